@@ -1,0 +1,173 @@
+//! What a rule reports, and what the tool says when it cannot do its job.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::source::{Edit, Position, Source, Span, Unit};
+use crate::support::prose::brief;
+
+/// The most that one rule reports on one project. A hostile file can hold millions of faults.
+pub const MOST_FINDINGS: usize = 200_000;
+
+/// How much a finding matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// Worth knowing, and often deliberate.
+    Note,
+    /// vcpkg goes on, but not as the author meant, or only on some machines.
+    Warning,
+    /// vcpkg fails or discards the setting, or the team's policy forbids it.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub source: Arc<Source>,
+    pub span: Span,
+    /// Such as `$.registries[1].packages[0]`.
+    pub json_path: String,
+}
+
+impl Place {
+    /// A place in a file that has no JSON tree.
+    pub fn in_text(source: &Arc<Source>, span: Span) -> Self {
+        Self { source: Arc::clone(source), span, json_path: "$".to_owned() }
+    }
+
+    pub fn file(&self) -> &Path {
+        &self.source.path
+    }
+
+    pub fn bounds(&self, unit: Unit) -> (Position, Position) {
+        (self.source.position(self.span.start, unit), self.source.position(self.span.end, unit))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub place: Place,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Safety {
+    /// vcpkg's behaviour stays, or the one possible reading is restored.
+    Safe,
+    Unsafe,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub title: String,
+    pub safety: Safety,
+    /// The file to edit, which need not be the finding's.
+    pub source: Arc<Source>,
+    /// In order and without overlaps. None at all means that the file is only saved as UTF-8.
+    pub edits: Vec<Edit>,
+}
+
+/// Where a duplicated pattern stands, for vcpkg's own layout.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub json_path: String,
+    pub registry: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: &'static str,
+    pub severity: Severity,
+    pub place: Place,
+    /// What is wrong.
+    pub message: String,
+    /// What vcpkg will do about it.
+    pub consequence: String,
+    /// What to write instead.
+    pub help: String,
+    /// A few words beside the span.
+    pub label: String,
+    /// The name, pattern, key or path that an exception can name.
+    pub subject: Option<String>,
+    pub related: Vec<Label>,
+    pub declarations: Vec<Declaration>,
+    pub fix: Option<Fix>,
+}
+
+impl Finding {
+    /// The engine adds the rule's id, and raises the severity to the rule's level.
+    pub fn new(
+        place: Place,
+        message: impl Into<String>,
+        consequence: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Self {
+        Self {
+            rule: "",
+            severity: Severity::Note,
+            place,
+            message: message.into(),
+            consequence: consequence.into(),
+            help: help.into(),
+            label: String::new(),
+            subject: None,
+            related: Vec::new(),
+            declarations: Vec::new(),
+            fix: None,
+        }
+    }
+
+    pub fn label(mut self, label: impl Into<String>) -> Self {
+        self.label = label.into();
+        self
+    }
+
+    pub fn subject(mut self, subject: &str) -> Self {
+        self.subject = Some(brief(subject));
+        self
+    }
+
+    pub fn related(mut self, place: impl Into<Option<Place>>, message: impl Into<String>) -> Self {
+        self.related.extend(place.into().map(|place| Label { place, message: message.into() }));
+        self
+    }
+
+    pub fn fix(mut self, fix: Option<Fix>) -> Self {
+        self.fix = fix;
+        self
+    }
+}
+
+/// A reason for exit status 2.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub message: String,
+    pub help: Option<String>,
+    pub place: Option<Box<Place>>,
+}
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: None, place: None }
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn at(mut self, place: Place) -> Self {
+        self.place = Some(Box::new(place));
+        self
+    }
+}

@@ -1,0 +1,250 @@
+//! Checks the grammar as vcpkg does. Each slip is named and patched, so that the text after it is still read.
+
+mod scalar;
+mod trivia;
+
+use super::slip::{Slip, SlipKind};
+use crate::finding::MOST_FINDINGS;
+use crate::source::{Edit, Span};
+
+pub const DEEPEST: usize = 100;
+
+#[derive(Default)]
+pub struct Scan {
+    pub slips: Vec<Slip>,
+    /// In order. They turn the text into strict JSON, and none is empty, so that every offset maps back.
+    pub patches: Vec<Edit>,
+    /// The offsets of the values that were patched to `null`.
+    pub unreadable: Vec<usize>,
+    pub has_value: bool,
+    pub is_partial: bool,
+}
+
+/// A fault after which nobody can tell what was meant.
+enum Stop {
+    At(Slip),
+    TooDeep(Span),
+}
+
+struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+    scan: Scan,
+    /// The offsets of the open brackets.
+    open: Vec<usize>,
+    /// The text up to here is whole once the open brackets are closed.
+    sound_end: usize,
+    /// Where the current line starts, and its indentation.
+    line_start: usize,
+    indent: usize,
+    /// The first opening bracket whose partner stands further left, as after a forgotten closing bracket.
+    suspect: Option<usize>,
+    in_conflict: bool,
+}
+
+/// Fails with the bracket that passes `DEEPEST`.
+pub fn scan(text: &str) -> Result<Scan, Span> {
+    let mut scanner = Scanner {
+        text,
+        at: 0,
+        scan: Scan::default(),
+        open: Vec::new(),
+        sound_end: 0,
+        line_start: 0,
+        indent: 0,
+        suspect: None,
+        in_conflict: false,
+    };
+    match scanner.document() {
+        Ok(()) => {}
+        Err(Stop::At(slip)) => scanner.cut_off(slip),
+        Err(Stop::TooDeep(span)) => return Err(span),
+    }
+    scanner.scan.has_value = scanner.sound_end > 0;
+    scanner.scan.patches.sort_by_key(|patch| patch.span);
+    Ok(scanner.scan)
+}
+
+fn closer_of(opener: u8) -> char {
+    if opener == b'{' { '}' } else { ']' }
+}
+
+impl<'a> Scanner<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    fn next_character(&self) -> Span {
+        Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8))
+    }
+
+    fn line_end(&self) -> usize {
+        self.rest().find(['\n', '\r']).map_or(self.text.len(), |length| self.at + length)
+    }
+
+    fn patch(&mut self, span: Span, text: &str) {
+        self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
+    }
+
+    fn report(&mut self, kind: SlipKind, span: Span, repair: Vec<Edit>) {
+        self.scan.slips.push(Slip { kind, span, repair });
+    }
+
+    /// Reports a slip whose patch is also its repair.
+    fn mend(&mut self, kind: SlipKind, span: Span, edit: Edit) {
+        self.patch(edit.span, &edit.text);
+        self.report(kind, span, vec![edit]);
+    }
+
+    /// Bounds the memory that a file made of slips can take.
+    fn guard(&self) -> Result<(), Stop> {
+        if self.scan.slips.len() < MOST_FINDINGS {
+            return Ok(());
+        }
+        let kind = SlipKind::Other("too many syntax errors: the rest is not read".to_owned());
+        Err(Stop::At(Slip::new(kind, self.next_character())))
+    }
+
+    fn unexpected(&self, wanted: &'static str) -> Stop {
+        Stop::At(match self.suspect.or(self.open.last().copied()).filter(|_| self.peek().is_none()) {
+            Some(bracket) => Slip::new(SlipKind::Unclosed, Span::new(bracket, bracket + 1)),
+            None => Slip::new(SlipKind::Unexpected { wanted }, self.next_character()),
+        })
+    }
+
+    fn cut_off(&mut self, slip: Slip) {
+        let end = self.sound_end;
+        // A comma that seemed to be missing before the fault is part of that fault.
+        self.scan.slips.retain(|earlier| earlier.kind != SlipKind::MissingComma || earlier.span.end < end);
+        self.scan.slips.push(slip);
+        self.scan.patches.retain(|patch| patch.span.start < end);
+        let closers: String = self.open.iter().rev().map(|&offset| closer_of(self.text.as_bytes()[offset])).collect();
+        self.patch(Span::new(end, self.text.len()), &closers);
+        self.scan.is_partial = true;
+    }
+
+    fn document(&mut self) -> Result<(), Stop> {
+        let line = self.text.trim_end();
+        if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {
+            return Err(Stop::At(Slip::new(SlipKind::SymlinkAsText, Span::new(0, line.len()))));
+        }
+        self.skip_trivia()?;
+        if self.peek().is_none() {
+            return Err(Stop::At(Slip::new(SlipKind::NoValue, Span::at(0))));
+        }
+        if !self.rest().starts_with(['{', '[', '"']) && !scalar::is_literal(self.rest().trim_end()) {
+            return Err(self.unexpected("`{` at the start of the file"));
+        }
+        self.value()?;
+        self.sound_end = self.at;
+        self.skip_trivia()?;
+        if self.rest().trim_end() == "," {
+            self.mend(SlipKind::TrailingComma, self.next_character(), Edit::delete(self.next_character()));
+            self.at += 1;
+            self.skip_trivia()?;
+        }
+        match self.peek() {
+            Some(_) => Err(Stop::At(Slip::new(SlipKind::TextAfterEnd, Span::new(self.at, self.line_end())))),
+            None => Ok(()),
+        }
+    }
+
+    fn value(&mut self) -> Result<(), Stop> {
+        match self.peek() {
+            Some('{' | '[') => self.container(),
+            Some(quote) if scalar::is_quote(quote) => self.string(quote),
+            _ => self.word(),
+        }
+    }
+
+    fn container(&mut self) -> Result<(), Stop> {
+        if self.open.len() == DEEPEST {
+            return Err(Stop::TooDeep(self.next_character()));
+        }
+        let (start, indent) = (self.at, self.indent);
+        let closer = closer_of(self.text.as_bytes()[start]);
+        let wanted = if closer == '}' { "`,` or `}`" } else { "`,` or `]`" };
+        self.open.push(start);
+        self.at += 1;
+        self.sound_end = self.at;
+        let mut previous: Option<Span> = None;
+        let mut end_before_previous = self.at;
+        let mut comma: Option<Span> = None;
+        loop {
+            self.skip_trivia()?;
+            let here = self.next_character();
+            match self.peek() {
+                Some(found) if found == closer => break,
+                Some(',' | ';' | '，') => {
+                    if previous.is_some() && comma.is_none() {
+                        comma = Some(here);
+                    } else {
+                        self.mend(SlipKind::ExtraComma, here, Edit::delete(here));
+                    }
+                    self.at = here.end;
+                }
+                Some(':') if closer == ']' && previous.is_some_and(|item| self.text[item.range()].starts_with('"')) => {
+                    // The string before the colon was a key, and so no item of this array.
+                    self.sound_end = end_before_previous;
+                    return Err(self.unexpected("`]` before this key"));
+                }
+                None | Some('}' | ']' | ':') => return Err(self.unexpected(wanted)),
+                Some(found) => {
+                    match (previous, comma.take()) {
+                        (None, _) => {}
+                        (_, Some(comma)) => self.require_separator(comma, ','),
+                        (Some(item), None) if item.end < self.at || matches!(found, '"' | '{' | '[') => {
+                            let last = self.text[..item.end].chars().next_back().map_or(0, char::len_utf8);
+                            let span = Span::new(item.end - last, item.end);
+                            self.mend(SlipKind::MissingComma, span, Edit::insert(item.end, ","));
+                        }
+                        _ => return Err(self.unexpected(wanted)),
+                    }
+                    end_before_previous = self.sound_end;
+                    if closer == '}' { self.member() } else { self.value() }?;
+                    self.sound_end = self.at;
+                    previous = Some(Span::new(here.start, self.at));
+                }
+            }
+        }
+        if let Some(comma) = comma {
+            self.mend(SlipKind::TrailingComma, comma, Edit::delete(comma));
+        }
+        if self.at == self.line_start + self.indent && self.indent < indent {
+            self.suspect.get_or_insert(start);
+        }
+        self.open.pop();
+        self.at += 1;
+        Ok(())
+    }
+
+    fn member(&mut self) -> Result<(), Stop> {
+        match self.peek() {
+            Some(quote) if scalar::is_quote(quote) => self.string(quote)?,
+            _ => self.bare_key()?,
+        }
+        let key_end = self.at;
+        self.skip_trivia()?;
+        let here = self.next_character();
+        match self.peek() {
+            Some(':' | '=' | '：') => {
+                self.require_separator(here, ':');
+                self.at = here.end;
+            }
+            Some('"' | '{' | '[') => self.mend(SlipKind::MissingColon, here, Edit::insert(key_end, ":")),
+            _ => return Err(self.unexpected("`:` after the key")),
+        }
+        self.skip_trivia()?;
+        self.value()
+    }
+
+    fn require_separator(&mut self, found: Span, wanted: char) {
+        if !self.text[found.range()].starts_with(wanted) {
+            self.mend(SlipKind::WrongSeparator { wanted }, found, Edit::replace(found, wanted));
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Finds the passwords and tokens in the URLs of any text.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+const TOKEN_PREFIXES: [&str; 10] =
+    ["ghp_", "gho_", "ghs_", "ghu_", "ghr_", "github_pat_", "glpat-", "gldt-", "ATBB", "ATCTT"];
+const SECRET_PARAMETERS: [&str; 6] = ["token", "access_token", "private_token", "password", "api_key", "sig"];
+
+/// The text with each secret replaced by `***`.
+pub fn mask(text: &str) -> Cow<'_, str> {
+    let secrets = find(text);
+    if secrets.is_empty() {
+        return Cow::Borrowed(text);
+    }
+    let mut masked = String::new();
+    let mut copied = 0;
+    for secret in secrets {
+        masked.push_str(&text[copied..secret.start]);
+        masked.push_str("***");
+        copied = secret.end;
+    }
+    Cow::Owned(masked + &text[copied..])
+}
+
+/// The byte ranges of the secrets, in order. The text may be JSON source, with escapes.
+pub fn find(text: &str) -> Vec<Range<usize>> {
+    if !text.contains('\\') {
+        return find_plain(text);
+    }
+    let (plain, shifts) = unescape(text);
+    let original = |offset: usize| {
+        let earlier = shifts.partition_point(|&(end, _)| end <= offset);
+        offset + earlier.checked_sub(1).map_or(0, |index| shifts[index].1)
+    };
+    find_plain(&plain).into_iter().map(|range| original(range.start)..original(range.end)).collect()
+}
+
+/// Undoes the escapes that could hide a URL's punctuation. Also gives, for the end of each, the bytes lost so far.
+fn unescape(text: &str) -> (String, Vec<(usize, usize)>) {
+    let mut plain = String::with_capacity(text.len());
+    let mut shifts = Vec::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('\\') {
+        plain.push_str(before);
+        let coded = after.strip_prefix("u00").and_then(|digits| u8::from_str_radix(digits.get(..2)?, 16).ok());
+        let (character, length) = match (coded, after.chars().next()) {
+            (Some(byte), _) if byte.is_ascii_graphic() && byte != b'"' => (char::from(byte), 5),
+            (_, Some('/')) => ('/', 1),
+            (_, Some('"' | '\\')) => ('_', 1),
+            _ => ('\\', 0),
+        };
+        plain.push(character);
+        rest = &after[length..];
+        shifts.push((plain.len(), text.len() - rest.len() - plain.len()));
+    }
+    (plain + rest, shifts)
+}
+
+fn find_plain(text: &str) -> Vec<Range<usize>> {
+    let mut secrets = Vec::new();
+    let mut start = 0;
+    for (index, piece) in text.split("://").enumerate() {
+        if index > 0 {
+            let url = piece.split(['"', '\n', '\r']).next().unwrap_or(piece);
+            let password = in_user_info(url);
+            let rest = password.as_ref().map_or(0, |range| range.end);
+            secrets.extend(password.map(|range| start + range.start..start + range.end));
+            secrets.extend(in_query(&url[rest..]).map(|range| start + rest + range.start..start + rest + range.end));
+        }
+        start += piece.len() + "://".len();
+    }
+    secrets
+}
+
+fn in_user_info(url: &str) -> Option<Range<usize>> {
+    let authority = url.split('/').next()?;
+    let end = match authority.rfind('@') {
+        Some(at) => at,
+        // People paste passwords that hold a slash. What follows the colon is then no port number.
+        None => {
+            let (_, after_colon) = authority.rsplit_once(':').filter(|_| !authority.starts_with('['))?;
+            let is_port = after_colon.split([' ', '`', '\'']).next()?.bytes().all(|byte| byte.is_ascii_digit());
+            url.find('@').filter(|_| !is_port)?
+        }
+    };
+    let (user, password) = url[..end].split_once(':').unwrap_or((&url[..end], ""));
+    if is_token(user) {
+        return Some(0..end);
+    }
+    (!password.is_empty() && !is_variable(password)).then(|| user.len() + 1..end)
+}
+
+fn in_query(url: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    url.split(['?', '&']).enumerate().filter_map(move |(index, parameter)| {
+        let offset = start;
+        start += parameter.len() + 1;
+        let (name, value) = parameter.split_once('=').filter(|_| index > 0)?;
+        let value = value.split([' ', '`', '\'', '#']).next()?;
+        let is_secret = SECRET_PARAMETERS.iter().any(|known| name.eq_ignore_ascii_case(known));
+        let first = offset + name.len() + 1;
+        (is_secret && !value.is_empty() && !is_variable(value)).then(|| first..first + value.len())
+    })
+}
+
+fn is_token(user: &str) -> bool {
+    let looks_random = user.len() >= 32
+        && user.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && user.bytes().any(|byte| byte.is_ascii_digit());
+    looks_random || TOKEN_PREFIXES.iter().any(|prefix| user.starts_with(prefix))
+}
+
+fn is_variable(value: &str) -> bool {
+    let is_name = |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
+    let wrapped = [("${", "}"), ("$(", ")"), ("$env{", "}"), ("$ENV{", "}")];
+    wrapped.iter().any(|(open, close)| value.starts_with(open) && value.ends_with(close))
+        || value.strip_prefix('$').is_some_and(is_name)
+        || value.strip_prefix('%').and_then(|rest| rest.strip_suffix('%')).is_some_and(is_name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::mask;
+
+    #[test]
+    fn masks_passwords_and_tokens() {
+        for (text, masked) in [
+            ("https://me:hunter2@host/x", "https://me:***@host/x"),
+            ("https://me:a@b@host/x", "https://me:***@host/x"),
+            ("https://me:a/b@host/x", "https://me:***@host/x"),
+            ("https://:pat@host/x", "https://:***@host/x"),
+            ("https://ghp_abc:x-oauth-basic@host", "https://***@host"),
+            (r#""https:\/\/me:a\"b\u0040host""#, r#""https:\/\/me:***\u0040host""#),
+            ("https://host/a.zip?v=1&sig=abc and more", "https://host/a.zip?v=1&sig=*** and more"),
+        ] {
+            assert_eq!(mask(text), masked);
+        }
+    }
+
+    #[test]
+    fn leaves_user_names_ports_and_variables() {
+        for text in ["ssh://git@host:7999/x", "https://host:8443/a@b", "git@host:a/b", "https://me:${TOKEN}@host"] {
+            assert_eq!(mask(text), text);
+        }
+    }
+}
