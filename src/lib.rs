@@ -2,5 +2,6 @@
 
 mod finding;
 mod json;
+mod model;
 mod source;
 mod support;

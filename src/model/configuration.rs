@@ -1,0 +1,141 @@
+//! The configuration object, whether it is a file of its own or embedded in the manifest.
+
+use super::names;
+use super::problem::{Home, Problem, Reader, Reading, Renames, is_comment};
+use super::registry::Registry;
+use crate::json::{Member, Node, Text, Value};
+use crate::source::Span;
+use crate::support::suggest;
+
+pub const PORT_FIELDS: [&str; 4] = ["default-registry", "registries", "overlay-ports", "overlay-triplets"];
+pub const ARTIFACT_FIELDS: [&str; 7] = ["requires", "demands", "message", "warning", "error", "apply", "settings"];
+
+#[derive(Debug, Default)]
+pub struct Configuration {
+    pub span: Span,
+    /// The key `default-registry`, whatever its value.
+    pub default_key: Option<Span>,
+    /// `None` under a `default_key` means that the value is null, or is lost.
+    pub default_registry: Option<Registry>,
+    pub registries: Vec<Registry>,
+    pub overlay_ports: Vec<Text>,
+    pub overlay_triplets: Vec<Text>,
+    pub overlay_port_dirs: Vec<Text>,
+    pub overlay_port_dirs_key: Option<Span>,
+    /// The top-level keys that only artifacts use.
+    pub artifact_keys: Vec<Text>,
+    pub problems: Vec<Problem>,
+    /// Nothing that decides where a name comes from was lost or ignored.
+    pub has_known_routes: bool,
+}
+
+impl Configuration {
+    pub fn read(node: &Node, reading: Reading) -> Self {
+        let mut reader = Reader { reading, ..Reader::default() };
+        let mut configuration = Self { span: node.span, ..Self::default() };
+        reader.object(node);
+        let mut renames = Renames::new(node);
+        for member in node.members().iter().filter(|member| !is_comment(&member.key)) {
+            configuration.read_member(&mut reader, member, &mut renames);
+        }
+        Self { has_known_routes: reader.losses == 0, problems: reader.problems, ..configuration }
+    }
+
+    fn read_member(&mut self, reader: &mut Reader, member: &Member, renames: &mut Renames<'_>) {
+        let Member { key, value } = member;
+        match key.value.as_str() {
+            "default-registry" => {
+                self.default_key = Some(key.span);
+                self.default_registry = match value.value {
+                    Value::Null => None,
+                    _ => reader
+                        .require(value, "a registry object or `null`", value.is_object().then_some(value))
+                        .map(|object| Registry::read(reader, object, true)),
+                };
+            }
+            "registries" => {
+                let items = reader.array(value, "an array of registry objects", Node::is_object);
+                let read = |item| reader.object(item).map(|object| Registry::read(reader, object, false));
+                self.registries = items.iter().filter_map(read).collect();
+            }
+            "overlay-ports" => self.overlay_ports = reader.texts(value),
+            "overlay-triplets" => self.overlay_triplets = reader.texts(value),
+            "overlay-port-dirs" => {
+                // vcpkg ignores this key, so no value of it is an error.
+                self.overlay_port_dirs = Reader::default().texts(value);
+                self.overlay_port_dirs_key = Some(key.span);
+            }
+            field if ARTIFACT_FIELDS.contains(&field) => {
+                self.artifact_keys.push(key.clone());
+                let losses = reader.losses;
+                read_artifact_field(reader, member);
+                reader.losses = losses;
+            }
+            _ => {
+                let meant = top_level_key_meant(&key.value).map(|field| renames.claim(field));
+                reader.losses += usize::from(meant.is_some_and(|meant| PORT_FIELDS.contains(&meant.key)));
+                reader.report(Problem::UnknownField { key: key.clone(), home: Home::Configuration, meant });
+            }
+        }
+    }
+
+    pub fn is_refused(&self) -> bool {
+        self.problems.iter().any(Problem::is_refused)
+    }
+}
+
+fn top_level_key_meant(key: &str) -> Option<&'static str> {
+    match suggest::letters(key).as_str() {
+        "overlays" | "overlay" | "ports" | "portoverlays" => Some("overlay-ports"),
+        "triplets" | "tripletoverlays" => Some("overlay-triplets"),
+        "default" | "defaultregistries" => Some("default-registry"),
+        "registry" => Some("registries"),
+        "schema" => Some("$schema"),
+        "comment" => Some("$comment"),
+        _ => suggest::nearest(key, PORT_FIELDS.into_iter().chain(ARTIFACT_FIELDS)),
+    }
+}
+
+fn read_artifact_field(reader: &mut Reader, Member { key, value }: &Member) {
+    match key.value.as_str() {
+        "message" | "warning" | "error" => drop(reader.text(value)),
+        "apply" | "settings" => drop(reader.object(value)),
+        "requires" => {
+            reader.object(value);
+            value.members().iter().for_each(|requirement| drop(reader.text(&requirement.value)));
+        }
+        "demands" => {
+            reader.object(value);
+            let demands = value.members().iter().filter(|demand| !is_comment(&demand.key));
+            demands.for_each(|demand| read_demand(reader, &demand.value));
+        }
+        _ => {}
+    }
+}
+
+fn read_demand(reader: &mut Reader, demand: &Node) {
+    reader.object(demand);
+    let mut renames = Renames::new(demand);
+    for member in demand.members().iter().filter(|member| !is_comment(&member.key)) {
+        match member.key.value.as_str() {
+            "demands" => reader.report(Problem::NestedDemands(member.key.span)),
+            field if ARTIFACT_FIELDS.contains(&field) => read_artifact_field(reader, member),
+            // vcpkg ignores a port field here without a word, so it is reported like any other.
+            field => {
+                let allowed = ARTIFACT_FIELDS.into_iter().filter(|known| *known != "demands");
+                let meant = suggest::nearest(field, allowed).map(|known| renames.claim(known));
+                reader.report(Problem::UnknownField { key: member.key.clone(), home: Home::Demand, meant });
+            }
+        }
+    }
+}
+
+/// Whether an object looks like a configuration, and not like some other tool's file.
+pub fn looks_like_one(node: &Node) -> bool {
+    PORT_FIELDS.iter().chain(&["requires"]).any(|field| node.member(field).is_some())
+}
+
+/// The commit that a baseline names, also where it is written in capitals.
+pub fn commit_meant(baseline: &str) -> Option<String> {
+    Some(baseline.trim().to_ascii_lowercase()).filter(|commit| names::is_commit_id(commit))
+}

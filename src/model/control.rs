@@ -1,0 +1,125 @@
+//! `CONTROL`, the manifest format of old ports.
+
+use std::collections::HashMap;
+
+use super::manifest::{Dependency, FeatureChoice, Manifest};
+use super::names;
+use super::platform::Platform;
+use super::version::Version;
+use crate::json::Text;
+use crate::support::prose::quote;
+
+type Paragraph<'a> = HashMap<&'a str, String>;
+
+/// The error says why vcpkg cannot load the file.
+pub fn parse(text: &str) -> Result<Manifest, String> {
+    let paragraphs = paragraphs(text)?;
+    let (source, features) = paragraphs.split_first().ok_or("it is empty")?;
+    let port_version = match optional(source, "Port-Version") {
+        "" => 0,
+        number => number.parse().map_err(|_| "`Port-Version` is no whole number")?,
+    };
+    let read_feature = |feature| Ok((required(feature, "Feature")?.to_owned(), dependencies(feature)?));
+    Ok(Manifest {
+        name: Some(Text { value: required(source, "Source")?.to_owned(), ..Text::default() }),
+        version: Some(Version { text: required(source, "Version")?.to_owned(), port_version }),
+        dependencies: dependencies(source)?,
+        default_features: entries(optional(source, "Default-Features")).map(choice).collect(),
+        features: features.iter().map(read_feature).collect::<Result<_, String>>()?,
+        ..Manifest::default()
+    })
+}
+
+fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
+    paragraph.get(field).map_or("", |value| value.trim())
+}
+
+fn required<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> Result<&'a str, String> {
+    paragraph.get(field).map(|value| value.trim()).ok_or_else(|| format!("it has no `{field}:` field"))
+}
+
+fn paragraphs(text: &str) -> Result<Vec<Paragraph<'_>>, String> {
+    let mut paragraphs = Vec::new();
+    let mut paragraph = Paragraph::new();
+    let mut last_field = "";
+    for (index, line) in text.lines().chain([""]).enumerate().filter(|(_, line)| !line.starts_with('#')) {
+        if line.trim().is_empty() {
+            paragraphs.extend(Some(std::mem::take(&mut paragraph)).filter(|fields| !fields.is_empty()));
+        } else if let Some(value) = paragraph.get_mut(last_field).filter(|_| line.starts_with(' ')) {
+            value.push_str(line);
+        } else {
+            let (field, value) =
+                line.split_once(':').ok_or_else(|| format!("line {} is not `Field: value`", index + 1))?;
+            last_field = field.trim_start();
+            if paragraph.insert(last_field, value.to_owned()).is_some() {
+                return Err(format!("line {} repeats a field", index + 1));
+            }
+        }
+    }
+    Ok(paragraphs)
+}
+
+/// Splits at the commas that stand outside brackets.
+fn entries(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0_usize;
+    let separates = move |character| {
+        match character {
+            '[' | '(' => depth += 1,
+            ']' | ')' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        character == ',' && depth == 0
+    };
+    list.split(separates).map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+fn choice(name: &str) -> FeatureChoice {
+    FeatureChoice { name: name.to_owned(), platform: None }
+}
+
+fn dependencies(paragraph: &Paragraph<'_>) -> Result<Vec<Dependency>, String> {
+    let read = |entry| dependency(entry).ok_or_else(|| format!("{} is no dependency", quote(entry)));
+    entries(optional(paragraph, "Build-Depends")).map(read).collect()
+}
+
+/// Reads `name[feature, feature] (platform)`.
+fn dependency(entry: &str) -> Option<Dependency> {
+    let (head, platform) = match entry.split_once('(') {
+        Some((head, rest)) => (head.trim_end(), Some(Platform::parse(rest.strip_suffix(')')?, true)?)),
+        None => (entry, None),
+    };
+    let (name, features) = match head.split_once('[') {
+        Some((name, rest)) => (name, rest.strip_suffix(']')?),
+        None => (head, ""),
+    };
+    names::is_identifier(name).then(|| Dependency {
+        name: Text { value: name.to_owned(), ..Text::default() },
+        features: entries(features).filter(|feature| *feature != "core").map(choice).collect(),
+        drops_default_features: entries(features).any(|feature| feature == "core"),
+        platform,
+        ..Dependency::default()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn reads_features_platforms_and_continued_lines() {
+        let text = "# old\r\nSource: curl\r\nVersion: 7.1\r\nPort-Version: 2\r\nBuild-Depends: zlib,\r\n  ssh[core, a] (!uwp&&!arm)\r\n\
+                    Default-Features: ssl\r\n\r\nFeature: ssl\r\nBuild-Depends: openssl\r\n";
+        let port = parse(text).unwrap();
+        assert_eq!(port.version.unwrap().to_string(), "7.1#2");
+        let ssh = &port.dependencies[1];
+        assert!(ssh.name.value == "ssh" && ssh.drops_default_features && ssh.platform.is_some());
+        assert_eq!(ssh.features.iter().map(|feature| &feature.name).collect::<Vec<_>>(), ["a"]);
+        assert_eq!(port.features[&port.default_features[0].name][0].name.value, "openssl");
+    }
+
+    #[test]
+    fn says_why_a_file_is_broken() {
+        assert_eq!(parse("Source: a\n").unwrap_err(), "it has no `Version:` field");
+        assert_eq!(parse("Source: a\nVersion 1\n").unwrap_err(), "line 2 is not `Field: value`");
+    }
+}

@@ -1,0 +1,18 @@
+//! Tree to typed values. Reading is lenient: it keeps what is sound, and returns the rest as plain problems.
+
+pub mod configuration;
+pub mod control;
+pub mod manifest;
+pub mod names;
+pub mod platform;
+pub mod problem;
+pub mod registry;
+pub mod repository;
+pub mod version;
+
+pub const CONFIGURATION: &str = "vcpkg-configuration.json";
+pub const MANIFEST: &str = "vcpkg.json";
+pub const CONTROL: &str = "CONTROL";
+pub const PORTFILE: &str = "portfile.cmake";
+pub const ROOT_MARKER: &str = ".vcpkg-root";
+pub const BASELINE_FILE: &str = "versions/baseline.json";

@@ -1,0 +1,73 @@
+//! The grammar of port names, package patterns and commit ids.
+
+/// vcpkg's own words, and the device names that no folder on Windows can have.
+fn is_reserved(name: &str) -> bool {
+    let is_device =
+        |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| matches!(rest.as_bytes(), [b'0'..=b'9']));
+    matches!(name, "prn" | "aux" | "nul" | "con" | "core" | "default") || is_device("lpt") || is_device("com")
+}
+
+pub fn is_identifier(name: &str) -> bool {
+    !name.ends_with('*') && pattern_fault(name).is_none() && !is_reserved(name)
+}
+
+pub fn is_commit_id(text: &str) -> bool {
+    text.len() == 40 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PatternFault {
+    Empty,
+    Character(char),
+    StarInside,
+    LeadingDash,
+    DoubleDash,
+    TrailingDash,
+}
+
+pub fn pattern_fault(pattern: &str) -> Option<PatternFault> {
+    let stem = pattern.strip_suffix('*').unwrap_or(pattern);
+    let stray = stem.chars().find(|character| !matches!(character, 'a'..='z' | '0'..='9' | '-'));
+    match stray {
+        _ if pattern == "all_modules" => None,
+        _ if pattern.is_empty() => Some(PatternFault::Empty),
+        Some('*') => Some(PatternFault::StarInside),
+        Some(character) => Some(PatternFault::Character(character)),
+        None if stem.starts_with('-') => Some(PatternFault::LeadingDash),
+        None if stem.contains("--") => Some(PatternFault::DoubleDash),
+        None if pattern.ends_with('-') => Some(PatternFault::TrailingDash),
+        None => None,
+    }
+}
+
+/// The valid pattern that differs only in capitals, `_` and surrounding spaces.
+pub fn repair_pattern(pattern: &str) -> Option<String> {
+    Some(pattern.trim().to_ascii_lowercase().replace('_', "-")).filter(|repaired| pattern_fault(repaired).is_none())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reserved_words_are_patterns_but_no_identifiers() {
+        for word in ["core", "default", "com1", "nul"] {
+            assert!(pattern_fault(word).is_none() && !is_identifier(word));
+        }
+        assert!(is_identifier("com10") && is_identifier("all_modules") && !is_identifier("a*"));
+    }
+
+    #[test]
+    fn a_star_may_follow_a_dash_but_not_lead() {
+        assert_eq!(
+            ["*", "a-*", "-*", "a**", "a-"].map(pattern_fault),
+            [
+                None,
+                None,
+                Some(PatternFault::LeadingDash),
+                Some(PatternFault::StarInside),
+                Some(PatternFault::TrailingDash)
+            ]
+        );
+    }
+}

@@ -1,0 +1,201 @@
+//! What can be wrong with the shape of a file, and the reader that collects it.
+
+use super::registry::Kind;
+use crate::finding::MOST_FINDINGS;
+use crate::json::{Node, Text, Value};
+use crate::source::Span;
+
+#[derive(Debug)]
+pub enum Problem {
+    /// `is_lone_item`: the value would be right inside an array.
+    WrongType {
+        span: Span,
+        expected: &'static str,
+        found: &'static str,
+        is_lone_item: bool,
+    },
+    /// A string of the manifest that its own grammar refuses.
+    Malformed {
+        text: Text,
+        expected: &'static str,
+    },
+    MissingField {
+        object: Span,
+        field: &'static str,
+        owner: &'static str,
+    },
+    UnknownKind {
+        kind: Text,
+        near: Option<Kind>,
+    },
+    ArtifactAsDefault(Span),
+    UnknownRegistryField {
+        key: Text,
+        kind: Option<Kind>,
+        is_default: bool,
+        meant: Option<Meant>,
+    },
+    UnknownField {
+        key: Text,
+        home: Home,
+        meant: Option<Meant>,
+    },
+    Draft {
+        span: Span,
+        form: DraftForm,
+        can_rename: bool,
+    },
+    ArtifactName(Text),
+    NestedDemands(Span),
+    InvalidPattern(Text),
+    InvalidPortName(Text),
+    RepeatedOverride {
+        name: Text,
+        first: Span,
+    },
+}
+
+/// The key that a wrong one probably stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct Meant {
+    pub key: &'static str,
+    /// The object has that key too, so renaming would repeat it.
+    pub is_taken: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Home {
+    Configuration,
+    Demand,
+    Manifest,
+    /// A dependency, a feature or an override.
+    ManifestEntry,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DraftForm {
+    Ref,
+    Scopes,
+    DirectoryKind,
+    GitPath,
+}
+
+impl Problem {
+    /// Whether vcpkg takes this as an error, and not as a warning.
+    pub fn is_refused(&self) -> bool {
+        !matches!(self, Self::UnknownField { home: Home::Configuration | Home::Demand, .. })
+    }
+
+    /// Whether it can be a side effect of a missing or extra bracket.
+    pub fn depends_on_brackets(&self) -> bool {
+        matches!(
+            self,
+            Self::WrongType { .. }
+                | Self::MissingField { .. }
+                | Self::UnknownRegistryField { .. }
+                | Self::UnknownField { .. }
+        )
+    }
+}
+
+/// What to make of a part that is wrong but whose meaning is plain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reading {
+    /// Take it as meant. One cause then gives one finding, and hides no other.
+    #[default]
+    AsMeant,
+    /// Leave it out, as vcpkg does.
+    AsVcpkgDoes,
+}
+
+#[derive(Default)]
+pub struct Reader {
+    pub reading: Reading,
+    pub problems: Vec<Problem>,
+    /// The values that were lost, because nobody can tell what they meant.
+    pub losses: usize,
+}
+
+impl Reader {
+    pub fn report(&mut self, problem: Problem) {
+        if self.problems.len() < MOST_FINDINGS {
+            self.problems.push(problem);
+        }
+    }
+
+    pub fn guess<T>(&self, meant: Option<T>) -> Option<T> {
+        meant.filter(|_| self.reading == Reading::AsMeant)
+    }
+
+    pub fn wrong_type(&mut self, node: &Node, expected: &'static str) {
+        self.losses += 1;
+        if !matches!(node.value, Value::Unreadable) {
+            self.report(Problem::WrongType { span: node.span, expected, found: node.type_name(), is_lone_item: false });
+        }
+    }
+
+    pub fn missing(&mut self, object: &Node, field: &'static str, owner: &'static str) {
+        self.report(Problem::MissingField { object: object.span, field, owner });
+    }
+
+    /// `value`, or a report that the node has the wrong type.
+    pub fn require<T>(&mut self, node: &Node, expected: &'static str, value: Option<T>) -> Option<T> {
+        if value.is_none() {
+            self.wrong_type(node, expected);
+        }
+        value
+    }
+
+    pub fn text(&mut self, node: &Node) -> Option<Text> {
+        self.require(node, "a string", node.as_text())
+    }
+
+    pub fn boolean(&mut self, node: &Node) -> Option<bool> {
+        self.require(node, "`true` or `false`", if let Value::Bool(value) = node.value { Some(value) } else { None })
+    }
+
+    pub fn object<'a>(&mut self, node: &'a Node) -> Option<&'a Node> {
+        self.require(node, "an object", node.is_object().then_some(node))
+    }
+
+    pub fn array<'a>(&mut self, node: &'a Node, expected: &'static str, is_item: fn(&Node) -> bool) -> &'a [Node] {
+        if is_item(node) {
+            self.report(Problem::WrongType { span: node.span, expected, found: node.type_name(), is_lone_item: true });
+            return self.guess(Some(std::slice::from_ref(node))).unwrap_or_default();
+        }
+        if !matches!(node.value, Value::Array(_)) {
+            self.wrong_type(node, expected);
+        }
+        node.items()
+    }
+
+    pub fn texts(&mut self, node: &Node) -> Vec<Text> {
+        let items = self.array(node, "an array of strings", |node| node.as_str().is_some());
+        items.iter().filter_map(|item| self.text(item)).collect()
+    }
+}
+
+/// Hands out the keys that wrong ones stand for, each at most once.
+pub struct Renames<'a> {
+    object: &'a Node,
+    /// Per key asked for so far: it is taken from then on.
+    asked: Vec<&'static str>,
+}
+
+impl<'a> Renames<'a> {
+    pub fn new(object: &'a Node) -> Self {
+        Self { object, asked: Vec::new() }
+    }
+
+    pub fn claim(&mut self, key: &'static str) -> Meant {
+        if self.asked.contains(&key) {
+            return Meant { key, is_taken: true };
+        }
+        self.asked.push(key);
+        Meant { key, is_taken: self.object.member(key).is_some() }
+    }
+}
+
+pub fn is_comment(key: &Text) -> bool {
+    key.value.starts_with('$')
+}
