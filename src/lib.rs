@@ -1,7 +1,9 @@
 //! A linter and validator for `vcpkg-configuration.json`.
 
 mod finding;
+mod git;
 mod json;
 mod model;
+mod project;
 mod source;
 mod support;

@@ -1,0 +1,107 @@
+//! Reads a git repository on this machine. It never fetches.
+
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::sync::{Mutex, OnceLock};
+
+use super::batch::{Batch, Object};
+use crate::support::memo::lock;
+
+/// An answer that tells "it is not there" from "we cannot see".
+#[derive(Clone, Debug)]
+pub enum Lookup<T> {
+    Found(T),
+    Absent,
+    Unknown,
+}
+
+pub struct Repository {
+    pub git_dir: PathBuf,
+    batch: Mutex<Option<Batch>>,
+    is_shallow: OnceLock<bool>,
+    is_partial: OnceLock<bool>,
+}
+
+impl Repository {
+    pub fn new(git_dir: PathBuf) -> Self {
+        Self { git_dir, batch: Mutex::default(), is_shallow: OnceLock::new(), is_partial: OnceLock::new() }
+    }
+
+    /// The git directory of the work tree or bare repository at `folder`.
+    pub fn git_dir_of(folder: &Path) -> Option<PathBuf> {
+        let is_bare = || folder.join("HEAD").is_file() && folder.join("objects").is_dir();
+        Some(folder.join(".git")).filter(|dot_git| dot_git.exists()).or_else(|| is_bare().then(|| folder.to_owned()))
+    }
+
+    pub fn object(&self, name: &str) -> Lookup<Object> {
+        let mut batch = lock(&self.batch);
+        if batch.is_none() {
+            *batch = Batch::start(&self.git_dir).ok();
+        }
+        match batch.as_mut().map(|batch| batch.read(name)) {
+            Some(Ok(Some(object))) => Lookup::Found(object),
+            Some(Ok(None)) => Lookup::Absent,
+            _ => {
+                *batch = None;
+                Lookup::Unknown
+            }
+        }
+    }
+
+    /// Ends the reading process, which holds the repository's files open.
+    pub fn close(&self) {
+        *lock(&self.batch) = None;
+    }
+
+    pub fn commit(&self, revision: &str) -> Option<String> {
+        match self.object(&format!("{revision}^{{commit}}")) {
+            Lookup::Found(object) => Some(object.id),
+            _ => None,
+        }
+    }
+
+    /// A file of a commit or tree. It is absent only if its folder shows so: a partial or damaged clone lacks objects.
+    pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
+        if let Lookup::Found(object) = self.object(&format!("{tree}:{path}")) {
+            return if object.kind == "blob" { Lookup::Found(object.bytes) } else { Lookup::Absent };
+        }
+        let mut folder = format!("{tree}^{{tree}}");
+        for name in path.split('/') {
+            let Lookup::Found(listing) = self.object(&folder) else { break };
+            match listing.tree_entries().into_iter().find(|entry| entry.name == name) {
+                Some(entry) => folder = entry.id,
+                None => return Lookup::Absent,
+            }
+        }
+        Lookup::Unknown
+    }
+
+    /// What a read-only git command prints, if it succeeds.
+    pub fn output(&self, arguments: &[&str]) -> Option<String> {
+        let output = super::offline_command(&self.git_dir).args(arguments).stdout(Stdio::piped()).output().ok()?;
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    }
+
+    pub fn is_shallow(&self) -> bool {
+        *self
+            .is_shallow
+            .get_or_init(|| self.output(&["rev-parse", "--is-shallow-repository"]).as_deref() == Some("true"))
+    }
+
+    /// Whether it holds every object of its history.
+    pub fn is_complete(&self) -> bool {
+        let is_partial =
+            || self.output(&["config", "--get-regexp", r"^(remote\..*\.promisor|extensions\.partialclone)$"]).is_some();
+        !self.is_shallow() && !*self.is_partial.get_or_init(is_partial)
+    }
+
+    /// How many commits `commit` has that `other` lacks. Both are full ids.
+    pub fn commits_ahead(&self, commit: &str, other: &str) -> Option<usize> {
+        if commit == other {
+            return Some(0);
+        }
+        let count = self.output(&["rev-list", "--count", commit, &format!("^{other}"), "--"])?.parse().ok()?;
+        // A shallow clone has gaps in its history, so there only "none" can be believed.
+        (count == 0 || !self.is_shallow()).then_some(count)
+    }
+}

@@ -1,0 +1,38 @@
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Disk, Entry, EntryKind, Files, within_limit};
+use crate::support::paths;
+
+/// The disk, with some files replaced: unsaved buffers, standard input, or fixes that are not yet written.
+#[derive(Clone, Default)]
+pub struct Buffers(pub BTreeMap<PathBuf, Vec<u8>>);
+
+impl Files for Buffers {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.0.get(path).map_or_else(|| Disk.read(path), |bytes| within_limit(bytes.clone()))
+    }
+
+    fn kind(&self, path: &Path) -> Option<EntryKind> {
+        if self.0.contains_key(path) { Some(EntryKind::File) } else { Disk.kind(path) }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let names: Vec<&str> =
+            self.0.keys().filter(|path| path.parent() == Some(folder)).map(|path| paths::name(path)).collect();
+        let mut entries =
+            Disk.list(folder).or_else(|error| if names.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
+        entries.retain(|entry| !names.contains(&entry.name.as_str()));
+        entries.extend(names.into_iter().map(|name| Entry {
+            name: name.to_owned(),
+            kind: EntryKind::File,
+            is_symlink: false,
+        }));
+        Ok(entries)
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        Disk.canonical(path)
+    }
+}

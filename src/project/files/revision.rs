@@ -1,0 +1,114 @@
+use std::collections::HashMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Disk, Entry, EntryKind, Files, not_regular, within_limit};
+use crate::git::{Lookup, Object, Repository, TreeEntry};
+use crate::support::memo::Memo;
+use crate::support::paths;
+
+const FOLDER: u32 = 0o040000;
+const SYMLINK: u32 = 0o120000;
+const SUBMODULE: u32 = 0o160000;
+const MOST_SYMLINKS: usize = 40;
+
+/// A commit, seen as if it were checked out at `root`. Paths outside `root` lead to the disk.
+pub struct Revision {
+    root: PathBuf,
+    top: Stored,
+    trees: Memo<String, Option<Arc<HashMap<String, TreeEntry>>>>,
+    submodules: Memo<PathBuf, Option<Arc<Repository>>>,
+}
+
+#[derive(Clone)]
+struct Stored {
+    /// `None` for a submodule whose commit is not at hand. It is an empty folder, as in a checkout.
+    repository: Option<Arc<Repository>>,
+    id: String,
+    is_folder: bool,
+}
+
+impl Stored {
+    fn object(&self) -> Option<Object> {
+        let name = if self.is_folder { format!("{}^{{tree}}", self.id) } else { self.id.clone() };
+        if let Lookup::Found(object) = self.repository.as_ref()?.object(&name) { Some(object) } else { None }
+    }
+}
+
+fn not_in_clone() -> io::Error {
+    io::Error::other("its git object is not in this clone; a partial clone has to fetch it first")
+}
+
+impl Revision {
+    pub fn new(root: PathBuf, repository: Arc<Repository>, commit: String) -> Self {
+        let top = Stored { repository: Some(repository), id: commit, is_folder: true };
+        Self { root, top, trees: Memo::default(), submodules: Memo::default() }
+    }
+
+    fn children(&self, folder: &Stored) -> Option<Arc<HashMap<String, TreeEntry>>> {
+        self.trees.get(&folder.id, || {
+            let entries = if folder.repository.is_some() { folder.object()?.tree_entries() } else { Vec::new() };
+            Some(Arc::new(entries.into_iter().map(|entry| (entry.name.clone(), entry)).collect()))
+        })
+    }
+
+    /// The path after its symlinks, and what is stored there. Nothing is stored outside `root`.
+    fn follow(&self, path: &Path, symlinks_left: usize) -> Option<(PathBuf, Option<Stored>)> {
+        let Ok(inner) = path.strip_prefix(&self.root) else { return Some((path.to_owned(), None)) };
+        let (mut here, mut stored) = (self.root.clone(), self.top.clone());
+        let mut names = inner.iter();
+        while let Some(name) = names.next() {
+            let entry = self.children(Some(&stored).filter(|stored| stored.is_folder)?)?.get(name.to_str()?)?.clone();
+            stored = Stored { id: entry.id, is_folder: matches!(entry.mode, FOLDER | SUBMODULE), ..stored };
+            if entry.mode == SYMLINK {
+                let target = paths::join(&here, String::from_utf8(stored.object()?.bytes).ok()?);
+                return self.follow(&paths::join(&target, names.as_path()), symlinks_left.checked_sub(1)?);
+            }
+            here.push(name);
+            if entry.mode == SUBMODULE {
+                let open = || Repository::git_dir_of(&here).map(|git_dir| Arc::new(Repository::new(git_dir)));
+                stored.repository = self.submodules.get(&here, open).filter(|inner| inner.commit(&stored.id).is_some());
+            }
+        }
+        Some((here, Some(stored)))
+    }
+}
+
+impl Files for Revision {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        match self.follow(path, MOST_SYMLINKS).ok_or(io::ErrorKind::NotFound)? {
+            (outside, None) => Disk.read(&outside),
+            (_, Some(stored)) if stored.is_folder => Err(not_regular()),
+            (_, Some(stored)) => within_limit(stored.object().ok_or_else(not_in_clone)?.bytes),
+        }
+    }
+
+    fn kind(&self, path: &Path) -> Option<EntryKind> {
+        match self.follow(path, MOST_SYMLINKS)? {
+            (outside, None) => Disk.kind(&outside),
+            (_, Some(stored)) => Some(if stored.is_folder { EntryKind::Folder } else { EntryKind::File }),
+        }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let stored = match self.follow(folder, MOST_SYMLINKS).ok_or(io::ErrorKind::NotFound)? {
+            (outside, None) => return Disk.list(&outside),
+            (_, Some(stored)) if stored.is_folder => stored,
+            _ => return Err(io::ErrorKind::NotADirectory.into()),
+        };
+        let describe = |entry: &TreeEntry| {
+            let kind = match entry.mode {
+                FOLDER | SUBMODULE => EntryKind::Folder,
+                SYMLINK => self.kind(&folder.join(&entry.name)).unwrap_or(EntryKind::Other),
+                _ => EntryKind::File,
+            };
+            Entry { name: entry.name.clone(), kind, is_symlink: entry.mode == SYMLINK }
+        };
+        Ok(self.children(&stored).ok_or_else(not_in_clone)?.values().map(describe).collect())
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        self.follow(path, MOST_SYMLINKS).map_or_else(|| path.to_owned(), |(followed, _)| followed)
+    }
+}

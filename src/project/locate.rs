@@ -1,0 +1,103 @@
+//! Follows a path from a file as Windows would, so that every system gives one verdict.
+
+use std::path::{Path, PathBuf};
+
+use super::files::EntryKind;
+use super::workspace::Workspace;
+use crate::support::{paths, suggest};
+
+/// Suggestions come from a folder's first entries only. Many misses in a large folder would take quadratic time.
+const MOST_CANDIDATES: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Presence {
+    Folder,
+    File,
+    /// With the path that a near name would give.
+    Missing(Option<String>),
+    InAbsentSubmodule(PathBuf),
+    /// An absolute path of another system, or a network share.
+    Elsewhere,
+}
+
+#[derive(Clone, Debug)]
+pub struct Located {
+    pub path: PathBuf,
+    pub presence: Presence,
+    /// The path with `/` and the disk's letter case, where that differs from what was written.
+    pub portable: Option<String>,
+}
+
+impl Workspace {
+    pub fn locate(&self, base: &Path, written: &str) -> Located {
+        let slashed = written.replace('\\', "/");
+        if paths::is_absolute_anywhere(written) {
+            let path = paths::join(base, &slashed);
+            let is_of_this_system = Path::new(written).is_absolute() && !paths::is_network_share(written);
+            let presence = if is_of_this_system { self.presence(&path) } else { Presence::Elsewhere };
+            return Located { path, presence, portable: None };
+        }
+        let mut names: Vec<String> = slashed.split('/').map(str::to_owned).collect();
+        let (path, presence) = self.follow(base, &mut names);
+        Located { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
+    }
+
+    pub(super) fn presence(&self, path: &Path) -> Presence {
+        match self.files.kind(path) {
+            Some(EntryKind::Folder) => Presence::Folder,
+            Some(_) => Presence::File,
+            None => Presence::Missing(None),
+        }
+    }
+
+    /// Gives each of `names` that is found the disk's letter case.
+    fn follow(&self, base: &Path, names: &mut [String]) -> (PathBuf, Presence) {
+        let mut here = base.to_owned();
+        let mut presence = Presence::Folder;
+        for index in 0..names.len() {
+            match names[index].as_str() {
+                "" | "." => {}
+                ".." => drop(here.pop()),
+                name => match self.list(&here).find(name).filter(|entry| entry.kind != EntryKind::Other) {
+                    Some(entry) => {
+                        here.push(&entry.name);
+                        presence = if entry.kind == EntryKind::Folder { Presence::Folder } else { Presence::File };
+                        names[index].clone_from(&entry.name);
+                    }
+                    None => return self.lost_at(base, &here, names, index),
+                },
+            }
+        }
+        let is_empty = presence == Presence::Folder && self.list(&here).entries().is_empty();
+        let submodule = is_empty.then(|| self.absent_submodule(&here, &here)).flatten();
+        (here, submodule.map_or(presence, Presence::InAbsentSubmodule))
+    }
+
+    fn lost_at(&self, base: &Path, reached: &Path, names: &[String], index: usize) -> (PathBuf, Presence) {
+        // Outside Windows, `..` from a symlinked folder leads to the parent of its target.
+        let physical = base.join(names.join("/"));
+        if self.files.kind(&physical) == Some(EntryKind::Folder) {
+            return (physical, Presence::Folder);
+        }
+        let path = paths::join(reached, names[index..].join("/"));
+        if let Some(submodule) = self.absent_submodule(reached, &path) {
+            return (path, Presence::InAbsentSubmodule(submodule));
+        }
+        let listing = self.list(reached);
+        let near = suggest::nearest(&names[index], listing.folders().take(MOST_CANDIDATES)).map(|near| {
+            let mut names = names.to_vec();
+            near.clone_into(&mut names[index]);
+            names.join("/")
+        });
+        (path, Presence::Missing(near))
+    }
+
+    /// The submodule around `path`, if it is not checked out. `reached` is the last folder on the way that exists.
+    fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
+        reached.ancestors().find_map(|folder| {
+            let is_absent =
+                |submodule: &&PathBuf| path.starts_with(submodule) && self.list(submodule).entries().is_empty();
+            self.submodules(folder).iter().find(is_absent).cloned()
+        })
+    }
+}

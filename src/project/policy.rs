@@ -1,0 +1,99 @@
+//! A team's own JSON schema for its configurations.
+
+use std::path::Path;
+
+use jsonschema::error::ValidationErrorKind;
+use jsonschema::{ValidationError, Validator};
+use serde_json::Value;
+
+use super::workspace::Workspace;
+use crate::finding::{Failure, MOST_FINDINGS};
+use crate::json::Node;
+use crate::source::Span;
+use crate::support::prose::{brief, clip, quote};
+
+pub struct Policy {
+    schema: Value,
+    validator: Validator,
+}
+
+pub struct Violation {
+    /// `None` where there is no configuration to point at.
+    pub span: Option<Span>,
+    pub value: Option<String>,
+    pub reason: String,
+    /// The `description` nearest to the keyword that failed.
+    pub description: Option<String>,
+}
+
+fn follow<'a>(root: &'a Node, pointer: &str) -> &'a Node {
+    pointer.split('/').skip(1).fold(root, |node, step| {
+        let item = || node.items().get(step.parse::<usize>().ok()?);
+        node.get(&step.replace("~1", "/").replace("~0", "~")).or_else(item).unwrap_or(node)
+    })
+}
+
+impl Workspace {
+    pub fn policy(&self, path: &Path, is_from_flag: bool) -> Result<Policy, Failure> {
+        let document = self.own_document(path, is_from_flag || self.options.settings_file.is_some())?;
+        let fault = |reason: String| Failure::new(format!("bad policy schema: {reason}"));
+        let root = match (&document.root, document.slips.first()) {
+            (Some(root), None) => root,
+            (_, slip) => {
+                let (reason, span) = slip.map(|slip| (slip.kind.describe(), slip.span)).unwrap_or_default();
+                return Err(fault(reason).at(document.head(span)));
+            }
+        };
+        let schema = root.to_plain();
+        let validator = jsonschema::validator_for(&schema).map_err(|error| {
+            let help = "a policy is one JSON Schema file; it can refer to its own `$defs`, but nothing is fetched";
+            fault(clip(&error.to_string(), 400))
+                .help(help)
+                .at(document.head(follow(root, error.instance_path().as_str()).span))
+        })?;
+        Ok(Policy { schema, validator })
+    }
+}
+
+impl Policy {
+    /// No configuration is judged as an empty one, so that deleting the file evades nothing.
+    pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
+        let instance = configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);
+        let errors = self.validator.iter_errors(&instance);
+        errors.flat_map(|error| self.locate(&error, configuration)).take(MOST_FINDINGS).collect()
+    }
+
+    fn locate(&self, error: &ValidationError<'_>, configuration: Option<&Node>) -> Vec<Violation> {
+        let node = configuration.map(|root| follow(root, error.instance_path().as_str()));
+        let keyword = error.schema_path().as_str();
+        let mut holders = keyword.rmatch_indices('/').map(|(end, _)| &keyword[..end]);
+        let description = holders
+            .find_map(|holder| self.schema.pointer(holder)?.get("description")?.as_str())
+            .map(|text| clip(text, 1000));
+        if let ValidationErrorKind::AdditionalProperties { unexpected }
+        | ValidationErrorKind::UnevaluatedProperties { unexpected } = error.kind()
+        {
+            let unexpected: std::collections::HashSet<&String> = unexpected.iter().collect();
+            let keys = node
+                .iter()
+                .flat_map(|node| node.members())
+                .map(|member| &member.key)
+                .filter(|key| unexpected.contains(&key.value));
+            let forbid = |key: &crate::json::Text| Violation {
+                span: Some(key.span),
+                value: Some(key.value.clone()),
+                reason: format!("the key {} is not allowed", quote(&key.value)),
+                description: description.clone(),
+            };
+            return keys.map(forbid).collect();
+        }
+        let value = node.and_then(Node::as_str);
+        let shown = value.map_or_else(|| "this value".to_owned(), quote);
+        vec![Violation {
+            span: node.map(|node| node.span),
+            value: value.map(brief),
+            reason: clip(&error.masked_with(shown).to_string(), 600),
+            description,
+        }]
+    }
+}

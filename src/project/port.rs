@@ -1,0 +1,128 @@
+//! Loads a port from a folder, as vcpkg would.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::files::Listing;
+use super::workspace::Workspace;
+use crate::finding::Place;
+use crate::json::Document;
+use crate::model::manifest::Manifest;
+use crate::model::problem::Problem;
+use crate::model::{CONTROL, MANIFEST, PORTFILE, control};
+use crate::source::Source;
+use crate::support::paths;
+use crate::support::prose::quote;
+
+#[derive(Debug)]
+pub struct Port {
+    pub folder: PathBuf,
+    /// The name that it declares, or the cause of its `fault`.
+    pub place: Place,
+    pub manifest: Arc<Manifest>,
+    /// Why vcpkg cannot load it.
+    pub fault: Option<PortFault>,
+    pub has_portfile: bool,
+}
+
+#[derive(Debug)]
+pub enum PortFault {
+    BothManifests,
+    BadManifest(String),
+    NameMismatch { declared: String },
+}
+
+impl Port {
+    /// What is wrong, and what to do about it.
+    pub fn explain(&self, fault: &PortFault) -> (String, String) {
+        let folder = paths::name(&self.folder);
+        match fault {
+            PortFault::BothManifests => ("it has both `vcpkg.json` and `CONTROL`".into(), "delete `CONTROL`".into()),
+            PortFault::BadManifest(reason) => {
+                let file = quote(paths::name(self.place.file()));
+                (format!("its {file} is broken: {reason}"), format!("correct the port's {file}"))
+            }
+            PortFault::NameMismatch { declared } => (
+                format!("it declares the name {}, but its folder is {}", quote(declared), quote(folder)),
+                format!("make the two agree: rename the folder to {}, or change the name", quote(declared)),
+            ),
+        }
+    }
+}
+
+pub fn has_manifest(listing: &Listing) -> bool {
+    listing.find_file(MANIFEST).is_some() || listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL)
+}
+
+impl Workspace {
+    /// `None` if the folder is no port. `expected_name` is the name that it is looked up by.
+    pub(super) fn port(&self, folder: &Path, expected_name: Option<&str>) -> Option<Port> {
+        let listing = Some(self.list(folder)).filter(|listing| has_manifest(listing))?;
+        let json = listing.find_file(MANIFEST);
+        let path = folder.join(json.map_or(CONTROL, |entry| &entry.name));
+        let loaded = match json {
+            Some(_) => self.document(&path).map(|document| read_manifest(&document)),
+            None => self.source(&path).map(read_control),
+        };
+        let (manifest, place, reason) = loaded.unwrap_or_else(|failure| {
+            let source = Arc::new(Source::new(path, Vec::new()));
+            (Manifest::default(), Place::in_text(&source, source.line(0)), Some(failure.message))
+        });
+        let declared = manifest.name.as_ref().map(|name| &name.value);
+        let fault = match (reason, declared.zip(expected_name)) {
+            _ if json.is_some() && listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL) => {
+                Some(PortFault::BothManifests)
+            }
+            (Some(reason), _) => Some(PortFault::BadManifest(reason)),
+            (_, Some((declared, expected))) if declared != expected => {
+                Some(PortFault::NameMismatch { declared: declared.clone() })
+            }
+            _ => None,
+        };
+        Some(Port {
+            folder: folder.to_owned(),
+            place,
+            manifest: Arc::new(manifest),
+            fault,
+            has_portfile: listing.has(PORTFILE),
+        })
+    }
+}
+
+type Loaded = (Manifest, Place, Option<String>);
+
+fn read_control(source: Source) -> Loaded {
+    let source = Arc::new(source);
+    let place = Place::in_text(&source, source.line(0));
+    match control::parse(&source.text) {
+        Ok(manifest) => (manifest, place, None),
+        Err(reason) => (Manifest::default(), place, Some(reason)),
+    }
+}
+
+fn read_manifest(document: &Document) -> Loaded {
+    let manifest = document.root.as_ref().map(Manifest::read_port).unwrap_or_default();
+    let encoding = (!document.source.encoding.is_utf8()).then(|| (document.start().span, "it is not UTF-8".to_owned()));
+    let fault = encoding
+        .or_else(|| document.slips.first().map(|slip| (slip.span, slip.kind.describe())))
+        .or_else(|| {
+            document.repeated_keys.first().map(|(key, _)| (key.span, format!("{} is repeated", quote(&key.value))))
+        })
+        .or_else(|| {
+            manifest.problems.iter().find_map(|problem| match problem {
+                Problem::WrongType { span, expected, .. } => Some((*span, format!("a value must be {expected}"))),
+                Problem::Malformed { text, expected } => {
+                    Some((text.span, format!("{} is not {expected}", quote(&text.value))))
+                }
+                Problem::MissingField { object, field, owner } => Some((*object, format!("{owner} needs `{field}`"))),
+                Problem::UnknownField { key, .. } => {
+                    Some((key.span, format!("{} is no known field", quote(&key.value))))
+                }
+                Problem::InvalidPortName(name) => Some((name.span, format!("{} is no port name", quote(&name.value)))),
+                _ => None,
+            })
+        });
+    let span = fault.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
+    let place = span.map_or_else(|| document.start(), |span| document.head(span));
+    (manifest, place, fault.map(|(_, reason)| reason))
+}
