@@ -5,5 +5,7 @@ mod git;
 mod json;
 mod model;
 mod project;
+mod registry;
+mod resolve;
 mod source;
 mod support;

@@ -1,0 +1,128 @@
+//! The git repositories on this machine that hold a registry, each opened once a run.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::fetch::{FetchError, Online};
+use super::mirror::Mirror;
+use crate::finding::Failure;
+use crate::git::{Lookup, Repository};
+use crate::model::repository;
+use crate::support::memo::{Memo, lock};
+use crate::support::stable_hash;
+
+pub struct LocalCopy {
+    pub repository: Repository,
+    /// Set if it is our own cache, fetched in this run.
+    mirror: Option<Mirror>,
+}
+
+impl LocalCopy {
+    pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
+        let file = self.repository.file(tree, path);
+        // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.
+        let heal =
+            |mirror: &Mirror| mirror.heal(&self.repository, !matches!(self.repository.object(tree), Lookup::Absent));
+        if matches!(file, Lookup::Unknown) && self.mirror.as_ref().is_some_and(heal) {
+            return self.repository.file(tree, path);
+        }
+        file
+    }
+
+    /// Whether the object is absent from a repository that would have it if it existed.
+    pub fn lacks(&self, name: &str) -> bool {
+        matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
+    }
+
+    /// Fetches a commit or reference that no branch or tag leads to.
+    pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
+        match self.mirror.as_ref().map(|mirror| mirror.fetch_one(&self.repository, name)) {
+            None | Some(Err(FetchError::NoSuchObject)) => Ok(None),
+            Some(fetched) => fetched,
+        }
+    }
+}
+
+pub struct Copies {
+    online: Option<Arc<Online>>,
+    by_folder: Memo<PathBuf, Option<Arc<LocalCopy>>>,
+    by_url: Memo<String, Result<Arc<LocalCopy>, FetchError>>,
+    failures: Mutex<Vec<Failure>>,
+}
+
+fn folder_from(variable: &str) -> Option<PathBuf> {
+    env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute())
+}
+
+/// The folder in which vcpkg keeps its caches too.
+fn user_cache() -> Option<PathBuf> {
+    if cfg!(windows) {
+        return folder_from("LOCALAPPDATA");
+    }
+    folder_from("XDG_CACHE_HOME").or_else(|| Some(folder_from("HOME")?.join(".cache")))
+}
+
+/// A cache that borrows a root's objects is of no use without that root, so it has a folder of its own.
+fn cache_folder(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
+    let base = folder_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
+    let lender = lender.map(Path::to_string_lossy).unwrap_or_default();
+    Some(base.join("git-v1").join(format!("{:016x}", stable_hash(&[&repository::identity(url), &lender]))))
+}
+
+impl Copies {
+    pub fn new(online: Option<Online>) -> Self {
+        Self {
+            online: online.map(Arc::new),
+            by_folder: Memo::default(),
+            by_url: Memo::default(),
+            failures: Mutex::default(),
+        }
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.online.is_some()
+    }
+
+    /// What went wrong on this machine, and not in a registry.
+    pub fn take_failures(&self) -> Vec<Failure> {
+        std::mem::take(&mut lock(&self.failures))
+    }
+
+    pub(super) fn fail(&self, failure: Failure) {
+        lock(&self.failures).push(failure);
+    }
+
+    pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalCopy>> {
+        let open = |git_dir| Arc::new(LocalCopy { repository: Repository::new(git_dir), mirror: None });
+        self.by_folder.get(folder, || Repository::git_dir_of(folder).map(open))
+    }
+
+    /// The copies that a remote registry may have here: the vcpkg root, our caches, and vcpkg's own.
+    pub(super) fn of_remote(&self, url: &str, root: Option<&Path>) -> impl Iterator<Item = Arc<LocalCopy>> {
+        let vcpkg_cache =
+            folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
+        let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
+        let folders =
+            [borrowing, root.map(Path::to_owned), cache_folder(url, None), vcpkg_cache.map(|cache| cache.join("git"))];
+        folders.into_iter().flatten().filter_map(|folder| self.at(&folder))
+    }
+
+    /// Our cache of a repository, brought up to date. `None` without `--online`.
+    pub(super) fn fetched(&self, url: &str, root: Option<&Path>) -> Option<Result<Arc<LocalCopy>, FetchError>> {
+        let online = self.online.as_ref()?;
+        Some(self.by_url.get(url, || {
+            // git cannot borrow from a clone that has gaps.
+            let lender = root.and_then(|root| self.at(root)).filter(|copy| copy.repository.is_complete());
+            let borrowed = lender.and_then(|copy| copy.repository.output(&["rev-parse", "--git-path", "objects"]));
+            let folder = cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
+                FetchError::Local(
+                    Failure::new("there is no folder for the cache").help("set VCPKG_LINT_CACHE to an absolute path"),
+                )
+            })?;
+            let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
+            mirror.update()?;
+            Ok(Arc::new(LocalCopy { repository: Repository::new(folder), mirror: Some(mirror) }))
+        }))
+    }
+}

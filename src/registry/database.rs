@@ -1,0 +1,80 @@
+//! The files of a registry: `baseline.json`, a port's list of versions, and a port's manifest.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::catalog::BaselineFault;
+use crate::git::Lookup;
+use crate::json::{Node, without_byte_order_mark};
+use crate::model::manifest::Manifest;
+use crate::model::version::Version;
+use crate::model::{CONTROL, MANIFEST, control};
+
+pub type Baseline = HashMap<String, Version>;
+
+#[derive(Debug)]
+pub struct Offer {
+    pub version: Version,
+    pub git_tree: Option<String>,
+    pub path: Option<String>,
+}
+
+pub fn baseline(bytes: &[u8], key: &str) -> Result<Baseline, BaselineFault> {
+    #[derive(Deserialize)]
+    struct Entry {
+        baseline: String,
+        #[serde(default, rename = "port-version")]
+        port_version: u32,
+    }
+    let malformed = |error: serde_json::Error| BaselineFault::Malformed(error.to_string());
+    let all: BTreeMap<String, &RawValue> = serde_json::from_slice(without_byte_order_mark(bytes)).map_err(malformed)?;
+    let keys = || all.keys().filter(|key| !key.starts_with('$')).cloned().collect();
+    let chosen = all.get(key).ok_or_else(|| BaselineFault::NoKey { wanted: key.to_owned(), keys: keys() })?;
+    let entries: HashMap<String, Entry> = serde_json::from_str(chosen.get()).map_err(malformed)?;
+    Ok(entries
+        .into_iter()
+        .map(|(name, entry)| (name, Version { text: entry.baseline, port_version: entry.port_version }))
+        .collect())
+}
+
+/// The versions on offer, newest first.
+pub fn offers(bytes: &[u8]) -> Option<Arc<[Offer]>> {
+    #[derive(Deserialize)]
+    struct List {
+        versions: Vec<Entry>,
+    }
+    #[derive(Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    struct Entry {
+        #[serde(alias = "version-semver", alias = "version-date", alias = "version-string")]
+        version: String,
+        #[serde(default)]
+        port_version: u32,
+        git_tree: Option<String>,
+        path: Option<String>,
+    }
+    let list: List = serde_json::from_slice(without_byte_order_mark(bytes)).ok()?;
+    let offer = |entry: Entry| Offer {
+        version: Version { text: entry.version, port_version: entry.port_version },
+        git_tree: entry.git_tree,
+        path: entry.path,
+    };
+    Some(list.versions.into_iter().map(offer).collect())
+}
+
+/// A manifest that we cannot read is unknown, not broken: a newer vcpkg may know more than we do.
+pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Manifest> {
+    let manifest = match read(MANIFEST) {
+        Lookup::Found(bytes) => Node::parse_plain(&bytes).ok().map(|node| Manifest::read_port(&node)),
+        Lookup::Unknown => None,
+        Lookup::Absent => match read(CONTROL) {
+            Lookup::Found(bytes) => control::parse(&String::from_utf8_lossy(without_byte_order_mark(&bytes))).ok(),
+            Lookup::Absent => return Lookup::Absent,
+            Lookup::Unknown => None,
+        },
+    };
+    manifest.filter(|manifest| manifest.version.is_some()).map_or(Lookup::Unknown, Lookup::Found)
+}

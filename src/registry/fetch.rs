@@ -1,0 +1,135 @@
+//! Runs one `git fetch`: with no prompt, and not for ever.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::finding::Failure;
+use crate::git;
+use crate::support::prose::{self, count};
+use crate::support::secret;
+
+/// How servers and git say that the repository is there, but the object or reference is not.
+const NO_SUCH_OBJECT: [&str; 5] =
+    ["not our ref", "unadvertised object", "couldn't find remote ref", "no such remote ref", "invalid refspec"];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Online {
+    pub timeout: Duration,
+    /// Called with the masked URL and the time so far, and with `None` at the end.
+    pub progress: fn(Option<(&str, Duration)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum FetchError {
+    Unreachable(String),
+    TimedOut(String),
+    NoSuchObject,
+    /// The cause is on this machine.
+    Local(Failure),
+}
+
+impl FetchError {
+    pub fn no_git(error: io::Error) -> Self {
+        Self::Local(Failure::new(format!("cannot run git: {error}")).help("`--online` needs git on the PATH"))
+    }
+}
+
+impl Online {
+    pub(super) fn fetch(&self, git_dir: &Path, url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
+        let mut command = git::command(git_dir);
+        let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
+        for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
+            command.args(["-c", setting]);
+        }
+        command.args([
+            "fetch",
+            "--quiet",
+            "--prune",
+            "--no-tags",
+            "--update-shallow",
+            "--no-write-fetch-head",
+            "--no-recurse-submodules",
+        ]);
+        // ssh asks on the terminal unless it is made to ask a program, and this one declines.
+        command.env("GCM_INTERACTIVE", "never").env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false");
+        let mut child =
+            command.arg("--").arg(url).args(refspecs).stderr(Stdio::piped()).spawn().map_err(FetchError::no_git)?;
+        let (sender, messages) = mpsc::channel();
+        if let Some(mut stderr) = child.stderr.take() {
+            // It is never joined: an ssh that outlives git keeps the pipe open.
+            let _ = thread::Builder::new().spawn(move || {
+                let mut chunk = [0; 4096];
+                while let Ok(length @ 1..) = stderr.read(&mut chunk) {
+                    let _ = sender.send(chunk[..length].to_vec());
+                }
+            });
+        }
+        let succeeded = self.wait(&mut child, &secret::mask(url));
+        (self.progress)(None);
+        match succeeded {
+            Some(true) => Ok(()),
+            Some(false) => {
+                let said: Vec<u8> = std::iter::from_fn(|| messages.recv_timeout(Duration::from_millis(200)).ok())
+                    .take(64)
+                    .flatten()
+                    .collect();
+                Err(reason(&String::from_utf8_lossy(&said), url))
+            }
+            None => {
+                let seconds = count(usize::try_from(self.timeout.as_secs()).unwrap_or(usize::MAX), "second");
+                Err(FetchError::TimedOut(format!("the fetch timed out after {seconds}; `--timeout` allows more")))
+            }
+        }
+    }
+
+    /// Whether git succeeded, or `None` if it had to be ended.
+    fn wait(&self, child: &mut Child, shown_url: &str) -> Option<bool> {
+        let started = Instant::now();
+        while started.elapsed() < self.timeout {
+            match child.try_wait() {
+                Ok(None) => (self.progress)(Some((shown_url, started.elapsed()))),
+                ended => return Some(ended.ok().flatten().is_some_and(|status| status.success())),
+            }
+            thread::sleep((started.elapsed() / 10).clamp(Duration::from_millis(2), Duration::from_millis(200)));
+        }
+        end_descendants(child.id());
+        let _ = child.kill();
+        let _ = child.wait();
+        None
+    }
+}
+
+/// git leaves the connection to a helper, which would go on waiting once git is gone.
+fn end_descendants(parent: u32) {
+    let run = |program: &str, arguments: &[&str]| {
+        let output = Command::new(program).args(arguments).stdin(Stdio::null()).output();
+        output.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default()
+    };
+    if cfg!(windows) {
+        run("taskkill", &["/T", "/F", "/PID", &parent.to_string()]);
+        return;
+    }
+    run("pgrep", &["-P", &parent.to_string()]).lines().filter_map(|child| child.parse().ok()).for_each(end_descendants);
+    run("pkill", &["-P", &parent.to_string()]);
+}
+
+fn reason(said: &str, url: &str) -> FetchError {
+    if NO_SUCH_OBJECT.iter().any(|phrase| said.contains(phrase)) {
+        return FetchError::NoSuchObject;
+    }
+    // git may repeat a secret outside any URL, where it would not be recognised.
+    let secrets = secret::find(url).into_iter().filter_map(|range| url.get(range));
+    let said = secrets.fold(said.to_owned(), |said, secret| said.replace(secret, "***"));
+    let is_telling = |line: &&str| !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:");
+    let lines: Vec<&str> =
+        said.lines().map(str::trim).filter(is_telling).take(2).map(|line| line.trim_start_matches("fatal: ")).collect();
+    FetchError::Unreachable(if lines.is_empty() {
+        "git failed and gave no reason".to_owned()
+    } else {
+        prose::clip(&lines.join("; "), 400)
+    })
+}

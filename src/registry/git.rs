@@ -1,0 +1,136 @@
+//! Opens a git registry: live where it is local or fetched, else from whichever copy has its baseline.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::catalog::{BaselineFault, Catalog, Fault, History, Store};
+use super::copies::{Copies, LocalCopy};
+use super::database;
+use super::fetch::FetchError;
+use crate::git::{self, Lookup};
+use crate::model::repository::{self, Address};
+use crate::model::{BASELINE_FILE, names};
+use crate::support::paths;
+
+pub fn open(
+    copies: &Copies,
+    repository: &str,
+    reference: &str,
+    baseline: Option<&str>,
+    root: Option<&Path>,
+) -> Catalog {
+    let reference = if reference.is_empty() { "HEAD" } else { reference };
+    // vcpkg hands the reference to `git fetch`, which would take these as a refspec.
+    if reference.starts_with('+') || reference.contains(':') {
+        return Catalog::default();
+    }
+    let live = match repository::classify(repository) {
+        Address::Suspicious(_) => return Catalog::default(),
+        Address::Local(path) if !paths::is_network_share(&path) => {
+            if !Path::new(&path).is_absolute() {
+                return Catalog::default();
+            }
+            let copy = copies.at(Path::new(&path)).or_else(|| copies.at(Path::new(&format!("{path}.git"))));
+            copy.ok_or_else(|| FetchError::Unreachable("there is no git repository at this path".to_owned()))
+        }
+        _ => match copies.fetched(repository, root) {
+            Some(fetched) => fetched,
+            None => return open_from_copies(copies, repository, reference, baseline, root),
+        },
+    };
+    match live.and_then(|copy| open_live(&copy, reference, baseline)) {
+        Ok(catalog) => catalog,
+        Err(FetchError::Unreachable(reason) | FetchError::TimedOut(reason)) => {
+            Catalog::failed(Fault::Unreachable(reason))
+        }
+        Err(FetchError::Local(failure)) => {
+            copies.fail(failure);
+            Catalog::default()
+        }
+        Err(FetchError::NoSuchObject) => Catalog::default(),
+    }
+}
+
+/// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
+fn find_reference(copy: &LocalCopy, reference: &str, extra: Option<&str>) -> Option<String> {
+    let is_whole =
+        reference == "HEAD" || reference.starts_with("refs/") || names::is_commit_id(&reference.to_ascii_lowercase());
+    let homes =
+        extra.into_iter().chain(is_whole.then_some("")).chain(["refs/", "refs/tags/", "refs/heads/", "refs/remotes/"]);
+    homes
+        .filter(|_| is_reference_name(reference))
+        .find_map(|home| copy.repository.commit(&format!("{home}{reference}")))
+}
+
+fn is_reference_name(reference: &str) -> bool {
+    let has_operator = reference.contains(|character: char| character.is_control() || " ~^:?*[\\".contains(character));
+    !has_operator && !reference.starts_with('-') && !reference.contains("@{") && !reference.contains("..")
+}
+
+fn open_live(copy: &Arc<LocalCopy>, reference: &str, baseline: Option<&str>) -> Result<Catalog, FetchError> {
+    let mut tip = find_reference(copy, reference, None);
+    if tip.is_none() && is_reference_name(reference) {
+        tip = copy.fetch_one(reference)?;
+    }
+    let Some(tip) = tip else {
+        // Without a git that answers, nothing is known.
+        let branches = copy.repository.output(&["for-each-ref", "--format=%(refname:short)", "refs/heads"]);
+        let fault = branches.map(|branches| Fault::UnknownReference(branches.lines().map(str::to_owned).collect()));
+        return Ok(Catalog { fault, ..Catalog::default() });
+    };
+    let baseline = baseline.unwrap_or(&tip);
+    if !matches!(copy.repository.object(baseline), Lookup::Found(_)) {
+        // vcpkg too asks for a baseline that no branch leads to.
+        copy.fetch_one(baseline)?;
+    }
+    let store = Store::Git { copy: Arc::clone(copy), commits: vec![tip.clone()], is_live: true };
+    let is_absent = || git::is_installed() && copy.lacks(baseline);
+    Ok(match at_baseline(copy, baseline, Some(tip.clone()), store) {
+        Some(catalog) => catalog,
+        None if is_absent() => Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(Some(tip.clone())))),
+        None => Catalog::default(),
+    })
+}
+
+fn open_from_copies(
+    copies: &Copies,
+    repository: &str,
+    reference: &str,
+    baseline: Option<&str>,
+    root: Option<&Path>,
+) -> Catalog {
+    let opened = copies.of_remote(repository, root).find_map(|copy| {
+        let tip = find_reference(&copy, reference, Some("refs/remotes/origin/"));
+        let baseline = baseline.or(tip.as_deref())?;
+        let commits = tip.iter().cloned().chain([baseline.to_owned()]).collect();
+        let catalog =
+            at_baseline(&copy, baseline, None, Store::Git { copy: Arc::clone(&copy), commits, is_live: false })?;
+        let has_unverified_reference = tip.is_none() && reference != "HEAD" && catalog.fault.is_none();
+        Some(Catalog { has_unverified_reference, ..catalog })
+    });
+    opened.unwrap_or_default()
+}
+
+/// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault in it.
+pub(super) fn at_baseline(copy: &Arc<LocalCopy>, baseline: &str, tip: Option<String>, store: Store) -> Option<Catalog> {
+    let Lookup::Found(object) = copy.repository.object(baseline) else { return None };
+    let commit = if object.kind == "tag" { copy.repository.commit(&object.id)? } else { object.id };
+    let read = match (object.kind.as_str(), || copy.file(&commit, BASELINE_FILE)) {
+        ("blob", _) => Err(BaselineFault::NotACommit(object.kind)),
+        (kind, file) => match file() {
+            Lookup::Found(bytes) => database::baseline(&bytes, "default"),
+            Lookup::Absent if kind == "tree" => Err(BaselineFault::NotACommit(object.kind)),
+            Lookup::Absent => Err(BaselineFault::NoFile),
+            Lookup::Unknown => return None,
+        },
+    };
+    Some(match read {
+        Ok(versions) => Catalog {
+            baseline: Some(Arc::new(versions)),
+            store,
+            history: Some(History { copy: Arc::clone(copy), baseline: commit, tip }),
+            ..Catalog::default()
+        },
+        Err(fault) => Catalog::failed(Fault::UnknownBaseline(fault)),
+    })
+}

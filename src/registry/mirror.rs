@@ -1,0 +1,128 @@
+//! Our cache of one remote repository: a bare clone that is either whole or absent.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::fetch::{FetchError, Online};
+use crate::finding::Failure;
+use crate::git::{self, Repository};
+use crate::model::names;
+use crate::support::memo::Memo;
+use crate::support::{paths, stable_hash};
+
+/// A pattern may match nothing, so a remote whose `HEAD` leads nowhere does not fail the whole fetch.
+const EVERYTHING: [&str; 3] = ["+HEAD*:refs/fetched/HEAD*", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
+
+pub struct Mirror {
+    url: String,
+    folder: PathBuf,
+    /// The vcpkg root's objects, which need not be downloaded again.
+    borrowed: Option<String>,
+    online: Arc<Online>,
+    was_healed: OnceLock<bool>,
+    singles: Memo<String, Result<Option<String>, FetchError>>,
+}
+
+impl Mirror {
+    pub fn new(url: &str, folder: PathBuf, borrowed: Option<String>, online: Arc<Online>) -> Self {
+        Self { url: url.to_owned(), folder, borrowed, online, was_healed: OnceLock::new(), singles: Memo::default() }
+    }
+
+    pub fn update(&self) -> Result<(), FetchError> {
+        let _lock = self.lock()?;
+        if !self.folder.exists() {
+            return self.rebuild();
+        }
+        match self.online.fetch(&self.folder, &self.url, &EVERYTHING) {
+            // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
+            Err(FetchError::Unreachable(_) | FetchError::NoSuchObject) => self.rebuild(),
+            fetched => fetched,
+        }
+    }
+
+    /// Gives the commit that `name` leads to.
+    pub fn fetch_one(&self, repository: &Repository, name: &str) -> Result<Option<String>, FetchError> {
+        self.singles.get(name, || {
+            let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
+            let fetch = || {
+                let _lock = self.lock()?;
+                self.online.fetch(&self.folder, &self.url, &[&format!("+{name}:{kept_as}")])
+            };
+            match fetch() {
+                Err(FetchError::Unreachable(_)) if self.heal(repository, true) => fetch(),
+                // A server that hands out no commit by its id does not show that damage has not lost it here.
+                Err(FetchError::NoSuchObject) if names::is_commit_id(name) && self.heal(repository, false) => fetch(),
+                fetched => fetched,
+            }?;
+            Ok(repository.commit(&kept_as))
+        })
+    }
+
+    /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
+    pub fn heal(&self, repository: &Repository, is_damaged: bool) -> bool {
+        *self.was_healed.get_or_init(|| {
+            let is_sound =
+                !is_damaged && repository.output(&["fsck", "--connectivity-only", "--no-dangling"]).is_some();
+            repository.close();
+            !is_sound && self.lock().is_ok_and(|_lock| self.rebuild().is_ok())
+        })
+    }
+
+    fn cannot_write(&self, error: io::Error) -> FetchError {
+        let failure = Failure::new(format!("cannot write the cache at {}: {error}", self.folder.display()));
+        FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a folder that can be written"))
+    }
+
+    /// The system frees the lock when its holder dies, so a killed run blocks nobody.
+    fn lock(&self) -> Result<File, FetchError> {
+        let open = || {
+            fs::create_dir_all(paths::parent(&self.folder))
+                .and_then(|()| File::create(self.folder.with_extension("lock")))
+        };
+        let file = open().map_err(|error| self.cannot_write(error))?;
+        let started = Instant::now();
+        loop {
+            match file.try_lock() {
+                Ok(()) => return Ok(file),
+                Err(TryLockError::WouldBlock) if started.elapsed() / 2 < self.online.timeout => {
+                    thread::sleep(Duration::from_millis(20))
+                }
+                Err(TryLockError::WouldBlock) => {
+                    return Err(self.cannot_write(io::Error::other("another run does not let go of it")));
+                }
+                Err(TryLockError::Error(error)) => return Err(self.cannot_write(error)),
+            }
+        }
+    }
+
+    /// Fetches into a new folder, which takes the cache's place only once it is whole.
+    fn rebuild(&self) -> Result<(), FetchError> {
+        let home = paths::parent(&self.folder);
+        let prefix = format!("{}.new", paths::name(&self.folder));
+        let leftovers = fs::read_dir(home).into_iter().flatten().flatten().map(|entry| entry.path());
+        leftovers.filter(|path| paths::name(path).starts_with(&prefix)).for_each(|path| drop(fs::remove_dir_all(path)));
+        let fresh =
+            tempfile::Builder::new().prefix(&prefix).tempdir_in(home).map_err(|error| self.cannot_write(error))?;
+        self.initialise(fresh.path())?;
+        self.online.fetch(fresh.path(), &self.url, &EVERYTHING)?;
+        let _ = fs::remove_dir_all(&self.folder).or_else(|_| fs::remove_file(&self.folder));
+        fs::rename(fresh.path(), &self.folder).map_err(|error| self.cannot_write(error))
+    }
+
+    fn initialise(&self, folder: &Path) -> Result<(), FetchError> {
+        let status =
+            git::command(folder).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)?;
+        let write = || {
+            status.success().then_some(()).ok_or_else(|| io::Error::other("`git init` failed"))?;
+            self.borrowed
+                .iter()
+                .try_for_each(|objects| fs::write(folder.join("objects/info/alternates"), format!("{objects}\n")))?;
+            git::command(folder).args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"]).status().map(drop)
+        };
+        write().map_err(|error| self.cannot_write(error))
+    }
+}

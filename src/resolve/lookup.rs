@@ -1,0 +1,112 @@
+//! Answers "where does this come from?" for `resolve` and for the editor.
+
+use std::collections::{HashMap, HashSet};
+
+use super::plan::{Cause, Obstacle, Planned, Scope, plan};
+use super::router::Route;
+use super::supply::Supply;
+use crate::json::Text;
+use crate::model::manifest::Dependency;
+use crate::model::version::Version;
+use crate::registry::Answer;
+use crate::support::prose::quote;
+
+/// Every pattern in a file can match one name.
+const MOST_LOSERS: usize = 20;
+
+pub struct Resolution<'a> {
+    pub name: String,
+    pub route: Route<'a>,
+    pub losers: Vec<Route<'a>>,
+    pub version: Option<Version>,
+    /// The ports between the project and this one.
+    pub chain: Vec<String>,
+    /// Why vcpkg cannot install it.
+    pub problem: Option<String>,
+    pub is_unverified: bool,
+}
+
+impl Resolution<'_> {
+    pub fn has_source(&self) -> bool {
+        match self.route {
+            Route::Overlay { port, .. } => port.fault.is_none(),
+            route => route.registry().is_some(),
+        }
+    }
+}
+
+fn problem(obstacle: &Obstacle<'_>) -> Option<String> {
+    let version = |version: &Version| quote(&version.to_string());
+    Some(match &obstacle.cause {
+        Cause::BrokenOverlay(port) => format!("the port cannot load: {}", port.explain(port.fault.as_ref()?).0),
+        Cause::Registry(Answer::NoPort) => "the registry does not have it at its baseline".to_owned(),
+        Cause::Registry(Answer::NoVersion { version: wanted, .. }) => {
+            format!("version {} is not on offer", version(wanted))
+        }
+        Cause::Registry(Answer::Broken { version: wanted, reason }) => {
+            format!("version {} cannot be loaded: {reason}", version(wanted))
+        }
+        Cause::Incomparable { minimum, selected } => {
+            format!("version {} cannot be compared with {}", version(minimum), version(selected))
+        }
+        Cause::NoSource | Cause::Registry(_) => return None,
+    })
+}
+
+/// Resolves `names`, or else the manifest's dependencies. `with_needs` adds all that they need on this triplet.
+pub fn resolve<'a>(supply: &Supply<'a>, names: &[String], triplet: &str, with_needs: bool) -> Vec<Resolution<'a>> {
+    let manifest = supply.router.project.manifest.as_ref().map(|parsed| &parsed.model);
+    let declared: Vec<&Dependency> = manifest.into_iter().flat_map(|manifest| manifest.every_dependency()).collect();
+    let bare =
+        |name: &String| Dependency { name: Text { value: name.clone(), ..Text::default() }, ..Dependency::default() };
+    let undeclared: Vec<Dependency> =
+        names.iter().filter(|name| declared.iter().all(|entry| entry.name.value != **name)).map(bare).collect();
+    let is_asked = |entry: &&Dependency| names.is_empty() || names.contains(&entry.name.value);
+    let asked: Vec<&Dependency> = declared.iter().copied().filter(is_asked).chain(&undeclared).collect();
+
+    // What the project installs decides a version. Only a name outside that is walked on its own.
+    let installed = plan(supply, triplet, Scope::Default);
+    let alone = (!with_needs || !names.is_empty()).then(|| plan(supply, triplet, Scope::Only(&asked)));
+    let listed: Vec<&Planned<'a>> = alone
+        .as_ref()
+        .unwrap_or(&installed)
+        .ports
+        .iter()
+        .filter(|port| with_needs || port.need.chain.is_empty())
+        .collect();
+    let in_project: HashMap<&str, &Planned<'a>> =
+        installed.ports.iter().map(|port| (port.name.as_str(), port)).collect();
+    let plans = || alone.iter().chain([&installed]);
+    let problems: HashMap<&str, String> = plans()
+        .flat_map(|plan| &plan.obstacles)
+        .filter_map(|obstacle| Some((obstacle.name.as_str(), problem(obstacle)?)))
+        .collect();
+    let unseen: HashSet<usize> = plans().flat_map(|plan| plan.unseen.iter().copied()).collect();
+    let describe = |name: &str, planned: Option<&Planned<'a>>| {
+        let route = supply.router.route(name);
+        let version = in_project.get(name).copied().or(planned).and_then(Planned::version).cloned();
+        let problem = problems.get(name).cloned();
+        Resolution {
+            name: name.to_owned(),
+            route,
+            losers: supply.router.candidates(name).skip(1).take(MOST_LOSERS).collect(),
+            is_unverified: version.is_none()
+                && problem.is_none()
+                && route.registry().is_some_and(|index| unseen.contains(&index)),
+            version,
+            chain: planned.map(|port| port.need.chain.clone()).unwrap_or_default(),
+            problem,
+        }
+    };
+    let mut resolutions: Vec<Resolution<'a>> =
+        listed.into_iter().map(|port| describe(&port.name, Some(port))).collect();
+    // The walk takes the project's own name for the project, and lists no port for it.
+    resolutions.extend(
+        names.iter().find(|name| manifest.is_some_and(|own| own.is_named(name))).map(|name| describe(name, None)),
+    );
+    match with_needs {
+        true => resolutions.sort_by(|left, right| left.name.cmp(&right.name)),
+        false => resolutions.sort_by_cached_key(|resolution| names.iter().position(|name| *name == resolution.name)),
+    }
+    resolutions
+}

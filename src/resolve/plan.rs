@@ -1,0 +1,102 @@
+//! What vcpkg would install for one triplet, and what would stop it.
+
+use std::collections::BTreeSet;
+
+use super::router::Route;
+use super::supply::Supply;
+use super::walk::Walk;
+use crate::model::manifest::Dependency;
+use crate::model::version::Version;
+use crate::project::port::Port;
+use crate::registry::{Answer, Release};
+use crate::source::Span;
+
+/// How a port comes to be needed.
+#[derive(Clone, Debug, Default)]
+pub struct Need {
+    /// The ports between the project and this one. A very long chain keeps its end.
+    pub chain: Vec<String>,
+    /// The entry of the manifest that leads to it.
+    pub entry: Span,
+    /// The optional feature of the project that holds that entry.
+    pub feature: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Planned<'a> {
+    pub name: String,
+    pub route: Route<'a>,
+    /// `None` where its registry is out of sight, or it fails.
+    pub release: Option<Release>,
+    pub need: Need,
+}
+
+impl Planned<'_> {
+    pub fn version(&self) -> Option<&Version> {
+        self.release.as_ref()?.manifest.version.as_ref()
+    }
+}
+
+/// What asks for a version. The span is in the project's manifest, where it is the project that asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    Baseline,
+    Override(Span),
+    Minimum(Option<Span>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Cause<'a> {
+    NoSource,
+    BrokenOverlay(&'a Port),
+    /// Any answer but `Found` and `Unknown`.
+    Registry(Answer),
+    Incomparable {
+        minimum: Version,
+        selected: Version,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Obstacle<'a> {
+    pub name: String,
+    pub route: Route<'a>,
+    pub cause: Cause<'a>,
+    pub demand: Demand,
+    pub need: Need,
+}
+
+/// A port of a listed registry needs a name that falls to the default registry.
+#[derive(Debug)]
+pub struct Crossing {
+    pub from_registry: usize,
+    pub name: String,
+    pub need: Need,
+}
+
+#[derive(Debug, Default)]
+pub struct Plan<'a> {
+    /// Nearest to the project first. A port that is needed for the host and the target is in it once.
+    pub ports: Vec<Planned<'a>>,
+    pub obstacles: Vec<Obstacle<'a>>,
+    pub crossings: Vec<Crossing>,
+    /// The registries that could not answer, by their index.
+    pub unseen: BTreeSet<usize>,
+    /// Without that, the plan is the same for every triplet.
+    pub depends_on_platform: bool,
+}
+
+/// The part of a project to walk.
+#[derive(Clone, Copy)]
+pub enum Scope<'a> {
+    /// What `vcpkg install` takes: the dependencies and the default features.
+    Default,
+    /// Every feature too.
+    Features,
+    /// These dependencies, whatever their platform.
+    Only(&'a [&'a Dependency]),
+}
+
+pub fn plan<'a>(supply: &Supply<'a>, triplet: &str, scope: Scope<'_>) -> Plan<'a> {
+    Walk::new(supply, triplet).run(scope)
+}

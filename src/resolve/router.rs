@@ -1,0 +1,185 @@
+//! Decides where a name comes from: an overlay, then the best pattern, then the default. It reads no registry.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::json::Text;
+use crate::project::overlay::Overlay;
+use crate::project::port::Port;
+use crate::project::{Declared, Project};
+use crate::support::paths;
+use crate::support::prose::quote;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Route<'a> {
+    Overlay {
+        overlay: &'a Overlay,
+        port: &'a Port,
+    },
+    /// `index` is in `Router::registries`. With no pattern, it is the default.
+    Registry {
+        index: usize,
+        pattern: Option<&'a Text>,
+    },
+    Nowhere,
+}
+
+impl Route<'_> {
+    pub fn registry(self) -> Option<usize> {
+        if let Self::Registry { index, .. } = self { Some(index) } else { None }
+    }
+
+    /// As the JSON output names it.
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Overlay { .. } => "overlay",
+            Self::Registry { pattern: Some(pattern), .. } if pattern.value.ends_with('*') => "prefix",
+            Self::Registry { pattern: Some(_), .. } => "exact",
+            Self::Registry { pattern: None, .. } => "default",
+            Self::Nowhere => "none",
+        }
+    }
+}
+
+pub struct Router<'a> {
+    pub project: &'a Project,
+    pub registries: Vec<Declared<'a>>,
+    pub default: Option<usize>,
+    /// Per name, with the overlay's position in the project.
+    overlay_ports: HashMap<&'a str, Vec<(usize, Route<'a>)>>,
+    /// An overlay that is one port and cannot load fails every look-up that reaches it.
+    blocker: Option<(usize, Route<'a>)>,
+    /// Per pattern, its declarations in the file's order.
+    patterns: HashMap<&'a str, Vec<(usize, &'a Text)>>,
+    prefix_lengths: BTreeSet<usize>,
+}
+
+impl<'a> Router<'a> {
+    pub fn new(project: &'a Project) -> Self {
+        let registries: Vec<Declared<'a>> = project.registries().collect();
+        let mut patterns: HashMap<&str, Vec<_>> = HashMap::new();
+        for (index, declared) in registries.iter().enumerate() {
+            for pattern in &declared.registry.patterns {
+                patterns.entry(pattern.value.as_str()).or_default().push((index, pattern));
+            }
+        }
+        let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
+        let mut blocker = None;
+        for (position, overlay) in project.overlays.iter().enumerate().filter(|(_, overlay)| overlay.is_honoured) {
+            if let Some(port) = overlay.ports.own.as_ref().filter(|port| port.fault.is_some()) {
+                blocker.get_or_insert((position, Route::Overlay { overlay, port }));
+                continue;
+            }
+            for (name, port) in overlay.ports.named() {
+                overlay_ports.entry(name).or_default().push((position, Route::Overlay { overlay, port }));
+            }
+        }
+        let prefix_lengths = patterns.keys().filter_map(|pattern| pattern.strip_suffix('*')).map(str::len).collect();
+        let default = registries.iter().rposition(|declared| declared.is_default);
+        Self { project, registries, default, overlay_ports, blocker, patterns, prefix_lengths }
+    }
+
+    /// Whether nothing that we cannot see could give a name another source.
+    pub fn is_certain(&self) -> bool {
+        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || (overlay.is_honoured && overlay.is_verified());
+        self.project.has_known_routes() && self.project.overlays.iter().all(is_seen)
+    }
+
+    pub fn route(&self, name: &str) -> Route<'a> {
+        self.overlay_candidates(name).next().unwrap_or_else(|| self.route_past_overlays(name))
+    }
+
+    fn route_past_overlays(&self, name: &str) -> Route<'a> {
+        self.declarations(name).next().unwrap_or_else(|| self.route_prefix(name))
+    }
+
+    /// The route of the names that start with `prefix`, and that no overlay, name or longer prefix claims.
+    pub fn route_prefix(&self, prefix: &str) -> Route<'a> {
+        self.prefix_candidates(prefix).next().unwrap_or(Route::Nowhere)
+    }
+
+    /// Every source that matches, the winner first.
+    pub fn candidates<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Route<'a>> + 's {
+        self.overlay_candidates(name).chain(self.declarations(name)).chain(self.prefix_candidates(name))
+    }
+
+    pub fn overlay_candidates(&self, name: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
+        let all = self.overlay_ports.get(name).map_or(&[][..], Vec::as_slice);
+        let reached = all.partition_point(|(position, _)| self.blocker.is_none_or(|(blocker, _)| *position < blocker));
+        all[..reached].iter().chain(&self.blocker).chain(&all[reached..]).map(|&(_, route)| route)
+    }
+
+    fn declarations(&self, pattern: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
+        self.patterns
+            .get(pattern)
+            .into_iter()
+            .flatten()
+            .map(|&(index, pattern)| Route::Registry { index, pattern: Some(pattern) })
+    }
+
+    fn prefix_candidates<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Route<'a>> + 's {
+        let prefixes = self.prefix_lengths.range(..=name.len()).rev().filter_map(|&length| name.get(..length));
+        let default = self.default.map(|index| Route::Registry { index, pattern: None });
+        prefixes.flat_map(|prefix| self.declarations(&format!("{prefix}*"))).chain(default)
+    }
+
+    /// Each pattern, with its declarations as the registry's index and the text.
+    pub fn patterns(&self) -> impl Iterator<Item = (&'a str, &[(usize, &'a Text)])> {
+        self.patterns.iter().map(|(pattern, declarations)| (*pattern, declarations.as_slice()))
+    }
+
+    pub fn overlay_names(&self) -> impl Iterator<Item = &'a str> {
+        self.overlay_ports.keys().copied()
+    }
+
+    /// The kind and location of a route's source, as the JSON output names them.
+    pub fn source(&self, route: Route<'a>) -> Option<(&'static str, String)> {
+        match route {
+            Route::Overlay { port, .. } => Some(("overlay", paths::relative(&port.folder, &self.project.folder))),
+            Route::Registry { index, .. } => {
+                let declared = self.registries.get(index)?;
+                Some((declared.registry.kind?.name(), declared.location().to_owned()))
+            }
+            Route::Nowhere => None,
+        }
+    }
+
+    /// A route's source, as a sentence names it.
+    pub fn title(&self, route: Route<'a>) -> String {
+        match route {
+            Route::Overlay { port, .. } => {
+                format!("the overlay port {}", quote(&paths::relative(&port.folder, &self.project.folder)))
+            }
+            Route::Registry { index, .. } => self.registries[index].title(),
+            Route::Nowhere => "no source".to_owned(),
+        }
+    }
+
+    /// Why a route is a candidate.
+    pub fn why(&self, route: Route<'a>) -> String {
+        match route {
+            Route::Overlay { overlay, .. } => format!("{} names {}", overlay.named_in(), quote(&overlay.written)),
+            Route::Registry { pattern: Some(pattern), .. } if pattern.value.ends_with('*') => {
+                format!("the pattern {} matches", quote(&pattern.value))
+            }
+            Route::Registry { pattern: Some(_), .. } => "it is named in `packages`".to_owned(),
+            Route::Registry { pattern: None, .. } => "it is the default registry".to_owned(),
+            Route::Nowhere => "no overlay or pattern has the name, and `default-registry` is null".to_owned(),
+        }
+    }
+}
+
+/// Why a candidate lost to the winner.
+pub fn why_lost(winner: Route<'_>, loser: Route<'_>) -> &'static str {
+    match (winner, loser) {
+        (Route::Overlay { .. }, Route::Overlay { .. }) => "an earlier overlay has the name",
+        (Route::Overlay { .. }, _) => "an overlay beats every registry",
+        (Route::Registry { pattern: Some(won), .. }, Route::Registry { pattern: Some(lost), .. }) => {
+            match won.value.ends_with('*') {
+                _ if won.value == lost.value => "the first declaration wins",
+                true => "a longer prefix wins",
+                false => "an exact name beats a prefix",
+            }
+        }
+        _ => "it takes only what no pattern matches",
+    }
+}

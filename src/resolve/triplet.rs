@@ -1,0 +1,194 @@
+//! The platform of a triplet: from the plain `set()` lines of its file, else from its name. CMake is never run.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::project::Project;
+use crate::project::files::{Disk, Files};
+use crate::project::overlay::Overlay;
+use crate::source::Source;
+use crate::support::memo::Memo;
+
+pub const USUAL_TRIPLETS: [&str; 3] = ["x64-windows", "x64-linux", "arm64-osx"];
+const ARCHITECTURE: &str = "VCPKG_TARGET_ARCHITECTURE";
+const SYSTEM: &str = "VCPKG_CMAKE_SYSTEM_NAME";
+const LIBRARY_LINKAGE: &str = "VCPKG_LIBRARY_LINKAGE";
+const CRT_LINKAGE: &str = "VCPKG_CRT_LINKAGE";
+const XBOX: &str = "VCPKG_XBOX_CONSOLE_TARGET";
+
+/// A platform identifier, which is also its word in a triplet's name, and CMake's name for that system.
+const SYSTEMS: [(&str, &str); 17] = [
+    ("uwp", "WindowsStore"),
+    ("mingw", "MinGW"),
+    ("linux", "Linux"),
+    ("osx", "Darwin"),
+    ("ios", "iOS"),
+    ("tvos", "tvOS"),
+    ("watchos", "watchOS"),
+    ("visionos", "visionOS"),
+    ("android", "Android"),
+    ("emscripten", "Emscripten"),
+    ("freebsd", "FreeBSD"),
+    ("openbsd", "OpenBSD"),
+    ("netbsd", "NetBSD"),
+    ("solaris", "SunOS"),
+    ("qnx", "QNX"),
+    ("vxworks", "VxWorks"),
+    ("ohos", "OHOS"),
+];
+
+#[derive(Debug)]
+pub struct Triplet {
+    variables: HashMap<String, String>,
+}
+
+impl Triplet {
+    fn from_name(name: &str) -> Self {
+        let words: Vec<&str> = name.split('-').collect();
+        let has = |word: &str| words.contains(&word);
+        let system = SYSTEMS.iter().find(|(word, _)| has(word)).map_or("", |(_, system)| system);
+        let linkage = |is_static: bool| if is_static { "static" } else { "dynamic" };
+        let is_dynamic_by_default = matches!(system, "" | "WindowsStore");
+        let variables = [
+            (ARCHITECTURE, words.first().copied().unwrap_or_default()),
+            (SYSTEM, system),
+            (LIBRARY_LINKAGE, linkage(has("static") || !(is_dynamic_by_default || has("dynamic")))),
+            (CRT_LINKAGE, linkage(system.is_empty() && has("static") && !has("md"))),
+            (XBOX, if has("xbox") { "xbox" } else { "" }),
+        ];
+        Self { variables: variables.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect() }
+    }
+
+    fn from_file(name: &str, text: &str) -> Self {
+        let mut triplet = Self::from_name(name);
+        // A file that is complete in itself and names no system is one for Windows, whatever its name.
+        if text.contains(ARCHITECTURE) && !text.contains(SYSTEM) && !text.to_ascii_lowercase().contains("include") {
+            triplet.variables.insert(SYSTEM.to_owned(), String::new());
+        }
+        let mut depth = 0_usize;
+        for (command, rest) in text.lines().filter_map(|line| line.split_once('(')) {
+            let mut words =
+                rest.split(')').next().unwrap_or_default().split_whitespace().map(|word| word.trim_matches('"'));
+            match command.trim().to_ascii_lowercase().as_str() {
+                "if" => depth += 1,
+                "endif" => depth = depth.saturating_sub(1),
+                "set" if depth == 0 && !rest.contains('$') => {
+                    triplet
+                        .variables
+                        .extend(words.next().map(|key| (key.to_owned(), words.collect::<Vec<_>>().join(";"))));
+                }
+                _ => {}
+            }
+        }
+        triplet
+    }
+
+    fn get(&self, variable: &str) -> &str {
+        self.variables.get(variable).map_or("", String::as_str)
+    }
+
+    /// Whether a platform identifier holds. `is_native`: this is also the host's triplet.
+    pub fn has(&self, identifier: &str, is_native: bool) -> bool {
+        let mut overrides = self.get("VCPKG_DEP_INFO_OVERRIDE_VARS").split(';');
+        if let Some(entry) = overrides.find(|entry| entry.trim_start_matches('!') == identifier) {
+            return !entry.starts_with('!');
+        }
+        let (architecture, system) = (self.get(ARCHITECTURE), self.get(SYSTEM));
+        match identifier {
+            "x86" | "x64" | "arm64" | "arm64ec" | "wasm32" | "mips64" => architecture == identifier,
+            "arm" => matches!(architecture, "arm" | "arm64"),
+            "arm32" => architecture == "arm",
+            "windows" => matches!(system, "" | "WindowsStore" | "MinGW"),
+            "bsd" => matches!(system, "FreeBSD" | "OpenBSD" | "NetBSD"),
+            "xbox" => !self.get(XBOX).is_empty(),
+            "static" => self.get(LIBRARY_LINKAGE) == "static",
+            "staticcrt" => self.get(CRT_LINKAGE) == "static",
+            "native" => is_native,
+            _ => SYSTEMS.contains(&(identifier, system)),
+        }
+    }
+
+    /// The triplet of the machine that usually builds for this one. It does not depend on where we run.
+    pub fn usual_host(&self) -> &'static str {
+        match (self.get(SYSTEM), self.get(ARCHITECTURE)) {
+            ("" | "WindowsStore" | "MinGW", _) => "x64-windows",
+            ("Darwin", "x64") => "x64-osx",
+            ("Darwin" | "iOS" | "tvOS" | "watchOS" | "visionOS", _) => "arm64-osx",
+            _ => "x64-linux",
+        }
+    }
+}
+
+/// The triplet that vcpkg takes on this machine when none is named.
+pub fn native() -> String {
+    let architecture = if cfg!(target_arch = "aarch64") { "arm64" } else { "x64" };
+    format!("{architecture}-{}", if cfg!(target_os = "macos") { "osx" } else { std::env::consts::OS })
+}
+
+/// A triplet's file, with its overlay unless it is the vcpkg root's.
+pub type TripletFile<'a> = (PathBuf, Option<&'a Overlay>);
+
+/// The files that define a triplet, the winner first.
+pub fn files_of<'a>(
+    name: &'a str,
+    project: &'a Project,
+    root: Option<&'a Path>,
+) -> impl Iterator<Item = TripletFile<'a>> {
+    let file = move |folder: &Path| folder.join(format!("{name}.cmake"));
+    let overlays =
+        project.overlays.iter().filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
+    let in_root = root
+        .into_iter()
+        .flat_map(move |root| ["triplets", "triplets/community"].map(|folder| file(&root.join(folder))));
+    overlays
+        .map(move |overlay| (file(&overlay.located.path), Some(overlay)))
+        .chain(in_root.filter(|path| path.is_file()).map(|path| (path, None)))
+}
+
+/// Reads each triplet once a run.
+pub struct Triplets {
+    files: Arc<dyn Files>,
+    read: Memo<(String, Option<PathBuf>), Arc<Triplet>>,
+}
+
+impl Triplets {
+    pub fn new(files: Arc<dyn Files>) -> Self {
+        Self { files, read: Memo::default() }
+    }
+
+    pub fn get(&self, name: &str, project: &Project, root: Option<&Path>) -> Arc<Triplet> {
+        let file = files_of(name, project, root).next();
+        self.read.get(&(name.to_owned(), file.as_ref().map(|(path, _)| path.clone())), || {
+            let bytes = file.and_then(|(path, overlay)| {
+                if overlay.is_some() { self.files.read(&path) } else { Disk.read(&path) }.ok()
+            });
+            Arc::new(Triplet::from_file(name, &Source::new(PathBuf::new(), bytes.unwrap_or_default()).text))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Triplet;
+
+    fn holding(triplet: &Triplet) -> Vec<&'static str> {
+        let all = ["x64", "arm", "windows", "uwp", "linux", "android", "static", "staticcrt", "custom"];
+        all.into_iter().filter(|identifier| triplet.has(identifier, false)).collect()
+    }
+
+    #[test]
+    fn a_name_tells_the_platform() {
+        assert_eq!(holding(&Triplet::from_name("x64-windows-static")), ["x64", "windows", "static", "staticcrt"]);
+        assert_eq!(holding(&Triplet::from_name("x64-windows-static-md")), ["x64", "windows", "static"]);
+        assert_eq!(holding(&Triplet::from_name("arm64-uwp")), ["arm", "windows", "uwp"]);
+        assert_eq!(holding(&Triplet::from_name("x64-linux-dynamic")), ["x64", "linux"]);
+    }
+
+    #[test]
+    fn plain_set_lines_beat_the_name() {
+        let text = "SET(VCPKG_TARGET_ARCHITECTURE \"arm64\")\r\nset(VCPKG_CMAKE_SYSTEM_NAME Android) # why\n# set(VCPKG_CRT_LINKAGE static)\n\
+                    if(PORT MATCHES \"qt\")\n  set(VCPKG_LIBRARY_LINKAGE dynamic)\nendif()\nset(VCPKG_DEP_INFO_OVERRIDE_VARS custom)";
+        assert_eq!(holding(&Triplet::from_file("x64-linux", text)), ["arm", "android", "static", "custom"]);
+    }
+}

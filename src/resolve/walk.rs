@@ -1,0 +1,380 @@
+//! vcpkg's walk, in its two phases. The first applies every constraint of every version that is considered, the
+//! baseline's included. The second follows only the versions that won.
+
+use std::cell::OnceCell;
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::sync::Arc;
+
+use super::plan::{Cause, Crossing, Demand, Need, Obstacle, Plan, Planned, Scope};
+use super::router::Route;
+use super::supply::Supply;
+use super::triplet::Triplet;
+use crate::model::manifest::{Dependency, Manifest};
+use crate::model::platform::Platform;
+use crate::model::version::Version;
+use crate::registry::{Answer, Release};
+use crate::source::Span;
+
+const LONGEST_CHAIN: usize = 20;
+
+/// A port, for the target or for the host.
+struct Node<'a> {
+    name: String,
+    is_host: bool,
+    /// `None` for the project, which its own features may name as a dependency.
+    route: Option<Route<'a>>,
+    /// An overlay or an override decides its version, so no `version>=` counts.
+    is_pinned: bool,
+    first: Option<Release>,
+    selected: Option<Release>,
+    has_unknown_minimum: bool,
+    considered: Vec<Arc<Manifest>>,
+    features: BTreeSet<String>,
+    has_default_features: bool,
+}
+
+/// One step of a chain from the manifest to a port.
+struct Link {
+    node: usize,
+    previous: Option<usize>,
+    entry: Span,
+    feature: Option<String>,
+}
+
+/// Who has a dependency.
+#[derive(Clone, Copy)]
+enum Owner<'f> {
+    /// With the feature that holds the entry, and whether the entry's platform is to be passed over.
+    Project(Option<&'f str>, bool),
+    Port(usize),
+}
+
+/// The dependencies of a port or of one of its features, yet to be applied.
+struct Frame {
+    link: usize,
+    manifest: Arc<Manifest>,
+    feature: Option<String>,
+}
+
+pub struct Walk<'s, 'a> {
+    supply: &'s Supply<'a>,
+    target_name: &'s str,
+    /// The target, the host, and whether they are one. Most walks never ask.
+    triplets: OnceCell<(Arc<Triplet>, Arc<Triplet>, bool)>,
+    nodes: Vec<Node<'a>>,
+    /// Per name, its node for the target and for the host.
+    by_name: HashMap<String, [Option<usize>; 2]>,
+    links: Vec<Link>,
+    frames: VecDeque<Frame>,
+    plan: Plan<'a>,
+}
+
+fn dependencies_of<'m>(manifest: &'m Manifest, feature: Option<&str>) -> &'m [Dependency] {
+    feature.map_or(&manifest.dependencies[..], |feature| manifest.features.get(feature).map_or(&[], Vec::as_slice))
+}
+
+fn is_lower(left: &Release, right: &Release) -> Option<bool> {
+    let (left, right) = (&left.manifest, &right.manifest);
+    Some(left.version.as_ref()?.compare(left.scheme, right.version.as_ref()?, right.scheme)?.is_lt())
+}
+
+impl<'s, 'a> Walk<'s, 'a> {
+    pub fn new(supply: &'s Supply<'a>, target_name: &'s str) -> Self {
+        Self {
+            supply,
+            target_name,
+            triplets: OnceCell::new(),
+            nodes: Vec::new(),
+            by_name: HashMap::new(),
+            links: Vec::new(),
+            frames: VecDeque::new(),
+            plan: Plan::default(),
+        }
+    }
+
+    pub fn run(mut self, scope: Scope<'_>) -> Plan<'a> {
+        let no_manifest = Manifest::default();
+        let manifest = self.supply.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
+        let features: Vec<&str> = match scope {
+            Scope::Features => manifest.features.keys().map(String::as_str).collect(),
+            _ => self.default_features(manifest, false).collect(),
+        };
+        let in_features = features
+            .into_iter()
+            .map(Some)
+            .flat_map(|feature| dependencies_of(manifest, feature).iter().map(move |entry| (entry, feature)));
+        let roots: Vec<(&Dependency, Owner<'_>)> = match scope {
+            Scope::Only(entries) => entries.iter().map(|&entry| (entry, Owner::Project(None, true))).collect(),
+            _ => (manifest.dependencies.iter().map(|entry| (entry, None)).chain(in_features))
+                .map(|(entry, feature)| (entry, Owner::Project(feature, false)))
+                .collect(),
+        };
+        for &(dependency, owner) in &roots {
+            self.require(dependency, owner);
+        }
+        while let Some(Frame { link, manifest, feature }) = self.frames.pop_front() {
+            let owner = self.owner(link, feature.as_deref());
+            dependencies_of(&manifest, feature.as_deref())
+                .iter()
+                .for_each(|dependency| self.require(dependency, owner));
+        }
+        self.follow_winners(&roots);
+        Plan { depends_on_platform: self.triplets.get().is_some(), ..self.plan }
+    }
+
+    fn triplets(&self) -> &(Arc<Triplet>, Arc<Triplet>, bool) {
+        self.triplets.get_or_init(|| {
+            let target = self.supply.triplet(self.target_name);
+            let host_name = self.supply.host_triplet.unwrap_or(target.usual_host());
+            (target, self.supply.triplet(host_name), host_name == self.target_name)
+        })
+    }
+
+    fn holds(&self, platform: Option<&Platform>, is_host: bool) -> bool {
+        platform.is_none_or(|platform| {
+            let (target, host, is_native) = self.triplets();
+            platform.holds(&|identifier| {
+                if is_host { host.has(identifier, true) } else { target.has(identifier, *is_native) }
+            })
+        })
+    }
+
+    fn default_features<'m>(&self, manifest: &'m Manifest, is_host: bool) -> impl Iterator<Item = &'m str> {
+        let chosen =
+            manifest.default_features.iter().filter(move |feature| self.holds(feature.platform.as_ref(), is_host));
+        chosen.map(|feature| feature.name.as_str())
+    }
+
+    /// The core, as `None`, and the features of a port that are on.
+    fn parts(&self, node: usize, manifest: &Manifest) -> Vec<Option<String>> {
+        let node = &self.nodes[node];
+        let defaults = self.default_features(manifest, node.is_host).filter(|_| node.has_default_features);
+        let features: BTreeSet<&str> = node.features.iter().map(String::as_str).chain(defaults).collect();
+        [None].into_iter().chain(features.into_iter().map(|feature| Some(feature.to_owned()))).collect()
+    }
+
+    fn owner<'f>(&self, link: usize, feature: Option<&'f str>) -> Owner<'f> {
+        let node = &self.nodes[self.links[link].node];
+        if node.route.is_none() && !node.is_host { Owner::Project(feature, false) } else { Owner::Port(link) }
+    }
+
+    fn is_for_host(&self, owner: Owner<'_>) -> bool {
+        matches!(owner, Owner::Port(link) if self.nodes[self.links[link].node].is_host)
+    }
+
+    /// Whether a dependency is one for the host. `None` if its platform rules it out.
+    fn side(&self, dependency: &Dependency, owner: Owner<'_>) -> Option<bool> {
+        let applies = matches!(owner, Owner::Project(_, true))
+            || self.holds(dependency.platform.as_ref(), self.is_for_host(owner));
+        applies.then(|| self.is_for_host(owner) || (dependency.is_host && !self.triplets().2))
+    }
+
+    fn link(&mut self, node: usize, dependency: &Dependency, owner: Owner<'_>) -> usize {
+        self.links.push(match owner {
+            Owner::Project(feature, _) => {
+                Link { node, previous: None, entry: dependency.name.span, feature: feature.map(str::to_owned) }
+            }
+            Owner::Port(link) => Link {
+                node,
+                previous: Some(link),
+                entry: self.links[link].entry,
+                feature: self.links[link].feature.clone(),
+            },
+        });
+        self.links.len() - 1
+    }
+
+    fn need(&self, link: usize) -> Need {
+        let Link { previous, entry, feature, .. } = &self.links[link];
+        let earlier = std::iter::successors(*previous, |&link| self.links[link].previous).take(LONGEST_CHAIN);
+        let mut chain: Vec<String> = earlier.map(|link| self.nodes[self.links[link].node].name.clone()).collect();
+        chain.reverse();
+        Need { chain, entry: *entry, feature: feature.clone() }
+    }
+
+    fn obstruct(&mut self, link: usize, cause: Cause<'a>, demand: Demand) {
+        let node = &self.nodes[self.links[link].node];
+        let (name, route) = (node.name.clone(), node.route.unwrap_or(Route::Nowhere));
+        self.plan.obstacles.push(Obstacle { name, route, cause, demand, need: self.need(link) });
+    }
+
+    /// Asks the registry of a link's port. A failure is recorded only with a `demand`.
+    fn ask(&mut self, link: usize, version: Option<&Version>, demand: Option<Demand>) -> Option<Release> {
+        let node = &self.nodes[self.links[link].node];
+        let index = node.route?.registry()?;
+        let answer = self.supply.release(index, &node.name, version);
+        let release = match &answer {
+            Answer::Found(release) => return Some(release.clone()),
+            Answer::NotInRoot { upstream: Some(release), .. } => Some(release.clone()),
+            Answer::NotInRoot { .. } | Answer::Unknown => {
+                self.plan.unseen.insert(index);
+                None
+            }
+            _ => None,
+        };
+        if let Some(demand) = demand.filter(|_| !matches!(answer, Answer::Unknown)) {
+            self.obstruct(link, Cause::Registry(answer), demand);
+        }
+        release
+    }
+
+    fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {
+        let Some(is_host) = self.side(dependency, owner) else { return };
+        let known = self.by_name.get(&dependency.name.value).and_then(|nodes| nodes[usize::from(is_host)]);
+        let node = known.unwrap_or(self.nodes.len());
+        let link = self.link(node, dependency, owner);
+        if known.is_none() {
+            // Default features start off only where the project itself names the port.
+            self.add_node(link, &dependency.name.value, is_host, matches!(owner, Owner::Port(_)));
+        }
+        if let Some((minimum, _)) = dependency.minimum.as_ref().filter(|_| !self.nodes[node].is_pinned) {
+            self.raise(link, minimum);
+        }
+        let mut features: Vec<String> = Vec::new();
+        for feature in &dependency.features {
+            if self.holds(feature.platform.as_ref(), self.is_for_host(owner))
+                && self.nodes[node].features.insert(feature.name.clone())
+            {
+                features.push(feature.name.clone());
+            }
+        }
+        let adds_defaults =
+            !dependency.drops_default_features && !std::mem::replace(&mut self.nodes[node].has_default_features, true);
+        for manifest in self.nodes[node].considered.clone() {
+            let defaults = self.default_features(&manifest, is_host).filter(|_| adds_defaults).map(str::to_owned);
+            let added: Vec<String> = features.iter().cloned().chain(defaults).collect();
+            self.frames.extend(added.into_iter().map(|feature| Frame {
+                link,
+                manifest: Arc::clone(&manifest),
+                feature: Some(feature),
+            }));
+        }
+    }
+
+    fn add_node(&mut self, link: usize, name: &str, is_host: bool, has_default_features: bool) {
+        let project =
+            self.supply.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
+        let route = project.is_none().then(|| self.supply.router.route(name));
+        let pin = self.supply.overrides.get(name);
+        let node = self.nodes.len();
+        self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
+        self.nodes.push(Node {
+            name: name.to_owned(),
+            is_host,
+            route,
+            is_pinned: pin.is_some() || route.and_then(Route::registry).is_none(),
+            first: None,
+            selected: None,
+            has_unknown_minimum: false,
+            considered: Vec::new(),
+            features: BTreeSet::new(),
+            has_default_features,
+        });
+        let local = |manifest: &Arc<Manifest>| Release { manifest: Arc::clone(manifest), rank: None };
+        let release = match route {
+            None => project.map(local),
+            Some(Route::Overlay { port, .. }) if port.fault.is_none() => Some(local(&port.manifest)),
+            Some(Route::Registry { .. }) => {
+                let demand = pin.map_or(Demand::Baseline, |pin| Demand::Override(pin.version_span));
+                self.ask(link, pin.map(|pin| &pin.version), Some(demand))
+            }
+            Some(Route::Overlay { port, .. }) => {
+                return self.obstruct(link, Cause::BrokenOverlay(port), Demand::Baseline);
+            }
+            Some(Route::Nowhere) => return self.obstruct(link, Cause::NoSource, Demand::Baseline),
+        };
+        release.iter().for_each(|release| self.consider(link, release));
+        self.nodes[node].first.clone_from(&release);
+        self.nodes[node].selected = release;
+    }
+
+    /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner won.
+    fn raise(&mut self, link: usize, minimum: &Version) {
+        let node = self.links[link].node;
+        let Some((first, selected)) = self.nodes[node].first.clone().zip(self.nodes[node].selected.clone()) else {
+            return;
+        };
+        let Some(release) = self.ask(link, Some(minimum), None) else {
+            self.nodes[node].has_unknown_minimum |= selected
+                .manifest
+                .version
+                .as_ref()
+                .and_then(|version| version.compare_loosely(minimum))
+                .is_none_or(|order| order.is_lt());
+            return;
+        };
+        if is_lower(&first, &release) == Some(true) {
+            self.consider(link, &release);
+        }
+        if is_lower(&selected, &release) == Some(true) {
+            self.nodes[node].selected = Some(release);
+        }
+    }
+
+    fn consider(&mut self, link: usize, release: &Release) {
+        let (node, manifest) = (self.links[link].node, &release.manifest);
+        if !self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, manifest)) {
+            self.nodes[node].considered.push(Arc::clone(manifest));
+            let parts = self.parts(node, manifest);
+            self.frames.extend(parts.into_iter().map(|feature| Frame {
+                link,
+                manifest: Arc::clone(manifest),
+                feature,
+            }));
+        }
+    }
+
+    fn follow_winners(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut queue = VecDeque::new();
+        let mut listed = HashSet::new();
+        for &(dependency, owner) in roots {
+            queue.extend(self.reach(dependency, owner, &mut reached));
+        }
+        while let Some(link) = queue.pop_front() {
+            let node = self.links[link].node;
+            let Node { name, route, selected, has_unknown_minimum, .. } = &self.nodes[node];
+            if let Some(route) = route.filter(|_| listed.insert(self.by_name[name])) {
+                let release = selected.clone().filter(|_| !has_unknown_minimum);
+                self.plan.ports.push(Planned { name: name.clone(), route, release, need: self.need(link) });
+            }
+            let Some(Release { manifest, .. }) = selected.clone() else { continue };
+            for feature in self.parts(node, &manifest) {
+                let owner = self.owner(link, feature.as_deref());
+                for dependency in dependencies_of(&manifest, feature.as_deref()) {
+                    queue.extend(self.reach(dependency, owner, &mut reached));
+                }
+            }
+        }
+    }
+
+    /// Checks one edge of the final graph, and gives its link if it is the first to its port.
+    fn reach(&mut self, dependency: &Dependency, owner: Owner<'_>, reached: &mut [bool]) -> Option<usize> {
+        let node = self.by_name.get(&dependency.name.value)?[usize::from(self.side(dependency, owner)?)]?;
+        let link = self.link(node, dependency, owner);
+        let Node { is_pinned, selected, route, .. } = &self.nodes[node];
+        let from = if let Owner::Port(from) = owner { self.nodes[self.links[from].node].route } else { None };
+        if let (Some(Route::Registry { index, pattern: Some(_) }), Some(Route::Registry { pattern: None, .. })) =
+            (from, route)
+        {
+            self.plan.crossings.push(Crossing {
+                from_registry: index,
+                name: dependency.name.value.clone(),
+                need: self.need(link),
+            });
+        }
+        if let Some(((minimum, span), selected)) =
+            dependency.minimum.as_ref().filter(|_| !is_pinned).zip(selected.clone())
+        {
+            let demand = Demand::Minimum(matches!(owner, Owner::Project(..)).then_some(*span));
+            if self
+                .ask(link, Some(minimum), Some(demand))
+                .is_some_and(|release| is_lower(&selected, &release).is_none())
+            {
+                let selected = selected.manifest.version.clone().unwrap_or_default();
+                self.obstruct(link, Cause::Incomparable { minimum: minimum.clone(), selected }, demand);
+            }
+        }
+        (!std::mem::replace(&mut reached[node], true)).then_some(link)
+    }
+}
