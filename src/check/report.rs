@@ -1,0 +1,64 @@
+//! The result of a run, in the one order in which every format shows it.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::outcome::Outcome;
+use crate::finding::{Failure, Finding, Severity};
+
+pub struct Report {
+    /// By file and position.
+    pub findings: Vec<Finding>,
+    pub left_out: usize,
+    pub projects: usize,
+    pub unverified: BTreeSet<String>,
+    pub was_online: bool,
+    /// A finding is at or above its project's `fail-on`.
+    pub fails: bool,
+    pub failures: Vec<Failure>,
+    /// How many fixes were applied.
+    pub fixed: usize,
+}
+
+impl Report {
+    pub fn new(outcomes: Vec<Outcome>, mut failures: Vec<Failure>, was_online: bool) -> Self {
+        // Projects that share an overlay or a settings file also share its faults.
+        let mut seen = HashSet::new();
+        failures.retain(|failure| {
+            seen.insert((
+                failure.message.clone(),
+                failure.place.as_ref().map(|place| (place.file().to_owned(), place.span)),
+            ))
+        });
+        let mut report = Self {
+            findings: Vec::new(),
+            left_out: 0,
+            projects: 0,
+            unverified: BTreeSet::new(),
+            was_online,
+            fails: false,
+            failures,
+            fixed: 0,
+        };
+        report.findings.reserve_exact(outcomes.iter().map(|outcome| outcome.findings.len()).sum());
+        for outcome in outcomes {
+            report.fails |=
+                outcome.fail_on.0.is_some_and(|least| outcome.findings.iter().any(|finding| finding.severity >= least));
+            report.projects += usize::from(outcome.is_project);
+            report.left_out += outcome.left_out;
+            report.findings.extend(outcome.findings);
+            report.unverified.extend(outcome.unverified);
+        }
+        fn key(finding: &Finding) -> impl Ord {
+            (finding.place.file().as_os_str(), finding.place.span, finding.rule, &finding.message)
+        }
+        report
+            .findings
+            .sort_unstable_by(|left, right| key(left).cmp(&key(right)).then(right.severity.cmp(&left.severity)));
+        report.findings.dedup_by(|later, earlier| key(later) == key(earlier));
+        report
+    }
+
+    pub fn count(&self, severity: Severity) -> usize {
+        self.findings.iter().filter(|finding| finding.severity == severity).count()
+    }
+}

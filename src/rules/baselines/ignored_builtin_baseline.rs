@@ -1,0 +1,42 @@
+use crate::json::edit;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "ignored-builtin-baseline",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "A `builtin-baseline` that a `default-registry` overrules.",
+    finds: "`builtin-baseline` in the manifest beside `default-registry` in `vcpkg-configuration.json`.",
+    vcpkg: "It prints a warning and uses the default registry. Moving `builtin-baseline` has no effect.",
+    fixes: Some(
+        "Safe: `builtin-baseline` is removed. There is no fix while vcpkg drops the configuration, because the \
+        baseline then counts.",
+    ),
+    bad: &[
+        (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#),
+        (CONFIGURATION, with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>")),
+    ],
+    good: &[(CONFIGURATION, with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>"))],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let project = context.project;
+    let Some((manifest, separate)) = project.manifest.as_ref().zip(project.configuration()) else { return };
+    let Some((baseline, default_key)) = manifest.model.builtin_baseline.as_ref().zip(separate.model.default_key) else {
+        return;
+    };
+    if project.is_manifest(&separate.document) {
+        return;
+    }
+    let document = &manifest.document;
+    let edits = edit::remove(document, [baseline.span]).filter(|_| !project.is_dropped && project.unread.is_empty());
+    let finding = Finding::new(
+        document.place(baseline.span),
+        "`builtin-baseline` has no effect beside a `default-registry`",
+        "vcpkg will ignore it, and use the default registry of vcpkg-configuration.json",
+        "remove `builtin-baseline`, and keep the pin in `default-registry` only",
+    );
+    let finding = finding.subject(&baseline.value).related(separate.document.place(default_key), "this wins");
+    out.push(finding.fix(document.fix(Safety::Safe, "remove `builtin-baseline`", edits)));
+}

@@ -1,0 +1,66 @@
+use crate::json::{Document, Text};
+use crate::model::configuration::commit_meant;
+use crate::model::names;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "invalid-baseline",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "A baseline that is no full commit id.",
+    finds: "A git registry's `baseline`, or the manifest's `builtin-baseline`, that is not 40 lower-case hex digits: \
+        a branch, a tag, a short id, capitals.",
+    vcpkg: "It fails at once for `builtin-baseline`, and for a git registry as soon as a port is taken from it.",
+    fixes: Some("Safe: capitals become lower case, and spaces around the id go."),
+    bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "main"))],
+    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for declared in context.router.registries.iter().filter(|declared| declared.registry.kind == Some(Kind::Git)) {
+        let consequence = "vcpkg will fail as soon as it takes a port from this registry";
+        declared.registry.baseline.iter().for_each(|baseline| report(declared.document, baseline, consequence, out));
+    }
+    if let Some(manifest) = &context.project.manifest {
+        let consequence = context.file_refusal(&manifest.document);
+        manifest
+            .model
+            .builtin_baseline
+            .iter()
+            .for_each(|baseline| report(&manifest.document, baseline, consequence, out));
+    }
+}
+
+fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Findings) {
+    let value = &baseline.value;
+    if names::is_commit_id(value) {
+        return;
+    }
+    let meant = commit_meant(value);
+    let is_hex = value.len() >= 4 && value.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let label = match value.len() {
+        _ if meant.is_some() => String::new(),
+        0 => "empty".to_owned(),
+        digits if is_hex => format!("{digits} digits, not 40"),
+        _ => "a branch or a tag will not do".to_owned(),
+    };
+    let help = match meant {
+        Some(_) => "write it in lower case, with nothing around it",
+        None => {
+            "write all 40 lower-case hex digits of a commit, as `git rev-parse` prints them in a clone of the registry"
+        }
+    };
+    let finding = Finding::new(
+        document.place(baseline.span),
+        format!("the baseline {} is no full commit id", quote(value)),
+        consequence,
+        help,
+    );
+    out.push(
+        finding
+            .label(label)
+            .subject(value)
+            .fix(meant.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit))),
+    );
+}

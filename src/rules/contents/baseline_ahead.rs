@@ -1,0 +1,51 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "baseline-ahead",
+    level: Severity::Warning,
+    needs: Needs::Registries,
+    summary: "A baseline outside the history in which vcpkg looks for versions.",
+    finds: "A baseline commit that `reference` does not lead to; for the builtin registry, one that the vcpkg root's \
+        `HEAD` does not lead to.",
+    vcpkg: "It reads the baseline at its commit, but the versions on offer at `reference`, or in the root's work \
+        tree. It fails for each needed port whose baseline version is newer.",
+    fixes: None,
+    bad: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "old""#),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "main""#),
+    )],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (_, declared, _) in context.catalogs().filter(|(_, _, catalog)| catalog.is_baseline_ahead()) {
+        let Some(baseline) = &declared.registry.baseline else { continue };
+        let reference = declared.registry.reference.as_ref();
+        let (history, help) = match declared.registry.kind {
+            Some(Kind::Builtin) => (
+                "the vcpkg root's `HEAD`".to_owned(),
+                "update the vcpkg root with `git pull`, or check out the baseline there",
+            ),
+            _ => (
+                quote(reference.map_or("HEAD", |reference| &reference.value)),
+                "set `reference` to a branch that holds this commit, merge the commit, or use an older baseline",
+            ),
+        };
+        let consequence = "vcpkg will look for versions there, and fail for each port whose baseline version is newer";
+        let finding = Finding::new(
+            declared.place(baseline),
+            format!("the baseline is not in the history of {history}"),
+            consequence,
+            help,
+        );
+        out.push(
+            finding
+                .subject(&baseline.value)
+                .related(reference.map(|reference| declared.place(reference)), "the versions on offer are read here"),
+        );
+    }
+}

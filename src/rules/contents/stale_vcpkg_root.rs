@@ -1,0 +1,55 @@
+use crate::registry::{Catalog, Fault, Staleness};
+use crate::rules::obstacle::{Class, findings};
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "stale-vcpkg-root",
+    level: Severity::Warning,
+    needs: Needs::Registries,
+    summary: "A vcpkg root that cannot serve the project.",
+    finds: "A root that is too old for the builtin baseline, is a shallow clone, or is no git clone; and a port or \
+        version that an old root may simply not have yet. The help gives the command that cures it.",
+    vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
+        project may be right.",
+    fixes: None,
+    bad: &[(MANIFEST, r#"{ "builtin-baseline": "<commit newer than the root>" }"#)],
+    good: &[(MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let Some(root) = &context.supply.root else { return };
+    for (declared, fault) in context.faults() {
+        let (Fault::StaleRoot(staleness), Some(baseline)) = (fault, &declared.registry.baseline) else { continue };
+        let root = root.display();
+        let (what, help) = match staleness {
+            Staleness::Old => (
+                "does not have this commit",
+                format!(
+                    "run `git -C \"{root}\" pull`; if that does not bring it, the id is wrong, which `--online` tells"
+                ),
+            ),
+            Staleness::Shallow => (
+                "is a shallow clone without this commit",
+                format!("run `git -C \"{root}\" pull --unshallow`; in CI, clone vcpkg with its whole history"),
+            ),
+            Staleness::NoGit => (
+                "is no git clone, so it has no commits",
+                "replace it with `git clone https://github.com/microsoft/vcpkg`".to_owned(),
+            ),
+        };
+        let finding = Finding::new(
+            declared.place(baseline),
+            format!("the vcpkg root {what}"),
+            "vcpkg will fail on this machine",
+            help,
+        );
+        out.push(finding.subject(&baseline.value));
+    }
+    // Under a baseline that is ahead of the root, `baseline-ahead` has named the one cause of all these.
+    let is_explained = |registry: Option<usize>| {
+        registry.and_then(|index| context.supply.catalog(index)).is_some_and(Catalog::is_baseline_ahead)
+    };
+    findings(context, |class, obstacle, _| class == Class::Root && !is_explained(obstacle.route.registry()))
+        .for_each(|(finding, _)| out.push(finding));
+}

@@ -1,0 +1,56 @@
+use crate::registry::{BaselineFault, Fault};
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "unknown-baseline",
+    level: Severity::Error,
+    needs: Needs::Registries,
+    summary: "A baseline that the registry does not have.",
+    finds: "An id that is not in the repository or is no commit, a commit without `versions/baseline.json`, and a \
+        key that this file lacks, with the keys that it has. That a remote repository lacks a commit is known \
+        only with `--online`.",
+    vcpkg: "It fails once it needs a port from there.",
+    fixes: None,
+    bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<vcpkg commit>"))],
+    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (declared, fault) in context.faults() {
+        let Fault::UnknownBaseline(fault) = fault else { continue };
+        let Some(at) = declared.registry.baseline.as_ref().or(declared.registry.address()) else { continue };
+        let (registry, is_filesystem) = (declared.title(), declared.registry.kind == Some(Kind::Filesystem));
+        let (message, help) = match fault {
+            BaselineFault::NoCommit(newest) => {
+                let newest = newest.as_ref().map(|commit| format!(", such as its newest, `{commit}`")).unwrap_or_default();
+                let fork = if declared.registry.kind == Some(Kind::Builtin) { "; if it is a commit of your fork, pass that clone as `--vcpkg-root`" } else { "" };
+                (format!("{registry} has no commit {}", quote(&at.value)), format!("use a commit that is pushed to this repository{newest}{fork}"))
+            }
+            BaselineFault::NotACommit(kind) => (
+                format!("the baseline is a git {kind}, not a commit"),
+                "use a commit of the registry, as `git rev-parse HEAD` prints it; a port's `git-tree` is none".to_owned(),
+            ),
+            BaselineFault::NoFile if is_filesystem => {
+                (format!("{registry} has no `versions/baseline.json`"), "add that file, with a version for each port".to_owned())
+            }
+            BaselineFault::NoFile => (
+                "the baseline commit has no `versions/baseline.json`".to_owned(),
+                "use a later commit, or the branch that holds the registry; for a plain folder of ports use `overlay-ports`".to_owned(),
+            ),
+            BaselineFault::NoKey { wanted, keys } => {
+                let has = if keys.is_empty() { "it has no key at all".to_owned() } else { format!("it has {}", list(keys, "and")) };
+                let remedy = if is_filesystem { "set `baseline` to one of that file's keys" } else { "use a commit where that file has the key" };
+                (format!("`versions/baseline.json` of {registry} has no key {}", quote(wanted)), format!("{remedy}; {has}"))
+            }
+            BaselineFault::Malformed(reason) => (
+                format!("`versions/baseline.json` of {registry} is broken: {}", crate::support::prose::brief(reason)),
+                "correct that file in the registry, and use a baseline that has the correction".to_owned(),
+            ),
+        };
+        out.push(
+            Finding::new(declared.place(at), message, "vcpkg will fail as soon as it needs a port from there", help)
+                .subject(&at.value),
+        );
+    }
+}

@@ -1,0 +1,42 @@
+use crate::registry::Fault;
+use crate::rules::prelude::*;
+use crate::support::suggest;
+
+pub const RULE: Rule = Rule {
+    id: "unknown-reference",
+    level: Severity::Error,
+    needs: Needs::Registries,
+    summary: "A `reference` that the repository does not have.",
+    finds: "A branch or tag that was deleted or misspelt, and a repository whose `HEAD` leads nowhere. For a remote \
+        repository it needs `--online`.",
+    vcpkg: "It fails to fetch, once it needs a port from there.",
+    fixes: None,
+    bad: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "master""#),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "main""#),
+    )],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (declared, fault) in context.faults() {
+        let Fault::UnknownReference(branches) = fault else { continue };
+        let written = declared.registry.reference.as_ref();
+        let Some(at) = written.or(declared.registry.address()) else { continue };
+        let reference = written.map_or("HEAD", |reference| &reference.value);
+        let help = match suggest::nearest(reference, branches.iter().map(String::as_str)) {
+            Some(near) => format!("did you mean {}?", quote(near)),
+            None if branches.is_empty() => "push a branch to the repository; it has none".to_owned(),
+            None => format!("set `reference` to a branch or tag that exists, such as {}", list(branches, "or")),
+        };
+        let message = format!("{} has no reference {}", declared.title(), quote(reference));
+        out.push(
+            Finding::new(declared.place(at), message, "vcpkg will fail as soon as it needs a port from there", help)
+                .subject(reference),
+        );
+    }
+}

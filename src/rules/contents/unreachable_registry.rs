@@ -1,0 +1,51 @@
+use crate::registry::Fault;
+use crate::rules::folder::why_no_folder;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "unreachable-registry",
+    level: Severity::Error,
+    needs: Needs::Registries,
+    summary: "A registry that is not there.",
+    finds: "A filesystem registry whose folder is absent or is no registry, and a repository that git cannot reach, \
+        with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
+        checked out, a registry is only unverified.",
+    vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not \
+        exist.",
+    fixes: None,
+    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "filesystem", "path": "ports" } }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (declared, fault) in context.faults() {
+        let (what, help) = match fault {
+            Fault::Unreachable(reason) => (
+                format!("cannot be reached: {reason}"),
+                "check the address, and that git can fetch it here without asking for a password".to_owned(),
+            ),
+            Fault::NoFolder => match declared.folder.and_then(|located| why_no_folder(declared.location(), located)) {
+                Some((what, help)) => (what.to_owned(), help),
+                None => continue,
+            },
+            Fault::NoRegistry { holds_ports: true } => (
+                "is a folder of ports, but no registry: it has no `versions/baseline.json`".to_owned(),
+                "list the folder under `overlay-ports` instead".to_owned(),
+            ),
+            Fault::NoRegistry { .. } => (
+                "has no `versions/baseline.json`".to_owned(),
+                "name the folder that holds the registry's `versions` folder".to_owned(),
+            ),
+            _ => continue,
+        };
+        let Some(at) = declared.registry.address().or(declared.registry.baseline.as_ref()) else { continue };
+        let finding = Finding::new(
+            declared.place(at),
+            format!("{} {what}", declared.title()),
+            "vcpkg will fail as soon as it needs a port from there",
+            help,
+        );
+        out.push(finding.subject(declared.location()));
+    }
+}

@@ -1,0 +1,85 @@
+//! What a rule looks at, and where it puts what it finds.
+
+use crate::finding::{Finding, MOST_FINDINGS};
+use crate::json::{Document, Text};
+use crate::model::registry::Kind;
+use crate::project::policy::Policy;
+use crate::project::workspace::Workspace;
+use crate::project::{Declared, Project};
+use crate::registry::{Catalog, Fault};
+use crate::resolve::router::Router;
+use crate::resolve::supply::Supply;
+use crate::resolve::survey::Survey;
+use crate::source::Span;
+use crate::support::paths;
+use crate::support::prose::quote;
+
+pub struct Context<'a> {
+    pub workspace: &'a Workspace,
+    pub project: &'a Project,
+    pub router: &'a Router<'a>,
+    pub supply: &'a Supply<'a>,
+    pub survey: &'a Survey<'a>,
+    pub policy: Option<&'a Policy>,
+    pub min_vcpkg: Option<&'a str>,
+}
+
+impl Context<'_> {
+    /// What vcpkg does about an error of syntax in this document.
+    pub fn file_refusal(&self, document: &Document) -> &'static str {
+        match self.project.is_manifest(document) {
+            true => "vcpkg will refuse the manifest and install nothing",
+            false => "vcpkg will ignore this whole file and take every package from the built-in registry",
+        }
+    }
+
+    /// Whether a span lies inside an embedded configuration.
+    pub fn is_embedded(&self, document: &Document, span: Span) -> bool {
+        let mut embedded =
+            self.project.configurations.iter().filter(|parsed| self.project.is_manifest(&parsed.document));
+        self.project.is_manifest(document)
+            && embedded.any(|parsed| parsed.model.span.covers(span) && parsed.model.span != span)
+    }
+
+    /// What vcpkg does about an error of shape at this span.
+    pub fn refusal(&self, document: &Document, span: Span) -> &'static str {
+        if self.is_embedded(document, span) {
+            return "vcpkg reports no fault in an embedded configuration: it will go on without this setting";
+        }
+        self.file_refusal(document)
+    }
+
+    /// A path as the project's own files would write it.
+    pub fn show(&self, path: &std::path::Path) -> String {
+        quote(&paths::relative(path, &self.project.folder))
+    }
+
+    /// The `repository` of each git registry, and the `location` of each artifact registry.
+    pub fn urls(&self) -> impl Iterator<Item = (&Declared<'_>, &Text)> {
+        let remote = self.router.registries.iter().filter(|declared| declared.registry.kind != Some(Kind::Filesystem));
+        remote.filter_map(|declared| Some((declared, declared.registry.address()?)))
+    }
+
+    /// Each registry of ports that could be opened, with its index.
+    pub fn catalogs(&self) -> impl Iterator<Item = (usize, Declared<'_>, &Catalog)> {
+        let all = self.router.registries.iter().enumerate();
+        let pinned = all.filter(|(_, declared)| !declared.is_implicit || declared.registry.baseline.is_some());
+        pinned.filter_map(|(index, declared)| Some((index, *declared, self.supply.catalog(index)?)))
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = (Declared<'_>, &Fault)> {
+        self.catalogs().filter_map(|(_, declared, catalog)| Some((declared, catalog.fault.as_ref()?)))
+    }
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub kept: Vec<Finding>,
+    pub left_out: usize,
+}
+
+impl Findings {
+    pub fn push(&mut self, finding: Finding) {
+        if self.kept.len() < MOST_FINDINGS { self.kept.push(finding) } else { self.left_out += 1 }
+    }
+}

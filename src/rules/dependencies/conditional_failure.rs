@@ -1,0 +1,39 @@
+use crate::resolve::survey::Condition;
+use crate::rules::obstacle::{Class, findings};
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "conditional-failure",
+    level: Severity::Warning,
+    needs: Needs::Registries,
+    summary: "A dependency that fails only on some triplets, or with an optional feature.",
+    finds: "What `unresolved-dependency`, `missing-port` and `missing-version` find, where not every install meets \
+        it. The triplets are `x64-windows`, `x64-linux` and `arm64-osx`, unless `--triplet` or the settings name \
+        others.",
+    vcpkg: "It works for the author, and fails for whoever builds for that platform or switches the feature on.",
+    fixes: None,
+    bad: &[
+        (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#),
+        (CONFIGURATION, r#"{ "default-registry": null }"#),
+    ],
+    good: &[
+        (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#),
+        (CONFIGURATION, r#"{ "default-registry": null, "overlay-ports": ["ports"] }"#),
+    ],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (finding, condition) in
+        findings(context, |class, _, condition| class != Class::Root && *condition != Condition::Always)
+    {
+        let when = match condition {
+            Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
+            Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
+            Condition::Feature(None) => "with an optional feature".to_owned(),
+            Condition::OtherPlatform | Condition::Always => "on the platform that it is for".to_owned(),
+        };
+        let consequence = format!("vcpkg will fail {when}, and work otherwise");
+        out.push(Finding { message: format!("{when}, {}", finding.message), consequence, ..finding });
+    }
+}

@@ -1,0 +1,80 @@
+use crate::rules::prelude::*;
+use std::collections::{HashMap, HashSet};
+
+pub const RULE: Rule = Rule {
+    id: "dependency-confusion",
+    level: Severity::Warning,
+    needs: Needs::Registries,
+    summary: "A private port's dependency that comes from a namesake in the default registry.",
+    finds: "A port of a private registry needs a name that the same registry provides, but no pattern claims it, and \
+        the default registry has a port of that name. Claiming the name in either registry ends it. A copy of \
+        the public catalog is not private.",
+    vcpkg: "It installs the default registry's port without a word, and runs its build script.",
+    fixes: None,
+    bad: &[
+        (MANIFEST, r#"{ "dependencies": ["acme-net"] }"#),
+        (CONFIGURATION, with_acme!(r#""packages": ["acme-net"]"#)),
+    ],
+    good: &[
+        (MANIFEST, r#"{ "dependencies": ["acme-net"] }"#),
+        (CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#)),
+    ],
+    check,
+};
+
+use crate::model::repository::identity;
+use crate::registry::Catalog;
+use crate::resolve::plan::Crossing;
+use crate::rules::obstacle::needed;
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let router = context.router;
+    let Some((manifest, default)) =
+        context.project.manifest.as_ref().zip(router.default).filter(|_| router.is_certain())
+    else {
+        return;
+    };
+    let mut reported = HashSet::new();
+    let mut privacy = HashMap::new();
+    for Crossing { from_registry, name, need } in context.survey.plans.iter().flat_map(|plan| &plan.crossings) {
+        let Some((own, fallback)) = context.supply.catalog(*from_registry).zip(context.supply.catalog(default)) else {
+            continue;
+        };
+        let (private, default) = (router.registries[*from_registry], router.registries[default]);
+        let is_private = || {
+            !private.is_public_catalog()
+                && identity(private.location()) != identity(default.location())
+                && !is_copy(own, fallback)
+        };
+        if !(own.has_port(name)
+            && fallback.has_port(name)
+            && *privacy.entry(from_registry).or_insert_with(is_private)
+            && reported.insert(name))
+        {
+            continue;
+        }
+        let finding = Finding::new(
+            manifest.document.place(need.entry),
+            format!("{} comes from the default registry, although {} has its own", needed(name, need), private.title()),
+            format!("vcpkg will install the namesake from {}, and say nothing", default.title()),
+            format!(
+                "add {} to the `packages` of the private registry; if the other one is wanted, claim it there in `registries`",
+                quote(name)
+            ),
+        );
+        let packages = private.registry.packages_span.map(|span| private.document.head(span));
+        out.push(
+            finding
+                .subject(name)
+                .label(format!("leads to {}", quote(name)))
+                .related(packages, format!("does not claim {}", quote(name))),
+        );
+    }
+}
+
+/// A mirror or fork of the catalog shares hundreds of names with it, or most of the names of both.
+fn is_copy(registry: &Catalog, default: &Catalog) -> bool {
+    let ours = registry.port_names();
+    let shared = ours.iter().filter(|name| default.has_port(name)).count();
+    shared >= 500 || (shared >= 5 && shared * 10 >= ours.len() * 8 && shared * 10 >= default.port_names().len() * 4)
+}

@@ -1,0 +1,33 @@
+//! The configurations that many rules' examples vary.
+
+/// A default registry, and the acme registry with these last fields.
+macro_rules! with_acme {
+    ($fields:literal) => {
+        concat!(
+            r#"{
+  "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" },
+  "registries": [{
+    "kind": "git",
+    "repository": "https://git.example.com/acme/registry",
+    "baseline": "<acme commit>",
+    "#,
+            $fields,
+            "\n  }]\n}"
+        )
+    };
+}
+
+/// A git registry as the default.
+macro_rules! with_default {
+    ($repository:literal, $baseline:literal $(, $field:literal)?) => {
+        concat!(
+            "{\n  \"default-registry\": {\n    \"kind\": \"git\",\n    \"repository\": \"",
+            $repository,
+            "\",\n    \"baseline\": \"",
+            $baseline,
+            "\"",
+            $(",\n    ", $field,)?
+            "\n  }\n}"
+        )
+    };
+}

@@ -1,0 +1,183 @@
+//! Puts into words what stops the dependency walk. Several rules report it, by its cause and by when it happens.
+
+use super::prelude::*;
+use crate::json::{Document, edit};
+use crate::model::version::Version;
+use crate::project::Declared;
+use crate::registry::{Answer, Catalog};
+use crate::resolve::plan::{Cause, Demand, Need, Obstacle};
+use crate::resolve::router::Route;
+use crate::resolve::survey::Condition;
+use crate::support::suggest;
+
+/// Looking for a remedy costs time for each registry and each of its ports, so only so many findings get one.
+const MOST_SEARCHES: usize = 50;
+const OTHER_OVERLAYS: &str =
+    "If the build passes an overlay that has it, list that folder under `overlay-ports` in vcpkg-lint.json";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Class {
+    Unresolved,
+    Port,
+    Version,
+    /// The fault is in this machine's vcpkg root.
+    Root,
+}
+
+fn class(obstacle: &Obstacle<'_>) -> Class {
+    match obstacle.cause {
+        Cause::NoSource | Cause::BrokenOverlay(_) => Class::Unresolved,
+        Cause::Registry(Answer::NoPort) => Class::Port,
+        Cause::Registry(Answer::NotInRoot { .. }) => Class::Root,
+        _ => Class::Version,
+    }
+}
+
+/// The findings for the obstacles that `is_wanted` picks.
+pub fn findings<'c>(
+    context: &'c Context<'_>,
+    is_wanted: impl Fn(Class, &Obstacle<'_>, &Condition) -> bool + 'c,
+) -> impl Iterator<Item = (Finding, &'c Condition)> {
+    let wanted = context
+        .survey
+        .obstacles
+        .iter()
+        .filter(move |(obstacle, condition)| is_wanted(class(obstacle), obstacle, condition));
+    wanted.enumerate().filter_map(|(number, (obstacle, condition))| {
+        Some((describe(context, obstacle, number < MOST_SEARCHES)?, condition))
+    })
+}
+
+/// Reports the obstacles of one class that stop every install.
+pub fn report_certain(context: &Context<'_>, wanted: Class, out: &mut Findings) {
+    findings(context, |class, _, condition| class == wanted && *condition == Condition::Always)
+        .for_each(|(finding, _)| out.push(finding));
+}
+
+/// A name, with the ports that lead to it.
+pub fn needed(name: &str, need: &Need) -> String {
+    match need.chain.as_slice() {
+        [] => quote(name),
+        chain => format!(
+            "{} (needed by {})",
+            quote(name),
+            chain.iter().map(|port| quote(port)).collect::<Vec<_>>().join(" > ")
+        ),
+    }
+}
+
+fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) -> Option<Finding> {
+    let manifest: &Document = &context.project.manifest.as_ref()?.document;
+    let Obstacle { name, route, cause, demand, need } = obstacle;
+    let (port, registry) = (needed(name, need), context.router.title(*route));
+    let span = match demand {
+        Demand::Override(span) | Demand::Minimum(Some(span)) if class(obstacle) != Class::Port => *span,
+        _ => need.entry,
+    };
+    let finding = |message: String, help: String| {
+        let finding =
+            Finding::new(manifest.place(span), message, "vcpkg will fail and install nothing", help).subject(name);
+        if need.chain.is_empty() || span != need.entry {
+            finding
+        } else {
+            finding.label(format!("leads to {}", quote(name)))
+        }
+    };
+    let version_of = |version: &Version| format!("version {} of {port}", quote(&version.to_string()));
+    let finding = match cause {
+        Cause::NoSource => {
+            let help = format!("add {} to the `packages` of a registry, or set a `default-registry`. {OTHER_OVERLAYS}", quote(name));
+            let null = context.project.configuration().and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
+            finding(format!("{port} has no source"), help).related(null, "null, so a name that no pattern matches goes nowhere")
+        }
+        Cause::BrokenOverlay(broken) => {
+            let (reason, help) = broken.explain(broken.fault.as_ref()?);
+            let message = format!("{port} leads to {registry}, which cannot load: {reason}");
+            finding(message, help).related(broken.place.clone(), "the overlay port")
+        }
+        Cause::Registry(Answer::NoPort) => {
+            let message = format!("{port} is not in {registry} at its baseline");
+            missing_port(context, name, *route, finding(message, String::new()), may_search)
+        }
+        Cause::Registry(Answer::NoVersion { version, offered }) => {
+            let remedy = match demand {
+                Demand::Baseline => "the baseline names it, so set `reference` to a branch that holds the baseline commit, or add the version to the registry with `vcpkg x-add-version`",
+                Demand::Minimum(None) => "a port's `version>=` asks for it, so use a registry that has it, or pin another version in `overrides`",
+                _ => "name a version that the registry has, exactly as it is published",
+            };
+            let versions = offered.iter().take(9).map(|offer| offer.version.to_string());
+            let offer = if offered.is_empty() { "It lists no version at all".to_owned() } else { format!("The newest on offer: {}", list(versions.take(5), "and")) };
+            finding(format!("{} is not on offer in {registry}", version_of(version)), format!("{remedy}. {offer}"))
+        }
+        Cause::Registry(Answer::Broken { version, reason }) => finding(
+            format!("{} cannot be loaded from {registry}: {reason}", version_of(version)),
+            "correct the registry's entry with `vcpkg x-add-version --overwrite-version`, or pin another version in `overrides`".to_owned(),
+        ),
+        Cause::Incomparable { minimum, selected } => finding(
+            format!("{} cannot be compared with {}, which is chosen already", version_of(minimum), quote(&selected.to_string())),
+            "versions of different schemes, and different `version-string` texts, have no order: pin one in `overrides`".to_owned(),
+        ),
+        Cause::Registry(Answer::NotInRoot { version, upstream }) => {
+            let names = context.supply.catalog(route.registry()?).filter(|_| may_search && version.is_none()).map(Catalog::port_names);
+            let near = names.as_ref().and_then(|names| suggest::nearest(name, names.iter().map(String::as_str)));
+            let typo = near.filter(|_| upstream.is_none()).map(|near| format!("did you mean {}? If not, ", quote(near)));
+            let doubt = if upstream.is_some() { "" } else { ". It may not exist at all: `--online` tells" };
+            let help = format!("{}update the vcpkg root with `git pull`{doubt}", typo.unwrap_or_default());
+            let message = format!("the vcpkg root does not have {}", version.as_ref().map_or(port.clone(), version_of));
+            Finding { consequence: "vcpkg will fail on this machine".to_owned(), ..finding(message, help) }
+        }
+        Cause::Registry(Answer::Found(_) | Answer::Unknown) => return None,
+    };
+    Some(match route {
+        Route::Registry { index, pattern: Some(pattern) } => {
+            finding.related(context.router.registries[*index].place(pattern), "routed by this pattern")
+        }
+        _ => finding,
+    })
+}
+
+fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Finding, may_search: bool) -> Finding {
+    let routed = match route {
+        Route::Registry { pattern: Some(pattern), .. } => format!("It is routed there by {}", quote(&pattern.value)),
+        _ => "No pattern matches it, so it falls to the default registry".to_owned(),
+    };
+    let own = route.registry().and_then(|index| context.supply.catalog(index)).filter(|_| may_search);
+    let has_it = |&(index, _): &(usize, &Declared<'_>)| {
+        context.supply.catalog(index).is_some_and(|catalog| catalog.has_port(name))
+    };
+    let other =
+        own.and_then(|_| context.router.registries.iter().enumerate().find(has_it)).map(|(_, declared)| *declared);
+    let names = own.map(Catalog::port_names).unwrap_or_default();
+    let remedy = match (other, own.and_then(|catalog| catalog.newer_baseline_with(name))) {
+        (Some(other), _) if other.is_default => {
+            format!(
+                "{} has it, so narrow the pattern, or list that registry in `registries` with {} in its `packages`",
+                other.title(),
+                quote(name)
+            )
+        }
+        (Some(other), _) => format!("{} has it, so add {} to that registry's `packages`", other.title(), quote(name)),
+        (None, Some(commit)) => {
+            format!("a newer baseline has it, so move the baseline forward, for example to `{commit}`")
+        }
+        (None, None) => match suggest::nearest(name, names.iter().map(String::as_str)) {
+            Some(near) => format!("the name is close to {}, so check its spelling", quote(near)),
+            None => "check the name, or route it to a registry that has it".to_owned(),
+        },
+    };
+    // Beside an exact name, a second one would only be a duplicate.
+    let fix = other.filter(|_| route.reason() != "exact").and_then(|other| claim(other, name));
+    Finding { help: format!("{remedy}. {routed}. {OTHER_OVERLAYS}"), fix, ..finding }
+}
+
+/// Adds a name to a registry's `packages`.
+fn claim(declared: Declared<'_>, name: &str) -> Option<crate::finding::Fix> {
+    let packages = declared.registry.packages_span.filter(|_| declared.registry.is_sound)?;
+    let (object, index) = declared.document.descend(packages).last()?;
+    let edit = edit::append(declared.document, &object.members().get(index)?.value, &edit::string(name));
+    declared.document.fix(
+        Safety::Unsafe,
+        format!("add {} to the `packages` of {}", quote(name), declared.title()),
+        vec![edit],
+    )
+}

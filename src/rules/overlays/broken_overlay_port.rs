@@ -1,0 +1,94 @@
+use crate::rules::prelude::*;
+use std::collections::HashSet;
+use std::path::Path;
+
+pub const RULE: Rule = Rule {
+    id: "broken-overlay-port",
+    level: Severity::Warning,
+    needs: Needs::Overlays,
+    summary: "An overlay port that vcpkg cannot load, build or see.",
+    finds: "A name unlike its folder's, a bad manifest, both `vcpkg.json` and `CONTROL`, no `portfile.cmake`, no \
+        manifest, and an overlay that is itself a port and so hides the ports below it. If the project needs a \
+        port that cannot load, that is `unresolved-dependency`.",
+    vcpkg: "It fails only when that name is asked for, or when it comes to build the port. A folder that it does not \
+        see as a port is passed over in silence.",
+    fixes: None,
+    bad: &[
+        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib-ng", "version": "2.2.1" }"#),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
+    good: &[
+        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1.3.1" }"#),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
+    check,
+};
+
+use crate::project::port::Port;
+use crate::resolve::plan::Cause;
+use crate::support::paths;
+
+const PASSED_OVER: &str = "vcpkg will pass over it in silence, and take that name from a registry";
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let causes = context.survey.obstacles.iter().map(|(obstacle, _)| &obstacle.cause);
+    let reported: HashSet<&Path> = causes
+        .filter_map(|cause| if let Cause::BrokenOverlay(port) = cause { Some(&*port.folder) } else { None })
+        .collect();
+    for (overlay, place) in context.project.written_overlays() {
+        let ports = &overlay.ports;
+        for port in ports.own.iter().filter(|port| !reported.contains(&*port.folder)) {
+            report(port, "vcpkg will fail on every name that no earlier overlay has", false, out);
+        }
+        for port in ports.below.values().filter(|port| ports.own.is_none() && !reported.contains(&*port.folder)) {
+            report(port, "vcpkg will fail as soon as something needs this port", true, out);
+        }
+        let hidden: Vec<&String> =
+            ports.below.iter().filter(|(_, port)| port.has_portfile).map(|(name, _)| name).collect();
+        if let Some(own) = ports.own.as_ref().filter(|_| !hidden.is_empty()) {
+            let finding = Finding::new(
+                place.clone(),
+                format!(
+                    "the overlay {} is itself a port, which hides {} below it",
+                    quote(&overlay.written),
+                    list(&hidden, "and")
+                ),
+                "vcpkg will not look at its subfolders, and will take those names from a registry",
+                "move this port into a subfolder of its own, or list the hidden folders as overlays too",
+            );
+            out.push(finding.subject(&overlay.written).related(own.place.clone(), "this makes the folder a port"));
+        }
+        for folder in &ports.without_manifest {
+            let message = format!("{} has a `portfile.cmake`, but no `vcpkg.json`", context.show(folder));
+            out.push(
+                Finding::new(place.clone(), message, PASSED_OVER, "add the port's `vcpkg.json`")
+                    .subject(paths::name(folder)),
+            );
+        }
+    }
+}
+
+fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut Findings) {
+    let folder = paths::name(&port.folder);
+    let (what, consequence, help) = match &port.fault {
+        Some(fault) => {
+            let (reason, help) = port.explain(fault);
+            (format!("cannot load: {reason}"), if_unloadable, help)
+        }
+        None if is_found_by_folder && !port.manifest.is_named(folder) => (
+            "has capitals in its folder's name".to_owned(),
+            "vcpkg will find it on Windows, but take that name from a registry on Linux",
+            "rename the folder to lower case with `git mv`".to_owned(),
+        ),
+        None if !port.has_portfile => (
+            "has no `portfile.cmake`".to_owned(),
+            "vcpkg will plan to install it, and then fail to build it",
+            "add a `portfile.cmake`".to_owned(),
+        ),
+        None => return,
+    };
+    out.push(
+        Finding::new(port.place.clone(), format!("the overlay port {} {what}", quote(folder)), consequence, help)
+            .subject(folder),
+    );
+}

@@ -1,0 +1,37 @@
+use crate::json::edit;
+use crate::project::overlay::Origin;
+use crate::rules::prelude::*;
+use crate::support::paths;
+
+pub const RULE: Rule = Rule {
+    id: "duplicate-overlay",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "One folder that a list of overlays names twice.",
+    finds: "Two entries that lead to the same folder, however they are spelt.",
+    vcpkg: "It looks at the first, so the second never supplies anything.",
+    fixes: Some("Safe: the later entry is removed."),
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports", "./ports/"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let project = context.project;
+    let Some(document) = project.configuration().map(|parsed| &parsed.document) else { return };
+    for (overlay, place) in project.written_overlays().filter(|(overlay, _)| overlay.origin == Origin::Configuration) {
+        let Some(first) = overlay.repeats.map(|index| &project.overlays[index]) else { continue };
+        // Where the first spelling works only on some machines, the others rely on the second.
+        let first_works_anywhere = first.written == overlay.written
+            || (first.located.portable.is_none() && !paths::is_absolute_anywhere(&first.written));
+        let edits = edit::remove(document, [place.span]).filter(|_| first_works_anywhere);
+        let message = format!("the overlay {} is listed twice", quote(&overlay.written));
+        let finding =
+            Finding::new(place.clone(), message, "vcpkg will never take anything from this entry", "remove it");
+        out.push(finding.subject(&overlay.written).related(first.place.clone(), "the same folder").fix(document.fix(
+            Safety::Safe,
+            "remove the entry",
+            edits,
+        )));
+    }
+}

@@ -1,0 +1,94 @@
+use crate::rules::prelude::*;
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+pub const RULE: Rule = Rule {
+    id: "empty-overlay",
+    level: Severity::Warning,
+    needs: Needs::Overlays,
+    summary: "An overlay that has content, but no port or triplet.",
+    finds: "An overlay that is a level too high or names the wrong folder, and points to where the ports or triplets \
+        are. A folder that holds only dot-files or a read-me is a placeholder, and is fine.",
+    vcpkg: "It looks at the folder and its direct subfolders only, finds nothing, and takes everything from \
+        elsewhere without a word.",
+    fixes: None,
+    bad: &[(CONFIGURATION, r#"{ "overlay-triplets": ["ports"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
+    check,
+};
+
+use crate::model::PORTFILE;
+use crate::project::files::{Entry, EntryKind, Listing};
+use crate::project::overlay::{Overlay, triplets_in};
+
+/// The search for the right folder is a courtesy, and must not walk a whole source tree.
+const MOST_FOLDERS: usize = 200;
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| holds_nothing(overlay)) {
+        let folder = &overlay.located.path;
+        if !context.workspace.list(folder).visible().any(|entry| is_content(context, folder, entry)) {
+            continue;
+        }
+        let (what, found, layout) = if overlay.gives_ports() {
+            let port = search(context, folder, |listing| listing.has(PORTFILE));
+            (
+                "port",
+                port.and_then(|port| port.parent().map(Path::to_owned)),
+                "a port, or the folder whose direct subfolders are ports",
+            )
+        } else {
+            let has_triplets =
+                |listing: &Listing| !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'));
+            ("triplet", search(context, folder, has_triplets), "the folder that directly holds the `.cmake` files")
+        };
+        let help = found.map_or(format!("name {layout}"), |found| {
+            format!("the {what}s are in {}; name that folder", context.show(&found))
+        });
+        let message = format!("the overlay {} holds no {what}", quote(&overlay.written));
+        out.push(
+            Finding::new(place.clone(), message, "vcpkg will take nothing from it, and say nothing", help)
+                .subject(&overlay.written),
+        );
+    }
+}
+
+fn holds_nothing(overlay: &Overlay) -> bool {
+    let has_ports = overlay.ports.named().next().is_some()
+        || overlay.ports.own.is_some()
+        || !overlay.ports.without_manifest.is_empty();
+    overlay.is_verified() && overlay.repeats.is_none() && !has_ports && overlay.triplets.is_empty()
+}
+
+fn is_content(context: &Context<'_>, folder: &Path, entry: &Entry) -> bool {
+    if entry.kind == EntryKind::Folder {
+        return context.workspace.list(&folder.join(&entry.name)).visible().next().is_some();
+    }
+    let name = entry.name.to_ascii_lowercase();
+    let placeholders = [
+        "readme",
+        "license",
+        "licence",
+        "placeholder",
+        "keep",
+        "gitkeep",
+        "empty",
+        "dummy",
+        "thumbs.db",
+        "desktop.ini",
+    ];
+    !name.ends_with(".md") && !placeholders.iter().any(|start| name.starts_with(start))
+}
+
+fn search(context: &Context<'_>, start: &Path, is_wanted: impl Fn(&Listing) -> bool) -> Option<PathBuf> {
+    let mut queue = VecDeque::from([start.to_owned()]);
+    for _ in 0..MOST_FOLDERS {
+        let folder = queue.pop_front()?;
+        let listing = context.workspace.list(&folder);
+        if is_wanted(&listing) {
+            return Some(folder);
+        }
+        queue.extend(listing.folders().take(MOST_FOLDERS).map(|name| folder.join(name)));
+    }
+    None
+}

@@ -1,0 +1,50 @@
+use crate::resolve::router::Route;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "ignored-override",
+    level: Severity::Warning,
+    needs: Needs::Overlays,
+    summary: "An override that an overlay defeats.",
+    finds: "An entry of `overrides` for a port that an overlay supplies at another version.",
+    vcpkg: "It installs the overlay's version, and says nothing.",
+    fixes: None,
+    bad: &[
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "overrides": [{ "name": "zlib", "version": "1.2.13" }] }"#,
+        ),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
+    good: &[(
+        MANIFEST,
+        r#"{ "builtin-baseline": "<vcpkg commit>", "overrides": [{ "name": "zlib", "version": "1.2.13" }] }"#,
+    )],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let Some(manifest) = &context.project.manifest else { return };
+    for entry in &manifest.model.overrides {
+        let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value) else { continue };
+        // An override that leaves out the port version is still met in what its author cares about.
+        let is_met = |version: &&crate::model::version::Version| {
+            **version == entry.version || (entry.version.port_version == 0 && version.text == entry.version.text)
+        };
+        let Some(version) = port.manifest.version.as_ref().filter(|version| port.fault.is_none() && !is_met(version))
+        else {
+            continue;
+        };
+        let finding = Finding::new(
+            manifest.document.place(entry.name.span),
+            format!(
+                "the override of {} to {} has no effect",
+                quote(&entry.name.value),
+                quote(&entry.version.to_string())
+            ),
+            format!("vcpkg will install version {}, from {}", quote(&version.to_string()), context.router.title(route)),
+            "remove the override, or the overlay port",
+        );
+        out.push(finding.subject(&entry.name.value).related(overlay.place.clone(), "an overlay beats every override"));
+    }
+}

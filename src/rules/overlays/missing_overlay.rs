@@ -1,0 +1,33 @@
+use crate::project::overlay::{Origin, OverlayKind};
+use crate::rules::folder::why_no_folder;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "missing-overlay",
+    level: Severity::Error,
+    needs: Needs::Overlays,
+    summary: "A port overlay that is no folder.",
+    finds: "An entry of `overlay-ports` that does not exist or is a file. It suggests a near name, and explains `~`, \
+        variables, wildcards, and backslashes that became escapes.",
+    vcpkg: "It fails before it installs anything. Paths start at the file that names them, and nothing in them is \
+        expanded.",
+    fixes: None,
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["port"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.gives_ports()) {
+        let Some((what, help)) = why_no_folder(&overlay.written, &overlay.located) else { continue };
+        let consequence = match (overlay.origin, overlay.kind) {
+            (Origin::Settings, _) => "vcpkg will fail if the build passes it this folder",
+            (_, OverlayKind::PortDirs) => {
+                "vcpkg ignores this key today, and will fail once the folder is under `overlay-ports`"
+            }
+            _ => "vcpkg will fail and install nothing",
+        };
+        let message = format!("the overlay {} {what}", quote(&overlay.written));
+        out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));
+    }
+}

@@ -1,0 +1,57 @@
+use crate::json::Document;
+use crate::project::locate::{Located, Presence};
+use crate::project::overlay::Origin;
+use crate::rules::prelude::*;
+use crate::source::Span;
+use crate::support::paths;
+
+pub const RULE: Rule = Rule {
+    id: "non-portable-path",
+    level: Severity::Warning,
+    needs: Needs::Overlays,
+    summary: "A path that works only on some machines.",
+    finds: "An overlay or filesystem registry whose path is absolute, has backslashes, or differs from the disk in \
+        letter case. Such a path is followed as Windows would, so that every system gives one verdict. An \
+        absolute path of another system, and a network share, are not looked at.",
+    vcpkg: "It passes the path to the system as it is. Linux takes a backslash as part of a name, and tells capitals \
+        apart.",
+    fixes: Some("Safe: the path is written with `/` and the disk's letter case."),
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": [".\\Ports"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["./ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let Some(document) = context.project.configuration().map(|parsed| &parsed.document) else { return };
+    for (overlay, place) in
+        context.project.written_overlays().filter(|(overlay, _)| overlay.origin == Origin::Configuration)
+    {
+        report(document, place.span, &overlay.written, &overlay.located, out);
+    }
+    for (path, located) in
+        context.router.registries.iter().filter_map(|declared| declared.registry.path.as_ref().zip(declared.folder))
+    {
+        report(document, path.span, &path.value, located, out);
+    }
+}
+
+fn report(document: &Document, span: Span, written: &str, located: &Located, out: &mut Findings) {
+    let finding = |what: &str, consequence: &str, help: String| {
+        Finding::new(document.place(span), format!("the path {} {what}", quote(written)), consequence, help)
+            .subject(written)
+    };
+    if paths::is_absolute_anywhere(written) {
+        let consequence = "vcpkg will find it only on machines that have this very folder";
+        return out.push(finding("is absolute", consequence, "write it relative to this file".to_owned()));
+    }
+    let is_there = matches!(located.presence, Presence::Folder | Presence::InAbsentSubmodule(_));
+    let Some(portable) = located.portable.as_ref().filter(|_| is_there) else { return };
+    let what = match (written.contains('\\'), *portable != written.replace('\\', "/")) {
+        (true, true) => "has backslashes, and differs from the disk in letter case",
+        (true, false) => "has backslashes",
+        _ => "differs from the disk in letter case",
+    };
+    let finding =
+        finding(what, "vcpkg will find it on Windows, but not on Linux", format!("write {}", quote(portable)));
+    out.push(finding.fix(document.rewrite(Safety::Safe, span, portable)));
+}

@@ -1,0 +1,25 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "overlay-is-project",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "A port overlay that is the project's own folder.",
+    finds: "`.`, an empty string, or any other path to the project's folder in `overlay-ports`. A triplet overlay \
+        may be `.`.",
+    vcpkg: "It fails, because it would take the project's manifest for a port.",
+    fixes: None,
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["."] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.is_project_folder) {
+        let message = format!("the overlay {} is the project's own folder", quote(&overlay.written));
+        let help = "move the ports into a folder of their own, such as `ports`, and name that";
+        out.push(
+            Finding::new(place.clone(), message, "vcpkg will fail and install nothing", help).subject(&overlay.written),
+        );
+    }
+}

@@ -1,0 +1,42 @@
+use crate::rules::prelude::*;
+use std::collections::HashMap;
+
+pub const RULE: Rule = Rule {
+    id: "shadowed-overlay",
+    level: Severity::Note,
+    needs: Needs::Overlays,
+    summary: "A port or triplet that an earlier overlay also has.",
+    finds: "The same name in two overlays. The order is: the command line, the configuration, the environment.",
+    vcpkg: "It takes the first, whatever the versions are, and says nothing.",
+    fixes: None,
+    bad: &[
+        ("mine/x64-custom.cmake", "set(VCPKG_TARGET_ARCHITECTURE x64)"),
+        (CONFIGURATION, r#"{ "overlay-triplets": ["mine", "triplets"] }"#),
+    ],
+    good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
+    check,
+};
+
+use crate::project::overlay::Overlay;
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let overlays = &context.project.overlays;
+    if overlays.len() < 2 {
+        return;
+    }
+    let mut winners: HashMap<(&str, &str), &Overlay> = HashMap::new();
+    for overlay in overlays.iter().filter(|overlay| overlay.is_honoured) {
+        let ports = overlay.ports.named().map(|(name, _)| ("port", name));
+        for (what, name) in ports.chain(overlay.triplets.iter().map(|name| ("triplet", name.as_str()))) {
+            let winner = *winners.entry((what, name)).or_insert(overlay);
+            let Some(place) = overlay.place.as_ref().filter(|_| winner.identity != overlay.identity) else { continue };
+            let finding = Finding::new(
+                place.clone(),
+                format!("the {what} {} in {} is shadowed by an earlier overlay", quote(name), quote(&overlay.written)),
+                format!("vcpkg will take it from {}, which {} names", quote(&winner.written), winner.named_in()),
+                "remove one of the two, or put first the overlay that should win",
+            );
+            out.push(finding.subject(name).related(winner.place.clone(), "this wins"));
+        }
+    }
+}

@@ -1,0 +1,48 @@
+use crate::project::Unread;
+use crate::rules::prelude::*;
+use crate::support::paths;
+
+pub const RULE: Rule = Rule {
+    id: "ignored-configuration",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "A configuration that vcpkg will not read.",
+    finds: "A file with a configuration's content whose name is a near miss; one inside a port; one with no \
+        `vcpkg.json` or `.vcpkg-root` beside it, unless it is for artifacts.",
+    vcpkg: "It reads only `vcpkg-configuration.json` beside the top-level manifest or, in classic mode, in the vcpkg \
+        root. It says nothing about any other file.",
+    fixes: None,
+    bad: &[("vcpkg_configuration.json", r#"{ "overlay-ports": ["ports"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    const NEVER: &str = "vcpkg will not read it, so its registries and overlays have no effect";
+    for (place, why) in &context.project.unread {
+        let name = paths::name(place.file());
+        let (message, consequence, help) = match why {
+            Unread::Misnamed => (
+                format!("{} is not the name that vcpkg looks for", quote(name)),
+                NEVER,
+                "rename it to `vcpkg-configuration.json`",
+            ),
+            Unread::LetterCase => (
+                format!("{} has capitals in its name", quote(name)),
+                "vcpkg will read it on Windows, but not on Linux",
+                "rename it to `vcpkg-configuration.json` with `git mv`",
+            ),
+            Unread::InPort => (
+                "this configuration lies inside a port".to_owned(),
+                NEVER,
+                "move what the port needs into the top-level project's configuration, which alone routes every dependency",
+            ),
+            Unread::Alone => (
+                "this configuration has no `vcpkg.json` beside it".to_owned(),
+                NEVER,
+                "move it beside the project's `vcpkg.json`; if it is a template, list it under `exclude` in vcpkg-lint.json",
+            ),
+        };
+        out.push(Finding::new(place.clone(), message, consequence, help).subject(name));
+    }
+}

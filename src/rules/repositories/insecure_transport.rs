@@ -1,0 +1,40 @@
+use crate::rules::prelude::*;
+use std::net::IpAddr;
+
+pub const RULE: Rule = Rule {
+    id: "insecure-transport",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "A registry that is fetched without encryption.",
+    finds: "`http://` and `git://` in `repository` or `location`, except to this machine itself.",
+    vcpkg: "It fetches over that transport. The baseline pins which versions are chosen, but the list that maps them \
+        to build scripts is read unauthenticated.",
+    fixes: None,
+    bad: &[(CONFIGURATION, with_default!("http://git.example.com/acme/registry", "<acme commit>"))],
+    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    check,
+};
+
+use crate::model::repository::{host_and_path, scheme};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let is_loopback = |host: &str| {
+        host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
+    };
+    for (declared, url) in context.urls() {
+        let Some(scheme) =
+            scheme(&url.value).map(str::to_ascii_lowercase).filter(|scheme| scheme == "http" || scheme == "git")
+        else {
+            continue;
+        };
+        if !host_and_path(&url.value).is_some_and(|(host, _)| is_loopback(&host)) {
+            let finding = Finding::new(
+                declared.place(url),
+                format!("`{scheme}://` is neither encrypted nor authenticated"),
+                "vcpkg will run build scripts that anyone on the network could have replaced",
+                "use `https://` or ssh",
+            );
+            out.push(finding.subject(&url.value));
+        }
+    }
+}

@@ -1,0 +1,35 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "invalid-artifact",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "A bad artifact registry name, or nested `demands`.",
+    finds: "The `name` of an artifact registry that is no identifier, and `demands` inside a demand.",
+    vcpkg: "It ignores a separate configuration whole, its registries of ports included.",
+    fixes: None,
+    bad: &[(CONFIGURATION, r#"{ "demands": { "windows": { "demands": { "x64": { "message": "hello" } } } } }"#)],
+    good: &[(CONFIGURATION, r#"{ "demands": { "windows and x64": { "message": "hello" } } }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (document, problem) in context.project.problems() {
+        let (span, subject, message, help) = match problem {
+            Problem::ArtifactName(name) => (
+                name.span,
+                name.value.as_str(),
+                format!("{} is no valid name for an artifact registry", quote(&name.value)),
+                "use lower-case letters, digits and single dashes, and no reserved word such as `default` or `core`",
+            ),
+            Problem::NestedDemands(key) => (
+                *key,
+                "demands",
+                "a demand cannot hold `demands`".to_owned(),
+                "join the two conditions with `and` in one key of the outer `demands`",
+            ),
+            _ => continue,
+        };
+        out.push(Finding::new(document.place(span), message, context.refusal(document, span), help).subject(subject));
+    }
+}

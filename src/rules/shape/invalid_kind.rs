@@ -1,0 +1,44 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "invalid-kind",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "A registry kind that does not exist, or that cannot be the default.",
+    finds: "A `kind` other than `git`, `builtin`, `filesystem` and `artifact`, and an artifact registry as \
+        `default-registry`.",
+    vcpkg: "It ignores a separate configuration whole. In an embedded one it drops the registry and says nothing.",
+    fixes: Some("Unsafe: a kind that is near a real one becomes that one."),
+    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "built-in", "baseline": "<vcpkg commit>" } }"#)],
+    good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (document, problem) in context.project.problems() {
+        match problem {
+            Problem::UnknownKind { kind, near } => {
+                let kinds = list(Kind::ALL.map(Kind::name), "or");
+                let help =
+                    near.map_or(format!("write {kinds}"), |near| format!("write `{}`; a kind is {kinds}", near.name()));
+                let message = format!("{} is no kind of registry", quote(&kind.value));
+                let finding =
+                    Finding::new(document.place(kind.span), message, context.refusal(document, kind.span), help);
+                out.push(
+                    finding
+                        .subject(&kind.value)
+                        .fix(near.and_then(|near| document.rewrite(Safety::Unsafe, kind.span, near.name()))),
+                );
+            }
+            Problem::ArtifactAsDefault(span) => {
+                let help = "move it into `registries`; the default is a `git`, `builtin` or `filesystem` registry";
+                let message = "an artifact registry cannot be the default registry";
+                out.push(
+                    Finding::new(document.place(*span), message, context.refusal(document, *span), help)
+                        .subject("artifact"),
+                );
+            }
+            _ => {}
+        }
+    }
+}

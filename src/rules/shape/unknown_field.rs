@@ -1,0 +1,64 @@
+use crate::model::configuration::PORT_FIELDS;
+use crate::model::manifest::{EMBEDDING_KEYS, is_manifest_field};
+use crate::model::problem::{Home, Meant};
+use crate::model::registry::fields;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "unknown-field",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "A top-level key that vcpkg does not know.",
+    finds: "An unknown key at the top of the configuration or in a demand, and says so when it belongs in \
+        `vcpkg.json`. In the manifest: a configuration key at the top level, a misspelt key that bears on the \
+        configuration, and an unknown key in a dependency, feature or override. Those in the manifest are \
+        errors.",
+    vcpkg: "In a configuration it prints a warning and ignores the key, so misspelt `registries` sends every name to \
+        the default registry. It refuses a manifest that has an unknown key.",
+    fixes: Some("Unsafe: the key is renamed to the one that was probably meant."),
+    bad: &[(CONFIGURATION, r#"{ "overlay_ports": ["ports"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (document, problem) in context.project.problems() {
+        let Problem::UnknownField { key, home, meant } = problem else { continue };
+        let name = key.value.as_str();
+        let elsewhere = match home {
+            Home::Configuration if EMBEDDING_KEYS.contains(&name) => {
+                Some("move its content up one level; this key only wraps a configuration in vcpkg.json")
+            }
+            Home::Configuration if is_manifest_field(name) => {
+                Some("it belongs at the top level of vcpkg.json; move it there")
+            }
+            Home::Configuration if fields(None, false).contains(&name) => {
+                Some("it belongs in a registry, under `default-registry` or in `registries`")
+            }
+            Home::Demand if PORT_FIELDS.contains(&name) => {
+                Some("move it to the top level; a demand holds only settings for artifacts")
+            }
+            Home::Manifest if PORT_FIELDS.contains(&name) => {
+                Some("move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`")
+            }
+            _ => None,
+        };
+        let rename = meant.filter(|meant| elsewhere.is_none() && !meant.is_taken);
+        let help = match (elsewhere, meant) {
+            (Some(help), _) => help.to_owned(),
+            (_, Some(Meant { key, is_taken: false })) => format!("write `{key}`"),
+            (_, Some(Meant { key, .. })) => format!("merge it into `{key}`"),
+            (_, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
+        };
+        let consequence = if problem.is_refused() {
+            context.file_refusal(document)
+        } else {
+            "vcpkg will ignore it, and all that it holds"
+        };
+        let finding =
+            Finding::new(document.place(key.span), format!("unknown field {}", quote(name)), consequence, help);
+        let finding =
+            finding.subject(name).fix(rename.and_then(|meant| document.rewrite(Safety::Unsafe, key.span, meant.key)));
+        out.push(if problem.is_refused() { Finding { severity: Severity::Error, ..finding } } else { finding });
+    }
+}

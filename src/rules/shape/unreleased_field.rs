@@ -1,0 +1,52 @@
+use crate::finding::Fix;
+use crate::json::{Document, Node, Text, Value, edit};
+use crate::rules::prelude::*;
+use crate::source::{Edit, Span};
+
+pub const RULE: Rule = Rule {
+    id: "unreleased-field",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "`overlay-port-dirs`, which is documented but in no release.",
+    finds: "The key `overlay-port-dirs`. Its folders are checked like other overlays. `resolve \
+        --draft-overlay-port-dirs` shows what the documentation describes.",
+    vcpkg: "The feature was withdrawn before it shipped. vcpkg prints a warning and ignores the key, so the ports \
+        come from a registry.",
+    fixes: Some(
+        "Unsafe: the key becomes `overlay-ports`, or its folders move to the front of an `overlay-ports` that is \
+        there already.",
+    ),
+    bad: &[(CONFIGURATION, r#"{ "overlay-port-dirs": ["ports"] }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for parsed in &context.project.configurations {
+        let (document, Some(key)) = (&parsed.document, parsed.model.overlay_port_dirs_key) else { continue };
+        let fix = match context.project.object(parsed).and_then(|object| object.get("overlay-ports")) {
+            None => document.rewrite(Safety::Unsafe, key, "overlay-ports"),
+            Some(existing) => merge(document, key, &parsed.model.overlay_port_dirs, existing),
+        };
+        let finding = Finding::new(
+            document.place(key),
+            "`overlay-port-dirs` is in no release of vcpkg",
+            "vcpkg will ignore it, and take these ports from a registry",
+            "list the folders under `overlay-ports`",
+        );
+        out.push(finding.subject("overlay-port-dirs").fix(fix));
+    }
+}
+
+fn merge(document: &Document, key: Span, folders: &[Text], existing: &Node) -> Option<Fix> {
+    let written: Vec<&str> = folders.iter().map(|folder| document.source.slice(folder.span)).collect();
+    let mut edits = edit::remove(document, [key]).filter(|_| matches!(existing.value, Value::Array(_)))?;
+    edits.push(match existing.items().first() {
+        Some(first) => {
+            Edit::insert(first.span.start, written.iter().flat_map(|folder| [folder, ", "]).collect::<String>())
+        }
+        None => edit::append(document, existing, &written.join(", ")),
+    });
+    edits.sort_by_key(|edit| edit.span);
+    document.fix(Safety::Unsafe, "move the folders into `overlay-ports`", edits)
+}

@@ -1,0 +1,56 @@
+use crate::json::edit;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "wrong-type",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "A value of the wrong type.",
+    finds: "A value whose JSON type is not the field's, in the configuration and in the manifest's dependencies, \
+        features and overrides. There also a string that is no platform expression, version or feature name.",
+    vcpkg: "It ignores a separate configuration whole, ignores the value in an embedded one, and refuses a manifest.",
+    fixes: Some(
+        "Safe: a lone string or object is put into an array. In an embedded configuration the same fix is unsafe, \
+        because vcpkg works there today without the value.",
+    ),
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": "ports" }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (document, problem) in context.project.problems() {
+        match problem {
+            Problem::WrongType { span, expected, found, is_lone_item } => {
+                let place = document.head(*span);
+                let field = place.json_path.rsplit_once('.').map(|(_, field)| field.to_owned());
+                let message = format!(
+                    "{} must be {expected}, not {found}",
+                    field.as_deref().map_or("the file's value".to_owned(), quote)
+                );
+                let help = match field.as_deref() {
+                    _ if *is_lone_item => "put it in `[` and `]`".to_owned(),
+                    Some("default-registry") => {
+                        r#"write an object, such as `{ "kind": "builtin", "baseline": "<commit>" }`"#.to_owned()
+                    }
+                    _ => format!("write {expected}"),
+                };
+                let safety = if context.is_embedded(document, *span) { Safety::Unsafe } else { Safety::Safe };
+                let fix = document.fix(safety, "put it in an array", is_lone_item.then(|| edit::wrap_in_array(*span)));
+                let finding = Finding::new(place, message, context.refusal(document, *span), help);
+                out.push(finding.subject(field.as_deref().unwrap_or("$")).fix(fix));
+            }
+            Problem::Malformed { text, expected } => {
+                let message = format!("{} is not {expected}", quote(&text.value));
+                let finding = Finding::new(
+                    document.place(text.span),
+                    message,
+                    context.file_refusal(document),
+                    "rewrite it in that form, or remove it",
+                );
+                out.push(finding.subject(&text.value));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,27 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "empty-file",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "A configuration file of zero bytes.",
+    finds: "An empty `vcpkg-configuration.json`, which is usually what a failed script or merge leaves.",
+    vcpkg: "It takes the file as absent, and says nothing.",
+    fixes: None,
+    bad: &[(CONFIGURATION, "")],
+    good: &[(CONFIGURATION, "{}")],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let project = context.project;
+    for document in project.documents.iter().filter(|document| document.is_empty() && !project.is_manifest(document)) {
+        let help = "restore its content, or delete the file";
+        out.push(Finding::new(
+            document.start(),
+            "the file is empty",
+            "vcpkg will go on as if there were no such file",
+            help,
+        ));
+    }
+}

@@ -1,0 +1,103 @@
+use crate::json::slip::SlipKind;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "invalid-json",
+    level: Severity::Error,
+    needs: Needs::Files,
+    summary: "Bad JSON syntax, with its cause named.",
+    finds: "Trailing and missing commas, comments, single and curly quotes, no-break spaces, Windows backslashes, \
+        merge conflicts, numbers that vcpkg cannot read, cut-off text, and a symlink that git checked out as \
+        text. The text after such a slip is still checked. After a stray or missing bracket or quote, only the \
+        text before it is.",
+    vcpkg: "In `vcpkg-configuration.json` it prints the error, ignores the whole file, takes private packages from \
+        the public catalog, and can exit 0. In `vcpkg.json` it fails.",
+    fixes: Some(
+        "Safe for commas, colons, quotes and odd spaces. Unsafe for comments, which are removed, and for \
+        backslashes, which become `/`.",
+    ),
+    bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"], }"#)],
+    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for document in &context.project.documents {
+        // An empty configuration is `empty-file`'s. An empty manifest is an error like any other.
+        if document.is_empty() && !context.project.is_manifest(document) {
+            continue;
+        }
+        for slip in &document.slips {
+            let (label, help) = advice(&slip.kind);
+            let fix = fix_of(&slip.kind).filter(|_| !slip.repair.is_empty());
+            let fix = fix.and_then(|(safety, title)| document.fix(safety, title, slip.repair.clone()));
+            let finding =
+                Finding::new(document.head(slip.span), slip.kind.describe(), context.file_refusal(document), help);
+            out.push(finding.label(label).fix(fix));
+        }
+    }
+}
+
+/// The label and the help.
+fn advice(kind: &SlipKind) -> (&'static str, &'static str) {
+    match kind {
+        SlipKind::TrailingComma => ("JSON allows no comma after the last entry", "remove the comma"),
+        SlipKind::ExtraComma => ("", "remove the comma"),
+        SlipKind::MissingComma => ("a comma must follow this", "add a comma between the two entries"),
+        SlipKind::MissingColon => ("a colon must precede this", "add `:` between the key and its value"),
+        SlipKind::WrongSeparator { wanted: ',' } => ("", "write `,`"),
+        SlipKind::WrongSeparator { .. } => ("", "write `:`"),
+        SlipKind::Comment => (
+            "JSON has no comments",
+            r#"remove it, or keep its text in a key that starts with `$`, as in `"$comment": "why"`"#,
+        ),
+        SlipKind::SingleQuotes | SlipKind::CurlyQuotes => {
+            ("JSON knows only straight double quotes", r#"write `"` on both sides"#)
+        }
+        SlipKind::UnquotedKey => ("", "put the key in double quotes"),
+        SlipKind::BareWord => {
+            ("", "put text in double quotes; only numbers and lower-case `true`, `false` and `null` stand bare")
+        }
+        SlipKind::Number => (
+            "",
+            "write plain digits, without an exponent, a `+` or leading zeros and within 64 bits; or put it in quotes",
+        ),
+        SlipKind::Backslash => {
+            ("in JSON a backslash starts an escape", "write the path with `/`, which works on Windows too")
+        }
+        SlipKind::ControlCharacter => ("", r"remove it, or write an escape such as `\t`"),
+        SlipKind::NoBreakSpace => (
+            "it only looks like a space",
+            "replace it with a plain space; it usually comes with text pasted from a web page",
+        ),
+        SlipKind::InvisibleCharacter(_) => ("", "remove it, or replace it with a plain space"),
+        SlipKind::MergeConflict => ("", "keep one side, and remove the `<<<<<<<`, `=======` and `>>>>>>>` lines"),
+        SlipKind::UnterminatedString => ("", r#"end the string with `"` on the same line"#),
+        SlipKind::Unclosed => ("this is still open", "add the closing bracket, or restore the end of the file"),
+        SlipKind::TextAfterEnd => {
+            ("the value ended before this", "remove this text, or the extra closing bracket before it")
+        }
+        SlipKind::NoValue => ("", "write an object, at the least `{}`"),
+        SlipKind::SymlinkAsText => (
+            "this is the link's target, not its content",
+            "replace the symlink with a copy of the file, or set `core.symlinks` to `true` in git and check it out again",
+        ),
+        SlipKind::Unexpected { .. } | SlipKind::Other(_) => {
+            ("", "correct the JSON here; look for a missing or extra bracket, quote or value")
+        }
+    }
+}
+
+fn fix_of(kind: &SlipKind) -> Option<(Safety, &'static str)> {
+    Some(match kind {
+        SlipKind::TrailingComma | SlipKind::ExtraComma => (Safety::Safe, "remove the comma"),
+        SlipKind::MissingComma | SlipKind::WrongSeparator { wanted: ',' } => (Safety::Safe, "write a comma"),
+        SlipKind::MissingColon | SlipKind::WrongSeparator { .. } => (Safety::Safe, "write a colon"),
+        SlipKind::SingleQuotes | SlipKind::CurlyQuotes | SlipKind::UnquotedKey => (Safety::Safe, "write double quotes"),
+        SlipKind::NoBreakSpace => (Safety::Safe, "write plain spaces"),
+        SlipKind::InvisibleCharacter(_) => (Safety::Safe, "remove the invisible character"),
+        SlipKind::Comment => (Safety::Unsafe, "remove the comment"),
+        SlipKind::Backslash => (Safety::Unsafe, "replace the backslashes with `/`"),
+        _ => return None,
+    })
+}

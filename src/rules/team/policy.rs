@@ -1,0 +1,47 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "policy",
+    level: Severity::Error,
+    needs: Needs::Policy,
+    summary: "A configuration that breaks the team's own JSON schema.",
+    finds: "Each violation of the schema that `--schema` or the setting `schema` names, at the value that causes it. \
+        The nearest `description` in the schema becomes the help. A project without a configuration is judged as \
+        `{}`.",
+    vcpkg: "Nothing: the policy is the team's.",
+    fixes: None,
+    bad: &[
+        ("vcpkg-lint.json", r#"{ "schema": "policy.json" }"#),
+        ("policy.json", r#"{ "required": ["default-registry"] }"#),
+        (CONFIGURATION, "{}"),
+    ],
+    good: &[
+        ("vcpkg-lint.json", r#"{ "schema": "policy.json" }"#),
+        ("policy.json", r#"{ "required": ["default-registry"] }"#),
+        (CONFIGURATION, r#"{ "default-registry": null }"#),
+    ],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let project = context.project;
+    let Some(policy) =
+        context.policy.filter(|_| project.documents.iter().all(|document| !document.is_partial || document.is_empty()))
+    else {
+        return;
+    };
+    let configuration = project.configuration();
+    let Some(document) = configuration.map(|parsed| &parsed.document).or(project.documents.first()) else { return };
+    for violation in policy.violations(configuration.and_then(|parsed| project.object(parsed))) {
+        let finding = Finding::new(
+            violation.span.map_or_else(|| document.start(), |span| document.head(span)),
+            format!("against the policy: {}", violation.reason),
+            "vcpkg does not mind, but the team's policy forbids it",
+            violation.description.unwrap_or_else(|| "change it to what the policy schema allows".to_owned()),
+        );
+        out.push(match &violation.value {
+            Some(value) => finding.subject(value),
+            None => finding,
+        });
+    }
+}

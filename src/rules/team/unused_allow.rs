@@ -1,0 +1,33 @@
+use crate::project::settings::Allow;
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "unused-allow",
+    level: Severity::Warning,
+    needs: Needs::Files,
+    summary: "An exception that matches nothing.",
+    finds: "An entry of `allow` that excused no finding, although its rule ran on every project that the entry holds \
+        for. A rule that needs a registry or an overlay has not run while that is unverified.",
+    vcpkg: "Nothing. A stale exception would hide the next real finding of its kind.",
+    fixes: None,
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "$vcpkg-lint": { "allow": [{ "rule": "empty-file", "reason": "Filled in later." }] } }"#,
+    )],
+    good: &[(CONFIGURATION, "{}")],
+    check,
+};
+
+/// What is unused is known only after all other rules and projects, so the engine calls `finding` then.
+fn check(_: &Context<'_>, _: &mut Findings) {}
+
+pub fn finding(allow: &Allow) -> Finding {
+    let subject = allow.subject.as_ref().map(|subject| format!(" and {}", quote(subject))).unwrap_or_default();
+    let finding = Finding::new(
+        allow.place.clone(),
+        format!("the exception for `{}`{subject} matches nothing", allow.rule),
+        "it will hide the next such finding, which nobody has judged",
+        "remove it, or correct its `subject` to the one that `--format json` shows",
+    );
+    finding.subject(allow.rule)
+}
