@@ -1,6 +1,7 @@
 //! A linter and validator for `vcpkg-configuration.json`.
 
 mod check;
+mod diff;
 mod finding;
 mod fix;
 mod git;
@@ -8,7 +9,9 @@ mod json;
 mod model;
 mod project;
 mod registry;
+mod report;
 mod resolve;
 mod rules;
+mod schemas;
 mod source;
 mod support;

@@ -1,0 +1,208 @@
+//! Compares two states of a repository's projects, as vcpkg would read each.
+
+mod pins;
+pub mod revisions;
+mod routes;
+mod versions;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use crate::check::Checker;
+use crate::finding::Failure;
+use crate::project::Project;
+use crate::project::discover::Target;
+use crate::resolve::supply::Supply;
+use crate::resolve::survey::Survey;
+use crate::support::prose::{list, quote};
+
+/// In the order in which a reviewer should read them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ChangeKind {
+    Reroute,
+    Baseline,
+    Reference,
+    Downgrade,
+    Added,
+    Removed,
+    Upgrade,
+}
+
+impl ChangeKind {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+#[derive(Debug)]
+pub struct Change {
+    pub kind: ChangeKind,
+    pub subject: String,
+    pub from: Option<String>,
+    pub to: Option<String>,
+    /// The names and patterns that a reroute's pattern does not cover.
+    pub except: Vec<String>,
+    /// The manifest's dependencies that a reroute covers.
+    pub dependencies: Vec<String>,
+    /// A name leaves a private source for the default registry or the public catalog.
+    pub is_risk: bool,
+    /// A sentence in which all text from a file stands in code spans.
+    pub message: String,
+}
+
+impl Change {
+    fn new(kind: ChangeKind, subject: &str, from: Option<String>, to: Option<String>, message: String) -> Self {
+        Self {
+            kind,
+            subject: subject.to_owned(),
+            from,
+            to,
+            except: Vec::new(),
+            dependencies: Vec::new(),
+            is_risk: false,
+            message,
+        }
+    }
+}
+
+pub struct ProjectDiff {
+    pub folder: PathBuf,
+    pub changes: Vec<Change>,
+    /// What the changes leave unsaid, in sentences like theirs.
+    pub notes: Vec<String>,
+    /// Versions may have changed where we cannot see.
+    pub is_incomplete: bool,
+}
+
+struct Side<'a> {
+    supply: Supply<'a>,
+    survey: Survey<'a>,
+}
+
+impl<'a> Side<'a> {
+    fn new(checker: &'a Checker, project: &'a Project) -> Self {
+        let supply = checker.supply(project);
+        Self { survey: Survey::new(&supply, checker.chosen_triplets(project)), supply }
+    }
+
+    fn project(&self) -> &'a Project {
+        self.supply.router.project
+    }
+
+    fn exists(&self) -> bool {
+        !self.project().documents.is_empty()
+    }
+
+    fn manifest_text(&self) -> Option<&str> {
+        self.project().manifest.as_ref().map(|parsed| parsed.document.source.text.as_str())
+    }
+}
+
+/// The projects of either side. One that a changed `.gitignore` hides on one side is still compared.
+pub fn targets(sides: [&Checker; 2], root: &Path) -> (BTreeSet<Target>, Vec<Failure>) {
+    let (mut targets, mut failures) = (BTreeSet::new(), Vec::new());
+    for checker in sides {
+        let discovery = checker.workspace.discover(&[root.to_owned()]);
+        let results = checker.without_registries().check_targets(&discovery.targets);
+        // The failure of a project that does not load comes up again when it is compared.
+        let kept: BTreeSet<&Target> = results.iter().flatten().map(|outcome| &outcome.target).collect();
+        let is_kept = |target: &Target| kept.contains(target) || checker.workspace.load(target).is_err();
+        targets.extend(discovery.targets.into_iter().filter(is_kept));
+        failures.extend(discovery.failures);
+    }
+    (targets, failures)
+}
+
+pub fn compare(old: &Checker, new: &Checker, target: &Target) -> Result<ProjectDiff, Failure> {
+    let (old_project, new_project) = (old.workspace.load(target)?, new.workspace.load(target)?);
+    let (old, new) = (Side::new(old, &old_project), Side::new(new, &new_project));
+    let mut changes = Vec::new();
+    if old.exists() && new.exists() {
+        let classes = routes::classes(&old, &new);
+        changes.extend(routes::reroutes(&classes, &old, &new));
+        changes.extend(pins::moved(&classes, &old, &new));
+    }
+    changes.extend(versions::changed(&old, &new));
+    changes.sort_by_key(|change| (!change.is_risk, change.kind));
+    let mut diff =
+        ProjectDiff { folder: target.folder.clone(), changes, notes: notes(&old, &new), is_incomplete: false };
+    // With the same pins, manifest and overlay ports, no version can differ, seen or unseen.
+    if !diff.changes.is_empty()
+        || old.manifest_text() != new.manifest_text()
+        || versions::overlay_texts(&old) != versions::overlay_texts(&new)
+    {
+        diff.note_gaps(&old, &new);
+    }
+    Ok(diff)
+}
+
+fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
+    let is_embedded = |project: &Project| project.configuration().map(|parsed| project.is_manifest(&parsed.document));
+    let (before, after) = (old.project(), new.project());
+    let sources = || {
+        let registries = new
+            .supply
+            .router
+            .registries
+            .iter()
+            .filter(|declared| declared.is_default || !declared.registry.patterns.is_empty());
+        let overlays =
+            after.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| overlay.written.as_str());
+        list(registries.map(|declared| declared.location()).chain(overlays), "and")
+    };
+    let dropped = "has errors, so vcpkg ignores it whole and takes every package from the built-in registry. It is compared as vcpkg reads it.";
+    let texts =
+        |project: &Project| project.documents.iter().map(|document| document.source.text.clone()).collect::<Vec<_>>();
+    let notes = [
+        (!old.exists() && new.exists()).then(|| format!("The project is new. Its sources: {}.", sources())),
+        (old.exists() && !new.exists()).then(|| "The project is removed.".to_owned()),
+        (before.is_dropped && texts(before) != texts(after)).then(|| format!("The old configuration {dropped}")),
+        after.is_dropped.then(|| format!("The new configuration {dropped}")),
+        match is_embedded(before).zip(is_embedded(after)) {
+            Some((false, true)) => Some("The configuration moved into `vcpkg.json`.".to_owned()),
+            Some((true, false)) => Some("The configuration moved into `vcpkg-configuration.json`.".to_owned()),
+            _ => None,
+        },
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+impl ProjectDiff {
+    fn note_gaps(&mut self, old: &Side<'_>, new: &Side<'_>) {
+        let (mut registries, mut overlays) = (BTreeSet::new(), BTreeSet::new());
+        let mut gaps = Vec::new();
+        for (side, which) in [(old, "old"), (new, "new")] {
+            registries
+                .extend(side.survey.unseen().into_iter().map(|index| side.supply.router.registries[index].location()));
+            let unverified =
+                side.project().overlays.iter().filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
+            overlays.extend(unverified.map(|overlay| overlay.written.as_str()));
+            let failing: BTreeSet<&str> = side
+                .survey
+                .plans
+                .iter()
+                .flat_map(|plan| &plan.obstacles)
+                .map(|obstacle| obstacle.name.as_str())
+                .collect();
+            if !failing.is_empty() {
+                gaps.push(format!(
+                    "On the {which} side vcpkg cannot install {}, so the versions there are not compared.",
+                    list(failing, "and")
+                ));
+            }
+        }
+        if !registries.is_empty() {
+            let remedy = "Pass `--online`, or `--vcpkg-root` with an up-to-date clone of vcpkg";
+            gaps.push(format!(
+                "Versions may have changed unseen: the contents of {} are not at hand. {remedy}.",
+                list(registries, "and")
+            ));
+        }
+        gaps.extend(overlays.into_iter().map(|overlay| {
+            format!("The overlay {} is not at hand on both sides, so its ports are not compared.", quote(overlay))
+        }));
+        self.is_incomplete = !gaps.is_empty();
+        self.notes.extend(gaps);
+    }
+}

@@ -1,0 +1,91 @@
+//! Baselines and references that moved for names whose registry stayed.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::routes::Class;
+use super::{Change, ChangeKind, Side};
+use crate::json::Text;
+use crate::model::names;
+use crate::model::registry::Kind;
+use crate::model::repository::{self, PUBLIC_CATALOG};
+use crate::project::Declared;
+use crate::support::prose::{count, list, quote};
+
+/// Equal for registries whose pins are points in one history.
+fn history(declared: Declared<'_>) -> String {
+    match declared.folder {
+        Some(located) => located.path.to_string_lossy().into_owned(),
+        None => repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() }),
+    }
+}
+
+fn short(pin: Option<&String>) -> String {
+    pin.map_or("none".to_owned(), |pin| quote(if names::is_commit_id(pin) { &pin[..10] } else { pin }))
+}
+
+pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
+    let (before, after) = (&old.supply.router.registries, &new.supply.router.registries);
+    let pair = |class: &Class<'_>| class.old.registry().zip(class.new.registry());
+    let mut subjects: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
+    for class in classes.iter().filter(|class| class.parent.is_none_or(|parent| pair(&classes[parent]) != pair(class)))
+    {
+        pair(class).into_iter().for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
+    }
+    subjects.retain(|&(from, to), _| history(before[from]) == history(after[to]));
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    subjects.keys().for_each(|&(_, to)| *uses.entry(history(after[to])).or_default() += 1);
+    let mut changes = Vec::new();
+    for (&(from, to), subjects) in &subjects {
+        let (was, is) = (before[from], after[to]);
+        // One repository can be declared several times, each with its own pins.
+        let scope = if uses[&history(is)] > 1 && !(was.is_default && is.is_default) {
+            format!(", for {}", list(subjects, "and"))
+        } else {
+            String::new()
+        };
+        let value = |text: &Option<Text>, default: Option<&str>| {
+            text.as_ref().map(|text| text.value.as_str()).or(default).map(str::to_owned)
+        };
+        let default_key = (is.registry.kind == Some(Kind::Filesystem)).then_some("default");
+        let pins = [
+            (
+                ChangeKind::Baseline,
+                value(&was.registry.baseline, default_key),
+                value(&is.registry.baseline, default_key),
+            ),
+            (
+                ChangeKind::Reference,
+                value(&was.registry.reference, Some("HEAD")),
+                value(&is.registry.reference, Some("HEAD")),
+            ),
+        ];
+        for (kind, old_pin, new_pin) in pins.into_iter().filter(|(_, old_pin, new_pin)| old_pin != new_pin) {
+            let catalogs = new.supply.catalog(to).zip(old.supply.catalog(from));
+            let distance =
+                catalogs.and_then(|(ours, theirs)| ours.distance_from(theirs, kind == ChangeKind::Reference));
+            let message = format!(
+                "{}{scope}: {} to {}{}.",
+                is.title(),
+                short(old_pin.as_ref()),
+                short(new_pin.as_ref()),
+                direction(distance)
+            );
+            changes.push(Change::new(kind, is.location(), old_pin, new_pin, message));
+        }
+    }
+    let mut seen = HashSet::new();
+    changes.retain(|change| seen.insert(change.message.clone()));
+    changes
+}
+
+fn direction(distance: Option<(usize, usize)>) -> String {
+    match distance {
+        None => String::new(),
+        Some((0, 0)) => ", the same commit".to_owned(),
+        Some((ahead, 0)) => format!(", {} forward", count(ahead, "commit")),
+        Some((0, behind)) => format!(", {} back", count(behind, "commit")),
+        Some((ahead, behind)) => {
+            format!(", on another line of history: {} back and {ahead} forward", count(behind, "commit"))
+        }
+    }
+}

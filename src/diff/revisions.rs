@@ -1,0 +1,53 @@
+//! Turns `REV`, `A..B` or `A...B` into the two sides' files.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::finding::Failure;
+use crate::git::{self, Repository};
+use crate::project::files::{Disk, Files, Revision};
+use crate::support::prose::quote;
+
+const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history (`fetch-depth: 0`, `GIT_DEPTH: 0`)";
+
+pub struct Sides {
+    /// The top of the work tree.
+    pub root: PathBuf,
+    pub old: Arc<dyn Files>,
+    pub new: Arc<dyn Files>,
+}
+
+pub fn open(folder: &Path, range: &str) -> Result<Sides, Failure> {
+    let root = folder.ancestors().find(|above| above.join(".git").exists()).ok_or_else(|| {
+        Failure::new("this folder is in no git repository").help("`diff` compares git revisions: run it inside a clone")
+    })?;
+    let repository = Arc::new(Repository::new(root.join(".git")));
+    let commit = |revision: &str| {
+        let revision = if revision.is_empty() { "HEAD" } else { revision };
+        repository.commit(revision).ok_or_else(|| match repository.is_shallow() {
+            _ if !git::is_installed() => Failure::new("cannot run git").help("`diff` needs git on the PATH"),
+            true => Failure::new(format!("unknown revision {}", quote(revision))).help(DEEPEN),
+            false => Failure::new(format!("unknown revision {}", quote(revision)))
+                .help("name a commit, tag or branch that `git log` knows; a remote branch has to be fetched, and is written `origin/main`"),
+        })
+    };
+    let (old, new) = match (range.split_once("..."), range.split_once("..")) {
+        (Some((base, tip)), _) => {
+            let (base, tip) = (commit(base)?, commit(tip)?);
+            let merge_base = repository.output(&["merge-base", &base, &tip]).ok_or_else(|| {
+                let help = if repository.is_shallow() {
+                    DEEPEN
+                } else {
+                    "their histories are unrelated: compare them directly with `A..B`"
+                };
+                Failure::new(format!("the two sides of {} have no merge base here", quote(range))).help(help)
+            })?;
+            (merge_base, Some(tip))
+        }
+        (None, Some((old, new))) => (commit(old)?, Some(commit(new)?)),
+        (None, None) => (commit(range)?, None),
+    };
+    let at =
+        |commit: String| Arc::new(Revision::new(root.to_owned(), Arc::clone(&repository), commit)) as Arc<dyn Files>;
+    Ok(Sides { root: root.to_owned(), old: at(old), new: new.map_or_else(|| Arc::new(Disk) as Arc<dyn Files>, at) })
+}

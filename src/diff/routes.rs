@@ -1,0 +1,157 @@
+//! Reroutes over all possible names. The patterns and overlay ports of both sides cut the names into classes, and within
+//! a class every name has the same route on each side.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{Change, ChangeKind, Side};
+use crate::model::registry::Kind;
+use crate::model::repository;
+use crate::resolve::router::{Route, Router};
+use crate::support::prose::{list, quote};
+
+/// One name, or the names under a prefix that nothing longer claims.
+pub struct Class<'a> {
+    pub subject: String,
+    /// The class of the longest prefix above it, which comes before it in the list.
+    pub parent: Option<usize>,
+    pub old: Route<'a>,
+    pub new: Route<'a>,
+}
+
+pub fn classes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Class<'a>> {
+    // As a stem, and whether it is a whole name. This order puts each prefix before all that it covers.
+    let mut cuts: BTreeSet<(&str, bool)> = BTreeSet::from([("", false)]);
+    for side in [old, new] {
+        let router = &side.supply.router;
+        cuts.extend(
+            router
+                .patterns()
+                .map(|(pattern, _)| pattern.strip_suffix('*').map_or((pattern, true), |stem| (stem, false))),
+        );
+        cuts.extend(router.overlay_names().chain(needed(side)).map(|name| (name, true)));
+    }
+    let mut above: Vec<(&str, usize)> = Vec::new();
+    let mut classes = Vec::new();
+    for (index, (stem, is_name)) in cuts.into_iter().enumerate() {
+        above.truncate(above.partition_point(|(prefix, _)| stem.starts_with(prefix)));
+        let route = |router: &Router<'a>| match is_name {
+            true => router.route(stem),
+            false => router.overlay_candidates("").next().unwrap_or_else(|| router.route_prefix(stem)),
+        };
+        let subject = if is_name { stem.to_owned() } else { format!("{stem}*") };
+        let parent = above.last().map(|&(_, parent)| parent);
+        classes.push(Class { subject, parent, old: route(&old.supply.router), new: route(&new.supply.router) });
+        above.extend((!is_name).then_some((stem, index)));
+    }
+    classes
+}
+
+fn direct<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
+    side.project()
+        .manifest
+        .iter()
+        .flat_map(|parsed| parsed.model.every_dependency())
+        .map(|dependency| dependency.name.value.as_str())
+}
+
+fn needed<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
+    direct(side).chain(side.survey.plans.iter().flat_map(|plan| &plan.ports).map(|port| port.name.as_str()))
+}
+
+/// Equal for the spellings of one source. Another transport or server is another source.
+pub fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, String)> {
+    let (kind, location) = router.source(route)?;
+    let declared = route.registry().map(|index| router.registries[index]);
+    Some(match declared.map(|declared| (declared.registry.kind, declared.folder)) {
+        Some((Some(Kind::Git), _)) => {
+            (kind, format!("{} {}", repository::scheme(&location).unwrap_or("ssh"), repository::identity(&location)))
+        }
+        Some((_, Some(located))) => (kind, located.path.to_string_lossy().into_owned()),
+        _ => (kind, location),
+    })
+}
+
+fn is_default(route: Route<'_>) -> bool {
+    matches!(route, Route::Registry { pattern: None, .. })
+}
+
+fn is_risk(class: &Class<'_>, old: &Router<'_>, new: &Router<'_>) -> bool {
+    let is_public = |router: &Router<'_>, route: Route<'_>| {
+        route.registry().is_some_and(|index| router.registries[index].is_public_catalog())
+    };
+    let was_private = !matches!(class.old, Route::Nowhere) && !is_public(old, class.old);
+    was_private && (is_public(new, class.new) || (is_default(class.new) && !is_default(class.old)))
+}
+
+fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
+    match route.registry().filter(|_| is_default(route)) {
+        Some(index) => format!("the default registry ({})", quote(router.registries[index].location())),
+        None => router.title(route),
+    }
+}
+
+pub fn reroutes<'a>(classes: &[Class<'a>], old: &Side<'a>, new: &Side<'a>) -> Vec<Change> {
+    let (before, after) = (&old.supply.router, &new.supply.router);
+    let direct: HashSet<&str> = direct(old).chain(direct(new)).collect();
+    let needed: HashSet<&str> = needed(old).chain(needed(new)).collect();
+    // Each with its class, and the ports under it that are needed only through others.
+    let mut reroutes: Vec<(Change, &Class<'a>, Vec<&str>)> = Vec::new();
+    // Per class: how its source moves, and the reroute that says so.
+    let mut moves: Vec<Option<(_, usize)>> = Vec::with_capacity(classes.len());
+    for class in classes {
+        let (from, to) = (identity(before, class.old), identity(after, class.new));
+        let movement = (from != to).then(|| (from, to, is_risk(class, before, after)));
+        let inherited = class.parent.and_then(|parent| moves[parent].as_ref());
+        let reroute = match inherited {
+            Some((above, reroute)) if Some(above) == movement.as_ref() => Some(*reroute),
+            _ => {
+                inherited.iter().for_each(|(_, reroute)| reroutes[*reroute].0.except.push(class.subject.clone()));
+                movement.as_ref().map(|(_, _, is_risk)| {
+                    let location = |router: &Router<'a>, route| router.source(route).map(|(_, location)| location);
+                    let change = Change::new(
+                        ChangeKind::Reroute,
+                        &class.subject,
+                        location(before, class.old),
+                        location(after, class.new),
+                        String::new(),
+                    );
+                    reroutes.push((Change { is_risk: *is_risk, ..change }, class, Vec::new()));
+                    reroutes.len() - 1
+                })
+            }
+        };
+        match reroute.map(|reroute| &mut reroutes[reroute]) {
+            Some((change, ..)) if direct.contains(class.subject.as_str()) => {
+                change.dependencies.push(class.subject.clone())
+            }
+            Some((_, _, indirect)) if needed.contains(class.subject.as_str()) => indirect.push(&class.subject),
+            _ => {}
+        }
+        moves.push(movement.zip(reroute));
+    }
+    let word = |(change, class, indirect): (Change, &Class<'a>, Vec<&str>)| {
+        let routes = format!("was {}, now {}", title(before, class.old), title(after, class.new));
+        Change { message: sentence(&change, &routes, &indirect), ..change }
+    };
+    reroutes.into_iter().map(word).collect()
+}
+
+fn sentence(change: &Change, routes: &str, indirect: &[&str]) -> String {
+    let subject = if change.subject == "*" { "every name".to_owned() } else { quote(&change.subject) };
+    let except =
+        if change.except.is_empty() { String::new() } else { format!(" except {}", list(&change.except, "and")) };
+    let needs = match (change.dependencies.as_slice(), indirect) {
+        ([], []) => String::new(),
+        ([_], []) if !change.subject.ends_with('*') => " The project depends on it.".to_owned(),
+        ([], [_]) if !change.subject.ends_with('*') => " The project needs it through another port.".to_owned(),
+        (direct, []) => format!(" The project depends on {}.", list(direct, "and")),
+        ([], indirect) => format!(" The project needs {} through other ports.", list(indirect, "and")),
+        (direct, indirect) => format!(
+            " The project depends on {}, and needs {} through other ports.",
+            list(direct, "and"),
+            list(indirect, "and")
+        ),
+    };
+    let risk = if change.is_risk { " Whoever publishes such a name there now supplies the code." } else { "" };
+    format!("{subject}{except}: {routes}.{needs}{risk}")
+}

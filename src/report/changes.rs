@@ -1,0 +1,182 @@
+//! The output of `diff`.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::json::{self, emit};
+use super::{BOLD, DIM, RED, View, YELLOW, lines};
+use crate::check::Report;
+use crate::diff::{Change, ChangeKind, ProjectDiff};
+use crate::support::prose::{count, quote};
+use crate::support::{inert, secret};
+
+/// Of one project. A pull request comment holds 65,536 characters.
+const MOST_ROWS: usize = 300;
+const MOST_ERRORS: usize = 50;
+/// More upgrades than this are folded away, so that they do not bury the rest.
+const MOST_OPEN_UPGRADES: usize = 10;
+const ERRORS_HEADING: &str = "The new side has errors";
+
+pub struct Comparison {
+    /// Those with a risk first.
+    pub projects: Vec<ProjectDiff>,
+    /// The errors of the new side.
+    pub errors: Report,
+}
+
+impl Comparison {
+    fn changes(&self) -> impl Iterator<Item = (&ProjectDiff, &Change)> {
+        self.projects.iter().flat_map(|project| project.changes.iter().map(move |change| (project, change)))
+    }
+
+    fn worth_showing(&self) -> impl Iterator<Item = &ProjectDiff> {
+        self.projects.iter().filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
+    }
+
+    fn summary(&self) -> String {
+        let (changes, risks) = (self.changes().count(), self.changes().filter(|(_, change)| change.is_risk).count());
+        let gap = if self.projects.iter().any(|project| project.is_incomplete) {
+            " Some versions could not be compared."
+        } else {
+            ""
+        };
+        let projects = count(self.projects.len(), "project");
+        match (changes, risks) {
+            _ if self.projects.is_empty() => "No vcpkg project found on either side.".to_owned(),
+            (0, _) if !gap.is_empty() => format!("No route or pin changed in {projects}.{gap}"),
+            (0, _) => format!("No route, pin or version changed in {projects}."),
+            (_, 0) => format!("{} in {projects}.{gap}", count(changes, "change")),
+            _ => format!("{} in {projects}, with {}.{gap}", count(changes, "change"), count(risks, "risk")),
+        }
+    }
+}
+
+fn left_out(project: &ProjectDiff) -> Option<String> {
+    let more = project.changes.len().checked_sub(MOST_ROWS + 1)? + 1;
+    Some(format!("{} left out. `--format json` lists them.", count(more, "more change")))
+}
+
+pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    for project in comparison.worth_showing() {
+        writeln!(out, "{}", view.paint(BOLD, &format!("Project {}", quote(&view.file(&project.folder)))))?;
+        for change in project.changes.iter().take(MOST_ROWS) {
+            let (style, head) = match change.kind {
+                _ if change.is_risk => (RED, "RISK".to_owned()),
+                ChangeKind::Reroute | ChangeKind::Downgrade => (YELLOW, change.kind.name()),
+                kind => (BOLD, kind.name()),
+            };
+            // In a list of ports and versions, quotes are only noise.
+            let message = if change.kind < ChangeKind::Downgrade {
+                change.message.clone()
+            } else {
+                change.message.replace('`', "")
+            };
+            writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(&message))?;
+        }
+        project
+            .notes
+            .iter()
+            .chain(&left_out(project))
+            .try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
+        writeln!(out)?;
+    }
+    if !comparison.errors.findings.is_empty() {
+        writeln!(out, "{}\n", view.paint(RED, &format!("{ERRORS_HEADING}:")))?;
+        super::pretty::write(&comparison.errors, view, out)?;
+    }
+    writeln!(out, "{}", comparison.summary())
+}
+
+pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "## vcpkg configuration changes\n\n{}", comparison.summary())?;
+    let table = |out: &mut dyn Write, changes: &[&Change]| {
+        changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
+        changes.iter().try_for_each(|change| {
+            let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
+            writeln!(out, "| {kind} | {} |", change.message)
+        })
+    };
+    for project in comparison.worth_showing() {
+        writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
+        let shown: Vec<&Change> = project.changes.iter().take(MOST_ROWS).collect();
+        let upgrades = shown.iter().filter(|change| change.kind == ChangeKind::Upgrade).count();
+        let (open, folded) = shown.split_at(shown.len() - if upgrades > MOST_OPEN_UPGRADES { upgrades } else { 0 });
+        table(out, open)?;
+        if !folded.is_empty() {
+            writeln!(out, "\n<details><summary>{}</summary>", count(folded.len(), "upgrade"))?;
+            table(out, folded)?;
+            writeln!(out, "\n</details>")?;
+        }
+        project.notes.iter().chain(&left_out(project)).try_for_each(|note| writeln!(out, "\n> {note}"))?;
+    }
+    let errors = &comparison.errors.findings;
+    if !errors.is_empty() {
+        writeln!(out, "\n### {ERRORS_HEADING}\n")?;
+        // Unlike a fenced block, an indented one cannot be ended by its own text.
+        errors
+            .iter()
+            .take(MOST_ERRORS)
+            .try_for_each(|finding| writeln!(out, "    {}", lines::concise(finding, view)))?;
+        errors
+            .get(MOST_ERRORS)
+            .iter()
+            .try_for_each(|_| writeln!(out, "\n{} left out.", count(errors.len() - MOST_ERRORS, "more error")))?;
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    project: String,
+    kind: ChangeKind,
+    subject: String,
+    from: Option<String>,
+    to: Option<String>,
+    except: &'a [String],
+    dependencies: &'a [String],
+    risk: bool,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Note<'a> {
+    project: String,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Output<'a> {
+    version: u32,
+    changes: Vec<Entry<'a>>,
+    complete: bool,
+    notes: Vec<Note<'a>>,
+    findings: Vec<json::Entry<'a>>,
+}
+
+pub fn json(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let mask = |text: &String| secret::mask(text).into_owned();
+    let changes = comparison.changes().map(|(project, change)| Entry {
+        project: view.file(&project.folder),
+        kind: change.kind,
+        subject: mask(&change.subject),
+        from: change.from.as_ref().map(mask),
+        to: change.to.as_ref().map(mask),
+        except: &change.except,
+        dependencies: &change.dependencies,
+        risk: change.is_risk,
+        message: &change.message,
+    });
+    let notes = comparison
+        .projects
+        .iter()
+        .flat_map(|project| project.notes.iter().map(|message| Note { project: view.file(&project.folder), message }));
+    let output = Output {
+        version: 1,
+        changes: changes.collect(),
+        complete: !comparison.projects.iter().any(|project| project.is_incomplete),
+        notes: notes.collect(),
+        findings: comparison.errors.findings.iter().map(|finding| json::entry(finding, view)).collect(),
+    };
+    emit(&output, out)
+}

@@ -1,0 +1,156 @@
+//! Findings as JSON, and the writer that every JSON format uses. Keys may be added, never changed.
+
+use std::cell::Cell;
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+
+use super::View;
+use crate::check::Report;
+use crate::finding::{Finding, Place, Safety, Severity};
+use crate::source::Unit;
+use crate::support::inert;
+
+/// An array that is made while it is written, so that a large report is never in memory twice.
+pub struct Each<I>(Cell<Option<I>>);
+
+impl<I> Each<I> {
+    pub fn new(items: I) -> Self {
+        Self(Cell::new(Some(items)))
+    }
+}
+
+impl<I: Iterator<Item: Serialize>> Serialize for Each<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.take().into_iter().flatten())
+    }
+}
+
+/// serde_json writes a string in whole pieces between its own escapes, so each piece can be judged alone.
+struct Inert<'a>(&'a mut dyn Write);
+
+impl Write for Inert<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match bytes.iter().any(|byte| matches!(byte, b'#' | 0x7f..)) {
+            true => self.0.write_all(inert::json(&String::from_utf8_lossy(bytes)).as_bytes())?,
+            false => self.0.write_all(bytes)?,
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+pub fn emit(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(Inert(out), value)?;
+    writeln!(out)
+}
+
+#[derive(Serialize)]
+struct Location<'a> {
+    file: String,
+    path: &'a str,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+}
+
+#[derive(Serialize)]
+struct Related<'a> {
+    message: &'a str,
+    #[serde(flatten)]
+    location: Location<'a>,
+}
+
+#[derive(Serialize)]
+struct FixEntry<'a> {
+    title: &'a str,
+    safe: bool,
+}
+
+#[derive(Serialize)]
+pub struct Entry<'a> {
+    rule: &'a str,
+    severity: String,
+    message: &'a str,
+    consequence: &'a str,
+    help: &'a str,
+    subject: Option<&'a str>,
+    #[serde(flatten)]
+    location: Location<'a>,
+    related: Vec<Related<'a>>,
+    fix: Option<FixEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    projects: usize,
+    errors: usize,
+    warnings: usize,
+    notes: usize,
+    unverified: Vec<&'a String>,
+    fixed: usize,
+    left_out: usize,
+    failures: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Output<'a, F> {
+    version: u32,
+    findings: F,
+    summary: Summary<'a>,
+}
+
+fn location<'a>(place: &'a Place, view: &View) -> Location<'a> {
+    let (start, end) = place.bounds(Unit::Character);
+    Location {
+        file: view.file(place.file()),
+        path: &place.json_path,
+        line: start.line + 1,
+        column: start.column + 1,
+        end_line: end.line + 1,
+        end_column: end.column + 1,
+    }
+}
+
+pub fn entry<'a>(finding: &'a Finding, view: &View) -> Entry<'a> {
+    Entry {
+        rule: finding.rule,
+        severity: finding.severity.to_string(),
+        message: &finding.message,
+        consequence: &finding.consequence,
+        help: &finding.help,
+        subject: finding.subject.as_deref(),
+        location: location(&finding.place, view),
+        related: finding
+            .related
+            .iter()
+            .map(|label| Related { message: &label.message, location: location(&label.place, view) })
+            .collect(),
+        fix: finding.fix.as_ref().map(|fix| FixEntry { title: &fix.title, safe: fix.safety == Safety::Safe }),
+    }
+}
+
+pub(super) fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let summary = Summary {
+        projects: report.projects,
+        errors: report.count(Severity::Error),
+        warnings: report.count(Severity::Warning),
+        notes: report.count(Severity::Note),
+        unverified: report.unverified.iter().collect(),
+        fixed: report.fixed,
+        left_out: report.left_out,
+        failures: report.failures.iter().map(|failure| inert::line(&failure.message)).collect(),
+    };
+    emit(
+        &Output {
+            version: 1,
+            findings: Each::new(report.findings.iter().map(|finding| entry(finding, view))),
+            summary,
+        },
+        out,
+    )
+}

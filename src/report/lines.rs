@@ -1,0 +1,23 @@
+//! The formats with one line for each finding.
+
+use super::View;
+use crate::finding::Finding;
+use crate::source::Unit;
+use crate::support::inert;
+
+pub fn concise(finding: &Finding, view: &View) -> String {
+    format!("{}: {}[{}]: {}", view.locus(&finding.place), finding.severity, finding.rule, finding.message)
+}
+
+pub fn msvc(finding: &Finding, view: &View) -> String {
+    let (start, _) = finding.place.bounds(Unit::Character);
+    let file = inert::line(&view.file(finding.place.file()));
+    format!(
+        "{file}({},{}): {} {}: {}",
+        start.line + 1,
+        start.column + 1,
+        finding.severity,
+        finding.rule,
+        finding.message
+    )
+}

@@ -1,0 +1,41 @@
+//! The closing lines of a run, for people.
+
+use std::io::{self, Write};
+
+use crate::check::Report;
+use crate::finding::{Safety, Severity};
+use crate::support::prose::{count, list};
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    if report.fixed > 0 {
+        writeln!(out, "Fixed {}.", count(report.fixed, "finding"))?;
+    }
+    let counts = [Severity::Error, Severity::Warning, Severity::Note]
+        .map(|severity| (report.count(severity), severity.to_string()));
+    let found: Vec<String> =
+        counts.iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(*number, noun)).collect();
+    match (report.projects, found.is_empty()) {
+        (0, true) if !report.failures.is_empty() => {}
+        (0, true) => writeln!(out, "No vcpkg project found.")?,
+        (projects, true) => writeln!(out, "Checked {}: no findings.", count(projects, "project"))?,
+        (projects, false) => writeln!(out, "Checked {}: {}.", count(projects, "project"), found.join(", "))?,
+    }
+    let fixable = |safety: Safety| {
+        report.findings.iter().filter(|finding| finding.fix.as_ref().is_some_and(|fix| fix.safety == safety)).count()
+    };
+    match (fixable(Safety::Safe), fixable(Safety::Unsafe)) {
+        (0, 0) => {}
+        (safe, 0) => writeln!(out, "`--fix` fixes {safe}.")?,
+        (0, bold) => writeln!(out, "`--fix --unsafe-fixes` fixes {bold}; `--diff --unsafe-fixes` shows how.")?,
+        (safe, bold) => writeln!(out, "`--fix` fixes {safe}, and {bold} more with `--unsafe-fixes`.")?,
+    }
+    if !report.unverified.is_empty() {
+        let remedy = match (report.was_online, report.unverified.contains("builtin")) {
+            (true, _) => "It needs a sound address, a checked-out submodule or, for `builtin`, `--vcpkg-root`",
+            (false, true) => "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch",
+            (false, false) => "Pass `--online` to fetch, and check out any submodule",
+        };
+        writeln!(out, "Registry contents not verified: {}. {remedy}.", list(&report.unverified, "and"))?;
+    }
+    Ok(())
+}
