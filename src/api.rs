@@ -1,0 +1,80 @@
+//! The library's surface. All that is public here is promised for ever.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::check::{Checker, Options};
+use crate::finding::Severity;
+use crate::project::files::Disk;
+use crate::registry::Copies;
+use crate::source::Unit;
+use crate::support::{inert, paths};
+
+/// One finding. Lines and columns count from 1, columns in characters, and the end is exclusive.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The rule's permanent id, such as `invalid-json`.
+    pub rule: &'static str,
+    pub severity: Severity,
+    /// What is wrong.
+    pub message: String,
+    /// What vcpkg will do about it.
+    pub consequence: String,
+    /// What to write instead.
+    pub help: String,
+    /// An absolute path.
+    pub file: PathBuf,
+    pub line: usize,
+    pub column: usize,
+    pub end_line: usize,
+    pub end_column: usize,
+}
+
+/// The check could not be done: a path is missing, a file is unreadable, or the settings are bad.
+#[derive(Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Checks the projects at or below `path` under their settings. It fetches nothing, and ignores `VCPKG_ROOT` and the
+/// overlay variables.
+///
+/// ```
+/// let findings = vcpkg_lint::check("corpus/demo")?;
+/// assert_eq!(findings[0].rule, "invalid-json");
+/// # Ok::<(), vcpkg_lint::Error>(())
+/// ```
+pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
+    let mut options = Options::default();
+    options.load.current_folder =
+        std::env::current_dir().map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
+    let path = paths::join(&options.load.current_folder, path);
+    let report = Checker::new(Arc::new(Disk), options, Some(Arc::new(Copies::new(None)))).check(&[path]);
+    if let Some(failure) = report.failures.first() {
+        return Err(Error(inert::line(&failure.message)));
+    }
+    let diagnostics = report.findings.into_iter().map(|finding| {
+        let (start, end) = finding.place.bounds(Unit::Character);
+        Diagnostic {
+            rule: finding.rule,
+            severity: finding.severity,
+            file: finding.place.file().to_owned(),
+            message: finding.message,
+            consequence: finding.consequence,
+            help: finding.help,
+            line: start.line + 1,
+            column: start.column + 1,
+            end_line: end.line + 1,
+            end_column: end.column + 1,
+        }
+    });
+    Ok(diagnostics.collect())
+}

@@ -1,0 +1,209 @@
+//! The commands and their flags. The doc comments are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+
+use crate::diff::ChangeKind;
+use crate::model::{names, version};
+use crate::report::Format;
+
+/// A linter for vcpkg-configuration.json. With no command, it runs `check`.
+#[derive(Parser)]
+#[command(name = "vcpkg-lint", version, args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(after_help = "Exit status: 0 passed, 1 findings at or above --fail-on, 2 could not do the job.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    pub color: ColorChoice,
+    #[command(flatten)]
+    pub check: Check,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Lint projects
+    Check(Check),
+    /// Say which overlay or registry each name comes from, and why
+    Resolve(Resolve),
+    /// Say what a change does to where packages come from
+    Diff(Diff),
+    /// Print one rule's page, or the list of rules
+    Explain {
+        /// The rule's id
+        rule: Option<String>,
+        /// Print every page
+        #[arg(long, conflicts_with = "rule")]
+        all: bool,
+    },
+    /// Run the language server on standard input and output
+    Server {
+        /// Accepted because some editors add it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print the JSON schema of vcpkg-configuration.json
+    Schema {
+        /// Print the schema of vcpkg-lint.json instead
+        #[arg(long)]
+        settings: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Threshold {
+    Error,
+    Warning,
+    Note,
+    Never,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Folders to walk, or files that stand for their projects; `-` reads standard input
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Where the text on standard input would lie
+    #[arg(long, value_name = "FILE")]
+    pub stdin_filename: Option<PathBuf>,
+    /// The least severity that gives exit status 1 [default: error]
+    #[arg(long, value_name = "LEVEL")]
+    pub fail_on: Option<Threshold>,
+    /// A JSON schema that every configuration must meet
+    #[arg(long, value_name = "FILE")]
+    pub schema: Option<PathBuf>,
+    /// Warn of what a vcpkg of this release date lacks
+    #[arg(long, value_name = "DATE", value_parser = date)]
+    pub min_vcpkg: Option<String>,
+    /// The format of standard output
+    #[arg(long, default_value = "pretty", hide_possible_values = false, help_heading = "Output")]
+    pub format: Format,
+    /// Also write a report to a file; repeatable
+    #[arg(long, value_name = "FORMAT=FILE", value_parser = report, help_heading = "Output")]
+    pub report: Vec<(Format, PathBuf)>,
+    /// Print the findings only, without a summary or progress
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+    /// Apply the safe fixes
+    #[arg(long, help_heading = "Fixes")]
+    pub fix: bool,
+    /// With --fix or --diff: also the fixes that guess, or that change what vcpkg does
+    #[arg(long, help_heading = "Fixes")]
+    pub unsafe_fixes: bool,
+    /// Show the fixes as a diff, and write nothing
+    #[arg(long, help_heading = "Fixes")]
+    pub diff: bool,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ResolveFormat {
+    Pretty,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Resolve {
+    /// Port names [default: the manifest's dependencies]
+    #[arg(value_name = "NAME", value_parser = identifier)]
+    pub names: Vec<String>,
+    /// The project's folder [default: the nearest at or above the current one]
+    #[arg(long, value_name = "DIR")]
+    pub project: Option<PathBuf>,
+    /// Add the transitive dependencies, each with the chain that needs it
+    #[arg(long)]
+    pub all: bool,
+    /// The format of standard output
+    #[arg(long, default_value = "pretty", help_heading = "Output")]
+    pub format: ResolveFormat,
+    /// Follow the withdrawn `overlay-port-dirs` key and VCPKG_OVERLAY_PORT_DIRS, as documented
+    #[arg(long, help_heading = "Sources")]
+    pub draft_overlay_port_dirs: bool,
+    /// A folder whose subfolders are ports; implies --draft-overlay-port-dirs
+    #[arg(long, value_name = "DIR", help_heading = "Sources")]
+    pub overlay_port_dirs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DiffFormat {
+    Pretty,
+    Markdown,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// A revision to compare with the work tree, or `A..B` or `A...B` as in git
+    #[arg(value_name = "REV", default_value = "HEAD")]
+    pub revision: String,
+    /// Exit with 1 if there is a change of these kinds
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
+    pub deny: Vec<ChangeKind>,
+    /// The format of standard output
+    #[arg(long, default_value = "pretty", help_heading = "Output")]
+    pub format: DiffFormat,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sources")]
+pub struct Sources {
+    /// Take the settings from this file only
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Fetch remote registries with git, into the cache
+    #[arg(long)]
+    pub online: bool,
+    /// How long one fetch may take
+    #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u64).range(1..))]
+    pub timeout: u64,
+    /// A clone of vcpkg [default: VCPKG_ROOT, or one inside the repository]
+    #[arg(long, value_name = "DIR")]
+    pub vcpkg_root: Option<PathBuf>,
+    /// The triplet to walk the dependencies for; repeatable for `check` and `diff`
+    #[arg(long, value_name = "NAME", value_parser = triplet)]
+    pub triplet: Vec<String>,
+    /// The triplet of host dependencies [default: the usual one for the target]
+    #[arg(long, value_name = "NAME", value_parser = triplet)]
+    pub host_triplet: Option<String>,
+    /// A port overlay, as for vcpkg; repeatable
+    #[arg(long, value_name = "DIR")]
+    pub overlay_ports: Vec<PathBuf>,
+    /// A triplet overlay, as for vcpkg; repeatable
+    #[arg(long, value_name = "DIR")]
+    pub overlay_triplets: Vec<PathBuf>,
+}
+
+fn date(text: &str) -> Result<String, &'static str> {
+    version::is_date(text).then(|| text.to_owned()).ok_or("write a release's date, such as 2024-01-11")
+}
+
+fn identifier(text: &str) -> Result<String, &'static str> {
+    names::is_identifier(text).then(|| text.to_owned()).ok_or("a name has lower-case letters, digits and single dashes")
+}
+
+/// vcpkg takes a triplet's name in any letter case.
+pub fn triplet(text: &str) -> Result<String, &'static str> {
+    identifier(&text.to_ascii_lowercase())
+}
+
+fn report(text: &str) -> Result<(Format, PathBuf), String> {
+    let (format, file) =
+        text.split_once('=').filter(|(_, file)| !file.is_empty()).ok_or("write it as in sarif=report.sarif")?;
+    let known = || {
+        Format::value_variants()
+            .iter()
+            .map(|format| format!("{format:?}").to_lowercase())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    Ok((Format::from_str(format, false).map_err(|_| format!("the formats are {}", known()))?, file.into()))
+}

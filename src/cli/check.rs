@@ -1,0 +1,151 @@
+//! `vcpkg-lint check`.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Status;
+use super::arguments::{Check, Threshold};
+use super::terminal::Terminal;
+use crate::check::{Checker, Options, Outcome, Report};
+use crate::finding::{Failure, Fix, Safety, Severity};
+use crate::fix::{self, Change};
+use crate::project::files::{Buffers, LARGEST_FILE};
+use crate::project::settings::FailOn;
+use crate::report::{self, Format, View, patch, summary};
+use crate::support::paths;
+
+pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
+    let folder = &terminal.current_folder;
+    let (paths, buffers) = inputs(arguments, folder)?;
+    let checker = Checker::new(
+        Arc::new(buffers.clone()),
+        options(arguments, folder)?,
+        Some(arguments.sources.copies(arguments.quiet)),
+    );
+    let mut fixer =
+        Fixer { arguments, checker: &checker, buffers, changes: Vec::new(), failures: Vec::new(), count: 0 };
+    let mut report = checker.check_and_then(&paths, |outcome| fixer.amend(outcome));
+    report.fixed = fixer.count;
+    report.failures.append(&mut fixer.failures);
+
+    // With standard input, `--fix` is a filter. Its output is then the text, as that of `--diff` is the diff.
+    let filtered = fixer.buffers.0.values().next().filter(|_| arguments.fix);
+    let draw = |view: &View, out: &mut dyn Write| report::write(arguments.format, &report, view, out);
+    let is_output_taken = arguments.diff || filtered.is_some();
+    match filtered {
+        _ if arguments.diff => {
+            terminal.print(|view, out| fixer.changes.iter().try_for_each(|change| patch::write(change, view, out)))?
+        }
+        Some(text) => terminal.print(|_, out| out.write_all(text))?,
+        None => terminal.print(draw)?,
+    }
+    if is_output_taken {
+        terminal.tell(draw);
+    }
+    match arguments.format {
+        _ if arguments.quiet => {}
+        Format::Pretty if !is_output_taken => terminal.print(|_, out| summary::write(&report, out))?,
+        Format::Json | Format::Sarif | Format::Gitlab if report.projects > 0 => {}
+        _ => terminal.tell(|_, out| summary::write(&report, out)),
+    }
+    let unwritten =
+        arguments.report.iter().filter_map(|(format, file)| write_report(*format, file, &report, terminal).err());
+    let failures: Vec<Failure> = report.failures.iter().cloned().chain(unwritten).collect();
+    failures.iter().for_each(|failure| terminal.fail(failure));
+    Ok(Status::of(!failures.is_empty(), report.fails))
+}
+
+fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
+    let fail_on = arguments.fail_on.map(|threshold| match threshold {
+        Threshold::Error => FailOn(Some(Severity::Error)),
+        Threshold::Warning => FailOn(Some(Severity::Warning)),
+        Threshold::Note => FailOn(Some(Severity::Note)),
+        Threshold::Never => FailOn(None),
+    });
+    let schema = arguments.schema.as_ref().map(|file| paths::join(folder, file));
+    Ok(Options { fail_on, schema, min_vcpkg: arguments.min_vcpkg.clone(), ..arguments.sources.options(folder)? })
+}
+
+/// The absolute paths to check, and standard input as a file among them.
+fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), Failure> {
+    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+    let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new("<stdin>")));
+    let mut buffers = Buffers::default();
+    if arguments.paths.iter().any(is_stdin) {
+        let mut bytes = Vec::new();
+        let read = io::stdin().lock().take(LARGEST_FILE + 1).read_to_end(&mut bytes);
+        read.map_err(|error| Failure::new(format!("cannot read standard input: {error}")))?;
+        buffers.0.insert(stdin_path.clone(), bytes);
+    } else if arguments.stdin_filename.is_some() {
+        return Err(
+            Failure::new("`--stdin-filename` is given, but standard input is not read").help("add the path `-`")
+        );
+    }
+    Ok((
+        arguments
+            .paths
+            .iter()
+            .map(|path| if is_stdin(path) { stdin_path.clone() } else { paths::join(folder, path) })
+            .collect(),
+        buffers,
+    ))
+}
+
+fn write_report(format: Format, file: &Path, report: &Report, terminal: &Terminal) -> Result<(), Failure> {
+    let write = || {
+        fs::create_dir_all(paths::parent(&terminal.current_folder.join(file)))?;
+        let mut out = BufWriter::new(File::create(file)?);
+        report::write(format, report, &terminal.view(false), &mut out)?;
+        (format == Format::Pretty).then(|| summary::write(report, &mut out)).transpose()?;
+        out.flush()
+    };
+    write().map_err(|error| Failure::new(format!("cannot write the report `{}`: {error}", file.display())))
+}
+
+struct Fixer<'a> {
+    arguments: &'a Check,
+    checker: &'a Checker,
+    /// Standard input, if it is read.
+    buffers: Buffers,
+    /// What `--diff` shows.
+    changes: Vec<Change>,
+    failures: Vec<Failure>,
+    count: usize,
+}
+
+impl Fixer<'_> {
+    /// Fixes a project if that is asked for, and gives what is then true of its files.
+    fn amend(&mut self, outcome: Outcome) -> Result<Outcome, Failure> {
+        let is_filter = !self.buffers.0.is_empty();
+        let is_wanted = |fix: &Fix| {
+            (self.arguments.unsafe_fixes || fix.safety == Safety::Safe)
+                && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
+        };
+        if !(self.arguments.fix || self.arguments.diff)
+            || !outcome.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted)
+        {
+            return Ok(outcome);
+        }
+        let fixed = fix::converge(self.checker, &self.buffers, &outcome.target, is_wanted)?;
+        if self.arguments.diff {
+            self.changes.extend(fixed.changes.into_values());
+            return Ok(outcome);
+        }
+        // The configuration comes first: a fix in the manifest may rely on it.
+        let mut changes: Vec<Change> = fixed.changes.into_values().collect();
+        changes.sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(crate::model::MANIFEST));
+        for change in changes {
+            if is_filter {
+                self.buffers.0.insert(change.before.path.clone(), change.after);
+            } else if let Err(error) = fix::write::replace(&change) {
+                let message = format!("cannot fix {}: {error}", self.checker.workspace.show(&change.before.path));
+                self.failures.push(Failure::new(message).help("the file is as it was"));
+                return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&outcome.target);
+            }
+        }
+        self.count += fixed.count;
+        Ok(fixed.outcome)
+    }
+}

@@ -1,0 +1,101 @@
+//! `vcpkg-lint resolve`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Status;
+use super::arguments::{self, Resolve, ResolveFormat};
+use super::terminal::Terminal;
+use crate::check::Checker;
+use crate::finding::Failure;
+use crate::model::problem::Reading;
+use crate::project::Project;
+use crate::project::discover::{Target, is_project_file};
+use crate::project::files::Disk;
+use crate::report::resolutions::{self, Resolved};
+use crate::resolve::{lookup, triplet};
+use crate::support::paths;
+use crate::support::prose::quote;
+
+pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
+    let folder = &terminal.current_folder;
+    let mut options = arguments.sources.options(folder)?;
+    options.load.reading = Reading::AsVcpkgDoes;
+    options.load.flags.port_dirs.clone_from(&arguments.overlay_port_dirs);
+    options.load.honours_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
+    let checker = Checker::new(Arc::new(Disk), options, Some(arguments.sources.copies(false)));
+    let project = load(&checker, arguments, folder)?;
+    let supply = checker.supply(&project);
+
+    let named = arguments.sources.triplet.last();
+    let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
+    let triplet =
+        named.or(project.settings.triplets.first()).cloned().or_else(from_variable).unwrap_or_else(triplet::native);
+    let ports = lookup::resolve(&supply, &arguments.names, &triplet, arguments.all);
+    let unusable = unusable(&project);
+    let lacks_something = ports.iter().any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
+    let used: std::collections::BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
+    let faulty = used.into_iter().filter(|&index| supply.catalog(index).is_some_and(|catalog| catalog.fault.is_some()));
+    let faults: Vec<String> = faulty
+        .map(|index| {
+            format!("vcpkg cannot read {} here. `vcpkg-lint check` says why.", supply.router.registries[index].title())
+        })
+        .collect();
+    let hidden = project
+        .overlays
+        .iter()
+        .filter(|overlay| overlay.gives_ports() && overlay.is_honoured && !overlay.is_verified());
+    let hidden = hidden.map(|overlay| {
+        format!(
+            "The overlay {} cannot be read here, and may supply any name. `vcpkg-lint check` says why.",
+            quote(&overlay.written)
+        )
+    });
+    let status = Status::of(false, lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()));
+    let resolved = Resolved {
+        router: &supply.router,
+        ports,
+        triplet: named.map(|name| (name.as_str(), triplet::files_of(name, &project, supply.root.as_deref()).collect())),
+        notes: unusable.map(str::to_owned).into_iter().chain(faults).chain(hidden).collect(),
+    };
+    terminal.print(|view, out| match arguments.format {
+        ResolveFormat::Pretty => resolutions::pretty(&resolved, view, out),
+        ResolveFormat::Json => resolutions::json(&resolved, out),
+    })?;
+    checker.take_failures().into_iter().next().map_or(Ok(status), Err)
+}
+
+fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<Project, Failure> {
+    let workspace = &checker.workspace;
+    let given = arguments.project.as_ref().map(|given| paths::join(folder, given));
+    let target = match &given {
+        Some(file) if is_project_file(paths::name(file)) => Some(Target::at(paths::parent(file))),
+        Some(given) => Some(Target::at(given)),
+        None => workspace.nearest_project(folder),
+    };
+    let project = target.map(|target| workspace.load(&target)).transpose()?;
+    project.filter(|project| !project.documents.is_empty()).ok_or_else(|| {
+        let place =
+            given.map_or("at or above the current folder".to_owned(), |given| format!("in {}", workspace.show(&given)));
+        Failure::new(format!("there is no vcpkg project {place}"))
+            .help("name a folder with a `vcpkg.json` or `vcpkg-configuration.json` in `--project`")
+    })
+}
+
+/// Why the answer is not the one that the project's author has in mind.
+fn unusable(project: &Project) -> Option<&'static str> {
+    let has_bad_manifest = project
+        .manifest
+        .as_ref()
+        .is_some_and(|parsed| !parsed.document.is_valid() || !parsed.model.problems.is_empty());
+    if has_bad_manifest || project.configurations.len() > 1 {
+        return Some("vcpkg refuses this project, so it installs none of this. `vcpkg-lint check` shows the errors.");
+    }
+    if project.is_dropped {
+        return Some(
+            "vcpkg-configuration.json has errors, so vcpkg ignores it whole, and so does this answer. `vcpkg-lint check` shows them.",
+        );
+    }
+    let has_faults = project.configuration().is_some_and(|parsed| parsed.model.is_refused());
+    has_faults.then_some("The embedded configuration has errors. vcpkg ignores those entries, and so does this answer. `vcpkg-lint check` shows them.")
+}

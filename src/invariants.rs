@@ -1,0 +1,145 @@
+//! What must hold of our own parsers for any input. The property tests and the fuzz targets both assert it.
+
+use crate::json::{Document, Node};
+use crate::model::configuration::Configuration;
+use crate::model::manifest::Manifest;
+use crate::model::platform::Platform;
+use crate::model::problem::Reading;
+use crate::model::version::{SCHEMES, Version};
+use crate::model::{control, repository};
+use crate::source::{Encoding, Source, Span};
+use crate::support::inert;
+
+fn assert_within(text: &str, span: Span) {
+    assert!(text.get(span.range()).is_some(), "{span:?} is not a part of {text:?}");
+}
+
+fn assert_tree_within(text: &str, node: &Node) {
+    assert_within(text, node.span);
+    node.members().iter().for_each(|member| assert_within(text, member.key.span));
+    node.members()
+        .iter()
+        .map(|member| &member.value)
+        .chain(node.items())
+        .for_each(|child| assert_tree_within(text, child));
+}
+
+pub fn json(bytes: &[u8]) {
+    let Ok(document) = Document::parse(Source::new("a.json".into(), bytes.to_vec())) else { return };
+    let text = &document.source.text;
+    assert_eq!(document.source.original(), bytes);
+    assert_eq!(document.source.shown().len(), text.len());
+    for slip in &document.slips {
+        assert!(
+            !matches!(slip.kind, crate::json::slip::SlipKind::Other(_)),
+            "the scanner let {text:?} through: {:?}",
+            slip.kind
+        );
+        assert_within(text, slip.span);
+        slip.repair.iter().for_each(|edit| assert_within(text, edit.span));
+        assert!(slip.repair.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
+    }
+    if let Some(root) = &document.root {
+        assert_tree_within(text, root);
+        drop((Configuration::read(root, Reading::AsMeant), Manifest::read_port(root)));
+    }
+    // What strict JSON allows, vcpkg allows too, but for some numbers.
+    if let (Ok(plain), Encoding::Utf8 { .. }) =
+        (serde_json::from_str::<serde_json::Value>(text), &document.source.encoding)
+    {
+        match document.slips.first() {
+            None => assert_eq!(document.root.as_ref().map(Node::to_plain), Some(plain)),
+            Some(slip) => assert!(
+                slip.kind == crate::json::slip::SlipKind::Number || !text.trim_start().starts_with(['{', '[']),
+                "{text:?}: {slip:?}"
+            ),
+        }
+    }
+}
+
+pub fn control(text: &str) {
+    assert!(
+        control::parse(text)
+            .map_or_else(|reason| !reason.is_empty(), |port| port.name.is_some() && port.version.is_some())
+    );
+}
+
+pub fn platform(text: &str) {
+    let holds = |text: &str| Platform::parse(text, false).map(|platform| platform.holds(&|name| name.len() % 2 == 0));
+    if let Some((plain, negated)) = holds(text).zip(holds(&format!("!({text})"))) {
+        assert_ne!(plain, negated, "{text:?}");
+    }
+    assert!(holds(text).is_none() || Platform::parse(text, true).is_some());
+}
+
+/// The text is two versions with a space between them.
+pub fn versions(text: &str) {
+    let (left, right) = text.split_once(' ').unwrap_or((text, text));
+    let Some((left, right)) = Version::parse(left).zip(Version::parse(right)) else { return };
+    assert_eq!(Version::parse(&left.to_string()).as_ref(), Some(&left));
+    for (_, scheme) in SCHEMES {
+        assert_eq!(
+            left.compare(scheme, &right, scheme),
+            right.compare(scheme, &left, scheme).map(std::cmp::Ordering::reverse)
+        );
+        assert!(
+            !scheme.admits(&left.text) || left.compare(scheme, &left, scheme).is_some_and(std::cmp::Ordering::is_eq)
+        );
+    }
+}
+
+pub fn url(text: &str) {
+    drop((repository::classify(text), repository::identity(text)));
+    assert_eq!(inert::source(text).len(), text.len());
+    assert!(!inert::line(text).contains(inert::is_active));
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    fn made_of(pieces: &'static [&'static str]) -> impl Strategy<Value = String> {
+        prop::collection::vec(prop::sample::select(pieces), 0..24).prop_map(|pieces| pieces.concat())
+    }
+
+    const JSON: &[&str] = &[
+        "{", "}", "[", "]", "{\"a\":", "[\"b\",", "\"", "\"c\"", ":", ",", " ", "\n", "\r", "\\", "\\u", "\\ud83d",
+        "'", "“", "”", "é", "🚀", "\u{a0}", "//", "/*", "*/", "#", "0", "1.", "-", "e", "true", "null", "<<<<<<<",
+        "=======", ">>>>>>>", ";", "=", "\t", "\0",
+    ];
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_bytes_parse(bytes in prop::collection::vec(any::<u8>(), 0..40)) {
+            super::json(&bytes);
+        }
+
+        #[test]
+        fn near_json_keeps_its_spans(open in prop::sample::select(&["{", "[", "{\"k\":"][..]), text in made_of(JSON)) {
+            super::json(format!("{open}{text}").as_bytes());
+        }
+
+        #[test]
+        fn control_files_parse(text in made_of(&["Source: a\n", "Version: 1\n", "Build-Depends:", "Feature: f\n", "\n", " ", "a", ",", "[", "]", "(", ")", "é"])) {
+            super::control(&text);
+        }
+
+        #[test]
+        fn negation_flips_a_platform(text in made_of(&["a", "bb", "!", "&", "|", ",", "(", ")", " ", "not", "and"])) {
+            super::platform(&text);
+        }
+
+        #[test]
+        fn version_order_is_symmetric(text in made_of(&["1", "0", ".", "-", "+", "a", "#", " ", "2024-01-02"])) {
+            super::versions(&text);
+        }
+
+        #[test]
+        fn urls_are_masked_in_place(text in made_of(&["https", "file", "://", ":", "@", "/", "\\", "\\u0040", "?", "token=", "é", "%", "/tree/", "a", "[", "\u{1b}"])) {
+            super::url(&text);
+        }
+    }
+}

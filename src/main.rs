@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    vcpkg_lint::run(std::env::args_os())
+}

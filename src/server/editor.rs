@@ -1,0 +1,179 @@
+//! The files that the editor has open, and the protocol's way to name files and positions.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::check::{Checker, Options};
+use crate::model::CONTROL;
+use crate::project::discover::{is_near_miss, is_project_file};
+use crate::project::files::Buffers;
+use crate::project::settings::SETTINGS;
+use crate::registry::Copies;
+use crate::source::{Position, Source, Span, Unit};
+use crate::support::paths;
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Point {
+    line: usize,
+    character: usize,
+}
+
+#[derive(Deserialize)]
+pub struct Range {
+    pub start: Point,
+    pub end: Point,
+}
+
+#[derive(Deserialize)]
+pub struct Identifier {
+    uri: String,
+    version: Option<i64>,
+    text: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Update {
+    text_document: Identifier,
+    #[serde(default)]
+    content_changes: Vec<ContentChange>,
+}
+
+#[derive(Deserialize)]
+struct ContentChange {
+    range: Option<Range>,
+    text: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct AtPosition {
+    text_document: Identifier,
+    position: Point,
+}
+
+#[derive(Clone)]
+struct Open {
+    /// As the editor spells it.
+    uri: String,
+    version: i64,
+    source: Arc<Source>,
+}
+
+#[derive(Clone)]
+pub struct Editor {
+    options: Options,
+    open: BTreeMap<PathBuf, Open>,
+}
+
+pub fn without_nulls(mut object: Value) -> Value {
+    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, value| !value.is_null()));
+    object
+}
+
+/// `None` for the files that are none of our business.
+fn path_of(uri: &str) -> Option<PathBuf> {
+    let path = Some(paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?))
+        .filter(|path| path.is_absolute())?;
+    let name = paths::name(&path);
+    (is_project_file(name) || is_near_miss(name) || matches!(name, SETTINGS | CONTROL)).then_some(path)
+}
+
+impl Editor {
+    pub fn new(options: Options) -> Self {
+        Self { options, open: BTreeMap::new() }
+    }
+
+    /// Applies `didOpen` or `didChange`, and gives the file if it is one of ours.
+    pub fn update(&mut self, params: &Value) -> Option<PathBuf> {
+        let Update { text_document: Identifier { uri, version, text }, content_changes } =
+            Update::deserialize(params).ok()?;
+        let path = path_of(&uri)?;
+        let source = |bytes: Vec<u8>| Arc::new(Source::new(path.clone(), bytes));
+        let opened =
+            text.map(|text| source(text.into_bytes())).or_else(|| Some(Arc::clone(&self.open.get(&path)?.source)))?;
+        self.open.insert(path.clone(), Open { uri, version: version.unwrap_or(0), source: opened });
+        for ContentChange { range, text } in content_changes {
+            let current = &self.open.get(&path)?.source;
+            let bytes = match range {
+                Some(range) => current.edited(&[&crate::source::Edit::replace(self.span(current, &range), text)]),
+                None => text.into_bytes(),
+            };
+            self.open.get_mut(&path)?.source = source(bytes);
+        }
+        Some(path)
+    }
+
+    pub fn close(&mut self, params: &Value) -> Option<PathBuf> {
+        path_of(params["textDocument"]["uri"].as_str()?).filter(|path| self.open.remove(path).is_some())
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.open.keys()
+    }
+
+    pub fn source(&self, identifier: &Identifier) -> Option<&Arc<Source>> {
+        self.source_at(&path_of(&identifier.uri)?)
+    }
+
+    pub fn source_at(&self, path: &Path) -> Option<&Arc<Source>> {
+        self.open.get(path).map(|open| &open.source)
+    }
+
+    /// The open file and the offset that a request's parameters point at.
+    pub fn cursor(&self, params: &Value) -> serde_json::Result<Option<(&Arc<Source>, usize)>> {
+        let AtPosition { text_document, position } = AtPosition::deserialize(params)?;
+        Ok(self.source(&text_document).map(|source| (source, self.offset(source, position))))
+    }
+
+    pub fn version(&self, path: &Path) -> Option<i64> {
+        self.open.get(path).map(|open| open.version)
+    }
+
+    pub fn uri(&self, path: &Path) -> String {
+        self.open.get(path).map_or_else(|| paths::to_file_uri(&path.to_string_lossy()), |open| open.uri.clone())
+    }
+
+    pub fn buffers(&self) -> Buffers {
+        Buffers(self.open.iter().map(|(path, open)| (path.clone(), open.source.original())).collect())
+    }
+
+    /// Its registries are those on this machine: the server never fetches.
+    pub fn checker(&self, reads_registries: bool) -> Checker {
+        Checker::new(
+            Arc::new(self.buffers()),
+            self.options.clone(),
+            reads_registries.then(|| Arc::new(Copies::new(None))),
+        )
+    }
+
+    /// Most editors strip a byte-order mark. One that sends it also counts it.
+    fn mark_width(&self, source: &Source, line: usize) -> usize {
+        usize::from(line == 0 && self.open.contains_key(&source.path) && !source.encoding.byte_order_mark().is_empty())
+    }
+
+    fn offset(&self, source: &Source, Point { line, character }: Point) -> usize {
+        source.offset(Position { line, column: character.saturating_sub(self.mark_width(source, line)) })
+    }
+
+    pub fn span(&self, source: &Source, range: &Range) -> Span {
+        let (start, end) = (self.offset(source, range.start), self.offset(source, range.end));
+        Span::new(start.min(end), start.max(end))
+    }
+
+    pub fn range(&self, source: &Source, span: Span) -> Value {
+        let point = |offset: usize| {
+            let Position { line, column } = source.position(offset, Unit::Utf16);
+            json!({ "line": line, "character": column + self.mark_width(source, line) })
+        };
+        json!({ "start": point(span.start), "end": point(span.end) })
+    }
+
+    pub fn location(&self, source: &Source, span: Span) -> Value {
+        json!({ "uri": self.uri(&source.path), "range": self.range(source, span) })
+    }
+}

@@ -1,0 +1,114 @@
+//! Hover and go to definition: "where does this come from?"
+
+use serde_json::{Value, json};
+
+use super::editor::Editor;
+use crate::check::Checker;
+use crate::json::Text;
+use crate::project::Project;
+use crate::project::discover::Target;
+use crate::resolve::router::{Route, why_lost};
+use crate::resolve::supply::Supply;
+use crate::resolve::survey::Survey;
+use crate::resolve::{lookup, triplet};
+use crate::source::{Source, Span};
+use crate::support::paths;
+use crate::support::prose::quote;
+
+const MOST_NAMES: usize = 40;
+
+fn project_of(checker: &Checker, source: &Source) -> Option<Project> {
+    checker.workspace.load(&Target::at(paths::parent(&source.path))).ok()
+}
+
+/// The name of the dependency or override at the cursor.
+fn name_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Option<&'a Text> {
+    let manifest = &project.manifest.as_ref().filter(|parsed| parsed.document.source.path == source.path)?.model;
+    let mut names = manifest
+        .every_dependency()
+        .map(|dependency| &dependency.name)
+        .chain(manifest.overrides.iter().map(|entry| &entry.name));
+    names.find(|name| name.span.covers(Span::at(offset)))
+}
+
+fn pattern_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Option<&'a Text> {
+    let configuration = &project.configuration().filter(|parsed| parsed.document.source.path == source.path)?.model;
+    configuration
+        .registries
+        .iter()
+        .flat_map(|registry| &registry.patterns)
+        .find(|pattern| pattern.span.covers(Span::at(offset)))
+}
+
+pub fn hover(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
+    let hover = editor.cursor(params)?.and_then(|(source, offset)| {
+        let checker = editor.checker(true);
+        let project = project_of(&checker, source)?;
+        let supply = checker.supply(&project);
+        let triplets = checker.chosen_triplets(&project);
+        let (text, paragraphs) = match name_at(&project, source, offset) {
+            Some(name) => (name, about_name(&supply, &name.value, &triplets.first().cloned().unwrap_or_else(triplet::native))?),
+            None => pattern_at(&project, source, offset).map(|pattern| (pattern, about_pattern(&supply, pattern, triplets)))?,
+        };
+        Some(json!({ "contents": { "kind": "markdown", "value": paragraphs.join("\n\n") }, "range": editor.range(source, text.span) }))
+    });
+    Ok(hover.unwrap_or_default())
+}
+
+fn about_name(supply: &Supply<'_>, name: &str, triplet: &str) -> Option<Vec<String>> {
+    let port = lookup::resolve(supply, &[name.to_owned()], triplet, false).pop()?;
+    let router = &supply.router;
+    let version = port.version.map(|version| format!(" {}", quote(&version.to_string()))).unwrap_or_default();
+    let origin =
+        format!("{}{version} comes from {}: {}.", quote(name), router.title(port.route), router.why(port.route));
+    let losers = port.losers.iter().map(|&loser| {
+        format!("Not from {}: {}, but {}.", router.title(loser), router.why(loser), why_lost(port.route, loser))
+    });
+    let problem = port.problem.map(|problem| format!("vcpkg will fail: {}.", quote(&problem.replace('`', "'"))));
+    let doubt = port
+        .is_unverified
+        .then(|| "Its version is not known here. `vcpkg-lint check --online` fetches the registry.".to_owned());
+    Some([origin].into_iter().chain(problem).chain(doubt).chain(losers).collect())
+}
+
+fn about_pattern(supply: &Supply<'_>, pattern: &Text, triplets: &[String]) -> Vec<String> {
+    let survey = Survey::new(supply, triplets);
+    let is_taken = |route: Route<'_>| matches!(route, Route::Registry { pattern: Some(winner), .. } if winner.span == pattern.span);
+    let taken = survey.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
+    let taken: std::collections::BTreeMap<&String, Option<&String>> =
+        taken.map(|port| (&port.name, port.need.chain.last())).collect();
+    if taken.is_empty() {
+        return vec![format!("{} takes none of the dependencies that are known here.", quote(&pattern.value))];
+    }
+    let item = |(name, parent): (&&String, &Option<&String>)| {
+        format!(
+            "- {}{}",
+            quote(name),
+            parent.map(|parent| format!(", needed by {}", quote(parent))).unwrap_or_default()
+        )
+    };
+    let more = taken.len().checked_sub(MOST_NAMES + 1).map(|more| format!("- and {} more", more + 1));
+    vec![
+        format!("{} takes:", quote(&pattern.value)),
+        taken.iter().take(MOST_NAMES).map(item).chain(more).collect::<Vec<_>>().join("\n"),
+    ]
+}
+
+pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
+    let location = editor.cursor(params)?.and_then(|(source, offset)| {
+        let checker = editor.checker(false);
+        let project = project_of(&checker, source)?;
+        let router = checker.supply(&project).router;
+        let place = match router.route(&name_at(&project, source, offset)?.value) {
+            Route::Overlay { port, .. } => port.place.clone(),
+            Route::Registry { index, pattern } => {
+                let declared = router.registries[index];
+                let declaration = Some(declared.registry.span).filter(|span| span.start < span.end);
+                declared.document.head(pattern.map(|pattern| pattern.span).or(declaration)?)
+            }
+            Route::Nowhere => return None,
+        };
+        Some(editor.location(&place.source, place.span))
+    });
+    Ok(location.unwrap_or_default())
+}
