@@ -10,6 +10,10 @@ use crate::support::suggest;
 pub const PORT_FIELDS: [&str; 4] = ["default-registry", "registries", "overlay-ports", "overlay-triplets"];
 pub const ARTIFACT_FIELDS: [&str; 7] = ["requires", "demands", "message", "warning", "error", "apply", "settings"];
 
+pub fn is_configuration_field(key: &str) -> bool {
+    PORT_FIELDS.contains(&key) || ARTIFACT_FIELDS.contains(&key)
+}
+
 #[derive(Debug, Default)]
 pub struct Configuration {
     pub span: Span,

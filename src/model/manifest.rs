@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::configuration::PORT_FIELDS;
+use super::configuration::is_configuration_field;
 use super::names;
 use super::platform::Platform;
 use super::problem::{Home, Problem, Reader, Renames, is_comment};
@@ -118,7 +118,7 @@ fn report_top_level_keys(reader: &mut Reader, node: &Node, is_port: bool) {
     {
         let meant =
             suggest::nearest(&key.value, BEARING_FIELDS).or((key.value == "baseline").then_some("builtin-baseline"));
-        if is_port || meant.is_some() || PORT_FIELDS.contains(&key.value.as_str()) {
+        if is_port || meant.is_some() || is_configuration_field(&key.value) {
             let meant = meant.map(|field| renames.claim(field));
             reader.report(Problem::UnknownField { key: key.clone(), home: Home::Manifest, meant });
         }

@@ -32,8 +32,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if !report.unverified.is_empty() {
         let remedy = match (report.was_online, report.unverified.contains("builtin")) {
             (true, _) => "It needs a sound address, a checked-out submodule or, for `builtin`, `--vcpkg-root`",
-            (false, true) => "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch",
-            (false, false) => "Pass `--online` to fetch, and check out any submodule",
+            (false, true) => "`--vcpkg-root` supplies `builtin`, and `--online` fetches",
+            (false, false) => "`--online` fetches remote registries",
         };
         writeln!(out, "Registry contents not verified: {}. {remedy}.", list(&report.unverified, "and"))?;
     }

@@ -138,8 +138,8 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
 
 fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Finding, may_search: bool) -> Finding {
     let routed = match route {
-        Route::Registry { pattern: Some(pattern), .. } => format!("It is routed there by {}", quote(&pattern.value)),
-        _ => "No pattern matches it, so it falls to the default registry".to_owned(),
+        Route::Registry { pattern: Some(pattern), .. } => format!("{} sends it there", quote(&pattern.value)),
+        _ => "no pattern matches it, so it falls to the default registry".to_owned(),
     };
     let own = route.registry().and_then(|index| context.supply.catalog(index)).filter(|_| may_search);
     let has_it = |&(index, _): &(usize, &Declared<'_>)| {
@@ -167,7 +167,12 @@ fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Fi
     };
     // Beside an exact name, a second one would only be a duplicate.
     let fix = other.filter(|_| route.reason() != "exact").and_then(|other| claim(other, name));
-    Finding { help: format!("{remedy}. {routed}. {OTHER_OVERLAYS}"), fix, ..finding }
+    Finding {
+        message: format!("{}; {routed}", finding.message),
+        help: format!("{remedy}. {OTHER_OVERLAYS}"),
+        fix,
+        ..finding
+    }
 }
 
 /// Adds a name to a registry's `packages`.

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
         user name is none. The secret is masked in all output.",
     vcpkg: "It uses the URL as it is, and prints it in build logs.",
     fixes: None,
-    bad: &[(CONFIGURATION, with_default!("https://build:hunter2@git.example.com/acme/registry", "<acme commit>"))],
+    bad: &[(CONFIGURATION, with_default!("https://build:<password>@git.example.com/acme/registry", "<acme commit>"))],
     good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
     check,
 };

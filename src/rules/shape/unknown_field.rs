@@ -1,4 +1,4 @@
-use crate::model::configuration::PORT_FIELDS;
+use crate::model::configuration::{PORT_FIELDS, is_configuration_field};
 use crate::model::manifest::{EMBEDDING_KEYS, is_manifest_field};
 use crate::model::problem::{Home, Meant};
 use crate::model::registry::fields;
@@ -38,7 +38,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             Home::Demand if PORT_FIELDS.contains(&name) => {
                 Some("move it to the top level; a demand holds only settings for artifacts")
             }
-            Home::Manifest if PORT_FIELDS.contains(&name) => {
+            Home::Manifest if is_configuration_field(name) => {
                 Some("move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`")
             }
             _ => None,

@@ -1,0 +1,17 @@
+//! The product as its users meet it: the real binary, real files and real git. One crate, so that it links once.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod corpus;
+mod diff;
+mod discovery;
+mod fixes;
+mod formats;
+mod limits;
+mod online;
+mod plan;
+mod properties;
+mod registries;
+mod rules;
+mod server;
+mod settings;
+mod support;
