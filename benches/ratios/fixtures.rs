@@ -1,0 +1,120 @@
+//! The projects that are measured.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::measure::Job;
+
+const COMMIT: &str = "0123456789abcdef0123456789abcdef01234567";
+
+pub fn write(path: &Path, text: &str) {
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, text).unwrap();
+}
+
+pub fn project(folder: &Path, manifest: &Value, configuration: &Value) {
+    write(&folder.join("vcpkg.json"), &format!("{manifest:#}"));
+    write(&folder.join("vcpkg-configuration.json"), &format!("{configuration:#}"));
+}
+
+fn routing(packages: Value) -> Value {
+    json!({
+        "default-registry": { "kind": "git", "repository": "https://github.com/microsoft/vcpkg", "baseline": COMMIT },
+        "registries": [{ "kind": "git", "repository": "https://git.example.com/acme/registry", "baseline": COMMIT, "packages": packages }],
+    })
+}
+
+fn names(size: usize, name: fn(usize) -> String) -> Value {
+    (0..size).map(name).collect()
+}
+
+fn usual_manifest() -> Value {
+    json!({ "name": "app", "version": "1.0.0", "dependencies": ["acme-net", "fmt", "zlib", { "name": "curl", "features": ["ssl"] }] })
+}
+
+fn port(folder: &Path, name: &str, dependencies: &Value) {
+    write(
+        &folder.join(name).join("vcpkg.json"),
+        &format!("{:#}", json!({ "name": name, "version": "1.0.0", "dependencies": dependencies })),
+    );
+    write(&folder.join(name).join("portfile.cmake"), "");
+}
+
+/// In a repository, with two registries and an overlay.
+pub fn usual_project(folder: &Path) {
+    let mut configuration = routing(json!(["acme-*"]));
+    configuration["overlay-ports"] = json!(["ports"]);
+    project(folder, &usual_manifest(), &configuration);
+    port(&folder.join("ports"), "zlib", &json!([]));
+    Job::new(folder, &["git", "init", "-q"]).output().unwrap();
+}
+
+pub fn projects(folder: &Path, size: usize) {
+    for number in 0..size {
+        project(
+            &folder.join(format!("group-{}/app-{number}", number / 100)),
+            &usual_manifest(),
+            &routing(json!(["acme-*"])),
+        );
+    }
+    Job::new(folder, &["git", "init", "-q"]).output().unwrap();
+}
+
+pub fn patterns(folder: &Path, size: usize) {
+    project(folder, &usual_manifest(), &routing(names(size, |number| format!("acme{number}-*"))));
+}
+
+pub fn dependencies(folder: &Path, size: usize) {
+    project(
+        folder,
+        &json!({ "dependencies": names(size, |number| format!("acme-{number}")) }),
+        &routing(json!(["acme-*"])),
+    );
+}
+
+pub fn findings(folder: &Path, size: usize) {
+    project(folder, &usual_manifest(), &routing(names(size, |number| format!("Acme{number}"))));
+}
+
+/// A chain, in which each port needs the next.
+pub fn overlay_ports(folder: &Path, size: usize) {
+    let mut configuration = routing(json!(["acme-*"]));
+    configuration["overlay-ports"] = json!(["ports"]);
+    project(folder, &json!({ "dependencies": ["port-0"] }), &configuration);
+    (0..size).for_each(|number| {
+        port(&folder.join("ports"), &format!("port-{number}"), &json!([format!("port-{}", number + 1)]))
+    });
+}
+
+/// A vcpkg root of the public catalog's size, in which `port-0` needs 69 others. Gives its path.
+pub fn catalog(folder: &Path) -> String {
+    let git = |arguments: &[&str]| {
+        Job::new(folder, &[&["git", "-c", "user.name=a", "-c", "user.email=a@example.com"], arguments].concat())
+            .output()
+            .unwrap()
+    };
+    let commit = || [&["init", "-q"][..], &["add", "-A"], &["commit", "-qm", "ports"]].map(git);
+    write(&folder.join(".vcpkg-root"), "");
+    for number in 0..70 {
+        let needs: Value = (number + 1..70).take(5).map(|other| format!("port-{other}")).collect();
+        port(&folder.join("ports"), &format!("port-{number}"), &needs);
+    }
+    commit();
+    for number in 0..70 {
+        let tree = git(&["rev-parse", &format!("HEAD:ports/port-{number}")]);
+        let versions: Value =
+            (0..30).map(|older| json!({ "git-tree": tree.trim(), "version": format!("1.0.{older}") })).collect();
+        write(
+            &folder.join(format!("versions/p-/port-{number}.json")),
+            &format!("{:#}", json!({ "versions": versions })),
+        );
+    }
+    let baseline: Value =
+        (0..2700).map(|number| (format!("port-{number}"), json!({ "baseline": "1.0.0", "port-version": 0 }))).collect();
+    write(&folder.join("versions/baseline.json"), &format!("{:#}", json!({ "default": baseline })));
+    commit();
+    git(&["gc", "-q"]);
+    folder.to_string_lossy().into_owned()
+}

@@ -1,0 +1,162 @@
+//! Measures the release binary against other programs and against itself, as ratios within one run.
+//! docs/performance.md explains the rows. An argument picks the groups whose name contains it.
+#![allow(clippy::unwrap_used, clippy::print_stdout)]
+
+mod fixtures;
+mod measure;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::Path;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::measure::{Job, median, race};
+
+const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
+
+fn main() {
+    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    type Group = (&'static str, fn(&Path));
+    let groups: [Group; 5] =
+        [("one", one_project), ("tree", tree), ("scaling", scaling), ("resolve", resolve), ("editor", editor)];
+    println!("| Work | Ours | Yardstick | Ratio | Target |\n|---|---|---|---|---|");
+    for (_, group) in groups.into_iter().filter(|(name, _)| name.contains(&filter)) {
+        group(tempfile::tempdir().unwrap().path());
+    }
+}
+
+fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
+    println!(
+        "| {work} | {ours:.1?} | {yardstick:.1?} | {:.3} | {target} |",
+        ours.as_secs_f64() / yardstick.as_secs_f64()
+    );
+}
+
+fn memory(work: &str, job: &Job, target: &str) {
+    let peak = job.peak_mebibytes().map_or("needs GNU time".to_owned(), |peak| format!("{peak:.0} MiB"));
+    println!("| {work}: peak memory | {peak} | | | {target} |");
+}
+
+fn one_project(folder: &Path) {
+    fixtures::usual_project(folder);
+    let check = Job::new(folder, &[LINT, "check"]);
+    let [ours, git] = race([&check, &Job::new(folder, &["git", "--version"])], 500);
+    compare("`check`, one project, against `git --version`", ours, git, "2");
+    fixtures::write(&folder.join("schema.json"), &Job::new(folder, &[LINT, "schema"]).output().unwrap());
+    let validator = Job::new(folder, &["check-jsonschema", "--schemafile", "schema.json", "vcpkg-configuration.json"]);
+    if validator.output().is_none() {
+        return println!("| The same, against `check-jsonschema` | | not on the PATH | | 0.01 |");
+    }
+    let [ours, theirs] = race([&check, &validator], 15);
+    compare("The same, against `check-jsonschema`", ours, theirs, "0.01");
+}
+
+fn tree(folder: &Path) {
+    fixtures::projects(folder, 10_000);
+    let check = Job::new(folder, &[LINT, "check"]);
+    let [ours, cat] =
+        race([&check, &Job::new(folder, &["find", ".", "-name", "*.json", "-exec", "cat", "{}", "+"])], 15);
+    compare("`check`, 10,000 projects, against `find` and `cat`", ours, cat, "2");
+    memory("The same", &check, "100 MiB");
+}
+
+fn scaling(folder: &Path) {
+    type Shape = (&'static str, usize, fn(&Path, usize));
+    let shapes: [Shape; 5] = [
+        ("patterns", 10_000, fixtures::patterns),
+        ("dependencies", 10_000, fixtures::dependencies),
+        ("overlay ports", 1_000, fixtures::overlay_ports),
+        ("findings", 10_000, fixtures::findings),
+        ("projects", 1_000, fixtures::projects),
+    ];
+    for (name, size, lay) in shapes {
+        let [large, small] = [10 * size, size].map(|size| {
+            let folder = folder.join(format!("{name}{size}"));
+            lay(&folder, size);
+            Job::new(&folder, &[LINT, "check", "--format", "json", "--fail-on", "never"])
+        });
+        let [slow, fast] = race([&large, &small], 11);
+        compare(&format!("{} {name} against {size}", 10 * size), slow, fast, "12");
+        if let Some((more, less)) = large.peak_mebibytes().zip(small.peak_mebibytes()) {
+            println!("| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |", more / less);
+        }
+    }
+}
+
+fn resolve(folder: &Path) {
+    let (root, dependencies, label) = match std::env::var("VCPKG_ROOT") {
+        Ok(root) => (root, json!(["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"]), "a clone of vcpkg"),
+        Err(_) => (fixtures::catalog(&folder.join("root")), json!(["port-0"]), "a generated catalog"),
+    };
+    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
+    let head = git(&["rev-parse", "HEAD"]).output().unwrap().trim().to_owned();
+    // As a git registry, every file comes out of git. The builtin one reads its lists of versions from the work tree.
+    let default = json!({ "kind": "git", "repository": "https://github.com/microsoft/vcpkg", "baseline": head });
+    fixtures::project(folder, &json!({ "dependencies": dependencies }), &json!({ "default-registry": default }));
+    let resolve = Job::new(
+        folder,
+        &[LINT, "resolve", "--all", "--triplet", "x64-linux", "--format", "json", "--vcpkg-root", &root],
+    );
+    let plan: Value = serde_json::from_str(&resolve.output().unwrap()).unwrap();
+    let ports = plan["ports"].as_array().unwrap();
+    let mut objects = format!("{head}:versions/baseline.json\n");
+    for port in ports {
+        assert!(port["version"].is_string());
+        let name = port["name"].as_str().unwrap();
+        let tree = git(&["rev-parse", &format!("{head}:ports/{name}")]).output().unwrap();
+        objects += &format!("{head}:versions/{}-/{name}.json\n{}:vcpkg.json\n", &name[..1], tree.trim());
+    }
+    fixtures::write(&folder.join("objects"), &objects);
+    let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("objects"));
+    let [ours, batch, version] = race([&resolve, &cat_file, &Job::new(folder, &["git", "--version"])], 50);
+    compare(
+        &format!("`resolve --all`, {} ports of {label}, against `git cat-file --batch`", ports.len()),
+        ours,
+        batch,
+        "3",
+    );
+    compare("The same, against `git --version`", ours, version, "45");
+    memory("The same", &resolve, "64 MiB");
+}
+
+fn editor(folder: &Path) {
+    fixtures::usual_project(folder);
+    let path = folder.join("vcpkg-configuration.json");
+    let (text, uri) = (
+        std::fs::read_to_string(&path).unwrap(),
+        format!("file:///{}", path.to_string_lossy().replace('\\', "/").trim_start_matches('/')),
+    );
+    let mut server =
+        Job::new(folder, &[LINT, "server"]).command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let mut exchange = move |message: Value| {
+        let body = message.to_string();
+        let started = Instant::now();
+        input.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
+        let mut header = String::new();
+        (0..2).for_each(|_| drop(output.read_line(&mut header)));
+        let mut reply = vec![0; header.trim().trim_start_matches("Content-Length: ").parse().unwrap()];
+        output.read_exact(&mut reply).unwrap();
+        (started.elapsed(), String::from_utf8(reply).unwrap())
+    };
+    exchange(json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } }));
+    exchange(
+        json!({ "jsonrpc": "2.0", "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "version": 0, "text": text } } }),
+    );
+    let check = Job::new(folder, &[LINT, "check"]);
+    let round = |version: usize| {
+        let is_faulty = version % 2 == 1;
+        let changes = [json!({ "text": format!("{text}{}", if is_faulty { "," } else { "" }) })];
+        let params = json!({ "textDocument": { "uri": uri, "version": version }, "contentChanges": changes });
+        let (elapsed, reply) =
+            exchange(json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params }));
+        assert_eq!(reply.contains("invalid-json"), is_faulty);
+        (elapsed, check.time())
+    };
+    let (changes, checks): (Vec<_>, Vec<_>) = (1..=300).map(round).unzip();
+    compare("The editor, from a change to its findings, against a cold `check`", median(changes), median(checks), "1");
+    server.kill().unwrap();
+    server.wait().unwrap();
+}

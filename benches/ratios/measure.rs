@@ -1,0 +1,62 @@
+//! Times whole processes.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+#[derive(Clone)]
+pub struct Job {
+    folder: PathBuf,
+    words: Vec<String>,
+    input: Option<PathBuf>,
+}
+
+impl Job {
+    pub fn new(folder: &Path, words: &[&str]) -> Self {
+        Self { folder: folder.to_owned(), words: words.iter().map(|word| (*word).to_owned()).collect(), input: None }
+    }
+
+    pub fn reading(self, input: &Path) -> Self {
+        Self { input: Some(input.to_owned()), ..self }
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.words[0]);
+        // cargo's library path would slow the start of every program, and so flatter the ratios.
+        command.args(&self.words[1..]).current_dir(&self.folder).env_remove("LD_LIBRARY_PATH").env_remove("VCPKG_ROOT");
+        command.env("XDG_CACHE_HOME", self.folder.join("no-cache")).env("LOCALAPPDATA", self.folder.join("no-cache"));
+        command.stdin(self.input.as_ref().map_or(Stdio::null(), |input| File::open(input).unwrap().into()));
+        command
+    }
+
+    pub fn output(&self) -> Option<String> {
+        let output = self.command().output().ok().filter(|output| output.status.success())?;
+        String::from_utf8(output.stdout).ok()
+    }
+
+    pub fn time(&self) -> Duration {
+        let mut command = self.command();
+        let started = Instant::now();
+        assert!(command.stdout(Stdio::null()).status().unwrap().success(), "{:?}", self.words);
+        started.elapsed()
+    }
+
+    /// Of the largest process among the job and its children.
+    pub fn peak_mebibytes(&self) -> Option<f64> {
+        let words = ["time", "-f", "%M"].map(str::to_owned).into_iter().chain(self.words.clone()).collect();
+        let output = Self { words, ..self.clone() }.command().stdout(Stdio::null()).output().ok()?;
+        Some(String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<f64>().ok()? / 1024.0)
+    }
+}
+
+pub fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
+}
+
+/// The jobs take turns, so that a busy moment of the machine slows them all.
+pub fn race<const N: usize>(jobs: [&Job; N], rounds: usize) -> [Duration; N] {
+    let rounds: Vec<[Duration; N]> = (0..=rounds).map(|_| jobs.map(Job::time)).skip(1).collect();
+    std::array::from_fn(|job| median(rounds.iter().map(|round| round[job]).collect()))
+}
