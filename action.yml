@@ -1,0 +1,43 @@
+name: vcpkg-lint
+description: Checks vcpkg-configuration.json, and says what a change to it does.
+
+inputs:
+  paths:
+    description: Folders or files to check, one on each line.
+    default: "."
+  fail-on:
+    description: error, warning, note or never. By default the settings decide, or else error.
+    default: ""
+  config:
+    description: The only settings file that counts.
+    default: ""
+  online:
+    description: Set to true to fetch remote registries.
+    default: "false"
+  sarif:
+    description: A file to write a SARIF report to.
+    default: ""
+  diff:
+    description: A revision or range, such as origin/main...HEAD. What changed is written to the job summary.
+    default: ""
+  deny:
+    description: The kinds of change that fail the step, such as reroute,downgrade.
+    default: ""
+  install:
+    description: Set to false to use the vcpkg-lint on the PATH, and not to build it.
+    default: "true"
+
+runs:
+  using: composite
+  steps:
+    - shell: bash
+      run: bash "$GITHUB_ACTION_PATH/scripts/action.sh"
+      env:
+        LINT_PATHS: ${{ inputs.paths }}
+        LINT_FAIL_ON: ${{ inputs.fail-on }}
+        LINT_CONFIG: ${{ inputs.config }}
+        LINT_ONLINE: ${{ inputs.online }}
+        LINT_SARIF: ${{ inputs.sarif }}
+        LINT_DIFF: ${{ inputs.diff }}
+        LINT_DENY: ${{ inputs.deny }}
+        LINT_INSTALL: ${{ inputs.install }}

@@ -1,0 +1,19 @@
+import { workspace } from "vscode";
+import { LanguageClient } from "vscode-languageclient/node";
+
+let client: LanguageClient | undefined;
+
+export async function activate(): Promise<void> {
+  const command: string = workspace.getConfiguration("vcpkg-lint").get("path", "vcpkg-lint");
+  client = new LanguageClient(
+    "vcpkg-lint",
+    "vcpkg-lint",
+    { command, args: ["server"] },
+    { documentSelector: [{ scheme: "file", pattern: "**/vcpkg*.json" }] },
+  );
+  await client.start();
+}
+
+export async function deactivate(): Promise<void> {
+  await client?.stop();
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# The body of the GitHub Action. Its inputs come as variables, and each is used only as one quoted word.
+set -eo pipefail
+
+lint=vcpkg-lint
+if [ "$LINT_INSTALL" != false ]; then
+  # From the action's own folder, so that cargo reads no configuration of the checked repository.
+  (cd "$GITHUB_ACTION_PATH" && cargo install --quiet --locked --path . --root "$RUNNER_TEMP/vcpkg-lint")
+  lint="$RUNNER_TEMP/vcpkg-lint/bin/vcpkg-lint"
+fi
+
+shared=()
+[ "$LINT_ONLINE" != true ] || shared+=(--online)
+[ -z "$LINT_CONFIG" ] || shared+=("--config=$LINT_CONFIG")
+
+check=(check --format github)
+[ -z "$LINT_FAIL_ON" ] || check+=("--fail-on=$LINT_FAIL_ON")
+[ -z "$LINT_SARIF" ] || check+=("--report=sarif=$LINT_SARIF")
+paths=()
+while IFS= read -r path; do
+  [ -z "$path" ] || paths+=("$path")
+done <<<"${LINT_PATHS//$'\r'/}"
+
+# The summary is written even if the check fails: that is when a reviewer wants it most.
+status=0
+"$lint" "${check[@]}" "${shared[@]}" -- "${paths[@]}" || status=$?
+
+if [ -n "$LINT_DIFF" ]; then
+  diff=(diff --format markdown)
+  [ -z "$LINT_DENY" ] || diff+=("--deny=$LINT_DENY")
+  "$lint" "${diff[@]}" "${shared[@]}" -- "$LINT_DIFF" | tee -a "$GITHUB_STEP_SUMMARY" || status=$(($? > status ? $? : status))
+elif [ -n "$LINT_DENY" ]; then
+  echo "::error::The input deny needs the input diff."
+  status=2
+fi
+exit "$status"

@@ -1,0 +1,29 @@
+# Sourced by the trials. Each works in a scratch folder outside the checkout, and takes the release binary from `target`.
+set -euo pipefail
+
+checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+lint="$checkout/target/release/vcpkg-lint"
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export GIT_AUTHOR_NAME=trial GIT_AUTHOR_EMAIL=trial@example.com GIT_COMMITTER_NAME=trial GIT_COMMITTER_EMAIL=trial@example.com
+unset VCPKG_ROOT
+cd "$scratch"
+
+# expect STATUS TEXT COMMAND...: the command must exit with STATUS and print TEXT.
+expect() {
+  local wanted=$1 text=$2 output status=0
+  shift 2
+  output=$("$@" 2>&1) || status=$?
+  if [ "$status" != "$wanted" ] || [[ "$output" != *"$text"* ]]; then
+    printf 'FAILED: %s\nwanted exit %s and "%s", got exit %s:\n%s\n' "$*" "$wanted" "$text" "$status" "$output"
+    exit 1
+  fi
+  echo "ok: $text"
+}
+
+# Installs Python packages into the scratch folder, and puts their programs on the PATH.
+python_tools() {
+  python3 -m venv "$scratch/python"
+  export PATH="$scratch/python/bin:$PATH"
+  python -m pip install --quiet --disable-pip-version-check "$@"
+}

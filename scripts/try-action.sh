@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Runs the GitHub Action's script as a runner would, and holds action.yml and the SARIF output to their schemas.
+source "$(dirname "$0")/common.sh"
+python_tools check-jsonschema sarif-tools
+expect 0 "ok" check-jsonschema --builtin-schema vendor.github-actions "$checkout/action.yml"
+
+git init --quiet project
+cd project
+cp -r "$checkout/corpus/reference/qt-prefix-with-exceptions" "my app"
+git add -A
+git commit --quiet -m first
+sed -i.old 's/"qt\*"/"qt5", "qt5"/' "my app/vcpkg-configuration.json"
+
+export GITHUB_ACTION_PATH="$checkout" GITHUB_STEP_SUMMARY="$scratch/summary.md" RUNNER_TEMP="$scratch" CARGO_TARGET_DIR="$checkout/target/trials"
+export LINT_PATHS="my app" LINT_FAIL_ON="" LINT_CONFIG="" LINT_ONLINE=false LINT_SARIF=report.sarif LINT_DIFF=HEAD LINT_DENY="" LINT_INSTALL=true
+action() {
+  env "$@" bash "$checkout/scripts/action.sh"
+}
+expect 0 "::warning file=my app/vcpkg-configuration.json" action
+expect 0 "**RISK** reroute" cat "$GITHUB_STEP_SUMMARY"
+expect 0 "duplicate-package" sarif summary report.sarif
+
+export LINT_INSTALL=false PATH="$(dirname "$lint"):$PATH"
+expect 1 "**RISK** reroute" action LINT_DENY=reroute
+expect 1 "is duplicated" action LINT_FAIL_ON=warning
+expect 2 "does not exist" action LINT_PATHS='$(touch spliced); --fix'
+test ! -e spliced

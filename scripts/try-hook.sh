@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Tries both hooks with the real pre-commit and real commits. It builds the committed state of the checkout.
+source "$(dirname "$0")/common.sh"
+python_tools pre-commit
+export PRE_COMMIT_HOME="$scratch/pre-commit" CARGO_TARGET_DIR="$checkout/target/trials"
+
+git clone --quiet "$checkout" hooks
+git init --quiet project
+cd project
+cp "$checkout"/corpus/reference/duplicated-prefix/*.json .
+git add -A
+expect 1 'Package "bei*" is duplicated.' pre-commit try-repo ../hooks vcpkg-lint
+
+use_hook() {
+  printf 'repos:\n- repo: %s\n  rev: %s\n  hooks:\n  - id: vcpkg-lint-system\n    args: [%s]\n' \
+    "$scratch/hooks" "$(git -C ../hooks rev-parse HEAD)" "$1" >.pre-commit-config.yaml
+  git add -A
+}
+PATH="$(dirname "$lint"):$PATH"
+pre-commit install >/dev/null
+use_hook ""
+expect 1 "warning[duplicate-package]" git commit -m duplicate
+use_hook "--fail-on, error"
+expect 0 "Passed" git commit -m "a warning is let through"
+
+mkdir -p app/ports/zlib
+echo '{ "dependencies": ["zlib"], "configuration": { "default-registry": null, "overlay-ports": ["ports"] } }' >app/vcpkg.json
+echo '{ "name": "zlib", "version": "1" }' >app/ports/zlib/vcpkg.json
+touch app/ports/zlib/portfile.cmake
+use_hook ""
+expect 0 "Passed" git commit -m "add an overlay"
+echo '{ "name": "zlib-ng", "version": "1" }' >app/ports/zlib/vcpkg.json
+expect 1 "error[unresolved-dependency]" git commit -am "change only the port"
