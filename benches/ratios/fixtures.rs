@@ -42,12 +42,14 @@ fn port(folder: &Path, name: &str, dependencies: &Value) {
     write(&folder.join(name).join("portfile.cmake"), "");
 }
 
-/// In a repository, with two registries and an overlay.
+/// In a repository whose `.gitignore` is as long as Visual Studio's, with two registries and an overlay.
 pub fn usual_project(folder: &Path) {
     let mut configuration = routing(json!(["acme-*"]));
     configuration["overlay-ports"] = json!(["ports"]);
     project(folder, &usual_manifest(), &configuration);
     port(&folder.join("ports"), "zlib", &json!([]));
+    let ignored = (0..100).map(|number| format!("[Bb]uild{number}/\n*.tmp{number}\n**/[Oo]bj{number}/*\n"));
+    write(&folder.join(".gitignore"), &ignored.collect::<String>());
     Job::new(folder, &["git", "init", "-q"]).output().unwrap();
 }
 

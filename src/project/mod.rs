@@ -2,6 +2,7 @@
 
 pub mod discover;
 pub mod files;
+mod ignores;
 mod load;
 pub mod locate;
 pub mod overlay;

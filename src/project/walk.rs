@@ -3,31 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ignore::Match;
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
-
 use super::discover::{Discovery, Target, is_near_miss, is_project_file, is_worth_checking};
 use super::files::{Entry, EntryKind, Listing};
+use super::ignores::Ignores;
 use super::settings::{SETTINGS, Settings};
 use super::workspace::Workspace;
 use crate::finding::Failure;
 use crate::model::ROOT_MARKER;
 use crate::support::parallel;
-
-/// The ignore files that hold in a folder, innermost first.
-struct Ignores {
-    rules: Gitignore,
-    outer: Option<Arc<Ignores>>,
-}
-
-impl Ignores {
-    fn ignore(&self, path: &Path, is_folder: bool) -> bool {
-        match self.rules.matched(path, is_folder) {
-            Match::None => self.outer.as_ref().is_some_and(|outer| outer.ignore(path, is_folder)),
-            found => found.is_ignore(),
-        }
-    }
-}
 
 struct Step {
     folder: PathBuf,
@@ -115,12 +98,6 @@ impl Workspace {
 
     fn with_ignore_file(&self, folder: &Path, name: &str, outer: Option<Arc<Ignores>>) -> Option<Arc<Ignores>> {
         let Ok(source) = self.source(&folder.join(name)) else { return outer };
-        let mut builder = GitignoreBuilder::new(folder);
-        // git too passes over a line that is no pattern.
-        source.text.lines().for_each(|line| drop(builder.add_line(None, line)));
-        match builder.build() {
-            Ok(rules) if !rules.is_empty() => Some(Arc::new(Ignores { rules, outer })),
-            _ => outer,
-        }
+        Some(Arc::new(Ignores::new(folder, &source.text, outer)))
     }
 }
