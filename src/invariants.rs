@@ -1,5 +1,8 @@
 //! What must hold of our own parsers for any input. The property tests and the fuzz targets both assert it.
 
+use std::cmp::Ordering;
+
+use crate::json::slip::SlipKind;
 use crate::json::{Document, Node};
 use crate::model::configuration::Configuration;
 use crate::model::manifest::Manifest;
@@ -30,11 +33,7 @@ pub fn json(bytes: &[u8]) {
     assert_eq!(document.source.original(), bytes);
     assert_eq!(document.source.shown().len(), text.len());
     for slip in &document.slips {
-        assert!(
-            !matches!(slip.kind, crate::json::slip::SlipKind::Other(_)),
-            "the scanner let {text:?} through: {:?}",
-            slip.kind
-        );
+        assert!(!matches!(slip.kind, SlipKind::Other(_)), "the scanner let {text:?} through: {:?}", slip.kind);
         assert_within(text, slip.span);
         slip.repair.iter().for_each(|edit| assert_within(text, edit.span));
         assert!(slip.repair.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
@@ -50,7 +49,7 @@ pub fn json(bytes: &[u8]) {
         match document.slips.first() {
             None => assert_eq!(document.root.as_ref().map(Node::to_plain), Some(plain)),
             Some(slip) => assert!(
-                slip.kind == crate::json::slip::SlipKind::Number || !text.trim_start().starts_with(['{', '[']),
+                slip.kind == SlipKind::Number || !text.trim_start().starts_with(['{', '[']),
                 "{text:?}: {slip:?}"
             ),
         }
@@ -78,13 +77,8 @@ pub fn versions(text: &str) {
     let Some((left, right)) = Version::parse(left).zip(Version::parse(right)) else { return };
     assert_eq!(Version::parse(&left.to_string()).as_ref(), Some(&left));
     for (_, scheme) in SCHEMES {
-        assert_eq!(
-            left.compare(scheme, &right, scheme),
-            right.compare(scheme, &left, scheme).map(std::cmp::Ordering::reverse)
-        );
-        assert!(
-            !scheme.admits(&left.text) || left.compare(scheme, &left, scheme).is_some_and(std::cmp::Ordering::is_eq)
-        );
+        assert_eq!(left.compare(scheme, &right, scheme), right.compare(scheme, &left, scheme).map(Ordering::reverse));
+        assert!(!scheme.admits(&left.text) || left.compare(scheme, &left, scheme).is_some_and(Ordering::is_eq));
     }
 }
 

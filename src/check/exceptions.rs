@@ -1,7 +1,7 @@
 //! Tracks which exceptions excuse something, and finds those that do not.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Checker;
@@ -74,13 +74,7 @@ impl Checker {
     }
 
     /// A hook names only the files that changed, so the other projects are asked too. False if they cannot all be.
-    fn cover_the_rest(
-        &self,
-        path: &std::path::Path,
-        usage: &mut Usage,
-        outcomes: &[Outcome],
-        walked: &[PathBuf],
-    ) -> bool {
+    fn cover_the_rest(&self, path: &Path, usage: &mut Usage, outcomes: &[Outcome], walked: &[PathBuf]) -> bool {
         let is_given = self.options.load.settings_file.is_some();
         let scope = if is_given { &self.options.load.current_folder } else { paths::parent(path) };
         if walked.iter().any(|start| scope.starts_with(start)) {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::exceptions::Usage;
 use crate::finding::{Failure, Finding, Severity};
@@ -39,8 +40,7 @@ pub(super) fn complete(mut finding: Finding, rule: &Rule, level: Option<Option<S
 impl Outcome {
     pub(super) fn of(target: &Target, context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
         let project = context.project;
-        let layers: Vec<&std::sync::Arc<Settings>> =
-            project.inline_settings.iter().chain([&project.settings]).collect();
+        let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
         let level = |rule: &Rule| layers.iter().find_map(|settings| settings.levels.get(rule.id).copied());
         let unverified = unverified(context);
         let has_run = |rule: &Rule| level(rule) != Some(None) && can_tell(rule, context, unverified.is_empty());

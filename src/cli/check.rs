@@ -11,6 +11,8 @@ use super::terminal::Terminal;
 use crate::check::{Checker, Options, Outcome, Report};
 use crate::finding::{Failure, Fix, Safety, Severity};
 use crate::fix::{self, Change};
+use crate::model::MANIFEST;
+use crate::project::discover::STANDARD_INPUT;
 use crate::project::files::{Buffers, LARGEST_FILE};
 use crate::project::settings::FailOn;
 use crate::report::{self, Format, View, patch, summary};
@@ -71,7 +73,7 @@ fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
 /// The absolute paths to check, and standard input as a file among them.
 fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), Failure> {
     let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
-    let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new("<stdin>")));
+    let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new(STANDARD_INPUT)));
     let mut buffers = Buffers::default();
     if arguments.paths.iter().any(is_stdin) {
         let mut bytes = Vec::new();
@@ -135,7 +137,7 @@ impl Fixer<'_> {
         }
         // The configuration comes first: a fix in the manifest may rely on it.
         let mut changes: Vec<Change> = fixed.changes.into_values().collect();
-        changes.sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(crate::model::MANIFEST));
+        changes.sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(MANIFEST));
         for change in changes {
             if is_filter {
                 self.buffers.0.insert(change.before.path.clone(), change.after);

@@ -1,5 +1,6 @@
 //! `vcpkg-lint resolve`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -34,7 +35,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let ports = lookup::resolve(&supply, &arguments.names, &triplet, arguments.all);
     let unusable = unusable(&project);
     let lacks_something = ports.iter().any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
-    let used: std::collections::BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
+    let used: BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
     let faulty = used.into_iter().filter(|&index| supply.catalog(index).is_some_and(|catalog| catalog.fault.is_some()));
     let faults: Vec<String> = faulty
         .map(|index| {

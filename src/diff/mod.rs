@@ -17,7 +17,7 @@ use crate::resolve::survey::Survey;
 use crate::support::prose::{list, quote};
 
 /// In the order in which a reviewer should read them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ChangeKind {
     Reroute,

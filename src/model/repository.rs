@@ -1,6 +1,6 @@
 //! What the `repository` of a git registry is, told from its text alone.
 
-use crate::support::paths;
+use crate::support::{paths, secret};
 
 pub const PUBLIC_CATALOG: &str = "https://github.com/microsoft/vcpkg";
 
@@ -45,9 +45,7 @@ pub fn classify(repository: &str) -> Address<'_> {
         _ if repository.trim().is_empty() => Suspicion::Empty,
         _ if repository.starts_with('-') || repository.contains("://-") => Suspicion::GitOption,
         _ if repository.trim() != repository || repository.contains(char::is_control) => Suspicion::Spaces,
-        _ if has_variable(&crate::support::secret::mask(repository)) || repository.starts_with('~') => {
-            Suspicion::Variable
-        }
+        _ if has_variable(&secret::mask(repository)) || repository.starts_with('~') => Suspicion::Variable,
         _ => match (
             helper.filter(is_helper_name).or(scheme(repository).filter(|name| matches!(*name, "ext" | "fd"))),
             browser_address(repository),

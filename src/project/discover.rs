@@ -9,6 +9,9 @@ use crate::finding::Failure;
 use crate::model::{CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
 use crate::support::{paths, suggest};
 
+/// The file name of standard input, where the user gives it none.
+pub const STANDARD_INPUT: &str = "<stdin>";
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Target {
     pub folder: PathBuf,
@@ -82,20 +85,30 @@ impl Workspace {
             discovery.failures.extend(self.settings_at(folder).err());
             return self.walk(folder, discovery);
         }
-        let is_in_port = folder.ancestors().take(3).any(|above| self.files.kind(&above.join(PORTFILE)).is_some());
-        let is_port_file =
-            matches!(name, CONTROL | PORTFILE) || (is_in_port && !is_project_file(name) && !name.ends_with(".json"));
-        if !is_port_file && !is_project_file(name) {
-            return discovery.targets.push(Target { folder: folder.to_owned(), file: Some(path.to_owned()) });
+        let as_configuration = Target { folder: folder.to_owned(), file: Some(path.to_owned()) };
+        if name == STANDARD_INPUT || is_near_miss(name) {
+            return discovery.targets.push(as_configuration);
         }
-        let is_port = is_port_file || self.list(folder).has(PORTFILE);
-        let mut users = self.users_among(folder.ancestors().skip(1).map(Target::at), folder);
+        let has_portfile = |above: &&Path| self.files.kind(&above.join(PORTFILE)).is_some();
+        let port = match name {
+            CONTROL => Some(folder),
+            _ if is_project_file(name) => Some(folder).filter(has_portfile),
+            _ => folder.ancestors().find(has_portfile),
+        };
+        if port.is_none() && !is_project_file(name) {
+            return discovery.targets.push(as_configuration);
+        }
+        // A manifest without a portfile may be a port too, if a project above it says so.
+        let home = port.unwrap_or(folder);
+        let mut users = self.users_among(home.ancestors().skip(1).map(Target::at), home);
         // A shared overlay often lies beside its projects, and not below one.
-        if let Some(root) = self.repository_root(folder).filter(|_| is_port && users.is_empty()) {
-            users = self.users_among(self.projects_below(&root).iter().cloned(), folder);
+        if let Some(root) = self.repository_root(home).filter(|_| port.is_some() && users.is_empty()) {
+            users = self.users_among(self.projects_below(&root).iter().cloned(), home);
         }
-        if (users.is_empty() && !is_port) || name.eq_ignore_ascii_case(CONFIGURATION) {
+        if name.eq_ignore_ascii_case(CONFIGURATION) || (users.is_empty() && port.is_none()) {
             discovery.targets.push(Target::at(folder));
+        } else if users.is_empty() && !is_project_file(name) && name.ends_with(".json") {
+            discovery.targets.push(as_configuration);
         }
         discovery.targets.extend(users);
     }

@@ -10,7 +10,7 @@ use super::overlay::{Origin, Overlay, OverlayKind, triplets_in};
 use super::workspace::{OutsideOverlays, Workspace};
 use super::{Parsed, Project, Unread};
 use crate::finding::{Failure, Place};
-use crate::json::Document;
+use crate::json::{Document, Text};
 use crate::model::configuration::{self, Configuration};
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Reading;
@@ -150,7 +150,7 @@ impl Workspace {
                     OverlayKind::Ports => &model.overlay_ports,
                     OverlayKind::Triplets => &model.overlay_triplets,
                 };
-                let load = |entry: &crate::json::Text| {
+                let load = |entry: &Text| {
                     self.written_overlay(kind, Origin::Configuration, &entry.value, document.place(entry.span))
                 };
                 overlays.extend(entries.iter().map(load));

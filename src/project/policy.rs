@@ -1,5 +1,6 @@
 //! A team's own JSON schema for its configurations.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use jsonschema::error::ValidationErrorKind;
@@ -8,7 +9,7 @@ use serde_json::Value;
 
 use super::workspace::Workspace;
 use crate::finding::{Failure, MOST_FINDINGS};
-use crate::json::Node;
+use crate::json::{Node, Text};
 use crate::source::Span;
 use crate::support::prose::{brief, clip, quote};
 
@@ -26,11 +27,19 @@ pub struct Violation {
     pub description: Option<String>,
 }
 
-fn follow<'a>(root: &'a Node, pointer: &str) -> &'a Node {
-    pointer.split('/').skip(1).fold(root, |node, step| {
-        let item = || node.items().get(step.parse::<usize>().ok()?);
-        node.get(&step.replace("~1", "/").replace("~0", "~")).or_else(item).unwrap_or(node)
-    })
+/// Follows JSON pointers. Each object is indexed once, since all of its many members may be violations.
+#[derive(Default)]
+struct Pointers<'a>(HashMap<Span, HashMap<&'a str, &'a Node>>);
+
+impl<'a> Pointers<'a> {
+    fn follow(&mut self, root: &'a Node, pointer: &str) -> &'a Node {
+        pointer.split('/').skip(1).fold(root, |node, step| {
+            let index = || node.members().iter().map(|member| (member.key.value.as_str(), &member.value)).collect();
+            let member =
+                self.0.entry(node.span).or_insert_with(index).get(step.replace("~1", "/").replace("~0", "~").as_str());
+            member.copied().or_else(|| node.items().get(step.parse::<usize>().ok()?)).unwrap_or(node)
+        })
+    }
 }
 
 impl Workspace {
@@ -49,7 +58,7 @@ impl Workspace {
             let help = "a policy is one JSON Schema file; it can refer to its own `$defs`, but nothing is fetched";
             fault(clip(&error.to_string(), 400))
                 .help(help)
-                .at(document.head(follow(root, error.instance_path().as_str()).span))
+                .at(document.head(Pointers::default().follow(root, error.instance_path().as_str()).span))
         })?;
         Ok(Policy { schema, validator })
     }
@@ -60,11 +69,14 @@ impl Policy {
     pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
         let instance = configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);
         let errors = self.validator.iter_errors(&instance);
-        errors.flat_map(|error| self.locate(&error, configuration)).take(MOST_FINDINGS).collect()
+        let mut pointers = Pointers::default();
+        let mut node_of = |error: &ValidationError<'_>| {
+            configuration.map(|root| pointers.follow(root, error.instance_path().as_str()))
+        };
+        errors.flat_map(|error| self.describe(&error, node_of(&error))).take(MOST_FINDINGS).collect()
     }
 
-    fn locate(&self, error: &ValidationError<'_>, configuration: Option<&Node>) -> Vec<Violation> {
-        let node = configuration.map(|root| follow(root, error.instance_path().as_str()));
+    fn describe(&self, error: &ValidationError<'_>, node: Option<&Node>) -> Vec<Violation> {
         let keyword = error.schema_path().as_str();
         let mut holders = keyword.rmatch_indices('/').map(|(end, _)| &keyword[..end]);
         let description = holders
@@ -73,13 +85,13 @@ impl Policy {
         if let ValidationErrorKind::AdditionalProperties { unexpected }
         | ValidationErrorKind::UnevaluatedProperties { unexpected } = error.kind()
         {
-            let unexpected: std::collections::HashSet<&String> = unexpected.iter().collect();
+            let unexpected: HashSet<&String> = unexpected.iter().collect();
             let keys = node
                 .iter()
                 .flat_map(|node| node.members())
                 .map(|member| &member.key)
                 .filter(|key| unexpected.contains(&key.value));
-            let forbid = |key: &crate::json::Text| Violation {
+            let forbid = |key: &Text| Violation {
                 span: Some(key.span),
                 value: Some(key.value.clone()),
                 reason: format!("the key {} is not allowed", quote(&key.value)),

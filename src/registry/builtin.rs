@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{Catalog, Fault, Staleness, Store};
+use super::answer::{Fault, Staleness};
+use super::catalog::{Catalog, Store};
 use super::{Registries, Spec, git};
+use crate::json::Node;
 use crate::model::names;
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::project::files::{Disk, Files};
@@ -55,7 +57,6 @@ pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>
 
 /// The vcpkg that comes with Visual Studio has no ports of its own, and fetches the public catalog like any git registry.
 fn fetches_its_catalog(root: &Path) -> bool {
-    let bundle =
-        Disk.read(&root.join("vcpkg-bundle.json")).ok().and_then(|bytes| crate::json::Node::parse_plain(&bytes).ok());
+    let bundle = Disk.read(&root.join("vcpkg-bundle.json")).ok().and_then(|bytes| Node::parse_plain(&bytes).ok());
     bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)
 }

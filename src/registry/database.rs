@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::catalog::BaselineFault;
+use super::answer::BaselineFault;
 use crate::git::Lookup;
 use crate::json::{Node, without_byte_order_mark};
 use crate::model::manifest::Manifest;

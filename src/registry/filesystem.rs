@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{self, BaselineFault, Catalog, Fault, Store};
-use super::database;
+use super::answer::{BaselineFault, Fault};
+use super::catalog::{Catalog, Store};
+use super::{database, release};
 use crate::git::Lookup;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::project::files::Files;
 
 pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str) -> Catalog {
-    let baseline = match catalog::read(&**files, &folder.join(BASELINE_FILE)) {
+    let baseline = match release::read(&**files, &folder.join(BASELINE_FILE)) {
         Lookup::Found(bytes) => database::baseline(&bytes, key),
         Lookup::Unknown => return Catalog::default(),
         Lookup::Absent if files.kind(&folder.join("versions")).is_some() => Err(BaselineFault::NoFile),

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{BaselineFault, Catalog, Fault, History, Store};
+use super::answer::{BaselineFault, Fault};
+use super::catalog::{Catalog, History, Store};
 use super::copies::{Copies, LocalCopy};
 use super::database;
 use super::fetch::FetchError;

@@ -1,5 +1,6 @@
 //! Reads a registry's baseline, versions and ports. The only home of fetching and the cache.
 
+mod answer;
 mod builtin;
 mod catalog;
 mod copies;
@@ -8,11 +9,13 @@ mod fetch;
 mod filesystem;
 mod git;
 mod mirror;
+mod release;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use catalog::{Answer, BaselineFault, Catalog, Fault, Release, Staleness};
+pub use answer::{Answer, BaselineFault, Fault, Release, Staleness};
+pub use catalog::Catalog;
 pub use copies::Copies;
 pub use fetch::Online;
 

@@ -1,5 +1,6 @@
 //! The output of `diff`.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -13,6 +14,7 @@ use crate::support::{inert, secret};
 
 /// Of one project. A pull request comment holds 65,536 characters.
 const MOST_ROWS: usize = 300;
+const SMALLEST_FAMILY: usize = 5;
 const MOST_ERRORS: usize = 50;
 /// More upgrades than this are folded away, so that they do not bury the rest.
 const MOST_OPEN_UPGRADES: usize = 10;
@@ -52,15 +54,50 @@ impl Comparison {
     }
 }
 
-fn left_out(project: &ProjectDiff) -> Option<String> {
-    let more = project.changes.len().checked_sub(MOST_ROWS + 1)? + 1;
-    Some(format!("{} left out. `--format json` lists them.", count(more, "more change")))
+struct Row {
+    kind: ChangeKind,
+    is_risk: bool,
+    message: String,
+}
+
+/// The family of ports that move together, such as Boost's: by kind, first word, and versions without port versions.
+fn family(change: &Change) -> Option<(ChangeKind, &str, &str, &str)> {
+    let (from, to) = (change.from.as_ref()?.split('#').next()?, change.to.as_ref()?.split('#').next()?);
+    let moves = matches!(change.kind, ChangeKind::Upgrade | ChangeKind::Downgrade) && from != to;
+    Some((change.kind, change.subject.split_once('-')?.0, from, to)).filter(|_| moves)
+}
+
+/// The rows to show, a large family as one, and the notes under them.
+fn rows(project: &ProjectDiff) -> (Vec<Row>, Vec<String>) {
+    let mut sizes = HashMap::new();
+    project.changes.iter().filter_map(family).for_each(|family| *sizes.entry(family).or_insert(0) += 1);
+    let mut shown = HashSet::new();
+    let row = |change| {
+        let message = match family(change).filter(|family| sizes[family] >= SMALLEST_FAMILY) {
+            Some(family @ (_, word, from, to)) => shown.insert(family).then(|| {
+                format!(
+                    "{} {} to {} ({})",
+                    quote(&format!("{word}-*")),
+                    quote(from),
+                    quote(to),
+                    count(sizes[&family], "port")
+                )
+            })?,
+            None => change.message.clone(),
+        };
+        Some(Row { kind: change.kind, is_risk: change.is_risk, message })
+    };
+    let mut rows: Vec<Row> = project.changes.iter().filter_map(row).collect();
+    let more = rows.split_off(rows.len().min(MOST_ROWS)).len();
+    let left_out = (more > 0).then(|| format!("{} left out. `--format json` lists them.", count(more, "more change")));
+    (rows, project.notes.iter().cloned().chain(left_out).collect())
 }
 
 pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
     for project in comparison.worth_showing() {
         writeln!(out, "{}", view.paint(BOLD, &format!("Project {}", quote(&view.file(&project.folder)))))?;
-        for change in project.changes.iter().take(MOST_ROWS) {
+        let (rows, notes) = rows(project);
+        for change in &rows {
             let (style, head) = match change.kind {
                 _ if change.is_risk => (RED, "RISK".to_owned()),
                 ChangeKind::Reroute | ChangeKind::Downgrade => (YELLOW, change.kind.name()),
@@ -74,11 +111,7 @@ pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::
             };
             writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(&message))?;
         }
-        project
-            .notes
-            .iter()
-            .chain(&left_out(project))
-            .try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
+        notes.iter().try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
         writeln!(out)?;
     }
     if !comparison.errors.findings.is_empty() {
@@ -90,7 +123,7 @@ pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::
 
 pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "## vcpkg configuration changes\n\n{}", comparison.summary())?;
-    let table = |out: &mut dyn Write, changes: &[&Change]| {
+    let table = |out: &mut dyn Write, changes: &[Row]| {
         changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
         changes.iter().try_for_each(|change| {
             let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
@@ -99,7 +132,7 @@ pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io
     };
     for project in comparison.worth_showing() {
         writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
-        let shown: Vec<&Change> = project.changes.iter().take(MOST_ROWS).collect();
+        let (shown, notes) = rows(project);
         let upgrades = shown.iter().filter(|change| change.kind == ChangeKind::Upgrade).count();
         let (open, folded) = shown.split_at(shown.len() - if upgrades > MOST_OPEN_UPGRADES { upgrades } else { 0 });
         table(out, open)?;
@@ -108,7 +141,7 @@ pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io
             table(out, folded)?;
             writeln!(out, "\n</details>")?;
         }
-        project.notes.iter().chain(&left_out(project)).try_for_each(|note| writeln!(out, "\n> {note}"))?;
+        notes.iter().try_for_each(|note| writeln!(out, "\n> {note}"))?;
     }
     let errors = &comparison.errors.findings;
     if !errors.is_empty() {

@@ -59,7 +59,7 @@ impl<'a> Files<'a> for Excerpts<'_> {
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let mut alike = HashMap::new();
-    let mut left_out = report.left_out;
+    let mut left_out = 0;
     for finding in &report.findings {
         let seen: &mut usize = alike.entry((finding.place.file(), finding.rule)).or_default();
         *seen += 1;

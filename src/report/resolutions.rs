@@ -1,5 +1,6 @@
 //! The output of `resolve`.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -77,7 +78,7 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
     resolved.notes.iter().try_for_each(|note| writeln!(out, "\n{}", inert::line(note)))
 }
 
-fn unverified(resolved: &Resolved<'_>) -> std::collections::BTreeSet<String> {
+fn unverified(resolved: &Resolved<'_>) -> BTreeSet<String> {
     let ports = resolved.ports.iter().filter(|port| port.is_unverified);
     ports.filter_map(|port| source(resolved.router, port.route)).map(|source| source.location).collect()
 }
@@ -124,7 +125,7 @@ struct Output<'a> {
     version: u32,
     ports: Vec<Port<'a>>,
     triplet: Option<Triplet<'a>>,
-    unverified: std::collections::BTreeSet<String>,
+    unverified: BTreeSet<String>,
     notes: &'a [String],
 }
 

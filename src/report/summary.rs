@@ -20,6 +20,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         (projects, true) => writeln!(out, "Checked {}: no findings.", count(projects, "project"))?,
         (projects, false) => writeln!(out, "Checked {}: {}.", count(projects, "project"), found.join(", "))?,
     }
+    if report.left_out > 0 {
+        writeln!(out, "{} past the limit for one rule left out.", count(report.left_out, "more finding"))?;
+    }
     let fixable = |safety: Safety| {
         report.findings.iter().filter(|finding| finding.fix.as_ref().is_some_and(|fix| fix.safety == safety)).count()
     };

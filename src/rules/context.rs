@@ -1,5 +1,7 @@
 //! What a rule looks at, and where it puts what it finds.
 
+use std::path::Path;
+
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
 use crate::model::registry::Kind;
@@ -50,7 +52,7 @@ impl Context<'_> {
     }
 
     /// A path as the project's own files would write it.
-    pub fn show(&self, path: &std::path::Path) -> String {
+    pub fn show(&self, path: &Path) -> String {
         quote(&paths::relative(path, &self.project.folder))
     }
 

@@ -1,6 +1,7 @@
 //! Puts into words what stops the dependency walk. Several rules report it, by its cause and by when it happens.
 
 use super::prelude::*;
+use crate::finding::Fix;
 use crate::json::{Document, edit};
 use crate::model::version::Version;
 use crate::project::Declared;
@@ -122,7 +123,10 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
             let near = names.as_ref().and_then(|names| suggest::nearest(name, names.iter().map(String::as_str)));
             let typo = near.filter(|_| upstream.is_none()).map(|near| format!("did you mean {}? If not, ", quote(near)));
             let doubt = if upstream.is_some() { "" } else { ". It may not exist at all: `--online` tells" };
-            let help = format!("{}update the vcpkg root with `git pull`{doubt}", typo.unwrap_or_default());
+            let help = match context.supply.catalog(route.registry()?).is_some_and(Catalog::is_shallow) {
+    true => "the root is a shallow clone: run `git pull --unshallow` there".to_owned(),
+    false => format!("{}update the vcpkg root with `git pull`{doubt}", typo.unwrap_or_default()),
+};
             let message = format!("the vcpkg root does not have {}", version.as_ref().map_or(port.clone(), version_of));
             Finding { consequence: "vcpkg will fail on this machine".to_owned(), ..finding(message, help) }
         }
@@ -176,7 +180,7 @@ fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Fi
 }
 
 /// Adds a name to a registry's `packages`.
-fn claim(declared: Declared<'_>, name: &str) -> Option<crate::finding::Fix> {
+fn claim(declared: Declared<'_>, name: &str) -> Option<Fix> {
     let packages = declared.registry.packages_span.filter(|_| declared.registry.is_sound)?;
     let (object, index) = declared.document.descend(packages).last()?;
     let edit = edit::append(declared.document, &object.members().get(index)?.value, &edit::string(name));

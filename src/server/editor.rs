@@ -13,7 +13,7 @@ use crate::project::discover::{is_near_miss, is_project_file};
 use crate::project::files::Buffers;
 use crate::project::settings::SETTINGS;
 use crate::registry::Copies;
-use crate::source::{Position, Source, Span, Unit};
+use crate::source::{Edit, Position, Source, Span, Unit};
 use crate::support::paths;
 
 #[derive(Clone, Copy, Deserialize)]
@@ -100,7 +100,7 @@ impl Editor {
         for ContentChange { range, text } in content_changes {
             let current = &self.open.get(&path)?.source;
             let bytes = match range {
-                Some(range) => current.edited(&[&crate::source::Edit::replace(self.span(current, &range), text)]),
+                Some(range) => current.edited(&[&Edit::replace(self.span(current, &range), text)]),
                 None => text.into_bytes(),
             };
             self.open.get_mut(&path)?.source = source(bytes);

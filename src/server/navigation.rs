@@ -1,5 +1,7 @@
 //! Hover and go to definition: "where does this come from?"
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
 
 use super::editor::Editor;
@@ -75,8 +77,7 @@ fn about_pattern(supply: &Supply<'_>, pattern: &Text, triplets: &[String]) -> Ve
     let survey = Survey::new(supply, triplets);
     let is_taken = |route: Route<'_>| matches!(route, Route::Registry { pattern: Some(winner), .. } if winner.span == pattern.span);
     let taken = survey.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
-    let taken: std::collections::BTreeMap<&String, Option<&String>> =
-        taken.map(|port| (&port.name, port.need.chain.last())).collect();
+    let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.need.chain.last())).collect();
     if taken.is_empty() {
         return vec![format!("{} takes none of the dependencies that are known here.", quote(&pattern.value))];
     }

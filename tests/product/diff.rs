@@ -80,6 +80,22 @@ fn an_older_baseline_is_a_transitive_downgrade_or_is_said_to_be_unseen() {
 }
 
 #[test]
+fn ports_that_move_together_are_one_row_for_people() {
+    let sandbox = Sandbox::new();
+    let names = ["a", "b", "c", "d", "e"].map(|name| format!("boost-{name}"));
+    sandbox.write_project(
+        json!({ "dependencies": names }),
+        json!({ "default-registry": null, "overlay-ports": ["ports"] }),
+    );
+    for version in ["1.88", "1.89"] {
+        sandbox.commit(".");
+        names.iter().for_each(|name| sandbox.write_port(&format!("ports/{name}"), port(name, version, json!([]))));
+    }
+    assert_eq!(changes(&sandbox, "").len(), 5);
+    mentions(&sandbox.run("diff").stdout, "Project `.`\n  upgrade   boost-* 1.88 to 1.89 (5 ports)\n\n");
+}
+
+#[test]
 fn a_moved_reference_has_its_distance() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();

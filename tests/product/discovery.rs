@@ -48,7 +48,8 @@ fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
         );
         sandbox.write_port(folder, port("zlib-ng", "1", json!([])));
         sandbox.write(&format!("{folder}/fix.patch"), "--- a");
-        for file in [MANIFEST, "portfile.cmake", "fix.patch"] {
+        sandbox.write(&format!("{folder}/cmake/presets.json"), "[]");
+        for file in [MANIFEST, "portfile.cmake", "fix.patch", "cmake/presets.json"] {
             assert_eq!(files(&sandbox.check(&format!("{folder}/{file}"))), [format!("{project}/{MANIFEST}")]);
         }
     }
@@ -91,6 +92,8 @@ fn standard_input_lies_where_its_filename_says() {
     Run::of(&mut sandbox.command("check --format json -"), input).is_clean();
     Run::of(&mut sandbox.command("check --format json - --stdin-filename app/vcpkg-configuration.json"), input)
         .only("unresolved-dependency");
+    sandbox.write("portfile.cmake", "");
+    Run::of(&mut sandbox.command("check --format json -"), BROKEN.as_bytes()).only("invalid-json");
     sandbox.run("check --stdin-filename x.json").failed_with("add the path `-`");
 }
 

@@ -63,6 +63,7 @@ fn a_stale_root_is_a_warning_with_its_cure() {
     check("root", &newer, json!(["zlib"])).only("baseline-ahead");
     sandbox.git("..", "clone -q --no-local --depth 1 public shallow");
     mentions(&check("shallow", &world.public[0], json!(["zlib"])).only("stale-vcpkg-root"), "--unshallow");
+    mentions(&check("shallow", &newer, at_least("zlib", "1.2.13")).only("stale-vcpkg-root"), "--unshallow");
     sandbox.write("../archive/.vcpkg-root", "");
     mentions(&check("archive", &newer, json!(["zlib"])).only("stale-vcpkg-root"), "no git clone");
     sandbox.write("../archive/vcpkg-bundle.json", r#"{ "usegitregistry": true }"#);

@@ -40,6 +40,7 @@ struct Scanner<'a> {
     /// The first opening bracket whose partner stands further left, as after a forgotten closing bracket.
     suspect: Option<usize>,
     in_conflict: bool,
+    last_conflict_end: Option<usize>,
 }
 
 /// Fails with the bracket that passes `DEEPEST`.
@@ -54,6 +55,7 @@ pub fn scan(text: &str) -> Result<Scan, Span> {
         indent: 0,
         suspect: None,
         in_conflict: false,
+        last_conflict_end: None,
     };
     match scanner.document() {
         Ok(()) => {}

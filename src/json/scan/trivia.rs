@@ -62,7 +62,10 @@ impl Scanner<'_> {
         if !self.in_conflict {
             self.report(SlipKind::MergeConflict, Span::new(start, self.line_end()), Vec::new());
         } else if marker.starts_with(['|', '=']) {
-            self.at += self.rest().find(">>>>>>>").unwrap_or(0);
+            // Many conflicts that never end must not each search the whole rest of the file.
+            let last_end = *self.last_conflict_end.get_or_insert_with(|| self.text.rfind(">>>>>>>").unwrap_or(0));
+            self.at +=
+                Some(self.rest()).filter(|_| last_end > self.at).and_then(|rest| rest.find(">>>>>>>")).unwrap_or(0);
         }
         self.in_conflict = !self.in_conflict && marker.starts_with('<');
         self.at = self.line_end();

@@ -4,6 +4,7 @@ mod buffers;
 mod disk;
 mod revision;
 
+use std::cmp::Ordering;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -62,7 +63,7 @@ fn folded(name: &str) -> impl Iterator<Item = char> {
     name.chars().flat_map(char::to_lowercase)
 }
 
-fn compare_folded(left: &str, right: &str) -> std::cmp::Ordering {
+fn compare_folded(left: &str, right: &str) -> Ordering {
     if left.is_ascii() && right.is_ascii() {
         let lower = |byte: u8| byte.to_ascii_lowercase();
         return left.bytes().map(lower).cmp(right.bytes().map(lower));

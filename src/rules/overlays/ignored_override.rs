@@ -1,3 +1,4 @@
+use crate::model::version::Version;
 use crate::resolve::router::Route;
 use crate::rules::prelude::*;
 
@@ -28,7 +29,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for entry in &manifest.model.overrides {
         let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value) else { continue };
         // An override that leaves out the port version is still met in what its author cares about.
-        let is_met = |version: &&crate::model::version::Version| {
+        let is_met = |version: &&Version| {
             **version == entry.version || (entry.version.port_version == 0 && version.text == entry.version.text)
         };
         let Some(version) = port.manifest.version.as_ref().filter(|version| port.fault.is_none() && !is_met(version))

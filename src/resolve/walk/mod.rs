@@ -1,11 +1,14 @@
 //! vcpkg's walk, in its two phases. The first applies every constraint of every version that is considered, the
 //! baseline's included. The second follows only the versions that won.
 
+mod constraints;
+mod winners;
+
 use std::cell::OnceCell;
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
-use super::plan::{Cause, Crossing, Demand, Need, Obstacle, Plan, Planned, Scope};
+use super::plan::{Cause, Demand, Need, Obstacle, Plan, Scope};
 use super::router::Route;
 use super::supply::Supply;
 use super::triplet::Triplet;
@@ -216,165 +219,5 @@ impl<'s, 'a> Walk<'s, 'a> {
             self.obstruct(link, Cause::Registry(answer), demand);
         }
         release
-    }
-
-    fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {
-        let Some(is_host) = self.side(dependency, owner) else { return };
-        let known = self.by_name.get(&dependency.name.value).and_then(|nodes| nodes[usize::from(is_host)]);
-        let node = known.unwrap_or(self.nodes.len());
-        let link = self.link(node, dependency, owner);
-        if known.is_none() {
-            // Default features start off only where the project itself names the port.
-            self.add_node(link, &dependency.name.value, is_host, matches!(owner, Owner::Port(_)));
-        }
-        if let Some((minimum, _)) = dependency.minimum.as_ref().filter(|_| !self.nodes[node].is_pinned) {
-            self.raise(link, minimum);
-        }
-        let mut features: Vec<String> = Vec::new();
-        for feature in &dependency.features {
-            if self.holds(feature.platform.as_ref(), self.is_for_host(owner))
-                && self.nodes[node].features.insert(feature.name.clone())
-            {
-                features.push(feature.name.clone());
-            }
-        }
-        let adds_defaults =
-            !dependency.drops_default_features && !std::mem::replace(&mut self.nodes[node].has_default_features, true);
-        for manifest in self.nodes[node].considered.clone() {
-            let defaults = self.default_features(&manifest, is_host).filter(|_| adds_defaults).map(str::to_owned);
-            let added: Vec<String> = features.iter().cloned().chain(defaults).collect();
-            self.frames.extend(added.into_iter().map(|feature| Frame {
-                link,
-                manifest: Arc::clone(&manifest),
-                feature: Some(feature),
-            }));
-        }
-    }
-
-    fn add_node(&mut self, link: usize, name: &str, is_host: bool, has_default_features: bool) {
-        let project =
-            self.supply.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
-        let route = project.is_none().then(|| self.supply.router.route(name));
-        let pin = self.supply.overrides.get(name);
-        let node = self.nodes.len();
-        self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
-        self.nodes.push(Node {
-            name: name.to_owned(),
-            is_host,
-            route,
-            is_pinned: pin.is_some() || route.and_then(Route::registry).is_none(),
-            first: None,
-            selected: None,
-            has_unknown_minimum: false,
-            considered: Vec::new(),
-            features: BTreeSet::new(),
-            has_default_features,
-        });
-        let local = |manifest: &Arc<Manifest>| Release { manifest: Arc::clone(manifest), rank: None };
-        let release = match route {
-            None => project.map(local),
-            Some(Route::Overlay { port, .. }) if port.fault.is_none() => Some(local(&port.manifest)),
-            Some(Route::Registry { .. }) => {
-                let demand = pin.map_or(Demand::Baseline, |pin| Demand::Override(pin.version_span));
-                self.ask(link, pin.map(|pin| &pin.version), Some(demand))
-            }
-            Some(Route::Overlay { port, .. }) => {
-                return self.obstruct(link, Cause::BrokenOverlay(port), Demand::Baseline);
-            }
-            Some(Route::Nowhere) => return self.obstruct(link, Cause::NoSource, Demand::Baseline),
-        };
-        release.iter().for_each(|release| self.consider(link, release));
-        self.nodes[node].first.clone_from(&release);
-        self.nodes[node].selected = release;
-    }
-
-    /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner won.
-    fn raise(&mut self, link: usize, minimum: &Version) {
-        let node = self.links[link].node;
-        let Some((first, selected)) = self.nodes[node].first.clone().zip(self.nodes[node].selected.clone()) else {
-            return;
-        };
-        let Some(release) = self.ask(link, Some(minimum), None) else {
-            self.nodes[node].has_unknown_minimum |= selected
-                .manifest
-                .version
-                .as_ref()
-                .and_then(|version| version.compare_loosely(minimum))
-                .is_none_or(|order| order.is_lt());
-            return;
-        };
-        if is_lower(&first, &release) == Some(true) {
-            self.consider(link, &release);
-        }
-        if is_lower(&selected, &release) == Some(true) {
-            self.nodes[node].selected = Some(release);
-        }
-    }
-
-    fn consider(&mut self, link: usize, release: &Release) {
-        let (node, manifest) = (self.links[link].node, &release.manifest);
-        if !self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, manifest)) {
-            self.nodes[node].considered.push(Arc::clone(manifest));
-            let parts = self.parts(node, manifest);
-            self.frames.extend(parts.into_iter().map(|feature| Frame {
-                link,
-                manifest: Arc::clone(manifest),
-                feature,
-            }));
-        }
-    }
-
-    fn follow_winners(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
-        let mut reached = vec![false; self.nodes.len()];
-        let mut queue = VecDeque::new();
-        let mut listed = HashSet::new();
-        for &(dependency, owner) in roots {
-            queue.extend(self.reach(dependency, owner, &mut reached));
-        }
-        while let Some(link) = queue.pop_front() {
-            let node = self.links[link].node;
-            let Node { name, route, selected, has_unknown_minimum, .. } = &self.nodes[node];
-            if let Some(route) = route.filter(|_| listed.insert(self.by_name[name])) {
-                let release = selected.clone().filter(|_| !has_unknown_minimum);
-                self.plan.ports.push(Planned { name: name.clone(), route, release, need: self.need(link) });
-            }
-            let Some(Release { manifest, .. }) = selected.clone() else { continue };
-            for feature in self.parts(node, &manifest) {
-                let owner = self.owner(link, feature.as_deref());
-                for dependency in dependencies_of(&manifest, feature.as_deref()) {
-                    queue.extend(self.reach(dependency, owner, &mut reached));
-                }
-            }
-        }
-    }
-
-    /// Checks one edge of the final graph, and gives its link if it is the first to its port.
-    fn reach(&mut self, dependency: &Dependency, owner: Owner<'_>, reached: &mut [bool]) -> Option<usize> {
-        let node = self.by_name.get(&dependency.name.value)?[usize::from(self.side(dependency, owner)?)]?;
-        let link = self.link(node, dependency, owner);
-        let Node { is_pinned, selected, route, .. } = &self.nodes[node];
-        let from = if let Owner::Port(from) = owner { self.nodes[self.links[from].node].route } else { None };
-        if let (Some(Route::Registry { index, pattern: Some(_) }), Some(Route::Registry { pattern: None, .. })) =
-            (from, route)
-        {
-            self.plan.crossings.push(Crossing {
-                from_registry: index,
-                name: dependency.name.value.clone(),
-                need: self.need(link),
-            });
-        }
-        if let Some(((minimum, span), selected)) =
-            dependency.minimum.as_ref().filter(|_| !is_pinned).zip(selected.clone())
-        {
-            let demand = Demand::Minimum(matches!(owner, Owner::Project(..)).then_some(*span));
-            if self
-                .ask(link, Some(minimum), Some(demand))
-                .is_some_and(|release| is_lower(&selected, &release).is_none())
-            {
-                let selected = selected.manifest.version.clone().unwrap_or_default();
-                self.obstruct(link, Cause::Incomparable { minimum: minimum.clone(), selected }, demand);
-            }
-        }
-        (!std::mem::replace(&mut reached[node], true)).then_some(link)
     }
 }

@@ -1,0 +1,70 @@
+//! What a registry says about itself and about a port.
+
+use std::sync::Arc;
+
+use super::database::Offer;
+use crate::model::manifest::Manifest;
+use crate::model::version::Version;
+
+#[derive(Clone, Debug)]
+pub enum Fault {
+    /// With git's reason.
+    Unreachable(String),
+    NoFolder,
+    NoRegistry {
+        holds_ports: bool,
+    },
+    /// With the branches that there are.
+    UnknownReference(Vec<String>),
+    UnknownBaseline(BaselineFault),
+    StaleRoot(Staleness),
+}
+
+#[derive(Clone, Debug)]
+pub enum BaselineFault {
+    /// With the newest commit of the reference.
+    NoCommit(Option<String>),
+    /// With what it is instead: a tree or a blob.
+    NotACommit(String),
+    NoFile,
+    NoKey {
+        wanted: String,
+        keys: Vec<String>,
+    },
+    Malformed(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Staleness {
+    Old,
+    Shallow,
+    NoGit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Release {
+    pub manifest: Arc<Manifest>,
+    /// How many versions were published before it. It orders versions that no scheme does.
+    pub rank: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Found(Release),
+    NoPort,
+    NoVersion {
+        version: Version,
+        offered: Arc<[Offer]>,
+    },
+    /// The version is listed, but vcpkg cannot load it.
+    Broken {
+        version: Version,
+        reason: String,
+    },
+    /// This machine's vcpkg root lacks it, which says nothing against the project.
+    NotInRoot {
+        version: Option<Version>,
+        upstream: Option<Release>,
+    },
+    Unknown,
+}
