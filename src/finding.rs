@@ -1,7 +1,7 @@
 //! What a rule reports, and what the tool says when it cannot do its job.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::source::{Edit, Position, Source, Span, Unit};
@@ -154,11 +154,13 @@ pub struct Failure {
     pub message: String,
     pub help: Option<String>,
     pub place: Option<Box<Place>>,
+    /// The file that could not be read, and so has no place.
+    pub file: Option<PathBuf>,
 }
 
 impl Failure {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, place: None }
+        Self { message: message.into(), help: None, place: None, file: None }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

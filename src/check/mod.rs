@@ -50,6 +50,7 @@ pub struct Checker {
 
 impl Checker {
     pub fn new(files: Arc<dyn Files>, mut options: Options, copies: Option<Arc<Copies>>) -> Self {
+        options.load.is_quick = copies.is_none();
         options.load.rule_ids = rules::ALL.iter().map(|rule| rule.id).collect();
         Self {
             workspace: Workspace::new(Arc::clone(&files), options.load.clone()),

@@ -76,6 +76,11 @@ fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), F
     let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new(STANDARD_INPUT)));
     let mut buffers = Buffers::default();
     if arguments.paths.iter().any(is_stdin) {
+        if (arguments.fix || arguments.diff) && arguments.paths.len() > 1 {
+            return Err(
+                Failure::new("standard input cannot be fixed together with other paths").help("run the two separately")
+            );
+        }
         let mut bytes = Vec::new();
         let read = io::stdin().lock().take(LARGEST_FILE + 1).read_to_end(&mut bytes);
         read.map_err(|error| Failure::new(format!("cannot read standard input: {error}")))?;

@@ -26,10 +26,13 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     let (old, new) =
         (checker(&sides.old, Reading::AsVcpkgDoes, true), checker(&sides.new, Reading::AsVcpkgDoes, false));
 
-    let (targets, mut failures) = diff::targets([&old, &new], &sides.root);
+    let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &sides.root);
     let (mut projects, mut outcomes) = (Vec::new(), Vec::new());
-    for target in &targets {
-        match linter.check_target(target).and_then(|outcome| Ok((outcome, diff::compare(&old, &new, target)?))) {
+    for (earlier, target) in &pairs {
+        match linter
+            .check_target(target)
+            .and_then(|outcome| Ok((outcome, diff::compare((&old, earlier), (&new, target))?)))
+        {
             Ok((mut outcome, compared)) => {
                 outcome.findings.retain(|finding| finding.severity == Severity::Error);
                 projects.extend((outcome.is_project || !compared.notes.is_empty()).then_some(compared));

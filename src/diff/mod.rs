@@ -1,12 +1,13 @@
 //! Compares two states of a repository's projects, as vcpkg would read each.
 
+pub mod pairing;
 mod pins;
 pub mod revisions;
 mod routes;
 mod versions;
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::check::Checker;
 use crate::finding::Failure;
@@ -14,6 +15,7 @@ use crate::project::Project;
 use crate::project::discover::Target;
 use crate::resolve::supply::Supply;
 use crate::resolve::survey::Survey;
+use crate::support::paths;
 use crate::support::prose::{list, quote};
 
 /// In the order in which a reviewer should read them.
@@ -99,23 +101,11 @@ impl<'a> Side<'a> {
     }
 }
 
-/// The projects of either side. One that a changed `.gitignore` hides on one side is still compared.
-pub fn targets(sides: [&Checker; 2], root: &Path) -> (BTreeSet<Target>, Vec<Failure>) {
-    let (mut targets, mut failures) = (BTreeSet::new(), Vec::new());
-    for checker in sides {
-        let discovery = checker.workspace.discover(&[root.to_owned()]);
-        let results = checker.without_registries().check_targets(&discovery.targets);
-        // The failure of a project that does not load comes up again when it is compared.
-        let kept: BTreeSet<&Target> = results.iter().flatten().map(|outcome| &outcome.target).collect();
-        let is_kept = |target: &Target| kept.contains(target) || checker.workspace.load(target).is_err();
-        targets.extend(discovery.targets.into_iter().filter(is_kept));
-        failures.extend(discovery.failures);
-    }
-    (targets, failures)
-}
-
-pub fn compare(old: &Checker, new: &Checker, target: &Target) -> Result<ProjectDiff, Failure> {
-    let (old_project, new_project) = (old.workspace.load(target)?, new.workspace.load(target)?);
+pub fn compare(
+    (old, earlier): (&Checker, &Target),
+    (new, target): (&Checker, &Target),
+) -> Result<ProjectDiff, Failure> {
+    let (old_project, new_project) = (old.workspace.load(earlier)?, new.workspace.load(target)?);
     let (old, new) = (Side::new(old, &old_project), Side::new(new, &new_project));
     let mut changes = Vec::new();
     if old.exists() && new.exists() {
@@ -155,6 +145,9 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
     let texts =
         |project: &Project| project.documents.iter().map(|document| document.source.text.clone()).collect::<Vec<_>>();
     let notes = [
+        (before.folder != after.folder).then(|| {
+            format!("The project moved here from {}.", quote(&paths::relative(&before.folder, &after.folder)))
+        }),
         (!old.exists() && new.exists()).then(|| format!("The project is new. Its sources: {}.", sources())),
         (old.exists() && !new.exists()).then(|| "The project is removed.".to_owned()),
         (before.is_dropped && texts(before) != texts(after)).then(|| format!("The old configuration {dropped}")),

@@ -2,21 +2,23 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::routes::Class;
+use super::routes::{Class, folder_identity};
 use super::{Change, ChangeKind, Side};
 use crate::json::Text;
 use crate::model::names;
 use crate::model::registry::Kind;
 use crate::model::repository::{self, PUBLIC_CATALOG};
 use crate::project::Declared;
+use crate::resolve::router::Router;
 use crate::support::prose::{count, list, quote};
 
 /// Equal for registries whose pins are points in one history.
-fn history(declared: Declared<'_>) -> String {
-    match declared.folder {
-        Some(located) => located.path.to_string_lossy().into_owned(),
+fn histories(router: &Router<'_>) -> Vec<String> {
+    let history = |declared: &Declared<'_>| match declared.folder {
+        Some(located) => folder_identity(router, &located.path),
         None => repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() }),
-    }
+    };
+    router.registries.iter().map(history).collect()
 }
 
 fn short(pin: Option<&String>) -> String {
@@ -31,14 +33,15 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
     {
         pair(class).into_iter().for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
     }
-    subjects.retain(|&(from, to), _| history(before[from]) == history(after[to]));
-    let mut uses: HashMap<String, usize> = HashMap::new();
-    subjects.keys().for_each(|&(_, to)| *uses.entry(history(after[to])).or_default() += 1);
+    let (old_histories, new_histories) = (histories(&old.supply.router), histories(&new.supply.router));
+    subjects.retain(|&(from, to), _| old_histories[from] == new_histories[to]);
+    let mut uses: HashMap<&str, usize> = HashMap::new();
+    subjects.keys().for_each(|&(_, to)| *uses.entry(&new_histories[to]).or_default() += 1);
     let mut changes = Vec::new();
     for (&(from, to), subjects) in &subjects {
         let (was, is) = (before[from], after[to]);
         // One repository can be declared several times, each with its own pins.
-        let scope = if uses[&history(is)] > 1 && !(was.is_default && is.is_default) {
+        let scope = if uses[new_histories[to].as_str()] > 1 && !(was.is_default && is.is_default) {
             format!(", for {}", list(subjects, "and"))
         } else {
             String::new()

@@ -18,7 +18,7 @@ pub struct Sides {
 }
 
 pub fn open(folder: &Path, range: &str) -> Result<Sides, Failure> {
-    let root = folder.ancestors().find(|above| above.join(".git").exists()).ok_or_else(|| {
+    let root = git::work_tree_of(folder).ok_or_else(|| {
         Failure::new("this folder is in no git repository").help("`diff` compares git revisions: run it inside a clone")
     })?;
     let repository = Arc::new(Repository::new(root.join(".git")));

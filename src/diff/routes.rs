@@ -1,7 +1,8 @@
 //! Reroutes over all possible names. The patterns and overlay ports of both sides cut the names into classes, and within
 //! a class every name has the same route on each side.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::Path;
 
 use super::{Change, ChangeKind, Side};
 use crate::model::registry::Kind;
@@ -58,15 +59,45 @@ fn needed<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
     direct(side).chain(side.survey.plans.iter().flat_map(|plan| &plan.ports).map(|port| port.name.as_str()))
 }
 
+/// Numbers the sources, so that a long URL is looked at once and not for each of its patterns.
+#[derive(Default)]
+struct Numbering(HashMap<(&'static str, String), usize>);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct SourceId {
+    number: usize,
+    is_public: bool,
+}
+
+impl Numbering {
+    fn id<'a>(&mut self, router: &Router<'a>, route: Route<'a>) -> Option<SourceId> {
+        let next = self.0.len();
+        let is_public = route.registry().is_some_and(|index| router.registries[index].is_public_catalog());
+        Some(SourceId { number: *self.0.entry(identity(router, route)?).or_insert(next), is_public })
+    }
+
+    fn of_registries(&mut self, router: &Router<'_>) -> Vec<Option<SourceId>> {
+        (0..router.registries.len()).map(|index| self.id(router, Route::Registry { index, pattern: None })).collect()
+    }
+}
+
+/// A folder inside the project is the same one after the project has moved.
+pub fn folder_identity(router: &Router<'_>, folder: &Path) -> String {
+    folder.strip_prefix(&router.project.folder).unwrap_or(folder).to_string_lossy().into_owned()
+}
+
 /// Equal for the spellings of one source. Another transport or server is another source.
-pub fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, String)> {
-    let (kind, location) = router.source(route)?;
-    let declared = route.registry().map(|index| router.registries[index]);
-    Some(match declared.map(|declared| (declared.registry.kind, declared.folder)) {
-        Some((Some(Kind::Git), _)) => {
+fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, String)> {
+    if let Route::Overlay { port, .. } = route {
+        return Some(("overlay", folder_identity(router, &port.folder)));
+    }
+    let declared = router.registries[route.registry()?];
+    let (kind, location) = (declared.registry.kind?.name(), declared.location().to_owned());
+    Some(match (declared.registry.kind, declared.folder) {
+        (Some(Kind::Git), _) => {
             (kind, format!("{} {}", repository::scheme(&location).unwrap_or("ssh"), repository::identity(&location)))
         }
-        Some((_, Some(located))) => (kind, located.path.to_string_lossy().into_owned()),
+        (_, Some(located)) => (kind, folder_identity(router, &located.path)),
         _ => (kind, location),
     })
 }
@@ -75,12 +106,9 @@ fn is_default(route: Route<'_>) -> bool {
     matches!(route, Route::Registry { pattern: None, .. })
 }
 
-fn is_risk(class: &Class<'_>, old: &Router<'_>, new: &Router<'_>) -> bool {
-    let is_public = |router: &Router<'_>, route: Route<'_>| {
-        route.registry().is_some_and(|index| router.registries[index].is_public_catalog())
-    };
-    let was_private = !matches!(class.old, Route::Nowhere) && !is_public(old, class.old);
-    was_private && (is_public(new, class.new) || (is_default(class.new) && !is_default(class.old)))
+fn is_risk(class: &Class<'_>, from: Option<SourceId>, to: Option<SourceId>) -> bool {
+    let was_private = from.is_some_and(|from| !from.is_public);
+    was_private && (to.is_some_and(|to| to.is_public) || (is_default(class.new) && !is_default(class.old)))
 }
 
 fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
@@ -98,9 +126,12 @@ pub fn reroutes<'a>(classes: &[Class<'a>], old: &Side<'a>, new: &Side<'a>) -> Ve
     let mut reroutes: Vec<(Change, &Class<'a>, Vec<&str>)> = Vec::new();
     // Per class: how its source moves, and the reroute that says so.
     let mut moves: Vec<Option<(_, usize)>> = Vec::with_capacity(classes.len());
+    let mut numbering = Numbering::default();
+    let (old_ids, new_ids) = (numbering.of_registries(before), numbering.of_registries(after));
     for class in classes {
-        let (from, to) = (identity(before, class.old), identity(after, class.new));
-        let movement = (from != to).then(|| (from, to, is_risk(class, before, after)));
+        let from = class.old.registry().map_or_else(|| numbering.id(before, class.old), |index| old_ids[index]);
+        let to = class.new.registry().map_or_else(|| numbering.id(after, class.new), |index| new_ids[index]);
+        let movement = (from != to).then(|| (from, to, is_risk(class, from, to)));
         let inherited = class.parent.and_then(|parent| moves[parent].as_ref());
         let reroute = match inherited {
             Some((above, reroute)) if Some(above) == movement.as_ref() => Some(*reroute),

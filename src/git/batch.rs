@@ -62,8 +62,8 @@ impl Batch {
 
     /// `None` if git knows no such object. An error means that the process is of no more use.
     pub fn read(&mut self, name: &str) -> io::Result<Option<Object>> {
-        // A line end would start a second request, and a very long name could fill the pipe.
-        if name.contains(char::is_control) || name.len() > 2000 {
+        // A line end would start a second request, a leading colon would read the index, and a long name could fill the pipe.
+        if name.contains(char::is_control) || name.starts_with(':') || name.len() > 2000 {
             return Ok(None);
         }
         self.requests.write_all(format!("{name}\n").as_bytes())?;

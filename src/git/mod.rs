@@ -33,6 +33,8 @@ pub fn command(git_dir: &Path) -> Command {
     for variable in HOOK_VARIABLES {
         command.env_remove(variable);
     }
+    // A repository's own configuration can name a program here, which git runs whenever it reads the index.
+    command.args(["-c", "core.fsmonitor=false"]);
     command.arg("--git-dir").arg(git_dir).env("LC_ALL", "C").env("GIT_TERMINAL_PROMPT", "0");
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     command
@@ -43,6 +45,11 @@ pub fn offline_command(git_dir: &Path) -> Command {
     let mut command = command(git_dir);
     command.env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "");
     command
+}
+
+/// The top of the work tree that holds `folder`.
+pub fn work_tree_of(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|above| above.join(".git").exists())
 }
 
 pub fn is_installed() -> bool {

@@ -20,6 +20,8 @@ pub enum Suspicion<'a> {
     GitOption,
     RemoteHelper(&'a str),
     Variable,
+    /// A `?`, `#` or backslash before the `@` ends the host early, so what looks like the host is none.
+    HiddenHost,
     /// The clone URL, and the branch that the page shows.
     BrowserAddress(&'a str, Option<&'a str>),
     Relative,
@@ -45,6 +47,7 @@ pub fn classify(repository: &str) -> Address<'_> {
         _ if repository.trim().is_empty() => Suspicion::Empty,
         _ if repository.starts_with('-') || repository.contains("://-") => Suspicion::GitOption,
         _ if repository.trim() != repository || repository.contains(char::is_control) => Suspicion::Spaces,
+        _ if hides_its_host(repository) => Suspicion::HiddenHost,
         _ if has_variable(&secret::mask(repository)) || repository.starts_with('~') => Suspicion::Variable,
         _ => match (
             helper.filter(is_helper_name).or(scheme(repository).filter(|name| matches!(*name, "ext" | "fd"))),
@@ -60,6 +63,14 @@ pub fn classify(repository: &str) -> Address<'_> {
         },
     };
     Address::Suspicious(suspicion)
+}
+
+fn hides_its_host(url: &str) -> bool {
+    let user_info = url.split_once("://").and_then(|(_, rest)| rest.split('/').next()?.rsplit_once('@'));
+    // `DOMAIN\user` is how Windows names a user, but it has no dot as a host would.
+    user_info.is_some_and(|(user, _)| {
+        user.contains(['?', '#']) || user.split_once('\\').is_some_and(|(before, _)| before.contains('.'))
+    })
 }
 
 pub fn scheme(url: &str) -> Option<&str> {
@@ -164,6 +175,7 @@ mod tests {
             ("--upload-pack=x", GitOption),
             ("https://%GIT_HOST%/a", Variable),
             ("github.com/a/b", Relative),
+            ("https://other.invalid?@github.com/microsoft/vcpkg", HiddenHost),
             ("https://gitlab.com/a/b/c/-/tree/main", BrowserAddress("https://gitlab.com/a/b/c", Some("main"))),
             (
                 "https://dev.azure.com/a/b/_git/c?version=GBmain",

@@ -102,7 +102,9 @@ impl Workspace {
         let home = port.unwrap_or(folder);
         let mut users = self.users_among(home.ancestors().skip(1).map(Target::at), home);
         // A shared overlay often lies beside its projects, and not below one.
-        if let Some(root) = self.repository_root(home).filter(|_| port.is_some() && users.is_empty()) {
+        if let Some(root) =
+            self.repository_root(home).filter(|_| port.is_some() && users.is_empty() && !self.options.is_quick)
+        {
             users = self.users_among(self.projects_below(&root).iter().cloned(), home);
         }
         if name.eq_ignore_ascii_case(CONFIGURATION) || (users.is_empty() && port.is_none()) {

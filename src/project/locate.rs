@@ -95,9 +95,10 @@ impl Workspace {
     /// The submodule around `path`, if it is not checked out. `reached` is the last folder on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
         reached.ancestors().find_map(|folder| {
-            let is_absent =
-                |submodule: &&PathBuf| path.starts_with(submodule) && self.list(submodule).entries().is_empty();
-            self.submodules(folder).iter().find(is_absent).cloned()
+            let submodules = Some(self.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
+            path.ancestors()
+                .find(|above| submodules.contains(*above) && self.list(above).entries().is_empty())
+                .map(Path::to_owned)
         })
     }
 }

@@ -42,6 +42,46 @@ impl<'a> Pointers<'a> {
     }
 }
 
+/// Measures a schema with its references written out. A pull request can bring its own schema, and a few lines of
+/// references would overflow the validator's stack or take it for ever.
+#[derive(Default)]
+struct Expansion<'a> {
+    sizes: HashMap<&'a str, usize>,
+    unfollowed: usize,
+}
+
+impl<'a> Expansion<'a> {
+    const LARGEST: usize = 1_000_000;
+    const DEEPEST: usize = 300;
+    /// References to an anchor or an id, which are not measured.
+    const MOST_UNFOLLOWED: usize = 16;
+
+    /// `None` past a limit.
+    fn size(&mut self, root: &'a Value, value: &'a Value, depth: usize) -> Option<usize> {
+        let members = value.as_object().into_iter().flat_map(serde_json::Map::values);
+        let mut size = 1;
+        for child in members.chain(value.as_array().into_iter().flatten()) {
+            size += self.size(root, child, Some(depth + 1).filter(|&depth| depth < Self::DEEPEST)?)?;
+        }
+        for reference in ["$ref", "$dynamicRef", "$recursiveRef"].into_iter().filter_map(|key| value.get(key)?.as_str())
+        {
+            match reference.strip_prefix('#').and_then(|pointer| root.pointer(pointer)) {
+                None => self.unfollowed += 1,
+                Some(target) if !self.sizes.contains_key(reference) => {
+                    // A reference to itself counts once.
+                    self.sizes.insert(reference, 1);
+                    let expanded = self.size(root, target, depth + 1)?;
+                    self.sizes.insert(reference, expanded);
+                }
+                Some(_) => {}
+            }
+            size += self.sizes.get(reference).unwrap_or(&0);
+        }
+        (size < Self::LARGEST && self.unfollowed <= Self::MOST_UNFOLLOWED && self.sizes.len() < Self::DEEPEST)
+            .then_some(size)
+    }
+}
+
 impl Workspace {
     pub fn policy(&self, path: &Path, is_from_flag: bool) -> Result<Policy, Failure> {
         let document = self.own_document(path, is_from_flag || self.options.settings_file.is_some())?;
@@ -54,6 +94,12 @@ impl Workspace {
             }
         };
         let schema = root.to_plain();
+        if Expansion::default().size(&schema, &schema, 0).is_none() {
+            let reason = "its references go too deep or expand too far".to_owned();
+            return Err(fault(reason)
+                .help("use fewer `$ref`s, each a pointer such as `#/$defs/name`")
+                .at(document.start()));
+        }
         let validator = jsonschema::validator_for(&schema).map_err(|error| {
             let help = "a policy is one JSON Schema file; it can refer to its own `$defs`, but nothing is fetched";
             fault(clip(&error.to_string(), 400))

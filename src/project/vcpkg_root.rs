@@ -42,7 +42,7 @@ impl Workspace {
     fn root_beside(&self, folder: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
         let direct = ["vcpkg", ".vcpkg"].into_iter().filter(|name| may_have(name)).map(|name| folder.join(name));
         let nested = USUAL_HOMES.into_iter().filter(|name| may_have(name)).map(|name| folder.join(name).join("vcpkg"));
-        let submodules = if may_have(".gitmodules") { self.submodules(folder).to_vec() } else { Vec::new() };
-        direct.chain(submodules).chain(nested).find(|candidate| is_vcpkg_root(candidate))
+        let submodules = if may_have(".gitmodules") { self.submodules(folder) } else { Default::default() };
+        direct.chain(submodules.iter().cloned()).chain(nested).find(|candidate| is_vcpkg_root(candidate))
     }
 }

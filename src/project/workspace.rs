@@ -1,5 +1,6 @@
 //! The files of one run, with what projects share read once.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use super::files::{Disk, Files, Listing};
 use super::overlay::PortSet;
 use super::settings::Settings;
 use crate::finding::Failure;
+use crate::git;
 use crate::json::{DEEPEST, Document, TooDeep};
 use crate::model::problem::Reading;
 use crate::source::Source;
@@ -31,6 +33,8 @@ pub struct LoadOptions {
     pub environment: OutsideOverlays,
     pub honours_port_dirs: bool,
     pub reading: Reading,
+    /// For a check at each keystroke: a port's users are looked for only above it, and not in the whole repository.
+    pub is_quick: bool,
     /// For the old side of a diff, which nobody can mend any more: bad settings count as none, and a missing overlay as empty.
     pub is_history: bool,
     /// With this file, no other settings count.
@@ -44,7 +48,7 @@ pub struct Workspace {
     pub options: LoadOptions,
     listings: Memo<PathBuf, Result<Arc<Listing>, Arc<io::Error>>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
-    submodules: Memo<PathBuf, Arc<[PathBuf]>>,
+    submodules: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
     pub(super) port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
     pub(super) settings: Memo<PathBuf, Result<Arc<Settings>, Failure>>,
     pub(super) port_homes: Memo<PathBuf, Arc<[PathBuf]>>,
@@ -74,7 +78,7 @@ impl Workspace {
     }
 
     pub fn cannot_read(&self, path: &Path, error: &io::Error) -> Failure {
-        Failure::new(format!("cannot read {}: {error}", self.show(path)))
+        Failure { file: Some(path.to_owned()), ..Failure::new(format!("cannot read {}: {error}", self.show(path))) }
     }
 
     pub fn try_list(&self, folder: &Path) -> Result<Arc<Listing>, Arc<io::Error>> {
@@ -119,19 +123,16 @@ impl Workspace {
 
     /// The top of the git work tree that holds `folder`.
     pub fn repository_root(&self, folder: &Path) -> Option<Arc<Path>> {
-        self.repository_roots.get(folder, || match folder.join(".git").exists() {
-            true => Some(folder.into()),
-            false => self.repository_root(folder.parent()?),
-        })
+        self.repository_roots.get(folder, || git::work_tree_of(folder).map(Arc::from))
     }
 
     /// The folders that the `.gitmodules` in `folder` lists.
-    pub fn submodules(&self, folder: &Path) -> Arc<[PathBuf]> {
+    pub fn submodules(&self, folder: &Path) -> Arc<BTreeSet<PathBuf>> {
         self.submodules.get(folder, || {
             let text = self.source(&folder.join(".gitmodules")).map(|source| source.text).unwrap_or_default();
             let values = text.lines().filter_map(|line| line.split_once('=')).filter(|(key, _)| key.trim() == "path");
             let inside = values.map(|(_, value)| paths::join(folder, value.trim().trim_matches('"')));
-            inside.filter(|submodule| submodule.starts_with(folder)).collect()
+            Arc::new(inside.filter(|submodule| submodule.starts_with(folder)).collect())
         })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::answer::{Fault, Staleness};
 use super::catalog::{Catalog, Store};
 use super::{Registries, Spec, git};
+use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
 use crate::model::repository::PUBLIC_CATALOG;
@@ -26,7 +27,7 @@ pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>
         return Catalog { store: store.unwrap_or_default(), upstream: Some(upstream), ..Catalog::default() };
     };
     // vcpkg takes the nearest repository at or above its root.
-    let copy = root.and_then(|root| root.ancestors().find_map(|folder| registries.copies.at(folder)));
+    let copy = root.and_then(work_tree_of).and_then(|folder| registries.copies.at(folder));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
         let store = Store::Root { folder: root.to_owned(), copy: Some(Arc::clone(copy)) };
         let revision = if baseline.is_empty() { "HEAD" } else { baseline };

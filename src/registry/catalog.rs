@@ -132,7 +132,7 @@ impl Catalog {
             _ => history.tip.as_ref()?,
         };
         let read = || match history.copy.file(newest, BASELINE_FILE) {
-            Lookup::Found(bytes) => database::baseline(&bytes, "default").ok(),
+            Lookup::Found(bytes) => database::default_baseline(&bytes).ok(),
             _ => None,
         };
         self.cache.newest_baseline.get_or_init(read).as_ref()?.contains_key(name).then_some(newest)

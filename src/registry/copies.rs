@@ -35,6 +35,25 @@ impl LocalCopy {
         matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
     }
 
+    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it out.
+    pub fn is_gone_upstream(&self, commit: &str) -> bool {
+        let unreached = || {
+            self.repository.output(&[
+                "rev-list",
+                "-n1",
+                commit,
+                "--not",
+                "--branches",
+                "--tags",
+                "--glob=refs/fetched",
+                "--",
+            ])
+        };
+        self.mirror
+            .as_ref()
+            .is_some_and(|mirror| unreached().is_some_and(|id| !id.is_empty()) && mirror.refuses(commit))
+    }
+
     /// Fetches a commit or reference that no branch or tag leads to.
     pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
         match self.mirror.as_ref().map(|mirror| mirror.fetch_one(&self.repository, name)) {
@@ -46,8 +65,10 @@ impl LocalCopy {
 
 pub struct Copies {
     online: Option<Arc<Online>>,
-    by_folder: Memo<PathBuf, Option<Arc<LocalCopy>>>,
+    by_folder: Memo<PathBuf, Arc<LocalCopy>>,
     by_url: Memo<String, Result<Arc<LocalCopy>, FetchError>>,
+    /// Per URL without its ending, the spelling that was asked for first.
+    spellings: Memo<String, String>,
     failures: Mutex<Vec<Failure>>,
 }
 
@@ -76,6 +97,7 @@ impl Copies {
             online: online.map(Arc::new),
             by_folder: Memo::default(),
             by_url: Memo::default(),
+            spellings: Memo::default(),
             failures: Mutex::default(),
         }
     }
@@ -94,8 +116,14 @@ impl Copies {
     }
 
     pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalCopy>> {
-        let open = |git_dir| Arc::new(LocalCopy { repository: Repository::new(git_dir), mirror: None });
-        self.by_folder.get(folder, || Repository::git_dir_of(folder).map(open))
+        let git_dir = Repository::git_dir_of(folder)?;
+        let open = || Arc::new(LocalCopy { repository: Repository::new(git_dir.clone()), mirror: None });
+        Some(self.by_folder.get(&git_dir.canonicalize().ok()?, open))
+    }
+
+    /// Only a `.git` makes a root a repository. Anyone can commit files that look like a bare one.
+    fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalCopy>> {
+        self.at(root.filter(|root| root.join(".git").exists())?)
     }
 
     /// The copies that a remote registry may have here: the vcpkg root, our caches, and vcpkg's own.
@@ -103,17 +131,24 @@ impl Copies {
         let vcpkg_cache =
             folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
         let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
-        let folders =
-            [borrowing, root.map(Path::to_owned), cache_folder(url, None), vcpkg_cache.map(|cache| cache.join("git"))];
-        folders.into_iter().flatten().filter_map(|folder| self.at(&folder))
+        let at = |folder: Option<PathBuf>| self.at(&folder?);
+        [at(borrowing), self.of_root(root), at(cache_folder(url, None)), at(vcpkg_cache.map(|cache| cache.join("git")))]
+            .into_iter()
+            .flatten()
     }
 
     /// Our cache of a repository, brought up to date. `None` without `--online`.
     pub(super) fn fetched(&self, url: &str, root: Option<&Path>) -> Option<Result<Arc<LocalCopy>, FetchError>> {
         let online = self.online.as_ref()?;
-        Some(self.by_url.get(url, || {
+        let first = self.spellings.get(url.trim_end_matches('/').trim_end_matches(".git"), || url.to_owned());
+        // A server may know only one of the spellings, so one that fails says nothing of another.
+        Some(self.fetch(online, &first, root).or_else(|_| self.fetch(online, url, root)))
+    }
+
+    fn fetch(&self, online: &Arc<Online>, url: &str, root: Option<&Path>) -> Result<Arc<LocalCopy>, FetchError> {
+        self.by_url.get(url, || {
             // git cannot borrow from a clone that has gaps.
-            let lender = root.and_then(|root| self.at(root)).filter(|copy| copy.repository.is_complete());
+            let lender = self.of_root(root).filter(|copy| copy.repository.is_complete());
             let borrowed = lender.and_then(|copy| copy.repository.output(&["rev-parse", "--git-path", "objects"]));
             let folder = cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
                 FetchError::Local(
@@ -123,6 +158,6 @@ impl Copies {
             let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
             mirror.update()?;
             Ok(Arc::new(LocalCopy { repository: Repository::new(folder), mirror: Some(mirror) }))
-        }))
+        })
     }
 }

@@ -12,6 +12,7 @@ use crate::json::{Node, without_byte_order_mark};
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST, control};
+use crate::support::prose::brief;
 
 pub type Baseline = HashMap<String, Version>;
 
@@ -22,16 +23,33 @@ pub struct Offer {
     pub path: Option<String>,
 }
 
-pub fn baseline(bytes: &[u8], key: &str) -> Result<Baseline, BaselineFault> {
+/// `baseline.json`: its baselines by their keys, each still unread.
+pub type Baselines = BTreeMap<String, Box<RawValue>>;
+
+const MOST_KEYS_NAMED: usize = 50;
+
+fn malformed(error: serde_json::Error) -> BaselineFault {
+    BaselineFault::Malformed(brief(&error.to_string()))
+}
+
+pub fn baselines(bytes: &[u8]) -> Result<Baselines, BaselineFault> {
+    serde_json::from_slice(without_byte_order_mark(bytes)).map_err(malformed)
+}
+
+/// The one that git registries use.
+pub fn default_baseline(bytes: &[u8]) -> Result<Baseline, BaselineFault> {
+    baseline(&baselines(bytes)?, "default")
+}
+
+pub fn baseline(all: &Baselines, key: &str) -> Result<Baseline, BaselineFault> {
     #[derive(Deserialize)]
     struct Entry {
         baseline: String,
         #[serde(default, rename = "port-version")]
         port_version: u32,
     }
-    let malformed = |error: serde_json::Error| BaselineFault::Malformed(error.to_string());
-    let all: BTreeMap<String, &RawValue> = serde_json::from_slice(without_byte_order_mark(bytes)).map_err(malformed)?;
-    let keys = || all.keys().filter(|key| !key.starts_with('$')).cloned().collect();
+    let keys =
+        || all.keys().rev().take(MOST_KEYS_NAMED).filter(|key| !key.starts_with('$')).map(|key| brief(key)).collect();
     let chosen = all.get(key).ok_or_else(|| BaselineFault::NoKey { wanted: key.to_owned(), keys: keys() })?;
     let entries: HashMap<String, Entry> = serde_json::from_str(chosen.get()).map_err(malformed)?;
     Ok(entries

@@ -39,7 +39,7 @@ impl FetchError {
 }
 
 impl Online {
-    pub(super) fn fetch(&self, git_dir: &Path, url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
+    pub(super) fn fetch(&self, git_dir: &Path, flags: &[&str], url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
         let mut command = git::command(git_dir);
         let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
         for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
@@ -56,8 +56,14 @@ impl Online {
         ]);
         // ssh asks on the terminal unless it is made to ask a program, and this one declines.
         command.env("GCM_INTERACTIVE", "never").env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false");
-        let mut child =
-            command.arg("--").arg(url).args(refspecs).stderr(Stdio::piped()).spawn().map_err(FetchError::no_git)?;
+        let mut child = command
+            .args(flags)
+            .arg("--")
+            .arg(url)
+            .args(refspecs)
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(FetchError::no_git)?;
         let (sender, messages) = mpsc::channel();
         if let Some(mut stderr) = child.stderr.take() {
             // It is never joined: an ssh that outlives git keeps the pipe open.

@@ -5,29 +5,43 @@ use std::sync::Arc;
 
 use super::answer::{BaselineFault, Fault};
 use super::catalog::{Catalog, Store};
-use super::{database, release};
+use super::database::{self, Baselines};
+use super::release;
 use crate::git::Lookup;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::project::files::Files;
 
-pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str) -> Catalog {
-    let baseline = match release::read(&**files, &folder.join(BASELINE_FILE)) {
-        Lookup::Found(bytes) => database::baseline(&bytes, key),
-        Lookup::Unknown => return Catalog::default(),
-        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => Err(BaselineFault::NoFile),
+/// What all the baselines of one folder share. `None` if the file is there but cannot be read.
+pub type BaselineFile = Option<Result<Baselines, Fault>>;
+
+pub fn read(files: &dyn Files, folder: &Path) -> BaselineFile {
+    Some(match release::read(files, &folder.join(BASELINE_FILE)) {
+        Lookup::Found(bytes) => database::baselines(&bytes).map_err(Fault::UnknownBaseline),
+        Lookup::Unknown => return None,
+        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => {
+            Err(Fault::UnknownBaseline(BaselineFault::NoFile))
+        }
         Lookup::Absent => {
             let is_port = |name: &str| files.kind(&folder.join(name).join(PORTFILE)).is_some();
             let holds_ports =
                 is_port(".") || files.list(folder).into_iter().flatten().any(|entry| is_port(&entry.name));
-            return Catalog::failed(Fault::NoRegistry { holds_ports });
+            Err(Fault::NoRegistry { holds_ports })
         }
-    };
-    match baseline {
+    })
+}
+
+pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str, file: &BaselineFile) -> Catalog {
+    let Some(all) = file else { return Catalog::default() };
+    match all
+        .as_ref()
+        .map_err(Fault::clone)
+        .and_then(|all| database::baseline(all, key).map_err(Fault::UnknownBaseline))
+    {
         Ok(baseline) => Catalog {
             baseline: Some(Arc::new(baseline)),
             store: Store::Folder { files: Arc::clone(files), folder: folder.to_owned() },
             ..Catalog::default()
         },
-        Err(fault) => Catalog::failed(Fault::UnknownBaseline(fault)),
+        Err(fault) => Catalog::failed(fault),
     }
 }

@@ -8,7 +8,7 @@ use super::catalog::{Catalog, History, Store};
 use super::copies::{Copies, LocalCopy};
 use super::database;
 use super::fetch::FetchError;
-use crate::git::{self, Lookup};
+use crate::git::Lookup;
 use crate::model::repository::{self, Address};
 use crate::model::{BASELINE_FILE, names};
 use crate::support::paths;
@@ -80,15 +80,18 @@ fn open_live(copy: &Arc<LocalCopy>, reference: &str, baseline: Option<&str>) -> 
         return Ok(Catalog { fault, ..Catalog::default() });
     };
     let baseline = baseline.unwrap_or(&tip);
-    if !matches!(copy.repository.object(baseline), Lookup::Found(_)) {
+    let no_commit = Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(Some(tip.clone()))));
+    match copy.repository.object(baseline) {
+        Lookup::Found(object) if object.kind == "commit" && copy.is_gone_upstream(baseline) => return Ok(no_commit),
+        Lookup::Found(_) => {}
         // vcpkg too asks for a baseline that no branch leads to.
-        copy.fetch_one(baseline)?;
+        _ => drop(copy.fetch_one(baseline)?),
     }
     let store = Store::Git { copy: Arc::clone(copy), commits: vec![tip.clone()], is_live: true };
-    let is_absent = || git::is_installed() && copy.lacks(baseline);
+
     Ok(match at_baseline(copy, baseline, Some(tip.clone()), store) {
         Some(catalog) => catalog,
-        None if is_absent() => Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(Some(tip.clone())))),
+        None if copy.lacks(baseline) => no_commit,
         None => Catalog::default(),
     })
 }
@@ -119,7 +122,7 @@ pub(super) fn at_baseline(copy: &Arc<LocalCopy>, baseline: &str, tip: Option<Str
     let read = match (object.kind.as_str(), || copy.file(&commit, BASELINE_FILE)) {
         ("blob", _) => Err(BaselineFault::NotACommit(object.kind)),
         (kind, file) => match file() {
-            Lookup::Found(bytes) => database::baseline(&bytes, "default"),
+            Lookup::Found(bytes) => database::default_baseline(&bytes),
             Lookup::Absent if kind == "tree" => Err(BaselineFault::NotACommit(object.kind)),
             Lookup::Absent => Err(BaselineFault::NoFile),
             Lookup::Unknown => return None,

@@ -37,7 +37,7 @@ impl Mirror {
         if !self.folder.exists() {
             return self.rebuild();
         }
-        match self.online.fetch(&self.folder, &self.url, &EVERYTHING) {
+        match self.online.fetch(&self.folder, &[], &self.url, &EVERYTHING) {
             // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
             Err(FetchError::Unreachable(_) | FetchError::NoSuchObject) => self.rebuild(),
             fetched => fetched,
@@ -50,7 +50,7 @@ impl Mirror {
             let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
             let fetch = || {
                 let _lock = self.lock()?;
-                self.online.fetch(&self.folder, &self.url, &[&format!("+{name}:{kept_as}")])
+                self.online.fetch(&self.folder, &[], &self.url, &[&format!("+{name}:{kept_as}")])
             };
             match fetch() {
                 Err(FetchError::Unreachable(_)) if self.heal(repository, true) => fetch(),
@@ -60,6 +60,16 @@ impl Mirror {
             }?;
             Ok(repository.commit(&kept_as))
         })
+    }
+
+    /// Asks from an empty repository, because git does not ask at all for a commit that it has.
+    pub fn refuses(&self, commit: &str) -> bool {
+        let ask = |empty: &Path| {
+            git::command(empty).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)?;
+            self.online.fetch(empty, &["--depth=1"], &self.url, &[commit])
+        };
+        tempfile::tempdir_in(paths::parent(&self.folder))
+            .is_ok_and(|empty| matches!(ask(empty.path()), Err(FetchError::NoSuchObject)))
     }
 
     /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
@@ -108,7 +118,7 @@ impl Mirror {
         let fresh =
             tempfile::Builder::new().prefix(&prefix).tempdir_in(home).map_err(|error| self.cannot_write(error))?;
         self.initialise(fresh.path())?;
-        self.online.fetch(fresh.path(), &self.url, &EVERYTHING)?;
+        self.online.fetch(fresh.path(), &[], &self.url, &EVERYTHING)?;
         let _ = fs::remove_dir_all(&self.folder).or_else(|_| fs::remove_file(&self.folder));
         fs::rename(fresh.path(), &self.folder).map_err(|error| self.cannot_write(error))
     }

@@ -52,11 +52,12 @@ pub struct Registries {
     files: Arc<dyn Files>,
     pub copies: Arc<Copies>,
     catalogs: Memo<Spec, Arc<Catalog>>,
+    baseline_files: Memo<PathBuf, Arc<filesystem::BaselineFile>>,
 }
 
 impl Registries {
     pub fn new(files: Arc<dyn Files>, copies: Arc<Copies>) -> Self {
-        Self { files, copies, catalogs: Memo::default() }
+        Self { files, copies, catalogs: Memo::default(), baseline_files: Memo::default() }
     }
 
     /// `None` if the declaration is too faulty to name a registry of ports.
@@ -95,7 +96,12 @@ impl Registries {
                     git::open(&self.copies, repository, reference, baseline.as_deref(), root.as_deref())
                 }
                 Spec::Builtin { baseline, root } => builtin::open(self, baseline.as_deref(), root.as_deref()),
-                Spec::Filesystem { folder, key } => filesystem::open(&self.files, folder, key),
+                Spec::Filesystem { folder, key } => filesystem::open(
+                    &self.files,
+                    folder,
+                    key,
+                    &self.baseline_files.get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+                ),
             })
         })
     }

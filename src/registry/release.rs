@@ -50,6 +50,9 @@ impl Catalog {
             let index = offers.iter().position(|offer| offer.version == *version)?;
             Some(self.load(name, &offers[index], offers.len() - index - 1))
         });
+        // An entry may have been corrected since a copy was made.
+        let may_be_stale = matches!(self.store, Store::Git { is_live: false, .. });
+        let found = found.filter(|answer| !(may_be_stale && matches!(answer, Answer::Broken { .. })));
         found.unwrap_or_else(|| match (&self.store, self.offers(name, 0)) {
             (Store::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => Answer::Unknown,
             (Store::Root { folder, .. }, Lookup::Absent) => from_ports_folder(folder, name, Some(version)),

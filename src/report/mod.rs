@@ -20,6 +20,7 @@ use std::path::{Path, PathBuf};
 
 use crate::check::Report;
 use crate::finding::{Finding, Place};
+use crate::git;
 use crate::project::files::{Disk, Files};
 use crate::source::Unit;
 use crate::support::{inert, paths, stable_hash};
@@ -65,8 +66,7 @@ impl View {
 
     /// Names files as the hosting services want them: from the top of the repository, and past any symlink in it.
     fn repository_namer(&self) -> impl FnMut(&Path) -> String {
-        let root =
-            self.current_folder.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&self.current_folder);
+        let root = git::work_tree_of(&self.current_folder).unwrap_or(&self.current_folder);
         let real_root = Disk.canonical(root);
         let mut names: HashMap<PathBuf, String> = HashMap::new();
         move |path| {

@@ -130,7 +130,7 @@ struct Output<'a> {
 }
 
 fn source<'a>(router: &Router<'a>, route: Route<'a>) -> Option<Source> {
-    router.source(route).map(|(kind, location)| Source { kind, location: secret::mask(&location).into_owned() })
+    router.source(route).map(|(kind, location)| Source { kind, location })
 }
 
 pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<()> {

@@ -7,7 +7,10 @@ use crate::project::overlay::Overlay;
 use crate::project::port::Port;
 use crate::project::{Declared, Project};
 use crate::support::paths;
-use crate::support::prose::quote;
+use crate::support::prose::{masked, quote};
+
+/// A location is written out for every name that it supplies.
+const LONGEST_LOCATION: usize = 1000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Route<'a> {
@@ -137,7 +140,7 @@ impl<'a> Router<'a> {
             Route::Overlay { port, .. } => Some(("overlay", paths::relative(&port.folder, &self.project.folder))),
             Route::Registry { index, .. } => {
                 let declared = self.registries.get(index)?;
-                Some((declared.registry.kind?.name(), declared.location().to_owned()))
+                Some((declared.registry.kind?.name(), masked(declared.location(), LONGEST_LOCATION)))
             }
             Route::Nowhere => None,
         }

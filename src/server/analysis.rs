@@ -56,10 +56,13 @@ impl Analysis {
             let diagnostics = findings.iter().take(MOST_DIAGNOSTICS).map(|finding| diagnostic(editor, finding));
             by_file.insert(findings[0].place.file().to_owned(), diagnostics.collect());
         }
-        let first_open =
-            editor.paths().find_map(|path| editor.source_at(path)).map(|source| Place::in_text(source, source.line(0)));
         for failure in &self.failures {
-            let Some(place) = failure.place.as_deref().or(first_open.as_ref()) else { continue };
+            let closeness = |path: &&PathBuf| {
+                path.iter().zip(failure.file.iter().flatten()).take_while(|(ours, theirs)| ours == theirs).count()
+            };
+            let nearest = editor.paths().max_by_key(closeness).and_then(|path| editor.source_at(path));
+            let nearest = nearest.map(|source| Place::in_text(source, source.line(0)));
+            let Some(place) = failure.place.as_deref().or(nearest.as_ref()) else { continue };
             let message = [&failure.message]
                 .into_iter()
                 .chain(&failure.help)

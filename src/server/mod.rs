@@ -73,9 +73,7 @@ pub fn run(options: Options) -> bool {
                 server.notice(notification)
             }
             Ok(Event::Message(Message::Request(request))) => server.answer(request),
-            Ok(Event::Analysed(generation, analysis)) if generation == server.generation => {
-                server.publish(analysis, None)
-            }
+            Ok(Event::Analysed(generation, analysis)) if generation == server.generation => server.publish(analysis),
             Ok(Event::EndOfInput) | Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => server.poll(),
             Ok(_) => {}
@@ -173,8 +171,8 @@ impl Server {
         let _ = self.worker.send((self.generation, self.editor.clone()));
     }
 
-    fn publish(&mut self, analysis: Analysis, touched: Option<PathBuf>) {
-        self.show(analysis.diagnostics(&self.editor), touched);
+    fn publish(&mut self, analysis: Analysis) {
+        self.show(analysis.diagnostics(&self.editor), None);
         self.analysis = analysis;
     }
 

@@ -16,8 +16,18 @@ pub fn clip(text: &str, characters: usize) -> String {
 
 /// A value from a file, masked and short.
 pub fn brief(value: &str) -> String {
-    // The first cut bounds the work. It lies far behind the second, so that it cannot expose part of a secret.
-    clip(&secret::mask(&clip(value, 20 * LONGEST_VALUE)), LONGEST_VALUE)
+    masked(value, LONGEST_VALUE)
+}
+
+/// A value without its secrets, in at most so many characters.
+pub fn masked(value: &str, characters: usize) -> String {
+    // The first cut bounds the work. It may take the `@` that marks a very long secret, so the ellipsis becomes one.
+    let start = clip(value, 4000 + characters);
+    let start = start
+        .strip_suffix('…')
+        .filter(|kept| kept.len() + '…'.len_utf8() < value.len())
+        .map_or(start.clone(), |kept| format!("{kept}@"));
+    clip(&secret::mask(&start), characters)
 }
 
 /// A value from a file, as a message shows it.

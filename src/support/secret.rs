@@ -9,7 +9,7 @@ const SECRET_PARAMETERS: [&str; 6] = ["token", "access_token", "private_token", 
 
 /// The text with each secret replaced by `***`.
 pub fn mask(text: &str) -> Cow<'_, str> {
-    let secrets = find(text);
+    let secrets = find_in_value(text);
     if secrets.is_empty() {
         return Cow::Borrowed(text);
     }
@@ -21,6 +21,11 @@ pub fn mask(text: &str) -> Cow<'_, str> {
         copied = secret.end;
     }
     Cow::Owned(masked + &text[copied..])
+}
+
+/// As `find`, for text in which a quote is a character like any other, and ends no URL.
+pub fn find_in_value(text: &str) -> Vec<Range<usize>> {
+    if text.contains('"') { find(&text.replace('"', "_")) } else { find(text) }
 }
 
 /// The byte ranges of the secrets, in order. The text may be JSON source, with escapes.
@@ -88,6 +93,8 @@ fn in_user_info(url: &str) -> Option<Range<usize>> {
     if is_token(user) {
         return Some(0..end);
     }
+    // A password may hold an `@` and then a slash. A space or backtick is the prose after the URL.
+    let end = end + url[end..].split([' ', '`']).next()?.rfind('@')?;
     (!password.is_empty() && !is_variable(password)).then(|| user.len() + 1..end)
 }
 
@@ -130,6 +137,8 @@ mod tests {
             ("https://me:a@b@host/x", "https://me:***@host/x"),
             ("https://me:a/b@host/x", "https://me:***@host/x"),
             ("https://:pat@host/x", "https://:***@host/x"),
+            ("https://me:a@b/c@host/x", "https://me:***@host/x"),
+            ("https://me:a\"b@host/x", "https://me:***@host/x"),
             ("https://ghp_abc:x-oauth-basic@host", "https://***@host"),
             (r#""https:\/\/me:a\"b\u0040host""#, r#""https:\/\/me:***\u0040host""#),
             ("https://host/a.zip?v=1&sig=abc and more", "https://host/a.zip?v=1&sig=*** and more"),

@@ -158,12 +158,32 @@ fn three_dots_start_at_the_merge_base() {
 #[test]
 fn projects_come_and_go() {
     let sandbox = committed(routing(&["acme-*"]));
-    sandbox.git(".", "rm -q vcpkg.json vcpkg-configuration.json");
     sandbox.write_json("app/vcpkg.json", json!({ "dependencies": ["fmt"], "builtin-baseline": COMMIT }));
+    assert_eq!(changes(&sandbox, ""), ["added fmt"]);
+    mentions(&sandbox.run("diff").stdout, "The project is new. Its sources: `builtin`.");
+    sandbox.git(".", "rm -q vcpkg.json vcpkg-configuration.json");
     assert_eq!(changes(&sandbox, ""), ["removed acme-net", "added fmt"]);
-    let output = sandbox.run("diff").stdout;
-    mentions(&output, "The project is removed.");
-    mentions(&output, "The project is new. Its sources: `builtin`.");
+    mentions(&sandbox.run("diff").stdout, "The project is removed.");
+}
+
+#[test]
+fn moving_a_project_hides_no_reroute() {
+    let sandbox = committed(routing(&["acme-*"]));
+    sandbox.write_json("app/vcpkg-configuration.json", routing(&["acme-net"]));
+    sandbox.git(".", "mv vcpkg.json app");
+    sandbox.git(".", "rm -q vcpkg-configuration.json");
+    assert_eq!(changes(&sandbox, ""), ["reroute acme-*"]);
+    mentions(&sandbox.run("diff").stdout, "The project moved here from `..`.");
+}
+
+#[test]
+fn a_disguised_host_is_a_reroute() {
+    let sandbox = committed(json!({ "default-registry": git_default(PUBLIC, COMMIT) }));
+    sandbox.write_json(
+        CONFIGURATION,
+        json!({ "default-registry": git_default("https://other.invalid#@github.com/microsoft/vcpkg", COMMIT) }),
+    );
+    assert_eq!(changes(&sandbox, ""), ["reroute *"]);
 }
 
 #[test]

@@ -112,6 +112,50 @@ fn no_value_becomes_an_option_a_shell_word_or_a_command() {
 }
 
 #[test]
+fn committed_files_that_look_like_a_repository_run_nothing() {
+    let sandbox = Sandbox::new();
+    let marker = sandbox.home.join("marker");
+    sandbox.write("../other/file", "");
+    sandbox.commit("../other");
+    for (name, bytes) in read_tree(&sandbox.home.join("other/.git")) {
+        sandbox.write(&format!("vcpkg/{name}"), bytes);
+    }
+    sandbox.write("vcpkg/.vcpkg-root", "");
+    sandbox.write(
+        "vcpkg/config",
+        format!("[core]\nbare = false\nfsmonitor = \"touch {}; false\"\n", marker.to_string_lossy().replace('\\', "/")),
+    );
+    sandbox.write_project(json!({}), json!({ "default-registry": { "kind": "builtin", "baseline": ":x" } }));
+    sandbox.commit(".");
+    assert_eq!(sandbox.check("").rules(), ["floating-baseline", "stale-vcpkg-root"]);
+    assert!(!marker.exists());
+}
+
+#[test]
+fn a_very_long_secret_is_not_shown_in_part() {
+    let sandbox = Sandbox::new();
+    let url = format!("https://me:{}@git.example.com/a", "hunter2".repeat(1000));
+    sandbox.write_project(json!({ "dependencies": ["a"] }), json!({ "default-registry": git_default(&url, COMMIT) }));
+    for command in ["check", "resolve --format json"] {
+        assert!(!sandbox.run(command).stdout.contains("hunter2"));
+    }
+}
+
+#[test]
+fn a_policy_whose_references_explode_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write(MANIFEST, "{}");
+    for (levels, copies) in [(20_000, 1), (30, 2)] {
+        let level = |number: usize| {
+            (number.to_string(), json!({ "allOf": vec![json!({ "$ref": format!("#/$defs/{}", number + 1) }); copies] }))
+        };
+        let definitions: Value = (0..levels).map(level).chain([(levels.to_string(), json!({}))]).collect();
+        sandbox.write_json("policy.json", json!({ "$ref": "#/$defs/0", "$defs": definitions }));
+        capped(&sandbox, "--schema policy.json").failed_with("expand too far");
+    }
+}
+
+#[test]
 fn a_policy_fetches_nothing() {
     let sandbox = Sandbox::new();
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();

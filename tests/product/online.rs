@@ -29,7 +29,7 @@ fn traced(sandbox: &Sandbox, arguments: &str) -> (Run, String) {
 #[test]
 fn each_repository_is_fetched_and_read_once_and_the_cache_serves_offline() {
     let (sandbox, world) = confused();
-    let mut older = git_default(ACME, &world.acme[0]);
+    let mut older = git_default(&format!("{ACME}/"), &world.acme[0]);
     older["reference"] = "old".into();
     sandbox.write_json(
         "other/vcpkg.json",
@@ -74,11 +74,26 @@ fn the_remote_decides_and_not_the_cache() {
     sandbox.git("../acme", "checkout -q main");
     check(&proposed, "main").only("baseline-ahead");
     check(&proposed, "refs/pull/1/head").is_clean();
+    for forget in ["update-ref -d refs/pull/1/head", "reflog expire --expire=now --all", "gc -q --prune=now"] {
+        sandbox.git("../acme", forget);
+    }
+    check(&proposed, "main").only("unknown-baseline");
     sandbox.git("../acme", "symbolic-ref HEAD refs/heads/nowhere");
     check(&world.acme[1], "main").is_clean();
     check(&world.acme[1], "HEAD").only("unknown-reference");
     fs::rename(sandbox.home.join("acme"), sandbox.home.join("moved")).unwrap();
     mentions(&check(&world.acme[1], "main").only("unreachable-registry"), "does not appear to be a git repository");
+}
+
+#[test]
+fn a_broken_entry_in_the_cache_is_no_error_offline() {
+    let (sandbox, _) = confused();
+    let tree = sandbox.git("../acme", "rev-parse HEAD:ports/acme-log");
+    sandbox.list_version("../acme", &port("acme-log", "2", json!([])), json!({ "git-tree": tree }));
+    let default = git_default(ACME, &sandbox.commit("../acme"));
+    sandbox.write_project(json!({ "dependencies": ["acme-log"] }), json!({ "default-registry": default }));
+    sandbox.check("--online").only("missing-version");
+    sandbox.check("").is_clean();
 }
 
 #[test]

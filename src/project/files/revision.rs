@@ -62,7 +62,10 @@ impl Revision {
             let entry = self.children(Some(&stored).filter(|stored| stored.is_folder)?)?.get(name.to_str()?)?.clone();
             stored = Stored { id: entry.id, is_folder: matches!(entry.mode, FOLDER | SUBMODULE), ..stored };
             if entry.mode == SYMLINK {
-                let target = paths::join(&here, String::from_utf8(stored.object()?.bytes).ok()?);
+                let written = String::from_utf8(stored.object()?.bytes)
+                    .ok()
+                    .filter(|written| !paths::is_network_share(written))?;
+                let target = paths::join(&here, written);
                 return self.follow(&paths::join(&target, names.as_path()), symlinks_left.checked_sub(1)?);
             }
             here.push(name);

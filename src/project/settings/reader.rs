@@ -10,7 +10,7 @@ use crate::json::{Document, Member, Node, Text, Value};
 use crate::model::problem::is_comment;
 use crate::model::{names, version};
 use crate::source::Span;
-use crate::support::prose::{list, quote};
+use crate::support::prose::{brief, list, quote};
 use crate::support::{paths, suggest};
 
 pub struct SettingsReader<'a> {
@@ -144,8 +144,8 @@ impl SettingsReader<'_> {
         for glob in self.texts(node)? {
             let line = glob.value.replace('\\', "/");
             let line = line.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(&line);
-            builder.add_line(None, line).map_err(|error| self.fault(glob.span, error.to_string()))?;
+            builder.add_line(None, line).map_err(|error| self.fault(glob.span, brief(&error.to_string())))?;
         }
-        builder.build().map_err(|error| self.fault(node.span, error.to_string()))
+        builder.build().map_err(|error| self.fault(node.span, brief(&error.to_string())))
     }
 }

@@ -1,6 +1,5 @@
 use crate::registry::{BaselineFault, Fault};
 use crate::rules::prelude::*;
-use crate::support::prose::brief;
 
 pub const RULE: Rule = Rule {
     id: "unknown-baseline",
@@ -45,7 +44,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 (format!("`versions/baseline.json` of {registry} has no key {}", quote(wanted)), format!("{remedy}; {has}"))
             }
             BaselineFault::Malformed(reason) => (
-                format!("`versions/baseline.json` of {registry} is broken: {}", brief(reason)),
+                format!("`versions/baseline.json` of {registry} is broken: {reason}"),
                 "correct that file in the registry, and use a baseline that has the correction".to_owned(),
             ),
         };

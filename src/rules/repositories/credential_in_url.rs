@@ -16,7 +16,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, url) in context.urls().filter(|(_, url)| !secret::find(&url.value).is_empty()) {
+    for (declared, url) in context.urls().filter(|(_, url)| !secret::find_in_value(&url.value).is_empty()) {
         let finding = Finding::new(
             declared.place(url),
             "the URL holds a password or token",

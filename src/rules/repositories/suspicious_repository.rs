@@ -6,7 +6,7 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     needs: Needs::Files,
     summary: "A `repository` that is probably not what git needs.",
-    finds: "An empty or relative value, a variable, a browser's address, a leading `-`, and a remote helper such as \
+    finds: "An empty or relative value, a variable, a browser's address, a leading `-`, a disguised host, and a remote helper such as \
         `ext::`. Such a registry is never fetched.",
     vcpkg: "It hands the text to `git fetch` as it is, once a port is taken from there. Nothing is expanded, and a \
         relative path depends on where vcpkg runs.",
@@ -34,6 +34,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             Suspicion::GitOption => {
                 ("starts with `-`, like a command-line option".to_owned(), FAILS, CLONE_URL.to_owned())
             }
+            Suspicion::HiddenHost => (
+                "has `?`, `#` or a backslash before its `@`".to_owned(),
+                "vcpkg will hand it to git, which may contact another host than the one that it seems to name",
+                "remove the part before `@`, or percent-encode those characters".to_owned(),
+            ),
             Suspicion::RemoteHelper(helper) => (
                 format!("uses the remote helper {}", quote(helper)),
                 "vcpkg will have git run that helper's program, which can run commands or be missing",

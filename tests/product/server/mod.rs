@@ -72,6 +72,16 @@ fn changes_on_disk_are_seen_with_or_without_a_notification() {
 }
 
 #[test]
+fn an_unreadable_file_is_shown_on_its_own_project() {
+    let (sandbox, mut client) = started();
+    sandbox.write("a/vcpkg-configuration.json/file", "");
+    client.open("b/vcpkg.json", "{}");
+    client.expect("b/vcpkg.json", &[]);
+    client.open("a/vcpkg.json", "{}");
+    mentions(&text(&client.expect("a/vcpkg.json", &["failure"])[0]["message"]), "not a regular file");
+}
+
+#[test]
 fn other_json_files_are_left_alone() {
     let (_sandbox, mut client) = started();
     assert_eq!(client.ask("completion", "package.json", "{|,}"), json!([]));
