@@ -1,12 +1,14 @@
 //! The commands and their flags. The doc comments are the text of `--help`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::diff::ChangeKind;
 use crate::model::{names, version};
+use crate::project::discover::is_project_file;
 use crate::report::Format;
+use crate::support::paths;
 
 /// A linter for vcpkg-configuration.json. With no command, it runs `check`.
 #[derive(Parser)]
@@ -183,7 +185,7 @@ pub struct Sources {
 }
 
 fn date(text: &str) -> Result<String, &'static str> {
-    version::is_date(text).then(|| text.to_owned()).ok_or("write a release's date, such as 2024-01-11")
+    version::is_release_date(text).then(|| text.to_owned()).ok_or("write a release's date, such as 2024-01-11")
 }
 
 fn identifier(text: &str) -> Result<String, &'static str> {
@@ -198,6 +200,9 @@ pub fn triplet(text: &str) -> Result<String, &'static str> {
 fn report(text: &str) -> Result<(Format, PathBuf), String> {
     let (format, file) =
         text.split_once('=').filter(|(_, file)| !file.is_empty()).ok_or("write it as in sarif=report.sarif")?;
+    if is_project_file(paths::name(Path::new(file))) {
+        return Err("that would overwrite a project's own file".to_owned());
+    }
     let known = || {
         Format::value_variants()
             .iter()

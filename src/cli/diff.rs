@@ -35,7 +35,10 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
         {
             Ok((mut outcome, compared)) => {
                 outcome.findings.retain(|finding| finding.severity == Severity::Error);
-                projects.extend((outcome.is_project || !compared.notes.is_empty()).then_some(compared));
+                projects.extend(
+                    (outcome.is_project || !compared.notes.is_empty() || !compared.changes.is_empty())
+                        .then_some(compared),
+                );
                 outcomes.push(outcome);
             }
             Err(failure) => failures.push(failure),

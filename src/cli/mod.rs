@@ -8,6 +8,7 @@ mod resolve;
 mod terminal;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -48,7 +49,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     };
     let current_folder = std::env::current_dir();
     let terminal = Terminal::new(current_folder.as_ref().cloned().unwrap_or_default(), arguments.color);
+    let is_command = |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
     let status = match current_folder {
+        Ok(_) if arguments.check.paths.first().is_some_and(is_command) => {
+            Err(Failure::new("a command has to come before every flag")
+                .help("write it as in `vcpkg-lint resolve --online`"))
+        }
         Ok(_) => dispatch(arguments.command.unwrap_or(Command::Check(arguments.check)), &terminal),
         Err(error) => Err(Failure::new(format!("cannot read the current folder: {error}"))),
     };

@@ -13,10 +13,15 @@ use crate::model::problem::Reading;
 use crate::project::Project;
 use crate::project::discover::{Target, is_project_file};
 use crate::project::files::Disk;
+use crate::project::locate::Presence;
 use crate::report::resolutions::{self, Resolved};
 use crate::resolve::{lookup, triplet};
 use crate::support::paths;
 use crate::support::prose::quote;
+
+/// The errors that leave every route as it is, but stop vcpkg all the same.
+const FATAL_RULES: [&str; 4] =
+    ["missing-default-baseline", "missing-overlay", "overlay-is-project", "invalid-baseline"];
 
 pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
     let folder = &terminal.current_folder;
@@ -42,22 +47,27 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
             format!("vcpkg cannot read {} here. `vcpkg-lint check` says why.", supply.router.registries[index].title())
         })
         .collect();
-    let hidden = project
-        .overlays
-        .iter()
-        .filter(|overlay| overlay.gives_ports() && overlay.is_honoured && !overlay.is_verified());
+    let hidden = project.overlays.iter().filter(|overlay| {
+        overlay.gives_ports()
+            && overlay.is_honoured
+            && matches!(overlay.located.presence, Presence::InAbsentSubmodule(_) | Presence::Elsewhere)
+    });
     let hidden = hidden.map(|overlay| {
         format!(
             "The overlay {} cannot be read here, and may supply any name. `vcpkg-lint check` says why.",
             quote(&overlay.written)
         )
     });
+
+    let outcome = checker.without_registries().check_target(&Target::at(&project.folder));
+    let fatal = outcome.iter().flat_map(|outcome| outcome.errors()).find(|finding| FATAL_RULES.contains(&finding.rule));
+    let fatal = fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
     let status = Status::of(false, lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()));
     let resolved = Resolved {
         router: &supply.router,
         ports,
         triplet: named.map(|name| (name.as_str(), triplet::files_of(name, &project, supply.root.as_deref()).collect())),
-        notes: unusable.map(str::to_owned).into_iter().chain(faults).chain(hidden).collect(),
+        notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),
     };
     terminal.print(|view, out| match arguments.format {
         ResolveFormat::Pretty => resolutions::pretty(&resolved, view, out),
@@ -98,5 +108,5 @@ fn unusable(project: &Project) -> Option<&'static str> {
         );
     }
     let has_faults = project.configuration().is_some_and(|parsed| parsed.model.is_refused());
-    has_faults.then_some("The embedded configuration has errors. vcpkg ignores those entries, and so does this answer. `vcpkg-lint check` shows them.")
+    has_faults.then_some("The embedded configuration has errors. vcpkg ignores the faulty keys and values, and so does this answer. `vcpkg-lint check` shows them.")
 }

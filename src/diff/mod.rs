@@ -105,7 +105,13 @@ pub fn compare(
     (old, earlier): (&Checker, &Target),
     (new, target): (&Checker, &Target),
 ) -> Result<ProjectDiff, Failure> {
-    let (old_project, new_project) = (old.workspace.load(earlier)?, new.workspace.load(target)?);
+    let old_project = old.workspace.load(earlier)?;
+    // Adding a portfile to a project must not take it out of the comparison.
+    let new_project = if old_project.documents.is_empty() {
+        new.workspace.load(target)
+    } else {
+        new.workspace.load_as(target, false)
+    }?;
     let (old, new) = (Side::new(old, &old_project), Side::new(new, &new_project));
     let mut changes = Vec::new();
     if old.exists() && new.exists() {

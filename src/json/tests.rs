@@ -87,6 +87,7 @@ fn what_vcpkg_accepts_has_no_slip() {
         assert!(document.is_valid(), "{text}: {:?}", document.slips);
         assert_eq!(document.source.slice(document.root.as_ref().unwrap().span), text);
     }
+    assert!(parse("\u{feff}\u{feff}{}").is_valid());
     assert_eq!(parse(r#""\ud83d\ude80""#).root.unwrap().to_plain(), json!("🚀"));
 }
 

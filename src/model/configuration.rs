@@ -2,7 +2,7 @@
 
 use super::names;
 use super::problem::{Home, Problem, Reader, Reading, Renames, is_comment};
-use super::registry::Registry;
+use super::registry::{Registry, fields};
 use crate::json::{Member, Node, Text, Value};
 use crate::source::Span;
 use crate::support::suggest;
@@ -29,7 +29,7 @@ pub struct Configuration {
     /// The top-level keys that only artifacts use.
     pub artifact_keys: Vec<Text>,
     pub problems: Vec<Problem>,
-    /// Nothing that decides where a name comes from was lost or ignored.
+    /// Nothing that decides where a name comes from was lost.
     pub has_known_routes: bool,
 }
 
@@ -58,12 +58,13 @@ impl Configuration {
                 };
             }
             "registries" => {
-                let items = reader.array(value, "an array of registry objects", Node::is_object);
+                let is_registry = |node: &Node| fields(None, false).iter().any(|field| node.member(field).is_some());
+                let items = reader.array(value, "an array of registry objects", is_registry);
                 let read = |item| reader.object(item).map(|object| Registry::read(reader, object, false));
                 self.registries = items.iter().filter_map(read).collect();
             }
             "overlay-ports" => self.overlay_ports = reader.texts(value),
-            "overlay-triplets" => self.overlay_triplets = reader.texts(value),
+            "overlay-triplets" => self.overlay_triplets = reader.beside_the_routes(|reader| reader.texts(value)),
             "overlay-port-dirs" => {
                 // vcpkg ignores this key, so no value of it is an error.
                 self.overlay_port_dirs = Reader::default().texts(value);
@@ -71,13 +72,11 @@ impl Configuration {
             }
             field if ARTIFACT_FIELDS.contains(&field) => {
                 self.artifact_keys.push(key.clone());
-                let losses = reader.losses;
-                read_artifact_field(reader, member);
-                reader.losses = losses;
+                reader.beside_the_routes(|reader| read_artifact_field(reader, member));
             }
             _ => {
                 let meant = top_level_key_meant(&key.value).map(|field| renames.claim(field));
-                reader.losses += usize::from(meant.is_some_and(|meant| PORT_FIELDS.contains(&meant.key)));
+                // No loss: vcpkg goes on without the key just as we do, and what fails then does fail.
                 reader.report(Problem::UnknownField { key: key.clone(), home: Home::Configuration, meant });
             }
         }

@@ -9,6 +9,7 @@ use super::problem::{Home, Problem, Reader, Renames, is_comment};
 use super::version::{SCHEMES, Scheme, Version};
 use crate::json::{Node, Text};
 use crate::source::Span;
+use crate::support::prose::quote;
 use crate::support::suggest;
 
 pub const EMBEDDING_KEYS: [&str; 2] = ["vcpkg-configuration", "configuration"];
@@ -99,6 +100,20 @@ impl Manifest {
         Self { problems: reader.problems, ..manifest }
     }
 
+    /// The first reason why vcpkg would not load it as a port.
+    pub fn port_fault(&self) -> Option<(Span, String)> {
+        self.problems.iter().find_map(|problem| match problem {
+            Problem::WrongType { span, expected, .. } => Some((*span, format!("a value must be {expected}"))),
+            Problem::Malformed { text, expected } => {
+                Some((text.span, format!("{} is not {expected}", quote(&text.value))))
+            }
+            Problem::MissingField { object, field, owner } => Some((*object, format!("{owner} needs `{field}`"))),
+            Problem::UnknownField { key, .. } => Some((key.span, format!("{} is no known field", quote(&key.value)))),
+            Problem::InvalidPortName(name) => Some((name.span, format!("{} is no port name", quote(&name.value)))),
+            _ => None,
+        })
+    }
+
     pub fn is_named(&self, name: &str) -> bool {
         self.name.as_ref().is_some_and(|own| own.value == name)
     }
@@ -144,7 +159,10 @@ fn read_entry_name(reader: &mut Reader, entry: &Node, owner: &'static str) -> Op
     match entry.get("name") {
         Some(name) => reader.text(name),
         None if entry.is_object() => {
-            reader.missing(entry, "name", owner);
+            // A misspelt key is reported as such.
+            if suggest::nearest("name", entry.members().iter().map(|member| member.key.value.as_str())).is_none() {
+                reader.missing(entry, "name", owner);
+            }
             None
         }
         None => reader.require(entry, "a string or an object", entry.as_text()),

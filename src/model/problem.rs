@@ -123,6 +123,14 @@ impl Reader {
         }
     }
 
+    /// Reads a part that decides no port's source, so that what is lost in it does not count.
+    pub fn beside_the_routes<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let losses = self.losses;
+        let value = read(self);
+        self.losses = losses;
+        value
+    }
+
     pub fn guess<T>(&self, meant: Option<T>) -> Option<T> {
         meant.filter(|_| self.reading == Reading::AsMeant)
     }

@@ -171,6 +171,8 @@ impl Registry {
             present.push(field);
             return reader.guess((form == DraftForm::Ref && can_rename).then_some(field));
         }
+        // The kind is probably what is wrong, and the missing `path` the same fault.
+        present.extend((key.value == "repository").then_some("path"));
         let meant = field_meant(&key.value, allowed).map(|field| renames.claim(field));
         reader.report(Problem::UnknownRegistryField { key: key.clone(), kind: self.kind, is_default, meant });
         reader.guess(meant.filter(|meant| !meant.is_taken).map(|meant| meant.key))

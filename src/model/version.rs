@@ -122,7 +122,12 @@ fn dotted(text: &str) -> Option<Dotted<'_>> {
     })
 }
 
-pub fn is_date(text: &str) -> bool {
+/// Unlike a port's `version-date`, the date of a vcpkg release has a real month and day.
+pub fn is_release_date(text: &str) -> bool {
+    is_date(text) && ("01"..="12").contains(&&text[5..7]) && ("01"..="31").contains(&&text[8..])
+}
+
+fn is_date(text: &str) -> bool {
     let fits = |(index, byte): (usize, u8)| if matches!(index, 4 | 7) { byte == b'-' } else { byte.is_ascii_digit() };
     text.len() == 10 && text.bytes().enumerate().all(fits)
 }

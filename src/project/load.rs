@@ -20,9 +20,13 @@ use crate::support::paths;
 
 impl Workspace {
     pub fn load(&self, target: &Target) -> Result<Project, Failure> {
+        self.load_as(target, self.list(&target.folder).has(PORTFILE))
+    }
+
+    /// A port has no documents. vcpkg itself takes a port for a project if it is run there.
+    pub fn load_as(&self, target: &Target, is_port: bool) -> Result<Project, Failure> {
         let folder = &target.folder;
         let listing = self.list(folder);
-        let is_port = target.file.is_none() && listing.has(PORTFILE);
         let open = |name: &str| {
             let entry = listing.find(name).filter(|_| target.file.is_none() && !is_port);
             entry.map(|entry| self.document(&folder.join(&entry.name))).transpose()
@@ -108,7 +112,11 @@ impl Workspace {
             return unread;
         }
         if let Some(entry) = listing.find(CONFIGURATION).filter(|_| listing.has(PORTFILE)) {
-            unread.extend(content_of(&entry.name).map(|place| (place, Unread::InPort)));
+            unread.extend(
+                self.document(&project.folder.join(&entry.name))
+                    .ok()
+                    .map(|document| (document.start(), Unread::InPort)),
+            );
         }
         if let Some(document) = separate {
             let uses_artifacts = project.configuration().is_some_and(|parsed| {

@@ -8,7 +8,6 @@ use super::workspace::Workspace;
 use crate::finding::Place;
 use crate::json::Document;
 use crate::model::manifest::Manifest;
-use crate::model::problem::Problem;
 use crate::model::{CONTROL, MANIFEST, PORTFILE, control};
 use crate::source::Source;
 use crate::support::paths;
@@ -108,20 +107,7 @@ fn read_manifest(document: &Document) -> Loaded {
         .or_else(|| {
             document.repeated_keys.first().map(|(key, _)| (key.span, format!("{} is repeated", quote(&key.value))))
         })
-        .or_else(|| {
-            manifest.problems.iter().find_map(|problem| match problem {
-                Problem::WrongType { span, expected, .. } => Some((*span, format!("a value must be {expected}"))),
-                Problem::Malformed { text, expected } => {
-                    Some((text.span, format!("{} is not {expected}", quote(&text.value))))
-                }
-                Problem::MissingField { object, field, owner } => Some((*object, format!("{owner} needs `{field}`"))),
-                Problem::UnknownField { key, .. } => {
-                    Some((key.span, format!("{} is no known field", quote(&key.value))))
-                }
-                Problem::InvalidPortName(name) => Some((name.span, format!("{} is no port name", quote(&name.value)))),
-                _ => None,
-            })
-        });
+        .or_else(|| manifest.port_fault());
     let span = fault.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
     let place = span.map_or_else(|| document.start(), |span| document.head(span));
     (manifest, place, fault.map(|(_, reason)| reason))

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::Spec;
 use super::answer::{Answer, Fault};
 use super::copies::LocalCopy;
-use super::database::{self, Baseline, Offer};
+use super::database::{self, Baseline, Offers};
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
 use crate::model::version::Version;
@@ -59,7 +59,7 @@ pub struct Catalog {
 #[derive(Default)]
 pub(super) struct Cache {
     pub releases: Memo<(String, Option<Version>), Answer>,
-    pub offers: Memo<(String, usize), Lookup<Arc<[Offer]>>>,
+    pub offers: Memo<(String, usize), Lookup<Offers>>,
     is_ahead: OnceLock<bool>,
     newest_baseline: OnceLock<Option<Baseline>>,
 }

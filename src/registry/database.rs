@@ -58,8 +58,10 @@ pub fn baseline(all: &Baselines, key: &str) -> Result<Baseline, BaselineFault> {
         .collect())
 }
 
-/// The versions on offer, newest first.
-pub fn offers(bytes: &[u8]) -> Option<Arc<[Offer]>> {
+/// The versions on offer, newest first, or why their list cannot be read.
+pub type Offers = Result<Arc<[Offer]>, String>;
+
+pub fn offers(bytes: &[u8]) -> Offers {
     #[derive(Deserialize)]
     struct List {
         versions: Vec<Entry>,
@@ -74,25 +76,25 @@ pub fn offers(bytes: &[u8]) -> Option<Arc<[Offer]>> {
         git_tree: Option<String>,
         path: Option<String>,
     }
-    let list: List = serde_json::from_slice(without_byte_order_mark(bytes)).ok()?;
+    let list: List =
+        serde_json::from_slice(without_byte_order_mark(bytes)).map_err(|error| brief(&error.to_string()))?;
     let offer = |entry: Entry| Offer {
         version: Version { text: entry.version, port_version: entry.port_version },
         git_tree: entry.git_tree,
         path: entry.path,
     };
-    Some(list.versions.into_iter().map(offer).collect())
+    Ok(list.versions.into_iter().map(offer).collect())
 }
 
-/// A manifest that we cannot read is unknown, not broken: a newer vcpkg may know more than we do.
-pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Manifest> {
-    let manifest = match read(MANIFEST) {
-        Lookup::Found(bytes) => Node::parse_plain(&bytes).ok().map(|node| Manifest::read_port(&node)),
-        Lookup::Unknown => None,
-        Lookup::Absent => match read(CONTROL) {
-            Lookup::Found(bytes) => control::parse(&String::from_utf8_lossy(without_byte_order_mark(&bytes))).ok(),
-            Lookup::Absent => return Lookup::Absent,
-            Lookup::Unknown => None,
-        },
+/// The error says why the file is no manifest at all.
+pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Result<Manifest, String>> {
+    let json = |bytes: Vec<u8>| {
+        Node::parse_plain(&bytes).map(|node| Manifest::read_port(&node)).map_err(|error| error.to_string())
     };
-    manifest.filter(|manifest| manifest.version.is_some()).map_or(Lookup::Unknown, Lookup::Found)
+    match read(MANIFEST) {
+        Lookup::Absent => {
+            read(CONTROL).map(|bytes| control::parse(&String::from_utf8_lossy(without_byte_order_mark(&bytes))))
+        }
+        manifest => manifest.map(json),
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::answer::{Answer, Release};
 use super::catalog::{Catalog, Store};
-use super::database::{self, Offer};
+use super::database::{self, Offer, Offers};
 use crate::git::Lookup;
 use crate::model::version::Version;
 use crate::project::files::{Disk, Files};
@@ -25,9 +25,9 @@ impl Catalog {
         })
     }
 
-    fn offers(&self, name: &str, commit: usize) -> Lookup<Arc<[Offer]>> {
+    fn offers(&self, name: &str, commit: usize) -> Lookup<Offers> {
         self.cache.offers.get(&(name.to_owned(), commit), || {
-            let path = format!("versions/{}-/{name}.json", name.chars().next().unwrap_or_default());
+            let path = list_path(name);
             let bytes = match &self.store {
                 Store::Folder { files, folder } => read(&**files, &folder.join(path)),
                 Store::Root { folder, .. } => read(&Disk, &folder.join(path)),
@@ -36,17 +36,13 @@ impl Catalog {
                 }
                 Store::Nothing => Lookup::Unknown,
             };
-            match bytes {
-                Lookup::Found(bytes) => database::offers(&bytes).map_or(Lookup::Unknown, Lookup::Found),
-                Lookup::Absent => Lookup::Absent,
-                Lookup::Unknown => Lookup::Unknown,
-            }
+            bytes.map(|bytes| database::offers(&bytes))
         })
     }
 
     fn look_up(&self, name: &str, version: &Version) -> Answer {
         let found = (0..2).find_map(|commit| {
-            let Lookup::Found(offers) = self.offers(name, commit) else { return None };
+            let Lookup::Found(Ok(offers)) = self.offers(name, commit) else { return None };
             let index = offers.iter().position(|offer| offer.version == *version)?;
             Some(self.load(name, &offers[index], offers.len() - index - 1))
         });
@@ -56,8 +52,12 @@ impl Catalog {
         found.unwrap_or_else(|| match (&self.store, self.offers(name, 0)) {
             (Store::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => Answer::Unknown,
             (Store::Root { folder, .. }, Lookup::Absent) => from_ports_folder(folder, name, Some(version)),
+            (_, Lookup::Found(Err(reason))) => Answer::Broken {
+                version: version.clone(),
+                reason: format!("`{}` is broken: {reason}", list_path(name)),
+            },
             // The catalog only grows at its top. Below the newest version, even an old root is complete.
-            (Store::Root { .. }, Lookup::Found(offered))
+            (Store::Root { .. }, Lookup::Found(Ok(offered)))
                 if self.is_baseline_ahead()
                     || !offered.first().is_some_and(|newest| {
                         version.compare_loosely(&newest.version).is_some_and(|order| order.is_lt())
@@ -65,7 +65,7 @@ impl Catalog {
             {
                 Answer::NotInRoot { version: Some(version.clone()), upstream: None }
             }
-            (_, Lookup::Found(offered)) => Answer::NoVersion { version: version.clone(), offered },
+            (_, Lookup::Found(Ok(offered))) => Answer::NoVersion { version: version.clone(), offered },
             (_, Lookup::Absent) if self.has_port(name) => {
                 Answer::NoVersion { version: version.clone(), offered: Arc::default() }
             }
@@ -104,8 +104,14 @@ impl Catalog {
         match manifest {
             Lookup::Unknown => Answer::Unknown,
             Lookup::Absent => broken("its entry leads to no `vcpkg.json` or `CONTROL`".to_owned()),
-            Lookup::Found(manifest) => match &manifest.version {
-                Some(version) if *version != offer.version => {
+            Lookup::Found(Err(reason)) => broken(format!("its manifest is broken: {reason}")),
+            // A git registry holds ports for older and newer releases of vcpkg too, whose fields we need not know.
+            Lookup::Found(Ok(manifest)) => match (&manifest.version, manifest.port_fault()) {
+                (_, Some((_, reason))) if matches!(self.store, Store::Folder { .. }) => {
+                    broken(format!("its manifest is broken: {reason}"))
+                }
+                (None, _) => Answer::Unknown,
+                (Some(version), _) if *version != offer.version => {
                     broken(format!("its entry leads to version {}", quote(&version.to_string())))
                 }
                 _ if !manifest.is_named(name) => broken("its entry leads to a port of another name".to_owned()),
@@ -113,6 +119,10 @@ impl Catalog {
             },
         }
     }
+}
+
+fn list_path(name: &str) -> String {
+    format!("versions/{}-/{name}.json", name.chars().next().unwrap_or_default())
 }
 
 pub(super) fn read(files: &dyn Files, path: &Path) -> Lookup<Vec<u8>> {
@@ -125,10 +135,10 @@ pub(super) fn read(files: &dyn Files, path: &Path) -> Lookup<Vec<u8>> {
 
 fn from_ports_folder(root: &Path, name: &str, version: Option<&Version>) -> Answer {
     match database::port(|file| read(&Disk, &root.join("ports").join(name).join(file))) {
-        Lookup::Found(manifest) if version.is_none() || manifest.version.as_ref() == version => {
+        Lookup::Found(Ok(manifest)) if version.is_none() || manifest.version.as_ref() == version => {
             Answer::Found(Release { manifest: Arc::new(manifest), rank: None })
         }
-        Lookup::Unknown => Answer::Unknown,
+        Lookup::Unknown | Lookup::Found(Err(_)) => Answer::Unknown,
         _ => Answer::NotInRoot { version: version.cloned(), upstream: None },
     }
 }

@@ -127,7 +127,8 @@ pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io
         changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
         changes.iter().try_for_each(|change| {
             let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
-            writeln!(out, "| {kind} | {} |", change.message)
+            // A bar ends a cell even inside a code span.
+            writeln!(out, "| {kind} | {} |", change.message.replace('|', "\\u007c"))
         })
     };
     for project in comparison.worth_showing() {

@@ -53,7 +53,7 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
     if let Some((name, files)) = &resolved.triplet {
         writeln!(out, "triplet {}", view.paint(BOLD, name))?;
         if files.is_empty() {
-            row(out, BOLD, "from", "no overlay or vcpkg root at hand, so its platform is told from its name")?;
+            row(out, BOLD, "from", "its name alone: no overlay or vcpkg root at hand has a file for it")?;
         }
         for (index, (file, overlay)) in files.iter().enumerate() {
             let why = overlay.map_or("it is in the vcpkg root".to_owned(), |overlay| {

@@ -34,7 +34,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     if !report.unverified.is_empty() {
         let remedy = match (report.was_online, report.unverified.contains("builtin")) {
-            (true, _) => "It needs a sound address, a checked-out submodule or, for `builtin`, `--vcpkg-root`",
+            (true, _) => {
+                "That takes a sound address and baseline, a checked-out submodule or, for `builtin`, a vcpkg root that has them"
+            }
             (false, true) => "`--vcpkg-root` supplies `builtin`, and `--online` fetches",
             (false, false) => "`--online` fetches remote registries",
         };

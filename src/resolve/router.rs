@@ -83,7 +83,7 @@ impl<'a> Router<'a> {
 
     /// Whether nothing that we cannot see could give a name another source.
     pub fn is_certain(&self) -> bool {
-        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || (overlay.is_honoured && overlay.is_verified());
+        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || !overlay.is_honoured || overlay.is_verified();
         self.project.has_known_routes() && self.project.overlays.iter().all(is_seen)
     }
 

@@ -112,7 +112,7 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
         }
         Cause::Registry(Answer::Broken { version, reason }) => finding(
             format!("{} cannot be loaded from {registry}: {reason}", version_of(version)),
-            "correct the registry's entry with `vcpkg x-add-version --overwrite-version`, or pin another version in `overrides`".to_owned(),
+            "correct the port or its entry in the registry, or pin another version in `overrides`".to_owned(),
         ),
         Cause::Incomparable { minimum, selected } => finding(
             format!("{} cannot be compared with {}, which is chosen already", version_of(minimum), quote(&selected.to_string())),

@@ -66,8 +66,7 @@ pub fn source(text: &str) -> String {
 
 /// A Markdown code span, inside which nothing is markup, a link or a mention.
 pub fn markdown_code(text: &str) -> String {
-    // A bar would end a table cell, and a backtick the span.
-    format!("`{}`", line(text).replace('`', "\\u0060").replace('|', "\\u007c"))
+    format!("`{}`", line(text).replace('`', "\\u0060"))
 }
 
 #[cfg(test)]

@@ -80,7 +80,12 @@ fn find_plain(text: &str) -> Vec<Range<usize>> {
 
 fn in_user_info(url: &str) -> Option<Range<usize>> {
     let authority = url.split('/').next()?;
-    let end = match authority.rfind('@') {
+    // An `@` past the first slash that a host follows ends a password, whatever the text before the slash looks like.
+    let is_before_host = |&at: &usize| {
+        url[at..].split_once('/').is_some_and(|(host, _)| host.contains('.') && !host.contains([' ', '`']))
+    };
+    let late = url.rfind('@').filter(|_| authority.contains(':') && !authority.starts_with('[')).filter(is_before_host);
+    let end = match late.or(authority.rfind('@')) {
         Some(at) => at,
         // People paste passwords that hold a slash. What follows the colon is then no port number.
         None => {
@@ -137,6 +142,8 @@ mod tests {
             ("https://me:a@b@host/x", "https://me:***@host/x"),
             ("https://me:a/b@host/x", "https://me:***@host/x"),
             ("https://:pat@host/x", "https://:***@host/x"),
+            ("https://me@corp.com:a/b@git.example.com/x", "https://me@corp.com:***@git.example.com/x"),
+            ("https://me:12/b@git.example.com/x", "https://me:***@git.example.com/x"),
             ("https://me:a@b/c@host/x", "https://me:***@host/x"),
             ("https://me:a\"b@host/x", "https://me:***@host/x"),
             ("https://ghp_abc:x-oauth-basic@host", "https://***@host"),

@@ -177,6 +177,14 @@ fn moving_a_project_hides_no_reroute() {
 }
 
 #[test]
+fn adding_a_portfile_hides_no_reroute() {
+    let sandbox = committed(routing(&["acme-*"]));
+    sandbox.write_json(CONFIGURATION, routing(&["acme-net"]));
+    sandbox.write("portfile.cmake", "");
+    assert_eq!(changes(&sandbox, ""), ["reroute acme-*"]);
+}
+
+#[test]
 fn a_disguised_host_is_a_reroute() {
     let sandbox = committed(json!({ "default-registry": git_default(PUBLIC, COMMIT) }));
     sandbox.write_json(

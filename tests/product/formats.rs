@@ -136,6 +136,7 @@ fn reports_are_written_beside_the_terminals_output() {
         [sandbox.check("").stdout, sandbox.run("").stdout]
     );
     sandbox.run("--report json=vcpkg.json/a").failed_with("cannot write the report");
+    sandbox.run("--report json=vcpkg.json").failed_with("would overwrite");
     sandbox.run("--report xml=a").failed_with("the formats are");
 }
 

@@ -120,6 +120,38 @@ fn a_failure_is_an_error_only_where_every_install_meets_it() {
 }
 
 #[test]
+fn a_broken_file_in_a_filesystem_registry_is_named() {
+    for (file, content, cause) in [
+        ("versions/a-/a.json", r#"{"versions": [],}"#, "`versions/a-/a.json` is broken"),
+        ("0/vcpkg.json", "{,}", "its manifest is broken"),
+        ("0/vcpkg.json", r#"{"name": "a", "version": "1", "dependecies": []}"#, "`dependecies` is no known field"),
+    ] {
+        let sandbox = with_ports(&[leaf("a")]);
+        sandbox.write_json(MANIFEST, json!({ "dependencies": ["a"] }));
+        sandbox.write(&format!("registry/{file}"), content);
+        mentions(&sandbox.check("").only("missing-version"), cause);
+    }
+}
+
+#[test]
+fn a_key_that_vcpkg_ignores_hides_no_failure() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ports/.gitkeep", "");
+    for key in ["overlay_ports", "overlay-triplet", "overlay-port-dirs"] {
+        sandbox.write_project(json!({ "dependencies": ["a"] }), json!({ "default-registry": null, key: ["ports"] }));
+        assert_eq!(sandbox.check("").rules()[1..], ["unresolved-dependency"]);
+    }
+}
+
+#[test]
+fn resolve_says_when_vcpkg_would_not_get_that_far() {
+    let sandbox = Sandbox::new();
+    sandbox.write_project(json!({}), json!({ "registries": [git_registry(ACME, COMMIT, &["a"])] }));
+    mentions(&sandbox.run("resolve a").stdout, "vcpkg fails before it gets this far");
+    sandbox.run("--online resolve").failed_with("has to come before every flag");
+}
+
+#[test]
 fn a_cycle_ends() {
     let sandbox = with_ports(&[port("a", "1", json!(["b"])), port("b", "1", json!(["a"]))]);
     assert_eq!(plan(&sandbox, json!({ "dependencies": ["a"] }), "x64-linux"), "a@1 b@1");

@@ -96,7 +96,7 @@ fn bad_settings_fail_at_their_place() {
         ("{\n\"allow\": [{\"rule\": \"policy\"}]}", "2:11", "needs a `reason`"),
         (r#"{"exclude": "a"}"#, "1:13", "expected an array"),
         (r#"{"exclude": ["a{"]}"#, "1:14", "a{"),
-        (r#"{"min-vcpkg": "2024"}"#, "1:15", "is not a date"),
+        (r#"{"min-vcpkg": "2024-25-01"}"#, "1:15", "is not a date"),
         (r#"{"schema": "gone.json"}"#, "1:12", "cannot read `gone.json`"),
         (r#"{"triplets": [],}"#, "1:16", "trailing comma"),
         ("", "1:1", "no JSON value"),

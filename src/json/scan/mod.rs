@@ -134,6 +134,11 @@ impl<'a> Scanner<'a> {
         if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {
             return Err(Stop::At(Slip::new(SlipKind::SymlinkAsText, Span::new(0, line.len()))));
         }
+        // vcpkg drops one byte-order mark when it reads the file, and its parser another.
+        if self.peek() == Some('\u{feff}') {
+            self.patch(self.next_character(), " ");
+            self.at = self.next_character().end;
+        }
         self.skip_trivia()?;
         if self.peek().is_none() {
             return Err(Stop::At(Slip::new(SlipKind::NoValue, Span::at(0))));

@@ -109,8 +109,11 @@ impl SettingsReader<'_> {
                     settings.schema = Some((path, self.document.place(value.span)));
                 }
                 _ => {
-                    settings.min_vcpkg =
-                        Some(self.checked(self.text(value)?, version::is_date, "a date, such as `2024-01-11`")?)
+                    settings.min_vcpkg = Some(self.checked(
+                        self.text(value)?,
+                        version::is_release_date,
+                        "a date, such as `2024-01-11`",
+                    )?)
                 }
             }
         }

@@ -25,9 +25,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (what, help) = match staleness {
             Staleness::Old => (
                 "does not have this commit",
-                format!(
-                    "run `git -C \"{root}\" pull`; if that does not bring it, the id is wrong, which `--online` tells"
-                ),
+                format!("run `git -C \"{root}\" pull`; if that does not bring it, the baseline is wrong"),
             ),
             Staleness::Shallow => (
                 "is a shallow clone without this commit",

@@ -28,7 +28,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             None if *kind == Some(Kind::Builtin) && matches!(key.value.as_str(), "repository" | "reference") => {
                 "remove it, as a builtin registry is the local vcpkg root; or make the kind `git`".to_owned()
             }
-            None => format!("remove it, or start it with `$` to make it a comment; the fields are {}", list(fields(*kind, *is_default), "and")),
+            None if *kind == Some(Kind::Filesystem) && key.value == "repository" => "make the kind `git`, or name a local folder in `path` instead".to_owned(),
+None => format!(
+                "remove it, or start it with `$` to make it a comment; the fields are {}", list(fields(*kind, *is_default), "and")),
         };
         let message = format!("{owner} has no field {}", quote(&key.value));
         let fix = meant
