@@ -90,31 +90,34 @@ pub fn overlay_ports(folder: &Path, size: usize) {
     });
 }
 
-/// A vcpkg root of the public catalog's size, in which `port-0` needs 69 others. Gives its path.
+/// A vcpkg root of the public catalog's size, in which `a-0` needs 69 others. Gives its path.
 pub fn catalog(folder: &Path) -> String {
     let git = |arguments: &[&str]| {
-        Job::new(folder, &[&["git", "-c", "user.name=a", "-c", "user.email=a@example.com"], arguments].concat())
-            .output()
-            .unwrap()
+        Job::new(
+            folder,
+            &[&["git", "-c", "gc.auto=0", "-c", "user.name=a", "-c", "user.email=a@example.com"], arguments].concat(),
+        )
+        .output()
+        .unwrap()
     };
     let commit = || [&["init", "-q"][..], &["add", "-A"], &["commit", "-qm", "ports"]].map(git);
     write(&folder.join(".vcpkg-root"), "");
-    for number in 0..70 {
-        let needs: Value = (number + 1..70).take(5).map(|other| format!("port-{other}")).collect();
-        port(&folder.join("ports"), &format!("port-{number}"), &needs);
+    let names: Vec<String> =
+        ('a'..='z').cycle().take(2700).enumerate().map(|(number, letter)| format!("{letter}-{number}")).collect();
+    for (number, name) in names.iter().enumerate() {
+        port(&folder.join("ports"), name, &json!(names[..70].iter().skip(number + 1).take(5).collect::<Vec<_>>()));
     }
     commit();
-    for number in 0..70 {
-        let tree = git(&["rev-parse", &format!("HEAD:ports/port-{number}")]);
+    for line in git(&["ls-tree", "HEAD:ports"]).lines() {
+        let (tree, name) = line.rsplit_once(' ').and_then(|(_, entry)| entry.split_once('\t')).unwrap();
         let versions: Value =
-            (0..30).map(|older| json!({ "git-tree": tree.trim(), "version": format!("1.0.{older}") })).collect();
+            (0..30).map(|older| json!({ "git-tree": tree, "version": format!("1.0.{older}") })).collect();
         write(
-            &folder.join(format!("versions/p-/port-{number}.json")),
+            &folder.join(format!("versions/{}-/{name}.json", &name[..1])),
             &format!("{:#}", json!({ "versions": versions })),
         );
     }
-    let baseline: Value =
-        (0..2700).map(|number| (format!("port-{number}"), json!({ "baseline": "1.0.0", "port-version": 0 }))).collect();
+    let baseline: Value = names.iter().map(|name| (name, json!({ "baseline": "1.0.0", "port-version": 0 }))).collect();
     write(&folder.join("versions/baseline.json"), &format!("{:#}", json!({ "default": baseline })));
     commit();
     git(&["gc", "-q"]);

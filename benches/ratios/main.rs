@@ -29,7 +29,7 @@ fn main() {
 
 fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
     println!(
-        "| {work} | {ours:.1?} | {yardstick:.1?} | {:.3} | {target} |",
+        "| {work} | {ours:.1?} | {yardstick:.1?} | {:.4} | {target} |",
         ours.as_secs_f64() / yardstick.as_secs_f64()
     );
 }
@@ -49,7 +49,7 @@ fn one_project(folder: &Path) {
     if validator.output().is_none() {
         return println!("| The same, against `check-jsonschema` | | not on the PATH | | 0.01 |");
     }
-    let [ours, theirs] = race([&check, &validator], 15);
+    let [ours, theirs] = race([&check, &validator], 31);
     compare("The same, against `check-jsonschema`", ours, theirs, "0.01");
 }
 
@@ -88,7 +88,7 @@ fn scaling(folder: &Path) {
 fn resolve(folder: &Path) {
     let (root, dependencies, label) = match std::env::var("VCPKG_ROOT") {
         Ok(root) => (root, json!(["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"]), "a clone of vcpkg"),
-        Err(_) => (fixtures::catalog(&folder.join("root")), json!(["port-0"]), "a generated catalog"),
+        Err(_) => (fixtures::catalog(&folder.join("root")), json!(["a-0"]), "a generated catalog"),
     };
     let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
     let head = git(&["rev-parse", "HEAD"]).output().unwrap().trim().to_owned();

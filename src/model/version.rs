@@ -35,7 +35,7 @@ impl Version {
     /// `None` where vcpkg cannot compare them: across schemes, and between two different strings.
     pub fn compare(&self, scheme: Scheme, other: &Self, other_scheme: Scheme) -> Option<Ordering> {
         let by_text = match (scheme, other_scheme) {
-            (Scheme::String, Scheme::String) => (self.text == other.text).then_some(Ordering::Equal)?,
+            _ if scheme == other_scheme && self.text == other.text => Ordering::Equal,
             (Scheme::Date, Scheme::Date) => dated(&self.text)?.cmp(&dated(&other.text)?),
             (Scheme::Relaxed | Scheme::Semver, Scheme::Relaxed | Scheme::Semver) => {
                 dotted(&self.text)?.cmp(&dotted(&other.text)?)

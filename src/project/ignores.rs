@@ -1,6 +1,7 @@
 //! `.gitignore` files. A usual one for Visual Studio has hundreds of lines, and compiling them all would take longer
 //! than the whole check. So a line is compiled only once a path has the plain text that the line needs.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -9,48 +10,74 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 /// The ignore files that hold in a folder, innermost first.
 pub struct Ignores {
     folder: PathBuf,
+    text: String,
     lines: Vec<Line>,
     outer: Option<Arc<Ignores>>,
 }
 
 struct Line {
-    text: String,
-    /// Every path that the line matches has these in it.
-    needles: Vec<String>,
-    compiled: OnceLock<Option<Gitignore>>,
+    range: Range<usize>,
+    /// Every path that the line matches has this part of the file's text in it.
+    needle: Range<usize>,
+    compiled: OnceLock<Option<Box<Gitignore>>>,
 }
 
-fn needles(line: &str) -> Vec<String> {
-    // Escapes, alternatives and odd classes are rare, and are simply left to the real matcher.
-    if line.contains(['\\', '{']) || ["[]", "[!]", "[^]"].iter().any(|class| line.contains(class)) {
-        return Vec::new();
+/// The longest run of plain text in a line.
+fn needle(line: &str) -> Range<usize> {
+    let bytes = line.trim_end().as_bytes();
+    let (mut longest, mut start, mut is_in_class) = (0..0, 0, false);
+    for (index, &byte) in bytes.iter().chain(b"/").enumerate() {
+        match byte {
+            // Escapes, alternatives and classes with a `]` in them are rare, and are left to the real matcher.
+            b'\\' | b'{' => return 0..0,
+            b']' if is_in_class && matches!(bytes[index - 1], b'[' | b'!' | b'^') => return 0..0,
+            b']' if is_in_class => is_in_class = false,
+            _ if is_in_class => {}
+            b'[' | b'*' | b'?' | b'/' | b'!' => {
+                is_in_class = byte == b'[';
+                longest = if index - start > longest.len() { start..index } else { longest };
+            }
+            _ => continue,
+        }
+        start = index + 1;
     }
-    let mut is_in_class = false;
-    let separates = move |character: char| {
-        is_in_class |= character == '[';
-        let separates = is_in_class || "*?/!".contains(character);
-        is_in_class &= character != ']';
-        separates
-    };
-    line.trim_end().split(separates).filter(|needle| !needle.is_empty()).map(str::to_owned).collect()
+    longest
 }
 
 impl Ignores {
-    pub fn new(folder: &Path, text: &str, outer: Option<Arc<Self>>) -> Self {
-        let patterns = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
-        let lines =
-            patterns.map(|line| Line { text: line.to_owned(), needles: needles(line), compiled: OnceLock::new() });
-        Self { folder: folder.to_owned(), lines: lines.collect(), outer }
+    pub fn new(folder: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
+        let (mut lines, mut start) = (Vec::new(), 0);
+        for line in text.split('\n') {
+            let pattern = line.trim_end_matches('\r');
+            if !pattern.is_empty() && !pattern.starts_with('#') {
+                let needle = needle(pattern);
+                let (range, needle) = (start..start + pattern.len(), start + needle.start..start + needle.end);
+                lines.push(Line { range, needle, compiled: OnceLock::new() });
+            }
+            start += line.len() + 1;
+        }
+        Self { folder: folder.to_owned(), text, lines, outer }
     }
 
     pub fn ignore(&self, path: &Path, is_folder: bool) -> bool {
         let inner = path.strip_prefix(&self.folder).unwrap_or(path);
         let text = inner.to_string_lossy();
-        let mut candidates =
-            self.lines.iter().rev().filter(|line| line.needles.iter().all(|needle| text.contains(needle.as_str())));
-        let verdict = candidates.find_map(|line| {
+        let mut has_byte = [false; 256];
+        text.bytes().for_each(|byte| has_byte[usize::from(byte)] = true);
+        let may_match = |line: &&Line| {
+            let needle = &self.text[line.needle.clone()];
+            needle.bytes().all(|byte| has_byte[usize::from(byte)]) && text.contains(needle)
+        };
+        let verdict = self.lines.iter().rev().filter(may_match).find_map(|line| {
             // git too passes over a line that is no pattern.
-            let compile = || GitignoreBuilder::new(".").add_line(None, &line.text).ok()?.build().ok();
+            let compile = || {
+                GitignoreBuilder::new(".")
+                    .add_line(None, &self.text[line.range.clone()])
+                    .ok()?
+                    .build()
+                    .ok()
+                    .map(Box::new)
+            };
             let found = line.compiled.get_or_init(compile).as_ref()?.matched(inner, is_folder);
             (!found.is_none()).then(|| found.is_ignore())
         });
@@ -69,11 +96,11 @@ mod tests {
         #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
         #[test]
-        fn it_agrees_with_compiling_every_line(lines in prop::collection::vec(r"!?/?(a|b|\*|\*\*/|\?|/|\[ab\]|\[!a\]|\\a| ){1,4}", 1..4), path in "[ab]{1,2}(/[ab]{1,2}){0,2}") {
+        fn it_agrees_with_compiling_every_line(lines in prop::collection::vec(r"!?/?(a|b|\*|\*\*/|\?|/|\[ab\]|\[!a\]|\\a|\[\]a\]|é| ){1,4}", 1..4), path in "[ab]{1,2}(/[ab]{1,2}){0,2}") {
             let mut builder = GitignoreBuilder::new("/top");
             lines.iter().for_each(|line| drop(builder.add_line(None, line)));
             let path = Path::new("/top").join(path);
-            let lazy = Ignores::new(Path::new("/top"), &lines.join("\n"), None);
+            let lazy = Ignores::new(Path::new("/top"), lines.join("\r\n"), None);
             prop_assert_eq!(lazy.ignore(&path, true), builder.build().unwrap().matched(&path, true).is_ignore());
         }
     }

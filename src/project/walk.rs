@@ -98,6 +98,6 @@ impl Workspace {
 
     fn with_ignore_file(&self, folder: &Path, name: &str, outer: Option<Arc<Ignores>>) -> Option<Arc<Ignores>> {
         let Ok(source) = self.source(&folder.join(name)) else { return outer };
-        Some(Arc::new(Ignores::new(folder, &source.text, outer)))
+        Some(Arc::new(Ignores::new(folder, source.text, outer)))
     }
 }

@@ -38,24 +38,36 @@ pub fn baselines(bytes: &[u8]) -> Result<Baselines, BaselineFault> {
 
 /// The one that git registries use.
 pub fn default_baseline(bytes: &[u8]) -> Result<Baseline, BaselineFault> {
-    baseline(&baselines(bytes)?, "default")
+    #[derive(Deserialize)]
+    struct Usual {
+        default: HashMap<String, BaselineEntry>,
+    }
+    // One pass reads a sound file. Only a faulty one is read again, to say what is wrong with it.
+    match serde_json::from_slice::<Usual>(without_byte_order_mark(bytes)) {
+        Ok(usual) => Ok(versions(usual.default)),
+        Err(_) => baseline(&baselines(bytes)?, "default"),
+    }
 }
 
 pub fn baseline(all: &Baselines, key: &str) -> Result<Baseline, BaselineFault> {
-    #[derive(Deserialize)]
-    struct Entry {
-        baseline: String,
-        #[serde(default, rename = "port-version")]
-        port_version: u32,
-    }
     let keys =
         || all.keys().rev().take(MOST_KEYS_NAMED).filter(|key| !key.starts_with('$')).map(|key| brief(key)).collect();
     let chosen = all.get(key).ok_or_else(|| BaselineFault::NoKey { wanted: key.to_owned(), keys: keys() })?;
-    let entries: HashMap<String, Entry> = serde_json::from_str(chosen.get()).map_err(malformed)?;
-    Ok(entries
+    serde_json::from_str(chosen.get()).map(versions).map_err(malformed)
+}
+
+#[derive(Deserialize)]
+struct BaselineEntry {
+    baseline: String,
+    #[serde(default, rename = "port-version")]
+    port_version: u32,
+}
+
+fn versions(entries: HashMap<String, BaselineEntry>) -> Baseline {
+    entries
         .into_iter()
         .map(|(name, entry)| (name, Version { text: entry.baseline, port_version: entry.port_version }))
-        .collect())
+        .collect()
 }
 
 /// The versions on offer, newest first, or why their list cannot be read.
