@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn relative_paths_use_slashes_and_no_dot() {
-        let base = Path::new("/work/app");
+        let base = Path::new("/home/app");
         assert_eq!(relative(&join(base, "./a/../b/c"), base), "b/c");
         assert_eq!(relative(&join(base, "../ports"), base), "../ports");
         assert_eq!(relative(base, base), ".");
