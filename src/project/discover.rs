@@ -89,7 +89,7 @@ impl Workspace {
         if name == STANDARD_INPUT || is_near_miss(name) {
             return discovery.targets.push(as_configuration);
         }
-        let has_portfile = |above: &&Path| self.files.kind(&above.join(PORTFILE)).is_some();
+        let has_portfile = |above: &&Path| self.has(above, PORTFILE);
         let port = match name {
             CONTROL => Some(folder),
             _ if is_project_file(name) => Some(folder).filter(has_portfile),
@@ -119,8 +119,7 @@ impl Workspace {
     fn users_among(&self, candidates: impl Iterator<Item = Target>, port_folder: &Path) -> Vec<Target> {
         let uses_it = |target: &Target| {
             let homes = self.port_homes.get(&target.folder, || {
-                let has = |name: &str| self.files.kind(&target.folder.join(name)).is_some();
-                let project = (has(MANIFEST) || has(CONFIGURATION)).then(|| self.load(target).ok()).flatten();
+                let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
                 project.iter().flat_map(|project| project.port_homes().cloned()).collect()
             });
             // A project may lie inside its own registry. The projects beside it are then no ports.
@@ -135,11 +134,16 @@ impl Workspace {
 
     /// The nearest project at or above `folder`.
     pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
-        let is_project = |above: &&Path| {
-            let has = |name: &str| self.files.kind(&above.join(name)).is_some();
-            (has(MANIFEST) || has(CONFIGURATION)) && !has(PORTFILE)
-        };
+        let is_project = |above: &&Path| self.has_project_file(above) && !self.has(above, PORTFILE);
         folder.ancestors().find(is_project).map(Target::at)
+    }
+
+    fn has_project_file(&self, folder: &Path) -> bool {
+        self.has(folder, MANIFEST) || self.has(folder, CONFIGURATION)
+    }
+
+    fn has(&self, folder: &Path, name: &str) -> bool {
+        self.files.kind(&folder.join(name)).is_some()
     }
 }
 

@@ -50,7 +50,11 @@ impl Port {
 }
 
 pub fn has_manifest(listing: &Listing) -> bool {
-    listing.find_file(MANIFEST).is_some() || listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL)
+    listing.find_file(MANIFEST).is_some() || has_control(listing)
+}
+
+fn has_control(listing: &Listing) -> bool {
+    listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL)
 }
 
 impl Workspace {
@@ -69,9 +73,7 @@ impl Workspace {
         });
         let declared = manifest.name.as_ref().map(|name| &name.value);
         let fault = match (reason, declared.zip(expected_name)) {
-            _ if json.is_some() && listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL) => {
-                Some(PortFault::BothManifests)
-            }
+            _ if json.is_some() && has_control(&listing) => Some(PortFault::BothManifests),
             (Some(reason), _) => Some(PortFault::BadManifest(reason)),
             (_, Some((declared, expected))) if declared != expected => {
                 Some(PortFault::NameMismatch { declared: declared.clone() })

@@ -46,7 +46,7 @@ pub struct LoadOptions {
 pub struct Workspace {
     pub files: Arc<dyn Files>,
     pub options: LoadOptions,
-    listings: Memo<PathBuf, Result<Arc<Listing>, Arc<io::Error>>>,
+    listings: Memo<PathBuf, Arc<Listing>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
     submodules: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
     pub(super) port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
@@ -81,19 +81,14 @@ impl Workspace {
         Failure { file: Some(path.to_owned()), ..Failure::new(format!("cannot read {}: {error}", self.show(path))) }
     }
 
-    pub fn try_list(&self, folder: &Path) -> Result<Arc<Listing>, Arc<io::Error>> {
-        self.listings
-            .get(folder, || self.files.list(folder).map(|entries| Arc::new(Listing::new(entries))).map_err(Arc::new))
-    }
-
     /// Empty for what is no folder, or cannot be read.
     pub fn list(&self, folder: &Path) -> Arc<Listing> {
-        self.try_list(folder).unwrap_or_default()
+        self.listings.get(folder, || Arc::new(self.files.list(folder).map(Listing::new).unwrap_or_default()))
     }
 
     /// Keeps a listing that the walk has made, so that loading need not make it again.
     pub(super) fn remember(&self, folder: &Path, listing: &Arc<Listing>) {
-        let _ = self.listings.get(folder, || Ok(Arc::clone(listing)));
+        self.listings.get(folder, || Arc::clone(listing));
     }
 
     pub fn source(&self, path: &Path) -> Result<Source, Failure> {

@@ -23,7 +23,7 @@ pub enum Fault {
 #[derive(Clone, Debug)]
 pub enum BaselineFault {
     /// With the newest commit of the reference.
-    NoCommit(Option<String>),
+    NoCommit(String),
     /// With what it is instead: a tree or a blob.
     NotACommit(String),
     NoFile,

@@ -80,7 +80,7 @@ fn open_live(copy: &Arc<LocalCopy>, reference: &str, baseline: Option<&str>) -> 
         return Ok(Catalog { fault, ..Catalog::default() });
     };
     let baseline = baseline.unwrap_or(&tip);
-    let no_commit = Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(Some(tip.clone()))));
+    let no_commit = Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(tip.clone())));
     match copy.repository.object(baseline) {
         Lookup::Found(object) if object.kind == "commit" && copy.is_gone_upstream(baseline) => return Ok(no_commit),
         Lookup::Found(_) => {}
@@ -119,9 +119,9 @@ fn open_from_copies(
 pub(super) fn at_baseline(copy: &Arc<LocalCopy>, baseline: &str, tip: Option<String>, store: Store) -> Option<Catalog> {
     let Lookup::Found(object) = copy.repository.object(baseline) else { return None };
     let commit = if object.kind == "tag" { copy.repository.commit(&object.id)? } else { object.id };
-    let read = match (object.kind.as_str(), || copy.file(&commit, BASELINE_FILE)) {
-        ("blob", _) => Err(BaselineFault::NotACommit(object.kind)),
-        (kind, file) => match file() {
+    let read = match object.kind.as_str() {
+        "blob" => Err(BaselineFault::NotACommit(object.kind)),
+        kind => match copy.file(&commit, BASELINE_FILE) {
             Lookup::Found(bytes) => database::default_baseline(&bytes),
             Lookup::Absent if kind == "tree" => Err(BaselineFault::NotACommit(object.kind)),
             Lookup::Absent => Err(BaselineFault::NoFile),

@@ -3,6 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
 use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -65,7 +66,7 @@ impl Mirror {
     /// Asks from an empty repository, because git does not ask at all for a commit that it has.
     pub fn refuses(&self, commit: &str) -> bool {
         let ask = |empty: &Path| {
-            git::command(empty).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)?;
+            init_bare(empty)?;
             self.online.fetch(empty, &["--depth=1"], &self.url, &[commit])
         };
         tempfile::tempdir_in(paths::parent(&self.folder))
@@ -124,8 +125,7 @@ impl Mirror {
     }
 
     fn initialise(&self, folder: &Path) -> Result<(), FetchError> {
-        let status =
-            git::command(folder).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)?;
+        let status = init_bare(folder)?;
         let write = || {
             status.success().then_some(()).ok_or_else(|| io::Error::other("`git init` failed"))?;
             self.borrowed
@@ -135,4 +135,8 @@ impl Mirror {
         };
         write().map_err(|error| self.cannot_write(error))
     }
+}
+
+fn init_bare(folder: &Path) -> Result<ExitStatus, FetchError> {
+    git::command(folder).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)
 }

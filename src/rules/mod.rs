@@ -119,4 +119,7 @@ mod prelude {
     pub use crate::model::registry::Kind;
     pub use crate::model::{CONFIGURATION, MANIFEST};
     pub use crate::support::prose::{list, quote};
+
+    pub const INSTALLS_NOTHING: &str = "vcpkg will fail and install nothing";
+    pub const FAILS_AT_FIRST_PORT: &str = "vcpkg will fail as soon as it needs a port from there";
 }

@@ -76,8 +76,7 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
         _ => need.entry,
     };
     let finding = |message: String, help: String| {
-        let finding =
-            Finding::new(manifest.place(span), message, "vcpkg will fail and install nothing", help).subject(name);
+        let finding = Finding::new(manifest.place(span), message, INSTALLS_NOTHING, help).subject(name);
         if need.chain.is_empty() || span != need.entry {
             finding
         } else {

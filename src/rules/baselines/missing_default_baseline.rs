@@ -32,7 +32,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         None => "set a `default-registry` with a baseline, or set it to `null`",
     };
     let message = format!("{what} needs a baseline for the default registry, and there is none");
-    out.push(Finding::new(place, message, "vcpkg will fail and install nothing", help));
+    out.push(Finding::new(place, message, INSTALLS_NOTHING, help));
 }
 
 /// What in the project needs a baseline that the default registry lacks.

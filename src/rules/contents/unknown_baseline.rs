@@ -23,9 +23,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (registry, is_filesystem) = (declared.title(), declared.registry.kind == Some(Kind::Filesystem));
         let (message, help) = match fault {
             BaselineFault::NoCommit(newest) => {
-                let newest = newest.as_ref().map(|commit| format!(", such as its newest, `{commit}`")).unwrap_or_default();
                 let fork = if declared.registry.kind == Some(Kind::Builtin) { "; if it is a commit of your fork, pass that clone as `--vcpkg-root`" } else { "" };
-                (format!("{registry} has no commit {}", quote(&at.value)), format!("use a commit that is pushed to this repository{newest}{fork}"))
+                (format!("{registry} has no commit {}", quote(&at.value)), format!("use a commit that is pushed to this repository, such as its newest, `{newest}`{fork}"))
             }
             BaselineFault::NotACommit(kind) => (
                 format!("the baseline is a git {kind}, not a commit"),
@@ -48,9 +47,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "correct that file in the registry, and use a baseline that has the correction".to_owned(),
             ),
         };
-        out.push(
-            Finding::new(declared.place(at), message, "vcpkg will fail as soon as it needs a port from there", help)
-                .subject(&at.value),
-        );
+        out.push(Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(&at.value));
     }
 }

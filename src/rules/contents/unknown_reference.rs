@@ -34,9 +34,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             None => format!("set `reference` to a branch or tag that exists, such as {}", list(branches, "or")),
         };
         let message = format!("{} has no reference {}", declared.title(), quote(reference));
-        out.push(
-            Finding::new(declared.place(at), message, "vcpkg will fail as soon as it needs a port from there", help)
-                .subject(reference),
-        );
+        out.push(Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(reference));
     }
 }

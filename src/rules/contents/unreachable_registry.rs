@@ -40,12 +40,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             _ => continue,
         };
         let Some(at) = declared.registry.address().or(declared.registry.baseline.as_ref()) else { continue };
-        let finding = Finding::new(
-            declared.place(at),
-            format!("{} {what}", declared.title()),
-            "vcpkg will fail as soon as it needs a port from there",
-            help,
-        );
+        let finding =
+            Finding::new(declared.place(at), format!("{} {what}", declared.title()), FAILS_AT_FIRST_PORT, help);
         out.push(finding.subject(declared.location()));
     }
 }

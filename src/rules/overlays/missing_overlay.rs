@@ -25,7 +25,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             (_, OverlayKind::PortDirs) => {
                 "vcpkg ignores this key today, and will fail once the folder is under `overlay-ports`"
             }
-            _ => "vcpkg will fail and install nothing",
+            _ => INSTALLS_NOTHING,
         };
         let message = format!("the overlay {} {what}", quote(&overlay.written));
         out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));

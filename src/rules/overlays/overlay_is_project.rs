@@ -18,8 +18,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.is_project_folder) {
         let message = format!("the overlay {} is the project's own folder", quote(&overlay.written));
         let help = "move the ports into a folder of their own, such as `ports`, and name that";
-        out.push(
-            Finding::new(place.clone(), message, "vcpkg will fail and install nothing", help).subject(&overlay.written),
-        );
+        out.push(Finding::new(place.clone(), message, INSTALLS_NOTHING, help).subject(&overlay.written));
     }
 }

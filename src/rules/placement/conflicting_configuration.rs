@@ -18,7 +18,6 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    const CONSEQUENCE: &str = "vcpkg will fail and install nothing";
     let project = context.project;
     let Some((first, others)) = project.configurations.split_first() else { return };
     let place = |parsed| {
@@ -28,7 +27,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let finding = Finding::new(
             place(other),
             "the project has two configurations",
-            CONSEQUENCE,
+            INSTALLS_NOTHING,
             "merge them, and keep only one",
         );
         out.push(finding.related(place(first), "the other one"));
@@ -40,7 +39,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     {
         let message = "`builtin-baseline` conflicts with the embedded `default-registry`";
         let finding =
-            Finding::new(manifest.document.place(baseline.span), message, CONSEQUENCE, "remove one of the two");
+            Finding::new(manifest.document.place(baseline.span), message, INSTALLS_NOTHING, "remove one of the two");
         out.push(finding.related(manifest.document.place(default_key), "this sets the default too"));
     }
 }
