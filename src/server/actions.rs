@@ -1,5 +1,7 @@
 //! Quick fixes, fix-all, and the action that adds an exception.
 
+use std::cell::LazyCell;
+
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -55,7 +57,10 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         action
     };
     let (checker, target) = (editor.checker(false), Target::at(paths::parent(&source.path)));
-    let project = checker.workspace.load(&target).ok().filter(|_| is_project_file(paths::name(&source.path)));
+    // Editors ask at each move of the cursor, and mostly no finding is there.
+    let project = LazyCell::new(|| {
+        is_project_file(paths::name(&source.path)).then(|| checker.workspace.load(&target).ok()).flatten()
+    });
     let selected = editor.span(source, &range);
     let in_file = || analysis.findings.iter().filter(|finding| finding.place.file() == source.path);
     let is_selected =

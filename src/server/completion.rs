@@ -26,7 +26,7 @@ pub fn complete(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
         return Ok(json!([]));
     };
     let (kind, words) = candidates(editor, source, &cursor).unwrap_or_default();
-    let schema: Value = serde_json::from_str(schemas::CONFIGURATION)?;
+    let schema: Value = if kind == PROPERTY { serde_json::from_str(schemas::CONFIGURATION)? } else { Value::Null };
     let has_colon = source.text[cursor.token.end..].trim_start().starts_with(':');
     let item = |word: String| {
         let quoted = edit::string(&word);
@@ -36,7 +36,7 @@ pub fn complete(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
         without_nulls(json!({
             "label": word,
             "kind": kind,
-            "documentation": described.filter(|_| kind == PROPERTY),
+            "documentation": described,
             // An editor filters by the text in the range, quote included.
             "filterText": if source.slice(cursor.token).starts_with('"') { &quoted } else { &word },
             "textEdit": {
