@@ -121,5 +121,6 @@ mod prelude {
     pub use crate::support::prose::{list, quote};
 
     pub const INSTALLS_NOTHING: &str = "vcpkg will fail and install nothing";
+    pub const FAILS_ON_THIS_MACHINE: &str = "vcpkg will fail on this machine";
     pub const FAILS_AT_FIRST_PORT: &str = "vcpkg will fail as soon as it needs a port from there";
 }

@@ -105,8 +105,8 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
                 Demand::Minimum(None) => "a port's `version>=` asks for it, so use a registry that has it, or pin another version in `overrides`",
                 _ => "name a version that the registry has, exactly as it is published",
             };
-            let versions = offered.iter().take(9).map(|offer| offer.version.to_string());
-            let offer = if offered.is_empty() { "It lists no version at all".to_owned() } else { format!("The newest on offer: {}", list(versions.take(5), "and")) };
+            let versions = offered.iter().take(5).map(|offer| offer.version.to_string());
+            let offer = if offered.is_empty() { "It lists no version at all".to_owned() } else { format!("The newest on offer: {}", list(versions, "and")) };
             finding(format!("{} is not on offer in {registry}", version_of(version)), format!("{remedy}. {offer}"))
         }
         Cause::Registry(Answer::Broken { version, reason }) => finding(
@@ -127,7 +127,7 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
     false => format!("{}update the vcpkg root with `git pull`{doubt}", typo.unwrap_or_default()),
 };
             let message = format!("the vcpkg root does not have {}", version.as_ref().map_or(port.clone(), version_of));
-            Finding { consequence: "vcpkg will fail on this machine".to_owned(), ..finding(message, help) }
+            Finding { consequence: FAILS_ON_THIS_MACHINE.to_owned(), ..finding(message, help) }
         }
         Cause::Registry(Answer::Found(_) | Answer::Unknown) => return None,
     };

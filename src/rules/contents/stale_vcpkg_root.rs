@@ -36,12 +36,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "replace it with `git clone https://github.com/microsoft/vcpkg`".to_owned(),
             ),
         };
-        let finding = Finding::new(
-            declared.place(baseline),
-            format!("the vcpkg root {what}"),
-            "vcpkg will fail on this machine",
-            help,
-        );
+        let finding =
+            Finding::new(declared.place(baseline), format!("the vcpkg root {what}"), FAILS_ON_THIS_MACHINE, help);
         out.push(finding.subject(&baseline.value));
     }
     // Under a baseline that is ahead of the root, `baseline-ahead` has named the one cause of all these.
