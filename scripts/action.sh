@@ -13,8 +13,9 @@ shared=()
 [ "$LINT_ONLINE" != true ] || shared+=(--online)
 [ -z "$LINT_CONFIG" ] || shared+=("--config=$LINT_CONFIG")
 
+[ -z "$LINT_FAIL_ON" ] || shared+=("--fail-on=$LINT_FAIL_ON")
+
 check=(check --format github)
-[ -z "$LINT_FAIL_ON" ] || check+=("--fail-on=$LINT_FAIL_ON")
 [ -z "$LINT_SARIF" ] || check+=("--report=sarif=$LINT_SARIF")
 paths=()
 while IFS= read -r path; do
@@ -28,7 +29,7 @@ status=0
 if [ -n "$LINT_DIFF" ]; then
   diff=(diff --format markdown)
   [ -z "$LINT_DENY" ] || diff+=("--deny=$LINT_DENY")
-  "$lint" "${diff[@]}" "${shared[@]}" -- "$LINT_DIFF" | tee -a "$GITHUB_STEP_SUMMARY" || status=$(($? > status ? $? : status))
+  "$lint" "${diff[@]}" "${shared[@]}" -- "$LINT_DIFF" "${paths[@]}" | tee -a "$GITHUB_STEP_SUMMARY" || status=$(($? > status ? $? : status))
 elif [ -n "$LINT_DENY" ]; then
   echo "::error::The input deny needs the input diff."
   status=2

@@ -25,3 +25,10 @@ expect 1 "**RISK** reroute" action LINT_DENY=reroute
 expect 1 "is duplicated" action LINT_FAIL_ON=warning
 expect 2 "does not exist" action LINT_PATHS='$(touch spliced); --fix'
 test ! -e spliced
+
+# A checkout in a subdirectory, as `path:` of actions/checkout makes it.
+cd ..
+expect 0 "::warning file=my app/vcpkg-configuration.json" action LINT_PATHS=project
+expect 1 "**RISK** reroute" action LINT_PATHS=project LINT_DENY=reroute
+mkdir project/other
+expect 0 "No vcpkg project found" action LINT_PATHS=project/other LINT_DENY=reroute

@@ -35,6 +35,8 @@ pub struct Options {
     pub triplets: Vec<String>,
     pub host_triplet: Option<String>,
     pub vcpkg_root: Option<PathBuf>,
+    /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
+    pub fallback_root: Option<PathBuf>,
 }
 
 type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
@@ -84,7 +86,11 @@ impl Checker {
     }
 
     pub fn supply<'a>(&'a self, project: &'a Project) -> Supply<'a> {
-        let root = self.options.vcpkg_root.clone().or_else(|| self.workspace.root_in_repository(project));
+        let root = self.workspace.vcpkg_root(
+            project,
+            self.options.vcpkg_root.as_deref(),
+            self.options.fallback_root.as_deref(),
+        );
         Supply::new(project, self.registries.as_deref(), &self.triplets, root, self.options.host_triplet.as_deref())
     }
 

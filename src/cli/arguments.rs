@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::diff::ChangeKind;
+use crate::finding::Severity;
 use crate::model::{names, version};
 use crate::project::discover::is_project_file;
+use crate::project::settings::FailOn;
 use crate::report::Format;
 use crate::support::paths;
 
@@ -62,6 +64,17 @@ pub enum Threshold {
     Warning,
     Note,
     Never,
+}
+
+impl Threshold {
+    pub fn level(self) -> FailOn {
+        FailOn(match self {
+            Self::Error => Some(Severity::Error),
+            Self::Warning => Some(Severity::Warning),
+            Self::Note => Some(Severity::Note),
+            Self::Never => None,
+        })
+    }
 }
 
 #[derive(Args)]
@@ -145,6 +158,12 @@ pub struct Diff {
     /// A revision to compare with the work tree, or `A..B` or `A...B` as in git
     #[arg(value_name = "REV", default_value = "HEAD")]
     pub revision: String,
+    /// Files or directories to compare [default: the whole repository]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Exit with 1 if the new side has a finding of this severity or higher
+    #[arg(long, value_name = "LEVEL", default_value = "error")]
+    pub fail_on: Threshold,
     /// Exit with 1 if there is a change of these kinds
     #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
     pub deny: Vec<ChangeKind>,
@@ -167,13 +186,13 @@ pub struct Sources {
     /// How long one fetch may take
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u64).range(1..))]
     pub timeout: u64,
-    /// A clone of vcpkg [default: VCPKG_ROOT, or one inside the repository]
+    /// A clone of vcpkg [default: the one inside the repository, else VCPKG_ROOT]
     #[arg(long, value_name = "DIR")]
     pub vcpkg_root: Option<PathBuf>,
     /// The triplet to walk the dependencies for; repeatable for `check` and `diff`
     #[arg(long, value_name = "NAME", value_parser = triplet)]
     pub triplet: Vec<String>,
-    /// The triplet of host dependencies [default: the usual one for the target]
+    /// The triplet of host dependencies [default: VCPKG_DEFAULT_HOST_TRIPLET, else the usual one for the target]
     #[arg(long, value_name = "NAME", value_parser = triplet)]
     pub host_triplet: Option<String>,
     /// A port overlay, as for vcpkg; repeatable

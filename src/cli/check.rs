@@ -9,12 +9,12 @@ use super::Status;
 use super::arguments::{Check, Threshold};
 use super::terminal::Terminal;
 use crate::check::{Checker, Options, Outcome, Report};
-use crate::finding::{Failure, Fix, Safety, Severity};
+use crate::finding::{Failure, Fix, Safety};
 use crate::fix::{self, Change};
 use crate::model::MANIFEST;
 use crate::project::discover::STANDARD_INPUT;
 use crate::project::files::{Buffers, LARGEST_FILE};
-use crate::project::settings::FailOn;
+
 use crate::report::{self, Format, View, patch, summary};
 use crate::support::paths;
 
@@ -60,12 +60,7 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
 }
 
 fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
-    let fail_on = arguments.fail_on.map(|threshold| match threshold {
-        Threshold::Error => FailOn(Some(Severity::Error)),
-        Threshold::Warning => FailOn(Some(Severity::Warning)),
-        Threshold::Note => FailOn(Some(Severity::Note)),
-        Threshold::Never => FailOn(None),
-    });
+    let fail_on = arguments.fail_on.map(Threshold::level);
     let schema = arguments.schema.as_ref().map(|file| paths::join(folder, file));
     Ok(Options { fail_on, schema, min_vcpkg: arguments.min_vcpkg.clone(), ..arguments.sources.options(folder)? })
 }

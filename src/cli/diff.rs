@@ -1,5 +1,6 @@
 //! `vcpkg-lint diff`.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Status;
@@ -11,11 +12,23 @@ use crate::finding::{Failure, Severity};
 use crate::model::problem::Reading;
 use crate::project::files::Files;
 use crate::report::changes::{self, Comparison};
+use crate::support::paths;
+use crate::support::prose::quote;
 
 pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
-    let sides = revisions::open(&terminal.current_folder, &arguments.revision)?;
-    let options = arguments.sources.options(&terminal.current_folder)?;
+    let folder = &terminal.current_folder;
+    let named: Vec<PathBuf> = arguments.paths.iter().map(|path| paths::join(folder, path)).collect();
     let copies = arguments.sources.copies(false);
+    let sides = revisions::open(named.first().unwrap_or(folder), &arguments.revision, copies.online())?;
+    if let Some(outside) = named.iter().find(|path| !path.starts_with(&sides.root)) {
+        let message =
+            format!("{} is outside the repository of the first path", quote(&paths::relative(outside, folder)));
+        return Err(Failure::new(message).help("run `diff` once for each repository"));
+    }
+    let paths = if named.is_empty() { vec![sides.root.clone()] } else { named };
+    let options = arguments.sources.options(folder)?;
+    let fail_on = arguments.fail_on.level();
+    let least_shown = fail_on.0.unwrap_or(Severity::Error);
     let checker = |files: &Arc<dyn Files>, reading: Reading, is_history: bool| {
         let mut options = options.clone();
         options.load.reading = reading;
@@ -26,7 +39,7 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     let (old, new) =
         (checker(&sides.old, Reading::AsVcpkgDoes, true), checker(&sides.new, Reading::AsVcpkgDoes, false));
 
-    let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &sides.root);
+    let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &paths);
     let (mut projects, mut outcomes) = (Vec::new(), Vec::new());
     for (earlier, target) in &pairs {
         match linter
@@ -34,7 +47,7 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
             .and_then(|outcome| Ok((outcome, diff::compare((&old, earlier), (&new, target))?)))
         {
             Ok((mut outcome, compared)) => {
-                outcome.findings.retain(|finding| finding.severity == Severity::Error);
+                outcome.findings.retain(|finding| finding.severity >= least_shown);
                 projects.extend(
                     (outcome.is_project || !compared.notes.is_empty() || !compared.changes.is_empty())
                         .then_some(compared),
@@ -44,6 +57,7 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
             Err(failure) => failures.push(failure),
         }
     }
+    sides.require_complete()?;
     failures.extend(linter.take_failures());
     projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
     let is_denied =
@@ -59,5 +73,5 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
         })?;
     }
     failures.iter().for_each(|failure| terminal.fail(failure));
-    Ok(Status::of(!failures.is_empty(), is_denied || !findings.is_empty()))
+    Ok(Status::of(!failures.is_empty(), is_denied || (fail_on.0.is_some() && !findings.is_empty())))
 }

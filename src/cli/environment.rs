@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::arguments::Sources;
+use super::arguments::{self, Sources};
 use super::terminal;
 use crate::check::Options;
 use crate::finding::Failure;
+use crate::git::Online;
 use crate::project::vcpkg_root::is_vcpkg_root;
 use crate::project::workspace::{LoadOptions, OutsideOverlays};
-use crate::registry::{Copies, Online};
+use crate::registry::Copies;
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -29,7 +30,8 @@ pub fn from_variables(current_folder: &Path) -> Options {
     let root = env::var_os("VCPKG_ROOT").filter(|root| !root.is_empty()).map(|root| paths::join(current_folder, root));
     Options {
         load: LoadOptions { current_folder: current_folder.to_owned(), environment, ..LoadOptions::default() },
-        vcpkg_root: root.filter(|root| is_vcpkg_root(root)),
+        fallback_root: root.filter(|root| is_vcpkg_root(root)),
+        host_triplet: env::var("VCPKG_DEFAULT_HOST_TRIPLET").ok().and_then(|name| arguments::triplet(&name).ok()),
         ..Options::default()
     }
 }
@@ -47,7 +49,11 @@ impl Sources {
         options.load.flags.ports.clone_from(&self.overlay_ports);
         options.load.flags.triplets.clone_from(&self.overlay_triplets);
         options.load.settings_file = self.config.as_ref().map(|file| paths::join(current_folder, file));
-        Ok(Options { triplets: self.triplet.clone(), host_triplet: self.host_triplet.clone(), ..options })
+        Ok(Options {
+            triplets: self.triplet.clone(),
+            host_triplet: self.host_triplet.clone().or(options.host_triplet),
+            ..options
+        })
     }
 
     pub fn copies(&self, is_quiet: bool) -> Arc<Copies> {

@@ -50,7 +50,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let hidden = project.overlays.iter().filter(|overlay| {
         overlay.gives_ports()
             && overlay.is_honoured
-            && matches!(overlay.located.presence, Presence::InAbsentSubmodule(_) | Presence::Elsewhere)
+            && !matches!(overlay.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
     });
     let hidden = hidden.map(|overlay| {
         format!(
@@ -66,7 +66,8 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let resolved = Resolved {
         router: &supply.router,
         ports,
-        triplet: named.map(|name| (name.as_str(), triplet::files_of(name, &project, supply.root.as_deref()).collect())),
+        triplet: named
+            .map(|name| (name.as_str(), triplet::files_of(name, &project, supply.root.folder.as_deref()).collect())),
         notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),
     };
     terminal.print(|view, out| match arguments.format {

@@ -118,6 +118,7 @@ pub fn compare(
         let classes = routes::classes(&old, &new);
         changes.extend(routes::reroutes(&classes, &old, &new));
         changes.extend(pins::moved(&classes, &old, &new));
+        changes.extend(pins::moved_submodule(&old, &new));
     }
     changes.extend(versions::changed(&old, &new));
     changes.sort_by_key(|change| (!change.is_risk, change.kind));

@@ -1,7 +1,7 @@
 //! Decides which project of the old side each one of the new side is compared with.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::PathBuf;
 
 use crate::check::Checker;
 use crate::finding::Failure;
@@ -9,11 +9,16 @@ use crate::project::Project;
 use crate::project::discover::Target;
 
 /// The old and the new target of each project. They differ only where it moved.
-pub fn pairs(old: &Checker, new: &Checker, root: &Path) -> (Vec<(Target, Target)>, Vec<Failure>) {
-    // A project that a changed `.gitignore` hides on one side is still compared.
+pub fn pairs(old: &Checker, new: &Checker, paths: &[PathBuf]) -> (Vec<(Target, Target)>, Vec<Failure>) {
     let (mut targets, mut failures) = (BTreeSet::new(), Vec::new());
+    // A path may exist on one side only. One that neither side has fails on the new side.
+    let has = |checker: &Checker, path: &PathBuf| checker.workspace.files.kind(path).is_some();
+    let existing = |checker: &Checker| -> Vec<PathBuf> {
+        let is_wanted = |path: &&PathBuf| has(checker, path) || (std::ptr::eq(checker, new) && !has(old, path));
+        paths.iter().filter(is_wanted).cloned().collect()
+    };
     for checker in [old, new] {
-        let discovery = checker.workspace.discover(&[root.to_owned()]);
+        let discovery = checker.workspace.discover(&existing(checker));
         let results = checker.without_registries().check_targets(&discovery.targets);
         // The failure of a project that does not load comes up again when it is compared.
         let kept: BTreeSet<&Target> = results.iter().flatten().map(|outcome| &outcome.target).collect();

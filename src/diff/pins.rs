@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::routes::{Class, folder_identity};
 use super::{Change, ChangeKind, Side};
+use crate::git::Repository;
 use crate::json::Text;
 use crate::model::names;
 use crate::model::registry::Kind;
 use crate::model::repository::{self, PUBLIC_CATALOG};
 use crate::project::Declared;
 use crate::resolve::router::Router;
+use crate::support::paths;
 use crate::support::prose::{count, list, quote};
 
 /// Equal for registries whose pins are points in one history.
@@ -79,6 +81,25 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
     let mut seen = HashSet::new();
     changes.retain(|change| seen.insert(change.message.clone()));
     changes
+}
+
+pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
+    let pin = |side: &Side<'_>| side.supply.root.submodule.as_ref().map(|submodule| submodule.commit.clone());
+    let (from, to) = Some((pin(old), pin(new))).filter(|(from, to)| from != to)?;
+    let submodule = new.supply.root.submodule.as_ref().or(old.supply.root.submodule.as_ref())?;
+    let distance = from.as_ref().zip(to.as_ref()).and_then(|(from, to)| {
+        let repository = Repository::new(new.supply.root.folder.as_ref()?.join(".git"));
+        repository.commits_ahead(to, from).zip(repository.commits_ahead(from, to))
+    });
+    let path = paths::relative(&submodule.folder, paths::parent(submodule.place.file()));
+    let message = format!(
+        "the vcpkg submodule {}: {} to {}{}.",
+        quote(&path),
+        short(from.as_ref()),
+        short(to.as_ref()),
+        direction(distance)
+    );
+    Some(Change::new(ChangeKind::Baseline, &path, from, to, message))
 }
 
 fn direction(distance: Option<(usize, usize)>) -> String {

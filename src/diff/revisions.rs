@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::finding::Failure;
-use crate::git::{self, Repository};
-use crate::project::files::{Disk, Files, Revision};
+use crate::git::{self, Online, Repository, WorkTree};
+use crate::project::files::{Disk, Files, Revision, SparseCheckout};
 use crate::support::prose::quote;
 
 const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history (`fetch-depth: 0`, `GIT_DEPTH: 0`)";
@@ -15,9 +15,21 @@ pub struct Sides {
     pub root: PathBuf,
     pub old: Arc<dyn Files>,
     pub new: Arc<dyn Files>,
+    revisions: Vec<Arc<Revision>>,
 }
 
-pub fn open(folder: &Path, range: &str) -> Result<Sides, Failure> {
+impl Sides {
+    /// A file that could not be read must not count as absent or unchanged.
+    pub fn require_complete(&self) -> Result<(), Failure> {
+        if !self.revisions.iter().any(|revision| revision.lacks_objects()) {
+            return Ok(());
+        }
+        let failure = Failure::new("this partial clone is missing files that the comparison needs");
+        Err(failure.help("pass `--online` to fetch them, or clone without `--filter`"))
+    }
+}
+
+pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides, Failure> {
     let root = git::work_tree_of(folder).ok_or_else(|| {
         Failure::new("this folder is in no git repository").help("`diff` compares git revisions: run it inside a clone")
     })?;
@@ -47,7 +59,18 @@ pub fn open(folder: &Path, range: &str) -> Result<Sides, Failure> {
         (None, Some((old, new))) => (commit(old)?, Some(commit(new)?)),
         (None, None) => (commit(range)?, None),
     };
-    let at =
-        |commit: String| Arc::new(Revision::new(root.to_owned(), Arc::clone(&repository), commit)) as Arc<dyn Files>;
-    Ok(Sides { root: root.to_owned(), old: at(old), new: new.map_or_else(|| Arc::new(Disk) as Arc<dyn Files>, at) })
+    let mut revisions = Vec::new();
+    let mut at = |commit: String| {
+        let revision = Arc::new(Revision::new(root.to_owned(), Arc::clone(&repository), commit, online));
+        revisions.push(Arc::clone(&revision));
+        revision as Arc<dyn Files>
+    };
+    let new = match new {
+        Some(new) => at(new),
+        None => match (WorkTree { top: root }).left_out() {
+            left_out if left_out.is_empty() => Arc::new(Disk) as Arc<dyn Files>,
+            left_out => Arc::new(SparseCheckout::new(at(commit("HEAD")?), &left_out)),
+        },
+    };
+    Ok(Sides { root: root.to_owned(), old: at(old), new, revisions })
 }

@@ -10,12 +10,20 @@ use crate::support::paths;
 pub fn replace(change: &Change) -> io::Result<()> {
     // The link's target is replaced, so that a symlink stays one.
     let path = fs::canonicalize(&change.before.path)?;
-    let permissions = fs::metadata(&path)?.permissions();
+    let metadata = fs::metadata(&path)?;
+    let permissions = metadata.permissions();
     if permissions.readonly() {
         return Err(io::Error::other("it is read-only"));
     }
     let mut replacement = tempfile::Builder::new().prefix(".vcpkg-lint").tempfile_in(paths::parent(&path))?;
     replacement.write_all(&change.after)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away. Anyone else can at most keep the group.
+        let _ = fchown(replacement.as_file(), Some(metadata.uid()), Some(metadata.gid()))
+            .or_else(|_| fchown(replacement.as_file(), None, Some(metadata.gid())));
+    }
     replacement.as_file().set_permissions(permissions)?;
     replacement.as_file().sync_all()?;
     if Disk.read(&path)? != change.before.original() {

@@ -1,13 +1,17 @@
 //! Runs the `git` program. No value from a file reaches it but after `--` or on standard input.
 
 mod batch;
+mod fetch;
 mod repository;
+mod work_tree;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 pub use batch::{Object, TreeEntry};
+pub use fetch::{FetchError, Online};
 pub use repository::{Lookup, Repository};
+pub use work_tree::WorkTree;
 
 /// What git sets for a hook. Each would turn a call on a registry into one on the user's repository.
 const HOOK_VARIABLES: [&str; 14] = [

@@ -1,5 +1,6 @@
 //! Tree to typed values. Reading is lenient: it keeps what is sound, and returns the rest as plain problems.
 
+pub mod cmake;
 pub mod configuration;
 pub mod control;
 pub mod manifest;

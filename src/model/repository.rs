@@ -7,7 +7,7 @@ pub const PUBLIC_CATALOG: &str = "https://github.com/microsoft/vcpkg";
 #[derive(Debug, PartialEq, Eq)]
 pub enum Address<'a> {
     Remote,
-    /// An absolute path, or a `file:` URL's.
+    /// An absolute path, a path that starts with `~`, or the path of a `file:` URL.
     Local(String),
     /// Never handed to git.
     Suspicious(Suspicion<'a>),
@@ -48,7 +48,8 @@ pub fn classify(repository: &str) -> Address<'_> {
         _ if repository.starts_with('-') || repository.contains("://-") => Suspicion::GitOption,
         _ if repository.trim() != repository || repository.contains(char::is_control) => Suspicion::Spaces,
         _ if hides_its_host(repository) => Suspicion::HiddenHost,
-        _ if has_variable(&secret::mask(repository)) || repository.starts_with('~') => Suspicion::Variable,
+        _ if has_variable(&secret::mask(repository)) => Suspicion::Variable,
+        _ if repository.starts_with('~') => return Address::Local(repository.to_owned()),
         _ => match (
             helper.filter(is_helper_name).or(scheme(repository).filter(|name| matches!(*name, "ext" | "fd"))),
             browser_address(repository),

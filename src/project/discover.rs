@@ -6,7 +6,8 @@ use super::files::{EntryKind, Listing};
 use super::settings::SETTINGS;
 use super::workspace::Workspace;
 use crate::finding::Failure;
-use crate::model::{CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
+use crate::model::{BASELINE_FILE, CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
+use crate::source::Source;
 use crate::support::{paths, suggest};
 
 /// The file name of standard input, where the user gives it none.
@@ -51,9 +52,9 @@ pub fn is_near_miss(name: &str) -> bool {
 }
 
 /// Whether a folder has anything to check. In a port, that is only a configuration, which vcpkg would not read.
-pub(super) fn is_worth_checking(listing: &Listing) -> bool {
+pub(super) fn is_worth_checking(listing: &Listing, is_repository_top: impl Fn() -> bool) -> bool {
     listing.has(CONFIGURATION)
-        || (!listing.has(PORTFILE)
+        || ((!listing.has(PORTFILE) || is_repository_top())
             && (listing.has(MANIFEST) || listing.entries().iter().any(|entry| is_near_miss(&entry.name))))
 }
 
@@ -69,6 +70,13 @@ impl Workspace {
                     discovery.failures.push(Failure::new(format!("{} does not exist", self.show(path))))
                 }
                 _ => self.discover_from_file(path, &mut discovery),
+            }
+        }
+        let targets = std::mem::take(&mut discovery.targets);
+        for target in &targets {
+            match self.projects_linking_to(target, &targets) {
+                linking if linking.is_empty() => discovery.targets.push(target.clone()),
+                linking => discovery.targets.extend(linking),
             }
         }
         discovery.targets.sort_unstable();
@@ -87,9 +95,16 @@ impl Workspace {
         }
         let as_configuration = Target { folder: folder.to_owned(), file: Some(path.to_owned()) };
         if name == STANDARD_INPUT || is_near_miss(name) {
-            return discovery.targets.push(as_configuration);
+            // Hooks pass files by name, and a script can be called `vcpkg-config`.
+            let is_other_text = |source: Source| !source.text.trim_start().starts_with(['{', '/']);
+            let is_script =
+                name != STANDARD_INPUT && !name.ends_with(".json") && self.source(path).is_ok_and(is_other_text);
+            return discovery.targets.extend((!is_script).then_some(as_configuration));
         }
-        let has_portfile = |above: &&Path| self.has(above, PORTFILE);
+        let has_portfile = |above: &&Path| self.has(above, PORTFILE) && self.is_port(above);
+        if name == PORTFILE && !has_portfile(&folder) {
+            return discovery.targets.push(Target::at(folder));
+        }
         let port = match name {
             CONTROL => Some(folder),
             _ if is_project_file(name) => Some(folder).filter(has_portfile),
@@ -115,26 +130,57 @@ impl Workspace {
         discovery.targets.extend(users);
     }
 
+    /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
+    pub fn is_port(&self, folder: &Path) -> bool {
+        let listing = self.list(folder);
+        if !listing.has(PORTFILE) || !(listing.has(CONFIGURATION) || self.is_repository_top(folder)) {
+            return listing.has(PORTFILE);
+        }
+        let is_in_registry = || folder.ancestors().skip(2).take(2).any(|above| self.has(above, BASELINE_FILE));
+        let mut projects = folder.ancestors().skip(1).filter(|above| self.has_project_file(above));
+        is_in_registry() || projects.any(|above| self.takes_ports_from(&Target::at(above), folder))
+    }
+
+    /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.
+    fn projects_linking_to(&self, target: &Target, found: &[Target]) -> Vec<Target> {
+        if self.list(&target.folder).has(MANIFEST)
+            || target.file.as_ref().is_some_and(|file| paths::name(file) == STANDARD_INPUT)
+        {
+            return Vec::new();
+        }
+        let shared = self.files.canonical(&target.folder);
+        let links_here = |other: &&Target| {
+            let listing = self.list(&other.folder);
+            listing.find(CONFIGURATION).filter(|entry| entry.is_symlink && listing.has(MANIFEST)).is_some_and(|entry| {
+                let file = self.files.canonical(&other.folder.join(&entry.name));
+                paths::parent(&file) == shared
+                    && target.file.as_ref().is_none_or(|named| paths::name(named) == paths::name(&file))
+            })
+        };
+        let in_repository = self.repository_root(&target.folder).map(|top| self.projects_below(&top));
+        in_repository.as_deref().unwrap_or(found).iter().filter(links_here).cloned().collect()
+    }
+
     /// The candidates that take ports from a folder at or above `port_folder`.
     fn users_among(&self, candidates: impl Iterator<Item = Target>, port_folder: &Path) -> Vec<Target> {
-        let uses_it = |target: &Target| {
-            let homes = self.port_homes.get(&target.folder, || {
-                let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
-                project.iter().flat_map(|project| project.port_homes().cloned()).collect()
-            });
-            // A project may lie inside its own registry. The projects beside it are then no ports.
-            let holds = |home: &PathBuf| {
-                port_folder.starts_with(home)
-                    && (!target.folder.starts_with(home) || self.list(port_folder).has(PORTFILE))
-            };
-            homes.iter().any(holds)
+        candidates.filter(|target| self.takes_ports_from(target, port_folder)).collect()
+    }
+
+    fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
+        let homes = self.port_homes.get(&target.folder, || {
+            let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
+            project.iter().flat_map(|project| project.port_homes().cloned()).collect()
+        });
+        // A project may lie inside its own registry. The projects beside it are then no ports.
+        let holds = |home: &PathBuf| {
+            port_folder.starts_with(home) && (!target.folder.starts_with(home) || self.list(port_folder).has(PORTFILE))
         };
-        candidates.filter(uses_it).collect()
+        homes.iter().any(holds)
     }
 
     /// The nearest project at or above `folder`.
     pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
-        let is_project = |above: &&Path| self.has_project_file(above) && !self.has(above, PORTFILE);
+        let is_project = |above: &&Path| self.has_project_file(above) && !self.is_port(above);
         folder.ancestors().find(is_project).map(Target::at)
     }
 

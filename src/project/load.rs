@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::discover::{Target, is_near_miss};
 use super::files::Listing;
+use super::locate::Presence;
 use super::overlay::{Origin, Overlay, OverlayKind, triplets_in};
 use super::workspace::{OutsideOverlays, Workspace};
 use super::{Parsed, Project, Unread};
@@ -15,12 +16,12 @@ use crate::model::configuration::{self, Configuration};
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Reading;
 use crate::model::registry::{Kind, Registry};
-use crate::model::{CONFIGURATION, MANIFEST, PORTFILE, ROOT_MARKER};
+use crate::model::{CONFIGURATION, MANIFEST, ROOT_MARKER};
 use crate::support::paths;
 
 impl Workspace {
     pub fn load(&self, target: &Target) -> Result<Project, Failure> {
-        self.load_as(target, self.list(&target.folder).has(PORTFILE))
+        self.load_as(target, self.is_port(&target.folder))
     }
 
     /// A port has no documents. vcpkg itself takes a port for a project if it is run there.
@@ -111,7 +112,7 @@ impl Workspace {
         if target.file.is_some() {
             return unread;
         }
-        if let Some(entry) = listing.find(CONFIGURATION).filter(|_| listing.has(PORTFILE)) {
+        if let Some(entry) = listing.find(CONFIGURATION).filter(|_| project.documents.is_empty()) {
             unread.extend(
                 self.document(&project.folder.join(&entry.name))
                     .ok()
@@ -184,7 +185,7 @@ impl Workspace {
             }
             if overlay.is_project_folder || overlay.repeats.is_some() {
                 overlay.ports = Arc::default();
-            } else if overlay.kind == OverlayKind::Triplets && overlay.is_verified() {
+            } else if overlay.kind == OverlayKind::Triplets && overlay.located.presence == Presence::Folder {
                 overlay.triplets = triplets_in(&self.list(&overlay.located.path)).map(str::to_owned).collect();
             }
         }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::EntryKind;
 use super::workspace::Workspace;
+use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
 
 /// Suggestions come from a folder's first entries only. Many misses in a large folder would take quadratic time.
@@ -16,6 +17,10 @@ pub enum Presence {
     /// With the path that a near name would give.
     Missing(Option<String>),
     InAbsentSubmodule(PathBuf),
+    /// It is absent, and git ignores it, so the build probably creates it.
+    Ignored,
+    /// It has a placeholder such as `@NAME@`, which CMake's `configure_file` replaces.
+    Template,
     /// An absolute path of another system, or a network share.
     Elsewhere,
 }
@@ -26,6 +31,12 @@ pub struct Located {
     pub presence: Presence,
     /// The path with `/` and the disk's letter case, where that differs from what was written.
     pub portable: Option<String>,
+}
+
+fn has_placeholder(written: &str) -> bool {
+    let is_name =
+        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    written.split('@').skip(1).take(written.matches('@').count().saturating_sub(1)).any(is_name)
 }
 
 impl Workspace {
@@ -39,6 +50,11 @@ impl Workspace {
         }
         let mut names: Vec<String> = slashed.split('/').map(str::to_owned).collect();
         let (path, presence) = self.follow(base, &mut names);
+        let presence = match presence {
+            Presence::Missing(_) if has_placeholder(written) => Presence::Template,
+            Presence::Missing(None) if !has_variable(written) && self.is_ignored(&path) => Presence::Ignored,
+            presence => presence,
+        };
         Located { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
     }
 
@@ -97,7 +113,7 @@ impl Workspace {
         reached.ancestors().find_map(|folder| {
             let submodules = Some(self.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
             path.ancestors()
-                .find(|above| submodules.contains(*above) && self.list(above).entries().is_empty())
+                .find(|above| submodules.contains_key(*above) && self.list(above).entries().is_empty())
                 .map(Path::to_owned)
         })
     }

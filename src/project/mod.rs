@@ -2,6 +2,7 @@
 
 pub mod discover;
 pub mod files;
+mod ignored;
 mod ignores;
 mod load;
 pub mod locate;
@@ -9,6 +10,7 @@ pub mod overlay;
 pub mod policy;
 pub mod port;
 pub mod settings;
+mod submodules;
 pub mod vcpkg_root;
 mod walk;
 pub mod workspace;
@@ -97,6 +99,11 @@ impl Declared<'_> {
             None if self.registry.kind == Some(Kind::Builtin) => "the builtin registry".to_owned(),
             None => "a registry without an address".to_owned(),
         }
+    }
+
+    /// The builtin registry without a baseline. vcpkg then uses the root's `ports` as a last overlay.
+    pub fn is_unpinned(&self) -> bool {
+        self.is_implicit && self.registry.baseline.is_none()
     }
 
     pub fn is_public_catalog(&self) -> bool {

@@ -49,6 +49,8 @@ pub struct Overlay {
     /// The same for every way to write its folder.
     pub identity: PathBuf,
     pub is_project_folder: bool,
+    /// The directory exists, but git ignores it or its ports, so the build may put others there.
+    pub is_ignored: bool,
     /// False for `overlay-port-dirs`, unless the draft is switched on.
     pub is_honoured: bool,
     /// The index of an earlier overlay of this kind that is the same folder.
@@ -82,7 +84,7 @@ impl Overlay {
 
     /// Whether we can see all that it holds.
     pub fn is_verified(&self) -> bool {
-        self.located.presence == Presence::Folder && !self.is_project_folder
+        self.located.presence == Presence::Folder && !self.is_project_folder && !self.is_ignored
     }
 
     /// Where it was named.
@@ -108,7 +110,12 @@ impl Workspace {
     /// An overlay that a file names, relative to that file.
     pub(super) fn written_overlay(&self, kind: OverlayKind, origin: Origin, written: &str, place: Place) -> Overlay {
         let located = self.locate(paths::parent(place.file()), written);
-        Overlay { place: Some(place), ..self.overlay(kind, origin, written, located) }
+        let is_ignored = located.presence == Presence::Folder
+            && match kind {
+                OverlayKind::Triplets => self.is_ignored(&located.path),
+                _ => self.ignores_ports_in(&located.path),
+            };
+        Overlay { place: Some(place), is_ignored, ..self.overlay(kind, origin, written, located) }
     }
 
     /// An overlay from a flag or a variable. No finding can point at those, so a missing one is a failure.
@@ -136,6 +143,7 @@ impl Workspace {
             identity: if is_folder { self.files.canonical(&located.path) } else { located.path.clone() },
             located,
             is_project_folder: false,
+            is_ignored: false,
             is_honoured: kind != OverlayKind::PortDirs || self.options.honours_port_dirs,
             repeats: None,
             ports: Arc::default(),

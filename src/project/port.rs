@@ -22,6 +22,8 @@ pub struct Port {
     /// Why vcpkg cannot load it.
     pub fault: Option<PortFault>,
     pub has_portfile: bool,
+    /// Its files whose names vcpkg finds only on a case-insensitive disk.
+    pub miscased_files: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -86,6 +88,10 @@ impl Workspace {
             manifest: Arc::new(manifest),
             fault,
             has_portfile: listing.has(PORTFILE),
+            miscased_files: ([MANIFEST, PORTFILE].into_iter())
+                .filter_map(|name| listing.find_file(name).filter(|entry| entry.name != name))
+                .map(|entry| entry.name.clone())
+                .collect(),
         })
     }
 }

@@ -1,10 +1,36 @@
-//! Finds the vcpkg root that lies inside a project's repository.
+//! Decides which vcpkg a project uses.
 
 use std::path::{Path, PathBuf};
 
 use super::Project;
 use super::workspace::Workspace;
+use crate::finding::Place;
 use crate::model::ROOT_MARKER;
+use crate::support::paths;
+
+#[derive(Clone, Debug)]
+pub struct VcpkgSubmodule {
+    pub folder: PathBuf,
+    /// Its entry in `.gitmodules`.
+    pub place: Place,
+    pub commit: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct VcpkgRoot {
+    /// The clone on this machine.
+    pub folder: Option<PathBuf>,
+    pub submodule: Option<VcpkgSubmodule>,
+    /// The clone is the submodule, checked out at the commit that the project pins.
+    pub is_submodule_checkout: bool,
+}
+
+impl VcpkgRoot {
+    /// The commit to read instead of the clone's work tree.
+    pub fn commit_to_read(&self) -> Option<&str> {
+        self.submodule.as_ref().filter(|_| !self.is_submodule_checkout).map(|submodule| submodule.commit.as_str())
+    }
+}
 
 /// Where people keep a clone of vcpkg that is no submodule.
 const USUAL_HOMES: [&str; 10] =
@@ -16,7 +42,37 @@ pub fn is_vcpkg_root(folder: &Path) -> bool {
 }
 
 impl Workspace {
-    pub fn root_in_repository(&self, project: &Project) -> Option<PathBuf> {
+    /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
+    pub fn vcpkg_root(&self, project: &Project, flag: Option<&Path>, variable: Option<&Path>) -> VcpkgRoot {
+        let folder = flag
+            .map(Path::to_owned)
+            .or_else(|| self.root_in_repository(project))
+            .or_else(|| variable.map(Path::to_owned));
+        let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
+        let is_submodule_checkout = self.files.is_work_tree()
+            && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);
+        VcpkgRoot { folder, submodule, is_submodule_checkout }
+    }
+
+    fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {
+        let top = self.repository_root(folder)?;
+        self.vcpkg_submodules.get(&*top, || {
+            let is_named_vcpkg =
+                |name: &str| name.trim_start_matches('.').trim_end_matches(".git").eq_ignore_ascii_case("vcpkg");
+            let submodules = self.submodules(&top);
+            let (folder, submodule) = submodules.iter().find(|(folder, submodule)| {
+                let repository = submodule.url.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+                // A checkout shows what it is. Without one, only the name can.
+                is_vcpkg_root(folder)
+                    || (!folder.join(".git").exists()
+                        && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(folder))))
+            })?;
+            let commit = self.files.submodule_commit(folder)?;
+            Some(VcpkgSubmodule { folder: folder.clone(), place: submodule.place.clone(), commit })
+        })
+    }
+
+    fn root_in_repository(&self, project: &Project) -> Option<PathBuf> {
         let folder = &project.folder;
         if project.is_vcpkg_root {
             return Some(folder.clone());
@@ -43,6 +99,6 @@ impl Workspace {
         let direct = ["vcpkg", ".vcpkg"].into_iter().filter(|name| may_have(name)).map(|name| folder.join(name));
         let nested = USUAL_HOMES.into_iter().filter(|name| may_have(name)).map(|name| folder.join(name).join("vcpkg"));
         let submodules = if may_have(".gitmodules") { self.submodules(folder) } else { Default::default() };
-        direct.chain(submodules.iter().cloned()).chain(nested).find(|candidate| is_vcpkg_root(candidate))
+        direct.chain(submodules.keys().cloned()).chain(nested).find(|candidate| is_vcpkg_root(candidate))
     }
 }

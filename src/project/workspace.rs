@@ -1,16 +1,18 @@
 //! The files of one run, with what projects share read once.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::discover::Target;
 use super::files::{Disk, Files, Listing};
+use super::ignores::Ignores;
 use super::overlay::PortSet;
 use super::settings::Settings;
+use super::submodules::{self, Submodules};
+use super::vcpkg_root::VcpkgSubmodule;
 use crate::finding::Failure;
-use crate::git;
+
 use crate::json::{DEEPEST, Document, TooDeep};
 use crate::model::problem::Reading;
 use crate::source::Source;
@@ -48,7 +50,10 @@ pub struct Workspace {
     pub options: LoadOptions,
     listings: Memo<PathBuf, Arc<Listing>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
-    submodules: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
+    submodules: Memo<PathBuf, Arc<Submodules>>,
+    pub(super) ignore_rules: Memo<PathBuf, Option<Arc<Ignores>>>,
+    pub(super) tracked: Memo<PathBuf, Arc<[String]>>,
+    pub(super) vcpkg_submodules: Memo<PathBuf, Option<VcpkgSubmodule>>,
     pub(super) port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
     pub(super) settings: Memo<PathBuf, Result<Arc<Settings>, Failure>>,
     pub(super) port_homes: Memo<PathBuf, Arc<[PathBuf]>>,
@@ -64,6 +69,9 @@ impl Workspace {
             listings: Memo::default(),
             repository_roots: Memo::default(),
             submodules: Memo::default(),
+            ignore_rules: Memo::default(),
+            tracked: Memo::default(),
+            vcpkg_submodules: Memo::default(),
             port_sets: Memo::default(),
             settings: Memo::default(),
             port_homes: Memo::default(),
@@ -118,16 +126,21 @@ impl Workspace {
 
     /// The top of the git work tree that holds `folder`.
     pub fn repository_root(&self, folder: &Path) -> Option<Arc<Path>> {
-        self.repository_roots.get(folder, || git::work_tree_of(folder).map(Arc::from))
+        self.repository_roots.get(folder, || match folder.join(".git").exists() {
+            true => Some(Arc::from(folder)),
+            false => self.repository_root(folder.parent()?),
+        })
+    }
+
+    pub fn is_repository_top(&self, folder: &Path) -> bool {
+        self.repository_root(folder).is_some_and(|top| *top == *folder)
     }
 
     /// The folders that the `.gitmodules` in `folder` lists.
-    pub fn submodules(&self, folder: &Path) -> Arc<BTreeSet<PathBuf>> {
+    pub fn submodules(&self, folder: &Path) -> Arc<Submodules> {
         self.submodules.get(folder, || {
-            let text = self.source(&folder.join(".gitmodules")).map(|source| source.text).unwrap_or_default();
-            let values = text.lines().filter_map(|line| line.split_once('=')).filter(|(key, _)| key.trim() == "path");
-            let inside = values.map(|(_, value)| paths::join(folder, value.trim().trim_matches('"')));
-            Arc::new(inside.filter(|submodule| submodule.starts_with(folder)).collect())
+            let source = self.source(&folder.join(".gitmodules"));
+            Arc::new(source.map(|source| submodules::parse(folder, source)).unwrap_or_default())
         })
     }
 }

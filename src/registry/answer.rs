@@ -55,6 +55,8 @@ pub enum Answer {
     NoVersion {
         version: Version,
         offered: Arc<[Offer]>,
+        /// The version was listed at the baseline commit, and a later commit removed it.
+        was_removed: bool,
     },
     /// The version is listed, but vcpkg cannot load it.
     Broken {

@@ -4,7 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::answer::{Fault, Staleness};
-use super::catalog::{Catalog, Store};
+use super::catalog::{Catalog, History, Store};
+use super::checkout::Checkout;
+use super::copies::LocalCopy;
 use super::{Registries, Spec, git};
 use crate::git::work_tree_of;
 use crate::json::Node;
@@ -12,7 +14,8 @@ use crate::model::names;
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::project::files::{Disk, Files};
 
-pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>) -> Catalog {
+/// `pin` is the commit to read in place of the root's work tree.
+pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>, pin: Option<&str>) -> Catalog {
     let root = root.filter(|root| !fetches_its_catalog(root));
     let upstream = Spec::Git {
         repository: PUBLIC_CATALOG.to_owned(),
@@ -20,16 +23,33 @@ pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>
         baseline: baseline.map(str::to_owned),
         root: root.map(Path::to_owned),
     };
+    let pinned = pin.and_then(|commit| {
+        let copies = &registries.copies;
+        let has_it = |copy: &Arc<LocalCopy>| copy.repository.commit(commit).is_some();
+        let fetched = || copies.fetched(PUBLIC_CATALOG, root)?.ok().filter(has_it);
+        Some((copies.of_remote(PUBLIC_CATALOG, root).find(has_it).or_else(fetched)?, commit.to_owned()))
+    });
     let Some(baseline) = baseline else {
-        let store = root
-            .filter(|root| root.join("ports").is_dir())
-            .map(|root| Store::Root { folder: root.to_owned(), copy: None });
-        return Catalog { store: store.unwrap_or_default(), upstream: Some(upstream), ..Catalog::default() };
+        let Some((copy, commit)) = pinned else {
+            let root = root.filter(|root| pin.is_none() && root.join("ports").is_dir());
+            let store = root.map(|root| Store::Ports(Checkout::WorkTree(root.to_owned())));
+            return Catalog { store: store.unwrap_or_default(), upstream: Some(upstream), ..Catalog::default() };
+        };
+        let history = History { copy: Arc::clone(&copy), baseline: commit.clone(), tip: Some(commit.clone()) };
+        let store = Store::Ports(Checkout::Commit(copy, commit));
+        return Catalog { store, history: Some(history), upstream: Some(upstream), ..Catalog::default() };
     };
+    let from_pin = pinned.and_then(|(copy, commit)| {
+        let checkout = Checkout::Commit(Arc::clone(&copy), commit.clone());
+        git::at_baseline(&copy, baseline, Some(commit), Store::Root { checkout, copy: Arc::clone(&copy) })
+    });
+    if let Some(catalog) = from_pin {
+        return Catalog { upstream: names::is_commit_id(baseline).then_some(upstream), ..catalog };
+    }
     // vcpkg takes the nearest repository at or above its root.
     let copy = root.and_then(work_tree_of).and_then(|folder| registries.copies.at(folder));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
-        let store = Store::Root { folder: root.to_owned(), copy: Some(Arc::clone(copy)) };
+        let store = Store::Root { checkout: Checkout::WorkTree(root.to_owned()), copy: Arc::clone(copy) };
         let revision = if baseline.is_empty() { "HEAD" } else { baseline };
         let tip = copy.repository.commit("HEAD").filter(|_| root.join(".git").exists());
         if let Some(catalog) = git::at_baseline(copy, revision, tip, store) {
@@ -52,6 +72,7 @@ pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>
         baseline: public.baseline.clone(),
         store: public.store.clone(),
         history: public.history.clone(),
+        has_unverified_address: public.has_unverified_address,
         ..Catalog::default()
     }
 }

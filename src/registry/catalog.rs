@@ -5,12 +5,13 @@ use std::sync::{Arc, OnceLock};
 
 use super::Spec;
 use super::answer::{Answer, Fault};
+use super::checkout::Checkout;
 use super::copies::LocalCopy;
 use super::database::{self, Baseline, Offers};
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
 use crate::model::version::Version;
-use crate::project::files::{Disk, Files};
+use crate::project::files::Files;
 use crate::support::memo::Memo;
 
 /// Where the versions on offer and the ports are read.
@@ -28,11 +29,13 @@ pub(super) enum Store {
         commits: Vec<String>,
         is_live: bool,
     },
-    /// The versions in the root's work tree. With no copy, only its `ports` folder.
+    /// The builtin registry with a baseline. The versions are those that the root has checked out.
     Root {
-        folder: PathBuf,
-        copy: Option<Arc<LocalCopy>>,
+        checkout: Checkout,
+        copy: Arc<LocalCopy>,
     },
+    /// The builtin registry without a baseline, which is only the root's `ports` directory.
+    Ports(Checkout),
 }
 
 #[derive(Clone)]
@@ -47,8 +50,8 @@ pub(super) struct History {
 pub struct Catalog {
     pub fault: Option<Fault>,
     pub baseline: Option<Arc<Baseline>>,
-    /// A copy that may be stale lacks the reference, which leaves it open whether it exists.
-    pub(super) has_unverified_reference: bool,
+    /// The contents came from a copy that cannot confirm the registry's URL or `reference`.
+    pub(super) has_unverified_address: bool,
     pub(super) store: Store,
     pub(super) history: Option<History>,
     /// The public catalog, behind a vcpkg root.
@@ -73,7 +76,7 @@ impl Catalog {
     pub fn is_verified(&self) -> bool {
         match (&self.fault, &self.store) {
             (None | Some(Fault::StaleRoot(_)), Store::Nothing) => false,
-            _ => !self.has_unverified_reference,
+            _ => !self.has_unverified_address,
         }
     }
 
@@ -89,7 +92,7 @@ impl Catalog {
     pub fn has_port(&self, name: &str) -> bool {
         match (&self.baseline, &self.store) {
             (Some(baseline), _) => baseline.contains_key(name),
-            (None, Store::Root { folder, copy: None }) => folder.join("ports").join(name).is_dir(),
+            (None, Store::Ports(_)) => matches!(self.release(name, None), Answer::Found(_)),
             _ => false,
         }
     }
@@ -97,9 +100,7 @@ impl Catalog {
     pub fn port_names(&self) -> Vec<String> {
         match (&self.baseline, &self.store) {
             (Some(baseline), _) => baseline.keys().cloned().collect(),
-            (None, Store::Root { folder, .. }) => {
-                Disk.list(&folder.join("ports")).into_iter().flatten().map(|entry| entry.name).collect()
-            }
+            (None, Store::Ports(checkout)) => checkout.port_names(),
             _ => Vec::new(),
         }
     }

@@ -4,10 +4,9 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::fetch::{FetchError, Online};
 use super::mirror::Mirror;
 use crate::finding::Failure;
-use crate::git::{Lookup, Repository};
+use crate::git::{FetchError, Lookup, Online, Repository};
 use crate::model::repository;
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
@@ -106,6 +105,10 @@ impl Copies {
         self.online.is_some()
     }
 
+    pub fn online(&self) -> Option<Online> {
+        self.online.as_deref().copied()
+    }
+
     /// What went wrong on this machine, and not in a registry.
     pub fn take_failures(&self) -> Vec<Failure> {
         std::mem::take(&mut lock(&self.failures))
@@ -126,15 +129,17 @@ impl Copies {
         self.at(root.filter(|root| root.join(".git").exists())?)
     }
 
-    /// The copies that a remote registry may have here: the vcpkg root, our caches, and vcpkg's own.
+    /// The copies that a remote registry may have here: the vcpkg root and our caches.
     pub(super) fn of_remote(&self, url: &str, root: Option<&Path>) -> impl Iterator<Item = Arc<LocalCopy>> {
-        let vcpkg_cache =
-            folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
         let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
         let at = |folder: Option<PathBuf>| self.at(&folder?);
-        [at(borrowing), self.of_root(root), at(cache_folder(url, None)), at(vcpkg_cache.map(|cache| cache.join("git")))]
-            .into_iter()
-            .flatten()
+        [at(borrowing), self.of_root(root), at(cache_folder(url, None))].into_iter().flatten()
+    }
+
+    /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
+    pub(super) fn vcpkg_cache(&self) -> Option<Arc<LocalCopy>> {
+        let cache = folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
+        self.at(&cache?.join("git"))
     }
 
     /// Our cache of a repository, brought up to date. `None` without `--online`.

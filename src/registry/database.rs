@@ -110,3 +110,8 @@ pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Result<Manifest, S
         manifest => manifest.map(json),
     }
 }
+
+/// The file that lists a port's versions, from the top of the registry.
+pub fn list_path(name: &str) -> String {
+    format!("versions/{}-/{name}.json", name.chars().next().unwrap_or_default())
+}

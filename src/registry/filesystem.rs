@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::answer::{BaselineFault, Fault};
 use super::catalog::{Catalog, Store};
+use super::checkout;
 use super::database::{self, Baselines};
-use super::release;
 use crate::git::Lookup;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::project::files::Files;
@@ -15,7 +15,7 @@ use crate::project::files::Files;
 pub type BaselineFile = Option<Result<Baselines, Fault>>;
 
 pub fn read(files: &dyn Files, folder: &Path) -> BaselineFile {
-    Some(match release::read(files, &folder.join(BASELINE_FILE)) {
+    Some(match checkout::read(files, &folder.join(BASELINE_FILE)) {
         Lookup::Found(bytes) => database::baselines(&bytes).map_err(Fault::UnknownBaseline),
         Lookup::Unknown => return None,
         Lookup::Absent if files.kind(&folder.join("versions")).is_some() => {

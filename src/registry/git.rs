@@ -1,14 +1,13 @@
 //! Opens a git registry: live where it is local or fetched, else from whichever copy has its baseline.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::answer::{BaselineFault, Fault};
 use super::catalog::{Catalog, History, Store};
 use super::copies::{Copies, LocalCopy};
 use super::database;
-use super::fetch::FetchError;
-use crate::git::Lookup;
+use crate::git::{FetchError, Lookup};
 use crate::model::repository::{self, Address};
 use crate::model::{BASELINE_FILE, names};
 use crate::support::paths;
@@ -27,11 +26,13 @@ pub fn open(
     }
     let live = match repository::classify(repository) {
         Address::Suspicious(_) => return Catalog::default(),
-        Address::Local(path) if !paths::is_network_share(&path) => {
-            if !Path::new(&path).is_absolute() {
+        // A file is a bundle, which git can only fetch from.
+        Address::Local(path) if !paths::is_network_share(&path) && !expand_home(&path).is_file() => {
+            let path = expand_home(&path);
+            if !path.is_absolute() {
                 return Catalog::default();
             }
-            let copy = copies.at(Path::new(&path)).or_else(|| copies.at(Path::new(&format!("{path}.git"))));
+            let copy = copies.at(&path).or_else(|| copies.at(Path::new(&format!("{}.git", path.display()))));
             copy.ok_or_else(|| FetchError::Unreachable("there is no git repository at this path".to_owned()))
         }
         _ => match copies.fetched(repository, root) {
@@ -48,8 +49,14 @@ pub fn open(
             copies.fail(failure);
             Catalog::default()
         }
-        Err(FetchError::NoSuchObject) => Catalog::default(),
+        Err(FetchError::NoSuchObject | FetchError::ReferenceClash) => Catalog::default(),
     }
+}
+
+/// vcpkg expands nothing, but git expands `~/` in the path of a repository.
+fn expand_home(path: &str) -> PathBuf {
+    let home = || std::env::var_os("HOME").map(PathBuf::from).or_else(std::env::home_dir);
+    path.strip_prefix("~/").and_then(|rest| Some(home()?.join(rest))).unwrap_or_else(|| path.into())
 }
 
 /// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
@@ -103,16 +110,17 @@ fn open_from_copies(
     baseline: Option<&str>,
     root: Option<&Path>,
 ) -> Catalog {
-    let opened = copies.of_remote(repository, root).find_map(|copy| {
+    let open = |copy: Arc<LocalCopy>| {
         let tip = find_reference(&copy, reference, Some("refs/remotes/origin/"));
         let baseline = baseline.or(tip.as_deref())?;
         let commits = tip.iter().cloned().chain([baseline.to_owned()]).collect();
         let catalog =
             at_baseline(&copy, baseline, None, Store::Git { copy: Arc::clone(&copy), commits, is_live: false })?;
-        let has_unverified_reference = tip.is_none() && reference != "HEAD" && catalog.fault.is_none();
-        Some(Catalog { has_unverified_reference, ..catalog })
-    });
-    opened.unwrap_or_default()
+        let has_unverified_address = tip.is_none() && reference != "HEAD" && catalog.fault.is_none();
+        Some(Catalog { has_unverified_address, ..catalog })
+    };
+    let from_vcpkg = || Some(Catalog { has_unverified_address: true, ..open(copies.vcpkg_cache()?)? });
+    copies.of_remote(repository, root).find_map(open).or_else(from_vcpkg).unwrap_or_default()
 }
 
 /// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault in it.

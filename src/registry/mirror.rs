@@ -1,16 +1,15 @@
 //! Our cache of one remote repository: a bare clone that is either whole or absent.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::fetch::{FetchError, Online};
 use crate::finding::Failure;
-use crate::git::{self, Repository};
+use crate::git::{self, FetchError, Online, Repository};
 use crate::model::names;
 use crate::support::memo::Memo;
 use crate::support::{paths, stable_hash};
@@ -38,9 +37,19 @@ impl Mirror {
         if !self.folder.exists() {
             return self.rebuild();
         }
-        match self.online.fetch(&self.folder, &[], &self.url, &EVERYTHING) {
+        match self.fetch_everything(&self.folder) {
             // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
             Err(FetchError::Unreachable(_) | FetchError::NoSuchObject) => self.rebuild(),
+            fetched => fetched,
+        }
+    }
+
+    fn fetch_everything(&self, folder: &Path) -> Result<(), FetchError> {
+        match self.online.fetch(folder, &[], &self.url, &EVERYTHING) {
+            Err(FetchError::ReferenceClash) => {
+                let references = self.online.fetch_without_references(folder, &self.url)?;
+                pack_references(folder, &references).map_err(|error| self.cannot_write(error))
+            }
             fetched => fetched,
         }
     }
@@ -119,7 +128,7 @@ impl Mirror {
         let fresh =
             tempfile::Builder::new().prefix(&prefix).tempdir_in(home).map_err(|error| self.cannot_write(error))?;
         self.initialise(fresh.path())?;
-        self.online.fetch(fresh.path(), &[], &self.url, &EVERYTHING)?;
+        self.fetch_everything(fresh.path())?;
         let _ = fs::remove_dir_all(&self.folder).or_else(|_| fs::remove_file(&self.folder));
         fs::rename(fresh.path(), &self.folder).map_err(|error| self.cannot_write(error))
     }
@@ -135,6 +144,17 @@ impl Mirror {
         };
         write().map_err(|error| self.cannot_write(error))
     }
+}
+
+/// Replaces all references with lines in `packed-refs`, where no two names can clash.
+fn pack_references(folder: &Path, references: &[(String, String)]) -> io::Result<()> {
+    let line =
+        |(name, id): &(String, String)| format!("{id} {}\n", if name == "HEAD" { "refs/fetched/HEAD" } else { name });
+    let mut packed = tempfile::NamedTempFile::new_in(folder)?;
+    packed.write_all(references.iter().map(line).collect::<String>().as_bytes())?;
+    packed.persist(folder.join("packed-refs"))?;
+    let mut loose = ["heads", "tags", "fetched"].map(|name| folder.join("refs").join(name)).into_iter();
+    loose.try_for_each(|folder| if folder.exists() { fs::remove_dir_all(folder) } else { Ok(()) })
 }
 
 fn init_bare(folder: &Path) -> Result<ExitStatus, FetchError> {

@@ -1,23 +1,25 @@
 //! Reads a registry's baseline, versions and ports. The only home of fetching and the cache.
 
+mod absence;
 mod answer;
 mod builtin;
 mod catalog;
+mod checkout;
 mod copies;
 mod database;
-mod fetch;
+
 mod filesystem;
 mod git;
 mod mirror;
 mod release;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use absence::Absence;
 pub use answer::{Answer, BaselineFault, Fault, Release, Staleness};
 pub use catalog::Catalog;
 pub use copies::Copies;
-pub use fetch::Online;
 
 use crate::model::configuration::commit_meant;
 use crate::model::registry::Kind;
@@ -25,6 +27,7 @@ use crate::model::version::Version;
 use crate::project::Declared;
 use crate::project::files::Files;
 use crate::project::locate::Presence;
+use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::memo::Memo;
 
 /// All that decides what a registry holds. Projects that agree on it share one `Catalog`.
@@ -39,6 +42,7 @@ enum Spec {
     },
     Builtin {
         baseline: Option<String>,
+        pin: Option<String>,
         root: Option<PathBuf>,
     },
     Filesystem {
@@ -61,9 +65,14 @@ impl Registries {
     }
 
     /// `None` if the declaration is too faulty to name a registry of ports.
-    pub fn open(&self, declared: Declared<'_>, root: Option<&Path>) -> Option<Arc<Catalog>> {
+    pub fn open(&self, declared: Declared<'_>, vcpkg: &VcpkgRoot) -> Option<Arc<Catalog>> {
         let baseline = declared.registry.baseline.as_ref().map(|baseline| baseline.value.as_str());
-        let root = root.filter(|_| declared.is_public_catalog()).map(Path::to_owned);
+        let root = vcpkg.folder.clone().filter(|_| declared.is_public_catalog());
+        let builtin = |baseline: Option<String>| Spec::Builtin {
+            baseline,
+            root: root.clone(),
+            pin: vcpkg.commit_to_read().map(str::to_owned),
+        };
         let spec = match declared.registry.kind? {
             Kind::Artifact => return None,
             Kind::Git => Spec::Git {
@@ -72,15 +81,15 @@ impl Registries {
                 baseline: Some(commit_meant(baseline?)?),
                 root,
             },
-            Kind::Builtin if !declared.is_implicit => Spec::Builtin { baseline: Some(baseline?.to_owned()), root },
-            Kind::Builtin if baseline.is_some() => Spec::Builtin { baseline: Some(commit_meant(baseline?)?), root },
-            Kind::Builtin => Spec::Builtin { baseline: None, root },
+            Kind::Builtin if !declared.is_implicit => builtin(Some(baseline?.to_owned())),
+            Kind::Builtin if baseline.is_some() => builtin(Some(commit_meant(baseline?)?)),
+            Kind::Builtin => builtin(None),
             Kind::Filesystem => {
                 let located = declared.folder?;
                 match located.presence {
                     Presence::Folder => {}
                     Presence::File | Presence::Missing(_) => return Some(Arc::new(Catalog::failed(Fault::NoFolder))),
-                    Presence::InAbsentSubmodule(_) | Presence::Elsewhere => return Some(Arc::default()),
+                    _ => return Some(Arc::default()),
                 }
                 let key = baseline.filter(|key| !key.is_empty()).unwrap_or("default").to_owned();
                 Spec::Filesystem { folder: located.path.clone(), key }
@@ -95,7 +104,9 @@ impl Registries {
                 Spec::Git { repository, reference, baseline, root } => {
                     git::open(&self.copies, repository, reference, baseline.as_deref(), root.as_deref())
                 }
-                Spec::Builtin { baseline, root } => builtin::open(self, baseline.as_deref(), root.as_deref()),
+                Spec::Builtin { baseline, root, pin } => {
+                    builtin::open(self, baseline.as_deref(), root.as_deref(), pin.as_deref())
+                }
                 Spec::Filesystem { folder, key } => filesystem::open(
                     &self.files,
                     folder,

@@ -1,14 +1,14 @@
 //! Finds one version of a port in a catalog, and loads its manifest.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::answer::{Answer, Release};
 use super::catalog::{Catalog, Store};
-use super::database::{self, Offer, Offers};
+use super::checkout::{Checkout, read};
+use super::database::{self, Offer, Offers, list_path};
 use crate::git::Lookup;
 use crate::model::version::Version;
-use crate::project::files::{Disk, Files};
+
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -16,7 +16,13 @@ impl Catalog {
     pub(super) fn release(&self, name: &str, version: Option<&Version>) -> Answer {
         self.cache.releases.get(&(name.to_owned(), version.cloned()), || match (version, &self.baseline, &self.store) {
             (_, _, Store::Nothing) => Answer::Unknown,
-            (_, _, Store::Root { folder, copy: None }) => from_ports_folder(folder, name, version),
+            (_, _, Store::Ports(checkout)) => match from_ports_folder(checkout, name, version) {
+                // The catalog keeps the versions of a removed port, so a newer root will not have it either.
+                Answer::NotInRoot { version: None, .. } if matches!(self.offers(name, 0), Lookup::Found(_)) => {
+                    Answer::NoPort
+                }
+                answer => answer,
+            },
             (Some(version), ..) => self.look_up(name, version),
             (None, Some(baseline), _) => {
                 baseline.get(name).map_or(Answer::NoPort, |version| self.release(name, Some(version)))
@@ -25,12 +31,12 @@ impl Catalog {
         })
     }
 
-    fn offers(&self, name: &str, commit: usize) -> Lookup<Offers> {
+    pub(super) fn offers(&self, name: &str, commit: usize) -> Lookup<Offers> {
         self.cache.offers.get(&(name.to_owned(), commit), || {
             let path = list_path(name);
             let bytes = match &self.store {
                 Store::Folder { files, folder } => read(&**files, &folder.join(path)),
-                Store::Root { folder, .. } => read(&Disk, &folder.join(path)),
+                Store::Root { checkout, .. } | Store::Ports(checkout) => checkout.file(&path),
                 Store::Git { copy, commits, .. } => {
                     commits.get(commit).map_or(Lookup::Unknown, |commit| copy.file(commit, &path))
                 }
@@ -49,9 +55,18 @@ impl Catalog {
         // An entry may have been corrected since a copy was made.
         let may_be_stale = matches!(self.store, Store::Git { is_live: false, .. });
         let found = found.filter(|answer| !(may_be_stale && matches!(answer, Answer::Broken { .. })));
+        let no_version = |offered: Arc<[Offer]>| Answer::NoVersion {
+            version: version.clone(),
+            offered,
+            was_removed: self.was_removed(name, version),
+        };
         found.unwrap_or_else(|| match (&self.store, self.offers(name, 0)) {
             (Store::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => Answer::Unknown,
-            (Store::Root { folder, .. }, Lookup::Absent) => from_ports_folder(folder, name, Some(version)),
+            (Store::Root { checkout, .. }, Lookup::Absent) => match from_ports_folder(checkout, name, Some(version)) {
+                Answer::NotInRoot { .. } if self.was_removed(name, version) => no_version(Arc::default()),
+                answer => answer,
+            },
+            (_, Lookup::Found(Ok(offered))) if self.was_removed(name, version) => no_version(offered),
             (_, Lookup::Found(Err(reason))) => Answer::Broken {
                 version: version.clone(),
                 reason: format!("`{}` is broken: {reason}", list_path(name)),
@@ -65,12 +80,19 @@ impl Catalog {
             {
                 Answer::NotInRoot { version: Some(version.clone()), upstream: None }
             }
-            (_, Lookup::Found(Ok(offered))) => Answer::NoVersion { version: version.clone(), offered },
-            (_, Lookup::Absent) if self.has_port(name) => {
-                Answer::NoVersion { version: version.clone(), offered: Arc::default() }
-            }
+            (_, Lookup::Found(Ok(offered))) => no_version(offered),
+            (_, Lookup::Absent) if self.has_port(name) => no_version(Arc::default()),
             (_, Lookup::Absent) => Answer::NoPort,
         })
+    }
+
+    /// For a version that is not listed now: whether the baseline commit listed it, and is older.
+    fn was_removed(&self, name: &str, version: &Version) -> bool {
+        let Some(history) = self.history.as_ref().filter(|history| history.tip.is_some()) else { return false };
+        let listed = history.copy.file(&history.baseline, &list_path(name)).map(|bytes| database::offers(&bytes));
+        matches!(listed, Lookup::Found(Ok(offers)) if offers.iter().any(|offer| offer.version == *version))
+            && history.tip.as_ref().and_then(|tip| history.copy.repository.commits_ahead(&history.baseline, tip))
+                == Some(0)
     }
 
     fn load(&self, name: &str, offer: &Offer, rank: usize) -> Answer {
@@ -91,14 +113,12 @@ impl Catalog {
                     }
                     manifest => manifest,
                 },
-                (Store::Root { copy: Some(copy), .. }, Some(tree), _) => {
-                    match database::port(|file| copy.file(tree, file)) {
-                        Lookup::Unknown if self.is_shallow() => {
-                            return Answer::NotInRoot { version: Some(offer.version.clone()), upstream: None };
-                        }
-                        manifest => manifest,
+                (Store::Root { copy, .. }, Some(tree), _) => match database::port(|file| copy.file(tree, file)) {
+                    Lookup::Unknown if self.is_shallow() => {
+                        return Answer::NotInRoot { version: Some(offer.version.clone()), upstream: None };
                     }
-                }
+                    manifest => manifest,
+                },
                 _ => return broken("its entry has no `git-tree`".to_owned()),
             };
         match manifest {
@@ -121,20 +141,8 @@ impl Catalog {
     }
 }
 
-fn list_path(name: &str) -> String {
-    format!("versions/{}-/{name}.json", name.chars().next().unwrap_or_default())
-}
-
-pub(super) fn read(files: &dyn Files, path: &Path) -> Lookup<Vec<u8>> {
-    match files.read(path) {
-        Ok(bytes) => Lookup::Found(bytes),
-        Err(_) if files.kind(path).is_none() => Lookup::Absent,
-        Err(_) => Lookup::Unknown,
-    }
-}
-
-fn from_ports_folder(root: &Path, name: &str, version: Option<&Version>) -> Answer {
-    match database::port(|file| read(&Disk, &root.join("ports").join(name).join(file))) {
+fn from_ports_folder(checkout: &Checkout, name: &str, version: Option<&Version>) -> Answer {
+    match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
         Lookup::Found(Ok(manifest)) if version.is_none() || manifest.version.as_ref() == version => {
             Answer::Found(Release { manifest: Arc::new(manifest), rank: None })
         }

@@ -9,6 +9,7 @@ use super::json::{self, emit};
 use super::{BOLD, DIM, RED, View, YELLOW, lines};
 use crate::check::Report;
 use crate::diff::{Change, ChangeKind, ProjectDiff};
+use crate::finding::Severity;
 use crate::support::prose::{count, quote};
 use crate::support::{inert, secret};
 
@@ -18,7 +19,6 @@ const SMALLEST_FAMILY: usize = 5;
 const MOST_ERRORS: usize = 50;
 /// More upgrades than this are folded away, so that they do not bury the rest.
 const MOST_OPEN_UPGRADES: usize = 10;
-const ERRORS_HEADING: &str = "The new side has errors";
 
 pub struct Comparison {
     /// Those with a risk first.
@@ -34,6 +34,10 @@ impl Comparison {
 
     fn worth_showing(&self) -> impl Iterator<Item = &ProjectDiff> {
         self.projects.iter().filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
+    }
+
+    fn findings_heading(&self) -> &'static str {
+        if self.errors.count(Severity::Error) > 0 { "The new side has errors" } else { "The new side has findings" }
     }
 
     fn summary(&self) -> String {
@@ -115,7 +119,7 @@ pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::
         writeln!(out)?;
     }
     if !comparison.errors.findings.is_empty() {
-        writeln!(out, "{}\n", view.paint(RED, &format!("{ERRORS_HEADING}:")))?;
+        writeln!(out, "{}\n", view.paint(RED, &format!("{}:", comparison.findings_heading())))?;
         super::pretty::write(&comparison.errors, view, out)?;
     }
     writeln!(out, "{}", comparison.summary())
@@ -146,7 +150,7 @@ pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io
     }
     let errors = &comparison.errors.findings;
     if !errors.is_empty() {
-        writeln!(out, "\n### {ERRORS_HEADING}\n")?;
+        writeln!(out, "\n### {}\n", comparison.findings_heading())?;
         // Unlike a fenced block, an indented one cannot be ended by its own text.
         errors
             .iter()

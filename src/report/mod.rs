@@ -66,13 +66,20 @@ impl View {
 
     /// Names files as the hosting services want them: from the top of the repository, and past any symlink in it.
     fn repository_namer(&self) -> impl FnMut(&Path) -> String {
-        let root = git::work_tree_of(&self.current_folder).unwrap_or(&self.current_folder);
-        let real_root = Disk.canonical(root);
+        let own = git::work_tree_of(&self.current_folder);
         let mut names: HashMap<PathBuf, String> = HashMap::new();
         move |path| {
-            let name = || match Disk.canonical(path) {
-                real if real.starts_with(&real_root) => paths::relative(&real, &real_root),
-                _ => paths::relative(path, root),
+            let name = || {
+                // CI can check the repository out into a subdirectory of the one that it runs in.
+                let outermost = || {
+                    let below = path.ancestors().skip(1).take_while(|above| above.starts_with(&self.current_folder));
+                    below.filter(|above| above.join(".git").exists()).last()
+                };
+                let root = own.or_else(outermost).unwrap_or(&self.current_folder);
+                match (Disk.canonical(path), Disk.canonical(root)) {
+                    (real, real_root) if real.starts_with(&real_root) => paths::relative(&real, &real_root),
+                    _ => paths::relative(path, root),
+                }
             };
             names.entry(path.to_owned()).or_insert_with(name).clone()
         }

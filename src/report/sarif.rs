@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::json::{Each, emit};
 use super::{View, fingerprinter, full_text};
 use crate::check::Report;
-use crate::finding::{Finding, Fix, Safety};
+use crate::finding::{Failure, Finding, Fix, Safety};
 use crate::rules::{self, Rule};
 use crate::source::{Source, Span, Unit};
-use crate::support::{paths, secret};
+use crate::support::{inert, paths, secret};
 
 /// The most that GitHub reads.
 const MOST_RELATED: usize = 100;
@@ -53,6 +53,11 @@ fn descriptor(rule: &Rule) -> Value {
     })
 }
 
+fn notification(failure: &Failure) -> Value {
+    let help = failure.help.as_ref().map(|help| format!(". Help: {help}")).unwrap_or_default();
+    json!({ "level": "error", "message": { "text": escape(&inert::line(&format!("{}{help}", failure.message))) } })
+}
+
 fn fix(fix: &Fix, uri: &str) -> Option<Value> {
     let is_printable = !fix.edits.is_empty() && fix.edits.iter().all(|edit| secret::find(&edit.text).is_empty());
     let replacements = fix.edits.iter().map(
@@ -92,9 +97,12 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         })
     };
     let descriptors: Vec<Value> = rules::ALL.iter().map(descriptor).collect();
+    let notifications: Vec<Value> = report.failures.iter().map(notification).collect();
     let run = Run {
         tool: json!({ "driver": { "name": "vcpkg-lint", "version": env!("CARGO_PKG_VERSION"), "rules": descriptors } }),
-        invocations: [json!({ "executionSuccessful": report.failures.is_empty() })],
+        invocations: [
+            json!({ "executionSuccessful": report.failures.is_empty(), "toolExecutionNotifications": notifications }),
+        ],
         column_kind: "utf16CodeUnits",
         results: Each::new(report.findings.iter().map(result)),
     };

@@ -70,6 +70,7 @@ pub struct Obstacle<'a> {
 #[derive(Debug)]
 pub struct Crossing {
     pub from_registry: usize,
+    pub minimum: Option<Version>,
     pub name: String,
     pub need: Need,
 }

@@ -87,6 +87,12 @@ impl<'a> Router<'a> {
         self.project.has_known_routes() && self.project.overlays.iter().all(is_seen)
     }
 
+    /// Whether any name can be routed to this registry. vcpkg never reads one that none reaches.
+    pub fn is_reachable(&self, index: usize) -> bool {
+        let wins = |pattern: &Text| self.declarations(&pattern.value).next().and_then(Route::registry) == Some(index);
+        self.route_prefix("").registry() == Some(index) || self.registries[index].registry.patterns.iter().any(wins)
+    }
+
     pub fn route(&self, name: &str) -> Route<'a> {
         self.overlay_candidates(name).next().unwrap_or_else(|| self.route_past_overlays(name))
     }

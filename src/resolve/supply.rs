@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
-use std::path::PathBuf;
+
 use std::sync::Arc;
 
 use super::router::Router;
@@ -10,11 +10,12 @@ use super::triplet::{Triplet, Triplets};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
+use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{Answer, Catalog, Registries};
 
 pub struct Supply<'a> {
     pub router: Router<'a>,
-    pub root: Option<PathBuf>,
+    pub root: VcpkgRoot,
     pub host_triplet: Option<&'a str>,
     pub overrides: HashMap<&'a str, &'a Override>,
     /// `None` where no registry is to be read.
@@ -29,7 +30,7 @@ impl<'a> Supply<'a> {
         project: &'a Project,
         registries: Option<&'a Registries>,
         triplets: &'a Triplets,
-        root: Option<PathBuf>,
+        root: VcpkgRoot,
         host_triplet: Option<&'a str>,
     ) -> Self {
         let router = Router::new(project);
@@ -44,7 +45,9 @@ impl<'a> Supply<'a> {
     }
 
     pub fn catalog(&self, index: usize) -> Option<&Catalog> {
-        let open = || self.registries?.open(self.router.registries[index], self.root.as_deref());
+        let open = || {
+            self.registries.filter(|_| self.router.is_reachable(index))?.open(self.router.registries[index], &self.root)
+        };
         self.catalogs.get(index)?.get_or_init(open).as_deref()
     }
 
@@ -56,6 +59,6 @@ impl<'a> Supply<'a> {
     }
 
     pub fn triplet(&self, name: &str) -> Arc<Triplet> {
-        self.triplets.get(name, self.router.project, self.root.as_deref())
+        self.triplets.get(name, self.router.project, self.root.folder.as_deref())
     }
 }

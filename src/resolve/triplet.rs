@@ -1,14 +1,16 @@
-//! The platform of a triplet: from the plain `set()` lines of its file, else from its name. CMake is never run.
+//! The platform of a triplet: from the plain `set()` and `include()` lines of its file, else from its name. CMake is never run.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::model::cmake;
 use crate::project::Project;
 use crate::project::files::{Disk, Files};
 use crate::project::overlay::Overlay;
 use crate::source::Source;
 use crate::support::memo::Memo;
+use crate::support::paths;
 
 pub const USUAL_TRIPLETS: [&str; 3] = ["x64-windows", "x64-linux", "arm64-osx"];
 const ARCHITECTURE: &str = "VCPKG_TARGET_ARCHITECTURE";
@@ -60,28 +62,22 @@ impl Triplet {
         Self { variables: variables.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect() }
     }
 
-    fn from_file(name: &str, text: &str) -> Self {
-        let mut triplet = Self::from_name(name);
+    /// `read` gives the text of a file.
+    fn from_file(name: &str, path: &Path, root: Option<&Path>, read: &dyn Fn(&Path) -> Option<String>) -> Self {
+        let mut reader = FileReader {
+            triplet: Self::from_name(name),
+            root,
+            read,
+            files_left: MOST_FILES,
+            may_name_a_system: false,
+            names_an_architecture: false,
+        };
+        reader.include(path);
         // A file that is complete in itself and names no system is one for Windows, whatever its name.
-        if text.contains(ARCHITECTURE) && !text.contains(SYSTEM) && !text.to_ascii_lowercase().contains("include") {
-            triplet.variables.insert(SYSTEM.to_owned(), String::new());
+        if reader.names_an_architecture && !reader.may_name_a_system {
+            reader.triplet.variables.insert(SYSTEM.to_owned(), String::new());
         }
-        let mut depth = 0_usize;
-        for (command, rest) in text.lines().filter_map(|line| line.split_once('(')) {
-            let mut words =
-                rest.split(')').next().unwrap_or_default().split_whitespace().map(|word| word.trim_matches('"'));
-            match command.trim().to_ascii_lowercase().as_str() {
-                "if" => depth += 1,
-                "endif" => depth = depth.saturating_sub(1),
-                "set" if depth == 0 && !rest.contains('$') => {
-                    triplet
-                        .variables
-                        .extend(words.next().map(|key| (key.to_owned(), words.collect::<Vec<_>>().join(";"))));
-                }
-                _ => {}
-            }
-        }
-        triplet
+        reader.triplet
     }
 
     fn get(&self, variable: &str) -> &str {
@@ -116,6 +112,68 @@ impl Triplet {
             ("Darwin", "x64") => "x64-osx",
             ("Darwin" | "iOS" | "tvOS" | "watchOS" | "visionOS", _) => "arm64-osx",
             _ => "x64-linux",
+        }
+    }
+}
+
+/// Ends files that include each other.
+const MOST_FILES: usize = 16;
+
+struct FileReader<'a> {
+    triplet: Triplet,
+    root: Option<&'a Path>,
+    read: &'a dyn Fn(&Path) -> Option<String>,
+    files_left: usize,
+    may_name_a_system: bool,
+    names_an_architecture: bool,
+}
+
+impl FileReader<'_> {
+    fn include(&mut self, path: &Path) {
+        self.files_left = self.files_left.saturating_sub(1);
+        let Some(text) = (self.files_left > 0).then(|| (self.read)(path)).flatten() else { return self.guess(path) };
+        let mut depth = 0_usize;
+        for command in cmake::commands(&text) {
+            depth = depth.saturating_add_signed(command.block_depth_change());
+            let words: Vec<&str> = command.arguments.iter().map(|argument| argument.text).collect();
+            match (command.name.as_str(), words.split_first()) {
+                ("set", Some((variable, values))) => {
+                    self.may_name_a_system |= *variable == SYSTEM;
+                    self.names_an_architecture |= *variable == ARCHITECTURE;
+                    if depth == 0 && !values.iter().any(|value| value.contains('$')) {
+                        self.triplet.variables.insert((*variable).to_owned(), values.join(";"));
+                    }
+                }
+                ("include", Some((file, _))) if depth == 0 => match self.expand(file, paths::parent(path)) {
+                    Some(included) => self.include(&included),
+                    None => self.guess(Path::new(file)),
+                },
+                ("include", _) => self.may_name_a_system = true,
+                _ => {}
+            }
+        }
+    }
+
+    fn expand(&self, written: &str, folder: &Path) -> Option<PathBuf> {
+        let root = self.root.map(Path::to_owned);
+        let bases = [
+            ("${CMAKE_CURRENT_LIST_DIR}", Some(folder.to_owned())),
+            ("${VCPKG_ROOT_DIR}", root.clone()),
+            ("$ENV{VCPKG_ROOT}", root.clone()),
+            ("", root),
+        ];
+        let (rest, base) =
+            bases.into_iter().find_map(|(variable, base)| Some((written.strip_prefix(variable)?, base)))?;
+        let is_plain = !rest.contains('$') && (rest.len() < written.len() || !paths::is_absolute_anywhere(rest));
+        Some(paths::join(&base.filter(|_| is_plain)?, format!("./{rest}")))
+    }
+
+    /// For a file that cannot be read. If its name is that of a triplet, the name tells what it sets.
+    fn guess(&mut self, path: &Path) {
+        self.may_name_a_system = true;
+        let name = paths::name(path).trim_end_matches(".cmake");
+        if name.split('-').skip(1).any(|word| word == "windows" || SYSTEMS.iter().any(|(system, _)| *system == word)) {
+            self.triplet.variables.extend(Triplet::from_name(name).variables);
         }
     }
 }
@@ -160,16 +218,24 @@ impl Triplets {
     pub fn get(&self, name: &str, project: &Project, root: Option<&Path>) -> Arc<Triplet> {
         let file = files_of(name, project, root).next();
         self.read.get(&(name.to_owned(), file.as_ref().map(|(path, _)| path.clone())), || {
-            let bytes = file.and_then(|(path, overlay)| {
-                if overlay.is_some() { self.files.read(&path) } else { Disk.read(&path) }.ok()
-            });
-            Arc::new(Triplet::from_file(name, &Source::new(PathBuf::new(), bytes.unwrap_or_default()).text))
+            let Some((path, _)) = file else { return Arc::new(Triplet::from_name(name)) };
+            let read = |path: &Path| {
+                let bytes = if root.is_some_and(|root| path.starts_with(root)) {
+                    Disk.read(path)
+                } else {
+                    self.files.read(path)
+                };
+                Some(Source::new(path.to_owned(), bytes.ok()?).text)
+            };
+            Arc::new(Triplet::from_file(name, &path, root, &read))
         })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::Triplet;
 
     fn holding(triplet: &Triplet) -> Vec<&'static str> {
@@ -189,6 +255,24 @@ mod tests {
     fn plain_set_lines_beat_the_name() {
         let text = "SET(VCPKG_TARGET_ARCHITECTURE \"arm64\")\r\nset(VCPKG_CMAKE_SYSTEM_NAME Android) # why\n# set(VCPKG_CRT_LINKAGE static)\n\
                     if(PORT MATCHES \"qt\")\n  set(VCPKG_LIBRARY_LINKAGE dynamic)\nendif()\nset(VCPKG_DEP_INFO_OVERRIDE_VARS custom)";
-        assert_eq!(holding(&Triplet::from_file("x64-linux", text)), ["arm", "android", "static", "custom"]);
+        assert_eq!(
+            holding(&from_files("x64-linux", &[("/t/main.cmake", text)])),
+            ["arm", "android", "static", "custom"]
+        );
+    }
+
+    fn from_files(name: &str, files: &[(&str, &str)]) -> Triplet {
+        let read =
+            |path: &Path| files.iter().find(|(name, _)| Path::new(name) == path).map(|(_, text)| (*text).to_owned());
+        Triplet::from_file(name, Path::new("/t/main.cmake"), None, &read)
+    }
+
+    #[test]
+    fn an_included_file_is_read_or_else_known_by_its_name() {
+        let base = ("/base.cmake", "set(VCPKG_CMAKE_SYSTEM_NAME Linux)\ninclude(${CMAKE_CURRENT_LIST_DIR}/base.cmake)");
+        let main = ("/t/main.cmake", "include(\"${CMAKE_CURRENT_LIST_DIR}/../base.cmake\")");
+        assert_eq!(holding(&from_files("x64-asan", &[main, base])), ["x64", "linux"]);
+        let stock = ("/t/main.cmake", "include(${VCPKG_ROOT_DIR}/triplets/arm64-android.cmake)");
+        assert_eq!(holding(&from_files("phone", &[stock])), ["arm", "android", "static"]);
     }
 }

@@ -6,6 +6,7 @@ mod context;
 mod folder;
 mod obstacle;
 pub mod page;
+mod root_advice;
 
 pub use context::{Context, Findings};
 

@@ -1,11 +1,13 @@
 //! Puts into words what stops the dependency walk. Several rules report it, by its cause and by when it happens.
 
 use super::prelude::*;
+use super::root_advice::update_root;
 use crate::finding::Fix;
 use crate::json::{Document, edit};
+use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version::Version;
 use crate::project::Declared;
-use crate::registry::{Answer, Catalog};
+use crate::registry::{Absence, Answer, Catalog};
 use crate::resolve::plan::{Cause, Demand, Need, Obstacle};
 use crate::resolve::router::Route;
 use crate::resolve::survey::Condition;
@@ -97,9 +99,18 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
         }
         Cause::Registry(Answer::NoPort) => {
             let message = format!("{port} is not in {registry} at its baseline");
-            missing_port(context, name, *route, finding(message, String::new()), may_search)
+            missing_port(context, name, need, *route, finding(message, String::new()), may_search)
         }
-        Cause::Registry(Answer::NoVersion { version, offered }) => {
+                Cause::Registry(Answer::NoVersion { version, was_removed: true, .. }) => {
+            let declared = context.router.registries[route.registry()?];
+            let baseline = &declared.registry.baseline.as_ref()?.value;
+            let help = match declared.registry.kind {
+                Some(Kind::Builtin) => format!("take it from a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {}, or stop depending on it", quote(baseline)),
+                _ => format!("add `\"reference\": \"{baseline}\"` to the registry, so that vcpkg reads the versions at the baseline"),
+            };
+            finding(format!("{} was removed from {registry} after the baseline", version_of(version)), help)
+        }
+        Cause::Registry(Answer::NoVersion { version, offered, .. }) => {
             let remedy = match demand {
                 Demand::Baseline => "the baseline names it, so set `reference` to a branch that holds the baseline commit, or add the version to the registry with `vcpkg x-add-version`",
                 Demand::Minimum(None) => "a port's `version>=` asks for it, so use a registry that has it, or pin another version in `overrides`",
@@ -122,10 +133,10 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
             let near = names.as_ref().and_then(|names| suggest::nearest(name, names.iter().map(String::as_str)));
             let typo = near.filter(|_| upstream.is_none()).map(|near| format!("did you mean {}? If not, ", quote(near)));
             let doubt = if upstream.is_some() { "" } else { ". It may not exist at all: `--online` tells" };
-            let help = match context.supply.catalog(route.registry()?).is_some_and(Catalog::is_shallow) {
-    true => "the root is a shallow clone: run `git pull --unshallow` there".to_owned(),
-    false => format!("{}update the vcpkg root with `git pull`{doubt}", typo.unwrap_or_default()),
-};
+                        let help = match context.supply.catalog(route.registry()?).is_some_and(Catalog::is_shallow) {
+                true => format!("the root is a shallow clone; {}", update_root(context, None, true)),
+                false => format!("{}{}{doubt}", typo.unwrap_or_default(), update_root(context, None, false)),
+            };
             let message = format!("the vcpkg root does not have {}", version.as_ref().map_or(port.clone(), version_of));
             Finding { consequence: FAILS_ON_THIS_MACHINE.to_owned(), ..finding(message, help) }
         }
@@ -139,7 +150,14 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
     })
 }
 
-fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Finding, may_search: bool) -> Finding {
+fn missing_port(
+    context: &Context<'_>,
+    name: &str,
+    need: &Need,
+    route: Route<'_>,
+    finding: Finding,
+    may_search: bool,
+) -> Finding {
     let routed = match route {
         Route::Registry { pattern: Some(pattern), .. } => format!("{} sends it there", quote(&pattern.value)),
         _ => "no pattern matches it, so it falls to the default registry".to_owned(),
@@ -151,7 +169,37 @@ fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Fi
     let other =
         own.and_then(|_| context.router.registries.iter().enumerate().find(has_it)).map(|(_, declared)| *declared);
     let names = own.map(Catalog::port_names).unwrap_or_default();
-    let remedy = match (other, own.and_then(|catalog| catalog.newer_baseline_with(name))) {
+    let absence = own.map_or(Absence::Unknown, |catalog| catalog.why_absent(name));
+    let is_unpinned = route.registry().is_some_and(|index| context.router.registries[index].is_unpinned());
+    let registry = context.router.title(route);
+    let explained = match &absence {
+        _ if other.is_some() => None,
+        Absence::Removed(version) => Some((
+            format!("was removed from {registry}"),
+            format!(
+                "its old versions still work: add {}`{{ \"name\": \"{name}\", \"version\": {} }}` to `overrides`",
+                if is_unpinned { "a `builtin-baseline`, and add " } else { "" },
+                edit::string(&version.to_string())
+            ),
+        )),
+        Absence::Deleted(commit) => Some((
+            format!("was removed from {registry}, with all its versions"),
+            format!(
+                "take it from a `git` registry whose `baseline` and `reference` are both `{commit}`, the last commit that had it"
+            ),
+        )),
+        Absence::Unpublished => Some((
+            format!("was never published in {registry}: `ports/{name}` exists, but the baseline has no entry for it"),
+            format!(
+                "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as the baseline"
+            ),
+        )),
+        Absence::AddedLater(_) | Absence::Unknown => None,
+    };
+    if let Some((what, help)) = explained {
+        return Finding { message: format!("{} {what}", needed(name, need)), help, ..finding };
+    }
+    let remedy = match (other, absence) {
         (Some(other), _) if other.is_default => {
             format!(
                 "{} has it, so narrow the pattern, or list that registry in `registries` with {} in its `packages`",
@@ -160,10 +208,10 @@ fn missing_port(context: &Context<'_>, name: &str, route: Route<'_>, finding: Fi
             )
         }
         (Some(other), _) => format!("{} has it, so add {} to that registry's `packages`", other.title(), quote(name)),
-        (None, Some(commit)) => {
+        (None, Absence::AddedLater(commit)) => {
             format!("a newer baseline has it, so move the baseline forward, for example to `{commit}`")
         }
-        (None, None) => match suggest::nearest(name, names.iter().map(String::as_str)) {
+        (None, _) => match suggest::nearest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("the name is close to {}, so check its spelling", quote(near)),
             None => "check the name, or route it to a registry that has it".to_owned(),
         },

@@ -88,7 +88,16 @@ fn decode_legacy(bytes: &[u8], marked: bool) -> (String, Encoding) {
     let mut text = String::new();
     let mut strays = Vec::new();
     for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
+        let mut follows_high_byte = !text.is_empty();
+        for (offset, character) in chunk.valid().char_indices() {
+            if follows_high_byte && is_second_byte(&chunk.valid()[offset..]) {
+                strays.push((text.len(), b'\\'));
+                text.push(windows_1252(b'\\'));
+            } else {
+                text.push(character);
+            }
+            follows_high_byte = !character.is_ascii();
+        }
         for &byte in chunk.invalid() {
             strays.push((text.len(), byte));
             text.push(windows_1252(byte));
@@ -97,6 +106,21 @@ fn decode_legacy(bytes: &[u8], marked: bool) -> (String, Encoding) {
     (text, Encoding::Legacy { marked, strays })
 }
 
+/// In Shift-JIS, GBK and Big5 the second byte of a character can be that of a backslash. It is one if it starts no escape.
+fn is_second_byte(text: &str) -> bool {
+    let after = text.trim_start_matches('\\');
+    let ends_string = |rest: &str| rest.trim_start_matches(' ').starts_with([',', ':', ']', '}', '\r', '\n']);
+    let is_escape = match after.split_at_checked(1) {
+        Some(("\"", rest)) => !ends_string(rest),
+        Some(("u", rest)) => rest.get(..4).is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit())),
+        _ => after.starts_with(['/', 'b', 'f', 'n', 'r', 't']),
+    };
+    (text.len() - after.len()) % 2 == 1 && !is_escape
+}
+
 fn windows_1252(byte: u8) -> char {
+    if byte == b'\\' {
+        return '¥';
+    }
     WINDOWS_1252.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte))
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::paths;
+
 const TOKEN_PREFIXES: [&str; 10] =
     ["ghp_", "gho_", "ghs_", "ghu_", "ghr_", "github_pat_", "glpat-", "gldt-", "ATBB", "ATCTT"];
 const SECRET_PARAMETERS: [&str; 6] = ["token", "access_token", "private_token", "password", "api_key", "sig"];
@@ -75,7 +77,47 @@ fn find_plain(text: &str) -> Vec<Range<usize>> {
         }
         start += piece.len() + "://".len();
     }
+    let without_scheme = without_scheme(text);
+    if !without_scheme.is_empty() {
+        secrets.extend(without_scheme);
+        secrets.sort_by_key(|secret| secret.start);
+        secrets.dedup_by(|later, earlier| {
+            let overlaps = later.start < earlier.end;
+            earlier.end = if overlaps { earlier.end.max(later.end) } else { earlier.end };
+            overlaps
+        });
+    }
     secrets
+}
+
+/// The secrets in addresses such as `me:password@host/path` and `token@host:path`.
+fn without_scheme(text: &str) -> Vec<Range<usize>> {
+    if !text.contains('@') {
+        return Vec::new();
+    }
+    let mut next = 0;
+    let in_word = |word: &str| {
+        let start = next;
+        next += word.len() + 1;
+        let (user_info, rest) = word.rsplit_once('@').filter(|_| !word.contains("://"))?;
+        let (host, _) = rest.split_once([':', '/'])?;
+        let (user, password) = user_info.split_once(':').unwrap_or((user_info, ""));
+        // A drive letter, or a host whose path has an `@`, is not a user name.
+        if host.is_empty()
+            || user.contains(['/', '\\'])
+            || paths::has_drive(word)
+            || (user.contains('@') && !host.contains('.'))
+        {
+            return None;
+        }
+        let first = if is_token(user) {
+            0
+        } else {
+            Some(user.len() + 1).filter(|_| !password.is_empty() && !is_variable(password))?
+        };
+        Some(start + first..start + user_info.len())
+    };
+    text.split(['"', '\'', '`', ' ', '\t', '\n', '\r']).filter_map(in_word).collect()
 }
 
 fn in_user_info(url: &str) -> Option<Range<usize>> {
@@ -141,6 +183,10 @@ mod tests {
             ("https://me:hunter2@host/x", "https://me:***@host/x"),
             ("https://me:a@b@host/x", "https://me:***@host/x"),
             ("https://me:a/b@host/x", "https://me:***@host/x"),
+            ("`me:hunter2@host/x` and", "`me:***@host/x` and"),
+            ("me:hunter2@host:a/b.git", "me:***@host:a/b.git"),
+            ("ghp_abc@github.com:a/b", "***@github.com:a/b"),
+            ("https:/me:hunter2@host/x", "https:***@host/x"),
             ("https://:pat@host/x", "https://:***@host/x"),
             ("https://me@corp.com:a/b@git.example.com/x", "https://me@corp.com:***@git.example.com/x"),
             ("https://me:12/b@git.example.com/x", "https://me:***@git.example.com/x"),
@@ -156,7 +202,14 @@ mod tests {
 
     #[test]
     fn leaves_user_names_ports_and_variables() {
-        for text in ["ssh://git@host:7999/x", "https://host:8443/a@b", "git@host:a/b", "https://me:${TOKEN}@host"] {
+        for text in [
+            "ssh://git@host:7999/x",
+            "https://host:8443/a@b",
+            "git@host:a/b",
+            "C:/a@b/c",
+            "mailto:me@example.com",
+            "https://me:${TOKEN}@host",
+        ] {
             assert_eq!(mask(text), text);
         }
     }

@@ -106,3 +106,37 @@ fn a_symlink_and_its_targets_mode_are_kept() {
         ("{}", 0o640)
     );
 }
+
+#[test]
+fn a_safe_fix_keeps_a_builtin_baseline_and_leaves_no_empty_registry() {
+    let sandbox = Sandbox::new();
+    let registries = [git_registry(ACME, COMMIT, &["a", "b"]), git_registry(PUBLIC, COMMIT, &["a", "b"])];
+    let configuration = serde_json::json!({ "default-registry": null, "registries": registries });
+    sandbox.write_project(serde_json::json!({ "builtin-baseline": COMMIT }), configuration);
+    sandbox.check("--fix").only("ignored-builtin-baseline");
+    assert!(!sandbox.read(CONFIGURATION).contains(PUBLIC));
+}
+
+#[test]
+fn a_shift_jis_file_has_one_finding_and_is_not_changed() {
+    let sandbox = Sandbox::new();
+    let bytes = b"{ \"$a\": \"\x95\x5c\x8e\xa6\x83\x5c\", \"$b\": \"\x83\x5c\\\\x\" }";
+    sandbox.write(MANIFEST, bytes);
+    sandbox.check("--fix --unsafe-fixes").only("invalid-encoding");
+    assert_eq!(read_tree(&sandbox.project)[MANIFEST], bytes);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_fix_keeps_the_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let sandbox = Sandbox::new();
+    sandbox.write(MANIFEST, "{,}");
+    let path = sandbox.project.join(MANIFEST);
+    // Only root can give the file away. For anyone else, the owner to keep is their own.
+    let _ = chown(&path, Some(1234), Some(1234));
+    let owner = || path.metadata().map(|metadata| (metadata.uid(), metadata.gid())).unwrap();
+    let before = owner();
+    sandbox.check("--fix").is_clean();
+    assert_eq!(owner(), before);
+}

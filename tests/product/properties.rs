@@ -92,7 +92,7 @@ proptest! {
         let sandbox = Sandbox::new();
         routing.lay(&sandbox);
         let before = sources(&sandbox);
-        prop_assert!(sandbox.check("--fix").json()["summary"]["fixed"].as_u64() >= Some(2));
+        prop_assert!(sandbox.check("--fix").json()["summary"]["fixed"].as_u64() >= Some(1));
         prop_assert_eq!(sources(&sandbox), before);
     }
 

@@ -3,6 +3,7 @@
 mod buffers;
 mod disk;
 mod revision;
+mod sparse;
 
 use std::cmp::Ordering;
 use std::io;
@@ -11,6 +12,9 @@ use std::path::{Path, PathBuf};
 pub use buffers::Buffers;
 pub use disk::Disk;
 pub use revision::Revision;
+pub use sparse::SparseCheckout;
+
+use crate::git::{self, Repository, WorkTree};
 
 pub const LARGEST_FILE: u64 = 16 << 20;
 
@@ -41,6 +45,19 @@ pub trait Files: Send + Sync {
 
     /// Equal for all the paths that lead to one place.
     fn canonical(&self, path: &Path) -> PathBuf;
+
+    /// False for a git revision, in which every file is tracked.
+    fn is_work_tree(&self) -> bool {
+        true
+    }
+
+    /// The commit that a submodule has checked out, or else the one that the repository records for it.
+    fn submodule_commit(&self, folder: &Path) -> Option<String> {
+        let checked_out =
+            || Repository::new(Some(folder.join(".git")).filter(|dot_git| dot_git.exists())?).commit("HEAD");
+        let recorded = WorkTree { top: git::work_tree_of(folder.parent()?)? }.submodule_commit(folder)?;
+        checked_out().or(Some(recorded))
+    }
 }
 
 pub fn within_limit(bytes: Vec<u8>) -> io::Result<Vec<u8>> {

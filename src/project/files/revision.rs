@@ -2,9 +2,10 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Disk, Entry, EntryKind, Files, not_regular, within_limit};
-use crate::git::{Lookup, Object, Repository, TreeEntry};
+use crate::git::{Lookup, Object, Online, Repository, TreeEntry};
 use crate::support::memo::Memo;
 use crate::support::paths;
 
@@ -19,6 +20,9 @@ pub struct Revision {
     top: Stored,
     trees: Memo<String, Option<Arc<HashMap<String, TreeEntry>>>>,
     submodules: Memo<PathBuf, Option<Arc<Repository>>>,
+    /// Set if a partial clone may fetch the objects that it lacks.
+    online: Option<Online>,
+    lacks_objects: AtomicBool,
 }
 
 #[derive(Clone)]
@@ -29,26 +33,41 @@ struct Stored {
     is_folder: bool,
 }
 
-impl Stored {
-    fn object(&self) -> Option<Object> {
-        let name = if self.is_folder { format!("{}^{{tree}}", self.id) } else { self.id.clone() };
-        if let Lookup::Found(object) = self.repository.as_ref()?.object(&name) { Some(object) } else { None }
-    }
-}
-
 fn not_in_clone() -> io::Error {
     io::Error::other("its git object is not in this clone; a partial clone has to fetch it first")
 }
 
 impl Revision {
-    pub fn new(root: PathBuf, repository: Arc<Repository>, commit: String) -> Self {
+    pub fn new(root: PathBuf, repository: Arc<Repository>, commit: String, online: Option<Online>) -> Self {
         let top = Stored { repository: Some(repository), id: commit, is_folder: true };
-        Self { root, top, trees: Memo::default(), submodules: Memo::default() }
+        Self {
+            root,
+            top,
+            trees: Memo::default(),
+            submodules: Memo::default(),
+            online,
+            lacks_objects: AtomicBool::new(false),
+        }
+    }
+
+    /// Whether something was asked for that the commit has, but this clone does not.
+    pub fn lacks_objects(&self) -> bool {
+        self.lacks_objects.load(Ordering::Relaxed)
+    }
+
+    fn object(&self, stored: &Stored) -> Option<Object> {
+        let repository = stored.repository.as_ref()?;
+        let name = if stored.is_folder { format!("{}^{{tree}}", stored.id) } else { stored.id.clone() };
+        let read = || if let Lookup::Found(object) = repository.object(&name) { Some(object) } else { None };
+        let fetch = || self.online?.fetch_missing_object(&repository.git_dir, &name).ok().and_then(|()| read());
+        let object = read().or_else(fetch);
+        self.lacks_objects.fetch_or(object.is_none(), Ordering::Relaxed);
+        object
     }
 
     fn children(&self, folder: &Stored) -> Option<Arc<HashMap<String, TreeEntry>>> {
         self.trees.get(&folder.id, || {
-            let entries = if folder.repository.is_some() { folder.object()?.tree_entries() } else { Vec::new() };
+            let entries = if folder.repository.is_some() { self.object(folder)?.tree_entries() } else { Vec::new() };
             Some(Arc::new(entries.into_iter().map(|entry| (entry.name.clone(), entry)).collect()))
         })
     }
@@ -62,7 +81,7 @@ impl Revision {
             let entry = self.children(Some(&stored).filter(|stored| stored.is_folder)?)?.get(name.to_str()?)?.clone();
             stored = Stored { id: entry.id, is_folder: matches!(entry.mode, FOLDER | SUBMODULE), ..stored };
             if entry.mode == SYMLINK {
-                let written = String::from_utf8(stored.object()?.bytes)
+                let written = String::from_utf8(self.object(&stored)?.bytes)
                     .ok()
                     .filter(|written| !paths::is_network_share(written))?;
                 let target = paths::join(&here, written);
@@ -83,7 +102,7 @@ impl Files for Revision {
         match self.follow(path, MOST_SYMLINKS).ok_or(io::ErrorKind::NotFound)? {
             (outside, None) => Disk.read(&outside),
             (_, Some(stored)) if stored.is_folder => Err(not_regular()),
-            (_, Some(stored)) => within_limit(stored.object().ok_or_else(not_in_clone)?.bytes),
+            (_, Some(stored)) => within_limit(self.object(&stored).ok_or_else(not_in_clone)?.bytes),
         }
     }
 
@@ -109,6 +128,16 @@ impl Files for Revision {
             Entry { name: entry.name.clone(), kind, is_symlink: entry.mode == SYMLINK }
         };
         Ok(self.children(&stored).ok_or_else(not_in_clone)?.values().map(describe).collect())
+    }
+
+    fn is_work_tree(&self) -> bool {
+        false
+    }
+
+    fn submodule_commit(&self, folder: &Path) -> Option<String> {
+        let (_, parent) = self.follow(folder.parent()?, MOST_SYMLINKS)?;
+        let children = self.children(&parent?)?;
+        children.get(paths::name(folder)).filter(|entry| entry.mode == SUBMODULE).map(|entry| entry.id.clone())
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {

@@ -48,14 +48,16 @@ impl Walk<'_, '_> {
         let project =
             self.supply.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
         let route = project.is_none().then(|| self.supply.router.route(name));
-        let pin = self.supply.overrides.get(name);
+        let supply = self.supply;
+        let is_unpinned = |index: usize| supply.router.registries[index].is_unpinned();
+        let pin = supply.overrides.get(name).filter(|_| !route.and_then(Route::registry).is_some_and(is_unpinned));
         let node = self.nodes.len();
         self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
         self.nodes.push(Node {
             name: name.to_owned(),
             is_host,
             route,
-            is_pinned: pin.is_some() || route.and_then(Route::registry).is_none(),
+            is_pinned: pin.is_some() || route.and_then(Route::registry).is_none_or(is_unpinned),
             first: None,
             selected: None,
             has_unknown_minimum: false,

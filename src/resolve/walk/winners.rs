@@ -45,6 +45,7 @@ impl Walk<'_, '_> {
             self.plan.crossings.push(Crossing {
                 from_registry: index,
                 name: dependency.name.value.clone(),
+                minimum: dependency.minimum.as_ref().map(|(version, _)| version.clone()),
                 need: self.need(link),
             });
         }

@@ -9,8 +9,8 @@ pub const RULE: Rule = Rule {
     finds: "`builtin-baseline` in the manifest beside `default-registry` in `vcpkg-configuration.json`.",
     vcpkg: "It prints a warning and uses the default registry. Moving `builtin-baseline` has no effect.",
     fixes: Some(
-        "Safe: `builtin-baseline` is removed. There is no fix while vcpkg drops the configuration, because the \
-        baseline then counts.",
+        "Unsafe: `builtin-baseline` is removed, although scripts often read it to choose a vcpkg commit. There is no \
+        fix while vcpkg ignores the configuration, because the baseline then counts.",
     ),
     bad: &[
         (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#),
@@ -35,8 +35,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         document.place(baseline.span),
         "`builtin-baseline` has no effect beside a `default-registry`",
         "vcpkg will ignore it, and use the default registry of vcpkg-configuration.json",
-        "remove `builtin-baseline`, and keep the pin in `default-registry` only",
+        "remove `builtin-baseline` unless a script reads it, and keep the pin in `default-registry`",
     );
     let finding = finding.subject(&baseline.value).related(separate.document.place(default_key), "this wins");
-    out.push(finding.fix(document.fix(Safety::Safe, "remove `builtin-baseline`", edits)));
+    out.push(finding.fix(document.fix(Safety::Unsafe, "remove `builtin-baseline`", edits)));
 }

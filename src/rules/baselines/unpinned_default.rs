@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
     needs: Needs::Files,
     summary: "Dependencies with no baseline at all.",
     finds: "A project that takes ports from the builtin registry and has neither `builtin-baseline` nor \
-        `default-registry`.",
+        `default-registry`, unless a submodule pins vcpkg.",
     vcpkg: "It installs whatever the machine's vcpkg root has checked out, so versions differ by machine. The vcpkg \
         that comes with Visual Studio refuses such a project.",
     fixes: None,
@@ -18,13 +18,16 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let (project, router) = (context.project, context.router);
-    let is_unpinned =
-        |&index: &usize| router.registries[index].is_implicit && router.registries[index].registry.baseline.is_none();
+    let is_unpinned = |&index: &usize| router.registries[index].is_unpinned();
     let Some((manifest, default)) = project.manifest.as_ref().zip(router.default.filter(is_unpinned)) else { return };
     let mut needed = context.survey.plans.iter().flat_map(|plan| &plan.ports);
     let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else { return };
-    // A project that is a vcpkg root is pinned by its own history.
-    if project.has_known_routes() && !project.is_vcpkg_root && what_needs_one(context).is_none() {
+    // A project that is a vcpkg root, or has one as a submodule, is pinned by its own history.
+    if project.has_known_routes()
+        && !project.is_vcpkg_root
+        && context.supply.root.submodule.is_none()
+        && what_needs_one(context).is_none()
+    {
         let key =
             manifest.document.root.as_ref().and_then(|root| root.member("dependencies")).map(|member| member.key.span);
         out.push(Finding::new(

@@ -1,4 +1,6 @@
+use crate::model::configuration::commit_meant;
 use crate::rules::prelude::*;
+use crate::rules::root_advice::update_root;
 
 pub const RULE: Rule = Rule {
     id: "baseline-ahead",
@@ -27,12 +29,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let reference = declared.registry.reference.as_ref();
         let (history, help) = match declared.registry.kind {
             Some(Kind::Builtin) => (
-                "the vcpkg root's `HEAD`".to_owned(),
-                "update the vcpkg root with `git pull`, or check out the baseline there",
+                if context.supply.root.submodule.is_some() { "the vcpkg submodule" } else { "the vcpkg root's `HEAD`" }
+                    .to_owned(),
+                update_root(context, commit_meant(&baseline.value).as_deref(), false),
             ),
             _ => (
                 quote(reference.map_or("HEAD", |reference| &reference.value)),
-                "set `reference` to a branch that holds this commit, merge the commit, or use an older baseline",
+                "set `reference` to a branch that holds this commit, merge the commit, or use an older baseline"
+                    .to_owned(),
             ),
         };
         let consequence = "vcpkg will look for versions there, and fail for each port whose baseline version is newer";

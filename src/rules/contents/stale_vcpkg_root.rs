@@ -1,6 +1,8 @@
+use crate::model::configuration::commit_meant;
 use crate::registry::{Catalog, Fault, Staleness};
 use crate::rules::obstacle::{Class, findings};
 use crate::rules::prelude::*;
+use crate::rules::root_advice::update_root;
 
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
@@ -18,18 +20,17 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(root) = &context.supply.root else { return };
     for (declared, fault) in context.faults() {
         let (Fault::StaleRoot(staleness), Some(baseline)) = (fault, &declared.registry.baseline) else { continue };
-        let root = root.display();
+        let update = |is_shallow: bool| update_root(context, commit_meant(&baseline.value).as_deref(), is_shallow);
         let (what, help) = match staleness {
             Staleness::Old => (
                 "does not have this commit",
-                format!("run `git -C \"{root}\" pull`; if that does not bring it, the baseline is wrong"),
+                format!("{}; if the commit is still missing, the baseline is wrong", update(false)),
             ),
             Staleness::Shallow => (
                 "is a shallow clone without this commit",
-                format!("run `git -C \"{root}\" pull --unshallow`; in CI, clone vcpkg with its whole history"),
+                format!("{}; in CI, clone vcpkg with its whole history", update(true)),
             ),
             Staleness::NoGit => (
                 "is no git clone, so it has no commits",

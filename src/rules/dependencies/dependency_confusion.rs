@@ -8,7 +8,7 @@ pub const RULE: Rule = Rule {
     summary: "A private port's dependency that comes from a namesake in the default registry.",
     finds: "A port of a private registry needs a name that the same registry provides, but no pattern claims it, and \
         the default registry has a port of that name. Claiming the name in either registry ends it. A copy of \
-        the public catalog is not private.",
+        the public catalog is not private, and a name that the project pins to a version that only the default has is not reported.",
     vcpkg: "It installs the default registry's port without a word, and runs its build script.",
     fixes: None,
     bad: &[
@@ -23,7 +23,7 @@ pub const RULE: Rule = Rule {
 };
 
 use crate::model::repository::identity;
-use crate::registry::Catalog;
+use crate::registry::{Answer, Catalog};
 use crate::resolve::plan::Crossing;
 use crate::rules::obstacle::needed;
 
@@ -36,7 +36,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     };
     let mut reported = HashSet::new();
     let mut privacy = HashMap::new();
-    for Crossing { from_registry, name, need } in context.survey.plans.iter().flat_map(|plan| &plan.crossings) {
+    for Crossing { from_registry, name, need, minimum } in context.survey.plans.iter().flat_map(|plan| &plan.crossings)
+    {
         let Some((own, fallback)) = context.supply.catalog(*from_registry).zip(context.supply.catalog(default)) else {
             continue;
         };
@@ -46,9 +47,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 && identity(private.location()) != identity(default.location())
                 && !is_copy(own, fallback)
         };
+        // If the project asks for a version that only the default has, the choice is deliberate.
+        let asks_for_the_default = || {
+            let declared = manifest.model.every_dependency().filter(|dependency| dependency.name.value == *name);
+            let minimums = declared.filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
+            let is_private_too =
+                |version| matches!(context.supply.release(*from_registry, name, Some(version)), Answer::Found(_));
+            match context.supply.overrides.get(name.as_str()) {
+                Some(pin) => !is_private_too(&pin.version),
+                None => !minimums.chain(minimum).all(is_private_too),
+            }
+        };
         if !(own.has_port(name)
             && fallback.has_port(name)
             && *privacy.entry(from_registry).or_insert_with(is_private)
+            && !asks_for_the_default()
             && reported.insert(name))
         {
             continue;

@@ -1,3 +1,4 @@
+use crate::finding::Place;
 use crate::json::Document;
 use crate::project::locate::{Located, Presence};
 use crate::project::overlay::Origin;
@@ -12,7 +13,7 @@ pub const RULE: Rule = Rule {
     summary: "A path that works only on some machines.",
     finds: "An overlay or filesystem registry whose path is absolute, has backslashes, or differs from the disk in \
         letter case. Such a path is followed as Windows would, so that every system gives one verdict. An \
-        absolute path of another system, and a network share, are not looked at.",
+        absolute path of another system, and a network share, are not looked at. Also a manifest or portfile whose name has upper-case letters, such as `Vcpkg.json`.",
     vcpkg: "It passes the path to the system as it is. Linux takes a backslash as part of a name, and tells capitals \
         apart.",
     fixes: Some("Safe: the path is written with `/` and the disk's letter case."),
@@ -21,7 +22,7 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-fn check(context: &Context<'_>, out: &mut Findings) {
+fn check_paths(context: &Context<'_>, out: &mut Findings) {
     let Some(document) = context.project.configuration().map(|parsed| &parsed.document) else { return };
     for (overlay, place) in
         context.project.written_overlays().filter(|(overlay, _)| overlay.origin == Origin::Configuration)
@@ -33,6 +34,25 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     {
         report(document, path.span, &path.value, located, out);
     }
+}
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    check_paths(context, out);
+    let ports = context.project.written_overlays().flat_map(|(overlay, _)| overlay.ports.named());
+    for (_, port) in ports {
+        port.miscased_files.iter().for_each(|name| out.push(miscased(port.place.clone(), name)));
+    }
+    if let Some(document) = context.project.manifest.as_ref().map(|manifest| &manifest.document)
+        && paths::name(&document.source.path) != MANIFEST
+    {
+        out.push(miscased(document.start(), paths::name(&document.source.path)));
+    }
+}
+
+fn miscased(place: Place, name: &str) -> Finding {
+    let help = format!("rename it to {} with `git mv`", quote(&name.to_lowercase()));
+    let consequence = "vcpkg will find the file on Windows, but not on Linux";
+    Finding::new(place, format!("file name {} has upper-case letters", quote(name)), consequence, help).subject(name)
 }
 
 fn report(document: &Document, span: Span, written: &str, located: &Located, out: &mut Findings) {

@@ -12,7 +12,7 @@ pub const RULE: Rule = Rule {
     finds: "The same text in `packages` twice, in one registry or in several. There is one finding for each pattern, \
         with every place. Patterns that only overlap are fine.",
     vcpkg: "It prints a warning and uses the first declaration.",
-    fixes: Some("Safe: the ignored declarations are removed."),
+    fixes: Some("Safe: the ignored declarations are removed, and so is a registry that has no other pattern."),
     bad: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-net", "acme-log", "acme-net"]"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-net", "acme-log"]"#))],
     check,
@@ -53,7 +53,15 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             registry: brief(registry(index).registry.address().map_or(PUBLIC_CATALOG, |address| &address.value)),
         };
         finding.declarations = declarations.iter().map(declare).collect();
-        let edits = edit::remove(document, declarations[1..].iter().map(|(_, text)| text.span));
+        // A registry that would be left with no pattern goes too, because vcpkg takes nothing from it.
+        let removed = declarations[1..].chunk_by(|left, right| left.0 == right.0).flat_map(|ignored| {
+            let registry = registry(ignored[0].0).registry;
+            match ignored.len() == registry.patterns.len() && registry.is_sound {
+                true => vec![registry.span],
+                false => ignored.iter().map(|(_, text)| text.span).collect(),
+            }
+        });
+        let edits = edit::remove(document, removed);
         out.push(finding.fix(document.fix(Safety::Safe, "remove the ignored declarations", edits)));
     }
 }

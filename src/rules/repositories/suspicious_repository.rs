@@ -45,7 +45,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "write an `https://` or ssh URL".to_owned(),
             ),
             Suspicion::Variable => (
-                "holds a variable or `~`, which vcpkg does not expand".to_owned(),
+                "holds a variable, which vcpkg does not expand".to_owned(),
                 FAILS,
                 "write the real URL; to vary it by machine, use git's `url.<base>.insteadOf`".to_owned(),
             ),

@@ -175,7 +175,8 @@ impl Sandbox {
         command
             .current_dir(&self.project)
             .env("GIT_CONFIG_GLOBAL", self.home.join("gitconfig"))
-            .env("GIT_CONFIG_NOSYSTEM", "1");
+            .env("GIT_CONFIG_NOSYSTEM", "1")
+            .env("XDG_CONFIG_HOME", self.home.join("config"));
         command
             .env("GIT_ALLOW_PROTOCOL", "file")
             .env("XDG_CACHE_HOME", self.home.join("cache"))
@@ -202,6 +203,20 @@ impl Sandbox {
             Run::of(self.program("git").current_dir(self.project.join(folder)).args(arguments.split_whitespace()), b"");
         assert_eq!(run.status, 0, "git {arguments}: {}", run.stderr);
         run.stdout.trim().to_owned()
+    }
+
+    /// Adds the public registry as the submodule `vcpkg`, and commits.
+    pub fn add_vcpkg_submodule(&self) {
+        self.commit(".");
+        self.git(".", &format!("submodule -q add {PUBLIC} vcpkg"));
+        self.commit(".");
+    }
+
+    /// Runs each command in backticks that starts with `git`.
+    pub fn follow_git_advice(&self, help: &str) {
+        let commands: Vec<&str> = help.split('`').filter_map(|part| part.strip_prefix("git ")).collect();
+        assert!(!commands.is_empty(), "{help}");
+        commands.iter().for_each(|command| drop(self.git(".", &command.replace('"', ""))));
     }
 
     /// Commits all files of a folder, making it a repository first if need be.

@@ -1,6 +1,6 @@
-//! Runs one `git fetch`: with no prompt, and not for ever.
+//! Runs the git commands that contact a remote. They never prompt, and they have a time limit.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
@@ -8,13 +8,16 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::finding::Failure;
-use crate::git;
+
 use crate::support::prose::{self, count};
 use crate::support::secret;
 
 /// How servers and git say that the repository is there, but the object or reference is not.
 const NO_SUCH_OBJECT: [&str; 5] =
     ["not our ref", "unadvertised object", "couldn't find remote ref", "no such remote ref", "invalid refspec"];
+
+const REFERENCE_CLASH: [&str; 4] =
+    ["cannot lock ref", "cannot process 'refs/", "case-insensitive filesystem", "could not be updated"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Online {
@@ -28,6 +31,8 @@ pub enum FetchError {
     Unreachable(String),
     TimedOut(String),
     NoSuchObject,
+    /// Two of the remote's references cannot both be files here, such as `Release` and `release/1.0` on Windows.
+    ReferenceClash,
     /// The cause is on this machine.
     Local(Failure),
 }
@@ -38,32 +43,63 @@ impl FetchError {
     }
 }
 
+fn remote_command(git_dir: &Path) -> Command {
+    let mut command = super::command(git_dir);
+    let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
+    for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
+        command.args(["-c", setting]);
+    }
+    // ssh asks on the terminal unless it is made to ask a program, and this one declines.
+    command.env("GCM_INTERACTIVE", "never").env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false");
+    command
+}
+
+fn fetch_command(git_dir: &Path) -> Command {
+    let mut command = remote_command(git_dir);
+    command.args(["fetch", "--quiet", "--no-tags", "--update-shallow", "--no-write-fetch-head"]);
+    command.arg("--no-recurse-submodules");
+    command
+}
+
+fn temporary_file_error(error: io::Error) -> FetchError {
+    FetchError::Local(Failure::new(format!("cannot use a temporary file: {error}")))
+}
+
 impl Online {
-    pub(super) fn fetch(&self, git_dir: &Path, flags: &[&str], url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
-        let mut command = git::command(git_dir);
-        let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
-        for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
-            command.args(["-c", setting]);
-        }
-        command.args([
-            "fetch",
-            "--quiet",
-            "--prune",
-            "--no-tags",
-            "--update-shallow",
-            "--no-write-fetch-head",
-            "--no-recurse-submodules",
-        ]);
-        // ssh asks on the terminal unless it is made to ask a program, and this one declines.
-        command.env("GCM_INTERACTIVE", "never").env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false");
-        let mut child = command
-            .args(flags)
-            .arg("--")
-            .arg(url)
-            .args(refspecs)
-            .stderr(Stdio::piped())
-            .spawn()
-            .map_err(FetchError::no_git)?;
+    pub fn fetch(&self, git_dir: &Path, flags: &[&str], url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
+        self.run(fetch_command(git_dir).arg("--prune").args(flags).arg("--").arg(url).args(refspecs), url)
+    }
+
+    /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference. Returns each name with its id.
+    pub fn fetch_without_references(&self, git_dir: &Path, url: &str) -> Result<Vec<(String, String)>, FetchError> {
+        let mut listing = tempfile::tempfile().map_err(temporary_file_error)?;
+        let output = listing.try_clone().map_err(temporary_file_error)?;
+        let patterns = ["HEAD", "refs/heads/*", "refs/tags/*"];
+        self.run(remote_command(git_dir).args(["ls-remote", "--", url]).args(patterns).stdout(output), url)?;
+        let text = listing.rewind().and_then(|()| io::read_to_string(listing)).map_err(temporary_file_error)?;
+        let is_wanted =
+            |name: &str| name == "HEAD" || name.starts_with("refs/heads/") || name.starts_with("refs/tags/");
+        let references: Vec<(String, String)> = (text.lines().filter_map(|line| line.split_once('\t')))
+            .filter(|(_, name)| is_wanted(name) && !name.ends_with("^{}"))
+            .map(|(id, name)| (name.to_owned(), id.to_owned()))
+            .collect();
+        let write_names = || {
+            let mut names = tempfile::tempfile()?;
+            references.iter().try_for_each(|(name, _)| writeln!(names, "{name}"))?;
+            names.rewind().map(|()| names)
+        };
+        let names = write_names().map_err(temporary_file_error)?;
+        self.run(fetch_command(git_dir).args(["--no-auto-gc", "--stdin", "--", url]).stdin(names), url)?;
+        Ok(references)
+    }
+
+    /// Makes a partial clone fetch one object that it lacks.
+    pub fn fetch_missing_object(&self, git_dir: &Path, id: &str) -> Result<(), FetchError> {
+        self.run(remote_command(git_dir).args(["cat-file", "-e", id]), "missing files")
+    }
+
+    fn run(&self, command: &mut Command, url: &str) -> Result<(), FetchError> {
+        let mut child = command.stderr(Stdio::piped()).spawn().map_err(FetchError::no_git)?;
         let (sender, messages) = mpsc::channel();
         if let Some(mut stderr) = child.stderr.take() {
             // It is never joined: an ssh that outlives git keeps the pipe open.
@@ -126,6 +162,9 @@ fn end_descendants(parent: u32) {
 fn reason(said: &str, url: &str) -> FetchError {
     if NO_SUCH_OBJECT.iter().any(|phrase| said.contains(phrase)) {
         return FetchError::NoSuchObject;
+    }
+    if REFERENCE_CLASH.iter().any(|phrase| said.contains(phrase)) {
+        return FetchError::ReferenceClash;
     }
     // git may repeat a secret outside any URL, where it would not be recognised.
     let secrets = secret::find(url).into_iter().filter_map(|range| url.get(range));

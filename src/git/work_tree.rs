@@ -1,0 +1,63 @@
+//! Asks git about a work tree: what it tracks, what it ignores, and what a sparse checkout leaves out.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::thread;
+
+use crate::support::paths;
+
+/// Every answer is empty if git is missing or fails.
+pub struct WorkTree<'a> {
+    pub top: &'a Path,
+}
+
+impl WorkTree<'_> {
+    pub fn command(&self) -> Command {
+        let mut command = super::offline_command(&self.top.join(".git"));
+        command.arg("--work-tree").arg(self.top).current_dir(self.top);
+        command
+    }
+
+    fn records(&self, arguments: &[&str], input: &str) -> Vec<String> {
+        let run = || {
+            let mut child = self.command().args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+            let mut stdin = child.stdin.take()?;
+            // git answers while it reads, so writing everything first could block both sides.
+            thread::scope(|scope| {
+                let _ = thread::Builder::new().spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
+                child.wait_with_output().ok()
+            })
+        };
+        let output = run().map(|output| output.stdout).unwrap_or_default();
+        String::from_utf8_lossy(&output).split_terminator('\0').map(str::to_owned).collect()
+    }
+
+    /// The files and submodules in the index, relative to the top.
+    pub fn tracked(&self) -> Vec<String> {
+        self.records(&["ls-files", "-z"], "")
+    }
+
+    /// The untracked paths among these that any of git's ignore rules matches.
+    pub fn ignored(&self, candidates: &[&Path]) -> Vec<PathBuf> {
+        // Without `./`, a name that starts with a colon would be pathspec syntax.
+        let input: String = candidates.iter().map(|path| format!("./{}\0", paths::relative(path, self.top))).collect();
+        self.records(&["check-ignore", "--stdin", "-z"], &input)
+            .iter()
+            .map(|path| paths::join(self.top, path))
+            .collect()
+    }
+
+    /// The tracked files that a sparse checkout leaves out.
+    pub fn left_out(&self) -> Vec<PathBuf> {
+        let records = self.records(&["ls-files", "-t", "-z"], "");
+        records.iter().filter_map(|record| record.strip_prefix("S ")).map(|path| paths::join(self.top, path)).collect()
+    }
+
+    /// The commit that the index records for a submodule.
+    pub fn submodule_commit(&self, folder: &Path) -> Option<String> {
+        let pathspec = format!(":(literal){}", paths::relative(folder, self.top));
+        let records = self.records(&["ls-files", "--stage", "-z", "--", &pathspec], "");
+        Some(records.first()?.strip_prefix("160000 ")?.split(' ').next()?.to_owned())
+    }
+}

@@ -1,0 +1,141 @@
+//! Splits a CMake file into commands and arguments, by CMake's rules for quoting and comments. Nothing is evaluated.
+
+#[derive(Debug)]
+pub struct Command<'a> {
+    /// In lower case.
+    pub name: String,
+    pub arguments: Vec<Argument<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Argument<'a> {
+    /// Without the quotes or brackets, but with escapes and variable references.
+    pub text: &'a str,
+}
+
+impl Command<'_> {
+    /// How the command changes the depth of blocks whose bodies may not run.
+    pub fn block_depth_change(&self) -> isize {
+        let is_block = |name: &str| matches!(name, "if" | "foreach" | "while" | "function" | "macro");
+        isize::from(is_block(&self.name)) - isize::from(self.name.strip_prefix("end").is_some_and(is_block))
+    }
+}
+
+/// Text that is not a command is skipped, and an unfinished command ends the file.
+pub fn commands(text: &str) -> impl Iterator<Item = Command<'_>> {
+    let mut lexer = Lexer { text, at: 0 };
+    std::iter::from_fn(move || lexer.command())
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn command(&mut self) -> Option<Command<'a>> {
+        loop {
+            self.skip_blanks();
+            let rest = self.rest();
+            let after =
+                rest.trim_start_matches(|character: char| character.is_ascii_alphanumeric() || character == '_');
+            let name = &rest[..rest.len() - after.len()];
+            match after.trim_start_matches([' ', '\t']).strip_prefix('(').filter(|_| !name.is_empty()) {
+                Some(inside) => {
+                    self.at = self.text.len() - inside.len();
+                    return Some(Command { name: name.to_ascii_lowercase(), arguments: self.arguments()? });
+                }
+                None => self.at += name.len().max(rest.chars().next()?.len_utf8()),
+            }
+        }
+    }
+
+    fn arguments(&mut self) -> Option<Vec<Argument<'a>>> {
+        let (mut arguments, mut depth) = (Vec::new(), 1_usize);
+        while depth > 0 {
+            self.skip_blanks();
+            let text = match self.rest().chars().next()? {
+                parenthesis @ ('(' | ')') => {
+                    depth = if parenthesis == '(' { depth + 1 } else { depth - 1 };
+                    self.at += 1;
+                    continue;
+                }
+                '"' => self.quoted()?,
+                _ => self.bracket().unwrap_or_else(|| self.unquoted()),
+            };
+            arguments.push(Argument { text });
+        }
+        Some(arguments)
+    }
+
+    fn skip_blanks(&mut self) {
+        loop {
+            self.at = self.text.len() - self.rest().trim_start().len();
+            if !self.rest().starts_with('#') {
+                return;
+            }
+            self.at += 1;
+            if self.bracket().is_none() {
+                self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+            }
+        }
+    }
+
+    /// Reads `[[text]]` or `[=[text]=]`. One that is never closed takes the rest of the file.
+    fn bracket(&mut self) -> Option<&'a str> {
+        let after = self.rest().strip_prefix('[')?;
+        let body = after.trim_start_matches('=').strip_prefix('[')?;
+        let closer = format!("]{}]", "=".repeat(after.len() - body.len() - 1));
+        let (text, rest) = body.split_once(&closer).unwrap_or((body, ""));
+        self.at = self.text.len() - rest.len();
+        Some(text.strip_prefix("\r\n").or(text.strip_prefix('\n')).unwrap_or(text))
+    }
+
+    /// The length of the text before the first unescaped character that `ends` accepts.
+    fn length_until(text: &str, mut ends: impl FnMut(char) -> bool) -> Option<usize> {
+        let mut is_escaped = false;
+        text.find(|character: char| {
+            let was_escaped = is_escaped;
+            is_escaped = !was_escaped && character == '\\';
+            !was_escaped && ends(character)
+        })
+    }
+
+    fn quoted(&mut self) -> Option<&'a str> {
+        let body = &self.rest()[1..];
+        let length = Self::length_until(body, |character| character == '"')?;
+        self.at += length + 2;
+        Some(&body[..length])
+    }
+
+    /// Quotes inside an unquoted argument keep spaces in it, as in `-DA="b c"`.
+    fn unquoted(&mut self) -> &'a str {
+        let (rest, mut is_in_quotes) = (self.rest(), false);
+        let ends = |character: char| {
+            is_in_quotes ^= character == '"';
+            character == '\n' || (!is_in_quotes && (character.is_whitespace() || "()#".contains(character)))
+        };
+        let length = Self::length_until(rest, ends).unwrap_or(rest.len());
+        self.at += length;
+        &rest[..length]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn follows_cmakes_quoting_and_comments() {
+        let text = "#[=[ set(A no)\n]=] SET (A \"b \\\" )\" # c )\n  d\\ e [[f]] -Dg=\"h i\")\r\nif((x))\nset(open";
+        let commands: Vec<String> = super::commands(text)
+            .map(|command| {
+                let arguments: Vec<&str> = command.arguments.iter().map(|argument| argument.text).collect();
+                format!("{}: {}", command.name, arguments.join("|"))
+            })
+            .collect();
+        assert_eq!(commands, ["set: A|b \\\" )|d\\ e|f|-Dg=\"h i\"", "if: x"]);
+    }
+}

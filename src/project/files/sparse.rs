@@ -1,0 +1,49 @@
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Disk, Entry, EntryKind, Files};
+
+/// The disk, with the files that a sparse checkout leaves out taken from `HEAD`.
+pub struct SparseCheckout {
+    head: Arc<dyn Files>,
+    /// The files that are left out, and the directories above them.
+    left_out: HashSet<PathBuf>,
+}
+
+impl SparseCheckout {
+    pub fn new(head: Arc<dyn Files>, files: &[PathBuf]) -> Self {
+        Self { head, left_out: files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect() }
+    }
+
+    fn source_of(&self, path: &Path) -> &dyn Files {
+        if self.left_out.contains(path) && Disk.kind(path).is_none() { &*self.head } else { &Disk }
+    }
+}
+
+impl Files for SparseCheckout {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.source_of(path).read(path)
+    }
+
+    fn kind(&self, path: &Path) -> Option<EntryKind> {
+        self.source_of(path).kind(path)
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        if !self.left_out.contains(folder) {
+            return Disk.list(folder);
+        }
+        let mut entries = Disk.list(folder).unwrap_or_default();
+        let on_disk: HashSet<String> = entries.iter().map(|entry| entry.name.clone()).collect();
+        let is_left_out =
+            |entry: &Entry| !on_disk.contains(&entry.name) && self.left_out.contains(&folder.join(&entry.name));
+        entries.extend(self.head.list(folder).into_iter().flatten().filter(is_left_out));
+        Ok(entries)
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        self.source_of(path).canonical(path)
+    }
+}

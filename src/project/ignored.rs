@@ -1,0 +1,96 @@
+//! Decides what git ignores. The repository's own ignore files are read here, because starting git takes as long as a
+//! whole check. git is asked only about what those files cannot tell.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::ignores::Ignores;
+use super::workspace::Workspace;
+use crate::git::WorkTree;
+use crate::support::paths;
+
+/// A name that no ignore rule mentions, to test the rules that match every subdirectory.
+const ANY_PORT: &str = "zq-any-port";
+
+impl Workspace {
+    /// The rules that apply to the entries of `folder`, which is in a repository.
+    pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<Ignores>> {
+        self.ignore_rules.get(folder, || {
+            let outer = match *self.repository_root(folder)? == *folder {
+                true => self.with_ignore_file(folder, ".git/info/exclude", None),
+                false => self.rules_in(folder.parent()?),
+            };
+            self.with_ignore_file(folder, ".gitignore", outer)
+        })
+    }
+
+    pub(super) fn with_ignore_file(
+        &self,
+        folder: &Path,
+        name: &str,
+        outer: Option<Arc<Ignores>>,
+    ) -> Option<Arc<Ignores>> {
+        let Ok(source) = self.source(&folder.join(name)) else { return outer };
+        Some(Arc::new(Ignores::new(folder, source.text, outer)))
+    }
+
+    /// Whether the repository's ignore files match a directory or one above it, and git tracks nothing in it.
+    pub(super) fn is_ignored(&self, folder: &Path) -> bool {
+        self.matches_a_rule(folder) && !self.is_tracked(folder)
+    }
+
+    /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
+    pub(super) fn ignores_ports_in(&self, folder: &Path) -> bool {
+        let has_tracked_port = || self.list(folder).folders().any(|name| self.is_tracked(&folder.join(name)));
+        let has_tracked_manifest = || self.is_tracked(&folder.join(crate::model::MANIFEST));
+        self.matches_a_rule(&folder.join(ANY_PORT)) && !has_tracked_port() && !has_tracked_manifest()
+    }
+
+    fn matches_a_rule(&self, folder: &Path) -> bool {
+        let Some(top) = self.repository_root(paths::parent(folder)) else { return false };
+        let mut inside = folder.ancestors().take_while(|above| **above != *top);
+        inside.any(|above| self.rules_in(paths::parent(above)).is_some_and(|rules| rules.ignore(above, true)))
+    }
+
+    /// Whether git tracks this path or anything below it.
+    pub(super) fn is_tracked(&self, path: &Path) -> bool {
+        if !self.files.is_work_tree() {
+            return self.files.kind(path).is_some();
+        }
+        let Some(top) = self.repository_root(paths::parent(path)) else { return false };
+        // The index and a case-insensitive disk can disagree on letter case.
+        let key = |path: &str| format!("{}/", path.to_lowercase());
+        let tracked = self.tracked.get(&*top, || {
+            let mut tracked: Vec<String> = WorkTree { top: &top }.tracked().iter().map(|path| key(path)).collect();
+            tracked.sort_unstable();
+            tracked.into()
+        });
+        let wanted = key(&paths::relative(path, &top));
+        tracked.get(tracked.partition_point(|path| *path < wanted)).is_some_and(|path| path.starts_with(&wanted))
+    }
+
+    /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
+    pub(super) fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
+        let repository_of = |path: &Path| self.repository_root(paths::parent(path));
+        // A path in a nested repository is also ignored if that whole repository is.
+        let chain = |path: &Path| -> Vec<PathBuf> {
+            let nested = |path: &PathBuf| repository_of(path).filter(|top| top.starts_with(start) && **top != *start);
+            std::iter::successors(Some(path.to_owned()), |path| nested(path).map(|top| top.to_path_buf())).collect()
+        };
+        let chains: Vec<Vec<PathBuf>> = candidates.iter().map(|path| chain(path)).collect();
+        let mut by_repository: BTreeMap<Arc<Path>, Vec<&Path>> = BTreeMap::new();
+        let is_top = self.repository_root(start).is_some_and(|top| *top == *start);
+        for path in
+            chains.iter().flatten().map(PathBuf::as_path).chain((!is_top && !chains.is_empty()).then_some(start))
+        {
+            repository_of(path).into_iter().for_each(|top| by_repository.entry(top).or_default().push(path));
+        }
+        let ignored: HashSet<PathBuf> =
+            by_repository.iter().flat_map(|(top, paths)| WorkTree { top }.ignored(paths)).collect();
+        // A directory that the user names is checked even if git ignores it.
+        let is_ignored =
+            |chain: &[PathBuf]| !ignored.contains(start) && chain.iter().any(|path| ignored.contains(path));
+        candidates.iter().zip(&chains).filter(|(_, chain)| is_ignored(chain)).map(|(path, _)| *path).collect()
+    }
+}

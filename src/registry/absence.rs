@@ -1,0 +1,62 @@
+//! Finds out why a registry's baseline does not have a port.
+
+use super::catalog::{Catalog, Store};
+use super::checkout;
+use super::database::list_path;
+use crate::git::Lookup;
+use crate::model::version::Version;
+use crate::model::{CONTROL, MANIFEST};
+
+/// Searching the history for a file takes seconds in the public catalog, which keeps the versions of removed ports anyway.
+const MOST_PORTS_FOR_HISTORY_SEARCH: usize = 1000;
+
+pub enum Absence {
+    /// The baseline at this newer commit has the port.
+    AddedLater(String),
+    /// The port is gone, but this version of it is still listed, so an override works.
+    Removed(Version),
+    /// The port and its versions are gone. This is the last commit that had them.
+    Deleted(String),
+    /// The port's directory exists, but the baseline has no entry for it.
+    Unpublished,
+    Unknown,
+}
+
+impl Catalog {
+    pub fn why_absent(&self, name: &str) -> Absence {
+        if let Some(commit) = self.newer_baseline_with(name) {
+            return Absence::AddedLater(commit.to_owned());
+        }
+        if self.has_port_folder(name) {
+            return Absence::Unpublished;
+        }
+        if let Lookup::Found(Ok(offers)) = self.offers(name, 0)
+            && let Some(newest) = offers.first()
+        {
+            return Absence::Removed(newest.version.clone());
+        }
+        self.last_commit_with(name).map_or(Absence::Unknown, Absence::Deleted)
+    }
+
+    fn has_port_folder(&self, name: &str) -> bool {
+        [MANIFEST, CONTROL].into_iter().any(|file| {
+            let path = format!("ports/{name}/{file}");
+            let found = match (&self.history, &self.store) {
+                (Some(history), _) => history.copy.file(&history.baseline, &path),
+                (None, Store::Folder { files, folder }) => checkout::read(&**files, &folder.join(path)),
+                _ => Lookup::Unknown,
+            };
+            matches!(found, Lookup::Found(_))
+        })
+    }
+
+    fn last_commit_with(&self, name: &str) -> Option<String> {
+        self.baseline.as_ref().filter(|baseline| baseline.len() <= MOST_PORTS_FOR_HISTORY_SEARCH)?;
+        let (history, path) = (self.history.as_ref()?, list_path(name));
+        let repository = &history.copy.repository;
+        let tip = history.tip.as_ref().unwrap_or(&history.baseline);
+        let deletion = repository.output(&["rev-list", "-n1", tip, "--", &path]).filter(|id| !id.is_empty())?;
+        let parent = repository.commit(&format!("{deletion}^"))?;
+        matches!(history.copy.file(&parent, &path), Lookup::Found(_)).then_some(parent)
+    }
+}

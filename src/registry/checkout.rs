@@ -1,0 +1,43 @@
+//! The files of a vcpkg root: its work tree, or the commit that a submodule pins.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::copies::LocalCopy;
+use crate::git::Lookup;
+use crate::project::files::{Disk, Files};
+
+#[derive(Clone)]
+pub enum Checkout {
+    WorkTree(PathBuf),
+    Commit(Arc<LocalCopy>, String),
+}
+
+impl Checkout {
+    pub fn file(&self, path: &str) -> Lookup<Vec<u8>> {
+        match self {
+            Self::WorkTree(folder) => read(&Disk, &folder.join(path)),
+            Self::Commit(copy, commit) => copy.file(commit, path),
+        }
+    }
+
+    pub fn port_names(&self) -> Vec<String> {
+        match self {
+            Self::WorkTree(folder) => {
+                Disk.list(&folder.join("ports")).into_iter().flatten().map(|entry| entry.name).collect()
+            }
+            Self::Commit(copy, commit) => match copy.repository.object(&format!("{commit}:ports")) {
+                Lookup::Found(tree) => tree.tree_entries().into_iter().map(|entry| entry.name).collect(),
+                _ => Vec::new(),
+            },
+        }
+    }
+}
+
+pub fn read(files: &dyn Files, path: &Path) -> Lookup<Vec<u8>> {
+    match files.read(path) {
+        Ok(bytes) => Lookup::Found(bytes),
+        Err(_) if files.kind(path).is_none() => Lookup::Absent,
+        Err(_) => Lookup::Unknown,
+    }
+}

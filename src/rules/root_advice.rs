@@ -1,0 +1,30 @@
+//! Says how to bring a vcpkg root up to date. `git pull` works only in a clone that is on a branch.
+
+use super::Context;
+use crate::git::Repository;
+use crate::support::paths;
+
+/// `commit` is the one that the root needs, if that is known.
+pub fn update_root(context: &Context<'_>, commit: Option<&str>, is_shallow: bool) -> String {
+    let root = &context.supply.root;
+    let show = |folder| paths::relative(folder, &context.workspace.options.current_folder);
+    let fetch = if is_shallow { "fetch --unshallow origin" } else { "fetch origin" };
+    let target = commit.unwrap_or("origin/HEAD");
+    let check_out = |path: &str| format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`");
+    if let Some(submodule) = &root.submodule {
+        let path = show(&submodule.folder);
+        let init = if submodule.folder.join(".git").exists() { "" } else { "`git submodule update --init`, " };
+        return match commit {
+            None if is_shallow => format!("fetch the submodule's whole history: run {init}`git -C \"{path}\" {fetch}`"),
+            _ => format!("move the vcpkg submodule: run {init}{}, then commit the change", check_out(&path)),
+        };
+    }
+    let Some(folder) = &root.folder else { return "update the vcpkg root".to_owned() };
+    let (path, branch) =
+        (show(folder), Repository::new(folder.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]));
+    match (branch.as_deref() == Some("HEAD"), is_shallow) {
+        (true, _) => format!("update the vcpkg root: run {}", check_out(&path)),
+        (false, true) => format!("update the vcpkg root: run `git -C \"{path}\" pull --unshallow`"),
+        (false, false) => format!("update the vcpkg root: run `git -C \"{path}\" pull`"),
+    }
+}
