@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::check::{Checker, Options};
 use crate::finding::Severity;
 use crate::project::files::Disk;
-use crate::registry::Copies;
+use crate::registry::Repositories;
 use crate::source::Unit;
 use crate::support::{inert, paths};
 
@@ -57,7 +57,7 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
     options.load.current_folder =
         std::env::current_dir().map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
     let path = paths::join(&options.load.current_folder, path);
-    let report = Checker::new(Arc::new(Disk), options, Some(Arc::new(Copies::new(None)))).check(&[path]);
+    let report = Checker::new(Arc::new(Disk), options, Some(Arc::new(Repositories::new(None)))).check(&[path]);
     if let Some(failure) = report.failures.first() {
         return Err(Error(inert::line(&failure.message)));
     }

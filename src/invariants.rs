@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::json::slip::SlipKind;
+use crate::json::syntax_error::SyntaxErrorKind;
 use crate::json::{Document, Node};
 use crate::model::configuration::Configuration;
 use crate::model::manifest::Manifest;
@@ -32,11 +32,15 @@ pub fn json(bytes: &[u8]) {
     let text = &document.source.text;
     assert_eq!(document.source.original(), bytes);
     assert_eq!(document.source.shown().len(), text.len());
-    for slip in &document.slips {
-        assert!(!matches!(slip.kind, SlipKind::Other(_)), "the scanner let {text:?} through: {:?}", slip.kind);
-        assert_within(text, slip.span);
-        slip.repair.iter().for_each(|edit| assert_within(text, edit.span));
-        assert!(slip.repair.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
+    for syntax_error in &document.syntax_errors {
+        assert!(
+            !matches!(syntax_error.kind, SyntaxErrorKind::Other(_)),
+            "the scanner let {text:?} through: {:?}",
+            syntax_error.kind
+        );
+        assert_within(text, syntax_error.span);
+        syntax_error.repair.iter().for_each(|edit| assert_within(text, edit.span));
+        assert!(syntax_error.repair.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
     }
     if let Some(root) = &document.root {
         assert_tree_within(text, root);
@@ -46,11 +50,11 @@ pub fn json(bytes: &[u8]) {
     if let (Ok(plain), Encoding::Utf8 { .. }) =
         (serde_json::from_str::<serde_json::Value>(text), &document.source.encoding)
     {
-        match document.slips.first() {
+        match document.syntax_errors.first() {
             None => assert_eq!(document.root.as_ref().map(Node::to_plain), Some(plain)),
-            Some(slip) => assert!(
-                slip.kind == SlipKind::Number || !text.trim_start().starts_with(['{', '[']),
-                "{text:?}: {slip:?}"
+            Some(syntax_error) => assert!(
+                syntax_error.kind == SyntaxErrorKind::Number || !text.trim_start().starts_with(['{', '[']),
+                "{text:?}: {syntax_error:?}"
             ),
         }
     }

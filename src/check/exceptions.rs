@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Checker;
-use super::outcome::{Outcome, complete};
+use super::project_report::{ProjectReport, complete};
 use crate::finding::Finding;
 use crate::project::discover::Target;
 use crate::project::settings::Settings;
@@ -14,7 +14,7 @@ use crate::rules::{self, Rule};
 use crate::support::paths;
 
 #[derive(Clone, Default)]
-pub struct Usage {
+pub struct ExceptionUsage {
     settings: Arc<Settings>,
     /// Indices in the settings' `allow`.
     used: HashSet<usize>,
@@ -22,7 +22,7 @@ pub struct Usage {
     blind: HashSet<&'static str>,
 }
 
-impl Usage {
+impl ExceptionUsage {
     pub fn new(settings: &Arc<Settings>, has_run: impl Fn(&Rule) -> bool) -> Self {
         let blind = rules::ALL
             .iter()
@@ -55,33 +55,39 @@ impl Usage {
 
 impl Checker {
     /// An exception in a settings file is unused only if no project under that file needs it.
-    pub(super) fn add_unused_exceptions(&self, outcomes: &mut [Outcome], walked: &[PathBuf]) {
-        let mut by_file: BTreeMap<PathBuf, (usize, Usage)> = BTreeMap::new();
-        for (index, outcome) in
-            outcomes.iter().enumerate().filter(|(_, outcome)| !outcome.usage.settings.allow.is_empty())
+    pub(super) fn add_unused_exceptions(&self, reports: &mut [ProjectReport], walked: &[PathBuf]) {
+        let mut by_file: BTreeMap<PathBuf, (usize, ExceptionUsage)> = BTreeMap::new();
+        for (index, checked) in
+            reports.iter().enumerate().filter(|(_, checked)| !checked.usage.settings.allow.is_empty())
         {
-            let path = outcome.usage.settings.path.clone().unwrap_or_default();
-            by_file.entry(path).or_insert_with(|| (index, outcome.usage.clone())).1.merge(&outcome.usage);
+            let path = checked.usage.settings.path.clone().unwrap_or_default();
+            by_file.entry(path).or_insert_with(|| (index, checked.usage.clone())).1.merge(&checked.usage);
         }
         for (path, (index, mut usage)) in by_file {
-            if usage.unused().next().is_some() && self.cover_the_rest(&path, &mut usage, outcomes, walked) {
+            if usage.unused().next().is_some() && self.check_remaining_projects(&path, &mut usage, reports, walked) {
                 let level = usage.settings.levels.get(unused_allow::RULE.id).copied();
                 let unused: Vec<Finding> =
                     usage.unused().filter_map(|finding| complete(finding, &unused_allow::RULE, level)).collect();
-                outcomes[index].findings.extend(unused.into_iter().filter(|finding| !usage.excuses(finding)));
+                reports[index].findings.extend(unused.into_iter().filter(|finding| !usage.excuses(finding)));
             }
         }
     }
 
     /// A hook names only the files that changed, so the other projects are asked too. False if they cannot all be.
-    fn cover_the_rest(&self, path: &Path, usage: &mut Usage, outcomes: &[Outcome], walked: &[PathBuf]) -> bool {
+    fn check_remaining_projects(
+        &self,
+        path: &Path,
+        usage: &mut ExceptionUsage,
+        reports: &[ProjectReport],
+        walked: &[PathBuf],
+    ) -> bool {
         let is_given = self.options.load.settings_file.is_some();
         let scope = if is_given { &self.options.load.current_folder } else { paths::parent(path) };
         if walked.iter().any(|start| scope.starts_with(start)) {
             return true;
         }
         // Outside a repository the file may hold for a whole home folder.
-        let checked: HashSet<&Target> = outcomes.iter().map(|outcome| &outcome.target).collect();
+        let checked: HashSet<&Target> = reports.iter().map(|checked| &checked.target).collect();
         if self.is_online()
             || (self.workspace.repository_root(scope).is_none() && !checked.contains(&Target::at(scope)))
         {

@@ -1,25 +1,25 @@
 //! Runs the rules on projects. The command line, the editor and `diff` all come through here.
 
 mod exceptions;
-mod outcome;
+mod project_report;
 mod report;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use outcome::Outcome;
+pub use project_report::ProjectReport;
 pub use report::Report;
 
 use crate::finding::Failure;
 use crate::project::Project;
 use crate::project::discover::Target;
+use crate::project::file_tree::{LoadOptions, Workspace};
 use crate::project::files::Files;
 use crate::project::policy::Policy;
 use crate::project::settings::FailOn;
-use crate::project::workspace::{LoadOptions, Workspace};
-use crate::registry::{Copies, Registries};
-use crate::resolve::supply::Supply;
-use crate::resolve::survey::Survey;
+use crate::registry::{Registries, Repositories};
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
 use crate::resolve::triplet::Triplets;
 use crate::rules::{self, Context};
 use crate::support::memo::Memo;
@@ -51,13 +51,13 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub fn new(files: Arc<dyn Files>, mut options: Options, copies: Option<Arc<Copies>>) -> Self {
-        options.load.is_quick = copies.is_none();
+    pub fn new(files: Arc<dyn Files>, mut options: Options, repositories: Option<Arc<Repositories>>) -> Self {
+        options.load.is_quick = repositories.is_none();
         options.load.rule_ids = rules::ALL.iter().map(|rule| rule.id).collect();
         Self {
             workspace: Workspace::new(Arc::clone(&files), options.load.clone()),
             options,
-            registries: copies.map(|copies| Arc::new(Registries::new(Arc::clone(&files), copies))),
+            registries: repositories.map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
             policies: Arc::default(),
         }
@@ -77,21 +77,27 @@ impl Checker {
     }
 
     pub fn is_online(&self) -> bool {
-        self.registries.as_ref().is_some_and(|registries| registries.copies.is_online())
+        self.registries.as_ref().is_some_and(|registries| registries.repositories.is_online())
     }
 
     /// What went wrong on this machine while registries were read.
     pub fn take_failures(&self) -> Vec<Failure> {
-        self.registries.iter().flat_map(|registries| registries.copies.take_failures()).collect()
+        self.registries.iter().flat_map(|registries| registries.repositories.take_failures()).collect()
     }
 
-    pub fn supply<'a>(&'a self, project: &'a Project) -> Supply<'a> {
+    pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
         let root = self.workspace.vcpkg_root(
             project,
             self.options.vcpkg_root.as_deref(),
             self.options.fallback_root.as_deref(),
         );
-        Supply::new(project, self.registries.as_deref(), &self.triplets, root, self.options.host_triplet.as_deref())
+        PortProvider::new(
+            project,
+            self.registries.as_deref(),
+            &self.triplets,
+            root,
+            self.options.host_triplet.as_deref(),
+        )
     }
 
     /// The triplets that the caller or the settings name. None means the usual ones.
@@ -108,7 +114,7 @@ impl Checker {
     pub fn check_and_then(
         &self,
         paths: &[PathBuf],
-        mut amend: impl FnMut(Outcome) -> Result<Outcome, Failure>,
+        mut amend: impl FnMut(ProjectReport) -> Result<ProjectReport, Failure>,
     ) -> Report {
         let mut discovery = self.workspace.discover(paths);
         // A gate whose own files are broken must not pass for want of a project.
@@ -116,43 +122,43 @@ impl Checker {
             .failures
             .extend(self.options.load.settings_file.as_ref().and_then(|file| self.workspace.settings_at(file).err()));
         discovery.failures.extend(self.options.schema.as_ref().and_then(|file| self.load_policy(file).err()));
-        let (mut outcomes, mut failures) = (Vec::new(), discovery.failures);
+        let (mut reports, mut failures) = (Vec::new(), discovery.failures);
         for result in self.check_targets(&discovery.targets) {
             match result.and_then(&mut amend) {
-                Ok(outcome) => outcomes.push(outcome),
+                Ok(checked) => reports.push(checked),
                 Err(failure) => failures.push(failure),
             }
         }
         // A project that failed to load may be the one that needs an exception.
         if failures.is_empty() && self.registries.is_some() {
-            self.add_unused_exceptions(&mut outcomes, &discovery.walked);
+            self.add_unused_exceptions(&mut reports, &discovery.walked);
         }
         failures.extend(self.take_failures());
-        Report::new(outcomes, failures, self.is_online())
+        Report::new(reports, failures, self.is_online())
     }
 
     /// Leaves out the targets that turn out to be ports of another one.
-    pub fn check_targets(&self, targets: &[Target]) -> Vec<Result<Outcome, Failure>> {
+    pub fn check_targets(&self, targets: &[Target]) -> Vec<Result<ProjectReport, Failure>> {
         let mut results = parallel::map(targets, |target| self.check_target(target));
-        outcome::drop_ports(&mut results);
+        project_report::drop_ports(&mut results);
         results
     }
 
-    pub fn check_target(&self, target: &Target) -> Result<Outcome, Failure> {
+    pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {
         let project = self.workspace.load(target)?;
         let policy = self.policy(&project)?;
-        let supply = self.supply(&project);
-        let survey = Survey::new(&supply, self.chosen_triplets(&project));
+        let provider = self.provider(&project);
+        let installs = Installs::new(&provider, self.chosen_triplets(&project));
         let context = Context {
             workspace: &self.workspace,
             project: &project,
-            router: &supply.router,
-            supply: &supply,
-            survey: &survey,
+            router: &provider.router,
+            provider: &provider,
+            installs: &installs,
             policy: policy.as_deref(),
             min_vcpkg: self.options.min_vcpkg.as_deref().or(project.settings.min_vcpkg.as_deref()),
         };
-        Ok(Outcome::of(target, &context, self.options.fail_on))
+        Ok(ProjectReport::of(target, &context, self.options.fail_on))
     }
 
     fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {

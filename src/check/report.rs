@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::outcome::Outcome;
+use super::project_report::ProjectReport;
 use crate::finding::{Failure, Finding, Severity};
 
 pub struct Report {
@@ -20,7 +20,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(outcomes: Vec<Outcome>, mut failures: Vec<Failure>, was_online: bool) -> Self {
+    pub fn new(reports: Vec<ProjectReport>, mut failures: Vec<Failure>, was_online: bool) -> Self {
         // Projects that share an overlay or a settings file also share its faults.
         let mut seen = HashSet::new();
         failures.retain(|failure| {
@@ -39,14 +39,14 @@ impl Report {
             failures,
             fixed: 0,
         };
-        report.findings.reserve_exact(outcomes.iter().map(|outcome| outcome.findings.len()).sum());
-        for outcome in outcomes {
+        report.findings.reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
+        for checked in reports {
             report.fails |=
-                outcome.fail_on.0.is_some_and(|least| outcome.findings.iter().any(|finding| finding.severity >= least));
-            report.projects += usize::from(outcome.is_project);
-            report.left_out += outcome.left_out;
-            report.findings.extend(outcome.findings);
-            report.unverified.extend(outcome.unverified);
+                checked.fail_on.0.is_some_and(|least| checked.findings.iter().any(|finding| finding.severity >= least));
+            report.projects += usize::from(checked.is_project);
+            report.left_out += checked.left_out;
+            report.findings.extend(checked.findings);
+            report.unverified.extend(checked.unverified);
         }
         fn key(finding: &Finding) -> impl Ord {
             (finding.place.file().as_os_str(), finding.place.span, finding.rule, &finding.message)

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Status;
 use super::arguments::{Check, Threshold};
 use super::terminal::Terminal;
-use crate::check::{Checker, Options, Outcome, Report};
+use crate::check::{Checker, Options, ProjectReport, Report};
 use crate::finding::{Failure, Fix, Safety};
 use crate::fix::{self, Change};
 use crate::model::MANIFEST;
@@ -24,11 +24,11 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let checker = Checker::new(
         Arc::new(buffers.clone()),
         options(arguments, folder)?,
-        Some(arguments.sources.copies(arguments.quiet)),
+        Some(arguments.sources.repositories(arguments.quiet)),
     );
     let mut fixer =
         Fixer { arguments, checker: &checker, buffers, changes: Vec::new(), failures: Vec::new(), count: 0 };
-    let mut report = checker.check_and_then(&paths, |outcome| fixer.amend(outcome));
+    let mut report = checker.check_and_then(&paths, |checked| fixer.amend(checked));
     report.fixed = fixer.count;
     report.failures.append(&mut fixer.failures);
 
@@ -119,21 +119,21 @@ struct Fixer<'a> {
 
 impl Fixer<'_> {
     /// Fixes a project if that is asked for, and gives what is then true of its files.
-    fn amend(&mut self, outcome: Outcome) -> Result<Outcome, Failure> {
+    fn amend(&mut self, checked: ProjectReport) -> Result<ProjectReport, Failure> {
         let is_filter = !self.buffers.0.is_empty();
         let is_wanted = |fix: &Fix| {
             (self.arguments.unsafe_fixes || fix.safety == Safety::Safe)
                 && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
         };
         if !(self.arguments.fix || self.arguments.diff)
-            || !outcome.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted)
+            || !checked.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted)
         {
-            return Ok(outcome);
+            return Ok(checked);
         }
-        let fixed = fix::converge(self.checker, &self.buffers, &outcome.target, is_wanted)?;
+        let fixed = fix::converge(self.checker, &self.buffers, &checked.target, is_wanted)?;
         if self.arguments.diff {
             self.changes.extend(fixed.changes.into_values());
-            return Ok(outcome);
+            return Ok(checked);
         }
         // The configuration comes first: a fix in the manifest may rely on it.
         let mut changes: Vec<Change> = fixed.changes.into_values().collect();
@@ -144,10 +144,10 @@ impl Fixer<'_> {
             } else if let Err(error) = fix::write::replace(&change) {
                 let message = format!("cannot fix {}: {error}", self.checker.workspace.show(&change.before.path));
                 self.failures.push(Failure::new(message).help("the file is as it was"));
-                return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&outcome.target);
+                return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&checked.target);
             }
         }
         self.count += fixed.count;
-        Ok(fixed.outcome)
+        Ok(fixed.checked)
     }
 }

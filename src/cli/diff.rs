@@ -18,8 +18,8 @@ use crate::support::prose::quote;
 pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     let folder = &terminal.current_folder;
     let named: Vec<PathBuf> = arguments.paths.iter().map(|path| paths::join(folder, path)).collect();
-    let copies = arguments.sources.copies(false);
-    let sides = revisions::open(named.first().unwrap_or(folder), &arguments.revision, copies.online())?;
+    let repositories = arguments.sources.repositories(false);
+    let sides = revisions::open(named.first().unwrap_or(folder), &arguments.revision, repositories.online())?;
     if let Some(outside) = named.iter().find(|path| !path.starts_with(&sides.root)) {
         let message =
             format!("{} is outside the repository of the first path", quote(&paths::relative(outside, folder)));
@@ -33,26 +33,26 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
         let mut options = options.clone();
         options.load.reading = reading;
         options.load.is_history = is_history;
-        Checker::new(Arc::clone(files), options, Some(Arc::clone(&copies)))
+        Checker::new(Arc::clone(files), options, Some(Arc::clone(&repositories)))
     };
     let linter = checker(&sides.new, Reading::AsMeant, false);
     let (old, new) =
         (checker(&sides.old, Reading::AsVcpkgDoes, true), checker(&sides.new, Reading::AsVcpkgDoes, false));
 
     let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &paths);
-    let (mut projects, mut outcomes) = (Vec::new(), Vec::new());
+    let (mut projects, mut reports) = (Vec::new(), Vec::new());
     for (earlier, target) in &pairs {
         match linter
             .check_target(target)
-            .and_then(|outcome| Ok((outcome, diff::compare((&old, earlier), (&new, target))?)))
+            .and_then(|checked| Ok((checked, diff::compare((&old, earlier), (&new, target))?)))
         {
-            Ok((mut outcome, compared)) => {
-                outcome.findings.retain(|finding| finding.severity >= least_shown);
+            Ok((mut checked, compared)) => {
+                checked.findings.retain(|finding| finding.severity >= least_shown);
                 projects.extend(
-                    (outcome.is_project || !compared.notes.is_empty() || !compared.changes.is_empty())
+                    (checked.is_project || !compared.notes.is_empty() || !compared.changes.is_empty())
                         .then_some(compared),
                 );
-                outcomes.push(outcome);
+                reports.push(checked);
             }
             Err(failure) => failures.push(failure),
         }
@@ -62,7 +62,7 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
     let is_denied =
         projects.iter().flat_map(|project| &project.changes).any(|change| arguments.deny.contains(&change.kind));
-    let comparison = Comparison { projects, errors: Report::new(outcomes, failures, arguments.sources.online) };
+    let comparison = Comparison { projects, errors: Report::new(reports, failures, arguments.sources.online) };
     let Report { findings, failures, .. } = &comparison.errors;
     // With nothing compared, a summary would only mislead.
     if failures.is_empty() || !comparison.projects.is_empty() {

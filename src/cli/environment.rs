@@ -10,9 +10,9 @@ use super::terminal;
 use crate::check::Options;
 use crate::finding::Failure;
 use crate::git::Online;
+use crate::project::file_tree::{LoadOptions, OutsideOverlays};
 use crate::project::vcpkg_root::is_vcpkg_root;
-use crate::project::workspace::{LoadOptions, OutsideOverlays};
-use crate::registry::Copies;
+use crate::registry::Repositories;
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -56,8 +56,10 @@ impl Sources {
         })
     }
 
-    pub fn copies(&self, is_quiet: bool) -> Arc<Copies> {
+    pub fn repositories(&self, is_quiet: bool) -> Arc<Repositories> {
         let progress = if is_quiet { |_: Option<(&str, Duration)>| {} } else { terminal::show_progress };
-        Arc::new(Copies::new(self.online.then_some(Online { timeout: Duration::from_secs(self.timeout), progress })))
+        Arc::new(Repositories::new(
+            self.online.then_some(Online { timeout: Duration::from_secs(self.timeout), progress }),
+        ))
     }
 }

@@ -29,22 +29,26 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     options.load.reading = Reading::AsVcpkgDoes;
     options.load.flags.port_dirs.clone_from(&arguments.overlay_port_dirs);
     options.load.honours_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
-    let checker = Checker::new(Arc::new(Disk), options, Some(arguments.sources.copies(false)));
+    let checker = Checker::new(Arc::new(Disk), options, Some(arguments.sources.repositories(false)));
     let project = load(&checker, arguments, folder)?;
-    let supply = checker.supply(&project);
+    let provider = checker.provider(&project);
 
     let named = arguments.sources.triplet.last();
     let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
     let triplet =
         named.or(project.settings.triplets.first()).cloned().or_else(from_variable).unwrap_or_else(triplet::native);
-    let ports = lookup::resolve(&supply, &arguments.names, &triplet, arguments.all);
+    let ports = lookup::resolve(&provider, &arguments.names, &triplet, arguments.all);
     let unusable = unusable(&project);
     let lacks_something = ports.iter().any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
     let used: BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
-    let faulty = used.into_iter().filter(|&index| supply.catalog(index).is_some_and(|catalog| catalog.fault.is_some()));
+    let faulty =
+        used.into_iter().filter(|&index| provider.snapshot(index).is_some_and(|snapshot| snapshot.error.is_some()));
     let faults: Vec<String> = faulty
         .map(|index| {
-            format!("vcpkg cannot read {} here. `vcpkg-lint check` says why.", supply.router.registries[index].title())
+            format!(
+                "vcpkg cannot read {} here. `vcpkg-lint check` says why.",
+                provider.router.registries[index].title()
+            )
         })
         .collect();
     let hidden = project.overlays.iter().filter(|overlay| {
@@ -59,15 +63,15 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         )
     });
 
-    let outcome = checker.without_registries().check_target(&Target::at(&project.folder));
-    let fatal = outcome.iter().flat_map(|outcome| outcome.errors()).find(|finding| FATAL_RULES.contains(&finding.rule));
+    let checked = checker.without_registries().check_target(&Target::at(&project.folder));
+    let fatal = checked.iter().flat_map(|checked| checked.errors()).find(|finding| FATAL_RULES.contains(&finding.rule));
     let fatal = fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
     let status = Status::of(false, lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()));
     let resolved = Resolved {
-        router: &supply.router,
+        router: &provider.router,
         ports,
         triplet: named
-            .map(|name| (name.as_str(), triplet::files_of(name, &project, supply.root.folder.as_deref()).collect())),
+            .map(|name| (name.as_str(), triplet::files_of(name, &project, provider.root.folder.as_deref()).collect())),
         notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),
     };
     terminal.print(|view, out| match arguments.format {

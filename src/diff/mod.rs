@@ -13,8 +13,8 @@ use crate::check::Checker;
 use crate::finding::Failure;
 use crate::project::Project;
 use crate::project::discover::Target;
-use crate::resolve::supply::Supply;
-use crate::resolve::survey::Survey;
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
 use crate::support::paths;
 use crate::support::prose::{list, quote};
 
@@ -78,18 +78,18 @@ pub struct ProjectDiff {
 }
 
 struct Side<'a> {
-    supply: Supply<'a>,
-    survey: Survey<'a>,
+    provider: PortProvider<'a>,
+    installs: Installs<'a>,
 }
 
 impl<'a> Side<'a> {
     fn new(checker: &'a Checker, project: &'a Project) -> Self {
-        let supply = checker.supply(project);
-        Self { survey: Survey::new(&supply, checker.chosen_triplets(project)), supply }
+        let provider = checker.provider(project);
+        Self { installs: Installs::new(&provider, checker.chosen_triplets(project)), provider }
     }
 
     fn project(&self) -> &'a Project {
-        self.supply.router.project
+        self.provider.router.project
     }
 
     fn exists(&self) -> bool {
@@ -139,7 +139,7 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
     let (before, after) = (old.project(), new.project());
     let sources = || {
         let registries = new
-            .supply
+            .provider
             .router
             .registries
             .iter()
@@ -173,18 +173,14 @@ impl ProjectDiff {
         let (mut registries, mut overlays) = (BTreeSet::new(), BTreeSet::new());
         let mut gaps = Vec::new();
         for (side, which) in [(old, "old"), (new, "new")] {
-            registries
-                .extend(side.survey.unseen().into_iter().map(|index| side.supply.router.registries[index].location()));
+            registries.extend(
+                side.installs.unverified().into_iter().map(|index| side.provider.router.registries[index].location()),
+            );
             let unverified =
                 side.project().overlays.iter().filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
             overlays.extend(unverified.map(|overlay| overlay.written.as_str()));
-            let failing: BTreeSet<&str> = side
-                .survey
-                .plans
-                .iter()
-                .flat_map(|plan| &plan.obstacles)
-                .map(|obstacle| obstacle.name.as_str())
-                .collect();
+            let failing: BTreeSet<&str> =
+                side.installs.plans.iter().flat_map(|plan| &plan.errors).map(|error| error.name.as_str()).collect();
             if !failing.is_empty() {
                 gaps.push(format!(
                     "On the {which} side vcpkg cannot install {}, so the versions there are not compared.",

@@ -21,7 +21,7 @@ pub fn pairs(old: &Checker, new: &Checker, paths: &[PathBuf]) -> (Vec<(Target, T
         let discovery = checker.workspace.discover(&existing(checker));
         let results = checker.without_registries().check_targets(&discovery.targets);
         // The failure of a project that does not load comes up again when it is compared.
-        let kept: BTreeSet<&Target> = results.iter().flatten().map(|outcome| &outcome.target).collect();
+        let kept: BTreeSet<&Target> = results.iter().flatten().map(|checked| &checked.target).collect();
         let is_kept = |target: &Target| kept.contains(target) || checker.workspace.load(target).is_err();
         targets.extend(discovery.targets.into_iter().filter(is_kept));
         failures.extend(discovery.failures);

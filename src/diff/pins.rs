@@ -7,16 +7,16 @@ use super::{Change, ChangeKind, Side};
 use crate::git::Repository;
 use crate::json::Text;
 use crate::model::names;
-use crate::model::registry::Kind;
+use crate::model::registry::RegistryKind;
 use crate::model::repository::{self, PUBLIC_CATALOG};
-use crate::project::Declared;
+use crate::project::DeclaredRegistry;
 use crate::resolve::router::Router;
 use crate::support::paths;
 use crate::support::prose::{count, list, quote};
 
 /// Equal for registries whose pins are points in one history.
 fn histories(router: &Router<'_>) -> Vec<String> {
-    let history = |declared: &Declared<'_>| match declared.folder {
+    let history = |declared: &DeclaredRegistry<'_>| match declared.folder {
         Some(located) => folder_identity(router, &located.path),
         None => repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() }),
     };
@@ -28,14 +28,14 @@ fn short(pin: Option<&String>) -> String {
 }
 
 pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
-    let (before, after) = (&old.supply.router.registries, &new.supply.router.registries);
+    let (before, after) = (&old.provider.router.registries, &new.provider.router.registries);
     let pair = |class: &Class<'_>| class.old.registry().zip(class.new.registry());
     let mut subjects: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
     for class in classes.iter().filter(|class| class.parent.is_none_or(|parent| pair(&classes[parent]) != pair(class)))
     {
         pair(class).into_iter().for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
     }
-    let (old_histories, new_histories) = (histories(&old.supply.router), histories(&new.supply.router));
+    let (old_histories, new_histories) = (histories(&old.provider.router), histories(&new.provider.router));
     subjects.retain(|&(from, to), _| old_histories[from] == new_histories[to]);
     let mut uses: HashMap<&str, usize> = HashMap::new();
     subjects.keys().for_each(|&(_, to)| *uses.entry(&new_histories[to]).or_default() += 1);
@@ -51,7 +51,7 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
         let value = |text: &Option<Text>, default: Option<&str>| {
             text.as_ref().map(|text| text.value.as_str()).or(default).map(str::to_owned)
         };
-        let default_key = (is.registry.kind == Some(Kind::Filesystem)).then_some("default");
+        let default_key = (is.registry.kind == Some(RegistryKind::Filesystem)).then_some("default");
         let pins = [
             (
                 ChangeKind::Baseline,
@@ -65,9 +65,9 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
             ),
         ];
         for (kind, old_pin, new_pin) in pins.into_iter().filter(|(_, old_pin, new_pin)| old_pin != new_pin) {
-            let catalogs = new.supply.catalog(to).zip(old.supply.catalog(from));
+            let snapshots = new.provider.snapshot(to).zip(old.provider.snapshot(from));
             let distance =
-                catalogs.and_then(|(ours, theirs)| ours.distance_from(theirs, kind == ChangeKind::Reference));
+                snapshots.and_then(|(ours, theirs)| ours.distance_from(theirs, kind == ChangeKind::Reference));
             let message = format!(
                 "{}{scope}: {} to {}{}.",
                 is.title(),
@@ -84,11 +84,11 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
 }
 
 pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
-    let pin = |side: &Side<'_>| side.supply.root.submodule.as_ref().map(|submodule| submodule.commit.clone());
+    let pin = |side: &Side<'_>| side.provider.root.submodule.as_ref().map(|submodule| submodule.commit.clone());
     let (from, to) = Some((pin(old), pin(new))).filter(|(from, to)| from != to)?;
-    let submodule = new.supply.root.submodule.as_ref().or(old.supply.root.submodule.as_ref())?;
+    let submodule = new.provider.root.submodule.as_ref().or(old.provider.root.submodule.as_ref())?;
     let distance = from.as_ref().zip(to.as_ref()).and_then(|(from, to)| {
-        let repository = Repository::new(new.supply.root.folder.as_ref()?.join(".git"));
+        let repository = Repository::new(new.provider.root.folder.as_ref()?.join(".git"));
         repository.commits_ahead(to, from).zip(repository.commits_ahead(from, to))
     });
     let path = paths::relative(&submodule.folder, paths::parent(submodule.place.file()));

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::{Change, ChangeKind, Side};
-use crate::model::registry::Kind;
+use crate::model::registry::RegistryKind;
 use crate::model::repository;
 use crate::resolve::router::{Route, Router};
 use crate::support::prose::{list, quote};
@@ -23,7 +23,7 @@ pub fn classes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Class<'a>> {
     // As a stem, and whether it is a whole name. This order puts each prefix before all that it covers.
     let mut cuts: BTreeSet<(&str, bool)> = BTreeSet::from([("", false)]);
     for side in [old, new] {
-        let router = &side.supply.router;
+        let router = &side.provider.router;
         cuts.extend(
             router
                 .patterns()
@@ -41,7 +41,7 @@ pub fn classes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Class<'a>> {
         };
         let subject = if is_name { stem.to_owned() } else { format!("{stem}*") };
         let parent = above.last().map(|&(_, parent)| parent);
-        classes.push(Class { subject, parent, old: route(&old.supply.router), new: route(&new.supply.router) });
+        classes.push(Class { subject, parent, old: route(&old.provider.router), new: route(&new.provider.router) });
         above.extend((!is_name).then_some((stem, index)));
     }
     classes
@@ -56,7 +56,7 @@ fn direct<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
 }
 
 fn needed<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
-    direct(side).chain(side.survey.plans.iter().flat_map(|plan| &plan.ports).map(|port| port.name.as_str()))
+    direct(side).chain(side.installs.plans.iter().flat_map(|plan| &plan.ports).map(|port| port.name.as_str()))
 }
 
 /// Numbers the sources, so that a long URL is looked at once and not for each of its patterns.
@@ -94,7 +94,7 @@ fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, 
     let declared = router.registries[route.registry()?];
     let (kind, location) = (declared.registry.kind?.name(), declared.location().to_owned());
     Some(match (declared.registry.kind, declared.folder) {
-        (Some(Kind::Git), _) => {
+        (Some(RegistryKind::Git), _) => {
             (kind, format!("{} {}", repository::scheme(&location).unwrap_or("ssh"), repository::identity(&location)))
         }
         (_, Some(located)) => (kind, folder_identity(router, &located.path)),
@@ -119,7 +119,7 @@ fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
 }
 
 pub fn reroutes<'a>(classes: &[Class<'a>], old: &Side<'a>, new: &Side<'a>) -> Vec<Change> {
-    let (before, after) = (&old.supply.router, &new.supply.router);
+    let (before, after) = (&old.provider.router, &new.provider.router);
     let direct: HashSet<&str> = direct(old).chain(direct(new)).collect();
     let needed: HashSet<&str> = needed(old).chain(needed(new)).collect();
     // Each with its class, and the ports under it that are needed only through others.

@@ -3,24 +3,24 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Change, ChangeKind, Side};
-use crate::resolve::plan::Planned;
+use crate::resolve::plan::PlannedPort;
 use crate::resolve::router::Route;
 use crate::support::prose::quote;
 
 /// Over all triplets and features. The default install's version stands for a port.
-fn graph<'s, 'a>(side: &'s Side<'a>) -> BTreeMap<&'s str, &'s Planned<'a>> {
-    side.survey.plans.iter().rev().flat_map(|plan| &plan.ports).map(|port| (port.name.as_str(), port)).collect()
+fn graph<'s, 'a>(side: &'s Side<'a>) -> BTreeMap<&'s str, &'s PlannedPort<'a>> {
+    side.installs.plans.iter().rev().flat_map(|plan| &plan.ports).map(|port| (port.name.as_str(), port)).collect()
 }
 
 pub fn overlay_texts<'s>(side: &'s Side<'_>) -> Vec<&'s str> {
-    let text = |port: &Planned<'s>| {
+    let text = |port: &PlannedPort<'s>| {
         if let Route::Overlay { port, .. } = port.route { Some(port.place.source.text.as_str()) } else { None }
     };
     graph(side).into_values().filter_map(text).collect()
 }
 
-fn needed_by(port: &Planned<'_>) -> String {
-    match (port.need.chain.last(), &port.need.feature) {
+fn needed_by(port: &PlannedPort<'_>) -> String {
+    match (port.path.chain.last(), &port.path.feature) {
         (Some(parent), _) => format!(" (needed by {})", quote(parent)),
         (None, Some(feature)) => format!(" (for the feature {})", quote(feature)),
         (None, None) => String::new(),
@@ -29,14 +29,14 @@ fn needed_by(port: &Planned<'_>) -> String {
 
 pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
     let (before, after) = (graph(old), graph(new));
-    let is_whole = |graph: &BTreeMap<&str, &Planned<'_>>| graph.values().all(|port| port.release.is_some());
+    let is_whole = |graph: &BTreeMap<&str, &PlannedPort<'_>>| graph.values().all(|port| port.release.is_some());
     let (old_is_whole, new_is_whole) = (is_whole(&before), is_whole(&after));
-    let version = |port: &Planned<'_>| port.version().map(ToString::to_string);
-    let one_sided = |kind: ChangeKind, port: &Planned<'_>, other_is_whole: bool| {
+    let version = |port: &PlannedPort<'_>| port.version().map(ToString::to_string);
+    let one_sided = |kind: ChangeKind, port: &PlannedPort<'_>, other_is_whole: bool| {
         let shown = version(port).map(|version| format!(" {}", quote(&version))).unwrap_or_default();
         let (from, to) = if kind == ChangeKind::Added { (None, version(port)) } else { (version(port), None) };
         // In a graph with gaps, a port may have been there all along. The manifest's own entries are always seen.
-        (other_is_whole || port.need.chain.is_empty()).then(|| {
+        (other_is_whole || port.path.chain.is_empty()).then(|| {
             Change::new(kind, &port.name, from, to, format!("{}{shown}{}", quote(&port.name), needed_by(port)))
         })
     };
@@ -46,7 +46,7 @@ pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
         (Some(port), None) => one_sided(ChangeKind::Removed, port, new_is_whole),
         (Some(was), Some(is)) => {
             let (from, to) = was.version().zip(is.version()).filter(|(from, to)| from != to)?;
-            let rank = |port: &Planned<'_>| port.release.as_ref()?.rank;
+            let rank = |port: &PlannedPort<'_>| port.release.as_ref()?.rank;
             let order = from.compare_loosely(to).or_else(|| Some(rank(was)?.cmp(&rank(is)?)));
             let kind =
                 if order.is_some_and(|order| order.is_gt()) { ChangeKind::Downgrade } else { ChangeKind::Upgrade };

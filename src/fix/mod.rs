@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::check::{Checker, Outcome};
+use crate::check::{Checker, ProjectReport};
 use crate::finding::{Failure, Finding, Fix};
 use crate::project::discover::Target;
 use crate::project::files::Buffers;
@@ -24,7 +24,7 @@ pub struct Fixed {
     pub changes: BTreeMap<PathBuf, Change>,
     pub count: usize,
     /// What is left to report.
-    pub outcome: Outcome,
+    pub checked: ProjectReport,
 }
 
 /// The edits of one pass, per file.
@@ -60,7 +60,7 @@ fn identity(finding: &Finding) -> (&'static str, String) {
     (finding.rule, finding.message.clone())
 }
 
-fn adds_an_error(before: &Outcome, after: &Outcome) -> bool {
+fn adds_an_error(before: &ProjectReport, after: &ProjectReport) -> bool {
     let mut balance: HashMap<&str, isize> = HashMap::new();
     before.errors().for_each(|finding| *balance.entry(finding.rule).or_default() -= 1);
     after.errors().for_each(|finding| *balance.entry(finding.rule).or_default() += 1);
@@ -76,13 +76,13 @@ pub fn converge(
 ) -> Result<Fixed, Failure> {
     let check = |buffers: &Buffers| checker.with_files(Arc::new(buffers.clone())).check_target(target);
     let mut buffers = buffers.clone();
-    let mut fixed = Fixed { changes: BTreeMap::new(), count: 0, outcome: check(&buffers)? };
+    let mut fixed = Fixed { changes: BTreeMap::new(), count: 0, checked: check(&buffers)? };
     let mut refused = HashSet::new();
     let mut batch_size = usize::MAX;
     for _ in 0..MOST_PASSES {
         let mut batch = Batch::default();
         let open =
-            fixed.outcome.findings.iter().filter(|finding| {
+            fixed.checked.findings.iter().filter(|finding| {
                 finding.fix.as_ref().is_some_and(&is_wanted) && !refused.contains(&identity(finding))
             });
         open.filter_map(|finding| Some((finding, finding.fix.as_ref()?)))
@@ -93,7 +93,7 @@ pub fn converge(
         for (path, (source, edits)) in &batch.files {
             edited.0.insert(path.to_path_buf(), source.edited(&edits.values().copied().collect::<Vec<_>>()));
         }
-        let Some(outcome) = check(&edited).ok().filter(|after| !adds_an_error(&fixed.outcome, after)) else {
+        let Some(checked) = check(&edited).ok().filter(|after| !adds_an_error(&fixed.checked, after)) else {
             // Halving finds the fix that is to blame, and lets the others through.
             batch_size = batch.findings.len() / 2;
             if batch_size == 0 {
@@ -110,9 +110,9 @@ pub fn converge(
             change.after.clone_from(&edited.0[path]);
         }
         fixed.count += batch.findings.len();
-        (fixed.outcome, buffers, batch_size) = (outcome, edited, usize::MAX);
+        (fixed.checked, buffers, batch_size) = (checked, edited, usize::MAX);
     }
-    for finding in fixed.outcome.findings.iter_mut().filter(|finding| refused.contains(&identity(finding))) {
+    for finding in fixed.checked.findings.iter_mut().filter(|finding| refused.contains(&identity(finding))) {
         finding.fix = None;
         finding.help.push_str(". It was not fixed, because that would bring out another error");
     }

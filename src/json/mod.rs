@@ -3,7 +3,7 @@
 
 pub mod edit;
 mod scan;
-pub mod slip;
+pub mod syntax_error;
 mod tree;
 
 use std::collections::HashMap;
@@ -11,7 +11,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 pub use scan::DEEPEST;
-use slip::{Slip, SlipKind};
+use syntax_error::{SyntaxError, SyntaxErrorKind};
 pub use tree::{Member, Node, Text, Value, without_byte_order_mark};
 
 use crate::finding::{Fix, MOST_FINDINGS, Place, Safety};
@@ -24,7 +24,7 @@ const LONGEST_PATH: usize = 500;
 pub struct Document {
     pub source: Arc<Source>,
     pub root: Option<Node>,
-    pub slips: Vec<Slip>,
+    pub syntax_errors: Vec<SyntaxError>,
     /// A key, and the span of its first use in the same object.
     pub repeated_keys: Vec<(Text, Span)>,
     /// The brackets do not add up, so the tree is only the part before the fault, and its shape is a guess.
@@ -42,13 +42,13 @@ impl Document {
         let root = match scan.has_value.then(|| tree::parse(&source.text, &scan)).transpose() {
             Ok(root) => root,
             Err(error) => {
-                scan.slips.push(Slip::new(SlipKind::Other(error.to_string()), Span::at(0)));
+                scan.syntax_errors.push(SyntaxError::new(SyntaxErrorKind::Other(error.to_string()), Span::at(0)));
                 None
             }
         };
         let mut repeated_keys = Vec::new();
         root.iter().for_each(|root| find_repeated_keys(root, &mut repeated_keys));
-        Ok(Self { source, root, slips: scan.slips, repeated_keys, is_partial: scan.is_partial })
+        Ok(Self { source, root, syntax_errors: scan.syntax_errors, repeated_keys, is_partial: scan.is_partial })
     }
 
     /// vcpkg takes a file of zero bytes as no file.
@@ -57,7 +57,7 @@ impl Document {
     }
 
     pub fn is_valid(&self) -> bool {
-        self.slips.is_empty() && self.repeated_keys.is_empty() && self.source.encoding.is_utf8()
+        self.syntax_errors.is_empty() && self.repeated_keys.is_empty() && self.source.encoding.is_utf8()
     }
 
     pub fn place(&self, span: Span) -> Place {

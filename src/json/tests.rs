@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::slip::SlipKind::{self, *};
+use super::syntax_error::SyntaxErrorKind::{self, *};
 use super::*;
 
 fn parse(text: &str) -> Document {
@@ -13,7 +13,7 @@ fn edited(document: &Document, edits: &[Edit]) -> String {
 
 #[test]
 fn a_slip_is_named_and_repaired_and_hides_nothing() {
-    let cases: [(&str, SlipKind, &str); 17] = [
+    let cases: [(&str, SyntaxErrorKind, &str); 17] = [
         (r#"{"a":[1,],"z":0}"#, TrailingComma, r#"{"a":[1],"z":0}"#),
         (r#"{"a":[,],"z":0}"#, ExtraComma, r#"{"a":[],"z":0}"#),
         (r#"{"a":"b""z":0}"#, MissingComma, r#"{"a":"b","z":0}"#),
@@ -34,8 +34,12 @@ fn a_slip_is_named_and_repaired_and_hides_nothing() {
     ];
     for (text, kind, repaired) in cases {
         let document = parse(text);
-        assert_eq!(document.slips.iter().map(|slip| &slip.kind).collect::<Vec<_>>(), [&kind], "{text}");
-        assert_eq!(edited(&document, &document.slips[0].repair), repaired);
+        assert_eq!(
+            document.syntax_errors.iter().map(|syntax_error| &syntax_error.kind).collect::<Vec<_>>(),
+            [&kind],
+            "{text}"
+        );
+        assert_eq!(edited(&document, &document.syntax_errors[0].repair), repaired);
         let last = document.root.as_ref().unwrap().member("z").unwrap();
         assert_eq!((document.source.slice(last.key.span), document.source.slice(last.value.span)), ("\"z\"", "0"));
     }
@@ -43,7 +47,7 @@ fn a_slip_is_named_and_repaired_and_hides_nothing() {
 
 #[test]
 fn a_fault_without_a_repair_is_one_slip() {
-    let cases: [(&str, SlipKind, &str); 12] = [
+    let cases: [(&str, SyntaxErrorKind, &str); 12] = [
         (r#"{"a":1e3}"#, Number, "1e3"),
         (r#"{"a":9223372036854775808}"#, Number, "9223372036854775808"),
         (r#"{"a":007}"#, Number, "007"),
@@ -63,8 +67,12 @@ fn a_fault_without_a_repair_is_one_slip() {
     ];
     for (text, kind, spanned) in cases {
         let document = parse(text);
-        let slips: Vec<_> = document.slips.iter().map(|slip| (&slip.kind, document.source.slice(slip.span))).collect();
-        assert_eq!(slips, [(&kind, spanned)], "{text}");
+        let syntax_errors: Vec<_> = document
+            .syntax_errors
+            .iter()
+            .map(|syntax_error| (&syntax_error.kind, document.source.slice(syntax_error.span)))
+            .collect();
+        assert_eq!(syntax_errors, [(&kind, spanned)], "{text}");
         assert!(document.repeated_keys.is_empty());
     }
 }
@@ -72,7 +80,7 @@ fn a_fault_without_a_repair_is_one_slip() {
 #[test]
 fn indentation_shows_which_bracket_is_not_closed() {
     let document = parse("{\n  \"a\": {\n    \"b\": 1,\n  \"c\": 2\n}\n");
-    assert_eq!(document.slips[0].span.start, "{\n  \"a\": ".len());
+    assert_eq!(document.syntax_errors[0].span.start, "{\n  \"a\": ".len());
 }
 
 #[test]
@@ -84,7 +92,7 @@ fn what_vcpkg_accepts_has_no_slip() {
         "7",
     ] {
         let document = parse(text);
-        assert!(document.is_valid(), "{text}: {:?}", document.slips);
+        assert!(document.is_valid(), "{text}: {:?}", document.syntax_errors);
         assert_eq!(document.source.slice(document.root.as_ref().unwrap().span), text);
     }
     assert!(parse("\u{feff}\u{feff}{}").is_valid());

@@ -1,7 +1,7 @@
 //! The configuration object, whether it is a file of its own or embedded in the manifest.
 
 use super::names;
-use super::problem::{Home, Problem, Reader, Reading, Renames, is_comment};
+use super::problem::{FieldOwner, Problem, Reader, Reading, Renames, is_comment};
 use super::registry::{Registry, fields};
 use crate::json::{Member, Node, Text, Value};
 use crate::source::Span;
@@ -64,7 +64,7 @@ impl Configuration {
                 self.registries = items.iter().filter_map(read).collect();
             }
             "overlay-ports" => self.overlay_ports = reader.texts(value),
-            "overlay-triplets" => self.overlay_triplets = reader.beside_the_routes(|reader| reader.texts(value)),
+            "overlay-triplets" => self.overlay_triplets = reader.without_affecting_routes(|reader| reader.texts(value)),
             "overlay-port-dirs" => {
                 // vcpkg ignores this key, so no value of it is an error.
                 self.overlay_port_dirs = Reader::default().texts(value);
@@ -72,12 +72,12 @@ impl Configuration {
             }
             field if ARTIFACT_FIELDS.contains(&field) => {
                 self.artifact_keys.push(key.clone());
-                reader.beside_the_routes(|reader| read_artifact_field(reader, member));
+                reader.without_affecting_routes(|reader| read_artifact_field(reader, member));
             }
             _ => {
-                let meant = top_level_key_meant(&key.value).map(|field| renames.claim(field));
+                let suggestion = top_level_key_meant(&key.value).map(|field| renames.claim(field));
                 // No loss: vcpkg goes on without the key just as we do, and what fails then does fail.
-                reader.report(Problem::UnknownField { key: key.clone(), home: Home::Configuration, meant });
+                reader.report(Problem::UnknownField { key: key.clone(), home: FieldOwner::Configuration, suggestion });
             }
         }
     }
@@ -126,19 +126,19 @@ fn read_demand(reader: &mut Reader, demand: &Node) {
             // vcpkg ignores a port field here without a word, so it is reported like any other.
             field => {
                 let allowed = ARTIFACT_FIELDS.into_iter().filter(|known| *known != "demands");
-                let meant = suggest::nearest(field, allowed).map(|known| renames.claim(known));
-                reader.report(Problem::UnknownField { key: member.key.clone(), home: Home::Demand, meant });
+                let suggestion = suggest::nearest(field, allowed).map(|known| renames.claim(known));
+                reader.report(Problem::UnknownField { key: member.key.clone(), home: FieldOwner::Demand, suggestion });
             }
         }
     }
 }
 
 /// Whether an object looks like a configuration, and not like some other tool's file.
-pub fn looks_like_one(node: &Node) -> bool {
+pub fn looks_like_configuration(node: &Node) -> bool {
     PORT_FIELDS.iter().chain(&["requires"]).any(|field| node.member(field).is_some())
 }
 
 /// The commit that a baseline names, also where it is written in capitals.
-pub fn commit_meant(baseline: &str) -> Option<String> {
+pub fn normalized_commit(baseline: &str) -> Option<String> {
     Some(baseline.trim().to_ascii_lowercase()).filter(|commit| names::is_commit_id(commit))
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::configuration::is_configuration_field;
 use super::names;
 use super::platform::Platform;
-use super::problem::{Home, Problem, Reader, Renames, is_comment};
+use super::problem::{FieldOwner, Problem, Reader, Renames, is_comment};
 use super::version::{SCHEMES, Scheme, Version};
 use crate::json::{Node, Text};
 use crate::source::Span;
@@ -101,7 +101,7 @@ impl Manifest {
     }
 
     /// The first reason why vcpkg would not load it as a port.
-    pub fn port_fault(&self) -> Option<(Span, String)> {
+    pub fn port_error(&self) -> Option<(Span, String)> {
         self.problems.iter().find_map(|problem| match problem {
             Problem::WrongType { span, expected, .. } => Some((*span, format!("a value must be {expected}"))),
             Problem::Malformed { text, expected } => {
@@ -131,11 +131,11 @@ fn report_top_level_keys(reader: &mut Reader, node: &Node, is_port: bool) {
     for key in
         node.members().iter().map(|member| &member.key).filter(|key| !is_comment(key) && !is_manifest_field(&key.value))
     {
-        let meant =
+        let suggestion =
             suggest::nearest(&key.value, BEARING_FIELDS).or((key.value == "baseline").then_some("builtin-baseline"));
-        if is_port || meant.is_some() || is_configuration_field(&key.value) {
-            let meant = meant.map(|field| renames.claim(field));
-            reader.report(Problem::UnknownField { key: key.clone(), home: Home::Manifest, meant });
+        if is_port || suggestion.is_some() || is_configuration_field(&key.value) {
+            let suggestion = suggestion.map(|field| renames.claim(field));
+            reader.report(Problem::UnknownField { key: key.clone(), home: FieldOwner::Manifest, suggestion });
         }
     }
 }
@@ -144,8 +144,8 @@ fn report_entry_keys(reader: &mut Reader, entry: &Node, known: &[&'static str]) 
     let mut renames = Renames::new(entry);
     for key in entry.members().iter().map(|member| &member.key) {
         if !is_comment(key) && !known.contains(&key.value.as_str()) {
-            let meant = suggest::nearest(&key.value, known.iter().copied()).map(|field| renames.claim(field));
-            reader.report(Problem::UnknownField { key: key.clone(), home: Home::ManifestEntry, meant });
+            let suggestion = suggest::nearest(&key.value, known.iter().copied()).map(|field| renames.claim(field));
+            reader.report(Problem::UnknownField { key: key.clone(), home: FieldOwner::ManifestEntry, suggestion });
         }
     }
 }

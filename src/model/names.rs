@@ -8,7 +8,7 @@ fn is_reserved(name: &str) -> bool {
 }
 
 pub fn is_identifier(name: &str) -> bool {
-    !name.ends_with('*') && pattern_fault(name).is_none() && !is_reserved(name)
+    !name.ends_with('*') && pattern_error(name).is_none() && !is_reserved(name)
 }
 
 pub fn is_commit_id(text: &str) -> bool {
@@ -16,7 +16,7 @@ pub fn is_commit_id(text: &str) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PatternFault {
+pub enum PatternError {
     Empty,
     Character(char),
     StarInside,
@@ -25,24 +25,24 @@ pub enum PatternFault {
     TrailingDash,
 }
 
-pub fn pattern_fault(pattern: &str) -> Option<PatternFault> {
+pub fn pattern_error(pattern: &str) -> Option<PatternError> {
     let stem = pattern.strip_suffix('*').unwrap_or(pattern);
     let stray = stem.chars().find(|character| !matches!(character, 'a'..='z' | '0'..='9' | '-'));
     match stray {
         _ if pattern == "all_modules" => None,
-        _ if pattern.is_empty() => Some(PatternFault::Empty),
-        Some('*') => Some(PatternFault::StarInside),
-        Some(character) => Some(PatternFault::Character(character)),
-        None if stem.starts_with('-') => Some(PatternFault::LeadingDash),
-        None if stem.contains("--") => Some(PatternFault::DoubleDash),
-        None if pattern.ends_with('-') => Some(PatternFault::TrailingDash),
+        _ if pattern.is_empty() => Some(PatternError::Empty),
+        Some('*') => Some(PatternError::StarInside),
+        Some(character) => Some(PatternError::Character(character)),
+        None if stem.starts_with('-') => Some(PatternError::LeadingDash),
+        None if stem.contains("--") => Some(PatternError::DoubleDash),
+        None if pattern.ends_with('-') => Some(PatternError::TrailingDash),
         None => None,
     }
 }
 
 /// The valid pattern that differs only in capitals, `_` and surrounding spaces.
 pub fn repair_pattern(pattern: &str) -> Option<String> {
-    Some(pattern.trim().to_ascii_lowercase().replace('_', "-")).filter(|repaired| pattern_fault(repaired).is_none())
+    Some(pattern.trim().to_ascii_lowercase().replace('_', "-")).filter(|repaired| pattern_error(repaired).is_none())
 }
 
 #[cfg(test)]
@@ -52,7 +52,7 @@ mod tests {
     #[test]
     fn reserved_words_are_patterns_but_no_identifiers() {
         for word in ["core", "default", "com1", "nul"] {
-            assert!(pattern_fault(word).is_none() && !is_identifier(word));
+            assert!(pattern_error(word).is_none() && !is_identifier(word));
         }
         assert!(is_identifier("com10") && is_identifier("all_modules") && !is_identifier("a*"));
     }
@@ -60,13 +60,13 @@ mod tests {
     #[test]
     fn a_star_may_follow_a_dash_but_not_lead() {
         assert_eq!(
-            ["*", "a-*", "-*", "a**", "a-"].map(pattern_fault),
+            ["*", "a-*", "-*", "a**", "a-"].map(pattern_error),
             [
                 None,
                 None,
-                Some(PatternFault::LeadingDash),
-                Some(PatternFault::StarInside),
-                Some(PatternFault::TrailingDash)
+                Some(PatternError::LeadingDash),
+                Some(PatternError::StarInside),
+                Some(PatternError::TrailingDash)
             ]
         );
     }

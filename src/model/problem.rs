@@ -1,6 +1,6 @@
 //! What can be wrong with the shape of a file, and the reader that collects it.
 
-use super::registry::Kind;
+use super::registry::RegistryKind;
 use crate::finding::MOST_FINDINGS;
 use crate::json::{Node, Text, Value};
 use crate::source::Span;
@@ -26,19 +26,19 @@ pub enum Problem {
     },
     UnknownKind {
         kind: Text,
-        near: Option<Kind>,
+        near: Option<RegistryKind>,
     },
     ArtifactAsDefault(Span),
     UnknownRegistryField {
         key: Text,
-        kind: Option<Kind>,
+        kind: Option<RegistryKind>,
         is_default: bool,
-        meant: Option<Meant>,
+        suggestion: Option<Suggestion>,
     },
     UnknownField {
         key: Text,
-        home: Home,
-        meant: Option<Meant>,
+        home: FieldOwner,
+        suggestion: Option<Suggestion>,
     },
     Draft {
         span: Span,
@@ -57,14 +57,14 @@ pub enum Problem {
 
 /// The key that a wrong one probably stands for.
 #[derive(Clone, Copy, Debug)]
-pub struct Meant {
+pub struct Suggestion {
     pub key: &'static str,
     /// The object has that key too, so renaming would repeat it.
     pub is_taken: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Home {
+pub enum FieldOwner {
     Configuration,
     Demand,
     Manifest,
@@ -83,7 +83,7 @@ pub enum DraftForm {
 impl Problem {
     /// Whether vcpkg takes this as an error, and not as a warning.
     pub fn is_refused(&self) -> bool {
-        !matches!(self, Self::UnknownField { home: Home::Configuration | Home::Demand, .. })
+        !matches!(self, Self::UnknownField { home: FieldOwner::Configuration | FieldOwner::Demand, .. })
     }
 
     /// Whether it can be a side effect of a missing or extra bracket.
@@ -124,15 +124,15 @@ impl Reader {
     }
 
     /// Reads a part that decides no port's source, so that what is lost in it does not count.
-    pub fn beside_the_routes<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn without_affecting_routes<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let losses = self.losses;
         let value = read(self);
         self.losses = losses;
         value
     }
 
-    pub fn guess<T>(&self, meant: Option<T>) -> Option<T> {
-        meant.filter(|_| self.reading == Reading::AsMeant)
+    pub fn guess<T>(&self, suggestion: Option<T>) -> Option<T> {
+        suggestion.filter(|_| self.reading == Reading::AsMeant)
     }
 
     pub fn wrong_type(&mut self, node: &Node, expected: &'static str) {
@@ -195,12 +195,12 @@ impl<'a> Renames<'a> {
         Self { object, asked: Vec::new() }
     }
 
-    pub fn claim(&mut self, key: &'static str) -> Meant {
+    pub fn claim(&mut self, key: &'static str) -> Suggestion {
         if self.asked.contains(&key) {
-            return Meant { key, is_taken: true };
+            return Suggestion { key, is_taken: true };
         }
         self.asked.push(key);
-        Meant { key, is_taken: self.object.member(key).is_some() }
+        Suggestion { key, is_taken: self.object.member(key).is_some() }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::source::Span;
 use crate::support::suggest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum RegistryKind {
     Git,
     Builtin,
     Filesystem,
@@ -26,7 +26,7 @@ const SYNONYMS: [(&[&str], &[&str]); 6] = [
     (&["type"], &["kind"]),
 ];
 
-impl Kind {
+impl RegistryKind {
     pub const ALL: [Self; 4] = [Self::Git, Self::Builtin, Self::Filesystem, Self::Artifact];
 
     pub fn name(self) -> &'static str {
@@ -70,12 +70,12 @@ impl Kind {
 }
 
 /// The keys that a registry may have. With no kind, those of every kind.
-pub fn fields(kind: Option<Kind>, is_default: bool) -> &'static [&'static str] {
+pub fn fields(kind: Option<RegistryKind>, is_default: bool) -> &'static [&'static str] {
     let all: &[&str] = match kind {
-        Some(Kind::Git) => &["kind", "repository", "baseline", "reference", "packages"],
-        Some(Kind::Builtin) => &["kind", "baseline", "packages"],
-        Some(Kind::Filesystem) => &["kind", "path", "baseline", "packages"],
-        Some(Kind::Artifact) => &["kind", "name", "location"],
+        Some(RegistryKind::Git) => &["kind", "repository", "baseline", "reference", "packages"],
+        Some(RegistryKind::Builtin) => &["kind", "baseline", "packages"],
+        Some(RegistryKind::Filesystem) => &["kind", "path", "baseline", "packages"],
+        Some(RegistryKind::Artifact) => &["kind", "name", "location"],
         None => &EVERY_FIELD,
     };
     all.strip_suffix(&["packages"]).filter(|_| is_default).unwrap_or(all)
@@ -91,7 +91,7 @@ fn field_meant(key: &str, allowed: &[&'static str]) -> Option<&'static str> {
 #[derive(Debug, Default)]
 pub struct Registry {
     pub span: Span,
-    pub kind: Option<Kind>,
+    pub kind: Option<RegistryKind>,
     pub repository: Option<Text>,
     pub reference: Option<Text>,
     pub baseline: Option<Text>,
@@ -102,22 +102,22 @@ pub struct Registry {
     pub packages_span: Option<Span>,
     pub patterns: Vec<Text>,
     /// No problem was met in it.
-    pub is_sound: bool,
+    pub is_valid: bool,
 }
 
 impl Registry {
     pub fn builtin(baseline: Option<Text>) -> Self {
         let span = baseline.as_ref().map(|baseline| baseline.span).unwrap_or_default();
-        Self { span, kind: Some(Kind::Builtin), baseline, is_sound: true, ..Self::default() }
+        Self { span, kind: Some(RegistryKind::Builtin), baseline, is_valid: true, ..Self::default() }
     }
 
     /// Its repository, path or location.
     pub fn address(&self) -> Option<&Text> {
         match self.kind? {
-            Kind::Git => self.repository.as_ref(),
-            Kind::Filesystem => self.path.as_ref(),
-            Kind::Artifact => self.location.as_ref(),
-            Kind::Builtin => None,
+            RegistryKind::Git => self.repository.as_ref(),
+            RegistryKind::Filesystem => self.path.as_ref(),
+            RegistryKind::Artifact => self.location.as_ref(),
+            RegistryKind::Builtin => None,
         }
     }
 
@@ -138,13 +138,13 @@ impl Registry {
             }
         }
         let needs_packages = registry.kind.is_some() && allowed.contains(&"packages");
-        let required = ["kind"].iter().chain(registry.kind.map_or(&[][..], Kind::required));
+        let required = ["kind"].iter().chain(registry.kind.map_or(&[][..], RegistryKind::required));
         for field in required.chain(needs_packages.then_some(&"packages")).filter(|field| !present.contains(field)) {
-            reader.missing(object, field, registry.kind.map_or("a registry", Kind::noun));
+            reader.missing(object, field, registry.kind.map_or("a registry", RegistryKind::noun));
             reader.losses += usize::from(*field == "packages");
         }
         reader.losses += usize::from(registry.kind.is_none());
-        registry.is_sound = reader.problems.len() + reader.losses == faults_before;
+        registry.is_valid = reader.problems.len() + reader.losses == faults_before;
         registry
     }
 
@@ -161,7 +161,7 @@ impl Registry {
         let draft = match key.value.as_str() {
             "ref" if allowed.contains(&"reference") => Some((DraftForm::Ref, "reference")),
             "scopes" if allowed.contains(&"packages") => Some((DraftForm::Scopes, "packages")),
-            "path" if self.kind == Some(Kind::Git) => Some((DraftForm::GitPath, "repository")),
+            "path" if self.kind == Some(RegistryKind::Git) => Some((DraftForm::GitPath, "repository")),
             _ => None,
         };
         if let Some((form, field)) = draft {
@@ -173,9 +173,9 @@ impl Registry {
         }
         // The kind is probably what is wrong, and the missing `path` the same fault.
         present.extend((key.value == "repository").then_some("path"));
-        let meant = field_meant(&key.value, allowed).map(|field| renames.claim(field));
-        reader.report(Problem::UnknownRegistryField { key: key.clone(), kind: self.kind, is_default, meant });
-        reader.guess(meant.filter(|meant| !meant.is_taken).map(|meant| meant.key))
+        let suggestion = field_meant(&key.value, allowed).map(|field| renames.claim(field));
+        reader.report(Problem::UnknownRegistryField { key: key.clone(), kind: self.kind, is_default, suggestion });
+        reader.guess(suggestion.filter(|suggestion| !suggestion.is_taken).map(|suggestion| suggestion.key))
     }
 
     fn read_field(&mut self, reader: &mut Reader, field: &str, value: &Node) {
@@ -187,7 +187,8 @@ impl Registry {
             "location" => self.location = reader.text(value),
             "name" => {
                 self.name = reader.text(value);
-                let is_bad = |name: &Text| self.kind == Some(Kind::Artifact) && !names::is_identifier(&name.value);
+                let is_bad =
+                    |name: &Text| self.kind == Some(RegistryKind::Artifact) && !names::is_identifier(&name.value);
                 self.name
                     .iter()
                     .filter(|name| is_bad(name))
@@ -204,7 +205,7 @@ impl Registry {
 }
 
 fn read_pattern(reader: &mut Reader, text: Text) -> Option<Text> {
-    if names::pattern_fault(&text.value).is_none() {
+    if names::pattern_error(&text.value).is_none() {
         return Some(text);
     }
     let repaired = reader.guess(names::repair_pattern(&text.value)).map(|value| Text { value, span: text.span });
@@ -213,7 +214,7 @@ fn read_pattern(reader: &mut Reader, text: Text) -> Option<Text> {
     repaired
 }
 
-fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<Kind> {
+fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<RegistryKind> {
     let misnamed = || {
         object
             .members()
@@ -222,20 +223,24 @@ fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<Kin
     };
     // The other fields tell the kind, so that they are checked although the kind is wrong.
     let implied = || {
-        let telling = [("repository", Kind::Git), ("path", Kind::Filesystem), ("location", Kind::Artifact)];
+        let telling = [
+            ("repository", RegistryKind::Git),
+            ("path", RegistryKind::Filesystem),
+            ("location", RegistryKind::Artifact),
+        ];
         telling.into_iter().find(|(field, _)| object.member(field).is_some()).map(|(_, kind)| kind)
     };
     let written =
         object.member("kind").or_else(|| reader.guess(misnamed())).and_then(|member| reader.text(&member.value));
     let Some(text) = written else { return reader.guess(implied()) };
-    match Kind::named(&text.value) {
-        Some(Kind::Artifact) if is_default => reader.report(Problem::ArtifactAsDefault(text.span)),
+    match RegistryKind::named(&text.value) {
+        Some(RegistryKind::Artifact) if is_default => reader.report(Problem::ArtifactAsDefault(text.span)),
         Some(kind) => return Some(kind),
         None if text.value == "directory" => {
             reader.report(Problem::Draft { span: text.span, form: DraftForm::DirectoryKind, can_rename: false });
         }
         None => {
-            let near = Kind::near(&text.value).filter(|kind| !is_default || *kind != Kind::Artifact);
+            let near = RegistryKind::near(&text.value).filter(|kind| !is_default || *kind != RegistryKind::Artifact);
             reader.report(Problem::UnknownKind { kind: text, near });
             return reader.guess(near.or_else(implied));
         }

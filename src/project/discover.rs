@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::file_tree::Workspace;
 use super::files::{EntryKind, Listing};
 use super::settings::SETTINGS;
-use super::workspace::Workspace;
 use crate::finding::Failure;
 use crate::model::{BASELINE_FILE, CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
 use crate::source::Source;
@@ -167,9 +167,9 @@ impl Workspace {
     }
 
     fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
-        let homes = self.port_homes.get(&target.folder, || {
+        let homes = self.port_directories.get(&target.folder, || {
             let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
-            project.iter().flat_map(|project| project.port_homes().cloned()).collect()
+            project.iter().flat_map(|project| project.port_directories().cloned()).collect()
         });
         // A project may lie inside its own registry. The projects beside it are then no ports.
         let holds = |home: &PathBuf| {

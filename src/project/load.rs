@@ -5,17 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::discover::{Target, is_near_miss};
+use super::file_tree::{OutsideOverlays, Workspace};
 use super::files::Listing;
 use super::locate::Presence;
-use super::overlay::{Origin, Overlay, OverlayKind, triplets_in};
-use super::workspace::{OutsideOverlays, Workspace};
-use super::{Parsed, Project, Unread};
+use super::overlay::{Overlay, OverlayKind, OverlayOrigin, triplets_in};
+use super::{IgnoredReason, Parsed, Project};
 use crate::finding::{Failure, Place};
 use crate::json::{Document, Text};
 use crate::model::configuration::{self, Configuration};
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Reading;
-use crate::model::registry::{Kind, Registry};
+use crate::model::registry::{Registry, RegistryKind};
 use crate::model::{CONFIGURATION, MANIFEST, ROOT_MARKER};
 use crate::support::paths;
 
@@ -45,7 +45,7 @@ impl Workspace {
             configurations: Vec::new(),
             is_dropped: false,
             is_vcpkg_root: target.file.is_none() && listing.has(ROOT_MARKER),
-            unread: Vec::new(),
+            ignored_files: Vec::new(),
             overlays: Vec::new(),
             registry_folders: Vec::new(),
             implicit_default: Registry::default(),
@@ -53,7 +53,7 @@ impl Workspace {
             inline_settings: Vec::new(),
         };
         self.read_configurations(&mut project, separate.as_ref())?;
-        project.unread = self.find_unread(&project, target, &listing, separate.as_deref());
+        project.ignored_files = self.find_unread(&project, target, &listing, separate.as_deref());
         project.overlays = self.overlays(&project)?;
         Ok(project)
     }
@@ -87,7 +87,7 @@ impl Workspace {
             .take(1)
             .flat_map(|parsed| parsed.model.registries.iter().chain(&parsed.model.default_registry));
         let locate = |registry: &Registry| {
-            let path = registry.path.as_ref().filter(|_| registry.kind == Some(Kind::Filesystem))?;
+            let path = registry.path.as_ref().filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
             Some(self.locate(&project.folder, &path.value))
         };
         project.registry_folders = registries.map(locate).collect();
@@ -100,38 +100,38 @@ impl Workspace {
         target: &Target,
         listing: &Listing,
         separate: Option<&Document>,
-    ) -> Vec<(Place, Unread)> {
+    ) -> Vec<(Place, IgnoredReason)> {
         let content_of = |name: &str| {
             let document = self.document(&project.folder.join(name)).ok()?;
-            document.root.as_ref().is_some_and(configuration::looks_like_one).then(|| document.start())
+            document.root.as_ref().is_some_and(configuration::looks_like_configuration).then(|| document.start())
         };
         let is_wanted = |name: &str| target.file.as_ref().is_none_or(|file| paths::name(file) == name);
         let near_misses = listing.entries().iter().filter(|entry| is_near_miss(&entry.name) && is_wanted(&entry.name));
-        let mut unread: Vec<_> =
-            near_misses.filter_map(|entry| Some((content_of(&entry.name)?, Unread::Misnamed))).collect();
+        let mut ignored_files: Vec<_> =
+            near_misses.filter_map(|entry| Some((content_of(&entry.name)?, IgnoredReason::Misnamed))).collect();
         if target.file.is_some() {
-            return unread;
+            return ignored_files;
         }
         if let Some(entry) = listing.find(CONFIGURATION).filter(|_| project.documents.is_empty()) {
-            unread.extend(
+            ignored_files.extend(
                 self.document(&project.folder.join(&entry.name))
                     .ok()
-                    .map(|document| (document.start(), Unread::InPort)),
+                    .map(|document| (document.start(), IgnoredReason::InPort)),
             );
         }
         if let Some(document) = separate {
             let uses_artifacts = project.configuration().is_some_and(|parsed| {
                 !parsed.model.artifact_keys.is_empty()
-                    || parsed.model.registries.iter().any(|registry| registry.kind == Some(Kind::Artifact))
+                    || parsed.model.registries.iter().any(|registry| registry.kind == Some(RegistryKind::Artifact))
             });
             let has_a_reader = project.manifest.is_some() || project.is_vcpkg_root || uses_artifacts;
             if paths::name(&document.source.path) != CONFIGURATION {
-                unread.push((document.start(), Unread::LetterCase));
+                ignored_files.push((document.start(), IgnoredReason::LetterCase));
             } else if !has_a_reader && !document.is_partial {
-                unread.push((document.start(), Unread::Alone));
+                ignored_files.push((document.start(), IgnoredReason::Alone));
             }
         }
-        unread
+        ignored_files
     }
 
     fn overlays(&self, project: &Project) -> Result<Vec<Overlay>, Failure> {
@@ -140,7 +140,7 @@ impl Workspace {
             return Ok(overlays);
         }
         for kind in [OverlayKind::PortDirs, OverlayKind::Ports, OverlayKind::Triplets] {
-            let outside = |given: &OutsideOverlays, origin: Origin| -> Result<Vec<Overlay>, Failure> {
+            let outside = |given: &OutsideOverlays, origin: OverlayOrigin| -> Result<Vec<Overlay>, Failure> {
                 let folders = match kind {
                     OverlayKind::PortDirs if !self.options.honours_port_dirs => &[][..],
                     OverlayKind::PortDirs => &given.port_dirs,
@@ -149,9 +149,9 @@ impl Workspace {
                 };
                 folders.iter().map(|folder| self.outside_overlay(kind, origin, folder)).collect()
             };
-            overlays.extend(outside(&self.options.flags, Origin::Flag)?);
+            overlays.extend(outside(&self.options.flags, OverlayOrigin::Flag)?);
             for (written, place) in project.settings.overlay_ports.iter().filter(|_| kind == OverlayKind::Ports) {
-                overlays.push(self.written_overlay(kind, Origin::Settings, written, place.clone()));
+                overlays.push(self.written_overlay(kind, OverlayOrigin::Settings, written, place.clone()));
             }
             if let Some(Parsed { document, model }) = project.configuration() {
                 let entries = match kind {
@@ -160,11 +160,11 @@ impl Workspace {
                     OverlayKind::Triplets => &model.overlay_triplets,
                 };
                 let load = |entry: &Text| {
-                    self.written_overlay(kind, Origin::Configuration, &entry.value, document.place(entry.span))
+                    self.written_overlay(kind, OverlayOrigin::Configuration, &entry.value, document.place(entry.span))
                 };
                 overlays.extend(entries.iter().map(load));
             }
-            overlays.extend(outside(&self.options.environment, Origin::Environment)?);
+            overlays.extend(outside(&self.options.environment, OverlayOrigin::Environment)?);
         }
         self.relate(&mut overlays, &project.folder);
         Ok(overlays)
@@ -176,10 +176,10 @@ impl Workspace {
         let mut first_uses = HashMap::new();
         for (index, overlay) in overlays.iter_mut().enumerate() {
             let first = *first_uses
-                .entry((overlay.kind, overlay.origin == Origin::Configuration, overlay.identity.clone()))
+                .entry((overlay.kind, overlay.origin == OverlayOrigin::Configuration, overlay.identity.clone()))
                 .or_insert(index);
             overlay.repeats = (first != index).then_some(first);
-            if overlay.kind == OverlayKind::Ports && overlay.origin == Origin::Configuration {
+            if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration {
                 overlay.is_project_folder =
                     overlay.identity == *own_identity.get_or_insert_with(|| self.files.canonical(project_folder));
             }

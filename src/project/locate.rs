@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::file_tree::Workspace;
 use super::files::EntryKind;
-use super::workspace::Workspace;
 use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
 
@@ -26,7 +26,7 @@ pub enum Presence {
 }
 
 #[derive(Clone, Debug)]
-pub struct Located {
+pub struct ResolvedPath {
     pub path: PathBuf,
     pub presence: Presence,
     /// The path with `/` and the disk's letter case, where that differs from what was written.
@@ -40,13 +40,13 @@ fn has_placeholder(written: &str) -> bool {
 }
 
 impl Workspace {
-    pub fn locate(&self, base: &Path, written: &str) -> Located {
+    pub fn locate(&self, base: &Path, written: &str) -> ResolvedPath {
         let slashed = written.replace('\\', "/");
         if paths::is_absolute_anywhere(written) {
             let path = paths::join(base, &slashed);
             let is_of_this_system = Path::new(written).is_absolute() && !paths::is_network_share(written);
             let presence = if is_of_this_system { self.presence(&path) } else { Presence::Elsewhere };
-            return Located { path, presence, portable: None };
+            return ResolvedPath { path, presence, portable: None };
         }
         let mut names: Vec<String> = slashed.split('/').map(str::to_owned).collect();
         let (path, presence) = self.follow(base, &mut names);
@@ -55,7 +55,7 @@ impl Workspace {
             Presence::Missing(None) if !has_variable(written) && self.is_ignored(&path) => Presence::Ignored,
             presence => presence,
         };
-        Located { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
+        ResolvedPath { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
     }
 
     pub(super) fn presence(&self, path: &Path) -> Presence {

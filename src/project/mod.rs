@@ -1,9 +1,10 @@
 //! Finds and loads projects, with their overlays and settings.
 
 pub mod discover;
+pub mod file_tree;
 pub mod files;
-mod ignored;
-mod ignores;
+mod git_ignores;
+mod ignore_file;
 mod load;
 pub mod locate;
 pub mod overlay;
@@ -13,12 +14,11 @@ pub mod settings;
 mod submodules;
 pub mod vcpkg_root;
 mod walk;
-pub mod workspace;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::locate::Located;
+use self::locate::ResolvedPath;
 use self::overlay::Overlay;
 use self::settings::Settings;
 use crate::finding::Place;
@@ -26,7 +26,7 @@ use crate::json::{Document, Node, Text};
 use crate::model::configuration::Configuration;
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Problem;
-use crate::model::registry::{Kind, Registry};
+use crate::model::registry::{Registry, RegistryKind};
 use crate::model::repository;
 use crate::support::prose::quote;
 
@@ -38,7 +38,7 @@ pub struct Parsed<T> {
 
 /// Why vcpkg will not read a file that holds a configuration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unread {
+pub enum IgnoredReason {
     Misnamed,
     LetterCase,
     InPort,
@@ -56,11 +56,11 @@ pub struct Project {
     pub is_dropped: bool,
     /// The folder has a `.vcpkg-root`.
     pub is_vcpkg_root: bool,
-    pub unread: Vec<(Place, Unread)>,
+    pub ignored_files: Vec<(Place, IgnoredReason)>,
     /// In the order in which vcpkg looks at them.
     pub overlays: Vec<Overlay>,
     /// Per filesystem registry, in the order of `registries()`: where its path leads.
-    registry_folders: Vec<Option<Located>>,
+    registry_folders: Vec<Option<ResolvedPath>>,
     /// The registry that stands in when the configuration names no default.
     implicit_default: Registry,
     pub settings: Arc<Settings>,
@@ -69,16 +69,16 @@ pub struct Project {
 
 /// A registry, and where the project declares it.
 #[derive(Clone, Copy)]
-pub struct Declared<'a> {
+pub struct DeclaredRegistry<'a> {
     pub registry: &'a Registry,
     pub document: &'a Document,
     pub is_default: bool,
     /// No object declares it: it is the builtin registry, at the manifest's `builtin-baseline` if there is one.
     pub is_implicit: bool,
-    pub folder: Option<&'a Located>,
+    pub folder: Option<&'a ResolvedPath>,
 }
 
-impl Declared<'_> {
+impl DeclaredRegistry<'_> {
     pub fn place(&self, text: &Text) -> Place {
         self.document.place(text.span)
     }
@@ -87,7 +87,7 @@ impl Declared<'_> {
     pub fn location(&self) -> &str {
         match self.registry.address() {
             Some(address) => &address.value,
-            None if self.registry.kind == Some(Kind::Builtin) => "builtin",
+            None if self.registry.kind == Some(RegistryKind::Builtin) => "builtin",
             None => "",
         }
     }
@@ -96,7 +96,7 @@ impl Declared<'_> {
     pub fn title(&self) -> String {
         match self.registry.address() {
             Some(address) => format!("the registry {}", quote(&address.value)),
-            None if self.registry.kind == Some(Kind::Builtin) => "the builtin registry".to_owned(),
+            None if self.registry.kind == Some(RegistryKind::Builtin) => "the builtin registry".to_owned(),
             None => "a registry without an address".to_owned(),
         }
     }
@@ -108,8 +108,8 @@ impl Declared<'_> {
 
     pub fn is_public_catalog(&self) -> bool {
         match self.registry.kind {
-            Some(Kind::Builtin) => true,
-            Some(Kind::Git) => repository::is_public_catalog(self.location()),
+            Some(RegistryKind::Builtin) => true,
+            Some(RegistryKind::Git) => repository::is_public_catalog(self.location()),
             _ => false,
         }
     }
@@ -148,7 +148,7 @@ impl Project {
     }
 
     /// Whether no file is so damaged that a part of it may have gone unread.
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         let has_one_meaning = |document: &Arc<Document>| {
             document.is_empty() || (!document.is_partial && document.repeated_keys.is_empty())
         };
@@ -157,17 +157,17 @@ impl Project {
 
     /// Whether we know where the author wants each name to come from.
     pub fn has_known_routes(&self) -> bool {
-        self.is_whole()
+        self.is_complete()
             && self.configurations.len() <= 1
             && self.configuration().is_none_or(|parsed| parsed.model.has_known_routes)
     }
 
     /// Those in `registries`, then the default unless it is null.
-    pub fn registries(&self) -> impl Iterator<Item = Declared<'_>> {
+    pub fn registries(&self) -> impl Iterator<Item = DeclaredRegistry<'_>> {
         let written = self.configuration().into_iter().flat_map(|Parsed { document, model }| {
             let listed = model.registries.iter().map(|registry| (registry, false));
             let all = listed.chain(model.default_registry.iter().map(|registry| (registry, true)));
-            all.zip(&self.registry_folders).map(|((registry, is_default), folder)| Declared {
+            all.zip(&self.registry_folders).map(|((registry, is_default), folder)| DeclaredRegistry {
                 registry,
                 document,
                 is_default,
@@ -176,7 +176,7 @@ impl Project {
             })
         });
         let has_default_key = self.configuration().is_some_and(|parsed| parsed.model.default_key.is_some());
-        let implicit = self.documents.first().filter(|_| !has_default_key).map(|document| Declared {
+        let implicit = self.documents.first().filter(|_| !has_default_key).map(|document| DeclaredRegistry {
             registry: &self.implicit_default,
             document,
             is_default: true,
@@ -192,7 +192,7 @@ impl Project {
     }
 
     /// The folders whose manifests are ports of this project, and so no projects themselves.
-    pub fn port_homes(&self) -> impl Iterator<Item = &PathBuf> {
+    pub fn port_directories(&self) -> impl Iterator<Item = &PathBuf> {
         let overlays = self.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| &overlay.located);
         overlays.chain(self.registry_folders.iter().flatten()).map(|located| &located.path)
     }

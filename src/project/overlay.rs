@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file_tree::Workspace;
 use super::files::{EntryKind, Listing};
-use super::locate::{Located, Presence};
+use super::locate::{Presence, ResolvedPath};
 use super::port::{Port, has_manifest};
-use super::workspace::Workspace;
 use crate::finding::{Failure, Place};
 use crate::model::PORTFILE;
 use crate::support::paths;
@@ -31,7 +31,7 @@ impl OverlayKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum OverlayOrigin {
     Flag,
     Settings,
     Configuration,
@@ -41,11 +41,11 @@ pub enum Origin {
 #[derive(Debug)]
 pub struct Overlay {
     pub kind: OverlayKind,
-    pub origin: Origin,
+    pub origin: OverlayOrigin,
     pub written: String,
     /// `None` for a flag or a variable.
     pub place: Option<Place>,
-    pub located: Located,
+    pub located: ResolvedPath,
     /// The same for every way to write its folder.
     pub identity: PathBuf,
     pub is_project_folder: bool,
@@ -90,10 +90,10 @@ impl Overlay {
     /// Where it was named.
     pub fn named_in(&self) -> String {
         match self.origin {
-            Origin::Flag => format!("--{}", self.kind.key()),
-            Origin::Settings => format!("\"{}\" in the settings", self.kind.key()),
-            Origin::Configuration => format!("\"{}\"", self.kind.key()),
-            Origin::Environment => format!("VCPKG_{}", self.kind.key().to_uppercase().replace('-', "_")),
+            OverlayOrigin::Flag => format!("--{}", self.kind.key()),
+            OverlayOrigin::Settings => format!("\"{}\" in the settings", self.kind.key()),
+            OverlayOrigin::Configuration => format!("\"{}\"", self.kind.key()),
+            OverlayOrigin::Environment => format!("VCPKG_{}", self.kind.key().to_uppercase().replace('-', "_")),
         }
     }
 }
@@ -108,7 +108,13 @@ pub fn triplets_in(listing: &Listing) -> impl Iterator<Item = &str> {
 
 impl Workspace {
     /// An overlay that a file names, relative to that file.
-    pub(super) fn written_overlay(&self, kind: OverlayKind, origin: Origin, written: &str, place: Place) -> Overlay {
+    pub(super) fn written_overlay(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        written: &str,
+        place: Place,
+    ) -> Overlay {
         let located = self.locate(paths::parent(place.file()), written);
         let is_ignored = located.presence == Presence::Folder
             && match kind {
@@ -119,12 +125,18 @@ impl Workspace {
     }
 
     /// An overlay from a flag or a variable. No finding can point at those, so a missing one is a failure.
-    pub(super) fn outside_overlay(&self, kind: OverlayKind, origin: Origin, given: &Path) -> Result<Overlay, Failure> {
+    pub(super) fn outside_overlay(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        given: &Path,
+    ) -> Result<Overlay, Failure> {
         let path = paths::join(&self.options.current_folder, given);
-        let located = Located { presence: self.presence(&path), path, portable: None };
+        let located = ResolvedPath { presence: self.presence(&path), path, portable: None };
         let overlay = self.overlay(kind, origin, &given.to_string_lossy(), located);
         // vcpkg passes over a missing triplet overlay, so a stale variable does not stop a build.
-        let may_be_missing = self.options.is_history || (!overlay.gives_ports() && origin == Origin::Environment);
+        let may_be_missing =
+            self.options.is_history || (!overlay.gives_ports() && origin == OverlayOrigin::Environment);
         if overlay.located.presence == Presence::Folder || may_be_missing {
             return Ok(overlay);
         }
@@ -133,7 +145,7 @@ impl Workspace {
         Err(Failure::new(message).help("correct the path; it starts at the current folder"))
     }
 
-    fn overlay(&self, kind: OverlayKind, origin: Origin, written: &str, located: Located) -> Overlay {
+    fn overlay(&self, kind: OverlayKind, origin: OverlayOrigin, written: &str, located: ResolvedPath) -> Overlay {
         let is_folder = located.presence == Presence::Folder;
         let mut overlay = Overlay {
             kind,

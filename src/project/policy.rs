@@ -7,7 +7,7 @@ use jsonschema::error::ValidationErrorKind;
 use jsonschema::{ValidationError, Validator};
 use serde_json::Value;
 
-use super::workspace::Workspace;
+use super::file_tree::Workspace;
 use crate::finding::{Failure, MOST_FINDINGS};
 use crate::json::{Node, Text};
 use crate::source::Span;
@@ -86,10 +86,12 @@ impl Workspace {
     pub fn policy(&self, path: &Path, is_from_flag: bool) -> Result<Policy, Failure> {
         let document = self.own_document(path, is_from_flag || self.options.settings_file.is_some())?;
         let fault = |reason: String| Failure::new(format!("bad policy schema: {reason}"));
-        let root = match (&document.root, document.slips.first()) {
+        let root = match (&document.root, document.syntax_errors.first()) {
             (Some(root), None) => root,
-            (_, slip) => {
-                let (reason, span) = slip.map(|slip| (slip.kind.describe(), slip.span)).unwrap_or_default();
+            (_, syntax_error) => {
+                let (reason, span) = syntax_error
+                    .map(|syntax_error| (syntax_error.kind.describe(), syntax_error.span))
+                    .unwrap_or_default();
                 return Err(fault(reason).at(document.head(span)));
             }
         };

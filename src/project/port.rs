@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file_tree::Workspace;
 use super::files::Listing;
-use super::workspace::Workspace;
 use crate::finding::Place;
 use crate::json::Document;
 use crate::model::manifest::Manifest;
@@ -20,14 +20,14 @@ pub struct Port {
     pub place: Place,
     pub manifest: Arc<Manifest>,
     /// Why vcpkg cannot load it.
-    pub fault: Option<PortFault>,
+    pub error: Option<PortError>,
     pub has_portfile: bool,
     /// Its files whose names vcpkg finds only on a case-insensitive disk.
     pub miscased_files: Vec<String>,
 }
 
 #[derive(Debug)]
-pub enum PortFault {
+pub enum PortError {
     BothManifests,
     BadManifest(String),
     NameMismatch { declared: String },
@@ -35,15 +35,15 @@ pub enum PortFault {
 
 impl Port {
     /// What is wrong, and what to do about it.
-    pub fn explain(&self, fault: &PortFault) -> (String, String) {
+    pub fn explain(&self, error: &PortError) -> (String, String) {
         let folder = paths::name(&self.folder);
-        match fault {
-            PortFault::BothManifests => ("it has both `vcpkg.json` and `CONTROL`".into(), "delete `CONTROL`".into()),
-            PortFault::BadManifest(reason) => {
+        match error {
+            PortError::BothManifests => ("it has both `vcpkg.json` and `CONTROL`".into(), "delete `CONTROL`".into()),
+            PortError::BadManifest(reason) => {
                 let file = quote(paths::name(self.place.file()));
                 (format!("its {file} is broken: {reason}"), format!("correct the port's {file}"))
             }
-            PortFault::NameMismatch { declared } => (
+            PortError::NameMismatch { declared } => (
                 format!("it declares the name {}, but its folder is {}", quote(declared), quote(folder)),
                 format!("make the two agree: rename the folder to {}, or change the name", quote(declared)),
             ),
@@ -74,11 +74,11 @@ impl Workspace {
             (Manifest::default(), Place::in_text(&source, source.line(0)), Some(failure.message))
         });
         let declared = manifest.name.as_ref().map(|name| &name.value);
-        let fault = match (reason, declared.zip(expected_name)) {
-            _ if json.is_some() && has_control(&listing) => Some(PortFault::BothManifests),
-            (Some(reason), _) => Some(PortFault::BadManifest(reason)),
+        let error = match (reason, declared.zip(expected_name)) {
+            _ if json.is_some() && has_control(&listing) => Some(PortError::BothManifests),
+            (Some(reason), _) => Some(PortError::BadManifest(reason)),
             (_, Some((declared, expected))) if declared != expected => {
-                Some(PortFault::NameMismatch { declared: declared.clone() })
+                Some(PortError::NameMismatch { declared: declared.clone() })
             }
             _ => None,
         };
@@ -86,7 +86,7 @@ impl Workspace {
             folder: folder.to_owned(),
             place,
             manifest: Arc::new(manifest),
-            fault,
+            error,
             has_portfile: listing.has(PORTFILE),
             miscased_files: ([MANIFEST, PORTFILE].into_iter())
                 .filter_map(|name| listing.find_file(name).filter(|entry| entry.name != name))
@@ -110,13 +110,15 @@ fn read_control(source: Source) -> Loaded {
 fn read_manifest(document: &Document) -> Loaded {
     let manifest = document.root.as_ref().map(Manifest::read_port).unwrap_or_default();
     let encoding = (!document.source.encoding.is_utf8()).then(|| (document.start().span, "it is not UTF-8".to_owned()));
-    let fault = encoding
-        .or_else(|| document.slips.first().map(|slip| (slip.span, slip.kind.describe())))
+    let error = encoding
+        .or_else(|| {
+            document.syntax_errors.first().map(|syntax_error| (syntax_error.span, syntax_error.kind.describe()))
+        })
         .or_else(|| {
             document.repeated_keys.first().map(|(key, _)| (key.span, format!("{} is repeated", quote(&key.value))))
         })
-        .or_else(|| manifest.port_fault());
-    let span = fault.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
+        .or_else(|| manifest.port_error());
+    let span = error.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
     let place = span.map_or_else(|| document.start(), |span| document.head(span));
-    (manifest, place, fault.map(|(_, reason)| reason))
+    (manifest, place, error.map(|(_, reason)| reason))
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Project;
-use super::workspace::Workspace;
+use super::file_tree::Workspace;
 use crate::finding::Place;
 use crate::model::ROOT_MARKER;
 use crate::support::paths;

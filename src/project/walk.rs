@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::discover::{Discovery, Target, is_near_miss, is_project_file, is_worth_checking};
+use super::file_tree::Workspace;
 use super::files::{Entry, EntryKind, Listing};
-use super::ignores::Ignores;
+use super::ignore_file::IgnoreFile;
 use super::settings::{SETTINGS, Settings};
-use super::workspace::Workspace;
 use crate::finding::Failure;
 use crate::model::ROOT_MARKER;
 use crate::support::{parallel, paths};
 
 struct Step {
     folder: PathBuf,
-    ignores: Option<Arc<Ignores>>,
+    ignores: Option<Arc<IgnoreFile>>,
     /// An ignore rule matches the directory, which is entered only for the tracked files in it.
     is_ignored: bool,
     settings: Result<Arc<Settings>, Failure>,

@@ -1,8 +1,8 @@
 //! Finds out why a registry's baseline does not have a port.
 
-use super::catalog::{Catalog, Store};
 use super::checkout;
 use super::database::list_path;
+use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
 use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST};
@@ -22,7 +22,7 @@ pub enum Absence {
     Unknown,
 }
 
-impl Catalog {
+impl RegistrySnapshot {
     pub fn why_absent(&self, name: &str) -> Absence {
         if let Some(commit) = self.newer_baseline_with(name) {
             return Absence::AddedLater(commit.to_owned());
@@ -30,8 +30,8 @@ impl Catalog {
         if self.has_port_folder(name) {
             return Absence::Unpublished;
         }
-        if let Lookup::Found(Ok(offers)) = self.offers(name, 0)
-            && let Some(newest) = offers.first()
+        if let Lookup::Found(Ok(versions)) = self.versions(name, 0)
+            && let Some(newest) = versions.first()
         {
             return Absence::Removed(newest.version.clone());
         }
@@ -43,7 +43,7 @@ impl Catalog {
             let path = format!("ports/{name}/{file}");
             let found = match (&self.history, &self.store) {
                 (Some(history), _) => history.copy.file(&history.baseline, &path),
-                (None, Store::Folder { files, folder }) => checkout::read(&**files, &folder.join(path)),
+                (None, Storage::Folder { files, folder }) => checkout::read(&**files, &folder.join(path)),
                 _ => Lookup::Unknown,
             };
             matches!(found, Lookup::Found(_))

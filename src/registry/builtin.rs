@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::answer::{Fault, Staleness};
-use super::catalog::{Catalog, History, Store};
 use super::checkout::Checkout;
-use super::copies::LocalCopy;
-use super::{Registries, Spec, git};
+use super::lookup::{RegistryError, Staleness};
+use super::repositories::LocalRepository;
+use super::snapshot::{History, RegistrySnapshot, Storage};
+use super::{Registries, RegistrySpec, git};
 use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
@@ -15,45 +15,59 @@ use crate::model::repository::PUBLIC_CATALOG;
 use crate::project::files::{Disk, Files};
 
 /// `pin` is the commit to read in place of the root's work tree.
-pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>, pin: Option<&str>) -> Catalog {
+pub fn open(
+    registries: &Registries,
+    baseline: Option<&str>,
+    root: Option<&Path>,
+    pin: Option<&str>,
+) -> RegistrySnapshot {
     let root = root.filter(|root| !fetches_its_catalog(root));
-    let upstream = Spec::Git {
+    let upstream = RegistrySpec::Git {
         repository: PUBLIC_CATALOG.to_owned(),
         reference: String::new(),
         baseline: baseline.map(str::to_owned),
         root: root.map(Path::to_owned),
     };
     let pinned = pin.and_then(|commit| {
-        let copies = &registries.copies;
-        let has_it = |copy: &Arc<LocalCopy>| copy.repository.commit(commit).is_some();
-        let fetched = || copies.fetched(PUBLIC_CATALOG, root)?.ok().filter(has_it);
-        Some((copies.of_remote(PUBLIC_CATALOG, root).find(has_it).or_else(fetched)?, commit.to_owned()))
+        let repositories = &registries.repositories;
+        let has_it = |copy: &Arc<LocalRepository>| copy.repository.commit(commit).is_some();
+        let fetched = || repositories.fetched(PUBLIC_CATALOG, root)?.ok().filter(has_it);
+        Some((repositories.of_remote(PUBLIC_CATALOG, root).find(has_it).or_else(fetched)?, commit.to_owned()))
     });
     let Some(baseline) = baseline else {
         let Some((copy, commit)) = pinned else {
             let root = root.filter(|root| pin.is_none() && root.join("ports").is_dir());
-            let store = root.map(|root| Store::Ports(Checkout::WorkTree(root.to_owned())));
-            return Catalog { store: store.unwrap_or_default(), upstream: Some(upstream), ..Catalog::default() };
+            let store = root.map(|root| Storage::Ports(Checkout::WorkTree(root.to_owned())));
+            return RegistrySnapshot {
+                store: store.unwrap_or_default(),
+                upstream: Some(upstream),
+                ..RegistrySnapshot::default()
+            };
         };
         let history = History { copy: Arc::clone(&copy), baseline: commit.clone(), tip: Some(commit.clone()) };
-        let store = Store::Ports(Checkout::Commit(copy, commit));
-        return Catalog { store, history: Some(history), upstream: Some(upstream), ..Catalog::default() };
+        let store = Storage::Ports(Checkout::Commit(copy, commit));
+        return RegistrySnapshot {
+            store,
+            history: Some(history),
+            upstream: Some(upstream),
+            ..RegistrySnapshot::default()
+        };
     };
     let from_pin = pinned.and_then(|(copy, commit)| {
         let checkout = Checkout::Commit(Arc::clone(&copy), commit.clone());
-        git::at_baseline(&copy, baseline, Some(commit), Store::Root { checkout, copy: Arc::clone(&copy) })
+        git::at_baseline(&copy, baseline, Some(commit), Storage::Root { checkout, copy: Arc::clone(&copy) })
     });
-    if let Some(catalog) = from_pin {
-        return Catalog { upstream: names::is_commit_id(baseline).then_some(upstream), ..catalog };
+    if let Some(snapshot) = from_pin {
+        return RegistrySnapshot { upstream: names::is_commit_id(baseline).then_some(upstream), ..snapshot };
     }
     // vcpkg takes the nearest repository at or above its root.
-    let copy = root.and_then(work_tree_of).and_then(|folder| registries.copies.at(folder));
+    let copy = root.and_then(work_tree_of).and_then(|folder| registries.repositories.at(folder));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
-        let store = Store::Root { checkout: Checkout::WorkTree(root.to_owned()), copy: Arc::clone(copy) };
+        let store = Storage::Root { checkout: Checkout::WorkTree(root.to_owned()), copy: Arc::clone(copy) };
         let revision = if baseline.is_empty() { "HEAD" } else { baseline };
         let tip = copy.repository.commit("HEAD").filter(|_| root.join(".git").exists());
-        if let Some(catalog) = git::at_baseline(copy, revision, tip, store) {
-            return Catalog { upstream: names::is_commit_id(baseline).then_some(upstream), ..catalog };
+        if let Some(snapshot) = git::at_baseline(copy, revision, tip, store) {
+            return RegistrySnapshot { upstream: names::is_commit_id(baseline).then_some(upstream), ..snapshot };
         }
     }
     let staleness = root.and_then(|root| match copy.filter(|_| root.join(".git").exists()) {
@@ -62,18 +76,18 @@ pub fn open(registries: &Registries, baseline: Option<&str>, root: Option<&Path>
         // A partial clone fetches what it lacks when vcpkg asks, and a missing git shows nothing.
         Some(copy) => copy.lacks(baseline).then_some(Staleness::Old),
     });
-    let public = if names::is_commit_id(baseline) { registries.catalog(&upstream) } else { Arc::default() };
-    let fault = match &public.fault {
-        Some(fault @ Fault::UnknownBaseline(_)) => Some(fault.clone()),
-        other => staleness.map(Fault::StaleRoot).or_else(|| other.clone()),
+    let public = if names::is_commit_id(baseline) { registries.snapshot(&upstream) } else { Arc::default() };
+    let error = match &public.error {
+        Some(error @ RegistryError::UnknownBaseline(_)) => Some(error.clone()),
+        other => staleness.map(RegistryError::StaleRoot).or_else(|| other.clone()),
     };
-    Catalog {
-        fault,
+    RegistrySnapshot {
+        error,
         baseline: public.baseline.clone(),
         store: public.store.clone(),
         history: public.history.clone(),
         has_unverified_address: public.has_unverified_address,
-        ..Catalog::default()
+        ..RegistrySnapshot::default()
     }
 }
 

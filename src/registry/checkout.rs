@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::copies::LocalCopy;
+use super::repositories::LocalRepository;
 use crate::git::Lookup;
 use crate::project::files::{Disk, Files};
 
 #[derive(Clone)]
 pub enum Checkout {
     WorkTree(PathBuf),
-    Commit(Arc<LocalCopy>, String),
+    Commit(Arc<LocalRepository>, String),
 }
 
 impl Checkout {

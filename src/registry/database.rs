@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::answer::BaselineFault;
+use super::lookup::BaselineError;
 use crate::git::Lookup;
 use crate::json::{Node, without_byte_order_mark};
 use crate::model::manifest::Manifest;
@@ -17,7 +17,7 @@ use crate::support::prose::brief;
 pub type Baseline = HashMap<String, Version>;
 
 #[derive(Debug)]
-pub struct Offer {
+pub struct VersionEntry {
     pub version: Version,
     pub git_tree: Option<String>,
     pub path: Option<String>,
@@ -28,32 +28,32 @@ pub type Baselines = BTreeMap<String, Box<RawValue>>;
 
 const MOST_KEYS_NAMED: usize = 50;
 
-fn malformed(error: serde_json::Error) -> BaselineFault {
-    BaselineFault::Malformed(brief(&error.to_string()))
+fn malformed(error: serde_json::Error) -> BaselineError {
+    BaselineError::Malformed(brief(&error.to_string()))
 }
 
-pub fn baselines(bytes: &[u8]) -> Result<Baselines, BaselineFault> {
+pub fn baselines(bytes: &[u8]) -> Result<Baselines, BaselineError> {
     serde_json::from_slice(without_byte_order_mark(bytes)).map_err(malformed)
 }
 
 /// The one that git registries use.
-pub fn default_baseline(bytes: &[u8]) -> Result<Baseline, BaselineFault> {
+pub fn default_baseline(bytes: &[u8]) -> Result<Baseline, BaselineError> {
     #[derive(Deserialize)]
     struct Usual {
         default: HashMap<String, BaselineEntry>,
     }
     // One pass reads a sound file. Only a faulty one is read again, to say what is wrong with it.
     match serde_json::from_slice::<Usual>(without_byte_order_mark(bytes)) {
-        Ok(usual) => Ok(versions(usual.default)),
+        Ok(usual) => Ok(into_baseline(usual.default)),
         Err(_) => baseline(&baselines(bytes)?, "default"),
     }
 }
 
-pub fn baseline(all: &Baselines, key: &str) -> Result<Baseline, BaselineFault> {
+pub fn baseline(all: &Baselines, key: &str) -> Result<Baseline, BaselineError> {
     let keys =
         || all.keys().rev().take(MOST_KEYS_NAMED).filter(|key| !key.starts_with('$')).map(|key| brief(key)).collect();
-    let chosen = all.get(key).ok_or_else(|| BaselineFault::NoKey { wanted: key.to_owned(), keys: keys() })?;
-    serde_json::from_str(chosen.get()).map(versions).map_err(malformed)
+    let chosen = all.get(key).ok_or_else(|| BaselineError::NoKey { wanted: key.to_owned(), keys: keys() })?;
+    serde_json::from_str(chosen.get()).map(into_baseline).map_err(malformed)
 }
 
 #[derive(Deserialize)]
@@ -63,7 +63,7 @@ struct BaselineEntry {
     port_version: u32,
 }
 
-fn versions(entries: HashMap<String, BaselineEntry>) -> Baseline {
+fn into_baseline(entries: HashMap<String, BaselineEntry>) -> Baseline {
     entries
         .into_iter()
         .map(|(name, entry)| (name, Version { text: entry.baseline, port_version: entry.port_version }))
@@ -71,9 +71,9 @@ fn versions(entries: HashMap<String, BaselineEntry>) -> Baseline {
 }
 
 /// The versions on offer, newest first, or why their list cannot be read.
-pub type Offers = Result<Arc<[Offer]>, String>;
+pub type VersionList = Result<Arc<[VersionEntry]>, String>;
 
-pub fn offers(bytes: &[u8]) -> Offers {
+pub fn versions(bytes: &[u8]) -> VersionList {
     #[derive(Deserialize)]
     struct List {
         versions: Vec<Entry>,
@@ -90,12 +90,12 @@ pub fn offers(bytes: &[u8]) -> Offers {
     }
     let list: List =
         serde_json::from_slice(without_byte_order_mark(bytes)).map_err(|error| brief(&error.to_string()))?;
-    let offer = |entry: Entry| Offer {
+    let entry = |entry: Entry| VersionEntry {
         version: Version { text: entry.version, port_version: entry.port_version },
         git_tree: entry.git_tree,
         path: entry.path,
     };
-    Ok(list.versions.into_iter().map(offer).collect())
+    Ok(list.versions.into_iter().map(entry).collect())
 }
 
 /// The error says why the file is no manifest at all.

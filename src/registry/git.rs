@@ -3,53 +3,54 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::answer::{BaselineFault, Fault};
-use super::catalog::{Catalog, History, Store};
-use super::copies::{Copies, LocalCopy};
 use super::database;
+use super::lookup::{BaselineError, RegistryError};
+use super::repositories::{LocalRepository, Repositories};
+use super::snapshot::{History, RegistrySnapshot, Storage};
 use crate::git::{FetchError, Lookup};
 use crate::model::repository::{self, Address};
 use crate::model::{BASELINE_FILE, names};
 use crate::support::paths;
 
 pub fn open(
-    copies: &Copies,
+    repositories: &Repositories,
     repository: &str,
     reference: &str,
     baseline: Option<&str>,
     root: Option<&Path>,
-) -> Catalog {
+) -> RegistrySnapshot {
     let reference = if reference.is_empty() { "HEAD" } else { reference };
     // vcpkg hands the reference to `git fetch`, which would take these as a refspec.
     if reference.starts_with('+') || reference.contains(':') {
-        return Catalog::default();
+        return RegistrySnapshot::default();
     }
     let live = match repository::classify(repository) {
-        Address::Suspicious(_) => return Catalog::default(),
+        Address::Suspicious(_) => return RegistrySnapshot::default(),
         // A file is a bundle, which git can only fetch from.
         Address::Local(path) if !paths::is_network_share(&path) && !expand_home(&path).is_file() => {
             let path = expand_home(&path);
             if !path.is_absolute() {
-                return Catalog::default();
+                return RegistrySnapshot::default();
             }
-            let copy = copies.at(&path).or_else(|| copies.at(Path::new(&format!("{}.git", path.display()))));
+            let copy =
+                repositories.at(&path).or_else(|| repositories.at(Path::new(&format!("{}.git", path.display()))));
             copy.ok_or_else(|| FetchError::Unreachable("there is no git repository at this path".to_owned()))
         }
-        _ => match copies.fetched(repository, root) {
+        _ => match repositories.fetched(repository, root) {
             Some(fetched) => fetched,
-            None => return open_from_copies(copies, repository, reference, baseline, root),
+            None => return open_from_copies(repositories, repository, reference, baseline, root),
         },
     };
     match live.and_then(|copy| open_live(&copy, reference, baseline)) {
-        Ok(catalog) => catalog,
+        Ok(snapshot) => snapshot,
         Err(FetchError::Unreachable(reason) | FetchError::TimedOut(reason)) => {
-            Catalog::failed(Fault::Unreachable(reason))
+            RegistrySnapshot::failed(RegistryError::Unreachable(reason))
         }
         Err(FetchError::Local(failure)) => {
-            copies.fail(failure);
-            Catalog::default()
+            repositories.fail(failure);
+            RegistrySnapshot::default()
         }
-        Err(FetchError::NoSuchObject | FetchError::ReferenceClash) => Catalog::default(),
+        Err(FetchError::NoSuchObject | FetchError::ReferenceClash) => RegistrySnapshot::default(),
     }
 }
 
@@ -60,7 +61,7 @@ fn expand_home(path: &str) -> PathBuf {
 }
 
 /// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
-fn find_reference(copy: &LocalCopy, reference: &str, extra: Option<&str>) -> Option<String> {
+fn find_reference(copy: &LocalRepository, reference: &str, extra: Option<&str>) -> Option<String> {
     let is_whole =
         reference == "HEAD" || reference.starts_with("refs/") || names::is_commit_id(&reference.to_ascii_lowercase());
     let homes =
@@ -75,7 +76,11 @@ fn is_reference_name(reference: &str) -> bool {
     !has_operator && !reference.starts_with('-') && !reference.contains("@{") && !reference.contains("..")
 }
 
-fn open_live(copy: &Arc<LocalCopy>, reference: &str, baseline: Option<&str>) -> Result<Catalog, FetchError> {
+fn open_live(
+    copy: &Arc<LocalRepository>,
+    reference: &str,
+    baseline: Option<&str>,
+) -> Result<RegistrySnapshot, FetchError> {
     let mut tip = find_reference(copy, reference, None);
     if tip.is_none() && is_reference_name(reference) {
         tip = copy.fetch_one(reference)?;
@@ -83,66 +88,72 @@ fn open_live(copy: &Arc<LocalCopy>, reference: &str, baseline: Option<&str>) -> 
     let Some(tip) = tip else {
         // Without a git that answers, nothing is known.
         let branches = copy.repository.output(&["for-each-ref", "--format=%(refname:short)", "refs/heads"]);
-        let fault = branches.map(|branches| Fault::UnknownReference(branches.lines().map(str::to_owned).collect()));
-        return Ok(Catalog { fault, ..Catalog::default() });
+        let error =
+            branches.map(|branches| RegistryError::UnknownReference(branches.lines().map(str::to_owned).collect()));
+        return Ok(RegistrySnapshot { error, ..RegistrySnapshot::default() });
     };
     let baseline = baseline.unwrap_or(&tip);
-    let no_commit = Catalog::failed(Fault::UnknownBaseline(BaselineFault::NoCommit(tip.clone())));
+    let no_commit = RegistrySnapshot::failed(RegistryError::UnknownBaseline(BaselineError::NoCommit(tip.clone())));
     match copy.repository.object(baseline) {
         Lookup::Found(object) if object.kind == "commit" && copy.is_gone_upstream(baseline) => return Ok(no_commit),
         Lookup::Found(_) => {}
         // vcpkg too asks for a baseline that no branch leads to.
         _ => drop(copy.fetch_one(baseline)?),
     }
-    let store = Store::Git { copy: Arc::clone(copy), commits: vec![tip.clone()], is_live: true };
+    let store = Storage::Git { copy: Arc::clone(copy), commits: vec![tip.clone()], is_live: true };
 
     Ok(match at_baseline(copy, baseline, Some(tip.clone()), store) {
-        Some(catalog) => catalog,
+        Some(snapshot) => snapshot,
         None if copy.lacks(baseline) => no_commit,
-        None => Catalog::default(),
+        None => RegistrySnapshot::default(),
     })
 }
 
 fn open_from_copies(
-    copies: &Copies,
+    repositories: &Repositories,
     repository: &str,
     reference: &str,
     baseline: Option<&str>,
     root: Option<&Path>,
-) -> Catalog {
-    let open = |copy: Arc<LocalCopy>| {
+) -> RegistrySnapshot {
+    let open = |copy: Arc<LocalRepository>| {
         let tip = find_reference(&copy, reference, Some("refs/remotes/origin/"));
         let baseline = baseline.or(tip.as_deref())?;
         let commits = tip.iter().cloned().chain([baseline.to_owned()]).collect();
-        let catalog =
-            at_baseline(&copy, baseline, None, Store::Git { copy: Arc::clone(&copy), commits, is_live: false })?;
-        let has_unverified_address = tip.is_none() && reference != "HEAD" && catalog.fault.is_none();
-        Some(Catalog { has_unverified_address, ..catalog })
+        let snapshot =
+            at_baseline(&copy, baseline, None, Storage::Git { copy: Arc::clone(&copy), commits, is_live: false })?;
+        let has_unverified_address = tip.is_none() && reference != "HEAD" && snapshot.error.is_none();
+        Some(RegistrySnapshot { has_unverified_address, ..snapshot })
     };
-    let from_vcpkg = || Some(Catalog { has_unverified_address: true, ..open(copies.vcpkg_cache()?)? });
-    copies.of_remote(repository, root).find_map(open).or_else(from_vcpkg).unwrap_or_default()
+    let from_vcpkg = || Some(RegistrySnapshot { has_unverified_address: true, ..open(repositories.vcpkg_cache()?)? });
+    repositories.of_remote(repository, root).find_map(open).or_else(from_vcpkg).unwrap_or_default()
 }
 
 /// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault in it.
-pub(super) fn at_baseline(copy: &Arc<LocalCopy>, baseline: &str, tip: Option<String>, store: Store) -> Option<Catalog> {
+pub(super) fn at_baseline(
+    copy: &Arc<LocalRepository>,
+    baseline: &str,
+    tip: Option<String>,
+    store: Storage,
+) -> Option<RegistrySnapshot> {
     let Lookup::Found(object) = copy.repository.object(baseline) else { return None };
     let commit = if object.kind == "tag" { copy.repository.commit(&object.id)? } else { object.id };
     let read = match object.kind.as_str() {
-        "blob" => Err(BaselineFault::NotACommit(object.kind)),
+        "blob" => Err(BaselineError::NotACommit(object.kind)),
         kind => match copy.file(&commit, BASELINE_FILE) {
             Lookup::Found(bytes) => database::default_baseline(&bytes),
-            Lookup::Absent if kind == "tree" => Err(BaselineFault::NotACommit(object.kind)),
-            Lookup::Absent => Err(BaselineFault::NoFile),
+            Lookup::Absent if kind == "tree" => Err(BaselineError::NotACommit(object.kind)),
+            Lookup::Absent => Err(BaselineError::NoFile),
             Lookup::Unknown => return None,
         },
     };
     Some(match read {
-        Ok(versions) => Catalog {
+        Ok(versions) => RegistrySnapshot {
             baseline: Some(Arc::new(versions)),
             store,
             history: Some(History { copy: Arc::clone(copy), baseline: commit, tip }),
-            ..Catalog::default()
+            ..RegistrySnapshot::default()
         },
-        Err(fault) => Catalog::failed(Fault::UnknownBaseline(fault)),
+        Err(error) => RegistrySnapshot::failed(RegistryError::UnknownBaseline(error)),
     })
 }

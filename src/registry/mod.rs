@@ -1,38 +1,38 @@
 //! Reads a registry's baseline, versions and ports. The only home of fetching and the cache.
 
 mod absence;
-mod answer;
 mod builtin;
-mod catalog;
 mod checkout;
-mod copies;
 mod database;
+mod lookup;
+mod repositories;
+mod snapshot;
 
 mod filesystem;
 mod git;
 mod mirror;
-mod release;
+mod ports;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use absence::Absence;
-pub use answer::{Answer, BaselineFault, Fault, Release, Staleness};
-pub use catalog::Catalog;
-pub use copies::Copies;
+pub use lookup::{BaselineError, LoadedPort, PortLookup, RegistryError, Staleness};
+pub use repositories::Repositories;
+pub use snapshot::RegistrySnapshot;
 
-use crate::model::configuration::commit_meant;
-use crate::model::registry::Kind;
+use crate::model::configuration::normalized_commit;
+use crate::model::registry::RegistryKind;
 use crate::model::version::Version;
-use crate::project::Declared;
+use crate::project::DeclaredRegistry;
 use crate::project::files::Files;
 use crate::project::locate::Presence;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::memo::Memo;
 
-/// All that decides what a registry holds. Projects that agree on it share one `Catalog`.
+/// All that decides what a registry holds. Projects that agree on it share one `RegistrySnapshot`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Spec {
+enum RegistrySpec {
     /// With no baseline, the one at `reference`.
     Git {
         repository: String,
@@ -54,60 +54,62 @@ enum Spec {
 pub struct Registries {
     /// Filesystem registries are part of a project, and are read as it is.
     files: Arc<dyn Files>,
-    pub copies: Arc<Copies>,
-    catalogs: Memo<Spec, Arc<Catalog>>,
+    pub repositories: Arc<Repositories>,
+    snapshots: Memo<RegistrySpec, Arc<RegistrySnapshot>>,
     baseline_files: Memo<PathBuf, Arc<filesystem::BaselineFile>>,
 }
 
 impl Registries {
-    pub fn new(files: Arc<dyn Files>, copies: Arc<Copies>) -> Self {
-        Self { files, copies, catalogs: Memo::default(), baseline_files: Memo::default() }
+    pub fn new(files: Arc<dyn Files>, repositories: Arc<Repositories>) -> Self {
+        Self { files, repositories, snapshots: Memo::default(), baseline_files: Memo::default() }
     }
 
     /// `None` if the declaration is too faulty to name a registry of ports.
-    pub fn open(&self, declared: Declared<'_>, vcpkg: &VcpkgRoot) -> Option<Arc<Catalog>> {
+    pub fn open(&self, declared: DeclaredRegistry<'_>, vcpkg: &VcpkgRoot) -> Option<Arc<RegistrySnapshot>> {
         let baseline = declared.registry.baseline.as_ref().map(|baseline| baseline.value.as_str());
         let root = vcpkg.folder.clone().filter(|_| declared.is_public_catalog());
-        let builtin = |baseline: Option<String>| Spec::Builtin {
+        let builtin = |baseline: Option<String>| RegistrySpec::Builtin {
             baseline,
             root: root.clone(),
             pin: vcpkg.commit_to_read().map(str::to_owned),
         };
         let spec = match declared.registry.kind? {
-            Kind::Artifact => return None,
-            Kind::Git => Spec::Git {
+            RegistryKind::Artifact => return None,
+            RegistryKind::Git => RegistrySpec::Git {
                 repository: declared.registry.repository.as_ref()?.value.clone(),
                 reference: declared.registry.reference.as_ref().map_or("", |reference| &reference.value).to_owned(),
-                baseline: Some(commit_meant(baseline?)?),
+                baseline: Some(normalized_commit(baseline?)?),
                 root,
             },
-            Kind::Builtin if !declared.is_implicit => builtin(Some(baseline?.to_owned())),
-            Kind::Builtin if baseline.is_some() => builtin(Some(commit_meant(baseline?)?)),
-            Kind::Builtin => builtin(None),
-            Kind::Filesystem => {
+            RegistryKind::Builtin if !declared.is_implicit => builtin(Some(baseline?.to_owned())),
+            RegistryKind::Builtin if baseline.is_some() => builtin(Some(normalized_commit(baseline?)?)),
+            RegistryKind::Builtin => builtin(None),
+            RegistryKind::Filesystem => {
                 let located = declared.folder?;
                 match located.presence {
                     Presence::Folder => {}
-                    Presence::File | Presence::Missing(_) => return Some(Arc::new(Catalog::failed(Fault::NoFolder))),
+                    Presence::File | Presence::Missing(_) => {
+                        return Some(Arc::new(RegistrySnapshot::failed(RegistryError::NoFolder)));
+                    }
                     _ => return Some(Arc::default()),
                 }
                 let key = baseline.filter(|key| !key.is_empty()).unwrap_or("default").to_owned();
-                Spec::Filesystem { folder: located.path.clone(), key }
+                RegistrySpec::Filesystem { folder: located.path.clone(), key }
             }
         };
-        Some(self.catalog(&spec))
+        Some(self.snapshot(&spec))
     }
 
-    fn catalog(&self, spec: &Spec) -> Arc<Catalog> {
-        self.catalogs.get(spec, || {
+    fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {
+        self.snapshots.get(spec, || {
             Arc::new(match spec {
-                Spec::Git { repository, reference, baseline, root } => {
-                    git::open(&self.copies, repository, reference, baseline.as_deref(), root.as_deref())
+                RegistrySpec::Git { repository, reference, baseline, root } => {
+                    git::open(&self.repositories, repository, reference, baseline.as_deref(), root.as_deref())
                 }
-                Spec::Builtin { baseline, root, pin } => {
+                RegistrySpec::Builtin { baseline, root, pin } => {
                     builtin::open(self, baseline.as_deref(), root.as_deref(), pin.as_deref())
                 }
-                Spec::Filesystem { folder, key } => filesystem::open(
+                RegistrySpec::Filesystem { folder, key } => filesystem::open(
                     &self.files,
                     folder,
                     key,
@@ -118,17 +120,21 @@ impl Registries {
     }
 
     /// A port at `version`, or at its baseline version.
-    pub fn release(&self, catalog: &Catalog, name: &str, version: Option<&Version>) -> Answer {
-        match (catalog.release(name, version), &catalog.upstream) {
+    pub fn load_port(&self, snapshot: &RegistrySnapshot, name: &str, version: Option<&Version>) -> PortLookup {
+        match (snapshot.load_port(name, version), &snapshot.upstream) {
             // The root may only be old. The public catalog, where we can see it, tells.
-            (Answer::NotInRoot { version: lacking, .. }, Some(upstream)) => {
-                match self.catalog(upstream).release(name, version) {
-                    Answer::Found(release) => Answer::NotInRoot { version: lacking, upstream: Some(release) },
-                    absent @ (Answer::NoPort | Answer::NoVersion { .. }) if self.catalog(upstream).is_live() => absent,
-                    _ => Answer::NotInRoot { version: lacking, upstream: None },
+            (PortLookup::NotInRoot { version: lacking, .. }, Some(upstream)) => {
+                match self.snapshot(upstream).load_port(name, version) {
+                    PortLookup::Found(release) => PortLookup::NotInRoot { version: lacking, upstream: Some(release) },
+                    absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
+                        if self.snapshot(upstream).is_live() =>
+                    {
+                        absent
+                    }
+                    _ => PortLookup::NotInRoot { version: lacking, upstream: None },
                 }
             }
-            (answer, _) => answer,
+            (lookup, _) => lookup,
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::plan::{Cause, Obstacle, Planned, Scope, plan};
+use super::plan::{PlanError, PlanErrorKind, PlannedPort, Scope, plan};
+use super::provider::PortProvider;
 use super::router::Route;
-use super::supply::Supply;
 use crate::json::Text;
 use crate::model::manifest::Dependency;
 use crate::model::version::Version;
-use crate::registry::Answer;
+use crate::registry::PortLookup;
 use crate::support::prose::quote;
 
 /// Every pattern in a file can match one name.
@@ -29,33 +29,38 @@ pub struct Resolution<'a> {
 impl Resolution<'_> {
     pub fn has_source(&self) -> bool {
         match self.route {
-            Route::Overlay { port, .. } => port.fault.is_none(),
+            Route::Overlay { port, .. } => port.error.is_none(),
             route => route.registry().is_some(),
         }
     }
 }
 
-fn problem(obstacle: &Obstacle<'_>) -> Option<String> {
+fn problem(error: &PlanError<'_>) -> Option<String> {
     let version = |version: &Version| quote(&version.to_string());
-    Some(match &obstacle.cause {
-        Cause::BrokenOverlay(port) => format!("the port cannot load: {}", port.explain(port.fault.as_ref()?).0),
-        Cause::Registry(Answer::NoPort) => "the registry does not have it at its baseline".to_owned(),
-        Cause::Registry(Answer::NoVersion { version: wanted, .. }) => {
+    Some(match &error.kind {
+        PlanErrorKind::BrokenOverlay(port) => format!("the port cannot load: {}", port.explain(port.error.as_ref()?).0),
+        PlanErrorKind::Registry(PortLookup::NoPort) => "the registry does not have it at its baseline".to_owned(),
+        PlanErrorKind::Registry(PortLookup::NoVersion { version: wanted, .. }) => {
             format!("version {} is not on offer", version(wanted))
         }
-        Cause::Registry(Answer::Broken { version: wanted, reason }) => {
+        PlanErrorKind::Registry(PortLookup::Broken { version: wanted, reason }) => {
             format!("version {} cannot be loaded: {reason}", version(wanted))
         }
-        Cause::Incomparable { minimum, selected } => {
+        PlanErrorKind::Incomparable { minimum, selected } => {
             format!("version {} cannot be compared with {}", version(minimum), version(selected))
         }
-        Cause::NoSource | Cause::Registry(_) => return None,
+        PlanErrorKind::NoSource | PlanErrorKind::Registry(_) => return None,
     })
 }
 
 /// Resolves `names`, or else the manifest's dependencies. `with_needs` adds all that they need on this triplet.
-pub fn resolve<'a>(supply: &Supply<'a>, names: &[String], triplet: &str, with_needs: bool) -> Vec<Resolution<'a>> {
-    let manifest = supply.router.project.manifest.as_ref().map(|parsed| &parsed.model);
+pub fn resolve<'a>(
+    provider: &PortProvider<'a>,
+    names: &[String],
+    triplet: &str,
+    with_needs: bool,
+) -> Vec<Resolution<'a>> {
+    let manifest = provider.router.project.manifest.as_ref().map(|parsed| &parsed.model);
     let declared: Vec<&Dependency> = manifest.into_iter().flat_map(|manifest| manifest.every_dependency()).collect();
     let bare =
         |name: &String| Dependency { name: Text { value: name.clone(), ..Text::default() }, ..Dependency::default() };
@@ -65,36 +70,36 @@ pub fn resolve<'a>(supply: &Supply<'a>, names: &[String], triplet: &str, with_ne
     let asked: Vec<&Dependency> = declared.iter().copied().filter(is_asked).chain(&undeclared).collect();
 
     // What the project installs decides a version. Only a name outside that is walked on its own.
-    let installed = plan(supply, triplet, Scope::Default);
-    let alone = (!with_needs || !names.is_empty()).then(|| plan(supply, triplet, Scope::Only(&asked)));
-    let listed: Vec<&Planned<'a>> = alone
+    let installed = plan(provider, triplet, Scope::Default);
+    let alone = (!with_needs || !names.is_empty()).then(|| plan(provider, triplet, Scope::Only(&asked)));
+    let listed: Vec<&PlannedPort<'a>> = alone
         .as_ref()
         .unwrap_or(&installed)
         .ports
         .iter()
-        .filter(|port| with_needs || port.need.chain.is_empty())
+        .filter(|port| with_needs || port.path.chain.is_empty())
         .collect();
-    let in_project: HashMap<&str, &Planned<'a>> =
+    let in_project: HashMap<&str, &PlannedPort<'a>> =
         installed.ports.iter().map(|port| (port.name.as_str(), port)).collect();
     let plans = || alone.iter().chain([&installed]);
     let problems: HashMap<&str, String> = plans()
-        .flat_map(|plan| &plan.obstacles)
-        .filter_map(|obstacle| Some((obstacle.name.as_str(), problem(obstacle)?)))
+        .flat_map(|plan| &plan.errors)
+        .filter_map(|error| Some((error.name.as_str(), problem(error)?)))
         .collect();
-    let unseen: HashSet<usize> = plans().flat_map(|plan| plan.unseen.iter().copied()).collect();
-    let describe = |name: &str, planned: Option<&Planned<'a>>| {
-        let route = supply.router.route(name);
-        let version = in_project.get(name).copied().or(planned).and_then(Planned::version).cloned();
+    let unverified: HashSet<usize> = plans().flat_map(|plan| plan.unverified.iter().copied()).collect();
+    let describe = |name: &str, planned: Option<&PlannedPort<'a>>| {
+        let route = provider.router.route(name);
+        let version = in_project.get(name).copied().or(planned).and_then(PlannedPort::version).cloned();
         let problem = problems.get(name).cloned();
         Resolution {
             name: name.to_owned(),
             route,
-            losers: supply.router.candidates(name).skip(1).take(MOST_LOSERS).collect(),
+            losers: provider.router.candidates(name).skip(1).take(MOST_LOSERS).collect(),
             is_unverified: version.is_none()
                 && problem.is_none()
-                && route.registry().is_some_and(|index| unseen.contains(&index)),
+                && route.registry().is_some_and(|index| unverified.contains(&index)),
             version,
-            chain: planned.map(|port| port.need.chain.clone()).unwrap_or_default(),
+            chain: planned.map(|port| port.path.chain.clone()).unwrap_or_default(),
             problem,
         }
     };

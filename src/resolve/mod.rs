@@ -1,9 +1,9 @@
 //! Name to source, and the dependency walk.
 
+pub mod installs;
 pub mod lookup;
 pub mod plan;
+pub mod provider;
 pub mod router;
-pub mod supply;
-pub mod survey;
 pub mod triplet;
 mod walk;

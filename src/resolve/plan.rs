@@ -2,18 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use super::provider::PortProvider;
 use super::router::Route;
-use super::supply::Supply;
 use super::walk::Walk;
 use crate::model::manifest::Dependency;
 use crate::model::version::Version;
 use crate::project::port::Port;
-use crate::registry::{Answer, Release};
+use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;
 
 /// How a port comes to be needed.
 #[derive(Clone, Debug, Default)]
-pub struct Need {
+pub struct DependencyPath {
     /// The ports between the project and this one. A very long chain keeps its end.
     pub chain: Vec<String>,
     /// The entry of the manifest that leads to it.
@@ -23,15 +23,15 @@ pub struct Need {
 }
 
 #[derive(Debug)]
-pub struct Planned<'a> {
+pub struct PlannedPort<'a> {
     pub name: String,
     pub route: Route<'a>,
     /// `None` where its registry is out of sight, or it fails.
-    pub release: Option<Release>,
-    pub need: Need,
+    pub release: Option<LoadedPort>,
+    pub path: DependencyPath,
 }
 
-impl Planned<'_> {
+impl PlannedPort<'_> {
     pub fn version(&self) -> Option<&Version> {
         self.release.as_ref()?.manifest.version.as_ref()
     }
@@ -39,18 +39,18 @@ impl Planned<'_> {
 
 /// What asks for a version. The span is in the project's manifest, where it is the project that asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Demand {
+pub enum VersionSource {
     Baseline,
     Override(Span),
     Minimum(Option<Span>),
 }
 
 #[derive(Clone, Debug)]
-pub enum Cause<'a> {
+pub enum PlanErrorKind<'a> {
     NoSource,
     BrokenOverlay(&'a Port),
     /// Any answer but `Found` and `Unknown`.
-    Registry(Answer),
+    Registry(PortLookup),
     Incomparable {
         minimum: Version,
         selected: Version,
@@ -58,31 +58,31 @@ pub enum Cause<'a> {
 }
 
 #[derive(Clone, Debug)]
-pub struct Obstacle<'a> {
+pub struct PlanError<'a> {
     pub name: String,
     pub route: Route<'a>,
-    pub cause: Cause<'a>,
-    pub demand: Demand,
-    pub need: Need,
+    pub kind: PlanErrorKind<'a>,
+    pub version_source: VersionSource,
+    pub path: DependencyPath,
 }
 
 /// A port of a listed registry needs a name that falls to the default registry.
 #[derive(Debug)]
-pub struct Crossing {
+pub struct DefaultFallback {
     pub from_registry: usize,
     pub minimum: Option<Version>,
     pub name: String,
-    pub need: Need,
+    pub path: DependencyPath,
 }
 
 #[derive(Debug, Default)]
-pub struct Plan<'a> {
+pub struct InstallPlan<'a> {
     /// Nearest to the project first. A port that is needed for the host and the target is in it once.
-    pub ports: Vec<Planned<'a>>,
-    pub obstacles: Vec<Obstacle<'a>>,
-    pub crossings: Vec<Crossing>,
+    pub ports: Vec<PlannedPort<'a>>,
+    pub errors: Vec<PlanError<'a>>,
+    pub fallbacks: Vec<DefaultFallback>,
     /// The registries that could not answer, by their index.
-    pub unseen: BTreeSet<usize>,
+    pub unverified: BTreeSet<usize>,
     /// Without that, the plan is the same for every triplet.
     pub depends_on_platform: bool,
 }
@@ -98,6 +98,6 @@ pub enum Scope<'a> {
     Only(&'a [&'a Dependency]),
 }
 
-pub fn plan<'a>(supply: &Supply<'a>, triplet: &str, scope: Scope<'_>) -> Plan<'a> {
-    Walk::new(supply, triplet).run(scope)
+pub fn plan<'a>(provider: &PortProvider<'a>, triplet: &str, scope: Scope<'_>) -> InstallPlan<'a> {
+    Walk::new(provider, triplet).run(scope)
 }

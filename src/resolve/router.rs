@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::json::Text;
 use crate::project::overlay::Overlay;
 use crate::project::port::Port;
-use crate::project::{Declared, Project};
+use crate::project::{DeclaredRegistry, Project};
 use crate::support::paths;
 use crate::support::prose::{masked, quote};
 
@@ -45,7 +45,7 @@ impl Route<'_> {
 
 pub struct Router<'a> {
     pub project: &'a Project,
-    pub registries: Vec<Declared<'a>>,
+    pub registries: Vec<DeclaredRegistry<'a>>,
     pub default: Option<usize>,
     /// Per name, with the overlay's position in the project.
     overlay_ports: HashMap<&'a str, Vec<(usize, Route<'a>)>>,
@@ -58,7 +58,7 @@ pub struct Router<'a> {
 
 impl<'a> Router<'a> {
     pub fn new(project: &'a Project) -> Self {
-        let registries: Vec<Declared<'a>> = project.registries().collect();
+        let registries: Vec<DeclaredRegistry<'a>> = project.registries().collect();
         let mut patterns: HashMap<&str, Vec<_>> = HashMap::new();
         for (index, declared) in registries.iter().enumerate() {
             for pattern in &declared.registry.patterns {
@@ -68,7 +68,7 @@ impl<'a> Router<'a> {
         let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
         let mut blocker = None;
         for (position, overlay) in project.overlays.iter().enumerate().filter(|(_, overlay)| overlay.is_honoured) {
-            if let Some(port) = overlay.ports.own.as_ref().filter(|port| port.fault.is_some()) {
+            if let Some(port) = overlay.ports.own.as_ref().filter(|port| port.error.is_some()) {
                 blocker.get_or_insert((position, Route::Overlay { overlay, port }));
                 continue;
             }

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
-use crate::model::registry::Kind;
+use crate::model::registry::RegistryKind;
+use crate::project::file_tree::Workspace;
 use crate::project::policy::Policy;
-use crate::project::workspace::Workspace;
-use crate::project::{Declared, Project};
-use crate::registry::{Catalog, Fault};
+use crate::project::{DeclaredRegistry, Project};
+use crate::registry::{RegistryError, RegistrySnapshot};
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
-use crate::resolve::supply::Supply;
-use crate::resolve::survey::Survey;
 use crate::source::Span;
 use crate::support::paths;
 use crate::support::prose::quote;
@@ -20,8 +20,8 @@ pub struct Context<'a> {
     pub workspace: &'a Workspace,
     pub project: &'a Project,
     pub router: &'a Router<'a>,
-    pub supply: &'a Supply<'a>,
-    pub survey: &'a Survey<'a>,
+    pub provider: &'a PortProvider<'a>,
+    pub installs: &'a Installs<'a>,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
 }
@@ -57,20 +57,21 @@ impl Context<'_> {
     }
 
     /// The `repository` of each git registry, and the `location` of each artifact registry.
-    pub fn urls(&self) -> impl Iterator<Item = (&Declared<'_>, &Text)> {
-        let remote = self.router.registries.iter().filter(|declared| declared.registry.kind != Some(Kind::Filesystem));
+    pub fn urls(&self) -> impl Iterator<Item = (&DeclaredRegistry<'_>, &Text)> {
+        let remote =
+            self.router.registries.iter().filter(|declared| declared.registry.kind != Some(RegistryKind::Filesystem));
         remote.filter_map(|declared| Some((declared, declared.registry.address()?)))
     }
 
     /// Each registry of ports that could be opened, with its index.
-    pub fn catalogs(&self) -> impl Iterator<Item = (usize, Declared<'_>, &Catalog)> {
+    pub fn snapshots(&self) -> impl Iterator<Item = (usize, DeclaredRegistry<'_>, &RegistrySnapshot)> {
         let all = self.router.registries.iter().enumerate();
         let pinned = all.filter(|(_, declared)| !declared.is_implicit || declared.registry.baseline.is_some());
-        pinned.filter_map(|(index, declared)| Some((index, *declared, self.supply.catalog(index)?)))
+        pinned.filter_map(|(index, declared)| Some((index, *declared, self.provider.snapshot(index)?)))
     }
 
-    pub fn faults(&self) -> impl Iterator<Item = (Declared<'_>, &Fault)> {
-        self.catalogs().filter_map(|(_, declared, catalog)| Some((declared, catalog.fault.as_ref()?)))
+    pub fn errors(&self) -> impl Iterator<Item = (DeclaredRegistry<'_>, &RegistryError)> {
+        self.snapshots().filter_map(|(_, declared, snapshot)| Some((declared, snapshot.error.as_ref()?)))
     }
 }
 

@@ -1,11 +1,11 @@
 //! Explains why a path in a file leads to no folder.
 
 use crate::model::repository::has_variable;
-use crate::project::locate::{Located, Presence};
+use crate::project::locate::{Presence, ResolvedPath};
 use crate::support::prose::quote;
 
 /// What is wrong with the path, and the help. `None` if it is a folder, or cannot be seen from here.
-pub fn why_no_folder(written: &str, located: &Located) -> Option<(&'static str, String)> {
+pub fn missing_folder_reason(written: &str, located: &ResolvedPath) -> Option<(&'static str, String)> {
     const RELATIVE: &str = "write the path relative to this file";
     let near = match &located.presence {
         Presence::File => {

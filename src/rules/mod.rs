@@ -4,8 +4,8 @@
 mod example;
 mod context;
 mod folder;
-mod obstacle;
 pub mod page;
+mod plan_errors;
 mod root_advice;
 
 pub use context::{Context, Findings};
@@ -86,7 +86,7 @@ pub struct Rule {
     /// Permanent.
     pub id: &'static str,
     pub level: Severity,
-    pub needs: Needs,
+    pub requires: Requires,
     pub summary: &'static str,
     pub finds: &'static str,
     /// What vcpkg does.
@@ -100,7 +100,7 @@ pub struct Rule {
 
 /// What a rule must have before its silence means anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Needs {
+pub enum Requires {
     Files,
     Overlays,
     Registries,
@@ -114,10 +114,10 @@ pub fn find(id: &str) -> Option<&'static Rule> {
 
 /// What nearly every rule uses.
 mod prelude {
-    pub use super::{Context, Findings, Needs, Rule};
+    pub use super::{Context, Findings, Requires, Rule};
     pub use crate::finding::{Finding, Safety, Severity};
     pub use crate::model::problem::Problem;
-    pub use crate::model::registry::Kind;
+    pub use crate::model::registry::RegistryKind;
     pub use crate::model::{CONFIGURATION, MANIFEST};
     pub use crate::support::prose::{list, quote};
 

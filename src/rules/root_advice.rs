@@ -6,7 +6,7 @@ use crate::support::paths;
 
 /// `commit` is the one that the root needs, if that is known.
 pub fn update_root(context: &Context<'_>, commit: Option<&str>, is_shallow: bool) -> String {
-    let root = &context.supply.root;
+    let root = &context.provider.root;
     let show = |folder| paths::relative(folder, &context.workspace.options.current_folder);
     let fetch = if is_shallow { "fetch --unshallow origin" } else { "fetch origin" };
     let target = commit.unwrap_or("origin/HEAD");

@@ -27,11 +27,11 @@ struct Parameters {
     text_document: Identifier,
     range: Range,
     #[serde(default)]
-    context: Wishes,
+    context: ActionContext,
 }
 
 #[derive(Default, Deserialize)]
-struct Wishes {
+struct ActionContext {
     only: Option<Vec<String>>,
 }
 

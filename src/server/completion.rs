@@ -7,7 +7,7 @@ use super::editor::{Editor, without_nulls};
 use crate::json::edit;
 use crate::model::configuration::PORT_FIELDS;
 use crate::model::manifest::EMBEDDING_KEYS;
-use crate::model::registry::{self, Kind};
+use crate::model::registry::{self, RegistryKind};
 use crate::model::{CONFIGURATION, MANIFEST};
 use crate::project::locate::Presence;
 use crate::schemas;
@@ -62,9 +62,9 @@ fn candidates(editor: &Editor, source: &Source, cursor: &Cursor<'_>) -> Option<(
     let is_registry = is_default || path == ["registries", ITEM];
     Some(match (path, cursor.value_of) {
         ([], None) => unused(&PORT_FIELDS),
-        (_, None) if is_registry => unused(registry::fields(sibling("kind").and_then(Kind::named), is_default)),
+        (_, None) if is_registry => unused(registry::fields(sibling("kind").and_then(RegistryKind::named), is_default)),
         (_, Some("kind")) if is_registry => {
-            let kinds = Kind::ALL.into_iter().filter(|kind| !is_default || *kind != Kind::Artifact);
+            let kinds = RegistryKind::ALL.into_iter().filter(|kind| !is_default || *kind != RegistryKind::Artifact);
             (ENUM_MEMBER, kinds.map(|kind| kind.name().to_owned()).collect())
         }
         (_, Some("path")) if is_registry => (FOLDER, folders(editor, source, cursor.typed)),

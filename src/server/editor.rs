@@ -12,7 +12,7 @@ use crate::model::CONTROL;
 use crate::project::discover::{is_near_miss, is_project_file};
 use crate::project::files::Buffers;
 use crate::project::settings::SETTINGS;
-use crate::registry::Copies;
+use crate::registry::Repositories;
 use crate::source::{Edit, Position, Source, Span, Unit};
 use crate::support::paths;
 
@@ -147,7 +147,7 @@ impl Editor {
         Checker::new(
             Arc::new(self.buffers()),
             self.options.clone(),
-            reads_registries.then(|| Arc::new(Copies::new(None))),
+            reads_registries.then(|| Arc::new(Repositories::new(None))),
         )
     }
 

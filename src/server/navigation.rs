@@ -9,9 +9,9 @@ use crate::check::Checker;
 use crate::json::Text;
 use crate::project::Project;
 use crate::project::discover::Target;
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
 use crate::resolve::router::{Route, why_lost};
-use crate::resolve::supply::Supply;
-use crate::resolve::survey::Survey;
 use crate::resolve::{lookup, triplet};
 use crate::source::{Source, Span};
 use crate::support::paths;
@@ -46,20 +46,20 @@ pub fn hover(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let hover = editor.cursor(params)?.and_then(|(source, offset)| {
         let checker = editor.checker(true);
         let project = project_of(&checker, source)?;
-        let supply = checker.supply(&project);
+        let provider = checker.provider(&project);
         let triplets = checker.chosen_triplets(&project);
         let (text, paragraphs) = match name_at(&project, source, offset) {
-            Some(name) => (name, about_name(&supply, &name.value, &triplets.first().cloned().unwrap_or_else(triplet::native))?),
-            None => pattern_at(&project, source, offset).map(|pattern| (pattern, about_pattern(&supply, pattern, triplets)))?,
+            Some(name) => (name, about_name(&provider, &name.value, &triplets.first().cloned().unwrap_or_else(triplet::native))?),
+            None => pattern_at(&project, source, offset).map(|pattern| (pattern, about_pattern(&provider, pattern, triplets)))?,
         };
         Some(json!({ "contents": { "kind": "markdown", "value": paragraphs.join("\n\n") }, "range": editor.range(source, text.span) }))
     });
     Ok(hover.unwrap_or_default())
 }
 
-fn about_name(supply: &Supply<'_>, name: &str, triplet: &str) -> Option<Vec<String>> {
-    let port = lookup::resolve(supply, &[name.to_owned()], triplet, false).pop()?;
-    let router = &supply.router;
+fn about_name(provider: &PortProvider<'_>, name: &str, triplet: &str) -> Option<Vec<String>> {
+    let port = lookup::resolve(provider, &[name.to_owned()], triplet, false).pop()?;
+    let router = &provider.router;
     let version = port.version.map(|version| format!(" {}", quote(&version.to_string()))).unwrap_or_default();
     let origin =
         format!("{}{version} comes from {}: {}.", quote(name), router.title(port.route), router.why(port.route));
@@ -73,11 +73,11 @@ fn about_name(supply: &Supply<'_>, name: &str, triplet: &str) -> Option<Vec<Stri
     Some([origin].into_iter().chain(problem).chain(doubt).chain(losers).collect())
 }
 
-fn about_pattern(supply: &Supply<'_>, pattern: &Text, triplets: &[String]) -> Vec<String> {
-    let survey = Survey::new(supply, triplets);
+fn about_pattern(provider: &PortProvider<'_>, pattern: &Text, triplets: &[String]) -> Vec<String> {
+    let installs = Installs::new(provider, triplets);
     let is_taken = |route: Route<'_>| matches!(route, Route::Registry { pattern: Some(winner), .. } if winner.span == pattern.span);
-    let taken = survey.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
-    let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.need.chain.last())).collect();
+    let taken = installs.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
+    let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.path.chain.last())).collect();
     if taken.is_empty() {
         return vec![format!("{} takes none of the dependencies that are known here.", quote(&pattern.value))];
     }
@@ -99,7 +99,7 @@ pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> 
     let location = editor.cursor(params)?.and_then(|(source, offset)| {
         let checker = editor.checker(false);
         let project = project_of(&checker, source)?;
-        let router = checker.supply(&project).router;
+        let router = checker.provider(&project).router;
         let place = match router.route(&name_at(&project, source, offset)?.value) {
             Route::Overlay { port, .. } => port.place.clone(),
             Route::Registry { index, pattern } => {

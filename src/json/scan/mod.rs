@@ -3,7 +3,7 @@
 mod scalar;
 mod trivia;
 
-use super::slip::{Slip, SlipKind};
+use super::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::finding::MOST_FINDINGS;
 use crate::source::{Edit, Span};
 
@@ -11,7 +11,7 @@ pub const DEEPEST: usize = 100;
 
 #[derive(Default)]
 pub struct Scan {
-    pub slips: Vec<Slip>,
+    pub syntax_errors: Vec<SyntaxError>,
     /// In order. They turn the text into strict JSON, and none is empty, so that every offset maps back.
     pub patches: Vec<Edit>,
     /// The offsets of the values that were patched to `null`.
@@ -22,7 +22,7 @@ pub struct Scan {
 
 /// A fault after which nobody can tell what was meant.
 enum Stop {
-    At(Slip),
+    At(SyntaxError),
     TooDeep(Span),
 }
 
@@ -59,7 +59,7 @@ pub fn scan(text: &str) -> Result<Scan, Span> {
     };
     match scanner.document() {
         Ok(()) => {}
-        Err(Stop::At(slip)) => scanner.cut_off(slip),
+        Err(Stop::At(syntax_error)) => scanner.cut_off(syntax_error),
         Err(Stop::TooDeep(span)) => return Err(span),
     }
     scanner.scan.has_value = scanner.sound_end > 0;
@@ -92,37 +92,39 @@ impl<'a> Scanner<'a> {
         self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
     }
 
-    fn report(&mut self, kind: SlipKind, span: Span, repair: Vec<Edit>) {
-        self.scan.slips.push(Slip { kind, span, repair });
+    fn report(&mut self, kind: SyntaxErrorKind, span: Span, repair: Vec<Edit>) {
+        self.scan.syntax_errors.push(SyntaxError { kind, span, repair });
     }
 
     /// Reports a slip whose patch is also its repair.
-    fn mend(&mut self, kind: SlipKind, span: Span, edit: Edit) {
+    fn repair(&mut self, kind: SyntaxErrorKind, span: Span, edit: Edit) {
         self.patch(edit.span, &edit.text);
         self.report(kind, span, vec![edit]);
     }
 
     /// Bounds the memory that a file made of slips can take.
     fn guard(&self) -> Result<(), Stop> {
-        if self.scan.slips.len() < MOST_FINDINGS {
+        if self.scan.syntax_errors.len() < MOST_FINDINGS {
             return Ok(());
         }
-        let kind = SlipKind::Other("too many syntax errors: the rest is not read".to_owned());
-        Err(Stop::At(Slip::new(kind, self.next_character())))
+        let kind = SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
+        Err(Stop::At(SyntaxError::new(kind, self.next_character())))
     }
 
     fn unexpected(&self, wanted: &'static str) -> Stop {
         Stop::At(match self.suspect.or(self.open.last().copied()).filter(|_| self.peek().is_none()) {
-            Some(bracket) => Slip::new(SlipKind::Unclosed, Span::new(bracket, bracket + 1)),
-            None => Slip::new(SlipKind::Unexpected { wanted }, self.next_character()),
+            Some(bracket) => SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1)),
+            None => SyntaxError::new(SyntaxErrorKind::Unexpected { wanted }, self.next_character()),
         })
     }
 
-    fn cut_off(&mut self, slip: Slip) {
+    fn cut_off(&mut self, syntax_error: SyntaxError) {
         let end = self.sound_end;
         // A comma that seemed to be missing before the fault is part of that fault.
-        self.scan.slips.retain(|earlier| earlier.kind != SlipKind::MissingComma || earlier.span.end < end);
-        self.scan.slips.push(slip);
+        self.scan
+            .syntax_errors
+            .retain(|earlier| earlier.kind != SyntaxErrorKind::MissingComma || earlier.span.end < end);
+        self.scan.syntax_errors.push(syntax_error);
         self.scan.patches.retain(|patch| patch.span.start < end);
         let closers: String = self.open.iter().rev().map(|&offset| closer_of(self.text.as_bytes()[offset])).collect();
         self.patch(Span::new(end, self.text.len()), &closers);
@@ -132,7 +134,7 @@ impl<'a> Scanner<'a> {
     fn document(&mut self) -> Result<(), Stop> {
         let line = self.text.trim_end();
         if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {
-            return Err(Stop::At(Slip::new(SlipKind::SymlinkAsText, Span::new(0, line.len()))));
+            return Err(Stop::At(SyntaxError::new(SyntaxErrorKind::SymlinkAsText, Span::new(0, line.len()))));
         }
         // vcpkg drops one byte-order mark when it reads the file, and its parser another.
         if self.peek() == Some('\u{feff}') {
@@ -141,7 +143,7 @@ impl<'a> Scanner<'a> {
         }
         self.skip_trivia()?;
         if self.peek().is_none() {
-            return Err(Stop::At(Slip::new(SlipKind::NoValue, Span::at(0))));
+            return Err(Stop::At(SyntaxError::new(SyntaxErrorKind::NoValue, Span::at(0))));
         }
         if !self.rest().starts_with(['{', '[', '"']) && !scalar::is_literal(self.rest().trim_end()) {
             return Err(self.unexpected("`{` at the start of the file"));
@@ -150,12 +152,14 @@ impl<'a> Scanner<'a> {
         self.sound_end = self.at;
         self.skip_trivia()?;
         if self.rest().trim_end() == "," {
-            self.mend(SlipKind::TrailingComma, self.next_character(), Edit::delete(self.next_character()));
+            self.repair(SyntaxErrorKind::TrailingComma, self.next_character(), Edit::delete(self.next_character()));
             self.at += 1;
             self.skip_trivia()?;
         }
         match self.peek() {
-            Some(_) => Err(Stop::At(Slip::new(SlipKind::TextAfterEnd, Span::new(self.at, self.line_end())))),
+            Some(_) => {
+                Err(Stop::At(SyntaxError::new(SyntaxErrorKind::TextAfterEnd, Span::new(self.at, self.line_end()))))
+            }
             None => Ok(()),
         }
     }
@@ -190,7 +194,7 @@ impl<'a> Scanner<'a> {
                     if previous.is_some() && comma.is_none() {
                         comma = Some(here);
                     } else {
-                        self.mend(SlipKind::ExtraComma, here, Edit::delete(here));
+                        self.repair(SyntaxErrorKind::ExtraComma, here, Edit::delete(here));
                     }
                     self.at = here.end;
                 }
@@ -207,7 +211,7 @@ impl<'a> Scanner<'a> {
                         (Some(item), None) if item.end < self.at || matches!(found, '"' | '{' | '[') => {
                             let last = self.text[..item.end].chars().next_back().map_or(0, char::len_utf8);
                             let span = Span::new(item.end - last, item.end);
-                            self.mend(SlipKind::MissingComma, span, Edit::insert(item.end, ","));
+                            self.repair(SyntaxErrorKind::MissingComma, span, Edit::insert(item.end, ","));
                         }
                         _ => return Err(self.unexpected(wanted)),
                     }
@@ -219,7 +223,7 @@ impl<'a> Scanner<'a> {
             }
         }
         if let Some(comma) = comma {
-            self.mend(SlipKind::TrailingComma, comma, Edit::delete(comma));
+            self.repair(SyntaxErrorKind::TrailingComma, comma, Edit::delete(comma));
         }
         if self.at == self.line_start + self.indent && self.indent < indent {
             self.suspect.get_or_insert(start);
@@ -242,7 +246,7 @@ impl<'a> Scanner<'a> {
                 self.require_separator(here, ':');
                 self.at = here.end;
             }
-            Some('"' | '{' | '[') => self.mend(SlipKind::MissingColon, here, Edit::insert(key_end, ":")),
+            Some('"' | '{' | '[') => self.repair(SyntaxErrorKind::MissingColon, here, Edit::insert(key_end, ":")),
             _ => return Err(self.unexpected("`:` after the key")),
         }
         self.skip_trivia()?;
@@ -251,7 +255,7 @@ impl<'a> Scanner<'a> {
 
     fn require_separator(&mut self, found: Span, wanted: char) {
         if !self.text[found.range()].starts_with(wanted) {
-            self.mend(SlipKind::WrongSeparator { wanted }, found, Edit::replace(found, wanted));
+            self.repair(SyntaxErrorKind::WrongSeparator { wanted }, found, Edit::replace(found, wanted));
         }
     }
 }

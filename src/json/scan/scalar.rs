@@ -1,7 +1,7 @@
 //! Strings, numbers and bare words.
 
 use super::{Scanner, Stop};
-use crate::json::slip::{Slip, SlipKind};
+use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::source::{Edit, Span};
 use crate::support::inert;
 
@@ -96,7 +96,10 @@ impl Scanner<'_> {
                 self.at = self.text.len();
                 return Err(self.unexpected("a closing quote"));
             }
-            return Err(Stop::At(Slip::new(SlipKind::UnterminatedString, Span::new(open.start, self.line_end()))));
+            return Err(Stop::At(SyntaxError::new(
+                SyntaxErrorKind::UnterminatedString,
+                Span::new(open.start, self.line_end()),
+            )));
         };
         let close = Span::new(open.end + close.start, open.end + close.end);
         let (whole, body) = (Span::new(open.start, close.end), Span::new(open.end, close.start));
@@ -114,7 +117,8 @@ impl Scanner<'_> {
         if !requoting.is_empty() {
             requoting.sort_by_key(|edit| edit.span);
             self.scan.patches.extend(requoting.iter().cloned());
-            let kind = if matches!(opener, '\'' | '`') { SlipKind::SingleQuotes } else { SlipKind::CurlyQuotes };
+            let kind =
+                if matches!(opener, '\'' | '`') { SyntaxErrorKind::SingleQuotes } else { SyntaxErrorKind::CurlyQuotes };
             self.report(kind, whole, requoting);
         }
         self.read_control_characters(whole, body);
@@ -148,7 +152,7 @@ impl Scanner<'_> {
             }
         }
         if is_path {
-            self.report(SlipKind::Backslash, whole, slashes);
+            self.report(SyntaxErrorKind::Backslash, whole, slashes);
         }
         apostrophes
     }
@@ -160,7 +164,7 @@ impl Scanner<'_> {
         let patches_before = self.scan.patches.len();
         self.scan.patches.extend(escaped);
         if self.scan.patches.len() > patches_before {
-            self.report(SlipKind::ControlCharacter, whole, Vec::new());
+            self.report(SyntaxErrorKind::ControlCharacter, whole, Vec::new());
         }
     }
 
@@ -183,7 +187,11 @@ impl Scanner<'_> {
         if span.start == span.end || !self.text[span.end..].trim_start().starts_with([':', '=']) {
             return Err(self.unexpected("a key in double quotes, or `}`"));
         }
-        self.mend(SlipKind::UnquotedKey, span, Edit::replace(span, format!("\"{}\"", &self.text[span.range()])));
+        self.repair(
+            SyntaxErrorKind::UnquotedKey,
+            span,
+            Edit::replace(span, format!("\"{}\"", &self.text[span.range()])),
+        );
         self.at = span.end;
         Ok(())
     }
@@ -196,7 +204,7 @@ impl Scanner<'_> {
         }
         if !is_literal(word) {
             let is_numeric = word.parse::<f64>().is_ok() || word.starts_with("0x");
-            self.report(if is_numeric { SlipKind::Number } else { SlipKind::BareWord }, span, Vec::new());
+            self.report(if is_numeric { SyntaxErrorKind::Number } else { SyntaxErrorKind::BareWord }, span, Vec::new());
             self.patch(span, "null");
             self.scan.unreadable.push(span.start);
         } else if word.ends_with('.') {

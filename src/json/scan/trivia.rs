@@ -1,7 +1,7 @@
 //! What stands between the tokens: white space, and the comments and markers that JSON does not allow there.
 
 use super::{Scanner, Stop};
-use crate::json::slip::SlipKind;
+use crate::json::syntax_error::SyntaxErrorKind;
 use crate::source::{Edit, Span};
 use crate::support::inert;
 
@@ -48,7 +48,7 @@ impl Scanner<'_> {
         // Removing a comment that is never closed would remove the rest of the file.
         let is_closed = !self.rest().starts_with("/*") || self.text[span.range()].ends_with("*/");
         self.patch(span, " ");
-        self.report(SlipKind::Comment, span, is_closed.then(|| Edit::delete(removed)).into_iter().collect());
+        self.report(SyntaxErrorKind::Comment, span, is_closed.then(|| Edit::delete(removed)).into_iter().collect());
         self.at = end;
         true
     }
@@ -60,7 +60,7 @@ impl Scanner<'_> {
         let Some(marker) = marker else { return false };
         let start = self.at;
         if !self.in_conflict {
-            self.report(SlipKind::MergeConflict, Span::new(start, self.line_end()), Vec::new());
+            self.report(SyntaxErrorKind::MergeConflict, Span::new(start, self.line_end()), Vec::new());
         } else if marker.starts_with(['|', '=']) {
             // Many conflicts that never end must not each search the whole rest of the file.
             let last_end = *self.last_conflict_end.get_or_insert_with(|| self.text.rfind(">>>>>>>").unwrap_or(0));
@@ -83,10 +83,10 @@ impl Scanner<'_> {
         let span = Span::new(self.at, self.at + run.trim_end_matches(' ').len());
         let spaces = self.text[span.range()].chars().filter(|character| character.is_whitespace()).count();
         let kind = match first {
-            '\u{a0}' | '\u{202f}' | '\u{2007}' => SlipKind::NoBreakSpace,
-            _ => SlipKind::InvisibleCharacter(first),
+            '\u{a0}' | '\u{202f}' | '\u{2007}' => SyntaxErrorKind::NoBreakSpace,
+            _ => SyntaxErrorKind::InvisibleCharacter(first),
         };
-        self.mend(kind, span, Edit::replace(span, " ".repeat(spaces)));
+        self.repair(kind, span, Edit::replace(span, " ".repeat(spaces)));
         self.at = span.end;
         true
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ignore::gitignore::Gitignore;
 
 use self::reader::SettingsReader;
-use super::workspace::Workspace;
+use super::file_tree::Workspace;
 use crate::finding::{Failure, Place, Severity};
 use crate::json::{Document, Node};
 use crate::support::paths;
@@ -81,9 +81,9 @@ impl Workspace {
     fn read_settings(&self, path: &Path) -> Result<Arc<Settings>, Failure> {
         let document = self.own_document(path, self.options.settings_file.is_some())?;
         let reader = SettingsReader { document: &document, rule_ids: &self.options.rule_ids };
-        if let Some(slip) = document.slips.first() {
+        if let Some(syntax_error) = document.syntax_errors.first() {
             return Err(reader
-                .fault(slip.span, slip.kind.describe())
+                .fault(syntax_error.span, syntax_error.kind.describe())
                 .help("the settings are plain JSON; a key that starts with `$` is a comment"));
         }
         if let Some((key, _)) = document.repeated_keys.first() {

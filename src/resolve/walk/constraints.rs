@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Frame, Node, Owner, Walk, is_lower};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
-use crate::registry::Release;
-use crate::resolve::plan::{Cause, Demand};
+use crate::registry::LoadedPort;
+use crate::resolve::plan::{PlanErrorKind, VersionSource};
 use crate::resolve::router::Route;
 
 impl Walk<'_, '_> {
@@ -46,11 +46,11 @@ impl Walk<'_, '_> {
 
     fn add_node(&mut self, link: usize, name: &str, is_host: bool, has_default_features: bool) {
         let project =
-            self.supply.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
-        let route = project.is_none().then(|| self.supply.router.route(name));
-        let supply = self.supply;
-        let is_unpinned = |index: usize| supply.router.registries[index].is_unpinned();
-        let pin = supply.overrides.get(name).filter(|_| !route.and_then(Route::registry).is_some_and(is_unpinned));
+            self.provider.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
+        let route = project.is_none().then(|| self.provider.router.route(name));
+        let provider = self.provider;
+        let is_unpinned = |index: usize| provider.router.registries[index].is_unpinned();
+        let pin = provider.overrides.get(name).filter(|_| !route.and_then(Route::registry).is_some_and(is_unpinned));
         let node = self.nodes.len();
         self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
         self.nodes.push(Node {
@@ -65,18 +65,19 @@ impl Walk<'_, '_> {
             features: BTreeSet::new(),
             has_default_features,
         });
-        let local = |manifest: &Arc<Manifest>| Release { manifest: Arc::clone(manifest), rank: None };
+        let local = |manifest: &Arc<Manifest>| LoadedPort { manifest: Arc::clone(manifest), rank: None };
         let release = match route {
             None => project.map(local),
-            Some(Route::Overlay { port, .. }) if port.fault.is_none() => Some(local(&port.manifest)),
+            Some(Route::Overlay { port, .. }) if port.error.is_none() => Some(local(&port.manifest)),
             Some(Route::Registry { .. }) => {
-                let demand = pin.map_or(Demand::Baseline, |pin| Demand::Override(pin.version_span));
-                self.ask(link, pin.map(|pin| &pin.version), Some(demand))
+                let version_source =
+                    pin.map_or(VersionSource::Baseline, |pin| VersionSource::Override(pin.version_span));
+                self.ask(link, pin.map(|pin| &pin.version), Some(version_source))
             }
             Some(Route::Overlay { port, .. }) => {
-                return self.obstruct(link, Cause::BrokenOverlay(port), Demand::Baseline);
+                return self.fail(link, PlanErrorKind::BrokenOverlay(port), VersionSource::Baseline);
             }
-            Some(Route::Nowhere) => return self.obstruct(link, Cause::NoSource, Demand::Baseline),
+            Some(Route::Nowhere) => return self.fail(link, PlanErrorKind::NoSource, VersionSource::Baseline),
         };
         release.iter().for_each(|release| self.consider(link, release));
         self.nodes[node].first.clone_from(&release);
@@ -106,7 +107,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn consider(&mut self, link: usize, release: &Release) {
+    fn consider(&mut self, link: usize, release: &LoadedPort) {
         let (node, manifest) = (self.links[link].node, &release.manifest);
         if !self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, manifest)) {
             self.nodes[node].considered.push(Arc::clone(manifest));

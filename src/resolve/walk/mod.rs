@@ -8,14 +8,14 @@ use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
-use super::plan::{Cause, Demand, Need, Obstacle, Plan, Scope};
+use super::plan::{DependencyPath, InstallPlan, PlanError, PlanErrorKind, Scope, VersionSource};
+use super::provider::PortProvider;
 use super::router::Route;
-use super::supply::Supply;
 use super::triplet::Triplet;
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::platform::Platform;
 use crate::model::version::Version;
-use crate::registry::{Answer, Release};
+use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;
 
 const LONGEST_CHAIN: usize = 20;
@@ -28,8 +28,8 @@ struct Node<'a> {
     route: Option<Route<'a>>,
     /// An overlay or an override decides its version, so no `version>=` counts.
     is_pinned: bool,
-    first: Option<Release>,
-    selected: Option<Release>,
+    first: Option<LoadedPort>,
+    selected: Option<LoadedPort>,
     has_unknown_minimum: bool,
     considered: Vec<Arc<Manifest>>,
     features: BTreeSet<String>,
@@ -60,7 +60,7 @@ struct Frame {
 }
 
 pub struct Walk<'s, 'a> {
-    supply: &'s Supply<'a>,
+    provider: &'s PortProvider<'a>,
     target_name: &'s str,
     /// The target, the host, and whether they are one. Most walks never ask.
     triplets: OnceCell<(Arc<Triplet>, Arc<Triplet>, bool)>,
@@ -69,35 +69,35 @@ pub struct Walk<'s, 'a> {
     by_name: HashMap<String, [Option<usize>; 2]>,
     links: Vec<Link>,
     frames: VecDeque<Frame>,
-    plan: Plan<'a>,
+    plan: InstallPlan<'a>,
 }
 
 fn dependencies_of<'m>(manifest: &'m Manifest, feature: Option<&str>) -> &'m [Dependency] {
     feature.map_or(&manifest.dependencies[..], |feature| manifest.features.get(feature).map_or(&[], Vec::as_slice))
 }
 
-fn is_lower(left: &Release, right: &Release) -> Option<bool> {
+fn is_lower(left: &LoadedPort, right: &LoadedPort) -> Option<bool> {
     let (left, right) = (&left.manifest, &right.manifest);
     Some(left.version.as_ref()?.compare(left.scheme, right.version.as_ref()?, right.scheme)?.is_lt())
 }
 
 impl<'s, 'a> Walk<'s, 'a> {
-    pub fn new(supply: &'s Supply<'a>, target_name: &'s str) -> Self {
+    pub fn new(provider: &'s PortProvider<'a>, target_name: &'s str) -> Self {
         Self {
-            supply,
+            provider,
             target_name,
             triplets: OnceCell::new(),
             nodes: Vec::new(),
             by_name: HashMap::new(),
             links: Vec::new(),
             frames: VecDeque::new(),
-            plan: Plan::default(),
+            plan: InstallPlan::default(),
         }
     }
 
-    pub fn run(mut self, scope: Scope<'_>) -> Plan<'a> {
+    pub fn run(mut self, scope: Scope<'_>) -> InstallPlan<'a> {
         let no_manifest = Manifest::default();
-        let manifest = self.supply.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
+        let manifest = self.provider.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
         let features: Vec<&str> = match scope {
             Scope::Features => manifest.features.keys().map(String::as_str).collect(),
             _ => self.default_features(manifest, false).collect(),
@@ -122,14 +122,14 @@ impl<'s, 'a> Walk<'s, 'a> {
                 .for_each(|dependency| self.require(dependency, owner));
         }
         self.follow_winners(&roots);
-        Plan { depends_on_platform: self.triplets.get().is_some(), ..self.plan }
+        InstallPlan { depends_on_platform: self.triplets.get().is_some(), ..self.plan }
     }
 
     fn triplets(&self) -> &(Arc<Triplet>, Arc<Triplet>, bool) {
         self.triplets.get_or_init(|| {
-            let target = self.supply.triplet(self.target_name);
-            let host_name = self.supply.host_triplet.unwrap_or(target.usual_host());
-            (target, self.supply.triplet(host_name), host_name == self.target_name)
+            let target = self.provider.triplet(self.target_name);
+            let host_name = self.provider.host_triplet.unwrap_or(target.usual_host());
+            (target, self.provider.triplet(host_name), host_name == self.target_name)
         })
     }
 
@@ -187,36 +187,41 @@ impl<'s, 'a> Walk<'s, 'a> {
         self.links.len() - 1
     }
 
-    fn need(&self, link: usize) -> Need {
+    fn path(&self, link: usize) -> DependencyPath {
         let Link { previous, entry, feature, .. } = &self.links[link];
         let earlier = std::iter::successors(*previous, |&link| self.links[link].previous).take(LONGEST_CHAIN);
         let mut chain: Vec<String> = earlier.map(|link| self.nodes[self.links[link].node].name.clone()).collect();
         chain.reverse();
-        Need { chain, entry: *entry, feature: feature.clone() }
+        DependencyPath { chain, entry: *entry, feature: feature.clone() }
     }
 
-    fn obstruct(&mut self, link: usize, cause: Cause<'a>, demand: Demand) {
+    fn fail(&mut self, link: usize, kind: PlanErrorKind<'a>, version_source: VersionSource) {
         let node = &self.nodes[self.links[link].node];
         let (name, route) = (node.name.clone(), node.route.unwrap_or(Route::Nowhere));
-        self.plan.obstacles.push(Obstacle { name, route, cause, demand, need: self.need(link) });
+        self.plan.errors.push(PlanError { name, route, kind, version_source, path: self.path(link) });
     }
 
     /// Asks the registry of a link's port. A failure is recorded only with a `demand`.
-    fn ask(&mut self, link: usize, version: Option<&Version>, demand: Option<Demand>) -> Option<Release> {
+    fn ask(
+        &mut self,
+        link: usize,
+        version: Option<&Version>,
+        version_source: Option<VersionSource>,
+    ) -> Option<LoadedPort> {
         let node = &self.nodes[self.links[link].node];
         let index = node.route?.registry()?;
-        let answer = self.supply.release(index, &node.name, version);
-        let release = match &answer {
-            Answer::Found(release) => return Some(release.clone()),
-            Answer::NotInRoot { upstream: Some(release), .. } => Some(release.clone()),
-            Answer::NotInRoot { .. } | Answer::Unknown => {
-                self.plan.unseen.insert(index);
+        let lookup = self.provider.load_port(index, &node.name, version);
+        let release = match &lookup {
+            PortLookup::Found(release) => return Some(release.clone()),
+            PortLookup::NotInRoot { upstream: Some(release), .. } => Some(release.clone()),
+            PortLookup::NotInRoot { .. } | PortLookup::Unknown => {
+                self.plan.unverified.insert(index);
                 None
             }
             _ => None,
         };
-        if let Some(demand) = demand.filter(|_| !matches!(answer, Answer::Unknown)) {
-            self.obstruct(link, Cause::Registry(answer), demand);
+        if let Some(version_source) = version_source.filter(|_| !matches!(lookup, PortLookup::Unknown)) {
+            self.fail(link, PlanErrorKind::Registry(lookup), version_source);
         }
         release
     }

@@ -4,8 +4,8 @@ use std::collections::{HashSet, VecDeque};
 
 use super::{Node, Owner, Walk, dependencies_of, is_lower};
 use crate::model::manifest::Dependency;
-use crate::registry::Release;
-use crate::resolve::plan::{Cause, Crossing, Demand, Planned};
+use crate::registry::LoadedPort;
+use crate::resolve::plan::{DefaultFallback, PlanErrorKind, PlannedPort, VersionSource};
 use crate::resolve::router::Route;
 
 impl Walk<'_, '_> {
@@ -21,9 +21,9 @@ impl Walk<'_, '_> {
             let Node { name, route, selected, has_unknown_minimum, .. } = &self.nodes[node];
             if let Some(route) = route.filter(|_| listed.insert(self.by_name[name])) {
                 let release = selected.clone().filter(|_| !has_unknown_minimum);
-                self.plan.ports.push(Planned { name: name.clone(), route, release, need: self.need(link) });
+                self.plan.ports.push(PlannedPort { name: name.clone(), route, release, path: self.path(link) });
             }
-            let Some(Release { manifest, .. }) = selected.clone() else { continue };
+            let Some(LoadedPort { manifest, .. }) = selected.clone() else { continue };
             for feature in self.parts(node, &manifest) {
                 let owner = self.owner(link, feature.as_deref());
                 for dependency in dependencies_of(&manifest, feature.as_deref()) {
@@ -42,23 +42,23 @@ impl Walk<'_, '_> {
         if let (Some(Route::Registry { index, pattern: Some(_) }), Some(Route::Registry { pattern: None, .. })) =
             (from, route)
         {
-            self.plan.crossings.push(Crossing {
+            self.plan.fallbacks.push(DefaultFallback {
                 from_registry: index,
                 name: dependency.name.value.clone(),
                 minimum: dependency.minimum.as_ref().map(|(version, _)| version.clone()),
-                need: self.need(link),
+                path: self.path(link),
             });
         }
         if let Some(((minimum, span), selected)) =
             dependency.minimum.as_ref().filter(|_| !is_pinned).zip(selected.clone())
         {
-            let demand = Demand::Minimum(matches!(owner, Owner::Project(..)).then_some(*span));
+            let version_source = VersionSource::Minimum(matches!(owner, Owner::Project(..)).then_some(*span));
             if self
-                .ask(link, Some(minimum), Some(demand))
+                .ask(link, Some(minimum), Some(version_source))
                 .is_some_and(|release| is_lower(&selected, &release).is_none())
             {
                 let selected = selected.manifest.version.clone().unwrap_or_default();
-                self.obstruct(link, Cause::Incomparable { minimum: minimum.clone(), selected }, demand);
+                self.fail(link, PlanErrorKind::Incomparable { minimum: minimum.clone(), selected }, version_source);
             }
         }
         (!std::mem::replace(&mut reached[node], true)).then_some(link)

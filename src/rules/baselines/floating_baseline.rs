@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "floating-baseline",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A `builtin` registry whose baseline is no full commit id.",
     finds: "A tag, a branch, `HEAD`, a short id or an empty string as the `baseline` of a `builtin` registry.",
     vcpkg: "It hands the text to git in the local vcpkg root. That works where the root knows the name, and may give \
@@ -20,7 +20,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .router
         .registries
         .iter()
-        .filter(|declared| declared.registry.kind == Some(Kind::Builtin) && !declared.is_implicit)
+        .filter(|declared| declared.registry.kind == Some(RegistryKind::Builtin) && !declared.is_implicit)
     {
         let Some(baseline) =
             declared.registry.baseline.as_ref().filter(|baseline| !names::is_commit_id(&baseline.value))

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "ignored-builtin-baseline",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A `builtin-baseline` that a `default-registry` overrules.",
     finds: "`builtin-baseline` in the manifest beside `default-registry` in `vcpkg-configuration.json`.",
     vcpkg: "It prints a warning and uses the default registry. Moving `builtin-baseline` has no effect.",
@@ -30,7 +30,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         return;
     }
     let document = &manifest.document;
-    let edits = edit::remove(document, [baseline.span]).filter(|_| !project.is_dropped && project.unread.is_empty());
+    let edits =
+        edit::remove(document, [baseline.span]).filter(|_| !project.is_dropped && project.ignored_files.is_empty());
     let finding = Finding::new(
         document.place(baseline.span),
         "`builtin-baseline` has no effect beside a `default-registry`",

@@ -1,12 +1,12 @@
 use crate::json::{Document, Text};
-use crate::model::configuration::commit_meant;
+use crate::model::configuration::normalized_commit;
 use crate::model::names;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "invalid-baseline",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A baseline that is no full commit id.",
     finds: "A git registry's `baseline`, or the manifest's `builtin-baseline`, that is not 40 lower-case hex digits: \
         a branch, a tag, a short id, capitals.",
@@ -18,7 +18,9 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for declared in context.router.registries.iter().filter(|declared| declared.registry.kind == Some(Kind::Git)) {
+    for declared in
+        context.router.registries.iter().filter(|declared| declared.registry.kind == Some(RegistryKind::Git))
+    {
         let consequence = "vcpkg will fail as soon as it takes a port from this registry";
         declared.registry.baseline.iter().for_each(|baseline| report(declared.document, baseline, consequence, out));
     }
@@ -37,15 +39,15 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
     if names::is_commit_id(value) {
         return;
     }
-    let meant = commit_meant(value);
+    let suggestion = normalized_commit(value);
     let is_hex = value.len() >= 4 && value.bytes().all(|byte| byte.is_ascii_hexdigit());
     let label = match value.len() {
-        _ if meant.is_some() => String::new(),
+        _ if suggestion.is_some() => String::new(),
         0 => "empty".to_owned(),
         digits if is_hex => format!("{digits} digits, not 40"),
         _ => "a branch or a tag will not do".to_owned(),
     };
-    let help = match meant {
+    let help = match suggestion {
         Some(_) => "write it in lower case, with nothing around it",
         None => {
             "write all 40 lower-case hex digits of a commit, as `git rev-parse` prints them in a clone of the registry"
@@ -61,6 +63,6 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
         finding
             .label(label)
             .subject(value)
-            .fix(meant.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit))),
+            .fix(suggestion.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit))),
     );
 }

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "missing-default-baseline",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Registries or version constraints without a baseline for the default registry.",
     finds: "A registry of ports in `registries` while the default is neither null nor pinned; `version>=` or \
         `overrides` with neither `builtin-baseline` nor `default-registry`. A filesystem default has to spell \
@@ -22,7 +22,7 @@ pub const RULE: Rule = Rule {
 const PIN: &str = "add `builtin-baseline` to vcpkg.json, as `vcpkg x-update-baseline --add-initial-baseline` does, or set a `default-registry` with a baseline";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some((place, what)) = what_needs_one(context) else { return };
+    let Some((place, what)) = baseline_requirement(context) else { return };
     let is_filesystem = context.router.default.is_some_and(|index| !context.router.registries[index].is_implicit);
     let help = match context.project.manifest {
         _ if is_filesystem => {
@@ -36,19 +36,19 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 /// What in the project needs a baseline that the default registry lacks.
-pub fn what_needs_one(context: &Context<'_>) -> Option<(Place, &'static str)> {
+pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static str)> {
     let project = context.project;
     let default = context.router.registries[context.router.default?];
     let is_read = project.manifest.is_some() || project.is_vcpkg_root;
     if !is_read
-        || !project.is_whole()
+        || !project.is_complete()
         || project.configurations.len() > 1
         || default.registry.baseline.is_some()
-        || !default.registry.is_sound
+        || !default.registry.is_valid
     {
         return None;
     }
-    let is_meant = |(_, problem): (_, &Problem)| matches!(problem, Problem::UnknownField { meant: Some(meant), .. } if meant.key == "builtin-baseline");
+    let is_meant = |(_, problem): (_, &Problem)| matches!(problem, Problem::UnknownField { suggestion: Some(suggestion), .. } if suggestion.key == "builtin-baseline");
     let has_key = project
         .manifest
         .iter()
@@ -57,7 +57,7 @@ pub fn what_needs_one(context: &Context<'_>) -> Option<(Place, &'static str)> {
     if default.is_implicit && (has_key || project.problems().any(is_meant)) {
         return None;
     }
-    let has_ports = |kind: Kind| kind != Kind::Artifact;
+    let has_ports = |kind: RegistryKind| kind != RegistryKind::Artifact;
     if let Some(listed) = context
         .router
         .registries

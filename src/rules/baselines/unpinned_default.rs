@@ -1,10 +1,10 @@
-use super::missing_default_baseline::what_needs_one;
+use super::missing_default_baseline::baseline_requirement;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unpinned-default",
     level: Severity::Note,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Dependencies with no baseline at all.",
     finds: "A project that takes ports from the builtin registry and has neither `builtin-baseline` nor \
         `default-registry`, unless a submodule pins vcpkg.",
@@ -20,18 +20,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let (project, router) = (context.project, context.router);
     let is_unpinned = |&index: &usize| router.registries[index].is_unpinned();
     let Some((manifest, default)) = project.manifest.as_ref().zip(router.default.filter(is_unpinned)) else { return };
-    let mut needed = context.survey.plans.iter().flat_map(|plan| &plan.ports);
+    let mut needed = context.installs.plans.iter().flat_map(|plan| &plan.ports);
     let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else { return };
     // A project that is a vcpkg root, or has one as a submodule, is pinned by its own history.
     if project.has_known_routes()
         && !project.is_vcpkg_root
-        && context.supply.root.submodule.is_none()
-        && what_needs_one(context).is_none()
+        && context.provider.root.submodule.is_none()
+        && baseline_requirement(context).is_none()
     {
         let key =
             manifest.document.root.as_ref().and_then(|root| root.member("dependencies")).map(|member| member.key.span);
         out.push(Finding::new(
-            manifest.document.place(key.unwrap_or(port.need.entry)),
+            manifest.document.place(key.unwrap_or(port.path.entry)),
             "the dependencies have no baseline",
             "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's vcpkg will refuse",
             "add `builtin-baseline`, as `vcpkg x-update-baseline --add-initial-baseline` does",

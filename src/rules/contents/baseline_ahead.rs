@@ -1,11 +1,11 @@
-use crate::model::configuration::commit_meant;
+use crate::model::configuration::normalized_commit;
 use crate::rules::prelude::*;
 use crate::rules::root_advice::update_root;
 
 pub const RULE: Rule = Rule {
     id: "baseline-ahead",
     level: Severity::Warning,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A baseline outside the history in which vcpkg looks for versions.",
     finds: "A baseline commit that `reference` does not lead to; for the builtin registry, one that the vcpkg root's \
         `HEAD` does not lead to.",
@@ -24,14 +24,18 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (_, declared, _) in context.catalogs().filter(|(_, _, catalog)| catalog.is_baseline_ahead()) {
+    for (_, declared, _) in context.snapshots().filter(|(_, _, snapshot)| snapshot.is_baseline_ahead()) {
         let Some(baseline) = &declared.registry.baseline else { continue };
         let reference = declared.registry.reference.as_ref();
         let (history, help) = match declared.registry.kind {
-            Some(Kind::Builtin) => (
-                if context.supply.root.submodule.is_some() { "the vcpkg submodule" } else { "the vcpkg root's `HEAD`" }
-                    .to_owned(),
-                update_root(context, commit_meant(&baseline.value).as_deref(), false),
+            Some(RegistryKind::Builtin) => (
+                if context.provider.root.submodule.is_some() {
+                    "the vcpkg submodule"
+                } else {
+                    "the vcpkg root's `HEAD`"
+                }
+                .to_owned(),
+                update_root(context, normalized_commit(&baseline.value).as_deref(), false),
             ),
             _ => (
                 quote(reference.map_or("HEAD", |reference| &reference.value)),

@@ -1,13 +1,13 @@
-use crate::model::configuration::commit_meant;
-use crate::registry::{Catalog, Fault, Staleness};
-use crate::rules::obstacle::{Class, findings};
+use crate::model::configuration::normalized_commit;
+use crate::registry::{RegistryError, RegistrySnapshot, Staleness};
+use crate::rules::plan_errors::{Class, findings};
 use crate::rules::prelude::*;
 use crate::rules::root_advice::update_root;
 
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
     level: Severity::Warning,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A vcpkg root that cannot serve the project.",
     finds: "A root that is too old for the builtin baseline, is a shallow clone, or is no git clone; and a port or \
         version that an old root may simply not have yet. The help gives the command that cures it.",
@@ -20,9 +20,11 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, fault) in context.faults() {
-        let (Fault::StaleRoot(staleness), Some(baseline)) = (fault, &declared.registry.baseline) else { continue };
-        let update = |is_shallow: bool| update_root(context, commit_meant(&baseline.value).as_deref(), is_shallow);
+    for (declared, error) in context.errors() {
+        let (RegistryError::StaleRoot(staleness), Some(baseline)) = (error, &declared.registry.baseline) else {
+            continue;
+        };
+        let update = |is_shallow: bool| update_root(context, normalized_commit(&baseline.value).as_deref(), is_shallow);
         let (what, help) = match staleness {
             Staleness::Old => (
                 "does not have this commit",
@@ -43,8 +45,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
     // Under a baseline that is ahead of the root, `baseline-ahead` has named the one cause of all these.
     let is_explained = |registry: Option<usize>| {
-        registry.and_then(|index| context.supply.catalog(index)).is_some_and(Catalog::is_baseline_ahead)
+        registry.and_then(|index| context.provider.snapshot(index)).is_some_and(RegistrySnapshot::is_baseline_ahead)
     };
-    findings(context, |class, obstacle, _| class == Class::Root && !is_explained(obstacle.route.registry()))
+    findings(context, |class, error, _| class == Class::Root && !is_explained(error.route.registry()))
         .for_each(|(finding, _)| out.push(finding));
 }

@@ -1,10 +1,10 @@
-use crate::registry::{BaselineFault, Fault};
+use crate::registry::{BaselineError, RegistryError};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unknown-baseline",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A baseline that the registry does not have.",
     finds: "An id that is not in the repository or is no commit, a commit without `versions/baseline.json`, and a \
         key that this file lacks, with the keys that it has. That a remote repository lacks a commit is known \
@@ -17,32 +17,32 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, fault) in context.faults() {
-        let Fault::UnknownBaseline(fault) = fault else { continue };
+    for (declared, error) in context.errors() {
+        let RegistryError::UnknownBaseline(error) = error else { continue };
         let Some(at) = declared.registry.baseline.as_ref().or(declared.registry.address()) else { continue };
-        let (registry, is_filesystem) = (declared.title(), declared.registry.kind == Some(Kind::Filesystem));
-        let (message, help) = match fault {
-            BaselineFault::NoCommit(newest) => {
-                let fork = if declared.registry.kind == Some(Kind::Builtin) { "; if it is a commit of your fork, pass that clone as `--vcpkg-root`" } else { "" };
+        let (registry, is_filesystem) = (declared.title(), declared.registry.kind == Some(RegistryKind::Filesystem));
+        let (message, help) = match error {
+            BaselineError::NoCommit(newest) => {
+                let fork = if declared.registry.kind == Some(RegistryKind::Builtin) { "; if it is a commit of your fork, pass that clone as `--vcpkg-root`" } else { "" };
                 (format!("{registry} has no commit {}", quote(&at.value)), format!("use a commit that is pushed to this repository, such as its newest, `{newest}`{fork}"))
             }
-            BaselineFault::NotACommit(kind) => (
+            BaselineError::NotACommit(kind) => (
                 format!("the baseline is a git {kind}, not a commit"),
                 "use a commit of the registry, as `git rev-parse HEAD` prints it; a port's `git-tree` is none".to_owned(),
             ),
-            BaselineFault::NoFile if is_filesystem => {
+            BaselineError::NoFile if is_filesystem => {
                 (format!("{registry} has no `versions/baseline.json`"), "add that file, with a version for each port".to_owned())
             }
-            BaselineFault::NoFile => (
+            BaselineError::NoFile => (
                 "the baseline commit has no `versions/baseline.json`".to_owned(),
                 "use a later commit, or the branch that holds the registry; for a plain folder of ports use `overlay-ports`".to_owned(),
             ),
-            BaselineFault::NoKey { wanted, keys } => {
+            BaselineError::NoKey { wanted, keys } => {
                 let has = if keys.is_empty() { "it has no key at all".to_owned() } else { format!("it has {}", list(keys, "and")) };
                 let remedy = if is_filesystem { "set `baseline` to one of that file's keys" } else { "use a commit where that file has the key" };
                 (format!("`versions/baseline.json` of {registry} has no key {}", quote(wanted)), format!("{remedy}; {has}"))
             }
-            BaselineFault::Malformed(reason) => (
+            BaselineError::Malformed(reason) => (
                 format!("`versions/baseline.json` of {registry} is broken: {reason}"),
                 "correct that file in the registry, and use a baseline that has the correction".to_owned(),
             ),

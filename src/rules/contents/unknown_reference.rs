@@ -1,11 +1,11 @@
-use crate::registry::Fault;
+use crate::registry::RegistryError;
 use crate::rules::prelude::*;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "unknown-reference",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A `reference` that the repository does not have.",
     finds: "A branch or tag that was deleted or misspelt, and a repository whose `HEAD` leads nowhere. For a remote \
         repository it needs `--online`.",
@@ -23,8 +23,8 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, fault) in context.faults() {
-        let Fault::UnknownReference(branches) = fault else { continue };
+    for (declared, error) in context.errors() {
+        let RegistryError::UnknownReference(branches) = error else { continue };
         let written = declared.registry.reference.as_ref();
         let Some(at) = written.or(declared.registry.address()) else { continue };
         let reference = written.map_or("HEAD", |reference| &reference.value);

@@ -1,11 +1,11 @@
-use crate::registry::Fault;
-use crate::rules::folder::why_no_folder;
+use crate::registry::RegistryError;
+use crate::rules::folder::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unreachable-registry",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A registry that is not there.",
     finds: "A filesystem registry whose folder is absent or is no registry, and a repository that git cannot reach, \
         with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
@@ -19,21 +19,23 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, fault) in context.faults() {
-        let (what, help) = match fault {
-            Fault::Unreachable(reason) => (
+    for (declared, error) in context.errors() {
+        let (what, help) = match error {
+            RegistryError::Unreachable(reason) => (
                 format!("cannot be reached: {reason}"),
                 "check the address, and that git can fetch it here without asking for a password".to_owned(),
             ),
-            Fault::NoFolder => match declared.folder.and_then(|located| why_no_folder(declared.location(), located)) {
-                Some((what, help)) => (what.to_owned(), help),
-                None => continue,
-            },
-            Fault::NoRegistry { holds_ports: true } => (
+            RegistryError::NoFolder => {
+                match declared.folder.and_then(|located| missing_folder_reason(declared.location(), located)) {
+                    Some((what, help)) => (what.to_owned(), help),
+                    None => continue,
+                }
+            }
+            RegistryError::NoRegistry { holds_ports: true } => (
                 "is a folder of ports, but no registry: it has no `versions/baseline.json`".to_owned(),
                 "list the folder under `overlay-ports` instead".to_owned(),
             ),
-            Fault::NoRegistry { .. } => (
+            RegistryError::NoRegistry { .. } => (
                 "has no `versions/baseline.json`".to_owned(),
                 "name the folder that holds the registry's `versions` folder".to_owned(),
             ),

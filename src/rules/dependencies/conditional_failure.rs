@@ -1,11 +1,11 @@
-use crate::resolve::survey::Condition;
-use crate::rules::obstacle::{Class, findings};
+use crate::resolve::installs::Condition;
+use crate::rules::plan_errors::{Class, findings};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "conditional-failure",
     level: Severity::Warning,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A dependency that fails only on some triplets, or with an optional feature.",
     finds: "What `unresolved-dependency`, `missing-port` and `missing-version` find, where not every install meets \
         it. The triplets are `x64-windows`, `x64-linux` and `arm64-osx`, unless `--triplet` or the settings name \

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 pub const RULE: Rule = Rule {
     id: "dependency-confusion",
     level: Severity::Warning,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A private port's dependency that comes from a namesake in the default registry.",
     finds: "A port of a private registry needs a name that the same registry provides, but no pattern claims it, and \
         the default registry has a port of that name. Claiming the name in either registry ends it. A copy of \
@@ -23,9 +23,9 @@ pub const RULE: Rule = Rule {
 };
 
 use crate::model::repository::identity;
-use crate::registry::{Answer, Catalog};
-use crate::resolve::plan::Crossing;
-use crate::rules::obstacle::needed;
+use crate::registry::{PortLookup, RegistrySnapshot};
+use crate::resolve::plan::DefaultFallback;
+use crate::rules::plan_errors::needed;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let router = context.router;
@@ -36,9 +36,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     };
     let mut reported = HashSet::new();
     let mut privacy = HashMap::new();
-    for Crossing { from_registry, name, need, minimum } in context.survey.plans.iter().flat_map(|plan| &plan.crossings)
+    for DefaultFallback { from_registry, name, path, minimum } in
+        context.installs.plans.iter().flat_map(|plan| &plan.fallbacks)
     {
-        let Some((own, fallback)) = context.supply.catalog(*from_registry).zip(context.supply.catalog(default)) else {
+        let Some((own, fallback)) = context.provider.snapshot(*from_registry).zip(context.provider.snapshot(default))
+        else {
             continue;
         };
         let (private, default) = (router.registries[*from_registry], router.registries[default]);
@@ -51,9 +53,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let asks_for_the_default = || {
             let declared = manifest.model.every_dependency().filter(|dependency| dependency.name.value == *name);
             let minimums = declared.filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
-            let is_private_too =
-                |version| matches!(context.supply.release(*from_registry, name, Some(version)), Answer::Found(_));
-            match context.supply.overrides.get(name.as_str()) {
+            let is_private_too = |version| {
+                matches!(context.provider.load_port(*from_registry, name, Some(version)), PortLookup::Found(_))
+            };
+            match context.provider.overrides.get(name.as_str()) {
                 Some(pin) => !is_private_too(&pin.version),
                 None => !minimums.chain(minimum).all(is_private_too),
             }
@@ -67,8 +70,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             continue;
         }
         let finding = Finding::new(
-            manifest.document.place(need.entry),
-            format!("{} comes from the default registry, although {} has its own", needed(name, need), private.title()),
+            manifest.document.place(path.entry),
+            format!("{} comes from the default registry, although {} has its own", needed(name, path), private.title()),
             format!("vcpkg will install the namesake from {}, and say nothing", default.title()),
             format!(
                 "add {} to the `packages` of the private registry; if the other one is wanted, claim it there in `registries`",
@@ -86,7 +89,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 /// A mirror or fork of the catalog shares hundreds of names with it, or most of the names of both.
-fn is_copy(registry: &Catalog, default: &Catalog) -> bool {
+fn is_copy(registry: &RegistrySnapshot, default: &RegistrySnapshot) -> bool {
     let ours = registry.port_names();
     let shared = ours.iter().filter(|name| default.has_port(name)).count();
     shared >= 500 || (shared >= 5 && shared * 10 >= ours.len() * 8 && shared * 10 >= default.port_names().len() * 4)

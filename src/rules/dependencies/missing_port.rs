@@ -1,10 +1,10 @@
-use crate::rules::obstacle::{Class, report_certain};
+use crate::rules::plan_errors::{Class, report_certain};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-port",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A needed port that its registry does not have.",
     finds: "A dependency, direct or not, that is absent from the baseline of the registry that it is routed to. It \
         says why the name went there, and which other registry, newer baseline or near name has it. Overlays \

@@ -1,10 +1,10 @@
-use crate::rules::obstacle::{Class, report_certain};
+use crate::rules::plan_errors::{Class, report_certain};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-version",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A needed version that is not on offer.",
     finds: "A baseline version, override or `version>=` that the registry does not list, lists with an entry that \
         leads nowhere, or cannot compare with the version chosen. A copy of a remote registry may be stale, so \

@@ -1,11 +1,11 @@
 use crate::model::names;
-use crate::rules::obstacle::{Class, report_certain};
+use crate::rules::plan_errors::{Class, report_certain};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unresolved-dependency",
     level: Severity::Error,
-    needs: Needs::Registries,
+    requires: Requires::Registries,
     summary: "A needed name that has no usable source.",
     finds: "A dependency, direct or not, that no overlay or pattern has while `default-registry` is null; one that \
         leads to an overlay port that cannot load; and one whose name no port can have.",

@@ -5,7 +5,7 @@ use std::path::Path;
 pub const RULE: Rule = Rule {
     id: "broken-overlay-port",
     level: Severity::Warning,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "An overlay port that vcpkg cannot load, build or see.",
     finds: "A name unlike its folder's, a bad manifest, both `vcpkg.json` and `CONTROL`, no `portfile.cmake`, no \
         manifest, and an overlay that is itself a port and so hides the ports below it. If the project needs a \
@@ -25,15 +25,15 @@ pub const RULE: Rule = Rule {
 };
 
 use crate::project::port::Port;
-use crate::resolve::plan::Cause;
+use crate::resolve::plan::PlanErrorKind;
 use crate::support::paths;
 
 const PASSED_OVER: &str = "vcpkg will pass over it in silence, and take that name from a registry";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let causes = context.survey.obstacles.iter().map(|(obstacle, _)| &obstacle.cause);
+    let causes = context.installs.errors.iter().map(|(error, _)| &error.kind);
     let reported: HashSet<&Path> = causes
-        .filter_map(|cause| if let Cause::BrokenOverlay(port) = cause { Some(&*port.folder) } else { None })
+        .filter_map(|kind| if let PlanErrorKind::BrokenOverlay(port) = kind { Some(&*port.folder) } else { None })
         .collect();
     for (overlay, place) in context.project.written_overlays() {
         let ports = &overlay.ports;
@@ -70,9 +70,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
 fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut Findings) {
     let folder = paths::name(&port.folder);
-    let (what, consequence, help) = match &port.fault {
-        Some(fault) => {
-            let (reason, help) = port.explain(fault);
+    let (what, consequence, help) = match &port.error {
+        Some(error) => {
+            let (reason, help) = port.explain(error);
             (format!("cannot load: {reason}"), if_unloadable, help)
         }
         None if is_found_by_folder && !port.manifest.is_named(folder) => (

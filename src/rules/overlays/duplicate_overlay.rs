@@ -1,12 +1,12 @@
 use crate::json::edit;
-use crate::project::overlay::Origin;
+use crate::project::overlay::OverlayOrigin;
 use crate::rules::prelude::*;
 use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "duplicate-overlay",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "One folder that a list of overlays names twice.",
     finds: "Two entries that lead to the same folder, however they are spelt.",
     vcpkg: "It looks at the first, so the second never supplies anything.",
@@ -19,7 +19,9 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
     let Some(document) = project.configuration().map(|parsed| &parsed.document) else { return };
-    for (overlay, place) in project.written_overlays().filter(|(overlay, _)| overlay.origin == Origin::Configuration) {
+    for (overlay, place) in
+        project.written_overlays().filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
+    {
         let Some(first) = overlay.repeats.map(|index| &project.overlays[index]) else { continue };
         // Where the first spelling works only on some machines, the others rely on the second.
         let first_works_anywhere = first.written == overlay.written

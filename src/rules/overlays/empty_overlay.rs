@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 pub const RULE: Rule = Rule {
     id: "empty-overlay",
     level: Severity::Warning,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "An overlay that has content, but no port or triplet.",
     finds: "An overlay that is a level too high or names the wrong folder, and points to where the ports or triplets \
         are. A folder that holds only dot-files or a read-me is a placeholder, and is fine.",

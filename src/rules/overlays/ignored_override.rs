@@ -5,7 +5,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "ignored-override",
     level: Severity::Warning,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "An override that an overlay defeats.",
     finds: "An entry of `overrides` for a port that an overlay supplies at another version.",
     vcpkg: "It installs the overlay's version, and says nothing.",
@@ -32,7 +32,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let is_met = |version: &&Version| {
             **version == entry.version || (entry.version.port_version == 0 && version.text == entry.version.text)
         };
-        let Some(version) = port.manifest.version.as_ref().filter(|version| port.fault.is_none() && !is_met(version))
+        let Some(version) = port.manifest.version.as_ref().filter(|version| port.error.is_none() && !is_met(version))
         else {
             continue;
         };

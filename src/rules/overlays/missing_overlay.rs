@@ -1,11 +1,11 @@
-use crate::project::overlay::{Origin, OverlayKind};
-use crate::rules::folder::why_no_folder;
+use crate::project::overlay::{OverlayKind, OverlayOrigin};
+use crate::rules::folder::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-overlay",
     level: Severity::Error,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "A port overlay that is no folder.",
     finds: "An entry of `overlay-ports` that does not exist or is a file. It suggests a near name, and explains `~`, \
         variables, wildcards, and backslashes that became escapes.",
@@ -19,9 +19,9 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.gives_ports()) {
-        let Some((what, help)) = why_no_folder(&overlay.written, &overlay.located) else { continue };
+        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
         let consequence = match (overlay.origin, overlay.kind) {
-            (Origin::Settings, _) => "vcpkg will fail if the build passes it this folder",
+            (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this folder",
             (_, OverlayKind::PortDirs) => {
                 "vcpkg ignores this key today, and will fail once the folder is under `overlay-ports`"
             }

@@ -1,10 +1,10 @@
-use crate::rules::folder::why_no_folder;
+use crate::rules::folder::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-triplet-overlay",
     level: Severity::Warning,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "A triplet overlay that is no folder.",
     finds: "An entry of `overlay-triplets` that does not exist or is a file, with the same help as \
         `missing-overlay`.",
@@ -17,7 +17,7 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| !overlay.gives_ports()) {
-        let Some((what, help)) = why_no_folder(&overlay.written, &overlay.located) else { continue };
+        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
         let message = format!("the triplet overlay {} {what}", quote(&overlay.written));
         let consequence = "vcpkg will skip it in silence, and use its own triplets";
         out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));

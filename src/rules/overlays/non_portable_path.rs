@@ -1,7 +1,7 @@
 use crate::finding::Place;
 use crate::json::Document;
-use crate::project::locate::{Located, Presence};
-use crate::project::overlay::Origin;
+use crate::project::locate::{Presence, ResolvedPath};
+use crate::project::overlay::OverlayOrigin;
 use crate::rules::prelude::*;
 use crate::source::Span;
 use crate::support::paths;
@@ -9,7 +9,7 @@ use crate::support::paths;
 pub const RULE: Rule = Rule {
     id: "non-portable-path",
     level: Severity::Warning,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "A path that works only on some machines.",
     finds: "An overlay or filesystem registry whose path is absolute, has backslashes, or differs from the disk in \
         letter case. Such a path is followed as Windows would, so that every system gives one verdict. An \
@@ -25,7 +25,7 @@ pub const RULE: Rule = Rule {
 fn check_paths(context: &Context<'_>, out: &mut Findings) {
     let Some(document) = context.project.configuration().map(|parsed| &parsed.document) else { return };
     for (overlay, place) in
-        context.project.written_overlays().filter(|(overlay, _)| overlay.origin == Origin::Configuration)
+        context.project.written_overlays().filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
     {
         report(document, place.span, &overlay.written, &overlay.located, out);
     }
@@ -55,7 +55,7 @@ fn miscased(place: Place, name: &str) -> Finding {
     Finding::new(place, format!("file name {} has upper-case letters", quote(name)), consequence, help).subject(name)
 }
 
-fn report(document: &Document, span: Span, written: &str, located: &Located, out: &mut Findings) {
+fn report(document: &Document, span: Span, written: &str, located: &ResolvedPath, out: &mut Findings) {
     let finding = |what: &str, consequence: &str, help: String| {
         Finding::new(document.place(span), format!("the path {} {what}", quote(written)), consequence, help)
             .subject(written)

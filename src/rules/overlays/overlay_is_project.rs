@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "overlay-is-project",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A port overlay that is the project's own folder.",
     finds: "`.`, an empty string, or any other path to the project's folder in `overlay-ports`. A triplet overlay \
         may be `.`.",

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 pub const RULE: Rule = Rule {
     id: "shadowed-overlay",
     level: Severity::Note,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "A port or triplet that an earlier overlay also has.",
     finds: "The same name in two overlays. The order is: the command line, the configuration, the environment.",
     vcpkg: "It takes the first, whatever the versions are, and says nothing.",

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unverified-overlay",
     level: Severity::Note,
-    needs: Needs::Overlays,
+    requires: Requires::Overlays,
     summary: "An overlay whose contents are not in this checkout.",
     finds: "An overlay in a submodule that is not checked out, one that git ignores or whose ports it ignores, and a \
         template's `@NAME@`. While a port overlay is unverified, no dependency is reported as missing.",

@@ -7,7 +7,7 @@ use crate::support::prose::brief;
 pub const RULE: Rule = Rule {
     id: "duplicate-package",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A pattern that is declared more than once.",
     finds: "The same text in `packages` twice, in one registry or in several. There is one finding for each pattern, \
         with every place. Patterns that only overlap are fine.",
@@ -56,7 +56,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         // A registry that would be left with no pattern goes too, because vcpkg takes nothing from it.
         let removed = declarations[1..].chunk_by(|left, right| left.0 == right.0).flat_map(|ignored| {
             let registry = registry(ignored[0].0).registry;
-            match ignored.len() == registry.patterns.len() && registry.is_sound {
+            match ignored.len() == registry.patterns.len() && registry.is_valid {
                 true => vec![registry.span],
                 false => ignored.iter().map(|(_, text)| text.span).collect(),
             }

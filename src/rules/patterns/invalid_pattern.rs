@@ -1,10 +1,10 @@
-use crate::model::names::{PatternFault, pattern_fault, repair_pattern};
+use crate::model::names::{PatternError, pattern_error, repair_pattern};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "invalid-pattern",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "An entry of `packages` that is neither a name nor a prefix.",
     finds: "Anything but lower-case letters, digits, single dashes between them, and one `*` at the end. It says \
         which character is wrong.",
@@ -19,8 +19,8 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
         let Problem::InvalidPattern(pattern) = problem else { continue };
-        let Some(fault) = pattern_fault(&pattern.value) else { continue };
-        let (reason, help) = explain(fault);
+        let Some(error) = pattern_error(&pattern.value) else { continue };
+        let (reason, help) = explain(error);
         let repaired = repair_pattern(&pattern.value);
         let help = repaired.as_ref().map_or(help.to_owned(), |repaired| format!("write {}", quote(repaired)));
         let message = format!("{} is no package pattern: {reason}", quote(&pattern.value));
@@ -33,33 +33,33 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-fn explain(fault: PatternFault) -> (String, &'static str) {
+fn explain(error: PatternError) -> (String, &'static str) {
     const GRAMMAR: &str =
         "write a port's name, or the start of names and then `*`, in lower-case letters, digits and dashes";
-    match fault {
-        PatternFault::Empty => ("it is empty".into(), "remove it, or write `*` to match every name"),
-        PatternFault::StarInside => (
+    match error {
+        PatternError::Empty => ("it is empty".into(), "remove it, or write `*` to match every name"),
+        PatternError::StarInside => (
             "`*` can only be the last character".into(),
             "write a prefix such as `acme-*`, or list the names one by one",
         ),
-        PatternFault::LeadingDash => ("it starts with `-`".into(), GRAMMAR),
-        PatternFault::DoubleDash => ("it has two dashes in a row".into(), "write a single `-`"),
-        PatternFault::TrailingDash => ("it ends with `-`".into(), "add `*` to make it a prefix, or remove the dash"),
-        PatternFault::Character('[') => {
+        PatternError::LeadingDash => ("it starts with `-`".into(), GRAMMAR),
+        PatternError::DoubleDash => ("it has two dashes in a row".into(), "write a single `-`"),
+        PatternError::TrailingDash => ("it ends with `-`".into(), "add `*` to make it a prefix, or remove the dash"),
+        PatternError::Character('[') => {
             ("`[` starts a feature".into(), "write the port's name alone; its features come from the same registry")
         }
-        PatternFault::Character(',') => ("`,` is not allowed".into(), "give each name a string of its own"),
-        PatternFault::Character(' ') => ("a space is not allowed".into(), GRAMMAR),
-        PatternFault::Character(capital @ 'A'..='Z') => {
+        PatternError::Character(',') => ("`,` is not allowed".into(), "give each name a string of its own"),
+        PatternError::Character(' ') => ("a space is not allowed".into(), GRAMMAR),
+        PatternError::Character(capital @ 'A'..='Z') => {
             (format!("`{capital}` is a capital, and port names are lower case"), GRAMMAR)
         }
-        PatternFault::Character(sign @ ('?' | '+' | '.' | '^' | '$' | '|' | '!')) => {
+        PatternError::Character(sign @ ('?' | '+' | '.' | '^' | '$' | '|' | '!')) => {
             (format!("`{sign}` is not allowed, as a pattern is no glob or regular expression"), GRAMMAR)
         }
-        PatternFault::Character(other) if other.is_ascii_graphic() => {
+        PatternError::Character(other) if other.is_ascii_graphic() => {
             (format!("{} is not allowed", quote(&other.to_string())), GRAMMAR)
         }
-        PatternFault::Character(other) => {
+        PatternError::Character(other) => {
             (format!("{} (U+{:04X}) is not allowed", quote(&other.to_string()), u32::from(other)), GRAMMAR)
         }
     }

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unused-registry",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A registry that no name can reach.",
     finds: "An empty `packages`, and a `default-registry` beside the pattern `*`, which matches every name first.",
     vcpkg: "It takes nothing from that registry, and says nothing. Moving its baseline has no effect.",

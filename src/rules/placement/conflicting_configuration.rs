@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "conflicting-configuration",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Two configurations, or two defaults in one manifest.",
     finds: "An embedded configuration beside `vcpkg-configuration.json`, both embedding keys at once, and an \
         embedded `default-registry` beside `builtin-baseline`.",

@@ -1,11 +1,11 @@
-use crate::project::Unread;
+use crate::project::IgnoredReason;
 use crate::rules::prelude::*;
 use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "ignored-configuration",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A configuration that vcpkg will not read.",
     finds: "A file with a configuration's content whose name is a near miss; one inside a port; one with no \
         `vcpkg.json` or `.vcpkg-root` beside it, unless it is for artifacts.",
@@ -19,25 +19,25 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     const NEVER: &str = "vcpkg will not read it, so its registries and overlays have no effect";
-    for (place, why) in &context.project.unread {
+    for (place, why) in &context.project.ignored_files {
         let name = paths::name(place.file());
         let (message, consequence, help) = match why {
-            Unread::Misnamed => (
+            IgnoredReason::Misnamed => (
                 format!("{} is not the name that vcpkg looks for", quote(name)),
                 NEVER,
                 "rename it to `vcpkg-configuration.json`",
             ),
-            Unread::LetterCase => (
+            IgnoredReason::LetterCase => (
                 format!("{} has capitals in its name", quote(name)),
                 "vcpkg will read it on Windows, but not on Linux",
                 "rename it to `vcpkg-configuration.json` with `git mv`",
             ),
-            Unread::InPort => (
+            IgnoredReason::InPort => (
                 "this configuration lies inside a port".to_owned(),
                 NEVER,
                 "move what the port needs into the top-level project's configuration, which alone routes every dependency",
             ),
-            Unread::Alone => (
+            IgnoredReason::Alone => (
                 "this configuration has no `vcpkg.json` beside it".to_owned(),
                 NEVER,
                 "move it beside the project's `vcpkg.json`; if it is a template, list it under `exclude` in vcpkg-lint.json",

@@ -4,7 +4,7 @@ use crate::support::secret;
 pub const RULE: Rule = Rule {
     id: "credential-in-url",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A password or token in a registry's URL.",
     finds: "A password, a user name that is a token, or a token in the query of `repository` or `location`. A plain \
         user name is none. The secret is masked in all output.",

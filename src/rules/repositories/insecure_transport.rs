@@ -4,7 +4,7 @@ use std::net::IpAddr;
 pub const RULE: Rule = Rule {
     id: "insecure-transport",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A registry that is fetched without encryption.",
     finds: "`http://` and `git://` in `repository` or `location`, except to this machine itself.",
     vcpkg: "It fetches over that transport. The baseline pins which versions are chosen, but the list that maps them \

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "suspicious-repository",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A `repository` that is probably not what git needs.",
     finds: "An empty or relative value, a variable, a browser's address, a leading `-`, a disguised host, and a remote helper such as \
         `ext::`. Such a registry is never fetched.",
@@ -22,7 +22,7 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     const FAILS: &str = "vcpkg will hand it to git as it is, and fail once it needs a port from there";
     const CLONE_URL: &str = "write the URL that `git clone` takes";
-    for (declared, url) in context.urls().filter(|(declared, _)| declared.registry.kind == Some(Kind::Git)) {
+    for (declared, url) in context.urls().filter(|(declared, _)| declared.registry.kind == Some(RegistryKind::Git)) {
         let Address::Suspicious(suspicion) = classify(&url.value) else { continue };
         let (what, consequence, help) = match suspicion {
             Suspicion::Empty => ("is empty".to_owned(), FAILS, CLONE_URL.to_owned()),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 pub const RULE: Rule = Rule {
     id: "artifacts-retired",
     level: Severity::Note,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Use of vcpkg artifacts, which are being removed.",
     finds: "A configuration that uses artifacts, and an artifact registry that nothing requires, such as the one \
         that `vcpkg new` used to add.",
@@ -22,7 +22,7 @@ use crate::json::{Node, edit};
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     const CONSEQUENCE: &str = "vcpkg has announced the removal of artifacts for shortly after 2026-07-01";
-    let Some(parsed) = context.project.configuration().filter(|_| context.project.is_whole()) else { return };
+    let Some(parsed) = context.project.configuration().filter(|_| context.project.is_complete()) else { return };
     let document = &parsed.document;
     if let Some(key) = parsed.model.artifact_keys.first() {
         let help = "get these tools another way, or stay on a release of vcpkg that has artifacts";
@@ -32,8 +32,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
     }
     let required = context.project.object(parsed).map(required_registries).unwrap_or_default();
-    for registry in
-        parsed.model.registries.iter().filter(|registry| registry.kind == Some(Kind::Artifact) && registry.is_sound)
+    for registry in parsed
+        .model
+        .registries
+        .iter()
+        .filter(|registry| registry.kind == Some(RegistryKind::Artifact) && registry.is_valid)
     {
         let name = registry.name.as_ref().map_or("", |name| &name.value);
         if !required.contains(&Some(name)) && !required.contains(&None) {

@@ -8,7 +8,7 @@ use crate::source::{Edit, Span};
 pub const RULE: Rule = Rule {
     id: "draft-syntax",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Syntax from the first proposal for registries, which vcpkg does not accept.",
     finds: "`ref`, `scopes`, the kind `directory`, and `path` in a git registry. The help gives today's form.",
     vcpkg: "It ignores a separate configuration whole. In an embedded one it ignores the entry and says nothing.",

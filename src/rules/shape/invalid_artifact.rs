@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "invalid-artifact",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A bad artifact registry name, or nested `demands`.",
     finds: "The `name` of an artifact registry that is no identifier, and `demands` inside a demand.",
     vcpkg: "It ignores a separate configuration whole, its registries of ports included.",

@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "invalid-kind",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A registry kind that does not exist, or that cannot be the default.",
     finds: "A `kind` other than `git`, `builtin`, `filesystem` and `artifact`, and an artifact registry as \
         `default-registry`.",
@@ -18,7 +18,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
         match problem {
             Problem::UnknownKind { kind, near } => {
-                let kinds = list(Kind::ALL.map(Kind::name), "or");
+                let kinds = list(RegistryKind::ALL.map(RegistryKind::name), "or");
                 let help =
                     near.map_or(format!("write {kinds}"), |near| format!("write `{}`; a kind is {kinds}", near.name()));
                 let message = format!("{} is no kind of registry", quote(&kind.value));

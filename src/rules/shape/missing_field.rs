@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "missing-field",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "An object without a field that it needs.",
     finds: "A registry without `kind`, or without what its kind needs; an entry of `registries` without `packages`; \
         a dependency, feature or override that is incomplete. A field that is only misspelt is \

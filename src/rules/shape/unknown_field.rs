@@ -1,13 +1,13 @@
 use crate::model::configuration::{PORT_FIELDS, is_configuration_field};
 use crate::model::manifest::{EMBEDDING_KEYS, is_manifest_field};
-use crate::model::problem::{Home, Meant};
+use crate::model::problem::{FieldOwner, Suggestion};
 use crate::model::registry::fields;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unknown-field",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A top-level key that vcpkg does not know.",
     finds: "An unknown key at the top of the configuration or in a demand, and says so when it belongs in \
         `vcpkg.json`. In the manifest: a configuration key at the top level, a misspelt key that bears on the \
@@ -23,31 +23,31 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
-        let Problem::UnknownField { key, home, meant } = problem else { continue };
+        let Problem::UnknownField { key, home, suggestion } = problem else { continue };
         let name = key.value.as_str();
         let elsewhere = match home {
-            Home::Configuration if EMBEDDING_KEYS.contains(&name) => {
+            FieldOwner::Configuration if EMBEDDING_KEYS.contains(&name) => {
                 Some("move its content up one level; this key only wraps a configuration in vcpkg.json")
             }
-            Home::Configuration if is_manifest_field(name) => {
+            FieldOwner::Configuration if is_manifest_field(name) => {
                 Some("it belongs at the top level of vcpkg.json; move it there")
             }
-            Home::Configuration if fields(None, false).contains(&name) => {
+            FieldOwner::Configuration if fields(None, false).contains(&name) => {
                 Some("it belongs in a registry, under `default-registry` or in `registries`")
             }
-            Home::Demand if PORT_FIELDS.contains(&name) => {
+            FieldOwner::Demand if PORT_FIELDS.contains(&name) => {
                 Some("move it to the top level; a demand holds only settings for artifacts")
             }
-            Home::Manifest if is_configuration_field(name) => {
+            FieldOwner::Manifest if is_configuration_field(name) => {
                 Some("move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`")
             }
             _ => None,
         };
-        let rename = meant.filter(|meant| elsewhere.is_none() && !meant.is_taken);
-        let help = match (elsewhere, meant) {
+        let rename = suggestion.filter(|suggestion| elsewhere.is_none() && !suggestion.is_taken);
+        let help = match (elsewhere, suggestion) {
             (Some(help), _) => help.to_owned(),
-            (_, Some(Meant { key, is_taken: false })) => format!("write `{key}`"),
-            (_, Some(Meant { key, .. })) => format!("merge it into `{key}`"),
+            (_, Some(Suggestion { key, is_taken: false })) => format!("write `{key}`"),
+            (_, Some(Suggestion { key, .. })) => format!("merge it into `{key}`"),
             (_, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
         };
         let consequence = if problem.is_refused() {
@@ -57,8 +57,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         let finding =
             Finding::new(document.place(key.span), format!("unknown field {}", quote(name)), consequence, help);
-        let finding =
-            finding.subject(name).fix(rename.and_then(|meant| document.rewrite(Safety::Unsafe, key.span, meant.key)));
+        let finding = finding
+            .subject(name)
+            .fix(rename.and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key)));
         out.push(if problem.is_refused() { Finding { severity: Severity::Error, ..finding } } else { finding });
     }
 }

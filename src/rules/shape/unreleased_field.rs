@@ -6,7 +6,7 @@ use crate::source::{Edit, Span};
 pub const RULE: Rule = Rule {
     id: "unreleased-field",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "`overlay-port-dirs`, which is documented but in no release.",
     finds: "The key `overlay-port-dirs`. Its folders are checked like other overlays. `resolve \
         --draft-overlay-port-dirs` shows what the documentation describes.",

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "wrong-type",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A value of the wrong type.",
     finds: "A value whose JSON type is not the field's, in the configuration and in the manifest's dependencies, \
         features and overrides. There also a string that is no platform expression, version or feature name.",

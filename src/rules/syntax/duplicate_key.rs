@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "duplicate-key",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A key that an object has twice.",
     finds: "A repeated key in any object, `$comment` included, with both places. Also a port that `overrides` names \
         twice.",

@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "empty-file",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A configuration file of zero bytes.",
     finds: "An empty `vcpkg-configuration.json`, which is usually what a failed script or merge leaves.",
     vcpkg: "It takes the file as absent, and says nothing.",

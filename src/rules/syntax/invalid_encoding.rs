@@ -4,7 +4,7 @@ use crate::source::{Encoding, Span};
 pub const RULE: Rule = Rule {
     id: "invalid-encoding",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "A file that is not UTF-8.",
     finds: "UTF-16, which `>` and `Out-File` write in Windows PowerShell, UTF-32, and bytes of a legacy code page \
         such as Windows-1252. The content is still checked.",

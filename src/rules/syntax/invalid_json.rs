@@ -1,10 +1,10 @@
-use crate::json::slip::SlipKind;
+use crate::json::syntax_error::SyntaxErrorKind;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "invalid-json",
     level: Severity::Error,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "Bad JSON syntax, with its cause named.",
     finds: "Trailing and missing commas, comments, single and curly quotes, no-break spaces, Windows backslashes, \
         merge conflicts, numbers that vcpkg cannot read, cut-off text, and a symlink that git checked out as \
@@ -27,77 +27,87 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         if document.is_empty() && !context.project.is_manifest(document) {
             continue;
         }
-        for slip in &document.slips {
-            let (label, help) = advice(&slip.kind);
-            let fix = fix_of(&slip.kind).filter(|_| !slip.repair.is_empty());
-            let fix = fix.and_then(|(safety, title)| document.fix(safety, title, slip.repair.clone()));
-            let finding =
-                Finding::new(document.head(slip.span), slip.kind.describe(), context.file_refusal(document), help);
+        for syntax_error in &document.syntax_errors {
+            let (label, help) = advice(&syntax_error.kind);
+            let fix = fix_of(&syntax_error.kind).filter(|_| !syntax_error.repair.is_empty());
+            let fix = fix.and_then(|(safety, title)| document.fix(safety, title, syntax_error.repair.clone()));
+            let finding = Finding::new(
+                document.head(syntax_error.span),
+                syntax_error.kind.describe(),
+                context.file_refusal(document),
+                help,
+            );
             out.push(finding.label(label).fix(fix));
         }
     }
 }
 
 /// The label and the help.
-fn advice(kind: &SlipKind) -> (&'static str, &'static str) {
+fn advice(kind: &SyntaxErrorKind) -> (&'static str, &'static str) {
     match kind {
-        SlipKind::TrailingComma => ("JSON allows no comma after the last entry", "remove the comma"),
-        SlipKind::ExtraComma => ("", "remove the comma"),
-        SlipKind::MissingComma => ("a comma must follow this", "add a comma between the two entries"),
-        SlipKind::MissingColon => ("a colon must precede this", "add `:` between the key and its value"),
-        SlipKind::WrongSeparator { wanted: ',' } => ("", "write `,`"),
-        SlipKind::WrongSeparator { .. } => ("", "write `:`"),
-        SlipKind::Comment => (
+        SyntaxErrorKind::TrailingComma => ("JSON allows no comma after the last entry", "remove the comma"),
+        SyntaxErrorKind::ExtraComma => ("", "remove the comma"),
+        SyntaxErrorKind::MissingComma => ("a comma must follow this", "add a comma between the two entries"),
+        SyntaxErrorKind::MissingColon => ("a colon must precede this", "add `:` between the key and its value"),
+        SyntaxErrorKind::WrongSeparator { wanted: ',' } => ("", "write `,`"),
+        SyntaxErrorKind::WrongSeparator { .. } => ("", "write `:`"),
+        SyntaxErrorKind::Comment => (
             "JSON has no comments",
             r#"remove it, or keep its text in a key that starts with `$`, as in `"$comment": "why"`"#,
         ),
-        SlipKind::SingleQuotes | SlipKind::CurlyQuotes => {
+        SyntaxErrorKind::SingleQuotes | SyntaxErrorKind::CurlyQuotes => {
             ("JSON knows only straight double quotes", r#"write `"` on both sides"#)
         }
-        SlipKind::UnquotedKey => ("", "put the key in double quotes"),
-        SlipKind::BareWord => {
+        SyntaxErrorKind::UnquotedKey => ("", "put the key in double quotes"),
+        SyntaxErrorKind::BareWord => {
             ("", "put text in double quotes; only numbers and lower-case `true`, `false` and `null` stand bare")
         }
-        SlipKind::Number => (
+        SyntaxErrorKind::Number => (
             "",
             "write plain digits, without an exponent, a `+` or leading zeros and within 64 bits; or put it in quotes",
         ),
-        SlipKind::Backslash => {
+        SyntaxErrorKind::Backslash => {
             ("in JSON a backslash starts an escape", "write the path with `/`, which works on Windows too")
         }
-        SlipKind::ControlCharacter => ("", r"remove it, or write an escape such as `\t`"),
-        SlipKind::NoBreakSpace => (
+        SyntaxErrorKind::ControlCharacter => ("", r"remove it, or write an escape such as `\t`"),
+        SyntaxErrorKind::NoBreakSpace => (
             "it only looks like a space",
             "replace it with a plain space; it usually comes with text pasted from a web page",
         ),
-        SlipKind::InvisibleCharacter(_) => ("", "remove it, or replace it with a plain space"),
-        SlipKind::MergeConflict => ("", "keep one side, and remove the `<<<<<<<`, `=======` and `>>>>>>>` lines"),
-        SlipKind::UnterminatedString => ("", r#"end the string with `"` on the same line"#),
-        SlipKind::Unclosed => ("this is still open", "add the closing bracket, or restore the end of the file"),
-        SlipKind::TextAfterEnd => {
+        SyntaxErrorKind::InvisibleCharacter(_) => ("", "remove it, or replace it with a plain space"),
+        SyntaxErrorKind::MergeConflict => {
+            ("", "keep one side, and remove the `<<<<<<<`, `=======` and `>>>>>>>` lines")
+        }
+        SyntaxErrorKind::UnterminatedString => ("", r#"end the string with `"` on the same line"#),
+        SyntaxErrorKind::Unclosed => ("this is still open", "add the closing bracket, or restore the end of the file"),
+        SyntaxErrorKind::TextAfterEnd => {
             ("the value ended before this", "remove this text, or the extra closing bracket before it")
         }
-        SlipKind::NoValue => ("", "write an object, at the least `{}`"),
-        SlipKind::SymlinkAsText => (
+        SyntaxErrorKind::NoValue => ("", "write an object, at the least `{}`"),
+        SyntaxErrorKind::SymlinkAsText => (
             "this is the link's target, not its content",
             "replace the symlink with a copy of the file, or set `core.symlinks` to `true` in git and check it out again",
         ),
-        SlipKind::Unexpected { .. } | SlipKind::Other(_) => {
+        SyntaxErrorKind::Unexpected { .. } | SyntaxErrorKind::Other(_) => {
             ("", "correct the JSON here; look for a missing or extra bracket, quote or value")
         }
     }
 }
 
-fn fix_of(kind: &SlipKind) -> Option<(Safety, &'static str)> {
+fn fix_of(kind: &SyntaxErrorKind) -> Option<(Safety, &'static str)> {
     Some(match kind {
-        SlipKind::TrailingComma | SlipKind::ExtraComma => (Safety::Safe, "remove the comma"),
-        SlipKind::MissingComma | SlipKind::WrongSeparator { wanted: ',' } => (Safety::Safe, "write a comma"),
-        SlipKind::MissingColon | SlipKind::WrongSeparator { .. } => (Safety::Safe, "write a colon"),
-        SlipKind::SingleQuotes | SlipKind::CurlyQuotes | SlipKind::UnquotedKey => (Safety::Safe, "write double quotes"),
-        SlipKind::NoBreakSpace => (Safety::Safe, "write plain spaces"),
-        SlipKind::InvisibleCharacter(_) => (Safety::Safe, "remove the invisible character"),
-        SlipKind::Comment => (Safety::Unsafe, "remove the comment"),
-        SlipKind::Backslash => (Safety::Unsafe, "replace the backslashes with `/`"),
+        SyntaxErrorKind::TrailingComma | SyntaxErrorKind::ExtraComma => (Safety::Safe, "remove the comma"),
+        SyntaxErrorKind::MissingComma | SyntaxErrorKind::WrongSeparator { wanted: ',' } => {
+            (Safety::Safe, "write a comma")
+        }
+        SyntaxErrorKind::MissingColon | SyntaxErrorKind::WrongSeparator { .. } => (Safety::Safe, "write a colon"),
+        SyntaxErrorKind::SingleQuotes | SyntaxErrorKind::CurlyQuotes | SyntaxErrorKind::UnquotedKey => {
+            (Safety::Safe, "write double quotes")
+        }
+        SyntaxErrorKind::NoBreakSpace => (Safety::Safe, "write plain spaces"),
+        SyntaxErrorKind::InvisibleCharacter(_) => (Safety::Safe, "remove the invisible character"),
+        SyntaxErrorKind::Comment => (Safety::Unsafe, "remove the comment"),
+        SyntaxErrorKind::Backslash => (Safety::Unsafe, "replace the backslashes with `/`"),
         _ => return None,
     })
 }

@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "newer-than-vcpkg",
     level: Severity::Warning,
-    needs: Needs::MinVcpkg,
+    requires: Requires::MinVcpkg,
     summary: "A feature that the team's oldest vcpkg lacks.",
     finds: "What needs a release later than `--min-vcpkg` or the setting `min-vcpkg`: an embedded configuration \
         (2021-11-15), overlays in the file (2022-11-10), `*` in `packages` (2022-12-14), and the key \

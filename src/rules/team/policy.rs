@@ -3,7 +3,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "policy",
     level: Severity::Error,
-    needs: Needs::Policy,
+    requires: Requires::Policy,
     summary: "A configuration that breaks the team's own JSON schema.",
     finds: "Each violation of the schema that `--schema` or the setting `schema` names, at the value that causes it. \
         The nearest `description` in the schema becomes the help. A project without a configuration is judged as \

@@ -4,7 +4,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unused-allow",
     level: Severity::Warning,
-    needs: Needs::Files,
+    requires: Requires::Files,
     summary: "An exception that matches nothing.",
     finds: "An entry of `allow` that excused no finding, although its rule ran on every project that the entry holds \
         for. A rule that needs a registry or an overlay has not run while that is unverified.",

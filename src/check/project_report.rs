@@ -4,15 +4,15 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::exceptions::Usage;
+use super::exceptions::ExceptionUsage;
 use crate::finding::{Failure, Finding, Severity};
 use crate::project::discover::Target;
 use crate::project::settings::{FailOn, Settings};
-use crate::rules::{self, Context, Findings, Needs, Rule};
+use crate::rules::{self, Context, Findings, Requires, Rule};
 use crate::support::inert;
 use crate::support::prose::brief;
 
-pub struct Outcome {
+pub struct ProjectReport {
     pub target: Target,
     pub findings: Vec<Finding>,
     /// Findings past the limit for one rule.
@@ -23,8 +23,8 @@ pub struct Outcome {
     /// False for a folder that only holds a file that vcpkg would not read.
     pub is_project: bool,
     /// How the exceptions of the settings file were used here.
-    pub(super) usage: Usage,
-    port_homes: Vec<PathBuf>,
+    pub(super) usage: ExceptionUsage,
+    port_directories: Vec<PathBuf>,
 }
 
 /// Gives a finding its rule and level, and makes its text safe to print. `None` if the rule is off.
@@ -37,16 +37,17 @@ pub(super) fn complete(mut finding: Finding, rule: &Rule, level: Option<Option<S
     Some(finding)
 }
 
-impl Outcome {
+impl ProjectReport {
     pub(super) fn of(target: &Target, context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
         let project = context.project;
         let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
         let level = |rule: &Rule| layers.iter().find_map(|settings| settings.levels.get(rule.id).copied());
         let unverified = unverified(context);
-        let has_run = |rule: &Rule| level(rule) != Some(None) && can_tell(rule, context, unverified.is_empty());
-        let mut usages: Vec<Usage> = layers.iter().map(|settings| Usage::new(settings, has_run)).collect();
+        let has_run = |rule: &Rule| level(rule) != Some(None) && has_all_inputs(rule, context, unverified.is_empty());
+        let mut usages: Vec<ExceptionUsage> =
+            layers.iter().map(|settings| ExceptionUsage::new(settings, has_run)).collect();
         let (mut findings, mut left_out) = (Vec::new(), 0);
-        let mut keep = |finding: Finding, rule: &Rule, usages: &mut [Usage]| {
+        let mut keep = |finding: Finding, rule: &Rule, usages: &mut [ExceptionUsage]| {
             let finding = complete(finding, rule, level(rule))
                 .filter(|finding| !project.settings.excludes(finding.place.file(), false));
             // Every layer is asked, so that each exception that matches counts as used.
@@ -60,7 +61,8 @@ impl Outcome {
             left_out += found.left_out;
             found.kept.into_iter().for_each(|finding| keep(finding, rule, &mut usages));
         }
-        let unused: Vec<Finding> = usages[..project.inline_settings.len()].iter().flat_map(Usage::unused).collect();
+        let unused: Vec<Finding> =
+            usages[..project.inline_settings.len()].iter().flat_map(ExceptionUsage::unused).collect();
         unused.into_iter().for_each(|finding| keep(finding, &rules::team::unused_allow::RULE, &mut usages));
         Self {
             target: target.clone(),
@@ -70,7 +72,11 @@ impl Outcome {
             fail_on: fail_on.or(project.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
             is_project: !project.documents.is_empty(),
             usage: usages.pop().unwrap_or_default(),
-            port_homes: project.port_homes().filter(|home| !project.folder.starts_with(home)).cloned().collect(),
+            port_directories: project
+                .port_directories()
+                .filter(|home| !project.folder.starts_with(home))
+                .cloned()
+                .collect(),
         }
     }
 
@@ -80,38 +86,40 @@ impl Outcome {
 }
 
 fn unverified(context: &Context<'_>) -> Vec<String> {
-    let unopened = context.catalogs().filter(|(_, _, catalog)| !catalog.is_verified()).map(|(index, ..)| index);
-    let has_no_finding = |index: &usize| context.supply.catalog(*index).is_some_and(|catalog| catalog.fault.is_none());
-    let indices: BTreeSet<usize> = unopened.chain(context.survey.unseen().into_iter().filter(has_no_finding)).collect();
+    let unopened = context.snapshots().filter(|(_, _, snapshot)| !snapshot.is_verified()).map(|(index, ..)| index);
+    let has_no_finding =
+        |index: &usize| context.provider.snapshot(*index).is_some_and(|snapshot| snapshot.error.is_none());
+    let indices: BTreeSet<usize> =
+        unopened.chain(context.installs.unverified().into_iter().filter(has_no_finding)).collect();
     indices.into_iter().map(|index| brief(context.router.registries[index].location())).collect()
 }
 
 /// Whether a rule saw enough for its silence to mean that there is nothing to find.
-fn can_tell(rule: &Rule, context: &Context<'_>, are_registries_verified: bool) -> bool {
+fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: bool) -> bool {
     let sees_overlays = || context.project.overlays.iter().all(|overlay| overlay.is_verified());
     context.project.has_known_routes()
-        && match rule.needs {
-            Needs::Files => true,
-            Needs::Overlays => sees_overlays(),
-            Needs::Registries => {
+        && match rule.requires {
+            Requires::Files => true,
+            Requires::Overlays => sees_overlays(),
+            Requires::Registries => {
                 context.router.is_certain()
                     && are_registries_verified
-                    && context.survey.unseen().is_empty()
-                    && context.supply.reads_registries()
+                    && context.installs.unverified().is_empty()
+                    && context.provider.reads_registries()
             }
-            Needs::Policy => context.policy.is_some(),
-            Needs::MinVcpkg => context.min_vcpkg.is_some(),
+            Requires::Policy => context.policy.is_some(),
+            Requires::MinVcpkg => context.min_vcpkg.is_some(),
         }
 }
 
 /// A manifest inside another project's overlay or filesystem registry is a port, even without a portfile.
-pub(super) fn drop_ports(results: &mut Vec<Result<Outcome, Failure>>) {
+pub(super) fn drop_ports(results: &mut Vec<Result<ProjectReport, Failure>>) {
     let mut homes: HashMap<PathBuf, Vec<PathBuf>> = HashMap::new();
-    for outcome in results.iter_mut().flatten() {
-        outcome
-            .port_homes
+    for checked in results.iter_mut().flatten() {
+        checked
+            .port_directories
             .drain(..)
-            .for_each(|home| homes.entry(home).or_default().push(outcome.target.folder.clone()));
+            .for_each(|home| homes.entry(home).or_default().push(checked.target.folder.clone()));
     }
     let is_in_a_home = |folder: &Path| folder.ancestors().any(|above| homes.contains_key(above));
     // Two projects that name each other must not both vanish.
@@ -120,8 +128,8 @@ pub(super) fn drop_ports(results: &mut Vec<Result<Outcome, Failure>>) {
     };
     if !homes.is_empty() {
         results.retain(|result| {
-            !result.as_ref().is_ok_and(|outcome| {
-                outcome.is_project && outcome.target.file.is_none() && is_port(&outcome.target.folder)
+            !result.as_ref().is_ok_and(|checked| {
+                checked.is_project && checked.target.file.is_none() && is_port(&checked.target.folder)
             })
         });
     }

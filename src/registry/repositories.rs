@@ -11,13 +11,13 @@ use crate::model::repository;
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
 
-pub struct LocalCopy {
+pub struct LocalRepository {
     pub repository: Repository,
     /// Set if it is our own cache, fetched in this run.
     mirror: Option<Mirror>,
 }
 
-impl LocalCopy {
+impl LocalRepository {
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         let file = self.repository.file(tree, path);
         // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.
@@ -62,10 +62,10 @@ impl LocalCopy {
     }
 }
 
-pub struct Copies {
+pub struct Repositories {
     online: Option<Arc<Online>>,
-    by_folder: Memo<PathBuf, Arc<LocalCopy>>,
-    by_url: Memo<String, Result<Arc<LocalCopy>, FetchError>>,
+    by_folder: Memo<PathBuf, Arc<LocalRepository>>,
+    by_url: Memo<String, Result<Arc<LocalRepository>, FetchError>>,
     /// Per URL without its ending, the spelling that was asked for first.
     spellings: Memo<String, String>,
     failures: Mutex<Vec<Failure>>,
@@ -90,7 +90,7 @@ fn cache_folder(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
     Some(base.join("git-v1").join(format!("{:016x}", stable_hash(&[&repository::identity(url), &lender]))))
 }
 
-impl Copies {
+impl Repositories {
     pub fn new(online: Option<Online>) -> Self {
         Self {
             online: online.map(Arc::new),
@@ -118,39 +118,39 @@ impl Copies {
         lock(&self.failures).push(failure);
     }
 
-    pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalCopy>> {
+    pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalRepository>> {
         let git_dir = Repository::git_dir_of(folder)?;
-        let open = || Arc::new(LocalCopy { repository: Repository::new(git_dir.clone()), mirror: None });
+        let open = || Arc::new(LocalRepository { repository: Repository::new(git_dir.clone()), mirror: None });
         Some(self.by_folder.get(&git_dir.canonicalize().ok()?, open))
     }
 
     /// Only a `.git` makes a root a repository. Anyone can commit files that look like a bare one.
-    fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalCopy>> {
+    fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalRepository>> {
         self.at(root.filter(|root| root.join(".git").exists())?)
     }
 
     /// The copies that a remote registry may have here: the vcpkg root and our caches.
-    pub(super) fn of_remote(&self, url: &str, root: Option<&Path>) -> impl Iterator<Item = Arc<LocalCopy>> {
+    pub(super) fn of_remote(&self, url: &str, root: Option<&Path>) -> impl Iterator<Item = Arc<LocalRepository>> {
         let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
         let at = |folder: Option<PathBuf>| self.at(&folder?);
         [at(borrowing), self.of_root(root), at(cache_folder(url, None))].into_iter().flatten()
     }
 
     /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
-    pub(super) fn vcpkg_cache(&self) -> Option<Arc<LocalCopy>> {
+    pub(super) fn vcpkg_cache(&self) -> Option<Arc<LocalRepository>> {
         let cache = folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
         self.at(&cache?.join("git"))
     }
 
     /// Our cache of a repository, brought up to date. `None` without `--online`.
-    pub(super) fn fetched(&self, url: &str, root: Option<&Path>) -> Option<Result<Arc<LocalCopy>, FetchError>> {
+    pub(super) fn fetched(&self, url: &str, root: Option<&Path>) -> Option<Result<Arc<LocalRepository>, FetchError>> {
         let online = self.online.as_ref()?;
         let first = self.spellings.get(url.trim_end_matches('/').trim_end_matches(".git"), || url.to_owned());
         // A server may know only one of the spellings, so one that fails says nothing of another.
         Some(self.fetch(online, &first, root).or_else(|_| self.fetch(online, url, root)))
     }
 
-    fn fetch(&self, online: &Arc<Online>, url: &str, root: Option<&Path>) -> Result<Arc<LocalCopy>, FetchError> {
+    fn fetch(&self, online: &Arc<Online>, url: &str, root: Option<&Path>) -> Result<Arc<LocalRepository>, FetchError> {
         self.by_url.get(url, || {
             // git cannot borrow from a clone that has gaps.
             let lender = self.of_root(root).filter(|copy| copy.repository.is_complete());
@@ -162,7 +162,7 @@ impl Copies {
             })?;
             let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
             mirror.update()?;
-            Ok(Arc::new(LocalCopy { repository: Repository::new(folder), mirror: Some(mirror) }))
+            Ok(Arc::new(LocalRepository { repository: Repository::new(folder), mirror: Some(mirror) }))
         })
     }
 }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::database::Offer;
+use super::database::VersionEntry;
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 
 #[derive(Clone, Debug)]
-pub enum Fault {
+pub enum RegistryError {
     /// With git's reason.
     Unreachable(String),
     NoFolder,
@@ -16,12 +16,12 @@ pub enum Fault {
     },
     /// With the branches that there are.
     UnknownReference(Vec<String>),
-    UnknownBaseline(BaselineFault),
+    UnknownBaseline(BaselineError),
     StaleRoot(Staleness),
 }
 
 #[derive(Clone, Debug)]
-pub enum BaselineFault {
+pub enum BaselineError {
     /// With the newest commit of the reference.
     NoCommit(String),
     /// With what it is instead: a tree or a blob.
@@ -42,19 +42,19 @@ pub enum Staleness {
 }
 
 #[derive(Clone, Debug)]
-pub struct Release {
+pub struct LoadedPort {
     pub manifest: Arc<Manifest>,
     /// How many versions were published before it. It orders versions that no scheme does.
     pub rank: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Answer {
-    Found(Release),
+pub enum PortLookup {
+    Found(LoadedPort),
     NoPort,
     NoVersion {
         version: Version,
-        offered: Arc<[Offer]>,
+        listed: Arc<[VersionEntry]>,
         /// The version was listed at the baseline commit, and a later commit removed it.
         was_removed: bool,
     },
@@ -66,7 +66,7 @@ pub enum Answer {
     /// This machine's vcpkg root lacks it, which says nothing against the project.
     NotInRoot {
         version: Option<Version>,
-        upstream: Option<Release>,
+        upstream: Option<LoadedPort>,
     },
     Unknown,
 }

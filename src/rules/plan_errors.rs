@@ -6,11 +6,11 @@ use crate::finding::Fix;
 use crate::json::{Document, edit};
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version::Version;
-use crate::project::Declared;
-use crate::registry::{Absence, Answer, Catalog};
-use crate::resolve::plan::{Cause, Demand, Need, Obstacle};
+use crate::project::DeclaredRegistry;
+use crate::registry::{Absence, PortLookup, RegistrySnapshot};
+use crate::resolve::installs::Condition;
+use crate::resolve::plan::{DependencyPath, PlanError, PlanErrorKind, VersionSource};
 use crate::resolve::router::Route;
-use crate::resolve::survey::Condition;
 use crate::support::suggest;
 
 /// Looking for a remedy costs time for each registry and each of its ports, so only so many findings get one.
@@ -27,11 +27,11 @@ pub enum Class {
     Root,
 }
 
-fn class(obstacle: &Obstacle<'_>) -> Class {
-    match obstacle.cause {
-        Cause::NoSource | Cause::BrokenOverlay(_) => Class::Unresolved,
-        Cause::Registry(Answer::NoPort) => Class::Port,
-        Cause::Registry(Answer::NotInRoot { .. }) => Class::Root,
+fn class(error: &PlanError<'_>) -> Class {
+    match error.kind {
+        PlanErrorKind::NoSource | PlanErrorKind::BrokenOverlay(_) => Class::Unresolved,
+        PlanErrorKind::Registry(PortLookup::NoPort) => Class::Port,
+        PlanErrorKind::Registry(PortLookup::NotInRoot { .. }) => Class::Root,
         _ => Class::Version,
     }
 }
@@ -39,16 +39,13 @@ fn class(obstacle: &Obstacle<'_>) -> Class {
 /// The findings for the obstacles that `is_wanted` picks.
 pub fn findings<'c>(
     context: &'c Context<'_>,
-    is_wanted: impl Fn(Class, &Obstacle<'_>, &Condition) -> bool + 'c,
+    is_wanted: impl Fn(Class, &PlanError<'_>, &Condition) -> bool + 'c,
 ) -> impl Iterator<Item = (Finding, &'c Condition)> {
-    let wanted = context
-        .survey
-        .obstacles
-        .iter()
-        .filter(move |(obstacle, condition)| is_wanted(class(obstacle), obstacle, condition));
-    wanted.enumerate().filter_map(|(number, (obstacle, condition))| {
-        Some((describe(context, obstacle, number < MOST_SEARCHES)?, condition))
-    })
+    let wanted =
+        context.installs.errors.iter().filter(move |(error, condition)| is_wanted(class(error), error, condition));
+    wanted
+        .enumerate()
+        .filter_map(|(number, (error, condition))| Some((describe(context, error, number < MOST_SEARCHES)?, condition)))
 }
 
 /// Reports the obstacles of one class that stop every install.
@@ -58,8 +55,8 @@ pub fn report_certain(context: &Context<'_>, wanted: Class, out: &mut Findings) 
 }
 
 /// A name, with the ports that lead to it.
-pub fn needed(name: &str, need: &Need) -> String {
-    match need.chain.as_slice() {
+pub fn needed(name: &str, path: &DependencyPath) -> String {
+    match path.chain.as_slice() {
         [] => quote(name),
         chain => format!(
             "{} (needed by {})",
@@ -69,78 +66,78 @@ pub fn needed(name: &str, need: &Need) -> String {
     }
 }
 
-fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) -> Option<Finding> {
+fn describe(context: &Context<'_>, error: &PlanError<'_>, may_search: bool) -> Option<Finding> {
     let manifest: &Document = &context.project.manifest.as_ref()?.document;
-    let Obstacle { name, route, cause, demand, need } = obstacle;
-    let (port, registry) = (needed(name, need), context.router.title(*route));
-    let span = match demand {
-        Demand::Override(span) | Demand::Minimum(Some(span)) if class(obstacle) != Class::Port => *span,
-        _ => need.entry,
+    let PlanError { name, route, kind, version_source, path } = error;
+    let (port, registry) = (needed(name, path), context.router.title(*route));
+    let span = match version_source {
+        VersionSource::Override(span) | VersionSource::Minimum(Some(span)) if class(error) != Class::Port => *span,
+        _ => path.entry,
     };
     let finding = |message: String, help: String| {
         let finding = Finding::new(manifest.place(span), message, INSTALLS_NOTHING, help).subject(name);
-        if need.chain.is_empty() || span != need.entry {
+        if path.chain.is_empty() || span != path.entry {
             finding
         } else {
             finding.label(format!("leads to {}", quote(name)))
         }
     };
     let version_of = |version: &Version| format!("version {} of {port}", quote(&version.to_string()));
-    let finding = match cause {
-        Cause::NoSource => {
+    let finding = match kind {
+        PlanErrorKind::NoSource => {
             let help = format!("add {} to the `packages` of a registry, or set a `default-registry`. {OTHER_OVERLAYS}", quote(name));
             let null = context.project.configuration().and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
             finding(format!("{port} has no source"), help).related(null, "null, so a name that no pattern matches goes nowhere")
         }
-        Cause::BrokenOverlay(broken) => {
-            let (reason, help) = broken.explain(broken.fault.as_ref()?);
+        PlanErrorKind::BrokenOverlay(broken) => {
+            let (reason, help) = broken.explain(broken.error.as_ref()?);
             let message = format!("{port} leads to {registry}, which cannot load: {reason}");
             finding(message, help).related(broken.place.clone(), "the overlay port")
         }
-        Cause::Registry(Answer::NoPort) => {
+        PlanErrorKind::Registry(PortLookup::NoPort) => {
             let message = format!("{port} is not in {registry} at its baseline");
-            missing_port(context, name, need, *route, finding(message, String::new()), may_search)
+            missing_port(context, name, path, *route, finding(message, String::new()), may_search)
         }
-                Cause::Registry(Answer::NoVersion { version, was_removed: true, .. }) => {
+                PlanErrorKind::Registry(PortLookup::NoVersion { version, was_removed: true, .. }) => {
             let declared = context.router.registries[route.registry()?];
             let baseline = &declared.registry.baseline.as_ref()?.value;
             let help = match declared.registry.kind {
-                Some(Kind::Builtin) => format!("take it from a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {}, or stop depending on it", quote(baseline)),
+                Some(RegistryKind::Builtin) => format!("take it from a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {}, or stop depending on it", quote(baseline)),
                 _ => format!("add `\"reference\": \"{baseline}\"` to the registry, so that vcpkg reads the versions at the baseline"),
             };
             finding(format!("{} was removed from {registry} after the baseline", version_of(version)), help)
         }
-        Cause::Registry(Answer::NoVersion { version, offered, .. }) => {
-            let remedy = match demand {
-                Demand::Baseline => "the baseline names it, so set `reference` to a branch that holds the baseline commit, or add the version to the registry with `vcpkg x-add-version`",
-                Demand::Minimum(None) => "a port's `version>=` asks for it, so use a registry that has it, or pin another version in `overrides`",
+        PlanErrorKind::Registry(PortLookup::NoVersion { version, listed, .. }) => {
+            let remedy = match version_source {
+                VersionSource::Baseline => "the baseline names it, so set `reference` to a branch that holds the baseline commit, or add the version to the registry with `vcpkg x-add-version`",
+                VersionSource::Minimum(None) => "a port's `version>=` asks for it, so use a registry that has it, or pin another version in `overrides`",
                 _ => "name a version that the registry has, exactly as it is published",
             };
-            let versions = offered.iter().take(5).map(|offer| offer.version.to_string());
-            let offer = if offered.is_empty() { "It lists no version at all".to_owned() } else { format!("The newest on offer: {}", list(versions, "and")) };
-            finding(format!("{} is not on offer in {registry}", version_of(version)), format!("{remedy}. {offer}"))
+            let versions = listed.iter().take(5).map(|entry| entry.version.to_string());
+            let entry = if listed.is_empty() { "It lists no version at all".to_owned() } else { format!("The newest on offer: {}", list(versions, "and")) };
+            finding(format!("{} is not on offer in {registry}", version_of(version)), format!("{remedy}. {entry}"))
         }
-        Cause::Registry(Answer::Broken { version, reason }) => finding(
+        PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => finding(
             format!("{} cannot be loaded from {registry}: {reason}", version_of(version)),
             "correct the port or its entry in the registry, or pin another version in `overrides`".to_owned(),
         ),
-        Cause::Incomparable { minimum, selected } => finding(
+        PlanErrorKind::Incomparable { minimum, selected } => finding(
             format!("{} cannot be compared with {}, which is chosen already", version_of(minimum), quote(&selected.to_string())),
             "versions of different schemes, and different `version-string` texts, have no order: pin one in `overrides`".to_owned(),
         ),
-        Cause::Registry(Answer::NotInRoot { version, upstream }) => {
-            let names = context.supply.catalog(route.registry()?).filter(|_| may_search && version.is_none()).map(Catalog::port_names);
+        PlanErrorKind::Registry(PortLookup::NotInRoot { version, upstream }) => {
+            let names = context.provider.snapshot(route.registry()?).filter(|_| may_search && version.is_none()).map(RegistrySnapshot::port_names);
             let near = names.as_ref().and_then(|names| suggest::nearest(name, names.iter().map(String::as_str)));
             let typo = near.filter(|_| upstream.is_none()).map(|near| format!("did you mean {}? If not, ", quote(near)));
             let doubt = if upstream.is_some() { "" } else { ". It may not exist at all: `--online` tells" };
-                        let help = match context.supply.catalog(route.registry()?).is_some_and(Catalog::is_shallow) {
+                        let help = match context.provider.snapshot(route.registry()?).is_some_and(RegistrySnapshot::is_shallow) {
                 true => format!("the root is a shallow clone; {}", update_root(context, None, true)),
                 false => format!("{}{}{doubt}", typo.unwrap_or_default(), update_root(context, None, false)),
             };
             let message = format!("the vcpkg root does not have {}", version.as_ref().map_or(port.clone(), version_of));
             Finding { consequence: FAILS_ON_THIS_MACHINE.to_owned(), ..finding(message, help) }
         }
-        Cause::Registry(Answer::Found(_) | Answer::Unknown) => return None,
+        PlanErrorKind::Registry(PortLookup::Found(_) | PortLookup::Unknown) => return None,
     };
     Some(match route {
         Route::Registry { index, pattern: Some(pattern) } => {
@@ -153,7 +150,7 @@ fn describe(context: &Context<'_>, obstacle: &Obstacle<'_>, may_search: bool) ->
 fn missing_port(
     context: &Context<'_>,
     name: &str,
-    need: &Need,
+    path: &DependencyPath,
     route: Route<'_>,
     finding: Finding,
     may_search: bool,
@@ -162,14 +159,14 @@ fn missing_port(
         Route::Registry { pattern: Some(pattern), .. } => format!("{} sends it there", quote(&pattern.value)),
         _ => "no pattern matches it, so it falls to the default registry".to_owned(),
     };
-    let own = route.registry().and_then(|index| context.supply.catalog(index)).filter(|_| may_search);
-    let has_it = |&(index, _): &(usize, &Declared<'_>)| {
-        context.supply.catalog(index).is_some_and(|catalog| catalog.has_port(name))
+    let own = route.registry().and_then(|index| context.provider.snapshot(index)).filter(|_| may_search);
+    let has_it = |&(index, _): &(usize, &DeclaredRegistry<'_>)| {
+        context.provider.snapshot(index).is_some_and(|snapshot| snapshot.has_port(name))
     };
     let other =
         own.and_then(|_| context.router.registries.iter().enumerate().find(has_it)).map(|(_, declared)| *declared);
-    let names = own.map(Catalog::port_names).unwrap_or_default();
-    let absence = own.map_or(Absence::Unknown, |catalog| catalog.why_absent(name));
+    let names = own.map(RegistrySnapshot::port_names).unwrap_or_default();
+    let absence = own.map_or(Absence::Unknown, |snapshot| snapshot.why_absent(name));
     let is_unpinned = route.registry().is_some_and(|index| context.router.registries[index].is_unpinned());
     let registry = context.router.title(route);
     let explained = match &absence {
@@ -197,7 +194,7 @@ fn missing_port(
         Absence::AddedLater(_) | Absence::Unknown => None,
     };
     if let Some((what, help)) = explained {
-        return Finding { message: format!("{} {what}", needed(name, need)), help, ..finding };
+        return Finding { message: format!("{} {what}", needed(name, path)), help, ..finding };
     }
     let remedy = match (other, absence) {
         (Some(other), _) if other.is_default => {
@@ -227,8 +224,8 @@ fn missing_port(
 }
 
 /// Adds a name to a registry's `packages`.
-fn claim(declared: Declared<'_>, name: &str) -> Option<Fix> {
-    let packages = declared.registry.packages_span.filter(|_| declared.registry.is_sound)?;
+fn claim(declared: DeclaredRegistry<'_>, name: &str) -> Option<Fix> {
+    let packages = declared.registry.packages_span.filter(|_| declared.registry.is_valid)?;
     let (object, index) = declared.document.descend(packages).last()?;
     let edit = edit::append(declared.document, &object.members().get(index)?.value, &edit::string(name));
     declared.document.fix(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::discover::Target;
 use super::files::{Disk, Files, Listing};
-use super::ignores::Ignores;
+use super::ignore_file::IgnoreFile;
 use super::overlay::PortSet;
 use super::settings::Settings;
 use super::submodules::{self, Submodules};
@@ -51,12 +51,12 @@ pub struct Workspace {
     listings: Memo<PathBuf, Arc<Listing>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
     submodules: Memo<PathBuf, Arc<Submodules>>,
-    pub(super) ignore_rules: Memo<PathBuf, Option<Arc<Ignores>>>,
+    pub(super) ignore_rules: Memo<PathBuf, Option<Arc<IgnoreFile>>>,
     pub(super) tracked: Memo<PathBuf, Arc<[String]>>,
     pub(super) vcpkg_submodules: Memo<PathBuf, Option<VcpkgSubmodule>>,
     pub(super) port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
     pub(super) settings: Memo<PathBuf, Result<Arc<Settings>, Failure>>,
-    pub(super) port_homes: Memo<PathBuf, Arc<[PathBuf]>>,
+    pub(super) port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     pub(super) projects_below: Memo<PathBuf, Arc<[Target]>>,
     pub(super) vcpkg_roots: Memo<PathBuf, Option<PathBuf>>,
 }
@@ -74,7 +74,7 @@ impl Workspace {
             vcpkg_submodules: Memo::default(),
             port_sets: Memo::default(),
             settings: Memo::default(),
-            port_homes: Memo::default(),
+            port_directories: Memo::default(),
             projects_below: Memo::default(),
             vcpkg_roots: Memo::default(),
         }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use super::Spec;
-use super::answer::{Answer, Fault};
+use super::RegistrySpec;
 use super::checkout::Checkout;
-use super::copies::LocalCopy;
-use super::database::{self, Baseline, Offers};
+use super::database::{self, Baseline, VersionList};
+use super::lookup::{PortLookup, RegistryError};
+use super::repositories::LocalRepository;
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
 use crate::model::version::Version;
@@ -16,7 +16,7 @@ use crate::support::memo::Memo;
 
 /// Where the versions on offer and the ports are read.
 #[derive(Clone, Default)]
-pub(super) enum Store {
+pub(super) enum Storage {
     #[default]
     Nothing,
     Folder {
@@ -25,14 +25,14 @@ pub(super) enum Store {
     },
     /// The versions are those of the first commit that has them. Only a live copy proves one absent.
     Git {
-        copy: Arc<LocalCopy>,
+        copy: Arc<LocalRepository>,
         commits: Vec<String>,
         is_live: bool,
     },
     /// The builtin registry with a baseline. The versions are those that the root has checked out.
     Root {
         checkout: Checkout,
-        copy: Arc<LocalCopy>,
+        copy: Arc<LocalRepository>,
     },
     /// The builtin registry without a baseline, which is only the root's `ports` directory.
     Ports(Checkout),
@@ -40,48 +40,48 @@ pub(super) enum Store {
 
 #[derive(Clone)]
 pub(super) struct History {
-    pub copy: Arc<LocalCopy>,
+    pub copy: Arc<LocalRepository>,
     pub baseline: String,
     /// The commit at which vcpkg reads the versions on offer, if we know it for sure.
     pub tip: Option<String>,
 }
 
 #[derive(Default)]
-pub struct Catalog {
-    pub fault: Option<Fault>,
+pub struct RegistrySnapshot {
+    pub error: Option<RegistryError>,
     pub baseline: Option<Arc<Baseline>>,
     /// The contents came from a copy that cannot confirm the registry's URL or `reference`.
     pub(super) has_unverified_address: bool,
-    pub(super) store: Store,
+    pub(super) store: Storage,
     pub(super) history: Option<History>,
     /// The public catalog, behind a vcpkg root.
-    pub(super) upstream: Option<Spec>,
+    pub(super) upstream: Option<RegistrySpec>,
     pub(super) cache: Cache,
 }
 
 #[derive(Default)]
 pub(super) struct Cache {
-    pub releases: Memo<(String, Option<Version>), Answer>,
-    pub offers: Memo<(String, usize), Lookup<Offers>>,
+    pub releases: Memo<(String, Option<Version>), PortLookup>,
+    pub versions: Memo<(String, usize), Lookup<VersionList>>,
     is_ahead: OnceLock<bool>,
     newest_baseline: OnceLock<Option<Baseline>>,
 }
 
-impl Catalog {
-    pub(super) fn failed(fault: Fault) -> Self {
-        Self { fault: Some(fault), ..Self::default() }
+impl RegistrySnapshot {
+    pub(super) fn failed(error: RegistryError) -> Self {
+        Self { error: Some(error), ..Self::default() }
     }
 
     /// Whether we saw its contents, or saw why nobody can.
     pub fn is_verified(&self) -> bool {
-        match (&self.fault, &self.store) {
-            (None | Some(Fault::StaleRoot(_)), Store::Nothing) => false,
+        match (&self.error, &self.store) {
+            (None | Some(RegistryError::StaleRoot(_)), Storage::Nothing) => false,
             _ => !self.has_unverified_address,
         }
     }
 
     pub(super) fn is_live(&self) -> bool {
-        matches!(self.store, Store::Git { is_live: true, .. })
+        matches!(self.store, Storage::Git { is_live: true, .. })
     }
 
     /// A shallow clone lists every version, but holds only the ports of its own commits.
@@ -92,7 +92,7 @@ impl Catalog {
     pub fn has_port(&self, name: &str) -> bool {
         match (&self.baseline, &self.store) {
             (Some(baseline), _) => baseline.contains_key(name),
-            (None, Store::Ports(_)) => matches!(self.release(name, None), Answer::Found(_)),
+            (None, Storage::Ports(_)) => matches!(self.load_port(name, None), PortLookup::Found(_)),
             _ => false,
         }
     }
@@ -100,7 +100,7 @@ impl Catalog {
     pub fn port_names(&self) -> Vec<String> {
         match (&self.baseline, &self.store) {
             (Some(baseline), _) => baseline.keys().cloned().collect(),
-            (None, Store::Ports(checkout)) => checkout.port_names(),
+            (None, Storage::Ports(checkout)) => checkout.port_names(),
             _ => Vec::new(),
         }
     }
@@ -129,7 +129,7 @@ impl Catalog {
     pub fn newer_baseline_with(&self, name: &str) -> Option<&str> {
         let history = self.history.as_ref()?;
         let newest = match &self.store {
-            Store::Git { commits, .. } => commits.first()?,
+            Storage::Git { commits, .. } => commits.first()?,
             _ => history.tip.as_ref()?,
         };
         let read = || match history.copy.file(newest, BASELINE_FILE) {

@@ -11,9 +11,9 @@ use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
 use crate::project::vcpkg_root::VcpkgRoot;
-use crate::registry::{Answer, Catalog, Registries};
+use crate::registry::{PortLookup, Registries, RegistrySnapshot};
 
-pub struct Supply<'a> {
+pub struct PortProvider<'a> {
     pub router: Router<'a>,
     pub root: VcpkgRoot,
     pub host_triplet: Option<&'a str>,
@@ -22,10 +22,10 @@ pub struct Supply<'a> {
     registries: Option<&'a Registries>,
     triplets: &'a Triplets,
     /// Each is opened when it is first asked for, so that `resolve` fetches only what it needs.
-    catalogs: Vec<OnceCell<Option<Arc<Catalog>>>>,
+    snapshots: Vec<OnceCell<Option<Arc<RegistrySnapshot>>>>,
 }
 
-impl<'a> Supply<'a> {
+impl<'a> PortProvider<'a> {
     pub fn new(
         project: &'a Project,
         registries: Option<&'a Registries>,
@@ -34,28 +34,28 @@ impl<'a> Supply<'a> {
         host_triplet: Option<&'a str>,
     ) -> Self {
         let router = Router::new(project);
-        let catalogs = router.registries.iter().map(|_| OnceCell::new()).collect();
+        let snapshots = router.registries.iter().map(|_| OnceCell::new()).collect();
         let overrides = project.manifest.iter().flat_map(|manifest| &manifest.model.overrides);
         let overrides = overrides.map(|entry| (entry.name.value.as_str(), entry)).collect();
-        Self { router, root, host_triplet, overrides, registries, triplets, catalogs }
+        Self { router, root, host_triplet, overrides, registries, triplets, snapshots }
     }
 
     pub fn reads_registries(&self) -> bool {
         self.registries.is_some()
     }
 
-    pub fn catalog(&self, index: usize) -> Option<&Catalog> {
+    pub fn snapshot(&self, index: usize) -> Option<&RegistrySnapshot> {
         let open = || {
             self.registries.filter(|_| self.router.is_reachable(index))?.open(self.router.registries[index], &self.root)
         };
-        self.catalogs.get(index)?.get_or_init(open).as_deref()
+        self.snapshots.get(index)?.get_or_init(open).as_deref()
     }
 
     /// A port of a registry at `version`, or at its baseline version.
-    pub fn release(&self, index: usize, name: &str, version: Option<&Version>) -> Answer {
+    pub fn load_port(&self, index: usize, name: &str, version: Option<&Version>) -> PortLookup {
         self.registries
-            .zip(self.catalog(index))
-            .map_or(Answer::Unknown, |(registries, catalog)| registries.release(catalog, name, version))
+            .zip(self.snapshot(index))
+            .map_or(PortLookup::Unknown, |(registries, snapshot)| registries.load_port(snapshot, name, version))
     }
 
     pub fn triplet(&self, name: &str) -> Arc<Triplet> {

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::ignores::Ignores;
-use super::workspace::Workspace;
+use super::file_tree::Workspace;
+use super::ignore_file::IgnoreFile;
 use crate::git::WorkTree;
 use crate::support::paths;
 
@@ -15,7 +15,7 @@ const ANY_PORT: &str = "zq-any-port";
 
 impl Workspace {
     /// The rules that apply to the entries of `folder`, which is in a repository.
-    pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<Ignores>> {
+    pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
         self.ignore_rules.get(folder, || {
             let outer = match *self.repository_root(folder)? == *folder {
                 true => self.with_ignore_file(folder, ".git/info/exclude", None),
@@ -29,10 +29,10 @@ impl Workspace {
         &self,
         folder: &Path,
         name: &str,
-        outer: Option<Arc<Ignores>>,
-    ) -> Option<Arc<Ignores>> {
+        outer: Option<Arc<IgnoreFile>>,
+    ) -> Option<Arc<IgnoreFile>> {
         let Ok(source) = self.source(&folder.join(name)) else { return outer };
-        Some(Arc::new(Ignores::new(folder, source.text, outer)))
+        Some(Arc::new(IgnoreFile::new(folder, source.text, outer)))
     }
 
     /// Whether the repository's ignore files match a directory or one above it, and git tracks nothing in it.

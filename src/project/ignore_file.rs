@@ -8,11 +8,11 @@ use std::sync::{Arc, OnceLock};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 /// The ignore files that hold in a folder, innermost first.
-pub struct Ignores {
+pub struct IgnoreFile {
     folder: PathBuf,
     text: String,
     lines: Vec<Line>,
-    outer: Option<Arc<Ignores>>,
+    outer: Option<Arc<IgnoreFile>>,
 }
 
 struct Line {
@@ -44,7 +44,7 @@ fn needle(line: &str) -> Range<usize> {
     longest
 }
 
-impl Ignores {
+impl IgnoreFile {
     pub fn new(folder: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
         let (mut lines, mut start) = (Vec::new(), 0);
         for line in text.split('\n') {
@@ -100,7 +100,7 @@ mod tests {
             let mut builder = GitignoreBuilder::new("/top");
             lines.iter().for_each(|line| drop(builder.add_line(None, line)));
             let path = Path::new("/top").join(path);
-            let lazy = Ignores::new(Path::new("/top"), lines.join("\r\n"), None);
+            let lazy = IgnoreFile::new(Path::new("/top"), lines.join("\r\n"), None);
             prop_assert_eq!(lazy.ignore(&path, true), builder.build().unwrap().matched(&path, true).is_ignore());
         }
     }

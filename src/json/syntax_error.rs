@@ -3,7 +3,7 @@
 use crate::source::{Edit, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SlipKind {
+pub enum SyntaxErrorKind {
     TrailingComma,
     ExtraComma,
     MissingComma,
@@ -36,20 +36,20 @@ pub enum SlipKind {
 }
 
 #[derive(Debug)]
-pub struct Slip {
-    pub kind: SlipKind,
+pub struct SyntaxError {
+    pub kind: SyntaxErrorKind,
     pub span: Span,
     /// The edits that mend the file. Empty where only its author can.
     pub repair: Vec<Edit>,
 }
 
-impl Slip {
-    pub fn new(kind: SlipKind, span: Span) -> Self {
+impl SyntaxError {
+    pub fn new(kind: SyntaxErrorKind, span: Span) -> Self {
         Self { kind, span, repair: Vec::new() }
     }
 }
 
-impl SlipKind {
+impl SyntaxErrorKind {
     pub fn describe(&self) -> String {
         match self {
             Self::TrailingComma => "trailing comma".into(),

@@ -1,0 +1,155 @@
+//! Finds one version of a port in a catalog, and loads its manifest.
+
+use std::sync::Arc;
+
+use super::checkout::{Checkout, read};
+use super::database::{self, VersionEntry, VersionList, list_path};
+use super::lookup::{LoadedPort, PortLookup};
+use super::snapshot::{RegistrySnapshot, Storage};
+use crate::git::Lookup;
+use crate::model::version::Version;
+
+use crate::support::paths;
+use crate::support::prose::quote;
+
+impl RegistrySnapshot {
+    pub(super) fn load_port(&self, name: &str, version: Option<&Version>) -> PortLookup {
+        self.cache.releases.get(&(name.to_owned(), version.cloned()), || match (version, &self.baseline, &self.store) {
+            (_, _, Storage::Nothing) => PortLookup::Unknown,
+            (_, _, Storage::Ports(checkout)) => match from_ports_folder(checkout, name, version) {
+                // The catalog keeps the versions of a removed port, so a newer root will not have it either.
+                PortLookup::NotInRoot { version: None, .. } if matches!(self.versions(name, 0), Lookup::Found(_)) => {
+                    PortLookup::NoPort
+                }
+                lookup => lookup,
+            },
+            (Some(version), ..) => self.look_up(name, version),
+            (None, Some(baseline), _) => {
+                baseline.get(name).map_or(PortLookup::NoPort, |version| self.load_port(name, Some(version)))
+            }
+            (None, None, _) => PortLookup::Unknown,
+        })
+    }
+
+    pub(super) fn versions(&self, name: &str, commit: usize) -> Lookup<VersionList> {
+        self.cache.versions.get(&(name.to_owned(), commit), || {
+            let path = list_path(name);
+            let bytes = match &self.store {
+                Storage::Folder { files, folder } => read(&**files, &folder.join(path)),
+                Storage::Root { checkout, .. } | Storage::Ports(checkout) => checkout.file(&path),
+                Storage::Git { copy, commits, .. } => {
+                    commits.get(commit).map_or(Lookup::Unknown, |commit| copy.file(commit, &path))
+                }
+                Storage::Nothing => Lookup::Unknown,
+            };
+            bytes.map(|bytes| database::versions(&bytes))
+        })
+    }
+
+    fn look_up(&self, name: &str, version: &Version) -> PortLookup {
+        let found = (0..2).find_map(|commit| {
+            let Lookup::Found(Ok(versions)) = self.versions(name, commit) else { return None };
+            let index = versions.iter().position(|entry| entry.version == *version)?;
+            Some(self.load(name, &versions[index], versions.len() - index - 1))
+        });
+        // An entry may have been corrected since a copy was made.
+        let may_be_stale = matches!(self.store, Storage::Git { is_live: false, .. });
+        let found = found.filter(|lookup| !(may_be_stale && matches!(lookup, PortLookup::Broken { .. })));
+        let no_version = |listed: Arc<[VersionEntry]>| PortLookup::NoVersion {
+            version: version.clone(),
+            listed,
+            was_removed: self.was_removed(name, version),
+        };
+        found.unwrap_or_else(|| match (&self.store, self.versions(name, 0)) {
+            (Storage::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => PortLookup::Unknown,
+            (Storage::Root { checkout, .. }, Lookup::Absent) => {
+                match from_ports_folder(checkout, name, Some(version)) {
+                    PortLookup::NotInRoot { .. } if self.was_removed(name, version) => no_version(Arc::default()),
+                    lookup => lookup,
+                }
+            }
+            (_, Lookup::Found(Ok(listed))) if self.was_removed(name, version) => no_version(listed),
+            (_, Lookup::Found(Err(reason))) => PortLookup::Broken {
+                version: version.clone(),
+                reason: format!("`{}` is broken: {reason}", list_path(name)),
+            },
+            // The catalog only grows at its top. Below the newest version, even an old root is complete.
+            (Storage::Root { .. }, Lookup::Found(Ok(listed)))
+                if self.is_baseline_ahead()
+                    || !listed.first().is_some_and(|newest| {
+                        version.compare_loosely(&newest.version).is_some_and(|order| order.is_lt())
+                    }) =>
+            {
+                PortLookup::NotInRoot { version: Some(version.clone()), upstream: None }
+            }
+            (_, Lookup::Found(Ok(listed))) => no_version(listed),
+            (_, Lookup::Absent) if self.has_port(name) => no_version(Arc::default()),
+            (_, Lookup::Absent) => PortLookup::NoPort,
+        })
+    }
+
+    /// For a version that is not listed now: whether the baseline commit listed it, and is older.
+    fn was_removed(&self, name: &str, version: &Version) -> bool {
+        let Some(history) = self.history.as_ref().filter(|history| history.tip.is_some()) else { return false };
+        let listed = history.copy.file(&history.baseline, &list_path(name)).map(|bytes| database::versions(&bytes));
+        matches!(listed, Lookup::Found(Ok(versions)) if versions.iter().any(|entry| entry.version == *version))
+            && history.tip.as_ref().and_then(|tip| history.copy.repository.commits_ahead(&history.baseline, tip))
+                == Some(0)
+    }
+
+    fn load(&self, name: &str, entry: &VersionEntry, rank: usize) -> PortLookup {
+        let broken = |reason: String| PortLookup::Broken { version: entry.version.clone(), reason };
+        let manifest =
+            match (&self.store, &entry.git_tree, entry.path.as_ref().and_then(|path| path.strip_prefix("$/"))) {
+                (Storage::Folder { files, folder }, _, Some(path)) => {
+                    let folder = paths::join(folder, format!("./{}", path.replace('\\', "/")));
+                    database::port(|file| read(&**files, &folder.join(file)))
+                }
+                (Storage::Folder { .. }, ..) => {
+                    return broken("its entry has no `path` that starts with `$/`".to_owned());
+                }
+                (Storage::Git { copy, is_live, .. }, Some(tree), _) => {
+                    match database::port(|file| copy.file(tree, file)) {
+                        Lookup::Unknown if *is_live && copy.lacks(tree) => {
+                            return broken(format!("its `git-tree` {} is not in the repository", quote(tree)));
+                        }
+                        manifest => manifest,
+                    }
+                }
+                (Storage::Root { copy, .. }, Some(tree), _) => match database::port(|file| copy.file(tree, file)) {
+                    Lookup::Unknown if self.is_shallow() => {
+                        return PortLookup::NotInRoot { version: Some(entry.version.clone()), upstream: None };
+                    }
+                    manifest => manifest,
+                },
+                _ => return broken("its entry has no `git-tree`".to_owned()),
+            };
+        match manifest {
+            Lookup::Unknown => PortLookup::Unknown,
+            Lookup::Absent => broken("its entry leads to no `vcpkg.json` or `CONTROL`".to_owned()),
+            Lookup::Found(Err(reason)) => broken(format!("its manifest is broken: {reason}")),
+            // A git registry holds ports for older and newer releases of vcpkg too, whose fields we need not know.
+            Lookup::Found(Ok(manifest)) => match (&manifest.version, manifest.port_error()) {
+                (_, Some((_, reason))) if matches!(self.store, Storage::Folder { .. }) => {
+                    broken(format!("its manifest is broken: {reason}"))
+                }
+                (None, _) => PortLookup::Unknown,
+                (Some(version), _) if *version != entry.version => {
+                    broken(format!("its entry leads to version {}", quote(&version.to_string())))
+                }
+                _ if !manifest.is_named(name) => broken("its entry leads to a port of another name".to_owned()),
+                _ => PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: Some(rank) }),
+            },
+        }
+    }
+}
+
+fn from_ports_folder(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
+    match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
+        Lookup::Found(Ok(manifest)) if version.is_none() || manifest.version.as_ref() == version => {
+            PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: None })
+        }
+        Lookup::Unknown | Lookup::Found(Err(_)) => PortLookup::Unknown,
+        _ => PortLookup::NotInRoot { version: version.cloned(), upstream: None },
+    }
+}
