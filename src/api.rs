@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::check::{Checker, Options};
 use crate::finding::Severity;
+use crate::project::discover::PortSearch;
 use crate::project::files::Disk;
 use crate::registry::Repositories;
 use crate::source::Unit;
@@ -53,11 +54,12 @@ impl std::error::Error for Error {}
 /// # Ok::<(), vcpkg_lint::Error>(())
 /// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-    let mut options = Options::default();
-    options.load.current_folder =
+    let current_folder =
         std::env::current_dir().map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
-    let path = paths::join(&options.load.current_folder, path);
-    let report = Checker::new(Arc::new(Disk), options, Some(Arc::new(Repositories::new(None)))).check(&[path]);
+    let path = paths::join(&current_folder, path);
+    let options = Options { current_folder, ..Options::default() };
+    let checker = Checker::new(Arc::new(Disk), options, Some(Arc::new(Repositories::new(None))));
+    let report = checker.check(checker.finder.find(&[path], PortSearch::Repository));
     if let Some(failure) = report.failures.first() {
         return Err(Error(inert::line(&failure.message)));
     }
@@ -70,10 +72,10 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
             message: finding.message,
             consequence: finding.consequence,
             help: finding.help,
-            line: start.line + 1,
-            column: start.column + 1,
-            end_line: end.line + 1,
-            end_column: end.column + 1,
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
         }
     });
     Ok(diagnostics.collect())

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::source::{Edit, Position, Source, Span, Unit};
+use crate::source::{Edit, LineColumn, Source, Span, Unit};
 use crate::support::prose::brief;
 
 /// The most that one rule reports on one project. A hostile file can hold millions of faults.
@@ -49,8 +49,8 @@ impl Place {
         &self.source.path
     }
 
-    pub fn bounds(&self, unit: Unit) -> (Position, Position) {
-        (self.source.position(self.span.start, unit), self.source.position(self.span.end, unit))
+    pub fn bounds(&self, unit: Unit) -> (LineColumn, LineColumn) {
+        (self.source.line_column(self.span.start, unit), self.source.line_column(self.span.end, unit))
     }
 }
 

@@ -1,13 +1,13 @@
 //! Runs every rule on one project, under its settings.
 
-use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::exceptions::ExceptionUsage;
-use crate::finding::{Failure, Finding, Severity};
-use crate::project::discover::Target;
+use crate::finding::{Finding, Severity};
 use crate::project::settings::{FailOn, Settings};
+use crate::project::target::Target;
 use crate::rules::{self, Context, Findings, Requires, Rule};
 use crate::support::inert;
 use crate::support::prose::brief;
@@ -24,7 +24,7 @@ pub struct ProjectReport {
     pub is_project: bool,
     /// How the exceptions of the settings file were used here.
     pub(super) usage: ExceptionUsage,
-    port_directories: Vec<PathBuf>,
+    pub(super) port_directories: Vec<PathBuf>,
 }
 
 /// Gives a finding its rule and level, and makes its text safe to print. `None` if the rule is off.
@@ -38,7 +38,7 @@ pub(super) fn complete(mut finding: Finding, rule: &Rule, level: Option<Option<S
 }
 
 impl ProjectReport {
-    pub(super) fn of(target: &Target, context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
+    pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
         let project = context.project;
         let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
         let level = |rule: &Rule| layers.iter().find_map(|settings| settings.levels.get(rule.id).copied());
@@ -65,18 +65,14 @@ impl ProjectReport {
             usages[..project.inline_settings.len()].iter().flat_map(ExceptionUsage::unused).collect();
         unused.into_iter().for_each(|finding| keep(finding, &rules::team::unused_allow::RULE, &mut usages));
         Self {
-            target: target.clone(),
+            target: Target { folder: project.folder.clone(), file: project.file.clone() },
             findings,
             left_out,
             unverified,
             fail_on: fail_on.or(project.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
             is_project: !project.documents.is_empty(),
             usage: usages.pop().unwrap_or_default(),
-            port_directories: project
-                .port_directories()
-                .filter(|home| !project.folder.starts_with(home))
-                .cloned()
-                .collect(),
+            port_directories: project.port_directories().cloned().collect(),
         }
     }
 
@@ -110,27 +106,4 @@ fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: b
             Requires::Policy => context.policy.is_some(),
             Requires::MinVcpkg => context.min_vcpkg.is_some(),
         }
-}
-
-/// A manifest inside another project's overlay or filesystem registry is a port, even without a portfile.
-pub(super) fn drop_ports(results: &mut Vec<Result<ProjectReport, Failure>>) {
-    let mut homes: HashMap<PathBuf, Vec<PathBuf>> = HashMap::new();
-    for checked in results.iter_mut().flatten() {
-        checked
-            .port_directories
-            .drain(..)
-            .for_each(|home| homes.entry(home).or_default().push(checked.target.folder.clone()));
-    }
-    let is_in_a_home = |folder: &Path| folder.ancestors().any(|above| homes.contains_key(above));
-    // Two projects that name each other must not both vanish.
-    let is_port = |folder: &Path| {
-        folder.ancestors().filter_map(|above| homes.get(above)).flatten().any(|user| !is_in_a_home(user))
-    };
-    if !homes.is_empty() {
-        results.retain(|result| {
-            !result.as_ref().is_ok_and(|checked| {
-                checked.is_project && checked.target.file.is_none() && is_port(&checked.target.folder)
-            })
-        });
-    }
 }

@@ -7,7 +7,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use crate::diff::ChangeKind;
 use crate::finding::Severity;
 use crate::model::{names, version};
-use crate::project::discover::is_project_file;
+use crate::project::file_names::is_project_file;
 use crate::project::settings::FailOn;
 use crate::report::Format;
 use crate::support::paths;

@@ -5,14 +5,15 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Status;
 use super::arguments::{Check, Threshold};
+use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Options, ProjectReport, Report};
 use crate::finding::{Failure, Fix, Safety};
 use crate::fix::{self, Change};
 use crate::model::MANIFEST;
-use crate::project::discover::STANDARD_INPUT;
+use crate::project::discover::PortSearch;
+use crate::project::file_names::STANDARD_INPUT;
 use crate::project::files::{Buffers, LARGEST_FILE};
 
 use crate::report::{self, Format, View, patch, summary};
@@ -28,7 +29,8 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     );
     let mut fixer =
         Fixer { arguments, checker: &checker, buffers, changes: Vec::new(), failures: Vec::new(), count: 0 };
-    let mut report = checker.check_and_then(&paths, |checked| fixer.amend(checked));
+    let mut report =
+        checker.check_and_then(checker.finder.find(&paths, PortSearch::Repository), |checked| fixer.amend(checked));
     report.fixed = fixer.count;
     report.failures.append(&mut fixer.failures);
 
@@ -142,7 +144,7 @@ impl Fixer<'_> {
             if is_filter {
                 self.buffers.0.insert(change.before.path.clone(), change.after);
             } else if let Err(error) = fix::write::replace(&change) {
-                let message = format!("cannot fix {}: {error}", self.checker.workspace.show(&change.before.path));
+                let message = format!("cannot fix {}: {error}", self.checker.tree.show(&change.before.path));
                 self.failures.push(Failure::new(message).help("the file is as it was"));
                 return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&checked.target);
             }

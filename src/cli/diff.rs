@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Status;
 use super::arguments::{Diff, DiffFormat};
+use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Report};
 use crate::diff::{self, revisions};
 use crate::finding::{Failure, Severity};
-use crate::model::problem::Reading;
-use crate::project::files::Files;
+use crate::project::Pins;
 use crate::report::changes::{self, Comparison};
 use crate::support::paths;
 use crate::support::prose::quote;
@@ -29,24 +28,16 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     let options = arguments.sources.options(folder)?;
     let fail_on = arguments.fail_on.level();
     let least_shown = fail_on.0.unwrap_or(Severity::Error);
-    let checker = |files: &Arc<dyn Files>, reading: Reading, is_history: bool| {
-        let mut options = options.clone();
-        options.load.reading = reading;
-        options.load.is_history = is_history;
-        Checker::new(Arc::clone(files), options, Some(Arc::clone(&repositories)))
-    };
-    let linter = checker(&sides.new, Reading::AsMeant, false);
-    let (old, new) =
-        (checker(&sides.old, Reading::AsVcpkgDoes, true), checker(&sides.new, Reading::AsVcpkgDoes, false));
+    let old = Checker::new(Arc::clone(&sides.old), options.clone(), Some(Arc::clone(&repositories)));
+    let new = Checker::new(Arc::clone(&sides.new), options, Some(repositories));
 
     let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &paths);
     let (mut projects, mut reports) = (Vec::new(), Vec::new());
-    for (earlier, target) in &pairs {
-        match linter
-            .check_target(target)
-            .and_then(|checked| Ok((checked, diff::compare((&old, earlier), (&new, target))?)))
-        {
-            Ok((mut checked, compared)) => {
+    // Nobody can correct the old side any more, so only the new one is checked.
+    for pair in &pairs {
+        match pair.new.as_intended().and_then(|project| new.check_project(project, &Pins::new())) {
+            Ok(mut checked) => {
+                let compared = diff::compare((&old, pair.old.as_vcpkg_reads()), (&new, pair.new.as_vcpkg_reads()));
                 checked.findings.retain(|finding| finding.severity >= least_shown);
                 projects.extend(
                     (checked.is_project || !compared.notes.is_empty() || !compared.changes.is_empty())
@@ -58,7 +49,7 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
         }
     }
     sides.require_complete()?;
-    failures.extend(linter.take_failures());
+    failures.extend(new.take_failures());
     projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
     let is_denied =
         projects.iter().flat_map(|project| &project.changes).any(|change| arguments.deny.contains(&change.kind));

@@ -10,7 +10,7 @@ use super::terminal;
 use crate::check::Options;
 use crate::finding::Failure;
 use crate::git::Online;
-use crate::project::file_tree::{LoadOptions, OutsideOverlays};
+use crate::project::overlay_loader::{OverlayOptions, OverlayPaths};
 use crate::project::vcpkg_root::is_vcpkg_root;
 use crate::registry::Repositories;
 use crate::support::paths;
@@ -21,7 +21,7 @@ fn folders(variable: &str) -> Vec<PathBuf> {
 }
 
 pub fn from_variables(current_folder: &Path) -> Options {
-    let environment = OutsideOverlays {
+    let environment = OverlayPaths {
         ports: folders("VCPKG_OVERLAY_PORTS"),
         port_dirs: folders("VCPKG_OVERLAY_PORT_DIRS"),
         triplets: folders("VCPKG_OVERLAY_TRIPLETS"),
@@ -29,7 +29,8 @@ pub fn from_variables(current_folder: &Path) -> Options {
     // vcpkg too passes over a variable that names no root.
     let root = env::var_os("VCPKG_ROOT").filter(|root| !root.is_empty()).map(|root| paths::join(current_folder, root));
     Options {
-        load: LoadOptions { current_folder: current_folder.to_owned(), environment, ..LoadOptions::default() },
+        current_folder: current_folder.to_owned(),
+        overlays: OverlayOptions { environment, ..OverlayOptions::default() },
         fallback_root: root.filter(|root| is_vcpkg_root(root)),
         host_triplet: env::var("VCPKG_DEFAULT_HOST_TRIPLET").ok().and_then(|name| arguments::triplet(&name).ok()),
         ..Options::default()
@@ -46,9 +47,9 @@ impl Sources {
                 Failure::new(message).help("name the top folder of a clone of vcpkg")
             })?);
         }
-        options.load.flags.ports.clone_from(&self.overlay_ports);
-        options.load.flags.triplets.clone_from(&self.overlay_triplets);
-        options.load.settings_file = self.config.as_ref().map(|file| paths::join(current_folder, file));
+        options.overlays.flags.ports.clone_from(&self.overlay_ports);
+        options.overlays.flags.triplets.clone_from(&self.overlay_triplets);
+        options.settings_file = self.config.as_ref().map(|file| paths::join(current_folder, file));
         Ok(Options {
             triplets: self.triplet.clone(),
             host_triplet: self.host_triplet.clone().or(options.host_triplet),

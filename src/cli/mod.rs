@@ -5,6 +5,7 @@ mod check;
 mod diff;
 mod environment;
 mod resolve;
+mod status;
 mod terminal;
 
 use std::ffi::OsString;
@@ -14,29 +15,13 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
+use self::status::Status;
 use self::terminal::Terminal;
 use crate::finding::Failure;
 use crate::rules::{self, page};
 use crate::support::prose::quote;
 use crate::support::suggest;
 use crate::{schemas, server};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Passed = 0,
-    Findings = 1,
-    Failed = 2,
-}
-
-impl Status {
-    fn of(has_failures: bool, has_findings: bool) -> Self {
-        match (has_failures, has_findings) {
-            (true, _) => Self::Failed,
-            (_, true) => Self::Findings,
-            _ => Self::Passed,
-        }
-    }
-}
 
 /// Runs the command line. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
@@ -70,8 +55,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
             let was_shut_down = server::run(environment::from_variables(&terminal.current_folder));
             return Ok(Status::of(false, !was_shut_down));
         }
-        Command::Explain { all: true, .. } => page::manual(),
-        Command::Explain { rule: None, .. } => page::index(),
+        Command::Explain { all: true, .. } => page::manual(rules::ALL),
+        Command::Explain { rule: None, .. } => page::index(rules::ALL),
         Command::Explain { rule: Some(id), .. } => rules::find(&id).ok_or_else(|| unknown_rule(&id))?.page(),
         Command::Schema { settings } => if settings { schemas::SETTINGS } else { schemas::CONFIGURATION }.to_owned(),
         Command::Completions { shell } => {

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Status;
 use super::arguments::{self, Resolve, ResolveFormat};
+use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::Checker;
 use crate::finding::Failure;
-use crate::model::problem::Reading;
-use crate::project::Project;
-use crate::project::discover::{Target, is_project_file};
+use crate::project::file_names::is_project_file;
 use crate::project::files::Disk;
 use crate::project::locate::Presence;
+use crate::project::target::Target;
+use crate::project::{LoadedProject, Pins, Project};
 use crate::report::resolutions::{self, Resolved};
 use crate::resolve::{lookup, triplet};
 use crate::support::paths;
@@ -26,19 +26,21 @@ const FATAL_RULES: [&str; 4] =
 pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
     let folder = &terminal.current_folder;
     let mut options = arguments.sources.options(folder)?;
-    options.load.reading = Reading::AsVcpkgDoes;
-    options.load.flags.port_dirs.clone_from(&arguments.overlay_port_dirs);
-    options.load.honours_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
+
+    options.overlays.flags.port_dirs.clone_from(&arguments.overlay_port_dirs);
+    options.overlays.honours_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
     let checker = Checker::new(Arc::new(Disk), options, Some(arguments.sources.repositories(false)));
-    let project = load(&checker, arguments, folder)?;
-    let provider = checker.provider(&project);
+    let loaded = load(&checker, arguments, folder)?;
+    loaded.as_intended()?;
+    let project = loaded.as_vcpkg_reads();
+    let provider = checker.provider(project);
 
     let named = arguments.sources.triplet.last();
     let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
     let triplet =
         named.or(project.settings.triplets.first()).cloned().or_else(from_variable).unwrap_or_else(triplet::native);
     let ports = lookup::resolve(&provider, &arguments.names, &triplet, arguments.all);
-    let unusable = unusable(&project);
+    let unusable = unusable(project);
     let lacks_something = ports.iter().any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
     let used: BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
     let faulty =
@@ -63,7 +65,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         )
     });
 
-    let checked = checker.without_registries().check_target(&Target::at(&project.folder));
+    let checked = checker.without_registries().check_project(project, &Pins::new());
     let fatal = checked.iter().flat_map(|checked| checked.errors()).find(|finding| FATAL_RULES.contains(&finding.rule));
     let fatal = fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
     let status = Status::of(false, lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()));
@@ -71,7 +73,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         router: &provider.router,
         ports,
         triplet: named
-            .map(|name| (name.as_str(), triplet::files_of(name, &project, provider.root.folder.as_deref()).collect())),
+            .map(|name| (name.as_str(), triplet::files_of(name, project, provider.root.folder.as_deref()).collect())),
         notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),
     };
     terminal.print(|view, out| match arguments.format {
@@ -81,18 +83,17 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     checker.take_failures().into_iter().next().map_or(Ok(status), Err)
 }
 
-fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<Project, Failure> {
-    let workspace = &checker.workspace;
+fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<LoadedProject, Failure> {
     let given = arguments.project.as_ref().map(|given| paths::join(folder, given));
     let target = match &given {
         Some(file) if is_project_file(paths::name(file)) => Some(Target::at(paths::parent(file))),
         Some(given) => Some(Target::at(given)),
-        None => workspace.nearest_project(folder),
+        None => checker.finder.nearest_project(folder),
     };
-    let project = target.map(|target| workspace.load(&target)).transpose()?;
-    project.filter(|project| !project.documents.is_empty()).ok_or_else(|| {
-        let place =
-            given.map_or("at or above the current folder".to_owned(), |given| format!("in {}", workspace.show(&given)));
+    let project = target.map(|target| checker.loader.load(&target)).transpose()?;
+    project.filter(LoadedProject::exists).ok_or_else(|| {
+        let place = given
+            .map_or("at or above the current folder".to_owned(), |given| format!("in {}", checker.tree.show(&given)));
         Failure::new(format!("there is no vcpkg project {place}"))
             .help("name a folder with a `vcpkg.json` or `vcpkg-configuration.json` in `--project`")
     })

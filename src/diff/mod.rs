@@ -1,72 +1,22 @@
 //! Compares two states of a repository's projects, as vcpkg would read each.
 
+mod change;
 pub mod pairing;
 mod pins;
 pub mod revisions;
 mod routes;
+mod side;
 mod versions;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+pub use self::change::{Change, ChangeKind};
+use self::side::Side;
 use crate::check::Checker;
-use crate::finding::Failure;
 use crate::project::Project;
-use crate::project::discover::Target;
-use crate::resolve::installs::Installs;
-use crate::resolve::provider::PortProvider;
 use crate::support::paths;
 use crate::support::prose::{list, quote};
-
-/// In the order in which a reviewer should read them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum ChangeKind {
-    Reroute,
-    Baseline,
-    Reference,
-    Downgrade,
-    Added,
-    Removed,
-    Upgrade,
-}
-
-impl ChangeKind {
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-}
-
-#[derive(Debug)]
-pub struct Change {
-    pub kind: ChangeKind,
-    pub subject: String,
-    pub from: Option<String>,
-    pub to: Option<String>,
-    /// The names and patterns that a reroute's pattern does not cover.
-    pub except: Vec<String>,
-    /// The manifest's dependencies that a reroute covers.
-    pub dependencies: Vec<String>,
-    /// A name leaves a private source for the default registry or the public catalog.
-    pub is_risk: bool,
-    /// A sentence in which all text from a file stands in code spans.
-    pub message: String,
-}
-
-impl Change {
-    fn new(kind: ChangeKind, subject: &str, from: Option<String>, to: Option<String>, message: String) -> Self {
-        Self {
-            kind,
-            subject: subject.to_owned(),
-            from,
-            to,
-            except: Vec::new(),
-            dependencies: Vec::new(),
-            is_risk: false,
-            message,
-        }
-    }
-}
 
 pub struct ProjectDiff {
     pub folder: PathBuf,
@@ -77,42 +27,8 @@ pub struct ProjectDiff {
     pub is_incomplete: bool,
 }
 
-struct Side<'a> {
-    provider: PortProvider<'a>,
-    installs: Installs<'a>,
-}
-
-impl<'a> Side<'a> {
-    fn new(checker: &'a Checker, project: &'a Project) -> Self {
-        let provider = checker.provider(project);
-        Self { installs: Installs::new(&provider, checker.chosen_triplets(project)), provider }
-    }
-
-    fn project(&self) -> &'a Project {
-        self.provider.router.project
-    }
-
-    fn exists(&self) -> bool {
-        !self.project().documents.is_empty()
-    }
-
-    fn manifest_text(&self) -> Option<&str> {
-        self.project().manifest.as_ref().map(|parsed| parsed.document.source.text.as_str())
-    }
-}
-
-pub fn compare(
-    (old, earlier): (&Checker, &Target),
-    (new, target): (&Checker, &Target),
-) -> Result<ProjectDiff, Failure> {
-    let old_project = old.workspace.load(earlier)?;
-    // Adding a portfile to a project must not take it out of the comparison.
-    let new_project = if old_project.documents.is_empty() {
-        new.workspace.load(target)
-    } else {
-        new.workspace.load_as(target, false)
-    }?;
-    let (old, new) = (Side::new(old, &old_project), Side::new(new, &new_project));
+pub fn compare((old, before): (&Checker, &Project), (new, after): (&Checker, &Project)) -> ProjectDiff {
+    let (old, new) = (Side::new(old, before), Side::new(new, after));
     let mut changes = Vec::new();
     if old.exists() && new.exists() {
         let classes = routes::classes(&old, &new);
@@ -123,7 +39,7 @@ pub fn compare(
     changes.extend(versions::changed(&old, &new));
     changes.sort_by_key(|change| (!change.is_risk, change.kind));
     let mut diff =
-        ProjectDiff { folder: target.folder.clone(), changes, notes: notes(&old, &new), is_incomplete: false };
+        ProjectDiff { folder: after.folder.clone(), changes, notes: notes(&old, &new), is_incomplete: false };
     // With the same pins, manifest and overlay ports, no version can differ, seen or unseen.
     if !diff.changes.is_empty()
         || old.manifest_text() != new.manifest_text()
@@ -131,7 +47,7 @@ pub fn compare(
     {
         diff.note_gaps(&old, &new);
     }
-    Ok(diff)
+    diff
 }
 
 fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
@@ -152,7 +68,7 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
     let texts =
         |project: &Project| project.documents.iter().map(|document| document.source.text.clone()).collect::<Vec<_>>();
     let notes = [
-        (before.folder != after.folder).then(|| {
+        (old.exists() && before.folder != after.folder).then(|| {
             format!("The project moved here from {}.", quote(&paths::relative(&before.folder, &after.folder)))
         }),
         (!old.exists() && new.exists()).then(|| format!("The project is new. Its sources: {}.", sources())),

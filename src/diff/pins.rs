@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use super::change::{Change, ChangeKind};
 use super::routes::{Class, folder_identity};
-use super::{Change, ChangeKind, Side};
+use super::side::Side;
 use crate::git::Repository;
 use crate::json::Text;
 use crate::model::names;

@@ -4,7 +4,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
-use super::{Change, ChangeKind, Side};
+use super::change::{Change, ChangeKind};
+use super::side::Side;
 use crate::model::registry::RegistryKind;
 use crate::model::repository;
 use crate::resolve::router::{Route, Router};

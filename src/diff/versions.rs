@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Change, ChangeKind, Side};
+use super::change::{Change, ChangeKind};
+use super::side::Side;
 use crate::resolve::plan::PlannedPort;
 use crate::resolve::router::Route;
 use crate::support::prose::quote;

@@ -6,19 +6,15 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::write::Change;
 use crate::check::{Checker, ProjectReport};
 use crate::finding::{Failure, Finding, Fix};
-use crate::project::discover::Target;
 use crate::project::files::Buffers;
+use crate::project::target::Target;
 use crate::source::{Edit, Source, Span};
 
 /// Fixes that touch each other take a pass each. This only bounds the time on hostile input.
 const MOST_PASSES: usize = 200;
-
-pub struct Change {
-    pub before: Arc<Source>,
-    pub after: Vec<u8>,
-}
 
 pub struct Fixed {
     pub changes: BTreeMap<PathBuf, Change>,

@@ -2,10 +2,16 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use super::Change;
 use crate::project::files::{Disk, Files};
+use crate::source::Source;
 use crate::support::paths;
+
+pub struct Change {
+    pub before: Arc<Source>,
+    pub after: Vec<u8>,
+}
 
 pub fn replace(change: &Change) -> io::Result<()> {
     // The link's target is replaced, so that a symlink stays one.
@@ -34,10 +40,8 @@ pub fn replace(change: &Change) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
 
     use super::*;
-    use crate::source::Source;
 
     #[test]
     fn a_file_that_changed_meanwhile_is_left_alone() {

@@ -45,7 +45,7 @@ pub struct Batch {
 
 impl Batch {
     pub fn start(git_dir: &Path) -> io::Result<Self> {
-        let mut command = super::offline_command(git_dir);
+        let mut command = super::command::offline_command(git_dir);
         // git maps whole packs by default, which counts as hundreds of megabytes of memory.
         command.args([
             "-c",

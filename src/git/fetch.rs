@@ -44,7 +44,7 @@ impl FetchError {
 }
 
 fn remote_command(git_dir: &Path) -> Command {
-    let mut command = super::command(git_dir);
+    let mut command = super::command::command(git_dir);
     let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
     for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
         command.args(["-c", setting]);

@@ -88,7 +88,8 @@ impl Repository {
 
     /// What a read-only git command prints, if it succeeds.
     pub fn output(&self, arguments: &[&str]) -> Option<String> {
-        let output = super::offline_command(&self.git_dir).args(arguments).stdout(Stdio::piped()).output().ok()?;
+        let output =
+            super::command::offline_command(&self.git_dir).args(arguments).stdout(Stdio::piped()).output().ok()?;
         output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
     }
 

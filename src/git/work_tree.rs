@@ -14,7 +14,7 @@ pub struct WorkTree<'a> {
 
 impl WorkTree<'_> {
     pub fn command(&self) -> Command {
-        let mut command = super::offline_command(&self.top.join(".git"));
+        let mut command = super::command::offline_command(&self.top.join(".git"));
         command.arg("--work-tree").arg(self.top).current_dir(self.top);
         command
     }

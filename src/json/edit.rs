@@ -2,13 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Document, Node};
+use super::document::Document;
+use super::tree::Node;
+pub use super::tree::string;
 use crate::source::{Edit, Span};
-
-/// A value as a JSON string.
-pub fn string(value: &str) -> String {
-    serde_json::Value::from(value).to_string()
-}
 
 /// Removes the items or members at these spans, with their commas. `None` if a comment would go with them.
 pub fn remove(document: &Document, spans: impl IntoIterator<Item = Span>) -> Option<Vec<Edit>> {

@@ -1,7 +1,8 @@
 use serde_json::json;
 
 use super::syntax_error::SyntaxErrorKind::{self, *};
-use super::*;
+use super::{Document, edit};
+use crate::source::{Edit, Source, Span};
 
 fn parse(text: &str) -> Document {
     Document::parse(Source::new("a.json".into(), text.into())).unwrap()

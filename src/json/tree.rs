@@ -233,3 +233,8 @@ fn push_tightly<T>(children: &mut Vec<T>, child: T) {
     }
     children.push(child);
 }
+
+/// A value as a JSON string.
+pub fn string(value: &str) -> String {
+    serde_json::Value::from(value).to_string()
+}

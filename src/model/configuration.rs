@@ -14,7 +14,7 @@ pub fn is_configuration_field(key: &str) -> bool {
     PORT_FIELDS.contains(&key) || ARTIFACT_FIELDS.contains(&key)
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Configuration {
     pub span: Span,
     /// The key `default-registry`, whatever its value.

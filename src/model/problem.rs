@@ -1,11 +1,11 @@
 //! What can be wrong with the shape of a file, and the reader that collects it.
 
-use super::registry::RegistryKind;
+use super::registry_kind::RegistryKind;
 use crate::finding::MOST_FINDINGS;
 use crate::json::{Node, Text, Value};
 use crate::source::Span;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Problem {
     /// `is_lone_item`: the value would be right inside an array.
     WrongType {

@@ -2,17 +2,10 @@
 
 use super::names;
 use super::problem::{DraftForm, Problem, Reader, Renames, is_comment};
+pub use super::registry_kind::RegistryKind;
 use crate::json::{Member, Node, Text};
 use crate::source::Span;
 use crate::support::suggest;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RegistryKind {
-    Git,
-    Builtin,
-    Filesystem,
-    Artifact,
-}
 
 const EVERY_FIELD: [&str; 8] = ["kind", "repository", "baseline", "reference", "path", "name", "location", "packages"];
 
@@ -25,49 +18,6 @@ const SYNONYMS: [(&[&str], &[&str]); 6] = [
     (&["directory", "dir", "folder"], &["path"]),
     (&["type"], &["kind"]),
 ];
-
-impl RegistryKind {
-    pub const ALL: [Self; 4] = [Self::Git, Self::Builtin, Self::Filesystem, Self::Artifact];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Git => "git",
-            Self::Builtin => "builtin",
-            Self::Filesystem => "filesystem",
-            Self::Artifact => "artifact",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name() == name)
-    }
-
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::Git => "a git registry",
-            Self::Builtin => "a builtin registry",
-            Self::Filesystem => "a filesystem registry",
-            Self::Artifact => "an artifact registry",
-        }
-    }
-
-    fn required(self) -> &'static [&'static str] {
-        match self {
-            Self::Git => &["repository", "baseline"],
-            Self::Builtin => &["baseline"],
-            Self::Filesystem => &["path"],
-            Self::Artifact => &["name", "location"],
-        }
-    }
-
-    fn near(word: &str) -> Option<Self> {
-        match suggest::letters(word).as_str() {
-            "github" | "gitlab" => Some(Self::Git),
-            "file" | "local" | "fs" | "folder" | "path" => Some(Self::Filesystem),
-            _ => suggest::nearest(word, Self::ALL.map(Self::name)).and_then(Self::named),
-        }
-    }
-}
 
 /// The keys that a registry may have. With no kind, those of every kind.
 pub fn fields(kind: Option<RegistryKind>, is_default: bool) -> &'static [&'static str] {
@@ -88,7 +38,7 @@ fn field_meant(key: &str, allowed: &[&'static str]) -> Option<&'static str> {
     by_meaning.or_else(|| suggest::nearest(key, allowed.iter().copied()))
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Registry {
     pub span: Span,
     pub kind: Option<RegistryKind>,

@@ -1,75 +1,54 @@
 //! Turns the paths that a user names into the projects to check.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::file_tree::Workspace;
-use super::files::{EntryKind, Listing};
+use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
+use super::file_tree::FileTree;
+use super::files::EntryKind;
+use super::load::ProjectLoader;
 use super::settings::SETTINGS;
+use super::target::{Discovery, Target};
+use super::walk::DirectoryWalker;
 use crate::finding::Failure;
-use crate::model::{BASELINE_FILE, CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
+use crate::model::{CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
 use crate::source::Source;
-use crate::support::{paths, suggest};
+use crate::support::paths;
 
-/// The file name of standard input, where the user gives it none.
-pub const STANDARD_INPUT: &str = "<stdin>";
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Target {
-    pub folder: PathBuf,
-    /// A file of another name, to be read alone as a configuration.
-    pub file: Option<PathBuf>,
+/// Where to look for the projects that use a port whose file was named.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PortSearch {
+    Ancestors,
+    Repository,
 }
 
-impl Target {
-    pub fn at(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), file: None }
+pub struct ProjectFinder {
+    tree: Arc<FileTree>,
+    loader: Arc<ProjectLoader>,
+    walker: DirectoryWalker,
+}
+
+impl ProjectFinder {
+    pub fn new(tree: Arc<FileTree>, loader: Arc<ProjectLoader>) -> Self {
+        let walker = DirectoryWalker::new(Arc::clone(&tree), Arc::clone(&loader.paths), Arc::clone(&loader.settings));
+        Self { tree, loader, walker }
     }
-}
 
-#[derive(Default)]
-pub struct Discovery {
-    /// Sorted, and each once.
-    pub targets: Vec<Target>,
-    /// The folders below which every project was found.
-    pub walked: Vec<PathBuf>,
-    pub failures: Vec<Failure>,
-}
-
-pub fn is_project_file(name: &str) -> bool {
-    name.eq_ignore_ascii_case(MANIFEST) || name.eq_ignore_ascii_case(CONFIGURATION)
-}
-
-/// A name that was probably meant to be `vcpkg-configuration.json`. A deliberate variant or template is none.
-pub fn is_near_miss(name: &str) -> bool {
-    if !name.trim_start_matches('.').starts_with(['v', 'V']) || is_project_file(name) {
-        return false;
+    pub fn projects_below(&self, folder: &Path) -> Arc<[Target]> {
+        self.walker.projects_below(folder)
     }
-    let letters = suggest::letters(name);
-    let endings = ["jsontxt", "jsonjson", "jsonc", "json5", "json", "jsn", "txt", ""];
-    let stem = endings.into_iter().find_map(|ending| letters.strip_suffix(ending)).unwrap_or_default();
-    let is_slip = stem.len() < "vcpkgconfiguration".len() + 2 && !stem.ends_with(|last: char| last.is_ascii_digit());
-    matches!(stem, "vcpkgconfig" | "vcpkgconf") || (is_slip && strsim::osa_distance(stem, "vcpkgconfiguration") <= 2)
-}
 
-/// Whether a folder has anything to check. In a port, that is only a configuration, which vcpkg would not read.
-pub(super) fn is_worth_checking(listing: &Listing, is_repository_top: impl Fn() -> bool) -> bool {
-    listing.has(CONFIGURATION)
-        || ((!listing.has(PORTFILE) || is_repository_top())
-            && (listing.has(MANIFEST) || listing.entries().iter().any(|entry| is_near_miss(&entry.name))))
-}
-
-impl Workspace {
     /// `paths` are absolute.
-    pub fn discover(&self, paths: &[PathBuf]) -> Discovery {
+    pub fn find(&self, paths: &[PathBuf], search: PortSearch) -> Discovery {
         let mut discovery = Discovery::default();
         for path in paths {
-            let is_dangling = || self.list(paths::parent(path)).has(paths::name(path));
-            match self.files.kind(path) {
-                Some(EntryKind::Folder) => self.walk(path, &mut discovery),
+            let is_dangling = || self.tree.list(paths::parent(path)).has(paths::name(path));
+            match self.tree.files.kind(path) {
+                Some(EntryKind::Folder) => self.walker.walk(path, &mut discovery),
                 None if !is_dangling() => {
-                    discovery.failures.push(Failure::new(format!("{} does not exist", self.show(path))))
+                    discovery.failures.push(Failure::new(format!("{} does not exist", self.tree.show(path))))
                 }
-                _ => self.discover_from_file(path, &mut discovery),
+                _ => self.find_from_file(path, search, &mut discovery),
             }
         }
         let targets = std::mem::take(&mut discovery.targets);
@@ -84,24 +63,24 @@ impl Workspace {
         discovery
     }
 
-    fn discover_from_file(&self, path: &Path, discovery: &mut Discovery) {
+    fn find_from_file(&self, path: &Path, search: PortSearch, discovery: &mut Discovery) {
         let (folder, name) = (paths::parent(path), paths::name(path));
-        if self.settings_at(folder).is_ok_and(|settings| settings.excludes(path, false)) {
+        if self.loader.settings.at(folder).is_ok_and(|settings| settings.excludes(path, false)) {
             return;
         }
         if name == SETTINGS {
-            discovery.failures.extend(self.settings_at(folder).err());
-            return self.walk(folder, discovery);
+            discovery.failures.extend(self.loader.settings.at(folder).err());
+            return self.walker.walk(folder, discovery);
         }
         let as_configuration = Target { folder: folder.to_owned(), file: Some(path.to_owned()) };
         if name == STANDARD_INPUT || is_near_miss(name) {
             // Hooks pass files by name, and a script can be called `vcpkg-config`.
             let is_other_text = |source: Source| !source.text.trim_start().starts_with(['{', '/']);
             let is_script =
-                name != STANDARD_INPUT && !name.ends_with(".json") && self.source(path).is_ok_and(is_other_text);
+                name != STANDARD_INPUT && !name.ends_with(".json") && self.tree.source(path).is_ok_and(is_other_text);
             return discovery.targets.extend((!is_script).then_some(as_configuration));
         }
-        let has_portfile = |above: &&Path| self.has(above, PORTFILE) && self.is_port(above);
+        let has_portfile = |above: &&Path| self.tree.has(above, PORTFILE) && self.loader.is_port(above);
         if name == PORTFILE && !has_portfile(&folder) {
             return discovery.targets.push(Target::at(folder));
         }
@@ -117,10 +96,12 @@ impl Workspace {
         let home = port.unwrap_or(folder);
         let mut users = self.users_among(home.ancestors().skip(1).map(Target::at), home);
         // A shared overlay often lies beside its projects, and not below one.
-        if let Some(root) =
-            self.repository_root(home).filter(|_| port.is_some() && users.is_empty() && !self.options.is_quick)
+        if let Some(root) = self
+            .tree
+            .repository_root(home)
+            .filter(|_| port.is_some() && users.is_empty() && search == PortSearch::Repository)
         {
-            users = self.users_among(self.projects_below(&root).iter().cloned(), home);
+            users = self.users_among(self.walker.projects_below(&root).iter().cloned(), home);
         }
         if name.eq_ignore_ascii_case(CONFIGURATION) || (users.is_empty() && port.is_none()) {
             discovery.targets.push(Target::at(folder));
@@ -130,95 +111,34 @@ impl Workspace {
         discovery.targets.extend(users);
     }
 
-    /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
-    pub fn is_port(&self, folder: &Path) -> bool {
-        let listing = self.list(folder);
-        if !listing.has(PORTFILE) || !(listing.has(CONFIGURATION) || self.is_repository_top(folder)) {
-            return listing.has(PORTFILE);
-        }
-        let is_in_registry = || folder.ancestors().skip(2).take(2).any(|above| self.has(above, BASELINE_FILE));
-        let mut projects = folder.ancestors().skip(1).filter(|above| self.has_project_file(above));
-        is_in_registry() || projects.any(|above| self.takes_ports_from(&Target::at(above), folder))
-    }
-
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.
     fn projects_linking_to(&self, target: &Target, found: &[Target]) -> Vec<Target> {
-        if self.list(&target.folder).has(MANIFEST)
+        if self.tree.list(&target.folder).has(MANIFEST)
             || target.file.as_ref().is_some_and(|file| paths::name(file) == STANDARD_INPUT)
         {
             return Vec::new();
         }
-        let shared = self.files.canonical(&target.folder);
+        let shared = self.tree.files.canonical(&target.folder);
         let links_here = |other: &&Target| {
-            let listing = self.list(&other.folder);
+            let listing = self.tree.list(&other.folder);
             listing.find(CONFIGURATION).filter(|entry| entry.is_symlink && listing.has(MANIFEST)).is_some_and(|entry| {
-                let file = self.files.canonical(&other.folder.join(&entry.name));
+                let file = self.tree.files.canonical(&other.folder.join(&entry.name));
                 paths::parent(&file) == shared
                     && target.file.as_ref().is_none_or(|named| paths::name(named) == paths::name(&file))
             })
         };
-        let in_repository = self.repository_root(&target.folder).map(|top| self.projects_below(&top));
+        let in_repository = self.tree.repository_root(&target.folder).map(|top| self.walker.projects_below(&top));
         in_repository.as_deref().unwrap_or(found).iter().filter(links_here).cloned().collect()
     }
 
     /// The candidates that take ports from a folder at or above `port_folder`.
     fn users_among(&self, candidates: impl Iterator<Item = Target>, port_folder: &Path) -> Vec<Target> {
-        candidates.filter(|target| self.takes_ports_from(target, port_folder)).collect()
-    }
-
-    fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
-        let homes = self.port_directories.get(&target.folder, || {
-            let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
-            project.iter().flat_map(|project| project.port_directories().cloned()).collect()
-        });
-        // A project may lie inside its own registry. The projects beside it are then no ports.
-        let holds = |home: &PathBuf| {
-            port_folder.starts_with(home) && (!target.folder.starts_with(home) || self.list(port_folder).has(PORTFILE))
-        };
-        homes.iter().any(holds)
+        candidates.filter(|target| self.loader.takes_ports_from(target, port_folder)).collect()
     }
 
     /// The nearest project at or above `folder`.
     pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
-        let is_project = |above: &&Path| self.has_project_file(above) && !self.is_port(above);
+        let is_project = |above: &&Path| self.loader.has_project_file(above) && !self.loader.is_port(above);
         folder.ancestors().find(is_project).map(Target::at)
-    }
-
-    fn has_project_file(&self, folder: &Path) -> bool {
-        self.has(folder, MANIFEST) || self.has(folder, CONFIGURATION)
-    }
-
-    fn has(&self, folder: &Path, name: &str) -> bool {
-        self.files.kind(&folder.join(name)).is_some()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_near_miss;
-
-    #[test]
-    fn a_slip_is_a_near_miss_and_a_variant_is_not() {
-        for name in [
-            "vcpkg_configuration.json",
-            "vcpkg-config.json",
-            "vcpkg-configuration.json.txt",
-            "vcpkg-configurations.json",
-            "vckpg-configuration.json",
-            ".vcpkg-configuration.json",
-            "vcpkg-configuration",
-        ] {
-            assert!(is_near_miss(name), "{name}");
-        }
-        for name in [
-            "vcpkg-configuration.json",
-            "vcpkg-configuration.json.in",
-            "vcpkg-configuration.ci.json",
-            "vcpkg-configuration.schema.json",
-            "vcpkg-configuration2.json",
-            "vcpkg-lint.json",
-        ] {
-            assert!(!is_near_miss(name), "{name}");
-        }
     }
 }

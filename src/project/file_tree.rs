@@ -1,88 +1,46 @@
-//! The files of one run, with what projects share read once.
+//! Reads files and directories for one run, and caches what projects share.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::discover::Target;
 use super::files::{Disk, Files, Listing};
-use super::ignore_file::IgnoreFile;
-use super::overlay::PortSet;
-use super::settings::Settings;
 use super::submodules::{self, Submodules};
-use super::vcpkg_root::VcpkgSubmodule;
 use crate::finding::Failure;
 
 use crate::json::{DEEPEST, Document, TooDeep};
-use crate::model::problem::Reading;
 use crate::source::Source;
 use crate::support::memo::Memo;
 use crate::support::paths;
 use crate::support::prose::quote;
 
-/// Overlays that do not come from a project's files. Relative ones start at the current folder.
-#[derive(Clone, Debug, Default)]
-pub struct OutsideOverlays {
-    pub ports: Vec<PathBuf>,
-    pub port_dirs: Vec<PathBuf>,
-    pub triplets: Vec<PathBuf>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct LoadOptions {
-    pub current_folder: PathBuf,
-    pub flags: OutsideOverlays,
-    pub environment: OutsideOverlays,
-    pub honours_port_dirs: bool,
-    pub reading: Reading,
-    /// For a check at each keystroke: a port's users are looked for only above it, and not in the whole repository.
-    pub is_quick: bool,
-    /// For the old side of a diff, which nobody can mend any more: bad settings count as none, and a missing overlay as empty.
-    pub is_history: bool,
-    /// With this file, no other settings count.
-    pub settings_file: Option<PathBuf>,
-    /// The ids that settings may name.
-    pub rule_ids: Arc<[&'static str]>,
-}
-
-pub struct Workspace {
+pub struct FileTree {
     pub files: Arc<dyn Files>,
-    pub options: LoadOptions,
+    pub current_folder: PathBuf,
     listings: Memo<PathBuf, Arc<Listing>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
     submodules: Memo<PathBuf, Arc<Submodules>>,
-    pub(super) ignore_rules: Memo<PathBuf, Option<Arc<IgnoreFile>>>,
-    pub(super) tracked: Memo<PathBuf, Arc<[String]>>,
-    pub(super) vcpkg_submodules: Memo<PathBuf, Option<VcpkgSubmodule>>,
-    pub(super) port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
-    pub(super) settings: Memo<PathBuf, Result<Arc<Settings>, Failure>>,
-    pub(super) port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
-    pub(super) projects_below: Memo<PathBuf, Arc<[Target]>>,
-    pub(super) vcpkg_roots: Memo<PathBuf, Option<PathBuf>>,
 }
 
-impl Workspace {
-    pub fn new(files: Arc<dyn Files>, options: LoadOptions) -> Self {
+impl FileTree {
+    pub fn new(files: Arc<dyn Files>, current_folder: PathBuf) -> Self {
         Self {
             files,
-            options,
+            current_folder,
             listings: Memo::default(),
             repository_roots: Memo::default(),
             submodules: Memo::default(),
-            ignore_rules: Memo::default(),
-            tracked: Memo::default(),
-            vcpkg_submodules: Memo::default(),
-            port_sets: Memo::default(),
-            settings: Memo::default(),
-            port_directories: Memo::default(),
-            projects_below: Memo::default(),
-            vcpkg_roots: Memo::default(),
         }
+    }
+
+    /// Asks for one entry, which is cheaper than listing a large directory.
+    pub fn has(&self, folder: &Path, name: &str) -> bool {
+        self.files.kind(&folder.join(name)).is_some()
     }
 
     /// A path as a message shows it.
     pub fn show(&self, path: &Path) -> String {
-        quote(&paths::relative(path, &self.options.current_folder))
+        quote(&paths::relative(path, &self.current_folder))
     }
 
     pub fn cannot_read(&self, path: &Path, error: &io::Error) -> Failure {

@@ -5,19 +5,31 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_tree::Workspace;
+use super::file_tree::FileTree;
 use super::ignore_file::IgnoreFile;
 use crate::git::WorkTree;
+use crate::support::memo::Memo;
 use crate::support::paths;
 
 /// A name that no ignore rule mentions, to test the rules that match every subdirectory.
 const ANY_PORT: &str = "zq-any-port";
 
-impl Workspace {
+pub struct GitIgnores {
+    tree: Arc<FileTree>,
+    ignore_rules: Memo<PathBuf, Option<Arc<IgnoreFile>>>,
+    /// For each repository, its tracked paths in lower case, sorted.
+    tracked: Memo<PathBuf, Arc<[String]>>,
+}
+
+impl GitIgnores {
+    pub fn new(tree: Arc<FileTree>) -> Self {
+        Self { tree, ignore_rules: Memo::default(), tracked: Memo::default() }
+    }
+
     /// The rules that apply to the entries of `folder`, which is in a repository.
     pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
         self.ignore_rules.get(folder, || {
-            let outer = match *self.repository_root(folder)? == *folder {
+            let outer = match *self.tree.repository_root(folder)? == *folder {
                 true => self.with_ignore_file(folder, ".git/info/exclude", None),
                 false => self.rules_in(folder.parent()?),
             };
@@ -31,7 +43,7 @@ impl Workspace {
         name: &str,
         outer: Option<Arc<IgnoreFile>>,
     ) -> Option<Arc<IgnoreFile>> {
-        let Ok(source) = self.source(&folder.join(name)) else { return outer };
+        let Ok(source) = self.tree.source(&folder.join(name)) else { return outer };
         Some(Arc::new(IgnoreFile::new(folder, source.text, outer)))
     }
 
@@ -42,23 +54,23 @@ impl Workspace {
 
     /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
     pub(super) fn ignores_ports_in(&self, folder: &Path) -> bool {
-        let has_tracked_port = || self.list(folder).folders().any(|name| self.is_tracked(&folder.join(name)));
+        let has_tracked_port = || self.tree.list(folder).folders().any(|name| self.is_tracked(&folder.join(name)));
         let has_tracked_manifest = || self.is_tracked(&folder.join(crate::model::MANIFEST));
         self.matches_a_rule(&folder.join(ANY_PORT)) && !has_tracked_port() && !has_tracked_manifest()
     }
 
     fn matches_a_rule(&self, folder: &Path) -> bool {
-        let Some(top) = self.repository_root(paths::parent(folder)) else { return false };
+        let Some(top) = self.tree.repository_root(paths::parent(folder)) else { return false };
         let mut inside = folder.ancestors().take_while(|above| **above != *top);
         inside.any(|above| self.rules_in(paths::parent(above)).is_some_and(|rules| rules.ignore(above, true)))
     }
 
     /// Whether git tracks this path or anything below it.
     pub(super) fn is_tracked(&self, path: &Path) -> bool {
-        if !self.files.is_work_tree() {
-            return self.files.kind(path).is_some();
+        if !self.tree.files.is_work_tree() {
+            return self.tree.files.kind(path).is_some();
         }
-        let Some(top) = self.repository_root(paths::parent(path)) else { return false };
+        let Some(top) = self.tree.repository_root(paths::parent(path)) else { return false };
         // The index and a case-insensitive disk can disagree on letter case.
         let key = |path: &str| format!("{}/", path.to_lowercase());
         let tracked = self.tracked.get(&*top, || {
@@ -72,7 +84,7 @@ impl Workspace {
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
     pub(super) fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
-        let repository_of = |path: &Path| self.repository_root(paths::parent(path));
+        let repository_of = |path: &Path| self.tree.repository_root(paths::parent(path));
         // A path in a nested repository is also ignored if that whole repository is.
         let chain = |path: &Path| -> Vec<PathBuf> {
             let nested = |path: &PathBuf| repository_of(path).filter(|top| top.starts_with(start) && **top != *start);
@@ -80,7 +92,7 @@ impl Workspace {
         };
         let chains: Vec<Vec<PathBuf>> = candidates.iter().map(|path| chain(path)).collect();
         let mut by_repository: BTreeMap<Arc<Path>, Vec<&Path>> = BTreeMap::new();
-        let is_top = self.repository_root(start).is_some_and(|top| *top == *start);
+        let is_top = self.tree.repository_root(start).is_some_and(|top| *top == *start);
         for path in
             chains.iter().flatten().map(PathBuf::as_path).chain((!is_top && !chains.is_empty()).then_some(start))
         {

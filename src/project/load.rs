@@ -1,42 +1,68 @@
 //! Loads the project in one folder.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::discover::{Target, is_near_miss};
-use super::file_tree::{OutsideOverlays, Workspace};
+use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
+use super::file_names::is_near_miss;
+use super::file_tree::FileTree;
 use super::files::Listing;
-use super::locate::Presence;
-use super::overlay::{Overlay, OverlayKind, OverlayOrigin, triplets_in};
-use super::{IgnoredReason, Parsed, Project};
+use super::locate::PathResolver;
+use super::overlay_loader::{OverlayLoader, OverlayOptions};
+use super::settings::{Settings, SettingsLoader};
+use super::target::Target;
 use crate::finding::{Failure, Place};
-use crate::json::{Document, Text};
+use crate::json::Document;
 use crate::model::configuration::{self, Configuration};
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Reading;
 use crate::model::registry::{Registry, RegistryKind};
+use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::model::{CONFIGURATION, MANIFEST, ROOT_MARKER};
+use crate::support::memo::Memo;
 use crate::support::paths;
 
-impl Workspace {
-    pub fn load(&self, target: &Target) -> Result<Project, Failure> {
-        self.load_as(target, self.is_port(&target.folder))
+pub struct ProjectLoader {
+    tree: Arc<FileTree>,
+    pub paths: Arc<PathResolver>,
+    pub settings: Arc<SettingsLoader>,
+    overlays: OverlayLoader,
+    /// For each project, the directories that it takes ports from.
+    port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
+}
+
+impl ProjectLoader {
+    pub fn new(tree: Arc<FileTree>, settings: SettingsLoader, overlays: OverlayOptions) -> Self {
+        let paths = Arc::new(PathResolver::new(Arc::clone(&tree)));
+        let overlays = OverlayLoader::new(Arc::clone(&tree), Arc::clone(&paths), overlays);
+        Self { tree, paths, settings: Arc::new(settings), overlays, port_directories: Memo::default() }
     }
 
-    /// A port has no documents. vcpkg itself takes a port for a project if it is run there.
-    pub fn load_as(&self, target: &Target, is_port: bool) -> Result<Project, Failure> {
+    /// A port is loaded with no documents.
+    pub fn load(&self, target: &Target) -> Result<LoadedProject, Failure> {
+        self.load_documents(target, self.is_port(&target.folder))
+    }
+
+    /// Loads even a port as a project, as vcpkg does when it is run there.
+    pub fn load_as_project(&self, target: &Target) -> Result<LoadedProject, Failure> {
+        self.load_documents(target, false)
+    }
+
+    fn load_documents(&self, target: &Target, is_port: bool) -> Result<LoadedProject, Failure> {
         let folder = &target.folder;
-        let listing = self.list(folder);
+        let listing = self.tree.list(folder);
         let open = |name: &str| {
             let entry = listing.find(name).filter(|_| target.file.is_none() && !is_port);
-            entry.map(|entry| self.document(&folder.join(&entry.name))).transpose()
+            entry.map(|entry| self.tree.document(&folder.join(&entry.name))).transpose()
         };
         let manifest = open(MANIFEST)?;
         let separate =
-            target.file.as_ref().map_or_else(|| open(CONFIGURATION), |file| self.document(file).map(Some))?;
-        let mut project = Project {
+            target.file.as_ref().map_or_else(|| open(CONFIGURATION), |file| self.tree.document(file).map(Some))?;
+        let settings = self.settings.at(folder);
+        let mut failure = settings.as_ref().err().cloned();
+        let base = Project {
             folder: folder.clone(),
+            file: target.file.clone(),
             documents: manifest.iter().chain(&separate).cloned().collect(),
             manifest: manifest.map(|document| {
                 let model = Arc::new(document.root.as_ref().map(Manifest::read_project).unwrap_or_default());
@@ -49,16 +75,37 @@ impl Workspace {
             overlays: Vec::new(),
             registry_folders: Vec::new(),
             implicit_default: Registry::default(),
-            settings: self.settings_at(folder)?,
+            settings: settings.unwrap_or_default(),
             inline_settings: Vec::new(),
         };
-        self.read_configurations(&mut project, separate.as_ref())?;
-        project.ignored_files = self.find_unread(&project, target, &listing, separate.as_deref());
-        project.overlays = self.overlays(&project)?;
-        Ok(project)
+        let read = |reading: Reading| {
+            let mut project = base.clone();
+            self.read_configurations(&mut project, separate.as_ref(), reading);
+            project.overlays = self.overlays.load(&project);
+            project
+        };
+        let mut intended = read(Reading::AsMeant);
+        intended.ignored_files = self.find_ignored_files(&intended, target, &listing, separate.as_deref());
+        match self.inline_settings(&intended) {
+            Ok(settings) => intended.inline_settings = settings,
+            Err(invalid) => failure = failure.or(Some(invalid)),
+        }
+        let failure = failure.or_else(|| intended.overlays.iter().find_map(|overlay| self.overlays.failure(overlay)));
+        let has_errors = intended.is_dropped || intended.configurations.iter().any(|parsed| parsed.model.is_refused());
+        Ok(LoadedProject { actual: has_errors.then(|| read(Reading::AsVcpkgDoes)), intended, failure })
     }
 
-    fn read_configurations(&self, project: &mut Project, separate: Option<&Arc<Document>>) -> Result<(), Failure> {
+    fn inline_settings(&self, project: &Project) -> Result<Vec<Arc<Settings>>, Failure> {
+        let configurations = project.configurations.iter().map(|parsed| (&parsed.document, project.object(parsed)));
+        // A project that has no configuration needs a place for its exceptions too.
+        let manifest = project.manifest.iter().map(|parsed| (&parsed.document, parsed.document.root.as_ref()));
+        configurations
+            .chain(manifest)
+            .filter_map(|(document, object)| self.settings.inline(document, object?).transpose())
+            .collect()
+    }
+
+    fn read_configurations(&self, project: &mut Project, separate: Option<&Arc<Document>>, reading: Reading) {
         let manifest =
             project.manifest.as_ref().and_then(|parsed| Some((&parsed.document, parsed.document.root.as_ref()?)));
         let embedded = EMBEDDING_KEYS
@@ -67,18 +114,14 @@ impl Workspace {
         let whole_file = separate.and_then(|document| Some((document, document.root.as_ref()?)));
         project.is_dropped = separate.is_some_and(|document| !document.is_empty() && !document.is_valid());
         for (document, object) in whole_file.into_iter().chain(embedded) {
-            project.inline_settings.extend(self.inline_settings(document, object)?);
-            let model = Configuration::read(object, self.options.reading);
+            let model = Configuration::read(object, reading);
             let is_separate = separate.is_some_and(|separate| Arc::ptr_eq(separate, document));
             project.is_dropped |= is_separate && model.is_refused();
-            if !(is_separate && project.is_dropped && self.options.reading == Reading::AsVcpkgDoes) {
+            if !(is_separate && project.is_dropped && reading == Reading::AsVcpkgDoes) {
                 project.configurations.push(Parsed { document: Arc::clone(document), model });
             }
         }
-        // A project that has no configuration needs a place for its exceptions too.
-        if let Some((document, root)) = manifest {
-            project.inline_settings.extend(self.inline_settings(document, root)?);
-        }
+
         project.implicit_default =
             Registry::builtin(project.manifest.as_ref().and_then(|parsed| parsed.model.builtin_baseline.clone()));
         let registries = project
@@ -88,13 +131,12 @@ impl Workspace {
             .flat_map(|parsed| parsed.model.registries.iter().chain(&parsed.model.default_registry));
         let locate = |registry: &Registry| {
             let path = registry.path.as_ref().filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
-            Some(self.locate(&project.folder, &path.value))
+            Some(self.paths.locate(&project.folder, &path.value))
         };
         project.registry_folders = registries.map(locate).collect();
-        Ok(())
     }
 
-    fn find_unread(
+    fn find_ignored_files(
         &self,
         project: &Project,
         target: &Target,
@@ -102,7 +144,7 @@ impl Workspace {
         separate: Option<&Document>,
     ) -> Vec<(Place, IgnoredReason)> {
         let content_of = |name: &str| {
-            let document = self.document(&project.folder.join(name)).ok()?;
+            let document = self.tree.document(&project.folder.join(name)).ok()?;
             document.root.as_ref().is_some_and(configuration::looks_like_configuration).then(|| document.start())
         };
         let is_wanted = |name: &str| target.file.as_ref().is_none_or(|file| paths::name(file) == name);
@@ -114,7 +156,8 @@ impl Workspace {
         }
         if let Some(entry) = listing.find(CONFIGURATION).filter(|_| project.documents.is_empty()) {
             ignored_files.extend(
-                self.document(&project.folder.join(&entry.name))
+                self.tree
+                    .document(&project.folder.join(&entry.name))
                     .ok()
                     .map(|document| (document.start(), IgnoredReason::InPort)),
             );
@@ -134,60 +177,31 @@ impl Workspace {
         ignored_files
     }
 
-    fn overlays(&self, project: &Project) -> Result<Vec<Overlay>, Failure> {
-        let mut overlays = Vec::new();
-        if project.documents.is_empty() {
-            return Ok(overlays);
+    /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
+    pub fn is_port(&self, folder: &Path) -> bool {
+        let listing = self.tree.list(folder);
+        if !listing.has(PORTFILE) || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(folder)) {
+            return listing.has(PORTFILE);
         }
-        for kind in [OverlayKind::PortDirs, OverlayKind::Ports, OverlayKind::Triplets] {
-            let outside = |given: &OutsideOverlays, origin: OverlayOrigin| -> Result<Vec<Overlay>, Failure> {
-                let folders = match kind {
-                    OverlayKind::PortDirs if !self.options.honours_port_dirs => &[][..],
-                    OverlayKind::PortDirs => &given.port_dirs,
-                    OverlayKind::Ports => &given.ports,
-                    OverlayKind::Triplets => &given.triplets,
-                };
-                folders.iter().map(|folder| self.outside_overlay(kind, origin, folder)).collect()
-            };
-            overlays.extend(outside(&self.options.flags, OverlayOrigin::Flag)?);
-            for (written, place) in project.settings.overlay_ports.iter().filter(|_| kind == OverlayKind::Ports) {
-                overlays.push(self.written_overlay(kind, OverlayOrigin::Settings, written, place.clone()));
-            }
-            if let Some(Parsed { document, model }) = project.configuration() {
-                let entries = match kind {
-                    OverlayKind::PortDirs => &model.overlay_port_dirs,
-                    OverlayKind::Ports => &model.overlay_ports,
-                    OverlayKind::Triplets => &model.overlay_triplets,
-                };
-                let load = |entry: &Text| {
-                    self.written_overlay(kind, OverlayOrigin::Configuration, &entry.value, document.place(entry.span))
-                };
-                overlays.extend(entries.iter().map(load));
-            }
-            overlays.extend(outside(&self.options.environment, OverlayOrigin::Environment)?);
-        }
-        self.relate(&mut overlays, &project.folder);
-        Ok(overlays)
+        let is_in_registry = || folder.ancestors().skip(2).take(2).any(|above| self.tree.has(above, BASELINE_FILE));
+        let mut projects = folder.ancestors().skip(1).filter(|above| self.has_project_file(above));
+        is_in_registry() || projects.any(|above| self.takes_ports_from(&Target::at(above), folder))
     }
 
-    /// Marks the overlays that repeat another or are the project itself, and lists the triplets of the rest.
-    fn relate(&self, overlays: &mut [Overlay], project_folder: &Path) {
-        let mut own_identity = None;
-        let mut first_uses = HashMap::new();
-        for (index, overlay) in overlays.iter_mut().enumerate() {
-            let first = *first_uses
-                .entry((overlay.kind, overlay.origin == OverlayOrigin::Configuration, overlay.identity.clone()))
-                .or_insert(index);
-            overlay.repeats = (first != index).then_some(first);
-            if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration {
-                overlay.is_project_folder =
-                    overlay.identity == *own_identity.get_or_insert_with(|| self.files.canonical(project_folder));
-            }
-            if overlay.is_project_folder || overlay.repeats.is_some() {
-                overlay.ports = Arc::default();
-            } else if overlay.kind == OverlayKind::Triplets && overlay.located.presence == Presence::Folder {
-                overlay.triplets = triplets_in(&self.list(&overlay.located.path)).map(str::to_owned).collect();
-            }
-        }
+    pub(super) fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
+        let homes = self.port_directories.get(&target.folder, || {
+            let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
+            project.iter().flat_map(|project| project.intended.port_directories().cloned()).collect()
+        });
+        // A project may lie inside its own registry. The projects beside it are then no ports.
+        let holds = |home: &PathBuf| {
+            port_folder.starts_with(home)
+                && (!target.folder.starts_with(home) || self.tree.list(port_folder).has(PORTFILE))
+        };
+        homes.iter().any(holds)
+    }
+
+    pub(super) fn has_project_file(&self, folder: &Path) -> bool {
+        self.tree.has(folder, MANIFEST) || self.tree.has(folder, CONFIGURATION)
     }
 }

@@ -1,9 +1,11 @@
 //! Follows a path from a file as Windows would, so that every system gives one verdict.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::file_tree::Workspace;
+use super::file_tree::FileTree;
 use super::files::EntryKind;
+use super::git_ignores::GitIgnores;
 use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
 
@@ -39,7 +41,16 @@ fn has_placeholder(written: &str) -> bool {
     written.split('@').skip(1).take(written.matches('@').count().saturating_sub(1)).any(is_name)
 }
 
-impl Workspace {
+pub struct PathResolver {
+    tree: Arc<FileTree>,
+    pub(super) ignores: GitIgnores,
+}
+
+impl PathResolver {
+    pub fn new(tree: Arc<FileTree>) -> Self {
+        Self { ignores: GitIgnores::new(Arc::clone(&tree)), tree }
+    }
+
     pub fn locate(&self, base: &Path, written: &str) -> ResolvedPath {
         let slashed = written.replace('\\', "/");
         if paths::is_absolute_anywhere(written) {
@@ -52,14 +63,14 @@ impl Workspace {
         let (path, presence) = self.follow(base, &mut names);
         let presence = match presence {
             Presence::Missing(_) if has_placeholder(written) => Presence::Template,
-            Presence::Missing(None) if !has_variable(written) && self.is_ignored(&path) => Presence::Ignored,
+            Presence::Missing(None) if !has_variable(written) && self.ignores.is_ignored(&path) => Presence::Ignored,
             presence => presence,
         };
         ResolvedPath { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
     }
 
     pub(super) fn presence(&self, path: &Path) -> Presence {
-        match self.files.kind(path) {
+        match self.tree.files.kind(path) {
             Some(EntryKind::Folder) => Presence::Folder,
             Some(_) => Presence::File,
             None => Presence::Missing(None),
@@ -74,7 +85,7 @@ impl Workspace {
             match names[index].as_str() {
                 "" | "." => {}
                 ".." => drop(here.pop()),
-                name => match self.list(&here).find(name).filter(|entry| entry.kind != EntryKind::Other) {
+                name => match self.tree.list(&here).find(name).filter(|entry| entry.kind != EntryKind::Other) {
                     Some(entry) => {
                         here.push(&entry.name);
                         presence = if entry.kind == EntryKind::Folder { Presence::Folder } else { Presence::File };
@@ -84,7 +95,7 @@ impl Workspace {
                 },
             }
         }
-        let is_empty = presence == Presence::Folder && self.list(&here).entries().is_empty();
+        let is_empty = presence == Presence::Folder && self.tree.list(&here).entries().is_empty();
         let submodule = is_empty.then(|| self.absent_submodule(&here, &here)).flatten();
         (here, submodule.map_or(presence, Presence::InAbsentSubmodule))
     }
@@ -92,14 +103,14 @@ impl Workspace {
     fn lost_at(&self, base: &Path, reached: &Path, names: &[String], index: usize) -> (PathBuf, Presence) {
         // Outside Windows, `..` from a symlinked folder leads to the parent of its target.
         let physical = base.join(names.join("/"));
-        if self.files.kind(&physical) == Some(EntryKind::Folder) {
+        if self.tree.files.kind(&physical) == Some(EntryKind::Folder) {
             return (physical, Presence::Folder);
         }
         let path = paths::join(reached, names[index..].join("/"));
         if let Some(submodule) = self.absent_submodule(reached, &path) {
             return (path, Presence::InAbsentSubmodule(submodule));
         }
-        let listing = self.list(reached);
+        let listing = self.tree.list(reached);
         let near = suggest::nearest(&names[index], listing.folders().take(MOST_CANDIDATES)).map(|near| {
             let mut names = names.to_vec();
             near.clone_into(&mut names[index]);
@@ -111,9 +122,9 @@ impl Workspace {
     /// The submodule around `path`, if it is not checked out. `reached` is the last folder on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
         reached.ancestors().find_map(|folder| {
-            let submodules = Some(self.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
+            let submodules = Some(self.tree.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
             path.ancestors()
-                .find(|above| submodules.contains_key(*above) && self.list(above).entries().is_empty())
+                .find(|above| submodules.contains_key(*above) && self.tree.list(above).entries().is_empty())
                 .map(Path::to_owned)
         })
     }

@@ -1,199 +1,23 @@
 //! Finds and loads projects, with their overlays and settings.
 
+mod definition;
 pub mod discover;
+pub mod file_names;
 pub mod file_tree;
 pub mod files;
 mod git_ignores;
 mod ignore_file;
-mod load;
+pub mod load;
 pub mod locate;
 pub mod overlay;
+pub mod overlay_loader;
 pub mod policy;
 pub mod port;
+pub mod port_directories;
 pub mod settings;
 mod submodules;
+pub mod target;
 pub mod vcpkg_root;
 mod walk;
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use self::locate::ResolvedPath;
-use self::overlay::Overlay;
-use self::settings::Settings;
-use crate::finding::Place;
-use crate::json::{Document, Node, Text};
-use crate::model::configuration::Configuration;
-use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
-use crate::model::problem::Problem;
-use crate::model::registry::{Registry, RegistryKind};
-use crate::model::repository;
-use crate::support::prose::quote;
-
-/// A model, with the document that its spans refer to.
-pub struct Parsed<T> {
-    pub document: Arc<Document>,
-    pub model: T,
-}
-
-/// Why vcpkg will not read a file that holds a configuration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum IgnoredReason {
-    Misnamed,
-    LetterCase,
-    InPort,
-    Alone,
-}
-
-pub struct Project {
-    pub folder: PathBuf,
-    /// The manifest and the separate configuration, even where they hold no JSON.
-    pub documents: Vec<Arc<Document>>,
-    pub manifest: Option<Parsed<Arc<Manifest>>>,
-    /// The first is in force. Any other conflicts with it.
-    pub configurations: Vec<Parsed<Configuration>>,
-    /// The separate file has errors, so vcpkg goes on without it.
-    pub is_dropped: bool,
-    /// The folder has a `.vcpkg-root`.
-    pub is_vcpkg_root: bool,
-    pub ignored_files: Vec<(Place, IgnoredReason)>,
-    /// In the order in which vcpkg looks at them.
-    pub overlays: Vec<Overlay>,
-    /// Per filesystem registry, in the order of `registries()`: where its path leads.
-    registry_folders: Vec<Option<ResolvedPath>>,
-    /// The registry that stands in when the configuration names no default.
-    implicit_default: Registry,
-    pub settings: Arc<Settings>,
-    pub inline_settings: Vec<Arc<Settings>>,
-}
-
-/// A registry, and where the project declares it.
-#[derive(Clone, Copy)]
-pub struct DeclaredRegistry<'a> {
-    pub registry: &'a Registry,
-    pub document: &'a Document,
-    pub is_default: bool,
-    /// No object declares it: it is the builtin registry, at the manifest's `builtin-baseline` if there is one.
-    pub is_implicit: bool,
-    pub folder: Option<&'a ResolvedPath>,
-}
-
-impl DeclaredRegistry<'_> {
-    pub fn place(&self, text: &Text) -> Place {
-        self.document.place(text.span)
-    }
-
-    /// Its repository or path as written, or `builtin`.
-    pub fn location(&self) -> &str {
-        match self.registry.address() {
-            Some(address) => &address.value,
-            None if self.registry.kind == Some(RegistryKind::Builtin) => "builtin",
-            None => "",
-        }
-    }
-
-    /// As a sentence names it.
-    pub fn title(&self) -> String {
-        match self.registry.address() {
-            Some(address) => format!("the registry {}", quote(&address.value)),
-            None if self.registry.kind == Some(RegistryKind::Builtin) => "the builtin registry".to_owned(),
-            None => "a registry without an address".to_owned(),
-        }
-    }
-
-    /// The builtin registry without a baseline. vcpkg then uses the root's `ports` as a last overlay.
-    pub fn is_unpinned(&self) -> bool {
-        self.is_implicit && self.registry.baseline.is_none()
-    }
-
-    pub fn is_public_catalog(&self) -> bool {
-        match self.registry.kind {
-            Some(RegistryKind::Builtin) => true,
-            Some(RegistryKind::Git) => repository::is_public_catalog(self.location()),
-            _ => false,
-        }
-    }
-}
-
-impl Project {
-    pub fn configuration(&self) -> Option<&Parsed<Configuration>> {
-        self.configurations.first()
-    }
-
-    pub fn is_manifest(&self, document: &Document) -> bool {
-        self.manifest.as_ref().is_some_and(|manifest| std::ptr::eq(&*manifest.document, document))
-    }
-
-    /// The key in the manifest that holds this configuration.
-    pub fn embedding_key<'a>(&self, configuration: &'a Parsed<Configuration>) -> Option<&'a Text> {
-        let root = configuration.document.root.as_ref()?;
-        let mut members = EMBEDDING_KEYS.iter().filter_map(|key| root.member(key));
-        members.find(|member| member.value.span == configuration.model.span).map(|member| &member.key)
-    }
-
-    /// The JSON object of a configuration.
-    pub fn object<'a>(&self, configuration: &'a Parsed<Configuration>) -> Option<&'a Node> {
-        let root = configuration.document.root.as_ref()?;
-        self.embedding_key(configuration).map_or(Some(root), |key| root.get(&key.value))
-    }
-
-    /// Each problem of shape. Those that a stray bracket can cause are left out while there is one.
-    pub fn problems(&self) -> impl Iterator<Item = (&Document, &Problem)> {
-        let configurations = self.configurations.iter().map(|parsed| (&*parsed.document, &parsed.model.problems));
-        let manifest = self.manifest.iter().map(|parsed| (&*parsed.document, &parsed.model.problems));
-        let all = configurations
-            .chain(manifest)
-            .flat_map(|(document, problems)| problems.iter().map(move |problem| (document, problem)));
-        all.filter(|(document, problem)| !(document.is_partial && problem.depends_on_brackets()))
-    }
-
-    /// Whether no file is so damaged that a part of it may have gone unread.
-    pub fn is_complete(&self) -> bool {
-        let has_one_meaning = |document: &Arc<Document>| {
-            document.is_empty() || (!document.is_partial && document.repeated_keys.is_empty())
-        };
-        self.documents.iter().all(has_one_meaning)
-    }
-
-    /// Whether we know where the author wants each name to come from.
-    pub fn has_known_routes(&self) -> bool {
-        self.is_complete()
-            && self.configurations.len() <= 1
-            && self.configuration().is_none_or(|parsed| parsed.model.has_known_routes)
-    }
-
-    /// Those in `registries`, then the default unless it is null.
-    pub fn registries(&self) -> impl Iterator<Item = DeclaredRegistry<'_>> {
-        let written = self.configuration().into_iter().flat_map(|Parsed { document, model }| {
-            let listed = model.registries.iter().map(|registry| (registry, false));
-            let all = listed.chain(model.default_registry.iter().map(|registry| (registry, true)));
-            all.zip(&self.registry_folders).map(|((registry, is_default), folder)| DeclaredRegistry {
-                registry,
-                document,
-                is_default,
-                is_implicit: false,
-                folder: folder.as_ref(),
-            })
-        });
-        let has_default_key = self.configuration().is_some_and(|parsed| parsed.model.default_key.is_some());
-        let implicit = self.documents.first().filter(|_| !has_default_key).map(|document| DeclaredRegistry {
-            registry: &self.implicit_default,
-            document,
-            is_default: true,
-            is_implicit: true,
-            folder: None,
-        });
-        written.chain(implicit)
-    }
-
-    /// The overlays that a file names, with that place.
-    pub fn written_overlays(&self) -> impl Iterator<Item = (&Overlay, &Place)> {
-        self.overlays.iter().filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
-    }
-
-    /// The folders whose manifests are ports of this project, and so no projects themselves.
-    pub fn port_directories(&self) -> impl Iterator<Item = &PathBuf> {
-        let overlays = self.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| &overlay.located);
-        overlays.chain(self.registry_folders.iter().flatten()).map(|located| &located.path)
-    }
-}
+pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Pins, Project};

@@ -1,16 +1,13 @@
 //! Overlay folders, and the ports and triplets in them.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::file_tree::Workspace;
 use super::files::{EntryKind, Listing};
 use super::locate::{Presence, ResolvedPath};
-use super::port::{Port, has_manifest};
-use crate::finding::{Failure, Place};
-use crate::model::PORTFILE;
-use crate::support::paths;
+use super::port::Port;
+use crate::finding::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OverlayKind {
@@ -38,7 +35,7 @@ pub enum OverlayOrigin {
     Environment,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Overlay {
     pub kind: OverlayKind,
     pub origin: OverlayOrigin,
@@ -104,84 +101,4 @@ pub fn triplets_in(listing: &Listing) -> impl Iterator<Item = &str> {
         .filter_map(|entry| entry.name.rsplit_once('.'))
         .filter(|(_, ending)| ending.eq_ignore_ascii_case("cmake"))
         .map(|(stem, _)| stem)
-}
-
-impl Workspace {
-    /// An overlay that a file names, relative to that file.
-    pub(super) fn written_overlay(
-        &self,
-        kind: OverlayKind,
-        origin: OverlayOrigin,
-        written: &str,
-        place: Place,
-    ) -> Overlay {
-        let located = self.locate(paths::parent(place.file()), written);
-        let is_ignored = located.presence == Presence::Folder
-            && match kind {
-                OverlayKind::Triplets => self.is_ignored(&located.path),
-                _ => self.ignores_ports_in(&located.path),
-            };
-        Overlay { place: Some(place), is_ignored, ..self.overlay(kind, origin, written, located) }
-    }
-
-    /// An overlay from a flag or a variable. No finding can point at those, so a missing one is a failure.
-    pub(super) fn outside_overlay(
-        &self,
-        kind: OverlayKind,
-        origin: OverlayOrigin,
-        given: &Path,
-    ) -> Result<Overlay, Failure> {
-        let path = paths::join(&self.options.current_folder, given);
-        let located = ResolvedPath { presence: self.presence(&path), path, portable: None };
-        let overlay = self.overlay(kind, origin, &given.to_string_lossy(), located);
-        // vcpkg passes over a missing triplet overlay, so a stale variable does not stop a build.
-        let may_be_missing =
-            self.options.is_history || (!overlay.gives_ports() && origin == OverlayOrigin::Environment);
-        if overlay.located.presence == Presence::Folder || may_be_missing {
-            return Ok(overlay);
-        }
-        let message =
-            format!("the overlay {} from {} is no folder", self.show(&overlay.located.path), overlay.named_in());
-        Err(Failure::new(message).help("correct the path; it starts at the current folder"))
-    }
-
-    fn overlay(&self, kind: OverlayKind, origin: OverlayOrigin, written: &str, located: ResolvedPath) -> Overlay {
-        let is_folder = located.presence == Presence::Folder;
-        let mut overlay = Overlay {
-            kind,
-            origin,
-            written: written.to_owned(),
-            place: None,
-            identity: if is_folder { self.files.canonical(&located.path) } else { located.path.clone() },
-            located,
-            is_project_folder: false,
-            is_ignored: false,
-            is_honoured: kind != OverlayKind::PortDirs || self.options.honours_port_dirs,
-            repeats: None,
-            ports: Arc::default(),
-            triplets: Vec::new(),
-        };
-        if is_folder && overlay.gives_ports() {
-            overlay.ports = self.port_set(&overlay.located.path, kind == OverlayKind::Ports);
-        }
-        overlay
-    }
-
-    fn port_set(&self, folder: &Path, may_be_a_port: bool) -> Arc<PortSet> {
-        self.port_sets.get(&(folder.to_owned(), may_be_a_port), || {
-            let own = may_be_a_port.then(|| self.port(folder, None)).flatten();
-            let load = |name: &str| {
-                let asked_for = name.to_ascii_lowercase();
-                self.port(&folder.join(name), Some(&asked_for)).map(|port| (asked_for, port))
-            };
-            let listing = self.list(folder);
-            let is_half_a_port = |folder: &PathBuf| {
-                let listing = self.list(folder);
-                own.is_none() && listing.has(PORTFILE) && !has_manifest(&listing)
-            };
-            let all = listing.folders().map(|name| folder.join(name)).chain([folder.to_owned()]);
-            let without_manifest = all.filter(is_half_a_port).collect();
-            Arc::new(PortSet { own, below: listing.folders().filter_map(load).collect(), without_manifest })
-        })
-    }
 }

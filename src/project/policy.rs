@@ -7,7 +7,7 @@ use jsonschema::error::ValidationErrorKind;
 use jsonschema::{ValidationError, Validator};
 use serde_json::Value;
 
-use super::file_tree::Workspace;
+use super::file_tree::FileTree;
 use crate::finding::{Failure, MOST_FINDINGS};
 use crate::json::{Node, Text};
 use crate::source::Span;
@@ -82,9 +82,9 @@ impl<'a> Expansion<'a> {
     }
 }
 
-impl Workspace {
-    pub fn policy(&self, path: &Path, is_from_flag: bool) -> Result<Policy, Failure> {
-        let document = self.own_document(path, is_from_flag || self.options.settings_file.is_some())?;
+impl Policy {
+    pub fn load(tree: &FileTree, path: &Path, is_given: bool) -> Result<Self, Failure> {
+        let document = tree.own_document(path, is_given)?;
         let fault = |reason: String| Failure::new(format!("bad policy schema: {reason}"));
         let root = match (&document.root, document.syntax_errors.first()) {
             (Some(root), None) => root,
@@ -108,7 +108,7 @@ impl Workspace {
                 .help(help)
                 .at(document.head(Pointers::default().follow(root, error.instance_path().as_str()).span))
         })?;
-        Ok(Policy { schema, validator })
+        Ok(Self { schema, validator })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_tree::Workspace;
+use super::file_tree::FileTree;
 use super::files::Listing;
 use crate::finding::Place;
 use crate::json::Document;
@@ -59,15 +59,15 @@ fn has_control(listing: &Listing) -> bool {
     listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL)
 }
 
-impl Workspace {
+impl Port {
     /// `None` if the folder is no port. `expected_name` is the name that it is looked up by.
-    pub(super) fn port(&self, folder: &Path, expected_name: Option<&str>) -> Option<Port> {
-        let listing = Some(self.list(folder)).filter(|listing| has_manifest(listing))?;
+    pub(super) fn load(tree: &FileTree, folder: &Path, expected_name: Option<&str>) -> Option<Self> {
+        let listing = Some(tree.list(folder)).filter(|listing| has_manifest(listing))?;
         let json = listing.find_file(MANIFEST);
         let path = folder.join(json.map_or(CONTROL, |entry| &entry.name));
         let loaded = match json {
-            Some(_) => self.document(&path).map(|document| read_manifest(&document)),
-            None => self.source(&path).map(read_control),
+            Some(_) => tree.document(&path).map(|document| read_manifest(&document)),
+            None => tree.source(&path).map(read_control),
         };
         let (manifest, place, reason) = loaded.unwrap_or_else(|failure| {
             let source = Arc::new(Source::new(path, Vec::new()));
@@ -82,7 +82,7 @@ impl Workspace {
             }
             _ => None,
         };
-        Some(Port {
+        Some(Self {
             folder: folder.to_owned(),
             place,
             manifest: Arc::new(manifest),

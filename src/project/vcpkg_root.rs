@@ -1,11 +1,13 @@
 //! Decides which vcpkg a project uses.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::Project;
-use super::file_tree::Workspace;
+use super::definition::Project;
+use super::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::ROOT_MARKER;
+use crate::support::memo::Memo;
 use crate::support::paths;
 
 #[derive(Clone, Debug)]
@@ -41,25 +43,34 @@ pub fn is_vcpkg_root(folder: &Path) -> bool {
     folder.join(ROOT_MARKER).exists()
 }
 
-impl Workspace {
+pub struct RootFinder {
+    tree: Arc<FileTree>,
+    flag: Option<PathBuf>,
+    variable: Option<PathBuf>,
+    roots: Memo<PathBuf, Option<PathBuf>>,
+    submodules: Memo<PathBuf, Option<VcpkgSubmodule>>,
+}
+
+impl RootFinder {
+    pub fn new(tree: Arc<FileTree>, flag: Option<PathBuf>, variable: Option<PathBuf>) -> Self {
+        Self { tree, flag, variable, roots: Memo::default(), submodules: Memo::default() }
+    }
+
     /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
-    pub fn vcpkg_root(&self, project: &Project, flag: Option<&Path>, variable: Option<&Path>) -> VcpkgRoot {
-        let folder = flag
-            .map(Path::to_owned)
-            .or_else(|| self.root_in_repository(project))
-            .or_else(|| variable.map(Path::to_owned));
+    pub fn root_of(&self, project: &Project) -> VcpkgRoot {
+        let folder = self.flag.clone().or_else(|| self.root_in_repository(project)).or_else(|| self.variable.clone());
         let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
-        let is_submodule_checkout = self.files.is_work_tree()
+        let is_submodule_checkout = self.tree.files.is_work_tree()
             && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);
         VcpkgRoot { folder, submodule, is_submodule_checkout }
     }
 
     fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {
-        let top = self.repository_root(folder)?;
-        self.vcpkg_submodules.get(&*top, || {
+        let top = self.tree.repository_root(folder)?;
+        self.submodules.get(&*top, || {
             let is_named_vcpkg =
                 |name: &str| name.trim_start_matches('.').trim_end_matches(".git").eq_ignore_ascii_case("vcpkg");
-            let submodules = self.submodules(&top);
+            let submodules = self.tree.submodules(&top);
             let (folder, submodule) = submodules.iter().find(|(folder, submodule)| {
                 let repository = submodule.url.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
                 // A checkout shows what it is. Without one, only the name can.
@@ -67,7 +78,7 @@ impl Workspace {
                     || (!folder.join(".git").exists()
                         && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(folder))))
             })?;
-            let commit = self.files.submodule_commit(folder)?;
+            let commit = self.tree.files.submodule_commit(folder)?;
             Some(VcpkgSubmodule { folder: folder.clone(), place: submodule.place.clone(), commit })
         })
     }
@@ -77,7 +88,7 @@ impl Workspace {
         if project.is_vcpkg_root {
             return Some(folder.clone());
         }
-        let listing = self.list(folder);
+        let listing = self.tree.list(folder);
         let is_top = listing.has(".git");
         let may_hold_one = listing.folders().next().is_some() || listing.has(".vcpkg") || listing.has(".gitmodules");
         let own = may_hold_one.then(|| self.root_beside(folder, |name| listing.has(name))).flatten();
@@ -85,8 +96,8 @@ impl Workspace {
     }
 
     fn root_at_or_above(&self, folder: &Path) -> Option<PathBuf> {
-        self.vcpkg_roots.get(folder, || {
-            let top = self.repository_root(folder)?;
+        self.roots.get(folder, || {
+            let top = self.tree.repository_root(folder)?;
             let here = Some(folder.to_owned())
                 .filter(|folder| is_vcpkg_root(folder))
                 .or_else(|| self.root_beside(folder, |_| true));
@@ -98,7 +109,7 @@ impl Workspace {
     fn root_beside(&self, folder: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
         let direct = ["vcpkg", ".vcpkg"].into_iter().filter(|name| may_have(name)).map(|name| folder.join(name));
         let nested = USUAL_HOMES.into_iter().filter(|name| may_have(name)).map(|name| folder.join(name).join("vcpkg"));
-        let submodules = if may_have(".gitmodules") { self.submodules(folder) } else { Default::default() };
+        let submodules = if may_have(".gitmodules") { self.tree.submodules(folder) } else { Default::default() };
         direct.chain(submodules.keys().cloned()).chain(nested).find(|candidate| is_vcpkg_root(candidate))
     }
 }

@@ -3,13 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::discover::{Discovery, Target, is_near_miss, is_project_file, is_worth_checking};
-use super::file_tree::Workspace;
+use super::file_names::is_near_miss;
+use super::file_names::is_project_file;
+use super::file_names::is_worth_checking;
+use super::file_tree::FileTree;
 use super::files::{Entry, EntryKind, Listing};
 use super::ignore_file::IgnoreFile;
-use super::settings::{SETTINGS, Settings};
+use super::locate::PathResolver;
+use super::settings::{SETTINGS, Settings, SettingsLoader};
+use super::target::Discovery;
+use super::target::Target;
 use crate::finding::Failure;
 use crate::model::ROOT_MARKER;
+use crate::support::memo::Memo;
 use crate::support::{parallel, paths};
 
 struct Step {
@@ -27,12 +33,26 @@ struct Visit {
     below: Vec<Step>,
 }
 
-impl Workspace {
+pub struct DirectoryWalker {
+    tree: Arc<FileTree>,
+    paths: Arc<PathResolver>,
+    settings: Arc<SettingsLoader>,
+    projects_below: Memo<PathBuf, Arc<[Target]>>,
+}
+
+impl DirectoryWalker {
+    pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>, settings: Arc<SettingsLoader>) -> Self {
+        Self { tree, paths, settings, projects_below: Memo::default() }
+    }
+
     pub(super) fn walk(&self, start: &Path, discovery: &mut Discovery) {
         discovery.walked.push(start.to_owned());
-        let ignores = start.parent().filter(|_| self.files.is_work_tree()).and_then(|parent| self.rules_in(parent));
+        let ignores = start
+            .parent()
+            .filter(|_| self.tree.files.is_work_tree())
+            .and_then(|parent| self.paths.ignores.rules_in(parent));
         let mut level =
-            vec![Step { folder: start.to_owned(), ignores, is_ignored: false, settings: self.settings_at(start) }];
+            vec![Step { folder: start.to_owned(), ignores, is_ignored: false, settings: self.settings.at(start) }];
         let (mut files, mut unreadable) = (Vec::new(), Vec::new());
         while !level.is_empty() {
             let visits = parallel::map(&level, |step| self.visit(step, step.folder == start));
@@ -48,8 +68,8 @@ impl Workspace {
         }
         let found =
             files.iter().filter(|file| paths::parent(file) != start).chain(unreadable.iter().map(|(folder, _)| folder));
-        let doubtful: Vec<&Path> = found.map(PathBuf::as_path).filter(|_| self.files.is_work_tree()).collect();
-        let ignored = self.ignored_by_git(start, &doubtful);
+        let doubtful: Vec<&Path> = found.map(PathBuf::as_path).filter(|_| self.tree.files.is_work_tree()).collect();
+        let ignored = self.paths.ignores.ignored_by_git(start, &doubtful);
         let kept = files.iter().filter(|file| !ignored.contains(file.as_path()));
         discovery.targets.extend(kept.map(|file| Target::at(paths::parent(file))));
         let failures = unreadable.iter().filter(|(folder, _)| !ignored.contains(folder.as_path()));
@@ -69,18 +89,19 @@ impl Workspace {
 
     fn visit(&self, step: &Step, is_start: bool) -> Result<Visit, Failure> {
         let folder = &step.folder;
-        let listing =
-            Arc::new(Listing::new(self.files.list(folder).map_err(|error| self.cannot_read(folder, &error))?));
+        let listing = Arc::new(Listing::new(
+            self.tree.files.list(folder).map_err(|error| self.tree.cannot_read(folder, &error))?,
+        ));
         if !is_start && listing.has(ROOT_MARKER) {
             return Ok(Visit::default());
         }
-        let settings = if listing.has(SETTINGS) { self.settings_at(folder) } else { step.settings.clone() };
+        let settings = if listing.has(SETTINGS) { self.settings.at(folder) } else { step.settings.clone() };
         // A nested repository has its own rules. In a revision every file is tracked, so no rule counts.
         let is_top = listing.has(".git");
         let ignores = match listing.has(".gitignore") {
-            _ if !self.files.is_work_tree() => None,
-            _ if is_top => self.rules_in(folder),
-            true => self.with_ignore_file(folder, ".gitignore", step.ignores.clone()),
+            _ if !self.tree.files.is_work_tree() => None,
+            _ if is_top => self.paths.ignores.rules_in(folder),
+            true => self.paths.ignores.with_ignore_file(folder, ".gitignore", step.ignores.clone()),
             false => step.ignores.clone(),
         };
         let keep = |entry: &Entry, is_folder: bool| {
@@ -88,15 +109,15 @@ impl Workspace {
             let is_ignored = (step.is_ignored && !is_top)
                 || ignores.as_ref().is_some_and(|ignores| ignores.ignore(&path, is_folder));
             let is_excluded = settings.as_ref().is_ok_and(|settings| settings.excludes(&path, is_folder));
-            (!is_excluded && (!is_ignored || self.is_tracked(&path))).then_some((path, is_ignored))
+            (!is_excluded && (!is_ignored || self.paths.ignores.is_tracked(&path))).then_some((path, is_ignored))
         };
         let mut files = Vec::new();
-        if is_worth_checking(&listing, || self.is_repository_top(folder)) {
+        if is_worth_checking(&listing, || self.tree.is_repository_top(folder)) {
             let of_interest =
                 listing.entries().iter().filter(|entry| is_project_file(&entry.name) || is_near_miss(&entry.name));
             files.extend(of_interest.filter_map(|entry| keep(entry, false)).map(|(path, _)| path));
-            self.remember(folder, &listing);
-            let _ = self.settings.get(folder, || settings.clone());
+            self.tree.remember(folder, &listing);
+            self.settings.remember(folder, &settings);
         }
         // A symlink may loop, and what it leads to inside the tree is found anyway.
         let is_entered = |entry: &&Entry| {

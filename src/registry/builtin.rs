@@ -4,10 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::checkout::Checkout;
+use super::git;
 use super::lookup::{RegistryError, Staleness};
 use super::repositories::LocalRepository;
+use super::repositories::Repositories;
 use super::snapshot::{History, RegistrySnapshot, Storage};
-use super::{Registries, RegistrySpec, git};
+use super::spec::RegistrySpec;
 use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
@@ -16,7 +18,8 @@ use crate::project::files::{Disk, Files};
 
 /// `pin` is the commit to read in place of the root's work tree.
 pub fn open(
-    registries: &Registries,
+    repositories: &Repositories,
+    open_upstream: impl Fn(&RegistrySpec) -> Arc<RegistrySnapshot>,
     baseline: Option<&str>,
     root: Option<&Path>,
     pin: Option<&str>,
@@ -29,7 +32,6 @@ pub fn open(
         root: root.map(Path::to_owned),
     };
     let pinned = pin.and_then(|commit| {
-        let repositories = &registries.repositories;
         let has_it = |copy: &Arc<LocalRepository>| copy.repository.commit(commit).is_some();
         let fetched = || repositories.fetched(PUBLIC_CATALOG, root)?.ok().filter(has_it);
         Some((repositories.of_remote(PUBLIC_CATALOG, root).find(has_it).or_else(fetched)?, commit.to_owned()))
@@ -61,7 +63,7 @@ pub fn open(
         return RegistrySnapshot { upstream: names::is_commit_id(baseline).then_some(upstream), ..snapshot };
     }
     // vcpkg takes the nearest repository at or above its root.
-    let copy = root.and_then(work_tree_of).and_then(|folder| registries.repositories.at(folder));
+    let copy = root.and_then(work_tree_of).and_then(|folder| repositories.at(folder));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
         let store = Storage::Root { checkout: Checkout::WorkTree(root.to_owned()), copy: Arc::clone(copy) };
         let revision = if baseline.is_empty() { "HEAD" } else { baseline };
@@ -76,7 +78,7 @@ pub fn open(
         // A partial clone fetches what it lacks when vcpkg asks, and a missing git shows nothing.
         Some(copy) => copy.lacks(baseline).then_some(Staleness::Old),
     });
-    let public = if names::is_commit_id(baseline) { registries.snapshot(&upstream) } else { Arc::default() };
+    let public = if names::is_commit_id(baseline) { open_upstream(&upstream) } else { Arc::default() };
     let error = match &public.error {
         Some(error @ RegistryError::UnknownBaseline(_)) => Some(error.clone()),
         other => staleness.map(RegistryError::StaleRoot).or_else(|| other.clone()),

@@ -6,13 +6,26 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::lookup::BaselineError;
 use crate::git::Lookup;
 use crate::json::{Node, without_byte_order_mark};
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST, control};
 use crate::support::prose::brief;
+
+#[derive(Clone, Debug)]
+pub enum BaselineError {
+    /// With the newest commit of the reference.
+    NoCommit(String),
+    /// With what it is instead: a tree or a blob.
+    NotACommit(String),
+    NoFile,
+    NoKey {
+        wanted: String,
+        keys: Vec<String>,
+    },
+    Malformed(String),
+}
 
 pub type Baseline = HashMap<String, Version>;
 

@@ -4,8 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::checkout;
+use super::database::BaselineError;
 use super::database::{self, Baselines};
-use super::lookup::{BaselineError, RegistryError};
+use super::lookup::RegistryError;
 use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
 use crate::model::{BASELINE_FILE, PORTFILE};

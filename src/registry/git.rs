@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::database;
-use super::lookup::{BaselineError, RegistryError};
+use super::database::BaselineError;
+use super::lookup::RegistryError;
 use super::repositories::{LocalRepository, Repositories};
 use super::snapshot::{History, RegistrySnapshot, Storage};
 use crate::git::{FetchError, Lookup};

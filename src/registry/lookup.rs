@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::database::VersionEntry;
+use super::database::{BaselineError, VersionEntry};
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 
@@ -18,20 +18,6 @@ pub enum RegistryError {
     UnknownReference(Vec<String>),
     UnknownBaseline(BaselineError),
     StaleRoot(Staleness),
-}
-
-#[derive(Clone, Debug)]
-pub enum BaselineError {
-    /// With the newest commit of the reference.
-    NoCommit(String),
-    /// With what it is instead: a tree or a blob.
-    NotACommit(String),
-    NoFile,
-    NoKey {
-        wanted: String,
-        keys: Vec<String>,
-    },
-    Malformed(String),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -5,136 +5,19 @@ mod builtin;
 mod checkout;
 mod database;
 mod lookup;
+mod registries;
 mod repositories;
 mod snapshot;
+mod spec;
 
 mod filesystem;
 mod git;
 mod mirror;
 mod ports;
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
 pub use absence::Absence;
-pub use lookup::{BaselineError, LoadedPort, PortLookup, RegistryError, Staleness};
+pub use database::BaselineError;
+pub use lookup::{LoadedPort, PortLookup, RegistryError, Staleness};
+pub use registries::Registries;
 pub use repositories::Repositories;
 pub use snapshot::RegistrySnapshot;
-
-use crate::model::configuration::normalized_commit;
-use crate::model::registry::RegistryKind;
-use crate::model::version::Version;
-use crate::project::DeclaredRegistry;
-use crate::project::files::Files;
-use crate::project::locate::Presence;
-use crate::project::vcpkg_root::VcpkgRoot;
-use crate::support::memo::Memo;
-
-/// All that decides what a registry holds. Projects that agree on it share one `RegistrySnapshot`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum RegistrySpec {
-    /// With no baseline, the one at `reference`.
-    Git {
-        repository: String,
-        reference: String,
-        baseline: Option<String>,
-        root: Option<PathBuf>,
-    },
-    Builtin {
-        baseline: Option<String>,
-        pin: Option<String>,
-        root: Option<PathBuf>,
-    },
-    Filesystem {
-        folder: PathBuf,
-        key: String,
-    },
-}
-
-pub struct Registries {
-    /// Filesystem registries are part of a project, and are read as it is.
-    files: Arc<dyn Files>,
-    pub repositories: Arc<Repositories>,
-    snapshots: Memo<RegistrySpec, Arc<RegistrySnapshot>>,
-    baseline_files: Memo<PathBuf, Arc<filesystem::BaselineFile>>,
-}
-
-impl Registries {
-    pub fn new(files: Arc<dyn Files>, repositories: Arc<Repositories>) -> Self {
-        Self { files, repositories, snapshots: Memo::default(), baseline_files: Memo::default() }
-    }
-
-    /// `None` if the declaration is too faulty to name a registry of ports.
-    pub fn open(&self, declared: DeclaredRegistry<'_>, vcpkg: &VcpkgRoot) -> Option<Arc<RegistrySnapshot>> {
-        let baseline = declared.registry.baseline.as_ref().map(|baseline| baseline.value.as_str());
-        let root = vcpkg.folder.clone().filter(|_| declared.is_public_catalog());
-        let builtin = |baseline: Option<String>| RegistrySpec::Builtin {
-            baseline,
-            root: root.clone(),
-            pin: vcpkg.commit_to_read().map(str::to_owned),
-        };
-        let spec = match declared.registry.kind? {
-            RegistryKind::Artifact => return None,
-            RegistryKind::Git => RegistrySpec::Git {
-                repository: declared.registry.repository.as_ref()?.value.clone(),
-                reference: declared.registry.reference.as_ref().map_or("", |reference| &reference.value).to_owned(),
-                baseline: Some(normalized_commit(baseline?)?),
-                root,
-            },
-            RegistryKind::Builtin if !declared.is_implicit => builtin(Some(baseline?.to_owned())),
-            RegistryKind::Builtin if baseline.is_some() => builtin(Some(normalized_commit(baseline?)?)),
-            RegistryKind::Builtin => builtin(None),
-            RegistryKind::Filesystem => {
-                let located = declared.folder?;
-                match located.presence {
-                    Presence::Folder => {}
-                    Presence::File | Presence::Missing(_) => {
-                        return Some(Arc::new(RegistrySnapshot::failed(RegistryError::NoFolder)));
-                    }
-                    _ => return Some(Arc::default()),
-                }
-                let key = baseline.filter(|key| !key.is_empty()).unwrap_or("default").to_owned();
-                RegistrySpec::Filesystem { folder: located.path.clone(), key }
-            }
-        };
-        Some(self.snapshot(&spec))
-    }
-
-    fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {
-        self.snapshots.get(spec, || {
-            Arc::new(match spec {
-                RegistrySpec::Git { repository, reference, baseline, root } => {
-                    git::open(&self.repositories, repository, reference, baseline.as_deref(), root.as_deref())
-                }
-                RegistrySpec::Builtin { baseline, root, pin } => {
-                    builtin::open(self, baseline.as_deref(), root.as_deref(), pin.as_deref())
-                }
-                RegistrySpec::Filesystem { folder, key } => filesystem::open(
-                    &self.files,
-                    folder,
-                    key,
-                    &self.baseline_files.get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
-                ),
-            })
-        })
-    }
-
-    /// A port at `version`, or at its baseline version.
-    pub fn load_port(&self, snapshot: &RegistrySnapshot, name: &str, version: Option<&Version>) -> PortLookup {
-        match (snapshot.load_port(name, version), &snapshot.upstream) {
-            // The root may only be old. The public catalog, where we can see it, tells.
-            (PortLookup::NotInRoot { version: lacking, .. }, Some(upstream)) => {
-                match self.snapshot(upstream).load_port(name, version) {
-                    PortLookup::Found(release) => PortLookup::NotInRoot { version: lacking, upstream: Some(release) },
-                    absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
-                        if self.snapshot(upstream).is_live() =>
-                    {
-                        absent
-                    }
-                    _ => PortLookup::NotInRoot { version: lacking, upstream: None },
-                }
-            }
-            (lookup, _) => lookup,
-        }
-    }
-}

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use super::RegistrySpec;
 use super::checkout::Checkout;
 use super::database::{self, Baseline, VersionList};
 use super::lookup::{PortLookup, RegistryError};
 use super::repositories::LocalRepository;
+use super::spec::RegistrySpec;
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
 use crate::model::version::Version;

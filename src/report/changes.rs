@@ -6,7 +6,12 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::json::{self, emit};
-use super::{BOLD, DIM, RED, View, YELLOW, lines};
+use super::lines;
+use super::view::BOLD;
+use super::view::DIM;
+use super::view::RED;
+use super::view::View;
+use super::view::YELLOW;
 use crate::check::Report;
 use crate::diff::{Change, ChangeKind, ProjectDiff};
 use crate::finding::Severity;

@@ -7,8 +7,8 @@ use miette::{
     SpanContents,
 };
 
-use super::View;
 use super::excerpt::Excerpt;
+use super::view::View;
 use crate::finding::Failure;
 use crate::source::{Position, Unit};
 use crate::support::inert;

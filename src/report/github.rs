@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{View, full_text};
+use super::text::full_text;
+use super::view::View;
 use crate::check::Report;
 use crate::finding::Severity;
 use crate::source::Unit;
@@ -23,7 +24,7 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         let (start, end) = finding.place.bounds(Unit::Character);
         // GitHub refuses columns on an annotation of several lines.
         let columns = if start.line == end.line {
-            format!(",col={},endColumn={}", start.column + 1, end.column + 1)
+            format!(",col={},endColumn={}", start.column, end.column)
         } else {
             String::new()
         };
@@ -33,9 +34,7 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         writeln!(
             out,
             "::{level} file={file},line={},endLine={}{columns},title=vcpkg-lint ({})::{message}",
-            start.line + 1,
-            end.line + 1,
-            finding.rule
+            start.line, end.line, finding.rule
         )?;
     }
     Ok(())

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::json::{Each, emit};
-use super::{View, fingerprinter, full_text};
+use super::text::fingerprinter;
+use super::text::full_text;
+use super::view::View;
 use crate::check::Report;
 use crate::finding::Severity;
 use crate::source::Unit;
@@ -23,7 +25,7 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
                 Severity::Warning => "minor",
                 Severity::Note => "info",
             },
-            "location": { "path": file, "lines": { "begin": start.line + 1, "end": end.line + 1 } },
+            "location": { "path": file, "lines": { "begin": start.line, "end": end.line } },
         })
     });
     emit(&Each::new(items), out)

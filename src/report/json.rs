@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::View;
+use super::view::View;
 use crate::check::Report;
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::source::Unit;
@@ -109,10 +109,10 @@ fn location<'a>(place: &'a Place, view: &View) -> Location<'a> {
     Location {
         file: view.file(place.file()),
         path: &place.json_path,
-        line: start.line + 1,
-        column: start.column + 1,
-        end_line: end.line + 1,
-        end_column: end.column + 1,
+        line: start.line,
+        column: start.column,
+        end_line: end.line,
+        end_column: end.column,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The formats with one line for each finding.
 
-use super::View;
+use super::view::View;
 use crate::finding::Finding;
 use crate::source::Unit;
 use crate::support::inert;
@@ -12,12 +12,5 @@ pub fn concise(finding: &Finding, view: &View) -> String {
 pub fn msvc(finding: &Finding, view: &View) -> String {
     let (start, _) = finding.place.bounds(Unit::Character);
     let file = inert::line(&view.file(finding.place.file()));
-    format!(
-        "{file}({},{}): {} {}: {}",
-        start.line + 1,
-        start.column + 1,
-        finding.severity,
-        finding.rule,
-        finding.message
-    )
+    format!("{file}({},{}): {} {}: {}", start.line, start.column, finding.severity, finding.rule, finding.message)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use similar::TextDiff;
 
-use super::View;
+use super::view::View;
 use crate::fix::Change;
 use crate::source::{Encoding, Source};
 use crate::support::inert;

@@ -9,8 +9,8 @@ use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::termcolor::{Ansi, NoColor};
 use codespan_reporting::term::{self, Config};
 
-use super::View;
 use super::excerpt::Excerpt;
+use super::view::View;
 use crate::check::Report;
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::source::Unit;
@@ -49,7 +49,7 @@ impl<'a> Files<'a> for Excerpts<'_> {
     fn column_number(&'a self, id: usize, _: usize, offset: usize) -> Result<usize, Error> {
         let excerpt = self.get(id)?;
         let (_, original) = excerpt.origin(offset).ok_or(Error::FileMissing)?;
-        Ok(excerpt.source.position(original, Unit::Character).column + 1)
+        Ok(excerpt.source.line_column(original, Unit::Character).column)
     }
 
     fn line_range(&'a self, id: usize, line: usize) -> Result<Range<usize>, Error> {

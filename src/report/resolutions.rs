@@ -6,7 +6,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::json::emit;
-use super::{BOLD, DIM, RED, View};
+use super::view::BOLD;
+use super::view::DIM;
+use super::view::RED;
+use super::view::View;
 use crate::resolve::lookup::Resolution;
 use crate::resolve::router::{Route, Router, why_lost};
 use crate::resolve::triplet::TripletFile;

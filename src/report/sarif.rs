@@ -6,7 +6,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::json::{Each, emit};
-use super::{View, fingerprinter, full_text};
+use super::text::fingerprinter;
+use super::text::full_text;
+use super::view::View;
 use crate::check::Report;
 use crate::finding::{Failure, Finding, Fix, Safety};
 use crate::rules::{self, Rule};
@@ -39,8 +41,8 @@ fn escape(text: &str) -> String {
 }
 
 fn region(source: &Source, span: Span) -> Value {
-    let (start, end) = (source.position(span.start, Unit::Utf16), source.position(span.end, Unit::Utf16));
-    json!({ "startLine": start.line + 1, "startColumn": start.column + 1, "endLine": end.line + 1, "endColumn": end.column + 1 })
+    let (start, end) = (source.line_column(span.start, Unit::Utf16), source.line_column(span.end, Unit::Utf16));
+    json!({ "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column })
 }
 
 fn descriptor(rule: &Rule) -> Value {

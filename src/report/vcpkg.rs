@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::View;
+use super::view::View;
 use crate::check::Report;
 use crate::support::inert;
 

@@ -3,9 +3,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::plan::{InstallPlan, PlanError, PlanErrorKind, Scope, plan};
+use super::plan::{InstallPlan, PlanError, PlanErrorKind, Scope};
 use super::provider::PortProvider;
 use super::triplet::USUAL_TRIPLETS;
+use super::walk::plan;
 use crate::model::manifest::Dependency;
 use crate::registry::PortLookup;
 

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::plan::{PlanError, PlanErrorKind, PlannedPort, Scope, plan};
+use super::plan::{PlanError, PlanErrorKind, PlannedPort, Scope};
 use super::provider::PortProvider;
 use super::router::Route;
+use super::walk::plan;
 use crate::json::Text;
 use crate::model::manifest::Dependency;
 use crate::model::version::Version;

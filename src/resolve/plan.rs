@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::provider::PortProvider;
 use super::router::Route;
-use super::walk::Walk;
 use crate::model::manifest::Dependency;
 use crate::model::version::Version;
 use crate::project::port::Port;
@@ -43,6 +41,16 @@ pub enum VersionSource {
     Baseline,
     Override(Span),
     Minimum(Option<Span>),
+}
+
+impl VersionSource {
+    pub fn span(self) -> Option<Span> {
+        match self {
+            Self::Baseline => None,
+            Self::Override(span) => Some(span),
+            Self::Minimum(span) => span,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -96,8 +104,4 @@ pub enum Scope<'a> {
     Features,
     /// These dependencies, whatever their platform.
     Only(&'a [&'a Dependency]),
-}
-
-pub fn plan<'a>(provider: &PortProvider<'a>, triplet: &str, scope: Scope<'_>) -> InstallPlan<'a> {
-    Walk::new(provider, triplet).run(scope)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
-use crate::project::file_tree::Workspace;
+use crate::project::file_tree::FileTree;
 use crate::project::policy::Policy;
 use crate::project::{DeclaredRegistry, Project};
 use crate::registry::{RegistryError, RegistrySnapshot};
@@ -17,7 +17,7 @@ use crate::support::paths;
 use crate::support::prose::quote;
 
 pub struct Context<'a> {
-    pub workspace: &'a Workspace,
+    pub tree: &'a FileTree,
     pub project: &'a Project,
     pub router: &'a Router<'a>,
     pub provider: &'a PortProvider<'a>,

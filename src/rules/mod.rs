@@ -6,122 +6,146 @@ mod context;
 mod folder;
 pub mod page;
 mod plan_errors;
+mod prelude;
 mod root_advice;
+mod rule;
 
 pub use context::{Context, Findings};
 
-use crate::finding::Severity;
+pub use rule::{Requires, Rule};
 
-/// Declares each rule's module, and lists the rules in the order of the documentation.
-macro_rules! register {
-    ($($group:ident: $($rule:ident)+;)+) => {
-        $(pub mod $group { $(pub mod $rule;)+ })+
-        pub const ALL: &[Rule] = &[$($($group::$rule::RULE,)+)+];
-    };
+pub mod syntax {
+    pub mod duplicate_key;
+    pub mod empty_file;
+    pub mod invalid_encoding;
+    pub mod invalid_json;
 }
 
-register! {
-    syntax:
-        invalid_json
-        invalid_encoding
-        duplicate_key
-        empty_file;
-    shape:
-        wrong_type
-        missing_field
-        invalid_kind
-        unknown_registry_field
-        unknown_field
-        draft_syntax
-        unreleased_field
-        invalid_artifact
-        artifacts_retired;
-    patterns:
-        invalid_pattern
-        duplicate_package
-        unused_registry;
-    baselines:
-        invalid_baseline
-        floating_baseline
-        missing_default_baseline
-        unpinned_default
-        ignored_builtin_baseline;
-    placement:
-        conflicting_configuration
-        ignored_configuration;
-    repositories:
-        credential_in_url
-        insecure_transport
-        suspicious_repository;
-    overlays:
-        missing_overlay
-        missing_triplet_overlay
-        unverified_overlay
-        overlay_is_project
-        non_portable_path
-        duplicate_overlay
-        empty_overlay
-        broken_overlay_port
-        shadowed_overlay
-        ignored_override;
-    dependencies:
-        unresolved_dependency
-        conditional_failure
-        missing_port
-        missing_version
-        dependency_confusion;
-    contents:
-        unreachable_registry
-        unknown_reference
-        unknown_baseline
-        baseline_ahead
-        stale_vcpkg_root;
-    team:
-        policy
-        newer_than_vcpkg
-        unused_allow;
+pub mod shape {
+    pub mod artifacts_retired;
+    pub mod draft_syntax;
+    pub mod invalid_artifact;
+    pub mod invalid_kind;
+    pub mod missing_field;
+    pub mod unknown_field;
+    pub mod unknown_registry_field;
+    pub mod unreleased_field;
+    pub mod wrong_type;
 }
 
-pub struct Rule {
-    /// Permanent.
-    pub id: &'static str,
-    pub level: Severity,
-    pub requires: Requires,
-    pub summary: &'static str,
-    pub finds: &'static str,
-    /// What vcpkg does.
-    pub vcpkg: &'static str,
-    pub fixes: Option<&'static str>,
-    /// Each example is files, as name and text. The tests run them.
-    pub bad: &'static [(&'static str, &'static str)],
-    pub good: &'static [(&'static str, &'static str)],
-    pub check: fn(&Context<'_>, &mut Findings),
+pub mod patterns {
+    pub mod duplicate_package;
+    pub mod invalid_pattern;
+    pub mod unused_registry;
 }
 
-/// What a rule must have before its silence means anything.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Requires {
-    Files,
-    Overlays,
-    Registries,
-    Policy,
-    MinVcpkg,
+pub mod baselines {
+    pub mod floating_baseline;
+    pub mod ignored_builtin_baseline;
+    pub mod invalid_baseline;
+    pub mod missing_default_baseline;
+    pub mod unpinned_default;
 }
+
+pub mod placement {
+    pub mod conflicting_configuration;
+    pub mod ignored_configuration;
+}
+
+pub mod repositories {
+    pub mod credential_in_url;
+    pub mod insecure_transport;
+    pub mod suspicious_repository;
+}
+
+pub mod overlays {
+    pub mod broken_overlay_port;
+    pub mod duplicate_overlay;
+    pub mod empty_overlay;
+    pub mod ignored_override;
+    pub mod missing_overlay;
+    pub mod missing_triplet_overlay;
+    pub mod non_portable_path;
+    pub mod overlay_is_project;
+    pub mod shadowed_overlay;
+    pub mod unverified_overlay;
+}
+
+pub mod dependencies {
+    pub mod conditional_failure;
+    pub mod dependency_confusion;
+    pub mod missing_port;
+    pub mod missing_version;
+    pub mod unresolved_dependency;
+}
+
+pub mod contents {
+    pub mod baseline_ahead;
+    pub mod stale_vcpkg_root;
+    pub mod unknown_baseline;
+    pub mod unknown_reference;
+    pub mod unreachable_registry;
+}
+
+pub mod team {
+    pub mod newer_than_vcpkg;
+    pub mod policy;
+    pub mod unused_allow;
+}
+
+/// In the order of the documentation.
+pub const ALL: &[Rule] = &[
+    syntax::invalid_json::RULE,
+    syntax::invalid_encoding::RULE,
+    syntax::duplicate_key::RULE,
+    syntax::empty_file::RULE,
+    shape::wrong_type::RULE,
+    shape::missing_field::RULE,
+    shape::invalid_kind::RULE,
+    shape::unknown_registry_field::RULE,
+    shape::unknown_field::RULE,
+    shape::draft_syntax::RULE,
+    shape::unreleased_field::RULE,
+    shape::invalid_artifact::RULE,
+    shape::artifacts_retired::RULE,
+    patterns::invalid_pattern::RULE,
+    patterns::duplicate_package::RULE,
+    patterns::unused_registry::RULE,
+    baselines::invalid_baseline::RULE,
+    baselines::floating_baseline::RULE,
+    baselines::missing_default_baseline::RULE,
+    baselines::unpinned_default::RULE,
+    baselines::ignored_builtin_baseline::RULE,
+    placement::conflicting_configuration::RULE,
+    placement::ignored_configuration::RULE,
+    repositories::credential_in_url::RULE,
+    repositories::insecure_transport::RULE,
+    repositories::suspicious_repository::RULE,
+    overlays::missing_overlay::RULE,
+    overlays::missing_triplet_overlay::RULE,
+    overlays::unverified_overlay::RULE,
+    overlays::overlay_is_project::RULE,
+    overlays::non_portable_path::RULE,
+    overlays::duplicate_overlay::RULE,
+    overlays::empty_overlay::RULE,
+    overlays::broken_overlay_port::RULE,
+    overlays::shadowed_overlay::RULE,
+    overlays::ignored_override::RULE,
+    dependencies::unresolved_dependency::RULE,
+    dependencies::conditional_failure::RULE,
+    dependencies::missing_port::RULE,
+    dependencies::missing_version::RULE,
+    dependencies::dependency_confusion::RULE,
+    contents::unreachable_registry::RULE,
+    contents::unknown_reference::RULE,
+    contents::unknown_baseline::RULE,
+    contents::baseline_ahead::RULE,
+    contents::stale_vcpkg_root::RULE,
+    team::policy::RULE,
+    team::newer_than_vcpkg::RULE,
+    team::unused_allow::RULE,
+];
 
 pub fn find(id: &str) -> Option<&'static Rule> {
     ALL.iter().find(|rule| rule.id == id)
-}
-
-/// What nearly every rule uses.
-mod prelude {
-    pub use super::{Context, Findings, Requires, Rule};
-    pub use crate::finding::{Finding, Safety, Severity};
-    pub use crate::model::problem::Problem;
-    pub use crate::model::registry::RegistryKind;
-    pub use crate::model::{CONFIGURATION, MANIFEST};
-    pub use crate::support::prose::{list, quote};
-
-    pub const INSTALLS_NOTHING: &str = "vcpkg will fail and install nothing";
-    pub const FAILS_ON_THIS_MACHINE: &str = "vcpkg will fail on this machine";
-    pub const FAILS_AT_FIRST_PORT: &str = "vcpkg will fail as soon as it needs a port from there";
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{ALL, Rule};
+use super::rule::Rule;
 
 const INTRODUCTION: &str = "# Rules
 
@@ -37,12 +37,12 @@ impl Rule {
 }
 
 /// One line per rule.
-pub fn index() -> String {
-    let width = ALL.iter().map(|rule| rule.id.len()).max().unwrap_or(0);
-    ALL.iter().map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level.to_string(), rule.summary)).collect()
+pub fn index(rules: &[Rule]) -> String {
+    let width = rules.iter().map(|rule| rule.id.len()).max().unwrap_or(0);
+    rules.iter().map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level.to_string(), rule.summary)).collect()
 }
 
-pub fn manual() -> String {
+pub fn manual(rules: &[Rule]) -> String {
     let row = |rule: &Rule| {
         format!(
             "| [`{0}`](#{0}) | {1} | {2} | {3} |\n",
@@ -52,7 +52,7 @@ pub fn manual() -> String {
             rule.summary
         )
     };
-    let rows: String = ALL.iter().map(row).collect();
-    let pages: Vec<String> = ALL.iter().map(Rule::page).collect();
+    let rows: String = rules.iter().map(row).collect();
+    let pages: Vec<String> = rules.iter().map(Rule::page).collect();
     format!("{INTRODUCTION}\n| Rule | Level | Fix | Fires on |\n|---|---|---|---|\n{rows}\n{}", pages.join("\n"))
 }

@@ -1,13 +1,13 @@
 //! Says how to bring a vcpkg root up to date. `git pull` works only in a clone that is on a branch.
 
-use super::Context;
+use super::context::Context;
 use crate::git::Repository;
 use crate::support::paths;
 
 /// `commit` is the one that the root needs, if that is known.
 pub fn update_root(context: &Context<'_>, commit: Option<&str>, is_shallow: bool) -> String {
     let root = &context.provider.root;
-    let show = |folder| paths::relative(folder, &context.workspace.options.current_folder);
+    let show = |folder| paths::relative(folder, &context.tree.current_folder);
     let fetch = if is_shallow { "fetch --unshallow origin" } else { "fetch origin" };
     let target = commit.unwrap_or("origin/HEAD");
     let check_out = |path: &str| format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`");

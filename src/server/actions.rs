@@ -11,8 +11,9 @@ use crate::finding::{Finding, Fix, Safety};
 use crate::fix;
 use crate::json::{Document, Value as Json, edit};
 use crate::project::Project;
-use crate::project::discover::{Target, is_project_file};
+use crate::project::file_names::is_project_file;
 use crate::project::settings::INLINE_KEY;
+use crate::project::target::Target;
 use crate::rules::team::unused_allow;
 use crate::source::{Edit, Source, Span};
 use crate::support::paths;
@@ -59,7 +60,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     let (checker, target) = (editor.checker(false), Target::at(paths::parent(&source.path)));
     // Editors ask at each move of the cursor, and mostly no finding is there.
     let project = LazyCell::new(|| {
-        is_project_file(paths::name(&source.path)).then(|| checker.workspace.load(&target).ok()).flatten()
+        is_project_file(paths::name(&source.path)).then(|| checker.loader.load(&target).ok()).flatten()
     });
     let selected = editor.span(source, &range);
     let in_file = || analysis.findings.iter().filter(|finding| finding.place.file() == source.path);
@@ -77,7 +78,9 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
                 fix.safety == Safety::Safe,
             ));
         }
-        if let Some((document, edit)) = project.as_ref().and_then(|project| exception(project, finding)) {
+        if let Some((document, edit)) =
+            project.as_ref().and_then(|project| exception(project.as_intended().ok()?, finding))
+        {
             let title = format!("Add an exception for {}", finding.rule);
             exceptions.push(for_finding(action(title, QUICK_FIX, &document.source, &[edit]), finding, false));
         }

@@ -2,21 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Sender};
-use std::thread;
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::Event;
 use super::editor::Editor;
 use crate::finding::{Failure, Finding, Place, Severity};
+use crate::project::discover::PortSearch;
 use crate::project::settings::SETTINGS;
 use crate::report::full_text;
 use crate::support::{inert, paths};
 
-/// Registries are read once the typing pauses for this long.
-const PAUSE: Duration = Duration::from_millis(150);
 /// For one file, and for one finding. An editor chokes on more.
 const MOST_DIAGNOSTICS: usize = 1000;
 const MOST_RELATED: usize = 20;
@@ -27,25 +22,16 @@ pub struct Analysis {
     failures: Vec<Failure>,
 }
 
-pub fn start_worker(events: Sender<Event>) -> Sender<(u64, Editor)> {
-    let (sender, states) = mpsc::channel::<(u64, Editor)>();
-    let _ = thread::Builder::new().spawn(move || {
-        while let Ok(first) = states.recv() {
-            let (generation, editor) = std::iter::from_fn(|| states.recv_timeout(PAUSE).ok()).last().unwrap_or(first);
-            let _ = events.send(Event::Analysed(generation, Analysis::of(&editor, true)));
-        }
-    });
-    sender
-}
-
 impl Analysis {
     pub fn of(editor: &Editor, reads_registries: bool) -> Self {
         let checker = editor.checker(reads_registries);
         // A settings file stands for a whole tree, which is too much to walk at every keystroke.
         let (settings, files): (Vec<PathBuf>, Vec<PathBuf>) =
             editor.paths().cloned().partition(|path| paths::name(path) == SETTINGS);
-        let mut report = checker.check(&files);
-        let faults = settings.iter().filter_map(|path| checker.workspace.settings_at(paths::parent(path)).err());
+        // Searching the whole repository is too slow for every keystroke.
+        let search = if reads_registries { PortSearch::Repository } else { PortSearch::Ancestors };
+        let mut report = checker.check(checker.finder.find(&files, search));
+        let faults = settings.iter().filter_map(|path| checker.loader.settings.at(paths::parent(path)).err());
         report.failures.extend(faults);
         Self { findings: report.findings, failures: report.failures }
     }

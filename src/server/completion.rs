@@ -76,9 +76,9 @@ fn candidates(editor: &Editor, source: &Source, cursor: &Cursor<'_>) -> Option<(
 /// The folders that can follow the last `/` of what is typed.
 fn folders(editor: &Editor, source: &Source, typed: &str) -> Vec<String> {
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
-    let workspace = editor.checker(false).workspace;
-    let located = Some(workspace.locate(paths::parent(&source.path), above))
+    let checker = editor.checker(false);
+    let located = Some(checker.loader.paths.locate(paths::parent(&source.path), above))
         .filter(|located| located.presence == Presence::Folder);
-    let listing = located.map(|located| workspace.list(&located.path)).unwrap_or_default();
+    let listing = located.map(|located| checker.tree.list(&located.path)).unwrap_or_default();
     listing.folders().filter(|name| *name != "vcpkg_installed").map(|name| format!("{above}{name}")).collect()
 }

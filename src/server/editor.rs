@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 
 use crate::check::{Checker, Options};
 use crate::model::CONTROL;
-use crate::project::discover::{is_near_miss, is_project_file};
+use crate::project::file_names::is_near_miss;
+use crate::project::file_names::is_project_file;
 use crate::project::files::Buffers;
 use crate::project::settings::SETTINGS;
 use crate::registry::Repositories;

@@ -5,8 +5,10 @@ mod analysis;
 mod completion;
 mod cursor;
 mod editor;
+mod event;
 mod navigation;
 mod transport;
+mod worker;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -19,18 +21,12 @@ use serde_json::{Value, json};
 
 use self::analysis::Analysis;
 use self::editor::Editor;
+use self::event::Event;
 use self::transport::send;
 use crate::check::Options;
 
 /// How often the disk is looked at. Not every editor watches files, and none reports a new overlay folder.
 const POLL: Duration = Duration::from_secs(2);
-
-enum Event {
-    Message(Message),
-    /// The full findings for the state of that number.
-    Analysed(u64, Analysis),
-    EndOfInput,
-}
 
 #[derive(PartialEq, Eq)]
 enum Phase {
@@ -64,7 +60,7 @@ pub fn run(options: Options) -> bool {
         analysis: Analysis::default(),
         quick: BTreeMap::new(),
         published: BTreeMap::new(),
-        worker: analysis::start_worker(sender),
+        worker: worker::start_worker(sender),
     };
     loop {
         match events.recv_timeout(POLL) {

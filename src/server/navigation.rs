@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::editor::Editor;
 use crate::check::Checker;
 use crate::json::Text;
-use crate::project::Project;
-use crate::project::discover::Target;
+use crate::project::target::Target;
+use crate::project::{LoadedProject, Project};
 use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::{Route, why_lost};
@@ -19,8 +19,8 @@ use crate::support::prose::quote;
 
 const MOST_NAMES: usize = 40;
 
-fn project_of(checker: &Checker, source: &Source) -> Option<Project> {
-    checker.workspace.load(&Target::at(paths::parent(&source.path))).ok()
+fn project_of(checker: &Checker, source: &Source) -> Option<LoadedProject> {
+    checker.loader.load(&Target::at(paths::parent(&source.path))).ok()
 }
 
 /// The name of the dependency or override at the cursor.
@@ -45,12 +45,13 @@ fn pattern_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Optio
 pub fn hover(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let hover = editor.cursor(params)?.and_then(|(source, offset)| {
         let checker = editor.checker(true);
-        let project = project_of(&checker, source)?;
-        let provider = checker.provider(&project);
-        let triplets = checker.chosen_triplets(&project);
-        let (text, paragraphs) = match name_at(&project, source, offset) {
+        let loaded = project_of(&checker, source)?;
+let project = loaded.as_intended().ok()?;
+        let provider = checker.provider(project);
+        let triplets = checker.chosen_triplets(project);
+        let (text, paragraphs) = match name_at(project, source, offset) {
             Some(name) => (name, about_name(&provider, &name.value, &triplets.first().cloned().unwrap_or_else(triplet::native))?),
-            None => pattern_at(&project, source, offset).map(|pattern| (pattern, about_pattern(&provider, pattern, triplets)))?,
+            None => pattern_at(project, source, offset).map(|pattern| (pattern, about_pattern(&provider, pattern, triplets)))?,
         };
         Some(json!({ "contents": { "kind": "markdown", "value": paragraphs.join("\n\n") }, "range": editor.range(source, text.span) }))
     });
@@ -98,9 +99,10 @@ fn about_pattern(provider: &PortProvider<'_>, pattern: &Text, triplets: &[String
 pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let location = editor.cursor(params)?.and_then(|(source, offset)| {
         let checker = editor.checker(false);
-        let project = project_of(&checker, source)?;
-        let router = checker.provider(&project).router;
-        let place = match router.route(&name_at(&project, source, offset)?.value) {
+        let loaded = project_of(&checker, source)?;
+        let project = loaded.as_intended().ok()?;
+        let router = checker.provider(project).router;
+        let place = match router.route(&name_at(project, source, offset)?.value) {
             Route::Overlay { port, .. } => port.place.clone(),
             Route::Registry { index, pattern } => {
                 let declared = router.registries[index];

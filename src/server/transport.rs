@@ -7,7 +7,7 @@ use std::thread;
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 
-use super::Event;
+use super::event::Event;
 
 /// If the editor is gone, the end of the input says so soon enough.
 pub fn send(message: impl Into<Message>) {

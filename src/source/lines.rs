@@ -1,6 +1,6 @@
 //! Converts between byte offsets and positions, in time that does not grow with a line's length.
 
-use super::Span;
+use super::span::Span;
 
 /// Bytes between two recorded counts of characters.
 const STRIDE: usize = 128;
@@ -8,6 +8,13 @@ const STRIDE: usize = 128;
 /// Both numbers count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+/// A position as reports show it. Both numbers count from 1.
+#[derive(Clone, Copy)]
+pub struct LineColumn {
     pub line: usize,
     pub column: usize,
 }

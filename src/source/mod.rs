@@ -2,60 +2,17 @@
 
 mod encoding;
 mod lines;
+mod span;
 
-use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 pub use encoding::Encoding;
 use lines::LineIndex;
-pub use lines::{Position, Unit};
+pub use lines::{LineColumn, Position, Unit};
+pub use span::{Edit, Span};
 
 use crate::support::inert;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    pub start: usize,
-    pub end: usize,
-}
-
-impl Span {
-    pub fn new(start: usize, end: usize) -> Self {
-        Self { start, end }
-    }
-
-    pub fn at(offset: usize) -> Self {
-        Self::new(offset, offset)
-    }
-
-    pub fn range(self) -> Range<usize> {
-        self.start..self.end
-    }
-
-    pub fn covers(self, other: Self) -> bool {
-        self.start <= other.start && other.end <= self.end
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
-}
-
-impl Edit {
-    pub fn replace(span: Span, text: impl Into<String>) -> Self {
-        Self { span, text: text.into() }
-    }
-
-    pub fn insert(offset: usize, text: impl Into<String>) -> Self {
-        Self::replace(Span::at(offset), text)
-    }
-
-    pub fn delete(span: Span) -> Self {
-        Self::replace(span, "")
-    }
-}
 
 #[derive(Debug)]
 pub struct Source {
@@ -88,6 +45,11 @@ impl Source {
 
     pub fn position(&self, offset: usize, unit: Unit) -> Position {
         self.lines().position(&self.text, offset, unit)
+    }
+
+    pub fn line_column(&self, offset: usize, unit: Unit) -> LineColumn {
+        let Position { line, column } = self.position(offset, unit);
+        LineColumn { line: line + 1, column: column + 1 }
     }
 
     /// The offset of a position in UTF-16 units. One past the end of its line or of the text is clamped.

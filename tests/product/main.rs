@@ -16,4 +16,5 @@ mod removed;
 mod rules;
 mod server;
 mod settings;
+mod structure;
 mod support;

@@ -1,47 +1,16 @@
 //! Checks the grammar as vcpkg does. Each slip is named and patched, so that the text after it is still read.
 
 mod scalar;
+mod scanner;
 mod trivia;
 
+pub use self::scanner::Scan;
+use self::scanner::{Scanner, Stop, closer_of};
+
 use super::syntax_error::{SyntaxError, SyntaxErrorKind};
-use crate::finding::MOST_FINDINGS;
 use crate::source::{Edit, Span};
 
 pub const DEEPEST: usize = 100;
-
-#[derive(Default)]
-pub struct Scan {
-    pub syntax_errors: Vec<SyntaxError>,
-    /// In order. They turn the text into strict JSON, and none is empty, so that every offset maps back.
-    pub patches: Vec<Edit>,
-    /// The offsets of the values that were patched to `null`.
-    pub unreadable: Vec<usize>,
-    pub has_value: bool,
-    pub is_partial: bool,
-}
-
-/// A fault after which nobody can tell what was meant.
-enum Stop {
-    At(SyntaxError),
-    TooDeep(Span),
-}
-
-struct Scanner<'a> {
-    text: &'a str,
-    at: usize,
-    scan: Scan,
-    /// The offsets of the open brackets.
-    open: Vec<usize>,
-    /// The text up to here is whole once the open brackets are closed.
-    sound_end: usize,
-    /// Where the current line starts, and its indentation.
-    line_start: usize,
-    indent: usize,
-    /// The first opening bracket whose partner stands further left, as after a forgotten closing bracket.
-    suspect: Option<usize>,
-    in_conflict: bool,
-    last_conflict_end: Option<usize>,
-}
 
 /// Fails with the bracket that passes `DEEPEST`.
 pub fn scan(text: &str) -> Result<Scan, Span> {
@@ -67,70 +36,7 @@ pub fn scan(text: &str) -> Result<Scan, Span> {
     Ok(scanner.scan)
 }
 
-fn closer_of(opener: u8) -> char {
-    if opener == b'{' { '}' } else { ']' }
-}
-
-impl<'a> Scanner<'a> {
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..]
-    }
-
-    fn peek(&self) -> Option<char> {
-        self.rest().chars().next()
-    }
-
-    fn next_character(&self) -> Span {
-        Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8))
-    }
-
-    fn line_end(&self) -> usize {
-        self.rest().find(['\n', '\r']).map_or(self.text.len(), |length| self.at + length)
-    }
-
-    fn patch(&mut self, span: Span, text: &str) {
-        self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
-    }
-
-    fn report(&mut self, kind: SyntaxErrorKind, span: Span, repair: Vec<Edit>) {
-        self.scan.syntax_errors.push(SyntaxError { kind, span, repair });
-    }
-
-    /// Reports a slip whose patch is also its repair.
-    fn repair(&mut self, kind: SyntaxErrorKind, span: Span, edit: Edit) {
-        self.patch(edit.span, &edit.text);
-        self.report(kind, span, vec![edit]);
-    }
-
-    /// Bounds the memory that a file made of slips can take.
-    fn guard(&self) -> Result<(), Stop> {
-        if self.scan.syntax_errors.len() < MOST_FINDINGS {
-            return Ok(());
-        }
-        let kind = SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
-        Err(Stop::At(SyntaxError::new(kind, self.next_character())))
-    }
-
-    fn unexpected(&self, wanted: &'static str) -> Stop {
-        Stop::At(match self.suspect.or(self.open.last().copied()).filter(|_| self.peek().is_none()) {
-            Some(bracket) => SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1)),
-            None => SyntaxError::new(SyntaxErrorKind::Unexpected { wanted }, self.next_character()),
-        })
-    }
-
-    fn cut_off(&mut self, syntax_error: SyntaxError) {
-        let end = self.sound_end;
-        // A comma that seemed to be missing before the fault is part of that fault.
-        self.scan
-            .syntax_errors
-            .retain(|earlier| earlier.kind != SyntaxErrorKind::MissingComma || earlier.span.end < end);
-        self.scan.syntax_errors.push(syntax_error);
-        self.scan.patches.retain(|patch| patch.span.start < end);
-        let closers: String = self.open.iter().rev().map(|&offset| closer_of(self.text.as_bytes()[offset])).collect();
-        self.patch(Span::new(end, self.text.len()), &closers);
-        self.scan.is_partial = true;
-    }
-
+impl Scanner<'_> {
     fn document(&mut self) -> Result<(), Stop> {
         let line = self.text.trim_end();
         if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {

@@ -1,6 +1,6 @@
 //! Strings, numbers and bare words.
 
-use super::{Scanner, Stop};
+use super::scanner::{Scanner, Stop};
 use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::source::{Edit, Span};
 use crate::support::inert;

@@ -1,6 +1,6 @@
 //! What stands between the tokens: white space, and the comments and markers that JSON does not allow there.
 
-use super::{Scanner, Stop};
+use super::scanner::{Scanner, Stop};
 use crate::json::syntax_error::SyntaxErrorKind;
 use crate::source::{Edit, Span};
 use crate::support::inert;

@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Disk, Entry, EntryKind, Files, within_limit};
+use super::disk::Disk;
+use super::interface::{Entry, EntryKind, Files, within_limit};
 use crate::support::paths;
 
 /// The disk, with some files replaced: unsaved buffers, standard input, or fixes that are not yet written.

@@ -2,7 +2,7 @@ use std::fs::{self, File, FileType};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Entry, EntryKind, Files, LARGEST_FILE, not_regular, too_large, within_limit};
+use super::interface::{Entry, EntryKind, Files, LARGEST_FILE, not_regular, too_large, within_limit};
 
 pub struct Disk;
 

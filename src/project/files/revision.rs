@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Disk, Entry, EntryKind, Files, not_regular, within_limit};
+use super::disk::Disk;
+use super::interface::{Entry, EntryKind, Files, not_regular, within_limit};
 use crate::git::{Lookup, Object, Online, Repository, TreeEntry};
 use crate::support::memo::Memo;
 use crate::support::paths;

@@ -3,7 +3,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Disk, Entry, EntryKind, Files};
+use super::disk::Disk;
+use super::interface::{Entry, EntryKind, Files};
 
 /// The disk, with the files that a sparse checkout leaves out taken from `HEAD`.
 pub struct SparseCheckout {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::{Allow, FailOn, INLINE_KEYS, KEYS, SETTINGS, Settings};
+use super::values::{Allow, FailOn, INLINE_KEYS, KEYS, SETTINGS, Settings};
 use crate::finding::{Failure, Severity};
 use crate::json::{Document, Member, Node, Text, Value};
 use crate::model::problem::is_comment;

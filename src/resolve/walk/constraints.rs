@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Frame, Node, Owner, Walk, is_lower};
+use super::state::{Frame, Node, Owner, Walk, is_lower};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
 use crate::registry::LoadedPort;

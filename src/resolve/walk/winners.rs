@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::{Node, Owner, Walk, dependencies_of, is_lower};
+use super::state::{Node, Owner, Walk, dependencies_of, is_lower};
 use crate::model::manifest::Dependency;
 use crate::registry::LoadedPort;
 use crate::resolve::plan::{DefaultFallback, PlanErrorKind, PlannedPort, VersionSource};

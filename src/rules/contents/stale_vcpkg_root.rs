@@ -1,8 +1,11 @@
 use crate::model::configuration::normalized_commit;
-use crate::registry::{RegistryError, RegistrySnapshot, Staleness};
-use crate::rules::plan_errors::{Class, findings};
+use crate::registry::PortLookup;
+use crate::registry::{RegistryError, Staleness};
+use crate::resolve::plan::PlanErrorKind;
+use crate::rules::plan_errors::{FailedPort, findings};
 use crate::rules::prelude::*;
 use crate::rules::root_advice::update_root;
+use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
@@ -43,10 +46,26 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             Finding::new(declared.place(baseline), format!("the vcpkg root {what}"), FAILS_ON_THIS_MACHINE, help);
         out.push(finding.subject(&baseline.value));
     }
-    // Under a baseline that is ahead of the root, `baseline-ahead` has named the one cause of all these.
-    let is_explained = |registry: Option<usize>| {
-        registry.and_then(|index| context.provider.snapshot(index)).is_some_and(RegistrySnapshot::is_baseline_ahead)
+    findings(context, describe, |_| true).into_iter().for_each(|(finding, _)| out.push(finding));
+}
+
+fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
+    let PlanErrorKind::Registry(PortLookup::NotInRoot { version, upstream }) = &failed.error.kind else { return None };
+    let context = failed.context;
+    // If the baseline is ahead of the root, `baseline-ahead` has reported the one cause of all these.
+    let snapshot =
+        context.provider.snapshot(failed.error.route.registry()?).filter(|root| !root.is_baseline_ahead())?;
+    let may_be_a_typo = failed.may_search && version.is_none() && upstream.is_none();
+    let names = if may_be_a_typo { snapshot.port_names() } else { Vec::new() };
+    let near = suggest::nearest(&failed.error.name, names.iter().map(String::as_str));
+    let typo = near.map(|near| format!("did you mean {}? If not, ", quote(near))).unwrap_or_default();
+    let doubt = if upstream.is_some() { "" } else { ". It may not exist at all; `--online` checks that" };
+    let help = match snapshot.is_shallow() {
+        true => format!("the root is a shallow clone; {}", update_root(context, None, true)),
+        false => format!("{typo}{}{doubt}", update_root(context, None, false)),
     };
-    findings(context, |class, error, _| class == Class::Root && !is_explained(error.route.registry()))
-        .for_each(|(finding, _)| out.push(finding));
+    let version = version.as_ref().map(|version| format!("version {} of ", quote(&version.to_string())));
+    let message = format!("the vcpkg root does not have {}{}", version.unwrap_or_default(), failed.port());
+    let finding = failed.finding(failed.error.version_source.span(), message, help)?;
+    Some(Finding { consequence: FAILS_ON_THIS_MACHINE.to_owned(), ..finding })
 }

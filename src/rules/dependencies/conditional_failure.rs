@@ -1,5 +1,6 @@
+use super::{missing_port, missing_version, unresolved_dependency};
 use crate::resolve::installs::Condition;
-use crate::rules::plan_errors::{Class, findings};
+use crate::rules::plan_errors::{Describe, findings};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -23,9 +24,12 @@ pub const RULE: Rule = Rule {
     check,
 };
 
+/// The rules whose findings this one reports when they depend on a condition.
+const RULES: &[Describe] = &[unresolved_dependency::describe, missing_port::describe, missing_version::describe];
+
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (finding, condition) in
-        findings(context, |class, _, condition| class != Class::Root && *condition != Condition::Always)
+        RULES.iter().flat_map(|&describe| findings(context, describe, |when| *when != Condition::Always))
     {
         let when = match condition {
             Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),

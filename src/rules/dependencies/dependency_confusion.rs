@@ -1,5 +1,10 @@
-use crate::rules::prelude::*;
 use std::collections::{HashMap, HashSet};
+
+use crate::model::repository::identity;
+use crate::registry::{PortLookup, RegistrySnapshot};
+use crate::resolve::plan::DefaultFallback;
+use crate::rules::plan_errors::with_path;
+use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "dependency-confusion",
@@ -21,11 +26,6 @@ pub const RULE: Rule = Rule {
     ],
     check,
 };
-
-use crate::model::repository::identity;
-use crate::registry::{PortLookup, RegistrySnapshot};
-use crate::resolve::plan::DefaultFallback;
-use crate::rules::plan_errors::needed;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let router = context.router;
@@ -71,7 +71,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         }
         let finding = Finding::new(
             manifest.document.place(path.entry),
-            format!("{} comes from the default registry, although {} has its own", needed(name, path), private.title()),
+            format!(
+                "{} comes from the default registry, although {} has its own",
+                with_path(name, path),
+                private.title()
+            ),
             format!("vcpkg will install the namesake from {}, and say nothing", default.title()),
             format!(
                 "add {} to the `packages` of the private registry; if the other one is wanted, claim it there in `registries`",

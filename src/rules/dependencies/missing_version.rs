@@ -1,4 +1,8 @@
-use crate::rules::plan_errors::{Class, report_certain};
+use crate::model::repository::PUBLIC_CATALOG;
+use crate::model::version::Version;
+use crate::registry::PortLookup;
+use crate::resolve::plan::{PlanErrorKind, VersionSource};
+use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -23,5 +27,66 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    report_certain(context, Class::Version, out);
+    report_unconditional(context, describe, out);
+}
+
+pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
+    let version_of = |version: &Version| format!("version {} of {}", quote(&version.to_string()), failed.port());
+    let (message, help) = match &failed.error.kind {
+        PlanErrorKind::Registry(PortLookup::NoVersion { version, was_removed: true, .. }) => (
+            format!("{} was removed from {} after the baseline", version_of(version), failed.source()),
+            read_at_baseline(failed)?,
+        ),
+        PlanErrorKind::Registry(PortLookup::NoVersion { version, listed, .. }) => {
+            let available = match listed.is_empty() {
+                true => "The registry lists no version of it".to_owned(),
+                false => format!(
+                    "Newest versions: {}",
+                    list(listed.iter().take(5).map(|entry| entry.version.to_string()), "and")
+                ),
+            };
+            let help = format!("{}. {available}", remedy(failed.error.version_source));
+            (format!("{} was not found in {}", version_of(version), failed.source()), help)
+        }
+        PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => (
+            format!("{} cannot be loaded from {}: {reason}", version_of(version), failed.source()),
+            "correct the port or its entry in the registry, or pin another version in `overrides`".to_owned(),
+        ),
+        PlanErrorKind::Incomparable { minimum, selected } => (
+            format!(
+                "{} cannot be compared with the selected version {}",
+                version_of(minimum),
+                quote(&selected.to_string())
+            ),
+            "pin one version in `overrides`; different schemes and different `version-string` values have no order"
+                .to_owned(),
+        ),
+        _ => return None,
+    };
+    failed.finding(failed.error.version_source.span(), message, help)
+}
+
+fn remedy(source: VersionSource) -> &'static str {
+    match source {
+        VersionSource::Baseline => {
+            "the baseline selects it; set `reference` to a branch that contains the baseline commit, or add the \
+             version to the registry with `vcpkg x-add-version`"
+        }
+        VersionSource::Minimum(None) => {
+            "a port's `version>=` requires it; use a registry that has it, or pin another version in `overrides`"
+        }
+        _ => "use a version that the registry has, exactly as it is published",
+    }
+}
+
+/// How to make vcpkg read the list of versions at the baseline commit.
+fn read_at_baseline(failed: &FailedPort<'_>) -> Option<String> {
+    let registry = failed.context.router.registries[failed.error.route.registry()?].registry;
+    let baseline = quote(&registry.baseline.as_ref()?.value);
+    Some(match registry.kind {
+        Some(RegistryKind::Builtin) => {
+            format!("use a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {baseline}")
+        }
+        _ => format!("set the registry's `reference` to {baseline}, so that vcpkg reads the versions at the baseline"),
+    })
 }

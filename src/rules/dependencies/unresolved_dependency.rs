@@ -1,5 +1,6 @@
 use crate::model::names;
-use crate::rules::plan_errors::{Class, report_certain};
+use crate::resolve::plan::PlanErrorKind;
+use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -20,8 +21,28 @@ pub const RULE: Rule = Rule {
     check,
 };
 
+pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
+    match failed.error.kind {
+        PlanErrorKind::NoSource => {
+            let name = quote(&failed.error.name);
+            let help =
+                format!("add {name} to the `packages` of a registry, or set a `default-registry`. {OTHER_OVERLAYS}");
+            let configuration = failed.context.project.configuration();
+            let null = configuration.and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
+            let finding = failed.finding(None, format!("{} has no source", failed.port()), help)?;
+            Some(finding.related(null, "null, so a name that no pattern matches goes nowhere"))
+        }
+        PlanErrorKind::BrokenOverlay(port) => {
+            let (reason, help) = port.explain(port.error.as_ref()?);
+            let message = format!("{} leads to {}, which cannot load: {reason}", failed.port(), failed.source());
+            Some(failed.finding(None, message, help)?.related(port.place.clone(), "the overlay port"))
+        }
+        _ => None,
+    }
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    report_certain(context, Class::Unresolved, out);
+    report_unconditional(context, describe, out);
     for (document, problem) in context.project.problems() {
         let Problem::InvalidPortName(name) = problem else { continue };
         let help = match names::repair_pattern(&name.value).filter(|repaired| names::is_identifier(repaired)) {

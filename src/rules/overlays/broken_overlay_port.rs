@@ -1,6 +1,10 @@
-use crate::rules::prelude::*;
 use std::collections::HashSet;
 use std::path::Path;
+
+use crate::project::port::Port;
+use crate::resolve::plan::PlanErrorKind;
+use crate::rules::prelude::*;
+use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "broken-overlay-port",
@@ -23,10 +27,6 @@ pub const RULE: Rule = Rule {
     ],
     check,
 };
-
-use crate::project::port::Port;
-use crate::resolve::plan::PlanErrorKind;
-use crate::support::paths;
 
 const PASSED_OVER: &str = "vcpkg will pass over it in silence, and take that name from a registry";
 

@@ -1,6 +1,10 @@
-use crate::rules::prelude::*;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+
+use crate::model::PORTFILE;
+use crate::project::files::{Entry, EntryKind, Listing};
+use crate::project::overlay::{Overlay, triplets_in};
+use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "empty-overlay",
@@ -17,17 +21,13 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-use crate::model::PORTFILE;
-use crate::project::files::{Entry, EntryKind, Listing};
-use crate::project::overlay::{Overlay, triplets_in};
-
 /// The search for the right folder is a courtesy, and must not walk a whole source tree.
 const MOST_FOLDERS: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| holds_nothing(overlay)) {
         let folder = &overlay.located.path;
-        if !context.workspace.list(folder).visible().any(|entry| is_content(context, folder, entry)) {
+        if !context.tree.list(folder).visible().any(|entry| is_content(context, folder, entry)) {
             continue;
         }
         let (what, found, layout) = if overlay.gives_ports() {
@@ -62,7 +62,7 @@ fn holds_nothing(overlay: &Overlay) -> bool {
 
 fn is_content(context: &Context<'_>, folder: &Path, entry: &Entry) -> bool {
     if entry.kind == EntryKind::Folder {
-        return context.workspace.list(&folder.join(&entry.name)).visible().next().is_some();
+        return context.tree.list(&folder.join(&entry.name)).visible().next().is_some();
     }
     let name = entry.name.to_ascii_lowercase();
     let placeholders = [
@@ -84,7 +84,7 @@ fn search(context: &Context<'_>, start: &Path, is_wanted: impl Fn(&Listing) -> b
     let mut queue = VecDeque::from([start.to_owned()]);
     for _ in 0..MOST_FOLDERS {
         let folder = queue.pop_front()?;
-        let listing = context.workspace.list(&folder);
+        let listing = context.tree.list(&folder);
         if is_wanted(&listing) {
             return Some(folder);
         }

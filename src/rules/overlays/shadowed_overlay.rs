@@ -1,5 +1,7 @@
-use crate::rules::prelude::*;
 use std::collections::HashMap;
+
+use crate::project::overlay::Overlay;
+use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "shadowed-overlay",
@@ -16,8 +18,6 @@ pub const RULE: Rule = Rule {
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
     check,
 };
-
-use crate::project::overlay::Overlay;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let overlays = &context.project.overlays;

@@ -1,5 +1,7 @@
-use crate::rules::prelude::*;
 use std::net::IpAddr;
+
+use crate::model::repository::{host_and_path, scheme};
+use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "insecure-transport",
@@ -14,8 +16,6 @@ pub const RULE: Rule = Rule {
     good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
     check,
 };
-
-use crate::model::repository::{host_and_path, scheme};
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let is_loopback = |host: &str| {

@@ -1,5 +1,7 @@
-use crate::rules::prelude::*;
 use std::collections::HashSet;
+
+use crate::json::{Node, edit};
+use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "artifacts-retired",
@@ -17,8 +19,6 @@ pub const RULE: Rule = Rule {
     good: &[(CONFIGURATION, "{}")],
     check,
 };
-
-use crate::json::{Node, edit};
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     const CONSEQUENCE: &str = "vcpkg has announced the removal of artifacts for shortly after 2026-07-01";

@@ -1,0 +1,143 @@
+//! Loads and checks one project.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::project_report::ProjectReport;
+use crate::finding::Failure;
+use crate::project::discover::ProjectFinder;
+use crate::project::file_tree::FileTree;
+use crate::project::files::Files;
+use crate::project::load::ProjectLoader;
+use crate::project::overlay_loader::OverlayOptions;
+use crate::project::policy::Policy;
+use crate::project::settings::{FailOn, SettingsLoader};
+use crate::project::target::Target;
+use crate::project::vcpkg_root::RootFinder;
+use crate::project::{Pins, Project};
+use crate::registry::{Registries, Repositories};
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
+use crate::resolve::triplet::Triplets;
+use crate::rules::{self, Context};
+use crate::support::memo::Memo;
+
+/// What flags and environment variables set. Each wins over the settings.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub current_folder: PathBuf,
+    pub overlays: OverlayOptions,
+    pub settings_file: Option<PathBuf>,
+    pub fail_on: Option<FailOn>,
+    pub schema: Option<PathBuf>,
+    pub min_vcpkg: Option<String>,
+    pub triplets: Vec<String>,
+    pub host_triplet: Option<String>,
+    pub vcpkg_root: Option<PathBuf>,
+    /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
+    pub fallback_root: Option<PathBuf>,
+}
+
+type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
+
+/// Everything that is read through it is cached, so a second check of the same files is cheap.
+pub struct Checker {
+    pub options: Options,
+    pub tree: Arc<FileTree>,
+    pub loader: Arc<ProjectLoader>,
+    pub finder: ProjectFinder,
+    roots: RootFinder,
+    /// `None` if no registry is to be read.
+    pub(super) registries: Option<Arc<Registries>>,
+    triplets: Triplets,
+    policies: Arc<Policies>,
+}
+
+impl Checker {
+    pub fn new(files: Arc<dyn Files>, options: Options, repositories: Option<Arc<Repositories>>) -> Self {
+        let tree = Arc::new(FileTree::new(Arc::clone(&files), options.current_folder.clone()));
+        let rule_ids = rules::ALL.iter().map(|rule| rule.id).collect();
+        let settings = SettingsLoader::new(Arc::clone(&tree), options.settings_file.clone(), rule_ids);
+        let loader = Arc::new(ProjectLoader::new(Arc::clone(&tree), settings, options.overlays.clone()));
+        Self {
+            finder: ProjectFinder::new(Arc::clone(&tree), Arc::clone(&loader)),
+            roots: RootFinder::new(Arc::clone(&tree), options.vcpkg_root.clone(), options.fallback_root.clone()),
+            registries: repositories.map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
+            triplets: Triplets::new(files),
+            policies: Arc::default(),
+            options,
+            tree,
+            loader,
+        }
+    }
+
+    /// A checker for the same projects with edited files. It keeps the registries that are open.
+    pub fn with_files(&self, files: Arc<dyn Files>) -> Self {
+        Self {
+            registries: self.registries.clone(),
+            policies: Arc::clone(&self.policies),
+            ..Self::new(files, self.options.clone(), None)
+        }
+    }
+
+    pub fn without_registries(&self) -> Self {
+        Self { registries: None, ..self.with_files(Arc::clone(&self.tree.files)) }
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.registries.as_ref().is_some_and(|registries| registries.repositories.is_online())
+    }
+
+    /// What went wrong on this machine while registries were read.
+    pub fn take_failures(&self) -> Vec<Failure> {
+        self.registries.iter().flat_map(|registries| registries.repositories.take_failures()).collect()
+    }
+
+    pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
+        let (root, host) = (self.roots.root_of(project), self.options.host_triplet.as_deref());
+        PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, host)
+    }
+
+    /// The triplets that the caller or the settings name. None means the usual ones.
+    pub fn chosen_triplets<'a>(&'a self, project: &'a Project) -> &'a [String] {
+        if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets }
+    }
+
+    pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {
+        self.check_project(self.loader.load(target)?.as_intended()?, &Pins::new())
+    }
+
+    /// Runs every rule on a loaded project, with `pins` in place of its baselines.
+    pub fn check_project(&self, project: &Project, pins: &Pins) -> Result<ProjectReport, Failure> {
+        let project = &*project.at_pins(pins);
+        let policy = self.policy(project)?;
+        let provider = self.provider(project);
+        let installs = Installs::new(&provider, self.chosen_triplets(project));
+        let context = Context {
+            tree: &self.tree,
+            project,
+            router: &provider.router,
+            provider: &provider,
+            installs: &installs,
+            policy: policy.as_deref(),
+            min_vcpkg: self.options.min_vcpkg.as_deref().or(project.settings.min_vcpkg.as_deref()),
+        };
+        Ok(ProjectReport::of(&context, self.options.fail_on))
+    }
+
+    pub(super) fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {
+        let is_given = self.options.schema.is_some() || self.options.settings_file.is_some();
+        self.policies.get(path, || Policy::load(&self.tree, path, is_given).map(Arc::new))
+    }
+
+    fn policy(&self, project: &Project) -> Result<Option<Arc<Policy>>, Failure> {
+        let load = |path: &Path| self.load_policy(path).map(Some);
+        match (&self.options.schema, &project.settings.schema) {
+            (Some(path), _) => load(path),
+            (None, Some((path, place))) => {
+                load(path).map_err(|failure| if failure.place.is_some() { failure } else { failure.at(place.clone()) })
+            }
+            (None, None) => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! A project in one of the two revisions.
+
+use crate::check::Checker;
+use crate::project::Project;
+use crate::resolve::installs::Installs;
+use crate::resolve::provider::PortProvider;
+
+pub struct Side<'a> {
+    pub provider: PortProvider<'a>,
+    pub installs: Installs<'a>,
+}
+
+impl<'a> Side<'a> {
+    pub fn new(checker: &'a Checker, project: &'a Project) -> Self {
+        let provider = checker.provider(project);
+        Self { installs: Installs::new(&provider, checker.chosen_triplets(project)), provider }
+    }
+
+    pub fn project(&self) -> &'a Project {
+        self.provider.router.project
+    }
+
+    pub fn exists(&self) -> bool {
+        !self.project().documents.is_empty()
+    }
+
+    pub fn manifest_text(&self) -> Option<&str> {
+        self.project().manifest.as_ref().map(|parsed| parsed.document.source.text.as_str())
+    }
+}

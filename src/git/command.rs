@@ -1,0 +1,51 @@
+//! Builds `git` command lines that are safe inside a hook and in an untrusted repository.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// What git sets for a hook. Each would turn a call on a registry into one on the user's repository.
+const HOOK_VARIABLES: [&str; 14] = [
+    "GIT_DIR",
+    "GIT_INDEX_FILE",
+    "GIT_WORK_TREE",
+    "GIT_IMPLICIT_WORK_TREE",
+    "GIT_COMMON_DIR",
+    "GIT_PREFIX",
+    "GIT_CONFIG",
+    "GIT_NAMESPACE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_QUARANTINE_PATH",
+    "GIT_GRAFT_FILE",
+    "GIT_SHALLOW_FILE",
+    "GIT_REPLACE_REF_BASE",
+];
+
+/// `git` on one repository. Naming it stops git from finding another one above it.
+pub fn command(git_dir: &Path) -> Command {
+    let mut command = Command::new("git");
+    for variable in HOOK_VARIABLES {
+        command.env_remove(variable);
+    }
+    // A repository's own configuration can name a program here, which git runs whenever it reads the index.
+    command.args(["-c", "core.fsmonitor=false"]);
+    command.arg("--git-dir").arg(git_dir).env("LC_ALL", "C").env("GIT_TERMINAL_PROMPT", "0");
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
+/// `git` with no transport at all, so that not even a partial clone fetches.
+pub fn offline_command(git_dir: &Path) -> Command {
+    let mut command = command(git_dir);
+    command.env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "");
+    command
+}
+
+/// The top of the work tree that holds `folder`.
+pub fn work_tree_of(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|above| above.join(".git").exists())
+}
+
+pub fn is_installed() -> bool {
+    command(Path::new(".")).arg("--version").status().is_ok()
+}

@@ -1,0 +1,104 @@
+//! The scanner's position in the text, and what it has found so far.
+
+use crate::finding::MOST_FINDINGS;
+use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
+use crate::source::{Edit, Span};
+
+#[derive(Default)]
+pub struct Scan {
+    pub syntax_errors: Vec<SyntaxError>,
+    /// In order. They turn the text into strict JSON, and none is empty, so that every offset maps back.
+    pub patches: Vec<Edit>,
+    /// The offsets of the values that were patched to `null`.
+    pub unreadable: Vec<usize>,
+    pub has_value: bool,
+    pub is_partial: bool,
+}
+
+/// A fault after which nobody can tell what was meant.
+pub enum Stop {
+    At(SyntaxError),
+    TooDeep(Span),
+}
+
+pub struct Scanner<'a> {
+    pub text: &'a str,
+    pub at: usize,
+    pub scan: Scan,
+    /// The offsets of the open brackets.
+    pub open: Vec<usize>,
+    /// The text up to here is whole once the open brackets are closed.
+    pub sound_end: usize,
+    /// Where the current line starts, and its indentation.
+    pub line_start: usize,
+    pub indent: usize,
+    /// The first opening bracket whose partner stands further left, as after a forgotten closing bracket.
+    pub suspect: Option<usize>,
+    pub in_conflict: bool,
+    pub last_conflict_end: Option<usize>,
+}
+
+pub fn closer_of(opener: u8) -> char {
+    if opener == b'{' { '}' } else { ']' }
+}
+
+impl<'a> Scanner<'a> {
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    pub fn next_character(&self) -> Span {
+        Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8))
+    }
+
+    pub fn line_end(&self) -> usize {
+        self.rest().find(['\n', '\r']).map_or(self.text.len(), |length| self.at + length)
+    }
+
+    pub fn patch(&mut self, span: Span, text: &str) {
+        self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
+    }
+
+    pub fn report(&mut self, kind: SyntaxErrorKind, span: Span, repair: Vec<Edit>) {
+        self.scan.syntax_errors.push(SyntaxError { kind, span, repair });
+    }
+
+    /// Reports a slip whose patch is also its repair.
+    pub fn repair(&mut self, kind: SyntaxErrorKind, span: Span, edit: Edit) {
+        self.patch(edit.span, &edit.text);
+        self.report(kind, span, vec![edit]);
+    }
+
+    /// Bounds the memory that a file made of slips can take.
+    pub fn guard(&self) -> Result<(), Stop> {
+        if self.scan.syntax_errors.len() < MOST_FINDINGS {
+            return Ok(());
+        }
+        let kind = SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
+        Err(Stop::At(SyntaxError::new(kind, self.next_character())))
+    }
+
+    pub fn unexpected(&self, wanted: &'static str) -> Stop {
+        Stop::At(match self.suspect.or(self.open.last().copied()).filter(|_| self.peek().is_none()) {
+            Some(bracket) => SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1)),
+            None => SyntaxError::new(SyntaxErrorKind::Unexpected { wanted }, self.next_character()),
+        })
+    }
+
+    pub fn cut_off(&mut self, syntax_error: SyntaxError) {
+        let end = self.sound_end;
+        // A comma that seemed to be missing before the fault is part of that fault.
+        self.scan
+            .syntax_errors
+            .retain(|earlier| earlier.kind != SyntaxErrorKind::MissingComma || earlier.span.end < end);
+        self.scan.syntax_errors.push(syntax_error);
+        self.scan.patches.retain(|patch| patch.span.start < end);
+        let closers: String = self.open.iter().rev().map(|&offset| closer_of(self.text.as_bytes()[offset])).collect();
+        self.patch(Span::new(end, self.text.len()), &closers);
+        self.scan.is_partial = true;
+    }
+}

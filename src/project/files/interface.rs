@@ -1,0 +1,61 @@
+//! What every source of files provides.
+
+use crate::git::{self, Repository, WorkTree};
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub const LARGEST_FILE: u64 = 16 << 20;
+
+/// What a path leads to, after any symlink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EntryKind {
+    File,
+    Folder,
+    /// A device, a pipe, or a symlink that leads nowhere.
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub name: String,
+    pub kind: EntryKind,
+    pub is_symlink: bool,
+}
+
+/// Every path is absolute.
+pub trait Files: Send + Sync {
+    /// Refuses what is no regular file, or is larger than `LARGEST_FILE`.
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    fn kind(&self, path: &Path) -> Option<EntryKind>;
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
+
+    /// Equal for all the paths that lead to one place.
+    fn canonical(&self, path: &Path) -> PathBuf;
+
+    /// False for a git revision, in which every file is tracked.
+    fn is_work_tree(&self) -> bool {
+        true
+    }
+
+    /// The commit that a submodule has checked out, or else the one that the repository records for it.
+    fn submodule_commit(&self, folder: &Path) -> Option<String> {
+        let checked_out =
+            || Repository::new(Some(folder.join(".git")).filter(|dot_git| dot_git.exists())?).commit("HEAD");
+        let recorded = WorkTree { top: git::work_tree_of(folder.parent()?)? }.submodule_commit(folder)?;
+        checked_out().or(Some(recorded))
+    }
+}
+
+pub fn within_limit(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
+    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+}
+
+pub fn too_large() -> io::Error {
+    io::Error::other("it is larger than the limit of 16 MiB")
+}
+
+pub fn not_regular() -> io::Error {
+    io::Error::other("it is not a regular file")
+}

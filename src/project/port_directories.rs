@@ -1,0 +1,23 @@
+//! A manifest inside another project's overlay or filesystem registry is a port, even without a portfile.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+/// For each directory of ports, the projects that use it.
+#[derive(Default)]
+pub struct PortDirectories(HashMap<PathBuf, Vec<PathBuf>>);
+
+impl PortDirectories {
+    pub fn add<'a>(&mut self, project: &Path, directories: impl IntoIterator<Item = &'a PathBuf>) {
+        for directory in directories.into_iter().filter(|directory| !project.starts_with(directory)) {
+            self.0.entry(directory.clone()).or_default().push(project.to_owned());
+        }
+    }
+
+    pub fn is_port(&self, folder: &Path) -> bool {
+        let is_inside_one = |folder: &Path| folder.ancestors().any(|above| self.0.contains_key(above));
+        // Two projects that name each other must not both vanish.
+        !self.0.is_empty()
+            && folder.ancestors().filter_map(|above| self.0.get(above)).flatten().any(|user| !is_inside_one(user))
+    }
+}

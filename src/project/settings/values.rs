@@ -1,0 +1,57 @@
+//! The values that settings can hold.
+
+use crate::finding::{Place, Severity};
+use ignore::gitignore::Gitignore;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+pub const SETTINGS: &str = "vcpkg-lint.json";
+
+pub const INLINE_KEY: &str = "$vcpkg-lint";
+
+pub const KEYS: [&str; 8] =
+    ["levels", "allow", "fail-on", "exclude", "overlay-ports", "triplets", "schema", "min-vcpkg"];
+
+pub const INLINE_KEYS: [&str; 2] = ["levels", "allow"];
+
+/// The least severity that fails a run. `None` is `never`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FailOn(pub Option<Severity>);
+
+#[derive(Debug)]
+pub struct Allow {
+    pub rule: &'static str,
+    pub subject: Option<String>,
+    pub place: Place,
+}
+
+#[derive(Debug, Default)]
+pub struct Settings {
+    pub path: Option<PathBuf>,
+    pub fail_on: Option<FailOn>,
+    /// `None` switches a rule off.
+    pub levels: HashMap<&'static str, Option<Severity>>,
+    pub allow: Vec<Allow>,
+    /// The indices in `allow`, by rule and subject.
+    pub allow_index: HashMap<(&'static str, Option<String>), Vec<usize>>,
+    pub exclude: Option<Gitignore>,
+    pub overlay_ports: Vec<(String, Place)>,
+    pub triplets: Vec<String>,
+    pub schema: Option<(PathBuf, Place)>,
+    pub min_vcpkg: Option<String>,
+}
+
+impl Settings {
+    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        self.exclude.as_ref().is_some_and(|globs| {
+            path.strip_prefix(globs.path())
+                .is_ok_and(|inner| globs.matched_path_or_any_parents(inner, is_folder).is_ignore())
+        })
+    }
+
+    /// The exceptions that cover a finding, as groups of indices in `allow`.
+    pub fn allowing(&self, rule: &'static str, subject: Option<&str>) -> impl Iterator<Item = &[usize]> {
+        let subjects = [None].into_iter().chain(subject.map(Some)).filter(|_| !self.allow.is_empty());
+        subjects.filter_map(move |subject| self.allow_index.get(&(rule, subject.map(str::to_owned))).map(Vec::as_slice))
+    }
+}

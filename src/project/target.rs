@@ -1,0 +1,26 @@
+//! What discovery finds, and loading takes.
+
+use crate::finding::Failure;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Target {
+    pub folder: PathBuf,
+    /// A file of another name, to be read alone as a configuration.
+    pub file: Option<PathBuf>,
+}
+
+impl Target {
+    pub fn at(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), file: None }
+    }
+}
+
+#[derive(Default)]
+pub struct Discovery {
+    /// Sorted, and each once.
+    pub targets: Vec<Target>,
+    /// The folders below which every project was found.
+    pub walked: Vec<PathBuf>,
+    pub failures: Vec<Failure>,
+}
