@@ -3,7 +3,7 @@ description: Checks vcpkg-configuration.json, and says what a change to it does.
 
 inputs:
   paths:
-    description: Folders or files to check, one on each line.
+    description: Directories or files to check, one on each line.
     default: "."
   fail-on:
     description: error, warning, note or never. By default the settings decide, or else error.

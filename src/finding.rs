@@ -15,7 +15,7 @@ pub const MOST_FINDINGS: usize = 200_000;
 pub enum Severity {
     /// Worth knowing, and often deliberate.
     Note,
-    /// vcpkg goes on, but not as the author meant, or only on some machines.
+    /// vcpkg continues, but not as the author intended, or only on some machines.
     Warning,
     /// vcpkg fails or discards the setting, or the team's policy forbids it.
     Error,
@@ -62,7 +62,7 @@ pub struct Label {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Safety {
-    /// vcpkg's behaviour stays, or the one possible reading is restored.
+    /// vcpkg's behavior stays, or the one possible reading is restored.
     Safe,
     Unsafe,
 }
@@ -99,6 +99,8 @@ pub struct Finding {
     pub label: String,
     /// The name, pattern, key or path that an exception can name.
     pub subject: Option<String>,
+    /// Without a subject, the fingerprint hashes the message. A reworded message keeps its first text here.
+    pub fingerprint_text: Option<String>,
     pub related: Vec<Label>,
     pub declarations: Vec<Declaration>,
     pub fix: Option<Fix>,
@@ -121,6 +123,7 @@ impl Finding {
             help: help.into(),
             label: String::new(),
             subject: None,
+            fingerprint_text: None,
             related: Vec::new(),
             declarations: Vec::new(),
             fix: None,

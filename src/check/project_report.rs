@@ -20,7 +20,7 @@ pub struct ProjectReport {
     /// The registries whose contents could not be seen.
     pub unverified: Vec<String>,
     pub fail_on: FailOn,
-    /// False for a folder that only holds a file that vcpkg would not read.
+    /// False for a directory that only holds a file that vcpkg would not read.
     pub is_project: bool,
     /// How the exceptions of the settings file were used here.
     pub(super) usage: ExceptionUsage,

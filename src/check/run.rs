@@ -88,7 +88,7 @@ impl Checker {
         if walked.iter().any(|start| scope.starts_with(start)) {
             return true;
         }
-        // Outside a repository the file may hold for a whole home folder.
+        // Outside a repository the file may hold for a whole home directory.
         let checked: HashSet<&Target> = reports.iter().map(|checked| &checked.target).collect();
         if self.is_online() || (self.tree.repository_root(scope).is_none() && !checked.contains(&Target::at(scope))) {
             return false;

@@ -15,11 +15,11 @@ use crate::support::paths;
 /// A linter for vcpkg-configuration.json. With no command, it runs `check`.
 #[derive(Parser)]
 #[command(name = "vcpkg-lint", version, args_conflicts_with_subcommands = true, args_override_self = true)]
-#[command(after_help = "Exit status: 0 passed, 1 findings at or above --fail-on, 2 could not do the job.")]
+#[command(after_help = "Exit status: 0 passed, 1 findings at or above --fail-on, 2 the command could not run.")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// When to use colour
+    /// When to use color
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     pub color: ColorChoice,
     #[command(flatten)]
@@ -30,9 +30,9 @@ pub struct Arguments {
 pub enum Command {
     /// Lint projects
     Check(Check),
-    /// Say which overlay or registry each name comes from, and why
+    /// Show which overlay or registry each name comes from, and why
     Resolve(Resolve),
-    /// Say what a change does to where packages come from
+    /// Show how a change affects package sources and versions
     Diff(Diff),
     /// Print one rule's page, or the list of rules
     Explain {
@@ -79,19 +79,19 @@ impl Threshold {
 
 #[derive(Args)]
 pub struct Check {
-    /// Folders to walk, or files that stand for their projects; `-` reads standard input
+    /// Files or directories to check; `-` reads standard input
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
-    /// Where the text on standard input would lie
+    /// The path to assume for standard input
     #[arg(long, value_name = "FILE")]
     pub stdin_filename: Option<PathBuf>,
-    /// The least severity that gives exit status 1 [default: error]
+    /// Exit with 1 if there is a finding of this severity or higher [default: error]
     #[arg(long, value_name = "LEVEL")]
     pub fail_on: Option<Threshold>,
-    /// A JSON schema that every configuration must meet
+    /// A JSON schema that every configuration must satisfy
     #[arg(long, value_name = "FILE")]
     pub schema: Option<PathBuf>,
-    /// Warn of what a vcpkg of this release date lacks
+    /// Warn about features that the vcpkg release of this date does not support
     #[arg(long, value_name = "DATE", value_parser = date)]
     pub min_vcpkg: Option<String>,
     /// The format of standard output
@@ -106,7 +106,7 @@ pub struct Check {
     /// Apply the safe fixes
     #[arg(long, help_heading = "Fixes")]
     pub fix: bool,
-    /// With --fix or --diff: also the fixes that guess, or that change what vcpkg does
+    /// With --fix or --diff: include fixes that may change what vcpkg does
     #[arg(long, help_heading = "Fixes")]
     pub unsafe_fixes: bool,
     /// Show the fixes as a diff, and write nothing
@@ -127,19 +127,19 @@ pub struct Resolve {
     /// Port names [default: the manifest's dependencies]
     #[arg(value_name = "NAME", value_parser = identifier)]
     pub names: Vec<String>,
-    /// The project's folder [default: the nearest at or above the current one]
+    /// The project's directory [default: the nearest at or above the current one]
     #[arg(long, value_name = "DIR")]
     pub project: Option<PathBuf>,
-    /// Add the transitive dependencies, each with the chain that needs it
+    /// Add the transitive dependencies, each with its dependency path
     #[arg(long)]
     pub all: bool,
     /// The format of standard output
     #[arg(long, default_value = "pretty", help_heading = "Output")]
     pub format: ResolveFormat,
-    /// Follow the withdrawn `overlay-port-dirs` key and VCPKG_OVERLAY_PORT_DIRS, as documented
+    /// Honor the withdrawn `overlay-port-dirs` key and VCPKG_OVERLAY_PORT_DIRS, as documented
     #[arg(long, help_heading = "Sources")]
     pub draft_overlay_port_dirs: bool,
-    /// A folder whose subfolders are ports; implies --draft-overlay-port-dirs
+    /// A directory whose subdirectories are ports; implies --draft-overlay-port-dirs
     #[arg(long, value_name = "DIR", help_heading = "Sources")]
     pub overlay_port_dirs: Vec<PathBuf>,
     #[command(flatten)]
@@ -177,19 +177,19 @@ pub struct Diff {
 #[derive(Args)]
 #[command(next_help_heading = "Sources")]
 pub struct Sources {
-    /// Take the settings from this file only
+    /// Read settings from this file only
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// Fetch remote registries with git, into the cache
     #[arg(long)]
     pub online: bool,
-    /// How long one fetch may take
+    /// The time limit for one fetch
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u64).range(1..))]
     pub timeout: u64,
     /// A clone of vcpkg [default: the one inside the repository, else VCPKG_ROOT]
     #[arg(long, value_name = "DIR")]
     pub vcpkg_root: Option<PathBuf>,
-    /// The triplet to walk the dependencies for; repeatable for `check` and `diff`
+    /// The triplet to resolve dependencies for; repeatable for `check` and `diff`
     #[arg(long, value_name = "NAME", value_parser = triplet)]
     pub triplet: Vec<String>,
     /// The triplet of host dependencies [default: VCPKG_DEFAULT_HOST_TRIPLET, else the usual one for the target]
@@ -204,11 +204,13 @@ pub struct Sources {
 }
 
 fn date(text: &str) -> Result<String, &'static str> {
-    version::is_release_date(text).then(|| text.to_owned()).ok_or("write a release's date, such as 2024-01-11")
+    version::is_release_date(text).then(|| text.to_owned()).ok_or("expected a release date, such as 2024-01-11")
 }
 
 fn identifier(text: &str) -> Result<String, &'static str> {
-    names::is_identifier(text).then(|| text.to_owned()).ok_or("a name has lower-case letters, digits and single dashes")
+    names::is_identifier(text)
+        .then(|| text.to_owned())
+        .ok_or("a name can contain only lower-case letters, digits and single dashes")
 }
 
 /// vcpkg takes a triplet's name in any letter case.
@@ -217,8 +219,10 @@ pub fn triplet(text: &str) -> Result<String, &'static str> {
 }
 
 fn report(text: &str) -> Result<(Format, PathBuf), String> {
-    let (format, file) =
-        text.split_once('=').filter(|(_, file)| !file.is_empty()).ok_or("write it as in sarif=report.sarif")?;
+    let (format, file) = text
+        .split_once('=')
+        .filter(|(_, file)| !file.is_empty())
+        .ok_or("expected FORMAT=FILE, such as sarif=report.sarif")?;
     if is_project_file(paths::name(Path::new(file))) {
         return Err("that would overwrite a project's own file".to_owned());
     }

@@ -145,7 +145,7 @@ impl Fixer<'_> {
                 self.buffers.0.insert(change.before.path.clone(), change.after);
             } else if let Err(error) = fix::write::replace(&change) {
                 let message = format!("cannot fix {}: {error}", self.checker.tree.show(&change.before.path));
-                self.failures.push(Failure::new(message).help("the file is as it was"));
+                self.failures.push(Failure::new(message).help("the file was not changed"));
                 return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&checked.target);
             }
         }

@@ -43,8 +43,9 @@ impl Sources {
         if let Some(given) = &self.vcpkg_root {
             let root = Some(paths::join(current_folder, given)).filter(|root| is_vcpkg_root(root));
             options.vcpkg_root = Some(root.ok_or_else(|| {
-                let message = format!("{} is no vcpkg root: it has no `.vcpkg-root`", quote(&given.to_string_lossy()));
-                Failure::new(message).help("name the top folder of a clone of vcpkg")
+                let message =
+                    format!("{} is not a vcpkg root: it has no `.vcpkg-root`", quote(&given.to_string_lossy()));
+                Failure::new(message).help("pass the top-level directory of a vcpkg clone")
             })?);
         }
         options.overlays.flags.ports.clone_from(&self.overlay_ports);

@@ -37,8 +37,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let is_command = |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
     let status = match current_folder {
         Ok(_) if arguments.check.paths.first().is_some_and(is_command) => {
-            Err(Failure::new("a command has to come before every flag")
-                .help("write it as in `vcpkg-lint resolve --online`"))
+            Err(Failure::new("the command must come before any flag")
+                .help("for example: `vcpkg-lint resolve --online`"))
         }
         Ok(_) => dispatch(arguments.command.unwrap_or(Command::Check(arguments.check)), &terminal),
         Err(error) => Err(Failure::new(format!("cannot read the current folder: {error}"))),

@@ -28,7 +28,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let mut options = arguments.sources.options(folder)?;
 
     options.overlays.flags.port_dirs.clone_from(&arguments.overlay_port_dirs);
-    options.overlays.honours_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
+    options.overlays.honors_port_dirs = arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
     let checker = Checker::new(Arc::new(Disk), options, Some(arguments.sources.repositories(false)));
     let loaded = load(&checker, arguments, folder)?;
     loaded.as_intended()?;
@@ -55,7 +55,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         .collect();
     let hidden = project.overlays.iter().filter(|overlay| {
         overlay.gives_ports()
-            && overlay.is_honoured
+            && overlay.is_honored
             && !matches!(overlay.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
     });
     let hidden = hidden.map(|overlay| {
@@ -92,10 +92,11 @@ fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<LoadedP
     };
     let project = target.map(|target| checker.loader.load(&target)).transpose()?;
     project.filter(LoadedProject::exists).ok_or_else(|| {
-        let place = given
-            .map_or("at or above the current folder".to_owned(), |given| format!("in {}", checker.tree.show(&given)));
+        let place = given.map_or("at or above the current directory".to_owned(), |given| {
+            format!("in {}", checker.tree.show(&given))
+        });
         Failure::new(format!("there is no vcpkg project {place}"))
-            .help("name a folder with a `vcpkg.json` or `vcpkg-configuration.json` in `--project`")
+            .help("pass `--project` with a directory that has a `vcpkg.json` or `vcpkg-configuration.json`")
     })
 }
 
@@ -106,13 +107,17 @@ fn unusable(project: &Project) -> Option<&'static str> {
         .as_ref()
         .is_some_and(|parsed| !parsed.document.is_valid() || !parsed.model.problems.is_empty());
     if has_bad_manifest || project.configurations.len() > 1 {
-        return Some("vcpkg refuses this project, so it installs none of this. `vcpkg-lint check` shows the errors.");
+        return Some("vcpkg rejects this project, so it installs none of this. `vcpkg-lint check` shows the errors.");
     }
     if project.is_dropped {
         return Some(
-            "vcpkg-configuration.json has errors, so vcpkg ignores it whole, and so does this answer. `vcpkg-lint check` shows them.",
+            "vcpkg-configuration.json has errors, so vcpkg ignores the whole file, and so does this output. \
+             `vcpkg-lint check` shows them.",
         );
     }
     let has_faults = project.configuration().is_some_and(|parsed| parsed.model.is_refused());
-    has_faults.then_some("The embedded configuration has errors. vcpkg ignores the faulty keys and values, and so does this answer. `vcpkg-lint check` shows them.")
+    has_faults.then_some(
+        "The embedded configuration has errors. vcpkg ignores the invalid keys and values, and so does \
+             this output. `vcpkg-lint check` shows them.",
+    )
 }

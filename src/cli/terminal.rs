@@ -33,7 +33,7 @@ impl Terminal {
             clap::ColorChoice::Auto => AutoStream::choice(&stream) != ColorChoice::Never,
             chosen => chosen == clap::ColorChoice::Always,
         };
-        // Only colour needs translating, for the older Windows consoles.
+        // Only color needs translating, for the older Windows consoles.
         let stream = AutoStream::new(stream, if color { ColorChoice::Always } else { ColorChoice::AlwaysAnsi });
         let mut buffered = BufWriter::with_capacity(1 << 16, stream);
         draw(&self.view(color), &mut buffered).and_then(|()| buffered.flush())

@@ -64,7 +64,8 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
             after.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| overlay.written.as_str());
         list(registries.map(|declared| declared.location()).chain(overlays), "and")
     };
-    let dropped = "has errors, so vcpkg ignores it whole and takes every package from the built-in registry. It is compared as vcpkg reads it.";
+    let dropped = "has errors, so vcpkg ignores the whole file and takes every package from the builtin registry. It \
+             is compared as vcpkg reads it.";
     let texts =
         |project: &Project| project.documents.iter().map(|document| document.source.text.clone()).collect::<Vec<_>>();
     let notes = [
@@ -107,12 +108,12 @@ impl ProjectDiff {
         if !registries.is_empty() {
             let remedy = "Pass `--online`, or `--vcpkg-root` with an up-to-date clone of vcpkg";
             gaps.push(format!(
-                "Versions may have changed unseen: the contents of {} are not at hand. {remedy}.",
+                "Versions could not be compared: the contents of {} are not available. {remedy}.",
                 list(registries, "and")
             ));
         }
         gaps.extend(overlays.into_iter().map(|overlay| {
-            format!("The overlay {} is not at hand on both sides, so its ports are not compared.", quote(overlay))
+            format!("The overlay {} is not available on both sides, so its ports are not compared.", quote(overlay))
         }));
         self.is_incomplete = !gaps.is_empty();
         self.notes.extend(gaps);

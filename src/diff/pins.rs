@@ -110,7 +110,7 @@ fn direction(distance: Option<(usize, usize)>) -> String {
         Some((ahead, 0)) => format!(", {} forward", count(ahead, "commit")),
         Some((0, behind)) => format!(", {} back", count(behind, "commit")),
         Some((ahead, behind)) => {
-            format!(", on another line of history: {} back and {ahead} forward", count(behind, "commit"))
+            format!(", on a diverged branch: {} back and {ahead} forward", count(behind, "commit"))
         }
     }
 }

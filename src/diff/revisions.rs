@@ -8,7 +8,8 @@ use crate::git::{self, Online, Repository, WorkTree};
 use crate::project::files::{Disk, Files, Revision, SparseCheckout};
 use crate::support::prose::quote;
 
-const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history (`fetch-depth: 0`, `GIT_DEPTH: 0`)";
+const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history \
+         (`fetch-depth: 0`, `GIT_DEPTH: 0`)";
 
 pub struct Sides {
     /// The top of the work tree.
@@ -31,7 +32,7 @@ impl Sides {
 
 pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides, Failure> {
     let root = git::work_tree_of(folder).ok_or_else(|| {
-        Failure::new("this folder is in no git repository").help("`diff` compares git revisions: run it inside a clone")
+        Failure::new("not a git repository").help("`diff` compares git revisions: run it inside a clone")
     })?;
     let repository = Arc::new(Repository::new(root.join(".git")));
     let commit = |revision: &str| {
@@ -39,8 +40,10 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
         repository.commit(revision).ok_or_else(|| match repository.is_shallow() {
             _ if !git::is_installed() => Failure::new("cannot run git").help("`diff` needs git on the PATH"),
             true => Failure::new(format!("unknown revision {}", quote(revision))).help(DEEPEN),
-            false => Failure::new(format!("unknown revision {}", quote(revision)))
-                .help("name a commit, tag or branch that `git log` knows; a remote branch has to be fetched, and is written `origin/main`"),
+            false => Failure::new(format!("unknown revision {}", quote(revision))).help(
+                "use a commit, tag or branch that `git log` accepts; fetch a remote branch first, and \
+                         write it as `origin/main`",
+            ),
         })
     };
     let (old, new) = match (range.split_once("..."), range.split_once("..")) {

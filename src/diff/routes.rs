@@ -1,5 +1,5 @@
-//! Reroutes over all possible names. The patterns and overlay ports of both sides cut the names into classes, and within
-//! a class every name has the same route on each side.
+//! Reroutes over all possible names. The patterns and overlay ports of both sides cut the names into classes, and
+//! within a class every name has the same route on each side.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
@@ -82,7 +82,7 @@ impl Numbering {
     }
 }
 
-/// A folder inside the project is the same one after the project has moved.
+/// A directory inside the project is the same one after the project has moved.
 pub fn folder_identity(router: &Router<'_>, folder: &Path) -> String {
     folder.strip_prefix(&router.project.folder).unwrap_or(folder).to_string_lossy().into_owned()
 }
@@ -184,6 +184,6 @@ fn sentence(change: &Change, routes: &str, indirect: &[&str]) -> String {
             list(indirect, "and")
         ),
     };
-    let risk = if change.is_risk { " Whoever publishes such a name there now supplies the code." } else { "" };
+    let risk = if change.is_risk { " Anyone who can publish that name there now controls the code." } else { "" };
     format!("{subject}{except}: {routes}.{needs}{risk}")
 }

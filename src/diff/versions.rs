@@ -51,7 +51,7 @@ pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
             let order = from.compare_loosely(to).or_else(|| Some(rank(was)?.cmp(&rank(is)?)));
             let kind =
                 if order.is_some_and(|order| order.is_gt()) { ChangeKind::Downgrade } else { ChangeKind::Upgrade };
-            let doubt = if order.is_none() { ", which have no order" } else { "" };
+            let doubt = if order.is_none() { " (these versions cannot be ordered)" } else { "" };
             let message = format!(
                 "{} {} to {}{doubt}{}",
                 quote(name),

@@ -63,7 +63,8 @@ fn adds_an_error(before: &ProjectReport, after: &ProjectReport) -> bool {
     balance.values().any(|&added| added > 0)
 }
 
-/// Applies the wanted fixes of one project until none is left. `buffers` are the files that differ from the disk already.
+/// Applies the wanted fixes of one project until none is left. `buffers` are the files that differ from the disk
+/// already.
 pub fn converge(
     checker: &Checker,
     buffers: &Buffers,
@@ -110,7 +111,7 @@ pub fn converge(
     }
     for finding in fixed.checked.findings.iter_mut().filter(|finding| refused.contains(&identity(finding))) {
         finding.fix = None;
-        finding.help.push_str(". It was not fixed, because that would bring out another error");
+        finding.help.push_str(". It was not fixed, because that would cause another error");
     }
     Ok(fixed)
 }

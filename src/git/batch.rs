@@ -62,7 +62,8 @@ impl Batch {
 
     /// `None` if git knows no such object. An error means that the process is of no more use.
     pub fn read(&mut self, name: &str) -> io::Result<Option<Object>> {
-        // A line end would start a second request, a leading colon would read the index, and a long name could fill the pipe.
+        // A line end would start a second request, a leading colon would read the index, and a long name could fill the
+        // pipe.
         if name.contains(char::is_control) || name.starts_with(':') || name.len() > 2000 {
             return Ok(None);
         }

@@ -41,7 +41,7 @@ pub fn offline_command(git_dir: &Path) -> Command {
     command
 }
 
-/// The top of the work tree that holds `folder`.
+/// The top of the work tree that holds `directory`.
 pub fn work_tree_of(folder: &Path) -> Option<&Path> {
     folder.ancestors().find(|above| above.join(".git").exists())
 }

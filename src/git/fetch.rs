@@ -70,7 +70,8 @@ impl Online {
         self.run(fetch_command(git_dir).arg("--prune").args(flags).arg("--").arg(url).args(refspecs), url)
     }
 
-    /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference. Returns each name with its id.
+    /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference. Returns each name with its
+    /// id.
     pub fn fetch_without_references(&self, git_dir: &Path, url: &str) -> Result<Vec<(String, String)>, FetchError> {
         let mut listing = tempfile::tempfile().map_err(temporary_file_error)?;
         let output = listing.try_clone().map_err(temporary_file_error)?;
@@ -123,7 +124,9 @@ impl Online {
             }
             None => {
                 let seconds = count(usize::try_from(self.timeout.as_secs()).unwrap_or(usize::MAX), "second");
-                Err(FetchError::TimedOut(format!("the fetch timed out after {seconds}; `--timeout` allows more")))
+                Err(FetchError::TimedOut(format!(
+                    "the fetch timed out after {seconds}; use `--timeout` to wait longer"
+                )))
             }
         }
     }

@@ -37,7 +37,7 @@ impl Repository {
         Self { git_dir, batch: Mutex::default(), is_shallow: OnceLock::new(), is_partial: OnceLock::new() }
     }
 
-    /// The git directory of the work tree or bare repository at `folder`.
+    /// The git directory of the work tree or bare repository at `directory`.
     pub fn git_dir_of(folder: &Path) -> Option<PathBuf> {
         let is_bare = || folder.join("HEAD").is_file() && folder.join("objects").is_dir();
         Some(folder.join(".git")).filter(|dot_git| dot_git.exists()).or_else(|| is_bare().then(|| folder.to_owned()))
@@ -70,7 +70,8 @@ impl Repository {
         }
     }
 
-    /// A file of a commit or tree. It is absent only if its folder shows so: a partial or damaged clone lacks objects.
+    /// A file of a commit or tree. It is absent only if its directory shows so: a partial or damaged clone lacks
+    /// objects.
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         if let Lookup::Found(object) = self.object(&format!("{tree}:{path}")) {
             return if object.kind == "blob" { Lookup::Found(object.bytes) } else { Lookup::Absent };

@@ -17,7 +17,7 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
     let (source, features) = paragraphs.split_first().ok_or("it is empty")?;
     let port_version = match optional(source, "Port-Version") {
         "" => 0,
-        number => number.parse().map_err(|_| "`Port-Version` is no whole number")?,
+        number => number.parse().map_err(|_| "`Port-Version` is not a whole number")?,
     };
     let read_feature = |feature| Ok((required(feature, "Feature")?.to_owned(), dependencies(feature)?));
     Ok(Manifest {
@@ -78,7 +78,7 @@ fn choice(name: &str) -> FeatureChoice {
 }
 
 fn dependencies(paragraph: &Paragraph<'_>) -> Result<Vec<Dependency>, String> {
-    let read = |entry| dependency(entry).ok_or_else(|| format!("{} is no dependency", quote(entry)));
+    let read = |entry| dependency(entry).ok_or_else(|| format!("invalid dependency {}", quote(entry)));
     entries(optional(paragraph, "Build-Depends")).map(read).collect()
 }
 

@@ -107,9 +107,11 @@ impl Manifest {
             Problem::Malformed { text, expected } => {
                 Some((text.span, format!("{} is not {expected}", quote(&text.value))))
             }
-            Problem::MissingField { object, field, owner } => Some((*object, format!("{owner} needs `{field}`"))),
-            Problem::UnknownField { key, .. } => Some((key.span, format!("{} is no known field", quote(&key.value)))),
-            Problem::InvalidPortName(name) => Some((name.span, format!("{} is no port name", quote(&name.value)))),
+            Problem::MissingField { object, field, owner } => {
+                Some((*object, format!("missing field `{field}` in {owner}")))
+            }
+            Problem::UnknownField { key, .. } => Some((key.span, format!("unknown field {}", quote(&key.value)))),
+            Problem::InvalidPortName(name) => Some((name.span, format!("invalid port name {}", quote(&name.value)))),
             _ => None,
         })
     }
@@ -125,7 +127,8 @@ impl Manifest {
     }
 }
 
-/// Any unknown key stops a port from loading. In a project, only those that bear on the configuration are ours to report.
+/// Any unknown key stops a port from loading. In a project, only those that bear on the configuration are ours to
+/// report.
 fn report_top_level_keys(reader: &mut Reader, node: &Node, is_port: bool) {
     let mut renames = Renames::new(node);
     for key in
@@ -159,7 +162,7 @@ fn read_entry_name(reader: &mut Reader, entry: &Node, owner: &'static str) -> Op
     match entry.get("name") {
         Some(name) => reader.text(name),
         None if entry.is_object() => {
-            // A misspelt key is reported as such.
+            // A misspelled key is reported as such.
             if suggest::nearest("name", entry.members().iter().map(|member| member.key.value.as_str())).is_none() {
                 reader.missing(entry, "name", owner);
             }

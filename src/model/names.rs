@@ -1,6 +1,6 @@
-//! The grammar of port names, package patterns and commit ids.
+//! The grammar of port names, package patterns and commit SHAs.
 
-/// vcpkg's own words, and the device names that no folder on Windows can have.
+/// vcpkg's own words, and the device names that no directory on Windows can have.
 fn is_reserved(name: &str) -> bool {
     let is_device =
         |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| matches!(rest.as_bytes(), [b'0'..=b'9']));

@@ -72,7 +72,7 @@ pub struct Project {
     pub configurations: Vec<Parsed<Configuration>>,
     /// The separate file has errors, so vcpkg goes on without it.
     pub is_dropped: bool,
-    /// The folder has a `.vcpkg-root`.
+    /// The directory has a `.vcpkg-root`.
     pub is_vcpkg_root: bool,
     pub ignored_files: Vec<(Place, IgnoredReason)>,
     /// In the order in which vcpkg looks at them.
@@ -225,7 +225,7 @@ impl Project {
         self.overlays.iter().filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
     }
 
-    /// The folders whose manifests are ports of this project, and so no projects themselves.
+    /// The directories whose manifests are ports of this project, and so no projects themselves.
     pub fn port_directories(&self) -> impl Iterator<Item = &PathBuf> {
         let overlays = self.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| &overlay.located);
         overlays.chain(self.registry_folders.iter().flatten()).map(|located| &located.path)

@@ -131,12 +131,12 @@ impl ProjectFinder {
         in_repository.as_deref().unwrap_or(found).iter().filter(links_here).cloned().collect()
     }
 
-    /// The candidates that take ports from a folder at or above `port_folder`.
+    /// The candidates that take ports from a directory at or above `port_folder`.
     fn users_among(&self, candidates: impl Iterator<Item = Target>, port_folder: &Path) -> Vec<Target> {
         candidates.filter(|target| self.loader.takes_ports_from(target, port_folder)).collect()
     }
 
-    /// The nearest project at or above `folder`.
+    /// The nearest project at or above `directory`.
     pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
         let is_project = |above: &&Path| self.loader.has_project_file(above) && !self.loader.is_port(above);
         folder.ancestors().find(is_project).map(Target::at)

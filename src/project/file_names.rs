@@ -23,7 +23,7 @@ pub fn is_near_miss(name: &str) -> bool {
     matches!(stem, "vcpkgconfig" | "vcpkgconf") || (is_slip && strsim::osa_distance(stem, "vcpkgconfiguration") <= 2)
 }
 
-/// Whether a folder has anything to check. In a port, that is only a configuration, which vcpkg would not read.
+/// Whether a directory has anything to check. In a port, that is only a configuration, which vcpkg would not read.
 pub(super) fn is_worth_checking(listing: &Listing, is_repository_top: impl Fn() -> bool) -> bool {
     listing.has(CONFIGURATION)
         || ((!listing.has(PORTFILE) || is_repository_top())

@@ -47,7 +47,7 @@ impl FileTree {
         Failure { file: Some(path.to_owned()), ..Failure::new(format!("cannot read {}: {error}", self.show(path))) }
     }
 
-    /// Empty for what is no folder, or cannot be read.
+    /// Empty for what is no directory, or cannot be read.
     pub fn list(&self, folder: &Path) -> Arc<Listing> {
         self.listings.get(folder, || Arc::new(self.files.list(folder).map(Listing::new).unwrap_or_default()))
     }
@@ -82,7 +82,7 @@ impl FileTree {
         })
     }
 
-    /// The top of the git work tree that holds `folder`.
+    /// The top of the git work tree that holds `directory`.
     pub fn repository_root(&self, folder: &Path) -> Option<Arc<Path>> {
         self.repository_roots.get(folder, || match folder.join(".git").exists() {
             true => Some(Arc::from(folder)),
@@ -94,7 +94,7 @@ impl FileTree {
         self.repository_root(folder).is_some_and(|top| *top == *folder)
     }
 
-    /// The folders that the `.gitmodules` in `folder` lists.
+    /// The directories that the `.gitmodules` in `directory` lists.
     pub fn submodules(&self, folder: &Path) -> Arc<Submodules> {
         self.submodules.get(folder, || {
             let source = self.source(&folder.join(".gitmodules"));

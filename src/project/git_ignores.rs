@@ -26,7 +26,7 @@ impl GitIgnores {
         Self { tree, ignore_rules: Memo::default(), tracked: Memo::default() }
     }
 
-    /// The rules that apply to the entries of `folder`, which is in a repository.
+    /// The rules that apply to the entries of `directory`, which is in a repository.
     pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
         self.ignore_rules.get(folder, || {
             let outer = match *self.tree.repository_root(folder)? == *folder {

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-/// The ignore files that hold in a folder, innermost first.
+/// The ignore files that hold in a directory, innermost first.
 pub struct IgnoreFile {
     folder: PathBuf,
     text: String,

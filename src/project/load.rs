@@ -1,4 +1,4 @@
-//! Loads the project in one folder.
+//! Loads the project in one directory.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

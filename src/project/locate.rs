@@ -1,4 +1,4 @@
-//! Follows a path from a file as Windows would, so that every system gives one verdict.
+//! Follows a path from a file as Windows would, so that the result is the same on every system.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use super::git_ignores::GitIgnores;
 use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
 
-/// Suggestions come from a folder's first entries only. Many misses in a large folder would take quadratic time.
+/// Suggestions come from a directory's first entries only. Many misses in a large directory would take quadratic time.
 const MOST_CANDIDATES: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,7 +101,7 @@ impl PathResolver {
     }
 
     fn lost_at(&self, base: &Path, reached: &Path, names: &[String], index: usize) -> (PathBuf, Presence) {
-        // Outside Windows, `..` from a symlinked folder leads to the parent of its target.
+        // Outside Windows, `..` from a symlinked directory leads to the parent of its target.
         let physical = base.join(names.join("/"));
         if self.tree.files.kind(&physical) == Some(EntryKind::Folder) {
             return (physical, Presence::Folder);
@@ -119,7 +119,7 @@ impl PathResolver {
         (path, Presence::Missing(near))
     }
 
-    /// The submodule around `path`, if it is not checked out. `reached` is the last folder on the way that exists.
+    /// The submodule around `path`, if it is not checked out. `reached` is the last directory on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
         reached.ancestors().find_map(|folder| {
             let submodules = Some(self.tree.submodules(folder)).filter(|submodules| !submodules.is_empty())?;

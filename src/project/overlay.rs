@@ -1,4 +1,4 @@
-//! Overlay folders, and the ports and triplets in them.
+//! Overlay directories, and the ports and triplets in them.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use crate::finding::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OverlayKind {
-    /// The withdrawn `overlay-port-dirs`: only the subfolders count.
+    /// The withdrawn `overlay-port-dirs`: only the subdirectories count.
     PortDirs,
     Ports,
     Triplets,
@@ -43,14 +43,14 @@ pub struct Overlay {
     /// `None` for a flag or a variable.
     pub place: Option<Place>,
     pub located: ResolvedPath,
-    /// The same for every way to write its folder.
+    /// The same for every way to write its directory.
     pub identity: PathBuf,
     pub is_project_folder: bool,
     /// The directory exists, but git ignores it or its ports, so the build may put others there.
     pub is_ignored: bool,
     /// False for `overlay-port-dirs`, unless the draft is switched on.
-    pub is_honoured: bool,
-    /// The index of an earlier overlay of this kind that is the same folder.
+    pub is_honored: bool,
+    /// The index of an earlier overlay of this kind that is the same directory.
     pub repeats: Option<usize>,
     pub ports: Arc<PortSet>,
     pub triplets: Vec<String>,
@@ -58,11 +58,11 @@ pub struct Overlay {
 
 #[derive(Debug, Default)]
 pub struct PortSet {
-    /// The overlay's own folder is a port.
+    /// The overlay's own directory is a port.
     pub own: Option<Port>,
-    /// The subfolders that are ports, by their names in lower case. vcpkg never looks at them under an `own` port.
+    /// The subdirectories that are ports, by their names in lower case. vcpkg never looks at them under an `own` port.
     pub below: BTreeMap<String, Port>,
-    /// The folders, its own included, that have a `portfile.cmake` but no manifest. vcpkg passes over them.
+    /// The directories, its own included, that have a `portfile.cmake` but no manifest. vcpkg passes over them.
     pub without_manifest: Vec<PathBuf>,
 }
 

@@ -27,7 +27,7 @@ pub struct OverlayPaths {
 pub struct OverlayOptions {
     pub flags: OverlayPaths,
     pub environment: OverlayPaths,
-    pub honours_port_dirs: bool,
+    pub honors_port_dirs: bool,
 }
 
 pub struct OverlayLoader {
@@ -76,11 +76,11 @@ impl OverlayLoader {
         let may_be_missing = !overlay.gives_ports() && overlay.origin == OverlayOrigin::Environment;
         (overlay.place.is_none() && overlay.located.presence != Presence::Folder && !may_be_missing).then(|| {
             let message = format!(
-                "the overlay {} from {} is no folder",
+                "the overlay {} from {} is not a directory",
                 self.tree.show(&overlay.located.path),
                 overlay.named_in()
             );
-            Failure::new(message).help("correct the path; it starts at the current folder")
+            Failure::new(message).help("correct the path, which is relative to the current directory")
         })
     }
 
@@ -119,7 +119,7 @@ impl OverlayLoader {
     /// The overlays from a flag or a variable.
     fn outside_overlays(&self, kind: OverlayKind, origin: OverlayOrigin, given: &OverlayPaths) -> Vec<Overlay> {
         let folders = match kind {
-            OverlayKind::PortDirs if !self.options.honours_port_dirs => &[][..],
+            OverlayKind::PortDirs if !self.options.honors_port_dirs => &[][..],
             OverlayKind::PortDirs => &given.port_dirs,
             OverlayKind::Ports => &given.ports,
             OverlayKind::Triplets => &given.triplets,
@@ -143,7 +143,7 @@ impl OverlayLoader {
             located,
             is_project_folder: false,
             is_ignored: false,
-            is_honoured: kind != OverlayKind::PortDirs || self.options.honours_port_dirs,
+            is_honored: kind != OverlayKind::PortDirs || self.options.honors_port_dirs,
             repeats: None,
             ports: Arc::default(),
             triplets: Vec::new(),

@@ -85,7 +85,7 @@ impl<'a> Expansion<'a> {
 impl Policy {
     pub fn load(tree: &FileTree, path: &Path, is_given: bool) -> Result<Self, Failure> {
         let document = tree.own_document(path, is_given)?;
-        let fault = |reason: String| Failure::new(format!("bad policy schema: {reason}"));
+        let fault = |reason: String| Failure::new(format!("invalid policy schema: {reason}"));
         let root = match (&document.root, document.syntax_errors.first()) {
             (Some(root), None) => root,
             (_, syntax_error) => {
@@ -113,7 +113,7 @@ impl Policy {
 }
 
 impl Policy {
-    /// No configuration is judged as an empty one, so that deleting the file evades nothing.
+    /// No configuration is checked as an empty one, so that deleting the file evades nothing.
     pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
         let instance = configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);
         let errors = self.validator.iter_errors(&instance);

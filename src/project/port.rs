@@ -1,4 +1,4 @@
-//! Loads a port from a folder, as vcpkg would.
+//! Loads a port from a directory, as vcpkg would.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -41,11 +41,11 @@ impl Port {
             PortError::BothManifests => ("it has both `vcpkg.json` and `CONTROL`".into(), "delete `CONTROL`".into()),
             PortError::BadManifest(reason) => {
                 let file = quote(paths::name(self.place.file()));
-                (format!("its {file} is broken: {reason}"), format!("correct the port's {file}"))
+                (format!("its {file} is invalid: {reason}"), format!("correct the port's {file}"))
             }
             PortError::NameMismatch { declared } => (
-                format!("it declares the name {}, but its folder is {}", quote(declared), quote(folder)),
-                format!("make the two agree: rename the folder to {}, or change the name", quote(declared)),
+                format!("it declares the name {}, but its directory is {}", quote(declared), quote(folder)),
+                format!("rename the directory to {}, or change the name", quote(declared)),
             ),
         }
     }
@@ -60,7 +60,7 @@ fn has_control(listing: &Listing) -> bool {
 }
 
 impl Port {
-    /// `None` if the folder is no port. `expected_name` is the name that it is looked up by.
+    /// `None` if the directory is no port. `expected_name` is the name that it is looked up by.
     pub(super) fn load(tree: &FileTree, folder: &Path, expected_name: Option<&str>) -> Option<Self> {
         let listing = Some(tree.list(folder)).filter(|listing| has_manifest(listing))?;
         let json = listing.find_file(MANIFEST);
@@ -115,7 +115,7 @@ fn read_manifest(document: &Document) -> Loaded {
             document.syntax_errors.first().map(|syntax_error| (syntax_error.span, syntax_error.kind.describe()))
         })
         .or_else(|| {
-            document.repeated_keys.first().map(|(key, _)| (key.span, format!("{} is repeated", quote(&key.value))))
+            document.repeated_keys.first().map(|(key, _)| (key.span, format!("duplicate key {}", quote(&key.value))))
         })
         .or_else(|| manifest.port_error());
     let span = error.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));

@@ -16,7 +16,7 @@ pub struct Submodule {
 
 pub type Submodules = BTreeMap<PathBuf, Submodule>;
 
-/// The submodules below `folder`, which holds the file.
+/// The submodules below `directory`, which holds the file.
 pub fn parse(folder: &Path, source: Source) -> Submodules {
     let source = Arc::new(source);
     let mut submodules = Submodules::new();

@@ -20,7 +20,7 @@ impl Target {
 pub struct Discovery {
     /// Sorted, and each once.
     pub targets: Vec<Target>,
-    /// The folders below which every project was found.
+    /// The directories below which every project was found.
     pub walked: Vec<PathBuf>,
     pub failures: Vec<Failure>,
 }

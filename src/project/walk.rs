@@ -1,4 +1,4 @@
-//! Walks a folder for projects. It goes through `Files`, so that a git revision is walked like the disk.
+//! Walks a directory for projects. It goes through `Files`, so that a git revision is walked like the disk.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -76,7 +76,7 @@ impl DirectoryWalker {
         discovery.failures.extend(failures.map(|(_, failure)| failure.clone()));
     }
 
-    /// Every project below a folder, for those who need more than the paths that were named.
+    /// Every project below a directory, for those who need more than the paths that were named.
     pub fn projects_below(&self, folder: &Path) -> Arc<[Target]> {
         self.projects_below.get(folder, || {
             let mut discovery = Discovery::default();

@@ -7,7 +7,8 @@ use crate::git::Lookup;
 use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST};
 
-/// Searching the history for a file takes seconds in the public catalog, which keeps the versions of removed ports anyway.
+/// Searching the history for a file takes seconds in the public catalog, which keeps the versions of removed ports
+/// anyway.
 const MOST_PORTS_FOR_HISTORY_SEARCH: usize = 1000;
 
 pub enum Absence {

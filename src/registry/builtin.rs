@@ -93,7 +93,8 @@ pub fn open(
     }
 }
 
-/// The vcpkg that comes with Visual Studio has no ports of its own, and fetches the public catalog like any git registry.
+/// The vcpkg that comes with Visual Studio has no ports of its own, and fetches the public catalog like any git
+/// registry.
 fn fetches_its_catalog(root: &Path) -> bool {
     let bundle = Disk.read(&root.join("vcpkg-bundle.json")).ok().and_then(|bytes| Node::parse_plain(&bytes).ok());
     bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)

@@ -12,7 +12,7 @@ use crate::git::Lookup;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::project::files::Files;
 
-/// What all the baselines of one folder share. `None` if the file is there but cannot be read.
+/// What all the baselines of one directory share. `None` if the file is there but cannot be read.
 pub type BaselineFile = Option<Result<Baselines, RegistryError>>;
 
 pub fn read(files: &dyn Files, folder: &Path) -> BaselineFile {

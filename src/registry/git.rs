@@ -130,7 +130,8 @@ fn open_from_copies(
     repositories.of_remote(repository, root).find_map(open).or_else(from_vcpkg).unwrap_or_default()
 }
 
-/// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault in it.
+/// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault
+/// in it.
 pub(super) fn at_baseline(
     copy: &Arc<LocalRepository>,
     baseline: &str,

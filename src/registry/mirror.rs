@@ -14,7 +14,7 @@ use crate::model::names;
 use crate::support::memo::Memo;
 use crate::support::{paths, stable_hash};
 
-/// A pattern may match nothing, so a remote whose `HEAD` leads nowhere does not fail the whole fetch.
+/// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
 const EVERYTHING: [&str; 3] = ["+HEAD*:refs/fetched/HEAD*", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
 
 pub struct Mirror {
@@ -94,7 +94,7 @@ impl Mirror {
 
     fn cannot_write(&self, error: io::Error) -> FetchError {
         let failure = Failure::new(format!("cannot write the cache at {}: {error}", self.folder.display()));
-        FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a folder that can be written"))
+        FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a directory that can be written"))
     }
 
     /// The system frees the lock when its holder dies, so a killed run blocks nobody.
@@ -112,14 +112,14 @@ impl Mirror {
                     thread::sleep(Duration::from_millis(20))
                 }
                 Err(TryLockError::WouldBlock) => {
-                    return Err(self.cannot_write(io::Error::other("another run does not let go of it")));
+                    return Err(self.cannot_write(io::Error::other("it is locked by another run")));
                 }
                 Err(TryLockError::Error(error)) => return Err(self.cannot_write(error)),
             }
         }
     }
 
-    /// Fetches into a new folder, which takes the cache's place only once it is whole.
+    /// Fetches into a new directory, which takes the cache's place only once it is whole.
     fn rebuild(&self) -> Result<(), FetchError> {
         let home = paths::parent(&self.folder);
         let prefix = format!("{}.new", paths::name(&self.folder));

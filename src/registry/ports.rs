@@ -71,7 +71,7 @@ impl RegistrySnapshot {
             (_, Lookup::Found(Ok(listed))) if self.was_removed(name, version) => no_version(listed),
             (_, Lookup::Found(Err(reason))) => PortLookup::Broken {
                 version: version.clone(),
-                reason: format!("`{}` is broken: {reason}", list_path(name)),
+                reason: format!("`{}` is invalid: {reason}", list_path(name)),
             },
             // The catalog only grows at its top. Below the newest version, even an old root is complete.
             (Storage::Root { .. }, Lookup::Found(Ok(listed)))
@@ -126,18 +126,18 @@ impl RegistrySnapshot {
             };
         match manifest {
             Lookup::Unknown => PortLookup::Unknown,
-            Lookup::Absent => broken("its entry leads to no `vcpkg.json` or `CONTROL`".to_owned()),
-            Lookup::Found(Err(reason)) => broken(format!("its manifest is broken: {reason}")),
+            Lookup::Absent => broken("its entry points to a directory without `vcpkg.json` or `CONTROL`".to_owned()),
+            Lookup::Found(Err(reason)) => broken(format!("its manifest is invalid: {reason}")),
             // A git registry holds ports for older and newer releases of vcpkg too, whose fields we need not know.
             Lookup::Found(Ok(manifest)) => match (&manifest.version, manifest.port_error()) {
                 (_, Some((_, reason))) if matches!(self.store, Storage::Folder { .. }) => {
-                    broken(format!("its manifest is broken: {reason}"))
+                    broken(format!("its manifest is invalid: {reason}"))
                 }
                 (None, _) => PortLookup::Unknown,
                 (Some(version), _) if *version != entry.version => {
-                    broken(format!("its entry leads to version {}", quote(&version.to_string())))
+                    broken(format!("its entry points to version {}", quote(&version.to_string())))
                 }
-                _ if !manifest.is_named(name) => broken("its entry leads to a port of another name".to_owned()),
+                _ if !manifest.is_named(name) => broken("its entry points to a port with a different name".to_owned()),
                 _ => PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: Some(rank) }),
             },
         }

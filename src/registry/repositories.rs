@@ -34,7 +34,8 @@ impl LocalRepository {
         matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
     }
 
-    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it out.
+    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it
+    /// out.
     pub fn is_gone_upstream(&self, commit: &str) -> bool {
         let unreached = || {
             self.repository.output(&[
@@ -75,7 +76,7 @@ fn folder_from(variable: &str) -> Option<PathBuf> {
     env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute())
 }
 
-/// The folder in which vcpkg keeps its caches too.
+/// The directory in which vcpkg keeps its caches too.
 fn user_cache() -> Option<PathBuf> {
     if cfg!(windows) {
         return folder_from("LOCALAPPDATA");
@@ -83,7 +84,7 @@ fn user_cache() -> Option<PathBuf> {
     folder_from("XDG_CACHE_HOME").or_else(|| Some(folder_from("HOME")?.join(".cache")))
 }
 
-/// A cache that borrows a root's objects is of no use without that root, so it has a folder of its own.
+/// A cache that borrows a root's objects is of no use without that root, so it has a directory of its own.
 fn cache_folder(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
     let base = folder_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
     let lender = lender.map(Path::to_string_lossy).unwrap_or_default();
@@ -157,7 +158,8 @@ impl Repositories {
             let borrowed = lender.and_then(|copy| copy.repository.output(&["rev-parse", "--git-path", "objects"]));
             let folder = cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
                 FetchError::Local(
-                    Failure::new("there is no folder for the cache").help("set VCPKG_LINT_CACHE to an absolute path"),
+                    Failure::new("there is no directory for the cache")
+                        .help("set VCPKG_LINT_CACHE to an absolute path"),
                 )
             })?;
             let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));

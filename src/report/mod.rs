@@ -24,7 +24,7 @@ use crate::check::Report;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
-    /// For people: source lines, consequences and help
+    /// Source lines, consequences and help
     #[default]
     Pretty,
     /// One line each, for problem matchers and quickfix lists
@@ -39,7 +39,7 @@ pub enum Format {
     Gitlab,
     /// SARIF 2.1.0
     Sarif,
-    /// For programs
+    /// JSON for scripts and tools
     Json,
 }
 

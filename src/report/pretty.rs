@@ -68,7 +68,7 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
     if left_out > 0 {
         writeln!(
             out,
-            "{} left out, each like one above. `--format concise` lists them.",
+            "{} like the ones above not shown. `--format concise` lists them.",
             count(left_out, "more finding")
         )?;
     }

@@ -56,17 +56,17 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
     if let Some((name, files)) = &resolved.triplet {
         writeln!(out, "triplet {}", view.paint(BOLD, name))?;
         if files.is_empty() {
-            row(out, BOLD, "from", "its name alone: no overlay or vcpkg root at hand has a file for it")?;
+            row(out, BOLD, "from", "its name only: no available overlay or vcpkg root has a file for it")?;
         }
         for (index, (file, overlay)) in files.iter().enumerate() {
             let why = overlay.map_or("it is in the vcpkg root".to_owned(), |overlay| {
-                format!("{} names {}", overlay.named_in(), quote(&overlay.written))
+                format!("{} lists {}", overlay.named_in(), quote(&overlay.written))
             });
             let text = format!("{}: {why}", quote(&view.file(file)));
             if index == 0 {
                 row(out, BOLD, "from", &text)
             } else {
-                row(out, DIM, "not", &format!("{text}, but an earlier folder has it"))
+                row(out, DIM, "not", &format!("{text}, but an earlier directory has it"))
             }?;
         }
     }

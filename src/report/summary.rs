@@ -21,24 +21,27 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         (projects, false) => writeln!(out, "Checked {}: {}.", count(projects, "project"), found.join(", "))?,
     }
     if report.left_out > 0 {
-        writeln!(out, "{} past the limit for one rule left out.", count(report.left_out, "more finding"))?;
+        writeln!(out, "{} not shown, because a rule reached its limit.", count(report.left_out, "more finding"))?;
     }
     let fixable = |safety: Safety| {
         report.findings.iter().filter(|finding| finding.fix.as_ref().is_some_and(|fix| fix.safety == safety)).count()
     };
     match (fixable(Safety::Safe), fixable(Safety::Unsafe)) {
         (0, 0) => {}
-        (safe, 0) => writeln!(out, "`--fix` fixes {safe}.")?,
-        (0, bold) => writeln!(out, "`--fix --unsafe-fixes` fixes {bold}; `--diff --unsafe-fixes` shows how.")?,
-        (safe, bold) => writeln!(out, "`--fix` fixes {safe}, and {bold} more with `--unsafe-fixes`.")?,
+        (safe, 0) => writeln!(out, "{safe} can be fixed with `--fix`.")?,
+        (0, bold) => {
+            writeln!(out, "{bold} can be fixed with `--fix --unsafe-fixes`; preview with `--diff --unsafe-fixes`.")?
+        }
+        (safe, bold) => writeln!(out, "{safe} can be fixed with `--fix`, and {bold} more with `--unsafe-fixes`.")?,
     }
     if !report.unverified.is_empty() {
         let remedy = match (report.was_online, report.unverified.contains("builtin")) {
             (true, _) => {
-                "That takes a sound address and baseline, a checked-out submodule or, for `builtin`, a vcpkg root that has them"
+                "Verifying them requires a valid address and baseline, a checked-out submodule or, for \
+                 `builtin`, an up-to-date vcpkg root"
             }
-            (false, true) => "`--vcpkg-root` supplies `builtin`, and `--online` fetches",
-            (false, false) => "`--online` fetches remote registries",
+            (false, true) => "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch registries",
+            (false, false) => "Pass `--online` to fetch remote registries",
         };
         writeln!(out, "Registry contents not verified: {}. {remedy}.", list(&report.unverified, "and"))?;
     }

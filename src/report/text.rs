@@ -19,7 +19,8 @@ pub fn fingerprinter() -> impl FnMut(&Finding, &str) -> String {
     let mut occurrences: HashMap<u64, usize> = HashMap::new();
     move |finding, file| {
         let path = finding.place.json_path.replace(|character: char| character.is_ascii_digit(), "");
-        let kind = stable_hash(&[finding.rule, file, &path, finding.subject.as_deref().unwrap_or(&finding.message)]);
+        let identity = finding.subject.as_deref().or(finding.fingerprint_text.as_deref());
+        let kind = stable_hash(&[finding.rule, file, &path, identity.unwrap_or(&finding.message)]);
         let occurrence = occurrences.entry(kind).and_modify(|count| *count += 1).or_default();
         format!("{kind:016x}-{occurrence}")
     }

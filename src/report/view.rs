@@ -8,7 +8,7 @@ use crate::support::{inert, paths};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-/// Where paths start from, and whether colour can be shown.
+/// Where paths start from, and whether color can be shown.
 #[derive(Clone)]
 pub struct View {
     pub current_folder: PathBuf,

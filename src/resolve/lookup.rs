@@ -39,10 +39,12 @@ impl Resolution<'_> {
 fn problem(error: &PlanError<'_>) -> Option<String> {
     let version = |version: &Version| quote(&version.to_string());
     Some(match &error.kind {
-        PlanErrorKind::BrokenOverlay(port) => format!("the port cannot load: {}", port.explain(port.error.as_ref()?).0),
+        PlanErrorKind::BrokenOverlay(port) => {
+            format!("the port cannot be loaded: {}", port.explain(port.error.as_ref()?).0)
+        }
         PlanErrorKind::Registry(PortLookup::NoPort) => "the registry does not have it at its baseline".to_owned(),
         PlanErrorKind::Registry(PortLookup::NoVersion { version: wanted, .. }) => {
-            format!("version {} is not on offer", version(wanted))
+            format!("version {} was not found", version(wanted))
         }
         PlanErrorKind::Registry(PortLookup::Broken { version: wanted, reason }) => {
             format!("version {} cannot be loaded: {reason}", version(wanted))

@@ -67,7 +67,7 @@ impl<'a> Router<'a> {
         }
         let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
         let mut blocker = None;
-        for (position, overlay) in project.overlays.iter().enumerate().filter(|(_, overlay)| overlay.is_honoured) {
+        for (position, overlay) in project.overlays.iter().enumerate().filter(|(_, overlay)| overlay.is_honored) {
             if let Some(port) = overlay.ports.own.as_ref().filter(|port| port.error.is_some()) {
                 blocker.get_or_insert((position, Route::Overlay { overlay, port }));
                 continue;
@@ -83,7 +83,7 @@ impl<'a> Router<'a> {
 
     /// Whether nothing that we cannot see could give a name another source.
     pub fn is_certain(&self) -> bool {
-        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || !overlay.is_honoured || overlay.is_verified();
+        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || !overlay.is_honored || overlay.is_verified();
         self.project.has_known_routes() && self.project.overlays.iter().all(is_seen)
     }
 
@@ -166,11 +166,11 @@ impl<'a> Router<'a> {
     /// Why a route is a candidate.
     pub fn why(&self, route: Route<'a>) -> String {
         match route {
-            Route::Overlay { overlay, .. } => format!("{} names {}", overlay.named_in(), quote(&overlay.written)),
+            Route::Overlay { overlay, .. } => format!("{} lists {}", overlay.named_in(), quote(&overlay.written)),
             Route::Registry { pattern: Some(pattern), .. } if pattern.value.ends_with('*') => {
                 format!("the pattern {} matches", quote(&pattern.value))
             }
-            Route::Registry { pattern: Some(_), .. } => "it is named in `packages`".to_owned(),
+            Route::Registry { pattern: Some(_), .. } => "it is listed in `packages`".to_owned(),
             Route::Registry { pattern: None, .. } => "it is the default registry".to_owned(),
             Route::Nowhere => "no overlay or pattern has the name, and `default-registry` is null".to_owned(),
         }
@@ -181,14 +181,14 @@ impl<'a> Router<'a> {
 pub fn why_lost(winner: Route<'_>, loser: Route<'_>) -> &'static str {
     match (winner, loser) {
         (Route::Overlay { .. }, Route::Overlay { .. }) => "an earlier overlay has the name",
-        (Route::Overlay { .. }, _) => "an overlay beats every registry",
+        (Route::Overlay { .. }, _) => "overlays take priority over registries",
         (Route::Registry { pattern: Some(won), .. }, Route::Registry { pattern: Some(lost), .. }) => {
             match won.value.ends_with('*') {
                 _ if won.value == lost.value => "the first declaration wins",
                 true => "a longer prefix wins",
-                false => "an exact name beats a prefix",
+                false => "an exact name takes priority over a prefix",
             }
         }
-        _ => "it takes only what no pattern matches",
+        _ => "it is used only when no pattern matches",
     }
 }

@@ -1,4 +1,5 @@
-//! The platform of a triplet: from the plain `set()` and `include()` lines of its file, else from its name. CMake is never run.
+//! The platform of a triplet: from the plain `set()` and `include()` lines of its file, else from its name. CMake is
+//! never run.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

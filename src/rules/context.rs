@@ -30,8 +30,8 @@ impl Context<'_> {
     /// What vcpkg does about an error of syntax in this document.
     pub fn file_refusal(&self, document: &Document) -> &'static str {
         match self.project.is_manifest(document) {
-            true => "vcpkg will refuse the manifest and install nothing",
-            false => "vcpkg will ignore this whole file and take every package from the built-in registry",
+            true => "vcpkg will reject the manifest and install nothing",
+            false => "vcpkg will ignore this whole file and take every package from the builtin registry",
         }
     }
 
@@ -46,7 +46,8 @@ impl Context<'_> {
     /// What vcpkg does about an error of shape at this span.
     pub fn refusal(&self, document: &Document, span: Span) -> &'static str {
         if self.is_embedded(document, span) {
-            return "vcpkg reports no fault in an embedded configuration: it will go on without this setting";
+            return "vcpkg does not report errors in an embedded configuration, and will continue without this \
+                     setting";
         }
         self.file_refusal(document)
     }

@@ -3,7 +3,7 @@
 #[macro_use]
 mod example;
 mod context;
-mod folder;
+mod missing_path;
 pub mod page;
 mod plan_errors;
 mod prelude;

@@ -11,11 +11,11 @@ const INTRODUCTION: &str = "# Rules
 | Level | Meaning |
 |---|---|
 | error | vcpkg fails or discards the setting, now or as soon as a port is taken from there; or the team's policy forbids it. |
-| warning | vcpkg goes on, but not as the author meant, or only on some machines. |
+| warning | vcpkg continues, but not as the author intended, or only on some machines. |
 | note | Worth knowing, and often deliberate. Fails nothing by default. |
 
 The tests run every example. An example's project also has a `vcpkg.json`, a port in `ports/zlib` and a triplet in
-`triplets`. Text such as `<acme commit>` stands for a full commit id.
+`triplets`. Text such as `<acme commit>` stands for a full commit SHA.
 ";
 
 impl Rule {
@@ -54,5 +54,5 @@ pub fn manual(rules: &[Rule]) -> String {
     };
     let rows: String = rules.iter().map(row).collect();
     let pages: Vec<String> = rules.iter().map(Rule::page).collect();
-    format!("{INTRODUCTION}\n| Rule | Level | Fix | Fires on |\n|---|---|---|---|\n{rows}\n{}", pages.join("\n"))
+    format!("{INTRODUCTION}\n| Rule | Level | Fix | Reports |\n|---|---|---|---|\n{rows}\n{}", pages.join("\n"))
 }

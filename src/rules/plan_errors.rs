@@ -10,7 +10,7 @@ use crate::source::Span;
 const MOST_SEARCHES: usize = 50;
 
 pub const OTHER_OVERLAYS: &str =
-    "If the build passes an overlay that has it, list that folder under `overlay-ports` in vcpkg-lint.json";
+    "If the build passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
 
 /// A `PlanError`, with what a rule needs to describe it.
 pub struct FailedPort<'c> {

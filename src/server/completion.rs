@@ -1,4 +1,4 @@
-//! Completes keys, kinds and overlay folders.
+//! Completes keys, kinds and overlay directories.
 
 use serde_json::{Value, json};
 
@@ -73,7 +73,7 @@ fn candidates(editor: &Editor, source: &Source, cursor: &Cursor<'_>) -> Option<(
     })
 }
 
-/// The folders that can follow the last `/` of what is typed.
+/// The directories that can follow the last `/` of what is typed.
 fn folders(editor: &Editor, source: &Source, typed: &str) -> Vec<String> {
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
     let checker = editor.checker(false);

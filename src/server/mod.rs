@@ -25,7 +25,7 @@ use self::event::Event;
 use self::transport::send;
 use crate::check::Options;
 
-/// How often the disk is looked at. Not every editor watches files, and none reports a new overlay folder.
+/// How often the disk is looked at. Not every editor watches files, and none reports a new overlay directory.
 const POLL: Duration = Duration::from_secs(2);
 
 #[derive(PartialEq, Eq)]
@@ -115,7 +115,7 @@ impl Server {
             }
             (_, Phase::Starting) => return refuse(ErrorCode::ServerNotInitialized, "send `initialize` first"),
             (_, Phase::ShutDown) | ("initialize", _) => {
-                return refuse(ErrorCode::InvalidRequest, "this request comes too late");
+                return refuse(ErrorCode::InvalidRequest, "this request is no longer valid");
             }
             ("shutdown", _) => {
                 self.phase = Phase::ShutDown;

@@ -80,7 +80,7 @@ fn about_pattern(provider: &PortProvider<'_>, pattern: &Text, triplets: &[String
     let taken = installs.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
     let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.path.chain.last())).collect();
     if taken.is_empty() {
-        return vec![format!("{} takes none of the dependencies that are known here.", quote(&pattern.value))];
+        return vec![format!("{} does not match any known dependency.", quote(&pattern.value))];
     }
     let item = |(name, parent): (&&String, &Option<&String>)| {
         format!(
@@ -91,7 +91,7 @@ fn about_pattern(provider: &PortProvider<'_>, pattern: &Text, triplets: &[String
     };
     let more = taken.len().checked_sub(MOST_NAMES + 1).map(|more| format!("- and {} more", more + 1));
     vec![
-        format!("{} takes:", quote(&pattern.value)),
+        format!("{} matches:", quote(&pattern.value)),
         taken.iter().take(MOST_NAMES).map(item).chain(more).collect::<Vec<_>>().join("\n"),
     ]
 }

@@ -61,7 +61,7 @@ fn decode(body: &[u8]) -> Option<Message> {
         .ok()
         .filter(|message| id.is_null() || !matches!(message, Message::Notification(_)));
     if message.is_none() && !is_reply {
-        refuse(&id, ErrorCode::InvalidRequest, "this is no request or notification");
+        refuse(&id, ErrorCode::InvalidRequest, "not a request or notification");
     }
     message
 }

@@ -75,7 +75,7 @@ fn an_older_baseline_is_a_transitive_downgrade_or_is_said_to_be_unseen() {
     let output = sandbox.run("diff --vcpkg-root ../root").stdout;
     mentions(&output, "2 commits back");
     mentions(&output, "zlib 1.3.1 to 1.2.13 (needed by png)");
-    mentions(&sandbox.run("diff").stdout, "Versions may have changed unseen");
+    mentions(&sandbox.run("diff").stdout, "Versions could not be compared");
     assert_eq!(sandbox.run("diff --format json").json()["complete"], false);
 }
 
@@ -202,19 +202,19 @@ fn a_side_with_errors_is_read_as_vcpkg_reads_it() {
     assert_eq!(run.status, 1);
     mentions(&run.stdout, "error[invalid-json]");
     mentions(&run.stdout, "RISK      `acme-*`");
-    sandbox.write("vcpkg-lint.json", "bad settings");
+    sandbox.write("vcpkg-lint.json", "invalid settings");
     sandbox.commit(".");
     sandbox.write("vcpkg-lint.json", "{}");
     sandbox.write_json(CONFIGURATION, routing(&["acme-*"]));
     let run = sandbox.run("diff");
     assert_eq!(run.status, 0);
-    mentions(&run.stdout, "The old configuration has errors, so vcpkg ignores it whole");
+    mentions(&run.stdout, "The old configuration has errors, so vcpkg ignores the whole file");
 }
 
 #[test]
 fn bad_input_has_a_remedy() {
     let sandbox = Sandbox::new();
-    sandbox.run("diff").failed_with("no git repository");
+    sandbox.run("diff").failed_with("not a git repository");
     sandbox.commit(".");
     sandbox.run("diff nowhere").failed_with("unknown revision `nowhere`");
     sandbox.run("diff -- --output=x").failed_with("unknown revision");

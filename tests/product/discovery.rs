@@ -104,7 +104,7 @@ fn no_project_is_said_and_a_missing_path_fails() {
     assert_eq!((run.status, run.stdout.as_str()), (0, "No vcpkg project found.\n"));
     sandbox.run("gone").failed_with("`gone` does not exist");
     sandbox.run("resolve").failed_with("no vcpkg project");
-    sandbox.run("--vcpkg-root .").failed_with("is no vcpkg root");
+    sandbox.run("--vcpkg-root .").failed_with("is not a vcpkg root");
 }
 
 #[test]
@@ -129,7 +129,7 @@ fn resolve_finds_the_project_above_and_takes_overlays_in_order() {
     assert_eq!(locations, ["flag/a", "file/b", "variable/c"]);
     assert_eq!(output["ports"][0]["losers"][1]["source"]["location"], "variable/a");
     assert_eq!(output["triplet"]["file"], "file/x64-mine.cmake");
-    sandbox.run("resolve --overlay-ports gone").failed_with("from --overlay-ports is no folder");
+    sandbox.run("resolve --overlay-ports gone").failed_with("from --overlay-ports is not a directory");
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn a_fix_that_would_add_an_error_is_left_out_and_the_others_are_made() {
     let sandbox = with_configuration(r#"{"overlay_ports": ["gone"], "schema": "x"}"#);
     let run = sandbox.check("--fix --unsafe-fixes");
     assert_eq!(sandbox.read(CONFIGURATION), r#"{"overlay_ports": ["gone"], "$schema": "x"}"#);
-    mentions(&run.only("unknown-field"), "would bring out another error");
+    mentions(&run.only("unknown-field"), "would cause another error");
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_write_that_fails_half_way_leaves_the_old_file_and_no_other() {
     let content = format!("{{\"$a\": \"{}\",}}", "x".repeat(5000));
     let sandbox = with_configuration(&content);
     let run = Run::of(sandbox.program("sh").args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$0\" --fix", BINARY]), b"");
-    run.failed_with("the file is as it was");
+    run.failed_with("the file was not changed");
     assert_eq!((sandbox.read(CONFIGURATION), read_tree(&sandbox.project).len()), (content, 2));
 }
 

@@ -56,7 +56,7 @@ fn many_findings_on_one_line_are_all_counted_and_few_are_drawn() {
     let sandbox = with_patterns((0..MANY).map(|number| format!("é{number}")));
     assert_eq!(capped(&sandbox, "--format concise").stdout.lines().count(), MANY);
     let pretty = capped(&sandbox, "").stdout;
-    mentions(&pretty, "99980 more findings left out");
+    mentions(&pretty, "99980 more findings like the ones above not shown");
     assert!(pretty.lines().all(|line| line.chars().count() < 250));
 }
 

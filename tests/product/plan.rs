@@ -122,9 +122,9 @@ fn a_failure_is_an_error_only_where_every_install_meets_it() {
 #[test]
 fn a_broken_file_in_a_filesystem_registry_is_named() {
     for (file, content, cause) in [
-        ("versions/a-/a.json", r#"{"versions": [],}"#, "`versions/a-/a.json` is broken"),
-        ("0/vcpkg.json", "{,}", "its manifest is broken"),
-        ("0/vcpkg.json", r#"{"name": "a", "version": "1", "dependecies": []}"#, "`dependecies` is no known field"),
+        ("versions/a-/a.json", r#"{"versions": [],}"#, "`versions/a-/a.json` is invalid"),
+        ("0/vcpkg.json", "{,}", "its manifest is invalid"),
+        ("0/vcpkg.json", r#"{"name": "a", "version": "1", "dependecies": []}"#, "unknown field `dependecies`"),
     ] {
         let sandbox = with_ports(&[leaf("a")]);
         sandbox.write_json(MANIFEST, json!({ "dependencies": ["a"] }));
@@ -148,7 +148,7 @@ fn resolve_says_when_vcpkg_would_not_get_that_far() {
     let sandbox = Sandbox::new();
     sandbox.write_project(json!({}), json!({ "registries": [git_registry(ACME, COMMIT, &["a"])] }));
     mentions(&sandbox.run("resolve a").stdout, "vcpkg fails before it gets this far");
-    sandbox.run("--online resolve").failed_with("has to come before every flag");
+    sandbox.run("--online resolve").failed_with("must come before any flag");
 }
 
 #[test]

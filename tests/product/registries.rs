@@ -65,7 +65,7 @@ fn a_stale_root_is_a_warning_with_its_cure() {
     mentions(&check("shallow", &world.public[0], json!(["zlib"])).only("stale-vcpkg-root"), "--unshallow");
     mentions(&check("shallow", &newer, at_least("zlib", "1.2.13")).only("stale-vcpkg-root"), "--unshallow");
     sandbox.write("../archive/.vcpkg-root", "");
-    mentions(&check("archive", &newer, json!(["zlib"])).only("stale-vcpkg-root"), "no git clone");
+    mentions(&check("archive", &newer, json!(["zlib"])).only("stale-vcpkg-root"), "not a git clone");
     sandbox.write("../archive/vcpkg-bundle.json", r#"{ "usegitregistry": true }"#);
     check("archive", &newer, json!(["zlib"])).is_clean();
 }
@@ -127,7 +127,7 @@ fn a_local_git_registry_is_verified_in_full() {
     );
     let other_tree = sandbox.git("../acme", "rev-parse HEAD:ports/acme-log");
     for (version, tree, cause) in
-        [("2", COMMIT, "is not in the repository"), ("3", &other_tree, "leads to version `1.0.0`")]
+        [("2", COMMIT, "is not in the repository"), ("3", &other_tree, "points to version `1.0.0`")]
     {
         sandbox.list_version("../acme", &port("acme-log", version, json!([])), json!({ "git-tree": tree }));
         mentions(&check("acme", &sandbox.commit("../acme")).only("missing-version"), cause);

@@ -11,7 +11,7 @@ fn the_manual_is_in_step() {
 fn no_released_id_is_gone() {
     let index = Sandbox::new().run("explain").stdout;
     let ids: Vec<&str> = index.lines().filter_map(|line| line.split(' ').next()).collect();
-    for id in include_str!("rule-ids.txt").lines() {
+    for id in include_str!("released/rule-ids.txt").lines() {
         assert!(ids.contains(&id), "{id}");
     }
 }

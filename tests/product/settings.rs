@@ -108,7 +108,7 @@ fn bad_settings_fail_at_their_place() {
     }
     sandbox.write(SETTINGS, "{}");
     sandbox.write_json(CONFIGURATION, json!({ "$vcpkg-lint": { "exclude": [] } }));
-    sandbox.run("").failed_with("it can only stand in `vcpkg-lint.json`");
+    sandbox.run("").failed_with("it is only allowed in `vcpkg-lint.json`");
 }
 
 #[test]
@@ -136,5 +136,5 @@ fn a_policy_points_at_the_value_or_key_and_covers_a_missing_configuration() {
         sandbox.check("--schema ../policy.json").findings().iter().map(|finding| text(&finding["path"])).collect();
     assert_eq!(paths, ["$.configuration.default-registry", "$.configuration.registries"]);
     sandbox.write_json("../policy.json", json!({ "type": 5 }));
-    sandbox.run("--schema ../policy.json").failed_with("bad policy schema");
+    sandbox.run("--schema ../policy.json").failed_with("invalid policy schema");
 }

@@ -17,9 +17,8 @@ fn kind_of(file_type: FileType) -> EntryKind {
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         // Opening a pipe would block, so the path is looked at first.
-        let metadata = fs::metadata(path).map_err(|error| {
-            if path.is_symlink() { io::Error::other("it is a symlink that leads nowhere") } else { error }
-        })?;
+        let metadata = fs::metadata(path)
+            .map_err(|error| if path.is_symlink() { io::Error::other("it is a broken symlink") } else { error })?;
         if !metadata.is_file() {
             return Err(not_regular());
         }

@@ -3,7 +3,7 @@
 use super::interface::{Entry, EntryKind};
 use std::cmp::Ordering;
 
-/// A folder's entries, looked up as Windows would.
+/// A directory's entries, looked up as Windows would.
 #[derive(Debug, Default)]
 pub struct Listing(Vec<Entry>);
 

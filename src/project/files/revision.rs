@@ -28,7 +28,7 @@ pub struct Revision {
 
 #[derive(Clone)]
 struct Stored {
-    /// `None` for a submodule whose commit is not at hand. It is an empty folder, as in a checkout.
+    /// `None` for a submodule whose commit is not at hand. It is an empty directory, as in a checkout.
     repository: Option<Arc<Repository>>,
     id: String,
     is_folder: bool,

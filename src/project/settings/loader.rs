@@ -31,7 +31,7 @@ impl SettingsLoader {
         let _ = self.by_path.get(folder, || settings.clone());
     }
 
-    /// The settings that hold in `folder`.
+    /// The settings that hold in `directory`.
     pub fn at(&self, folder: &Path) -> Result<Arc<Settings>, Failure> {
         if let Some(path) = &self.file {
             return self.by_path.get(path, || self.read_settings(path));
@@ -53,7 +53,7 @@ impl SettingsLoader {
         }
         if let Some((key, _)) = document.repeated_keys.first() {
             return Err(reader
-                .fault(key.span, format!("{} is repeated", quote(&key.value)))
+                .fault(key.span, format!("duplicate key {}", quote(&key.value)))
                 .help("keep one of the two"));
         }
         // A gate's own file usually lies outside the tree that it judges.

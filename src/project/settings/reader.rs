@@ -20,7 +20,7 @@ pub struct SettingsReader<'a> {
 
 impl SettingsReader<'_> {
     pub fn fault(&self, span: Span, message: impl AsRef<str>) -> Failure {
-        Failure::new(format!("bad settings: {}", message.as_ref())).at(self.document.head(span))
+        Failure::new(format!("invalid settings: {}", message.as_ref())).at(self.document.head(span))
     }
 
     fn require<T>(&self, node: &Node, expected: &str, value: Option<T>) -> Result<T, Failure> {
@@ -53,7 +53,7 @@ impl SettingsReader<'_> {
                 Some(near) => format!("did you mean `{near}`?"),
                 None if what == "rule" => "`vcpkg-lint explain` lists the rules".to_owned(),
                 None if KEYS.contains(&text.value.as_str()) && known == INLINE_KEYS => {
-                    format!("it can only stand in `{SETTINGS}`")
+                    format!("it is only allowed in `{SETTINGS}`")
                 }
                 None => format!("write {}", list(known, "or")),
             };

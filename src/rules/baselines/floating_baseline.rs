@@ -5,10 +5,10 @@ pub const RULE: Rule = Rule {
     id: "floating-baseline",
     level: Severity::Warning,
     requires: Requires::Files,
-    summary: "A `builtin` registry whose baseline is no full commit id.",
-    finds: "A tag, a branch, `HEAD`, a short id or an empty string as the `baseline` of a `builtin` registry.",
-    vcpkg: "It hands the text to git in the local vcpkg root. That works where the root knows the name, and may give \
-        other versions on each machine.",
+    summary: "A `builtin` registry whose baseline is not a full commit SHA.",
+    finds: "A tag, a branch, `HEAD`, a short SHA or an empty string as the `baseline` of a `builtin` registry.",
+    vcpkg: "It passes the text to git in the local vcpkg root. That works only if the root knows the name, and it \
+        may select different versions on each machine.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "HEAD" } }"#)],
     good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
@@ -29,9 +29,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         let finding = Finding::new(
             declared.place(baseline),
-            format!("the baseline {} is no full commit id", quote(&baseline.value)),
-            "vcpkg will look it up in each machine's own vcpkg root, so the versions can differ, or it can fail",
-            "write all 40 lower-case hex digits of a commit, as `git rev-parse` prints them in the vcpkg root",
+            format!("baseline {} is not a full commit SHA", quote(&baseline.value)),
+            "vcpkg will look it up in each machine's own vcpkg root, so the versions can differ or the install \
+             can fail",
+            "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in the vcpkg root",
         );
         out.push(finding.subject(&baseline.value));
     }

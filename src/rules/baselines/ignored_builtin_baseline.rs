@@ -5,7 +5,7 @@ pub const RULE: Rule = Rule {
     id: "ignored-builtin-baseline",
     level: Severity::Warning,
     requires: Requires::Files,
-    summary: "A `builtin-baseline` that a `default-registry` overrules.",
+    summary: "A `builtin-baseline` that is overridden by `default-registry`.",
     finds: "`builtin-baseline` in the manifest beside `default-registry` in `vcpkg-configuration.json`.",
     vcpkg: "It prints a warning and uses the default registry. Moving `builtin-baseline` has no effect.",
     fixes: Some(
@@ -34,10 +34,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         edit::remove(document, [baseline.span]).filter(|_| !project.is_dropped && project.ignored_files.is_empty());
     let finding = Finding::new(
         document.place(baseline.span),
-        "`builtin-baseline` has no effect beside a `default-registry`",
+        "`builtin-baseline` has no effect when `default-registry` is set",
         "vcpkg will ignore it, and use the default registry of vcpkg-configuration.json",
         "remove `builtin-baseline` unless a script reads it, and keep the pin in `default-registry`",
     );
-    let finding = finding.subject(&baseline.value).related(separate.document.place(default_key), "this wins");
+    let finding = finding.subject(&baseline.value).related(separate.document.place(default_key), "this takes priority");
     out.push(finding.fix(document.fix(Safety::Unsafe, "remove `builtin-baseline`", edits)));
 }

@@ -7,11 +7,11 @@ pub const RULE: Rule = Rule {
     id: "invalid-baseline",
     level: Severity::Error,
     requires: Requires::Files,
-    summary: "A baseline that is no full commit id.",
+    summary: "A baseline that is not a full commit SHA.",
     finds: "A git registry's `baseline`, or the manifest's `builtin-baseline`, that is not 40 lower-case hex digits: \
-        a branch, a tag, a short id, capitals.",
+        a branch, a tag, a short SHA, or upper-case letters.",
     vcpkg: "It fails at once for `builtin-baseline`, and for a git registry as soon as a port is taken from it.",
-    fixes: Some("Safe: capitals become lower case, and spaces around the id go."),
+    fixes: Some("Safe: the SHA is converted to lower case, and surrounding spaces are removed."),
     bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "main"))],
     good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
     check,
@@ -45,17 +45,15 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
         _ if suggestion.is_some() => String::new(),
         0 => "empty".to_owned(),
         digits if is_hex => format!("{digits} digits, not 40"),
-        _ => "a branch or a tag will not do".to_owned(),
+        _ => "branches and tags are not allowed".to_owned(),
     };
     let help = match suggestion {
-        Some(_) => "write it in lower case, with nothing around it",
-        None => {
-            "write all 40 lower-case hex digits of a commit, as `git rev-parse` prints them in a clone of the registry"
-        }
+        Some(_) => "write it in lower case, without surrounding spaces",
+        None => "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in a clone of the registry",
     };
     let finding = Finding::new(
         document.place(baseline.span),
-        format!("the baseline {} is no full commit id", quote(value)),
+        format!("baseline {} is not a full commit SHA", quote(value)),
         consequence,
         help,
     );

@@ -7,8 +7,9 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "Registries or version constraints without a baseline for the default registry.",
     finds: "A registry of ports in `registries` while the default is neither null nor pinned; `version>=` or \
-        `overrides` with neither `builtin-baseline` nor `default-registry`. A filesystem default has to spell \
-        out its `baseline` beside other registries. It fires only beside a manifest or a `.vcpkg-root`.",
+        `overrides` with neither `builtin-baseline` nor `default-registry`. If there are other registries, a \
+        filesystem default must set `baseline` explicitly. The rule applies only next to a manifest or a \
+        `.vcpkg-root`.",
     vcpkg: "It fails before it installs anything.",
     fixes: None,
     bad: &[(MANIFEST, r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }] }"#)],
@@ -19,14 +20,15 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-const PIN: &str = "add `builtin-baseline` to vcpkg.json, as `vcpkg x-update-baseline --add-initial-baseline` does, or set a `default-registry` with a baseline";
+const PIN: &str = "add `builtin-baseline` to vcpkg.json, as `vcpkg x-update-baseline --add-initial-baseline` does, or \
+         set a `default-registry` with a baseline";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let Some((place, what)) = baseline_requirement(context) else { return };
     let is_filesystem = context.router.default.is_some_and(|index| !context.router.registries[index].is_implicit);
     let help = match context.project.manifest {
         _ if is_filesystem => {
-            r#"add `"baseline": "default"` to `default-registry`; beside other registries it must be spelt out"#
+            r#"add `"baseline": "default"` to `default-registry`; it must be explicit when there are other registries"#
         }
         Some(_) => PIN,
         None => "set a `default-registry` with a baseline, or set it to `null`",

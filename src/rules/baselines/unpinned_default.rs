@@ -5,11 +5,11 @@ pub const RULE: Rule = Rule {
     id: "unpinned-default",
     level: Severity::Note,
     requires: Requires::Files,
-    summary: "Dependencies with no baseline at all.",
+    summary: "Dependencies without any baseline.",
     finds: "A project that takes ports from the builtin registry and has neither `builtin-baseline` nor \
         `default-registry`, unless a submodule pins vcpkg.",
     vcpkg: "It installs whatever the machine's vcpkg root has checked out, so versions differ by machine. The vcpkg \
-        that comes with Visual Studio refuses such a project.",
+        that comes with Visual Studio rejects such a project.",
     fixes: None,
     bad: &[(MANIFEST, r#"{ "dependencies": ["fmt"] }"#)],
     good: &[(MANIFEST, r#"{ "dependencies": ["fmt"], "builtin-baseline": "<vcpkg commit>" }"#)],
@@ -33,7 +33,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         out.push(Finding::new(
             manifest.document.place(key.unwrap_or(port.path.entry)),
             "the dependencies have no baseline",
-            "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's vcpkg will refuse",
+            "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's vcpkg \
+             will reject the project",
             "add `builtin-baseline`, as `vcpkg x-update-baseline --add-initial-baseline` does",
         ));
     }

@@ -6,10 +6,10 @@ pub const RULE: Rule = Rule {
     id: "baseline-ahead",
     level: Severity::Warning,
     requires: Requires::Registries,
-    summary: "A baseline outside the history in which vcpkg looks for versions.",
-    finds: "A baseline commit that `reference` does not lead to; for the builtin registry, one that the vcpkg root's \
-        `HEAD` does not lead to.",
-    vcpkg: "It reads the baseline at its commit, but the versions on offer at `reference`, or in the root's work \
+    summary: "A baseline that is newer than the commit at which vcpkg reads versions.",
+    finds: "A baseline commit that is not an ancestor of `reference`. For the builtin registry, one that is not an \
+        ancestor of the vcpkg root's `HEAD`.",
+    vcpkg: "It reads the baseline at its commit, but the available versions at `reference`, or in the root's work \
         tree. It fails for each needed port whose baseline version is newer.",
     fixes: None,
     bad: &[(
@@ -39,7 +39,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
             _ => (
                 quote(reference.map_or("HEAD", |reference| &reference.value)),
-                "set `reference` to a branch that holds this commit, merge the commit, or use an older baseline"
+                "set `reference` to a branch that contains this commit, merge the commit, or use an older baseline"
                     .to_owned(),
             ),
         };
@@ -53,7 +53,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         out.push(
             finding
                 .subject(&baseline.value)
-                .related(reference.map(|reference| declared.place(reference)), "the versions on offer are read here"),
+                .related(reference.map(|reference| declared.place(reference)), "the available versions are read here"),
         );
     }
 }

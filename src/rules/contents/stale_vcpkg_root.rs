@@ -11,9 +11,9 @@ pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
     level: Severity::Warning,
     requires: Requires::Registries,
-    summary: "A vcpkg root that cannot serve the project.",
-    finds: "A root that is too old for the builtin baseline, is a shallow clone, or is no git clone; and a port or \
-        version that an old root may simply not have yet. The help gives the command that cures it.",
+    summary: "A vcpkg root that lacks what the project needs.",
+    finds: "A root that is too old for the builtin baseline, is a shallow clone, or is not a git clone. Also a port \
+        or version that an old root may not have yet. The help gives the command that fixes it.",
     vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
         project may be right.",
     fixes: None,
@@ -38,7 +38,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 format!("{}; in CI, clone vcpkg with its whole history", update(true)),
             ),
             Staleness::NoGit => (
-                "is no git clone, so it has no commits",
+                "is not a git clone, so it has no commits",
                 "replace it with `git clone https://github.com/microsoft/vcpkg`".to_owned(),
             ),
         };

@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Registries,
     summary: "A `reference` that the repository does not have.",
-    finds: "A branch or tag that was deleted or misspelt, and a repository whose `HEAD` leads nowhere. For a remote \
+    finds: "A branch or tag that was deleted or misspelled, and a repository whose `HEAD` is invalid. For a remote \
         repository it needs `--online`.",
     vcpkg: "It fails to fetch, once it needs a port from there.",
     fixes: None,

@@ -1,17 +1,16 @@
 use crate::registry::RegistryError;
-use crate::rules::folder::missing_folder_reason;
+use crate::rules::missing_path::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unreachable-registry",
     level: Severity::Error,
     requires: Requires::Registries,
-    summary: "A registry that is not there.",
-    finds: "A filesystem registry whose folder is absent or is no registry, and a repository that git cannot reach, \
-        with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
+    summary: "A registry that cannot be found or reached.",
+    finds: "A filesystem registry whose directory is missing or is not a registry, and a repository that git cannot \
+        reach, with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
         checked out, a registry is only unverified.",
-    vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not \
-        exist.",
+    vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not exist.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "filesystem", "path": "ports" } }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -32,12 +31,12 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 }
             }
             RegistryError::NoRegistry { holds_ports: true } => (
-                "is a folder of ports, but no registry: it has no `versions/baseline.json`".to_owned(),
-                "list the folder under `overlay-ports` instead".to_owned(),
+                "is a directory of ports, not a registry: it has no `versions/baseline.json`".to_owned(),
+                "list the directory under `overlay-ports` instead".to_owned(),
             ),
             RegistryError::NoRegistry { .. } => (
                 "has no `versions/baseline.json`".to_owned(),
-                "name the folder that holds the registry's `versions` folder".to_owned(),
+                "use the directory that contains the registry's `versions` directory".to_owned(),
             ),
             _ => continue,
         };

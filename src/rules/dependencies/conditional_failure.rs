@@ -8,10 +8,10 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Registries,
     summary: "A dependency that fails only on some triplets, or with an optional feature.",
-    finds: "What `unresolved-dependency`, `missing-port` and `missing-version` find, where not every install meets \
-        it. The triplets are `x64-windows`, `x64-linux` and `arm64-osx`, unless `--triplet` or the settings name \
-        others.",
-    vcpkg: "It works for the author, and fails for whoever builds for that platform or switches the feature on.",
+    finds: "What `unresolved-dependency`, `missing-port` and `missing-version` find, when only some installs are \
+        affected. The triplets are `x64-windows`, `x64-linux` and `arm64-osx`, unless `--triplet` or the settings \
+        name others.",
+    vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
     fixes: None,
     bad: &[
         (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#),
@@ -35,7 +35,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
             Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
             Condition::Feature(None) => "with an optional feature".to_owned(),
-            Condition::OtherPlatform | Condition::Always => "on the platform that it is for".to_owned(),
+            Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),
         };
         let consequence = format!("vcpkg will fail {when}, and work otherwise");
         out.push(Finding { message: format!("{when}, {}", finding.message), consequence, ..finding });

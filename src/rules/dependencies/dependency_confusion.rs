@@ -10,11 +10,12 @@ pub const RULE: Rule = Rule {
     id: "dependency-confusion",
     level: Severity::Warning,
     requires: Requires::Registries,
-    summary: "A private port's dependency that comes from a namesake in the default registry.",
-    finds: "A port of a private registry needs a name that the same registry provides, but no pattern claims it, and \
-        the default registry has a port of that name. Claiming the name in either registry ends it. A copy of \
-        the public catalog is not private, and a name that the project pins to a version that only the default has is not reported.",
-    vcpkg: "It installs the default registry's port without a word, and runs its build script.",
+    summary: "A private port's dependency that resolves to a port of the same name in the default registry.",
+    finds: "A port of a private registry needs a name that the same registry provides, but no pattern matches it, \
+        and the default registry has a port of that name. Listing the name in either registry's `packages` resolves \
+        the warning. A copy of the public catalog is not private, and a name that the project pins to a version that \
+        only the default has is not reported.",
+    vcpkg: "It silently installs the default registry's port, and runs its build script.",
     fixes: None,
     bad: &[
         (MANIFEST, r#"{ "dependencies": ["acme-net"] }"#),
@@ -76,9 +77,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 with_path(name, path),
                 private.title()
             ),
-            format!("vcpkg will install the namesake from {}, and say nothing", default.title()),
+            format!("vcpkg will silently install the port of the same name from {}", default.title()),
             format!(
-                "add {} to the `packages` of the private registry; if the other one is wanted, claim it there in `registries`",
+                "add {} to the `packages` of the private registry; to keep the other port, list its registry \
+                 in `registries` with this name",
                 quote(name)
             ),
         );
@@ -87,7 +89,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             finding
                 .subject(name)
                 .label(format!("leads to {}", quote(name)))
-                .related(packages, format!("does not claim {}", quote(name))),
+                .related(packages, format!("does not list {}", quote(name))),
         );
     }
 }

@@ -12,10 +12,11 @@ pub const RULE: Rule = Rule {
     id: "missing-port",
     level: Severity::Error,
     requires: Requires::Registries,
-    summary: "A needed port that its registry does not have.",
-    finds: "A dependency, direct or not, that is absent from the baseline of the registry that it is routed to. It \
-        says why the name went there, and which other registry, newer baseline or near name has it. Overlays \
-        that the build passes by other means go under `overlay-ports` in the settings.",
+    summary: "A required port that its registry does not have.",
+    finds: "A dependency, direct or not, that is missing from the baseline of the registry that it is routed to. The \
+        finding says why the name was routed there, whether the port was removed or never published, and which other \
+        registry, newer baseline or similar name has it. Overlays that the build passes by other means go under \
+        `overlay-ports` in the settings.",
     vcpkg: "It fails. It never tries another registry, so `qt*` also captures `qtkeychain`, and a private port's own \
         dependencies have to be listed too.",
     fixes: Some("Unsafe: the name is added to the `packages` of the registry that has it."),
@@ -88,13 +89,15 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
         Absence::Deleted(commit) => (
             format!("was removed from {registry}, with all its versions"),
             format!(
-                "use a `git` registry whose `baseline` and `reference` are both `{commit}`, the last commit that had it"
+                "use a `git` registry whose `baseline` and `reference` are both `{commit}`, the last commit \
+                 that had it"
             ),
         ),
         Absence::Unpublished => (
             format!("was never published in {registry}: `ports/{name}` exists, but the baseline has no entry for it"),
             format!(
-                "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as the baseline"
+                "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as \
+                 the baseline"
             ),
         ),
         Absence::AddedLater(_) | Absence::Unknown => return None,

@@ -9,11 +9,11 @@ pub const RULE: Rule = Rule {
     id: "missing-version",
     level: Severity::Error,
     requires: Requires::Registries,
-    summary: "A needed version that is not on offer.",
-    finds: "A baseline version, override or `version>=` that the registry does not list, lists with an entry that \
-        leads nowhere, or cannot compare with the version chosen. A copy of a remote registry may be stale, so \
-        there it needs `--online`.",
-    vcpkg: "It fails. `version>=` is not a range: the very version that it names must exist.",
+    summary: "A required version that the registry does not have.",
+    finds: "A baseline version, override or `version>=` that the registry does not list, lists with a broken entry, \
+        or cannot compare with the selected version. A copy of a remote registry may be stale, so there it needs \
+        `--online`.",
+    vcpkg: "It fails. `version>=` is not a range: the exact version that it names must exist.",
     fixes: None,
     bad: &[(
         MANIFEST,
@@ -69,8 +69,8 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 fn remedy(source: VersionSource) -> &'static str {
     match source {
         VersionSource::Baseline => {
-            "the baseline selects it; set `reference` to a branch that contains the baseline commit, or add the \
-             version to the registry with `vcpkg x-add-version`"
+            "the baseline selects it; set `reference` to a branch that contains the baseline commit, or add \
+             the version to the registry with `vcpkg x-add-version`"
         }
         VersionSource::Minimum(None) => {
             "a port's `version>=` requires it; use a registry that has it, or pin another version in `overrides`"

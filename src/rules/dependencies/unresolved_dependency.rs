@@ -7,9 +7,9 @@ pub const RULE: Rule = Rule {
     id: "unresolved-dependency",
     level: Severity::Error,
     requires: Requires::Registries,
-    summary: "A needed name that has no usable source.",
+    summary: "A dependency that has no usable source.",
     finds: "A dependency, direct or not, that no overlay or pattern has while `default-registry` is null; one that \
-        leads to an overlay port that cannot load; and one whose name no port can have.",
+        resolves to an overlay port that cannot be loaded; and one with an invalid name.",
     vcpkg: "It fails before it installs anything. The top-level configuration routes the dependencies of every port \
         too, helpers such as `vcpkg-cmake` included.",
     fixes: None,
@@ -30,11 +30,12 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
             let configuration = failed.context.project.configuration();
             let null = configuration.and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
             let finding = failed.finding(None, format!("{} has no source", failed.port()), help)?;
-            Some(finding.related(null, "null, so a name that no pattern matches goes nowhere"))
+            Some(finding.related(null, "null, so a name that no pattern matches has no source"))
         }
         PlanErrorKind::BrokenOverlay(port) => {
             let (reason, help) = port.explain(port.error.as_ref()?);
-            let message = format!("{} leads to {}, which cannot load: {reason}", failed.port(), failed.source());
+            let message =
+                format!("{} resolves to {}, which cannot be loaded: {reason}", failed.port(), failed.source());
             Some(failed.finding(None, message, help)?.related(port.place.clone(), "the overlay port"))
         }
         _ => None,
@@ -52,7 +53,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             }
             None => "use lower-case letters, digits and single dashes".to_owned(),
         };
-        let message = format!("no port can have the name {}", quote(&name.value));
+        let message = format!("invalid port name {}", quote(&name.value));
         out.push(
             Finding::new(document.place(name.span), message, context.file_refusal(document), help).subject(&name.value),
         );

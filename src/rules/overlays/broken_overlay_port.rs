@@ -11,11 +11,11 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Overlays,
     summary: "An overlay port that vcpkg cannot load, build or see.",
-    finds: "A name unlike its folder's, a bad manifest, both `vcpkg.json` and `CONTROL`, no `portfile.cmake`, no \
-        manifest, and an overlay that is itself a port and so hides the ports below it. If the project needs a \
-        port that cannot load, that is `unresolved-dependency`.",
-    vcpkg: "It fails only when that name is asked for, or when it comes to build the port. A folder that it does not \
-        see as a port is passed over in silence.",
+    finds: "A name that differs from its directory's, an invalid manifest, both `vcpkg.json` and `CONTROL`, no \
+        `portfile.cmake`, no manifest, and an overlay that is itself a port and so hides the ports below it. If the \
+        project needs a port that cannot be loaded, that is `unresolved-dependency`.",
+    vcpkg: "It fails only when that name is asked for, or when it comes to build the port. A directory that it does \
+        not see as a port is silently skipped.",
     fixes: None,
     bad: &[
         ("ports/zlib/vcpkg.json", r#"{ "name": "zlib-ng", "version": "2.2.1" }"#),
@@ -28,7 +28,7 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-const PASSED_OVER: &str = "vcpkg will pass over it in silence, and take that name from a registry";
+const PASSED_OVER: &str = "vcpkg will silently skip it, and take that name from a registry";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let causes = context.installs.errors.iter().map(|(error, _)| &error.kind);
@@ -49,14 +49,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             let finding = Finding::new(
                 place.clone(),
                 format!(
-                    "the overlay {} is itself a port, which hides {} below it",
+                    "overlay {} is itself a port, which hides {} below it",
                     quote(&overlay.written),
                     list(&hidden, "and")
                 ),
-                "vcpkg will not look at its subfolders, and will take those names from a registry",
-                "move this port into a subfolder of its own, or list the hidden folders as overlays too",
+                "vcpkg will not look at its subdirectories, and will take those names from a registry",
+                "move this port into its own subdirectory, or list the hidden directories as overlays too",
             );
-            out.push(finding.subject(&overlay.written).related(own.place.clone(), "this makes the folder a port"));
+            out.push(finding.subject(&overlay.written).related(own.place.clone(), "this makes the directory a port"));
         }
         for folder in &ports.without_manifest {
             let message = format!("{} has a `portfile.cmake`, but no `vcpkg.json`", context.show(folder));
@@ -73,12 +73,12 @@ fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut 
     let (what, consequence, help) = match &port.error {
         Some(error) => {
             let (reason, help) = port.explain(error);
-            (format!("cannot load: {reason}"), if_unloadable, help)
+            (format!("cannot be loaded: {reason}"), if_unloadable, help)
         }
         None if is_found_by_folder && !port.manifest.is_named(folder) => (
-            "has capitals in its folder's name".to_owned(),
+            "has upper-case letters in its directory name".to_owned(),
             "vcpkg will find it on Windows, but take that name from a registry on Linux",
-            "rename the folder to lower case with `git mv`".to_owned(),
+            "rename the directory to lower case with `git mv`".to_owned(),
         ),
         None if !port.has_portfile => (
             "has no `portfile.cmake`".to_owned(),
@@ -88,7 +88,7 @@ fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut 
         None => return,
     };
     out.push(
-        Finding::new(port.place.clone(), format!("the overlay port {} {what}", quote(folder)), consequence, help)
+        Finding::new(port.place.clone(), format!("overlay port {} {what}", quote(folder)), consequence, help)
             .subject(folder),
     );
 }

@@ -7,9 +7,9 @@ pub const RULE: Rule = Rule {
     id: "duplicate-overlay",
     level: Severity::Warning,
     requires: Requires::Files,
-    summary: "One folder that a list of overlays names twice.",
-    finds: "Two entries that lead to the same folder, however they are spelt.",
-    vcpkg: "It looks at the first, so the second never supplies anything.",
+    summary: "A directory that is listed twice as an overlay.",
+    finds: "Two entries that resolve to the same directory, however they are written.",
+    vcpkg: "It uses the first, so the second has no effect.",
     fixes: Some("Safe: the later entry is removed."),
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports", "./ports/"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -27,13 +27,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let first_works_anywhere = first.written == overlay.written
             || (first.located.portable.is_none() && !paths::is_absolute_anywhere(&first.written));
         let edits = edit::remove(document, [place.span]).filter(|_| first_works_anywhere);
-        let message = format!("the overlay {} is listed twice", quote(&overlay.written));
-        let finding =
-            Finding::new(place.clone(), message, "vcpkg will never take anything from this entry", "remove it");
-        out.push(finding.subject(&overlay.written).related(first.place.clone(), "the same folder").fix(document.fix(
-            Safety::Safe,
-            "remove the entry",
-            edits,
-        )));
+        let message = format!("overlay {} is listed twice", quote(&overlay.written));
+        let finding = Finding::new(place.clone(), message, "vcpkg will never use this entry", "remove it");
+        out.push(
+            finding.subject(&overlay.written).related(first.place.clone(), "the same directory").fix(document.fix(
+                Safety::Safe,
+                "remove the entry",
+                edits,
+            )),
+        );
     }
 }

@@ -11,17 +11,17 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Overlays,
     summary: "An overlay that has content, but no port or triplet.",
-    finds: "An overlay that is a level too high or names the wrong folder, and points to where the ports or triplets \
-        are. A folder that holds only dot-files or a read-me is a placeholder, and is fine.",
-    vcpkg: "It looks at the folder and its direct subfolders only, finds nothing, and takes everything from \
-        elsewhere without a word.",
+    finds: "An overlay that is one level too high or is the wrong directory. The help says where the ports or \
+        triplets are. A directory that contains only dot-files or a read-me is a placeholder, and is fine.",
+    vcpkg: "It looks at the directory and its direct subdirectories only, finds nothing, and silently uses other \
+        sources.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-triplets": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
     check,
 };
 
-/// The search for the right folder is a courtesy, and must not walk a whole source tree.
+/// The search for the right directory is a courtesy, and must not walk a whole source tree.
 const MOST_FOLDERS: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -35,21 +35,22 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             (
                 "port",
                 port.and_then(|port| port.parent().map(Path::to_owned)),
-                "a port, or the folder whose direct subfolders are ports",
+                "a port, or the directory whose direct subdirectories are ports",
             )
         } else {
             let has_triplets =
                 |listing: &Listing| !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'));
-            ("triplet", search(context, folder, has_triplets), "the folder that directly holds the `.cmake` files")
+            (
+                "triplet",
+                search(context, folder, has_triplets),
+                "the directory that directly contains the `.cmake` files",
+            )
         };
-        let help = found.map_or(format!("name {layout}"), |found| {
-            format!("the {what}s are in {}; name that folder", context.show(&found))
+        let help = found.map_or(format!("use {layout}"), |found| {
+            format!("the {what}s are in {}; use that directory", context.show(&found))
         });
-        let message = format!("the overlay {} holds no {what}", quote(&overlay.written));
-        out.push(
-            Finding::new(place.clone(), message, "vcpkg will take nothing from it, and say nothing", help)
-                .subject(&overlay.written),
-        );
+        let message = format!("overlay {} contains no {what}s", quote(&overlay.written));
+        out.push(Finding::new(place.clone(), message, "vcpkg will silently ignore it", help).subject(&overlay.written));
     }
 }
 

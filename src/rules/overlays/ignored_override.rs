@@ -6,9 +6,9 @@ pub const RULE: Rule = Rule {
     id: "ignored-override",
     level: Severity::Warning,
     requires: Requires::Overlays,
-    summary: "An override that an overlay defeats.",
+    summary: "An override that has no effect because of an overlay.",
     finds: "An entry of `overrides` for a port that an overlay supplies at another version.",
-    vcpkg: "It installs the overlay's version, and says nothing.",
+    vcpkg: "It silently installs the overlay's version.",
     fixes: None,
     bad: &[
         (
@@ -46,6 +46,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             format!("vcpkg will install version {}, from {}", quote(&version.to_string()), context.router.title(route)),
             "remove the override, or the overlay port",
         );
-        out.push(finding.subject(&entry.name.value).related(overlay.place.clone(), "an overlay beats every override"));
+        out.push(
+            finding.subject(&entry.name.value).related(overlay.place.clone(), "overlays take priority over overrides"),
+        );
     }
 }

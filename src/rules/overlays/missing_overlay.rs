@@ -1,16 +1,16 @@
 use crate::project::overlay::{OverlayKind, OverlayOrigin};
-use crate::rules::folder::missing_folder_reason;
+use crate::rules::missing_path::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-overlay",
     level: Severity::Error,
     requires: Requires::Overlays,
-    summary: "A port overlay that is no folder.",
-    finds: "An entry of `overlay-ports` that does not exist or is a file. It suggests a near name, and explains `~`, \
-        variables, wildcards, and backslashes that became escapes.",
-    vcpkg: "It fails before it installs anything. Paths start at the file that names them, and nothing in them is \
-        expanded.",
+    summary: "A port overlay that is not a directory.",
+    finds: "An entry of `overlay-ports` that does not exist or is a file. It suggests a similar name, and explains \
+        `~`, variables, wildcards, and backslashes that became escapes.",
+    vcpkg: "It fails before it installs anything. Paths are relative to the file that contains them, and nothing in \
+        them is expanded.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["port"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -21,13 +21,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.gives_ports()) {
         let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
         let consequence = match (overlay.origin, overlay.kind) {
-            (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this folder",
+            (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this directory",
             (_, OverlayKind::PortDirs) => {
-                "vcpkg ignores this key today, and will fail once the folder is under `overlay-ports`"
+                "vcpkg ignores this key today, and will fail once the directory is under `overlay-ports`"
             }
             _ => INSTALLS_NOTHING,
         };
-        let message = format!("the overlay {} {what}", quote(&overlay.written));
+        let message = format!("overlay {} {what}", quote(&overlay.written));
         out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));
     }
 }

@@ -1,14 +1,13 @@
-use crate::rules::folder::missing_folder_reason;
+use crate::rules::missing_path::missing_folder_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-triplet-overlay",
     level: Severity::Warning,
     requires: Requires::Overlays,
-    summary: "A triplet overlay that is no folder.",
-    finds: "An entry of `overlay-triplets` that does not exist or is a file, with the same help as \
-        `missing-overlay`.",
-    vcpkg: "It skips the entry in silence. A built-in triplet of the same name is used, or the triplet is unknown.",
+    summary: "A triplet overlay that is not a directory.",
+    finds: "An entry of `overlay-triplets` that does not exist or is a file, with the same help as `missing-overlay`.",
+    vcpkg: "It silently skips the entry. A built-in triplet of the same name is used, or the triplet is unknown.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-triplets": [".\triplets"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["./triplets"] }"#)],
@@ -18,8 +17,8 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| !overlay.gives_ports()) {
         let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
-        let message = format!("the triplet overlay {} {what}", quote(&overlay.written));
-        let consequence = "vcpkg will skip it in silence, and use its own triplets";
+        let message = format!("triplet overlay {} {what}", quote(&overlay.written));
+        let consequence = "vcpkg will silently skip it and use its own triplets";
         out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));
     }
 }

@@ -12,10 +12,11 @@ pub const RULE: Rule = Rule {
     requires: Requires::Overlays,
     summary: "A path that works only on some machines.",
     finds: "An overlay or filesystem registry whose path is absolute, has backslashes, or differs from the disk in \
-        letter case. Such a path is followed as Windows would, so that every system gives one verdict. An \
-        absolute path of another system, and a network share, are not looked at. Also a manifest or portfile whose name has upper-case letters, such as `Vcpkg.json`.",
-    vcpkg: "It passes the path to the system as it is. Linux takes a backslash as part of a name, and tells capitals \
-        apart.",
+        letter case. Such a path is followed as Windows would, so that the result is the same on every system. An \
+        absolute path of another system, and a network share, are not checked. Also a manifest or portfile whose \
+        name has upper-case letters, such as `Vcpkg.json`.",
+    vcpkg: "It passes the path to the system as it is. Linux treats a backslash as part of a name, and is \
+        case-sensitive.",
     fixes: Some("Safe: the path is written with `/` and the disk's letter case."),
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": [".\\Ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["./ports"] }"#)],
@@ -57,11 +58,11 @@ fn miscased(place: Place, name: &str) -> Finding {
 
 fn report(document: &Document, span: Span, written: &str, located: &ResolvedPath, out: &mut Findings) {
     let finding = |what: &str, consequence: &str, help: String| {
-        Finding::new(document.place(span), format!("the path {} {what}", quote(written)), consequence, help)
+        Finding::new(document.place(span), format!("path {} {what}", quote(written)), consequence, help)
             .subject(written)
     };
     if paths::is_absolute_anywhere(written) {
-        let consequence = "vcpkg will find it only on machines that have this very folder";
+        let consequence = "vcpkg will find it only on machines that have this exact directory";
         return out.push(finding("is absolute", consequence, "write it relative to this file".to_owned()));
     }
     let is_there = matches!(located.presence, Presence::Folder | Presence::InAbsentSubmodule(_));

@@ -4,10 +4,10 @@ pub const RULE: Rule = Rule {
     id: "overlay-is-project",
     level: Severity::Error,
     requires: Requires::Files,
-    summary: "A port overlay that is the project's own folder.",
-    finds: "`.`, an empty string, or any other path to the project's folder in `overlay-ports`. A triplet overlay \
+    summary: "A port overlay that is the project's own directory.",
+    finds: "`.`, an empty string, or any other path to the project's directory in `overlay-ports`. A triplet overlay \
         may be `.`.",
-    vcpkg: "It fails, because it would take the project's manifest for a port.",
+    vcpkg: "It fails, because it would treat the project's manifest as a port.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["."] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -16,8 +16,8 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.is_project_folder) {
-        let message = format!("the overlay {} is the project's own folder", quote(&overlay.written));
-        let help = "move the ports into a folder of their own, such as `ports`, and name that";
+        let message = format!("overlay {} is the project's own directory", quote(&overlay.written));
+        let help = "move the ports into their own directory, such as `ports`, and use that as the overlay";
         out.push(Finding::new(place.clone(), message, INSTALLS_NOTHING, help).subject(&overlay.written));
     }
 }

@@ -9,7 +9,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Overlays,
     summary: "A port or triplet that an earlier overlay also has.",
     finds: "The same name in two overlays. The order is: the command line, the configuration, the environment.",
-    vcpkg: "It takes the first, whatever the versions are, and says nothing.",
+    vcpkg: "It silently uses the first, regardless of versions.",
     fixes: None,
     bad: &[
         ("mine/x64-custom.cmake", "set(VCPKG_TARGET_ARCHITECTURE x64)"),
@@ -25,7 +25,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         return;
     }
     let mut winners: HashMap<(&str, &str), &Overlay> = HashMap::new();
-    for overlay in overlays.iter().filter(|overlay| overlay.is_honoured) {
+    for overlay in overlays.iter().filter(|overlay| overlay.is_honored) {
         let ports = overlay.ports.named().map(|(name, _)| ("port", name));
         for (what, name) in ports.chain(overlay.triplets.iter().map(|name| ("triplet", name.as_str()))) {
             let winner = *winners.entry((what, name)).or_insert(overlay);
@@ -33,10 +33,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             let finding = Finding::new(
                 place.clone(),
                 format!("the {what} {} in {} is shadowed by an earlier overlay", quote(name), quote(&overlay.written)),
-                format!("vcpkg will take it from {}, which {} names", quote(&winner.written), winner.named_in()),
-                "remove one of the two, or put first the overlay that should win",
+                format!("vcpkg will take it from {}, which is listed in {}", quote(&winner.written), winner.named_in()),
+                "remove one of the two, or list the preferred overlay first",
             );
-            out.push(finding.subject(name).related(winner.place.clone(), "this wins"));
+            out.push(finding.subject(name).related(winner.place.clone(), "this takes priority"));
         }
     }
 }

@@ -36,7 +36,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             format!("Package \"{}\" is duplicated.", brief(pattern)),
             format!("vcpkg will use the first declaration, in {}, and ignore the rest", registry(*winner).title()),
             if is_in_one_registry {
-                "remove the repetition"
+                "remove the duplicate"
             } else {
                 "keep it only in the registry that should supply it"
             },

@@ -8,9 +8,9 @@ pub const RULE: Rule = Rule {
     summary: "An entry of `packages` that is neither a name nor a prefix.",
     finds: "Anything but lower-case letters, digits, single dashes between them, and one `*` at the end. It says \
         which character is wrong.",
-    vcpkg: "It ignores a separate configuration whole. In an embedded one the pattern matches nothing, so its names \
-        go to the default registry without a word.",
-    fixes: Some("Unsafe: capitals become lower case, and `_` becomes `-`."),
+    vcpkg: "It ignores the whole configuration file. In an embedded configuration the pattern matches nothing, so \
+        its names silently go to the default registry.",
+    fixes: Some("Unsafe: upper-case letters become lower case, and `_` becomes `-`."),
     bad: &[(CONFIGURATION, with_acme!(r#""packages": ["Acme_*"]"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#))],
     check,
@@ -23,7 +23,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (reason, help) = explain(error);
         let repaired = repair_pattern(&pattern.value);
         let help = repaired.as_ref().map_or(help.to_owned(), |repaired| format!("write {}", quote(repaired)));
-        let message = format!("{} is no package pattern: {reason}", quote(&pattern.value));
+        let message = format!("invalid package pattern {}: {reason}", quote(&pattern.value));
         let fix = repaired.and_then(|repaired| document.rewrite(Safety::Unsafe, pattern.span, &repaired));
         out.push(
             Finding::new(document.place(pattern.span), message, context.refusal(document, pattern.span), help)
@@ -34,8 +34,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn explain(error: PatternError) -> (String, &'static str) {
-    const GRAMMAR: &str =
-        "write a port's name, or the start of names and then `*`, in lower-case letters, digits and dashes";
+    const GRAMMAR: &str = "write a port's name, or a prefix followed by `*`, in lower-case letters, digits and dashes";
     match error {
         PatternError::Empty => ("it is empty".into(), "remove it, or write `*` to match every name"),
         PatternError::StarInside => (
@@ -48,13 +47,13 @@ fn explain(error: PatternError) -> (String, &'static str) {
         PatternError::Character('[') => {
             ("`[` starts a feature".into(), "write the port's name alone; its features come from the same registry")
         }
-        PatternError::Character(',') => ("`,` is not allowed".into(), "give each name a string of its own"),
+        PatternError::Character(',') => ("`,` is not allowed".into(), "use a separate string for each name"),
         PatternError::Character(' ') => ("a space is not allowed".into(), GRAMMAR),
         PatternError::Character(capital @ 'A'..='Z') => {
-            (format!("`{capital}` is a capital, and port names are lower case"), GRAMMAR)
+            (format!("`{capital}` is upper case, and port names are lower case"), GRAMMAR)
         }
         PatternError::Character(sign @ ('?' | '+' | '.' | '^' | '$' | '|' | '!')) => {
-            (format!("`{sign}` is not allowed, as a pattern is no glob or regular expression"), GRAMMAR)
+            (format!("`{sign}` is not allowed, because a pattern is not a glob or regular expression"), GRAMMAR)
         }
         PatternError::Character(other) if other.is_ascii_graphic() => {
             (format!("{} is not allowed", quote(&other.to_string())), GRAMMAR)

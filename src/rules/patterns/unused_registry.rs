@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "A registry that no name can reach.",
     finds: "An empty `packages`, and a `default-registry` beside the pattern `*`, which matches every name first.",
-    vcpkg: "It takes nothing from that registry, and says nothing. Moving its baseline has no effect.",
+    vcpkg: "It silently ignores that registry. Moving its baseline has no effect.",
     fixes: None,
     bad: &[(CONFIGURATION, with_acme!(r#""packages": []"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#))],

@@ -7,10 +7,10 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Files,
     summary: "A configuration that vcpkg will not read.",
-    finds: "A file with a configuration's content whose name is a near miss; one inside a port; one with no \
+    finds: "A file with a configuration's content whose name is slightly wrong; one inside a port; one with no \
         `vcpkg.json` or `.vcpkg-root` beside it, unless it is for artifacts.",
     vcpkg: "It reads only `vcpkg-configuration.json` beside the top-level manifest or, in classic mode, in the vcpkg \
-        root. It says nothing about any other file.",
+        root. It silently ignores any other file.",
     fixes: None,
     bad: &[("vcpkg_configuration.json", r#"{ "overlay-ports": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -28,19 +28,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "rename it to `vcpkg-configuration.json`",
             ),
             IgnoredReason::LetterCase => (
-                format!("{} has capitals in its name", quote(name)),
+                format!("{} has upper-case letters in its name", quote(name)),
                 "vcpkg will read it on Windows, but not on Linux",
                 "rename it to `vcpkg-configuration.json` with `git mv`",
             ),
             IgnoredReason::InPort => (
-                "this configuration lies inside a port".to_owned(),
+                "this configuration is inside a port".to_owned(),
                 NEVER,
-                "move what the port needs into the top-level project's configuration, which alone routes every dependency",
+                "move what the port needs into the top-level project's configuration, which decides the source \
+                 of every dependency",
             ),
             IgnoredReason::Alone => (
                 "this configuration has no `vcpkg.json` beside it".to_owned(),
                 NEVER,
-                "move it beside the project's `vcpkg.json`; if it is a template, list it under `exclude` in vcpkg-lint.json",
+                "move it beside the project's `vcpkg.json`; if it is a template, list it under `exclude` in \
+                 vcpkg-lint.json",
             ),
         };
         out.push(Finding::new(place.clone(), message, consequence, help).subject(name));

@@ -6,9 +6,9 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Files,
     summary: "A `repository` that is probably not what git needs.",
-    finds: "An empty or relative value, a variable, a browser's address, a leading `-`, a disguised host, and a remote helper such as \
-        `ext::`. Such a registry is never fetched.",
-    vcpkg: "It hands the text to `git fetch` as it is, once a port is taken from there. Nothing is expanded, and a \
+    finds: "An empty or relative value, a variable, a browser's address, a leading `-`, a disguised host, and a \
+        remote helper such as `ext::`. Such a registry is never fetched.",
+    vcpkg: "It passes the text to `git fetch` as it is, once a port is taken from there. Nothing is expanded, and a \
         relative path depends on where vcpkg runs.",
     fixes: None,
     bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry/tree/main", "<acme commit>"))],
@@ -20,7 +20,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    const FAILS: &str = "vcpkg will hand it to git as it is, and fail once it needs a port from there";
+    const FAILS: &str = "vcpkg will pass it to git as it is, and fail once it needs a port from there";
     const CLONE_URL: &str = "write the URL that `git clone` takes";
     for (declared, url) in context.urls().filter(|(declared, _)| declared.registry.kind == Some(RegistryKind::Git)) {
         let Address::Suspicious(suspicion) = classify(&url.value) else { continue };
@@ -36,7 +36,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             }
             Suspicion::HiddenHost => (
                 "has `?`, `#` or a backslash before its `@`".to_owned(),
-                "vcpkg will hand it to git, which may contact another host than the one that it seems to name",
+                "vcpkg will pass it to git, which may contact a different host than the URL appears to name",
                 "remove the part before `@`, or percent-encode those characters".to_owned(),
             ),
             Suspicion::RemoteHelper(helper) => (
@@ -45,7 +45,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "write an `https://` or ssh URL".to_owned(),
             ),
             Suspicion::Variable => (
-                "holds a variable, which vcpkg does not expand".to_owned(),
+                "contains a variable, which vcpkg does not expand".to_owned(),
                 FAILS,
                 "write the real URL; to vary it by machine, use git's `url.<base>.insteadOf`".to_owned(),
             ),
@@ -54,13 +54,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 (
                     "is a web page, not a clone URL".to_owned(),
                     FAILS,
-                    format!("write {}, and name {branch} in `reference`", quote(clone)),
+                    format!("write {}, and put {branch} in `reference`", quote(clone)),
                 )
             }
             Suspicion::Relative => (
                 "is a relative path".to_owned(),
-                "vcpkg leaves it unspecified where such a path starts, so it works only from some folders",
-                "write a full URL; for a folder beside the project, use a `filesystem` registry or `overlay-ports`"
+                "vcpkg does not define what such a path is relative to, so it works only from some directories",
+                "write a full URL; for a directory beside the project, use a `filesystem` registry or `overlay-ports`"
                     .to_owned(),
             ),
         };

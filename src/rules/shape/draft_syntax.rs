@@ -10,11 +10,10 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Files,
     summary: "Syntax from the first proposal for registries, which vcpkg does not accept.",
-    finds: "`ref`, `scopes`, the kind `directory`, and `path` in a git registry. The help gives today's form.",
-    vcpkg: "It ignores a separate configuration whole. In an embedded one it ignores the entry and says nothing.",
+    finds: "`ref`, `scopes`, the kind `directory`, and `path` in a git registry. The help gives the current syntax.",
+    vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the entry.",
     fixes: Some(
-        "Unsafe: `ref` becomes `reference`, and `scopes` becomes `packages`, with a name and a prefix for each \
-        scope.",
+        "Unsafe: `ref` becomes `reference`, and `scopes` becomes `packages`, with a name and a prefix for each scope.",
     ),
     bad: &[(CONFIGURATION, with_acme!(r#""scopes": ["acme"]"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme", "acme-*"]"#))],
@@ -32,12 +31,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             DraftForm::DirectoryKind => (
                 "directory",
                 "the kind `directory`",
-                "list a folder of ports under `overlay-ports`; for a registry with a `versions` folder, write the kind `filesystem`",
+                "list a directory of ports under `overlay-ports`; for a registry with a `versions` directory, \
+                 write the kind `filesystem`",
             ),
             DraftForm::GitPath => (
                 "path",
                 "`path` in a git registry",
-                "remove it: a git registry is always the top of the repository that `repository` names",
+                "remove it: a git registry is always at the root of its repository",
             ),
         };
         let fix = match form {

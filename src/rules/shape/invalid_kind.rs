@@ -7,8 +7,8 @@ pub const RULE: Rule = Rule {
     summary: "A registry kind that does not exist, or that cannot be the default.",
     finds: "A `kind` other than `git`, `builtin`, `filesystem` and `artifact`, and an artifact registry as \
         `default-registry`.",
-    vcpkg: "It ignores a separate configuration whole. In an embedded one it drops the registry and says nothing.",
-    fixes: Some("Unsafe: a kind that is near a real one becomes that one."),
+    vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the registry.",
+    fixes: Some("Unsafe: a misspelled kind is corrected."),
     bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "built-in", "baseline": "<vcpkg commit>" } }"#)],
     good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
     check,
@@ -19,9 +19,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         match problem {
             Problem::UnknownKind { kind, near } => {
                 let kinds = list(RegistryKind::ALL.map(RegistryKind::name), "or");
-                let help =
-                    near.map_or(format!("write {kinds}"), |near| format!("write `{}`; a kind is {kinds}", near.name()));
-                let message = format!("{} is no kind of registry", quote(&kind.value));
+                let help = near.map_or(format!("write {kinds}"), |near| {
+                    format!("did you mean `{}`? The kind must be {kinds}", near.name())
+                });
+                let message = format!("unknown registry kind {}", quote(&kind.value));
                 let finding =
                     Finding::new(document.place(kind.span), message, context.refusal(document, kind.span), help);
                 out.push(

@@ -4,11 +4,11 @@ pub const RULE: Rule = Rule {
     id: "missing-field",
     level: Severity::Error,
     requires: Requires::Files,
-    summary: "An object without a field that it needs.",
+    summary: "An object that is missing a required field.",
     finds: "A registry without `kind`, or without what its kind needs; an entry of `registries` without `packages`; \
-        a dependency, feature or override that is incomplete. A field that is only misspelt is \
-        `unknown-registry-field`'s.",
-    vcpkg: "It ignores a separate configuration whole, and refuses a manifest. In an embedded configuration it says \
+        a dependency, feature or override that is incomplete. A misspelled field is reported as \
+        `unknown-registry-field` instead.",
+    vcpkg: "It ignores the whole configuration file, and rejects a manifest. In an embedded configuration it reports \
         nothing, and the registry is never used or fails later.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin" } }"#)],
@@ -23,16 +23,16 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             "kind" => r#"add `"kind"` with `"git"`, `"builtin"` or `"filesystem"`"#,
             "repository" => r#"add `"repository"` with the URL that `git clone` takes"#,
             "baseline" => {
-                r#"add `"baseline"` with a full commit id of the registry, as `git rev-parse HEAD` prints it"#
+                r#"add `"baseline"` with a full commit SHA of the registry, as `git rev-parse HEAD` prints it"#
             }
             "packages" => r#"add `"packages"` with the names to take from it, such as `["acme-*"]`"#,
-            "path" => r#"add `"path"` with the folder that holds `versions/baseline.json`"#,
+            "path" => r#"add `"path"` with the directory that contains `versions/baseline.json`"#,
             "location" => r#"add `"location"` with the registry's URL"#,
             _ => &format!("add `\"{field}\"` with a string"),
         };
         let finding = Finding::new(
             document.head(*object),
-            format!("{owner} needs `{field}`"),
+            format!("missing field `{field}` in {owner}"),
             context.refusal(document, *object),
             help,
         );

@@ -9,12 +9,11 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Files,
     summary: "A top-level key that vcpkg does not know.",
-    finds: "An unknown key at the top of the configuration or in a demand, and says so when it belongs in \
-        `vcpkg.json`. In the manifest: a configuration key at the top level, a misspelt key that bears on the \
-        configuration, and an unknown key in a dependency, feature or override. Those in the manifest are \
-        errors.",
-    vcpkg: "In a configuration it prints a warning and ignores the key, so misspelt `registries` sends every name to \
-        the default registry. It refuses a manifest that has an unknown key.",
+    finds: "An unknown key at the top of the configuration or in a demand. The help says if it belongs in \
+        `vcpkg.json`. In the manifest: a configuration key at the top level, a misspelled key that bears on the \
+        configuration, and an unknown key in a dependency, feature or override. Those in the manifest are errors.",
+    vcpkg: "In a configuration it prints a warning and ignores the key, so misspelled `registries` sends every name \
+        to the default registry. It rejects a manifest that has an unknown key.",
     fixes: Some("Unsafe: the key is renamed to the one that was probably meant."),
     bad: &[(CONFIGURATION, r#"{ "overlay_ports": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -36,7 +35,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 Some("it belongs in a registry, under `default-registry` or in `registries`")
             }
             FieldOwner::Demand if PORT_FIELDS.contains(&name) => {
-                Some("move it to the top level; a demand holds only settings for artifacts")
+                Some("move it to the top level; a demand can contain only settings for artifacts")
             }
             FieldOwner::Manifest if is_configuration_field(name) => {
                 Some("move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`")
@@ -53,7 +52,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let consequence = if problem.is_refused() {
             context.file_refusal(document)
         } else {
-            "vcpkg will ignore it, and all that it holds"
+            "vcpkg will ignore this field and its value"
         };
         let finding =
             Finding::new(document.place(key.span), format!("unknown field {}", quote(name)), consequence, help);

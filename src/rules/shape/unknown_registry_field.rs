@@ -7,9 +7,9 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Files,
     summary: "A key that a registry of this kind does not have.",
-    finds: "A misspelt key, a word from another tool such as `branch`, `url` or `commit`, a key of another kind of \
+    finds: "A misspelled key, a word from another tool such as `branch`, `url` or `commit`, a key of another kind of \
         registry, and `packages` in `default-registry`. Keys that start with `$` are comments.",
-    vcpkg: "It ignores a separate configuration whole. In an embedded one it ignores the key and says nothing.",
+    vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the key.",
     fixes: Some("Unsafe: the key is renamed to the one that was probably meant."),
     bad: &[(CONFIGURATION, with_acme!(r#""pakages": ["acme-*"]"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#))],
@@ -23,15 +23,25 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let owner =
             if is_default_packages { "the default registry" } else { kind.map_or("a registry", RegistryKind::noun) };
         let help = match suggestion {
-            _ if is_default_packages => "remove it, as the default takes every name that no pattern matches; or move the registry into `registries`".to_owned(),
+            _ if is_default_packages => {
+                "remove it, because the default takes every name that no pattern matches; or move the \
+                     registry into `registries`"
+                    .to_owned()
+            }
             Some(Suggestion { key, is_taken: false }) => format!("write `{key}`"),
             Some(Suggestion { key, .. }) => format!("remove it: the registry has `{key}` already"),
-            None if *kind == Some(RegistryKind::Builtin) && matches!(key.value.as_str(), "repository" | "reference") => {
-                "remove it, as a builtin registry is the local vcpkg root; or make the kind `git`".to_owned()
+            None if *kind == Some(RegistryKind::Builtin)
+                && matches!(key.value.as_str(), "repository" | "reference") =>
+            {
+                "remove it, because a builtin registry is the local vcpkg root; or make the kind `git`".to_owned()
             }
-            None if *kind == Some(RegistryKind::Filesystem) && key.value == "repository" => "make the kind `git`, or name a local folder in `path` instead".to_owned(),
-None => format!(
-                "remove it, or start it with `$` to make it a comment; the fields are {}", list(fields(*kind, *is_default), "and")),
+            None if *kind == Some(RegistryKind::Filesystem) && key.value == "repository" => {
+                "make the kind `git`, or put a local directory in `path` instead".to_owned()
+            }
+            None => format!(
+                "remove it, or start it with `$` to make it a comment; the fields are {}",
+                list(fields(*kind, *is_default), "and")
+            ),
         };
         let message = format!("{owner} has no field {}", quote(&key.value));
         let fix = suggestion

@@ -7,14 +7,14 @@ pub const RULE: Rule = Rule {
     id: "unreleased-field",
     level: Severity::Warning,
     requires: Requires::Files,
-    summary: "`overlay-port-dirs`, which is documented but in no release.",
-    finds: "The key `overlay-port-dirs`. Its folders are checked like other overlays. `resolve \
+    summary: "`overlay-port-dirs`, which is documented but was never released.",
+    finds: "The key `overlay-port-dirs`. Its directories are checked like other overlays. `resolve \
         --draft-overlay-port-dirs` shows what the documentation describes.",
     vcpkg: "The feature was withdrawn before it shipped. vcpkg prints a warning and ignores the key, so the ports \
         come from a registry.",
     fixes: Some(
-        "Unsafe: the key becomes `overlay-ports`, or its folders move to the front of an `overlay-ports` that is \
-        there already.",
+        "Unsafe: the key becomes `overlay-ports`, or its directories move to the front of an `overlay-ports` that \
+        already exists.",
     ),
     bad: &[(CONFIGURATION, r#"{ "overlay-port-dirs": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -30,9 +30,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         let finding = Finding::new(
             document.place(key),
-            "`overlay-port-dirs` is in no release of vcpkg",
+            "`overlay-port-dirs` is not supported by any vcpkg release",
             "vcpkg will ignore it, and take these ports from a registry",
-            "list the folders under `overlay-ports`",
+            "list the directories under `overlay-ports`",
         );
         out.push(finding.subject("overlay-port-dirs").fix(fix));
     }
@@ -48,5 +48,5 @@ fn merge(document: &Document, key: Span, folders: &[Text], existing: &Node) -> O
         None => edit::append(document, existing, &written.join(", ")),
     });
     edits.sort_by_key(|edit| edit.span);
-    document.fix(Safety::Unsafe, "move the folders into `overlay-ports`", edits)
+    document.fix(Safety::Unsafe, "move the directories into `overlay-ports`", edits)
 }

@@ -7,10 +7,12 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "A value of the wrong type.",
     finds: "A value whose JSON type is not the field's, in the configuration and in the manifest's dependencies, \
-        features and overrides. There also a string that is no platform expression, version or feature name.",
-    vcpkg: "It ignores a separate configuration whole, ignores the value in an embedded one, and refuses a manifest.",
+        features and overrides. In the manifest, also a string that is not a valid platform expression, version or \
+        feature name.",
+    vcpkg: "It ignores the whole configuration file, ignores the value in an embedded configuration, and rejects a \
+        manifest.",
     fixes: Some(
-        "Safe: a lone string or object is put into an array. In an embedded configuration the same fix is unsafe, \
+        "Safe: a single string or object is put into an array. In an embedded configuration the same fix is unsafe, \
         because vcpkg works there today without the value.",
     ),
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": "ports" }"#)],

@@ -4,11 +4,10 @@ pub const RULE: Rule = Rule {
     id: "duplicate-key",
     level: Severity::Error,
     requires: Requires::Files,
-    summary: "A key that an object has twice.",
-    finds: "A repeated key in any object, `$comment` included, with both places. Also a port that `overrides` names \
-        twice.",
-    vcpkg: "It takes a repeated key as bad JSON, and ignores the whole configuration file. A repeated override fails \
-        the manifest.",
+    summary: "A key that appears twice in one object.",
+    finds: "A duplicate key in any object, including `$comment`. Also a port that `overrides` names twice.",
+    vcpkg: "It treats a duplicate key as invalid JSON, and ignores the whole configuration file. A repeated override \
+        fails the manifest.",
     fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": [], "overlay-ports": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -19,10 +18,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for document in context.project.documents.iter().filter(|document| !document.is_partial) {
         for (key, first) in &document.repeated_keys {
             let help = match key.value.starts_with('$') {
-                true => "give each comment a key of its own, such as `$comment-2`",
+                true => "give each comment its own key, such as `$comment-2`",
                 false => "merge the two values under one key",
             };
-            let message = format!("the key {} is repeated", quote(&key.value));
+            let message = format!("duplicate key {}", quote(&key.value));
             let finding = Finding::new(document.place(key.span), message, context.file_refusal(document), help);
             out.push(finding.subject(&key.value).related(document.place(*first), "first used here"));
         }

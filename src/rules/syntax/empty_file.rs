@@ -6,7 +6,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "A configuration file of zero bytes.",
     finds: "An empty `vcpkg-configuration.json`, which is usually what a failed script or merge leaves.",
-    vcpkg: "It takes the file as absent, and says nothing.",
+    vcpkg: "It silently treats the file as missing.",
     fixes: None,
     bad: &[(CONFIGURATION, "")],
     good: &[(CONFIGURATION, "{}")],
@@ -20,7 +20,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         out.push(Finding::new(
             document.start(),
             "the file is empty",
-            "vcpkg will go on as if there were no such file",
+            "vcpkg will continue as if the file did not exist",
             help,
         ));
     }

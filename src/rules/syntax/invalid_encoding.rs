@@ -8,7 +8,7 @@ pub const RULE: Rule = Rule {
     summary: "A file that is not UTF-8.",
     finds: "UTF-16, which `>` and `Out-File` write in Windows PowerShell, UTF-32, and bytes of a legacy code page \
         such as Windows-1252. The content is still checked.",
-    vcpkg: "It reads UTF-8 only, with or without a byte-order mark, and takes anything else as bad JSON.",
+    vcpkg: "It reads UTF-8 only, with or without a byte-order mark, and treats anything else as invalid JSON.",
     fixes: Some("Safe: UTF-16 and UTF-32 are saved as UTF-8 without a byte-order mark. A code page is never guessed."),
     bad: &[("vcpkg-configuration.json (saved as UTF-16)", "{}")],
     good: &[(CONFIGURATION, "{}")],
@@ -37,7 +37,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     consequence,
                     "save it as UTF-8",
                 );
-                out.push(finding.label(format!("the byte 0x{byte:02X} is no UTF-8")));
+                out.push(finding.label(format!("the byte 0x{byte:02X} is not valid UTF-8")));
             }
         }
     }

@@ -5,15 +5,15 @@ pub const RULE: Rule = Rule {
     id: "invalid-json",
     level: Severity::Error,
     requires: Requires::Files,
-    summary: "Bad JSON syntax, with its cause named.",
+    summary: "Invalid JSON syntax.",
     finds: "Trailing and missing commas, comments, single and curly quotes, no-break spaces, Windows backslashes, \
-        merge conflicts, numbers that vcpkg cannot read, cut-off text, and a symlink that git checked out as \
-        text. The text after such a slip is still checked. After a stray or missing bracket or quote, only the \
-        text before it is.",
+        merge conflicts, numbers that vcpkg cannot read, cut-off text, and a symlink that git checked out as text. \
+        The text after such an error is still checked. After a stray or missing bracket or quote, only the text \
+        before it is.",
     vcpkg: "In `vcpkg-configuration.json` it prints the error, ignores the whole file, takes private packages from \
         the public catalog, and can exit 0. In `vcpkg.json` it fails.",
     fixes: Some(
-        "Safe for commas, colons, quotes and odd spaces. Unsafe for comments, which are removed, and for \
+        "Safe for commas, colons, quotes and unusual spaces. Unsafe for comments, which are removed, and for \
         backslashes, which become `/`.",
     ),
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"], }"#)],
@@ -37,15 +37,28 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 context.file_refusal(document),
                 help,
             );
-            out.push(finding.label(label).fix(fix));
+            let fingerprint_text = fingerprint_text(&syntax_error.kind).map(str::to_owned);
+            out.push(Finding { fingerprint_text, ..finding.label(label).fix(fix) });
         }
     }
+}
+
+/// These texts are never shown, and must never change.
+fn fingerprint_text(kind: &SyntaxErrorKind) -> Option<&'static str> {
+    Some(match kind {
+        SyntaxErrorKind::WrongSeparator { wanted: ',' } => "another character where a comma belongs",
+        SyntaxErrorKind::WrongSeparator { .. } => "another character where a colon belongs",
+        SyntaxErrorKind::Backslash => "backslash that starts no JSON escape",
+        SyntaxErrorKind::Unclosed => "bracket that is never closed: the text is cut off at the end of the file",
+        SyntaxErrorKind::NoValue => "the file holds no JSON value",
+        _ => return None,
+    })
 }
 
 /// The label and the help.
 fn advice(kind: &SyntaxErrorKind) -> (&'static str, &'static str) {
     match kind {
-        SyntaxErrorKind::TrailingComma => ("JSON allows no comma after the last entry", "remove the comma"),
+        SyntaxErrorKind::TrailingComma => ("JSON does not allow a comma after the last entry", "remove the comma"),
         SyntaxErrorKind::ExtraComma => ("", "remove the comma"),
         SyntaxErrorKind::MissingComma => ("a comma must follow this", "add a comma between the two entries"),
         SyntaxErrorKind::MissingColon => ("a colon must precede this", "add `:` between the key and its value"),
@@ -56,11 +69,11 @@ fn advice(kind: &SyntaxErrorKind) -> (&'static str, &'static str) {
             r#"remove it, or keep its text in a key that starts with `$`, as in `"$comment": "why"`"#,
         ),
         SyntaxErrorKind::SingleQuotes | SyntaxErrorKind::CurlyQuotes => {
-            ("JSON knows only straight double quotes", r#"write `"` on both sides"#)
+            ("JSON allows only straight double quotes", r#"write `"` on both sides"#)
         }
         SyntaxErrorKind::UnquotedKey => ("", "put the key in double quotes"),
         SyntaxErrorKind::BareWord => {
-            ("", "put text in double quotes; only numbers and lower-case `true`, `false` and `null` stand bare")
+            ("", "put text in double quotes; only numbers, `true`, `false` and `null` can be unquoted")
         }
         SyntaxErrorKind::Number => (
             "",
@@ -79,14 +92,15 @@ fn advice(kind: &SyntaxErrorKind) -> (&'static str, &'static str) {
             ("", "keep one side, and remove the `<<<<<<<`, `=======` and `>>>>>>>` lines")
         }
         SyntaxErrorKind::UnterminatedString => ("", r#"end the string with `"` on the same line"#),
-        SyntaxErrorKind::Unclosed => ("this is still open", "add the closing bracket, or restore the end of the file"),
+        SyntaxErrorKind::Unclosed => ("this is not closed", "add the closing bracket, or restore the end of the file"),
         SyntaxErrorKind::TextAfterEnd => {
             ("the value ended before this", "remove this text, or the extra closing bracket before it")
         }
-        SyntaxErrorKind::NoValue => ("", "write an object, at the least `{}`"),
+        SyntaxErrorKind::NoValue => ("", "write an object, even if it is only `{}`"),
         SyntaxErrorKind::SymlinkAsText => (
             "this is the link's target, not its content",
-            "replace the symlink with a copy of the file, or set `core.symlinks` to `true` in git and check it out again",
+            "replace the symlink with a copy of the file, or set `core.symlinks` to `true` in git and check it \
+             out again",
         ),
         SyntaxErrorKind::Unexpected { .. } | SyntaxErrorKind::Other(_) => {
             ("", "correct the JSON here; look for a missing or extra bracket, quote or value")

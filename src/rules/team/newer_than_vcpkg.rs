@@ -6,9 +6,9 @@ pub const RULE: Rule = Rule {
     requires: Requires::MinVcpkg,
     summary: "A feature that the team's oldest vcpkg lacks.",
     finds: "What needs a release later than `--min-vcpkg` or the setting `min-vcpkg`: an embedded configuration \
-        (2021-11-15), overlays in the file (2022-11-10), `*` in `packages` (2022-12-14), and the key \
-        `configuration` (2025-10-10).",
-    vcpkg: "An older release refuses the feature or ignores it.",
+        (2021-11-15), overlays in the file (2022-11-10), `*` in `packages` (2022-12-14), and the key `configuration` \
+        (2025-10-10).",
+    vcpkg: "An older release rejects the feature or ignores it.",
     fixes: None,
     bad: &[("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#), (MANIFEST, r#"{ "configuration": {} }"#)],
     good: &[("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#), (MANIFEST, r#"{ "vcpkg-configuration": {} }"#)],
@@ -53,7 +53,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let finding = Finding::new(
             parsed.document.place(text.span),
             format!("{what} needs vcpkg {since}, which is later than {oldest}"),
-            "an older vcpkg will refuse it or ignore it",
+            "an older vcpkg will reject or ignore it",
             format!("{instead}, or raise `min-vcpkg`"),
         );
         out.push(finding.subject(&text.value));

@@ -1,4 +1,5 @@
 use crate::rules::prelude::*;
+use crate::support::inert;
 
 pub const RULE: Rule = Rule {
     id: "policy",
@@ -6,7 +7,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Policy,
     summary: "A configuration that breaks the team's own JSON schema.",
     finds: "Each violation of the schema that `--schema` or the setting `schema` names, at the value that causes it. \
-        The nearest `description` in the schema becomes the help. A project without a configuration is judged as \
+        The nearest `description` in the schema becomes the help. A project without a configuration is checked as \
         `{}`.",
     vcpkg: "Nothing: the policy is the team's.",
     fixes: None,
@@ -35,13 +36,16 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for violation in policy.violations(configuration.and_then(|parsed| project.object(parsed))) {
         let finding = Finding::new(
             violation.span.map_or_else(|| document.start(), |span| document.head(span)),
-            format!("against the policy: {}", violation.reason),
-            "vcpkg does not mind, but the team's policy forbids it",
+            format!("policy violation: {}", violation.reason),
+            "vcpkg accepts this, but the team's policy forbids it",
             violation.description.unwrap_or_else(|| "change it to what the policy schema allows".to_owned()),
         );
         out.push(match &violation.value {
             Some(value) => finding.subject(value),
-            None => finding,
+            None => Finding {
+                fingerprint_text: Some(inert::line(&format!("against the policy: {}", violation.reason))),
+                ..finding
+            },
         });
     }
 }

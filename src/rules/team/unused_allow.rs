@@ -6,8 +6,8 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Files,
     summary: "An exception that matches nothing.",
-    finds: "An entry of `allow` that excused no finding, although its rule ran on every project that the entry holds \
-        for. A rule that needs a registry or an overlay has not run while that is unverified.",
+    finds: "An entry of `allow` that matched no finding, although its rule ran on every project that the entry \
+        applies to. A rule that needs a registry or an overlay has not run while that is unverified.",
     vcpkg: "Nothing. A stale exception would hide the next real finding of its kind.",
     fixes: None,
     bad: &[(
@@ -26,7 +26,7 @@ pub fn finding(allow: &Allow) -> Finding {
     let finding = Finding::new(
         allow.place.clone(),
         format!("the exception for `{}`{subject} matches nothing", allow.rule),
-        "it will hide the next such finding, which nobody has judged",
+        "it will hide the next finding of this kind before anyone has reviewed it",
         "remove it, or correct its `subject` to the one that `--format json` shows",
     );
     finding.subject(allow.rule)

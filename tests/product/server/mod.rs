@@ -167,7 +167,7 @@ fn hover_and_definition_say_where_a_dependency_comes_from() {
     let compact = configuration.to_string();
     assert_eq!(
         hover(CONFIGURATION, &compact.replace("acme-*", "acme|-*")),
-        "`acme-*` takes:\n\n- `acme-log`, needed by `mine`\n- `acme-net`"
+        "`acme-*` matches:\n\n- `acme-log`, needed by `mine`\n- `acme-net`"
     );
     assert_eq!(client.ask("hover", MANIFEST, &at("dependencies")), Value::Null);
     let pattern = client.ask("definition", MANIFEST, &at("acme-net"));
