@@ -11,7 +11,7 @@ use crate::project::files::Files;
 use crate::project::load::ProjectLoader;
 use crate::project::overlay_loader::OverlayOptions;
 use crate::project::policy::Policy;
-use crate::project::settings::{FailOn, SettingsLoader};
+use crate::project::settings::{FailOn, NamedTriplet, SettingsLoader};
 use crate::project::target::Target;
 use crate::project::vcpkg_root::RootFinder;
 use crate::project::{Pins, Project};
@@ -31,7 +31,7 @@ pub struct Options {
     pub fail_on: Option<FailOn>,
     pub schema: Option<PathBuf>,
     pub min_vcpkg: Option<String>,
-    pub triplets: Vec<String>,
+    pub triplets: Vec<NamedTriplet>,
     pub host_triplet: Option<String>,
     pub vcpkg_root: Option<PathBuf>,
     /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
@@ -95,12 +95,8 @@ impl Checker {
 
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
         let (root, host) = (self.roots.root_of(project), self.options.host_triplet.as_deref());
-        PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, host)
-    }
-
-    /// The triplets that the caller or the settings name. None means the usual ones.
-    pub fn chosen_triplets<'a>(&'a self, project: &'a Project) -> &'a [String] {
-        if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets }
+        let named = if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets };
+        PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, named, host)
     }
 
     pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {
@@ -112,7 +108,7 @@ impl Checker {
         let project = &*project.at_pins(pins);
         let policy = self.policy(project)?;
         let provider = self.provider(project);
-        let installs = Installs::new(&provider, self.chosen_triplets(project));
+        let installs = Installs::new(&provider);
         let context = Context {
             tree: &self.tree,
             project,

@@ -130,9 +130,12 @@ pub struct Resolve {
     /// The project's directory [default: the nearest at or above the current one]
     #[arg(long, value_name = "DIR")]
     pub project: Option<PathBuf>,
-    /// Add the transitive dependencies, each with its dependency path
+    /// Add the transitive dependencies, each with its features and dependency path
     #[arg(long)]
     pub all: bool,
+    /// List each port's published versions, with the oldest baseline that selects each
+    #[arg(long, conflicts_with = "all")]
+    pub versions: bool,
     /// The format of standard output
     #[arg(long, default_value = "pretty", help_heading = "Output")]
     pub format: ResolveFormat,

@@ -11,6 +11,7 @@ use crate::check::Options;
 use crate::finding::Failure;
 use crate::git::Online;
 use crate::project::overlay_loader::{OverlayOptions, OverlayPaths};
+use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::is_vcpkg_root;
 use crate::registry::Repositories;
 use crate::support::paths;
@@ -52,7 +53,7 @@ impl Sources {
         options.overlays.flags.triplets.clone_from(&self.overlay_triplets);
         options.settings_file = self.config.as_ref().map(|file| paths::join(current_folder, file));
         Ok(Options {
-            triplets: self.triplet.clone(),
+            triplets: self.triplet.iter().map(|name| NamedTriplet { name: name.clone(), place: None }).collect(),
             host_triplet: self.host_triplet.clone().or(options.host_triplet),
             ..options
         })

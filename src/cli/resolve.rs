@@ -15,7 +15,9 @@ use crate::project::locate::Presence;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Pins, Project};
 use crate::report::resolutions::{self, Resolved};
-use crate::resolve::{lookup, triplet};
+use crate::resolve::lookup::{self, Resolution};
+use crate::resolve::plan::Scope;
+use crate::resolve::triplet;
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -37,9 +39,16 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
 
     let named = arguments.sources.triplet.last();
     let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
-    let triplet =
-        named.or(project.settings.triplets.first()).cloned().or_else(from_variable).unwrap_or_else(triplet::native);
-    let ports = lookup::resolve(&provider, &arguments.names, &triplet, arguments.all);
+    let triplet = named
+        .or(project.settings.triplets.first().map(|named| &named.name))
+        .cloned()
+        .or_else(from_variable)
+        .unwrap_or_else(triplet::native);
+    let ports = lookup::resolve(&provider, provider.request(&triplet, Scope::Default), &arguments.names, arguments.all);
+    let published = |port: &Resolution<'_>| {
+        Some((port.name.clone(), provider.published_versions(port.route.registry()?, &port.name)?))
+    };
+    let versions = arguments.versions.then(|| ports.iter().filter_map(published).collect());
     let unusable = unusable(project);
     let lacks_something = ports.iter().any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
     let used: BTreeSet<usize> = ports.iter().filter_map(|port| port.route.registry()).collect();
@@ -72,6 +81,8 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let resolved = Resolved {
         router: &provider.router,
         ports,
+        versions,
+        is_whole_plan: arguments.all,
         triplet: named
             .map(|name| (name.as_str(), triplet::files_of(name, project, provider.root.folder.as_deref()).collect())),
         notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),

@@ -10,6 +10,7 @@ pub enum ChangeKind {
     Downgrade,
     Added,
     Removed,
+    Feature,
     Upgrade,
 }
 

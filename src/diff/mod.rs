@@ -96,8 +96,14 @@ impl ProjectDiff {
             let unverified =
                 side.project().overlays.iter().filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
             overlays.extend(unverified.map(|overlay| overlay.written.as_str()));
-            let failing: BTreeSet<&str> =
-                side.installs.plans.iter().flat_map(|plan| &plan.errors).map(|error| error.name.as_str()).collect();
+            let failing: BTreeSet<&str> = side
+                .installs
+                .plans
+                .iter()
+                .flat_map(|plan| &plan.errors)
+                .filter(|error| !error.is_unsupported())
+                .map(|error| error.name.as_str())
+                .collect();
             if !failing.is_empty() {
                 gaps.push(format!(
                     "On the {which} side vcpkg cannot install {}, so the versions there are not compared.",

@@ -13,7 +13,7 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     pub fn new(checker: &'a Checker, project: &'a Project) -> Self {
         let provider = checker.provider(project);
-        Self { installs: Installs::new(&provider, checker.chosen_triplets(project)), provider }
+        Self { installs: Installs::new(&provider), provider }
     }
 
     pub fn project(&self) -> &'a Project {

@@ -1,4 +1,4 @@
-//! The ports of the dependency graph that come, go or change their version.
+//! The ports of the dependency graph that come, go or change their version or features.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -62,5 +62,28 @@ pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
             Some(Change::new(kind, name, version(was), version(is), message))
         }
     };
-    names.into_iter().filter_map(compare).collect()
+    let mut changes: Vec<Change> = names.into_iter().filter_map(compare).collect();
+    // In a graph with gaps, a port that cannot be seen may enable any feature.
+    if old_is_whole && new_is_whole {
+        let (had, has) = (features(old), features(new));
+        let is_on_both_sides = |(port, _): &&(&str, &str)| before.contains_key(port) && after.contains_key(port);
+        changes.extend(had.symmetric_difference(&has).filter(is_on_both_sides).map(|pair @ (port, feature)| {
+            let (from, to) =
+                (had.contains(pair).then(|| (*feature).to_owned()), has.contains(pair).then(|| (*feature).to_owned()));
+            let message = format!(
+                "{} {} the feature {}",
+                quote(port),
+                if to.is_some() { "gains" } else { "loses" },
+                quote(feature)
+            );
+            Change::new(ChangeKind::Feature, port, from, to, message)
+        }));
+    }
+    changes
+}
+
+/// Each port with each feature that is on in any plan.
+fn features<'s>(side: &'s Side<'_>) -> BTreeSet<(&'s str, &'s str)> {
+    let ports = side.installs.plans.iter().flat_map(|plan| &plan.ports);
+    ports.flat_map(|port| port.features.iter().map(|feature| (port.name.as_str(), feature.name.as_str()))).collect()
 }

@@ -52,6 +52,15 @@ impl Document {
         self.syntax_errors.is_empty() && self.repeated_keys.is_empty() && self.source.encoding.is_utf8()
     }
 
+    /// The first reason why vcpkg cannot parse it.
+    pub fn first_error(&self) -> Option<(Span, String)> {
+        let encoding = (!self.source.encoding.is_utf8()).then(|| (self.start().span, "it is not UTF-8".to_owned()));
+        let duplicate = |(key, _): &(Text, Span)| (key.span, format!("duplicate key {}", prose::quote(&key.value)));
+        encoding
+            .or_else(|| self.syntax_errors.first().map(|error| (error.span, error.kind.describe())))
+            .or_else(|| self.repeated_keys.first().map(duplicate))
+    }
+
     pub fn place(&self, span: Span) -> Place {
         let mut json_path = "$".to_owned();
         for (parent, index) in self.descend(span) {

@@ -9,7 +9,7 @@ mod tree;
 
 pub use document::{Document, TooDeep};
 pub use scan::DEEPEST;
-pub use tree::{Member, Node, Text, Value, without_byte_order_mark};
+pub use tree::{Member, Node, Text, Value};
 
 #[cfg(test)]
 mod tests;

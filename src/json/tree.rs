@@ -116,7 +116,7 @@ impl Node {
     }
 }
 
-pub fn without_byte_order_mark(bytes: &[u8]) -> &[u8] {
+fn without_byte_order_mark(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
 }
 

@@ -2,14 +2,29 @@
 
 use std::collections::HashMap;
 
-use super::manifest::{Dependency, FeatureChoice, Manifest};
+use super::manifest::{Dependency, Feature, FeatureChoice, Manifest};
 use super::names;
 use super::platform::Platform;
 use super::version::Version;
 use crate::json::Text;
+use crate::source::Span;
 use crate::support::prose::quote;
 
 type Paragraph<'a> = HashMap<&'a str, String>;
+
+const SOURCE_FIELDS: [&str; 10] = [
+    "Source",
+    "Version",
+    "Port-Version",
+    "Description",
+    "Maintainer",
+    "Homepage",
+    "Build-Depends",
+    "Default-Features",
+    "Supports",
+    "Type",
+];
+const FEATURE_FIELDS: [&str; 3] = ["Feature", "Description", "Build-Depends"];
 
 /// The error says why vcpkg cannot load the file.
 pub fn parse(text: &str) -> Result<Manifest, String> {
@@ -19,8 +34,19 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
         "" => 0,
         number => number.parse().map_err(|_| "`Port-Version` is not a whole number")?,
     };
-    let read_feature = |feature| Ok((required(feature, "Feature")?.to_owned(), dependencies(feature)?));
+    let read_feature = |feature| {
+        require_known(feature, &FEATURE_FIELDS)?;
+        required(feature, "Description")?;
+        Ok((
+            required(feature, "Feature")?.to_owned(),
+            Feature { dependencies: dependencies(feature)?, ..Feature::default() },
+        ))
+    };
+    require_known(source, &SOURCE_FIELDS)?;
+    let supports = Some(optional(source, "Supports")).filter(|text| !text.is_empty());
+    let invalid = |text| format!("invalid platform expression {}", quote(text));
     Ok(Manifest {
+        supports: supports.map(|text| Platform::parse(text, true).ok_or_else(|| invalid(text))).transpose()?,
         name: Some(Text { value: required(source, "Source")?.to_owned(), ..Text::default() }),
         version: Some(Version { text: required(source, "Version")?.to_owned(), port_version }),
         dependencies: dependencies(source)?,
@@ -28,6 +54,11 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
         features: features.iter().map(read_feature).collect::<Result<_, String>>()?,
         ..Manifest::default()
     })
+}
+
+fn require_known(paragraph: &Paragraph<'_>, known: &[&str]) -> Result<(), String> {
+    let unknown = paragraph.keys().filter(|field| !known.contains(field)).min();
+    unknown.map_or(Ok(()), |field| Err(format!("unknown field {}", quote(field))))
 }
 
 fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
@@ -74,7 +105,7 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
 }
 
 fn choice(name: &str) -> FeatureChoice {
-    FeatureChoice { name: name.to_owned(), platform: None }
+    FeatureChoice { name: Text { value: name.to_owned(), ..Text::default() }, platform: None }
 }
 
 fn dependencies(paragraph: &Paragraph<'_>) -> Result<Vec<Dependency>, String> {
@@ -95,7 +126,7 @@ fn dependency(entry: &str) -> Option<Dependency> {
     names::is_identifier(name).then(|| Dependency {
         name: Text { value: name.to_owned(), ..Text::default() },
         features: entries(features).filter(|feature| *feature != "core").map(choice).collect(),
-        drops_default_features: entries(features).any(|feature| feature == "core"),
+        no_default_features: entries(features).any(|feature| feature == "core").then(Span::default),
         platform,
         ..Dependency::default()
     })
@@ -108,13 +139,13 @@ mod tests {
     #[test]
     fn reads_features_platforms_and_continued_lines() {
         let text = "# old\r\nSource: curl\r\nVersion: 7.1\r\nPort-Version: 2\r\nBuild-Depends: zlib,\r\n  ssh[core, a] (!uwp&&!arm)\r\n\
-                    Default-Features: ssl\r\n\r\nFeature: ssl\r\nBuild-Depends: openssl\r\n";
+                    Default-Features: ssl\r\n\r\nFeature: ssl\r\nDescription: TLS\r\nBuild-Depends: openssl\r\n";
         let port = parse(text).unwrap();
         assert_eq!(port.version.unwrap().to_string(), "7.1#2");
         let ssh = &port.dependencies[1];
-        assert!(ssh.name.value == "ssh" && ssh.drops_default_features && ssh.platform.is_some());
-        assert_eq!(ssh.features.iter().map(|feature| &feature.name).collect::<Vec<_>>(), ["a"]);
-        assert_eq!(port.features[&port.default_features[0].name][0].name.value, "openssl");
+        assert!(ssh.name.value == "ssh" && ssh.no_default_features.is_some() && ssh.platform.is_some());
+        assert_eq!(ssh.features.iter().map(|feature| &feature.name.value).collect::<Vec<_>>(), ["a"]);
+        assert_eq!(port.features[&port.default_features[0].name.value].dependencies[0].name.value, "openssl");
     }
 
     #[test]

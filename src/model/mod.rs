@@ -8,6 +8,7 @@ pub mod names;
 pub mod platform;
 pub mod problem;
 pub mod registry;
+pub mod registry_files;
 mod registry_kind;
 pub mod repository;
 pub mod version;

@@ -11,6 +11,25 @@ pub fn is_identifier(name: &str) -> bool {
     !name.ends_with('*') && pattern_error(name).is_none() && !is_reserved(name)
 }
 
+/// Why a text is not an identifier.
+pub fn identifier_error(name: &str) -> &'static str {
+    match pattern_error(name) {
+        Some(PatternError::Empty) => "it is empty",
+        Some(PatternError::Character('A'..='Z')) => "it has upper-case letters",
+        Some(PatternError::LeadingDash | PatternError::DoubleDash | PatternError::TrailingDash) => {
+            "a dash must be between letters or digits"
+        }
+        None if is_reserved(name) => "it is a reserved word",
+        _ => "only lower-case letters, digits and dashes are allowed",
+    }
+}
+
+/// The identifier that has the same words.
+pub fn repair_identifier(name: &str) -> Option<String> {
+    let words: Vec<&str> = name.split(['-', '_', '.', ' ']).filter(|word| !word.is_empty()).collect();
+    Some(words.join("-").to_ascii_lowercase()).filter(|repaired| is_identifier(repaired))
+}
+
 pub fn is_commit_id(text: &str) -> bool {
     text.len() == 40 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }

@@ -1,29 +1,104 @@
 //! Platform expressions, such as `windows & !uwp`.
 
-use crate::json::DEEPEST;
+use crate::json::{DEEPEST, Text};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Platform {
+/// The identifiers that vcpkg knows without a triplet defining them.
+pub const IDENTIFIERS: [&str; 31] = [
+    "x86",
+    "x64",
+    "arm",
+    "arm32",
+    "arm64",
+    "arm64ec",
+    "wasm32",
+    "mips64",
+    "windows",
+    "mingw",
+    "uwp",
+    "xbox",
+    "linux",
+    "freebsd",
+    "openbsd",
+    "netbsd",
+    "bsd",
+    "solaris",
+    "osx",
+    "ios",
+    "tvos",
+    "watchos",
+    "visionos",
+    "android",
+    "emscripten",
+    "qnx",
+    "vxworks",
+    "ohos",
+    "static",
+    "staticcrt",
+    "native",
+];
+
+#[derive(Clone, Debug)]
+pub struct Platform {
+    pub text: Text,
+    pub(super) expression: Expression,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Expression {
     Name(String),
-    Not(Box<Platform>),
-    All(Vec<Platform>),
-    Any(Vec<Platform>),
+    Not(Box<Expression>),
+    All(Vec<Expression>),
+    Any(Vec<Expression>),
 }
 
 impl Platform {
     /// `lenient` is for `CONTROL` files, where `&&` and `||` pass.
     pub fn parse(text: &str, lenient: bool) -> Option<Self> {
         let mut parser = Parser { rest: text, lenient };
-        parser.list(0).filter(|_| parser.rest.trim().is_empty())
+        let expression = parser.list(0).filter(|_| parser.rest.trim().is_empty())?;
+        let has_odd_space =
+            text.contains(|character: char| character.is_whitespace() && !" \t\r\n".contains(character));
+        (!has_odd_space).then(|| Self { text: Text { value: text.to_owned(), ..Text::default() }, expression })
+    }
+
+    /// The valid expression that differs only in letter case and in the spelling of its operators.
+    pub fn repair(text: &str) -> Option<String> {
+        let repaired = text.to_ascii_lowercase().replace("&&", "&").replace("||", "|").replace(" or ", " | ");
+        Self::parse(&repaired, false).map(|_| repaired)
     }
 
     pub fn holds(&self, is_set: &dyn Fn(&str) -> bool) -> bool {
-        match self {
-            Self::Name(name) => is_set(name),
-            Self::Not(inner) => !inner.holds(is_set),
-            Self::All(parts) => parts.iter().all(|part| part.holds(is_set)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(is_set)),
+        self.evaluate(&|name| Some(is_set(name))) == Some(true)
+    }
+
+    /// `None` if the result depends on an identifier whose value is not known.
+    pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
+        self.expression.evaluate(value_of)
+    }
+
+    pub fn identifiers(&self) -> impl Iterator<Item = &str> {
+        let words = self.text.value.split(|character: char| !character.is_ascii_alphanumeric());
+        words.filter(|word| !matches!(*word, "" | "not" | "and"))
+    }
+}
+
+impl Expression {
+    fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
+        let (parts, decisive) = match self {
+            Self::Name(name) => return value_of(name),
+            Self::Not(inner) => return inner.evaluate(value_of).map(|value| !value),
+            Self::All(parts) => (parts, false),
+            Self::Any(parts) => (parts, true),
+        };
+        let mut result = Some(!decisive);
+        for part in parts {
+            match part.evaluate(value_of) {
+                Some(value) if value == decisive => return Some(decisive),
+                None => result = None,
+                Some(_) => {}
+            }
         }
+        result
     }
 }
 
@@ -47,41 +122,41 @@ impl<'a> Parser<'a> {
         Some(word)
     }
 
-    fn list(&mut self, depth: usize) -> Option<Platform> {
+    fn list(&mut self, depth: usize) -> Option<Expression> {
         let mut parts = vec![self.chain(depth)?];
         while self.symbol(',') {
             parts.push(self.chain(depth)?);
         }
-        Some(Platform::Any(parts))
+        Some(Expression::Any(parts))
     }
 
     /// `&` and `|` do not mix without parentheses: the second kind is left over, and fails the parse.
-    fn chain(&mut self, depth: usize) -> Option<Platform> {
+    fn chain(&mut self, depth: usize) -> Option<Expression> {
         let mut parts = vec![self.negation(depth)?];
         while self.symbol('|') {
             parts.push(self.negation(depth)?);
         }
         if parts.len() > 1 {
-            return Some(Platform::Any(parts));
+            return Some(Expression::Any(parts));
         }
         while self.symbol('&') || self.word(|word| word == "and").is_some() {
             parts.push(self.negation(depth)?);
         }
-        Some(Platform::All(parts))
+        Some(Expression::All(parts))
     }
 
-    fn negation(&mut self, depth: usize) -> Option<Platform> {
+    fn negation(&mut self, depth: usize) -> Option<Expression> {
         if self.symbol('!') || self.word(|word| word == "not").is_some() {
-            return self.simple(depth).map(|inner| Platform::Not(Box::new(inner)));
+            return self.simple(depth).map(|inner| Expression::Not(Box::new(inner)));
         }
         self.simple(depth)
     }
 
-    fn simple(&mut self, depth: usize) -> Option<Platform> {
+    fn simple(&mut self, depth: usize) -> Option<Expression> {
         if depth < DEEPEST && self.symbol('(') {
             return self.list(depth + 1).filter(|_| self.symbol(')'));
         }
-        self.word(|word| !word.is_empty()).map(|name| Platform::Name(name.to_owned()))
+        self.word(|word| !word.is_empty()).map(|name| Expression::Name(name.to_owned()))
     }
 }
 
@@ -110,7 +185,7 @@ mod tests {
     #[test]
     fn refuses_what_vcpkg_does() {
         for text in ["", "a & b | c", "a | b & c", "a or b", "a && b", "!!a", "(a", "Windows", &"(".repeat(100_000)] {
-            assert_eq!(Platform::parse(text, false), None, "{text}");
+            assert!(Platform::parse(text, false).is_none(), "{text}");
         }
         assert!(Platform::parse("a && b", true).is_some());
     }

@@ -4,6 +4,7 @@ use super::registry_kind::RegistryKind;
 use crate::finding::MOST_FINDINGS;
 use crate::json::{Node, Text, Value};
 use crate::source::Span;
+use crate::support::prose::quote;
 
 #[derive(Clone, Debug)]
 pub enum Problem {
@@ -14,11 +15,10 @@ pub enum Problem {
         found: &'static str,
         is_lone_item: bool,
     },
-    /// A string of the manifest that its own grammar refuses.
-    Malformed {
-        text: Text,
-        expected: &'static str,
-    },
+    /// An invalid string in a dependency, a feature or an override.
+    Malformed(Box<BadValue>),
+    /// Any other value of a manifest that vcpkg rejects.
+    InvalidValue(Box<BadValue>),
     MissingField {
         object: Span,
         field: &'static str,
@@ -55,6 +55,26 @@ pub enum Problem {
     },
 }
 
+#[derive(Clone, Debug)]
+pub struct BadValue {
+    pub text: Text,
+    pub message: String,
+    pub help: String,
+    /// The value that was probably meant.
+    pub replacement: Option<String>,
+}
+
+impl BadValue {
+    pub fn new(text: Text, message: impl Into<String>, help: impl Into<String>) -> Box<Self> {
+        Box::new(Self { text, message: message.into(), help: help.into(), replacement: None })
+    }
+
+    pub fn with_replacement(mut self: Box<Self>, replacement: Option<String>) -> Box<Self> {
+        self.replacement = replacement;
+        self
+    }
+}
+
 /// The key that a wrong one probably stands for.
 #[derive(Clone, Copy, Debug)]
 pub struct Suggestion {
@@ -84,6 +104,19 @@ impl Problem {
     /// Whether vcpkg takes this as an error, and not as a warning.
     pub fn is_refused(&self) -> bool {
         !matches!(self, Self::UnknownField { home: FieldOwner::Configuration | FieldOwner::Demand, .. })
+    }
+
+    /// In a few words, for a problem in a port or a registry's file. `None` for those of a configuration.
+    pub fn describe(&self) -> Option<(Span, String)> {
+        Some(match self {
+            Self::WrongType { span, expected, found, .. } => (*span, format!("expected {expected}, found {found}")),
+            Self::Malformed(value) | Self::InvalidValue(value) => (value.text.span, value.message.clone()),
+            Self::MissingField { object, field, owner } => (*object, format!("missing field `{field}` in {owner}")),
+            Self::UnknownField { key, .. } => (key.span, format!("unknown field {}", quote(&key.value))),
+            Self::InvalidPortName(name) => (name.span, format!("invalid port name {}", quote(&name.value))),
+            Self::RepeatedOverride { name, .. } => (name.span, format!("{} is overridden twice", quote(&name.value))),
+            _ => return None,
+        })
     }
 
     /// Whether it can be a side effect of a missing or extra bracket.

@@ -29,7 +29,8 @@ impl Version {
     /// Reads `1.2.3` or `1.2.3#4`.
     pub fn parse(written: &str) -> Option<Self> {
         let (text, port_version) = written.split_once('#').unwrap_or((written, "0"));
-        Some(Self { text: text.to_owned(), port_version: port_version.parse().ok()? })
+        let number: i32 = port_version.parse().ok()?;
+        Some(Self { text: text.to_owned(), port_version: number.try_into().ok()? })
     }
 
     /// `None` where vcpkg cannot compare them: across schemes, and between two different strings.
@@ -74,7 +75,7 @@ impl Scheme {
 
     pub fn example(self) -> &'static str {
         match self {
-            Self::Relaxed => "numbers with dots, such as `1.2.3`",
+            Self::Relaxed => "numbers separated by dots, such as `1.2.3`",
             Self::Semver => "a semantic version, such as `1.2.3`",
             Self::Date => "a date, such as `2025-01-13`",
             Self::String => "a version without `#`",

@@ -84,6 +84,11 @@ impl Overlay {
         self.located.presence == Presence::Folder && !self.is_project_folder && !self.is_ignored
     }
 
+    /// Whether the build may see contents that this checkout does not have.
+    pub fn is_unavailable(&self) -> bool {
+        self.is_ignored || !matches!(self.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
+    }
+
     /// Where it was named.
     pub fn named_in(&self) -> String {
         match self.origin {

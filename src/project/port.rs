@@ -19,6 +19,8 @@ pub struct Port {
     /// The name that it declares, or the cause of its `fault`.
     pub place: Place,
     pub manifest: Arc<Manifest>,
+    /// `None` for a `CONTROL` file.
+    pub document: Option<Arc<Document>>,
     /// Why vcpkg cannot load it.
     pub error: Option<PortError>,
     pub has_portfile: bool,
@@ -65,8 +67,9 @@ impl Port {
         let listing = Some(tree.list(folder)).filter(|listing| has_manifest(listing))?;
         let json = listing.find_file(MANIFEST);
         let path = folder.join(json.map_or(CONTROL, |entry| &entry.name));
-        let loaded = match json {
-            Some(_) => tree.document(&path).map(|document| read_manifest(&document)),
+        let document = json.map(|_| tree.document(&path));
+        let loaded = match document.clone() {
+            Some(document) => document.map(|document| read_manifest(&document)),
             None => tree.source(&path).map(read_control),
         };
         let (manifest, place, reason) = loaded.unwrap_or_else(|failure| {
@@ -86,6 +89,7 @@ impl Port {
             folder: folder.to_owned(),
             place,
             manifest: Arc::new(manifest),
+            document: document.and_then(Result::ok),
             error,
             has_portfile: listing.has(PORTFILE),
             miscased_files: ([MANIFEST, PORTFILE].into_iter())
@@ -109,15 +113,7 @@ fn read_control(source: Source) -> Loaded {
 
 fn read_manifest(document: &Document) -> Loaded {
     let manifest = document.root.as_ref().map(Manifest::read_port).unwrap_or_default();
-    let encoding = (!document.source.encoding.is_utf8()).then(|| (document.start().span, "it is not UTF-8".to_owned()));
-    let error = encoding
-        .or_else(|| {
-            document.syntax_errors.first().map(|syntax_error| (syntax_error.span, syntax_error.kind.describe()))
-        })
-        .or_else(|| {
-            document.repeated_keys.first().map(|(key, _)| (key.span, format!("duplicate key {}", quote(&key.value))))
-        })
-        .or_else(|| manifest.port_error());
+    let error = document.first_error().or_else(|| manifest.port_error());
     let span = error.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
     let place = span.map_or_else(|| document.start(), |span| document.head(span));
     (manifest, place, error.map(|(_, reason)| reason))

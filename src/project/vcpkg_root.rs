@@ -58,7 +58,10 @@ impl RootFinder {
 
     /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
     pub fn root_of(&self, project: &Project) -> VcpkgRoot {
-        let folder = self.flag.clone().or_else(|| self.root_in_repository(project)).or_else(|| self.variable.clone());
+        // A sparse or stripped copy of vcpkg has no ports to read, so another clone stands in for it.
+        let own =
+            || self.root_in_repository(project).filter(|own| self.variable.is_none() || own.join("ports").is_dir());
+        let folder = self.flag.clone().or_else(own).or_else(|| self.variable.clone());
         let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
         let is_submodule_checkout = self.tree.files.is_work_tree()
             && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);

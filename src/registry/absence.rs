@@ -1,15 +1,11 @@
 //! Finds out why a registry's baseline does not have a port.
 
 use super::checkout;
-use super::database::list_path;
 use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
+use crate::model::registry_files::versions_path;
 use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST};
-
-/// Searching the history for a file takes seconds in the public catalog, which keeps the versions of removed ports
-/// anyway.
-const MOST_PORTS_FOR_HISTORY_SEARCH: usize = 1000;
 
 pub enum Absence {
     /// The baseline at this newer commit has the port.
@@ -52,8 +48,8 @@ impl RegistrySnapshot {
     }
 
     fn last_commit_with(&self, name: &str) -> Option<String> {
-        self.baseline.as_ref().filter(|baseline| baseline.len() <= MOST_PORTS_FOR_HISTORY_SEARCH)?;
-        let (history, path) = (self.history.as_ref()?, list_path(name));
+        // The public catalog keeps the versions of removed ports anyway.
+        let (history, path) = (self.history.as_ref().filter(|_| self.is_small())?, versions_path(name));
         let repository = &history.copy.repository;
         let tip = history.tip.as_ref().unwrap_or(&history.baseline);
         let deletion = repository.output(&["rev-list", "-n1", tip, "--", &path]).filter(|id| !id.is_empty())?;

@@ -4,45 +4,42 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::checkout;
-use super::database::BaselineError;
-use super::database::{self, Baselines};
+use super::database::{self, BaselineError};
 use super::lookup::RegistryError;
 use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
+use crate::json::Document;
+use crate::model::registry_files::FileError;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::project::files::Files;
 
-/// What all the baselines of one directory share. `None` if the file is there but cannot be read.
-pub type BaselineFile = Option<Result<Baselines, RegistryError>>;
+/// `baseline.json`, which all the baselines of one directory share.
+pub type BaselineDocument = Lookup<Result<Document, FileError>>;
 
-pub fn read(files: &dyn Files, folder: &Path) -> BaselineFile {
-    Some(match checkout::read(files, &folder.join(BASELINE_FILE)) {
-        Lookup::Found(bytes) => database::baselines(&bytes).map_err(RegistryError::UnknownBaseline),
-        Lookup::Unknown => return None,
-        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => {
-            Err(RegistryError::UnknownBaseline(BaselineError::NoFile))
-        }
+pub fn read(files: &dyn Files, folder: &Path) -> BaselineDocument {
+    let path = folder.join(BASELINE_FILE);
+    checkout::read(files, &path).map(|bytes| database::parse(path, bytes))
+}
+
+pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str, document: &BaselineDocument) -> RegistrySnapshot {
+    let baseline = match document {
+        Lookup::Unknown => return RegistrySnapshot::default(),
+        Lookup::Found(Ok(document)) => database::baseline(document, key),
+        Lookup::Found(Err(error)) => Ok(Err(error.clone())),
+        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => Err(BaselineError::NoFile),
         Lookup::Absent => {
             let is_port = |name: &str| files.kind(&folder.join(name).join(PORTFILE)).is_some();
             let holds_ports =
                 is_port(".") || files.list(folder).into_iter().flatten().any(|entry| is_port(&entry.name));
-            Err(RegistryError::NoRegistry { holds_ports })
+            return RegistrySnapshot::failed(RegistryError::NoRegistry { holds_ports });
         }
-    })
-}
-
-pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str, file: &BaselineFile) -> RegistrySnapshot {
-    let Some(all) = file else { return RegistrySnapshot::default() };
-    match all
-        .as_ref()
-        .map_err(RegistryError::clone)
-        .and_then(|all| database::baseline(all, key).map_err(RegistryError::UnknownBaseline))
-    {
+    };
+    match baseline {
         Ok(baseline) => RegistrySnapshot {
-            baseline: Some(Arc::new(baseline)),
+            baseline: Some(baseline),
             store: Storage::Folder { files: Arc::clone(files), folder: folder.to_owned() },
             ..RegistrySnapshot::default()
         },
-        Err(error) => RegistrySnapshot::failed(error),
+        Err(error) => RegistrySnapshot::failed(RegistryError::UnknownBaseline(error)),
     }
 }

@@ -143,7 +143,7 @@ pub(super) fn at_baseline(
     let read = match object.kind.as_str() {
         "blob" => Err(BaselineError::NotACommit(object.kind)),
         kind => match copy.file(&commit, BASELINE_FILE) {
-            Lookup::Found(bytes) => database::default_baseline(&bytes),
+            Lookup::Found(bytes) => database::default_baseline(bytes),
             Lookup::Absent if kind == "tree" => Err(BaselineError::NotACommit(object.kind)),
             Lookup::Absent => Err(BaselineError::NoFile),
             Lookup::Unknown => return None,
@@ -151,7 +151,7 @@ pub(super) fn at_baseline(
     };
     Some(match read {
         Ok(versions) => RegistrySnapshot {
-            baseline: Some(Arc::new(versions)),
+            baseline: Some(versions),
             store,
             history: Some(History { copy: Arc::clone(copy), baseline: commit, tip }),
             ..RegistrySnapshot::default()

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::database::{BaselineError, VersionEntry};
+use super::database::BaselineError;
 use crate::model::manifest::Manifest;
+use crate::model::registry_files::{FileError, VersionEntry};
 use crate::model::version::Version;
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,8 @@ pub enum PortLookup {
         /// The version was listed at the baseline commit, and a later commit removed it.
         was_removed: bool,
     },
+    /// vcpkg rejects the baseline file, or the port's versions file.
+    InvalidFile(Box<FileError>),
     /// The version is listed, but vcpkg cannot load it.
     Broken {
         version: Version,

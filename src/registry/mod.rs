@@ -4,6 +4,7 @@ mod absence;
 mod builtin;
 mod checkout;
 mod database;
+mod history;
 mod lookup;
 mod registries;
 mod repositories;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::checkout::{Checkout, read};
-use super::database::{self, VersionEntry, VersionList, list_path};
+use super::database::{self, VersionList};
 use super::lookup::{LoadedPort, PortLookup};
 use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
+use crate::model::registry_files::{Locator, VersionEntry, versions_path};
 use crate::model::version::Version;
 
 use crate::support::paths;
@@ -24,7 +25,8 @@ impl RegistrySnapshot {
                 lookup => lookup,
             },
             (Some(version), ..) => self.look_up(name, version),
-            (None, Some(baseline), _) => {
+            (None, Some(Err(error)), _) => PortLookup::InvalidFile(Box::new(error.clone())),
+            (None, Some(Ok(baseline)), _) => {
                 baseline.get(name).map_or(PortLookup::NoPort, |version| self.load_port(name, Some(version)))
             }
             (None, None, _) => PortLookup::Unknown,
@@ -33,17 +35,25 @@ impl RegistrySnapshot {
 
     pub(super) fn versions(&self, name: &str, commit: usize) -> Lookup<VersionList> {
         self.cache.versions.get(&(name.to_owned(), commit), || {
-            let path = list_path(name);
+            let path = versions_path(name);
             let bytes = match &self.store {
-                Storage::Folder { files, folder } => read(&**files, &folder.join(path)),
+                Storage::Folder { files, folder } => {
+                    let path = folder.join(path);
+                    return read(&**files, &path).map(|bytes| database::versions(path, bytes, Locator::Path));
+                }
                 Storage::Root { checkout, .. } | Storage::Ports(checkout) => checkout.file(&path),
                 Storage::Git { copy, commits, .. } => {
                     commits.get(commit).map_or(Lookup::Unknown, |commit| copy.file(commit, &path))
                 }
                 Storage::Nothing => Lookup::Unknown,
             };
-            bytes.map(|bytes| database::versions(&bytes))
+            bytes.map(|bytes| database::versions(path.into(), bytes, Locator::GitTree))
         })
+    }
+
+    /// Newest first.
+    pub fn listed_versions(&self, name: &str) -> Option<Arc<[VersionEntry]>> {
+        if let Lookup::Found(Ok(entries)) = self.versions(name, 0) { Some(entries) } else { None }
     }
 
     fn look_up(&self, name: &str, version: &Version) -> PortLookup {
@@ -69,10 +79,7 @@ impl RegistrySnapshot {
                 }
             }
             (_, Lookup::Found(Ok(listed))) if self.was_removed(name, version) => no_version(listed),
-            (_, Lookup::Found(Err(reason))) => PortLookup::Broken {
-                version: version.clone(),
-                reason: format!("`{}` is invalid: {reason}", list_path(name)),
-            },
+            (_, Lookup::Found(Err(error))) => PortLookup::InvalidFile(Box::new(error)),
             // The catalog only grows at its top. Below the newest version, even an old root is complete.
             (Storage::Root { .. }, Lookup::Found(Ok(listed)))
                 if self.is_baseline_ahead()
@@ -91,7 +98,11 @@ impl RegistrySnapshot {
     /// For a version that is not listed now: whether the baseline commit listed it, and is older.
     fn was_removed(&self, name: &str, version: &Version) -> bool {
         let Some(history) = self.history.as_ref().filter(|history| history.tip.is_some()) else { return false };
-        let listed = history.copy.file(&history.baseline, &list_path(name)).map(|bytes| database::versions(&bytes));
+        let path = versions_path(name);
+        let listed = history
+            .copy
+            .file(&history.baseline, &path)
+            .map(|bytes| database::versions(path.into(), bytes, Locator::GitTree));
         matches!(listed, Lookup::Found(Ok(versions)) if versions.iter().any(|entry| entry.version == *version))
             && history.tip.as_ref().and_then(|tip| history.copy.repository.commits_ahead(&history.baseline, tip))
                 == Some(0)
@@ -99,47 +110,32 @@ impl RegistrySnapshot {
 
     fn load(&self, name: &str, entry: &VersionEntry, rank: usize) -> PortLookup {
         let broken = |reason: String| PortLookup::Broken { version: entry.version.clone(), reason };
-        let manifest =
-            match (&self.store, &entry.git_tree, entry.path.as_ref().and_then(|path| path.strip_prefix("$/"))) {
-                (Storage::Folder { files, folder }, _, Some(path)) => {
-                    let folder = paths::join(folder, format!("./{}", path.replace('\\', "/")));
-                    database::port(|file| read(&**files, &folder.join(file)))
+        let tree = &entry.location;
+        let manifest = match &self.store {
+            Storage::Folder { files, folder } => {
+                let folder = paths::join(folder, entry.location.replacen('$', ".", 1));
+                database::port(|file| read(&**files, &folder.join(file)))
+            }
+            Storage::Git { copy, is_live, .. } => match database::port(|file| copy.file(tree, file)) {
+                Lookup::Unknown if *is_live && copy.lacks(tree) => {
+                    return broken(format!("its `git-tree` {} is not in the repository", quote(tree)));
                 }
-                (Storage::Folder { .. }, ..) => {
-                    return broken("its entry has no `path` that starts with `$/`".to_owned());
-                }
-                (Storage::Git { copy, is_live, .. }, Some(tree), _) => {
-                    match database::port(|file| copy.file(tree, file)) {
-                        Lookup::Unknown if *is_live && copy.lacks(tree) => {
-                            return broken(format!("its `git-tree` {} is not in the repository", quote(tree)));
-                        }
-                        manifest => manifest,
-                    }
-                }
-                (Storage::Root { copy, .. }, Some(tree), _) => match database::port(|file| copy.file(tree, file)) {
-                    Lookup::Unknown if self.is_shallow() => {
-                        return PortLookup::NotInRoot { version: Some(entry.version.clone()), upstream: None };
-                    }
-                    manifest => manifest,
-                },
-                _ => return broken("its entry has no `git-tree`".to_owned()),
-            };
-        match manifest {
-            Lookup::Unknown => PortLookup::Unknown,
-            Lookup::Absent => broken("its entry points to a directory without `vcpkg.json` or `CONTROL`".to_owned()),
-            Lookup::Found(Err(reason)) => broken(format!("its manifest is invalid: {reason}")),
-            // A git registry holds ports for older and newer releases of vcpkg too, whose fields we need not know.
-            Lookup::Found(Ok(manifest)) => match (&manifest.version, manifest.port_error()) {
-                (_, Some((_, reason))) if matches!(self.store, Storage::Folder { .. }) => {
-                    broken(format!("its manifest is invalid: {reason}"))
-                }
-                (None, _) => PortLookup::Unknown,
-                (Some(version), _) if *version != entry.version => {
-                    broken(format!("its entry points to version {}", quote(&version.to_string())))
-                }
-                _ if !manifest.is_named(name) => broken("its entry points to a port with a different name".to_owned()),
-                _ => PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: Some(rank) }),
+                manifest => manifest,
             },
+            Storage::Root { copy, .. } => match database::port(|file| copy.file(tree, file)) {
+                Lookup::Unknown if self.is_shallow() => {
+                    return PortLookup::NotInRoot { version: Some(entry.version.clone()), upstream: None };
+                }
+                manifest => manifest,
+            },
+            Storage::Ports(_) | Storage::Nothing => Lookup::Unknown,
+        };
+        match database::expect_port(manifest, name, &entry.version) {
+            Lookup::Found(Ok(manifest)) => {
+                PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: Some(rank) })
+            }
+            Lookup::Found(Err(reason)) => broken(reason),
+            _ => PortLookup::Unknown,
         }
     }
 }

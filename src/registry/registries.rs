@@ -1,8 +1,9 @@
 //! Opens each registry once for all the projects that share it.
 
+use super::history;
 use super::lookup::{PortLookup, RegistryError};
 use super::repositories::Repositories;
-use super::snapshot::RegistrySnapshot;
+use super::snapshot::{RegistrySnapshot, Storage};
 use super::spec::RegistrySpec;
 use super::{builtin, filesystem, git};
 use crate::model::configuration::normalized_commit;
@@ -21,7 +22,7 @@ pub struct Registries {
     files: Arc<dyn Files>,
     pub repositories: Arc<Repositories>,
     snapshots: Memo<RegistrySpec, Arc<RegistrySnapshot>>,
-    baseline_files: Memo<PathBuf, Arc<filesystem::BaselineFile>>,
+    baseline_files: Memo<PathBuf, Arc<filesystem::BaselineDocument>>,
 }
 
 impl Registries {
@@ -86,6 +87,24 @@ impl Registries {
                 ),
             })
         })
+    }
+
+    /// The listed versions of a port, each with the oldest baseline that selects it.
+    pub fn published_versions(
+        &self,
+        snapshot: &RegistrySnapshot,
+        name: &str,
+    ) -> Option<Vec<(Version, Option<String>)>> {
+        let baselines = match (&snapshot.store, &snapshot.history, &snapshot.upstream) {
+            (Storage::Folder { folder, .. }, ..) => history::oldest_keys(
+                &self.baseline_files.get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+                name,
+            ),
+            (_, None, Some(upstream)) => return self.published_versions(&self.snapshot(upstream), name),
+            _ => snapshot.oldest_commits(name),
+        };
+        let entries = snapshot.listed_versions(name)?;
+        Some(entries.iter().map(|entry| (entry.version.clone(), baselines.get(&entry.version).cloned())).collect())
     }
 
     /// A port at `version`, or at its baseline version.

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::checkout::Checkout;
-use super::database::{self, Baseline, VersionList};
+use super::database::{self, BaselineFile, VersionList};
 use super::lookup::{PortLookup, RegistryError};
 use super::repositories::LocalRepository;
 use super::spec::RegistrySpec;
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
+use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
 use crate::project::files::Files;
 use crate::support::memo::Memo;
@@ -46,10 +47,17 @@ pub(super) struct History {
     pub tip: Option<String>,
 }
 
+impl History {
+    pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
+        let Lookup::Found(bytes) = self.copy.file(commit, BASELINE_FILE) else { return None };
+        database::default_baseline(bytes).ok()?.ok()
+    }
+}
+
 #[derive(Default)]
 pub struct RegistrySnapshot {
     pub error: Option<RegistryError>,
-    pub baseline: Option<Arc<Baseline>>,
+    pub(super) baseline: Option<BaselineFile>,
     /// The contents came from a copy that cannot confirm the registry's URL or `reference`.
     pub(super) has_unverified_address: bool,
     pub(super) store: Storage,
@@ -64,7 +72,7 @@ pub(super) struct Cache {
     pub releases: Memo<(String, Option<Version>), PortLookup>,
     pub versions: Memo<(String, usize), Lookup<VersionList>>,
     is_ahead: OnceLock<bool>,
-    newest_baseline: OnceLock<Option<Baseline>>,
+    newest_baseline: OnceLock<Option<Arc<Baseline>>>,
 }
 
 impl RegistrySnapshot {
@@ -89,9 +97,25 @@ impl RegistrySnapshot {
         self.history.as_ref().is_some_and(|history| history.copy.repository.is_shallow())
     }
 
+    pub fn baseline_version(&self, name: &str) -> Option<&Version> {
+        self.baseline.as_ref()?.as_ref().ok()?.get(name)
+    }
+
+    /// Whether searching its history is quick. In the public catalog that takes seconds.
+    pub(super) fn is_small(&self) -> bool {
+        matches!(&self.baseline, Some(Ok(baseline)) if baseline.len() <= 1000)
+    }
+
+    pub(super) fn newest_commit(&self) -> Option<&str> {
+        match &self.store {
+            Storage::Git { commits, .. } => commits.first().map(String::as_str),
+            _ => self.history.as_ref()?.tip.as_deref(),
+        }
+    }
+
     pub fn has_port(&self, name: &str) -> bool {
         match (&self.baseline, &self.store) {
-            (Some(baseline), _) => baseline.contains_key(name),
+            (Some(Ok(baseline)), _) => baseline.contains_key(name),
             (None, Storage::Ports(_)) => matches!(self.load_port(name, None), PortLookup::Found(_)),
             _ => false,
         }
@@ -99,7 +123,7 @@ impl RegistrySnapshot {
 
     pub fn port_names(&self) -> Vec<String> {
         match (&self.baseline, &self.store) {
-            (Some(baseline), _) => baseline.keys().cloned().collect(),
+            (Some(Ok(baseline)), _) => baseline.keys().cloned().collect(),
             (None, Storage::Ports(checkout)) => checkout.port_names(),
             _ => Vec::new(),
         }
@@ -127,15 +151,12 @@ impl RegistrySnapshot {
 
     /// The newest commit at hand, if its baseline has the port.
     pub fn newer_baseline_with(&self, name: &str) -> Option<&str> {
-        let history = self.history.as_ref()?;
-        let newest = match &self.store {
-            Storage::Git { commits, .. } => commits.first()?,
-            _ => history.tip.as_ref()?,
-        };
-        let read = || match history.copy.file(newest, BASELINE_FILE) {
-            Lookup::Found(bytes) => database::default_baseline(&bytes).ok(),
-            _ => None,
-        };
-        self.cache.newest_baseline.get_or_init(read).as_ref()?.contains_key(name).then_some(newest)
+        let (history, newest) = self.history.as_ref().zip(self.newest_commit())?;
+        self.cache
+            .newest_baseline
+            .get_or_init(|| history.baseline_at(newest))
+            .as_ref()?
+            .contains_key(name)
+            .then_some(newest)
     }
 }

@@ -1,6 +1,6 @@
 //! The output of `resolve`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -10,7 +10,9 @@ use super::view::BOLD;
 use super::view::DIM;
 use super::view::RED;
 use super::view::View;
+use crate::model::version::Version;
 use crate::resolve::lookup::Resolution;
+use crate::resolve::plan::EnabledFeature;
 use crate::resolve::router::{Route, Router, why_lost};
 use crate::resolve::triplet::TripletFile;
 use crate::support::prose::{list, quote};
@@ -22,6 +24,55 @@ pub struct Resolved<'a> {
     /// The triplet that was asked about, and the files that define it, the winner first.
     pub triplet: Option<(&'a str, Vec<TripletFile<'a>>)>,
     pub notes: Vec<String>,
+    /// If they were asked for: each port's versions, with the oldest baseline that selects each.
+    pub versions: Option<HashMap<String, PublishedVersions>>,
+    pub is_whole_plan: bool,
+}
+
+type PublishedVersions = Vec<(Version, Option<String>)>;
+
+/// One line for each port.
+fn write_plan(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let columns = |port: &Resolution<'_>| {
+        let version = port.version.as_ref().map_or("?".to_owned(), ToString::to_string);
+        let source = resolved.router.source(port.route).map_or("no source".to_owned(), |(_, location)| location);
+        [format!("{}{}", port.name, if port.is_host { " (host)" } else { "" }), version, source]
+            .map(|text| inert::line(&text))
+    };
+    let rows: Vec<[String; 3]> = resolved.ports.iter().map(columns).collect();
+    let widths = [0, 1, 2].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60));
+    for (port, [name, version, source]) in resolved.ports.iter().zip(&rows) {
+        let feature = |feature: &EnabledFeature| format!("{} ({})", feature.name, requesters(feature).join(", "));
+        let details = [
+            (!port.chain.is_empty()).then(|| format!("via {}", port.chain.join(" > "))),
+            (!port.features.is_empty())
+                .then(|| format!("features: {}", port.features.iter().map(feature).collect::<Vec<_>>().join(", "))),
+        ];
+        let details = inert::line(&details.into_iter().flatten().collect::<Vec<_>>().join("; "));
+        let name = view.paint(BOLD, &format!("{name:width$}", width = widths[0]));
+        writeln!(out, "{}", format!("{name}  {version:0$}  {source:1$}  {details}", widths[1], widths[2]).trim_end())?;
+        port.problem
+            .iter()
+            .try_for_each(|problem| writeln!(out, "  {} {}", view.paint(RED, "error:"), inert::line(problem)))?;
+    }
+    Ok(())
+}
+
+/// No port can be called `the project` or `default`.
+fn requesters(feature: &EnabledFeature) -> Vec<&str> {
+    let names = feature.requested_by.iter().map(|name| name.as_deref().unwrap_or("the project"));
+    names.chain(feature.requested_by.is_empty().then_some("default")).collect()
+}
+
+fn write_versions(port: &Resolution<'_>, versions: Option<&PublishedVersions>, out: &mut dyn Write) -> io::Result<()> {
+    let Some(versions) = versions else { return writeln!(out, "  No list of versions is available from this source.") };
+    let width = versions.iter().map(|(version, _)| version.to_string().len()).max().unwrap_or(0).clamp(7, 60);
+    writeln!(out, "    {:width$}  oldest baseline that selects it", "version")?;
+    versions.iter().try_for_each(|(version, baseline)| {
+        let mark = if port.version.as_ref() == Some(version) { '*' } else { ' ' };
+        let baseline = inert::line(baseline.as_deref().unwrap_or("none; use an override"));
+        writeln!(out, "  {mark} {:width$}  {baseline}", inert::line(&version.to_string()))
+    })
 }
 
 pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::Result<()> {
@@ -29,7 +80,10 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
     let row = |out: &mut dyn Write, style: &str, head: &str, text: &str| {
         writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(text))
     };
-    for port in &resolved.ports {
+    if resolved.is_whole_plan {
+        write_plan(resolved, view, out)?;
+    }
+    for port in resolved.ports.iter().filter(|_| !resolved.is_whole_plan) {
         let version =
             port.version.as_ref().map(|version| format!(" {}", inert::line(&version.to_string()))).unwrap_or_default();
         writeln!(out, "{}{version}", view.paint(BOLD, &port.name))?;
@@ -46,9 +100,7 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
                 &format!("{}: {}, but {}", router.title(loser), router.why(loser), why_lost(port.route, loser)),
             )?;
         }
-        if !port.chain.is_empty() {
-            row(out, DIM, "needed by", &port.chain.join(" > "))?;
-        }
+        resolved.versions.iter().try_for_each(|versions| write_versions(port, versions.get(&port.name), out))?;
     }
     if resolved.ports.is_empty() {
         writeln!(out, "The project has no dependencies. Name a port to see where it would come from.")?;
@@ -107,12 +159,28 @@ struct Loser<'a> {
 }
 
 #[derive(Serialize)]
+struct Feature<'a> {
+    name: &'a str,
+    enabled_by: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Published {
+    version: String,
+    baseline: Option<String>,
+}
+
+#[derive(Serialize)]
 struct Port<'a> {
     name: &'a str,
     #[serde(flatten)]
     winner: Candidate<'a>,
     version: Option<String>,
     chain: &'a [String],
+    host: bool,
+    features: Vec<Feature<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    versions: Option<Vec<Published>>,
     problem: Option<&'a str>,
     losers: Vec<Loser<'a>>,
 }
@@ -151,6 +219,18 @@ pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<(
         winner: candidate(port.route),
         version: port.version.as_ref().map(|version| secret::mask(&version.to_string()).into_owned()),
         chain: &port.chain,
+        host: port.is_host,
+        features: port
+            .features
+            .iter()
+            .map(|feature| Feature { name: &feature.name, enabled_by: requesters(feature) })
+            .collect(),
+        versions: resolved.versions.as_ref().and_then(|versions| versions.get(&port.name)).map(|versions| {
+            versions
+                .iter()
+                .map(|(version, baseline)| Published { version: version.to_string(), baseline: baseline.clone() })
+                .collect()
+        }),
         problem: port.problem.as_deref(),
         losers: port
             .losers

@@ -6,4 +6,4 @@ pub mod plan;
 pub mod provider;
 pub mod router;
 pub mod triplet;
-mod walk;
+pub mod walk;

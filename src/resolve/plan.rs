@@ -1,13 +1,38 @@
 //! What vcpkg would install for one triplet, and what would stop it.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::router::Route;
-use crate::model::manifest::Dependency;
+use super::router::{Route, Router};
+use crate::model::manifest::{Dependency, Manifest};
+use crate::model::platform::Platform;
 use crate::model::version::Version;
 use crate::project::port::Port;
 use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;
+
+/// One call of `vcpkg install`.
+#[derive(Clone, Copy)]
+pub struct InstallRequest<'r, 'a> {
+    pub router: &'r Router<'a>,
+    pub triplet: &'r str,
+    /// `None` means the usual one for the target.
+    pub host_triplet: Option<&'r str>,
+    pub scope: Scope<'r>,
+}
+
+/// The part of a project to resolve.
+#[derive(Clone, Copy)]
+pub enum Scope<'a> {
+    /// The dependencies and the default features.
+    Default,
+    /// Every feature that supports the triplet too.
+    AllFeatures,
+    /// Every feature, as if every platform expression were true.
+    AllPlatforms,
+    /// These dependencies, whatever their platform.
+    Only(&'a [&'a Dependency]),
+}
 
 /// How a port comes to be needed.
 #[derive(Clone, Debug, Default)]
@@ -16,17 +41,32 @@ pub struct DependencyPath {
     pub chain: Vec<String>,
     /// The entry of the manifest that leads to it.
     pub entry: Span,
-    /// The optional feature of the project that holds that entry.
+    /// The optional feature of the project that contains that entry.
     pub feature: Option<String>,
 }
 
-#[derive(Debug)]
+/// A port by its name, or with `None` the project.
+pub type Requester = Option<String>;
+
+#[derive(Clone, Debug)]
+pub struct EnabledFeature {
+    pub name: String,
+    /// Empty if it is on only because it is a default feature.
+    pub requested_by: Vec<Requester>,
+}
+
+#[derive(Clone, Debug)]
 pub struct PlannedPort<'a> {
     pub name: String,
     pub route: Route<'a>,
-    /// `None` where its registry is out of sight, or it fails.
+    /// `None` if its registry is unavailable, or it cannot be loaded.
     pub release: Option<LoadedPort>,
     pub path: DependencyPath,
+    /// It is needed only for the host.
+    pub is_host: bool,
+    pub features: Vec<EnabledFeature>,
+    /// Those that depend on it without `"default-features": false`.
+    pub defaults_requested_by: Vec<Requester>,
 }
 
 impl PlannedPort<'_> {
@@ -35,7 +75,7 @@ impl PlannedPort<'_> {
     }
 }
 
-/// What asks for a version. The span is in the project's manifest, where it is the project that asks.
+/// What asks for a version. The span is in the project's manifest, if it is the project that asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VersionSource {
     Baseline,
@@ -57,12 +97,27 @@ impl VersionSource {
 pub enum PlanErrorKind<'a> {
     NoSource,
     BrokenOverlay(&'a Port),
-    /// Any answer but `Found` and `Unknown`.
+    /// Any result but `Found` and `Unknown`.
     Registry(PortLookup),
     Incomparable {
         minimum: Version,
         selected: Version,
     },
+    /// The span is that of the feature in the project's manifest, if it is the project that asks.
+    MissingFeature {
+        feature: String,
+        span: Option<Span>,
+        manifest: Arc<Manifest>,
+    },
+    /// The `supports` of the port or of its feature is false. It may be true if the port is built for the host.
+    Unsupported {
+        feature: Option<String>,
+        supports: Platform,
+        triplet: String,
+        works_for_host: bool,
+    },
+    /// The ports of the cycle, starting with this one.
+    Cycle(Vec<String>),
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +127,31 @@ pub struct PlanError<'a> {
     pub kind: PlanErrorKind<'a>,
     pub version_source: VersionSource,
     pub path: DependencyPath,
+}
+
+impl PlanError<'_> {
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self.kind, PlanErrorKind::Unsupported { .. })
+    }
+
+    /// Equal for one cause, however it is reached.
+    pub fn key(&self) -> (String, String) {
+        let detail = match &self.kind {
+            PlanErrorKind::BrokenOverlay(port) => return (port.folder.to_string_lossy().into_owned(), String::new()),
+            PlanErrorKind::Registry(PortLookup::InvalidFile(error)) => {
+                return (error.place.file().to_string_lossy().into_owned(), format!("{:?}", self.route.registry()));
+            }
+            PlanErrorKind::Cycle(ports) => {
+                return (ports.iter().min().cloned().unwrap_or_default(), "a cycle".to_owned());
+            }
+            PlanErrorKind::Registry(PortLookup::NoVersion { version, .. } | PortLookup::Broken { version, .. })
+            | PlanErrorKind::Incomparable { minimum: version, .. } => version.to_string(),
+            PlanErrorKind::MissingFeature { feature, .. } => format!("[{feature}]"),
+            PlanErrorKind::Unsupported { feature, .. } => format!("supports {feature:?}"),
+            _ => String::new(),
+        };
+        (self.name.clone(), detail)
+    }
 }
 
 /// A port of a listed registry needs a name that falls to the default registry.
@@ -93,15 +173,6 @@ pub struct InstallPlan<'a> {
     pub unverified: BTreeSet<usize>,
     /// Without that, the plan is the same for every triplet.
     pub depends_on_platform: bool,
-}
-
-/// The part of a project to walk.
-#[derive(Clone, Copy)]
-pub enum Scope<'a> {
-    /// What `vcpkg install` takes: the dependencies and the default features.
-    Default,
-    /// Every feature too.
-    Features,
-    /// These dependencies, whatever their platform.
-    Only(&'a [&'a Dependency]),
+    /// The project's own `supports` is false. vcpkg does not check that.
+    pub project_is_unsupported: bool,
 }

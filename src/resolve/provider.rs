@@ -5,17 +5,21 @@ use std::collections::HashMap;
 
 use std::sync::Arc;
 
+use super::plan::{InstallRequest, Scope};
 use super::router::Router;
 use super::triplet::{Triplet, Triplets};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
+use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};
 
 pub struct PortProvider<'a> {
     pub router: Router<'a>,
     pub root: VcpkgRoot,
+    /// The triplets that a flag or the settings name.
+    pub named_triplets: &'a [NamedTriplet],
     pub host_triplet: Option<&'a str>,
     pub overrides: HashMap<&'a str, &'a Override>,
     /// `None` where no registry is to be read.
@@ -31,13 +35,14 @@ impl<'a> PortProvider<'a> {
         registries: Option<&'a Registries>,
         triplets: &'a Triplets,
         root: VcpkgRoot,
+        named_triplets: &'a [NamedTriplet],
         host_triplet: Option<&'a str>,
     ) -> Self {
         let router = Router::new(project);
         let snapshots = router.registries.iter().map(|_| OnceCell::new()).collect();
         let overrides = project.manifest.iter().flat_map(|manifest| &manifest.model.overrides);
         let overrides = overrides.map(|entry| (entry.name.value.as_str(), entry)).collect();
-        Self { router, root, host_triplet, overrides, registries, triplets, snapshots }
+        Self { router, root, named_triplets, host_triplet, overrides, registries, triplets, snapshots }
     }
 
     pub fn reads_registries(&self) -> bool {
@@ -58,7 +63,15 @@ impl<'a> PortProvider<'a> {
             .map_or(PortLookup::Unknown, |(registries, snapshot)| registries.load_port(snapshot, name, version))
     }
 
-    pub fn triplet(&self, name: &str) -> Arc<Triplet> {
-        self.triplets.get(name, self.router.project, self.root.folder.as_deref())
+    pub fn published_versions(&self, index: usize, name: &str) -> Option<Vec<(Version, Option<String>)>> {
+        self.registries?.published_versions(self.snapshot(index)?, name)
+    }
+
+    pub fn request<'r>(&'r self, triplet: &'r str, scope: Scope<'r>) -> InstallRequest<'r, 'a> {
+        InstallRequest { router: &self.router, triplet, host_triplet: self.host_triplet, scope }
+    }
+
+    pub fn triplet(&self, router: &Router<'_>, name: &str) -> Arc<Triplet> {
+        self.triplets.get(name, router.project, self.root.folder.as_deref())
     }
 }

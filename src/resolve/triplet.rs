@@ -1,7 +1,7 @@
 //! The platform of a triplet: from the plain `set()` and `include()` lines of its file, else from its name. CMake is
 //! never run.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,6 +18,7 @@ const ARCHITECTURE: &str = "VCPKG_TARGET_ARCHITECTURE";
 const SYSTEM: &str = "VCPKG_CMAKE_SYSTEM_NAME";
 const LIBRARY_LINKAGE: &str = "VCPKG_LIBRARY_LINKAGE";
 const CRT_LINKAGE: &str = "VCPKG_CRT_LINKAGE";
+const CUSTOM: &str = "VCPKG_DEP_INFO_OVERRIDE_VARS";
 const XBOX: &str = "VCPKG_XBOX_CONSOLE_TARGET";
 
 /// A platform identifier, which is also its word in a triplet's name, and CMake's name for that system.
@@ -41,9 +42,23 @@ const SYSTEMS: [(&str, &str); 17] = [
     ("ohos", "OHOS"),
 ];
 
+fn is_system(word: &str) -> bool {
+    word == "windows" || SYSTEMS.iter().any(|(system, _)| *system == word)
+}
+
+/// Whether vcpkg takes this triplet as the host on some machine.
+pub fn can_be_a_host(name: &str) -> bool {
+    matches!(
+        name.split_once('-'),
+        Some((_, "linux" | "osx" | "freebsd" | "openbsd" | "netbsd")) | Some(("x64" | "arm64", "windows"))
+    )
+}
+
 #[derive(Debug)]
 pub struct Triplet {
     variables: HashMap<String, String>,
+    /// The variables whose values are only guesses, because they are computed or differ by port.
+    uncertain: HashSet<String>,
 }
 
 impl Triplet {
@@ -60,7 +75,23 @@ impl Triplet {
             (CRT_LINKAGE, linkage(system.is_empty() && has("static") && !has("md"))),
             (XBOX, if has("xbox") { "xbox" } else { "" }),
         ];
-        Self { variables: variables.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect() }
+        let is_stock_name = words.len() > 1
+            && words
+                .iter()
+                .skip(1)
+                .all(|word| is_system(word) || ["static", "dynamic", "md", "release"].contains(word));
+        let guessed = variables.iter().map(|(key, _)| *key).filter(|key| match *key {
+            ARCHITECTURE => {
+                !["x86", "x64", "arm", "arm64", "arm64ec", "wasm32"].iter().any(|known| words.first() == Some(known))
+            }
+            SYSTEM | XBOX => !words.iter().any(|word| is_system(word)),
+            _ => !is_stock_name,
+        });
+        let uncertain = guessed.chain((!is_stock_name).then_some(CUSTOM)).map(str::to_owned).collect();
+        Self {
+            variables: variables.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+            uncertain,
+        }
     }
 
     /// `read` gives the text of a file.
@@ -73,10 +104,12 @@ impl Triplet {
             may_name_a_system: false,
             names_an_architecture: false,
         };
+        reader.triplet.uncertain.remove(CUSTOM);
         reader.include(path);
         // A file that is complete in itself and names no system is one for Windows, whatever its name.
         if reader.names_an_architecture && !reader.may_name_a_system {
             reader.triplet.variables.insert(SYSTEM.to_owned(), String::new());
+            reader.triplet.uncertain.remove(SYSTEM);
         }
         reader.triplet
     }
@@ -85,9 +118,29 @@ impl Triplet {
         self.variables.get(variable).map_or("", String::as_str)
     }
 
+    /// The platform identifiers that it defines itself. `None` if they cannot be told.
+    pub fn custom_identifiers(&self) -> Option<impl Iterator<Item = &str>> {
+        (!self.uncertain.contains(CUSTOM))
+            .then(|| self.get(CUSTOM).split(';').map(|entry| entry.trim_start_matches('!')))
+    }
+
+    /// Whether the value of a platform identifier is more than a guess.
+    pub fn is_known(&self, identifier: &str) -> bool {
+        let variable = match identifier {
+            "native" => return true,
+            "static" => LIBRARY_LINKAGE,
+            "staticcrt" => CRT_LINKAGE,
+            "xbox" => XBOX,
+            "x86" | "x64" | "arm" | "arm32" | "arm64" | "arm64ec" | "wasm32" | "mips64" => ARCHITECTURE,
+            _ if is_system(identifier) || identifier == "bsd" => SYSTEM,
+            _ => CUSTOM,
+        };
+        !self.uncertain.contains(variable)
+    }
+
     /// Whether a platform identifier holds. `is_native`: this is also the host's triplet.
     pub fn has(&self, identifier: &str, is_native: bool) -> bool {
-        let mut overrides = self.get("VCPKG_DEP_INFO_OVERRIDE_VARS").split(';');
+        let mut overrides = self.get(CUSTOM).split(';');
         if let Some(entry) = overrides.find(|entry| entry.trim_start_matches('!') == identifier) {
             return !entry.starts_with('!');
         }
@@ -143,13 +196,17 @@ impl FileReader<'_> {
                     self.names_an_architecture |= *variable == ARCHITECTURE;
                     if depth == 0 && !values.iter().any(|value| value.contains('$')) {
                         self.triplet.variables.insert((*variable).to_owned(), values.join(";"));
+                        self.triplet.uncertain.remove(*variable);
+                    } else {
+                        self.triplet.uncertain.insert((*variable).to_owned());
                     }
                 }
                 ("include", Some((file, _))) if depth == 0 => match self.expand(file, paths::parent(path)) {
                     Some(included) => self.include(&included),
                     None => self.guess(Path::new(file)),
                 },
-                ("include", _) => self.may_name_a_system = true,
+                ("include", _) => self.guess(Path::new("")),
+                ("list", Some((_, [variable, ..]))) => drop(self.triplet.uncertain.insert((*variable).to_owned())),
                 _ => {}
             }
         }
@@ -173,8 +230,12 @@ impl FileReader<'_> {
     fn guess(&mut self, path: &Path) {
         self.may_name_a_system = true;
         let name = paths::name(path).trim_end_matches(".cmake");
-        if name.split('-').skip(1).any(|word| word == "windows" || SYSTEMS.iter().any(|(system, _)| *system == word)) {
-            self.triplet.variables.extend(Triplet::from_name(name).variables);
+        if name.split('-').skip(1).any(is_system) {
+            let included = Triplet::from_name(name);
+            self.triplet.variables.extend(included.variables);
+            self.triplet.uncertain = included.uncertain;
+        } else {
+            self.triplet.uncertain.extend([LIBRARY_LINKAGE, CRT_LINKAGE, CUSTOM].map(str::to_owned));
         }
     }
 }

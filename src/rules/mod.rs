@@ -26,8 +26,10 @@ pub mod shape {
     pub mod draft_syntax;
     pub mod invalid_artifact;
     pub mod invalid_kind;
+    pub mod invalid_manifest;
     pub mod missing_field;
     pub mod unknown_field;
+    pub mod unknown_platform;
     pub mod unknown_registry_field;
     pub mod unreleased_field;
     pub mod wrong_type;
@@ -50,6 +52,7 @@ pub mod baselines {
 pub mod placement {
     pub mod conflicting_configuration;
     pub mod ignored_configuration;
+    pub mod ignored_in_port;
 }
 
 pub mod repositories {
@@ -74,9 +77,17 @@ pub mod overlays {
 pub mod dependencies {
     pub mod conditional_failure;
     pub mod dependency_confusion;
+    pub mod dependency_cycle;
+    pub mod ignored_default_features;
+    pub mod invalid_registry_file;
+    pub mod invalid_triplet;
+    pub mod missing_feature;
     pub mod missing_port;
     pub mod missing_version;
+    pub mod mixed_versions;
     pub mod unresolved_dependency;
+    pub mod unsupported_port;
+    pub mod unused_override;
 }
 
 pub mod contents {
@@ -104,6 +115,8 @@ pub const ALL: &[Rule] = &[
     shape::invalid_kind::RULE,
     shape::unknown_registry_field::RULE,
     shape::unknown_field::RULE,
+    shape::invalid_manifest::RULE,
+    shape::unknown_platform::RULE,
     shape::draft_syntax::RULE,
     shape::unreleased_field::RULE,
     shape::invalid_artifact::RULE,
@@ -118,6 +131,7 @@ pub const ALL: &[Rule] = &[
     baselines::ignored_builtin_baseline::RULE,
     placement::conflicting_configuration::RULE,
     placement::ignored_configuration::RULE,
+    placement::ignored_in_port::RULE,
     repositories::credential_in_url::RULE,
     repositories::insecure_transport::RULE,
     repositories::suspicious_repository::RULE,
@@ -135,6 +149,14 @@ pub const ALL: &[Rule] = &[
     dependencies::conditional_failure::RULE,
     dependencies::missing_port::RULE,
     dependencies::missing_version::RULE,
+    dependencies::missing_feature::RULE,
+    dependencies::unsupported_port::RULE,
+    dependencies::dependency_cycle::RULE,
+    dependencies::invalid_registry_file::RULE,
+    dependencies::invalid_triplet::RULE,
+    dependencies::mixed_versions::RULE,
+    dependencies::ignored_default_features::RULE,
+    dependencies::unused_override::RULE,
     dependencies::dependency_confusion::RULE,
     contents::unreachable_registry::RULE,
     contents::unknown_reference::RULE,

@@ -6,7 +6,7 @@ pub use crate::finding::{Finding, Safety, Severity};
 pub use crate::model::problem::Problem;
 pub use crate::model::registry::RegistryKind;
 pub use crate::model::{CONFIGURATION, MANIFEST};
-pub use crate::support::prose::{list, quote};
+pub use crate::support::prose::{list, list_up_to, quote};
 
 pub const INSTALLS_NOTHING: &str = "vcpkg will fail and install nothing";
 pub const FAILS_ON_THIS_MACHINE: &str = "vcpkg will fail on this machine";

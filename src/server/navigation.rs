@@ -10,6 +10,7 @@ use crate::json::Text;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Project};
 use crate::resolve::installs::Installs;
+use crate::resolve::plan::Scope;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::{Route, why_lost};
 use crate::resolve::{lookup, triplet};
@@ -46,20 +47,21 @@ pub fn hover(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let hover = editor.cursor(params)?.and_then(|(source, offset)| {
         let checker = editor.checker(true);
         let loaded = project_of(&checker, source)?;
-let project = loaded.as_intended().ok()?;
+        let project = loaded.as_intended().ok()?;
         let provider = checker.provider(project);
-        let triplets = checker.chosen_triplets(project);
+        let triplet = provider.named_triplets.first().map_or_else(triplet::native, |named| named.name.clone());
         let (text, paragraphs) = match name_at(project, source, offset) {
-            Some(name) => (name, about_name(&provider, &name.value, &triplets.first().cloned().unwrap_or_else(triplet::native))?),
-            None => pattern_at(project, source, offset).map(|pattern| (pattern, about_pattern(&provider, pattern, triplets)))?,
+            Some(name) => (name, about_name(&provider, &name.value, &triplet)?),
+            None => pattern_at(project, source, offset).map(|pattern| (pattern, about_pattern(&provider, pattern)))?,
         };
-        Some(json!({ "contents": { "kind": "markdown", "value": paragraphs.join("\n\n") }, "range": editor.range(source, text.span) }))
+        let contents = json!({ "kind": "markdown", "value": paragraphs.join("\n\n") });
+        Some(json!({ "contents": contents, "range": editor.range(source, text.span) }))
     });
     Ok(hover.unwrap_or_default())
 }
 
 fn about_name(provider: &PortProvider<'_>, name: &str, triplet: &str) -> Option<Vec<String>> {
-    let port = lookup::resolve(provider, &[name.to_owned()], triplet, false).pop()?;
+    let port = lookup::resolve(provider, provider.request(triplet, Scope::Default), &[name.to_owned()], false).pop()?;
     let router = &provider.router;
     let version = port.version.map(|version| format!(" {}", quote(&version.to_string()))).unwrap_or_default();
     let origin =
@@ -74,8 +76,8 @@ fn about_name(provider: &PortProvider<'_>, name: &str, triplet: &str) -> Option<
     Some([origin].into_iter().chain(problem).chain(doubt).chain(losers).collect())
 }
 
-fn about_pattern(provider: &PortProvider<'_>, pattern: &Text, triplets: &[String]) -> Vec<String> {
-    let installs = Installs::new(provider, triplets);
+fn about_pattern(provider: &PortProvider<'_>, pattern: &Text) -> Vec<String> {
+    let installs = Installs::new(provider);
     let is_taken = |route: Route<'_>| matches!(route, Route::Registry { pattern: Some(winner), .. } if winner.span == pattern.span);
     let taken = installs.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
     let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.path.chain.last())).collect();

@@ -41,8 +41,12 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// Quoted values, as in "`a`, `b` and `c`".
 pub fn list(values: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
+    list_up_to(values, conjunction, LONGEST_LIST)
+}
+
+pub fn list_up_to(values: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str, most: usize) -> String {
     let mut values = values.into_iter();
-    let mut words: Vec<String> = values.by_ref().take(LONGEST_LIST).map(|value| quote(value.as_ref())).collect();
+    let mut words: Vec<String> = values.by_ref().take(most).map(|value| quote(value.as_ref())).collect();
     match values.count() {
         0 => {}
         more => words.push(format!("{more} more")),

@@ -8,6 +8,7 @@ mod discovery;
 mod fixes;
 mod formats;
 mod git;
+mod install;
 mod limits;
 mod online;
 mod plan;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 /// A filesystem registry as the default. Each port's first version is its baseline.
-fn with_ports(ports: &[Value]) -> Sandbox {
+pub fn with_ports(ports: &[Value]) -> Sandbox {
     let sandbox = Sandbox::new();
     for (index, manifest) in ports.iter().enumerate().rev() {
         sandbox.write_port(&format!("registry/{index}"), manifest.clone());
@@ -122,14 +122,19 @@ fn a_failure_is_an_error_only_where_every_install_meets_it() {
 #[test]
 fn a_broken_file_in_a_filesystem_registry_is_named() {
     for (file, content, cause) in [
-        ("versions/a-/a.json", r#"{"versions": [],}"#, "`versions/a-/a.json` is invalid"),
+        (
+            "versions/a-/a.json",
+            r#"{"versions": [],}"#,
+            "`versions/a-/a.json` in the registry `registry` is invalid: trailing comma",
+        ),
         ("0/vcpkg.json", "{,}", "its manifest is invalid"),
         ("0/vcpkg.json", r#"{"name": "a", "version": "1", "dependecies": []}"#, "unknown field `dependecies`"),
     ] {
         let sandbox = with_ports(&[leaf("a")]);
         sandbox.write_json(MANIFEST, json!({ "dependencies": ["a"] }));
         sandbox.write(&format!("registry/{file}"), content);
-        mentions(&sandbox.check("").only("missing-version"), cause);
+        let rule = if file.starts_with("versions") { "invalid-registry-file" } else { "missing-version" };
+        mentions(&sandbox.check("").only(rule), cause);
     }
 }
 

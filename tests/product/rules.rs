@@ -37,6 +37,7 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
             for example in page.split(&format!("\n{verdict} `")).skip(1) {
                 let (name, rest) = example.split_once("`:\n\n```json\n").unwrap();
                 let content = rest.split_once("\n```").unwrap().0.replace("<vcpkg commit>", &world.public[1]);
+                let content = content.replace("<older vcpkg commit>", &world.public[0]);
                 let content =
                     content.replace("<acme commit>", &world.acme[1]).replace("<commit newer than the root>", &newer);
                 match name.strip_suffix(" (saved as UTF-16)") {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::values::{Allow, FailOn, INLINE_KEYS, KEYS, SETTINGS, Settings};
+use super::values::{Allow, FailOn, INLINE_KEYS, KEYS, NamedTriplet, SETTINGS, Settings};
 use crate::finding::{Failure, Severity};
 use crate::json::{Document, Member, Node, Text, Value};
 use crate::model::problem::is_comment;
@@ -99,8 +99,14 @@ impl SettingsReader<'_> {
                     settings.overlay_ports = self.texts(value)?.into_iter().map(place).collect();
                 }
                 "triplets" => {
-                    let check = |text| self.checked(text, names::is_identifier, "a triplet, such as `x64-windows`");
-                    settings.triplets = self.texts(value)?.into_iter().map(check).collect::<Result<_, _>>()?;
+                    let check = |text: Text| {
+                        let place = Some(self.document.place(text.span));
+                        Ok(NamedTriplet {
+                            name: self.checked(text, names::is_identifier, "a triplet, such as `x64-windows`")?,
+                            place,
+                        })
+                    };
+                    settings.triplets = self.texts(value)?.into_iter().map(check).collect::<Result<_, Failure>>()?;
                 }
                 "schema" => {
                     let is_local = |path: &str| !paths::is_network_share(path) && !path.contains("://");

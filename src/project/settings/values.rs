@@ -25,6 +25,13 @@ pub struct Allow {
     pub place: Place,
 }
 
+#[derive(Clone, Debug)]
+pub struct NamedTriplet {
+    pub name: String,
+    /// `None` for a flag.
+    pub place: Option<Place>,
+}
+
 #[derive(Debug, Default)]
 pub struct Settings {
     pub path: Option<PathBuf>,
@@ -36,7 +43,7 @@ pub struct Settings {
     pub allow_index: HashMap<(&'static str, Option<String>), Vec<usize>>,
     pub exclude: Option<Gitignore>,
     pub overlay_ports: Vec<(String, Place)>,
-    pub triplets: Vec<String>,
+    pub triplets: Vec<NamedTriplet>,
     pub schema: Option<(PathBuf, Place)>,
     pub min_vcpkg: Option<String>,
 }

@@ -1,122 +1,136 @@
-//! The first phase: applies dependencies, features and minimum versions until nothing changes.
+//! The first phase: applies dependencies, features and minimum versions until nothing changes. The result can depend on
+//! the order, so this takes the newest frame first, as vcpkg does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::state::{Frame, Node, Owner, Walk, is_lower};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
-use crate::registry::LoadedPort;
+use crate::registry::{LoadedPort, PortLookup};
 use crate::resolve::plan::{PlanErrorKind, VersionSource};
 use crate::resolve::router::Route;
 
 impl Walk<'_, '_> {
-    pub(super) fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {
+    pub fn apply_constraints(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
+        roots.iter().for_each(|&(dependency, owner)| self.require(dependency, owner));
+        while let Some(Frame { link, manifest, feature }) = self.frames.pop() {
+            let owner = self.owner(link, feature.as_deref());
+            let dependencies = manifest.dependencies_of(feature.as_deref()).unwrap_or_default();
+            dependencies.iter().for_each(|dependency| self.require(dependency, owner));
+        }
+    }
+
+    fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {
         let Some(is_host) = self.side(dependency, owner) else { return };
-        let known = self.by_name.get(&dependency.name.value).and_then(|nodes| nodes[usize::from(is_host)]);
-        let node = known.unwrap_or(self.nodes.len());
+        let known = self.find(&dependency.name.value, is_host);
+        let (node, requester) = (known.unwrap_or(self.nodes.len()), self.node_of(owner));
         let link = self.link(node, dependency, owner);
         if known.is_none() {
-            // Default features start off only where the project itself names the port.
-            self.add_node(link, &dependency.name.value, is_host, matches!(owner, Owner::Port(_)));
+            // Default features start off only if the project itself names the port.
+            self.add_node(link, &dependency.name.value, is_host, requester.is_some());
         }
         if let Some((minimum, _)) = dependency.minimum.as_ref().filter(|_| !self.nodes[node].is_pinned) {
             self.raise(link, minimum);
         }
-        let mut features: Vec<String> = Vec::new();
         for feature in &dependency.features {
-            if self.holds(feature.platform.as_ref(), self.is_for_host(owner))
-                && self.nodes[node].features.insert(feature.name.clone())
-            {
-                features.push(feature.name.clone());
+            if self.platforms.holds(feature.platform.as_ref(), self.is_for_host(owner)) {
+                let requesters = self.nodes[node].features.entry(feature.name.value.clone()).or_default();
+                if requesters.insert(requester) && requesters.len() == 1 {
+                    self.push_for_each_version(link, |_, _| vec![feature.name.value.clone()]);
+                }
             }
         }
-        let adds_defaults =
-            !dependency.drops_default_features && !std::mem::replace(&mut self.nodes[node].has_default_features, true);
-        for manifest in self.nodes[node].considered.clone() {
-            let defaults = self.default_features(&manifest, is_host).take_while(|_| adds_defaults).map(str::to_owned);
-            let added: Vec<String> = features.iter().cloned().chain(defaults).collect();
-            self.frames.extend(added.into_iter().map(|feature| Frame {
-                link,
-                manifest: Arc::clone(&manifest),
-                feature: Some(feature),
-            }));
+        if dependency.no_default_features.is_none() {
+            self.nodes[node].defaults_requested_by.insert(requester);
+            if !std::mem::replace(&mut self.nodes[node].has_default_features, true) {
+                self.push_for_each_version(link, |walk, manifest| {
+                    walk.default_features(manifest, is_host).map(str::to_owned).collect()
+                });
+            }
+        }
+    }
+
+    fn push_for_each_version(&mut self, link: usize, features: impl Fn(&Self, &Manifest) -> Vec<String>) {
+        for manifest in self.nodes[self.links[link].node].considered.clone() {
+            let frame = |feature| Frame { link, manifest: Arc::clone(&manifest), feature: Some(feature) };
+            let frames = features(self, &manifest).into_iter().map(frame);
+            self.frames.extend(frames);
         }
     }
 
     fn add_node(&mut self, link: usize, name: &str, is_host: bool, has_default_features: bool) {
-        let project =
-            self.provider.router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
-        let route = project.is_none().then(|| self.provider.router.route(name));
-        let provider = self.provider;
-        let is_unpinned = |index: usize| provider.router.registries[index].is_unpinned();
-        let pin = provider.overrides.get(name).filter(|_| !route.and_then(Route::registry).is_some_and(is_unpinned));
+        let router = self.router;
+        let project = router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
+        let route = project.is_none().then(|| router.route(name));
+        let has_versions = route.and_then(Route::registry).is_some_and(|index| !router.registries[index].is_unpinned());
+        let pin = self.provider.overrides.get(name).filter(|_| has_versions);
         let node = self.nodes.len();
         self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
         self.nodes.push(Node {
             name: name.to_owned(),
             is_host,
             route,
-            is_pinned: pin.is_some() || route.and_then(Route::registry).is_none_or(is_unpinned),
+            is_pinned: pin.is_some() || !has_versions,
             first: None,
             selected: None,
+            error: None,
             has_unknown_minimum: false,
             considered: Vec::new(),
-            features: BTreeSet::new(),
+            features: BTreeMap::new(),
             has_default_features,
+            defaults_requested_by: BTreeSet::new(),
         });
         let local = |manifest: &Arc<Manifest>| LoadedPort { manifest: Arc::clone(manifest), rank: None };
-        let release = match route {
-            None => project.map(local),
-            Some(Route::Overlay { port, .. }) if port.error.is_none() => Some(local(&port.manifest)),
-            Some(Route::Registry { .. }) => {
-                let version_source =
-                    pin.map_or(VersionSource::Baseline, |pin| VersionSource::Override(pin.version_span));
-                self.ask(link, pin.map(|pin| &pin.version), Some(version_source))
-            }
-            Some(Route::Overlay { port, .. }) => {
-                return self.fail(link, PlanErrorKind::BrokenOverlay(port), VersionSource::Baseline);
-            }
-            Some(Route::Nowhere) => return self.fail(link, PlanErrorKind::NoSource, VersionSource::Baseline),
+        let (port, error) = match route {
+            None => (project.map(local), None),
+            Some(Route::Overlay { port, .. }) if port.error.is_none() => (Some(local(&port.manifest)), None),
+            Some(Route::Overlay { port, .. }) => (None, Some(PlanErrorKind::BrokenOverlay(port))),
+            Some(Route::Registry { .. }) => self.look_up(node, pin.map(|pin| &pin.version)),
+            Some(Route::Nowhere) => (None, Some(PlanErrorKind::NoSource)),
         };
-        release.iter().for_each(|release| self.consider(link, release));
-        self.nodes[node].first.clone_from(&release);
-        self.nodes[node].selected = release;
+        let source = pin.map_or(VersionSource::Baseline, |pin| VersionSource::Override(pin.version_span));
+        self.nodes[node].error = error.map(|error| (error, source, link));
+        (self.nodes[node].first, self.nodes[node].selected) = (port.clone(), port.clone());
+        port.iter().for_each(|port| self.consider(link, port));
     }
 
-    /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner won.
+    /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner was selected.
     fn raise(&mut self, link: usize, minimum: &Version) {
         let node = self.links[link].node;
         let Some((first, selected)) = self.nodes[node].first.clone().zip(self.nodes[node].selected.clone()) else {
             return;
         };
-        let Some(release) = self.ask(link, Some(minimum), None) else {
-            self.nodes[node].has_unknown_minimum |= selected
-                .manifest
-                .version
-                .as_ref()
-                .and_then(|version| version.compare_loosely(minimum))
-                .is_none_or(|order| order.is_lt());
+        let (port, error) = self.look_up(node, Some(minimum));
+        let Some(port) = port else {
+            let may_exist = matches!(error, None | Some(PlanErrorKind::Registry(PortLookup::NotInRoot { .. })));
+            let order = selected.manifest.version.as_ref().and_then(|version| version.compare_loosely(minimum));
+            self.nodes[node].has_unknown_minimum |= may_exist && order.is_none_or(|order| order.is_lt());
             return;
         };
-        if is_lower(&first, &release) == Some(true) {
-            self.consider(link, &release);
+        if is_lower(&selected, &port) == Some(true) {
+            self.nodes[node].selected = Some(port.clone());
         }
-        if is_lower(&selected, &release) == Some(true) {
-            self.nodes[node].selected = Some(release);
+        if is_lower(&first, &port) == Some(true) {
+            self.consider(link, &port);
         }
     }
 
-    fn consider(&mut self, link: usize, release: &LoadedPort) {
-        let (node, manifest) = (self.links[link].node, &release.manifest);
-        if !self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, manifest)) {
-            self.nodes[node].considered.push(Arc::clone(manifest));
-            let parts = self.parts(node, manifest);
-            self.frames.extend(parts.into_iter().map(|feature| Frame {
-                link,
-                manifest: Arc::clone(manifest),
-                feature,
-            }));
+    fn consider(&mut self, link: usize, port: &LoadedPort) {
+        let node = self.links[link].node;
+        let Some(selected) = self.nodes[node].selected.clone() else { return };
+        if self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, &port.manifest)) {
+            return;
         }
+        self.nodes[node].considered.push(Arc::clone(&port.manifest));
+        self.frames.push(Frame { link, manifest: Arc::clone(&port.manifest), feature: None });
+        // vcpkg takes the features from the best version so far, and stops at the first one that it lacks.
+        let features = self.enabled_features(node, &selected.manifest).into_iter();
+        let present = features.take_while(|feature| selected.manifest.features.contains_key(feature));
+        self.frames.extend(present.map(|feature| Frame {
+            link,
+            manifest: Arc::clone(&selected.manifest),
+            feature: Some(feature),
+        }));
     }
 }

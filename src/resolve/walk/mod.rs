@@ -1,47 +1,50 @@
-//! vcpkg's walk, in its two phases. The first applies every constraint of every version that is considered, the
-//! baseline's included. The second follows only the versions that won.
+//! Makes an install plan as vcpkg does, in two phases. The first applies every constraint of every version that is
+//! considered, including the baseline's. The second follows only the selected versions, and validates the result.
 
 mod constraints;
+mod cycles;
+mod platforms;
 mod state;
-mod winners;
+mod validate;
 
-use self::state::{Frame, Owner, Walk, dependencies_of};
+use self::state::{Owner, Walk};
+use super::plan::{InstallPlan, InstallRequest, Scope};
+use super::provider::PortProvider;
 use crate::model::manifest::{Dependency, Manifest};
-use crate::resolve::plan::{InstallPlan, Scope};
-use crate::resolve::provider::PortProvider;
 
-pub fn plan<'a>(provider: &PortProvider<'a>, triplet: &str, scope: Scope<'_>) -> InstallPlan<'a> {
-    Walk::new(provider, triplet).run(scope)
+pub fn plan<'a>(provider: &PortProvider<'a>, request: InstallRequest<'_, 'a>) -> InstallPlan<'a> {
+    let no_manifest = Manifest::default();
+    let manifest = request.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
+    let mut walk = Walk::new(provider, request);
+    let roots = roots(&walk, manifest, request.scope);
+    walk.apply_constraints(&roots);
+    walk.validate(&roots);
+    let project_is_unsupported = walk.platforms.rules_out(manifest.supports.as_ref(), false);
+    InstallPlan { depends_on_platform: walk.platforms.were_needed(), project_is_unsupported, ..walk.plan }
 }
 
-impl<'a> Walk<'_, 'a> {
-    pub fn run(mut self, scope: Scope<'_>) -> InstallPlan<'a> {
-        let no_manifest = Manifest::default();
-        let manifest = self.provider.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
-        let features: Vec<&str> = match scope {
-            Scope::Features => manifest.features.keys().map(String::as_str).collect(),
-            _ => self.default_features(manifest, false).collect(),
-        };
-        let in_features = features
-            .into_iter()
-            .map(Some)
-            .flat_map(|feature| dependencies_of(manifest, feature).iter().map(move |entry| (entry, feature)));
-        let roots: Vec<(&Dependency, Owner<'_>)> = match scope {
-            Scope::Only(entries) => entries.iter().map(|&entry| (entry, Owner::Project(None, true))).collect(),
-            _ => (manifest.dependencies.iter().map(|entry| (entry, None)).chain(in_features))
-                .map(|(entry, feature)| (entry, Owner::Project(feature, false)))
-                .collect(),
-        };
-        for &(dependency, owner) in &roots {
-            self.require(dependency, owner);
-        }
-        while let Some(Frame { link, manifest, feature }) = self.frames.pop_front() {
-            let owner = self.owner(link, feature.as_deref());
-            dependencies_of(&manifest, feature.as_deref())
+fn roots<'m>(walk: &Walk<'_, '_>, manifest: &'m Manifest, scope: Scope<'m>) -> Vec<(&'m Dependency, Owner<'m>)> {
+    let defaults = walk.default_features(manifest, false);
+    let mut features: Vec<&str> = match scope {
+        Scope::Only(entries) => return entries.iter().map(|&entry| (entry, Owner::Project(None, true))).collect(),
+        Scope::Default => defaults.collect(),
+        Scope::AllPlatforms => manifest.features.keys().map(String::as_str).collect(),
+        Scope::AllFeatures => {
+            let supported = manifest
+                .features
                 .iter()
-                .for_each(|dependency| self.require(dependency, owner));
+                .filter(|(_, feature)| !walk.platforms.rules_out(feature.supports.as_ref(), false));
+            supported.map(|(name, _)| name.as_str()).chain(defaults).collect()
         }
-        self.follow_winners(&roots);
-        InstallPlan { depends_on_platform: self.triplets.get().is_some(), ..self.plan }
-    }
+    };
+    features.sort_unstable();
+    features.dedup();
+    let entries_of = |feature: Option<&'m str>| {
+        manifest
+            .dependencies_of(feature)
+            .unwrap_or_default()
+            .iter()
+            .map(move |entry| (entry, Owner::Project(feature, false)))
+    };
+    [None].into_iter().chain(features.into_iter().map(Some)).flat_map(entries_of).collect()
 }

@@ -1,20 +1,21 @@
 //! The graph that both phases of the walk work on.
 
-use std::cell::OnceCell;
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::platforms::Platforms;
 use crate::model::manifest::{Dependency, Manifest};
-use crate::model::platform::Platform;
 use crate::model::version::Version;
 use crate::registry::{LoadedPort, PortLookup};
-use crate::resolve::plan::{DependencyPath, InstallPlan, PlanError, PlanErrorKind, VersionSource};
+use crate::resolve::plan::{DependencyPath, InstallPlan, InstallRequest, PlanError, PlanErrorKind, VersionSource};
 use crate::resolve::provider::PortProvider;
-use crate::resolve::router::Route;
-use crate::resolve::triplet::Triplet;
+use crate::resolve::router::{Route, Router};
 use crate::source::Span;
 
-const LONGEST_CHAIN: usize = 20;
+pub const LONGEST_CHAIN: usize = 20;
+
+/// Nodes by their index. `None` is the project.
+pub type Requesters = BTreeSet<Option<usize>>;
 
 /// A port, for the target or for the host.
 pub struct Node<'a> {
@@ -24,27 +25,32 @@ pub struct Node<'a> {
     pub route: Option<Route<'a>>,
     /// An overlay or an override decides its version, so no `version>=` counts.
     pub is_pinned: bool,
+    /// The version of the overlay, the override or the baseline.
     pub first: Option<LoadedPort>,
     pub selected: Option<LoadedPort>,
+    /// Why the first version could not be loaded, with the link that asked for it.
+    pub error: Option<(PlanErrorKind<'a>, VersionSource, usize)>,
     pub has_unknown_minimum: bool,
     pub considered: Vec<Arc<Manifest>>,
-    pub features: BTreeSet<String>,
+    pub features: BTreeMap<String, Requesters>,
     pub has_default_features: bool,
+    pub defaults_requested_by: Requesters,
 }
 
-/// One step of a chain from the manifest to a port.
+/// One step of a path from the manifest to a port.
 pub struct Link {
     pub node: usize,
-    pub previous: Option<usize>,
-    pub entry: Span,
-    pub feature: Option<String>,
+    previous: Option<usize>,
+    entry: Span,
+    feature: Option<String>,
 }
 
 /// Who has a dependency.
 #[derive(Clone, Copy)]
 pub enum Owner<'f> {
-    /// With the feature that holds the entry, and whether the entry's platform is to be passed over.
+    /// With the feature that contains the entry, and whether the entry's platform is to be ignored.
     Project(Option<&'f str>, bool),
+    /// With the link that leads to the port.
     Port(usize),
 }
 
@@ -57,19 +63,14 @@ pub struct Frame {
 
 pub struct Walk<'s, 'a> {
     pub provider: &'s PortProvider<'a>,
-    pub target_name: &'s str,
-    /// The target, the host, and whether they are one. Most walks never ask.
-    pub triplets: OnceCell<(Arc<Triplet>, Arc<Triplet>, bool)>,
+    pub router: &'s Router<'a>,
+    pub platforms: Platforms<'s, 'a>,
     pub nodes: Vec<Node<'a>>,
-    /// Per name, its node for the target and for the host.
+    /// For each name, its node for the target and for the host.
     pub by_name: HashMap<String, [Option<usize>; 2]>,
     pub links: Vec<Link>,
-    pub frames: VecDeque<Frame>,
+    pub frames: Vec<Frame>,
     pub plan: InstallPlan<'a>,
-}
-
-pub fn dependencies_of<'m>(manifest: &'m Manifest, feature: Option<&str>) -> &'m [Dependency] {
-    feature.map_or(&manifest.dependencies[..], |feature| manifest.features.get(feature).map_or(&[], Vec::as_slice))
 }
 
 pub fn is_lower(left: &LoadedPort, right: &LoadedPort) -> Option<bool> {
@@ -78,53 +79,43 @@ pub fn is_lower(left: &LoadedPort, right: &LoadedPort) -> Option<bool> {
 }
 
 impl<'s, 'a> Walk<'s, 'a> {
-    pub fn new(provider: &'s PortProvider<'a>, target_name: &'s str) -> Self {
+    pub fn new(provider: &'s PortProvider<'a>, request: InstallRequest<'s, 'a>) -> Self {
         Self {
             provider,
-            target_name,
-            triplets: OnceCell::new(),
+            router: request.router,
+            platforms: Platforms::new(provider, request),
             nodes: Vec::new(),
             by_name: HashMap::new(),
             links: Vec::new(),
-            frames: VecDeque::new(),
+            frames: Vec::new(),
             plan: InstallPlan::default(),
         }
     }
 
-    pub fn triplets(&self) -> &(Arc<Triplet>, Arc<Triplet>, bool) {
-        self.triplets.get_or_init(|| {
-            let target = self.provider.triplet(self.target_name);
-            let host_name = self.provider.host_triplet.unwrap_or(target.usual_host());
-            (target, self.provider.triplet(host_name), host_name == self.target_name)
-        })
-    }
-
-    pub fn holds(&self, platform: Option<&Platform>, is_host: bool) -> bool {
-        platform.is_none_or(|platform| {
-            let (target, host, is_native) = self.triplets();
-            platform.holds(&|identifier| {
-                if is_host { host.has(identifier, true) } else { target.has(identifier, *is_native) }
-            })
-        })
-    }
-
     pub fn default_features<'m>(&self, manifest: &'m Manifest, is_host: bool) -> impl Iterator<Item = &'m str> {
-        let chosen =
-            manifest.default_features.iter().filter(move |feature| self.holds(feature.platform.as_ref(), is_host));
-        chosen.map(|feature| feature.name.as_str())
+        let chosen = manifest
+            .default_features
+            .iter()
+            .filter(move |feature| self.platforms.holds(feature.platform.as_ref(), is_host));
+        chosen.map(|feature| feature.name.value.as_str())
     }
 
-    /// The core, as `None`, and the features of a port that are on.
-    pub fn parts(&self, node: usize, manifest: &Manifest) -> Vec<Option<String>> {
+    /// The features that are on if `manifest` is the node's version. It may lack some of them.
+    pub fn enabled_features(&self, node: usize, manifest: &Manifest) -> BTreeSet<String> {
         let node = &self.nodes[node];
-        let defaults = self.default_features(manifest, node.is_host).filter(|_| node.has_default_features);
-        let features: BTreeSet<&str> = node.features.iter().map(String::as_str).chain(defaults).collect();
-        [None].into_iter().chain(features.into_iter().map(|feature| Some(feature.to_owned()))).collect()
+        let defaults = node.has_default_features.then(|| self.default_features(manifest, node.is_host));
+        node.features.keys().cloned().chain(defaults.into_iter().flatten().map(str::to_owned)).collect()
     }
 
     pub fn owner<'f>(&self, link: usize, feature: Option<&'f str>) -> Owner<'f> {
         let node = &self.nodes[self.links[link].node];
         if node.route.is_none() && !node.is_host { Owner::Project(feature, false) } else { Owner::Port(link) }
+    }
+
+    /// `None` for the project.
+    pub fn node_of(&self, owner: Owner<'_>) -> Option<usize> {
+        let Owner::Port(link) = owner else { return None };
+        Some(self.links[link].node).filter(|&node| self.nodes[node].route.is_some())
     }
 
     pub fn is_for_host(&self, owner: Owner<'_>) -> bool {
@@ -134,8 +125,12 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// Whether a dependency is one for the host. `None` if its platform rules it out.
     pub fn side(&self, dependency: &Dependency, owner: Owner<'_>) -> Option<bool> {
         let applies = matches!(owner, Owner::Project(_, true))
-            || self.holds(dependency.platform.as_ref(), self.is_for_host(owner));
-        applies.then(|| self.is_for_host(owner) || (dependency.is_host && !self.triplets().2))
+            || self.platforms.holds(dependency.platform.as_ref(), self.is_for_host(owner));
+        applies.then(|| self.is_for_host(owner) || (dependency.is_host && !self.platforms.is_native()))
+    }
+
+    pub fn find(&self, name: &str, is_host: bool) -> Option<usize> {
+        self.by_name.get(name)?[usize::from(is_host)]
     }
 
     pub fn link(&mut self, node: usize, dependency: &Dependency, owner: Owner<'_>) -> usize {
@@ -167,28 +162,22 @@ impl<'s, 'a> Walk<'s, 'a> {
         self.plan.errors.push(PlanError { name, route, kind, version_source, path: self.path(link) });
     }
 
-    /// Asks the registry of a link's port. A failure is recorded only with a `demand`.
-    pub fn ask(
+    /// Asks the node's registry. There can be both a port and an error, if only the vcpkg root lacks the port.
+    pub fn look_up(
         &mut self,
-        link: usize,
+        node: usize,
         version: Option<&Version>,
-        version_source: Option<VersionSource>,
-    ) -> Option<LoadedPort> {
-        let node = &self.nodes[self.links[link].node];
-        let index = node.route?.registry()?;
-        let lookup = self.provider.load_port(index, &node.name, version);
-        let release = match &lookup {
-            PortLookup::Found(release) => return Some(release.clone()),
-            PortLookup::NotInRoot { upstream: Some(release), .. } => Some(release.clone()),
-            PortLookup::NotInRoot { .. } | PortLookup::Unknown => {
-                self.plan.unverified.insert(index);
-                None
-            }
-            _ => None,
-        };
-        if let Some(version_source) = version_source.filter(|_| !matches!(lookup, PortLookup::Unknown)) {
-            self.fail(link, PlanErrorKind::Registry(lookup), version_source);
+    ) -> (Option<LoadedPort>, Option<PlanErrorKind<'a>>) {
+        let Some(index) = self.nodes[node].route.and_then(Route::registry) else { return (None, None) };
+        let lookup = self.provider.load_port(index, &self.nodes[node].name, version);
+        if matches!(lookup, PortLookup::NotInRoot { upstream: None, .. } | PortLookup::Unknown) {
+            self.plan.unverified.insert(index);
         }
-        release
+        match lookup {
+            PortLookup::Found(port) => (Some(port), None),
+            PortLookup::Unknown => (None, None),
+            PortLookup::NotInRoot { ref upstream, .. } => (upstream.clone(), Some(PlanErrorKind::Registry(lookup))),
+            _ => (None, Some(PlanErrorKind::Registry(lookup))),
+        }
     }
 }

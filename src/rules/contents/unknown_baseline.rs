@@ -60,10 +60,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     format!("{remedy}; {has}"),
                 )
             }
-            BaselineError::Malformed(reason) => (
-                format!("`versions/baseline.json` of {registry} is invalid: {reason}"),
-                "correct that file in the registry, and use a baseline that has the correction".to_owned(),
-            ),
         };
         out.push(Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(&at.value));
     }

@@ -1,4 +1,7 @@
-use super::{missing_port, missing_version, unresolved_dependency};
+use super::{
+    dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version, unresolved_dependency,
+    unsupported_port,
+};
 use crate::resolve::installs::Condition;
 use crate::rules::plan_errors::{Describe, findings};
 use crate::rules::prelude::*;
@@ -8,9 +11,8 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Registries,
     summary: "A dependency that fails only on some triplets, or with an optional feature.",
-    finds: "What `unresolved-dependency`, `missing-port` and `missing-version` find, when only some installs are \
-        affected. The triplets are `x64-windows`, `x64-linux` and `arm64-osx`, unless `--triplet` or the settings \
-        name others.",
+    finds: "Any failure of the install plan, such as `missing-port` or `missing-feature`, when only some installs \
+        are affected. Unless triplets are named, they are `x64-windows`, `x64-linux` and `arm64-osx`.",
     vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
     fixes: None,
     bad: &[
@@ -25,7 +27,15 @@ pub const RULE: Rule = Rule {
 };
 
 /// The rules whose findings this one reports when they depend on a condition.
-const RULES: &[Describe] = &[unresolved_dependency::describe, missing_port::describe, missing_version::describe];
+const RULES: &[Describe] = &[
+    unresolved_dependency::describe,
+    missing_port::describe,
+    missing_version::describe,
+    missing_feature::describe,
+    unsupported_port::describe,
+    dependency_cycle::describe,
+    invalid_registry_file::describe,
+];
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (finding, condition) in

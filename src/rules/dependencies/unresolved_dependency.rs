@@ -46,8 +46,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
     for (document, problem) in context.project.problems() {
         let Problem::InvalidPortName(name) = problem else { continue };
-        let help = match names::repair_pattern(&name.value).filter(|repaired| names::is_identifier(repaired)) {
+        let help = match names::repair_identifier(&name.value) {
             Some(repaired) => format!("write {}", quote(&repaired)),
+            None if name.value.contains('*') => {
+                "dependencies and overrides name one port each; to pin a group, add a `git` registry with an \
+                 older `baseline` and this pattern in `packages`"
+                    .to_owned()
+            }
             None if name.value.contains('[') => {
                 r#"write features as in `{ "name": "curl", "features": ["ssl"] }`"#.to_owned()
             }

@@ -19,7 +19,11 @@ pub const RULE: Rule = Rule {
     ],
     good: &[(
         MANIFEST,
-        r#"{ "builtin-baseline": "<vcpkg commit>", "overrides": [{ "name": "zlib", "version": "1.2.13" }] }"#,
+        r#"{
+  "builtin-baseline": "<vcpkg commit>",
+  "dependencies": ["zlib"],
+  "overrides": [{ "name": "zlib", "version": "1.2.13" }]
+}"#,
     )],
     check,
 };

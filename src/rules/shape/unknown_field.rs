@@ -8,10 +8,9 @@ pub const RULE: Rule = Rule {
     id: "unknown-field",
     level: Severity::Warning,
     requires: Requires::Files,
-    summary: "A top-level key that vcpkg does not know.",
+    summary: "A key that vcpkg does not know.",
     finds: "An unknown key at the top of the configuration or in a demand. The help says if it belongs in \
-        `vcpkg.json`. In the manifest: a configuration key at the top level, a misspelled key that bears on the \
-        configuration, and an unknown key in a dependency, feature or override. Those in the manifest are errors.",
+        `vcpkg.json`. Any unknown key in the manifest, where it is an error.",
     vcpkg: "In a configuration it prints a warning and ignores the key, so misspelled `registries` sends every name \
         to the default registry. It rejects a manifest that has an unknown key.",
     fixes: Some("Unsafe: the key is renamed to the one that was probably meant."),

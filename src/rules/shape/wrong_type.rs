@@ -1,3 +1,4 @@
+use super::invalid_manifest;
 use crate::json::edit;
 use crate::rules::prelude::*;
 
@@ -6,14 +7,14 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Files,
     summary: "A value of the wrong type.",
-    finds: "A value whose JSON type is not the field's, in the configuration and in the manifest's dependencies, \
-        features and overrides. In the manifest, also a string that is not a valid platform expression, version or \
+    finds: "A value whose JSON type is not the field's, in the configuration or the manifest. In a dependency, \
+        feature or override, also a string that is not a valid platform expression, version or \
         feature name.",
     vcpkg: "It ignores the whole configuration file, ignores the value in an embedded configuration, and rejects a \
         manifest.",
     fixes: Some(
         "Safe: a single string or object is put into an array. In an embedded configuration the same fix is unsafe, \
-        because vcpkg works there today without the value.",
+        because vcpkg works there today without the value. Unsafe: a platform expression or feature name is corrected.",
     ),
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": "ports" }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
@@ -42,16 +43,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 let finding = Finding::new(place, message, context.refusal(document, *span), help);
                 out.push(finding.subject(field.as_deref().unwrap_or("$")).fix(fix));
             }
-            Problem::Malformed { text, expected } => {
-                let message = format!("{} is not {expected}", quote(&text.value));
-                let finding = Finding::new(
-                    document.place(text.span),
-                    message,
-                    context.file_refusal(document),
-                    "rewrite it in that form, or remove it",
-                );
-                out.push(finding.subject(&text.value));
-            }
+            Problem::Malformed(value) => out.push(invalid_manifest::finding(context, document, value)),
             _ => {}
         }
     }

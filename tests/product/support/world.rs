@@ -67,16 +67,30 @@ impl Sandbox {
 
     pub fn world(&self) -> World {
         self.write("../public/.vcpkg-root", "");
+        self.write("../public/triplets/x64-linux.cmake", "set(VCPKG_CMAKE_SYSTEM_NAME Linux)");
+        self.write("../public/triplets/x64-windows.cmake", "");
         let none = || json!([]);
         let first = [
             port("zlib", "1.2.13", none()),
             port("fmt", "9.1.0", none()),
             port("png", "1.6.0", json!(["zlib"])),
             port("acme-log", "0.0.1", none()),
+            port("boost-core", "1.84.0", none()),
+            port("boost-asio", "1.84.0", json!(["boost-core"])),
+            json!({ "name": "curl", "version": "8", "default-features": ["ssl"], "features": { "ssl": { "description": "TLS" } } }),
+            port("cpr", "1", json!(["curl"])),
         ];
         let public = [
             self.publish("../public", &first),
-            self.publish("../public", &[port("zlib", "1.3.1", none()), port("simdjson", "3.0.0", none())]),
+            self.publish(
+                "../public",
+                &[
+                    port("zlib", "1.3.1", none()),
+                    port("simdjson", "3.0.0", none()),
+                    port("boost-core", "1.86.0", none()),
+                    port("boost-asio", "1.86.0", json!(["boost-core"])),
+                ],
+            ),
         ];
         let first = [port("acme-log", "1.0.0", none()), port("acme-net", "1.0.0", json!(["acme-log", "zlib"]))];
         let second = [

@@ -1,0 +1,11 @@
+//! `vcpkg.json`, of a project or of a port, by vcpkg's own grammar.
+
+mod fields;
+mod license;
+mod reader;
+mod types;
+mod versions;
+
+pub use fields::{EMBEDDING_KEYS, is_manifest_field};
+pub use types::{Dependency, Feature, FeatureChoice, Manifest, Override};
+pub use versions::{VERSION_FIELDS, read_port_version, read_schemed_version};

@@ -1,0 +1,67 @@
+use crate::registry::PortLookup;
+use crate::resolve::plan::PlanErrorKind;
+use crate::rules::plan_errors::{FailedPort, report_unconditional};
+use crate::rules::prelude::*;
+use crate::support::paths;
+
+pub const RULE: Rule = Rule {
+    id: "invalid-registry-file",
+    level: Severity::Error,
+    requires: Requires::Registries,
+    summary: "A registry's baseline or versions file that vcpkg rejects.",
+    finds: "Invalid JSON, or any invalid entry, in a `versions/baseline.json` or a port's versions file that the \
+        install reads. In a filesystem registry the finding points into that file.",
+    vcpkg: "It validates the whole file, so one bad entry of an old version is enough. It then says only that the \
+        port does not exist.",
+    fixes: None,
+    bad: &[
+        (
+            MANIFEST,
+            r#"{ "dependencies": ["zlib"], "configuration": { "default-registry": { "kind": "filesystem", "path": "." } } }"#,
+        ),
+        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
+        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "ports/zlib" }] }"#),
+    ],
+    good: &[
+        (
+            MANIFEST,
+            r#"{ "dependencies": ["zlib"], "configuration": { "default-registry": { "kind": "filesystem", "path": "." } } }"#,
+        ),
+        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
+        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
+    ],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    report_unconditional(context, describe, out);
+}
+
+pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
+    let PlanErrorKind::Registry(PortLookup::InvalidFile(error)) = &failed.error.kind else { return None };
+    let declared = failed.context.router.registries[failed.error.route.registry()?];
+    let file = declared.folder.map_or_else(
+        || error.place.file().to_string_lossy().into_owned(),
+        |folder| paths::relative(error.place.file(), &folder.path),
+    );
+    let message = format!(
+        "{} cannot be loaded, because {} in {} is invalid: {}",
+        failed.port(),
+        quote(&file),
+        failed.source(),
+        error.reason
+    );
+    if declared.folder.is_some() {
+        let finding = failed.finding(None, message, "correct this entry; vcpkg rejects the whole file".to_owned())?;
+        let dependency = finding.place.clone();
+        return Some(
+            Finding { place: error.place.clone(), label: String::new(), ..finding }.related(dependency, "needed here"),
+        );
+    }
+    let line = error.place.bounds(crate::source::Unit::Character).0.line;
+    failed.finding(
+        None,
+        message,
+        format!("correct line {line} of that file in the registry, and use a commit that has the correction"),
+    )
+}

@@ -1,0 +1,38 @@
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "ignored-in-port",
+    level: Severity::Note,
+    requires: Requires::Overlays,
+    summary: "An overlay port with settings that count only in a project.",
+    finds: "`overrides` or an embedded configuration in the manifest of an overlay port.",
+    vcpkg: "It silently ignores them. Only the top-level project decides versions and sources.",
+    fixes: None,
+    bad: &[
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1", "overrides": [{ "name": "fmt", "version": "9" }] }"#,
+        ),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
+    good: &[
+        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1" }"#),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
+    check,
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    for (name, port) in context.project.overlays.iter().flat_map(|overlay| overlay.ports.named()) {
+        let Some(document) = &port.document else { continue };
+        for key in &port.manifest.project_only_keys {
+            let finding = Finding::new(
+                document.place(key.span),
+                format!("{} has no effect in the port {}", quote(&key.value), quote(name)),
+                "vcpkg will ignore it, because only the top-level project decides versions and sources",
+                "move it to the project that uses this port",
+            );
+            out.push(finding.subject(name));
+        }
+    }
+}
