@@ -9,6 +9,7 @@ use crate::project::discover::ProjectFinder;
 use crate::project::file_tree::FileTree;
 use crate::project::files::Files;
 use crate::project::load::ProjectLoader;
+use crate::project::local_ports::LocalPorts;
 use crate::project::overlay_loader::OverlayOptions;
 use crate::project::policy::Policy;
 use crate::project::settings::{FailOn, NamedTriplet, SettingsLoader};
@@ -47,6 +48,7 @@ pub struct Checker {
     pub loader: Arc<ProjectLoader>,
     pub finder: ProjectFinder,
     roots: RootFinder,
+    local_ports: LocalPorts,
     /// `None` if no registry is to be read.
     pub(super) registries: Option<Arc<Registries>>,
     triplets: Triplets,
@@ -65,6 +67,7 @@ impl Checker {
             registries: repositories.map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
             policies: Arc::default(),
+            local_ports: LocalPorts::default(),
             options,
             tree,
             loader,
@@ -109,7 +112,9 @@ impl Checker {
         let policy = self.policy(project)?;
         let provider = self.provider(project);
         let installs = Installs::new(&provider);
+        let search_repository = || self.local_ports.below(&self.tree, &self.loader.builds.top_of(&project.folder));
         let context = Context {
+            search_repository: &search_repository,
             tree: &self.tree,
             project,
             router: &provider.router,

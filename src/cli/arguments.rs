@@ -130,6 +130,9 @@ pub struct Resolve {
     /// The project's directory [default: the nearest at or above the current one]
     #[arg(long, value_name = "DIR")]
     pub project: Option<PathBuf>,
+    /// Use the overlays, triplets and features of this CMake configure preset
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
     /// Add the transitive dependencies, each with its features and dependency path
     #[arg(long)]
     pub all: bool,

@@ -1,6 +1,6 @@
 //! `vcpkg-lint resolve`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,13 +13,14 @@ use crate::project::file_names::is_project_file;
 use crate::project::files::Disk;
 use crate::project::locate::Presence;
 use crate::project::target::Target;
-use crate::project::{LoadedProject, Pins, Project};
+use crate::project::{LoadedProject, Pins, Project, ProjectBuild};
 use crate::report::resolutions::{self, Resolved};
+use crate::resolve::invocation::Invocation;
 use crate::resolve::lookup::{self, Resolution};
-use crate::resolve::plan::Scope;
 use crate::resolve::triplet;
 use crate::support::paths;
-use crate::support::prose::quote;
+use crate::support::prose::{list_up_to, quote};
+use crate::support::suggest;
 
 /// The errors that leave every route as it is, but stop vcpkg all the same.
 const FATAL_RULES: [&str; 4] =
@@ -37,14 +38,23 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let project = loaded.as_vcpkg_reads();
     let provider = checker.provider(project);
 
-    let named = arguments.sources.triplet.last();
+    let build = arguments.preset.as_ref().map(|name| find_preset(project, name)).transpose()?;
+    let invocation = build.map_or_else(
+        || Invocation::plain(&provider),
+        |build| Invocation::of_build(&provider, build, &mut HashMap::new()),
+    );
+    let router = invocation.router();
+    let from_build = build
+        .and_then(|build| Some(&build.build.triplet.as_ref()?.text))
+        .filter(|_| provider.named_triplets.is_empty());
+    let named = arguments.sources.triplet.last().or(from_build);
     let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
     let triplet = named
         .or(project.settings.triplets.first().map(|named| &named.name))
         .cloned()
         .or_else(from_variable)
         .unwrap_or_else(triplet::native);
-    let ports = lookup::resolve(&provider, provider.request(&triplet, Scope::Default), &arguments.names, arguments.all);
+    let ports = lookup::resolve(&provider, invocation.request(&triplet), &arguments.names, arguments.all);
     let published = |port: &Resolution<'_>| {
         Some((port.name.clone(), provider.published_versions(port.route.registry()?, &port.name)?))
     };
@@ -62,7 +72,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
             )
         })
         .collect();
-    let hidden = project.overlays.iter().filter(|overlay| {
+    let hidden = router.overlays.iter().filter(|overlay| {
         overlay.gives_ports()
             && overlay.is_honored
             && !matches!(overlay.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
@@ -79,12 +89,14 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let fatal = fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
     let status = Status::of(false, lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()));
     let resolved = Resolved {
-        router: &provider.router,
+        router,
+        build: invocation.build,
         ports,
         versions,
         is_whole_plan: arguments.all,
-        triplet: named
-            .map(|name| (name.as_str(), triplet::files_of(name, project, provider.root.folder.as_deref()).collect())),
+        triplet: named.map(|name| {
+            (name.as_str(), triplet::files_of(name, &router.overlays, provider.root.folder.as_deref()).collect())
+        }),
         notes: unusable.map(str::to_owned).into_iter().chain(fatal).chain(faults).chain(hidden).collect(),
     };
     terminal.print(|view, out| match arguments.format {
@@ -92,6 +104,18 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         ResolveFormat::Json => resolutions::json(&resolved, out),
     })?;
     checker.take_failures().into_iter().next().map_or(Ok(status), Err)
+}
+
+fn find_preset<'p>(project: &'p Project, name: &str) -> Result<&'p ProjectBuild, Failure> {
+    project.builds.iter().find(|build| build.build.names.iter().any(|own| own == name)).ok_or_else(|| {
+        let names: Vec<&String> = project.builds.iter().flat_map(|build| &build.build.names).collect();
+        let help = match suggest::nearest(name, names.iter().map(|name| name.as_str())) {
+            Some(near) => format!("did you mean {}?", quote(near)),
+            None if names.is_empty() => "no build file calls vcpkg for this project".to_owned(),
+            None => format!("the builds are {}", list_up_to(names, "and", 40)),
+        };
+        Failure::new(format!("no visible preset {} calls vcpkg for this project", quote(name))).help(help)
+    })
 }
 
 fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<LoadedProject, Failure> {

@@ -31,8 +31,10 @@ pub fn compare((old, before): (&Checker, &Project), (new, after): (&Checker, &Pr
     let (old, new) = (Side::new(old, before), Side::new(new, after));
     let mut changes = Vec::new();
     if old.exists() && new.exists() {
-        let classes = routes::classes(&old, &new);
-        changes.extend(routes::reroutes(&classes, &old, &new));
+        let (old_routes, new_routes) = ((&old, &old.provider.router), (&new, &new.provider.router));
+        let classes = routes::classes(old_routes, new_routes);
+        changes.extend(routes::reroutes(&classes, old_routes, new_routes));
+        changes.extend(routes::reroutes_in_builds(&old, &new, &changes));
         changes.extend(pins::moved(&classes, &old, &new));
         changes.extend(pins::moved_submodule(&old, &new));
     }

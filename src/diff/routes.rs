@@ -8,6 +8,7 @@ use super::change::{Change, ChangeKind};
 use super::side::Side;
 use crate::model::registry::RegistryKind;
 use crate::model::repository;
+use crate::project::ProjectBuild;
 use crate::resolve::router::{Route, Router};
 use crate::support::prose::{list, quote};
 
@@ -20,11 +21,13 @@ pub struct Class<'a> {
     pub new: Route<'a>,
 }
 
-pub fn classes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Class<'a>> {
+/// A side, with the router of one of its builds or of all of them.
+pub type Routed<'s, 'a> = (&'s Side<'a>, &'s Router<'a>);
+
+pub fn classes<'s, 'a>(old: Routed<'s, 'a>, new: Routed<'s, 'a>) -> Vec<Class<'a>> {
     // As a stem, and whether it is a whole name. This order puts each prefix before all that it covers.
     let mut cuts: BTreeSet<(&str, bool)> = BTreeSet::from([("", false)]);
-    for side in [old, new] {
-        let router = &side.provider.router;
+    for (side, router) in [old, new] {
         cuts.extend(
             router
                 .patterns()
@@ -42,7 +45,7 @@ pub fn classes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Class<'a>> {
         };
         let subject = if is_name { stem.to_owned() } else { format!("{stem}*") };
         let parent = above.last().map(|&(_, parent)| parent);
-        classes.push(Class { subject, parent, old: route(&old.provider.router), new: route(&new.provider.router) });
+        classes.push(Class { subject, parent, old: route(old.1), new: route(new.1) });
         above.extend((!is_name).then_some((stem, index)));
     }
     classes
@@ -119,8 +122,7 @@ fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
     }
 }
 
-pub fn reroutes<'a>(classes: &[Class<'a>], old: &Side<'a>, new: &Side<'a>) -> Vec<Change> {
-    let (before, after) = (&old.provider.router, &new.provider.router);
+pub fn reroutes<'a>(classes: &[Class<'a>], (old, before): Routed<'_, 'a>, (new, after): Routed<'_, 'a>) -> Vec<Change> {
     let direct: HashSet<&str> = direct(old).chain(direct(new)).collect();
     let needed: HashSet<&str> = needed(old).chain(needed(new)).collect();
     // Each with its class, and the ports under it that are needed only through others.
@@ -166,6 +168,29 @@ pub fn reroutes<'a>(classes: &[Class<'a>], old: &Side<'a>, new: &Side<'a>) -> Ve
         Change { message: sentence(&change, &routes, &indirect), ..change }
     };
     reroutes.into_iter().map(word).collect()
+}
+
+/// The reroutes that only some builds have. `known` are those of all overlays together.
+pub fn reroutes_in_builds<'a>(old: &Side<'a>, new: &Side<'a>, known: &[Change]) -> Vec<Change> {
+    let key = |change: &Change| (change.subject.clone(), change.from.clone(), change.to.clone());
+    let mut seen: HashSet<_> = known.iter().map(key).collect();
+    let earlier: HashMap<&String, &ProjectBuild> =
+        old.project().builds.iter().flat_map(|build| build.build.names.iter().map(move |name| (name, build))).collect();
+    let (mut compared, mut changes) = (HashSet::new(), Vec::new());
+    for build in &new.project().builds {
+        for (name, was) in build.build.names.iter().filter_map(|name| Some((name, *earlier.get(name)?))) {
+            if compared.insert((&was.overlays, &build.overlays)) {
+                let (before, after) = (Router::for_build(old.project(), was), Router::for_build(new.project(), build));
+                let own = reroutes(&classes((old, &before), (new, &after)), (old, &before), (new, &after));
+                let in_build = |change: Change| Change {
+                    message: format!("in the build {}, {}", quote(name), change.message),
+                    ..change
+                };
+                changes.extend(own.into_iter().filter(|change| seen.insert(key(change))).map(in_build));
+            }
+        }
+    }
+    changes
 }
 
 fn sentence(change: &Change, routes: &str, indirect: &[&str]) -> String {

@@ -1,5 +1,7 @@
 //! Splits a CMake file into commands and arguments, by CMake's rules for quoting and comments. Nothing is evaluated.
 
+use crate::source::Span;
+
 #[derive(Debug)]
 pub struct Command<'a> {
     /// In lower case.
@@ -7,10 +9,19 @@ pub struct Command<'a> {
     pub arguments: Vec<Argument<'a>>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quoting {
+    Unquoted,
+    Quoted,
+    Bracket,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Argument<'a> {
     /// Without the quotes or brackets, but with escapes and variable references.
     pub text: &'a str,
+    pub quoting: Quoting,
+    pub span: Span,
 }
 
 impl Command<'_> {
@@ -58,16 +69,19 @@ impl<'a> Lexer<'a> {
         let (mut arguments, mut depth) = (Vec::new(), 1_usize);
         while depth > 0 {
             self.skip_blanks();
-            let text = match self.rest().chars().next()? {
+            let start = self.at;
+            let (text, quoting) = match self.rest().chars().next()? {
                 parenthesis @ ('(' | ')') => {
                     depth = if parenthesis == '(' { depth + 1 } else { depth - 1 };
                     self.at += 1;
                     continue;
                 }
-                '"' => self.quoted()?,
-                _ => self.bracket().unwrap_or_else(|| self.unquoted()),
+                '"' => (self.quoted()?, Quoting::Quoted),
+                _ => {
+                    self.bracket().map_or_else(|| (self.unquoted(), Quoting::Unquoted), |text| (text, Quoting::Bracket))
+                }
             };
-            arguments.push(Argument { text });
+            arguments.push(Argument { text, quoting, span: Span::new(start, self.at) });
         }
         Some(arguments)
     }

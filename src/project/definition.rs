@@ -1,5 +1,6 @@
 //! A project: its manifest, configuration, registries and overlays.
 
+use super::build::{Build, BuildSet};
 use super::locate::ResolvedPath;
 use super::overlay::Overlay;
 use super::settings::Settings;
@@ -12,7 +13,7 @@ use crate::model::registry::{Registry, RegistryKind};
 use crate::model::repository;
 use crate::support::prose::quote;
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -57,6 +58,13 @@ impl LoadedProject {
     }
 }
 
+#[derive(Clone)]
+pub struct ProjectBuild {
+    pub build: Arc<Build>,
+    /// All the overlays that vcpkg gets in this build, in its order, as indices in `Project::overlays`.
+    pub overlays: Vec<usize>,
+}
+
 /// Baselines to use instead of the written ones, by the registry's index in `Project::registries`.
 pub type Pins = BTreeMap<usize, String>;
 
@@ -77,6 +85,9 @@ pub struct Project {
     pub ignored_files: Vec<(Place, IgnoredReason)>,
     /// In the order in which vcpkg looks at them.
     pub overlays: Vec<Overlay>,
+    /// What the build files say that have a build for this project.
+    pub build_sets: Vec<Arc<BuildSet>>,
+    pub builds: Vec<ProjectBuild>,
     /// Per filesystem registry, in the order of `registries()`: where its path leads.
     pub(super) registry_folders: Vec<Option<ResolvedPath>>,
     /// The registry that stands in when the configuration names no default.
@@ -220,9 +231,17 @@ impl Project {
         written.chain(implicit)
     }
 
-    /// The overlays that a file names, with that place.
+    /// The overlays that a file names for certain, with that place.
     pub fn written_overlays(&self) -> impl Iterator<Item = (&Overlay, &Place)> {
-        self.overlays.iter().filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
+        let certain = self.overlays.iter().filter(|overlay| !overlay.is_only_possible);
+        certain.filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
+    }
+
+    /// The overlays of each build, or all of them if there is no build.
+    pub fn overlay_lists(&self) -> Vec<Vec<&Overlay>> {
+        let lists: BTreeSet<&Vec<usize>> = self.builds.iter().map(|build| &build.overlays).collect();
+        let all = lists.is_empty().then(|| self.overlays.iter().collect());
+        lists.into_iter().map(|list| list.iter().map(|&index| &self.overlays[index]).collect()).chain(all).collect()
     }
 
     /// The directories whose manifests are ports of this project, and so no projects themselves.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::build::is_build_file;
 use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
 use super::file_tree::FileTree;
 use super::files::EntryKind;
@@ -89,6 +90,9 @@ impl ProjectFinder {
             _ if is_project_file(name) => Some(folder).filter(has_portfile),
             _ => folder.ancestors().find(has_portfile),
         };
+        if port.is_none() && !is_project_file(name) && (is_build_file(path) || self.has_presets(path)) {
+            return discovery.targets.extend(self.projects_built_by(path, search));
+        }
         if port.is_none() && !is_project_file(name) {
             return discovery.targets.push(as_configuration);
         }
@@ -109,6 +113,23 @@ impl ProjectFinder {
             discovery.targets.push(as_configuration);
         }
         discovery.targets.extend(users);
+    }
+
+    fn has_presets(&self, path: &Path) -> bool {
+        self.tree.source(path).is_ok_and(|source| source.text.contains("\"configurePresets\""))
+    }
+
+    /// The project beside a build file, and those whose builds read that file.
+    fn projects_built_by(&self, file: &Path, search: PortSearch) -> Vec<Target> {
+        let folder = paths::parent(file);
+        let candidates = match search {
+            PortSearch::Repository => self.projects_below(&self.loader.builds.top_of(folder)).to_vec(),
+            PortSearch::Ancestors => self.nearest_project(folder).into_iter().collect(),
+        };
+        let reads_it = |target: &Target| {
+            self.loader.builds.sets_for(&target.folder).iter().any(|set| set.files.iter().any(|read| read == file))
+        };
+        candidates.into_iter().filter(|target| target.folder == folder || reads_it(target)).collect()
     }
 
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.

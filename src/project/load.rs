@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::build::BuildFinder;
 use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
 use super::file_names::is_near_miss;
 use super::file_tree::FileTree;
@@ -27,6 +28,7 @@ pub struct ProjectLoader {
     pub paths: Arc<PathResolver>,
     pub settings: Arc<SettingsLoader>,
     overlays: OverlayLoader,
+    pub builds: BuildFinder,
     /// For each project, the directories that it takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
 }
@@ -35,7 +37,14 @@ impl ProjectLoader {
     pub fn new(tree: Arc<FileTree>, settings: SettingsLoader, overlays: OverlayOptions) -> Self {
         let paths = Arc::new(PathResolver::new(Arc::clone(&tree)));
         let overlays = OverlayLoader::new(Arc::clone(&tree), Arc::clone(&paths), overlays);
-        Self { tree, paths, settings: Arc::new(settings), overlays, port_directories: Memo::default() }
+        Self {
+            builds: BuildFinder::new(Arc::clone(&tree), Arc::clone(&paths)),
+            tree,
+            paths,
+            settings: Arc::new(settings),
+            overlays,
+            port_directories: Memo::default(),
+        }
     }
 
     /// A port is loaded with no documents.
@@ -60,6 +69,7 @@ impl ProjectLoader {
             target.file.as_ref().map_or_else(|| open(CONFIGURATION), |file| self.tree.document(file).map(Some))?;
         let settings = self.settings.at(folder);
         let mut failure = settings.as_ref().err().cloned();
+        let reads_builds = manifest.is_some() && settings.as_ref().is_ok_and(|settings| !settings.ignores_builds);
         let base = Project {
             folder: folder.clone(),
             file: target.file.clone(),
@@ -73,6 +83,8 @@ impl ProjectLoader {
             is_vcpkg_root: target.file.is_none() && listing.has(ROOT_MARKER),
             ignored_files: Vec::new(),
             overlays: Vec::new(),
+            build_sets: if reads_builds { self.builds.sets_for(folder) } else { Vec::new() },
+            builds: Vec::new(),
             registry_folders: Vec::new(),
             implicit_default: Registry::default(),
             settings: settings.unwrap_or_default(),
@@ -81,7 +93,7 @@ impl ProjectLoader {
         let read = |reading: Reading| {
             let mut project = base.clone();
             self.read_configurations(&mut project, separate.as_ref(), reading);
-            project.overlays = self.overlays.load(&project);
+            (project.overlays, project.builds) = self.overlays.load(&project, &self.builds);
             project
         };
         let mut intended = read(Reading::AsMeant);

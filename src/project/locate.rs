@@ -23,6 +23,10 @@ pub enum Presence {
     Ignored,
     /// It has a placeholder such as `@NAME@`, which CMake's `configure_file` replaces.
     Template,
+    /// A value of a build file that cannot be evaluated, or that leads outside the repository.
+    Unevaluated,
+    /// Stands for whatever overlays a build file that cannot be read would pass.
+    UnreadableBuild,
     /// An absolute path of another system, or a network share.
     Elsewhere,
 }

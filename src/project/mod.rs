@@ -1,5 +1,6 @@
 //! Finds and loads projects, with their overlays and settings.
 
+pub mod build;
 mod definition;
 pub mod discover;
 pub mod file_names;
@@ -8,6 +9,7 @@ pub mod files;
 mod git_ignores;
 mod ignore_file;
 pub mod load;
+pub mod local_ports;
 pub mod locate;
 pub mod overlay;
 pub mod overlay_loader;
@@ -20,4 +22,4 @@ pub mod target;
 pub mod vcpkg_root;
 mod walk;
 
-pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Pins, Project};
+pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Pins, Project, ProjectBuild};

@@ -8,6 +8,7 @@ use super::files::{EntryKind, Listing};
 use super::locate::{Presence, ResolvedPath};
 use super::port::Port;
 use crate::finding::Place;
+use crate::support::paths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OverlayKind {
@@ -27,11 +28,13 @@ impl OverlayKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OverlayOrigin {
     Flag,
     Settings,
+    Build,
     Configuration,
+    BuildEnvironment,
     Environment,
 }
 
@@ -46,6 +49,8 @@ pub struct Overlay {
     /// The same for every way to write its directory.
     pub identity: PathBuf,
     pub is_project_folder: bool,
+    /// A build passes it under a condition. It can supply a port, but never cause a finding.
+    pub is_only_possible: bool,
     /// The directory exists, but git ignores it or its ports, so the build may put others there.
     pub is_ignored: bool,
     /// False for `overlay-port-dirs`, unless the draft is switched on.
@@ -75,6 +80,10 @@ impl PortSet {
 }
 
 impl Overlay {
+    pub fn is_from_build(&self) -> bool {
+        matches!(self.origin, OverlayOrigin::Build | OverlayOrigin::BuildEnvironment)
+    }
+
     pub fn gives_ports(&self) -> bool {
         self.kind != OverlayKind::Triplets
     }
@@ -95,6 +104,9 @@ impl Overlay {
             OverlayOrigin::Flag => format!("--{}", self.kind.key()),
             OverlayOrigin::Settings => format!("\"{}\" in the settings", self.kind.key()),
             OverlayOrigin::Configuration => format!("\"{}\"", self.kind.key()),
+            OverlayOrigin::Build | OverlayOrigin::BuildEnvironment => {
+                self.place.as_ref().map_or("the build", |place| paths::name(place.file())).to_owned()
+            }
             OverlayOrigin::Environment => format!("VCPKG_{}", self.kind.key().to_uppercase().replace('-', "_")),
         }
     }

@@ -1,6 +1,7 @@
 //! Collects the overlays of a project from every source, and reads the ports in them.
 
-use super::definition::{Parsed, Project};
+use super::build::{Build, BuildFinder, BuildValue, Certainty};
+use super::definition::{Parsed, Project, ProjectBuild};
 use super::file_tree::FileTree;
 use super::locate::PathResolver;
 use super::locate::{Presence, ResolvedPath};
@@ -37,22 +38,40 @@ pub struct OverlayLoader {
     port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
 }
 
+/// A build's overlay as a path from the project, where it can be evaluated.
+fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String {
+    let is_foreign = paths::is_absolute_anywhere(&value.text)
+        && (!Path::new(&value.text).is_absolute() || paths::is_network_share(&value.text));
+    if value.certainty >= Certainty::Unknown || is_foreign {
+        return value.shown().replace(&format!("{}/", project.to_string_lossy().replace('\\', "/")), "");
+    }
+    paths::relative(&paths::join(&build.working_folder, value.text.replace('\\', "/")), project)
+}
+
 impl OverlayLoader {
     pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>, options: OverlayOptions) -> Self {
         Self { tree, paths, options, port_sets: Memo::default() }
     }
 
-    /// The overlays from every source, in the order in which vcpkg searches them.
-    pub fn load(&self, project: &Project) -> Vec<Overlay> {
+    /// The overlays from every source, in the order in which vcpkg searches them, and those that each build gets.
+    pub fn load(&self, project: &Project, finder: &BuildFinder) -> (Vec<Overlay>, Vec<ProjectBuild>) {
         let mut overlays = Vec::new();
         if project.documents.is_empty() {
-            return overlays;
+            return (overlays, Vec::new());
         }
+        let builds =
+            project.build_sets.iter().flat_map(|set| &set.builds).filter(|build| build.is_for(&project.folder));
+        let mut builds: Vec<ProjectBuild> =
+            builds.map(|build| ProjectBuild { build: Arc::clone(build), overlays: Vec::new() }).collect();
         for kind in [OverlayKind::PortDirs, OverlayKind::Ports, OverlayKind::Triplets] {
+            let first = overlays.len();
             overlays.extend(self.outside_overlays(kind, OverlayOrigin::Flag, &self.options.flags));
             for (written, place) in project.settings.overlay_ports.iter().filter(|_| kind == OverlayKind::Ports) {
                 overlays.push(self.written_overlay(kind, OverlayOrigin::Settings, written, place.clone()));
             }
+            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
+            self.add_from_builds(&mut overlays, &mut builds, (kind, OverlayOrigin::Build), project, finder);
+            let first = overlays.len();
             if let Some(Parsed { document, model }) = project.configuration() {
                 let entries = match kind {
                     OverlayKind::PortDirs => &model.overlay_port_dirs,
@@ -64,10 +83,78 @@ impl OverlayLoader {
                 };
                 overlays.extend(entries.iter().map(load));
             }
+            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
+            self.add_from_builds(&mut overlays, &mut builds, (kind, OverlayOrigin::BuildEnvironment), project, finder);
+            let first = overlays.len();
             overlays.extend(self.outside_overlays(kind, OverlayOrigin::Environment, &self.options.environment));
+            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
         }
         self.relate(&mut overlays, &project.folder);
-        overlays
+        (overlays, builds)
+    }
+
+    /// Adds each directory once, however many builds pass it.
+    fn add_from_builds(
+        &self,
+        overlays: &mut Vec<Overlay>,
+        builds: &mut [ProjectBuild],
+        (kind, origin): (OverlayKind, OverlayOrigin),
+        project: &Project,
+        finder: &BuildFinder,
+    ) {
+        let mut known: HashMap<(String, Certainty), Option<usize>> = HashMap::new();
+        for ProjectBuild { build, overlays: own } in builds {
+            let values = match (kind, origin) {
+                (OverlayKind::PortDirs, _) => return,
+                (OverlayKind::Ports, OverlayOrigin::Build) => &build.overlay_ports,
+                (OverlayKind::Ports, _) => &build.environment_ports,
+                (OverlayKind::Triplets, OverlayOrigin::Build) => &build.overlay_triplets,
+                (OverlayKind::Triplets, _) => &build.environment_triplets,
+            };
+            for value in values {
+                let written = written_from(&project.folder, build, value);
+                let index = *known.entry((written.clone(), value.certainty)).or_insert_with(|| {
+                    let located = self.locate_from_build(
+                        &project.folder,
+                        &finder.top_of(&project.folder),
+                        build,
+                        value,
+                        &written,
+                    )?;
+                    let overlay = self.placed_overlay(kind, origin, &written, located, value.place.clone());
+                    overlays.push(Overlay { is_only_possible: !value.is_certain(), ..overlay });
+                    Some(overlays.len() - 1)
+                });
+                own.extend(index.filter(|index| !own.contains(index)));
+            }
+        }
+    }
+
+    /// `None` for a possible overlay that does not exist, which is then simply not passed.
+    fn locate_from_build(
+        &self,
+        project: &Path,
+        top: &Path,
+        build: &Build,
+        value: &BuildValue,
+        written: &str,
+    ) -> Option<ResolvedPath> {
+        let unavailable =
+            |presence| Some(ResolvedPath { path: PathBuf::from(format!("<{written}>")), presence, portable: None });
+        match value.certainty {
+            Certainty::Unreadable => return unavailable(Presence::UnreadableBuild),
+            Certainty::Unknown => return unavailable(Presence::Unevaluated),
+            _ => {}
+        }
+        let located = self.paths.locate(project, written);
+        match located.presence {
+            Presence::Elsewhere => unavailable(Presence::Unevaluated),
+            Presence::Missing(None) if build.may_create_files || !located.path.starts_with(top) => {
+                unavailable(Presence::Unevaluated)
+            }
+            Presence::Missing(_) | Presence::File if !value.is_certain() => None,
+            _ => Some(located),
+        }
     }
 
     /// No finding can point at a flag or a variable, so a missing overlay from one is a failure.
@@ -90,9 +177,11 @@ impl OverlayLoader {
         let mut first_uses = HashMap::new();
         for (index, overlay) in overlays.iter_mut().enumerate() {
             let first = *first_uses
-                .entry((overlay.kind, overlay.origin == OverlayOrigin::Configuration, overlay.identity.clone()))
+                .entry((overlay.kind, overlay.origin, overlay.is_only_possible, overlay.identity.clone()))
                 .or_insert(index);
-            overlay.repeats = (first != index).then_some(first);
+            // Two builds can each pass their own spelling of one directory.
+
+            overlay.repeats = (first != index && !overlay.is_from_build()).then_some(first);
             if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration {
                 overlay.is_project_folder =
                     overlay.identity == *own_identity.get_or_insert_with(|| self.tree.files.canonical(project_folder));
@@ -107,7 +196,17 @@ impl OverlayLoader {
 
     /// An overlay that a file names, relative to that file.
     fn written_overlay(&self, kind: OverlayKind, origin: OverlayOrigin, written: &str, place: Place) -> Overlay {
-        let located = self.paths.locate(paths::parent(place.file()), written);
+        self.placed_overlay(kind, origin, written, self.paths.locate(paths::parent(place.file()), written), place)
+    }
+
+    fn placed_overlay(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        written: &str,
+        located: ResolvedPath,
+        place: Place,
+    ) -> Overlay {
         let is_ignored = located.presence == Presence::Folder
             && match kind {
                 OverlayKind::Triplets => self.paths.ignores.is_ignored(&located.path),
@@ -142,6 +241,7 @@ impl OverlayLoader {
             identity: if is_folder { self.tree.files.canonical(&located.path) } else { located.path.clone() },
             located,
             is_project_folder: false,
+            is_only_possible: false,
             is_ignored: false,
             is_honored: kind != OverlayKind::PortDirs || self.options.honors_port_dirs,
             repeats: None,

@@ -132,10 +132,17 @@ impl RegistrySnapshot {
     /// Whether the baseline lies outside the history of the commit at which the versions are read.
     pub fn is_baseline_ahead(&self) -> bool {
         *self.cache.is_ahead.get_or_init(|| {
-            let ahead =
-                |history: &History| history.copy.repository.commits_ahead(&history.baseline, history.tip.as_ref()?);
-            self.history.as_ref().and_then(ahead).is_some_and(|count| count > 0)
+            self.history
+                .as_ref()
+                .and_then(|history| history.tip.as_ref())
+                .is_some_and(|tip| self.is_baseline_ahead_of(tip))
         })
+    }
+
+    pub fn is_baseline_ahead_of(&self, commit: &str) -> bool {
+        let ahead =
+            self.history.as_ref().and_then(|history| history.copy.repository.commits_ahead(&history.baseline, commit));
+        ahead.is_some_and(|count| count > 0)
     }
 
     /// How many commits its baseline, or its reference, has that the other's lacks, and the other way round.

@@ -11,6 +11,7 @@ use super::view::DIM;
 use super::view::RED;
 use super::view::View;
 use crate::model::version::Version;
+use crate::project::build::Build;
 use crate::resolve::lookup::Resolution;
 use crate::resolve::plan::EnabledFeature;
 use crate::resolve::router::{Route, Router, why_lost};
@@ -27,6 +28,8 @@ pub struct Resolved<'a> {
     /// If they were asked for: each port's versions, with the oldest baseline that selects each.
     pub versions: Option<HashMap<String, PublishedVersions>>,
     pub is_whole_plan: bool,
+    /// The preset that was asked for.
+    pub build: Option<&'a Build>,
 }
 
 type PublishedVersions = Vec<(Version, Option<String>)>;
@@ -149,6 +152,9 @@ struct Candidate<'a> {
     source: Option<Source>,
     reason: &'static str,
     pattern: Option<&'a str>,
+    /// The file that names the overlay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    declared_in: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -192,10 +198,49 @@ struct Triplet<'a> {
 }
 
 #[derive(Serialize)]
+struct BuildSettings<'a> {
+    overlay_ports: Vec<BuildOverlay>,
+    overlay_triplets: Vec<BuildOverlay>,
+    triplet: Option<&'a str>,
+    host_triplet: Option<&'a str>,
+    features: Vec<&'a str>,
+    default_features: bool,
+}
+
+#[derive(Serialize)]
+struct BuildOverlay {
+    path: String,
+    certain: bool,
+}
+
+fn build_settings<'a>(build: &'a Build, router: &Router<'_>) -> BuildSettings<'a> {
+    let overlays = |gives_ports: bool| {
+        let from_build =
+            router.overlays.iter().filter(|overlay| overlay.is_from_build() && overlay.gives_ports() == gives_ports);
+        from_build
+            .map(|overlay| BuildOverlay {
+                path: secret::mask(&overlay.written).into_owned(),
+                certain: !overlay.is_only_possible,
+            })
+            .collect()
+    };
+    BuildSettings {
+        overlay_ports: overlays(true),
+        overlay_triplets: overlays(false),
+        triplet: build.triplet.as_ref().map(|value| value.text.as_str()),
+        host_triplet: build.host_triplet.as_ref().map(|value| value.text.as_str()),
+        features: build.features.iter().map(|value| value.text.as_str()).collect(),
+        default_features: !build.no_default_features,
+    }
+}
+
+#[derive(Serialize)]
 struct Output<'a> {
     version: u32,
     ports: Vec<Port<'a>>,
     triplet: Option<Triplet<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    build: Option<BuildSettings<'a>>,
     unverified: BTreeSet<String>,
     notes: &'a [String],
 }
@@ -212,7 +257,9 @@ pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<(
         } else {
             None
         };
-        Candidate { source: source(router, route), reason: route.reason(), pattern }
+        let place = if let Route::Overlay { overlay, .. } = route { overlay.place.as_ref() } else { None };
+        let declared_in = place.map(|place| paths::relative(place.file(), &router.project.folder));
+        Candidate { source: source(router, route), declared_in, reason: route.reason(), pattern }
     };
     let ports = resolved.ports.iter().map(|port| Port {
         name: &port.name,
@@ -246,6 +293,7 @@ pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<(
         &Output {
             version: 1,
             ports: ports.collect(),
+            build: resolved.build.map(|build| build_settings(build, router)),
             triplet,
             unverified: unverified(resolved),
             notes: &resolved.notes,

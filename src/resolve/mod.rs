@@ -1,6 +1,7 @@
 //! Name to source, and the dependency walk.
 
 pub mod installs;
+pub mod invocation;
 pub mod lookup;
 pub mod plan;
 pub mod provider;

@@ -7,6 +7,7 @@ use super::router::{Route, Router};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::platform::Platform;
 use crate::model::version::Version;
+use crate::project::build::Build;
 use crate::project::port::Port;
 use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;
@@ -26,6 +27,8 @@ pub struct InstallRequest<'r, 'a> {
 pub enum Scope<'a> {
     /// The dependencies and the default features.
     Default,
+    /// What a build asks for.
+    Build(&'a Build),
     /// Every feature that supports the triplet too.
     AllFeatures,
     /// Every feature, as if every platform expression were true.

@@ -72,6 +72,6 @@ impl<'a> PortProvider<'a> {
     }
 
     pub fn triplet(&self, router: &Router<'_>, name: &str) -> Arc<Triplet> {
-        self.triplets.get(name, router.project, self.root.folder.as_deref())
+        self.triplets.get(name, &router.overlays, self.root.folder.as_deref())
     }
 }

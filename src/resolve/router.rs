@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::json::Text;
 use crate::project::overlay::Overlay;
 use crate::project::port::Port;
-use crate::project::{DeclaredRegistry, Project};
+use crate::project::{DeclaredRegistry, Project, ProjectBuild};
 use crate::support::paths;
 use crate::support::prose::{masked, quote};
 
@@ -31,6 +31,10 @@ impl Route<'_> {
         if let Self::Registry { index, .. } = self { Some(index) } else { None }
     }
 
+    pub fn is_only_possible(self) -> bool {
+        matches!(self, Self::Overlay { overlay, .. } if overlay.is_only_possible)
+    }
+
     /// As the JSON output names it.
     pub fn reason(self) -> &'static str {
         match self {
@@ -47,6 +51,7 @@ pub struct Router<'a> {
     pub project: &'a Project,
     pub registries: Vec<DeclaredRegistry<'a>>,
     pub default: Option<usize>,
+    pub overlays: Vec<&'a Overlay>,
     /// Per name, with the overlay's position in the project.
     overlay_ports: HashMap<&'a str, Vec<(usize, Route<'a>)>>,
     /// An overlay that is one port and cannot load fails every look-up that reaches it.
@@ -57,7 +62,16 @@ pub struct Router<'a> {
 }
 
 impl<'a> Router<'a> {
+    /// With the overlays of all builds together.
     pub fn new(project: &'a Project) -> Self {
+        Self::with_overlays(project, project.overlays.iter().collect())
+    }
+
+    pub fn for_build(project: &'a Project, build: &ProjectBuild) -> Self {
+        Self::with_overlays(project, build.overlays.iter().map(|&index| &project.overlays[index]).collect())
+    }
+
+    fn with_overlays(project: &'a Project, overlays: Vec<&'a Overlay>) -> Self {
         let registries: Vec<DeclaredRegistry<'a>> = project.registries().collect();
         let mut patterns: HashMap<&str, Vec<_>> = HashMap::new();
         for (index, declared) in registries.iter().enumerate() {
@@ -67,8 +81,10 @@ impl<'a> Router<'a> {
         }
         let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
         let mut blocker = None;
-        for (position, overlay) in project.overlays.iter().enumerate().filter(|(_, overlay)| overlay.is_honored) {
-            if let Some(port) = overlay.ports.own.as_ref().filter(|port| port.error.is_some()) {
+        for (position, overlay) in overlays.iter().copied().enumerate().filter(|(_, overlay)| overlay.is_honored) {
+            if let Some(port) =
+                overlay.ports.own.as_ref().filter(|port| port.error.is_some() && !overlay.is_only_possible)
+            {
                 blocker.get_or_insert((position, Route::Overlay { overlay, port }));
                 continue;
             }
@@ -78,13 +94,13 @@ impl<'a> Router<'a> {
         }
         let prefix_lengths = patterns.keys().filter_map(|pattern| pattern.strip_suffix('*')).map(str::len).collect();
         let default = registries.iter().rposition(|declared| declared.is_default);
-        Self { project, registries, default, overlay_ports, blocker, patterns, prefix_lengths }
+        Self { project, registries, default, overlays, overlay_ports, blocker, patterns, prefix_lengths }
     }
 
     /// Whether nothing that we cannot see could give a name another source.
     pub fn is_certain(&self) -> bool {
         let is_seen = |overlay: &Overlay| !overlay.gives_ports() || !overlay.is_honored || overlay.is_verified();
-        self.project.has_known_routes() && self.project.overlays.iter().all(is_seen)
+        self.project.has_known_routes() && self.overlays.iter().copied().all(is_seen)
     }
 
     /// Whether any name can be routed to this registry. vcpkg never reads one that none reaches.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::model::cmake;
-use crate::project::Project;
+
 use crate::project::files::{Disk, Files};
 use crate::project::overlay::Overlay;
 use crate::source::Source;
@@ -252,12 +252,12 @@ pub type TripletFile<'a> = (PathBuf, Option<&'a Overlay>);
 /// The files that define a triplet, the winner first.
 pub fn files_of<'a>(
     name: &'a str,
-    project: &'a Project,
+    overlays: &'a [&'a Overlay],
     root: Option<&'a Path>,
 ) -> impl Iterator<Item = TripletFile<'a>> {
     let file = move |folder: &Path| folder.join(format!("{name}.cmake"));
     let overlays =
-        project.overlays.iter().filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
+        overlays.iter().copied().filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
     let in_root = root
         .into_iter()
         .flat_map(move |root| ["triplets", "triplets/community"].map(|folder| file(&root.join(folder))));
@@ -277,8 +277,8 @@ impl Triplets {
         Self { files, read: Memo::default() }
     }
 
-    pub fn get(&self, name: &str, project: &Project, root: Option<&Path>) -> Arc<Triplet> {
-        let file = files_of(name, project, root).next();
+    pub fn get(&self, name: &str, overlays: &[&Overlay], root: Option<&Path>) -> Arc<Triplet> {
+        let file = files_of(name, overlays, root).next();
         self.read.get(&(name.to_owned(), file.as_ref().map(|(path, _)| path.clone())), || {
             let Some((path, _)) = file else { return Arc::new(Triplet::from_name(name)) };
             let read = |path: &Path| {

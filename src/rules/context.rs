@@ -1,11 +1,13 @@
 //! What a rule looks at, and where it puts what it finds.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
 use crate::project::file_tree::FileTree;
+use crate::project::local_ports::RepositoryContents;
 use crate::project::policy::Policy;
 use crate::project::{DeclaredRegistry, Project};
 use crate::registry::{RegistryError, RegistrySnapshot};
@@ -24,6 +26,8 @@ pub struct Context<'a> {
     pub installs: &'a Installs<'a>,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
+    /// Lists the ports and triplets in the whole repository. The first call is slow.
+    pub search_repository: &'a dyn Fn() -> Arc<RepositoryContents>,
 }
 
 impl Context<'_> {

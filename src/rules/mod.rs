@@ -51,6 +51,7 @@ pub mod baselines {
 
 pub mod placement {
     pub mod conflicting_configuration;
+    pub mod ignored_build_setting;
     pub mod ignored_configuration;
     pub mod ignored_in_port;
 }
@@ -71,6 +72,7 @@ pub mod overlays {
     pub mod non_portable_path;
     pub mod overlay_is_project;
     pub mod shadowed_overlay;
+    pub mod undeclared_overlay;
     pub mod unverified_overlay;
 }
 
@@ -132,12 +134,14 @@ pub const ALL: &[Rule] = &[
     placement::conflicting_configuration::RULE,
     placement::ignored_configuration::RULE,
     placement::ignored_in_port::RULE,
+    placement::ignored_build_setting::RULE,
     repositories::credential_in_url::RULE,
     repositories::insecure_transport::RULE,
     repositories::suspicious_repository::RULE,
     overlays::missing_overlay::RULE,
     overlays::missing_triplet_overlay::RULE,
     overlays::unverified_overlay::RULE,
+    overlays::undeclared_overlay::RULE,
     overlays::overlay_is_project::RULE,
     overlays::non_portable_path::RULE,
     overlays::duplicate_overlay::RULE,

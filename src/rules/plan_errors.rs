@@ -1,8 +1,12 @@
 //! What the rules that report a `PlanError` share. Each such rule has a `describe` function with its own words.
 
+use std::path::PathBuf;
+
 use super::prelude::*;
+use crate::project::port::Port;
+use crate::registry::PortLookup;
 use crate::resolve::installs::Condition;
-use crate::resolve::plan::{DependencyPath, PlanError};
+use crate::resolve::plan::{DependencyPath, PlanError, PlanErrorKind};
 use crate::resolve::router::Route;
 use crate::source::Span;
 
@@ -10,7 +14,7 @@ use crate::source::Span;
 const MOST_SEARCHES: usize = 50;
 
 pub const OTHER_OVERLAYS: &str =
-    "If the build passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
+    "If a script passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
 
 /// A `PlanError`, with what a rule needs to describe it.
 pub struct FailedPort<'c> {
@@ -58,6 +62,27 @@ pub fn with_path(name: &str, path: &DependencyPath) -> String {
     }
 }
 
+/// A port elsewhere in the repository that would remove the error if it were an overlay. `undeclared-overlay` reports
+/// it.
+pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<PathBuf> {
+    let feature = match &error.kind {
+        PlanErrorKind::Registry(PortLookup::NoPort | PortLookup::NoVersion { .. } | PortLookup::NotInRoot { .. }) => {
+            None
+        }
+        PlanErrorKind::MissingFeature { feature, .. } if error.route.registry().is_some() => Some(feature),
+        _ => return None,
+    };
+    let contents = (context.search_repository)();
+    let is_declared = |port: &Port| {
+        port.folder == context.project.folder
+            || context.project.port_directories().any(|directory| port.folder.starts_with(directory))
+    };
+    let mut ports = contents.ports.get(&error.name)?.iter();
+    ports
+        .find(|port| !is_declared(port) && feature.is_none_or(|feature| port.manifest.features.contains_key(feature)))
+        .map(|port| port.folder.clone())
+}
+
 /// The findings that `describe` gives for the errors whose condition is wanted.
 pub fn findings<'c>(
     context: &'c Context<'c>,
@@ -66,6 +91,9 @@ pub fn findings<'c>(
 ) -> Vec<(Finding, &'c Condition)> {
     let mut findings = Vec::new();
     for (error, condition) in context.installs.errors.iter().filter(|(_, condition)| is_wanted(condition)) {
+        if undeclared_port(context, error).is_some() {
+            continue;
+        }
         let failed = FailedPort { context, error, may_search: findings.len() < MOST_SEARCHES };
         findings.extend(describe(&failed).map(|finding| (finding, condition)));
     }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::check::{Checker, Options};
 use crate::model::CONTROL;
+use crate::project::build::is_build_file;
 use crate::project::file_names::is_near_miss;
 use crate::project::file_names::is_project_file;
 use crate::project::files::Buffers;
@@ -81,7 +82,8 @@ fn path_of(uri: &str) -> Option<PathBuf> {
     let path = Some(paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?))
         .filter(|path| path.is_absolute())?;
     let name = paths::name(&path);
-    (is_project_file(name) || is_near_miss(name) || matches!(name, SETTINGS | CONTROL)).then_some(path)
+    (is_project_file(name) || is_near_miss(name) || matches!(name, SETTINGS | CONTROL) || is_build_file(&path))
+        .then_some(path)
 }
 
 impl Editor {

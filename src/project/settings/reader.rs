@@ -108,6 +108,10 @@ impl SettingsReader<'_> {
                     };
                     settings.triplets = self.texts(value)?.into_iter().map(check).collect::<Result<_, Failure>>()?;
                 }
+                "read-builds" => {
+                    let flag = if let Value::Bool(flag) = value.value { Some(flag) } else { None };
+                    settings.ignores_builds = !self.require(value, "`true` or `false`", flag)?;
+                }
                 "schema" => {
                     let is_local = |path: &str| !paths::is_network_share(path) && !path.contains("://");
                     let written = self.checked(self.text(value)?, is_local, "a local file")?.replace('\\', "/");

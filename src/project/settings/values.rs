@@ -9,8 +9,8 @@ pub const SETTINGS: &str = "vcpkg-lint.json";
 
 pub const INLINE_KEY: &str = "$vcpkg-lint";
 
-pub const KEYS: [&str; 8] =
-    ["levels", "allow", "fail-on", "exclude", "overlay-ports", "triplets", "schema", "min-vcpkg"];
+pub const KEYS: [&str; 9] =
+    ["levels", "allow", "fail-on", "exclude", "overlay-ports", "triplets", "schema", "min-vcpkg", "read-builds"];
 
 pub const INLINE_KEYS: [&str; 2] = ["levels", "allow"];
 
@@ -46,6 +46,7 @@ pub struct Settings {
     pub triplets: Vec<NamedTriplet>,
     pub schema: Option<(PathBuf, Place)>,
     pub min_vcpkg: Option<String>,
+    pub ignores_builds: bool,
 }
 
 impl Settings {

@@ -28,6 +28,10 @@ fn roots<'m>(walk: &Walk<'_, '_>, manifest: &'m Manifest, scope: Scope<'m>) -> V
     let mut features: Vec<&str> = match scope {
         Scope::Only(entries) => return entries.iter().map(|&entry| (entry, Owner::Project(None, true))).collect(),
         Scope::Default => defaults.collect(),
+        Scope::Build(build) => {
+            let chosen = build.features.iter().map(|feature| feature.text.as_str());
+            defaults.take_while(|_| !build.no_default_features).chain(chosen).collect()
+        }
         Scope::AllPlatforms => manifest.features.keys().map(String::as_str).collect(),
         Scope::AllFeatures => {
             let supported = manifest

@@ -1,6 +1,9 @@
 use crate::model::configuration::normalized_commit;
+use crate::project::DeclaredRegistry;
+use crate::project::build::workflows;
 use crate::rules::prelude::*;
 use crate::rules::root_advice::update_root;
+use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "baseline-ahead",
@@ -8,7 +11,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Registries,
     summary: "A baseline that is newer than the commit at which vcpkg reads versions.",
     finds: "A baseline commit that is not an ancestor of `reference`. For the builtin registry, one that is not an \
-        ancestor of the vcpkg root's `HEAD`.",
+        ancestor of the vcpkg root's `HEAD`, or of the vcpkg commit that a submodule or a GitHub workflow pins.",
     vcpkg: "It reads the baseline at its commit, but the available versions at `reference`, or in the root's work \
         tree. It fails for each needed port whose baseline version is newer.",
     fixes: None,
@@ -23,7 +26,31 @@ pub const RULE: Rule = Rule {
     check,
 };
 
+const CONSEQUENCE: &str = "vcpkg will look for versions there, and fail for each port whose baseline version is newer";
+
 fn check(context: &Context<'_>, out: &mut Findings) {
+    check_registries(context, out);
+    check_workflows(context, out);
+}
+
+fn check_workflows(context: &Context<'_>, out: &mut Findings) {
+    let is_builtin = |declared: &DeclaredRegistry<'_>| declared.registry.kind == Some(RegistryKind::Builtin);
+    for (_, declared, snapshot) in
+        context.snapshots().filter(|(_, declared, _)| is_builtin(declared) && !context.project.settings.ignores_builds)
+    {
+        let Some(baseline) = declared.registry.baseline.as_ref().filter(|_| snapshot.is_verified()) else { continue };
+        let mut pins = workflows::pins(context.tree, &context.project.folder);
+        pins.retain(|pin| snapshot.is_baseline_ahead_of(&pin.commit));
+        let Some(first) = pins.first() else { continue };
+        let message =
+            format!("the baseline is newer than the vcpkg commit that {} pins", quote(paths::name(first.place.file())));
+        let help = format!("set `vcpkgGitCommitId` to {} or a later commit", quote(&baseline.value));
+        let finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help).subject(&baseline.value);
+        out.push(pins.into_iter().fold(finding, |finding, pin| finding.related(pin.place, "this commit is older")));
+    }
+}
+
+fn check_registries(context: &Context<'_>, out: &mut Findings) {
     for (_, declared, _) in context.snapshots().filter(|(_, _, snapshot)| snapshot.is_baseline_ahead()) {
         let Some(baseline) = &declared.registry.baseline else { continue };
         let reference = declared.registry.reference.as_ref();
@@ -43,11 +70,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     .to_owned(),
             ),
         };
-        let consequence = "vcpkg will look for versions there, and fail for each port whose baseline version is newer";
+
         let finding = Finding::new(
             declared.place(baseline),
             format!("the baseline is not in the history of {history}"),
-            consequence,
+            CONSEQUENCE,
             help,
         );
         out.push(

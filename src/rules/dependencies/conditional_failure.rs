@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     id: "conditional-failure",
     level: Severity::Warning,
     requires: Requires::Registries,
-    summary: "A dependency that fails only on some triplets, or with an optional feature.",
+    summary: "A dependency that fails only in some builds, on some triplets, or with an optional feature.",
     finds: "Any failure of the install plan, such as `missing-port` or `missing-feature`, when only some installs \
         are affected. Unless triplets are named, they are `x64-windows`, `x64-linux` and `arm64-osx`.",
     vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
@@ -43,6 +43,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     {
         let when = match condition {
             Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
+            Condition::Builds(builds) => {
+                format!("in the build{} {}", if builds.len() > 1 { "s" } else { "" }, list_up_to(builds, "and", 4))
+            }
             Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
             Condition::Feature(None) => "with an optional feature".to_owned(),
             Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),

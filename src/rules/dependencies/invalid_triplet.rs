@@ -1,6 +1,13 @@
+use std::cell::LazyCell;
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use crate::finding::Place;
+use crate::model::names;
+use crate::project::ProjectBuild;
 use crate::project::files::{Disk, Files, Listing};
 use crate::project::overlay::{Overlay, triplets_in};
-use crate::project::settings::NamedTriplet;
+
 use crate::rules::prelude::*;
 use crate::support::suggest;
 
@@ -18,32 +25,74 @@ pub const RULE: Rule = Rule {
     check,
 };
 
+pub struct MissingTriplet {
+    pub name: String,
+    pub place: Place,
+    help: String,
+    /// A directory in the repository that has it.
+    pub elsewhere: Option<PathBuf>,
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = &context.project.manifest else { return };
-    let host = context.provider.host_triplet.map(|name| NamedTriplet { name: name.to_owned(), place: None });
-    let named: Vec<&NamedTriplet> = context.provider.named_triplets.iter().chain(&host).collect();
-    let Some(stock) = (!named.is_empty()).then(|| triplets_in_root(context)).flatten() else { return };
-    let overlays: Vec<&Overlay> = context.project.overlays.iter().filter(|overlay| !overlay.gives_ports()).collect();
-    if !context.project.has_known_routes() || overlays.iter().any(|overlay| overlay.is_unavailable()) {
-        return;
-    }
-    let known = || overlays.iter().flat_map(|overlay| &overlay.triplets).chain(&stock).map(String::as_str);
-    for NamedTriplet { name, place } in
-        named.into_iter().filter(|named| !known().any(|known| known.eq_ignore_ascii_case(&named.name)))
+    for MissingTriplet { name, place, help, .. } in
+        missing_triplets(context).into_iter().filter(|missing| missing.elsewhere.is_none())
     {
-        let help = match suggest::nearest(name, known()) {
+        let message = match names::is_identifier(&name) {
+            true => format!("triplet {} was not found in the vcpkg root or in any overlay", quote(&name)),
+            false => format!("invalid triplet name {}: {}", quote(&name), names::identifier_error(&name)),
+        };
+        out.push(Finding::new(place, message, INSTALLS_NOTHING, help).subject(&name));
+    }
+}
+
+pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
+    let (project, provider) = (context.project, context.provider);
+    let Some(manifest) = project.manifest.as_ref().filter(|_| project.has_known_routes()) else { return Vec::new() };
+    let all: Vec<&Overlay> = project.overlays.iter().collect();
+    let given = provider
+        .named_triplets
+        .iter()
+        .map(|named| (named.name.as_str(), named.place.clone()))
+        .chain(provider.host_triplet.map(|name| (name, None)));
+    let given = given.map(|(name, place)| (name, place.unwrap_or_else(|| manifest.document.start()), all.clone()));
+    let from_builds = project.builds.iter().flat_map(|ProjectBuild { build, overlays }| {
+        let values = build.triplet.iter().chain(&build.host_triplet);
+        values.map(|value| {
+            (value.text.as_str(), value.place.clone(), overlays.iter().map(|&index| &project.overlays[index]).collect())
+        })
+    });
+    let (stock, mut reported) = (LazyCell::new(|| triplets_in_root(context)), HashSet::new());
+    let missing = |(name, place, overlays): (&str, Place, Vec<&Overlay>)| {
+        let overlays = || overlays.iter().filter(|overlay| !overlay.gives_ports());
+        let known =
+            || overlays().flat_map(|overlay| &overlay.triplets).chain(stock.iter().flatten()).map(String::as_str);
+        // vcpkg converts the name to lower case first.
+        let name = name.to_ascii_lowercase();
+        let may_exist = || {
+            stock.is_none()
+                || overlays().any(|overlay| overlay.is_unavailable())
+                || known().any(|known| known.eq_ignore_ascii_case(&name))
+        };
+        if (name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-') && may_exist())
+            || !reported.insert(name.clone())
+        {
+            return None;
+        }
+        let help = match suggest::nearest(&name, known()) {
             Some(near) => format!("did you mean {}?", quote(near)),
+            None if !names::is_identifier(&name) => {
+                "use only lower-case letters, digits and dashes, also in the file's name".to_owned()
+            }
             None => format!(
                 "add {} to a directory in `overlay-triplets`, or use one of vcpkg's triplets",
                 quote(&format!("{name}.cmake"))
             ),
         };
-        let message = format!("triplet {} was not found in the vcpkg root or in any overlay", quote(name));
-        out.push(
-            Finding::new(place.clone().unwrap_or_else(|| manifest.document.start()), message, INSTALLS_NOTHING, help)
-                .subject(name),
-        );
-    }
+        let elsewhere =
+            names::is_identifier(&name).then(|| (context.search_repository)().triplets.get(&name).cloned()).flatten();
+        Some(MissingTriplet { name, place, help, elsewhere })
+    };
+    given.chain(from_builds).filter_map(missing).collect()
 }
 
 /// `None` without a root, and if it only stands in for a submodule, which may have other triplets.

@@ -1,4 +1,5 @@
 use crate::model::version::Version;
+use crate::project::overlay::Overlay;
 use crate::resolve::router::Route;
 use crate::rules::prelude::*;
 
@@ -30,8 +31,16 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let Some(manifest) = &context.project.manifest else { return };
+    let lists = context.project.overlay_lists();
     for entry in &manifest.model.overrides {
         let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value) else { continue };
+        // The override still counts in a build that does not pass the overlay.
+        let has_port = |overlay: &&Overlay| {
+            !overlay.is_only_possible && overlay.ports.named().any(|(name, _)| name == entry.name.value)
+        };
+        if !lists.iter().all(|overlays| overlays.iter().any(has_port)) {
+            continue;
+        }
         // An override that leaves out the port version is still met in what its author cares about.
         let is_met = |version: &&Version| {
             **version == entry.version || (entry.version.port_version == 0 && version.text == entry.version.text)

@@ -7,8 +7,8 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Overlays,
     summary: "A port overlay that is not a directory.",
-    finds: "An entry of `overlay-ports` that does not exist or is a file. It suggests a similar name, and explains \
-        `~`, variables, wildcards, and backslashes that became escapes.",
+    finds: "A port overlay in the configuration or a build file that does not exist or is a file. It suggests a \
+        similar name, and explains `~`, variables, wildcards, and backslashes that became escapes.",
     vcpkg: "It fails before it installs anything. Paths are relative to the file that contains them, and nothing in \
         them is expanded.",
     fixes: None,
@@ -22,6 +22,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
         let consequence = match (overlay.origin, overlay.kind) {
             (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this directory",
+            (OverlayOrigin::Build | OverlayOrigin::BuildEnvironment, _) => "vcpkg will fail in the builds that pass it",
             (_, OverlayKind::PortDirs) => {
                 "vcpkg ignores this key today, and will fail once the directory is under `overlay-ports`"
             }

@@ -8,7 +8,8 @@ pub const RULE: Rule = Rule {
     level: Severity::Note,
     requires: Requires::Overlays,
     summary: "A port or triplet that an earlier overlay also has.",
-    finds: "The same name in two overlays. The order is: the command line, the configuration, the environment.",
+    finds: "The same name in two overlays. The order is: the command line, the build, the configuration, the \
+        environment.",
     vcpkg: "It silently uses the first, regardless of versions.",
     fixes: None,
     bad: &[
@@ -20,12 +21,14 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let overlays = &context.project.overlays;
-    if overlays.len() < 2 {
-        return;
+    if context.project.overlays.len() > 1 {
+        context.project.overlay_lists().iter().for_each(|overlays| check_list(overlays, out));
     }
+}
+
+fn check_list(overlays: &[&Overlay], out: &mut Findings) {
     let mut winners: HashMap<(&str, &str), &Overlay> = HashMap::new();
-    for overlay in overlays.iter().filter(|overlay| overlay.is_honored) {
+    for overlay in overlays.iter().filter(|overlay| overlay.is_honored && !overlay.is_only_possible) {
         let ports = overlay.ports.named().map(|(name, _)| ("port", name));
         for (what, name) in ports.chain(overlay.triplets.iter().map(|name| ("triplet", name.as_str()))) {
             let winner = *winners.entry((what, name)).or_insert(overlay);

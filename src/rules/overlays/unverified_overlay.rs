@@ -1,13 +1,15 @@
 use crate::project::locate::Presence;
 use crate::rules::prelude::*;
+use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "unverified-overlay",
     level: Severity::Note,
     requires: Requires::Overlays,
     summary: "An overlay whose contents are not in this checkout.",
-    finds: "An overlay in a submodule that is not checked out, one that git ignores or whose ports it ignores, and a \
-        template's `@NAME@`. While a port overlay is unverified, no dependency is reported as missing.",
+    finds: "An overlay in a submodule that is not checked out, one that git ignores or whose ports it ignores, a \
+        template's `@NAME@`, and a value in a build file that cannot be evaluated. While a port overlay is \
+        unverified, no dependency is reported as missing.",
     vcpkg: "It fails on a missing port overlay and skips a missing triplet overlay, unless the build creates the \
         directory first.",
     fixes: None,
@@ -21,13 +23,28 @@ pub const RULE: Rule = Rule {
 
 const IF_NOT_GENERATED: &str = "if the build does not generate this overlay, change `.gitignore` and commit its files";
 
+const IF_NOT_READABLE: &str =
+    "to check everything, set `\"read-builds\": false` in vcpkg-lint.json and list the overlays there";
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context.project.written_overlays() {
+    for (overlay, place) in
+        context.project.overlays.iter().filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
+    {
         let (what, help) = match &overlay.located.presence {
             Presence::InAbsentSubmodule(submodule) => (
                 format!("is in the submodule {}, which is not checked out", context.show(submodule)),
                 "run `git submodule update --init`",
             ),
+            Presence::UnreadableBuild => {
+                let message = format!("this build file was not fully read: {}", overlay.written);
+                let consequence = "it may pass overlays, so no dependency is reported as missing";
+                out.push(
+                    Finding::new(place.clone(), message, consequence, IF_NOT_READABLE)
+                        .subject(paths::name(place.file())),
+                );
+                continue;
+            }
+            Presence::Unevaluated => ("is known only when the build runs".to_owned(), IF_NOT_READABLE),
             Presence::Template => ("has a template placeholder".to_owned(), "check the generated file as well"),
             Presence::Ignored => ("does not exist, and git ignores it".to_owned(), IF_NOT_GENERATED),
             _ if overlay.is_ignored => ("has contents that git ignores".to_owned(), IF_NOT_GENERATED),

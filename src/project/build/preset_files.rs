@@ -1,0 +1,147 @@
+//! Loads `CMakePresets.json`, `CMakeUserPresets.json` and the files that they include.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::value::BuildValue;
+use crate::finding::Place;
+use crate::json::{Document, Member, Node, Value};
+use crate::project::file_tree::FileTree;
+use crate::source::{Source, Span};
+use crate::support::paths;
+
+pub const PRESET_FILES: [&str; 2] = ["CMakePresets.json", "CMakeUserPresets.json"];
+const MOST_FILES: usize = 100;
+const MOST_PRESETS: usize = 5000;
+const MOST_ANCESTORS: usize = 100;
+
+#[derive(Default)]
+pub struct PresetFiles {
+    documents: Vec<Arc<Document>>,
+    pub paths: BTreeSet<PathBuf>,
+    /// The first file that could not be read.
+    pub unreadable: Option<BuildValue>,
+}
+
+pub struct Preset<'a> {
+    pub name: &'a str,
+    pub document: &'a Arc<Document>,
+    pub object: &'a Node,
+    /// Only those with `vcpkg` in their name, and the toolchain file.
+    pub cache: Vec<&'a Member>,
+    pub environment: HashMap<&'a str, &'a Member>,
+}
+
+impl PresetFiles {
+    pub fn load(tree: &FileTree, source_folder: &Path) -> Self {
+        let (mut files, listing) = (Self::default(), tree.list(source_folder));
+        let present = PRESET_FILES.iter().rev().filter_map(|name| listing.find_file(name));
+        let mut pending: Vec<(PathBuf, Option<Place>)> =
+            present.map(|entry| (source_folder.join(&entry.name), None)).collect();
+        // A file that is included twice is read once, so a cycle ends too.
+        while let Some((path, included_at)) = pending.pop() {
+            if !files.paths.insert(path.clone()) {
+                continue;
+            }
+            let start = || Place::in_text(&Arc::new(Source::new(path.clone(), Vec::new())), Span::at(0));
+            let document = (files.paths.len() <= MOST_FILES).then(|| tree.document(&path).ok()).flatten();
+            match document {
+                Some(document) if !document.is_partial && document.root.as_ref().is_some_and(Node::is_object) => {
+                    pending.extend(includes(&document, source_folder).take(MOST_FILES));
+                    files.documents.push(document);
+                }
+                Some(document) => files.give_up("it is not valid JSON", document.start()),
+                None if included_at.is_some() => {
+                    files.give_up("it includes a file that is not available", included_at.unwrap_or_else(start))
+                }
+                None => files.give_up("it cannot be opened", start()),
+            }
+        }
+        files
+    }
+
+    fn give_up(&mut self, reason: &str, place: Place) {
+        self.unreadable.get_or_insert_with(|| BuildValue::unreadable(reason, place));
+    }
+
+    pub fn mention(&self, text: &str) -> bool {
+        self.documents.iter().any(|document| document.source.text.contains(text))
+    }
+
+    pub fn presets(&self) -> Vec<Preset<'_>> {
+        let objects = self.documents.iter().flat_map(|document| {
+            let list = document.root.as_ref().and_then(|root| root.get("configurePresets"));
+            list.into_iter().flat_map(Node::items).map(move |object| (document, object))
+        });
+        objects.take(MOST_PRESETS).filter_map(|(document, object)| Preset::new(document, object)).collect()
+    }
+}
+
+fn includes<'a>(
+    document: &'a Document,
+    source_folder: &'a Path,
+) -> impl Iterator<Item = (PathBuf, Option<Place>)> + 'a {
+    let folder = paths::parent(&document.source.path);
+    let entries = document.root.iter().filter_map(|root| root.get("include")).flat_map(Node::items);
+    entries.rev().filter_map(move |entry| {
+        let macros = [
+            ("${sourceDir}", source_folder),
+            ("${sourceParentDir}", paths::parent(source_folder)),
+            ("${fileDir}", folder),
+        ];
+        let written = entry.as_str().filter(|written| !paths::is_network_share(written))?;
+        let start =
+            macros.into_iter().find_map(|(name, base)| Some((base, format!("./{}", written.strip_prefix(name)?))));
+        let (base, rest) = start.unwrap_or((folder, written.to_owned()));
+        Some((paths::join(base, rest.replace('\\', "/")), Some(document.place(entry.span))))
+    })
+}
+
+impl<'a> Preset<'a> {
+    fn new(document: &'a Arc<Document>, object: &'a Node) -> Option<Self> {
+        let members = |key: &str| object.get(key).into_iter().flat_map(Node::members);
+        let is_relevant = |member: &&Member| {
+            let name = &member.key.value;
+            name == "CMAKE_TOOLCHAIN_FILE"
+                || ["vcpkg", "vckpg", "vpckg"]
+                    .iter()
+                    .any(|word| name.as_bytes().windows(5).any(|part| part.eq_ignore_ascii_case(word.as_bytes())))
+        };
+        Some(Self {
+            name: object.get("name")?.as_str()?,
+            document,
+            object,
+            cache: members("cacheVariables").filter(is_relevant).take(MOST_ANCESTORS).collect(),
+            environment: members("environment").map(|member| (member.key.value.as_str(), member)).collect(),
+        })
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.object.get("hidden").is_some_and(|hidden| matches!(hidden.value, Value::Bool(true)))
+    }
+
+    /// This preset and its ancestors, in the order in which their values count, and whether all of them were found.
+    pub fn lineage<'p>(&'p self, by_name: &HashMap<&str, &'p Self>) -> (Vec<&'p Self>, bool) {
+        let (mut lineage, mut pending, mut is_complete) = (Vec::<&Self>::new(), vec![self], true);
+        while let Some(preset) = pending.pop() {
+            if lineage.iter().any(|known| std::ptr::eq(*known, preset)) {
+                continue;
+            }
+            if lineage.len() == MOST_ANCESTORS {
+                return (lineage, false);
+            }
+            lineage.push(preset);
+            let inherits = preset
+                .object
+                .get("inherits")
+                .into_iter()
+                .flat_map(|value| value.items().iter().take(MOST_ANCESTORS).chain([value]));
+            let parents: Vec<Option<&&Self>> =
+                inherits.filter_map(Node::as_str).map(|name| by_name.get(name)).collect();
+            is_complete &= parents.iter().all(Option::is_some);
+            pending.extend(parents.into_iter().rev().flatten());
+        }
+        (lineage, is_complete)
+    }
+}

@@ -1,0 +1,95 @@
+//! Expands the macros in a preset's values, for the preset in use.
+
+use std::cell::Cell;
+use std::path::Path;
+
+use super::cmake_variables::is_empty_by_default;
+use super::preset_files::Preset;
+use super::value::{LONGEST_VALUE, unknown};
+use crate::json::Node;
+use crate::support::paths;
+
+/// Ends variables that refer to each other, or that double at each step.
+const MOST_REFERENCES: usize = 200;
+/// From this version of the format on, `${fileDir}` belongs to the file that contains it.
+const FILE_DIR_IS_LITERAL: u32 = 12;
+
+pub struct Macros<'p, 'a> {
+    pub source_folder: &'p Path,
+    /// The preset in use, and then its ancestors.
+    pub lineage: &'p [&'p Preset<'a>],
+}
+
+impl<'p, 'a> Macros<'p, 'a> {
+    /// `owner` is the preset in which the text is written.
+    pub fn expand(&self, text: &str, owner: &Preset<'_>) -> String {
+        self.expand_within(text, owner, &Cell::new(MOST_REFERENCES))
+    }
+
+    pub fn environment(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
+        self.lineage.iter().find_map(|preset| Some((*preset, &preset.environment.get(name)?.value)))
+    }
+
+    fn expand_within(&self, text: &str, owner: &Preset<'_>, references_left: &Cell<usize>) -> String {
+        let (mut expanded, mut rest) = (String::new(), text);
+        while let Some(start) = rest.find('$') {
+            if references_left.get() == 0 || expanded.len() + rest.len() > LONGEST_VALUE {
+                return unknown("…");
+            }
+            references_left.set(references_left.get() - 1);
+            expanded.push_str(&rest[..start]);
+            let parts = rest[start + 1..]
+                .split_once('{')
+                .and_then(|(namespace, inner)| Some((namespace, inner.split_once('}')?)));
+            match parts.filter(|(namespace, _)| matches!(*namespace, "" | "env" | "penv" | "vendor")) {
+                Some((namespace, (name, after))) => {
+                    let value = self.value_of(namespace, name, owner, references_left);
+                    expanded.push_str(&value.unwrap_or_else(|| unknown(&rest[start..rest.len() - after.len()])));
+                    rest = after;
+                }
+                None => {
+                    expanded.push('$');
+                    rest = &rest[start + 1..];
+                }
+            }
+        }
+        if expanded.len() + rest.len() > LONGEST_VALUE { unknown("…") } else { expanded + rest }
+    }
+
+    fn value_of(
+        &self,
+        namespace: &str,
+        name: &str,
+        owner: &Preset<'_>,
+        references_left: &Cell<usize>,
+    ) -> Option<String> {
+        let (used, folder) = (self.lineage.first()?, |folder: &Path| folder.to_string_lossy().replace('\\', "/"));
+        Some(match (namespace, name) {
+            ("", "sourceDir") => folder(self.source_folder),
+            ("", "sourceParentDir") => folder(paths::parent(self.source_folder)),
+            ("", "sourceDirName") => paths::name(self.source_folder).to_owned(),
+            ("", "presetName") => used.name.to_owned(),
+            ("", "generator") => {
+                self.lineage.iter().find_map(|preset| preset.object.get("generator")?.as_str())?.to_owned()
+            }
+            ("", "fileDir") => {
+                let version = owner.document.root.as_ref()?.get("version").and_then(Node::as_u32);
+                let document = if version >= Some(FILE_DIR_IS_LITERAL) { owner.document } else { used.document };
+                folder(paths::parent(&document.source.path))
+            }
+            ("", "dollar") => "$".to_owned(),
+            // Lists in the environment are split at either separator.
+            ("", "pathListSep") => ";".to_owned(),
+            ("env" | "penv", _) => match self
+                .environment(name)
+                .filter(|_| namespace == "env")
+                .and_then(|(owner, value)| Some((owner, value.as_str()?)))
+            {
+                Some((owner, text)) => self.expand_within(text, owner, references_left),
+                // The overlays in the caller's environment are read separately.
+                None => is_empty_by_default(name).then(String::new)?,
+            },
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! The ports and triplets anywhere in a repository, which a script or CI may pass to vcpkg as overlays.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::file_tree::FileTree;
+use super::overlay::triplets_in;
+use super::port::Port;
+use crate::model::{PORTFILE, ROOT_MARKER};
+use crate::support::memo::Memo;
+
+/// The search runs only after a failure, but must still end in a very large tree.
+const MOST_FOLDERS: usize = 50_000;
+
+#[derive(Default)]
+pub struct RepositoryContents {
+    pub ports: HashMap<String, Vec<Port>>,
+    /// For each triplet, the directory that has it.
+    pub triplets: HashMap<String, PathBuf>,
+}
+
+#[derive(Default)]
+pub struct LocalPorts(Memo<PathBuf, Arc<RepositoryContents>>);
+
+impl LocalPorts {
+    pub fn below(&self, tree: &FileTree, top: &Path) -> Arc<RepositoryContents> {
+        self.0.get(top, || Arc::new(search(tree, top)))
+    }
+}
+
+fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
+    let (mut contents, mut folders) = (RepositoryContents::default(), vec![top.to_owned()]);
+    for index in 0..MOST_FOLDERS {
+        let Some(folder) = folders.get(index).cloned() else { break };
+        let listing = tree.list(&folder);
+        if index > 0 && (listing.has(ROOT_MARKER) || listing.has("CMakeCache.txt")) {
+            continue;
+        }
+        if index > 0 && listing.has(PORTFILE) {
+            let port = Port::load(tree, &folder, None).filter(|port| port.error.is_none());
+            if let Some((name, port)) = port.and_then(|port| Some((port.manifest.name.as_ref()?.value.clone(), port))) {
+                contents.ports.entry(name).or_default().push(port);
+            }
+            continue;
+        }
+        for name in triplets_in(&listing) {
+            contents.triplets.entry(name.to_ascii_lowercase()).or_insert_with(|| folder.clone());
+        }
+        let entries = listing.entries().iter().filter(|entry| {
+            !entry.is_symlink && !matches!(entry.name.as_str(), ".git" | "vcpkg_installed" | "node_modules")
+        });
+        folders.extend(
+            entries.filter(|entry| entry.kind == super::files::EntryKind::Folder).map(|entry| folder.join(&entry.name)),
+        );
+    }
+    contents
+}
