@@ -1,6 +1,9 @@
 //! What must hold of our own parsers for any input. The property tests and the fuzz targets both assert it.
 
 use std::cmp::Ordering;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::json::syntax_error::SyntaxErrorKind;
 use crate::json::{Document, Node};
@@ -10,6 +13,10 @@ use crate::model::platform::Platform;
 use crate::model::problem::Reading;
 use crate::model::version::{SCHEMES, Version};
 use crate::model::{control, repository};
+use crate::project::build::{BuildFinder, Certainty};
+use crate::project::file_tree::FileTree;
+use crate::project::files::{Entry, EntryKind, Files};
+use crate::project::locate::PathResolver;
 use crate::source::{Encoding, Source, Span};
 use crate::support::inert;
 
@@ -92,6 +99,54 @@ pub fn url(text: &str) {
     assert!(!inert::line(text).contains(inert::is_active));
 }
 
+/// One directory with a manifest and one other file, so that no input can lead to the disk.
+struct OneDirectory {
+    folder: PathBuf,
+    files: [(String, Vec<u8>); 2],
+}
+
+impl Files for OneDirectory {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = self.files.iter().find(|(name, _)| self.folder.join(name) == path);
+        file.map(|(_, bytes)| bytes.clone()).ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+
+    fn kind(&self, path: &Path) -> Option<EntryKind> {
+        if self.folder.starts_with(path) {
+            Some(EntryKind::Folder)
+        } else {
+            self.read(path).ok().map(|_| EntryKind::File)
+        }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let files = self.files.iter().filter(|_| folder == self.folder);
+        Ok(files.map(|(name, _)| Entry { name: name.clone(), kind: EntryKind::File, is_symlink: false }).collect())
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}
+
+/// Every value of a build has a place in its file, and only a fully evaluated one is certain.
+pub fn build_file(name: &str, bytes: &[u8]) {
+    let folder = std::env::temp_dir().join("project");
+    let files = [(name.to_owned(), bytes.to_vec()), (crate::model::MANIFEST.to_owned(), b"{}".to_vec())];
+    let tree = Arc::new(FileTree::new(Arc::new(OneDirectory { folder: folder.clone(), files }), folder.clone()));
+    let sets = BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&folder);
+    for build in sets.iter().flat_map(|set| &set.builds) {
+        let choices = || build.triplet.iter().chain(&build.host_triplet).chain(&build.features);
+        assert!(choices().all(|value| value.is_certain()));
+        for value in
+            choices().chain(&build.overlay_ports).chain(&build.overlay_triplets).chain(&build.environment_ports)
+        {
+            assert_within(&value.place.source.text, value.place.span);
+            assert!(value.certainty >= Certainty::Unknown || value.shown() == value.text, "{value:?}");
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -123,6 +178,28 @@ mod tests {
         #[test]
         fn control_files_parse(text in made_of(&["Source: a\n", "Version: 1\n", "Build-Depends:", "Feature: f\n", "\n", " ", "a", ",", "[", "]", "(", ")", "é"])) {
             super::control(&text);
+        }
+
+                #[test]
+        fn cmake_values_have_a_place(text in made_of(&["set(VCPKG_OVERLAY_PORTS ", "set(VCPKG_TARGET_TRIPLET ", "list(APPEND VCPKG_OVERLAY_PORTS ", "set(A ", "${A}", "${", "}", "$ENV{A}", ")\n", ")\n", "(", "\"", "[=[", "]=]", "#", "\\", ";", "é", " ", "if(A)\n", "endif()\n", "return()\n", "project(a)\n", "include(CMakeLists.txt)\n", " CACHE STRING "])) {
+            super::build_file("CMakeLists.txt", text.as_bytes());
+        }
+
+        #[test]
+        fn preset_values_have_a_place(parent in "[abc]", values in prop::array::uniform3(made_of(&["$env{A}", "$env{B}", "$penv{A}", "${sourceDir}", "${presetName}", "${dollar}", "$vendor{", "$", "{", "}", ";", "/", "é"]))) {
+            let [overlay, a, b] = values;
+            let presets = serde_json::json!({ "include": ["CMakePresets.json"], "configurePresets": [
+                { "name": "a", "inherits": parent, "environment": { "A": a }, "cacheVariables": { "VCPKG_OVERLAY_PORTS": overlay } },
+                { "name": "b", "inherits": ["a"], "environment": { "B": b }, "cacheVariables": { "VCPKG_TARGET_TRIPLET": "$env{B}" } },
+            ] });
+            super::build_file("CMakePresets.json", presets.to_string().as_bytes());
+        }
+
+        #[test]
+        fn msbuild_values_have_a_place(values in prop::array::uniform2(made_of(&["--overlay-ports=", "--x-feature=", "$(A)", "$(ProjectDir)", "$(", ")", "&quot;", "\"", "%20", " ", "\\", "é", "<![CDATA[a]]>", "<!-- -->"]))) {
+            let [a, options] = values;
+            let properties = format!("<A>{a}</A><VcpkgTriplet>$(A)</VcpkgTriplet><VcpkgAdditionalInstallOptions>{options}</VcpkgAdditionalInstallOptions>");
+            super::build_file("app.vcxproj", format!("<Project><PropertyGroup>{properties}</PropertyGroup><Import Project='app.vcxproj'/></Project>").as_bytes());
         }
 
         #[test]

@@ -53,6 +53,33 @@ pub fn usual_project(folder: &Path) {
     Job::new(folder, &["git", "init", "-q"]).output().unwrap();
 }
 
+/// The usual project, with presets that differ in their triplet and in settings that vcpkg does not see.
+pub fn presets(folder: &Path, size: usize) {
+    usual_project(folder);
+    let base = json!({ "name": "base", "hidden": true, "generator": "Ninja", "binaryDir": "${sourceDir}/out/${presetName}",
+        "toolchainFile": "$env{VCPKG_ROOT}/scripts/buildsystems/vcpkg.cmake",
+        "cacheVariables": { "VCPKG_OVERLAY_PORTS": "${sourceDir}/cmake/ports" } });
+    let triplets = [
+        "x64-windows",
+        "x86-windows",
+        "arm64-windows",
+        "x64-windows-static",
+        "x64-linux",
+        "arm64-linux",
+        "x64-osx",
+        "arm64-osx",
+    ];
+    let preset = |(number, triplet): (usize, &&str)| {
+        let variables =
+            json!({ "VCPKG_TARGET_TRIPLET": triplet, "CMAKE_BUILD_TYPE": "Debug", "VARIANT": number.to_string() });
+        json!({ "name": format!("preset-{number}"), "inherits": "base", "cacheVariables": variables })
+    };
+    let presets: Value = triplets.iter().cycle().take(size).enumerate().map(preset).chain([base]).collect();
+    write(&folder.join("CMakePresets.json"), &format!("{:#}", json!({ "version": 6, "configurePresets": presets })));
+    write(&folder.join("CMakeLists.txt"), "cmake_minimum_required(VERSION 3.25)\nproject(app)\n");
+    port(&folder.join("cmake/ports"), "fmt", &json!([]));
+}
+
 pub fn projects(folder: &Path, size: usize) {
     for number in 0..size {
         project(

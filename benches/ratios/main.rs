@@ -19,8 +19,14 @@ const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 5] =
-        [("one", one_project), ("tree", tree), ("scaling", scaling), ("resolve", resolve), ("editor", editor)];
+    let groups: [Group; 6] = [
+        ("one", one_project),
+        ("presets", presets),
+        ("tree", tree),
+        ("scaling", scaling),
+        ("resolve", resolve),
+        ("editor", editor),
+    ];
     println!("| Work | Ours | Yardstick | Ratio | Target |\n|---|---|---|---|---|");
     for (_, group) in groups.into_iter().filter(|(name, _)| name.contains(&filter)) {
         group(tempfile::tempdir().unwrap().path());
@@ -51,6 +57,16 @@ fn one_project(folder: &Path) {
     }
     let [ours, theirs] = race([&check, &validator], 31);
     compare("The same, against `check-jsonschema`", ours, theirs, "0.01");
+}
+
+fn presets(folder: &Path) {
+    let [many, one] = [100, 1].map(|size| {
+        let folder = folder.join(size.to_string());
+        fixtures::presets(&folder, size);
+        Job::new(&folder, &[LINT, "check"])
+    });
+    let [slow, fast] = race([&many, &one], 300);
+    compare("`check`, 100 presets, against one", slow, fast, "2");
 }
 
 fn tree(folder: &Path) {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::file_tree::FileTree;
 use super::ignore_file::IgnoreFile;
 use crate::git::WorkTree;
+use crate::model::{CONTROL, MANIFEST};
 use crate::support::memo::Memo;
 use crate::support::paths;
 
@@ -54,9 +55,10 @@ impl GitIgnores {
 
     /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
     pub(super) fn ignores_ports_in(&self, folder: &Path) -> bool {
-        let has_tracked_port = || self.tree.list(folder).folders().any(|name| self.is_tracked(&folder.join(name)));
-        let has_tracked_manifest = || self.is_tracked(&folder.join(crate::model::MANIFEST));
-        self.matches_a_rule(&folder.join(ANY_PORT)) && !has_tracked_port() && !has_tracked_manifest()
+        let is_tracked_port =
+            |folder: &Path| [MANIFEST, CONTROL].iter().any(|name| self.is_tracked(&folder.join(name)));
+        let has_tracked_port = || self.tree.list(folder).folders().any(|name| is_tracked_port(&folder.join(name)));
+        self.matches_a_rule(&folder.join(ANY_PORT)) && !has_tracked_port() && !is_tracked_port(folder)
     }
 
     fn matches_a_rule(&self, folder: &Path) -> bool {
