@@ -28,6 +28,8 @@ mod check;
 mod diff;
 mod fix;
 
+mod update;
+
 mod report;
 
 mod api;

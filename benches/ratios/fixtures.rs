@@ -34,6 +34,11 @@ fn usual_manifest() -> Value {
     json!({ "name": "app", "version": "1.0.0", "dependencies": ["acme-net", "fmt", "zlib", { "name": "curl", "features": ["ssl"] }] })
 }
 
+/// In the public catalog, these lead to about 70 ports.
+pub fn large_graph() -> Vec<Value> {
+    ["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"].map(Value::from).to_vec()
+}
+
 fn port(folder: &Path, name: &str, dependencies: &Value) {
     write(
         &folder.join(name).join("vcpkg.json"),

@@ -19,7 +19,8 @@ const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 6] = [
+    let groups: [Group; 7] = [
+        ("update", update),
         ("one", one_project),
         ("presets", presets),
         ("tree", tree),
@@ -103,7 +104,7 @@ fn scaling(folder: &Path) {
 
 fn resolve(folder: &Path) {
     let (root, dependencies, label) = match std::env::var("VCPKG_ROOT") {
-        Ok(root) => (root, json!(["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"]), "a clone of vcpkg"),
+        Ok(root) => (root, json!(fixtures::large_graph()), "a clone of vcpkg"),
         Err(_) => (fixtures::catalog(&folder.join("root")), json!(["a-0"]), "a generated catalog"),
     };
     let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
@@ -135,6 +136,29 @@ fn resolve(folder: &Path) {
     );
     compare("The same, against `git --version`", ours, version, "45");
     memory("The same", &resolve, "64 MiB");
+}
+
+/// The worst case: curl lost the feature `schannel`, so most of the releases fail and are all tried.
+fn update(folder: &Path) {
+    let Ok(root) = std::env::var("VCPKG_ROOT") else {
+        return println!("| `update-baseline --newest-working` | needs `VCPKG_ROOT` | | | 20 |");
+    };
+    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat()).output().unwrap();
+    let tags = git(&["tag", "--list", "--sort=-refname", "20??.??.??"]);
+    let baseline = git(&["rev-parse", &format!("{}^{{commit}}", tags.lines().nth(20).unwrap())]);
+    let mut dependencies = fixtures::large_graph();
+    dependencies.push(json!({ "name": "curl", "features": ["schannel"], "platform": "windows" }));
+    fixtures::project(
+        folder,
+        &json!({ "dependencies": dependencies, "builtin-baseline": baseline.trim() }),
+        &json!({}),
+    );
+    let search = Job::new(
+        folder,
+        &[LINT, "update-baseline", "--newest-working", "--dry-run", "--offline", "--vcpkg-root", &root],
+    );
+    let [ours, check] = race([&search, &Job::new(folder, &[LINT, "check", "--vcpkg-root", &root])], 11);
+    compare("`update-baseline --newest-working`, 20 releases, against `check` of that project", ours, check, "20");
 }
 
 fn editor(folder: &Path) {

@@ -14,7 +14,7 @@ use crate::project::overlay_loader::OverlayOptions;
 use crate::project::policy::Policy;
 use crate::project::settings::{FailOn, NamedTriplet, SettingsLoader};
 use crate::project::target::Target;
-use crate::project::vcpkg_root::RootFinder;
+use crate::project::vcpkg_root::{RootFinder, VcpkgRoot};
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
@@ -37,6 +37,8 @@ pub struct Options {
     pub vcpkg_root: Option<PathBuf>,
     /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
     pub fallback_root: Option<PathBuf>,
+    /// Read the builtin registry as if the vcpkg root had been updated to this commit.
+    pub root_commit: Option<String>,
 }
 
 type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
@@ -83,6 +85,15 @@ impl Checker {
         }
     }
 
+    /// A checker with other options, which keeps the registries that are open.
+    pub fn with_options(&self, options: Options) -> Self {
+        Self { options, ..self.with_files(Arc::clone(&self.tree.files)) }
+    }
+
+    pub fn repositories(&self) -> Option<&Repositories> {
+        self.registries.as_ref().map(|registries| &*registries.repositories)
+    }
+
     pub fn without_registries(&self) -> Self {
         Self { registries: None, ..self.with_files(Arc::clone(&self.tree.files)) }
     }
@@ -97,7 +108,8 @@ impl Checker {
     }
 
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
-        let (root, host) = (self.roots.root_of(project), self.options.host_triplet.as_deref());
+        let root = VcpkgRoot { assumed_commit: self.options.root_commit.clone(), ..self.roots.root_of(project) };
+        let host = self.options.host_triplet.as_deref();
         let named = if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets };
         PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, named, host)
     }

@@ -19,6 +19,8 @@ pub struct ProjectReport {
     pub left_out: usize,
     /// The registries whose contents could not be seen.
     pub unverified: Vec<String>,
+    /// The guessed triplets that some port does not support.
+    pub unsupported_triplets: BTreeSet<String>,
     pub fail_on: FailOn,
     /// False for a directory that only holds a file that vcpkg would not read.
     pub is_project: bool,
@@ -69,6 +71,7 @@ impl ProjectReport {
             findings,
             left_out,
             unverified,
+            unsupported_triplets: context.installs.unsupported_triplets.clone(),
             fail_on: fail_on.or(project.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
             is_project: !project.documents.is_empty(),
             usage: usages.pop().unwrap_or_default(),

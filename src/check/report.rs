@@ -48,14 +48,24 @@ impl Report {
             report.findings.extend(checked.findings);
             report.unverified.extend(checked.unverified);
         }
+        report.sort();
+        report
+    }
+
+    /// For findings that are not the result of a whole check.
+    pub fn of_findings(findings: Vec<Finding>) -> Self {
+        let mut report = Self { findings, ..Self::new(Vec::new(), Vec::new(), false) };
+        report.sort();
+        report
+    }
+
+    fn sort(&mut self) {
         fn key(finding: &Finding) -> impl Ord {
             (finding.place.file().as_os_str(), finding.place.span, finding.rule, &finding.message)
         }
-        report
-            .findings
+        self.findings
             .sort_unstable_by(|left, right| key(left).cmp(&key(right)).then(right.severity.cmp(&left.severity)));
-        report.findings.dedup_by(|later, earlier| key(later) == key(earlier));
-        report
+        self.findings.dedup_by(|later, earlier| key(later) == key(earlier));
     }
 
     pub fn count(&self, severity: Severity) -> usize {

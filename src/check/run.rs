@@ -45,7 +45,7 @@ impl Checker {
     }
 
     /// Leaves out the targets that turn out to be ports of another one.
-    fn check_targets(&self, targets: &[Target]) -> Vec<Result<ProjectReport, Failure>> {
+    pub fn check_targets(&self, targets: &[Target]) -> Vec<Result<ProjectReport, Failure>> {
         let mut results = parallel::map(targets, |target| self.check_target(target));
         let mut directories = PortDirectories::default();
         results.iter().flatten().for_each(|report| directories.add(&report.target.folder, &report.port_directories));

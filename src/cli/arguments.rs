@@ -6,11 +6,13 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::diff::ChangeKind;
 use crate::finding::Severity;
+use crate::model::version::Version;
 use crate::model::{names, version};
 use crate::project::file_names::is_project_file;
 use crate::project::settings::FailOn;
 use crate::report::Format;
 use crate::support::paths;
+use crate::update::Need;
 
 /// A linter for vcpkg-configuration.json. With no command, it runs `check`.
 #[derive(Parser)]
@@ -34,6 +36,8 @@ pub enum Command {
     Resolve(Resolve),
     /// Show how a change affects package sources and versions
     Diff(Diff),
+    /// Move baselines forward, if the project can still be installed
+    UpdateBaseline(UpdateBaseline),
     /// Print one rule's page, or the list of rules
     Explain {
         /// The rule's id
@@ -181,6 +185,41 @@ pub struct Diff {
 }
 
 #[derive(Args)]
+#[command(after_help = "Exit status: 0 updated or up to date, 1 an update was refused, 2 the command could not run.")]
+#[command(mut_arg("online", |online| online.hide(true)))]
+pub struct UpdateBaseline {
+    /// Files or directories of the projects to update
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Report the update, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Move only this registry: `builtin` or a repository; repeatable. `builtin` also adds a first baseline
+    #[arg(long, value_name = "NAME")]
+    pub registry: Vec<String>,
+    /// Move to this commit, tag or branch, even if it is older
+    #[arg(long, value_name = "REV", conflicts_with_all = ["min_age", "need", "newest_working"])]
+    pub to: Option<String>,
+    /// Skip commits that are younger than this
+    #[arg(long, value_name = "DAYS")]
+    pub min_age: Option<u64>,
+    /// Move to the oldest baseline that has this port or version; repeatable
+    #[arg(long, value_name = "PORT[>=VERSION]", value_parser = need, conflicts_with = "newest_working")]
+    pub need: Vec<Need>,
+    /// If the newest candidate fails, move to the newest one that works
+    #[arg(long)]
+    pub newest_working: bool,
+    /// Fetch nothing, and use only the commits on this machine
+    #[arg(long, conflicts_with = "online")]
+    pub offline: bool,
+    /// The format of standard output
+    #[arg(long, default_value = "pretty", help_heading = "Output")]
+    pub format: DiffFormat,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Sources")]
 pub struct Sources {
     /// Read settings from this file only
@@ -195,7 +234,7 @@ pub struct Sources {
     /// A clone of vcpkg [default: the one inside the repository, else VCPKG_ROOT]
     #[arg(long, value_name = "DIR")]
     pub vcpkg_root: Option<PathBuf>,
-    /// The triplet to resolve dependencies for; repeatable for `check` and `diff`
+    /// The triplet to resolve dependencies for; repeatable, except for `resolve`
     #[arg(long, value_name = "NAME", value_parser = triplet)]
     pub triplet: Vec<String>,
     /// The triplet of host dependencies [default: VCPKG_DEFAULT_HOST_TRIPLET, else the usual one for the target]
@@ -211,6 +250,16 @@ pub struct Sources {
 
 fn date(text: &str) -> Result<String, &'static str> {
     version::is_release_date(text).then(|| text.to_owned()).ok_or("expected a release date, such as 2024-01-11")
+}
+
+fn need(text: &str) -> Result<Need, &'static str> {
+    let (port, minimum) = text.split_once(">=").map_or((text, None), |(port, minimum)| (port, Some(minimum.trim())));
+    let parse = |minimum: &str| {
+        Version::parse(minimum)
+            .filter(|version| !version.text.is_empty())
+            .ok_or("expected a version after `>=`, such as 'fmt>=11.0.2'")
+    };
+    Ok(Need { port: identifier(port.trim())?, minimum: minimum.map(parse).transpose()? })
 }
 
 fn identifier(text: &str) -> Result<String, &'static str> {

@@ -60,9 +60,13 @@ impl Sources {
     }
 
     pub fn repositories(&self, is_quiet: bool) -> Arc<Repositories> {
+        self.repositories_if(self.online, is_quiet)
+    }
+
+    pub fn repositories_if(&self, is_online: bool, is_quiet: bool) -> Arc<Repositories> {
         let progress = if is_quiet { |_: Option<(&str, Duration)>| {} } else { terminal::show_progress };
         Arc::new(Repositories::new(
-            self.online.then_some(Online { timeout: Duration::from_secs(self.timeout), progress }),
+            is_online.then_some(Online { timeout: Duration::from_secs(self.timeout), progress }),
         ))
     }
 }

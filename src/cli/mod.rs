@@ -7,6 +7,7 @@ mod environment;
 mod resolve;
 mod status;
 mod terminal;
+mod update;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -51,6 +52,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         Command::Check(arguments) => return check::run(&arguments, terminal),
         Command::Resolve(arguments) => return resolve::run(&arguments, terminal),
         Command::Diff(arguments) => return diff::run(&arguments, terminal),
+        Command::UpdateBaseline(arguments) => return update::run(&arguments, terminal),
         Command::Server { .. } => {
             let was_shut_down = server::run(environment::from_variables(&terminal.current_folder));
             return Ok(Status::of(false, !was_shut_down));

@@ -61,6 +61,11 @@ impl Terminal {
 
 pub fn show_progress(fetch: Option<(&str, Duration)>) {
     let line = fetch.map(|(url, elapsed)| format!("Fetching {} ({}s)", clip(&inert::line(url), 58), elapsed.as_secs()));
+    show_status(line.as_deref());
+}
+
+/// Shows one line that the next one overwrites. `None` clears it.
+pub fn show_status(line: Option<&str>) {
     if io::stderr().is_terminal() {
         let _ = write!(io::stderr(), "\r{:78}\r", line.unwrap_or_default());
     }

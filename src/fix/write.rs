@@ -1,8 +1,11 @@
-//! Replaces a file so that a failure at any point leaves the old one whole.
+//! Replaces files so that a failure at any point leaves the old ones whole.
 
 use std::fs;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use tempfile::TempPath;
 
 use crate::project::files::{Disk, Files};
 use crate::source::Source;
@@ -14,15 +17,50 @@ pub struct Change {
 }
 
 pub fn replace(change: &Change) -> io::Result<()> {
+    replace_together(&[change]).map_err(|(_, error)| error)
+}
+
+/// Replaces all files or none. All new contents are on the disk before the first rename, and nothing happens between
+/// the renames. The error has the index of the file that failed.
+pub fn replace_together(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
+    let mut ready = Vec::new();
+    for (index, change) in changes.iter().enumerate() {
+        ready.push(prepare(&change.before.path, &change.after).map_err(|error| (index, error))?);
+    }
+    for (index, ((_, path), change)) in ready.iter().zip(changes).enumerate() {
+        if Disk.read(path).map_err(|error| (index, error))? != change.before.original() {
+            return Err((index, io::Error::other("it has changed since it was read")));
+        }
+    }
+    for (index, (replacement, path)) in ready.into_iter().enumerate() {
+        if let Err(failed) = replacement.persist(path) {
+            let restore = |change: &&Change| {
+                let (original, path) = prepare(&change.before.path, &change.before.original())?;
+                original.persist(path).map(drop).map_err(|failed| failed.error)
+            };
+            let also = |error: io::Error| {
+                io::Error::other(format!("{}, and another file could not be restored: {error}", failed.error))
+            };
+            return Err((
+                index,
+                changes[..index].iter().try_for_each(restore).map_err(also).err().unwrap_or(failed.error),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Writes a temporary file that can take the place of the returned path.
+fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     // The link's target is replaced, so that a symlink stays one.
-    let path = fs::canonicalize(&change.before.path)?;
+    let path = fs::canonicalize(path)?;
     let metadata = fs::metadata(&path)?;
     let permissions = metadata.permissions();
     if permissions.readonly() {
         return Err(io::Error::other("it is read-only"));
     }
     let mut replacement = tempfile::Builder::new().prefix(".vcpkg-lint").tempfile_in(paths::parent(&path))?;
-    replacement.write_all(&change.after)?;
+    replacement.write_all(bytes)?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -32,16 +70,28 @@ pub fn replace(change: &Change) -> io::Result<()> {
     }
     replacement.as_file().set_permissions(permissions)?;
     replacement.as_file().sync_all()?;
-    if Disk.read(&path)? != change.before.original() {
-        return Err(io::Error::other("it has changed since it was read"));
-    }
-    replacement.persist(&path).map(drop).map_err(|failed| failed.error)
+    Ok((replacement.into_temp_path(), path))
 }
 
 #[cfg(test)]
 mod tests {
 
     use super::*;
+
+    #[test]
+    fn one_file_that_changed_meanwhile_keeps_the_other_as_it_is() {
+        let folder = tempfile::tempdir().unwrap();
+        let [first, second] = [("a.json", "older"), ("b.json", "newer")].map(|(name, text)| {
+            fs::write(folder.path().join(name), text).unwrap();
+            Change {
+                before: Arc::new(Source::new(folder.path().join(name), b"older".to_vec())),
+                after: b"fixed".to_vec(),
+            }
+        });
+        assert_eq!(replace_together(&[&first, &second]).unwrap_err().0, 1);
+        assert_eq!(fs::read_to_string(&first.before.path).unwrap(), "older");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
 
     #[test]
     fn a_file_that_changed_meanwhile_is_left_alone() {

@@ -25,12 +25,15 @@ pub struct VcpkgRoot {
     pub submodule: Option<VcpkgSubmodule>,
     /// The clone is the submodule, checked out at the commit that the project pins.
     pub is_submodule_checkout: bool,
+    /// A commit that the root is assumed to have been updated to.
+    pub assumed_commit: Option<String>,
 }
 
 impl VcpkgRoot {
     /// The commit to read instead of the clone's work tree.
     pub fn commit_to_read(&self) -> Option<&str> {
-        self.submodule.as_ref().filter(|_| !self.is_submodule_checkout).map(|submodule| submodule.commit.as_str())
+        let absent = self.submodule.as_ref().filter(|_| !self.is_submodule_checkout);
+        self.assumed_commit.as_deref().or(absent.map(|submodule| submodule.commit.as_str()))
     }
 }
 
@@ -65,7 +68,7 @@ impl RootFinder {
         let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
         let is_submodule_checkout = self.tree.files.is_work_tree()
             && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);
-        VcpkgRoot { folder, submodule, is_submodule_checkout }
+        VcpkgRoot { folder, submodule, is_submodule_checkout, assumed_commit: None }
     }
 
     fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {

@@ -14,6 +14,13 @@ pub enum Checkout {
 }
 
 impl Checkout {
+    pub fn key(&self) -> String {
+        match self {
+            Self::WorkTree(folder) => folder.to_string_lossy().into_owned(),
+            Self::Commit(_, commit) => commit.clone(),
+        }
+    }
+
     pub fn file(&self, path: &str) -> Lookup<Vec<u8>> {
         match self {
             Self::WorkTree(folder) => read(&Disk, &folder.join(path)),

@@ -71,20 +71,22 @@ pub fn versions(path: PathBuf, bytes: Vec<u8>, locator: Locator) -> VersionList 
 }
 
 /// The error says why vcpkg cannot load the port.
-pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Result<Manifest, String>> {
+pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Result<Arc<Manifest>, String>> {
     match (read(MANIFEST), read(CONTROL)) {
         (Lookup::Found(_), Lookup::Found(_)) => Lookup::Found(Err("it has both `vcpkg.json` and `CONTROL`".to_owned())),
-        (Lookup::Absent, control) => control.map(|bytes| control::parse(&Source::new(CONTROL.into(), bytes).text)),
-        (manifest, _) => manifest.map(port_manifest),
+        (Lookup::Absent, control) => {
+            control.map(|bytes| control::parse(&Source::new(CONTROL.into(), bytes).text).map(Arc::new))
+        }
+        (manifest, _) => manifest.map(|bytes| port_manifest(bytes).map(Arc::new)),
     }
 }
 
 /// Checks that what an entry points to is the port and version that it names.
 pub fn expect_port(
-    port: Lookup<Result<Manifest, String>>,
+    port: Lookup<Result<Arc<Manifest>, String>>,
     name: &str,
     version: &Version,
-) -> Lookup<Result<Manifest, String>> {
+) -> Lookup<Result<Arc<Manifest>, String>> {
     Lookup::Found(match port {
         Lookup::Unknown => return Lookup::Unknown,
         Lookup::Absent => Err("its entry points to a directory without `vcpkg.json` or `CONTROL`".to_owned()),

@@ -21,26 +21,13 @@ pub fn open(
     root: Option<&Path>,
 ) -> RegistrySnapshot {
     let reference = if reference.is_empty() { "HEAD" } else { reference };
-    // vcpkg hands the reference to `git fetch`, which would take these as a refspec.
-    if reference.starts_with('+') || reference.contains(':') {
+    if is_refspec(reference) {
         return RegistrySnapshot::default();
     }
-    let live = match repository::classify(repository) {
-        Address::Suspicious(_) => return RegistrySnapshot::default(),
-        // A file is a bundle, which git can only fetch from.
-        Address::Local(path) if !paths::is_network_share(&path) && !expand_home(&path).is_file() => {
-            let path = expand_home(&path);
-            if !path.is_absolute() {
-                return RegistrySnapshot::default();
-            }
-            let copy =
-                repositories.at(&path).or_else(|| repositories.at(Path::new(&format!("{}.git", path.display()))));
-            copy.ok_or_else(|| FetchError::Unreachable("there is no git repository at this path".to_owned()))
-        }
-        _ => match repositories.fetched(repository, root) {
-            Some(fetched) => fetched,
-            None => return open_from_copies(repositories, repository, reference, baseline, root),
-        },
+    let live = match access(repositories, repository, root) {
+        Access::Refused => return RegistrySnapshot::default(),
+        Access::Offline => return open_from_copies(repositories, repository, reference, baseline, root),
+        Access::Live(live) => live,
     };
     match live.and_then(|copy| open_live(&copy, reference, baseline)) {
         Ok(snapshot) => snapshot,
@@ -55,6 +42,64 @@ pub fn open(
     }
 }
 
+/// vcpkg hands a reference to `git fetch`, which would take these as a refspec.
+fn is_refspec(reference: &str) -> bool {
+    reference.starts_with('+') || reference.contains(':')
+}
+
+pub(super) fn is_fetchable(reference: &str) -> bool {
+    is_reference_name(reference) && !is_refspec(reference)
+}
+
+enum Access {
+    /// The address is never handed to git.
+    Refused,
+    Offline,
+    Live(Result<Arc<LocalRepository>, FetchError>),
+}
+
+fn access(repositories: &Repositories, repository: &str, root: Option<&Path>) -> Access {
+    match repository::classify(repository) {
+        Address::Suspicious(_) => Access::Refused,
+        // A file is a bundle, which git can only fetch from.
+        Address::Local(path) if !paths::is_network_share(&path) && !expand_home(&path).is_file() => {
+            let path = expand_home(&path);
+            if !path.is_absolute() {
+                return Access::Refused;
+            }
+            let copy =
+                repositories.at(&path).or_else(|| repositories.at(Path::new(&format!("{}.git", path.display()))));
+            Access::Live(
+                copy.ok_or_else(|| FetchError::Unreachable("there is no git repository at this path".to_owned())),
+            )
+        }
+        _ => repositories.fetched(repository, root).map_or(Access::Offline, Access::Live),
+    }
+}
+
+/// The registry itself or a fresh copy, with the commit of `reference`. `None` if it cannot be read live.
+pub(super) fn live_history(
+    repositories: &Repositories,
+    repository: &str,
+    reference: &str,
+    root: Option<&Path>,
+) -> Option<Result<(Arc<LocalRepository>, String), RegistryError>> {
+    let Access::Live(live) = access(repositories, repository, root) else { return None };
+    Some(match live.and_then(|copy| Ok((find_or_fetch(&copy, reference)?, copy))) {
+        Ok((Some(tip), copy)) => Ok((copy, tip)),
+        Err(FetchError::Unreachable(reason) | FetchError::TimedOut(reason)) => Err(RegistryError::Unreachable(reason)),
+        Err(FetchError::Local(failure)) => Err(RegistryError::Unreachable(failure.message)),
+        _ => Err(RegistryError::UnknownReference(Vec::new())),
+    })
+}
+
+fn find_or_fetch(copy: &LocalRepository, reference: &str) -> Result<Option<String>, FetchError> {
+    match find_reference(copy, reference, None) {
+        None if is_fetchable(reference) => copy.fetch_one(reference),
+        found => Ok(found),
+    }
+}
+
 /// vcpkg expands nothing, but git expands `~/` in the path of a repository.
 fn expand_home(path: &str) -> PathBuf {
     let home = || std::env::var_os("HOME").map(PathBuf::from).or_else(std::env::home_dir);
@@ -62,7 +107,7 @@ fn expand_home(path: &str) -> PathBuf {
 }
 
 /// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
-fn find_reference(copy: &LocalRepository, reference: &str, extra: Option<&str>) -> Option<String> {
+pub(super) fn find_reference(copy: &LocalRepository, reference: &str, extra: Option<&str>) -> Option<String> {
     let is_whole =
         reference == "HEAD" || reference.starts_with("refs/") || names::is_commit_id(&reference.to_ascii_lowercase());
     let homes =
@@ -82,11 +127,7 @@ fn open_live(
     reference: &str,
     baseline: Option<&str>,
 ) -> Result<RegistrySnapshot, FetchError> {
-    let mut tip = find_reference(copy, reference, None);
-    if tip.is_none() && is_reference_name(reference) {
-        tip = copy.fetch_one(reference)?;
-    }
-    let Some(tip) = tip else {
+    let Some(tip) = find_or_fetch(copy, reference)? else {
         // Without a git that answers, nothing is known.
         let branches = copy.repository.output(&["for-each-ref", "--format=%(refname:short)", "refs/heads"]);
         let error =

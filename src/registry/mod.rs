@@ -4,17 +4,17 @@ mod absence;
 mod builtin;
 mod checkout;
 mod database;
+mod filesystem;
+mod git;
 mod history;
 mod lookup;
+mod mirror;
+mod ports;
 mod registries;
 mod repositories;
 mod snapshot;
 mod spec;
-
-mod filesystem;
-mod git;
-mod mirror;
-mod ports;
+mod timeline;
 
 pub use absence::Absence;
 pub use database::BaselineError;
@@ -22,3 +22,4 @@ pub use lookup::{LoadedPort, PortLookup, RegistryError, Staleness};
 pub use registries::Registries;
 pub use repositories::Repositories;
 pub use snapshot::RegistrySnapshot;
+pub use timeline::{Revision, Timeline, is_release_tag};

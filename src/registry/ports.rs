@@ -36,19 +36,29 @@ impl RegistrySnapshot {
     pub(super) fn versions(&self, name: &str, commit: usize) -> Lookup<VersionList> {
         self.cache.versions.get(&(name.to_owned(), commit), || {
             let path = versions_path(name);
-            let bytes = match &self.store {
-                Storage::Folder { files, folder } => {
-                    let path = folder.join(path);
-                    return read(&**files, &path).map(|bytes| database::versions(path, bytes, Locator::Path));
-                }
-                Storage::Root { checkout, .. } | Storage::Ports(checkout) => checkout.file(&path),
-                Storage::Git { copy, commits, .. } => {
-                    commits.get(commit).map_or(Lookup::Unknown, |commit| copy.file(commit, &path))
-                }
-                Storage::Nothing => Lookup::Unknown,
+            let parse = |file: Lookup<Vec<u8>>| {
+                file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
             };
-            bytes.map(|bytes| database::versions(path.into(), bytes, Locator::GitTree))
+            match &self.store {
+                Storage::Folder { files, folder } => {
+                    let path = folder.join(&path);
+                    read(&**files, &path).map(|bytes| database::versions(path, bytes, Locator::Path))
+                }
+                Storage::Root { checkout, copy } => {
+                    copy.versions.get(&(checkout.key(), name.to_owned()), || parse(checkout.file(&path)))
+                }
+                Storage::Ports(checkout) => parse(checkout.file(&path)),
+                Storage::Git { copy, commits, .. } => commits.get(commit).map_or(Lookup::Unknown, |commit| {
+                    copy.versions.get(&(commit.clone(), name.to_owned()), || parse(copy.file(commit, &path)))
+                }),
+                Storage::Nothing => Lookup::Unknown,
+            }
         })
+    }
+
+    /// The ports that have been asked for. No other part of the baseline has had any effect.
+    pub fn ports_read(&self) -> Vec<String> {
+        self.cache.releases.keys().into_iter().map(|(name, _)| name).collect()
     }
 
     /// Newest first.
@@ -116,13 +126,13 @@ impl RegistrySnapshot {
                 let folder = paths::join(folder, entry.location.replacen('$', ".", 1));
                 database::port(|file| read(&**files, &folder.join(file)))
             }
-            Storage::Git { copy, is_live, .. } => match database::port(|file| copy.file(tree, file)) {
+            Storage::Git { copy, is_live, .. } => match copy.port(tree) {
                 Lookup::Unknown if *is_live && copy.lacks(tree) => {
                     return broken(format!("its `git-tree` {} is not in the repository", quote(tree)));
                 }
                 manifest => manifest,
             },
-            Storage::Root { copy, .. } => match database::port(|file| copy.file(tree, file)) {
+            Storage::Root { copy, .. } => match copy.port(tree) {
                 Lookup::Unknown if self.is_shallow() => {
                     return PortLookup::NotInRoot { version: Some(entry.version.clone()), upstream: None };
                 }
@@ -131,9 +141,7 @@ impl RegistrySnapshot {
             Storage::Ports(_) | Storage::Nothing => Lookup::Unknown,
         };
         match database::expect_port(manifest, name, &entry.version) {
-            Lookup::Found(Ok(manifest)) => {
-                PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: Some(rank) })
-            }
+            Lookup::Found(Ok(manifest)) => PortLookup::Found(LoadedPort { manifest, rank: Some(rank) }),
             Lookup::Found(Err(reason)) => broken(reason),
             _ => PortLookup::Unknown,
         }
@@ -143,7 +151,7 @@ impl RegistrySnapshot {
 fn from_ports_folder(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
     match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
         Lookup::Found(Ok(manifest)) if version.is_none() || manifest.version.as_ref() == version => {
-            PortLookup::Found(LoadedPort { manifest: Arc::new(manifest), rank: None })
+            PortLookup::Found(LoadedPort { manifest, rank: None })
         }
         Lookup::Unknown | Lookup::Found(Err(_)) => PortLookup::Unknown,
         _ => PortLookup::NotInRoot { version: version.cloned(), upstream: None },

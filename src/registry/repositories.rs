@@ -4,9 +4,11 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::database::{self, VersionList};
 use super::mirror::Mirror;
 use crate::finding::Failure;
 use crate::git::{FetchError, Lookup, Online, Repository};
+use crate::model::manifest::Manifest;
 use crate::model::repository;
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
@@ -15,9 +17,21 @@ pub struct LocalRepository {
     pub repository: Repository,
     /// Set if it is our own cache, fetched in this run.
     mirror: Option<Mirror>,
+    /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
+    /// tree.
+    pub(super) versions: Memo<(String, String), Lookup<VersionList>>,
+    ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
 }
 
 impl LocalRepository {
+    fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
+        Self { repository: Repository::new(git_dir), mirror, versions: Memo::default(), ports: Memo::default() }
+    }
+
+    pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
+        self.ports.get(tree, || database::port(|file| self.file(tree, file)))
+    }
+
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         let file = self.repository.file(tree, path);
         // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.
@@ -121,7 +135,7 @@ impl Repositories {
 
     pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalRepository>> {
         let git_dir = Repository::git_dir_of(folder)?;
-        let open = || Arc::new(LocalRepository { repository: Repository::new(git_dir.clone()), mirror: None });
+        let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
         Some(self.by_folder.get(&git_dir.canonicalize().ok()?, open))
     }
 
@@ -164,7 +178,7 @@ impl Repositories {
             })?;
             let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
             mirror.update()?;
-            Ok(Arc::new(LocalRepository { repository: Repository::new(folder), mirror: Some(mirror) }))
+            Ok(Arc::new(LocalRepository::new(folder, Some(mirror))))
         })
     }
 }

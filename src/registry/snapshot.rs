@@ -97,6 +97,10 @@ impl RegistrySnapshot {
         self.history.as_ref().is_some_and(|history| history.copy.repository.is_shallow())
     }
 
+    pub fn baseline_commit(&self) -> Option<&str> {
+        self.history.as_ref().map(|history| history.baseline.as_str())
+    }
+
     pub fn baseline_version(&self, name: &str) -> Option<&Version> {
         self.baseline.as_ref()?.as_ref().ok()?.get(name)
     }

@@ -37,12 +37,13 @@ impl Comparison {
         self.projects.iter().flat_map(|project| project.changes.iter().map(move |change| (project, change)))
     }
 
-    fn worth_showing(&self) -> impl Iterator<Item = &ProjectDiff> {
-        self.projects.iter().filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
-    }
-
-    fn findings_heading(&self) -> &'static str {
-        if self.errors.count(Severity::Error) > 0 { "The new side has errors" } else { "The new side has findings" }
+    fn sections(&self) -> Sections<'_> {
+        let findings_heading = if self.errors.count(Severity::Error) > 0 {
+            "The new side has errors"
+        } else {
+            "The new side has findings"
+        };
+        Sections { projects: self.projects.iter().collect(), findings: &self.errors, findings_heading }
     }
 
     fn summary(&self) -> String {
@@ -103,74 +104,121 @@ fn rows(project: &ProjectDiff) -> (Vec<Row>, Vec<String>) {
 }
 
 pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    for project in comparison.worth_showing() {
-        writeln!(out, "{}", view.paint(BOLD, &format!("Project {}", quote(&view.file(&project.folder)))))?;
-        let (rows, notes) = rows(project);
-        for change in &rows {
-            let (style, head) = match change.kind {
-                _ if change.is_risk => (RED, "RISK".to_owned()),
-                ChangeKind::Reroute | ChangeKind::Downgrade => (YELLOW, change.kind.name()),
-                kind => (BOLD, kind.name()),
-            };
-            // In a list of ports and versions, quotes are only noise.
-            let message = if change.kind < ChangeKind::Downgrade {
-                change.message.clone()
-            } else {
-                change.message.replace('`', "")
-            };
-            writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(&message))?;
-        }
-        notes.iter().try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
-        writeln!(out)?;
-    }
-    if !comparison.errors.findings.is_empty() {
-        writeln!(out, "{}\n", view.paint(RED, &format!("{}:", comparison.findings_heading())))?;
-        super::pretty::write(&comparison.errors, view, out)?;
-    }
+    comparison.sections().pretty(view, out)?;
     writeln!(out, "{}", comparison.summary())
 }
 
 pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "## vcpkg configuration changes\n\n{}", comparison.summary())?;
-    let table = |out: &mut dyn Write, changes: &[Row]| {
-        changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
-        changes.iter().try_for_each(|change| {
-            let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
-            // A bar ends a cell even inside a code span.
-            writeln!(out, "| {kind} | {} |", change.message.replace('|', "\\u007c"))
-        })
-    };
-    for project in comparison.worth_showing() {
-        writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
-        let (shown, notes) = rows(project);
-        let upgrades = shown.iter().filter(|change| change.kind == ChangeKind::Upgrade).count();
-        let (open, folded) = shown.split_at(shown.len() - if upgrades > MOST_OPEN_UPGRADES { upgrades } else { 0 });
-        table(out, open)?;
-        if !folded.is_empty() {
-            writeln!(out, "\n<details><summary>{}</summary>", count(folded.len(), "upgrade"))?;
-            table(out, folded)?;
-            writeln!(out, "\n</details>")?;
+    comparison.sections().markdown(view, out)
+}
+
+/// What the reports of `diff` and `update-baseline` share.
+pub struct Sections<'a> {
+    pub projects: Vec<&'a ProjectDiff>,
+    pub findings: &'a Report,
+    pub findings_heading: &'static str,
+}
+
+impl<'a> Sections<'a> {
+    fn worth_showing(&self) -> impl Iterator<Item = &'a ProjectDiff> {
+        self.projects.iter().copied().filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
+    }
+
+    pub fn pretty(&self, view: &View, out: &mut dyn Write) -> io::Result<()> {
+        for project in self.worth_showing() {
+            writeln!(out, "{}", view.paint(BOLD, &format!("Project {}", quote(&view.file(&project.folder)))))?;
+            let (rows, notes) = rows(project);
+            for change in &rows {
+                let (style, head) = match change.kind {
+                    _ if change.is_risk => (RED, "RISK".to_owned()),
+                    ChangeKind::Reroute | ChangeKind::Downgrade => (YELLOW, change.kind.name()),
+                    kind => (BOLD, kind.name()),
+                };
+                // In a list of ports and versions, quotes are only noise.
+                let message = if change.kind < ChangeKind::Downgrade {
+                    change.message.clone()
+                } else {
+                    change.message.replace('`', "")
+                };
+                writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(&message))?;
+            }
+            notes.iter().try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
+            writeln!(out)?;
         }
-        notes.iter().try_for_each(|note| writeln!(out, "\n> {note}"))?;
+        if !self.findings.findings.is_empty() {
+            writeln!(out, "{}\n", view.paint(RED, &format!("{}:", self.findings_heading)))?;
+            super::pretty::write(self.findings, view, out)?;
+        }
+        Ok(())
     }
-    let errors = &comparison.errors.findings;
-    if !errors.is_empty() {
-        writeln!(out, "\n### {}\n", comparison.findings_heading())?;
-        // Unlike a fenced block, an indented one cannot be ended by its own text.
-        errors
-            .iter()
-            .take(MOST_ERRORS)
-            .try_for_each(|finding| writeln!(out, "    {}", lines::concise(finding, view)))?;
-        errors
-            .get(MOST_ERRORS)
-            .iter()
-            .try_for_each(|_| writeln!(out, "\n{} left out.", count(errors.len() - MOST_ERRORS, "more error")))?;
+
+    pub fn markdown(&self, view: &View, out: &mut dyn Write) -> io::Result<()> {
+        let table = |out: &mut dyn Write, changes: &[Row]| {
+            changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
+            changes.iter().try_for_each(|change| {
+                let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
+                // A bar ends a cell even inside a code span.
+                writeln!(out, "| {kind} | {} |", change.message.replace('|', "\\u007c"))
+            })
+        };
+        for project in self.worth_showing() {
+            writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
+            let (shown, notes) = rows(project);
+            let upgrades = shown.iter().filter(|change| change.kind == ChangeKind::Upgrade).count();
+            let (open, folded) = shown.split_at(shown.len() - if upgrades > MOST_OPEN_UPGRADES { upgrades } else { 0 });
+            table(out, open)?;
+            if !folded.is_empty() {
+                writeln!(out, "\n<details><summary>{}</summary>", count(folded.len(), "upgrade"))?;
+                table(out, folded)?;
+                writeln!(out, "\n</details>")?;
+            }
+            notes.iter().try_for_each(|note| writeln!(out, "\n> {note}"))?;
+        }
+        let errors = &self.findings.findings;
+        if !errors.is_empty() {
+            writeln!(out, "\n### {}\n", self.findings_heading)?;
+            // Unlike a fenced block, an indented one cannot be ended by its own text.
+            errors
+                .iter()
+                .take(MOST_ERRORS)
+                .try_for_each(|finding| writeln!(out, "    {}", lines::concise(finding, view)))?;
+            errors
+                .get(MOST_ERRORS)
+                .iter()
+                .try_for_each(|_| writeln!(out, "\n{} left out.", count(errors.len() - MOST_ERRORS, "more error")))?;
+        }
+        Ok(())
     }
-    Ok(())
+
+    pub fn entries(&self, view: &View) -> Vec<Entry<'a>> {
+        let mask = |text: &String| secret::mask(text).into_owned();
+        let changes =
+            self.projects.iter().flat_map(|project| project.changes.iter().map(move |change| (project, change)));
+        let entries = changes.map(|(project, change)| Entry {
+            project: view.file(&project.folder),
+            kind: change.kind,
+            subject: mask(&change.subject),
+            from: change.from.as_ref().map(mask),
+            to: change.to.as_ref().map(mask),
+            except: &change.except,
+            dependencies: &change.dependencies,
+            risk: change.is_risk,
+            message: &change.message,
+        });
+        entries.collect()
+    }
+
+    pub fn notes(&self, view: &View) -> Vec<Note<'a>> {
+        let of_project = |&project: &&'a ProjectDiff| {
+            project.notes.iter().map(|message| Note { project: view.file(&project.folder), message })
+        };
+        self.projects.iter().flat_map(of_project).collect()
+    }
 }
 
 #[derive(Serialize)]
-struct Entry<'a> {
+pub struct Entry<'a> {
     project: String,
     kind: ChangeKind,
     subject: String,
@@ -183,7 +231,7 @@ struct Entry<'a> {
 }
 
 #[derive(Serialize)]
-struct Note<'a> {
+pub struct Note<'a> {
     project: String,
     message: &'a str,
 }
@@ -198,27 +246,12 @@ struct Output<'a> {
 }
 
 pub fn json(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    let mask = |text: &String| secret::mask(text).into_owned();
-    let changes = comparison.changes().map(|(project, change)| Entry {
-        project: view.file(&project.folder),
-        kind: change.kind,
-        subject: mask(&change.subject),
-        from: change.from.as_ref().map(mask),
-        to: change.to.as_ref().map(mask),
-        except: &change.except,
-        dependencies: &change.dependencies,
-        risk: change.is_risk,
-        message: &change.message,
-    });
-    let notes = comparison
-        .projects
-        .iter()
-        .flat_map(|project| project.notes.iter().map(|message| Note { project: view.file(&project.folder), message }));
+    let sections = comparison.sections();
     let output = Output {
         version: 1,
-        changes: changes.collect(),
+        changes: sections.entries(view),
         complete: !comparison.projects.iter().any(|project| project.is_incomplete),
-        notes: notes.collect(),
+        notes: sections.notes(view),
         findings: comparison.errors.findings.iter().map(|finding| json::entry(finding, view)).collect(),
     };
     emit(&output, out)

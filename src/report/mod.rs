@@ -13,6 +13,7 @@ pub mod resolutions;
 mod sarif;
 pub mod summary;
 mod text;
+pub mod updates;
 mod vcpkg;
 mod view;
 

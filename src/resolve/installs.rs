@@ -25,6 +25,8 @@ pub struct Installs<'a> {
     pub plans: Vec<InstallPlan<'a>>,
     /// Each once, and none that something we cannot see might remove.
     pub errors: Vec<(PlanError<'a>, Condition)>,
+    /// The guessed triplets that some port does not support. They cause no error.
+    pub unsupported_triplets: BTreeSet<String>,
 }
 
 /// A plan, with the triplets that it stands for.
@@ -37,8 +39,10 @@ impl<'a> Installs<'a> {
             return installs;
         };
         let mut invocations = Invocation::all(provider);
-        let plans: Vec<Vec<Planned<'a>>> =
-            invocations.iter_mut().map(|invocation| plan_invocation(provider, invocation)).collect();
+        let plans: Vec<Vec<Planned<'a>>> = invocations
+            .iter_mut()
+            .map(|invocation| plan_invocation(provider, invocation, &mut installs.unsupported_triplets))
+            .collect();
         installs.add_failures(&invocations, &plans);
         installs.plans.extend(plans.into_iter().flatten().map(|(_, plan)| plan));
         if !manifest.features.is_empty() {
@@ -180,8 +184,17 @@ fn plan_each<'a>(
 }
 
 /// A guessed triplet that `supports` rules out is not one that the project uses. If all are ruled out, it uses another.
-fn plan_invocation<'a>(provider: &PortProvider<'a>, invocation: &mut Invocation<'_, 'a>) -> Vec<Planned<'a>> {
+fn plan_invocation<'a>(
+    provider: &PortProvider<'a>,
+    invocation: &mut Invocation<'_, 'a>,
+    unsupported_triplets: &mut BTreeSet<String>,
+) -> Vec<Planned<'a>> {
     let mut plans = plan_each(provider, invocation.request(""), &invocation.triplets);
+    for (triplets, plan) in plans.iter().filter(|(_, plan)| invocation.is_guess && !plan.project_is_unsupported) {
+        if plan.errors.iter().any(PlanError::is_unsupported) {
+            unsupported_triplets.extend(triplets.iter().map(|&triplet| triplet.to_owned()));
+        }
+    }
     let is_supported =
         |(_, plan): &Planned<'_>| !plan.project_is_unsupported && !plan.errors.iter().any(PlanError::is_unsupported);
     if invocation.is_guess && plans.iter().any(is_supported) {

@@ -113,7 +113,7 @@ impl<'a> Router<'a> {
         self.overlay_candidates(name).next().unwrap_or_else(|| self.route_past_overlays(name))
     }
 
-    fn route_past_overlays(&self, name: &str) -> Route<'a> {
+    pub fn route_past_overlays(&self, name: &str) -> Route<'a> {
         self.declarations(name).next().unwrap_or_else(|| self.route_prefix(name))
     }
 

@@ -56,6 +56,10 @@ impl Context<'_> {
         self.file_refusal(document)
     }
 
+    pub fn update_root(&self, commit: Option<&str>, is_shallow: bool) -> String {
+        super::root_advice::update_root(&self.provider.root, &self.tree.current_folder, commit, is_shallow)
+    }
+
     /// A path as the project's own files would write it.
     pub fn show(&self, path: &Path) -> String {
         quote(&paths::relative(path, &self.project.folder))

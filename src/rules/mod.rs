@@ -7,7 +7,7 @@ mod missing_path;
 pub mod page;
 mod plan_errors;
 mod prelude;
-mod root_advice;
+pub mod root_advice;
 mod rule;
 
 pub use context::{Context, Findings};

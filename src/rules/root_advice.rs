@@ -1,13 +1,14 @@
 //! Says how to bring a vcpkg root up to date. `git pull` works only in a clone that is on a branch.
 
-use super::context::Context;
+use std::path::Path;
+
 use crate::git::Repository;
+use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::paths;
 
 /// `commit` is the one that the root needs, if that is known.
-pub fn update_root(context: &Context<'_>, commit: Option<&str>, is_shallow: bool) -> String {
-    let root = &context.provider.root;
-    let show = |folder| paths::relative(folder, &context.tree.current_folder);
+pub fn update_root(root: &VcpkgRoot, current_folder: &Path, commit: Option<&str>, is_shallow: bool) -> String {
+    let show = |folder| paths::relative(folder, current_folder);
     let fetch = if is_shallow { "fetch --unshallow origin" } else { "fetch origin" };
     let target = commit.unwrap_or("origin/HEAD");
     let check_out = |path: &str| format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`");

@@ -29,6 +29,13 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         };
         cell.get_or_init(compute).clone()
     }
+
+    pub fn keys(&self) -> Vec<K>
+    where
+        K: Clone,
+    {
+        lock(&self.0).keys().cloned().collect()
+    }
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

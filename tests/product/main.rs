@@ -21,3 +21,4 @@ mod server;
 mod settings;
 mod structure;
 mod support;
+mod update;

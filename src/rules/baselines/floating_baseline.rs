@@ -1,4 +1,6 @@
 use crate::model::names;
+use crate::project::DeclaredRegistry;
+use crate::registry::is_release_tag;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -9,31 +11,43 @@ pub const RULE: Rule = Rule {
     finds: "A tag, a branch, `HEAD`, a short SHA or an empty string as the `baseline` of a `builtin` registry.",
     vcpkg: "It passes the text to git in the local vcpkg root. That works only if the root knows the name, and it \
         may select different versions on each machine.",
-    fixes: None,
+    fixes: Some("Unsafe: it is replaced with the commit that it names in this machine's vcpkg root."),
     bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "HEAD" } }"#)],
     good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for declared in context
-        .router
-        .registries
-        .iter()
-        .filter(|declared| declared.registry.kind == Some(RegistryKind::Builtin) && !declared.is_implicit)
-    {
+    let is_builtin = |declared: &DeclaredRegistry<'_>| {
+        declared.registry.kind == Some(RegistryKind::Builtin) && !declared.is_implicit
+    };
+    for (index, declared) in context.router.registries.iter().enumerate().filter(|(_, declared)| is_builtin(declared)) {
         let Some(baseline) =
             declared.registry.baseline.as_ref().filter(|baseline| !names::is_commit_id(&baseline.value))
         else {
             continue;
         };
+        let (message, consequence) = match is_release_tag(&baseline.value) {
+            true => (
+                "is a release tag, not a commit SHA",
+                "the tag does not move, but vcpkg will fail in a vcpkg root that was cloned without tags",
+            ),
+            false => (
+                "is not a full commit SHA",
+                "vcpkg will look it up in each machine's own vcpkg root, so the versions can differ or the \
+                 install can fail",
+            ),
+        };
+        let help = "use the full 40-digit lower-case commit SHA. `vcpkg-lint update-baseline --registry builtin` \
+                 writes that of the newest release";
         let finding = Finding::new(
             declared.place(baseline),
-            format!("baseline {} is not a full commit SHA", quote(&baseline.value)),
-            "vcpkg will look it up in each machine's own vcpkg root, so the versions can differ or the install \
-             can fail",
-            "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in the vcpkg root",
+            format!("baseline {} {message}", quote(&baseline.value)),
+            consequence,
+            help,
         );
-        out.push(finding.subject(&baseline.value));
+        let commit = context.provider.snapshot(index).and_then(|snapshot| snapshot.baseline_commit());
+        let fix = commit.and_then(|commit| declared.document.rewrite(Safety::Unsafe, baseline.span, commit));
+        out.push(finding.subject(&baseline.value).fix(fix));
     }
 }

@@ -20,8 +20,8 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-const PIN: &str = "add `builtin-baseline` to vcpkg.json, as `vcpkg x-update-baseline --add-initial-baseline` does, or \
-         set a `default-registry` with a baseline";
+const PIN: &str = "add `builtin-baseline` to vcpkg.json with `vcpkg-lint update-baseline --registry builtin`, or set a \
+         `default-registry` with a baseline";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let Some((place, what)) = baseline_requirement(context) else { return };

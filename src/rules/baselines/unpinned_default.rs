@@ -35,7 +35,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             "the dependencies have no baseline",
             "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's vcpkg \
              will reject the project",
-            "add `builtin-baseline`, as `vcpkg x-update-baseline --add-initial-baseline` does",
+            "add `builtin-baseline` with `vcpkg-lint update-baseline --registry builtin`",
         ));
     }
 }

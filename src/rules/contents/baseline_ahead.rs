@@ -2,7 +2,6 @@ use crate::model::configuration::normalized_commit;
 use crate::project::DeclaredRegistry;
 use crate::project::build::workflows;
 use crate::rules::prelude::*;
-use crate::rules::root_advice::update_root;
 use crate::support::paths;
 
 pub const RULE: Rule = Rule {
@@ -62,7 +61,7 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
                     "the vcpkg root's `HEAD`"
                 }
                 .to_owned(),
-                update_root(context, normalized_commit(&baseline.value).as_deref(), false),
+                context.update_root(normalized_commit(&baseline.value).as_deref(), false),
             ),
             _ => (
                 quote(reference.map_or("HEAD", |reference| &reference.value)),

@@ -4,7 +4,6 @@ use crate::registry::{RegistryError, Staleness};
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, findings};
 use crate::rules::prelude::*;
-use crate::rules::root_advice::update_root;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
@@ -27,7 +26,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (RegistryError::StaleRoot(staleness), Some(baseline)) = (error, &declared.registry.baseline) else {
             continue;
         };
-        let update = |is_shallow: bool| update_root(context, normalized_commit(&baseline.value).as_deref(), is_shallow);
+        let update = |is_shallow: bool| context.update_root(normalized_commit(&baseline.value).as_deref(), is_shallow);
         let (what, help) = match staleness {
             Staleness::Old => (
                 "does not have this commit",
@@ -61,8 +60,8 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let typo = near.map(|near| format!("did you mean {}? If not, ", quote(near))).unwrap_or_default();
     let doubt = if upstream.is_some() { "" } else { ". It may not exist at all; `--online` checks that" };
     let help = match snapshot.is_shallow() {
-        true => format!("the root is a shallow clone; {}", update_root(context, None, true)),
-        false => format!("{typo}{}{doubt}", update_root(context, None, false)),
+        true => format!("the root is a shallow clone; {}", context.update_root(None, true)),
+        false => format!("{typo}{}{doubt}", context.update_root(None, false)),
     };
     let version = version.as_ref().map(|version| format!("version {} of ", quote(&version.to_string())));
     let message = format!("the vcpkg root does not have {}{}", version.unwrap_or_default(), failed.port());

@@ -53,7 +53,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         }
         (Some(other), _) => format!("{} has it; add {} to that registry's `packages`", other.title(), quote(name)),
         (None, Absence::AddedLater(commit)) => {
-            format!("a newer baseline has it; update the baseline, for example to `{commit}`")
+            format!("a newer baseline has it, for example `{commit}`; run `vcpkg-lint update-baseline --need {name}`")
         }
         (None, _) => {
             let names = own.map(RegistrySnapshot::port_names).unwrap_or_default();

@@ -1,0 +1,100 @@
+//! The output of `update-baseline`.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::changes::{self, Sections};
+use super::json::{self, emit};
+use super::view::View;
+use crate::check::Report;
+use crate::support::prose::count;
+use crate::support::secret;
+use crate::update::{Outcome, Verdict};
+
+fn blockers(outcome: &Outcome) -> Report {
+    Report::of_findings(outcome.projects.iter().flat_map(|project| project.blockers.iter().cloned()).collect())
+}
+
+fn sections<'a>(outcome: &'a Outcome, blockers: &'a Report) -> Sections<'a> {
+    let projects = outcome.projects.iter().map(|project| &project.diff).collect();
+    Sections { projects, findings: blockers, findings_heading: "What stops the update" }
+}
+
+fn summary(outcome: &Outcome) -> String {
+    let parts = [
+        (outcome.count(Verdict::Written), "updated"),
+        (outcome.count(Verdict::Verified), "can be updated (nothing was written)"),
+        (outcome.count(Verdict::Current), "already up to date"),
+        (outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed), "not updated"),
+    ];
+    let limit = if parts[0].0 + parts[1].0 > 0
+        && !outcome.projects.iter().any(|project| project.still_fails || project.diff.is_incomplete)
+    {
+        " vcpkg can plan the install; whether it compiles was not tested."
+    } else {
+        ""
+    };
+    let parts = parts
+        .into_iter()
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, what)| format!("{} {what}", count(number, "project")));
+    format!("{}.{limit}", parts.collect::<Vec<_>>().join(", "))
+}
+
+pub fn pretty(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    sections(outcome, &blockers(outcome)).pretty(view, out)?;
+    writeln!(out, "{}", summary(outcome))
+}
+
+pub fn markdown(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "## vcpkg baseline update\n\n{}", summary(outcome))?;
+    sections(outcome, &blockers(outcome)).markdown(view, out)
+}
+
+#[derive(Serialize)]
+struct Pin<'a> {
+    project: String,
+    registry: String,
+    from: Option<&'a str>,
+    to: &'a str,
+    written: bool,
+    release: Option<&'a str>,
+    date: &'a str,
+}
+
+#[derive(Serialize)]
+struct Output<'a> {
+    version: u32,
+    pins: Vec<Pin<'a>>,
+    changes: Vec<changes::Entry<'a>>,
+    notes: Vec<changes::Note<'a>>,
+    findings: Vec<json::Entry<'a>>,
+}
+
+pub fn json(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let blockers = blockers(outcome);
+    let sections = sections(outcome, &blockers);
+    let pins = outcome.projects.iter().flat_map(|project| {
+        project.pins.iter().map(|pin| Pin {
+            project: view.file(&project.diff.folder),
+            registry: secret::mask(&pin.registry).into_owned(),
+            from: pin.from.as_deref(),
+            to: &pin.to,
+            written: project.verdict == Verdict::Written,
+            release: pin.release.as_deref(),
+            date: &pin.date,
+        })
+    });
+    let findings = blockers.findings.iter().map(|finding| json::entry(finding, view)).collect();
+    emit(
+        &Output {
+            version: 1,
+            pins: pins.collect(),
+            changes: sections.entries(view),
+            notes: sections.notes(view),
+            findings,
+        },
+        out,
+    )
+}

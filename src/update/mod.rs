@@ -1,0 +1,85 @@
+//! Moves baselines, after proving that the project can still be installed.
+
+mod candidates;
+mod notes;
+mod outcome;
+mod project;
+mod request;
+mod search;
+mod select;
+mod verify;
+mod write;
+
+use std::collections::BTreeSet;
+
+pub use self::outcome::{Outcome, Verdict};
+pub use self::project::plan;
+pub use self::request::{Need, Request};
+pub use self::write::write;
+use crate::check::Checker;
+use crate::finding::Failure;
+use crate::project::target::Discovery;
+use crate::project::{LoadedProject, Project};
+use crate::support::prose::{list, quote};
+
+/// Decides what to do with every project. It writes nothing.
+pub fn plan_all(checker: &Checker, discovery: Discovery, request: &Request) -> Result<Outcome, Failure> {
+    let (mut loaded, mut failures): (Vec<LoadedProject>, _) = (Vec::new(), discovery.failures);
+    for checked in checker.without_registries().check_targets(&discovery.targets) {
+        match checked.and_then(|checked| checker.loader.load(&checked.target)) {
+            Ok(project) => loaded.extend(project.exists().then_some(project)),
+            Err(failure) => failures.push(failure),
+        }
+    }
+    let projects: Vec<&Project> = loaded.iter().filter_map(|project| project.as_intended().ok()).collect();
+    if failures.is_empty() {
+        validate(&projects, request)?;
+    }
+    let projects = projects.into_iter().map(|project| plan(checker, project, request)).collect();
+    failures.extend(checker.take_failures());
+    Ok(Outcome { projects, failures })
+}
+
+/// Refuses flags that do not fit these projects, before anything is fetched.
+fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
+    if projects.is_empty() {
+        return Err(Failure::new("no vcpkg project was found").help("pass a directory that has a `vcpkg.json`"));
+    }
+    let movable = || projects.iter().flat_map(|project| project.registries()).filter(select::has_commits);
+    if let Some(unknown) =
+        request.registries.iter().find(|name| !movable().any(|declared| select::is_named(declared, name)))
+    {
+        let known: BTreeSet<String> = movable().map(|declared| declared.location().to_owned()).collect();
+        let help = if known.is_empty() {
+            "only `git` and `builtin` registries have commits".to_owned()
+        } else {
+            format!("the registries are {}", list(known, "and"))
+        };
+        return Err(Failure::new(format!("no project has the registry {}", quote(unknown))).help(help));
+    }
+    if request.to.is_some() {
+        let mut moving: Vec<(String, String)> = Vec::new();
+        for project in projects {
+            let groups = select::select(project, request)?.groups;
+            moving.extend(
+                groups.iter().map(|group| (select::history(group.declared), group.declared.location().to_owned())),
+            );
+        }
+        moving.sort();
+        moving.dedup_by(|left, right| left.0 == right.0);
+        if moving.len() != 1 {
+            let names = moving.iter().map(|(_, location)| location);
+            let help = if moving.is_empty() {
+                "`--registry builtin` adds a first baseline".to_owned()
+            } else {
+                format!("pass `--registry` with {}", list(names, "or"))
+            };
+            return Err(Failure::new(format!(
+                "`--to` needs exactly one repository to move, and there are {}",
+                moving.len()
+            ))
+            .help(help));
+        }
+    }
+    Ok(())
+}

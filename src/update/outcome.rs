@@ -1,0 +1,65 @@
+//! What `update-baseline` decided.
+
+use std::path::PathBuf;
+
+use crate::diff::ProjectDiff;
+use crate::finding::{Failure, Finding, Fix};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Current,
+    /// The new baselines are verified, and not written yet.
+    Verified,
+    Written,
+    /// Findings stop the move.
+    Refused,
+    Failed,
+}
+
+pub struct PinMove {
+    /// Its repository as written, or `builtin`.
+    pub registry: String,
+    pub from: Option<String>,
+    pub to: String,
+    pub release: Option<String>,
+    pub date: String,
+}
+
+pub struct ProjectUpdate {
+    pub verdict: Verdict,
+    /// For a refused project, the move that was refused.
+    pub pins: Vec<PinMove>,
+    pub diff: ProjectDiff,
+    pub blockers: Vec<Finding>,
+    pub failure: Option<Failure>,
+    /// It had errors before the update, and the new baselines do not remove them.
+    pub still_fails: bool,
+    /// One for each file.
+    pub edits: Vec<Fix>,
+    /// The project's own files, edited or not.
+    pub(super) files: Vec<PathBuf>,
+}
+
+impl ProjectUpdate {
+    pub(super) fn fail(&mut self, failure: Failure) {
+        (self.verdict, self.failure) = (Verdict::Failed, Some(failure));
+        self.diff.changes.clear();
+        self.diff.notes.clear();
+    }
+}
+
+pub struct Outcome {
+    pub projects: Vec<ProjectUpdate>,
+    /// Those that belong to no project.
+    pub failures: Vec<Failure>,
+}
+
+impl Outcome {
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.projects.iter().filter(|project| project.verdict == verdict).count()
+    }
+
+    pub fn all_failures(&self) -> impl Iterator<Item = &Failure> {
+        self.failures.iter().chain(self.projects.iter().filter_map(|project| project.failure.as_ref()))
+    }
+}
