@@ -3,8 +3,8 @@ description: Checks vcpkg-configuration.json, and says what a change to it does.
 
 inputs:
   paths:
-    description: Directories or files to check, one on each line.
-    default: "."
+    description: Directories or files to check, one on each line. By default the whole checkout.
+    default: ""
   fail-on:
     description: error, warning, note or never. By default the settings decide, or else error.
     default: ""
@@ -23,6 +23,12 @@ inputs:
   deny:
     description: The kinds of change that fail the step, such as reroute,downgrade.
     default: ""
+    registry:
+    description: The directory of a registry to check with check-registry. Projects are then checked only if paths is set too.
+    default: ""
+  since:
+    description: With registry, the revision to compare with, such as origin/main.
+    default: ""
   install:
     description: Set to false to use the vcpkg-lint on the PATH, and not to build it.
     default: "true"
@@ -40,4 +46,6 @@ runs:
         LINT_SARIF: ${{ inputs.sarif }}
         LINT_DIFF: ${{ inputs.diff }}
         LINT_DENY: ${{ inputs.deny }}
+                LINT_REGISTRY: ${{ inputs.registry }}
+        LINT_SINCE: ${{ inputs.since }}
         LINT_INSTALL: ${{ inputs.install }}

@@ -15,8 +15,8 @@ shared=()
 
 [ -z "$LINT_FAIL_ON" ] || shared+=("--fail-on=$LINT_FAIL_ON")
 
-check=(check --format github)
-[ -z "$LINT_SARIF" ] || check+=("--report=sarif=$LINT_SARIF")
+output=(--format github)
+[ -z "$LINT_SARIF" ] || output+=("--report=sarif=$LINT_SARIF")
 paths=()
 while IFS= read -r path; do
   [ -z "$path" ] || paths+=("$path")
@@ -24,7 +24,20 @@ done <<<"${LINT_PATHS//$'\r'/}"
 
 # The summary is written even if the check fails: that is when a reviewer wants it most.
 status=0
-"$lint" "${check[@]}" "${shared[@]}" -- "${paths[@]}" || status=$?
+if [ -n "$LINT_REGISTRY" ]; then
+  if [ -n "$LINT_SARIF" ] && [ ${#paths[@]} != 0 ]; then
+    echo "::error::One SARIF file cannot hold both reports. Use one step for registry, and another for paths."
+    exit 2
+  fi
+  "$lint" check-registry "${output[@]}" "${shared[@]}" ${LINT_SINCE:+"--since=$LINT_SINCE"} -- "$LINT_REGISTRY" || status=$?
+elif [ -n "$LINT_SINCE" ]; then
+  echo "::error::The input since needs the input registry."
+  status=2
+fi
+if [ -z "$LINT_REGISTRY" ] || [ ${#paths[@]} != 0 ]; then
+  [ ${#paths[@]} != 0 ] || paths=(.)
+  "$lint" check "${output[@]}" "${shared[@]}" -- "${paths[@]}" || status=$(($? > status ? $? : status))
+fi
 
 if [ -n "$LINT_DIFF" ]; then
   diff=(diff --format markdown)

@@ -32,3 +32,11 @@ expect 0 "::warning file=my app/vcpkg-configuration.json" action LINT_PATHS=proj
 expect 1 "**RISK** reroute" action LINT_PATHS=project LINT_DENY=reroute
 mkdir project/other
 expect 0 "No vcpkg project found" action LINT_PATHS=project/other LINT_DENY=reroute
+
+git init --quiet registry
+mkdir -p registry/versions
+echo '{ "default": { "gadget": { "baseline": "1" } } }' >registry/versions/baseline.json
+expect 1 "::error file=versions/baseline.json" action LINT_PATHS="" LINT_DIFF="" LINT_REGISTRY=registry
+git -C registry add -A
+git -C registry commit --quiet -m "old damage"
+expect 0 "no findings" action LINT_PATHS="" LINT_DIFF="" LINT_REGISTRY=registry LINT_SINCE=HEAD

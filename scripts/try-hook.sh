@@ -31,3 +31,25 @@ use_hook ""
 expect 0 "Passed" git commit -m "add an overlay"
 echo '{ "name": "zlib-ng", "version": "1" }' >app/ports/zlib/vcpkg.json
 expect 1 "error[unresolved-dependency]" git commit -am "change only the port"
+
+# A registry, from an empty repository to a guarded one, as docs/check-registry.md goes.
+git init --quiet ../registry
+cd ../registry
+printf 'repos:\n- repo: %s\n  rev: %s\n  hooks:\n  - id: vcpkg-lint-registry\n' "$scratch/hooks" "$(git -C ../hooks rev-parse HEAD)" >.pre-commit-config.yaml
+pre-commit install >/dev/null
+mkdir -p versions ports/gadget
+echo '{ "default": {} }' >versions/baseline.json
+echo '{ "name": "gadget", "version": "1.0" }' >ports/gadget/vcpkg.json
+touch ports/gadget/portfile.cmake
+git add -A
+expect 1 "warning[unpublished-port]" git commit -m "forget the version"
+expect 0 "Fixed" vcpkg-lint check-registry --fix --unsafe-fixes
+git add -A
+expect 0 "Passed" git commit -m "add gadget"
+echo '{ "name": "gadget", "version": "1.1" }' >ports/gadget/vcpkg.json
+expect 1 "git add ports/gadget" vcpkg-lint check-registry --fix --unsafe-fixes
+expect 0 "Passed" git commit -am "with -a, the hook is given another index"
+echo "# changed" >ports/gadget/portfile.cmake
+git add ports
+sed -i "s/$(git rev-parse HEAD:ports/gadget)/$(git write-tree --prefix=ports/gadget)/" versions/g-/gadget.json
+expect 1 "error[rewritten-version]" git commit -am "overwrite a version"

@@ -19,7 +19,8 @@ const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 7] = [
+    let groups: [Group; 8] = [
+        ("registry", registry),
         ("update", update),
         ("one", one_project),
         ("presets", presets),
@@ -159,6 +160,40 @@ fn update(folder: &Path) {
     );
     let [ours, check] = race([&search, &Job::new(folder, &[LINT, "check", "--vcpkg-root", &root])], 11);
     compare("`update-baseline --newest-working`, 20 releases, against `check` of that project", ours, check, "20");
+}
+
+fn registry(folder: &Path) {
+    let Ok(root) = std::env::var("VCPKG_ROOT") else {
+        return println!("| `check-registry` | needs `VCPKG_ROOT` | | | 2 |");
+    };
+    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
+    let entries = git(&["grep", "-hoE", "[0-9a-f]{40}", "--", "versions"]).output().unwrap();
+    fixtures::write(
+        &folder.join("manifests"),
+        &entries.lines().map(|tree| format!("{tree}:vcpkg.json\n")).collect::<String>(),
+    );
+    let whole = Job::new(folder, &[LINT, "check-registry", &root]);
+    let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("manifests"));
+    let [ours, batch, history] = race([&whole, &cat_file, &git(&["rev-list", "--objects", "HEAD"])], 3);
+    let versions = entries.lines().count();
+    compare(
+        &format!("`check-registry`, {versions} versions, against `git cat-file --batch` and `git rev-list --objects`"),
+        ours,
+        batch + history,
+        "2",
+    );
+    let own = whole.own_peak_mebibytes().map_or("needs /proc".to_owned(), |peak| format!("{peak:.0} MiB"));
+    println!("| The same: peak memory without git | {own} | | | 256 MiB |");
+
+    let since = Job::new(folder, &[LINT, "check-registry", "--since", "HEAD~1", &root]);
+    let vcpkg = Job::new(folder, &["vcpkg", "x-ci-verify-versions", "--disable-metrics", "--vcpkg-root", &root]);
+    if vcpkg.output().is_none() {
+        return println!(
+            "| `check-registry --since`, against `vcpkg x-ci-verify-versions` | | not on the PATH, or it fails | | 0.5 |"
+        );
+    }
+    let [ours, theirs] = race([&since, &vcpkg], 7);
+    compare("`check-registry --since HEAD~1`, against `vcpkg x-ci-verify-versions`", ours, theirs, "0.5");
 }
 
 fn editor(folder: &Path) {

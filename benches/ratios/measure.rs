@@ -42,6 +42,19 @@ impl Job {
         started.elapsed()
     }
 
+    /// Without its children. Linux keeps the highest value so far, which is read until the process ends.
+    pub fn own_peak_mebibytes(&self) -> Option<f64> {
+        let mut child = self.command().stdout(Stdio::null()).spawn().ok()?;
+        let mut peak = None;
+        while child.try_wait().ok()?.is_none() {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+            peak = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok()).or(peak);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        peak.map(|kibibytes| kibibytes / 1024.0)
+    }
+
     /// Of the largest process among the job and its children.
     pub fn peak_mebibytes(&self) -> Option<f64> {
         let words = ["time", "-f", "%M"].map(str::to_owned).into_iter().chain(self.words.clone()).collect();

@@ -53,7 +53,7 @@ pub struct Checker {
     local_ports: LocalPorts,
     /// `None` if no registry is to be read.
     pub(super) registries: Option<Arc<Registries>>,
-    triplets: Triplets,
+    pub(super) triplets: Triplets,
     policies: Arc<Policies>,
 }
 

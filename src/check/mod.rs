@@ -1,11 +1,13 @@
 //! Runs the rules on projects. The command line, the editor and `diff` all come through here.
 
 mod checker;
+mod collector;
 mod exceptions;
 mod project_report;
+mod registry;
 mod report;
 mod run;
 
 pub use checker::{Checker, Options};
-pub use project_report::ProjectReport;
+pub use project_report::{ProjectReport, RegistrySummary};
 pub use report::Report;

@@ -4,13 +4,27 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::Serialize;
+
+use super::collector::Collector;
 use super::exceptions::ExceptionUsage;
 use crate::finding::{Finding, Severity};
 use crate::project::settings::{FailOn, Settings};
 use crate::project::target::Target;
-use crate::rules::{self, Context, Findings, Requires, Rule};
-use crate::support::inert;
+use crate::rules::{self, Context, Requires, Rule};
 use crate::support::prose::brief;
+
+#[derive(Serialize)]
+pub struct RegistrySummary {
+    /// How many ports and versions were checked.
+    pub ports: usize,
+    pub versions: usize,
+    pub unverified_versions: usize,
+    pub unverified_because: Option<&'static str>,
+    pub packages: Vec<String>,
+    /// For `registries` in a configuration. `None` for a clone of vcpkg itself.
+    pub entry: Option<serde_json::Value>,
+}
 
 pub struct ProjectReport {
     pub target: Target,
@@ -24,58 +38,44 @@ pub struct ProjectReport {
     pub fail_on: FailOn,
     /// False for a directory that only holds a file that vcpkg would not read.
     pub is_project: bool,
+    /// Set by `check-registry`.
+    pub registry: Option<Box<RegistrySummary>>,
     /// How the exceptions of the settings file were used here.
     pub(super) usage: ExceptionUsage,
     pub(super) port_directories: Vec<PathBuf>,
-}
-
-/// Gives a finding its rule and level, and makes its text safe to print. `None` if the rule is off.
-pub(super) fn complete(mut finding: Finding, rule: &Rule, level: Option<Option<Severity>>) -> Option<Finding> {
-    finding.rule = rule.id;
-    finding.severity = level.unwrap_or(Some(finding.severity.max(rule.level)))?;
-    let texts = [&mut finding.message, &mut finding.consequence, &mut finding.help, &mut finding.label];
-    let labels = finding.related.iter_mut().map(|label| &mut label.message);
-    texts.into_iter().chain(labels).for_each(|text| *text = inert::line(text));
-    Some(finding)
 }
 
 impl ProjectReport {
     pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
         let project = context.project;
         let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
-        let level = |rule: &Rule| layers.iter().find_map(|settings| settings.levels.get(rule.id).copied());
         let unverified = unverified(context);
-        let has_run = |rule: &Rule| level(rule) != Some(None) && has_all_inputs(rule, context, unverified.is_empty());
-        let mut usages: Vec<ExceptionUsage> =
-            layers.iter().map(|settings| ExceptionUsage::new(settings, has_run)).collect();
-        let (mut findings, mut left_out) = (Vec::new(), 0);
-        let mut keep = |finding: Finding, rule: &Rule, usages: &mut [ExceptionUsage]| {
-            let finding = complete(finding, rule, level(rule))
-                .filter(|finding| !project.settings.excludes(finding.place.file(), false));
-            // Every layer is asked, so that each exception that matches counts as used.
-            findings.extend(finding.filter(|finding| {
-                usages.iter_mut().filter_map(|usage| usage.excuses(finding).then_some(())).count() == 0
-            }));
-        };
-        for rule in rules::ALL.iter().filter(|rule| level(rule) != Some(None)) {
-            let mut found = Findings::default();
-            (rule.check)(context, &mut found);
-            left_out += found.left_out;
-            found.kept.into_iter().for_each(|finding| keep(finding, rule, &mut usages));
-        }
-        let unused: Vec<Finding> =
-            usages[..project.inline_settings.len()].iter().flat_map(ExceptionUsage::unused).collect();
-        unused.into_iter().for_each(|finding| keep(finding, &rules::team::unused_allow::RULE, &mut usages));
+        let mut collector = Collector::new(&layers, |rule| has_all_inputs(rule, context, unverified.is_empty()));
+        rules::ALL.iter().for_each(|rule| collector.run(rule, |out| (rule.check)(context, out)));
+        collector.report_unused(project.inline_settings.len());
+        let target = Target { folder: project.folder.clone(), file: project.file.clone() };
         Self {
-            target: Target { folder: project.folder.clone(), file: project.file.clone() },
-            findings,
-            left_out,
             unverified,
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
-            fail_on: fail_on.or(project.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
             is_project: !project.documents.is_empty(),
-            usage: usages.pop().unwrap_or_default(),
             port_directories: project.port_directories().cloned().collect(),
+            ..Self::of_findings(target, collector, fail_on)
+        }
+    }
+
+    pub(super) fn of_findings(target: Target, mut collector: Collector, fail_on: Option<FailOn>) -> Self {
+        let usage = collector.usages.pop().unwrap_or_default();
+        Self {
+            target,
+            findings: collector.findings,
+            left_out: collector.left_out,
+            unverified: Vec::new(),
+            unsupported_triplets: BTreeSet::new(),
+            fail_on: fail_on.or(usage.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
+            is_project: false,
+            registry: None,
+            usage,
+            port_directories: Vec::new(),
         }
     }
 
@@ -99,6 +99,7 @@ fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: b
     context.project.has_known_routes()
         && match rule.requires {
             Requires::Files => true,
+            Requires::AuthoredRegistry => false,
             Requires::Overlays => sees_overlays(),
             Requires::Registries => {
                 context.router.is_certain()

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::project_report::ProjectReport;
+use super::project_report::{ProjectReport, RegistrySummary};
 use crate::finding::{Failure, Finding, Severity};
 
 pub struct Report {
@@ -17,6 +17,10 @@ pub struct Report {
     pub failures: Vec<Failure>,
     /// How many fixes were applied.
     pub fixed: usize,
+    /// Set by `check-registry`.
+    pub registry: Option<Box<RegistrySummary>>,
+    /// `check` was run in a registry.
+    pub is_in_registry: bool,
 }
 
 impl Report {
@@ -38,6 +42,8 @@ impl Report {
             fails: false,
             failures,
             fixed: 0,
+            registry: None,
+            is_in_registry: false,
         };
         report.findings.reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
         for checked in reports {
@@ -46,6 +52,7 @@ impl Report {
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
             report.findings.extend(checked.findings);
+            report.registry = report.registry.or(checked.registry);
             report.unverified.extend(checked.unverified);
         }
         report.sort();

@@ -1,8 +1,9 @@
 //! Checks many projects in one run, and finds the exceptions that none of them needs.
 
 use super::checker::Checker;
+use super::collector::complete;
 use super::exceptions::ExceptionUsage;
-use super::project_report::{ProjectReport, complete};
+use super::project_report::ProjectReport;
 use super::report::Report;
 use crate::finding::Failure;
 use crate::finding::Finding;

@@ -38,6 +38,8 @@ pub enum Command {
     Diff(Diff),
     /// Move baselines forward, if the project can still be installed
     UpdateBaseline(UpdateBaseline),
+    /// Lint a registry: its baseline, its versions and its ports
+    CheckRegistry(CheckRegistry),
     /// Print one rule's page, or the list of rules
     Explain {
         /// The rule's id
@@ -89,15 +91,38 @@ pub struct Check {
     /// The path to assume for standard input
     #[arg(long, value_name = "FILE")]
     pub stdin_filename: Option<PathBuf>,
-    /// Exit with 1 if there is a finding of this severity or higher [default: error]
-    #[arg(long, value_name = "LEVEL")]
-    pub fail_on: Option<Threshold>,
     /// A JSON schema that every configuration must satisfy
     #[arg(long, value_name = "FILE")]
     pub schema: Option<PathBuf>,
     /// Warn about features that the vcpkg release of this date does not support
     #[arg(long, value_name = "DATE", value_parser = date)]
     pub min_vcpkg: Option<String>,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Args)]
+#[command(mut_arg("overlay_ports", |flag| flag.hide(true)), mut_arg("overlay_triplets", |flag| flag.hide(true)))]
+pub struct CheckRegistry {
+    /// The registry, or a path inside it
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub path: PathBuf,
+    /// Report only what changed since this revision, and versions that were rewritten
+    #[arg(long, value_name = "REV")]
+    pub since: Option<String>,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Args)]
+pub struct Reporting {
+    /// Exit with 1 if there is a finding of this severity or higher [default: error]
+    #[arg(long, value_name = "LEVEL")]
+    pub fail_on: Option<Threshold>,
     /// The format of standard output
     #[arg(long, default_value = "pretty", hide_possible_values = false, help_heading = "Output")]
     pub format: Format,
@@ -116,8 +141,6 @@ pub struct Check {
     /// Show the fixes as a diff, and write nothing
     #[arg(long, help_heading = "Fixes")]
     pub diff: bool,
-    #[command(flatten)]
-    pub sources: Sources,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

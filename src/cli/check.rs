@@ -1,22 +1,21 @@
 //! `vcpkg-lint check`.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Check, Threshold};
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, Options, ProjectReport, Report};
-use crate::finding::{Failure, Fix, Safety};
+use crate::check::{Checker, Options, ProjectReport};
+use crate::finding::{Failure, Fix};
 use crate::fix::{self, Change};
 use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
 use crate::project::files::{Buffers, LARGEST_FILE};
 
-use crate::report::{self, Format, View, patch, summary};
+use crate::registry::authored::find_registry;
 use crate::support::paths;
 
 pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
@@ -25,7 +24,7 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let checker = Checker::new(
         Arc::new(buffers.clone()),
         options(arguments, folder)?,
-        Some(arguments.sources.repositories(arguments.quiet)),
+        Some(arguments.sources.repositories(arguments.reporting.quiet)),
     );
     let mut fixer =
         Fixer { arguments, checker: &checker, buffers, changes: Vec::new(), failures: Vec::new(), count: 0 };
@@ -34,35 +33,15 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     report.fixed = fixer.count;
     report.failures.append(&mut fixer.failures);
 
-    // With standard input, `--fix` is a filter. Its output is then the text, as that of `--diff` is the diff.
-    let filtered = fixer.buffers.0.values().next().filter(|_| arguments.fix);
-    let draw = |view: &View, out: &mut dyn Write| report::write(arguments.format, &report, view, out);
-    let is_output_taken = arguments.diff || filtered.is_some();
-    match filtered {
-        _ if arguments.diff => {
-            terminal.print(|view, out| fixer.changes.iter().try_for_each(|change| patch::write(change, view, out)))?
-        }
-        Some(text) => terminal.print(|_, out| out.write_all(text))?,
-        None => terminal.print(draw)?,
-    }
-    if is_output_taken {
-        terminal.tell(draw);
-    }
-    match arguments.format {
-        _ if arguments.quiet => {}
-        Format::Pretty if !is_output_taken => terminal.print(|_, out| summary::write(&report, out))?,
-        Format::Json | Format::Sarif | Format::Gitlab if report.projects > 0 => {}
-        _ => terminal.tell(|_, out| summary::write(&report, out)),
-    }
-    let unwritten =
-        arguments.report.iter().filter_map(|(format, file)| write_report(*format, file, &report, terminal).err());
-    let failures: Vec<Failure> = report.failures.iter().cloned().chain(unwritten).collect();
-    failures.iter().for_each(|failure| terminal.fail(failure));
-    Ok(Status::of(!failures.is_empty(), report.fails))
+    report.is_in_registry =
+        report.projects == 0 && paths.iter().any(|path| find_registry(&checker.tree, path).is_some());
+    // With standard input, `--fix` is a filter.
+    let filtered = fixer.buffers.0.values().next().filter(|_| arguments.reporting.fix);
+    arguments.reporting.finish(&report, &fixer.changes, filtered, terminal)
 }
 
 fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
-    let fail_on = arguments.fail_on.map(Threshold::level);
+    let fail_on = arguments.reporting.fail_on.map(Threshold::level);
     let schema = arguments.schema.as_ref().map(|file| paths::join(folder, file));
     Ok(Options { fail_on, schema, min_vcpkg: arguments.min_vcpkg.clone(), ..arguments.sources.options(folder)? })
 }
@@ -73,7 +52,7 @@ fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), F
     let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new(STANDARD_INPUT)));
     let mut buffers = Buffers::default();
     if arguments.paths.iter().any(is_stdin) {
-        if (arguments.fix || arguments.diff) && arguments.paths.len() > 1 {
+        if (arguments.reporting.fix || arguments.reporting.diff) && arguments.paths.len() > 1 {
             return Err(
                 Failure::new("standard input cannot be fixed together with other paths").help("run the two separately")
             );
@@ -97,17 +76,6 @@ fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), F
     ))
 }
 
-fn write_report(format: Format, file: &Path, report: &Report, terminal: &Terminal) -> Result<(), Failure> {
-    let write = || {
-        fs::create_dir_all(paths::parent(&terminal.current_folder.join(file)))?;
-        let mut out = BufWriter::new(File::create(file)?);
-        report::write(format, report, &terminal.view(false), &mut out)?;
-        (format == Format::Pretty).then(|| summary::write(report, &mut out)).transpose()?;
-        out.flush()
-    };
-    write().map_err(|error| Failure::new(format!("cannot write the report `{}`: {error}", file.display())))
-}
-
 struct Fixer<'a> {
     arguments: &'a Check,
     checker: &'a Checker,
@@ -124,16 +92,14 @@ impl Fixer<'_> {
     fn amend(&mut self, checked: ProjectReport) -> Result<ProjectReport, Failure> {
         let is_filter = !self.buffers.0.is_empty();
         let is_wanted = |fix: &Fix| {
-            (self.arguments.unsafe_fixes || fix.safety == Safety::Safe)
-                && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
+            self.arguments.reporting.wants(fix) && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
         };
-        if !(self.arguments.fix || self.arguments.diff)
-            || !checked.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted)
-        {
+        if !checked.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted) {
             return Ok(checked);
         }
-        let fixed = fix::converge(self.checker, &self.buffers, &checked.target, is_wanted)?;
-        if self.arguments.diff {
+        let fixed =
+            fix::converge(self.checker, &self.buffers, |checker| checker.check_target(&checked.target), is_wanted)?;
+        if self.arguments.reporting.diff {
             self.changes.extend(fixed.changes.into_values());
             return Ok(checked);
         }

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod check;
+mod check_registry;
 mod diff;
 mod environment;
+mod reporting;
 mod resolve;
 mod status;
 mod terminal;
@@ -53,6 +55,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         Command::Resolve(arguments) => return resolve::run(&arguments, terminal),
         Command::Diff(arguments) => return diff::run(&arguments, terminal),
         Command::UpdateBaseline(arguments) => return update::run(&arguments, terminal),
+        Command::CheckRegistry(arguments) => return check_registry::run(&arguments, terminal),
         Command::Server { .. } => {
             let was_shut_down = server::run(environment::from_variables(&terminal.current_folder));
             return Ok(Status::of(false, !was_shut_down));

@@ -10,7 +10,7 @@ pub use self::write::Change;
 use crate::check::{Checker, ProjectReport};
 use crate::finding::{Failure, Finding, Fix};
 use crate::project::files::Buffers;
-use crate::project::target::Target;
+
 use crate::source::{Edit, Source, Span};
 
 /// Fixes that touch each other take a pass each. This only bounds the time on hostile input.
@@ -63,15 +63,15 @@ fn adds_an_error(before: &ProjectReport, after: &ProjectReport) -> bool {
     balance.values().any(|&added| added > 0)
 }
 
-/// Applies the wanted fixes of one project until none is left. `buffers` are the files that differ from the disk
-/// already.
+/// Applies the wanted fixes of one project or registry until none is left. `buffers` are the files that differ from
+/// the disk already.
 pub fn converge(
     checker: &Checker,
     buffers: &Buffers,
-    target: &Target,
+    check: impl Fn(&Checker) -> Result<ProjectReport, Failure>,
     is_wanted: impl Fn(&Fix) -> bool,
 ) -> Result<Fixed, Failure> {
-    let check = |buffers: &Buffers| checker.with_files(Arc::new(buffers.clone())).check_target(target);
+    let check = |buffers: &Buffers| check(&checker.with_files(Arc::new(buffers.clone())));
     let mut buffers = buffers.clone();
     let mut fixed = Fixed { changes: BTreeMap::new(), count: 0, checked: check(&buffers)? };
     let mut refused = HashSet::new();

@@ -16,6 +16,13 @@ pub struct Change {
     pub after: Vec<u8>,
 }
 
+impl Change {
+    /// Whether it creates the file.
+    pub fn is_new(&self) -> bool {
+        self.before.text.is_empty() && fs::symlink_metadata(&self.before.path).is_err()
+    }
+}
+
 pub fn replace(change: &Change) -> io::Result<()> {
     replace_together(&[change]).map_err(|(_, error)| error)
 }
@@ -23,6 +30,22 @@ pub fn replace(change: &Change) -> io::Result<()> {
 /// Replaces all files or none. All new contents are on the disk before the first rename, and nothing happens between
 /// the renames. The error has the index of the file that failed.
 pub fn replace_together(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
+    let mut created: Vec<&Path> = Vec::new();
+    // A new file starts as an empty one, so that it gets the usual permissions and is replaced like any other.
+    let result = changes.iter().enumerate().filter(|(_, change)| change.is_new()).try_for_each(|(index, change)| {
+        let path = &change.before.path;
+        fs::create_dir_all(paths::parent(path))
+            .and_then(|()| fs::File::create_new(path))
+            .map_err(|error| (index, error))?;
+        created.push(path);
+        Ok(())
+    });
+    result.and_then(|()| replace_existing(changes)).inspect_err(|_| {
+        created.iter().for_each(|path| drop(fs::remove_file(path).and_then(|()| fs::remove_dir(paths::parent(path)))));
+    })
+}
+
+fn replace_existing(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
     let mut ready = Vec::new();
     for (index, change) in changes.iter().enumerate() {
         ready.push(prepare(&change.before.path, &change.after).map_err(|error| (index, error))?);

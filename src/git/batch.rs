@@ -1,8 +1,8 @@
 //! One long-lived `git cat-file --batch`.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdin, ChildStdout, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
 /// A little over the limit on files, so that the reader of a larger one can say so.
 const LARGEST_OBJECT: u64 = 17 << 20;
@@ -62,27 +62,54 @@ impl Batch {
 
     /// `None` if git knows no such object. An error means that the process is of no more use.
     pub fn read(&mut self, name: &str) -> io::Result<Option<Object>> {
-        // A line end would start a second request, a leading colon would read the index, and a long name could fill the
-        // pipe.
-        if name.contains(char::is_control) || name.starts_with(':') || name.len() > 2000 {
+        if !is_safe_name(name) {
             return Ok(None);
         }
         self.requests.write_all(format!("{name}\n").as_bytes())?;
-        let mut header = String::new();
-        self.replies.read_line(&mut header)?;
-        let header = header.trim_end();
-        if header.ends_with(" missing") || header.ends_with(" ambiguous") {
-            return Ok(None);
-        }
-        let [id, kind, size] = header.split(' ').collect::<Vec<_>>()[..] else {
-            return Err(io::ErrorKind::InvalidData.into());
-        };
-        let size: u64 = size.parse().map_err(io::Error::other)?;
-        let mut bytes = vec![0; size.min(LARGEST_OBJECT) as usize];
-        self.replies.read_exact(&mut bytes)?;
-        io::copy(&mut self.replies.by_ref().take(size.saturating_sub(LARGEST_OBJECT) + 1), &mut io::sink())?;
-        Ok(Some(Object { id: id.to_owned(), kind: kind.to_owned(), bytes }))
+        read_reply(&mut self.replies)
     }
+}
+
+/// A line end would start a second request, a leading colon would read the index, and a long name could fill the pipe.
+fn is_safe_name(name: &str) -> bool {
+    !name.contains(char::is_control) && !name.starts_with(':') && name.len() <= 2000
+}
+
+fn read_reply(replies: &mut impl BufRead) -> io::Result<Option<Object>> {
+    let mut header = String::new();
+    replies.read_line(&mut header)?;
+    let header = header.trim_end();
+    if header.ends_with(" missing") || header.ends_with(" ambiguous") {
+        return Ok(None);
+    }
+    let [id, kind, size] = header.split(' ').collect::<Vec<_>>()[..] else {
+        return Err(io::ErrorKind::InvalidData.into());
+    };
+    let size: u64 = size.parse().map_err(io::Error::other)?;
+    let mut bytes = vec![0; size.min(LARGEST_OBJECT) as usize];
+    replies.read_exact(&mut bytes)?;
+    io::copy(&mut replies.take(size.saturating_sub(LARGEST_OBJECT) + 1), &mut io::sink())?;
+    Ok(Some(Object { id: id.to_owned(), kind: kind.to_owned(), bytes }))
+}
+
+/// Reads many objects with a process of their own. It takes the names from a file, so it never waits for us to ask.
+pub fn read_all(mut git: Command, names: &[&str], mut receive: impl FnMut(usize, Option<Object>)) -> io::Result<()> {
+    if names.is_empty() {
+        return Ok(());
+    }
+    let mut requests = tempfile::tempfile()?;
+    requests.write_all(
+        names.iter().filter(|name| is_safe_name(name)).flat_map(|name| [name, "\n"]).collect::<String>().as_bytes(),
+    )?;
+    requests.rewind()?;
+    let mut child = git.args(["cat-file", "--batch", "--buffer"]).stdin(requests).stdout(Stdio::piped()).spawn()?;
+    let mut replies = BufReader::with_capacity(1 << 16, child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
+    let result = names.iter().enumerate().try_for_each(|(index, name)| {
+        receive(index, if is_safe_name(name) { read_reply(&mut replies)? } else { None });
+        Ok(())
+    });
+    let _ = child.kill();
+    child.wait().and(result)
 }
 
 impl Drop for Batch {

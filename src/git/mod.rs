@@ -4,10 +4,12 @@ mod batch;
 mod command;
 mod fetch;
 mod repository;
+mod scratch;
 mod work_tree;
 
 pub use batch::{Object, TreeEntry};
 pub use command::{command, is_installed, work_tree_of};
 pub use fetch::{FetchError, Online};
 pub use repository::{Lookup, Repository};
+pub use scratch::Scratch;
 pub use work_tree::WorkTree;

@@ -47,13 +47,67 @@ pub fn append(document: &Document, container: &Node, child: &str) -> Edit {
     let Some(last) = count.checked_sub(1).and_then(|index| container.child_span(index)) else {
         return Edit::insert(container.span.start + 1, child);
     };
-    let before = document.source.slice(Span::new(container.span.start, last.start));
+    Edit::insert(last.end, format!(",{}{child}", lead(document, container, last)))
+}
+
+/// Adds an item, or a `"key": value`, before the child at `index`.
+pub fn insert_before(document: &Document, container: &Node, index: usize, child: &str) -> Option<Edit> {
+    let next = container.child_span(index)?;
+    Some(Edit::insert(next.start, format!("{child},{}", lead(document, container, next))))
+}
+
+/// The line end and indentation before a child, or else a space.
+fn lead<'d>(document: &'d Document, container: &Node, child: Span) -> &'d str {
+    let before = document.source.slice(Span::new(container.span.start, child.start));
     let gap = &before[before.trim_end().len()..];
-    let lead = match gap.rfind('\n') {
+    match gap.rfind('\n') {
         Some(newline) => &gap[newline - usize::from(gap[..newline].ends_with('\r'))..],
         None => " ",
-    };
-    Edit::insert(last.end, format!(",{lead}{child}"))
+    }
+}
+
+/// An object with the white space of another one. The values are JSON text.
+pub fn object_like(document: &Document, sample: &Node, members: &[(&str, String)]) -> Option<String> {
+    let (first, last) = sample.members().first().zip(sample.members().last())?;
+    let text = |start: usize, end: usize| document.source.slice(Span::new(start, end));
+    let colon = text(first.key.span.end, first.value.span.start);
+    let members: Vec<String> = members.iter().map(|(key, value)| format!("{}{colon}{value}", string(key))).collect();
+    let separator = format!(",{}", lead(document, sample, last.key.span));
+    Some(format!(
+        "{}{}{}",
+        text(sample.span.start, first.key.span.start),
+        members.join(&separator),
+        text(last.value.span.end, sample.span.end)
+    ))
+}
+
+/// How a document ends and indents its lines. One that shows neither gets vcpkg's style.
+pub struct Layout<'d> {
+    pub line_end: &'static str,
+    indent: &'d str,
+}
+
+impl<'d> Layout<'d> {
+    pub fn of(document: &'d Document) -> Self {
+        let text = &document.source.text;
+        let mut indents = text.lines().map(|line| &line[..line.len() - line.trim_start().len()]);
+        Self {
+            line_end: if text.contains("\r\n") { "\r\n" } else { "\n" },
+            indent: indents.find(|indent| !indent.is_empty()).unwrap_or("  "),
+        }
+    }
+
+    /// An array or an object with one child on each line. `depth` is that of its own brackets.
+    pub fn container(&self, open: char, children: &[String], depth: usize) -> String {
+        let line = |depth: usize| format!("{}{}", self.line_end, self.indent.repeat(depth));
+        let children: Vec<String> = children.iter().map(|child| line(depth + 1) + child).collect();
+        format!("{open}{}{}{}", children.join(","), line(depth), if open == '[' { ']' } else { '}' })
+    }
+
+    pub fn object(&self, members: &[(&str, String)], depth: usize) -> String {
+        let members: Vec<String> = members.iter().map(|(key, value)| format!("{}: {value}", string(key))).collect();
+        self.container('{', &members, depth)
+    }
 }
 
 /// Puts a lone value into an array.

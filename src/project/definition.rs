@@ -145,6 +145,27 @@ impl DeclaredRegistry<'_> {
 }
 
 impl Project {
+    /// A port as if it were a project, whose only registry is a default one with a baseline.
+    pub fn of_port(folder: PathBuf, manifest: Parsed<Arc<Manifest>>, settings: Arc<Settings>) -> Self {
+        Self {
+            folder,
+            file: None,
+            documents: vec![Arc::clone(&manifest.document)],
+            manifest: Some(manifest),
+            configurations: Vec::new(),
+            is_dropped: false,
+            is_vcpkg_root: false,
+            ignored_files: Vec::new(),
+            overlays: Vec::new(),
+            build_sets: Vec::new(),
+            builds: Vec::new(),
+            registry_folders: Vec::new(),
+            implicit_default: Registry::builtin(Some(Text::default())),
+            settings,
+            inline_settings: Vec::new(),
+        }
+    }
+
     pub fn configuration(&self) -> Option<&Parsed<Configuration>> {
         self.configurations.first()
     }

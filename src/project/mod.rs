@@ -22,4 +22,4 @@ pub mod target;
 pub mod vcpkg_root;
 mod walk;
 
-pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Pins, Project, ProjectBuild};
+pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Parsed, Pins, Project, ProjectBuild};

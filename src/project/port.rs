@@ -63,7 +63,7 @@ fn has_control(listing: &Listing) -> bool {
 
 impl Port {
     /// `None` if the directory is no port. `expected_name` is the name that it is looked up by.
-    pub(super) fn load(tree: &FileTree, folder: &Path, expected_name: Option<&str>) -> Option<Self> {
+    pub fn load(tree: &FileTree, folder: &Path, expected_name: Option<&str>) -> Option<Self> {
         let listing = Some(tree.list(folder)).filter(|listing| has_manifest(listing))?;
         let json = listing.find_file(MANIFEST);
         let path = folder.join(json.map_or(CONTROL, |entry| &entry.name));

@@ -40,7 +40,7 @@ impl RegistrySnapshot {
             let path = format!("ports/{name}/{file}");
             let found = match (&self.history, &self.store) {
                 (Some(history), _) => history.copy.file(&history.baseline, &path),
-                (None, Storage::Folder { files, folder }) => checkout::read(&**files, &folder.join(path)),
+                (None, Storage::Folder { files, folder, .. }) => checkout::read(&**files, &folder.join(path)),
                 _ => Lookup::Unknown,
             };
             matches!(found, Lookup::Found(_))

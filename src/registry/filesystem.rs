@@ -37,7 +37,7 @@ pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str, document: &Baselin
     match baseline {
         Ok(baseline) => RegistrySnapshot {
             baseline: Some(baseline),
-            store: Storage::Folder { files: Arc::clone(files), folder: folder.to_owned() },
+            store: Storage::Folder { files: Arc::clone(files), folder: folder.to_owned(), trees: None },
             ..RegistrySnapshot::default()
         },
         Err(error) => RegistrySnapshot::failed(RegistryError::UnknownBaseline(error)),

@@ -1,6 +1,7 @@
 //! Reads a registry's baseline, versions and ports. The only home of fetching and the cache.
 
 mod absence;
+pub mod authored;
 mod builtin;
 mod checkout;
 mod database;

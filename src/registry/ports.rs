@@ -40,9 +40,10 @@ impl RegistrySnapshot {
                 file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
             };
             match &self.store {
-                Storage::Folder { files, folder } => {
-                    let path = folder.join(&path);
-                    read(&**files, &path).map(|bytes| database::versions(path, bytes, Locator::Path))
+                Storage::Folder { files, folder, trees } => {
+                    let (path, locator) =
+                        (folder.join(&path), if trees.is_some() { Locator::GitTree } else { Locator::Path });
+                    read(&**files, &path).map(|bytes| database::versions(path, bytes, locator))
                 }
                 Storage::Root { checkout, copy } => {
                     copy.versions.get(&(checkout.key(), name.to_owned()), || parse(checkout.file(&path)))
@@ -122,7 +123,8 @@ impl RegistrySnapshot {
         let broken = |reason: String| PortLookup::Broken { version: entry.version.clone(), reason };
         let tree = &entry.location;
         let manifest = match &self.store {
-            Storage::Folder { files, folder } => {
+            Storage::Folder { trees: Some(copy), .. } => copy.port(tree),
+            Storage::Folder { files, folder, trees: None } => {
                 let folder = paths::join(folder, entry.location.replacen('$', ".", 1));
                 database::port(|file| read(&**files, &folder.join(file)))
             }

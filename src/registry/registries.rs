@@ -8,6 +8,7 @@ use super::spec::RegistrySpec;
 use super::{builtin, filesystem, git};
 use crate::model::configuration::normalized_commit;
 use crate::model::registry::RegistryKind;
+use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version::Version;
 use crate::project::DeclaredRegistry;
 use crate::project::files::Files;
@@ -64,6 +65,20 @@ impl Registries {
             }
         };
         Some(self.snapshot(&spec))
+    }
+
+    /// The public catalog as it is now: fetched, or else in a vcpkg root. `None` if neither can be read.
+    pub fn newest_catalog(&self, root: Option<PathBuf>) -> Option<Arc<RegistrySnapshot>> {
+        let spec = match self.repositories.is_online() {
+            true => RegistrySpec::Git {
+                repository: PUBLIC_CATALOG.to_owned(),
+                reference: String::new(),
+                baseline: None,
+                root,
+            },
+            false => RegistrySpec::Builtin { baseline: None, pin: None, root },
+        };
+        Some(self.snapshot(&spec)).filter(|snapshot| snapshot.error.is_none() && snapshot.is_verified())
     }
 
     fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {

@@ -32,6 +32,11 @@ impl LocalRepository {
         self.ports.get(tree, || database::port(|file| self.file(tree, file)))
     }
 
+    /// For a port that was read elsewhere. Its tree may not be in the repository yet.
+    pub fn remember_port(&self, tree: &str, manifest: &Arc<Manifest>) {
+        self.ports.get(tree, || Lookup::Found(Ok(Arc::clone(manifest))));
+    }
+
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         let file = self.repository.file(tree, path);
         // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.

@@ -23,18 +23,13 @@ pub(super) enum Storage {
     Folder {
         files: Arc<dyn Files>,
         folder: PathBuf,
+        /// For a git registry in its author's work tree, the repository that has the ports.
+        trees: Option<Arc<LocalRepository>>,
     },
     /// The versions are those of the first commit that has them. Only a live copy proves one absent.
-    Git {
-        copy: Arc<LocalRepository>,
-        commits: Vec<String>,
-        is_live: bool,
-    },
+    Git { copy: Arc<LocalRepository>, commits: Vec<String>, is_live: bool },
     /// The builtin registry with a baseline. The versions are those that the root has checked out.
-    Root {
-        checkout: Checkout,
-        copy: Arc<LocalRepository>,
-    },
+    Root { checkout: Checkout, copy: Arc<LocalRepository> },
     /// The builtin registry without a baseline, which is only the root's `ports` directory.
     Ports(Checkout),
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::view::View;
-use crate::check::Report;
+use crate::check::{RegistrySummary, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::source::Unit;
 use crate::support::inert;
@@ -95,6 +95,8 @@ struct Summary<'a> {
     fixed: usize,
     left_out: usize,
     failures: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    registry: Option<&'a RegistrySummary>,
 }
 
 #[derive(Serialize)]
@@ -143,6 +145,7 @@ pub(super) fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Re
         unverified: report.unverified.iter().collect(),
         fixed: report.fixed,
         left_out: report.left_out,
+        registry: report.registry.as_deref(),
         failures: report.failures.iter().map(|failure| inert::line(&failure.message)).collect(),
     };
     emit(

@@ -25,5 +25,6 @@ pub fn write(change: &Change, view: &View, out: &mut dyn Write) -> io::Result<()
     };
     let (before, after) = (shown(&change.before), shown(&after));
     let diff = TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(&before, &after);
-    write!(out, "{}", diff.unified_diff().header(&format!("a/{file}"), &format!("b/{file}")))
+    let old_name = if change.is_new() { "/dev/null".to_owned() } else { format!("a/{file}") };
+    write!(out, "{}", diff.unified_diff().header(&old_name, &format!("b/{file}")))
 }

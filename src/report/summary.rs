@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::check::Report;
+use crate::check::{RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
+use crate::support::inert;
 use crate::support::prose::{count, list};
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -14,11 +15,20 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .map(|severity| (report.count(severity), severity.to_string()));
     let found: Vec<String> =
         counts.iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(*number, noun)).collect();
-    match (report.projects, found.is_empty()) {
-        (0, true) if !report.failures.is_empty() => {}
-        (0, true) => writeln!(out, "No vcpkg project found.")?,
-        (projects, true) => writeln!(out, "Checked {}: no findings.", count(projects, "project"))?,
-        (projects, false) => writeln!(out, "Checked {}: {}.", count(projects, "project"), found.join(", "))?,
+    let found = if found.is_empty() { "no findings".to_owned() } else { found.join(", ") };
+    match (&report.registry, report.projects, report.findings.is_empty()) {
+        (Some(registry), ..) => writeln!(
+            out,
+            "Checked {} and {}: {found}.",
+            count(registry.ports, "port"),
+            count(registry.versions, "version")
+        )?,
+        (None, 0, true) if !report.failures.is_empty() => {}
+        (None, 0, true) if report.is_in_registry => {
+            writeln!(out, "No vcpkg project found. This is a registry: check it with `vcpkg-lint check-registry`.")?
+        }
+        (None, 0, true) => writeln!(out, "No vcpkg project found.")?,
+        (None, projects, _) => writeln!(out, "Checked {}: {found}.", count(projects, "project"))?,
     }
     if report.left_out > 0 {
         writeln!(out, "{} not shown, because a rule reached its limit.", count(report.left_out, "more finding"))?;
@@ -34,6 +44,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         }
         (safe, bold) => writeln!(out, "{safe} can be fixed with `--fix`, and {bold} more with `--unsafe-fixes`.")?,
     }
+    if let Some(registry) = &report.registry {
+        return write_registry(registry, out);
+    }
     if !report.unverified.is_empty() {
         let remedy = match (report.was_online, report.unverified.contains("builtin")) {
             (true, _) => {
@@ -46,4 +59,21 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "Registry contents not verified: {}. {remedy}.", list(&report.unverified, "and"))?;
     }
     Ok(())
+}
+
+fn write_registry(registry: &RegistrySummary, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(reason) = registry.unverified_because {
+        writeln!(out, "{} not verified, because {reason}.", count(registry.unverified_versions, "version"))?;
+    }
+    let Some(entry) = &registry.entry else { return Ok(()) };
+    let member = |key: &str| {
+        Some(inert::line(&format!("  \"{key}\": {}", entry.get(key)?.to_string().replace("\",\"", "\", \""))))
+    };
+    let members: Vec<String> =
+        ["kind", "repository", "path", "baseline", "packages"].into_iter().filter_map(member).collect();
+    writeln!(
+        out,
+        "\nTo use this registry, a project adds this to `registries` in its configuration:\n{{\n{}\n}}",
+        members.join(",\n")
+    )
 }

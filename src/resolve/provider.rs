@@ -45,6 +45,11 @@ impl<'a> PortProvider<'a> {
         Self { router, root, named_triplets, host_triplet, overrides, registries, triplets, snapshots }
     }
 
+    /// Uses this in place of the project's only registry.
+    pub fn with_only_registry(self, snapshot: Arc<RegistrySnapshot>) -> Self {
+        Self { snapshots: vec![OnceCell::from(Some(snapshot))], ..self }
+    }
+
     pub fn reads_registries(&self) -> bool {
         self.registries.is_some()
     }

@@ -14,6 +14,19 @@ pub use context::{Context, Findings};
 
 pub use rule::{Requires, Rule};
 
+pub use authoring::context::{RegistryCheck, RegistryContext};
+
+pub mod authoring {
+    pub mod broken_old_version;
+    pub mod broken_version;
+    pub mod context;
+    mod publish;
+    pub mod rewritten_version;
+    pub mod shared_rules;
+    pub mod unknown_dependency;
+    pub mod unpublished_port;
+}
+
 pub mod syntax {
     pub mod duplicate_key;
     pub mod empty_file;
@@ -170,6 +183,25 @@ pub const ALL: &[Rule] = &[
     team::policy::RULE,
     team::newer_than_vcpkg::RULE,
     team::unused_allow::RULE,
+    authoring::broken_version::RULE,
+    authoring::broken_old_version::RULE,
+    authoring::unpublished_port::RULE,
+    authoring::rewritten_version::RULE,
+    authoring::unknown_dependency::RULE,
+];
+
+/// What `check-registry` runs.
+pub const FOR_REGISTRIES: &[(&Rule, RegistryCheck)] = &[
+    (&dependencies::invalid_registry_file::RULE, authoring::shared_rules::invalid_files),
+    (&authoring::broken_version::RULE, authoring::broken_version::check_registry),
+    (&authoring::broken_old_version::RULE, authoring::broken_old_version::check_registry),
+    (&authoring::unpublished_port::RULE, authoring::unpublished_port::check_registry),
+    (&authoring::rewritten_version::RULE, authoring::rewritten_version::check_registry),
+    (&dependencies::missing_version::RULE, authoring::shared_rules::missing_versions),
+    (&dependencies::missing_feature::RULE, authoring::shared_rules::missing_features),
+    (&dependencies::dependency_cycle::RULE, authoring::shared_rules::cycles),
+    (&dependencies::conditional_failure::RULE, authoring::shared_rules::conditional_failures),
+    (&authoring::unknown_dependency::RULE, authoring::unknown_dependency::check_registry),
 ];
 
 pub fn find(id: &str) -> Option<&'static Rule> {

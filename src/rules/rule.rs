@@ -27,4 +27,6 @@ pub enum Requires {
     Registries,
     Policy,
     MinVcpkg,
+    /// Only `check-registry` runs it.
+    AuthoredRegistry,
 }

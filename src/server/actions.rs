@@ -88,7 +88,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     // Saving one file must not edit another.
     let is_safe_here = |fix: &Fix| fix.safety == Safety::Safe && fix.source.path == source.path;
     if is_wanted(FIX_ALL) && in_file().filter_map(|finding| finding.fix.as_ref()).any(is_safe_here) {
-        let change = fix::converge(&checker, &editor.buffers(), &target, is_safe_here)
+        let change = fix::converge(&checker, &editor.buffers(), |checker| checker.check_target(&target), is_safe_here)
             .ok()
             .and_then(|mut fixed| fixed.changes.remove(&source.path));
         let edit = change.map(|change| difference(&source.text, &Source::new(source.path.clone(), change.after).text));

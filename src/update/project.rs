@@ -17,6 +17,7 @@ use crate::json::edit;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::project::{Pins, Project};
 use crate::registry::Revision;
+use crate::rules::{self, Requires};
 use crate::source::Edit;
 use crate::support::prose::count;
 
@@ -138,7 +139,9 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
 fn errors_in_files(checker: &Checker, project: &Project, groups: &[Group<'_>]) -> Result<Vec<Finding>, Failure> {
     let unpinned = groups.iter().filter(|group| group.declared.is_unpinned());
     let stand_ins: Pins = unpinned.map(|group| (group.indices[0], "0".repeat(40))).collect();
-    Ok(checker.without_registries().check_project(project, &stand_ins)?.errors().cloned().collect())
+    let is_in_files =
+        |finding: &&Finding| rules::find(finding.rule).is_some_and(|rule| rule.requires != Requires::Registries);
+    Ok(checker.without_registries().check_project(project, &stand_ins)?.errors().filter(is_in_files).cloned().collect())
 }
 
 /// If the vcpkg root is older than the newest candidate, a commit that it must be updated to.

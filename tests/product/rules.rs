@@ -34,6 +34,15 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
             sandbox.write(MANIFEST, "{}");
             sandbox.write_port("ports/zlib", port("zlib", "1.3.1", serde_json::json!([])));
             sandbox.write("triplets/x64-custom.cmake", "");
+            let is_for_registries = page.contains("**What it finds.** In `check-registry`");
+            if id == "rewritten-version" {
+                sandbox.list_version(
+                    ".",
+                    &port("zlib", "1.3.1", serde_json::json!([])),
+                    serde_json::json!({ "path": "$/ports/zlib" }),
+                );
+                sandbox.commit(".");
+            }
             for example in page.split(&format!("\n{verdict} `")).skip(1) {
                 let (name, rest) = example.split_once("`:\n\n```json\n").unwrap();
                 let content = rest.split_once("\n```").unwrap().0.replace("<vcpkg commit>", &world.public[1]);
@@ -49,7 +58,12 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
             }
             // Those two examples' URLs lead nowhere, on purpose.
             let online = if matches!(id, "credential-in-url" | "insecure-transport") { "" } else { "--online" };
-            let run = sandbox.check(&format!("{online} --vcpkg-root ../root"));
+            let command = match id {
+                "rewritten-version" => "check-registry --since HEAD",
+                _ if is_for_registries => "check-registry",
+                _ => "check",
+            };
+            let run = sandbox.run(&format!("{command} --format json {online} --vcpkg-root ../root"));
             let mut rules = run.rules();
             rules.dedup();
             // No example of artifacts can avoid this note.

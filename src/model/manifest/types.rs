@@ -78,6 +78,17 @@ impl Manifest {
         self.dependency_entries().filter(|dependency| !self.is_named(&dependency.name.value))
     }
 
+    /// The name, the features and the minimum version of each dependency, with their spans.
+    pub fn dependency_spans(&self) -> Vec<(&str, Span)> {
+        let mut spans = Vec::new();
+        for dependency in self.dependency_entries() {
+            let names = [&dependency.name].into_iter().chain(dependency.features.iter().map(|feature| &feature.name));
+            spans.extend(names.map(|name| (name.value.as_str(), name.span)));
+            spans.extend(dependency.minimum.iter().map(|(version, span)| (version.text.as_str(), *span)));
+        }
+        spans
+    }
+
     pub fn platform_expressions(&self) -> impl Iterator<Item = &Platform> {
         let choices =
             self.dependency_entries().flat_map(|dependency| &dependency.features).chain(&self.default_features);

@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -22,8 +22,17 @@ impl Files for Buffers {
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         let names: Vec<&str> =
             self.0.keys().filter(|path| path.parent() == Some(folder)).map(|path| paths::name(path)).collect();
+        // A new file can be in a directory that does not exist yet.
+        let parents = self.0.keys().filter_map(|path| path.parent()).filter(|parent| parent.parent() == Some(folder));
+        let new_folders: BTreeSet<&str> =
+            parents.filter(|parent| Disk.kind(parent).is_none()).map(paths::name).collect();
         let mut entries =
             Disk.list(folder).or_else(|error| if names.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
+        entries.extend(new_folders.into_iter().map(|name| Entry {
+            name: name.to_owned(),
+            kind: EntryKind::Folder,
+            is_symlink: false,
+        }));
         entries.retain(|entry| !names.contains(&entry.name.as_str()));
         entries.extend(names.into_iter().map(|name| Entry {
             name: name.to_owned(),

@@ -41,16 +41,20 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for (finding, condition) in
         RULES.iter().flat_map(|&describe| findings(context, describe, |when| *when != Condition::Always))
     {
-        let when = match condition {
-            Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
-            Condition::Builds(builds) => {
-                format!("in the build{} {}", if builds.len() > 1 { "s" } else { "" }, list_up_to(builds, "and", 4))
-            }
-            Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
-            Condition::Feature(None) => "with an optional feature".to_owned(),
-            Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),
-        };
-        let consequence = format!("vcpkg will fail {when}, and work otherwise");
-        out.push(Finding { message: format!("{when}, {}", finding.message), consequence, ..finding });
+        out.push(with_condition(finding, condition));
     }
+}
+
+pub fn with_condition(finding: Finding, condition: &Condition) -> Finding {
+    let when = match condition {
+        Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
+        Condition::Builds(builds) => {
+            format!("in the build{} {}", if builds.len() > 1 { "s" } else { "" }, list_up_to(builds, "and", 4))
+        }
+        Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
+        Condition::Feature(None) => "with an optional feature".to_owned(),
+        Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),
+    };
+    let consequence = format!("vcpkg will fail {when}, and work otherwise");
+    Finding { message: format!("{when}, {}", finding.message), consequence, ..finding }
 }

@@ -10,7 +10,8 @@ pub const RULE: Rule = Rule {
     requires: Requires::Registries,
     summary: "A registry's baseline or versions file that vcpkg rejects.",
     finds: "Invalid JSON, or any invalid entry, in a `versions/baseline.json` or a port's versions file that the \
-        install reads. In a filesystem registry the finding points into that file.",
+        install reads. In a filesystem registry the finding points into that file. `check-registry` reads all of \
+        them, and also reports one that is in the wrong directory.",
     vcpkg: "It validates the whole file, so one bad entry of an old version is enough. It then says only that the \
         port does not exist.",
     fixes: None,

@@ -1,0 +1,91 @@
+//! Runs the rules of `check-registry`.
+
+use serde_json::{Value, json};
+
+use super::checker::Checker;
+use super::collector::Collector;
+use super::project_report::{ProjectReport, RegistrySummary};
+use crate::finding::Failure;
+use crate::model::registry_files::Locator;
+use crate::project::target::Target;
+use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};
+use crate::registry::authored::{AuthoredRegistry, Fault, RegistryLoader};
+use crate::resolve::own_ports::OwnPorts;
+use crate::rules::{self, RegistryContext, Requires, Rule};
+use crate::support::{paths, secret};
+
+impl Checker {
+    /// With `accepts_unstaged`, a port counts as committed as soon as it is on the disk.
+    pub fn check_registry(&self, loader: &RegistryLoader, accepts_unstaged: bool) -> Result<ProjectReport, Failure> {
+        let registries =
+            self.registries.as_deref().ok_or_else(|| Failure::new("registries are not read in this mode"))?;
+        let settings = self.loader.settings.at(&loader.folder)?;
+        let mut registry = loader.load(&self.tree)?;
+        for entry in registry.ports.values_mut().flat_map(|port| &mut port.entries).filter(|_| accepts_unstaged) {
+            entry.fault.take_if(|fault| *fault == Fault::NotStaged);
+        }
+        let own_root = Some(loader.folder.clone()).filter(|folder| is_vcpkg_root(folder));
+        let root = self.options.vcpkg_root.clone().or(own_root).or_else(|| self.options.fallback_root.clone());
+        let own_ports = OwnPorts {
+            tree: &self.tree,
+            registry: &registry,
+            registries,
+            triplets: &self.triplets,
+            root: VcpkgRoot { folder: root.clone(), ..VcpkgRoot::default() },
+            settings: &settings,
+            named_triplets: if self.options.triplets.is_empty() { &settings.triplets } else { &self.options.triplets },
+            host_triplet: self.options.host_triplet.as_deref(),
+        };
+        let context = RegistryContext {
+            registry: &registry,
+            failures: &own_ports.failures(),
+            catalog: &|| registries.newest_catalog(root.clone()),
+        };
+        // A project may share the settings file, and need the exceptions to its own rules.
+        let sees_everything = |rule: &Rule| {
+            rule.requires == Requires::AuthoredRegistry
+                && !matches!(rule.id, "rewritten-version" | "unknown-dependency")
+                && registry.since.is_none()
+                && registry.limitation.is_none()
+        };
+        let mut collector = Collector::new(&[&settings], sees_everything);
+        rules::FOR_REGISTRIES.iter().for_each(|(rule, check)| collector.run(rule, |out| check(&context, out)));
+        collector.report_unused(1);
+        let unverified = registry.limitation.map(|_| paths::relative(&loader.folder, &self.tree.current_folder));
+        Ok(ProjectReport {
+            registry: Some(Box::new(summarize(&registry, loader))),
+            unverified: Vec::from_iter(unverified),
+            ..ProjectReport::of_findings(Target::at(&loader.folder), collector, self.options.fail_on)
+        })
+    }
+}
+
+fn summarize(registry: &AuthoredRegistry, loader: &RegistryLoader) -> RegistrySummary {
+    let checked = || registry.entries().map(|(_, _, entry)| entry).filter(|entry| entry.is_changed);
+    let mut packages: Vec<String> = registry.baseline.keys().cloned().collect();
+    packages.sort_unstable();
+    RegistrySummary {
+        ports: registry
+            .ports
+            .values()
+            .filter(|port| port.is_selection_changed || !port.directories.is_empty())
+            .filter(|port| port.document.is_some() || !port.directories.is_empty())
+            .count(),
+        versions: checked().count(),
+        unverified_versions: checked().filter(|entry| !entry.is_verified).count(),
+        unverified_because: registry.limitation,
+        entry: (!is_vcpkg_root(&registry.folder) && !packages.is_empty())
+            .then(|| configuration_entry(registry, loader, &packages)),
+        packages,
+    }
+}
+
+fn configuration_entry(registry: &AuthoredRegistry, loader: &RegistryLoader, packages: &[String]) -> Value {
+    let path = registry.folder.to_string_lossy().replace('\\', "/");
+    if registry.locator == Locator::Path {
+        return json!({ "kind": "filesystem", "path": path, "baseline": registry.baseline_key, "packages": packages });
+    }
+    let (origin, head) = loader.address();
+    let repository = origin.map_or(path, |url| secret::mask(&url).into_owned());
+    json!({ "kind": "git", "repository": repository, "baseline": head.as_deref().unwrap_or("COMMIT"), "packages": packages })
+}

@@ -1,0 +1,121 @@
+//! What is known of a registry once it has been read.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::finding::Place;
+use crate::json::{Document, Node};
+use crate::model::manifest::Manifest;
+use crate::model::registry_files::{Baseline, FileError, Locator};
+use crate::model::version::Version;
+use crate::project::port::Port;
+use crate::registry::snapshot::RegistrySnapshot;
+use crate::source::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// The tree or the directory does not exist.
+    Absent,
+    /// The tree exists here, but a fetch will not bring it.
+    NotInHistory,
+    /// The tree is the port's directory as it is now, which has not been staged.
+    NotStaged,
+    /// With the reason why vcpkg cannot load it.
+    Invalid(String),
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    pub version: Version,
+    /// The value of `git-tree` or `path`, and where it is in the versions file.
+    pub location: String,
+    pub span: Span,
+    /// False if it is as it was at the revision of `--since`.
+    pub is_changed: bool,
+    pub fault: Option<Fault>,
+    pub is_verified: bool,
+    /// Kept only for the baseline's version.
+    pub manifest: Option<Arc<Manifest>>,
+}
+
+pub struct PortDirectory {
+    pub port: Port,
+    /// What an entry for it has as its `git-tree` or `path`, if that is known.
+    pub location: Option<String>,
+}
+
+/// A version that could be installed at the revision of `--since`.
+pub struct Rewrite {
+    pub version: Version,
+    pub old_location: String,
+}
+
+#[derive(Default)]
+pub struct AuthoredPort {
+    /// Its versions file.
+    pub document: Option<Arc<Document>>,
+    /// That file is invalid or in the wrong place, so `entries` may be incomplete.
+    pub is_damaged: bool,
+    /// Only the first entry of each version, because vcpkg never reads a later one.
+    pub entries: Vec<Entry>,
+    pub directories: Vec<PortDirectory>,
+    pub rewrites: Vec<Rewrite>,
+    /// The baseline selects another version or other files than at the revision of `--since`.
+    pub is_selection_changed: bool,
+    /// The features that its baseline version had at that revision.
+    pub old_features: BTreeSet<String>,
+}
+
+impl AuthoredPort {
+    pub fn entry(&self, version: &Version) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.version == *version)
+    }
+
+    pub fn place(&self, entry: &Entry) -> Option<Place> {
+        Some(self.document.as_ref()?.place(entry.span))
+    }
+}
+
+pub struct AuthoredRegistry {
+    pub folder: PathBuf,
+    pub locator: Locator,
+    pub baseline_file: Arc<Document>,
+    /// `default`, or else the highest key of a filesystem registry.
+    pub baseline_key: String,
+    pub baseline: Baseline,
+    pub is_baseline_damaged: bool,
+    /// The other keys of a filesystem registry.
+    pub other_baselines: Vec<(String, Baseline)>,
+    /// With `--since`, only those that changed.
+    pub ports: BTreeMap<String, AuthoredPort>,
+    /// Each with the port whose file it is, or else the file's name.
+    pub file_errors: Vec<(String, FileError)>,
+    /// Versions files that vcpkg will not find, each with its port.
+    pub misplaced: Vec<(String, Place)>,
+    pub since: Option<String>,
+    /// Why some versions could not be verified.
+    pub limitation: Option<&'static str>,
+    /// The registry as a project would see it.
+    pub snapshot: Arc<RegistrySnapshot>,
+}
+
+impl AuthoredRegistry {
+    pub fn baseline_object(&self, key: &str) -> Option<&Node> {
+        self.baseline_file.root.as_ref()?.get(key)
+    }
+
+    /// The place of a port's version in a baseline, or else of the whole file.
+    pub fn baseline_place(&self, key: &str, name: &str) -> Place {
+        let version = self.baseline_object(key).and_then(|object| object.get(name)?.get("baseline"));
+        version.map_or_else(|| self.baseline_file.start(), |node| self.baseline_file.place(node.span))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&String, &AuthoredPort, &Entry)> {
+        self.ports.iter().flat_map(|(name, port)| port.entries.iter().map(move |entry| (name, port, entry)))
+    }
+
+    pub fn is_baseline(&self, name: &str, entry: &Entry) -> bool {
+        self.baseline.get(name) == Some(&entry.version)
+    }
+}

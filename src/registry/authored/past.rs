@@ -1,0 +1,156 @@
+//! Compares a registry with an earlier revision of itself, for `--since`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::contents::{AuthoredPort, Rewrite};
+use super::trees::{Claim, Trees};
+use crate::finding::Failure;
+use crate::git::Lookup;
+use crate::model::BASELINE_FILE;
+use crate::model::registry_files::{Baseline, Locator, VersionEntry, versions_path};
+use crate::registry::database;
+use crate::support::prose::quote;
+
+pub struct Past {
+    /// Where the branch left the revision. What only the revision has gained since then is not missing here.
+    base: String,
+    revision: String,
+    /// The changed files, by their path in the registry.
+    changed: BTreeSet<String>,
+}
+
+impl Past {
+    /// `None` for `HEAD` before the first commit, when everything is new.
+    pub fn open(trees: &Trees, name: &str) -> Result<Option<Self>, Failure> {
+        let repository = &trees.copy.repository;
+        let Some(revision) = repository.commit(name) else {
+            let unknown = Failure::new(format!("unknown revision {}", quote(name)))
+                .help("pass a commit, branch or tag of this repository; in CI, check out with `fetch-depth: 0`");
+            return if name == "HEAD" && trees.heads.is_empty() { Ok(None) } else { Err(unknown) };
+        };
+        let head = trees.heads.first().filter(|head| **head != revision);
+        let base = head
+            .and_then(|head| repository.output(&["merge-base", &revision, head]))
+            .unwrap_or_else(|| revision.clone());
+        let names =
+            trees.scratch.output(&["diff-tree", "-r", "-z", "--name-only", "--no-renames", &base, &trees.work_tree]);
+        let names = names.ok_or_else(|| {
+            Failure::new(format!("cannot compare the registry with {}", quote(name)))
+                .help("fetch that revision with its files")
+        })?;
+        let changed =
+            names.split('\0').filter_map(|path| path.strip_prefix(&trees.prefix)).map(str::to_owned).collect();
+        Ok(Some(Self { base, revision, changed }))
+    }
+
+    /// Whether this file changed, or a file below this directory.
+    pub fn has_changed(&self, path: &str) -> bool {
+        let folder = format!("{}/", path.trim_end_matches('/'));
+        self.changed.contains(path)
+            || self.changed.range(folder.clone()..).next().is_some_and(|next| next.starts_with(&folder))
+    }
+
+    pub fn changed_ports(&self) -> impl Iterator<Item = &str> {
+        self.changed.iter().filter_map(|path| match path.split('/').collect::<Vec<_>>()[..] {
+            ["ports", name, _, ..] => Some(name),
+            ["versions", _, file] => file.strip_suffix(".json"),
+            _ => None,
+        })
+    }
+
+    pub fn baseline(&self, trees: &Trees, key: &str) -> Baseline {
+        let read = || {
+            let Lookup::Found(bytes) = trees.copy.file(&self.base, &format!("{}{BASELINE_FILE}", trees.prefix)) else {
+                return None;
+            };
+            let file = if key == "default" {
+                database::default_baseline(bytes)
+            } else {
+                database::baseline(&database::parse(BASELINE_FILE.into(), bytes).ok()?, key)
+            };
+            Some(Baseline::clone(&*file.ok()?.ok()?))
+        };
+        read().unwrap_or_default()
+    }
+
+    /// Each with the id of its tree. If the file was invalid, vcpkg could install none.
+    fn entries(trees: &Trees, commit: &str, name: &str, locator: Locator) -> Vec<(VersionEntry, String)> {
+        let path = format!("{}{}", trees.prefix, versions_path(name));
+        let Lookup::Found(Ok(entries)) =
+            trees.copy.file(commit, &path).map(|bytes| database::versions(path.clone().into(), bytes, locator))
+        else {
+            return Vec::new();
+        };
+        let tree = |entry: &VersionEntry| match entry.location.strip_prefix("$/") {
+            None => entry.location.clone(),
+            Some(folder) => match trees.copy.repository.object(&format!(
+                "{commit}:{}{}",
+                trees.prefix,
+                folder.trim_end_matches('/')
+            )) {
+                Lookup::Found(object) => object.id,
+                _ => String::new(),
+            },
+        };
+        let mut seen = std::collections::HashSet::new();
+        entries.iter().filter(|entry| seen.insert(&entry.version)).map(|entry| (entry.clone(), tree(entry))).collect()
+    }
+
+    /// Marks what is unchanged, and finds the versions that were rewritten or removed.
+    pub fn compare(
+        &self,
+        trees: &Trees,
+        locator: Locator,
+        (old_baseline, baseline): (&Baseline, &Baseline),
+        ports: &mut BTreeMap<String, AuthoredPort>,
+    ) {
+        let mut suspects: Vec<(Claim, String)> = Vec::new();
+        for (name, port) in ports.iter_mut() {
+            let tree_now = |location: &str| match location.strip_prefix("$/") {
+                None => location.to_owned(),
+                Some(folder) => trees.directories.get(folder.trim_end_matches('/')).cloned().unwrap_or_default(),
+            };
+            let mut old = Self::entries(trees, &self.base, name, locator);
+            for entry in &mut port.entries {
+                let tree = tree_now(&entry.location);
+                entry.is_changed =
+                    !old.iter().any(|(other, old_tree)| other.version == entry.version && *old_tree == tree);
+            }
+            let selected = baseline.get(name);
+            let had_entry = old.iter().any(|(entry, _)| Some(&entry.version) == selected);
+            port.is_selection_changed = selected != old_baseline.get(name)
+                || selected.and_then(|version| port.entry(version)).map_or(had_entry, |entry| entry.is_changed);
+            let was_selected = old.iter().find(|(entry, _)| Some(&entry.version) == old_baseline.get(name));
+            if let Some(Lookup::Found(Ok(manifest))) =
+                was_selected.filter(|(_, tree)| !tree.is_empty()).map(|(_, tree)| trees.copy.port(tree))
+            {
+                port.old_features = manifest.features.keys().cloned().collect();
+            }
+            // The revision may have published the same version as this branch, with other files.
+            if self.revision != self.base {
+                let is_added_here = |(other, _): &(VersionEntry, String)| {
+                    port.entry(&other.version).is_some() && old.iter().all(|(known, _)| known.version != other.version)
+                };
+                let both: Vec<_> =
+                    Self::entries(trees, &self.revision, name, locator).into_iter().filter(is_added_here).collect();
+                old.extend(both);
+            }
+            for (entry, tree) in old.into_iter().filter(|(_, tree)| !tree.is_empty()) {
+                if port.entry(&entry.version).map_or(!port.is_damaged, |now| tree_now(&now.location) != tree) {
+                    suspects.push((
+                        Claim { tree, name: name.clone(), version: entry.version, keeps_manifest: false },
+                        entry.location,
+                    ));
+                }
+            }
+        }
+        let claims: Vec<Claim> = suspects.iter().map(|(claim, _)| claim.clone()).collect();
+        let verdicts = trees.verify_in(std::slice::from_ref(&self.revision), &claims, |_| locator == Locator::Path);
+        // A clone that lacks the old tree cannot show that it was broken, so it counts as published.
+        for ((claim, old_location), _) in
+            suspects.into_iter().zip(verdicts).filter(|(_, verdict)| !matches!(verdict, Some(Err(_))))
+        {
+            ports.entry(claim.name).or_default().rewrites.push(Rewrite { version: claim.version, old_location });
+        }
+    }
+}

@@ -1,0 +1,40 @@
+use super::broken_version::{broken_entry, unlisted};
+use super::context::{RegistryContext, only_for_registries};
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "broken-old-version",
+    level: Severity::Warning,
+    requires: Requires::AuthoredRegistry,
+    summary: "A listed version that cannot be installed, other than the baseline's.",
+    finds: "In `check-registry`: what `broken-version` finds, in any other entry, or in an older baseline of a \
+        filesystem registry.",
+    vcpkg: "It fails in a project whose older baseline, override or `version>=` names that version.",
+    fixes: None,
+    bad: &[
+        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [
+  { "version": "1.3.1", "path": "$/ports/zlib" },
+  { "version": "1.2.13", "path": "$/ports/zlib" }
+] }"#,
+        ),
+    ],
+    good: &[
+        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
+        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
+    ],
+    check: only_for_registries,
+};
+
+pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
+    let registry = context.registry;
+    let consequence = "vcpkg will fail in a project that is pinned to this version";
+    let entries =
+        registry.entries().filter(|(name, _, entry)| registry.since.is_none() && !registry.is_baseline(name, entry));
+    let broken = entries.filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
+    let in_baselines =
+        registry.other_baselines.iter().flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence));
+    broken.chain(in_baselines).for_each(|finding| out.push(finding));
+}

@@ -1,0 +1,20 @@
+//! What the rules of `check-registry` look at.
+
+use std::sync::Arc;
+
+use crate::registry::RegistrySnapshot;
+use crate::registry::authored::AuthoredRegistry;
+use crate::resolve::own_ports::OwnFailure;
+use crate::rules::context::{Context, Findings};
+
+pub struct RegistryContext<'a> {
+    pub registry: &'a AuthoredRegistry,
+    pub failures: &'a [OwnFailure],
+    /// The public catalog, if it can be read. The first call may fetch it.
+    pub catalog: &'a dyn Fn() -> Option<Arc<RegistrySnapshot>>,
+}
+
+pub type RegistryCheck = fn(&RegistryContext<'_>, &mut Findings);
+
+/// The `check` of a rule that has nothing to say about a project.
+pub fn only_for_registries(_: &Context<'_>, _: &mut Findings) {}
