@@ -2,16 +2,16 @@
 //! docs/performance.md explains the rows. An argument picks the groups whose name contains it.
 #![allow(clippy::unwrap_used, clippy::print_stdout)]
 
+mod client;
 mod fixtures;
 mod measure;
 
-use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
-use std::process::Stdio;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use crate::client::Client;
 use crate::measure::{Job, median, race};
 
 const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
@@ -19,7 +19,8 @@ const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 8] = [
+    let groups: [Group; 9] = [
+        ("completion", completion),
         ("registry", registry),
         ("update", update),
         ("one", one_project),
@@ -199,39 +200,47 @@ fn registry(folder: &Path) {
 fn editor(folder: &Path) {
     fixtures::usual_project(folder);
     let path = folder.join("vcpkg-configuration.json");
-    let (text, uri) = (
-        std::fs::read_to_string(&path).unwrap(),
-        format!("file:///{}", path.to_string_lossy().replace('\\', "/").trim_start_matches('/')),
-    );
-    let mut server =
-        Job::new(folder, &[LINT, "server"]).command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
-    let mut exchange = move |message: Value| {
-        let body = message.to_string();
-        let started = Instant::now();
-        input.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
-        let mut header = String::new();
-        (0..2).for_each(|_| drop(output.read_line(&mut header)));
-        let mut reply = vec![0; header.trim().trim_start_matches("Content-Length: ").parse().unwrap()];
-        output.read_exact(&mut reply).unwrap();
-        (started.elapsed(), String::from_utf8(reply).unwrap())
-    };
-    exchange(json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } }));
-    exchange(
-        json!({ "jsonrpc": "2.0", "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "version": 0, "text": text } } }),
-    );
+    let text = std::fs::read_to_string(&path).unwrap();
+    let mut client = Client::open(&mut Job::new(folder, &[LINT, "server"]).command(), &path);
     let check = Job::new(folder, &[LINT, "check"]);
-    let round = |version: usize| {
-        let is_faulty = version % 2 == 1;
-        let changes = [json!({ "text": format!("{text}{}", if is_faulty { "," } else { "" }) })];
-        let params = json!({ "textDocument": { "uri": uri, "version": version }, "contentChanges": changes });
-        let (elapsed, reply) =
-            exchange(json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params }));
+    let round = |number: usize| {
+        let is_faulty = number % 2 == 1;
+        let (elapsed, reply) = client.change(&format!("{text}{}", if is_faulty { "," } else { "" }));
         assert_eq!(reply.contains("invalid-json"), is_faulty);
         (elapsed, check.time())
     };
     let (changes, checks): (Vec<_>, Vec<_>) = (1..=300).map(round).unzip();
     compare("The editor, from a change to its findings, against a cold `check`", median(changes), median(checks), "1");
-    server.kill().unwrap();
-    server.wait().unwrap();
+}
+
+/// Each round types the first one to three letters of another port.
+fn completion(folder: &Path) {
+    let root = std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&folder.join("root")));
+    let head = Job::new(folder, &["git", "-C", &root, "rev-parse", "HEAD"]).output().unwrap();
+    let folder = &folder.join("project");
+    let start = format!(r#"{{ "builtin-baseline": "{}", "dependencies": [""#, head.trim());
+    fixtures::write(&folder.join("vcpkg.json"), &format!("{start}zlib\"] }}"));
+    let mut client = Client::open(
+        Job::new(folder, &[LINT, "server"]).command().env("VCPKG_ROOT", &root),
+        &folder.join("vcpkg.json"),
+    );
+    let ports = std::fs::read_dir(Path::new(&root).join("ports"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let check = Job::new(folder, &[LINT, "check"]);
+    let round = |(number, port): (usize, String)| {
+        let typed = &port[..port.len().min(1 + number % 3)];
+        client.change(&format!("{start}{typed}\"] }}"));
+        let (elapsed, reply) = client.complete(start.len() + typed.len());
+        assert!(reply.contains("\"detail\""), "{reply}");
+        (elapsed, check.time())
+    };
+    let (completions, checks): (Vec<_>, Vec<_>) = ports.take(500).enumerate().map(round).unzip();
+    compare(
+        "The editor, a completion from the whole catalog, against a cold `check` without a root",
+        median(completions[1..].to_vec()),
+        median(checks),
+        "1",
+    );
+    println!("| The first completion | {:.1?} | | | |", completions[0]);
 }

@@ -52,7 +52,7 @@ pub struct Checker {
     roots: RootFinder,
     local_ports: LocalPorts,
     /// `None` if no registry is to be read.
-    pub(super) registries: Option<Arc<Registries>>,
+    pub registries: Option<Arc<Registries>>,
     pub(super) triplets: Triplets,
     policies: Arc<Policies>,
 }
@@ -92,6 +92,11 @@ impl Checker {
 
     pub fn repositories(&self) -> Option<&Repositories> {
         self.registries.as_ref().map(|registries| &*registries.repositories)
+    }
+
+    /// Reads git registries through what an earlier checker has cached.
+    pub fn sharing(self, cached: &Registries) -> Self {
+        Self { registries: Some(Arc::new(cached.with_files(Arc::clone(&self.tree.files)))), ..self }
     }
 
     pub fn without_registries(&self) -> Self {

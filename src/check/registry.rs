@@ -14,14 +14,24 @@ use crate::resolve::own_ports::OwnPorts;
 use crate::rules::{self, RegistryContext, Requires, Rule};
 use crate::support::{paths, secret};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose<'a> {
+    Report,
+    /// A port may be published before it is staged, as with `vcpkg x-add-version`.
+    Fix,
+    /// With the ports whose files are open.
+    Editor(&'a [String]),
+}
+
 impl Checker {
-    /// With `accepts_unstaged`, a port counts as committed as soon as it is on the disk.
-    pub fn check_registry(&self, loader: &RegistryLoader, accepts_unstaged: bool) -> Result<ProjectReport, Failure> {
+    pub fn check_registry(&self, loader: &RegistryLoader, purpose: Purpose<'_>) -> Result<ProjectReport, Failure> {
         let registries =
             self.registries.as_deref().ok_or_else(|| Failure::new("registries are not read in this mode"))?;
         let settings = self.loader.settings.at(&loader.folder)?;
-        let mut registry = loader.load(&self.tree)?;
-        for entry in registry.ports.values_mut().flat_map(|port| &mut port.entries).filter(|_| accepts_unstaged) {
+        let mut registry =
+            loader.load(&self.tree, if let Purpose::Editor(ports) = purpose { Some(ports) } else { None })?;
+        for entry in registry.ports.values_mut().flat_map(|port| &mut port.entries).filter(|_| purpose == Purpose::Fix)
+        {
             entry.fault.take_if(|fault| *fault == Fault::NotStaged);
         }
         let own_root = Some(loader.folder.clone()).filter(|folder| is_vcpkg_root(folder));
@@ -45,6 +55,7 @@ impl Checker {
         let sees_everything = |rule: &Rule| {
             rule.requires == Requires::AuthoredRegistry
                 && !matches!(rule.id, "rewritten-version" | "unknown-dependency")
+                && purpose == Purpose::Report
                 && registry.since.is_none()
                 && registry.limitation.is_none()
         };

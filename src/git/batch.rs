@@ -7,6 +7,9 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 /// A little over the limit on files, so that the reader of a larger one can say so.
 const LARGEST_OBJECT: u64 = 17 << 20;
 
+/// In bytes. A longer write could block while git waits for us to read.
+const SMALLEST_PIPE: usize = 4096;
+
 pub struct Object {
     pub id: String,
     pub kind: String,
@@ -57,7 +60,7 @@ impl Batch {
         ]);
         let mut child = command.args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (requests, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { child, requests, replies: BufReader::new(replies) })
+        Ok(Self { child, requests, replies: BufReader::with_capacity(1 << 16, replies) })
     }
 
     /// `None` if git knows no such object. An error means that the process is of no more use.
@@ -67,6 +70,22 @@ impl Batch {
         }
         self.requests.write_all(format!("{name}\n").as_bytes())?;
         read_reply(&mut self.replies)
+    }
+
+    /// Sends many names before it reads their replies, so that neither side waits for the other.
+    pub fn read_ahead(&mut self, names: &[String], mut receive: impl FnMut(&str, Option<Object>)) -> io::Result<()> {
+        let mut names = names.iter().filter(|name| is_safe_name(name)).peekable();
+        while names.peek().is_some() {
+            let mut requests = String::new();
+            while let Some(name) = names.next_if(|name| requests.len() + name.len() < SMALLEST_PIPE) {
+                requests.extend([name, "\n"]);
+            }
+            self.requests.write_all(requests.as_bytes())?;
+            for name in requests.lines() {
+                receive(name, read_reply(&mut self.replies)?);
+            }
+        }
+        Ok(())
     }
 }
 

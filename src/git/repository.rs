@@ -1,5 +1,7 @@
 //! Reads a git repository on this machine. It never fetches.
 
+use std::collections::HashMap;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::sync::{Mutex, OnceLock};
@@ -28,13 +30,21 @@ impl<T> Lookup<T> {
 pub struct Repository {
     pub git_dir: PathBuf,
     batch: Mutex<Option<Batch>>,
+    /// The replies to `prefetch` that nobody has asked for yet.
+    prefetched: Mutex<HashMap<String, Option<Object>>>,
     is_shallow: OnceLock<bool>,
     is_partial: OnceLock<bool>,
 }
 
 impl Repository {
     pub fn new(git_dir: PathBuf) -> Self {
-        Self { git_dir, batch: Mutex::default(), is_shallow: OnceLock::new(), is_partial: OnceLock::new() }
+        Self {
+            git_dir,
+            batch: Mutex::default(),
+            prefetched: Mutex::default(),
+            is_shallow: OnceLock::new(),
+            is_partial: OnceLock::new(),
+        }
     }
 
     /// The git directory of the work tree or bare repository at `directory`.
@@ -43,24 +53,41 @@ impl Repository {
         Some(folder.join(".git")).filter(|dot_git| dot_git.exists()).or_else(|| is_bare().then(|| folder.to_owned()))
     }
 
-    pub fn object(&self, name: &str) -> Lookup<Object> {
+    /// `None` if git cannot be started or fails.
+    fn with_batch<T>(&self, ask: impl FnOnce(&mut Batch) -> io::Result<T>) -> Option<T> {
         let mut batch = lock(&self.batch);
         if batch.is_none() {
             *batch = Batch::start(&self.git_dir).ok();
         }
-        match batch.as_mut().map(|batch| batch.read(name)) {
-            Some(Ok(Some(object))) => Lookup::Found(object),
-            Some(Ok(None)) => Lookup::Absent,
-            _ => {
-                *batch = None;
-                Lookup::Unknown
-            }
+        let answer = ask(batch.as_mut()?).ok();
+        batch.take_if(|_| answer.is_none());
+        answer
+    }
+
+    pub fn object(&self, name: &str) -> Lookup<Object> {
+        let prefetched = lock(&self.prefetched).remove(name);
+        match prefetched.or_else(|| self.with_batch(|batch| batch.read(name))) {
+            Some(Some(object)) => Lookup::Found(object),
+            Some(None) => Lookup::Absent,
+            None => Lookup::Unknown,
+        }
+    }
+
+    /// Reads objects that `object` is about to be asked for.
+    pub fn prefetch(&self, mut names: Vec<String>) {
+        names.retain(|name| !lock(&self.prefetched).contains_key(name));
+        // In small parts, so that another thread's question does not wait for all of them.
+        for part in names.chunks(64) {
+            self.with_batch(|batch| {
+                batch.read_ahead(part, |name, object| drop(lock(&self.prefetched).insert(name.to_owned(), object)))
+            });
         }
     }
 
     /// Ends the reading process, which holds the repository's files open.
     pub fn close(&self) {
         *lock(&self.batch) = None;
+        lock(&self.prefetched).clear();
     }
 
     pub fn commit(&self, revision: &str) -> Option<String> {

@@ -36,19 +36,23 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
     };
     let read_feature = |feature| {
         require_known(feature, &FEATURE_FIELDS)?;
-        required(feature, "Description")?;
+        let description = Some(required(feature, "Description")?.to_owned());
         Ok((
             required(feature, "Feature")?.to_owned(),
-            Feature { dependencies: dependencies(feature)?, ..Feature::default() },
+            Feature { description, dependencies: dependencies(feature)?, ..Feature::default() },
         ))
     };
     require_known(source, &SOURCE_FIELDS)?;
+    // Spaces at the end are a part of the version, and the catalog lists them too.
+    let version =
+        required(source, "Version").and(Ok(source.get("Version").map_or("", |version| version.trim_start())))?;
     let supports = Some(optional(source, "Supports")).filter(|text| !text.is_empty());
     let invalid = |text| format!("invalid platform expression {}", quote(text));
     Ok(Manifest {
         supports: supports.map(|text| Platform::parse(text, true).ok_or_else(|| invalid(text))).transpose()?,
         name: Some(Text { value: required(source, "Source")?.to_owned(), ..Text::default() }),
-        version: Some(Version { text: required(source, "Version")?.to_owned(), port_version }),
+        version: Some(Version { text: version.to_owned(), port_version }),
+        description: required(source, "Description").ok().map(str::to_owned),
         dependencies: dependencies(source)?,
         default_features: entries(optional(source, "Default-Features")).map(choice).collect(),
         features: features.iter().map(read_feature).collect::<Result<_, String>>()?,
@@ -113,10 +117,10 @@ fn dependencies(paragraph: &Paragraph<'_>) -> Result<Vec<Dependency>, String> {
     entries(optional(paragraph, "Build-Depends")).map(read).collect()
 }
 
-/// Reads `name[feature, feature] (platform)`.
+/// Reads `name[feature, feature] (platform)`. vcpkg ignores a platform that is invalid.
 fn dependency(entry: &str) -> Option<Dependency> {
     let (head, platform) = match entry.split_once('(') {
-        Some((head, rest)) => (head.trim_end(), Some(Platform::parse(rest.strip_suffix(')')?, true)?)),
+        Some((head, rest)) => (head.trim_end(), Platform::parse(rest.strip_suffix(')')?, true)),
         None => (entry, None),
     };
     let (name, features) = match head.split_once('[') {
@@ -135,6 +139,13 @@ fn dependency(entry: &str) -> Option<Dependency> {
 #[cfg(test)]
 mod tests {
     use super::parse;
+
+    #[test]
+    fn it_accepts_the_oddities_of_old_catalog_ports() {
+        let port = parse("Source: a\r\nVersion: 0.15.1 \r\nBuild-Depends: b (!windows-static)\r\n").unwrap();
+        assert_eq!(port.version.unwrap().text, "0.15.1 ");
+        assert!(port.dependencies[0].platform.is_none());
+    }
 
     #[test]
     fn reads_features_platforms_and_continued_lines() {

@@ -135,6 +135,11 @@ impl DeclaredRegistry<'_> {
         self.is_implicit && self.registry.baseline.is_none()
     }
 
+    /// Whether its baseline is a commit.
+    pub fn has_commits(&self) -> bool {
+        matches!(self.registry.kind, Some(RegistryKind::Git | RegistryKind::Builtin))
+    }
+
     pub fn is_public_catalog(&self) -> bool {
         match self.registry.kind {
             Some(RegistryKind::Builtin) => true,

@@ -1,6 +1,7 @@
 //! Finds one version of a port in a catalog, and loads its manifest.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::checkout::{Checkout, read};
 use super::database::{self, VersionList};
@@ -14,7 +15,7 @@ use crate::support::paths;
 use crate::support::prose::quote;
 
 impl RegistrySnapshot {
-    pub(super) fn load_port(&self, name: &str, version: Option<&Version>) -> PortLookup {
+    pub fn load_port(&self, name: &str, version: Option<&Version>) -> PortLookup {
         self.cache.releases.get(&(name.to_owned(), version.cloned()), || match (version, &self.baseline, &self.store) {
             (_, _, Storage::Nothing) => PortLookup::Unknown,
             (_, _, Storage::Ports(checkout)) => match from_ports_folder(checkout, name, version) {
@@ -55,6 +56,43 @@ impl RegistrySnapshot {
                 Storage::Nothing => Lookup::Unknown,
             }
         })
+    }
+
+    /// Reads the baseline versions of these ports ahead, with two exchanges with git instead of two for each port.
+    pub fn prefetch(&self, names: &[&str]) {
+        let (copy, commit) = match &self.store {
+            Storage::Git { copy, commits, .. } => (copy, commits.first()),
+            Storage::Root { copy, checkout: Checkout::Commit(_, commit) } => (copy, Some(commit)),
+            Storage::Root { copy, .. } => (copy, None),
+            _ => return,
+        };
+        let wanted: Vec<(&str, &Version)> = names
+            .iter()
+            .filter_map(|&name| Some((name, self.baseline_version(name)?)))
+            .filter(|(name, _)| !self.cache.versions.has(&((*name).to_owned(), 0)))
+            .collect();
+        if let Some(commit) = commit {
+            let unread = wanted.iter().filter(|(name, _)| !copy.versions.has(&(commit.clone(), (*name).to_owned())));
+            copy.repository.prefetch(unread.map(|(name, _)| format!("{commit}:{}", versions_path(name))).collect());
+        }
+        let tree = |(name, version): &(&str, &Version)| {
+            Some(self.listed_versions(name)?.iter().find(|entry| entry.version == **version)?.location.clone())
+        };
+        copy.prefetch_ports(wanted.iter().filter_map(tree).collect::<Vec<String>>().iter());
+    }
+
+    /// Loads every port at its baseline version. Only the first call does anything.
+    pub fn load_all(&self) {
+        if !self.cache.is_loading_all.swap(true, Ordering::Relaxed) {
+            for names in self.port_names().chunks(32) {
+                self.prefetch(&names.iter().map(String::as_str).collect::<Vec<_>>());
+                names.iter().for_each(|name| drop(self.load_port(name, None)));
+            }
+        }
+    }
+
+    pub fn is_loading_all(&self) -> bool {
+        self.cache.is_loading_all.load(Ordering::Relaxed)
     }
 
     /// The ports that have been asked for. No other part of the baseline has had any effect.

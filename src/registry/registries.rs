@@ -22,13 +22,25 @@ pub struct Registries {
     /// Filesystem registries are part of a project, and are read as it is.
     files: Arc<dyn Files>,
     pub repositories: Arc<Repositories>,
-    snapshots: Memo<RegistrySpec, Arc<RegistrySnapshot>>,
+    git_snapshots: Arc<Memo<RegistrySpec, Arc<RegistrySnapshot>>>,
+    filesystem_snapshots: Memo<RegistrySpec, Arc<RegistrySnapshot>>,
     baseline_files: Memo<PathBuf, Arc<filesystem::BaselineDocument>>,
 }
 
 impl Registries {
     pub fn new(files: Arc<dyn Files>, repositories: Arc<Repositories>) -> Self {
-        Self { files, repositories, snapshots: Memo::default(), baseline_files: Memo::default() }
+        Self {
+            files,
+            repositories,
+            git_snapshots: Arc::default(),
+            filesystem_snapshots: Memo::default(),
+            baseline_files: Memo::default(),
+        }
+    }
+
+    /// Keeps what was read from git, and reads filesystem registries again.
+    pub fn with_files(&self, files: Arc<dyn Files>) -> Self {
+        Self { git_snapshots: Arc::clone(&self.git_snapshots), ..Self::new(files, Arc::clone(&self.repositories)) }
     }
 
     /// `None` if the declaration is too faulty to name a registry of ports.
@@ -82,7 +94,12 @@ impl Registries {
     }
 
     fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {
-        self.snapshots.get(spec, || {
+        let snapshots = if matches!(spec, RegistrySpec::Filesystem { .. }) {
+            &self.filesystem_snapshots
+        } else {
+            &*self.git_snapshots
+        };
+        snapshots.get(spec, || {
             Arc::new(match spec {
                 RegistrySpec::Git { repository, reference, baseline, root } => {
                     git::open(&self.repositories, repository, reference, baseline.as_deref(), root.as_deref())

@@ -9,7 +9,7 @@ use super::mirror::Mirror;
 use crate::finding::Failure;
 use crate::git::{FetchError, Lookup, Online, Repository};
 use crate::model::manifest::Manifest;
-use crate::model::repository;
+use crate::model::{MANIFEST, repository};
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
 
@@ -23,13 +23,30 @@ pub struct LocalRepository {
     ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
 }
 
+fn objects_of_port(tree: &str) -> [String; 2] {
+    [tree.to_owned(), format!("{tree}:{MANIFEST}")]
+}
+
 impl LocalRepository {
     fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
         Self { repository: Repository::new(git_dir), mirror, versions: Memo::default(), ports: Memo::default() }
     }
 
     pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
-        self.ports.get(tree, || database::port(|file| self.file(tree, file)))
+        self.ports.get(tree, || {
+            self.repository.prefetch(objects_of_port(tree).to_vec());
+            let entries =
+                self.repository.object(tree).map(|listing| (listing.kind == "tree").then(|| listing.tree_entries()));
+            database::port(|file| match &entries {
+                Lookup::Found(Some(entries)) if entries.iter().all(|entry| entry.name != file) => Lookup::Absent,
+                _ => self.file(tree, file),
+            })
+        })
+    }
+
+    pub fn prefetch_ports<'t>(&self, trees: impl Iterator<Item = &'t String>) {
+        self.repository
+            .prefetch(trees.filter(|tree| !self.ports.has(*tree)).flat_map(|tree| objects_of_port(tree)).collect());
     }
 
     /// For a port that was read elsewhere. Its tree may not be in the repository yet.
@@ -82,6 +99,8 @@ impl LocalRepository {
     }
 }
 
+type Observer = Box<dyn Fn(&Path) + Send + Sync>;
+
 pub struct Repositories {
     online: Option<Arc<Online>>,
     by_folder: Memo<PathBuf, Arc<LocalRepository>>,
@@ -89,6 +108,8 @@ pub struct Repositories {
     /// Per URL without its ending, the spelling that was asked for first.
     spellings: Memo<String, String>,
     failures: Mutex<Vec<Failure>>,
+    /// Called with each directory in which a repository is looked for.
+    observer: Option<Observer>,
 }
 
 fn folder_from(variable: &str) -> Option<PathBuf> {
@@ -118,7 +139,17 @@ impl Repositories {
             by_url: Memo::default(),
             spellings: Memo::default(),
             failures: Mutex::default(),
+            observer: None,
         }
+    }
+
+    pub fn offline_with_observer(observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Box::new(observer)), ..Self::new(None) }
+    }
+
+    /// Ends git's processes, which keep files open. They start again when they are needed.
+    pub fn close(&self) {
+        self.by_folder.values().iter().for_each(|copy| copy.repository.close());
     }
 
     pub fn is_online(&self) -> bool {
@@ -139,6 +170,7 @@ impl Repositories {
     }
 
     pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalRepository>> {
+        self.observer.iter().for_each(|observe| observe(folder));
         let git_dir = Repository::git_dir_of(folder)?;
         let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
         Some(self.by_folder.get(&git_dir.canonicalize().ok()?, open))

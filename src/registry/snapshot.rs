@@ -1,6 +1,7 @@
 //! One registry at one baseline: what it holds, and what is wrong with it.
 
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use super::checkout::Checkout;
@@ -66,6 +67,8 @@ pub struct RegistrySnapshot {
 pub(super) struct Cache {
     pub releases: Memo<(String, Option<Version>), PortLookup>,
     pub versions: Memo<(String, usize), Lookup<VersionList>>,
+    pub is_loading_all: AtomicBool,
+    port_names: OnceLock<Vec<String>>,
     is_ahead: OnceLock<bool>,
     newest_baseline: OnceLock<Option<Arc<Baseline>>>,
 }
@@ -120,12 +123,17 @@ impl RegistrySnapshot {
         }
     }
 
-    pub fn port_names(&self) -> Vec<String> {
-        match (&self.baseline, &self.store) {
-            (Some(Ok(baseline)), _) => baseline.keys().cloned().collect(),
-            (None, Storage::Ports(checkout)) => checkout.port_names(),
-            _ => Vec::new(),
-        }
+    /// Sorted.
+    pub fn port_names(&self) -> &[String] {
+        self.cache.port_names.get_or_init(|| {
+            let mut names = match (&self.baseline, &self.store) {
+                (Some(Ok(baseline)), _) => baseline.keys().cloned().collect(),
+                (None, Storage::Ports(checkout)) => checkout.port_names(),
+                _ => Vec::new(),
+            };
+            names.sort_unstable();
+            names
+        })
     }
 
     /// Whether the baseline lies outside the history of the commit at which the versions are read.

@@ -137,6 +137,10 @@ impl Timeline {
         self.copy.repository.commits_ahead(commit, other).map(|ahead| ahead == 0)
     }
 
+    pub fn commits_after(&self, commit: &str) -> Option<usize> {
+        self.copy.repository.commits_ahead(&self.tip, commit)
+    }
+
     pub fn is_shallow(&self) -> bool {
         self.copy.repository.is_shallow()
     }

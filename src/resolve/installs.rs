@@ -17,6 +17,8 @@ pub enum Condition {
     Feature(Option<String>),
     /// A platform that none of the resolved triplets has.
     OtherPlatform,
+    /// Only for a project with a baseline. The ports of a vcpkg root are also used without one.
+    WithBaseline,
 }
 
 #[derive(Default)]

@@ -13,11 +13,12 @@ use crate::model::version::Version;
 use crate::project::file_tree::FileTree;
 use crate::project::port::Port;
 use crate::project::settings::{NamedTriplet, Settings};
-use crate::project::vcpkg_root::VcpkgRoot;
+use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};
 use crate::project::{Parsed, Project};
 use crate::registry::authored::AuthoredRegistry;
 use crate::registry::{PortLookup, Registries};
 use crate::source::Span;
+use crate::support::prose::quote;
 use crate::support::{parallel, paths};
 
 pub enum OwnFailureKind {
@@ -100,6 +101,10 @@ impl OwnPorts<'_> {
         let errors = Installs::new(&provider).errors.into_iter();
         let failures = errors.filter_map(|(error, condition)| {
             let (kind, span) = self.own_failure(name, &error)?;
+            // Without a baseline, vcpkg ignores `version>=`.
+            let is_avoidable = matches!(kind, OwnFailureKind::Version(..)) && is_vcpkg_root(&self.registry.folder);
+            let condition =
+                if is_avoidable && condition == Condition::Always { Condition::WithBaseline } else { condition };
             let place = self.place(name, &model, span.unwrap_or(error.path.entry));
             Some(OwnFailure { port: name.to_owned(), dependency: error.name, kind, condition, place })
         });
@@ -130,9 +135,10 @@ impl OwnPorts<'_> {
             PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => {
                 version_failure(version, Some(reason.clone()))
             }
-            PlanErrorKind::Incomparable { minimum, .. } => {
-                version_failure(minimum, Some("it cannot be compared with the baseline's version".to_owned()))
-            }
+            PlanErrorKind::Incomparable { minimum, selected } => version_failure(
+                minimum,
+                Some(format!("it has no order relative to the baseline's {}", quote(&selected.to_string()))),
+            ),
             PlanErrorKind::MissingFeature { feature, span: span @ Some(_), manifest } => {
                 let is_lost = dependency.is_some_and(|port| port.old_features.contains(feature));
                 (is_changed || is_lost).then(|| {

@@ -1,7 +1,7 @@
 //! A project's routes, joined with what its registries hold.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use std::sync::Arc;
 
@@ -59,6 +59,26 @@ impl<'a> PortProvider<'a> {
             self.registries.filter(|_| self.router.is_reachable(index))?.open(self.router.registries[index], &self.root)
         };
         self.snapshots.get(index)?.get_or_init(open).as_deref()
+    }
+
+    /// Opens a registry even if no name is routed to it yet.
+    pub fn open(&self, index: usize) -> Option<Arc<RegistrySnapshot>> {
+        self.registries?.open(*self.router.registries.get(index)?, &self.root)
+    }
+
+    /// Reads ahead the ports that these names are routed to.
+    pub fn prefetch<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
+        let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
+        for name in names.filter(|name| !self.overrides.contains_key(name)) {
+            router
+                .route(name)
+                .registry()
+                .into_iter()
+                .for_each(|index| by_registry.entry(index).or_default().push(name));
+        }
+        for (index, names) in by_registry {
+            self.snapshot(index).into_iter().for_each(|snapshot| snapshot.prefetch(&names));
+        }
     }
 
     /// A port of a registry at `version`, or at its baseline version.

@@ -1,6 +1,7 @@
-//! Quick fixes, fix-all, and the action that adds an exception.
+//! Quick fixes, fix-all, and the actions that add an exception or update a baseline.
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -17,9 +18,13 @@ use crate::project::target::Target;
 use crate::rules::team::unused_allow;
 use crate::source::{Edit, Source, Span};
 use crate::support::paths;
+use crate::update::{self, Request, Verdict};
 
 pub const QUICK_FIX: &str = "quickfix";
 pub const FIX_ALL: &str = "source.fixAll.vcpkg-lint";
+pub const REWRITE: &str = "refactor.rewrite";
+/// For an editor that takes only commands. Its argument is the edit.
+pub const APPLY_EDIT: &str = "vcpkg-lint.applyEdit";
 const MOST_FINDINGS: usize = 50;
 
 #[derive(Deserialize)]
@@ -45,13 +50,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
             .as_ref()
             .is_none_or(|only| only.iter().any(|wanted| format!("{kind}.").starts_with(&format!("{wanted}."))))
     };
-    let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| {
-        let edits: Vec<Value> = edits
-            .iter()
-            .map(|edit| json!({ "range": editor.range(source, edit.span), "newText": edit.text }))
-            .collect();
-        json!({ "title": title, "kind": kind, "edit": { "changes": { editor.uri(&source.path): edits } } })
-    };
+    let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| json!({ "title": title, "kind": kind, "edit": { "changes": { editor.uri(&source.path): text_edits(editor, source, edits) } } });
     let for_finding = |mut action: Value, finding: &Finding, is_preferred: bool| {
         action["diagnostics"] = json!([diagnostic(editor, finding)]);
         action["isPreferred"] = is_preferred.into();
@@ -95,7 +94,59 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         fixes
             .extend(edit.map(|edit| action("Apply all safe fixes of vcpkg-lint".to_owned(), FIX_ALL, source, &[edit])));
     }
-    Ok(fixes.into_iter().chain(exceptions).collect())
+    let update = (is_wanted(REWRITE)
+        && source
+            .slice(Span::new(source.line_at(selected.start).start, source.line_at(selected.end).end))
+            .contains("baseline"))
+    .then(|| update_baseline(editor, project.as_ref()?.as_intended().ok()?, source, selected))
+    .flatten();
+    let actions = fixes.into_iter().chain(update).chain(exceptions);
+    Ok(actions
+        .map(|action| if editor.capabilities.has_action_literals { action } else { as_command(editor, action) })
+        .collect())
+}
+
+fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
+    edits.iter().map(|edit| json!({ "range": editor.range(source, edit.span), "newText": edit.text })).collect()
+}
+
+fn as_command(editor: &Editor, action: Value) -> Value {
+    let (title, edit) = (action["title"].clone(), action["edit"].clone());
+    // A script that declares nothing may read the action's own fields, so it keeps them.
+    let mut command = if editor.capabilities.is_silent { action } else { json!({ "title": title }) };
+    (command["command"], command["arguments"]) = (APPLY_EDIT.into(), json!([edit]));
+    command
+}
+
+/// What `update-baseline --offline` would do with the baseline at the cursor, if the project then installs.
+fn update_baseline(editor: &Editor, project: &Project, source: &Source, selected: Span) -> Option<Value> {
+    let mut in_file =
+        project.registries().filter(|declared| declared.has_commits() && declared.document.source.path == source.path);
+    let (declared, baseline) = in_file.find_map(|declared| {
+        let baseline = declared.registry.baseline.as_ref()?.span;
+        let key = declared.document.descend(baseline).last().and_then(|(object, index)| object.child_span(index))?;
+        (key.start <= selected.end && selected.start <= baseline.end).then_some((declared, baseline))
+    })?;
+    let request = Request { registries: vec![declared.location().to_owned()], ..Request::default() };
+    let plan = || Arc::new(update::plan(&editor.checker(true), project, &request));
+    let update = editor.updates.get(&(project.folder.clone(), declared.location().to_owned()), plan);
+    let mut edits = update.edits.iter().filter(|fix| fix.source.path == source.path).flat_map(|fix| &fix.edits);
+    let moved = edits
+        .find(|edit| edit.span == baseline)
+        .filter(|_| update.verdict == Verdict::Verified && !update.still_fails)?;
+    let pin = update.pins.iter().find(|pin| moved.text.contains(&pin.to))?;
+    let target = pin
+        .release
+        .as_ref()
+        .map_or_else(|| format!("the commit of {}", pin.date), |release| format!("release {release}"));
+    let changes: Value = update
+        .edits
+        .iter()
+        .map(|fix| (editor.uri(&fix.source.path), text_edits(editor, &fix.source, &fix.edits)))
+        .collect();
+    Some(
+        json!({ "title": format!("Update the baseline to {target}"), "kind": REWRITE, "edit": { "changes": changes } }),
+    )
 }
 
 /// One edit over the whole lines that differ, so that no position falls between a CR and its LF.

@@ -1,14 +1,17 @@
 //! Checks the projects of the open files, and turns the findings into diagnostics.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::editor::Editor;
+use super::editor::{Editor, is_in_versions};
+use crate::check::{Checker, Purpose, Report};
 use crate::finding::{Failure, Finding, Place, Severity};
 use crate::project::discover::PortSearch;
 use crate::project::settings::SETTINGS;
+use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
 use crate::support::{inert, paths};
 
@@ -16,24 +19,64 @@ use crate::support::{inert, paths};
 const MOST_DIAGNOSTICS: usize = 1000;
 const MOST_RELATED: usize = 20;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Analysis {
     pub findings: Vec<Finding>,
     failures: Vec<Failure>,
 }
 
 impl Analysis {
-    pub fn of(editor: &Editor, reads_registries: bool) -> Self {
-        let checker = editor.checker(reads_registries);
+    /// Of the projects that the open files belong to.
+    pub fn of(editor: &Editor, checker: &Checker) -> Self {
+        let reads_registries = checker.registries.is_some();
         // A settings file stands for a whole tree, which is too much to walk at every keystroke.
-        let (settings, files): (Vec<PathBuf>, Vec<PathBuf>) =
-            editor.paths().cloned().partition(|path| paths::name(path) == SETTINGS);
+        let (settings, files): (Vec<PathBuf>, Vec<PathBuf>) = editor
+            .paths()
+            .filter(|path| !is_in_versions(path))
+            .cloned()
+            .partition(|path| paths::name(path) == SETTINGS);
         // Searching the whole repository is too slow for every keystroke.
         let search = if reads_registries { PortSearch::Repository } else { PortSearch::Ancestors };
         let mut report = checker.check(checker.finder.find(&files, search));
         let faults = settings.iter().filter_map(|path| checker.loader.settings.at(paths::parent(path)).err());
         report.failures.extend(faults);
         Self { findings: report.findings, failures: report.failures }
+    }
+
+    /// Adds what `check-registry` finds. `None` if no open file belongs to a registry.
+    pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Option<Self> {
+        let mut open_ports: BTreeMap<&Path, Vec<String>> = BTreeMap::new();
+        for (path, folder) in
+            editor.paths().filter_map(|path| Some((path, find_registry(&checker.tree, paths::parent(path))?)))
+        {
+            if let ["ports", name, _, ..] | ["versions", .., name] =
+                paths::relative(path, folder).split('/').collect::<Vec<_>>()[..]
+            {
+                open_ports.entry(folder).or_default().push(name.trim_end_matches(".json").to_owned());
+            }
+        }
+        let repositories = checker.repositories().filter(|_| !open_ports.is_empty())?;
+        for (folder, ports) in open_ports {
+            let loader = editor
+                .authored
+                .get(folder, || RegistryLoader::new(&checker.tree, repositories, folder, None, |_| {}).map(Arc::new));
+            match loader.and_then(|loader| checker.check_registry(&loader, Purpose::Editor(&ports))) {
+                Ok(checked) => {
+                    let known: HashSet<_> = self
+                        .findings
+                        .iter()
+                        .map(|finding| (finding.rule, finding.place.file().to_owned(), finding.place.span))
+                        .collect();
+                    let new = checked.findings.into_iter().filter(|finding| {
+                        !known.contains(&(finding.rule, finding.place.file().to_owned(), finding.place.span))
+                    });
+                    // A fix would publish the files on the disk, which may not be those in the editor.
+                    self.findings.extend(new.map(|finding| finding.fix(None)));
+                }
+                Err(failure) => self.failures.push(Failure { file: Some(folder.join("versions")), ..failure }),
+            }
+        }
+        Some(Self { findings: Report::of_findings(self.findings).findings, ..self })
     }
 
     pub fn diagnostics(&self, editor: &Editor) -> BTreeMap<PathBuf, Vec<Value>> {

@@ -14,8 +14,16 @@ pub struct Cursor<'a> {
     /// The word or string being typed, with its quotes, and its text up to the cursor.
     pub token: Span,
     pub typed: &'a str,
-    /// The other keys of that object, with their values if they are strings.
-    pub siblings: Vec<(&'a str, &'a str)>,
+    pub is_in_array: bool,
+    /// For each object around the cursor, innermost first: its other keys, with their values if they are strings.
+    objects: Vec<Vec<(&'a str, &'a str)>>,
+}
+
+impl<'a> Cursor<'a> {
+    /// A value in the innermost object, or in the one so many `levels` further out.
+    pub fn value(&self, levels: usize, wanted: &str) -> Option<&'a str> {
+        self.objects.get(levels)?.iter().find(|(key, _)| *key == wanted).map(|(_, value)| *value)
+    }
 }
 
 #[derive(Default)]
@@ -61,8 +69,8 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
         let is_in_token = at < offset && (offset < end || (offset == end && !is_closed));
         if cursor.is_none() && (is_in_token || offset <= at) {
             let token = if is_in_token { Span::new(at, end) } else { Span::at(offset) };
-            let (innermost, outer) = open.split_last_mut()?;
-            innermost.holds_cursor = true;
+            open.iter_mut().for_each(|container| container.holds_cursor = true);
+            let (innermost, outer) = open.split_last()?;
             let keys = outer.iter().map(|container| {
                 if container.is_array { ITEM } else { container.members.last().map_or("", |(key, _)| key) }
             });
@@ -71,7 +79,8 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
                 value_of: innermost.members.last().filter(|_| follows_colon).map(|(key, _)| *key),
                 token,
                 typed: text[token.start..offset].trim_start_matches('"'),
-                siblings: Vec::new(),
+                is_in_array: innermost.is_array,
+                objects: Vec::new(),
             });
         }
         let word = text[at..end].trim_matches('"');
@@ -79,7 +88,10 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
             (Some('{' | '['), _) => open.push(Container { is_array: next == Some('['), ..Container::default() }),
             (None | Some('}' | ']'), _) => match open.pop() {
                 Some(closed) if closed.holds_cursor => {
-                    return cursor.map(|cursor| Cursor { siblings: closed.members, ..cursor });
+                    cursor.as_mut()?.objects.extend((!closed.is_array).then_some(closed.members));
+                    if open.is_empty() {
+                        return cursor;
+                    }
                 }
                 None if next.is_none() => return None,
                 _ => {}

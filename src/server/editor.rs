@@ -7,16 +7,19 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::cache::{AuthoredRegistries, RegistryCache};
+use super::client::Capabilities;
 use crate::check::{Checker, Options};
+use crate::json::Document;
 use crate::model::CONTROL;
 use crate::project::build::is_build_file;
-use crate::project::file_names::is_near_miss;
-use crate::project::file_names::is_project_file;
-use crate::project::files::Buffers;
+use crate::project::file_names::{is_near_miss, is_project_file};
+use crate::project::files::{Buffers, Files};
 use crate::project::settings::SETTINGS;
-use crate::registry::Repositories;
 use crate::source::{Edit, Position, Source, Span, Unit};
+use crate::support::memo::Memo;
 use crate::support::paths;
+use crate::update::ProjectUpdate;
 
 #[derive(Clone, Copy, Deserialize)]
 pub struct Point {
@@ -64,12 +67,27 @@ struct Open {
     uri: String,
     version: i64,
     source: Arc<Source>,
+    /// The last text in which the brackets added up.
+    last_whole: Option<Arc<Source>>,
 }
 
 #[derive(Clone)]
 pub struct Editor {
     options: Options,
     open: BTreeMap<PathBuf, Open>,
+    pub capabilities: Capabilities,
+    pub cache: Arc<RegistryCache>,
+    pub authored: Arc<AuthoredRegistries>,
+    /// For the current text, the update of each project's registry. Editors ask at each move of the cursor.
+    pub updates: Arc<Memo<(PathBuf, String), Arc<ProjectUpdate>>>,
+}
+
+/// Whether this is, by its path, a registry's baseline or versions file.
+pub fn is_in_versions(path: &Path) -> bool {
+    let name = paths::name(path);
+    name.ends_with(".json")
+        && !is_project_file(name)
+        && path.ancestors().skip(1).take(2).any(|above| paths::name(above) == "versions")
 }
 
 pub fn without_nulls(mut object: Value) -> Value {
@@ -82,13 +100,29 @@ fn path_of(uri: &str) -> Option<PathBuf> {
     let path = Some(paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?))
         .filter(|path| path.is_absolute())?;
     let name = paths::name(&path);
-    (is_project_file(name) || is_near_miss(name) || matches!(name, SETTINGS | CONTROL) || is_build_file(&path))
-        .then_some(path)
+    (is_project_file(name)
+        || is_near_miss(name)
+        || matches!(name, SETTINGS | CONTROL)
+        || is_build_file(&path)
+        || is_in_versions(&path))
+    .then_some(path)
+}
+
+pub fn is_whole(source: &Source) -> bool {
+    Document::parse(Source::new(source.path.clone(), source.original()))
+        .is_ok_and(|document| !document.is_partial && document.root.is_some())
 }
 
 impl Editor {
     pub fn new(options: Options) -> Self {
-        Self { options, open: BTreeMap::new() }
+        Self {
+            options,
+            open: BTreeMap::new(),
+            capabilities: Capabilities::default(),
+            cache: Arc::default(),
+            authored: Arc::default(),
+            updates: Arc::default(),
+        }
     }
 
     /// Applies `didOpen` or `didChange`, and gives the file if it is one of ours.
@@ -99,7 +133,10 @@ impl Editor {
         let source = |bytes: Vec<u8>| Arc::new(Source::new(path.clone(), bytes));
         let opened =
             text.map(|text| source(text.into_bytes())).or_else(|| Some(Arc::clone(&self.open.get(&path)?.source)))?;
-        self.open.insert(path.clone(), Open { uri, version: version.unwrap_or(0), source: opened });
+        let last_whole = self.open.get(&path).and_then(|open| {
+            Some(&open.source).filter(|source| is_whole(source)).or(open.last_whole.as_ref()).cloned()
+        });
+        self.open.insert(path.clone(), Open { uri, version: version.unwrap_or(0), source: opened, last_whole });
         for ContentChange { range, text } in content_changes {
             let current = &self.open.get(&path)?.source;
             let bytes = match range {
@@ -145,13 +182,18 @@ impl Editor {
         Buffers(self.open.iter().map(|(path, open)| (path.clone(), open.source.original())).collect())
     }
 
-    /// Its registries are those on this machine: the server never fetches.
+    pub fn last_whole(&self, path: &Path) -> Option<&Source> {
+        self.open.get(path)?.last_whole.as_deref()
+    }
+
     pub fn checker(&self, reads_registries: bool) -> Checker {
-        Checker::new(
-            Arc::new(self.buffers()),
-            self.options.clone(),
-            reads_registries.then(|| Arc::new(Repositories::new(None))),
-        )
+        self.checker_of(Arc::new(self.buffers()), reads_registries)
+    }
+
+    /// Its registries are those on this machine: the server never fetches.
+    pub fn checker_of(&self, files: Arc<dyn Files>, reads_registries: bool) -> Checker {
+        let checker = Checker::new(files, self.options.clone(), None);
+        if reads_registries { checker.sharing(&self.cache.registries) } else { checker }
     }
 
     /// Most editors strip a byte-order mark. One that sends it also counts it.

@@ -2,16 +2,23 @@
 
 mod actions;
 mod analysis;
+mod cache;
+mod client;
 mod completion;
 mod cursor;
 mod editor;
 mod event;
+mod hints;
+mod hover;
 mod navigation;
 mod transport;
+mod watch;
 mod worker;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
@@ -20,12 +27,14 @@ use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
 use self::analysis::Analysis;
+use self::client::Capabilities;
 use self::editor::Editor;
 use self::event::Event;
 use self::transport::send;
+use self::watch::Watch;
 use crate::check::Options;
 
-/// How often the disk is looked at. Not every editor watches files, and none reports a new overlay directory.
+/// How often the disk is looked at.
 const POLL: Duration = Duration::from_secs(2);
 
 #[derive(PartialEq, Eq)]
@@ -37,13 +46,18 @@ enum Phase {
 
 struct Server {
     phase: Phase,
-    can_watch_files: bool,
+
     editor: Editor,
     /// Counts the states of the files, so that findings for an earlier one are dropped.
     generation: u64,
-    analysis: Analysis,
-    /// The diagnostics of the last quick check, and those that the editor shows.
-    quick: BTreeMap<PathBuf, Vec<Value>>,
+    /// Counts the changes of text, so that the answer to a request about an earlier text is dropped.
+    edits: Arc<AtomicU64>,
+    /// Counts our own requests to the editor.
+    requests: i32,
+    analysis: Arc<Analysis>,
+    /// The paths that the last full analysis has read.
+    watch: Arc<Watch>,
+    /// The diagnostics that the editor shows.
     published: BTreeMap<PathBuf, (String, Vec<Value>)>,
     worker: Sender<(u64, Editor)>,
 }
@@ -54,11 +68,13 @@ pub fn run(options: Options) -> bool {
     transport::listen(sender.clone());
     let mut server = Server {
         phase: Phase::Starting,
-        can_watch_files: false,
+
         editor: Editor::new(options),
         generation: 0,
-        analysis: Analysis::default(),
-        quick: BTreeMap::new(),
+        edits: Arc::default(),
+        requests: 0,
+        analysis: Arc::default(),
+        watch: Arc::default(),
         published: BTreeMap::new(),
         worker: worker::start_worker(sender),
     };
@@ -69,7 +85,9 @@ pub fn run(options: Options) -> bool {
                 server.notice(notification)
             }
             Ok(Event::Message(Message::Request(request))) => server.answer(request),
-            Ok(Event::Analysed(generation, analysis)) if generation == server.generation => server.publish(analysis),
+            Ok(Event::Analysed(generation, analysis, watch)) if generation == server.generation => {
+                server.publish(analysis, watch)
+            }
             Ok(Event::EndOfInput) | Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => server.poll(),
             Ok(_) => {}
@@ -86,7 +104,9 @@ fn capabilities() -> Value {
             "hoverProvider": true,
             "definitionProvider": true,
             "completionProvider": { "triggerCharacters": ["\"", "/"] },
-            "codeActionProvider": { "codeActionKinds": [actions::QUICK_FIX, actions::FIX_ALL] },
+            "codeActionProvider": { "codeActionKinds": [actions::QUICK_FIX, actions::FIX_ALL, actions::REWRITE] },
+            "executeCommandProvider": { "commands": [actions::APPLY_EDIT] },
+            "inlayHintProvider": true,
         },
         "serverInfo": { "name": "vcpkg-lint", "version": env!("CARGO_PKG_VERSION") },
     })
@@ -109,8 +129,7 @@ impl Server {
         let result = match (request.method.as_str(), &self.phase) {
             ("initialize", Phase::Starting) => {
                 self.phase = Phase::Running;
-                self.can_watch_files =
-                    request.params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
+                self.editor.capabilities = Capabilities::read(&request.params["capabilities"]);
                 Ok(capabilities())
             }
             (_, Phase::Starting) => return refuse(ErrorCode::ServerNotInitialized, "send `initialize` first"),
@@ -121,55 +140,109 @@ impl Server {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
-            // A version comes from a registry, and reading one must not hold up the findings.
-            ("textDocument/hover", _) => {
-                let editor = self.editor.clone();
-                return drop(
-                    thread::Builder::new().spawn(move || reply(&request, navigation::hover(&editor, &request.params))),
-                );
-            }
             ("textDocument/definition", _) => navigation::definition(&self.editor, &request.params),
-            ("textDocument/completion", _) => completion::complete(&self.editor, &request.params),
-            ("textDocument/codeAction", _) => actions::offer(&self.editor, &self.analysis, &request.params),
+            ("textDocument/hover", _) => return self.answer_later(request, hover::hover),
+            ("textDocument/completion", _) => return self.answer_later(request, completion::complete),
+            ("textDocument/inlayHint", _) => return self.answer_later(request, hints::hints),
+            ("textDocument/codeAction", _) => {
+                let analysis = Arc::clone(&self.analysis);
+                return self.answer_later(request, move |editor, params| actions::offer(editor, &analysis, params));
+            }
+            ("workspace/executeCommand", _) if request.params["command"] == actions::APPLY_EDIT => {
+                self.ask("workspace/applyEdit", json!({ "edit": request.params["arguments"][0] }));
+                Ok(Value::Null)
+            }
             _ => return refuse(ErrorCode::MethodNotFound, "unknown method"),
         };
         reply(&request, result);
     }
 
+    /// Answers on a thread of its own, because reading a registry must not hold up the next keystroke.
+    fn answer_later(
+        &self,
+        request: Request,
+        work: impl FnOnce(&Editor, &Value) -> serde_json::Result<Value> + Send + 'static,
+    ) {
+        let (editor, edits, id) = (self.editor.clone(), Arc::clone(&self.edits), request.id.clone());
+        let asked_at = edits.load(Ordering::Relaxed);
+        let answer = move || {
+            let is_current = || edits.load(Ordering::Relaxed) == asked_at;
+            match is_current().then(|| work(&editor, &request.params)).filter(|_| is_current()) {
+                Some(result) => reply(&request, result),
+                None => send(Response::new_err(
+                    request.id,
+                    ErrorCode::ContentModified as i32,
+                    "the text has changed".to_owned(),
+                )),
+            }
+        };
+        if let Err(error) = thread::Builder::new().spawn(answer) {
+            send(Response::new_err(id, ErrorCode::InternalError as i32, format!("cannot start a thread: {error}")));
+        }
+    }
+
+    fn ask(&mut self, method: &str, params: Value) {
+        self.requests = self.requests.wrapping_add(1);
+        send(Request::new(format!("vcpkg-lint-{}", self.requests).into(), method.to_owned(), params));
+    }
+
     fn notice(&mut self, Notification { method, params }: Notification) {
         let touched = match method.as_str() {
-            "initialized" if self.can_watch_files => return watch_files(),
+            "initialized" if self.editor.capabilities.watches_files => {
+                return self.ask("client/registerCapability", watched_files());
+            }
             "textDocument/didOpen" | "textDocument/didChange" => self.editor.update(&params),
             "textDocument/didClose" => self.editor.close(&params),
             // Any file may be part of an overlay or a registry, or be the policy.
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                return self.refresh(Analysis::of(&self.editor, false), None);
-            }
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => return self.reread_disk(),
             _ => None,
         };
         if let Some(path) = touched {
-            self.refresh(Analysis::of(&self.editor, false), Some(path));
+            if method == "textDocument/didChange" {
+                self.edits.fetch_add(1, Ordering::Relaxed);
+            }
+            self.refresh(Some(path));
         }
     }
 
     fn poll(&mut self) {
-        let analysis = Analysis::of(&self.editor, false);
-        if self.phase == Phase::Running && analysis.diagnostics(&self.editor) != self.quick {
-            self.refresh(analysis, None);
+        if self.phase == Phase::Running && (self.watch.has_changed() || self.editor.cache.watch.has_changed()) {
+            self.reread_disk();
+        } else {
+            // On Windows, an idle git would stop others from replacing the files that it has open.
+            let cache = Arc::clone(&self.editor.cache);
+            let _ = thread::Builder::new().spawn(move || cache.registries.repositories.close());
         }
     }
 
-    fn refresh(&mut self, quick: Analysis, touched: Option<PathBuf>) {
+    fn reread_disk(&mut self) {
+        if self.editor.cache.watch.has_changed() {
+            self.editor.cache = Arc::default();
+        }
+        (self.editor.authored, self.editor.updates, self.watch) = Default::default();
+        // The text is the same, so the findings stay until the new ones are ready.
+        self.start_analysis();
+    }
+
+    fn refresh(&mut self, touched: Option<PathBuf>) {
+        self.editor.updates = Arc::default();
+        self.analysis = Arc::new(Analysis::of(&self.editor, &self.editor.checker(false)));
+        self.show(self.analysis.diagnostics(&self.editor), touched);
+        self.start_analysis();
+    }
+
+    fn start_analysis(&mut self) {
         self.generation += 1;
-        self.quick = quick.diagnostics(&self.editor);
-        self.show(self.quick.clone(), touched);
-        self.analysis = quick;
         let _ = self.worker.send((self.generation, self.editor.clone()));
     }
 
-    fn publish(&mut self, analysis: Analysis) {
+    fn publish(&mut self, analysis: Analysis, watch: Arc<Watch>) {
         self.show(analysis.diagnostics(&self.editor), None);
-        self.analysis = analysis;
+        (self.analysis, self.watch) = (Arc::new(analysis), watch);
+        // A hint in one file depends on the other file, and on the disk.
+        if self.editor.capabilities.refreshes_hints {
+            self.ask("workspace/inlayHint/refresh", Value::Null);
+        }
     }
 
     /// Sends what differs from what the editor shows. The touched file always gets an answer.
@@ -199,13 +272,16 @@ impl Server {
     }
 }
 
-fn watch_files() {
-    let globs = ["**/vcpkg*.json", "**/CONTROL", "**/portfile.cmake", "**/versions/**/*.json", "**/.gitmodules"];
+fn watched_files() -> Value {
+    let globs = [
+        "**/vcpkg*.json",
+        "**/CONTROL",
+        "**/portfile.cmake",
+        "**/versions/**/*.json",
+        "**/.gitmodules",
+        "**/CMake*Presets.json",
+    ];
     let watchers = globs.map(|glob| json!({ "globPattern": glob }));
     let registration = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": { "watchers": watchers } });
-    send(Request::new(
-        "watch".to_owned().into(),
-        "client/registerCapability".to_owned(),
-        json!({ "registrations": [registration] }),
-    ));
+    json!({ "registrations": [registration] })
 }

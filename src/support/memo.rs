@@ -30,6 +30,19 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         cell.get_or_init(compute).clone()
     }
 
+    pub fn has<Q>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        lock(&self.0).contains_key(key)
+    }
+
+    /// Without those that are still being computed.
+    pub fn values(&self) -> Vec<V> {
+        lock(&self.0).values().filter_map(|cell| cell.get().cloned()).collect()
+    }
+
     pub fn keys(&self) -> Vec<K>
     where
         K: Clone,

@@ -12,14 +12,14 @@ mod write;
 
 use std::collections::BTreeSet;
 
-pub use self::outcome::{Outcome, Verdict};
+pub use self::outcome::{Outcome, ProjectUpdate, Verdict};
 pub use self::project::plan;
 pub use self::request::{Need, Request};
 pub use self::write::write;
 use crate::check::Checker;
 use crate::finding::Failure;
 use crate::project::target::Discovery;
-use crate::project::{LoadedProject, Project};
+use crate::project::{DeclaredRegistry, LoadedProject, Project};
 use crate::support::prose::{list, quote};
 
 /// Decides what to do with every project. It writes nothing.
@@ -45,7 +45,7 @@ fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
     if projects.is_empty() {
         return Err(Failure::new("no vcpkg project was found").help("pass a directory that has a `vcpkg.json`"));
     }
-    let movable = || projects.iter().flat_map(|project| project.registries()).filter(select::has_commits);
+    let movable = || projects.iter().flat_map(|project| project.registries()).filter(DeclaredRegistry::has_commits);
     if let Some(unknown) =
         request.registries.iter().find(|name| !movable().any(|declared| select::is_named(declared, name)))
     {

@@ -23,10 +23,6 @@ pub struct Selection<'a> {
     pub notes: Vec<String>,
 }
 
-pub fn has_commits(declared: &DeclaredRegistry<'_>) -> bool {
-    matches!(declared.registry.kind, Some(RegistryKind::Git | RegistryKind::Builtin))
-}
-
 /// Equal for registries whose baselines are commits of one repository.
 pub fn history(declared: DeclaredRegistry<'_>) -> String {
     repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() })
@@ -55,7 +51,7 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
     let mut needs: Vec<(usize, &Need)> = Vec::new();
     for need in &request.needs {
         let index =
-            router.route_past_overlays(&need.port).registry().filter(|&index| has_commits(&router.registries[index]));
+            router.route_past_overlays(&need.port).registry().filter(|&index| router.registries[index].has_commits());
         let no_source = || {
             Failure::new(format!("{} does not come from a `git` or `builtin` registry", quote(&need.port)))
                 .help(format!("`vcpkg-lint resolve {}` shows its source", need.port))
@@ -63,7 +59,7 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         needs.push((index.ok_or_else(no_source)?, need));
     }
     let all: Vec<(usize, DeclaredRegistry<'a>, String)> = (router.registries.iter().enumerate())
-        .filter(|(index, declared)| has_commits(declared) && (declared.is_default || router.is_reachable(*index)))
+        .filter(|(index, declared)| declared.has_commits() && (declared.is_default || router.is_reachable(*index)))
         .map(|(index, &declared)| (index, declared, history(declared)))
         .collect();
     let mut selection = Selection::default();

@@ -162,6 +162,11 @@ fn failures_among_its_own_ports_point_into_the_port_that_asks() {
         run.only(rule);
         assert_eq!(run.findings()[0]["file"], "ports/widget/vcpkg.json");
     }
+    sandbox.write(".vcpkg-root", "");
+    sandbox.publish(".", &[port("widget", "3", json!([{ "name": "gadget", "version>=": "1.5" }]))]);
+    let run = check(&sandbox, "");
+    assert_eq!((run.status, run.rules()), (0, vec!["unknown-dependency".to_owned(), "conditional-failure".to_owned()]));
+    std::fs::remove_file(sandbox.project.join(".vcpkg-root")).unwrap();
     sandbox.publish(".", &[port("widget", "4", json!([extra]))]);
     check(&sandbox, "").is_clean();
     sandbox.publish(".", &[port("gadget", "3", json!([]))]);

@@ -1,6 +1,8 @@
 import { workspace } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
+const PATTERNS: string[] = ["**/vcpkg*.json", "**/*[Pp]resets*.json", "**/versions/baseline.json", "**/versions/?-/*.json"];
+
 let client: LanguageClient | undefined;
 
 export async function activate(): Promise<void> {
@@ -9,7 +11,7 @@ export async function activate(): Promise<void> {
     "vcpkg-lint",
     "vcpkg-lint",
     { command, args: ["server"] },
-    { documentSelector: [{ scheme: "file", pattern: "**/vcpkg*.json" }] },
+        { documentSelector: PATTERNS.map((pattern: string) => ({ scheme: "file", pattern })) },
   );
   await client.start();
 }

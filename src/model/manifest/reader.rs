@@ -62,6 +62,8 @@ impl Manifest {
             name,
             version,
             scheme: scheme.unwrap_or_default(),
+            description: description(node),
+            license: node.get("license").and_then(Node::as_str).map(str::to_owned),
             supports: read_platform(problems, node.get("supports"), Problem::InvalidValue),
             builtin_baseline: node.get("builtin-baseline").and_then(|value| problems.text(value)),
             dependencies: read_dependencies(problems, node),
@@ -94,6 +96,11 @@ fn check_paragraph(reader: &mut Reader, node: &Node) {
         Value::Array(lines) => lines.iter().for_each(|line| drop(reader.text(line))),
         _ => drop(reader.require(node, "a string or an array of strings", node.as_str())),
     }
+}
+
+fn description(owner: &Node) -> Option<String> {
+    let node = owner.get("description")?;
+    node.items().first().unwrap_or(node).as_str().map(str::to_owned)
 }
 
 fn check_license(reader: &mut Reader, owner: &Node) {
@@ -228,8 +235,10 @@ fn read_features(reader: &mut Reader, manifest: &Node) -> BTreeMap<String, Featu
         fields::report_unknown(reader, object, &fields::FEATURE, FieldOwner::ManifestEntry);
         check_license(reader, object);
         let supports = read_platform(reader, object.get("supports"), Problem::InvalidValue);
-        features
-            .insert(member.key.value.clone(), Feature { dependencies: read_dependencies(reader, object), supports });
+        features.insert(
+            member.key.value.clone(),
+            Feature { description: description(object), dependencies: read_dependencies(reader, object), supports },
+        );
     }
     features
 }

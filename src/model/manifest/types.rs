@@ -13,6 +13,9 @@ pub struct Manifest {
     pub name: Option<Text>,
     pub version: Option<Version>,
     pub scheme: Scheme,
+    /// The first paragraph.
+    pub description: Option<String>,
+    pub license: Option<String>,
     pub supports: Option<Platform>,
     pub builtin_baseline: Option<Text>,
     pub dependencies: Vec<Dependency>,
@@ -26,6 +29,7 @@ pub struct Manifest {
 
 #[derive(Debug, Default)]
 pub struct Feature {
+    pub description: Option<String>,
     pub dependencies: Vec<Dependency>,
     pub supports: Option<Platform>,
 }

@@ -21,6 +21,9 @@ use crate::registry::{checkout, database};
 use crate::source::Source;
 use crate::support::{parallel, paths};
 
+/// In ports.
+const LARGE_REGISTRY: usize = 300;
+
 /// It asks git once, and can then read the files several times.
 pub struct RegistryLoader {
     pub folder: PathBuf,
@@ -73,13 +76,17 @@ impl RegistryLoader {
         (trees.copy.repository.output(&["config", "--get", "remote.origin.url"]), trees.heads.first().cloned())
     }
 
-    pub fn load(&self, tree: &FileTree) -> Result<AuthoredRegistry, Failure> {
+    /// With `focus`, a large registry is read only for those ports.
+    pub fn load(&self, tree: &FileTree, focus: Option<&[String]>) -> Result<AuthoredRegistry, Failure> {
         let mut registry = self.read_baseline(tree)?;
         let files = layout::versions_files(tree, &self.folder);
         let compared = self.past.as_ref().zip(self.trees.as_ref());
         let old_baseline =
             compared.map(|(past, trees)| past.baseline(trees, &registry.baseline_key)).unwrap_or_default();
-        let names: Vec<String> = self.names(tree, &registry, &files, &old_baseline).into_iter().collect();
+        let mut names: Vec<String> = self.names(tree, &registry, &files, &old_baseline).into_iter().collect();
+        if let Some(focus) = focus.filter(|_| names.len() > LARGE_REGISTRY) {
+            names.retain(|name| focus.contains(name));
+        }
         for (name, (port, errors)) in names.iter().zip(parallel::map(&names, |name| self.read_port(tree, name, &files)))
         {
             registry.file_errors.extend(errors.into_iter().map(|error| (name.clone(), error)));

@@ -35,7 +35,7 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     else {
         return;
     };
-    let mut known = catalog.port_names();
+    let mut known = catalog.port_names().to_vec();
     known.extend(context.registry.baseline.keys().cloned());
     known.sort_unstable();
     for (index, failure) in external.filter(|failure| known.binary_search(&failure.dependency).is_err()).enumerate() {

@@ -55,7 +55,7 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let snapshot =
         context.provider.snapshot(failed.error.route.registry()?).filter(|root| !root.is_baseline_ahead())?;
     let may_be_a_typo = failed.may_search && version.is_none() && upstream.is_none();
-    let names = if may_be_a_typo { snapshot.port_names() } else { Vec::new() };
+    let names = if may_be_a_typo { snapshot.port_names() } else { &[] };
     let near = suggest::nearest(&failed.error.name, names.iter().map(String::as_str));
     let typo = near.map(|near| format!("did you mean {}? If not, ", quote(near))).unwrap_or_default();
     let doubt = if upstream.is_some() { "" } else { ". It may not exist at all; `--online` checks that" };

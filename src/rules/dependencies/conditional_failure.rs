@@ -52,6 +52,7 @@ pub fn with_condition(finding: Finding, condition: &Condition) -> Finding {
             format!("in the build{} {}", if builds.len() > 1 { "s" } else { "" }, list_up_to(builds, "and", 4))
         }
         Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
+        Condition::WithBaseline => "in a project with a baseline".to_owned(),
         Condition::Feature(None) => "with an optional feature".to_owned(),
         Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),
     };

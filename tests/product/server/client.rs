@@ -38,8 +38,14 @@ impl Client {
     }
 
     pub fn start(sandbox: &Sandbox) -> Self {
+        let documents =
+            json!({ "hover": { "contentFormat": ["markdown"] }, "codeAction": { "codeActionLiteralSupport": {} } });
+        Self::start_with(sandbox, json!({ "textDocument": documents }))
+    }
+
+    pub fn start_with(sandbox: &Sandbox, capabilities: Value) -> Self {
         let mut client = Self::spawn(sandbox);
-        client.request("initialize", json!({ "capabilities": {} }));
+        client.request("initialize", json!({ "capabilities": capabilities }));
         client.notify("initialized", json!({}));
         client
     }
@@ -102,6 +108,20 @@ impl Client {
             rules
         );
         diagnostics
+    }
+
+    /// Waits until a file's diagnostics are of these rules.
+    #[track_caller]
+    pub fn until(&mut self, file: &str, rules: &[&str]) {
+        let uri = self.uri(file);
+        let codes = |message: &Value| {
+            items(&message["params"]["diagnostics"])
+                .iter()
+                .map(|diagnostic| text(&diagnostic["code"]))
+                .collect::<Vec<_>>()
+        };
+        self.wait_for(|message| message["params"]["uri"] == uri && codes(message) == rules);
+        self.unread.retain(|message| message["params"]["uri"] != uri);
     }
 
     /// Opens a text, and asks about the place of the `|` in it.

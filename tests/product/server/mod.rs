@@ -1,6 +1,7 @@
 //! The language server, through its protocol.
 
 mod client;
+mod registries;
 
 use serde_json::{Value, json};
 
@@ -191,6 +192,7 @@ fn completion_works_in_half_typed_text() {
         (CONFIGURATION, r#"{"overlay-ports": ["a", "cmake/p|"#, "cmake/ports"),
         (CONFIGURATION, r#"{"overlay-triplets": [|]}"#, "cmake"),
         (CONFIGURATION, r#"{"registries": [{"packages": ["|"]}]}"#, ""),
+        (CONFIGURATION, r#"{"registries": [|]}"#, ""),
         (MANIFEST, r#"{"dependencies": [{|"#, ""),
     ] {
         let offered: Vec<String> =

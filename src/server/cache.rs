@@ -1,0 +1,54 @@
+//! What the server keeps of the git repositories on this machine, until one of them changes.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::watch::Watch;
+use crate::finding::Failure;
+use crate::project::DeclaredRegistry;
+use crate::project::files::Disk;
+use crate::project::vcpkg_root::VcpkgRoot;
+use crate::registry::authored::RegistryLoader;
+use crate::registry::{Registries, Repositories, Timeline};
+use crate::support::memo::Memo;
+
+/// A repository, a reference and a vcpkg root.
+pub type TimelineKey = (String, Option<String>, Option<PathBuf>);
+
+pub struct RegistryCache {
+    /// It never fetches.
+    pub registries: Registries,
+    pub watch: Arc<Watch>,
+    timelines: Memo<TimelineKey, Option<Arc<Timeline>>>,
+    /// The text of the inlay hint for each baseline.
+    pub baseline_hints: Memo<(TimelineKey, String), Option<String>>,
+}
+
+/// The registries whose own files are open, by their directory. They hold for one state of the disk.
+pub type AuthoredRegistries = Memo<PathBuf, Result<Arc<RegistryLoader>, Failure>>;
+
+impl Default for RegistryCache {
+    fn default() -> Self {
+        let watch = Arc::<Watch>::default();
+        let observer = Arc::clone(&watch);
+        let repositories = Repositories::offline_with_observer(move |folder| observer.add_repository(folder));
+        Self {
+            registries: Registries::new(Arc::new(Disk), Arc::new(repositories)),
+            watch,
+            timelines: Memo::default(),
+            baseline_hints: Memo::default(),
+        }
+    }
+}
+
+pub fn timeline_key(declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> TimelineKey {
+    let reference = declared.registry.reference.as_ref().map(|reference| reference.value.clone());
+    (declared.location().to_owned(), reference, root.folder.clone())
+}
+
+impl RegistryCache {
+    pub fn timeline(&self, declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> Option<Arc<Timeline>> {
+        let open = || Timeline::open(&self.registries.repositories, declared, root, &[]).ok().map(Arc::new);
+        declared.has_commits().then(|| self.timelines.get(&timeline_key(declared, root), open)).flatten()
+    }
+}

@@ -1,0 +1,32 @@
+//! What the editor says that it supports.
+
+use serde_json::Value;
+
+#[derive(Clone, Copy, Default)]
+pub struct Capabilities {
+    pub watches_files: bool,
+    pub has_markdown_hover: bool,
+    /// Without this, an action must be a command.
+    pub has_action_literals: bool,
+    /// It says nothing about text documents at all, as a script would.
+    pub is_silent: bool,
+    pub refreshes_hints: bool,
+}
+
+impl Capabilities {
+    pub fn read(capabilities: &Value) -> Self {
+        let (documents, workspace) = (&capabilities["textDocument"], &capabilities["workspace"]);
+        // The formats are in the editor's order of preference.
+        let formats = documents["hover"]["contentFormat"].as_array().into_iter().flatten();
+        Self {
+            watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
+            has_markdown_hover: formats
+                .filter_map(Value::as_str)
+                .find(|format| matches!(*format, "markdown" | "plaintext"))
+                == Some("markdown"),
+            has_action_literals: documents["codeAction"]["codeActionLiteralSupport"].is_object(),
+            is_silent: documents.is_null(),
+            refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+        }
+    }
+}
