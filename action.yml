@@ -29,6 +29,12 @@ inputs:
   since:
     description: With registry, the revision to compare with, such as origin/main.
     default: ""
+    release:
+    description: A release's tag, or the https URL of a directory with the release files. Its program is downloaded instead of built.
+    default: ""
+  checksum:
+    description: The SHA-256 of that release's SHA256SUMS file. With it, a release that is replaced later is refused.
+    default: ""
   install:
     description: Set to false to use the vcpkg-lint on the PATH, and not to build it.
     default: "true"
@@ -48,4 +54,7 @@ runs:
         LINT_DENY: ${{ inputs.deny }}
                 LINT_REGISTRY: ${{ inputs.registry }}
         LINT_SINCE: ${{ inputs.since }}
+                LINT_RELEASE: ${{ inputs.release }}
+        LINT_CHECKSUM: ${{ inputs.checksum }}
+        LINT_REPOSITORY: ${{ github.action_repository }}
         LINT_INSTALL: ${{ inputs.install }}

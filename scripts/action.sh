@@ -2,8 +2,44 @@
 # The body of the GitHub Action. Its inputs come as variables, and each is used only as one quoted word.
 set -eo pipefail
 
+fail() {
+  echo "::error::$1"
+  exit 2
+}
+
+# download NAME: fetches one file of the release into the current directory.
+download() {
+  local base=$LINT_RELEASE
+  [[ "$base" == *://* ]] || base="$GITHUB_SERVER_URL/$LINT_REPOSITORY/releases/download/$LINT_RELEASE"
+  curl --silent --show-error --fail --location --retry 3 --proto =https,file --output "$1" --url "${base%/}/$1" ||
+    fail "Cannot download $1. Check the input release."
+}
+
+checksum_of() {
+  sha256sum <"$1" | cut -c1-64
+}
+
+case "$RUNNER_OS-$RUNNER_ARCH" in
+Linux-X64) file=vcpkg-lint-linux-x86_64 program=$file ;;
+Windows-X64) file=vcpkg-lint-windows-x86_64.zip program=vcpkg-lint.exe ;;
+*) file= ;;
+esac
+
 lint=vcpkg-lint
-if [ "$LINT_INSTALL" != false ]; then
+if [ -n "$LINT_RELEASE" ] && [ -n "$file" ]; then
+  folder=$(mktemp -d "$RUNNER_TEMP/vcpkg-lint.XXXXXX")
+  (
+    cd "$folder"
+    download SHA256SUMS
+    [ -z "$LINT_CHECKSUM" ] || [ "$(checksum_of SHA256SUMS)" = "$LINT_CHECKSUM" ] || fail "SHA256SUMS does not match the input checksum."
+    download "$file"
+    grep --quiet --line-regexp --fixed-strings "$(checksum_of "$file")  $file" SHA256SUMS || fail "$file does not match its checksum."
+    [[ "$file" != *.zip ]] || unzip -q "$file" "$program"
+    chmod +x "$program"
+  )
+  lint=$folder/$program
+elif [ "$LINT_INSTALL" != false ]; then
+  [ -z "$LINT_RELEASE" ] || echo "::notice::The release has no program for this runner, so it is built from source."
   # From the action's own folder, so that cargo reads no configuration of the checked repository.
   (cd "$GITHUB_ACTION_PATH" && cargo install --quiet --locked --path . --root "$RUNNER_TEMP/vcpkg-lint")
   lint="$RUNNER_TEMP/vcpkg-lint/bin/vcpkg-lint"
@@ -25,8 +61,7 @@ done <<<"${LINT_PATHS//$'\r'/}"
 # The summary is written even if the check fails: that is when a reviewer wants it most.
 status=0
 if [ -n "$LINT_REGISTRY" ]; then
-  if [ -n "$LINT_SARIF" ] && [ ${#paths[@]} != 0 ]; then
-    echo "::error::One SARIF file cannot hold both reports. Use one step for registry, and another for paths."
+    [ -z "$LINT_SARIF" ] || [ ${#paths[@]} = 0 ] || fail "One SARIF file cannot hold both reports. Use one step for registry, and another for paths."le cannot hold both reports. Use one step for registry, and another for paths."
     exit 2
   fi
   "$lint" check-registry "${output[@]}" "${shared[@]}" ${LINT_SINCE:+"--since=$LINT_SINCE"} -- "$LINT_REGISTRY" || status=$?

@@ -1,8 +1,11 @@
-# Sourced by the trials. Each works in a scratch folder outside the checkout, and takes the release binary from `target`.
+# Sourced by the trials. Each works in a scratch folder outside the checkout, and takes the program from what scripts/release.sh built.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-lint=${VCPKG_LINT:-$checkout/target/release/vcpkg-lint}
+dist=$checkout/target/dist
+lint=${VCPKG_LINT:-$checkout/target/x86_64-unknown-linux-gnu/release/vcpkg-lint}
+# The trials build from source several times, and only whether that works matters.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export GIT_AUTHOR_NAME=trial GIT_AUTHOR_EMAIL=trial@example.com GIT_COMMITTER_NAME=trial GIT_COMMITTER_EMAIL=trial@example.com

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Tries both hooks with the real pre-commit and real commits. It builds the committed state of the checkout.
+# Tries the hooks with the real pre-commit and real commits. It builds the committed state of the checkout.
 source "$(dirname "$0")/common.sh"
 python_tools pre-commit
 export PRE_COMMIT_HOME="$scratch/pre-commit" CARGO_TARGET_DIR="$checkout/target/trials"
@@ -10,6 +10,10 @@ cd project
 cp "$checkout"/corpus/reference/duplicated-prefix/*.json .
 git add -A
 expect 1 'Package "bei*" is duplicated.' pre-commit try-repo ../hooks vcpkg-lint
+
+# With this override, the build uses the lock file.
+printf 'repos:\n- repo: %s\n  rev: %s\n  hooks:\n  - id: vcpkg-lint\n    language: python\n' "$scratch/hooks" "$(git -C ../hooks rev-parse HEAD)" >../locked.yaml
+expect 1 'Package "bei*" is duplicated.' pre-commit run --config ../locked.yaml --all-files
 
 use_hook() {
   printf 'repos:\n- repo: %s\n  rev: %s\n  hooks:\n  - id: vcpkg-lint-system\n    args: [%s]\n' \

@@ -1,3 +1,8 @@
 fn main() -> std::process::ExitCode {
-    vcpkg_lint::run(std::env::args_os())
+    // Windows shells leave wildcards to the program.
+    #[cfg(windows)]
+    let arguments = wild::args_os();
+    #[cfg(not(windows))]
+    let arguments = std::env::args_os();
+    vcpkg_lint::run(arguments)
 }

@@ -12,7 +12,7 @@ mod terminal;
 mod update;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -23,7 +23,7 @@ use self::terminal::Terminal;
 use crate::finding::Failure;
 use crate::rules::{self, page};
 use crate::support::prose::quote;
-use crate::support::suggest;
+use crate::support::{paths, suggest};
 use crate::{schemas, server};
 
 /// Runs the command line. The first argument is the program's name.
@@ -35,7 +35,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(if message.use_stderr() { Status::Failed } else { Status::Passed } as u8);
         }
     };
-    let current_folder = std::env::current_dir();
+    let current_folder = std::env::current_dir().map(|folder| paths::join(Path::new(""), folder));
     let terminal = Terminal::new(current_folder.as_ref().cloned().unwrap_or_default(), arguments.color);
     let is_command = |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
     let status = match current_folder {
@@ -44,7 +44,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
                 .help("for example: `vcpkg-lint resolve --online`"))
         }
         Ok(_) => dispatch(arguments.command.unwrap_or(Command::Check(arguments.check)), &terminal),
-        Err(error) => Err(Failure::new(format!("cannot read the current folder: {error}"))),
+        Err(error) => Err(Failure::new(format!("cannot read the current directory: {error}"))),
     };
     ExitCode::from(status.inspect_err(|failure| terminal.fail(failure)).unwrap_or(Status::Failed) as u8)
 }

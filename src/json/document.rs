@@ -1,6 +1,6 @@
 //! A parsed JSON file: its tree, its syntax errors, and the locations in it.
 
-use super::scan;
+use super::scan::{self, Limit};
 use super::syntax_error::{SyntaxError, SyntaxErrorKind};
 use super::tree::{self, Member, Node, Text};
 use crate::finding::{Fix, MOST_FINDINGS, Place, Safety};
@@ -23,14 +23,19 @@ pub struct Document {
     pub is_partial: bool,
 }
 
-/// The place where the nesting passes `DEEPEST`.
 #[derive(Debug)]
-pub struct TooDeep(pub Place);
+pub struct OverLimit {
+    pub place: Place,
+    pub reason: String,
+}
 
 impl Document {
-    pub fn parse(source: Source) -> Result<Self, TooDeep> {
+    pub fn parse(source: Source) -> Result<Self, OverLimit> {
         let source = Arc::new(source);
-        let mut scan = scan::scan(&source.text).map_err(|span| TooDeep(Place::in_text(&source, span)))?;
+        let mut scan = scan::scan(&source.text).map_err(|(limit, span): (Limit, _)| OverLimit {
+            place: Place::in_text(&source, span),
+            reason: limit.describe(),
+        })?;
         let root = match scan.has_value.then(|| tree::parse(&source.text, &scan)).transpose() {
             Ok(root) => root,
             Err(error) => {

@@ -7,8 +7,8 @@ mod scan;
 pub mod syntax_error;
 mod tree;
 
-pub use document::{Document, TooDeep};
-pub use scan::DEEPEST;
+pub use document::{Document, OverLimit};
+pub use scan::{DEEPEST, MOST_VALUES};
 pub use tree::{Member, Node, Text, Value};
 
 #[cfg(test)]

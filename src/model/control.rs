@@ -6,7 +6,7 @@ use super::manifest::{Dependency, Feature, FeatureChoice, Manifest};
 use super::names;
 use super::platform::Platform;
 use super::version::Version;
-use crate::json::Text;
+use crate::json::{MOST_VALUES, Text};
 use crate::source::Span;
 use crate::support::prose::quote;
 
@@ -28,6 +28,9 @@ const FEATURE_FIELDS: [&str; 3] = ["Feature", "Description", "Build-Depends"];
 
 /// The error says why vcpkg cannot load the file.
 pub fn parse(text: &str) -> Result<Manifest, String> {
+    if text.matches([',', '\n']).count() > MOST_VALUES {
+        return Err(format!("it has more values than the limit of {MOST_VALUES}"));
+    }
     let paragraphs = paragraphs(text)?;
     let (source, features) = paragraphs.split_first().ok_or("it is empty")?;
     let port_version = match optional(source, "Port-Version") {

@@ -37,28 +37,23 @@ pub const IDENTIFIERS: [&str; 31] = [
     "native",
 ];
 
+/// A valid expression. It is evaluated from its text, because a tree would take many times the memory.
 #[derive(Clone, Debug)]
 pub struct Platform {
     pub text: Text,
-    pub(super) expression: Expression,
 }
 
-#[derive(Clone, Debug)]
-pub(super) enum Expression {
-    Name(String),
-    Not(Box<Expression>),
-    All(Vec<Expression>),
-    Any(Vec<Expression>),
-}
+/// `None` if it depends on an identifier whose value is not known.
+type Truth = Option<bool>;
 
 impl Platform {
     /// `lenient` is for `CONTROL` files, where `&&` and `||` pass.
     pub fn parse(text: &str, lenient: bool) -> Option<Self> {
-        let mut parser = Parser { rest: text, lenient };
-        let expression = parser.list(0).filter(|_| parser.rest.trim().is_empty())?;
+        let mut parser = Parser { rest: text, lenient, value_of: &|_| None };
+        parser.list(0).filter(|_| parser.rest.trim().is_empty())?;
         let has_odd_space =
             text.contains(|character: char| character.is_whitespace() && !" \t\r\n".contains(character));
-        (!has_odd_space).then(|| Self { text: Text { value: text.to_owned(), ..Text::default() }, expression })
+        (!has_odd_space).then(|| Self { text: Text { value: text.to_owned(), ..Text::default() } })
     }
 
     /// The valid expression that differs only in letter case and in the spelling of its operators.
@@ -73,7 +68,7 @@ impl Platform {
 
     /// `None` if the result depends on an identifier whose value is not known.
     pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
-        self.expression.evaluate(value_of)
+        Parser { rest: &self.text.value, lenient: true, value_of }.list(0).flatten()
     }
 
     pub fn identifiers(&self) -> impl Iterator<Item = &str> {
@@ -82,29 +77,16 @@ impl Platform {
     }
 }
 
-impl Expression {
-    fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
-        let (parts, decisive) = match self {
-            Self::Name(name) => return value_of(name),
-            Self::Not(inner) => return inner.evaluate(value_of).map(|value| !value),
-            Self::All(parts) => (parts, false),
-            Self::Any(parts) => (parts, true),
-        };
-        let mut result = Some(!decisive);
-        for part in parts {
-            match part.evaluate(value_of) {
-                Some(value) if value == decisive => return Some(decisive),
-                None => result = None,
-                Some(_) => {}
-            }
-        }
-        result
-    }
+/// `decisive` is the value with which one side decides the whole: false for "and", and true for "or".
+fn combine(left: Truth, right: Truth, decisive: bool) -> Truth {
+    if left == Some(decisive) || right == Some(decisive) { Some(decisive) } else { left.and(right) }
 }
 
+/// Its methods return `None` for invalid text.
 struct Parser<'a> {
     rest: &'a str,
     lenient: bool,
+    value_of: &'a dyn Fn(&str) -> Truth,
 }
 
 impl<'a> Parser<'a> {
@@ -122,41 +104,38 @@ impl<'a> Parser<'a> {
         Some(word)
     }
 
-    fn list(&mut self, depth: usize) -> Option<Expression> {
-        let mut parts = vec![self.chain(depth)?];
+    fn list(&mut self, depth: usize) -> Option<Truth> {
+        let mut value = self.chain(depth)?;
         while self.symbol(',') {
-            parts.push(self.chain(depth)?);
+            value = combine(value, self.chain(depth)?, true);
         }
-        Some(Expression::Any(parts))
+        Some(value)
     }
 
     /// `&` and `|` do not mix without parentheses: the second kind is left over, and fails the parse.
-    fn chain(&mut self, depth: usize) -> Option<Expression> {
-        let mut parts = vec![self.negation(depth)?];
+    fn chain(&mut self, depth: usize) -> Option<Truth> {
+        let (mut value, mut has_or) = (self.negation(depth)?, false);
         while self.symbol('|') {
-            parts.push(self.negation(depth)?);
+            (value, has_or) = (combine(value, self.negation(depth)?, true), true);
         }
-        if parts.len() > 1 {
-            return Some(Expression::Any(parts));
+        while !has_or && (self.symbol('&') || self.word(|word| word == "and").is_some()) {
+            value = combine(value, self.negation(depth)?, false);
         }
-        while self.symbol('&') || self.word(|word| word == "and").is_some() {
-            parts.push(self.negation(depth)?);
-        }
-        Some(Expression::All(parts))
+        Some(value)
     }
 
-    fn negation(&mut self, depth: usize) -> Option<Expression> {
+    fn negation(&mut self, depth: usize) -> Option<Truth> {
         if self.symbol('!') || self.word(|word| word == "not").is_some() {
-            return self.simple(depth).map(|inner| Expression::Not(Box::new(inner)));
+            return self.simple(depth).map(|inner| inner.map(|value| !value));
         }
         self.simple(depth)
     }
 
-    fn simple(&mut self, depth: usize) -> Option<Expression> {
+    fn simple(&mut self, depth: usize) -> Option<Truth> {
         if depth < DEEPEST && self.symbol('(') {
             return self.list(depth + 1).filter(|_| self.symbol(')'));
         }
-        self.word(|word| !word.is_empty()).map(|name| Expression::Name(name.to_owned()))
+        self.word(|word| !word.is_empty()).map(self.value_of)
     }
 }
 

@@ -8,7 +8,7 @@ use super::files::{Disk, Files, Listing};
 use super::submodules::{self, Submodules};
 use crate::finding::Failure;
 
-use crate::json::{DEEPEST, Document, TooDeep};
+use crate::json::{Document, OverLimit};
 use crate::source::Source;
 use crate::support::memo::Memo;
 use crate::support::paths;
@@ -73,12 +73,8 @@ impl FileTree {
     }
 
     fn parse(&self, source: Source) -> Result<Arc<Document>, Failure> {
-        Document::parse(source).map(Arc::new).map_err(|TooDeep(place)| {
-            Failure::new(format!(
-                "cannot read {}: it is nested deeper than the limit of {DEEPEST}",
-                self.show(place.file())
-            ))
-            .at(place)
+        Document::parse(source).map(Arc::new).map_err(|OverLimit { place, reason }| {
+            Failure::new(format!("cannot read {}: {reason}", self.show(place.file()))).at(place)
         })
     }
 

@@ -7,6 +7,9 @@ use std::sync::{Arc, OnceLock};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
+/// Each line can be compiled into a matcher of several kilobytes. A real file has hundreds.
+const MOST_LINES: usize = 20_000;
+
 /// The ignore files that hold in a directory, innermost first.
 pub struct IgnoreFile {
     folder: PathBuf,
@@ -47,7 +50,7 @@ fn needle(line: &str) -> Range<usize> {
 impl IgnoreFile {
     pub fn new(folder: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
         let (mut lines, mut start) = (Vec::new(), 0);
-        for line in text.split('\n') {
+        for line in text.split('\n').take(MOST_LINES) {
             let pattern = line.trim_end_matches('\r');
             if !pattern.is_empty() && !pattern.starts_with('#') {
                 let needle = needle(pattern);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::finding::Place;
+use crate::json::MOST_VALUES;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
@@ -21,7 +22,7 @@ pub fn parse(folder: &Path, source: Source) -> Submodules {
     let source = Arc::new(source);
     let mut submodules = Submodules::new();
     let mut start = 0;
-    for section in source.text.split('[') {
+    for section in source.text.split('[').take(MOST_VALUES) {
         let value_of = |wanted: &str| {
             let mut end = start;
             section.split_inclusive('\n').find_map(|line| {

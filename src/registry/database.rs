@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer};
 
 use crate::git::Lookup;
-use crate::json::{Document, TooDeep};
+use crate::json::{Document, OverLimit};
 use crate::model::manifest::Manifest;
 use crate::model::registry_files::{self, Baseline, FileError, Locator, VersionEntry};
 use crate::model::version::{Scheme, Version};
@@ -37,8 +37,7 @@ pub type BaselineFile = Result<Arc<Baseline>, FileError>;
 pub type VersionList = Result<Arc<[VersionEntry]>, FileError>;
 
 pub fn parse(path: PathBuf, bytes: Vec<u8>) -> Result<Document, FileError> {
-    Document::parse(Source::new(path, bytes))
-        .map_err(|TooDeep(place)| FileError { place, reason: "it is nested too deeply".to_owned() })
+    Document::parse(Source::new(path, bytes)).map_err(|OverLimit { place, reason }| FileError { place, reason })
 }
 
 /// The baseline that git registries use.

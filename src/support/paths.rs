@@ -1,15 +1,44 @@
 //! Path arithmetic that touches no disk. Paths are absolute inside, and relative with `/` at the edges.
 
-use std::path::{Component, Path, PathBuf};
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf, Prefix};
 
-/// `path` from `base`, without `.` and `..`.
+/// Windows ignores letter case, so two spellings can name one directory.
+fn is_same(left: Component<'_>, right: Component<'_>) -> bool {
+    let lower = |component: Component<'_>| plain(component).to_string_lossy().to_lowercase();
+    left == right || (cfg!(windows) && lower(left) == lower(right))
+}
+
+/// Without the `\\?\` that Windows allows before a drive or a share.
+fn plain(component: Component<'_>) -> Cow<'_, OsStr> {
+    match component {
+        Component::Prefix(prefix) => match prefix.kind() {
+            Prefix::VerbatimDisk(letter) | Prefix::Disk(letter) => {
+                Cow::Owned(format!("{}:", char::from(letter)).into())
+            }
+            Prefix::VerbatimUNC(server, share) => {
+                Cow::Owned(format!(r"\\{}\{}", server.to_string_lossy(), share.to_string_lossy()).into())
+            }
+            _ => Cow::Borrowed(component.as_os_str()),
+        },
+        _ => Cow::Borrowed(component.as_os_str()),
+    }
+}
+
+/// `path` from `base`, without `.` and `..`. The directories that both have are spelled as in `base`.
 pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
-    let mut joined = PathBuf::new();
-    for component in base.join(path).components() {
+    let (mut joined, whole) = (PathBuf::new(), base.join(path));
+    let shared = whole
+        .components()
+        .zip(base.components())
+        .take_while(|&(ours, theirs)| cfg!(windows) && is_same(ours, theirs))
+        .count();
+    for component in base.components().take(shared).chain(whole.components().skip(shared)) {
         match component {
             Component::CurDir => {}
             Component::ParentDir => drop(joined.pop()),
-            _ => joined.push(component),
+            _ => joined.push(plain(component)),
         }
     }
     joined
@@ -17,9 +46,9 @@ pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
 
 /// `path` as seen from `base`, with `/` and no `./`. It stays absolute on another drive.
 pub fn relative(path: &Path, base: &Path) -> String {
-    let shared = path.components().zip(base.components()).take_while(|(ours, theirs)| ours == theirs).count();
+    let shared = path.components().zip(base.components()).take_while(|&(ours, theirs)| is_same(ours, theirs)).count();
     if shared == 0 {
-        return path.to_string_lossy().replace('\\', "/");
+        return join(Path::new(""), path).to_string_lossy().replace('\\', "/");
     }
     let up = base.components().skip(shared).map(|_| "..".into());
     let down = path.components().skip(shared).map(|component| component.as_os_str().to_string_lossy());

@@ -4,20 +4,19 @@ mod scalar;
 mod scanner;
 mod trivia;
 
-pub use self::scanner::Scan;
+pub use self::scanner::{DEEPEST, Limit, MOST_VALUES, Scan};
 use self::scanner::{Scanner, Stop, closer_of};
 
 use super::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::source::{Edit, Span};
 
-pub const DEEPEST: usize = 100;
-
-/// Fails with the bracket that passes `DEEPEST`.
-pub fn scan(text: &str) -> Result<Scan, Span> {
+/// Fails with the place at which a limit is passed.
+pub fn scan(text: &str) -> Result<Scan, (Limit, Span)> {
     let mut scanner = Scanner {
         text,
         at: 0,
         scan: Scan::default(),
+        values: 0,
         open: Vec::new(),
         sound_end: 0,
         line_start: 0,
@@ -29,7 +28,7 @@ pub fn scan(text: &str) -> Result<Scan, Span> {
     match scanner.document() {
         Ok(()) => {}
         Err(Stop::At(syntax_error)) => scanner.cut_off(syntax_error),
-        Err(Stop::TooDeep(span)) => return Err(span),
+        Err(Stop::OverLimit(limit, span)) => return Err((limit, span)),
     }
     scanner.scan.has_value = scanner.sound_end > 0;
     scanner.scan.patches.sort_by_key(|patch| patch.span);
@@ -71,6 +70,7 @@ impl Scanner<'_> {
     }
 
     fn value(&mut self) -> Result<(), Stop> {
+        self.values += 1;
         match self.peek() {
             Some('{' | '[') => self.container(),
             Some(quote) if scalar::is_quote(quote) => self.string(quote),
@@ -80,7 +80,7 @@ impl Scanner<'_> {
 
     fn container(&mut self) -> Result<(), Stop> {
         if self.open.len() == DEEPEST {
-            return Err(Stop::TooDeep(self.next_character()));
+            return Err(Stop::OverLimit(Limit::Depth, self.next_character()));
         }
         let (start, indent) = (self.at, self.indent);
         let closer = closer_of(self.text.as_bytes()[start]);

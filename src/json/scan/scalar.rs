@@ -1,6 +1,6 @@
 //! Strings, numbers and bare words.
 
-use super::scanner::{Scanner, Stop};
+use super::scanner::{MOST_PATCHES, Scanner, Stop};
 use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::source::{Edit, Span};
 use crate::support::inert;
@@ -84,9 +84,10 @@ fn escapes(body: &str, is_single_quoted: bool) -> impl Iterator<Item = (usize, O
 impl Scanner<'_> {
     pub(super) fn string(&mut self, opener: char) -> Result<(), Stop> {
         let open = self.next_character();
-        let after = &self.text.as_bytes()[open.end..];
+        // After any other opener, the search would run on through all later strings.
+        let after = if opener == '"' { &self.text.as_bytes()[open.end..] } else { &[] };
         let plain = after.iter().take_while(|byte| !matches!(byte, b'"' | b'\\' | ..0x20 | 0x80..)).count();
-        if opener == '"' && after.get(plain) == Some(&b'"') {
+        if after.get(plain) == Some(&b'"') {
             self.at = open.end + plain + 1;
             return Ok(());
         }
@@ -112,7 +113,7 @@ impl Scanner<'_> {
             let bare = inner
                 .match_indices('"')
                 .filter(|&(offset, _)| (offset - inner[..offset].trim_end_matches('\\').len()).is_multiple_of(2));
-            requoting.extend(bare.map(|(offset, _)| Edit::insert(body.start + offset, "\\")));
+            requoting.extend(bare.map(|(offset, _)| Edit::insert(body.start + offset, "\\")).take(MOST_PATCHES));
         }
         if !requoting.is_empty() {
             requoting.sort_by_key(|edit| edit.span);
@@ -135,6 +136,9 @@ impl Scanner<'_> {
         let (mut slashes, mut apostrophes) = (Vec::new(), Vec::new());
         let mut paired_until = 0;
         for (offset, length) in escapes(text, is_single_quoted) {
+            if slashes.len() + apostrophes.len() > MOST_PATCHES {
+                break;
+            }
             match (text.as_bytes().get(offset + 1), escaped_unit(&text[offset..])) {
                 (Some(b'\''), _) if length.is_some() => apostrophes.push(Edit::replace(span(offset, 2), "'")),
                 (Some(b'"'), _) => {}
@@ -162,7 +166,7 @@ impl Scanner<'_> {
         let escaped =
             controls.map(|(byte, offset)| Edit::replace(Span::new(offset, offset + 1), format!("\\u{byte:04x}")));
         let patches_before = self.scan.patches.len();
-        self.scan.patches.extend(escaped);
+        self.scan.patches.extend(escaped.take(MOST_PATCHES + 1));
         if self.scan.patches.len() > patches_before {
             self.report(SyntaxErrorKind::ControlCharacter, whole, Vec::new());
         }

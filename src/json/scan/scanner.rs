@@ -4,6 +4,30 @@ use crate::finding::MOST_FINDINGS;
 use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
 use crate::source::{Edit, Span};
 
+pub const DEEPEST: usize = 100;
+/// Each value can cost a kilobyte by the time that it is a finding. vcpkg's own baseline has under 10,000.
+pub const MOST_VALUES: usize = 400_000;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Limit {
+    Depth,
+    Values,
+    Patches,
+}
+
+impl Limit {
+    pub fn describe(self) -> String {
+        match self {
+            Self::Depth => format!("it is nested deeper than the limit of {DEEPEST}"),
+            Self::Values => format!("it has more values than the limit of {MOST_VALUES}"),
+            Self::Patches => format!("it has more invalid characters than the limit of {MOST_PATCHES}"),
+        }
+    }
+}
+
+/// Enough for the most syntax errors that are reported.
+pub const MOST_PATCHES: usize = 4 * MOST_FINDINGS;
+
 #[derive(Default)]
 pub struct Scan {
     pub syntax_errors: Vec<SyntaxError>,
@@ -18,13 +42,14 @@ pub struct Scan {
 /// A fault after which nobody can tell what was meant.
 pub enum Stop {
     At(SyntaxError),
-    TooDeep(Span),
+    OverLimit(Limit, Span),
 }
 
 pub struct Scanner<'a> {
     pub text: &'a str,
     pub at: usize,
     pub scan: Scan,
+    pub values: usize,
     /// The offsets of the open brackets.
     pub open: Vec<usize>,
     /// The text up to here is whole once the open brackets are closed.
@@ -60,7 +85,9 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn patch(&mut self, span: Span, text: &str) {
-        self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
+        if self.scan.patches.len() <= MOST_PATCHES {
+            self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
+        }
     }
 
     pub fn report(&mut self, kind: SyntaxErrorKind, span: Span, repair: Vec<Edit>) {
@@ -73,8 +100,14 @@ impl<'a> Scanner<'a> {
         self.report(kind, span, vec![edit]);
     }
 
-    /// Bounds the memory that a file made of slips can take.
+    /// Bounds the memory that a file can take.
     pub fn guard(&self) -> Result<(), Stop> {
+        if self.values > MOST_VALUES || self.scan.patches.len() > MOST_PATCHES {
+            return Err(Stop::OverLimit(
+                if self.values > MOST_VALUES { Limit::Values } else { Limit::Patches },
+                self.next_character(),
+            ));
+        }
         if self.scan.syntax_errors.len() < MOST_FINDINGS {
             return Ok(());
         }

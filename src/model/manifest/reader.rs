@@ -119,8 +119,8 @@ fn check_license(reader: &mut Reader, owner: &Node) {
 
 fn read_platform(reader: &mut Reader, node: Option<&Node>, as_problem: AsProblem) -> Option<Platform> {
     let text = reader.text(node?)?;
-    if let Some(platform) = Platform::parse(&text.value, false) {
-        return Some(Platform { text, ..platform });
+    if Platform::parse(&text.value, false).is_some() {
+        return Some(Platform { text });
     }
     let repaired = Platform::repair(&text.value);
     let help = match &repaired {

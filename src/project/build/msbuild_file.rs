@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roxmltree::{Document, Node};
 
 use crate::finding::Place;
-use crate::json::DEEPEST;
+use crate::json::{DEEPEST, MOST_VALUES};
 use crate::source::{Source, Span};
 
 pub struct Statement {
@@ -18,6 +18,9 @@ pub struct Statement {
 
 /// The error says why the file cannot be read. An entity or a document type is one such reason.
 pub fn parse(source: &Arc<Source>) -> Result<Vec<Statement>, &'static str> {
+    if source.text.matches(['<', '=']).count() > MOST_VALUES {
+        return Err("it is too large");
+    }
     if is_too_deep(&source.text) {
         return Err("it is nested too deeply");
     }
