@@ -112,6 +112,32 @@ pub fn findings(folder: &Path, size: usize) {
     project(folder, &usual_manifest(), &routing(names(size, |number| format!("Acme{number}"))));
 }
 
+/// Each kind of syntax error, as an item of an array and what follows it.
+pub const SYNTAX_ERRORS: [(&str, &str); 16] = [
+    ("single-quoted strings", "'a',"),
+    ("curly quotes", "“a”,"),
+    ("bare words", "a,"),
+    ("unquoted keys", "{a:1},"),
+    ("invalid numbers", "01,"),
+    ("missing commas", "\"a\" "),
+    ("extra commas", "1,,"),
+    ("trailing commas", "[1,],"),
+    ("wrong separators", "1;"),
+    ("missing colons", "{\"a\" \"b\"},"),
+    ("comments", "1/**/,"),
+    ("backslashes", "\"a\\q\","),
+    ("control characters", "\"\t\","),
+    ("no-break spaces", "\u{a0}1,"),
+    ("duplicate keys", "{\"a\":1,\"a\":1},"),
+    ("merge conflicts", "\n<<<<<<< a\n1,\n=======\n2,\n>>>>>>> b\n"),
+];
+
+/// All on one line, where a search to the end of the line costs most.
+pub fn repeated(folder: &Path, item: &str, size: usize) {
+    write(&folder.join("vcpkg.json"), "{}");
+    write(&folder.join("vcpkg-configuration.json"), &format!("{{\"$a\":[{}1]}}", item.repeat(size)));
+}
+
 /// A chain, in which each port needs the next.
 pub fn overlay_ports(folder: &Path, size: usize) {
     let mut configuration = routing(json!(["acme-*"]));

@@ -19,7 +19,8 @@ const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 9] = [
+    let groups: [Group; 10] = [
+        ("limits", limits),
         ("completion", completion),
         ("registry", registry),
         ("update", update),
@@ -90,17 +91,38 @@ fn scaling(folder: &Path) {
         ("findings", 10_000, fixtures::findings),
         ("projects", 1_000, fixtures::projects),
     ];
-    for (name, size, lay) in shapes {
-        let [large, small] = [10 * size, size].map(|size| {
-            let folder = folder.join(format!("{name}{size}"));
-            lay(&folder, size);
-            Job::new(&folder, &[LINT, "check", "--format", "json", "--fail-on", "never"])
-        });
-        let [slow, fast] = race([&large, &small], 11);
-        compare(&format!("{} {name} against {size}", 10 * size), slow, fast, "12");
-        if let Some((more, less)) = large.peak_mebibytes().zip(small.peak_mebibytes()) {
-            println!("| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |", more / less);
-        }
+    shapes.into_iter().for_each(|(name, size, lay)| tenfold(folder, name, size, lay));
+    for (name, item) in fixtures::SYNTAX_ERRORS {
+        tenfold(folder, name, 10_000, |folder, size| fixtures::repeated(folder, item, size));
+    }
+}
+
+fn tenfold(folder: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
+    let [large, small] = [10 * size, size].map(|size| {
+        let folder = folder.join(format!("{name}{size}"));
+        lay(&folder, size);
+        Job::new(&folder, &[LINT, "check", "--format", "json", "--fail-on", "never"])
+    });
+    let [slow, fast] = race([&large, &small], 7);
+    compare(&format!("{} {name} against {size}", 10 * size), slow, fast, "12");
+    if let Some((more, less)) = large.peak_mebibytes().zip(small.peak_mebibytes()) {
+        println!("| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |", more / less);
+    }
+}
+
+/// The largest file that is read, and one of 15 MB that is refused.
+fn limits(folder: &Path) {
+    fixtures::write(&folder.join("vcpkg.json"), "{}");
+    for size in [399_000, 5_000_000] {
+        fixtures::write(
+            &folder.join("vcpkg-configuration.json"),
+            &format!("{{\"registries\":[{}{{}}]}}", "{},".repeat(size)),
+        );
+        memory(
+            &format!("{size} empty registries"),
+            &Job::new(folder, &[LINT, "check", "--format", "json"]),
+            "1024 MiB",
+        );
     }
 }
 
@@ -109,6 +131,8 @@ fn resolve(folder: &Path) {
         Ok(root) => (root, json!(fixtures::large_graph()), "a clone of vcpkg"),
         Err(_) => (fixtures::catalog(&folder.join("root")), json!(["a-0"]), "a generated catalog"),
     };
+    let folder = &folder.join("project");
+    std::fs::create_dir(folder).unwrap();
     let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
     let head = git(&["rev-parse", "HEAD"]).output().unwrap().trim().to_owned();
     // As a git registry, every file comes out of git. The builtin one reads its lists of versions from the work tree.
@@ -138,6 +162,13 @@ fn resolve(folder: &Path) {
     );
     compare("The same, against `git --version`", ours, version, "45");
     memory("The same", &resolve, "64 MiB");
+    let check = Job::new(folder, &[LINT, "check", "--vcpkg-root", &root]);
+    let version = Job::new(folder, &["git", "--version"]);
+    let [ours, git] = race([&check, &version], 100);
+    compare("`check` of the same project, against `git --version`", ours, git, "12");
+    fixtures::project(folder, &json!({ "dependencies": dependencies, "builtin-baseline": head }), &json!({}));
+    let [ours, git] = race([&check, &version], 100);
+    compare("The same with `builtin-baseline`", ours, git, "12");
 }
 
 /// The worst case: curl lost the feature `schannel`, so most of the releases fail and are all tried.

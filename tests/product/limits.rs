@@ -209,3 +209,13 @@ fn symlink_loops_and_pipes_end_with_their_cause() {
     assert!(sandbox.program("mkfifo").arg("pipe.json").status().unwrap().success());
     sandbox.run("pipe.json").failed_with("not a regular file");
 }
+
+#[test]
+fn a_file_with_millions_of_values_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write(MANIFEST, "{}");
+    sandbox.write(CONFIGURATION, format!(r#"{{"registries":[{}{{}}]}}"#, "{},".repeat(5_000_000)));
+    sandbox.check("").failed_with("more values than the limit");
+    sandbox.write(CONFIGURATION, format!(r#"{{"$a":"{}"}}"#, "\t".repeat(1_000_000)));
+    sandbox.check("").failed_with("more invalid characters than the limit");
+}
