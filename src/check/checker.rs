@@ -39,6 +39,8 @@ pub struct Options {
     pub fallback_root: Option<PathBuf>,
     /// Read the builtin registry as if the vcpkg root had been updated to this commit.
     pub root_commit: Option<String>,
+    /// For `update-baseline`: no setting hides a failure, and the history is not searched for `baseline-ahead`.
+    pub is_verifying: bool,
 }
 
 type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
@@ -87,7 +89,11 @@ impl Checker {
 
     /// A checker with other options, which keeps the registries that are open.
     pub fn with_options(&self, options: Options) -> Self {
-        Self { options, ..self.with_files(Arc::clone(&self.tree.files)) }
+        Self {
+            registries: self.registries.clone(),
+            policies: Arc::clone(&self.policies),
+            ..Self::new(Arc::clone(&self.tree.files), options, None)
+        }
     }
 
     pub fn repositories(&self) -> Option<&Repositories> {
@@ -140,7 +146,7 @@ impl Checker {
             policy: policy.as_deref(),
             min_vcpkg: self.options.min_vcpkg.as_deref().or(project.settings.min_vcpkg.as_deref()),
         };
-        Ok(ProjectReport::of(&context, self.options.fail_on))
+        Ok(ProjectReport::of(&context, self.options.fail_on, self.options.is_verifying))
     }
 
     pub(super) fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {

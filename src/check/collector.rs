@@ -54,6 +54,12 @@ impl Collector {
         }
     }
 
+    pub fn run_unfiltered(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
+        let mut found = Findings::default();
+        check(&mut found);
+        self.findings.extend(found.kept.into_iter().filter_map(|finding| complete(finding, rule, None)));
+    }
+
     /// Reports the unused exceptions of the first so many layers.
     pub fn report_unused(&mut self, layers: usize) {
         let unused: Vec<Finding> = self.usages.iter().take(layers).flat_map(ExceptionUsage::unused).collect();

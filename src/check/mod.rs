@@ -10,5 +10,5 @@ mod run;
 
 pub use checker::{Checker, Options};
 pub use project_report::{ProjectReport, RegistrySummary};
-pub use registry::Purpose;
+
 pub use report::Report;

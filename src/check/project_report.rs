@@ -46,12 +46,18 @@ pub struct ProjectReport {
 }
 
 impl ProjectReport {
-    pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>) -> Self {
+    pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>, is_verifying: bool) -> Self {
         let project = context.project;
         let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
         let unverified = unverified(context);
         let mut collector = Collector::new(&layers, |rule| has_all_inputs(rule, context, unverified.is_empty()));
-        rules::ALL.iter().for_each(|rule| collector.run(rule, |out| (rule.check)(context, out)));
+        for rule in rules::ALL {
+            match is_verifying {
+                true if rule.is_about_failure() => collector.run_unfiltered(rule, |out| (rule.check)(context, out)),
+                true if rule.id == "baseline-ahead" => {}
+                _ => collector.run(rule, |out| (rule.check)(context, out)),
+            }
+        }
         collector.report_unused(project.inline_settings.len());
         let target = Target { folder: project.folder.clone(), file: project.file.clone() };
         Self {

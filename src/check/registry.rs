@@ -9,31 +9,18 @@ use crate::finding::Failure;
 use crate::model::registry_files::Locator;
 use crate::project::target::Target;
 use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};
-use crate::registry::authored::{AuthoredRegistry, Fault, RegistryLoader};
+use crate::registry::authored::{AuthoredRegistry, RegistryLoader};
 use crate::resolve::own_ports::OwnPorts;
 use crate::rules::{self, RegistryContext, Requires, Rule};
 use crate::support::{paths, secret};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose<'a> {
-    Report,
-    /// A port may be published before it is staged, as with `vcpkg x-add-version`.
-    Fix,
-    /// With the ports whose files are open.
-    Editor(&'a [String]),
-}
-
 impl Checker {
-    pub fn check_registry(&self, loader: &RegistryLoader, purpose: Purpose<'_>) -> Result<ProjectReport, Failure> {
+    /// With `focus`, a large registry is checked only for those ports.
+    pub fn check_registry(&self, loader: &RegistryLoader, focus: Option<&[String]>) -> Result<ProjectReport, Failure> {
         let registries =
             self.registries.as_deref().ok_or_else(|| Failure::new("registries are not read in this mode"))?;
         let settings = self.loader.settings.at(&loader.folder)?;
-        let mut registry =
-            loader.load(&self.tree, if let Purpose::Editor(ports) = purpose { Some(ports) } else { None })?;
-        for entry in registry.ports.values_mut().flat_map(|port| &mut port.entries).filter(|_| purpose == Purpose::Fix)
-        {
-            entry.fault.take_if(|fault| *fault == Fault::NotStaged);
-        }
+        let registry = loader.load(&self.tree, focus)?;
         let own_root = Some(loader.folder.clone()).filter(|folder| is_vcpkg_root(folder));
         let root = self.options.vcpkg_root.clone().or(own_root).or_else(|| self.options.fallback_root.clone());
         let own_ports = OwnPorts {
@@ -55,7 +42,7 @@ impl Checker {
         let sees_everything = |rule: &Rule| {
             rule.requires == Requires::AuthoredRegistry
                 && !matches!(rule.id, "rewritten-version" | "unknown-dependency")
-                && purpose == Purpose::Report
+                && focus.is_none()
                 && registry.since.is_none()
                 && registry.limitation.is_none()
         };

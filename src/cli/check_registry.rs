@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arguments::{CheckRegistry, Threshold};
 use super::status::Status;
 use super::terminal::{self, Terminal};
-use crate::check::{Checker, Options, Purpose, Report};
+use crate::check::{Checker, Options, Report};
 use crate::finding::Failure;
 use crate::fix::{self, Change};
 use crate::project::files::{Buffers, Disk};
@@ -32,20 +32,20 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
     })?;
     let progress = if reporting.quiet { |_: Option<&str>| {} } else { terminal::show_status };
     let loader = RegistryLoader::new(tree, &repositories, folder, arguments.since.as_deref(), progress)?;
-    let mut checked = checker.check_registry(&loader, Purpose::Report)?;
+    let mut checked = checker.check_registry(&loader, None)?;
     let (mut changes, mut failures, mut count): (Vec<Change>, _, _) = (Vec::new(), Vec::new(), 0);
     if checked.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(|fix| reporting.wants(fix)) {
-        let fixed = fix::converge(
-            &checker,
-            &Buffers::default(),
-            |checker| checker.check_registry(&loader, Purpose::Fix),
-            |fix| reporting.wants(fix),
-        )?;
+        // As with `vcpkg x-add-version`, a version is published even if that reveals an error, which is then reported.
+        let fixable = |checker: &Checker| {
+            let mut checked = checker.check_registry(&loader, None)?;
+            checked.findings.retain(|finding| finding.fix.is_some());
+            Ok(checked)
+        };
+        let fixed = fix::converge(&checker, &Buffers::default(), fixable, |fix| reporting.wants(fix))?;
         changes.extend(fixed.changes.into_values());
         match (!reporting.diff).then(|| fix::write::replace_together(&changes.iter().collect::<Vec<_>>())) {
             Some(Ok(())) => {
-                (checked, count) =
-                    (checker.with_files(Arc::new(Disk)).check_registry(&loader, Purpose::Report)?, fixed.count)
+                (checked, count) = (checker.with_files(Arc::new(Disk)).check_registry(&loader, None)?, fixed.count)
             }
             Some(Err((index, error))) => failures.push(
                 Failure::new(format!("cannot fix {}: {error}", tree.show(&changes[index].before.path)))

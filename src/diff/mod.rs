@@ -114,7 +114,12 @@ impl ProjectDiff {
             }
         }
         if !registries.is_empty() {
-            let remedy = "Pass `--online`, or `--vcpkg-root` with an up-to-date clone of vcpkg";
+            let remedy = match new.is_online {
+                true => "One of the baselines cannot be read",
+                false => {
+                    "Fetch them with `vcpkg-lint --online`, or pass `--vcpkg-root` with an up-to-date clone of vcpkg"
+                }
+            };
             gaps.push(format!(
                 "Versions could not be compared: the contents of {} are not available. {remedy}.",
                 list(registries, "and")

@@ -8,12 +8,13 @@ use crate::resolve::provider::PortProvider;
 pub struct Side<'a> {
     pub provider: PortProvider<'a>,
     pub installs: Installs<'a>,
+    pub is_online: bool,
 }
 
 impl<'a> Side<'a> {
     pub fn new(checker: &'a Checker, project: &'a Project) -> Self {
         let provider = checker.provider(project);
-        Self { installs: Installs::new(&provider), provider }
+        Self { installs: Installs::new(&provider), provider, is_online: checker.is_online() }
     }
 
     pub fn project(&self) -> &'a Project {

@@ -74,7 +74,7 @@ impl Timeline {
         match git::live_history(repositories, url, reference, root) {
             Some(Ok((copy, tip))) => Ok(of_copy(copy, tip, true)),
             Some(Err(RegistryError::Unreachable(reason))) => {
-                Err(cannot(&reason).help("check that `git ls-remote` works with its URL, or pass `--offline`"))
+                Err(cannot(&reason).help("check that `git ls-remote` works with its `repository`"))
             }
             Some(Err(_)) => {
                 Err(cannot("its `reference` was not found").help("`vcpkg-lint --online` lists its branches"))

@@ -63,7 +63,16 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
     for finding in &report.findings {
         let seen: &mut usize = alike.entry((finding.place.file(), finding.rule)).or_default();
         *seen += 1;
-        if *seen > MOST_ALIKE { left_out += 1 } else { draw(finding, view, out)? }
+        if *seen > MOST_ALIKE {
+            left_out += 1
+        } else {
+            draw(
+                finding,
+                if report.registry.is_some() { "vcpkg-lint check-registry" } else { "vcpkg-lint" },
+                view,
+                out,
+            )?
+        }
     }
     if left_out > 0 {
         writeln!(
@@ -75,7 +84,8 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
     Ok(())
 }
 
-fn draw(finding: &Finding, view: &View, out: &mut dyn Write) -> io::Result<()> {
+/// `command` is how the user ran the check.
+fn draw(finding: &Finding, command: &str, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let related =
         finding.related.iter().take(MOST_LABELS).map(|label| (LabelStyle::Secondary, &label.place, &label.message));
     let labels: Vec<(LabelStyle, &Place, &String)> =
@@ -106,7 +116,7 @@ fn draw(finding: &Finding, view: &View, out: &mut dyn Write) -> io::Result<()> {
     drawn.notes.push(format!("help: {}", finding.help));
     drawn.notes.extend(finding.fix.as_ref().map(|fix| {
         let flags = if fix.safety == Safety::Safe { "--fix" } else { "--fix --unsafe-fixes" };
-        format!("`vcpkg-lint {flags}` will {}", inert::line(&fix.title))
+        format!("`{command} {flags}` will {}", inert::line(&fix.title))
     }));
     let drawing = match view.color {
         true => term::emit_to_write_style(&mut Ansi::new(out), &Config::default(), &files, &drawn),

@@ -53,13 +53,7 @@ pub struct OwnPorts<'a> {
 impl OwnPorts<'_> {
     pub fn failures(&self) -> Vec<OwnFailure> {
         let registry = self.registry;
-        // A port that loses a feature or a version can break any other.
-        let has_lost_something = registry.ports.iter().any(|(name, port)| {
-            let has_all = |manifest: Arc<Manifest>| {
-                port.old_features.iter().all(|feature| manifest.features.contains_key(feature))
-            };
-            !port.rewrites.is_empty() || (!port.old_features.is_empty() && !self.manifest(name).is_some_and(has_all))
-        });
+        let has_lost_something = registry.ports.keys().any(|name| self.may_break_others(name));
         let roots: BTreeSet<&String> =
             registry.baseline.keys().filter(|name| has_lost_something || self.is_changed(name)).collect();
         let mut failures: Vec<OwnFailure> =
@@ -72,6 +66,21 @@ impl OwnPorts<'_> {
             _ => true,
         });
         failures
+    }
+
+    /// Whether a port has, since the revision of `--since`, lost a feature, a version, or the order of its versions.
+    fn may_break_others(&self, name: &str) -> bool {
+        let Some(port) = self.registry.ports.get(name) else { return false };
+        let extends = |old: &Manifest, new: Arc<Manifest>| {
+            let order = old
+                .version
+                .as_ref()
+                .zip(new.version.as_ref())
+                .and_then(|(was, is)| was.compare(old.scheme, is, new.scheme));
+            order.is_some() && old.features.keys().all(|feature| new.features.contains_key(feature))
+        };
+        let old = port.old_manifest.as_ref().filter(|_| port.is_selection_changed);
+        !port.rewrites.is_empty() || old.is_some_and(|old| !self.manifest(name).is_some_and(|new| extends(old, new)))
     }
 
     fn is_changed(&self, name: &str) -> bool {
@@ -114,10 +123,16 @@ impl OwnPorts<'_> {
     /// `None` if another port or another rule is to blame, or if it is older than the revision of `--since`.
     fn own_failure(&self, name: &str, error: &PlanError<'_>) -> Option<(OwnFailureKind, Option<Span>)> {
         let (dependency, is_changed) = (self.registry.ports.get(&error.name), self.is_changed(name));
+        let old = dependency.and_then(|port| port.old_manifest.as_ref());
         let version_failure = |version: &Version, reason: Option<String>| {
             let VersionSource::Minimum(span @ Some(_)) = error.version_source else { return None };
             let is_lost =
                 dependency.is_some_and(|port| port.rewrites.iter().any(|rewrite| rewrite.version == *version));
+            let had_order = old.and_then(|old| old.version.as_ref()?.compare_loosely(version)).is_some();
+            let is_lost = is_lost
+                || (had_order
+                    && matches!(error.kind, PlanErrorKind::Incomparable { .. })
+                    && self.may_break_others(&error.name));
             let is_baseline = self.registry.baseline.get(&error.name) == Some(version);
             ((is_changed || is_lost) && !is_baseline).then(|| (OwnFailureKind::Version(version.clone(), reason), span))
         };
@@ -127,7 +142,9 @@ impl OwnPorts<'_> {
                 Some((OwnFailureKind::Cycle([&ports[start..], &ports[..start]].concat()), None))
             }
             PlanErrorKind::Registry(PortLookup::NoPort)
-                if is_changed && error.path.chain.is_empty() && error.version_source == VersionSource::Baseline =>
+                if (is_changed || old.is_some())
+                    && error.path.chain.is_empty()
+                    && error.version_source == VersionSource::Baseline =>
             {
                 Some((OwnFailureKind::External, None))
             }
@@ -140,7 +157,7 @@ impl OwnPorts<'_> {
                 Some(format!("it has no order relative to the baseline's {}", quote(&selected.to_string()))),
             ),
             PlanErrorKind::MissingFeature { feature, span: span @ Some(_), manifest } => {
-                let is_lost = dependency.is_some_and(|port| port.old_features.contains(feature));
+                let is_lost = old.is_some_and(|old| old.features.contains_key(feature));
                 (is_changed || is_lost).then(|| {
                     (OwnFailureKind::Feature(feature.clone(), manifest.features.keys().cloned().collect()), *span)
                 })

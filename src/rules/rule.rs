@@ -19,6 +19,13 @@ pub struct Rule {
     pub check: fn(&Context<'_>, &mut Findings),
 }
 
+impl Rule {
+    /// Whether its findings mean that an install fails. Two rules are warnings only because some installs work.
+    pub fn is_about_failure(&self) -> bool {
+        self.level == Severity::Error || matches!(self.id, "conditional-failure" | "undeclared-overlay")
+    }
+}
+
 /// What a rule must have before its silence means anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Requires {

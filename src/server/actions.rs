@@ -57,7 +57,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         action
     };
     let (checker, target) = (editor.checker(false), Target::at(paths::parent(&source.path)));
-    // Editors ask at each move of the cursor, and mostly no finding is there.
+
     let project = LazyCell::new(|| {
         is_project_file(paths::name(&source.path)).then(|| checker.loader.load(&target).ok()).flatten()
     });
@@ -94,12 +94,9 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         fixes
             .extend(edit.map(|edit| action("Apply all safe fixes of vcpkg-lint".to_owned(), FIX_ALL, source, &[edit])));
     }
-    let update = (is_wanted(REWRITE)
-        && source
-            .slice(Span::new(source.line_at(selected.start).start, source.line_at(selected.end).end))
-            .contains("baseline"))
-    .then(|| update_baseline(editor, project.as_ref()?.as_intended().ok()?, source, selected))
-    .flatten();
+    let update = is_wanted(REWRITE)
+        .then(|| update_baseline(editor, project.as_ref()?.as_intended().ok()?, source, selected))
+        .flatten();
     let actions = fixes.into_iter().chain(update).chain(exceptions);
     Ok(actions
         .map(|action| if editor.capabilities.has_action_literals { action } else { as_command(editor, action) })

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::editor::{Editor, is_in_versions};
-use crate::check::{Checker, Purpose, Report};
+use crate::check::{Checker, Report};
 use crate::finding::{Failure, Finding, Place, Severity};
 use crate::project::discover::PortSearch;
+use crate::project::file_tree::FileTree;
+use crate::project::files::EntryKind;
 use crate::project::settings::SETTINGS;
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
@@ -18,6 +20,7 @@ use crate::support::{inert, paths};
 /// For one file, and for one finding. An editor chokes on more.
 const MOST_DIAGNOSTICS: usize = 1000;
 const MOST_RELATED: usize = 20;
+const DEEPEST_PORT_FILE: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Analysis {
@@ -57,10 +60,13 @@ impl Analysis {
         }
         let repositories = checker.repositories().filter(|_| !open_ports.is_empty())?;
         for (folder, ports) in open_ports {
+            ports
+                .iter()
+                .for_each(|port| look_at_files(&checker.tree, &folder.join("ports").join(port), DEEPEST_PORT_FILE));
             let loader = editor
                 .authored
                 .get(folder, || RegistryLoader::new(&checker.tree, repositories, folder, None, |_| {}).map(Arc::new));
-            match loader.and_then(|loader| checker.check_registry(&loader, Purpose::Editor(&ports))) {
+            match loader.and_then(|loader| checker.check_registry(&loader, Some(&ports))) {
                 Ok(checked) => {
                     let known: HashSet<_> = self
                         .findings
@@ -103,6 +109,16 @@ impl Analysis {
             diagnostics.extend((!diagnostics.contains(&diagnostic)).then_some(diagnostic));
         }
         by_file
+    }
+}
+
+/// Only git reads a port's patches, so the watch would not learn of them.
+fn look_at_files(tree: &FileTree, folder: &Path, depth: usize) {
+    for entry in tree.list(folder).entries().iter().filter(|_| depth > 0) {
+        let path = folder.join(&entry.name);
+        if tree.files.kind(&path) == Some(EntryKind::Folder) {
+            look_at_files(tree, &path, depth - 1);
+        }
     }
 }
 

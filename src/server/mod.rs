@@ -21,7 +21,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
@@ -54,6 +54,7 @@ struct Server {
     edits: Arc<AtomicU64>,
     /// Counts our own requests to the editor.
     requests: i32,
+    last_request: Instant,
     analysis: Arc<Analysis>,
     /// The paths that the last full analysis has read.
     watch: Arc<Watch>,
@@ -73,13 +74,19 @@ pub fn run(options: Options) -> bool {
         generation: 0,
         edits: Arc::default(),
         requests: 0,
+        last_request: Instant::now(),
         analysis: Arc::default(),
         watch: Arc::default(),
         published: BTreeMap::new(),
         worker: worker::start_worker(sender),
     };
+    let mut last_poll = Instant::now();
     loop {
-        match events.recv_timeout(POLL) {
+        if last_poll.elapsed() >= POLL {
+            server.poll();
+            last_poll = Instant::now();
+        }
+        match events.recv_timeout(POLL.saturating_sub(last_poll.elapsed())) {
             Ok(Event::Message(Message::Notification(notification))) if notification.method == "exit" => break,
             Ok(Event::Message(Message::Notification(notification))) if server.phase == Phase::Running => {
                 server.notice(notification)
@@ -89,8 +96,7 @@ pub fn run(options: Options) -> bool {
                 server.publish(analysis, watch)
             }
             Ok(Event::EndOfInput) | Err(RecvTimeoutError::Disconnected) => break,
-            Err(RecvTimeoutError::Timeout) => server.poll(),
-            Ok(_) => {}
+            Ok(_) | Err(RecvTimeoutError::Timeout) => {}
         }
     }
     server.phase == Phase::ShutDown
@@ -123,6 +129,7 @@ fn reply(request: &Request, result: serde_json::Result<Value>) {
 
 impl Server {
     fn answer(&mut self, request: Request) {
+        self.last_request = Instant::now();
         let refuse = |code: ErrorCode, message: &str| {
             send(Response::new_err(request.id.clone(), code as i32, message.to_owned()))
         };
@@ -208,7 +215,7 @@ impl Server {
     fn poll(&mut self) {
         if self.phase == Phase::Running && (self.watch.has_changed() || self.editor.cache.watch.has_changed()) {
             self.reread_disk();
-        } else {
+        } else if self.last_request.elapsed() >= POLL {
             // On Windows, an idle git would stop others from replacing the files that it has open.
             let cache = Arc::clone(&self.editor.cache);
             let _ = thread::Builder::new().spawn(move || cache.registries.repositories.close());
@@ -238,7 +245,12 @@ impl Server {
 
     fn publish(&mut self, analysis: Analysis, watch: Arc<Watch>) {
         self.show(analysis.diagnostics(&self.editor), None);
+        // What is kept of a registry may be older than a change that the new watch takes for granted.
+        let is_stale = !self.editor.authored.keys().is_empty() && self.watch.has_changed();
         (self.analysis, self.watch) = (Arc::new(analysis), watch);
+        if is_stale {
+            self.reread_disk();
+        }
         // A hint in one file depends on the other file, and on the disk.
         if self.editor.capabilities.refreshes_hints {
             self.ask("workspace/inlayHint/refresh", Value::Null);

@@ -66,7 +66,12 @@ impl<'a> Candidates<'a> {
         let has_newer = !revisions.is_empty();
         revisions.retain(|revision| request.latest_time.is_none_or(|latest| revision.time <= latest));
         if !group.needs.is_empty() {
-            revisions = oldest_with_needs(&group, &timeline, current.as_deref(), revisions)?;
+            let remedy = match (submodule, request.latest_time) {
+                (Some(_), _) => "move the vcpkg submodule first, because the baseline follows it".to_owned(),
+                (None, Some(_)) => "lower `--min-age`".to_owned(),
+                (None, None) => format!("pass `--to {}` instead of `--need`", timeline.tip),
+            };
+            revisions = oldest_with_needs(&group, &timeline, current.as_deref(), revisions, &remedy)?;
         }
         match &current {
             _ if !revisions.is_empty() => {}
@@ -108,6 +113,7 @@ fn oldest_with_needs(
     timeline: &Timeline,
     current: Option<&str>,
     revisions: Vec<Revision>,
+    remedy: &str,
 ) -> Result<Vec<Revision>, Failure> {
     let has_all = |commit: &str| {
         timeline.baseline_at(commit).is_some_and(|baseline| group.needs.iter().all(|need| need.is_met_by(&baseline)))
@@ -122,7 +128,7 @@ fn oldest_with_needs(
     let help =
         match group.needs.iter().find(|need| !need.is_met_by(&newest)).map(|need| (&need.port, newest.get(&need.port)))
         {
-            None => format!("its newest commit does: pass `--to {}`", timeline.tip),
+            None => format!("its newest commit does; {remedy}"),
             Some((port, Some(version))) => {
                 format!("the newest version of {} is {}", quote(port), quote(&version.to_string()))
             }

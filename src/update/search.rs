@@ -12,7 +12,7 @@ pub type Choice = Vec<usize>;
 
 pub struct Search<'s, 'a> {
     pub groups: &'s [Candidates<'a>],
-    pub verifier: &'s Verifier<'s>,
+    pub verifier: &'s Verifier,
     pub progress: Option<fn(Option<&str>)>,
 }
 

@@ -56,7 +56,18 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
             Failure::new(format!("{} does not come from a `git` or `builtin` registry", quote(&need.port)))
                 .help(format!("`vcpkg-lint resolve {}` shows its source", need.port))
         };
-        needs.push((index.ok_or_else(no_source)?, need));
+        let index = index.ok_or_else(no_source)?;
+        if !request.registries.is_empty()
+            && !request.registries.iter().any(|name| is_named(router.registries[index], name))
+        {
+            let message = format!(
+                "{} comes from {}, which `--registry` does not name",
+                quote(&need.port),
+                router.registries[index].title()
+            );
+            return Err(Failure::new(message).help("remove `--registry`"));
+        }
+        needs.push((index, need));
     }
     let all: Vec<(usize, DeclaredRegistry<'a>, String)> = (router.registries.iter().enumerate())
         .filter(|(index, declared)| declared.has_commits() && (declared.is_default || router.is_reachable(*index)))

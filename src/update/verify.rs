@@ -1,31 +1,31 @@
 //! Checks a project at other baselines, and finds what fails there that did not fail before.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use crate::check::{Checker, Options, ProjectReport};
 use crate::finding::{Failure, Finding, Severity};
 use crate::project::locate::Presence;
-use crate::project::settings::{NamedTriplet, Settings};
+use crate::project::settings::NamedTriplet;
+use crate::project::target::Target;
 use crate::project::{Pins, Project};
-use crate::rules;
+use crate::rules::{self, Rule};
+use crate::support::paths;
 use crate::support::prose::list;
 
-/// These are warnings because only some installs fail.
-const PARTIAL_FAILURES: [&str; 2] = ["conditional-failure", "undeclared-overlay"];
-
-pub struct Verifier<'a> {
+pub struct Verifier {
     /// It reads the builtin registry as it will be once the vcpkg root has the new baseline.
     pub checker: Checker,
-    old_checker: &'a Checker,
+    old_checker: Checker,
     project: Project,
     old: ProjectReport,
     has_unavailable_overlay: bool,
 }
 
 fn is_failure(finding: &&Finding) -> bool {
-    let is_error_rule = rules::find(finding.rule).is_some_and(|rule| rule.level == Severity::Error);
-    finding.severity == Severity::Error || is_error_rule || PARTIAL_FAILURES.contains(&finding.rule)
+    // The settings can raise any rule to an error. An exception that covers nothing says nothing about the install.
+    let is_failure =
+        finding.severity == Severity::Error || rules::find(finding.rule).is_some_and(Rule::is_about_failure);
+    is_failure && finding.rule != "unused-allow"
 }
 
 /// Messages name versions, so they differ between baselines even for one cause.
@@ -42,24 +42,45 @@ fn new_failures(old: &ProjectReport, new: &ProjectReport) -> Vec<Finding> {
     new.findings.iter().filter(is_failure).filter(is_new).cloned().collect()
 }
 
-impl<'a> Verifier<'a> {
-    pub fn new(checker: &'a Checker, project: &Project, root_commit: Option<String>) -> Result<Self, Failure> {
-        let (mut project, mut has_unavailable_overlay) = (project.clone(), false);
-        // An unavailable overlay would hide every error. What it supplies is now missing on both sides, and cancels
-        // out.
-        for overlay in project.overlays.iter_mut().filter(|overlay| overlay.gives_ports() && overlay.is_unavailable()) {
-            (overlay.located.presence, overlay.is_ignored, has_unavailable_overlay) = (Presence::Folder, false, true);
+/// `check` reports nothing below an overlay that may not be passed, and nothing at all while one is unavailable. Here
+/// each counts as it is. What an unavailable one supplies is then missing on both sides, and cancels out.
+fn with_certain_overlays(project: &Project) -> Project {
+    let mut project = project.clone();
+    for overlay in project.overlays.iter_mut().filter(|overlay| overlay.gives_ports()) {
+        if overlay.is_unavailable() {
+            (overlay.located.presence, overlay.is_ignored) = (Presence::Folder, false);
         }
-        // The report says what else must move, and this rule would walk the history for every candidate.
-        let levels = HashMap::from([("baseline-ahead", None)]);
-        project.inline_settings.insert(0, Arc::new(Settings { levels, ..Settings::default() }));
-        let old = checker.check_project(&project, &Pins::new())?;
+        overlay.is_only_possible = false;
+    }
+    project
+}
+
+impl Verifier {
+    pub fn new(checker: &Checker, original: &Project, root_commit: Option<String>) -> Result<Self, Failure> {
+        let mut old_checker = checker.with_options(Options { is_verifying: true, ..checker.options.clone() });
+        let mut project = with_certain_overlays(original);
+        let mut old = old_checker.check_project(&project, &Pins::new())?;
+        // A script probably passes these directories, and their ports have dependencies too.
+        let undeclared = old.findings.iter().filter(|finding| finding.rule == "undeclared-overlay");
+        let undeclared: Vec<_> =
+            undeclared.filter_map(|finding| Some(paths::join(&project.folder, finding.subject.as_ref()?))).collect();
+        if !undeclared.is_empty() {
+            let mut options = old_checker.options.clone();
+            options.overlays.flags.ports.extend(undeclared);
+            old_checker = old_checker.with_options(options);
+            let target = Target { folder: project.folder.clone(), file: project.file.clone() };
+            project = with_certain_overlays(old_checker.loader.load(&target)?.as_intended()?);
+            old = old_checker.check_project(&project, &Pins::new())?;
+        }
         Ok(Self {
-            checker: checker.with_options(Options { root_commit, ..checker.options.clone() }),
-            old_checker: checker,
+            checker: old_checker.with_options(Options { root_commit, ..old_checker.options.clone() }),
+            has_unavailable_overlay: original
+                .overlays
+                .iter()
+                .any(|overlay| overlay.gives_ports() && overlay.is_unavailable()),
+            old_checker,
             project,
             old,
-            has_unavailable_overlay,
         })
     }
 
@@ -86,7 +107,7 @@ impl<'a> Verifier<'a> {
                     .with_options(Options { triplets: triplets.clone(), ..checker.options.clone() })
                     .check_project(&self.project, pins)
             };
-            blockers = new_failures(&check(self.old_checker, &Pins::new())?, &check(&self.checker, pins)?);
+            blockers = new_failures(&check(&self.old_checker, &Pins::new())?, &check(&self.checker, pins)?);
         }
         if blockers.is_empty() && !new.unverified.is_empty() {
             let help = if self.checker.is_online() {

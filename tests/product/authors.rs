@@ -213,6 +213,16 @@ fn a_filesystem_registry_is_checked_and_fixed_without_git() {
     );
     check(&sandbox, "--fix --unsafe-fixes").is_clean();
     mentions(&sandbox.read(GADGET), "$/ports/gadget/2");
+
+    sandbox.commit(".");
+    edit(&sandbox, BASELINE, |file| file["2025-01-01"] = baseline("7"));
+    check(&sandbox, "--since HEAD").only("broken-version");
+    sandbox.write_json(BASELINE, json!({ "default": {} }));
+    std::fs::remove_file(sandbox.project.join(GADGET)).unwrap();
+    std::fs::remove_file(sandbox.project.join("vcpkg-lint.json")).unwrap();
+    mentions(&sandbox.run("check-registry").stdout, "`vcpkg-lint check-registry --fix --unsafe-fixes` will add");
+    check(&sandbox, "--fix --unsafe-fixes").is_clean();
+    mentions(&sandbox.read(BASELINE), r#""baseline": "2""#);
 }
 
 #[test]
@@ -224,4 +234,18 @@ fn bad_input_is_exit_status_2() {
     sandbox.git(".", "init -q");
     check(&sandbox, "--since HEAD").is_clean();
     check(&sandbox, "--since=--output=x").failed_with("unknown revision");
+}
+
+#[test]
+fn publishing_reports_what_the_new_version_breaks() {
+    let needs = json!([{ "name": "gadget", "features": ["extra"], "version>=": "2.0" }]);
+    let with_date =
+        json!({ "name": "gadget", "version-date": "2026-01-02", "features": { "extra": { "description": "" } } });
+    for (rule, gadget) in [("missing-feature", port("gadget", "3.0", json!([]))), ("missing-version", with_date)] {
+        let sandbox = registry();
+        sandbox.publish(".", &[port("widget", "1", needs.clone())]);
+        sandbox.write_port("ports/gadget", gadget);
+        sandbox.git(".", "add -A");
+        check(&sandbox, "--since HEAD --fix --unsafe-fixes").only(rule);
+    }
 }

@@ -185,3 +185,28 @@ fn a_workflow_that_pins_an_older_vcpkg_is_reported() {
     sandbox.write(".github/workflows/ci.yml", workflow(&world.public[1]));
     sandbox.check("--vcpkg-root ../root").is_clean();
 }
+
+#[test]
+fn less_common_ways_to_pass_an_overlay_are_followed() {
+    let options = |path: &str| {
+        format!(
+            "<Project><PropertyGroup><VcpkgAdditionalInstallOptions>--overlay-ports={path}</VcpkgAdditionalInstallOptions></PropertyGroup></Project>"
+        )
+    };
+    let presets = json!({ "configurePresets": [passing("dev", "ports")] }).to_string();
+    let in_macro = "macro(use_ports)\n  set(VCPKG_OVERLAY_PORTS ${CMAKE_CURRENT_LIST_DIR}/ports)\nendmacro()\n";
+    for files in [
+        [(PRESETS, presets.as_str()), ("CMakeLists.txt", "unset(VCPKG_OVERLAY_PORTS)")],
+        [(PRESETS, &presets), ("CMakeLists.txt", "set(VCPKG_OVERLAY_PORTS absent PARENT_SCOPE)")],
+        [("cmake/ports.cmake", in_macro), ("CMakeLists.txt", "include(cmake/ports.cmake)\nuse_ports()")],
+        [
+            ("props/vcpkg.props", &options("$(ProjectDir)ports")),
+            ("app.vcxproj", r#"<Project><Import Project="props\*.Props"/></Project>"#),
+        ],
+        [("por/app.vcxproj", &options("$(MSBuildProjectDirectory)ts")), ("app.sln", "")],
+    ] {
+        let sandbox = needing_an_overlay();
+        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        sandbox.check("").is_clean();
+    }
+}

@@ -55,9 +55,9 @@ fn assert_extends(now: &Value, then: &Value, path: &str) {
     let is_sentence =
         ["message", "consequence", "help", "title", "problem", "lost_because"].iter().any(|key| path.ends_with(key));
     match (now, then) {
-        (Value::Object(now), Value::Object(then)) => then
-            .iter()
-            .for_each(|(key, value)| assert_extends(now.get(key).expect(key), value, &format!("{path}.{key}"))),
+        (Value::Object(now), Value::Object(then)) => then.iter().for_each(|(key, value)| {
+            assert_extends(now.get(key).unwrap_or_else(|| panic!("no {path}.{key}")), value, &format!("{path}.{key}"))
+        }),
         (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
             now.iter().zip(then).for_each(|(now, then)| assert_extends(now, then, path))
         }

@@ -209,3 +209,19 @@ fn a_linked_configuration_moves_only_if_all_its_projects_can() {
     update(&sandbox, &format!("--to {}", &commits[1][..10])).is_clean();
     mentions(&sandbox.read(CONFIGURATION), &commits[1]);
 }
+
+#[test]
+fn a_break_is_not_hidden_by_settings_or_by_an_uncertain_overlay() {
+    let conditional = "if(WIN32)\n  set(VCPKG_OVERLAY_PORTS ports)\nendif()\n";
+    for (file, content) in [
+        ("CMakeLists.txt", conditional),
+        ("vcpkg-lint.json", r#"{ "overlay-ports": ["ports"], "levels": { "missing-feature": "off" } }"#),
+        ("build.sh", "vcpkg install --overlay-ports=ports"),
+    ] {
+        let (sandbox, _) = project_behind(&[gadget("1", true), gadget("2", false)]);
+        sandbox.write_json(MANIFEST, json!({ "dependencies": ["mine"] }));
+        sandbox.write_port("ports/mine", port("mine", "1", json!([{ "name": "gadget", "features": ["extra"] }])));
+        sandbox.write(file, content);
+        update(&sandbox, "").only("missing-feature");
+    }
+}

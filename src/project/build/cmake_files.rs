@@ -42,6 +42,8 @@ struct State {
     /// Enclosing blocks and includes.
     conditions: usize,
     depth: usize,
+    /// Enclosing macros and functions.
+    bodies: usize,
 }
 
 impl<'t> CmakeFiles<'t> {
@@ -135,6 +137,10 @@ impl<'t> CmakeFiles<'t> {
                     return state.add_from_environment(name, new);
                 }
                 match state.variables.get(*name) {
+                    // Outside a function there is no parent scope to set.
+                    _ if keyword("PARENT_SCOPE").is_some() && state.conditions == 0 => {}
+                    // It replaces a preset's value only if that has a type.
+                    Some(_) if is_default && keyword("INTERNAL").is_some() => state.add_possible(name, new),
                     _ if !is_default => state.set(name, new),
                     None if self.preset_variables.contains(name) && !CMAKE_VARIABLES.contains(name) => {}
                     None => state.set(name, new),
@@ -142,7 +148,11 @@ impl<'t> CmakeFiles<'t> {
                     Some(_) => state.add_possible(name, new),
                 }
             }
-            ("unset", [name, ..]) => state.set(name, Vec::new()),
+            ("unset", [name, "CACHE"]) => state.set(name, Vec::new()),
+            // A cache variable of that name shows through again.
+            ("unset", [name, ..]) => state.add_possible(name, Vec::new()),
+            ("macro" | "function", _) => state.bodies += 1,
+            ("endmacro" | "endfunction", _) => state.bodies = state.bodies.saturating_sub(1),
             ("list", [operation @ ("APPEND" | "PREPEND"), name, ..]) => {
                 let certainty = if state.conditions > 0 { Certainty::Possible } else { Certainty::Certain };
                 let new = values(self, state, 2..words.len()).into_iter().map(|value| value.at_most(certainty));
@@ -235,8 +245,12 @@ impl<'t> CmakeFiles<'t> {
                     list.iter().map(|item| item.certainty.min(Certainty::Possible)).fold(*certainty, Certainty::max);
                 list.iter().map(|item| item.text.as_str()).collect::<Vec<_>>().join(";")
             }
-            ("CMAKE_CURRENT_LIST_DIR", None) => folder(paths::parent(&source.path)),
-            ("CMAKE_CURRENT_SOURCE_DIR" | "CMAKE_SOURCE_DIR", None) => folder(self.source_folder),
+            // In a macro it is the caller's directory, and the caller is usually the top file.
+            ("CMAKE_CURRENT_LIST_DIR", None) if state.bodies == 0 => folder(paths::parent(&source.path)),
+            ("CMAKE_CURRENT_FUNCTION_LIST_DIR", None) => folder(paths::parent(&source.path)),
+            ("CMAKE_CURRENT_LIST_DIR" | "CMAKE_CURRENT_SOURCE_DIR" | "CMAKE_SOURCE_DIR", None) => {
+                folder(self.source_folder)
+            }
             (_, None) if is_empty_by_default(name) => String::new(),
             _ => unknown(reference),
         };

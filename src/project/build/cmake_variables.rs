@@ -48,7 +48,7 @@ pub fn into_build(mut variables: Variables, source: &Path) -> Option<Build> {
     {
         return None;
     }
-    let folders = take("VCPKG_MANIFEST_DIR");
+    let (folders, hosts) = (take("VCPKG_MANIFEST_DIR"), take("VCPKG_HOST_TRIPLET"));
     let is_folder_certain = folders.is_empty() || certain(&folders).is_some();
     let known_folders = folders.iter().filter(|folder| folder.certainty < Certainty::Unknown);
     let default_folder = certain(&folders).is_none().then(|| source.to_owned());
@@ -60,7 +60,9 @@ pub fn into_build(mut variables: Variables, source: &Path) -> Option<Build> {
             .collect(),
         has_unknown_manifest: folders.iter().any(|folder| folder.certainty >= Certainty::Unknown),
         triplet: certain(&take("VCPKG_TARGET_TRIPLET")).cloned(),
-        host_triplet: certain(&take("VCPKG_HOST_TRIPLET")).cloned(),
+        host_triplet: certain(&hosts).cloned(),
+        // A host that we cannot tell may be one that a tool supports.
+        allows_unsupported: !hosts.is_empty() && certain(&hosts).is_none(),
         overlay_ports: take("VCPKG_OVERLAY_PORTS"),
         overlay_triplets: take("VCPKG_OVERLAY_TRIPLETS"),
         features: take("VCPKG_MANIFEST_FEATURES").into_iter().filter(BuildValue::is_certain).collect(),

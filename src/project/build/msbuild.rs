@@ -179,6 +179,7 @@ impl Reader<'_> {
                     for value in values {
                         let file = self.imported_file(statement, &value);
                         file.into_iter()
+                            .chain(self.wildcard_imports(statement, &value))
                             .for_each(|file| self.import(evaluation, file, is_conditional || !value.is_certain()));
                     }
                 }
@@ -200,6 +201,24 @@ impl Reader<'_> {
         let located =
             self.paths.locate(folder, &relative_to(folder, Some(&value.text).filter(|text| !text.contains(UNKNOWN))?));
         (located.presence == Presence::File && located.path.starts_with(self.top)).then_some(located.path)
+    }
+
+    /// For a `*` in the file's name.
+    fn wildcard_imports(&self, statement: &Statement, value: &BuildValue) -> Vec<PathBuf> {
+        let written = value.text.replace('\\', "/");
+        let (above, name) = written.rsplit_once('/').unwrap_or((".", &written));
+        let name = name.to_lowercase();
+        let Some((start, end)) = name.split_once('*').filter(|_| !written.contains(UNKNOWN)) else { return Vec::new() };
+        let base = paths::parent(statement.place.file());
+
+        let folder = self.paths.locate(base, &relative_to(base, above)).path;
+        let listing = if folder.starts_with(self.top) { self.tree.list(&folder) } else { Arc::default() };
+        let matches = |name: &str| name.strip_prefix(start).is_some_and(|rest| rest.ends_with(end));
+        listing
+            .visible()
+            .filter(|entry| matches(&entry.name.to_lowercase()))
+            .map(|entry| folder.join(&entry.name))
+            .collect()
     }
 
     /// Every text that a statement's value can expand to.
@@ -245,7 +264,13 @@ impl Reader<'_> {
         let solution = || self.nearest(evaluation.folder, |name| has_extension(name, &["sln", "slnx"]));
         match (name.as_str(), evaluation.properties.get(&name)) {
             ("msbuildthisfiledirectory", _) => folder(paths::parent(statement.place.file()), Certainty::Certain),
-            ("projectdir" | "msbuildprojectdirectory", _) => folder(evaluation.folder, Certainty::Certain),
+            ("projectdir", _) => folder(evaluation.folder, Certainty::Certain),
+            ("msbuildprojectdirectory", _) => Some(
+                folder(evaluation.folder, Certainty::Certain)?
+                    .into_iter()
+                    .map(|(path, certainty)| (path.trim_end_matches('/').to_owned(), certainty))
+                    .collect(),
+            ),
             ("solutiondir", None) => folder(paths::parent(&solution()?), Certainty::Possible),
             (_, Some(values)) => Some(
                 values.iter().map(|value| (value.text.clone(), value.certainty.min(Certainty::Possible))).collect(),

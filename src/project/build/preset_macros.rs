@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::path::Path;
 
-use super::cmake_variables::is_empty_by_default;
 use super::preset_files::Preset;
 use super::value::{LONGEST_VALUE, unknown};
 use crate::json::Node;
@@ -86,8 +85,7 @@ impl<'p, 'a> Macros<'p, 'a> {
                 .and_then(|(owner, value)| Some((owner, value.as_str()?)))
             {
                 Some((owner, text)) => self.expand_within(text, owner, references_left),
-                // The overlays in the caller's environment are read separately.
-                None => is_empty_by_default(name).then(String::new)?,
+                None => return None,
             },
             _ => return None,
         })

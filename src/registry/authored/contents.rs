@@ -1,6 +1,6 @@
 //! What is known of a registry once it has been read.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -63,8 +63,8 @@ pub struct AuthoredPort {
     pub rewrites: Vec<Rewrite>,
     /// The baseline selects another version or other files than at the revision of `--since`.
     pub is_selection_changed: bool,
-    /// The features that its baseline version had at that revision.
-    pub old_features: BTreeSet<String>,
+    /// Its baseline version at that revision.
+    pub old_manifest: Option<Arc<Manifest>>,
 }
 
 impl AuthoredPort {
@@ -85,7 +85,7 @@ pub struct AuthoredRegistry {
     pub baseline_key: String,
     pub baseline: Baseline,
     pub is_baseline_damaged: bool,
-    /// The other keys of a filesystem registry.
+    /// The other keys of a filesystem registry. With `--since`, only what changed in them.
     pub other_baselines: Vec<(String, Baseline)>,
     /// With `--since`, only those that changed.
     pub ports: BTreeMap<String, AuthoredPort>,

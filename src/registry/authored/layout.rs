@@ -51,7 +51,14 @@ pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locat
     let texts: Vec<String> =
         files.by_port.values().take(SAMPLE).filter_map(|path| Some(tree.source(path).ok()?.text)).collect();
     let [trees, paths] = ["\"git-tree\"", "\"path\""].map(|key| texts.iter().filter(|text| text.contains(key)).count());
-    if paths > trees || (trees == 0 && tree.repository_root(registry).is_none()) {
+    // A registry without any version shows its kind only by its directories.
+    let has_version_directories = || {
+        let ports = tree.list(&registry.join("ports"));
+        let mut folders =
+            ports.folders().take(SAMPLE).flat_map(|name| port_directories(tree, registry, name, Locator::Path));
+        folders.any(|folder| paths::parent(&folder) != registry.join("ports") && has_manifest(&tree.list(&folder)))
+    };
+    if paths > trees || (trees == 0 && (tree.repository_root(registry).is_none() || has_version_directories())) {
         Locator::Path
     } else {
         Locator::GitTree

@@ -83,6 +83,12 @@ impl RegistryLoader {
         let compared = self.past.as_ref().zip(self.trees.as_ref());
         let old_baseline =
             compared.map(|(past, trees)| past.baseline(trees, &registry.baseline_key)).unwrap_or_default();
+        if let Some((past, trees)) = compared {
+            for (key, baseline) in &mut registry.other_baselines {
+                let old = past.baseline(trees, key);
+                baseline.retain(|name, version| old.get(name) != Some(version));
+            }
+        }
         let mut names: Vec<String> = self.names(tree, &registry, &files, &old_baseline).into_iter().collect();
         if let Some(focus) = focus.filter(|_| names.len() > LARGE_REGISTRY) {
             names.retain(|name| focus.contains(name));
@@ -129,7 +135,9 @@ impl RegistryLoader {
         let written = document.root.iter().flat_map(|root| root.members()).map(|member| member.key.value.as_str());
         let mut keys: BTreeSet<&str> =
             written.filter(|key| self.locator == Locator::Path && !key.starts_with('$')).collect();
-        let current = keys.take("default").or_else(|| keys.pop_last()).unwrap_or("default").to_owned();
+        // By length first, so that `v10` comes after `v9`.
+        let highest = keys.iter().copied().max_by_key(|key| (*key == "default", key.len()));
+        let current = highest.and_then(|key| keys.take(key)).unwrap_or("default").to_owned();
         let (baseline, own_errors) = read_baseline(&document, &current);
         if errors.is_empty() {
             errors = own_errors;
@@ -142,7 +150,7 @@ impl RegistryLoader {
         for key in keys.into_iter().filter(|_| document.is_valid()) {
             let (baseline, other_errors) = read_baseline(&document, key);
             errors.extend(other_errors);
-            other_baselines.extend(baseline.filter(|_| self.past.is_none()).map(|baseline| (key.to_owned(), baseline)));
+            other_baselines.extend(baseline.map(|baseline| (key.to_owned(), baseline)));
         }
         Ok(AuthoredRegistry {
             folder: self.folder.clone(),

@@ -1,6 +1,6 @@
 //! Compares a registry with an earlier revision of itself, for `--since`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::contents::{AuthoredPort, Rewrite};
 use super::trees::{Claim, Trees};
@@ -29,9 +29,15 @@ impl Past {
             return if name == "HEAD" && trees.heads.is_empty() { Ok(None) } else { Err(unknown) };
         };
         let head = trees.heads.first().filter(|head| **head != revision);
-        let base = head
-            .and_then(|head| repository.output(&["merge-base", &revision, head]))
-            .unwrap_or_else(|| revision.clone());
+        let base = match head.map(|head| repository.output(&["merge-base", &revision, head])) {
+            Some(None) if repository.is_shallow() => {
+                let message = format!("this shallow clone does not show where the branch left {}", quote(name));
+                return Err(
+                    Failure::new(message).help("run `git fetch --unshallow`; in CI, check out with `fetch-depth: 0`")
+                );
+            }
+            base => base.flatten().unwrap_or_else(|| revision.clone()),
+        };
         let names =
             trees.scratch.output(&["diff-tree", "-r", "-z", "--name-only", "--no-renames", &base, &trees.work_tree]);
         let names = names.ok_or_else(|| {
@@ -92,7 +98,7 @@ impl Past {
                 _ => String::new(),
             },
         };
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         entries.iter().filter(|entry| seen.insert(&entry.version)).map(|entry| (entry.clone(), tree(entry))).collect()
     }
 
@@ -124,7 +130,7 @@ impl Past {
             if let Some(Lookup::Found(Ok(manifest))) =
                 was_selected.filter(|(_, tree)| !tree.is_empty()).map(|(_, tree)| trees.copy.port(tree))
             {
-                port.old_features = manifest.features.keys().cloned().collect();
+                port.old_manifest = Some(manifest);
             }
             // The revision may have published the same version as this branch, with other files.
             if self.revision != self.base {

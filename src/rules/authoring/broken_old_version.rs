@@ -29,10 +29,10 @@ pub const RULE: Rule = Rule {
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
-    let registry = context.registry;
+    // With `--since`, old damage is not reported and new damage is an error.
+    let Some(registry) = Some(context.registry).filter(|registry| registry.since.is_none()) else { return };
     let consequence = "vcpkg will fail in a project that is pinned to this version";
-    let entries =
-        registry.entries().filter(|(name, _, entry)| registry.since.is_none() && !registry.is_baseline(name, entry));
+    let entries = registry.entries().filter(|(name, _, entry)| !registry.is_baseline(name, entry));
     let broken = entries.filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
     let in_baselines =
         registry.other_baselines.iter().flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence));

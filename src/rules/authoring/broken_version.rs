@@ -31,7 +31,9 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let entries =
         registry.entries().filter(|(name, _, entry)| registry.since.is_some() || registry.is_baseline(name, entry));
     let broken = entries.filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
+    let others = registry.other_baselines.iter().filter(|_| registry.since.is_some());
     broken
+        .chain(others.flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence)))
         .chain(unlisted(registry, &registry.baseline_key, &registry.baseline, consequence))
         .for_each(|finding| out.push(finding));
 }
@@ -80,7 +82,10 @@ pub fn broken_entry(
 
 /// The versions that a baseline selects and that have no entry.
 pub fn unlisted(registry: &AuthoredRegistry, key: &str, baseline: &Baseline, consequence: &str) -> Vec<Finding> {
-    let checked = registry.ports.iter().filter(|(_, port)| port.is_selection_changed && !port.is_damaged);
+    let checked = registry
+        .ports
+        .iter()
+        .filter(|(_, port)| (port.is_selection_changed || key != registry.baseline_key) && !port.is_damaged);
     let findings = checked.filter_map(|(name, port)| {
         let version = baseline.get(name).filter(|version| port.entry(version).is_none())?;
         let help = match port.entries.first() {

@@ -54,6 +54,13 @@ fn describe(
     let version = on_disk.manifest.version.as_ref()?;
     let named = format!("version {} of {}", quote(&version.to_string()), quote(name));
     let Some(entry) = port.entry(version) else {
+        if registry.locator == Locator::Path
+            && port.entries.iter().any(|entry| Some(entry.location.trim_end_matches('/')) == location)
+        {
+            let help =
+                format!("restore the published files in {shown}, and put this version in a directory of its own");
+            return Some(finding(format!("{named} has replaced a published version in {shown}"), &help));
+        }
         let fix = location.and_then(|location| publish::add_entry(registry, name, port, &on_disk.manifest, location));
         let help = if fix.is_some() { PUBLISH } else { "add an entry for it to the port's versions file" };
         return Some(finding(format!("{named} has no entry in `versions`"), help).fix(fix));
@@ -71,11 +78,13 @@ fn describe(
                 .related(port.place(entry), "this tree was published"),
         );
     }
-    // Where each version has its own directory, the older ones stay, and a baseline is never edited.
+    // Where each version has its own directory, the older ones stay. A named baseline is never edited.
     let is_only_copy = paths::name(paths::parent(&on_disk.folder)) == "ports";
     let is_newest = port.entries.first().is_some_and(|newest| newest.version == *version);
     let selected = registry.baseline.get(name);
-    if selected == Some(version) || registry.is_baseline_damaged || !(is_only_copy || (is_newest && selected.is_none()))
+    if selected == Some(version)
+        || registry.is_baseline_damaged
+        || !(is_only_copy || (is_newest && (selected.is_none() || registry.baseline_key == "default")))
     {
         return None;
     }
