@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::source::{Edit, LineColumn, Source, Span, Unit};
 use crate::support::prose::brief;
 
-/// The most that one rule reports on one project. A hostile file can hold millions of faults.
+/// About the most that is reported on one project. A hostile file can hold millions of faults.
 pub const MOST_FINDINGS: usize = 200_000;
 
 /// How much a finding matters.

@@ -113,7 +113,7 @@ fn tenfold(folder: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
 /// The largest file that is read, and one of 15 MB that is refused.
 fn limits(folder: &Path) {
     fixtures::write(&folder.join("vcpkg.json"), "{}");
-    for size in [399_000, 5_000_000] {
+    for size in [249_000, 5_000_000] {
         fixtures::write(
             &folder.join("vcpkg-configuration.json"),
             &format!("{{\"registries\":[{}{{}}]}}", "{},".repeat(size)),

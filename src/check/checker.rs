@@ -18,7 +18,7 @@ use crate::project::vcpkg_root::{RootFinder, VcpkgRoot};
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
-use crate::resolve::provider::PortProvider;
+use crate::resolve::provider::{MOST_PLANNED_PORTS, PortProvider};
 use crate::resolve::triplet::Triplets;
 use crate::rules::{self, Context};
 use crate::support::memo::Memo;
@@ -135,6 +135,13 @@ impl Checker {
         let policy = self.policy(project)?;
         let provider = self.provider(project);
         let installs = Installs::new(&provider);
+        if provider.is_over_limit() {
+            let message = format!(
+                "cannot check {}: its install plans have more ports than the limit of {MOST_PLANNED_PORTS}",
+                self.tree.show(&project.folder)
+            );
+            return Err(Failure::new(message).help("check fewer triplets at a time, with `--triplet`"));
+        }
         let search_repository = || self.local_ports.below(&self.tree, &self.loader.builds.top_of(&project.folder));
         let context = Context {
             search_repository: &search_repository,

@@ -37,7 +37,7 @@ impl Collector {
 
     pub fn run(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
         let level = self.usages.iter().find_map(|usage| usage.settings.levels.get(rule.id).copied());
-        let mut found = Findings::default();
+        let mut found = Findings { earlier: self.findings.len(), ..Findings::default() };
         if level != Some(None) {
             check(&mut found);
         }
@@ -55,7 +55,7 @@ impl Collector {
     }
 
     pub fn run_unfiltered(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
-        let mut found = Findings::default();
+        let mut found = Findings { earlier: self.findings.len(), ..Findings::default() };
         check(&mut found);
         self.findings.extend(found.kept.into_iter().filter_map(|finding| complete(finding, rule, None)));
     }

@@ -1,6 +1,6 @@
 //! A project's routes, joined with what its registries hold.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, HashMap};
 
 use std::sync::Arc;
@@ -15,7 +15,11 @@ use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};
 
+/// Over all the plans of one project, which are kept in memory together.
+pub const MOST_PLANNED_PORTS: usize = 400_000;
+
 pub struct PortProvider<'a> {
+    pub(super) planned_ports: Cell<usize>,
     pub router: Router<'a>,
     pub root: VcpkgRoot,
     /// The triplets that a flag or the settings name.
@@ -42,12 +46,27 @@ impl<'a> PortProvider<'a> {
         let snapshots = router.registries.iter().map(|_| OnceCell::new()).collect();
         let overrides = project.manifest.iter().flat_map(|manifest| &manifest.model.overrides);
         let overrides = overrides.map(|entry| (entry.name.value.as_str(), entry)).collect();
-        Self { router, root, named_triplets, host_triplet, overrides, registries, triplets, snapshots }
+        Self {
+            router,
+            root,
+            named_triplets,
+            host_triplet,
+            overrides,
+            registries,
+            triplets,
+            snapshots,
+            planned_ports: Cell::new(0),
+        }
     }
 
     /// Uses this in place of the project's only registry.
     pub fn with_only_registry(self, snapshot: Arc<RegistrySnapshot>) -> Self {
         Self { snapshots: vec![OnceCell::from(Some(snapshot))], ..self }
+    }
+
+    /// If so, later plans are empty, and say nothing.
+    pub fn is_over_limit(&self) -> bool {
+        self.planned_ports.get() > MOST_PLANNED_PORTS
     }
 
     pub fn reads_registries(&self) -> bool {

@@ -84,14 +84,23 @@ impl Context<'_> {
     }
 }
 
+/// One rule with very many findings must not hide those of the others.
+const LEAST_PER_RULE: usize = 10_000;
+
 #[derive(Default)]
 pub struct Findings {
     pub kept: Vec<Finding>,
     pub left_out: usize,
+    /// How many findings earlier rules have made on this project.
+    pub earlier: usize,
 }
 
 impl Findings {
     pub fn push(&mut self, finding: Finding) {
-        if self.kept.len() < MOST_FINDINGS { self.kept.push(finding) } else { self.left_out += 1 }
+        if self.kept.len() < MOST_FINDINGS.saturating_sub(self.earlier).max(LEAST_PER_RULE) {
+            self.kept.push(finding)
+        } else {
+            self.left_out += 1
+        }
     }
 }

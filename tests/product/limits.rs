@@ -219,3 +219,17 @@ fn a_file_with_millions_of_values_is_refused() {
     sandbox.write(CONFIGURATION, format!(r#"{{"$a":"{}"}}"#, "\t".repeat(1_000_000)));
     sandbox.check("").failed_with("more invalid characters than the limit");
 }
+
+#[test]
+fn plans_that_are_too_large_together_are_refused() {
+    let sandbox = Sandbox::new();
+    let dependencies: Vec<_> =
+        (0..5000).map(|number| json!({ "name": format!("a{number}"), "platform": "uwp" })).collect();
+    sandbox.write_json(MANIFEST, json!({ "dependencies": dependencies }));
+    sandbox.write_json(
+        "vcpkg-lint.json",
+        json!({ "triplets": (0..100).map(|number| format!("x64-linux-{number}")).collect::<Vec<_>>() }),
+    );
+    sandbox.check("").failed_with("more ports than the limit");
+    sandbox.check("--triplet x64-linux").is_clean();
+}

@@ -6,7 +6,7 @@ use crate::source::{Edit, Span};
 
 pub const DEEPEST: usize = 100;
 /// Each value can cost a kilobyte by the time that it is a finding. vcpkg's own baseline has under 10,000.
-pub const MOST_VALUES: usize = 400_000;
+pub const MOST_VALUES: usize = 250_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Limit {

@@ -17,7 +17,12 @@ pub fn plan<'a>(provider: &PortProvider<'a>, request: InstallRequest<'_, 'a>) ->
     let manifest = request.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
     let mut walk = Walk::new(provider, request);
     let roots = roots(&walk, manifest, request.scope);
+    provider.planned_ports.update(|count| count + roots.len());
+    if provider.is_over_limit() {
+        return InstallPlan::default();
+    }
     walk.apply_constraints(&roots);
+    provider.planned_ports.update(|count| count + walk.nodes.len().saturating_sub(roots.len()));
     walk.validate(&roots);
     let project_is_unsupported = walk.platforms.rules_out(manifest.supports.as_ref(), false);
     InstallPlan { depends_on_platform: walk.platforms.were_needed(), project_is_unsupported, ..walk.plan }
