@@ -15,6 +15,7 @@ use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
 use crate::project::files::{Buffers, LARGEST_FILE};
 
+use crate::registry::Repositories;
 use crate::registry::authored::find_registry;
 use crate::support::paths;
 
@@ -37,7 +38,13 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
         report.projects == 0 && paths.iter().any(|path| find_registry(&checker.tree, path).is_some());
     // With standard input, `--fix` is a filter.
     let filtered = fixer.buffers.0.values().next().filter(|_| arguments.reporting.fix);
-    arguments.reporting.finish(&report, &fixer.changes, filtered, terminal)
+    let status = arguments.reporting.finish(&report, &fixer.changes, filtered, terminal);
+    // Ending git and freeing a whole catalog takes a tenth of the run, and the process need not wait for that. On
+    // Windows it must, because git keeps files open that the next command may want to replace.
+    if !cfg!(windows) && checker.repositories().is_some_and(Repositories::has_any) {
+        let _ = std::thread::Builder::new().spawn(move || drop(checker));
+    }
+    status
 }
 
 fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {

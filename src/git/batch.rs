@@ -1,5 +1,6 @@
 //! One long-lived `git cat-file --batch`.
 
+use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
@@ -7,7 +8,7 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 /// A little over the limit on files, so that the reader of a larger one can say so.
 const LARGEST_OBJECT: u64 = 17 << 20;
 
-/// In bytes. A longer write could block while git waits for us to read.
+/// In bytes. With more requests outstanding, a write could block while git waits for us to read.
 const SMALLEST_PIPE: usize = 4096;
 
 pub struct Object {
@@ -24,19 +25,35 @@ pub struct TreeEntry {
 }
 
 impl Object {
-    pub fn tree_entries(&self) -> Vec<TreeEntry> {
+    /// Each entry of a tree as its mode, name and id, undecoded.
+    fn raw_entries(&self) -> impl Iterator<Item = [&[u8]; 3]> {
         let mut rest = if self.kind == "tree" { self.bytes.as_slice() } else { &[] };
-        let next = || {
+        std::iter::from_fn(move || {
             let (head, after) = rest.split_at(rest.iter().position(|&byte| byte == 0)?);
             let (id, after) = after[1..].split_at_checked(self.id.len() / 2)?;
             rest = after;
-            let head = String::from_utf8_lossy(head);
-            let (mode, name) = head.split_once(' ')?;
-            let digits = id.iter().flat_map(|byte| [byte >> 4, byte & 15]);
-            let id = digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect();
-            Some(TreeEntry { mode: u32::from_str_radix(mode, 8).ok()?, name: name.to_owned(), id })
-        };
-        std::iter::from_fn(next).collect()
+            let (mode, name) = head.split_at(head.iter().position(|&byte| byte == b' ')?);
+            Some([mode, &name[1..], id])
+        })
+    }
+
+    pub fn tree_entries(&self) -> Vec<TreeEntry> {
+        self.raw_entries().filter_map(TreeEntry::decode).collect()
+    }
+
+    pub fn tree_entry(&self, name: &str) -> Option<TreeEntry> {
+        self.raw_entries().find(|[_, other, _]| *other == name.as_bytes()).and_then(TreeEntry::decode)
+    }
+}
+
+impl TreeEntry {
+    fn decode([mode, name, id]: [&[u8]; 3]) -> Option<Self> {
+        let digits = id.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        Some(Self {
+            mode: u32::from_str_radix(std::str::from_utf8(mode).ok()?, 8).ok()?,
+            name: String::from_utf8_lossy(name).into_owned(),
+            id: digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect(),
+        })
     }
 }
 
@@ -44,6 +61,11 @@ pub struct Batch {
     child: Child,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
+    /// The requests whose replies have not been read, oldest first, and their total length.
+    pending: VecDeque<String>,
+    pending_bytes: usize,
+    /// The replies that nobody has asked for yet.
+    received: HashMap<String, Option<Object>>,
 }
 
 impl Batch {
@@ -60,30 +82,49 @@ impl Batch {
         ]);
         let mut child = command.args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (requests, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { child, requests, replies: BufReader::with_capacity(1 << 16, replies) })
+        Ok(Self {
+            child,
+            requests,
+            replies: BufReader::with_capacity(1 << 16, replies),
+            pending: VecDeque::new(),
+            pending_bytes: 0,
+            received: HashMap::new(),
+        })
     }
 
     /// `None` if git knows no such object. An error means that the process is of no more use.
     pub fn read(&mut self, name: &str) -> io::Result<Option<Object>> {
-        if !is_safe_name(name) {
-            return Ok(None);
+        self.request([name])?;
+        while !self.pending.is_empty() && !self.received.contains_key(name) {
+            self.receive()?;
         }
-        self.requests.write_all(format!("{name}\n").as_bytes())?;
-        read_reply(&mut self.replies)
+        Ok(self.received.remove(name).flatten())
     }
 
-    /// Sends many names before it reads their replies, so that neither side waits for the other.
-    pub fn read_ahead(&mut self, names: &[String], mut receive: impl FnMut(&str, Option<Object>)) -> io::Result<()> {
-        let mut names = names.iter().filter(|name| is_safe_name(name)).peekable();
-        while names.peek().is_some() {
-            let mut requests = String::new();
-            while let Some(name) = names.next_if(|name| requests.len() + name.len() < SMALLEST_PIPE) {
-                requests.extend([name, "\n"]);
+    /// Asks for objects without waiting for them, so that git works while we do.
+    pub fn request<'n>(&mut self, names: impl IntoIterator<Item = &'n str>) -> io::Result<()> {
+        let mut unsent = String::new();
+        for name in names.into_iter().filter(|name| is_safe_name(name)) {
+            if self.received.contains_key(name) || self.pending.iter().any(|pending| pending == name) {
+                continue;
             }
-            self.requests.write_all(requests.as_bytes())?;
-            for name in requests.lines() {
-                receive(name, read_reply(&mut self.replies)?);
+            if self.pending_bytes + name.len() >= SMALLEST_PIPE {
+                self.requests.write_all(std::mem::take(&mut unsent).as_bytes())?;
+                while self.pending_bytes + name.len() >= SMALLEST_PIPE / 2 && !self.pending.is_empty() {
+                    self.receive()?;
+                }
             }
+            unsent.extend([name, "\n"]);
+            self.pending.push_back(name.to_owned());
+            self.pending_bytes += name.len() + 1;
+        }
+        self.requests.write_all(unsent.as_bytes())
+    }
+
+    fn receive(&mut self) -> io::Result<()> {
+        if let Some(name) = self.pending.pop_front() {
+            self.pending_bytes -= name.len() + 1;
+            self.received.insert(name, read_reply(&mut self.replies)?);
         }
         Ok(())
     }

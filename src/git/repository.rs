@@ -1,6 +1,5 @@
 //! Reads a git repository on this machine. It never fetches.
 
-use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -30,21 +29,14 @@ impl<T> Lookup<T> {
 pub struct Repository {
     pub git_dir: PathBuf,
     batch: Mutex<Option<Batch>>,
-    /// The replies to `prefetch` that nobody has asked for yet.
-    prefetched: Mutex<HashMap<String, Option<Object>>>,
+
     is_shallow: OnceLock<bool>,
     is_partial: OnceLock<bool>,
 }
 
 impl Repository {
     pub fn new(git_dir: PathBuf) -> Self {
-        Self {
-            git_dir,
-            batch: Mutex::default(),
-            prefetched: Mutex::default(),
-            is_shallow: OnceLock::new(),
-            is_partial: OnceLock::new(),
-        }
+        Self { git_dir, batch: Mutex::default(), is_shallow: OnceLock::new(), is_partial: OnceLock::new() }
     }
 
     /// The git directory of the work tree or bare repository at `directory`.
@@ -65,29 +57,23 @@ impl Repository {
     }
 
     pub fn object(&self, name: &str) -> Lookup<Object> {
-        let prefetched = lock(&self.prefetched).remove(name);
-        match prefetched.or_else(|| self.with_batch(|batch| batch.read(name))) {
+        match self.with_batch(|batch| batch.read(name)) {
             Some(Some(object)) => Lookup::Found(object),
             Some(None) => Lookup::Absent,
             None => Lookup::Unknown,
         }
     }
 
-    /// Reads objects that `object` is about to be asked for.
-    pub fn prefetch(&self, mut names: Vec<String>) {
-        names.retain(|name| !lock(&self.prefetched).contains_key(name));
-        // In small parts, so that another thread's question does not wait for all of them.
-        for part in names.chunks(64) {
-            self.with_batch(|batch| {
-                batch.read_ahead(part, |name, object| drop(lock(&self.prefetched).insert(name.to_owned(), object)))
-            });
+    /// Has git start on objects that `object` is about to be asked for.
+    pub fn prefetch(&self, names: &[String]) {
+        if !names.is_empty() {
+            self.with_batch(|batch| batch.request(names.iter().map(String::as_str)));
         }
     }
 
     /// Ends the reading process, which holds the repository's files open.
     pub fn close(&self) {
         *lock(&self.batch) = None;
-        lock(&self.prefetched).clear();
     }
 
     pub fn commit(&self, revision: &str) -> Option<String> {
@@ -106,7 +92,7 @@ impl Repository {
         let mut folder = format!("{tree}^{{tree}}");
         for name in path.split('/') {
             let Lookup::Found(listing) = self.object(&folder) else { break };
-            match listing.tree_entries().into_iter().find(|entry| entry.name == name) {
+            match listing.tree_entry(name) {
                 Some(entry) => folder = entry.id,
                 None => return Lookup::Absent,
             }

@@ -31,7 +31,9 @@ pub fn repair_identifier(name: &str) -> Option<String> {
 }
 
 pub fn is_commit_id(text: &str) -> bool {
-    text.len() == 40 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+    // Without branches, because the processor cannot predict random digits, and a registry lists thousands of ids.
+    let is_digit = |byte: u8| (byte.wrapping_sub(b'0') < 10) | (byte.wrapping_sub(b'a') < 6);
+    text.len() == 40 && text.bytes().fold(true, |all, byte| all & is_digit(byte))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -66,7 +66,8 @@ impl fmt::Display for Version {
 impl Scheme {
     pub fn admits(self, text: &str) -> bool {
         match self {
-            Self::Relaxed => dotted(text).is_some(),
+            // A registry lists thousands of versions, and nearly all are only numbers.
+            Self::Relaxed => text.split('.').all(|part| number(part).is_some()) || dotted(text).is_some(),
             Self::Semver => dotted(text).is_some_and(|version| version.numbers.len() == 3),
             Self::Date => dated(text).is_some(),
             Self::String => !text.contains('#'),

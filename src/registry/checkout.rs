@@ -28,6 +28,10 @@ impl Checkout {
         }
     }
 
+    pub fn versions_file(&self, path: &str) -> Lookup<Vec<u8>> {
+        if let Self::Commit(copy, commit) = self { copy.file_in_large_folder(commit, path) } else { self.file(path) }
+    }
+
     pub fn port_names(&self) -> Vec<String> {
         match self {
             Self::WorkTree(folder) => {

@@ -1,9 +1,10 @@
 //! Reads the files of a registry. A file in the usual form is read in one quick pass, and any other by the full parser.
 
-use std::collections::HashMap;
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::git::Lookup;
@@ -118,6 +119,30 @@ impl<'de: 'a, 'a> Deserialize<'de> for Present<'a> {
     }
 }
 
+/// An object as a list, so that its keys are hashed only once, into a table of the right size.
+struct Members<'a, T>(Vec<(&'a str, T)>);
+
+impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Members<'a, T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de>> Visitor<'de> for Members<'a, T> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(member) = map.next_entry()? {
+            self.0.push(member);
+        }
+        Ok(self)
+    }
+}
+
 fn count(bytes: &[u8], wanted: u8) -> usize {
     bytes.iter().filter(|&&byte| byte == wanted).count()
 }
@@ -127,7 +152,7 @@ fn usual_baseline(bytes: &[u8]) -> Option<Baseline> {
     #[serde(deny_unknown_fields)]
     struct File<'a> {
         #[serde(borrow)]
-        default: HashMap<&'a str, Entry<'a>>,
+        default: Members<'a, Entry<'a>>,
     }
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -138,11 +163,11 @@ fn usual_baseline(bytes: &[u8]) -> Option<Baseline> {
     }
     let text = std::str::from_utf8(bytes).ok().filter(|text| !text.contains('[') && !text.contains('#'))?;
     // serde takes an array for an object, and drops a duplicate key. The brackets and braces rule out both.
-    let entries = serde_json::from_str::<File<'_>>(text).ok()?.default;
+    let entries = serde_json::from_str::<File<'_>>(text).ok()?.default.0;
     let version =
         |entry: Entry<'_>| Version { text: entry.baseline.to_owned(), port_version: entry.port_version.into() };
-    (entries.len() + 2 == count(bytes, b'{'))
-        .then(|| entries.into_iter().map(|(name, entry)| (name.to_owned(), version(entry))).collect())
+    let baseline: Baseline = entries.into_iter().map(|(name, entry)| (name.to_owned(), version(entry))).collect();
+    (baseline.len() + 2 == count(bytes, b'{')).then_some(baseline)
 }
 
 fn usual_versions(bytes: &[u8]) -> Option<Arc<[VersionEntry]>> {

@@ -47,18 +47,19 @@ impl RegistrySnapshot {
                     read(&**files, &path).map(|bytes| database::versions(path, bytes, locator))
                 }
                 Storage::Root { checkout, copy } => {
-                    copy.versions.get(&(checkout.key(), name.to_owned()), || parse(checkout.file(&path)))
+                    copy.versions.get(&(checkout.key(), name.to_owned()), || parse(checkout.versions_file(&path)))
                 }
                 Storage::Ports(checkout) => parse(checkout.file(&path)),
                 Storage::Git { copy, commits, .. } => commits.get(commit).map_or(Lookup::Unknown, |commit| {
-                    copy.versions.get(&(commit.clone(), name.to_owned()), || parse(copy.file(commit, &path)))
+                    copy.versions
+                        .get(&(commit.clone(), name.to_owned()), || parse(copy.file_in_large_folder(commit, &path)))
                 }),
                 Storage::Nothing => Lookup::Unknown,
             }
         })
     }
 
-    /// Reads the baseline versions of these ports ahead, with two exchanges with git instead of two for each port.
+    /// Has git start on the baseline versions of all these ports, so that we need not wait for each in turn.
     pub fn prefetch(&self, names: &[&str]) {
         let (copy, commit) = match &self.store {
             Storage::Git { copy, commits, .. } => (copy, commits.first()),
@@ -66,19 +67,14 @@ impl RegistrySnapshot {
             Storage::Root { copy, .. } => (copy, None),
             _ => return,
         };
-        let wanted: Vec<(&str, &Version)> = names
-            .iter()
-            .filter_map(|&name| Some((name, self.baseline_version(name)?)))
-            .filter(|(name, _)| !self.cache.versions.has(&((*name).to_owned(), 0)))
-            .collect();
-        if let Some(commit) = commit {
-            let unread = wanted.iter().filter(|(name, _)| !copy.versions.has(&(commit.clone(), (*name).to_owned())));
-            copy.repository.prefetch(unread.map(|(name, _)| format!("{commit}:{}", versions_path(name))).collect());
+        let is_new = |name: &&str| self.has_port(name) && !self.cache.versions.has(&((*name).to_owned(), 0));
+        let names: Vec<&str> = names.iter().copied().filter(is_new).collect();
+        commit.into_iter().for_each(|commit| copy.prefetch_versions(commit, &names));
+        for name in names {
+            let listed = self.listed_versions(name).unwrap_or_default();
+            let selected = listed.iter().find(|entry| Some(&entry.version) == self.baseline_version(name));
+            selected.into_iter().for_each(|entry| copy.prefetch_port(&entry.location));
         }
-        let tree = |(name, version): &(&str, &Version)| {
-            Some(self.listed_versions(name)?.iter().find(|entry| entry.version == **version)?.location.clone())
-        };
-        copy.prefetch_ports(wanted.iter().filter_map(tree).collect::<Vec<String>>().iter());
     }
 
     /// Loads every port at its baseline version. Only the first call does anything.

@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex};
 use super::database::{self, VersionList};
 use super::mirror::Mirror;
 use crate::finding::Failure;
-use crate::git::{FetchError, Lookup, Online, Repository};
+use crate::git::{FetchError, Lookup, Object, Online, Repository};
 use crate::model::manifest::Manifest;
+use crate::model::registry_files::versions_path;
 use crate::model::{MANIFEST, repository};
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
@@ -20,6 +21,8 @@ pub struct LocalRepository {
     /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
     /// tree.
     pub(super) versions: Memo<(String, String), Lookup<VersionList>>,
+    folders: Memo<String, Option<Arc<Object>>>,
+    ids: Memo<String, Option<String>>,
     ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
 }
 
@@ -29,24 +32,59 @@ fn objects_of_port(tree: &str) -> [String; 2] {
 
 impl LocalRepository {
     fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
-        Self { repository: Repository::new(git_dir), mirror, versions: Memo::default(), ports: Memo::default() }
+        Self {
+            repository: Repository::new(git_dir),
+            mirror,
+            versions: Memo::default(),
+            folders: Memo::default(),
+            ids: Memo::default(),
+            ports: Memo::default(),
+        }
     }
 
     pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
         self.ports.get(tree, || {
-            self.repository.prefetch(objects_of_port(tree).to_vec());
-            let entries =
-                self.repository.object(tree).map(|listing| (listing.kind == "tree").then(|| listing.tree_entries()));
-            database::port(|file| match &entries {
-                Lookup::Found(Some(entries)) if entries.iter().all(|entry| entry.name != file) => Lookup::Absent,
+            self.repository.prefetch(&objects_of_port(tree));
+            let listing = self.repository.object(tree);
+            database::port(|file| match &listing {
+                Lookup::Found(listing) if listing.kind == "tree" && listing.tree_entry(file).is_none() => {
+                    Lookup::Absent
+                }
                 _ => self.file(tree, file),
             })
         })
     }
 
-    pub fn prefetch_ports<'t>(&self, trees: impl Iterator<Item = &'t String>) {
+    pub fn prefetch_port(&self, tree: &str) {
+        if !self.ports.has(tree) {
+            self.repository.prefetch(&objects_of_port(tree));
+        }
+    }
+
+    /// Has git start on the versions files of these ports.
+    pub fn prefetch_versions(&self, commit: &str, names: &[&str]) {
+        let unread = || names.iter().filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())));
+        let folders = unread().filter_map(|name| Some(format!("{commit}:{}", versions_path(name).rsplit_once('/')?.0)));
+        self.repository.prefetch(&folders.filter(|folder| !self.folders.has(folder)).collect::<Vec<_>>());
         self.repository
-            .prefetch(trees.filter(|tree| !self.ports.has(*tree)).flat_map(|tree| objects_of_port(tree)).collect());
+            .prefetch(&unread().filter_map(|name| self.id_of(commit, &versions_path(name))).collect::<Vec<_>>());
+    }
+
+    /// The same as `file`. It is quicker for many files of one large directory, which git would read anew for each.
+    pub fn file_in_large_folder(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
+        match self.id_of(commit, path).map(|id| self.repository.object(&id)) {
+            Some(Lookup::Found(object)) if object.kind == "blob" => Lookup::Found(object.bytes),
+            _ => self.file(commit, path),
+        }
+    }
+
+    fn id_of(&self, commit: &str, path: &str) -> Option<String> {
+        let (folder, name) = path.rsplit_once('/')?;
+        let folder = format!("{commit}:{folder}");
+        let read = || {
+            if let Lookup::Found(listing) = self.repository.object(&folder) { Some(Arc::new(listing)) } else { None }
+        };
+        self.ids.get(&format!("{commit}:{path}"), || Some(self.folders.get(&folder, read)?.tree_entry(name)?.id))
     }
 
     /// For a port that was read elsewhere. Its tree may not be in the repository yet.
@@ -145,6 +183,10 @@ impl Repositories {
 
     pub fn offline_with_observer(observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Box::new(observer)), ..Self::new(None) }
+    }
+
+    pub fn has_any(&self) -> bool {
+        !self.by_folder.keys().is_empty()
     }
 
     /// Ends git's processes, which keep files open. They start again when they are needed.

@@ -20,6 +20,7 @@ pub const MOST_PLANNED_PORTS: usize = 400_000;
 
 pub struct PortProvider<'a> {
     pub(super) planned_ports: Cell<usize>,
+    pub(super) is_prefetched: Cell<bool>,
     pub router: Router<'a>,
     pub root: VcpkgRoot,
     /// The triplets that a flag or the settings name.
@@ -56,12 +57,13 @@ impl<'a> PortProvider<'a> {
             triplets,
             snapshots,
             planned_ports: Cell::new(0),
+            is_prefetched: Cell::new(false),
         }
     }
 
     /// Uses this in place of the project's only registry.
     pub fn with_only_registry(self, snapshot: Arc<RegistrySnapshot>) -> Self {
-        Self { snapshots: vec![OnceCell::from(Some(snapshot))], ..self }
+        Self { snapshots: vec![OnceCell::from(Some(snapshot))], is_prefetched: Cell::new(true), ..self }
     }
 
     /// If so, later plans are empty, and say nothing.
@@ -88,7 +90,7 @@ impl<'a> PortProvider<'a> {
     /// Reads ahead the ports that these names are routed to.
     pub fn prefetch<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
         let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
-        for name in names.filter(|name| !self.overrides.contains_key(name)) {
+        for name in names.take_while(|_| self.reads_registries()).filter(|name| !self.overrides.contains_key(name)) {
             router
                 .route(name)
                 .registry()

@@ -13,7 +13,7 @@ use crate::resolve::router::Route;
 
 impl Walk<'_, '_> {
     pub fn apply_constraints(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
-        self.prefetch(roots.iter().copied());
+        self.prefetch_graph(roots);
         roots.iter().for_each(|&(dependency, owner)| self.require(dependency, owner));
         while let Some(Frame { link, manifest, feature }) = self.frames.pop() {
             let owner = self.owner(link, feature.as_deref());
@@ -21,14 +21,6 @@ impl Walk<'_, '_> {
             self.prefetch(dependencies.iter().map(|dependency| (dependency, owner)));
             dependencies.iter().for_each(|dependency| self.require(dependency, owner));
         }
-    }
-
-    /// Asks git for all new ports at once, instead of waiting for each answer in turn.
-    fn prefetch<'d>(&self, dependencies: impl Iterator<Item = (&'d Dependency, Owner<'d>)>) {
-        let new = dependencies.filter(|(dependency, owner)| {
-            !self.by_name.contains_key(&dependency.name.value) && self.side(dependency, *owner).is_some()
-        });
-        self.provider.prefetch(self.router, new.map(|(dependency, _)| dependency.name.value.as_str()));
     }
 
     fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {

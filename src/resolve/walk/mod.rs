@@ -4,6 +4,7 @@
 mod constraints;
 mod cycles;
 mod platforms;
+mod prefetch;
 mod state;
 mod validate;
 

@@ -1,0 +1,73 @@
+//! Asks git for many ports at once. The walk itself must go in vcpkg's order, and would wait for each answer in turn.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::state::{Owner, Walk};
+use crate::model::manifest::{Dependency, Manifest};
+use crate::registry::PortLookup;
+use crate::resolve::router::Route;
+
+struct Wanted {
+    name: String,
+    features: Vec<String>,
+    has_default_features: bool,
+}
+
+impl Walk<'_, '_> {
+    pub(super) fn prefetch<'d>(&self, dependencies: impl Iterator<Item = (&'d Dependency, Owner<'d>)>) {
+        let new = dependencies.filter(|(dependency, owner)| {
+            !self.by_name.contains_key(&dependency.name.value) && self.side(dependency, *owner).is_some()
+        });
+        self.provider.prefetch(self.router, new.map(|(dependency, _)| dependency.name.value.as_str()));
+    }
+
+    /// Loads, level by level, the ports that the walk is likely to need. A wrong guess only costs time.
+    pub(super) fn prefetch_graph(&self, roots: &[(&Dependency, Owner<'_>)]) {
+        self.prefetch(roots.iter().copied());
+        if !self.provider.reads_registries() || self.provider.is_prefetched.replace(true) {
+            return;
+        }
+        let mut seen = HashSet::new();
+        let mut wanted = |dependency: &Dependency| {
+            let name = &dependency.name.value;
+            (!seen.contains(name) && self.side(dependency, Owner::Project(None, false)).is_some()).then(|| {
+                seen.insert(name.clone());
+                let features = dependency.features.iter().map(|feature| feature.name.value.clone());
+                Wanted {
+                    name: name.clone(),
+                    features: features.collect(),
+                    has_default_features: dependency.no_default_features.is_none(),
+                }
+            })
+        };
+        let mut level: Vec<Wanted> = roots.iter().filter_map(|(dependency, _)| wanted(dependency)).collect();
+        while !level.is_empty() {
+            for port in std::mem::take(&mut level) {
+                let Some(manifest) = self.first_manifest(&port.name) else { continue };
+                let defaults = port.has_default_features.then(|| self.default_features(&manifest, false));
+                let features = port.features.iter().map(String::as_str).chain(defaults.into_iter().flatten());
+                let lists = [None]
+                    .into_iter()
+                    .chain(features.map(Some))
+                    .filter_map(|feature| manifest.dependencies_of(feature));
+                level.extend(lists.flatten().filter_map(&mut wanted));
+            }
+            self.provider.prefetch(self.router, level.iter().map(|port| port.name.as_str()));
+        }
+    }
+
+    fn first_manifest(&self, name: &str) -> Option<Arc<Manifest>> {
+        match self.router.route(name) {
+            Route::Overlay { port, .. } => Some(Arc::clone(&port.manifest)),
+            Route::Registry { index, .. } if !self.provider.overrides.contains_key(name) => {
+                if let PortLookup::Found(port) = self.provider.load_port(index, name, None) {
+                    Some(port.manifest)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        }
+    }
+}
