@@ -93,7 +93,7 @@ fn scaling(folder: &Path) {
     ];
     shapes.into_iter().for_each(|(name, size, lay)| tenfold(folder, name, size, lay));
     for (name, item) in fixtures::SYNTAX_ERRORS {
-        tenfold(folder, name, 10_000, |folder, size| fixtures::repeated(folder, item, size));
+        tenfold(folder, name, 8_000, |folder, size| fixtures::repeated(folder, item, size));
     }
 }
 
@@ -206,7 +206,8 @@ fn registry(folder: &Path) {
     );
     let whole = Job::new(folder, &[LINT, "check-registry", &root]);
     let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("manifests"));
-    let [ours, batch, history] = race([&whole, &cat_file, &git(&["rev-list", "--objects", "HEAD"])], 3);
+    let [ours, batch, history] =
+        race([&whole, &cat_file, &git(&["rev-list", "--objects", "--missing=allow-any", "HEAD"])], 3);
     let versions = entries.lines().count();
     compare(
         &format!("`check-registry`, {versions} versions, against `git cat-file --batch` and `git rev-list --objects`"),

@@ -8,6 +8,9 @@ use crate::model::manifest::{Dependency, Manifest};
 use crate::registry::PortLookup;
 use crate::resolve::router::Route;
 
+/// More than any real project names. Beyond it, the names are unlikely to be in any registry.
+const MOST_ROOTS: usize = 1000;
+
 struct Wanted {
     name: String,
     features: Vec<String>,
@@ -24,6 +27,7 @@ impl Walk<'_, '_> {
 
     /// Loads, level by level, the ports that the walk is likely to need. A wrong guess only costs time.
     pub(super) fn prefetch_graph(&self, roots: &[(&Dependency, Owner<'_>)]) {
+        let roots = &roots[..roots.len().min(MOST_ROOTS)];
         self.prefetch(roots.iter().copied());
         if !self.provider.reads_registries() || self.provider.is_prefetched.replace(true) {
             return;

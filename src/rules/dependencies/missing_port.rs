@@ -15,7 +15,7 @@ pub const RULE: Rule = Rule {
     summary: "A required port that its registry does not have.",
     finds: "A dependency, direct or not, that is missing from the baseline of the registry that it is routed to. The \
         finding says why the name was routed there, whether the port was removed or never published, and which other \
-        registry, newer baseline or similar name has it. Overlays that the build passes by other means go under \
+        registry, newer baseline or similar name has it. Overlays that a script passes go under \
         `overlay-ports` in the settings.",
     vcpkg: "It fails. It never tries another registry, so `qt*` also captures `qtkeychain`, and a private port's own \
         dependencies have to be listed too.",
