@@ -27,7 +27,8 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
         return Err(Failure::new(format!("{} does not exist", tree.show(&path))));
     }
     let folder = find_registry(tree, &path).ok_or_else(|| {
-        let help = r#"pass the directory that has `versions/baseline.json`. To start a registry, create that file with `{ "default": {} }`"#;
+        let help = "pass the directory that has `versions/baseline.json`. To start a registry, create that file \
+                 with `{ \"default\": {} }`";
         Failure::new(format!("there is no registry at or above {}", tree.show(&path))).help(help)
     })?;
     let progress = if reporting.quiet { |_: Option<&str>| {} } else { terminal::show_status };

@@ -50,7 +50,10 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
             .as_ref()
             .is_none_or(|only| only.iter().any(|wanted| format!("{kind}.").starts_with(&format!("{wanted}."))))
     };
-    let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| json!({ "title": title, "kind": kind, "edit": { "changes": { editor.uri(&source.path): text_edits(editor, source, edits) } } });
+    let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| {
+        let changes = json!({ editor.uri(&source.path): text_edits(editor, source, edits) });
+        json!({ "title": title, "kind": kind, "edit": { "changes": changes } })
+    };
     let for_finding = |mut action: Value, finding: &Finding, is_preferred: bool| {
         action["diagnostics"] = json!([diagnostic(editor, finding)]);
         action["isPreferred"] = is_preferred.into();

@@ -15,6 +15,8 @@ pub struct Cursor<'a> {
     pub token: Span,
     pub typed: &'a str,
     pub is_in_array: bool,
+    /// The other strings of that array.
+    pub items: Vec<&'a str>,
     /// For each object around the cursor, innermost first: its other keys, with their values if they are strings.
     objects: Vec<Vec<(&'a str, &'a str)>>,
 }
@@ -52,6 +54,9 @@ fn token_end(text: &str, start: usize, cursor: usize) -> usize {
     // A string that is being typed may have no closing quote yet, and the next quote then belongs to another.
     if (start + 1..=end).contains(&cursor) {
         end = end.min(until(cursor, &is_structural));
+        if text[end..].strip_prefix('"').is_some_and(|after| after.starts_with(char::is_alphanumeric)) {
+            return end;
+        }
     }
     end + usize::from(text[end..].starts_with('"'))
 }
@@ -80,6 +85,7 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
                 token,
                 typed: text[token.start..offset].trim_start_matches('"'),
                 is_in_array: innermost.is_array,
+                items: Vec::new(),
                 objects: Vec::new(),
             });
         }
@@ -88,7 +94,14 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
             (Some('{' | '['), _) => open.push(Container { is_array: next == Some('['), ..Container::default() }),
             (None | Some('}' | ']'), _) => match open.pop() {
                 Some(closed) if closed.holds_cursor => {
-                    cursor.as_mut()?.objects.extend((!closed.is_array).then_some(closed.members));
+                    let found = cursor.as_mut()?;
+                    match closed.is_array {
+                        true if found.objects.is_empty() => {
+                            found.items.extend(closed.members.iter().map(|(item, _)| *item))
+                        }
+                        true => {}
+                        false => found.objects.push(closed.members),
+                    }
                     if open.is_empty() {
                         return cursor;
                     }
@@ -96,7 +109,7 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
                 None if next.is_none() => return None,
                 _ => {}
             },
-            (_, Some(object)) if end > at && !is_in_token && !object.is_array => {
+            (_, Some(object)) if end > at && !is_in_token => {
                 match object.members.last_mut().filter(|_| follows_colon) {
                     Some((_, value)) => *value = word,
                     None => object.members.push((word, "")),

@@ -31,7 +31,10 @@ pub fn hints(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
         let mut hints = [dependency_hints(&provider, source), baseline_hints(editor, &provider, source)].concat();
         hints.retain(|(span, _)| visible.covers(Span::at(span.end)));
         hints.sort();
-        let hint = |(span, label): (Span, String)| json!({ "position": editor.range(source, span)["end"], "label": inert::line(&brief(&label)), "paddingLeft": true });
+        let hint = |(span, label): (Span, String)| {
+            let label = inert::line(&brief(&label));
+            json!({ "position": editor.range(source, span)["end"], "label": label, "paddingLeft": true })
+        };
         Some(hints.into_iter().map(hint).collect())
     });
     Ok(hints.unwrap_or(json!([])))

@@ -98,7 +98,10 @@ fn about_port(provider: &PortProvider<'_>, name: &str, is_markdown: bool) -> Vec
 
 fn about_pattern(provider: &PortProvider<'_>, pattern: &Text) -> Vec<String> {
     let installs = Installs::new(provider);
-    let is_taken = |route: Route<'_>| matches!(route, Route::Registry { pattern: Some(winner), .. } if winner.span == pattern.span);
+    let is_taken = |route: Route<'_>| match route {
+        Route::Registry { pattern: Some(winner), .. } => winner.span == pattern.span,
+        _ => false,
+    };
     let taken = installs.plans.iter().rev().flat_map(|plan| &plan.ports).filter(|port| is_taken(port.route));
     let taken: BTreeMap<&String, Option<&String>> = taken.map(|port| (&port.name, port.path.chain.last())).collect();
     if taken.is_empty() {

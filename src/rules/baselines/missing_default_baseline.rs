@@ -50,7 +50,10 @@ pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static st
     {
         return None;
     }
-    let is_meant = |(_, problem): (_, &Problem)| matches!(problem, Problem::UnknownField { suggestion: Some(suggestion), .. } if suggestion.key == "builtin-baseline");
+    let is_meant = |(_, problem): (_, &Problem)| match problem {
+        Problem::UnknownField { suggestion: Some(suggestion), .. } => suggestion.key == "builtin-baseline",
+        _ => false,
+    };
     let has_key = project
         .manifest
         .iter()

@@ -60,7 +60,10 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 
 fn last_version_with(failed: &FailedPort<'_>, feature: &str) -> Option<Version> {
     let (provider, name, index) = (failed.context.provider, &failed.error.name, failed.error.route.registry()?);
-    let has_feature = |version: &&Version| matches!(provider.load_port(index, name, Some(version)), PortLookup::Found(port) if port.manifest.features.contains_key(feature));
+    let has_feature = |version: &&Version| match provider.load_port(index, name, Some(version)) {
+        PortLookup::Found(port) => port.manifest.features.contains_key(feature),
+        _ => false,
+    };
     provider
         .snapshot(index)?
         .listed_versions(name)?

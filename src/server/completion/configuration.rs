@@ -31,8 +31,9 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
         (_, Some("baseline")) if is_registry => request.with_provider(false, |provider| {
             ports::baselines(request, provider, provider.router.registries[registry_at(request, provider)?])
         }),
-        (["registries", ITEM, "packages", ITEM], _) => request
-            .with_provider(false, |provider| ports::names_in(provider, registry_at(request, provider)?, cursor.typed)),
+        (["registries", ITEM, "packages", ITEM], _) => {
+            request.with_provider(false, |provider| ports::names_in(request, provider, registry_at(request, provider)?))
+        }
         (["overlay-ports" | "overlay-triplets", ITEM], _) => Some(folders(request)),
         _ => None,
     }

@@ -36,9 +36,10 @@ pub fn offer(request: &Request<'_>) -> Option<Offer> {
         (["dependencies", ITEM, "features", ITEM], _) if is_name => {
             // A feature can be an object with a name of its own.
             let dependency = usize::from(!cursor.is_in_array);
-            request.with_provider(true, |provider| {
-                ports::features(provider, cursor.value(dependency, "name")?, cursor.value(dependency, "version>="))
-            })
+            let (name, minimum) = (cursor.value(dependency, "name")?, cursor.value(dependency, "version>="));
+            let mut offer = request.with_provider(true, |provider| ports::features(provider, name, minimum))?;
+            offer.items.retain(|item| !cursor.items.contains(&item.label.as_str()));
+            Some(offer)
         }
         _ => None,
     }

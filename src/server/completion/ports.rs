@@ -80,9 +80,15 @@ pub fn names(provider: &PortProvider<'_>, typed: &str) -> Offer {
 }
 
 /// The ports of one registry, whether or not they are routed to it yet.
-pub fn names_in(provider: &PortProvider<'_>, index: usize, typed: &str) -> Option<Offer> {
-    let (declared, snapshot) = (provider.router.registries[index], provider.open(index)?);
+pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize) -> Option<Offer> {
+    let (declared, typed) = (provider.router.registries[index], request.cursor.typed);
     let is_new = |name: &str| declared.registry.patterns.iter().all(|pattern| pattern.value != name);
+    let Some(snapshot) = provider.open(index) else {
+        // No baseline has been written yet, so the newest one stands in.
+        let timeline = request.editor.cache.timeline(declared, &provider.root)?;
+        let newest = timeline.baseline_at(&timeline.tip)?;
+        return Some(Offer::of_labels(Kind::Port, matching(newest.keys().map(String::as_str), typed, is_new)));
+    };
     let names = matching(snapshot.port_names().iter().map(String::as_str), typed, is_new);
     snapshot.prefetch(&names);
     let title = declared.title();

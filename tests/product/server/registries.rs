@@ -47,6 +47,7 @@ fn a_manifest_completes_names_features_and_versions() {
         (r#""overrides": [{"name": fm|"#, "fmt"),
         (r#""dependencies": [{"features": [|], "name": "curl"}]}"#, "ssl"),
         (r#""dependencies": [{"name": "curl", "features": [{"name": "|"#, "ssl"),
+        (r#""dependencies": [{"name": "curl", "features": ["ssl", "|"]}]}"#, ""),
         (r#""dependencies": [{"name": "zlib", "version>=": "|"#, "1.3.1 1.2.13"),
         (r#""overrides": [{"name": "acme-net", "version": "1.|"}]}"#, "1.1.0 1.0.0"),
     ] {
@@ -54,6 +55,9 @@ fn a_manifest_completes_names_features_and_versions() {
     }
     let offered = complete(&mut client, MANIFEST, &format!(r#"{start}"dependencies": ["zlib-|"#));
     assert_eq!(offered[0]["documentation"], "Our ![own](x) zlib");
+    let marked = format!(r#"{start}"dependencies": ["fm|"zlib"]}}"#);
+    let edit = complete(&mut client, MANIFEST, &marked)[0]["textEdit"].clone();
+    assert_eq!(apply(&marked.replace('|', ""), &json!([edit])), marked.replace('|', "t\""));
     mentions(&text(&offered[0]["detail"]), "7 from the overlay");
     let offered = complete(&mut client, MANIFEST, &format!(r#"{start}"dependencies": ["acme-l|"#));
     mentions(&text(&offered[0]["detail"]), "1.0.0 from the registry");
@@ -86,7 +90,8 @@ fn a_configuration_completes_packages_and_releases() {
         r#"{{"registries": [{{"kind": "git", "repository": {}, "baseline": {}, "packages": ["acme-db", "|"#,
         registry["repository"], registry["baseline"]
     );
-    for marked in [json!({ "registries": [registry] }).to_string(), configuration] {
+    let without_baseline = configuration.replace(&world.acme[1], "");
+    for marked in [json!({ "registries": [registry] }).to_string(), configuration, without_baseline] {
         assert_eq!(labels(&complete(&mut client, CONFIGURATION, &marked)), "acme-log acme-net acme-util", "{marked}");
     }
     for (file, marked) in [
