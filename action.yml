@@ -23,13 +23,13 @@ inputs:
   deny:
     description: The kinds of change that fail the step, such as reroute,downgrade.
     default: ""
-    registry:
+  registry:
     description: The directory of a registry to check with check-registry. Projects are then checked only if paths is set too.
     default: ""
   since:
     description: With registry, the revision to compare with, such as origin/main.
     default: ""
-    release:
+  release:
     description: A release's tag, or the https URL of a directory with the release files. Its program is downloaded instead of built.
     default: ""
   checksum:
@@ -52,9 +52,9 @@ runs:
         LINT_SARIF: ${{ inputs.sarif }}
         LINT_DIFF: ${{ inputs.diff }}
         LINT_DENY: ${{ inputs.deny }}
-                LINT_REGISTRY: ${{ inputs.registry }}
+        LINT_REGISTRY: ${{ inputs.registry }}
         LINT_SINCE: ${{ inputs.since }}
-                LINT_RELEASE: ${{ inputs.release }}
+        LINT_RELEASE: ${{ inputs.release }}
         LINT_CHECKSUM: ${{ inputs.checksum }}
         LINT_REPOSITORY: ${{ github.action_repository }}
         LINT_INSTALL: ${{ inputs.install }}
