@@ -61,9 +61,8 @@ done <<<"${LINT_PATHS//$'\r'/}"
 # The summary is written even if the check fails: that is when a reviewer wants it most.
 status=0
 if [ -n "$LINT_REGISTRY" ]; then
-    [ -z "$LINT_SARIF" ] || [ ${#paths[@]} = 0 ] || fail "One SARIF file cannot hold both reports. Use one step for registry, and another for paths."le cannot hold both reports. Use one step for registry, and another for paths."
-    exit 2
-  fi
+  [ -z "$LINT_SARIF" ] || [ ${#paths[@]} = 0 ] ||
+    fail "One SARIF file cannot hold both reports. Use one step for registry, and another for paths."
   "$lint" check-registry "${output[@]}" "${shared[@]}" ${LINT_SINCE:+"--since=$LINT_SINCE"} -- "$LINT_REGISTRY" || status=$?
 elif [ -n "$LINT_SINCE" ]; then
   echo "::error::The input since needs the input registry."

@@ -8,10 +8,10 @@ local function trial()
   vim.lsp.buf.code_action()
   assert(vim.wait(30000, function() return #vim.diagnostic.get(0) == 0 end), "the finding stayed")
   vim.cmd("write")
-    vim.cmd("edit ../completion/vcpkg.json")
+  vim.cmd("edit ../completion/vcpkg.json")
   assert(vim.wait(30000, function() return next(vim.lsp.buf_get_clients(0)) ~= nil end), "the server is not attached")
   vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
-    -- The keys are typed only once this script has returned, so a timer waits for their effect.
+  -- The keys are typed only once this script has returned, so a timer waits for their effect.
   local timer = vim.loop.new_timer()
   timer:start(100, 100, vim.schedule_wrap(function()
     if vim.api.nvim_get_current_line():find("gadget") then

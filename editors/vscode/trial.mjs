@@ -16,7 +16,7 @@ const run = async (name) => {
 };
 
 try {
-    await page.goto(`${address}/?folder=${encodeURIComponent(folder)}`);
+  await page.goto(`${address}/?folder=${encodeURIComponent(folder)}`);
   await page.locator(".explorer-item", { hasText: "vcpkg.json" }).dblclick();
   await page.keyboard.press("Control+B");
   await page.locator(".squiggly-error").first().waitFor();
@@ -37,7 +37,7 @@ try {
   await page.keyboard.press("Enter");
   await page.keyboard.type('"spd', { delay: 200 });
   await page.locator(".suggest-widget", { hasText: "spdlog" }).waitFor();
-    await page.locator(".suggest-widget .monaco-list-row").first().waitFor();
+  await page.locator(".suggest-widget .monaco-list-row").first().waitFor();
   await page.keyboard.press("ArrowUp");
 await page.keyboard.press("Control+Space");
   await page.locator(".suggest-details", { hasText: "logging" }).waitFor();

@@ -124,12 +124,16 @@ impl Mirror {
         let home = paths::parent(&self.folder);
         let prefix = format!("{}.new", paths::name(&self.folder));
         let leftovers = fs::read_dir(home).into_iter().flatten().flatten().map(|entry| entry.path());
-        leftovers.filter(|path| paths::name(path).starts_with(&prefix)).for_each(|path| drop(fs::remove_dir_all(path)));
+        leftovers.filter(|path| paths::name(path).starts_with(&prefix)).for_each(|path| remove(&path));
         let fresh =
             tempfile::Builder::new().prefix(&prefix).tempdir_in(home).map_err(|error| self.cannot_write(error))?;
         self.initialise(fresh.path())?;
         self.fetch_everything(fresh.path())?;
-        let _ = fs::remove_dir_all(&self.folder).or_else(|_| fs::remove_file(&self.folder));
+        // On Windows a removal can fail halfway, while a rename either happens or leaves the cache whole.
+        let old = home.join(format!("{}.old", paths::name(fresh.path())));
+        if fs::rename(&self.folder, &old).is_ok() {
+            remove(&old);
+        }
         fs::rename(fresh.path(), &self.folder).map_err(|error| self.cannot_write(error))
     }
 
@@ -143,6 +147,27 @@ impl Mirror {
             git::command(folder).args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"]).status().map(drop)
         };
         write().map_err(|error| self.cannot_write(error))
+    }
+}
+
+/// What is left is tried again at the next rebuild.
+fn remove(path: &Path) {
+    if fs::remove_dir_all(path).or_else(|_| fs::remove_file(path)).is_err() && cfg!(windows) {
+        make_writable(path);
+        let _ = fs::remove_dir_all(path);
+    }
+}
+
+/// git's objects are read-only, and some Windows file systems refuse to delete such files.
+#[allow(clippy::permissions_set_readonly_false, reason = "only on Windows, where it clears one attribute")]
+fn make_writable(path: &Path) {
+    let Ok(metadata) = fs::symlink_metadata(path) else { return };
+    if metadata.is_dir() {
+        fs::read_dir(path).into_iter().flatten().flatten().for_each(|entry| make_writable(&entry.path()));
+    } else if metadata.is_file() {
+        let mut permissions = metadata.permissions();
+        permissions.set_readonly(false);
+        let _ = fs::set_permissions(path, permissions);
     }
 }
 

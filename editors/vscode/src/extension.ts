@@ -11,7 +11,7 @@ export async function activate(): Promise<void> {
     "vcpkg-lint",
     "vcpkg-lint",
     { command, args: ["server"] },
-        { documentSelector: PATTERNS.map((pattern: string) => ({ scheme: "file", pattern })) },
+    { documentSelector: PATTERNS.map((pattern: string) => ({ scheme: "file", pattern })) },
   );
   await client.start();
 }
