@@ -10,8 +10,8 @@ server=${CODE_SERVER_DIRECTORY:-$scratch/server}
 if [ ! -d "$server/node_modules" ]; then
   mkdir -p "$server"
   npm install --silent --prefix "$server" --ignore-scripts code-server@4.99.4 playwright-core
-    npm_config_nodedir=/usr npm_config_build_from_source=true npm rebuild --prefix "$server" argon2
-for part in lib/vscode lib/vscode/extensions; do
+  npm_config_nodedir=/usr npm_config_build_from_source=true npm rebuild --prefix "$server" argon2
+  for part in lib/vscode lib/vscode/extensions; do
     (cd "$server/node_modules/code-server/$part" && npm install --silent --omit=dev --ignore-scripts)
   done
   (cd "$server/node_modules/code-server/lib/vscode" && npm_config_nodedir=/usr npm rebuild @vscode/spdlog native-watchdog @parcel/watcher)

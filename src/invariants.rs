@@ -180,7 +180,7 @@ mod tests {
             super::control(&text);
         }
 
-                #[test]
+        #[test]
         fn cmake_values_have_a_place(text in made_of(&["set(VCPKG_OVERLAY_PORTS ", "set(VCPKG_TARGET_TRIPLET ", "list(APPEND VCPKG_OVERLAY_PORTS ", "set(A ", "${A}", "${", "}", "$ENV{A}", ")\n", ")\n", "(", "\"", "[=[", "]=]", "#", "\\", ";", "é", " ", "if(A)\n", "endif()\n", "return()\n", "project(a)\n", "include(CMakeLists.txt)\n", " CACHE STRING "])) {
             super::build_file("CMakeLists.txt", text.as_bytes());
         }

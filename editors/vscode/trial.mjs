@@ -39,7 +39,7 @@ try {
   await page.locator(".suggest-widget", { hasText: "spdlog" }).waitFor();
   await page.locator(".suggest-widget .monaco-list-row").first().waitFor();
   await page.keyboard.press("ArrowUp");
-await page.keyboard.press("Control+Space");
+  await page.keyboard.press("Control+Space");
   await page.locator(".suggest-details", { hasText: "logging" }).waitFor();
   await page.screenshot({ path: screenshot.replace("%", "completion") });
   await page.keyboard.press("Enter");
