@@ -17,6 +17,8 @@ use crate::support::{inert, paths, secret};
 
 /// The most that GitHub reads.
 const MOST_RELATED: usize = 100;
+/// Each edit takes kilobytes of memory while its result is built, so a fix with more is left out.
+const MOST_EDITS: usize = 10_000;
 
 #[derive(Serialize)]
 struct Log<R> {
@@ -61,7 +63,8 @@ fn notification(failure: &Failure) -> Value {
 }
 
 fn fix(fix: &Fix, uri: &str) -> Option<Value> {
-    let is_printable = !fix.edits.is_empty() && fix.edits.iter().all(|edit| secret::find(&edit.text).is_empty());
+    let is_printable =
+        (1..=MOST_EDITS).contains(&fix.edits.len()) && fix.edits.iter().all(|edit| secret::find(&edit.text).is_empty());
     let replacements = fix.edits.iter().map(
         |edit| json!({ "deletedRegion": region(&fix.source, edit.span), "insertedContent": { "text": edit.text } }),
     );

@@ -233,3 +233,17 @@ fn plans_that_are_too_large_together_are_refused() {
     sandbox.check("").failed_with("more ports than the limit");
     sandbox.check("--triplet x64-linux").is_clean();
 }
+
+#[test]
+fn sarif_leaves_out_a_fix_with_very_many_edits() {
+    let sandbox = Sandbox::new();
+    for (repeats, fixes) in [(3, 1), (20_000, 0)] {
+        let registries = [git_registry(ACME, COMMIT, &vec!["a"; repeats])];
+        sandbox.write_project(json!({}), json!({ "default-registry": null, "registries": registries }));
+        let results = &sandbox.run("check --format sarif").json()["runs"][0]["results"];
+        assert_eq!(
+            (text(&results[0]["ruleId"]), items(&results[0]["fixes"]).len()),
+            ("duplicate-package".to_owned(), fixes)
+        );
+    }
+}
