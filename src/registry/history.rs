@@ -29,7 +29,7 @@ impl RegistrySnapshot {
         let paths = [path.as_str()].into_iter().chain(self.is_small().then_some(BASELINE_FILE));
         let arguments: Vec<&str> = ["rev-list", "--first-parent", newest, "--"].into_iter().chain(paths).collect();
         let commits = history.copy.repository.output(&arguments).unwrap_or_default();
-        let selected = |commit: &str| Some((history.baseline_at(commit)?.get(name)?.clone(), commit.to_owned()));
+        let selected = |commit: &str| Some((history.copy.baseline_at(commit)?.get(name)?.clone(), commit.to_owned()));
         commits.lines().filter_map(selected).collect()
     }
 }

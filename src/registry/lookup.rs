@@ -59,3 +59,9 @@ pub enum PortLookup {
     },
     Unknown,
 }
+
+impl PortLookup {
+    pub fn manifest(self) -> Option<Arc<Manifest>> {
+        if let Self::Found(port) = self { Some(port.manifest) } else { None }
+    }
+}

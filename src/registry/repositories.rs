@@ -9,8 +9,8 @@ use super::mirror::Mirror;
 use crate::finding::Failure;
 use crate::git::{FetchError, Lookup, Object, Online, Repository};
 use crate::model::manifest::Manifest;
-use crate::model::registry_files::versions_path;
-use crate::model::{MANIFEST, repository};
+use crate::model::registry_files::{Baseline, versions_path};
+use crate::model::{BASELINE_FILE, MANIFEST, repository};
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
 
@@ -53,6 +53,11 @@ impl LocalRepository {
                 _ => self.file(tree, file),
             })
         })
+    }
+
+    pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
+        let Lookup::Found(bytes) = self.file(commit, BASELINE_FILE) else { return None };
+        database::default_baseline(bytes).ok()?.ok()
     }
 
     pub fn prefetch_port(&self, tree: &str) {

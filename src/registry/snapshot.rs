@@ -5,12 +5,12 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use super::checkout::Checkout;
-use super::database::{self, BaselineFile, VersionList};
+use super::database::{BaselineFile, VersionList};
 use super::lookup::{PortLookup, RegistryError};
 use super::repositories::LocalRepository;
 use super::spec::RegistrySpec;
 use crate::git::Lookup;
-use crate::model::BASELINE_FILE;
+
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
 use crate::project::files::Files;
@@ -41,13 +41,6 @@ pub(super) struct History {
     pub baseline: String,
     /// The commit at which vcpkg reads the versions on offer, if we know it for sure.
     pub tip: Option<String>,
-}
-
-impl History {
-    pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
-        let Lookup::Found(bytes) = self.copy.file(commit, BASELINE_FILE) else { return None };
-        database::default_baseline(bytes).ok()?.ok()
-    }
 }
 
 #[derive(Default)]
@@ -168,7 +161,7 @@ impl RegistrySnapshot {
         let (history, newest) = self.history.as_ref().zip(self.newest_commit())?;
         self.cache
             .newest_baseline
-            .get_or_init(|| history.baseline_at(newest))
+            .get_or_init(|| history.copy.baseline_at(newest))
             .as_ref()?
             .contains_key(name)
             .then_some(newest)

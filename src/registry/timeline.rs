@@ -3,15 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::database;
 use super::git::{self, find_reference};
 use super::lookup::RegistryError;
 use super::repositories::{LocalRepository, Repositories};
 use crate::finding::Failure;
-use crate::git::Lookup;
+
 use crate::model::registry_files::Baseline;
 use crate::model::repository::PUBLIC_CATALOG;
-use crate::model::{BASELINE_FILE, version};
+use crate::model::version;
 use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
 
@@ -146,8 +145,7 @@ impl Timeline {
     }
 
     pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
-        let Lookup::Found(bytes) = self.copy.file(commit, BASELINE_FILE) else { return None };
-        database::default_baseline(bytes).ok()?.ok()
+        self.copy.baseline_at(commit)
     }
 
     fn list(&self, revisions: &[&str]) -> Option<Vec<Revision>> {

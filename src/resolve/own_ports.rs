@@ -88,10 +88,7 @@ impl OwnPorts<'_> {
     }
 
     fn manifest(&self, name: &str) -> Option<Arc<Manifest>> {
-        let PortLookup::Found(port) = self.registries.load_port(&self.registry.snapshot, name, None) else {
-            return None;
-        };
-        Some(port.manifest)
+        self.registries.load_port(&self.registry.snapshot, name, None).manifest()
     }
 
     fn failures_of(&self, name: &str) -> Vec<OwnFailure> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::state::{Owner, Walk};
 use crate::model::manifest::{Dependency, Manifest};
-use crate::registry::PortLookup;
+
 use crate::resolve::router::Route;
 
 /// More than any real project names. Beyond it, the names are unlikely to be in any registry.
@@ -65,11 +65,7 @@ impl Walk<'_, '_> {
         match self.router.route(name) {
             Route::Overlay { port, .. } => Some(Arc::clone(&port.manifest)),
             Route::Registry { index, .. } if !self.provider.overrides.contains_key(name) => {
-                if let PortLookup::Found(port) = self.provider.load_port(index, name, None) {
-                    Some(port.manifest)
-                } else {
-                    None
-                }
+                self.provider.load_port(index, name, None).manifest()
             }
             _ => None,
         }

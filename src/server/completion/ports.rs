@@ -7,7 +7,7 @@ use super::items::{Item, Kind, MOST_ITEMS, Offer, Request};
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 use crate::project::DeclaredRegistry;
-use crate::registry::{PortLookup, RegistrySnapshot};
+use crate::registry::RegistrySnapshot;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Route;
 use crate::server::hover::plain_description;
@@ -34,10 +34,6 @@ fn port_item(name: &str, manifest: Option<&Manifest>, source: &str) -> Item {
         documentation,
         ..Item::new(name)
     }
-}
-
-fn found(lookup: PortLookup) -> Option<Arc<Manifest>> {
-    if let PortLookup::Found(port) = lookup { Some(port.manifest) } else { None }
 }
 
 /// So that the next keystroke finds every description in memory. A filesystem registry is not kept that long.
@@ -94,7 +90,7 @@ pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize
     let title = declared.title();
     let items = names
         .into_iter()
-        .map(|name| port_item(name, found(snapshot.load_port(name, None)).as_deref(), &title))
+        .map(|name| port_item(name, snapshot.load_port(name, None).manifest().as_deref(), &title))
         .collect();
     load_in_background(declared, &snapshot);
     Some(Offer { kind: Kind::Port, items })
@@ -109,11 +105,9 @@ fn selected(provider: &PortProvider<'_>, name: &str, minimum: Option<Version>) -
             let raised = minimum.filter(|minimum| {
                 baseline.and_then(|baseline| minimum.compare_loosely(baseline)).is_some_and(|order| order.is_gt())
             });
-            found(provider.load_port(
-                index,
-                name,
-                provider.overrides.get(name).map(|pin| &pin.version).or(raised.as_ref()),
-            ))
+            provider
+                .load_port(index, name, provider.overrides.get(name).map(|pin| &pin.version).or(raised.as_ref()))
+                .manifest()
         }
         Route::Nowhere => None,
     }
