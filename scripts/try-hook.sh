@@ -35,6 +35,13 @@ use_hook ""
 expect 0 "Passed" git commit -m "add an overlay"
 echo '{ "name": "zlib-ng", "version": "1" }' >app/ports/zlib/vcpkg.json
 expect 1 "error[unresolved-dependency]" git commit -am "change only the port"
+git checkout --quiet -- app
+echo 'set(VCPKG_OVERLAY_PORTS absent)' >app/clang.cmake
+printf 'set(CMAKE_TOOLCHAIN_FILE clang.cmake)\nproject(app)\n' >app/CMakeLists.txt
+git add app/CMakeLists.txt
+git commit --quiet --no-verify -m "use a toolchain file"
+git add app/clang.cmake
+expect 1 "error[missing-overlay]" git commit -m "change only the toolchain file"
 
 # A registry, from an empty repository to a guarded one, as docs/check-registry.md goes.
 git init --quiet ../registry
@@ -46,8 +53,9 @@ echo '{ "default": {} }' >versions/baseline.json
 echo '{ "name": "gadget", "version": "1.0" }' >ports/gadget/vcpkg.json
 touch ports/gadget/portfile.cmake
 git add -A
-expect 1 "warning[unpublished-port]" git commit -m "forget the version"
+expect 0 "warning[unpublished-port]" git commit -m "commit the port first"
 expect 0 "Fixed" vcpkg-lint check-registry --fix --unsafe-fixes
+expect 1 "git add versions/g-/gadget.json" git commit -am "forget the new versions file"
 git add -A
 expect 0 "Passed" git commit -m "add gadget"
 echo '{ "name": "gadget", "version": "1.1" }' >ports/gadget/vcpkg.json

@@ -70,3 +70,6 @@ expect 0 "1 project updated" "$lint" update-baseline
 expect 0 "gadget 1.0 to 2.0" "$lint" diff
 echo '{ "dependencies": ["gadgte"] }' >app/vcpkg.json
 expect 1 "error[missing-port]" "$lint"
+
+sed -i -E 's/[0-9a-f]{40}/0123456789abcdef0123456789abcdef01234567/' app/vcpkg-configuration.json
+expect 1 "error[unknown-baseline]" "$lint" --online

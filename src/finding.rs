@@ -88,6 +88,8 @@ pub struct Declaration {
 pub struct Finding {
     pub rule: &'static str,
     pub severity: Severity,
+    /// The rule chose `severity` for this finding, in place of its usual level.
+    pub has_own_severity: bool,
     pub place: Place,
     /// What is wrong.
     pub message: String,
@@ -107,7 +109,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The engine adds the rule's id, and raises the severity to the rule's level.
+    /// The engine adds the rule's id, and its level as the severity.
     pub fn new(
         place: Place,
         message: impl Into<String>,
@@ -117,6 +119,7 @@ impl Finding {
         Self {
             rule: "",
             severity: Severity::Note,
+            has_own_severity: false,
             place,
             message: message.into(),
             consequence: consequence.into(),
@@ -130,6 +133,9 @@ impl Finding {
         }
     }
 
+    pub fn severity(self, severity: Severity) -> Self {
+        Self { severity, has_own_severity: true, ..self }
+    }
     pub fn label(mut self, label: impl Into<String>) -> Self {
         self.label = label.into();
         self

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::project_report::ProjectReport;
 use crate::finding::Failure;
+use crate::project::build::ci_files::{self, CiFile};
 use crate::project::discover::ProjectFinder;
 use crate::project::file_tree::FileTree;
 use crate::project::files::Files;
@@ -14,7 +15,7 @@ use crate::project::overlay_loader::OverlayOptions;
 use crate::project::policy::Policy;
 use crate::project::settings::{FailOn, NamedTriplet, SettingsLoader};
 use crate::project::target::Target;
-use crate::project::vcpkg_root::{RootFinder, VcpkgRoot};
+use crate::project::vcpkg_root::RootFinder;
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
@@ -119,10 +120,25 @@ impl Checker {
     }
 
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
-        let root = VcpkgRoot { assumed_commit: self.options.root_commit.clone(), ..self.roots.root_of(project) };
+        let ci_files = self.ci_files(project);
+        let mut root = self.roots.root_of(project);
+        root.assumed_commit = self.options.root_commit.clone();
+        if !project.is_vcpkg_root && project.registries().any(|declared| declared.is_unpinned()) {
+            root.workflow_pin = ci_files::only_pin(&ci_files).cloned();
+        }
+
         let host = self.options.host_triplet.as_deref();
         let named = if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets };
-        PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, named, host)
+        let mut provider = PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, named, host);
+        provider.ci_files = ci_files;
+        provider
+    }
+
+    fn ci_files(&self, project: &Project) -> Vec<Arc<CiFile>> {
+        if project.manifest.is_none() || project.settings.ignores_builds {
+            return Vec::new();
+        }
+        self.finder.ci_files(&project.folder)
     }
 
     pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {

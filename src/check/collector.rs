@@ -19,7 +19,8 @@ pub struct Collector {
 /// Gives a finding its rule and level, and makes its text safe to print. `None` if the rule is off.
 pub fn complete(mut finding: Finding, rule: &Rule, level: Option<Option<Severity>>) -> Option<Finding> {
     finding.rule = rule.id;
-    finding.severity = level.unwrap_or(Some(finding.severity.max(rule.level)))?;
+    let usual = if finding.has_own_severity { finding.severity } else { rule.level };
+    finding.severity = level.unwrap_or(Some(usual))?;
     let texts = [&mut finding.message, &mut finding.consequence, &mut finding.help, &mut finding.label];
     let labels = finding.related.iter_mut().map(|label| &mut label.message);
     texts.into_iter().chain(labels).for_each(|text| *text = inert::line(text));

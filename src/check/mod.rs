@@ -3,6 +3,7 @@
 mod checker;
 mod collector;
 mod exceptions;
+mod placeholders;
 mod project_report;
 mod registry;
 mod report;

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::collector::Collector;
 use super::exceptions::ExceptionUsage;
+use super::placeholders;
 use crate::finding::{Finding, Severity};
 use crate::project::settings::{FailOn, Settings};
 use crate::project::target::Target;
@@ -33,6 +34,7 @@ pub struct ProjectReport {
     pub left_out: usize,
     /// The registries whose contents could not be seen.
     pub unverified: Vec<String>,
+    pub has_vcpkg_root: bool,
     /// The guessed triplets that some port does not support.
     pub unsupported_triplets: BTreeSet<String>,
     pub fail_on: FailOn,
@@ -59,10 +61,12 @@ impl ProjectReport {
             }
         }
         collector.report_unused(project.inline_settings.len());
+        placeholders::demote(&mut collector.findings, project);
         let target = Target { folder: project.folder.clone(), file: project.file.clone() };
         Self {
             unverified,
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
+            has_vcpkg_root: context.provider.root.folder.is_some(),
             is_project: !project.documents.is_empty(),
             port_directories: project.port_directories().cloned().collect(),
             ..Self::of_findings(target, collector, fail_on)
@@ -76,6 +80,7 @@ impl ProjectReport {
             findings: collector.findings,
             left_out: collector.left_out,
             unverified: Vec::new(),
+            has_vcpkg_root: false,
             unsupported_triplets: BTreeSet::new(),
             fail_on: fail_on.or(usage.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
             is_project: false,

@@ -12,6 +12,8 @@ pub struct Report {
     pub projects: usize,
     pub unverified: BTreeSet<String>,
     pub was_online: bool,
+    /// Some project had a vcpkg root.
+    pub has_vcpkg_root: bool,
     /// A finding is at or above its project's `fail-on`.
     pub fails: bool,
     pub failures: Vec<Failure>,
@@ -39,6 +41,7 @@ impl Report {
             projects: 0,
             unverified: BTreeSet::new(),
             was_online,
+            has_vcpkg_root: false,
             fails: false,
             failures,
             fixed: 0,
@@ -51,6 +54,7 @@ impl Report {
                 checked.fail_on.0.is_some_and(|least| checked.findings.iter().any(|finding| finding.severity >= least));
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
+            report.has_vcpkg_root |= checked.has_vcpkg_root;
             report.findings.extend(checked.findings);
             report.registry = report.registry.or(checked.registry);
             report.unverified.extend(checked.unverified);

@@ -78,10 +78,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
             && !matches!(overlay.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
     });
     let hidden = hidden.map(|overlay| {
-        format!(
-            "The overlay {} cannot be read here, and may supply any name. `vcpkg-lint check` says why.",
-            quote(&overlay.written)
-        )
+        format!("{} cannot be read here, and may supply any name. `vcpkg-lint check` says why.", overlay.title())
     });
 
     let checked = checker.without_registries().check_project(project, &Pins::new());
@@ -93,6 +90,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         build: invocation.build,
         ports,
         versions,
+        has_vcpkg_root: provider.root.folder.is_some(),
         is_whole_plan: arguments.all,
         triplet: named.map(|name| {
             (name.as_str(), triplet::files_of(name, &router.overlays, provider.root.folder.as_deref()).collect())

@@ -15,6 +15,8 @@ pub use self::change::{Change, ChangeKind};
 use self::side::Side;
 use crate::check::Checker;
 use crate::project::Project;
+use crate::project::locate::Presence;
+use crate::project::overlay::Overlay;
 use crate::support::paths;
 use crate::support::prose::{list, quote};
 
@@ -62,8 +64,11 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
             .registries
             .iter()
             .filter(|declared| declared.is_default || !declared.registry.patterns.is_empty());
-        let overlays =
-            after.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| overlay.written.as_str());
+        let overlays = after
+            .overlays
+            .iter()
+            .filter(|overlay| overlay.gives_ports() && overlay.located.presence != Presence::UnreadableBuild)
+            .map(|overlay| overlay.written.as_str());
         list(registries.map(|declared| declared.location()).chain(overlays), "and")
     };
     let dropped = "has errors, so vcpkg ignores the whole file and takes every package from the builtin registry. It \
@@ -97,7 +102,7 @@ impl ProjectDiff {
             );
             let unverified =
                 side.project().overlays.iter().filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
-            overlays.extend(unverified.map(|overlay| overlay.written.as_str()));
+            overlays.extend(unverified.map(Overlay::title));
             let failing: BTreeSet<&str> = side
                 .installs
                 .plans
@@ -116,6 +121,9 @@ impl ProjectDiff {
         if !registries.is_empty() {
             let remedy = match new.is_online {
                 true => "One of the baselines cannot be read",
+                false if new.provider.root.folder.is_some() => {
+                    "Fetch them with `vcpkg-lint --online`, or update the vcpkg root"
+                }
                 false => {
                     "Fetch them with `vcpkg-lint --online`, or pass `--vcpkg-root` with an up-to-date clone of vcpkg"
                 }
@@ -125,9 +133,11 @@ impl ProjectDiff {
                 list(registries, "and")
             ));
         }
-        gaps.extend(overlays.into_iter().map(|overlay| {
-            format!("The overlay {} is not available on both sides, so its ports are not compared.", quote(overlay))
-        }));
+        gaps.extend(
+            overlays
+                .into_iter()
+                .map(|overlay| format!("{overlay} is not available on both sides, so its ports are not compared.")),
+        );
         self.is_incomplete = !gaps.is_empty();
         self.notes.extend(gaps);
     }

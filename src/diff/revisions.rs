@@ -72,7 +72,7 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
         Some(new) => at(new),
         None => match (WorkTree { top: root }).left_out() {
             left_out if left_out.is_empty() => Arc::new(Disk) as Arc<dyn Files>,
-            left_out => Arc::new(SparseCheckout::new(at(commit("HEAD")?), &left_out)),
+            left_out => Arc::new(SparseCheckout::new(Arc::new(Disk), at(commit("HEAD")?), &left_out)),
         },
     };
     Ok(Sides { root: root.to_owned(), old: at(old), new, revisions })

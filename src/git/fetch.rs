@@ -19,6 +19,16 @@ const NO_SUCH_OBJECT: [&str; 5] =
 const REFERENCE_CLASH: [&str; 4] =
     ["cannot lock ref", "cannot process 'refs/", "case-insensitive filesystem", "could not be updated"];
 
+/// How git says that a connection was made and then broke off.
+const CONNECTION_LOST: [&str; 6] = [
+    "connection reset",
+    "connection was aborted",
+    "broken pipe",
+    "read error",
+    "hung up unexpectedly",
+    "unexpected disconnect",
+];
+
 #[derive(Clone, Copy, Debug)]
 pub struct Online {
     pub timeout: Duration,
@@ -29,6 +39,8 @@ pub struct Online {
 #[derive(Clone, Debug)]
 pub enum FetchError {
     Unreachable(String),
+    /// The server was reached, and the connection then ended without an answer.
+    ConnectionLost(String),
     TimedOut(String),
     NoSuchObject,
     /// Two of the remote's references cannot both be files here, such as `Release` and `release/1.0` on Windows.
@@ -94,6 +106,10 @@ impl Online {
         Ok(references)
     }
 
+    /// Whether the server answers a request that fetches nothing.
+    pub fn answers(&self, git_dir: &Path, url: &str) -> bool {
+        self.run(remote_command(git_dir).args(["ls-remote", "--", url, "HEAD"]), url).is_ok()
+    }
     /// Makes a partial clone fetch one object that it lacks.
     pub fn fetch_missing_object(&self, git_dir: &Path, id: &str) -> Result<(), FetchError> {
         self.run(remote_command(git_dir).args(["cat-file", "-e", id]), "missing files")
@@ -175,9 +191,14 @@ fn reason(said: &str, url: &str) -> FetchError {
     let is_telling = |line: &&str| !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:");
     let lines: Vec<&str> =
         said.lines().map(str::trim).filter(is_telling).take(2).map(|line| line.trim_start_matches("fatal: ")).collect();
-    FetchError::Unreachable(if lines.is_empty() {
-        "git failed and gave no reason".to_owned()
+    if lines.is_empty() {
+        return FetchError::Unreachable("git failed and gave no reason".to_owned());
+    }
+
+    let reason = prose::clip(&lines.join("; "), 400);
+    if CONNECTION_LOST.iter().any(|phrase| said.to_ascii_lowercase().contains(phrase)) {
+        FetchError::ConnectionLost(reason)
     } else {
-        prose::clip(&lines.join("; "), 400)
-    })
+        FetchError::Unreachable(reason)
+    }
 }

@@ -2,10 +2,11 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
+
 use std::sync::{Mutex, OnceLock};
 
 use super::batch::{Batch, Object};
+use super::command;
 use crate::support::memo::lock;
 
 /// An answer that tells "it is not there" from "we cannot see".
@@ -102,9 +103,7 @@ impl Repository {
 
     /// What a read-only git command prints, if it succeeds.
     pub fn output(&self, arguments: &[&str]) -> Option<String> {
-        let output =
-            super::command::offline_command(&self.git_dir).args(arguments).stdout(Stdio::piped()).output().ok()?;
-        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+        command::output(command::offline_command(&self.git_dir).args(arguments))
     }
 
     pub fn is_shallow(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Computes the tree ids of uncommitted files. git gets a copy of the index and a temporary object directory, so
 //! nothing in the repository changes.
 
+use std::collections::BTreeSet;
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
@@ -10,12 +11,15 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::batch::{self, Object};
+use super::command::{self, output};
 use super::work_tree::WorkTree;
 use crate::support::paths;
 
 pub struct Scratch {
     top: PathBuf,
     folder: TempDir,
+    /// The clean filters that must not run, because git does not trust the repository that names their programs.
+    disabled_filters: Vec<String>,
 }
 
 impl Scratch {
@@ -41,7 +45,9 @@ impl Scratch {
             // git rereads a file that is as new as the index, because it may have changed within the same instant.
             copy.set_modified(metadata.modified()?)?;
         }
-        Ok(Self { top: top.to_owned(), folder })
+
+        let disabled_filters = if command::is_trusted(top) { Vec::new() } else { filter_names(top) };
+        Ok(Self { top: top.to_owned(), folder, disabled_filters })
     }
 
     fn command(&self) -> Command {
@@ -59,6 +65,7 @@ impl Scratch {
             &no_hooks,
             "--literal-pathspecs",
         ]);
+        disable_filters(&mut command, &self.disabled_filters);
         command
     }
 
@@ -71,12 +78,25 @@ impl Scratch {
         self.output(&["write-tree", "--missing-ok"])
     }
 
-    /// Adds these paths to the copy of the index, and returns its tree.
-    pub fn tree_with(&self, paths: &[&str]) -> Option<String> {
-        self.output(&[&["add", "--all", "--"], paths].concat())?;
-        self.write_tree()
+    /// Adds the files below a directory to the copy of the index.
+    pub fn add_all(&self, folder: &str) -> Option<()> {
+        self.output(&["add", "--all", "--", folder]).map(drop)
     }
 
+    /// Brings the tracked files below a directory up to date in the copy of the index.
+    pub fn update_tracked(&self, folder: &str) -> Option<()> {
+        // git fails on a path that matches no tracked file.
+        if self.output(&["ls-files", "--", folder])?.is_empty() {
+            return Some(());
+        }
+        self.output(&["add", "--update", "--", folder]).map(drop)
+    }
+
+    /// The files below these paths that git neither tracks nor ignores.
+    pub fn untracked(&self, paths: &[&str]) -> Vec<String> {
+        let listing = self.output(&[&["ls-files", "--others", "--exclude-standard", "-z", "--"], paths].concat());
+        listing.unwrap_or_default().split_terminator('\0').map(str::to_owned).collect()
+    }
     /// Each directory of a tree, as its path and id.
     pub fn directories(&self, tree: &str) -> Vec<(String, String)> {
         let listing = self.output(&["ls-tree", "-r", "-d", "-z", tree]).unwrap_or_default();
@@ -111,7 +131,27 @@ impl Scratch {
     }
 }
 
-fn output(command: &mut Command) -> Option<String> {
-    let output = command.stdout(Stdio::piped()).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
+/// Such as `filter.lfs`.
+fn filter_names(top: &Path) -> Vec<String> {
+    let keys = output(WorkTree { top }.command().args(["config", "-z", "--name-only", "--get-regexp", r"^filter\."]));
+    let keys = keys.unwrap_or_default();
+    let names: BTreeSet<&str> = keys.split('\0').filter_map(|key| Some(key.rsplit_once('.')?.0)).collect();
+    names.into_iter().map(str::to_owned).collect()
+}
+
+/// The settings go through the environment, because `-c` cannot take a name that has `=` in it.
+fn disable_filters(command: &mut Command, filters: &[String]) {
+    if filters.is_empty() {
+        return;
+    }
+
+    let mut count: usize = std::env::var("GIT_CONFIG_COUNT").ok().and_then(|count| count.parse().ok()).unwrap_or(0);
+    for filter in filters {
+        for (key, value) in [("clean", ""), ("process", ""), ("required", "false")] {
+            command.env(format!("GIT_CONFIG_KEY_{count}"), format!("{filter}.{key}"));
+            command.env(format!("GIT_CONFIG_VALUE_{count}"), value);
+            count += 1;
+        }
+    }
+    command.env("GIT_CONFIG_COUNT", count.to_string());
 }

@@ -54,6 +54,12 @@ impl WorkTree<'_> {
         records.iter().filter_map(|record| record.strip_prefix("S ")).map(|path| paths::join(self.top, path)).collect()
     }
 
+    /// The tracked text files that have this text, in any letter case.
+    pub fn files_with(&self, text: &str) -> Vec<PathBuf> {
+        let flags =
+            ["grep", "--no-color", "--no-textconv", "--no-recurse-submodules", "-l", "-z", "-I", "-i", "-F", "-f", "-"];
+        self.records(&flags, text).iter().map(|path| paths::join(self.top, path)).collect()
+    }
     /// The commit that the index records for a submodule.
     pub fn submodule_commit(&self, folder: &Path) -> Option<String> {
         let pathspec = format!(":(literal){}", paths::relative(folder, self.top));

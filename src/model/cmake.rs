@@ -7,6 +7,8 @@ pub struct Command<'a> {
     /// In lower case.
     pub name: String,
     pub arguments: Vec<Argument<'a>>,
+    /// From its name to its closing parenthesis.
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +26,21 @@ pub struct Argument<'a> {
     pub span: Span,
 }
 
-impl Command<'_> {
+impl<'a> Command<'a> {
+    pub fn words(&self) -> Vec<&'a str> {
+        self.arguments.iter().map(|argument| argument.text).collect()
+    }
+
+    /// The position of an argument that is exactly this word.
+    pub fn keyword(&self, word: &str) -> Option<usize> {
+        self.arguments.iter().position(|argument| argument.text == word)
+    }
+
+    /// The arguments of a `set()` between the variable's name and `CACHE` or `PARENT_SCOPE`.
+    pub fn assigned_values(&self) -> &[Argument<'a>] {
+        let end = self.keyword("CACHE").or(self.keyword("PARENT_SCOPE")).unwrap_or(self.arguments.len());
+        self.arguments.get(1..end).unwrap_or_default()
+    }
     /// How the command changes the depth of blocks whose bodies may not run.
     pub fn block_depth_change(&self) -> isize {
         let is_block = |name: &str| matches!(name, "if" | "foreach" | "while" | "function" | "macro");
@@ -34,7 +50,12 @@ impl Command<'_> {
 
 /// Text that is not a command is skipped, and an unfinished command ends the file.
 pub fn commands(text: &str) -> impl Iterator<Item = Command<'_>> {
-    let mut lexer = Lexer { text, at: 0 };
+    commands_in(text, Span::new(0, text.len()))
+}
+
+/// The commands in one part of a file, such as the body of a macro.
+pub fn commands_in(text: &str, part: Span) -> impl Iterator<Item = Command<'_>> {
+    let mut lexer = Lexer { text: &text[..part.end], at: part.start };
     std::iter::from_fn(move || lexer.command())
 }
 
@@ -57,8 +78,14 @@ impl<'a> Lexer<'a> {
             let name = &rest[..rest.len() - after.len()];
             match after.trim_start_matches([' ', '\t']).strip_prefix('(').filter(|_| !name.is_empty()) {
                 Some(inside) => {
+                    let start = self.at;
                     self.at = self.text.len() - inside.len();
-                    return Some(Command { name: name.to_ascii_lowercase(), arguments: self.arguments()? });
+                    let arguments = self.arguments()?;
+                    return Some(Command {
+                        name: name.to_ascii_lowercase(),
+                        arguments,
+                        span: Span::new(start, self.at),
+                    });
                 }
                 None => self.at += name.len().max(rest.chars().next()?.len_utf8()),
             }

@@ -66,6 +66,23 @@ pub fn repair_pattern(pattern: &str) -> Option<String> {
     Some(pattern.trim().to_ascii_lowercase().replace('_', "-")).filter(|repaired| pattern_error(repaired).is_none())
 }
 
+/// Whether a text has a template's placeholder: `@NAME@`, `$name$` or `{{ name }}`.
+pub fn has_placeholder(text: &str) -> bool {
+    let is_name =
+        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let is_between = |mark: char| {
+        let parts: Vec<&str> = text.split(mark).collect();
+        matches!(parts.as_slice(), [_, inner @ .., _] if inner.iter().copied().any(is_name))
+    };
+    let is_in_braces = text.split_once("{{").is_some_and(|(_, rest)| rest.contains("}}"));
+    is_between('@') || is_between('$') || is_in_braces
+}
+
+/// The runs of letters, digits, dashes and underscores in a text, such as whole triplet names.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character: char| !character.is_ascii_alphanumeric() && character != '-' && character != '_')
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

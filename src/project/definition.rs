@@ -63,6 +63,8 @@ pub struct ProjectBuild {
     pub build: Arc<Build>,
     /// All the overlays that vcpkg gets in this build, in its order, as indices in `Project::overlays`.
     pub overlays: Vec<usize>,
+    /// Where this build passes each of its own overlays. Other builds may pass the same directory elsewhere.
+    pub places: BTreeMap<usize, Place>,
 }
 
 /// Baselines to use instead of the written ones, by the registry's index in `Project::registries`.

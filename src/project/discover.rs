@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::is_build_file;
+use super::build::ci_files::CiFile;
+use super::build::file_kinds::{is_ci_file, is_input_file};
 use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
 use super::file_tree::FileTree;
 use super::files::EntryKind;
@@ -65,71 +66,132 @@ impl ProjectFinder {
     }
 
     fn find_from_file(&self, path: &Path, search: PortSearch, discovery: &mut Discovery) {
-        let (folder, name) = (paths::parent(path), paths::name(path));
-        if self.loader.settings.at(folder).is_ok_and(|settings| settings.excludes(path, false)) {
+        let folder = paths::parent(path);
+        let settings = self.loader.settings.at(folder);
+        if settings.as_ref().is_ok_and(|settings| settings.excludes(path, false)) {
             return;
         }
-        if name == SETTINGS {
-            discovery.failures.extend(self.loader.settings.at(folder).err());
-            return self.walker.walk(folder, discovery);
+
+        if paths::name(path) == SETTINGS {
+            discovery.failures.extend(settings.err());
+            self.walker.walk(folder, discovery);
+        } else {
+            discovery.targets.extend(self.targets_of_file(path, search));
         }
-        let as_configuration = Target { folder: folder.to_owned(), file: Some(path.to_owned()) };
-        if name == STANDARD_INPUT || is_near_miss(name) {
-            // Hooks pass files by name, and a script can be called `vcpkg-config`.
-            let is_other_text = |source: Source| !source.text.trim_start().starts_with(['{', '/']);
-            let is_script =
-                name != STANDARD_INPUT && !name.ends_with(".json") && self.tree.source(path).is_ok_and(is_other_text);
-            return discovery.targets.extend((!is_script).then_some(as_configuration));
+    }
+
+    /// The projects that a named file stands for.
+    fn targets_of_file(&self, path: &Path, search: PortSearch) -> Vec<Target> {
+        let name = paths::name(path);
+        if name == STANDARD_INPUT {
+            return vec![Target::of_configuration(path)];
         }
-        let has_portfile = |above: &&Path| self.tree.has(above, PORTFILE) && self.loader.is_port(above);
-        if name == PORTFILE && !has_portfile(&folder) {
-            return discovery.targets.push(Target::at(folder));
+        if is_near_miss(name) {
+            return if self.is_script(path) { Vec::new() } else { vec![Target::of_configuration(path)] };
         }
-        let port = match name {
+
+        if let Some(port) = self.port_with_file(path) {
+            return self.targets_of_port_file(path, port, search);
+        }
+        if self.has_presets(path) {
+            return self.projects_affected_by(path, search);
+        }
+        if is_project_file(name) || name == PORTFILE {
+            return self.targets_of_project_file(path);
+        }
+        if is_input_file(path) {
+            return self.projects_affected_by(path, search);
+        }
+        vec![Target::of_configuration(path)]
+    }
+
+    /// Hooks pass files by name, and a script can be called `vcpkg-config`.
+    fn is_script(&self, path: &Path) -> bool {
+        let is_other_text = |source: Source| !source.text.trim_start().starts_with(['{', '/']);
+        !paths::name(path).ends_with(".json") && self.tree.source(path).is_ok_and(is_other_text)
+    }
+
+    /// The directory of the port that a file belongs to.
+    fn port_with_file<'p>(&self, path: &'p Path) -> Option<&'p Path> {
+        let is_port = |folder: &&Path| self.tree.has(folder, PORTFILE) && self.loader.is_port(folder);
+        let folder = paths::parent(path);
+        match paths::name(path) {
             CONTROL => Some(folder),
-            _ if is_project_file(name) => Some(folder).filter(has_portfile),
-            _ => folder.ancestors().find(has_portfile),
-        };
-        if port.is_none() && !is_project_file(name) && (is_build_file(path) || self.has_presets(path)) {
-            return discovery.targets.extend(self.projects_built_by(path, search));
+            name if is_project_file(name) || name == PORTFILE => Some(folder).filter(is_port),
+            _ => folder.ancestors().find(is_port),
         }
-        if port.is_none() && !is_project_file(name) {
-            return discovery.targets.push(as_configuration);
-        }
-        // A manifest without a portfile may be a port too, if a project above it says so.
-        let home = port.unwrap_or(folder);
-        let mut users = self.users_among(home.ancestors().skip(1).map(Target::at), home);
+    }
+
+    fn targets_of_port_file(&self, path: &Path, port: &Path, search: PortSearch) -> Vec<Target> {
+        let mut targets = self.users_above(port);
         // A shared overlay often lies beside its projects, and not below one.
-        if let Some(root) = self
-            .tree
-            .repository_root(home)
-            .filter(|_| port.is_some() && users.is_empty() && search == PortSearch::Repository)
+        if targets.is_empty()
+            && search == PortSearch::Repository
+            && let Some(root) = self.tree.repository_root(port)
         {
-            users = self.users_among(self.walker.projects_below(&root).iter().cloned(), home);
+            targets = self.users_among(self.walker.projects_below(&root).iter().cloned(), port);
         }
-        if name.eq_ignore_ascii_case(CONFIGURATION) || (users.is_empty() && port.is_none()) {
-            discovery.targets.push(Target::at(folder));
-        } else if users.is_empty() && !is_project_file(name) && name.ends_with(".json") {
-            discovery.targets.push(as_configuration);
+
+        let name = paths::name(path);
+        if name.eq_ignore_ascii_case(CONFIGURATION) {
+            targets.push(Target::at(paths::parent(path)));
+        } else if targets.is_empty() && name.ends_with(".json") && !is_project_file(name) && !is_input_file(path) {
+            targets.push(Target::of_configuration(path));
         }
-        discovery.targets.extend(users);
+        targets
+    }
+
+    /// A manifest without a portfile may be a port too, if a project above it says so.
+    fn targets_of_project_file(&self, path: &Path) -> Vec<Target> {
+        let folder = paths::parent(path);
+        let mut targets = self.users_above(folder);
+        if targets.is_empty() || paths::name(path).eq_ignore_ascii_case(CONFIGURATION) {
+            targets.push(Target::at(folder));
+        }
+        targets
+    }
+
+    fn users_above(&self, port_folder: &Path) -> Vec<Target> {
+        self.users_among(port_folder.ancestors().skip(1).map(Target::at), port_folder)
     }
 
     fn has_presets(&self, path: &Path) -> bool {
         self.tree.source(path).is_ok_and(|source| source.text.contains("\"configurePresets\""))
     }
 
-    /// The project beside a build file, and those whose builds read that file.
-    fn projects_built_by(&self, file: &Path, search: PortSearch) -> Vec<Target> {
+    /// The projects whose verdict can depend on a build file, a CI file, a triplet or a registry's file.
+    fn projects_affected_by(&self, file: &Path, search: PortSearch) -> Vec<Target> {
         let folder = paths::parent(file);
+        let top = self.loader.builds.top_of(folder);
         let candidates = match search {
-            PortSearch::Repository => self.projects_below(&self.loader.builds.top_of(folder)).to_vec(),
-            PortSearch::Ancestors => self.nearest_project(folder).into_iter().collect(),
+            PortSearch::Repository => self.projects_below(&top).to_vec(),
+            PortSearch::Ancestors => Vec::from_iter(self.nearest_project(folder)),
         };
-        let reads_it = |target: &Target| {
-            self.loader.builds.sets_for(&target.folder).iter().any(|set| set.files.iter().any(|read| read == file))
+        let is_affected = |target: &Target| {
+            if is_ci_file(file, &top) {
+                return self.ci_files(&target.folder).iter().any(|ci| ci.source.path == file);
+            }
+            target.folder == folder || paths::name(file) == ".gitmodules" || self.loader.depends_on(target, file)
         };
-        candidates.into_iter().filter(|target| target.folder == folder || reads_it(target)).collect()
+        candidates.into_iter().filter(is_affected).collect()
+    }
+
+    /// A CI file counts for the project at the top of the repository, for the only project, and for one whose
+    /// directory it names.
+    pub fn ci_files(&self, project: &Path) -> Vec<Arc<CiFile>> {
+        let mut files = self.loader.builds.ci_files(project).to_vec();
+        let top = self.loader.builds.top_of(project);
+        if files.is_empty() || project == top {
+            return files;
+        }
+
+        let projects = self.projects_below(&top);
+        let is_manifest_project = |target: &&Target| self.tree.has(&target.folder, MANIFEST);
+        if projects.iter().filter(is_manifest_project).any(|other| other.folder != project) {
+            let relative = paths::relative(project, &top);
+            files.retain(|file| file.names_folder(&relative));
+        }
+        files
     }
 
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.

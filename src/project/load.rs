@@ -1,9 +1,10 @@
 //! Loads the project in one directory.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::BuildFinder;
+use super::build::{BuildFinder, is_preset_document};
 use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
 use super::file_names::is_near_miss;
 use super::file_tree::FileTree;
@@ -31,6 +32,8 @@ pub struct ProjectLoader {
     pub builds: BuildFinder,
     /// For each project, the directories that it takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
+    /// For each project, the files and directories that its verdict depends on.
+    inputs: Memo<PathBuf, Arc<HashSet<PathBuf>>>,
 }
 
 impl ProjectLoader {
@@ -44,6 +47,7 @@ impl ProjectLoader {
             settings: Arc::new(settings),
             overlays,
             port_directories: Memo::default(),
+            inputs: Memo::default(),
         }
     }
 
@@ -64,7 +68,8 @@ impl ProjectLoader {
             let entry = listing.find(name).filter(|_| target.file.is_none() && !is_port);
             entry.map(|entry| self.tree.document(&folder.join(&entry.name))).transpose()
         };
-        let manifest = open(MANIFEST)?;
+        // A file of CMake presets can be called `vcpkg.json` too.
+        let manifest = open(MANIFEST)?.filter(|document| !document.root.as_ref().is_some_and(is_preset_document));
         let separate =
             target.file.as_ref().map_or_else(|| open(CONFIGURATION), |file| self.tree.document(file).map(Some))?;
         let settings = self.settings.at(folder);
@@ -213,6 +218,16 @@ impl ProjectLoader {
         homes.iter().any(holds)
     }
 
+    /// Whether a project's builds read a file, or it is in one of the project's overlays or filesystem registries.
+    pub(super) fn depends_on(&self, target: &Target, file: &Path) -> bool {
+        let inputs = self.inputs.get(&target.folder, || {
+            let Ok(LoadedProject { intended: project, .. }) = self.load(target) else { return Arc::default() };
+            let build_files = project.build_sets.iter().flat_map(|set| &set.files);
+            let overlays = project.overlays.iter().map(|overlay| &overlay.located.path);
+            Arc::new(build_files.chain(overlays).chain(project.port_directories()).cloned().collect())
+        });
+        file.ancestors().any(|path| inputs.contains(path))
+    }
     pub(super) fn has_project_file(&self, folder: &Path) -> bool {
         self.tree.has(folder, MANIFEST) || self.tree.has(folder, CONFIGURATION)
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::build::file_kinds::has_extension;
 use super::file_tree::FileTree;
 use super::overlay::triplets_in;
 use super::port::Port;
@@ -18,6 +19,22 @@ pub struct RepositoryContents {
     pub ports: HashMap<String, Vec<Port>>,
     /// For each triplet, the directory that has it.
     pub triplets: HashMap<String, PathBuf>,
+    /// Scripts and CI files.
+    scripts: Vec<PathBuf>,
+}
+
+impl RepositoryContents {
+    /// The first script or CI file whose text passes a test.
+    pub fn script_where(&self, tree: &FileTree, is_wanted: impl Fn(&str) -> bool) -> Option<&Path> {
+        let mut scripts = self.scripts.iter().map(PathBuf::as_path);
+        scripts.find(|path| tree.source(path).is_ok_and(|source| is_wanted(&source.text)))
+    }
+}
+
+fn is_script(name: &str) -> bool {
+    let extensions = ["sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk"];
+    let names = ["makefile", "dockerfile", "justfile", "jenkinsfile"];
+    has_extension(name, &extensions) || names.iter().any(|known| name.to_ascii_lowercase().starts_with(known))
 }
 
 #[derive(Default)]
@@ -44,6 +61,8 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
             }
             continue;
         }
+        let scripts = listing.entries().iter().filter(|entry| is_script(&entry.name));
+        contents.scripts.extend(scripts.map(|entry| folder.join(&entry.name)));
         for name in triplets_in(&listing) {
             contents.triplets.entry(name.to_ascii_lowercase()).or_insert_with(|| folder.clone());
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::file_tree::FileTree;
 use super::files::EntryKind;
 use super::git_ignores::GitIgnores;
+use crate::model::names::has_placeholder;
 use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
 
@@ -37,12 +38,6 @@ pub struct ResolvedPath {
     pub presence: Presence,
     /// The path with `/` and the disk's letter case, where that differs from what was written.
     pub portable: Option<String>,
-}
-
-fn has_placeholder(written: &str) -> bool {
-    let is_name =
-        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    written.split('@').skip(1).take(written.matches('@').count().saturating_sub(1)).any(is_name)
 }
 
 pub struct PathResolver {

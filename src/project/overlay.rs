@@ -9,6 +9,7 @@ use super::locate::{Presence, ResolvedPath};
 use super::port::Port;
 use crate::finding::Place;
 use crate::support::paths;
+use crate::support::prose::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OverlayKind {
@@ -98,6 +99,13 @@ impl Overlay {
         self.is_ignored || !matches!(self.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
     }
 
+    /// As the start of a sentence names it.
+    pub fn title(&self) -> String {
+        if self.located.presence == Presence::UnreadableBuild {
+            return format!("Any overlay that {} passes", quote(&self.named_in()));
+        }
+        format!("The overlay {}", quote(&self.written))
+    }
     /// Where it was named.
     pub fn named_in(&self) -> String {
         match self.origin {

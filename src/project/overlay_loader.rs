@@ -12,6 +12,7 @@ use crate::json::Text;
 use crate::model::PORTFILE;
 use crate::support::memo::Memo;
 use crate::support::paths;
+use std::collections::BTreeMap;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -61,8 +62,9 @@ impl OverlayLoader {
         }
         let builds =
             project.build_sets.iter().flat_map(|set| &set.builds).filter(|build| build.is_for(&project.folder));
-        let mut builds: Vec<ProjectBuild> =
-            builds.map(|build| ProjectBuild { build: Arc::clone(build), overlays: Vec::new() }).collect();
+        let mut builds: Vec<ProjectBuild> = builds
+            .map(|build| ProjectBuild { build: Arc::clone(build), overlays: Vec::new(), places: BTreeMap::new() })
+            .collect();
         for kind in [OverlayKind::PortDirs, OverlayKind::Ports, OverlayKind::Triplets] {
             let first = overlays.len();
             overlays.extend(self.outside_overlays(kind, OverlayOrigin::Flag, &self.options.flags));
@@ -103,7 +105,7 @@ impl OverlayLoader {
         finder: &BuildFinder,
     ) {
         let mut known: HashMap<(String, Certainty), Option<usize>> = HashMap::new();
-        for ProjectBuild { build, overlays: own } in builds {
+        for ProjectBuild { build, overlays: own, places } in builds {
             let values = match (kind, origin) {
                 (OverlayKind::PortDirs, _) => return,
                 (OverlayKind::Ports, OverlayOrigin::Build) => &build.overlay_ports,
@@ -125,7 +127,12 @@ impl OverlayLoader {
                     overlays.push(Overlay { is_only_possible: !value.is_certain(), ..overlay });
                     Some(overlays.len() - 1)
                 });
-                own.extend(index.filter(|index| !own.contains(index)));
+                if let Some(index) = index
+                    && !places.contains_key(&index)
+                {
+                    own.push(index);
+                    places.insert(index, value.place.clone());
+                }
             }
         }
     }

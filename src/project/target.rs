@@ -1,6 +1,7 @@
 //! What discovery finds, and loading takes.
 
 use crate::finding::Failure;
+use crate::support::paths;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,6 +14,10 @@ pub struct Target {
 impl Target {
     pub fn at(folder: &Path) -> Self {
         Self { folder: folder.to_owned(), file: None }
+    }
+
+    pub fn of_configuration(file: &Path) -> Self {
+        Self { folder: paths::parent(file).to_owned(), file: Some(file.to_owned()) }
     }
 }
 

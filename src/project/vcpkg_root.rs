@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::build::ci_files::WorkflowPin;
 use super::definition::Project;
 use super::file_tree::FileTree;
 use crate::finding::Place;
@@ -25,6 +26,8 @@ pub struct VcpkgRoot {
     pub submodule: Option<VcpkgSubmodule>,
     /// The clone is the submodule, checked out at the commit that the project pins.
     pub is_submodule_checkout: bool,
+    /// For a project that has neither a baseline nor a submodule, the commit that its workflows pin.
+    pub workflow_pin: Option<WorkflowPin>,
     /// A commit that the root is assumed to have been updated to.
     pub assumed_commit: Option<String>,
 }
@@ -32,8 +35,14 @@ pub struct VcpkgRoot {
 impl VcpkgRoot {
     /// The commit to read instead of the clone's work tree.
     pub fn commit_to_read(&self) -> Option<&str> {
-        let absent = self.submodule.as_ref().filter(|_| !self.is_submodule_checkout);
-        self.assumed_commit.as_deref().or(absent.map(|submodule| submodule.commit.as_str()))
+        if let Some(commit) = &self.assumed_commit {
+            return Some(commit);
+        }
+        match &self.submodule {
+            Some(_) if self.is_submodule_checkout => None,
+            Some(submodule) => Some(&submodule.commit),
+            None => self.workflow_pin.as_ref().map(|pin| pin.commit.as_str()),
+        }
     }
 }
 
@@ -68,7 +77,7 @@ impl RootFinder {
         let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
         let is_submodule_checkout = self.tree.files.is_work_tree()
             && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);
-        VcpkgRoot { folder, submodule, is_submodule_checkout, assumed_commit: None }
+        VcpkgRoot { folder, submodule, is_submodule_checkout, ..VcpkgRoot::default() }
     }
 
     fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {

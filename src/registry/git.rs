@@ -31,7 +31,7 @@ pub fn open(
     };
     match live.and_then(|copy| open_live(&copy, reference, baseline)) {
         Ok(snapshot) => snapshot,
-        Err(FetchError::Unreachable(reason) | FetchError::TimedOut(reason)) => {
+        Err(FetchError::Unreachable(reason) | FetchError::ConnectionLost(reason) | FetchError::TimedOut(reason)) => {
             RegistrySnapshot::failed(RegistryError::Unreachable(reason))
         }
         Err(FetchError::Local(failure)) => {
@@ -87,7 +87,9 @@ pub(super) fn live_history(
     let Access::Live(live) = access(repositories, repository, root) else { return None };
     Some(match live.and_then(|copy| Ok((find_or_fetch(&copy, reference)?, copy))) {
         Ok((Some(tip), copy)) => Ok((copy, tip)),
-        Err(FetchError::Unreachable(reason) | FetchError::TimedOut(reason)) => Err(RegistryError::Unreachable(reason)),
+        Err(FetchError::Unreachable(reason) | FetchError::ConnectionLost(reason) | FetchError::TimedOut(reason)) => {
+            Err(RegistryError::Unreachable(reason))
+        }
         Err(FetchError::Local(failure)) => Err(RegistryError::Unreachable(failure.message)),
         _ => Err(RegistryError::UnknownReference(Vec::new())),
     })

@@ -39,7 +39,9 @@ impl Mirror {
         }
         match self.fetch_everything(&self.folder) {
             // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
-            Err(FetchError::Unreachable(_) | FetchError::NoSuchObject) => self.rebuild(),
+            Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_) | FetchError::NoSuchObject) => {
+                self.rebuild()
+            }
             fetched => fetched,
         }
     }
@@ -60,10 +62,12 @@ impl Mirror {
             let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
             let fetch = || {
                 let _lock = self.lock()?;
-                self.online.fetch(&self.folder, &[], &self.url, &[&format!("+{name}:{kept_as}")])
+                self.ask_for(&self.folder, &[], &format!("+{name}:{kept_as}"))
             };
             match fetch() {
-                Err(FetchError::Unreachable(_)) if self.heal(repository, true) => fetch(),
+                Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_)) if self.heal(repository, true) => {
+                    fetch()
+                }
                 // A server that hands out no commit by its id does not show that damage has not lost it here.
                 Err(FetchError::NoSuchObject) if names::is_commit_id(name) && self.heal(repository, false) => fetch(),
                 fetched => fetched,
@@ -72,11 +76,24 @@ impl Mirror {
         })
     }
 
+    /// Fetches one commit or reference. A server that refuses a commit exits with our request unread, and the reset of
+    /// the connection can overtake its answer. So a server that hangs up twice on this request, and answers another one
+    /// in between, has refused it.
+    fn ask_for(&self, folder: &Path, flags: &[&str], refspec: &str) -> Result<(), FetchError> {
+        let fetch = || self.online.fetch(folder, flags, &self.url, &[refspec]);
+        match fetch() {
+            Err(FetchError::ConnectionLost(_)) if self.online.answers(folder, &self.url) => match fetch() {
+                Err(FetchError::ConnectionLost(_)) => Err(FetchError::NoSuchObject),
+                second => second,
+            },
+            first => first,
+        }
+    }
     /// Asks from an empty repository, because git does not ask at all for a commit that it has.
     pub fn refuses(&self, commit: &str) -> bool {
         let ask = |empty: &Path| {
             init_bare(empty)?;
-            self.online.fetch(empty, &["--depth=1"], &self.url, &[commit])
+            self.ask_for(empty, &["--depth=1"], commit)
         };
         tempfile::tempdir_in(paths::parent(&self.folder))
             .is_ok_and(|empty| matches!(ask(empty.path()), Err(FetchError::NoSuchObject)))

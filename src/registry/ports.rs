@@ -19,10 +19,8 @@ impl RegistrySnapshot {
         self.cache.releases.get(&(name.to_owned(), version.cloned()), || match (version, &self.baseline, &self.store) {
             (_, _, Storage::Nothing) => PortLookup::Unknown,
             (_, _, Storage::Ports(checkout)) => match from_ports_folder(checkout, name, version) {
-                // The catalog keeps the versions of a removed port, so a newer root will not have it either.
-                PortLookup::NotInRoot { version: None, .. } if matches!(self.versions(name, 0), Lookup::Found(_)) => {
-                    PortLookup::NoPort
-                }
+                // Without a baseline, the vcpkg root is the registry.
+                PortLookup::NotInRoot { version: None, .. } => PortLookup::NoPort,
                 lookup => lookup,
             },
             (Some(version), ..) => self.look_up(name, version),
@@ -101,6 +99,14 @@ impl RegistrySnapshot {
         if let Lookup::Found(Ok(entries)) = self.versions(name, 0) { Some(entries) } else { None }
     }
 
+    pub fn lists(&self, name: &str, version: &Version) -> bool {
+        self.listed_versions(name).is_some_and(|listed| listed.iter().any(|entry| entry.version == *version))
+    }
+
+    /// Whether the baseline version of a port has a feature.
+    pub fn has_feature(&self, name: &str, feature: &str) -> bool {
+        self.load_port(name, None).manifest().is_some_and(|manifest| manifest.features.contains_key(feature))
+    }
     fn look_up(&self, name: &str, version: &Version) -> PortLookup {
         let found = (0..2).find_map(|commit| {
             let Lookup::Found(Ok(versions)) = self.versions(name, commit) else { return None };

@@ -139,6 +139,10 @@ impl Registries {
         Some(entries.iter().map(|entry| (entry.version.clone(), baselines.get(&entry.version).cloned())).collect())
     }
 
+    /// Whether the public catalog behind a vcpkg root has a port.
+    pub fn is_upstream(&self, snapshot: &RegistrySnapshot, name: &str) -> bool {
+        snapshot.upstream.as_ref().is_some_and(|upstream| self.snapshot(upstream).has_port(name))
+    }
     /// A port at `version`, or at its baseline version.
     pub fn load_port(&self, snapshot: &RegistrySnapshot, name: &str, version: Option<&Version>) -> PortLookup {
         match (snapshot.load_port(name, version), &snapshot.upstream) {

@@ -85,6 +85,8 @@ impl Timeline {
                 }
                 let help = if repositories.is_online() {
                     "`vcpkg-lint --online` says what is wrong with it"
+                } else if root.is_some() {
+                    "run without `--offline`"
                 } else {
                     "run without `--offline`, or pass `--vcpkg-root` with a clone of vcpkg"
                 };

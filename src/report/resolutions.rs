@@ -12,6 +12,8 @@ use super::view::RED;
 use super::view::View;
 use crate::model::version::Version;
 use crate::project::build::Build;
+use crate::project::locate::Presence;
+use crate::project::overlay::Overlay;
 use crate::resolve::lookup::Resolution;
 use crate::resolve::plan::EnabledFeature;
 use crate::resolve::router::{Route, Router, why_lost};
@@ -28,6 +30,7 @@ pub struct Resolved<'a> {
     /// If they were asked for: each port's versions, with the oldest baseline that selects each.
     pub versions: Option<HashMap<String, PublishedVersions>>,
     pub is_whole_plan: bool,
+    pub has_vcpkg_root: bool,
     /// The preset that was asked for.
     pub build: Option<&'a Build>,
 }
@@ -127,11 +130,8 @@ pub fn pretty(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::
     }
     let unverified = unverified(resolved);
     if !unverified.is_empty() {
-        writeln!(
-            out,
-            "\nVersions and further dependencies are unknown for {}. Pass `--online` or `--vcpkg-root`.",
-            list(unverified, "and")
-        )?;
+        let remedy = if resolved.has_vcpkg_root { "Pass `--online`" } else { "Pass `--online` or `--vcpkg-root`" };
+        writeln!(out, "\nVersions and further dependencies are unknown for {}. {remedy}.", list(unverified, "and"))?;
     }
     resolved.notes.iter().try_for_each(|note| writeln!(out, "\n{}", inert::line(note)))
 }
@@ -215,8 +215,12 @@ struct BuildOverlay {
 
 fn build_settings<'a>(build: &'a Build, router: &Router<'_>) -> BuildSettings<'a> {
     let overlays = |gives_ports: bool| {
-        let from_build =
-            router.overlays.iter().filter(|overlay| overlay.is_from_build() && overlay.gives_ports() == gives_ports);
+        let is_listed = |overlay: &&&Overlay| {
+            overlay.is_from_build()
+                && overlay.gives_ports() == gives_ports
+                && overlay.located.presence != Presence::UnreadableBuild
+        };
+        let from_build = router.overlays.iter().filter(is_listed);
         from_build
             .map(|overlay| BuildOverlay {
                 path: secret::mask(&overlay.written).into_owned(),

@@ -45,13 +45,16 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         (safe, bold) => writeln!(out, "{safe} can be fixed with `--fix`, and {bold} more with `--unsafe-fixes`.")?,
     }
     if let Some(registry) = &report.registry {
-        return write_registry(registry, out);
+        return write_registry(registry, report, out);
     }
     if !report.unverified.is_empty() {
         let remedy = match (report.was_online, report.unverified.contains("builtin")) {
             (true, _) => {
                 "Verifying them requires a valid address and baseline, a checked-out submodule or, for \
                  `builtin`, an up-to-date vcpkg root"
+            }
+            (false, true) if report.has_vcpkg_root => {
+                "The vcpkg root lacks what `builtin` needs: update it, or pass `--online`"
             }
             (false, true) => "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch registries",
             (false, false) => "Pass `--online` to fetch remote registries",
@@ -61,9 +64,12 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_registry(registry: &RegistrySummary, out: &mut dyn Write) -> io::Result<()> {
+fn write_registry(registry: &RegistrySummary, report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if let Some(reason) = registry.unverified_because {
         writeln!(out, "{} not verified, because {reason}.", count(registry.unverified_versions, "version"))?;
+    }
+    if report.fails || report.count(Severity::Error) > 0 || !report.failures.is_empty() {
+        return Ok(());
     }
     let Some(entry) = &registry.entry else { return Ok(()) };
     let member = |key: &str| {

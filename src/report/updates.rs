@@ -26,6 +26,7 @@ fn summary(outcome: &Outcome) -> String {
         (outcome.count(Verdict::Written), "updated"),
         (outcome.count(Verdict::Verified), "can be updated (nothing was written)"),
         (outcome.count(Verdict::Current), "already up to date"),
+        (outcome.count(Verdict::Unpinned), "without a baseline to update"),
         (outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed), "not updated"),
     ];
     let limit = if parts[0].0 + parts[1].0 > 0

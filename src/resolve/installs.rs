@@ -165,7 +165,9 @@ fn certain_errors<'p, 'a>(plan: &'p InstallPlan<'a>) -> impl Iterator<Item = &'p
     let possible: HashSet<&String> =
         plan.ports.iter().filter(|port| port.route.is_only_possible()).map(|port| &port.name).collect();
     plan.errors.iter().filter(move |error| {
-        !error.route.is_only_possible() && !error.path.chain.iter().any(|port| possible.contains(port))
+        !error.path.is_guess
+            && !error.route.is_only_possible()
+            && !error.path.chain.iter().any(|port| possible.contains(port))
     })
 }
 

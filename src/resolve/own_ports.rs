@@ -23,7 +23,7 @@ use crate::support::{parallel, paths};
 
 pub enum OwnFailureKind {
     /// The registry does not have the dependency, so users need it from another.
-    External,
+    External(Vec<Requirement>),
     /// With why the version cannot be used, if it is listed.
     Version(Version, Option<String>),
     /// With the features that the dependency has.
@@ -31,6 +31,11 @@ pub enum OwnFailureKind {
     Cycle(Vec<String>),
 }
 
+/// What a port asks of a dependency.
+pub enum Requirement {
+    Feature(String),
+    Version(Version),
+}
 pub struct OwnFailure {
     pub port: String,
     pub dependency: String,
@@ -106,7 +111,7 @@ impl OwnPorts<'_> {
         .with_only_registry(Arc::clone(&self.registry.snapshot));
         let errors = Installs::new(&provider).errors.into_iter();
         let failures = errors.filter_map(|(error, condition)| {
-            let (kind, span) = self.own_failure(name, &error)?;
+            let (kind, span) = self.own_failure(name, &model, &error)?;
             // Without a baseline, vcpkg ignores `version>=`.
             let is_avoidable = matches!(kind, OwnFailureKind::Version(..)) && is_vcpkg_root(&self.registry.folder);
             let condition =
@@ -118,7 +123,12 @@ impl OwnPorts<'_> {
     }
 
     /// `None` if another port or another rule is to blame, or if it is older than the revision of `--since`.
-    fn own_failure(&self, name: &str, error: &PlanError<'_>) -> Option<(OwnFailureKind, Option<Span>)> {
+    fn own_failure(
+        &self,
+        name: &str,
+        manifest: &Manifest,
+        error: &PlanError<'_>,
+    ) -> Option<(OwnFailureKind, Option<Span>)> {
         let (dependency, is_changed) = (self.registry.ports.get(&error.name), self.is_changed(name));
         let old = dependency.and_then(|port| port.old_manifest.as_ref());
         let version_failure = |version: &Version, reason: Option<String>| {
@@ -143,7 +153,7 @@ impl OwnPorts<'_> {
                     && error.path.chain.is_empty()
                     && error.version_source == VersionSource::Baseline =>
             {
-                Some((OwnFailureKind::External, None))
+                Some((OwnFailureKind::External(requirements(manifest, &error.name)), None))
             }
             PlanErrorKind::Registry(PortLookup::NoVersion { version, .. }) => version_failure(version, None),
             PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => {
@@ -181,4 +191,13 @@ impl OwnPorts<'_> {
         };
         in_port().unwrap_or_else(|| registry.baseline_place(&registry.baseline_key, name))
     }
+}
+
+fn requirements(manifest: &Manifest, name: &str) -> Vec<Requirement> {
+    let mut requirements = Vec::new();
+    for dependency in manifest.every_dependency().filter(|dependency| dependency.name.value == name) {
+        requirements.extend(dependency.features.iter().map(|feature| Requirement::Feature(feature.name.value.clone())));
+        requirements.extend(dependency.minimum.iter().map(|(version, _)| Requirement::Version(version.clone())));
+    }
+    requirements
 }

@@ -46,6 +46,8 @@ pub struct DependencyPath {
     pub entry: Span,
     /// The optional feature of the project that contains that entry.
     pub feature: Option<String>,
+    /// A `platform` on the way depends on a value of the triplet that is not known for that port.
+    pub is_guess: bool,
 }
 
 /// A port by its name, or with `None` the project.
@@ -117,6 +119,8 @@ pub enum PlanErrorKind<'a> {
         feature: Option<String>,
         supports: Platform,
         triplet: String,
+        /// The port is built for the host.
+        is_host: bool,
         works_for_host: bool,
     },
     /// The ports of the cycle, starting with this one.

@@ -11,6 +11,7 @@ use super::triplet::{Triplet, Triplets};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
+use crate::project::build::ci_files::{CiFile, WorkflowPin};
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};
@@ -26,6 +27,8 @@ pub struct PortProvider<'a> {
     /// The triplets that a flag or the settings name.
     pub named_triplets: &'a [NamedTriplet],
     pub host_triplet: Option<&'a str>,
+    /// Those that count for this project.
+    pub ci_files: Vec<Arc<CiFile>>,
     pub overrides: HashMap<&'a str, &'a Override>,
     /// `None` where no registry is to be read.
     registries: Option<&'a Registries>,
@@ -56,6 +59,7 @@ impl<'a> PortProvider<'a> {
             registries,
             triplets,
             snapshots,
+            ci_files: Vec::new(),
             planned_ports: Cell::new(0),
             is_prefetched: Cell::new(false),
         }
@@ -71,6 +75,15 @@ impl<'a> PortProvider<'a> {
         self.planned_ports.get() > MOST_PLANNED_PORTS
     }
 
+    pub fn workflow_pins(&self) -> impl Iterator<Item = &WorkflowPin> {
+        self.ci_files.iter().flat_map(|file| &file.pins)
+    }
+
+    /// Whether the public catalog, as far as we can see it, has a port that the vcpkg root lacks.
+    pub fn is_in_newer_catalog(&self, index: usize, name: &str) -> bool {
+        let snapshot = self.snapshot(index);
+        self.registries.zip(snapshot).is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
+    }
     pub fn reads_registries(&self) -> bool {
         self.registries.is_some()
     }

@@ -187,24 +187,31 @@ impl FileReader<'_> {
         self.files_left = self.files_left.saturating_sub(1);
         let Some(text) = (self.files_left > 0).then(|| (self.read)(path)).flatten() else { return self.guess(path) };
         let mut depth = 0_usize;
+        // What follows a `return()` under a condition does not run for every port.
+        let mut may_have_returned = false;
         for command in cmake::commands(&text) {
             depth = depth.saturating_add_signed(command.block_depth_change());
             let words: Vec<&str> = command.arguments.iter().map(|argument| argument.text).collect();
             match (command.name.as_str(), words.split_first()) {
-                ("set", Some((variable, values))) => {
+                ("set", Some((variable, _))) => {
+                    let values: Vec<&str> = command.assigned_values().iter().map(|value| value.text).collect();
                     self.may_name_a_system |= *variable == SYSTEM;
                     self.names_an_architecture |= *variable == ARCHITECTURE;
-                    if depth == 0 && !values.iter().any(|value| value.contains('$')) {
+                    if depth == 0 && !may_have_returned && !values.iter().any(|value| value.contains('$')) {
                         self.triplet.variables.insert((*variable).to_owned(), values.join(";"));
                         self.triplet.uncertain.remove(*variable);
                     } else {
                         self.triplet.uncertain.insert((*variable).to_owned());
                     }
                 }
-                ("include", Some((file, _))) if depth == 0 => match self.expand(file, paths::parent(path)) {
-                    Some(included) => self.include(&included),
-                    None => self.guess(Path::new(file)),
-                },
+                ("return", _) if depth == 0 => break,
+                ("return", _) => may_have_returned = true,
+                ("include", Some((file, _))) if depth == 0 && !may_have_returned => {
+                    match self.expand(file, paths::parent(path)) {
+                        Some(included) => self.include(&included),
+                        None => self.guess(Path::new(file)),
+                    }
+                }
                 ("include", _) => self.guess(Path::new("")),
                 ("list", Some((_, [variable, ..]))) => drop(self.triplet.uncertain.insert((*variable).to_owned())),
                 _ => {}

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::git::Repository;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::paths;
+use crate::support::prose::quote;
 
 /// `commit` is the one that the root needs, if that is known.
 pub fn update_root(root: &VcpkgRoot, current_folder: &Path, commit: Option<&str>, is_shallow: bool) -> String {
@@ -19,6 +20,9 @@ pub fn update_root(root: &VcpkgRoot, current_folder: &Path, commit: Option<&str>
             None if is_shallow => format!("fetch the submodule's whole history: run {init}`git -C \"{path}\" {fetch}`"),
             _ => format!("move the vcpkg submodule: run {init}{}, then commit the change", check_out(&path)),
         };
+    }
+    if let Some(pin) = &root.workflow_pin {
+        return format!("set `vcpkgGitCommitId` in {} to a newer commit", quote(&show(pin.place.file())));
     }
     let Some(folder) = &root.folder else { return "update the vcpkg root".to_owned() };
     let (path, branch) =

@@ -22,7 +22,8 @@ pub struct Rule {
 impl Rule {
     /// Whether its findings mean that an install fails. Two rules are warnings only because some installs work.
     pub fn is_about_failure(&self) -> bool {
-        self.level == Severity::Error || matches!(self.id, "conditional-failure" | "undeclared-overlay")
+        self.level == Severity::Error
+            || matches!(self.id, "conditional-failure" | "undeclared-overlay" | "mixed-versions")
     }
 }
 

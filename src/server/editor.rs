@@ -12,7 +12,7 @@ use super::client::Capabilities;
 use crate::check::{Checker, Options};
 use crate::json::Document;
 use crate::model::CONTROL;
-use crate::project::build::is_build_file;
+use crate::project::build::file_kinds::is_input_file;
 use crate::project::file_names::{is_near_miss, is_project_file};
 use crate::project::files::{Buffers, Files};
 use crate::project::settings::SETTINGS;
@@ -103,7 +103,7 @@ fn path_of(uri: &str) -> Option<PathBuf> {
     (is_project_file(name)
         || is_near_miss(name)
         || matches!(name, SETTINGS | CONTROL)
-        || is_build_file(&path)
+        || is_input_file(&path)
         || is_in_versions(&path))
     .then_some(path)
 }

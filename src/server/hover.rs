@@ -68,11 +68,8 @@ fn about_port(provider: &PortProvider<'_>, name: &str, is_markdown: bool) -> Vec
     let own = || planned().filter(|port| port.name == name);
     let Some(manifest) = own().find_map(|port| Some(&port.release.as_ref()?.manifest)) else { return Vec::new() };
     // A description comes from a registry, and must not become a link or an image.
-    let escape = |character: char| {
-        (is_markdown && "\\`*_[]<>#~&:@".contains(character)).then_some('\\').into_iter().chain([character])
-    };
-    let description =
-        manifest.description.as_ref().map(|text| plain_description(text).chars().flat_map(escape).collect());
+    let description = manifest.description.as_deref().map(plain_description);
+    let description = description.map(|text| if is_markdown { inert::markdown_text(&text) } else { text });
     let enabled: BTreeSet<&String> = own().flat_map(|port| &port.features).map(|feature| &feature.name).collect();
     let others: Vec<&String> = manifest.features.keys().filter(|feature| !enabled.contains(feature)).collect();
     let needs_it = |port: &&PlannedPort<'_>| {

@@ -33,6 +33,8 @@ use self::event::Event;
 use self::transport::send;
 use self::watch::Watch;
 use crate::check::Options;
+use crate::project::build::file_kinds;
+use crate::support::memo::Memo;
 
 /// How often the disk is looked at.
 const POLL: Duration = Duration::from_secs(2);
@@ -50,8 +52,8 @@ struct Server {
     editor: Editor,
     /// Counts the states of the files, so that findings for an earlier one are dropped.
     generation: u64,
-    /// Counts the changes of text, so that the answer to a request about an earlier text is dropped.
-    edits: Arc<AtomicU64>,
+    /// Counts the changes of each file's text, so that the answer to a request about an earlier text is dropped.
+    edits: Memo<String, Arc<AtomicU64>>,
     /// Counts our own requests to the editor.
     requests: i32,
     last_request: Instant,
@@ -72,7 +74,7 @@ pub fn run(options: Options) -> bool {
 
         editor: Editor::new(options),
         generation: 0,
-        edits: Arc::default(),
+        edits: Memo::default(),
         requests: 0,
         last_request: Instant::now(),
         analysis: Arc::default(),
@@ -170,7 +172,9 @@ impl Server {
         request: Request,
         work: impl FnOnce(&Editor, &Value) -> serde_json::Result<Value> + Send + 'static,
     ) {
-        let (editor, edits, id) = (self.editor.clone(), Arc::clone(&self.edits), request.id.clone());
+        let editor = self.editor.clone();
+        let edits = self.edits_of(&request.params);
+        let id = request.id.clone();
         let asked_at = edits.load(Ordering::Relaxed);
         let answer = move || {
             let is_current = || edits.load(Ordering::Relaxed) == asked_at;
@@ -188,6 +192,10 @@ impl Server {
         }
     }
 
+    /// The count of changes for the file that a message is about.
+    fn edits_of(&self, params: &Value) -> Arc<AtomicU64> {
+        self.edits.get(params["textDocument"]["uri"].as_str().unwrap_or_default(), Arc::default)
+    }
     fn ask(&mut self, method: &str, params: Value) {
         self.requests = self.requests.wrapping_add(1);
         send(Request::new(format!("vcpkg-lint-{}", self.requests).into(), method.to_owned(), params));
@@ -206,7 +214,7 @@ impl Server {
         };
         if let Some(path) = touched {
             if method == "textDocument/didChange" {
-                self.edits.fetch_add(1, Ordering::Relaxed);
+                self.edits_of(&params).fetch_add(1, Ordering::Relaxed);
             }
             self.refresh(Some(path));
         }
@@ -285,15 +293,8 @@ impl Server {
 }
 
 fn watched_files() -> Value {
-    let globs = [
-        "**/vcpkg*.json",
-        "**/CONTROL",
-        "**/portfile.cmake",
-        "**/versions/**/*.json",
-        "**/.gitmodules",
-        "**/CMake*Presets.json",
-    ];
-    let watchers = globs.map(|glob| json!({ "globPattern": glob }));
+    let watchers: Vec<Value> =
+        file_kinds::patterns().iter().map(|pattern| json!({ "globPattern": format!("**/{pattern}") })).collect();
     let registration = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": { "watchers": watchers } });
     json!({ "registrations": [registration] })
 }

@@ -69,6 +69,20 @@ pub fn markdown_code(text: &str) -> String {
     format!("`{}`", line(text).replace('`', "\\u0060"))
 }
 
+/// A line of prose in which nothing is markup or a link.
+pub fn markdown_text(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for (offset, character) in text.char_indices() {
+        // Renderers link a bare `www.` address too.
+        let before = &text.as_bytes()[offset.saturating_sub(3)..offset];
+        if "\\`*_[]<>#~&:@".contains(character) || (character == '.' && before.eq_ignore_ascii_case(b"www")) {
+            escaped.push('\\');
+        }
+        escaped.push(character);
+    }
+    escaped
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -79,6 +93,10 @@ mod tests {
         assert_eq!(line("  ::error::x"), r"\u003a:error::x");
     }
 
+    #[test]
+    fn a_bare_address_does_not_become_a_link() {
+        assert_eq!(markdown_text("See WWW.example.com or https://a.b"), r"See WWW\.example.com or https\://a.b");
+    }
     #[test]
     fn source_keeps_its_offsets() {
         let text = "\"https://u:pä@h\"\u{1b}\u{9b}\u{202e}\r\n";

@@ -56,3 +56,29 @@ pub fn list_up_to(values: impl IntoIterator<Item = impl AsRef<str>>, conjunction
         _ => words.concat(),
     }
 }
+
+/// The first sentence of a message. A full stop inside a code span does not end it.
+pub fn first_sentence(text: &str) -> &str {
+    let mut is_in_code = false;
+    for (offset, character) in text.char_indices() {
+        is_in_code ^= character == '`';
+        if !is_in_code && text[offset..].starts_with(". ") {
+            return &text[..offset];
+        }
+    }
+    text
+}
+
+/// A JSON string for use inside a code span, which a backtick of its own would end.
+pub fn json_string(value: &str) -> String {
+    serde_json::Value::from(brief(value)).to_string().replace('`', "\\u0060")
+}
+
+/// An entry of `overrides`, as a code span.
+pub fn override_entry(name: &str, version: &str) -> String {
+    format!(r#"`{{ "name": {}, "version": {} }}`"#, json_string(name), json_string(version))
+}
+
+pub fn with_full_stop(sentence: &str) -> String {
+    if sentence.ends_with('?') { sentence.to_owned() } else { format!("{sentence}.") }
+}

@@ -49,6 +49,12 @@ impl<'a> Candidates<'a> {
             (Some(to), ..) => vec![revision(to)?],
             // Without the old commit, nothing shows that the move is forward.
             (_, Some(written), _) if current.is_none() && !timeline.is_live => return Err(unknown(written)),
+            (_, Some(written), _) if current.is_none() && !written.is_empty() => {
+                let message =
+                    format!("the baseline {} was not found in {title}, so a move could go backwards", quote(written));
+                let help = "push that commit if it exists only in your clone, or choose the new baseline with `--to`";
+                return Err(Failure::new(message).help(help));
+            }
             (_, _, Some(submodule)) => {
                 let pinned = revision(&submodule.commit)?;
                 let is_forward = current

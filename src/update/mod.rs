@@ -1,6 +1,7 @@
 //! Moves baselines, after proving that the project can still be installed.
 
 mod candidates;
+mod copies;
 mod notes;
 mod outcome;
 mod project;
@@ -35,7 +36,9 @@ pub fn plan_all(checker: &Checker, discovery: Discovery, request: &Request) -> R
     if failures.is_empty() {
         validate(&projects, request)?;
     }
-    let projects = projects.into_iter().map(|project| plan(checker, project, request)).collect();
+    let mut projects: Vec<ProjectUpdate> =
+        projects.into_iter().map(|project| plan(checker, project, request)).collect();
+    copies::note_other_copies(&mut projects, &checker.tree);
     failures.extend(checker.take_failures());
     Ok(Outcome { projects, failures })
 }

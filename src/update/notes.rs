@@ -6,7 +6,7 @@ use super::candidates::Candidates;
 use crate::check::Checker;
 use crate::git::Repository;
 use crate::project::Project;
-use crate::project::build::workflows;
+
 use crate::registry::Revision;
 use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
@@ -70,7 +70,7 @@ fn other_pins(
     candidates: &Candidates<'_>,
     commit: &str,
 ) -> Vec<String> {
-    let (root, project, current_folder) = (&provider.root, provider.router.project, &checker.tree.current_folder);
+    let (root, current_folder) = (&provider.root, &checker.tree.current_folder);
     let lacks_it = |pin: &str| candidates.timeline.is_in_history(commit, pin) != Some(true);
     let mut notes = Vec::new();
     let clone = root.folder.as_ref().and_then(|folder| Repository::git_dir_of(folder)).map(Repository::new);
@@ -83,8 +83,7 @@ fn other_pins(
             update_root(root, current_folder, Some(commit), is_shallow)
         ));
     }
-    let mut pins =
-        if project.settings.ignores_builds { Vec::new() } else { workflows::pins(&checker.tree, &project.folder) };
+    let mut pins: Vec<_> = provider.workflow_pins().collect();
     pins.retain(|pin| lacks_it(&pin.commit));
     pins.dedup_by(|left, right| left.place.file() == right.place.file());
     notes.extend(pins.iter().map(|pin| {

@@ -8,6 +8,8 @@ use crate::finding::{Failure, Finding, Fix};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Current,
+    /// It has no baseline that could move.
+    Unpinned,
     /// The new baselines are verified, and not written yet.
     Verified,
     Written,

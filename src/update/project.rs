@@ -14,12 +14,15 @@ use crate::diff::{self, ChangeKind, ProjectDiff};
 use crate::finding::{Failure, Finding, Fix, Safety};
 use crate::git::Repository;
 use crate::json::edit;
+use crate::model::names::has_placeholder;
+use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::project::{Pins, Project};
 use crate::registry::Revision;
 use crate::rules::{self, Requires};
 use crate::source::Edit;
 use crate::support::prose::count;
+use crate::support::prose::first_sentence;
 
 const MOST_BLOCKERS_NAMED: usize = 5;
 
@@ -61,6 +64,12 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
     let mut groups: Vec<Candidates<'_>> = selection.groups.into_iter().map(find).collect::<Result<_, _>>()?;
     groups.retain(|candidates| !candidates.revisions.is_empty());
     if groups.is_empty() {
+        let is_pinned = |declared: DeclaredRegistry<'_>| {
+            declared.has_commits() && baseline(declared).is_some_and(|text| !has_placeholder(text))
+        };
+        if !project.registries().any(is_pinned) {
+            update.verdict = Verdict::Unpinned;
+        }
         update.diff.notes = notes;
         return Ok(());
     }
@@ -85,9 +94,10 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
             count(blockers.len(), "new problem")
         ));
         notes.extend(
-            blockers.drain(..).take(MOST_BLOCKERS_NAMED).map(|finding| {
-                format!("{}; {}.", finding.message, finding.help.split(". ").next().unwrap_or_default())
-            }),
+            blockers
+                .drain(..)
+                .take(MOST_BLOCKERS_NAMED)
+                .map(|finding| format!("{}; {}.", finding.message, first_sentence(&finding.help))),
         );
         choice = working;
     }

@@ -2,6 +2,7 @@
 
 use super::request::{Need, Request};
 use crate::finding::Failure;
+use crate::model::names;
 use crate::model::registry::RegistryKind;
 use crate::model::repository::{self, PUBLIC_CATALOG};
 use crate::project::{DeclaredRegistry, Project};
@@ -80,6 +81,10 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         let is_chosen = request.registries.iter().any(|name| is_named(declared, name));
         let own_needs: Vec<&Need> = needs.iter().filter(|(of, _)| of == index).map(|(_, need)| *need).collect();
         if (!is_chosen && !request.registries.is_empty()) || (own_needs.is_empty() && !needs.is_empty()) {
+            continue;
+        }
+        if baseline(declared).is_some_and(names::has_placeholder) {
+            selection.notes.push(format!("The baseline of {} is a template's placeholder.", declared.title()));
             continue;
         }
         let holds_it_back = |(_, other, other_history): &(usize, DeclaredRegistry<'_>, String)| {

@@ -8,14 +8,14 @@ const GADGET: &str = "versions/g-/gadget.json";
 const BASELINE: &str = "versions/baseline.json";
 
 /// The project's directory is a git registry with two versions of `gadget`.
-fn registry() -> Sandbox {
+pub fn registry() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.publish(".", &[port("gadget", "1.0", json!([]))]);
     sandbox.publish(".", &[json!({ "name": "gadget", "version": "2.0", "dependencies": ["zlib"], "features": { "extra": { "description": "" } } })]);
     sandbox
 }
 
-fn check(sandbox: &Sandbox, arguments: &str) -> Run {
+pub fn check(sandbox: &Sandbox, arguments: &str) -> Run {
     sandbox.run(&format!("check-registry --format json {arguments}"))
 }
 
@@ -110,6 +110,7 @@ fn a_fix_that_fails_changes_nothing() {
 fn changed_files_need_a_new_port_version() {
     let sandbox = registry();
     sandbox.write("ports/gadget/fix.patch", "x");
+    sandbox.git(".", "add ports");
     mentions(&check(&sandbox, "--fix --unsafe-fixes").only("unpublished-port"), "set `port-version` to 1");
     edit(&sandbox, "ports/gadget/vcpkg.json", |port| port["port-version"] = json!(1));
     sandbox.git(".", "add -A");

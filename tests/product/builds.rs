@@ -7,7 +7,7 @@ use crate::support::*;
 const PRESETS: &str = "CMakePresets.json";
 
 /// The project needs `gadget`, which only the directory `ports` has.
-fn needing_an_overlay() -> Sandbox {
+pub fn needing_an_overlay() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write_json("registry/versions/baseline.json", json!({ "default": {} }));
     let default = json!({ "kind": "filesystem", "path": "registry", "baseline": "default" });
@@ -16,7 +16,7 @@ fn needing_an_overlay() -> Sandbox {
     sandbox
 }
 
-fn write_presets(sandbox: &Sandbox, presets: Value) {
+pub fn write_presets(sandbox: &Sandbox, presets: Value) {
     sandbox.write_json(PRESETS, json!({ "version": 6, "configurePresets": presets }));
 }
 

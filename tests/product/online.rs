@@ -196,3 +196,29 @@ fn a_cache_that_cannot_be_written_is_no_fault_of_the_project() {
     run.failed_with("VCPKG_LINT_CACHE");
     assert!(run.rules().is_empty());
 }
+
+/// `git daemon` refuses an unknown commit by exiting, and the reset of the connection can overtake its answer.
+#[cfg(unix)]
+#[test]
+fn a_server_that_hangs_up_on_a_commit_has_refused_it() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let sandbox = Sandbox::new();
+    sandbox.world();
+    sandbox.write_project(json!({}), json!({ "default-registry": git_default(ACME, COMMIT) }));
+    let real_git = Run::of(sandbox.program("sh").args(["-c", "command -v git"]), b"").stdout;
+    let check_if_reset_on = |arguments: &str| {
+        let reset = "echo 'fatal: read error: Connection reset by peer' >&2; exit 128";
+        sandbox.write(
+            "../bin/git",
+            format!("#!/bin/sh\ncase \"$*\" in {arguments}) {reset};; esac\nexec {} \"$@\"", real_git.trim()),
+        );
+        let bin = sandbox.home.join("bin");
+        std::fs::set_permissions(bin.join("git"), std::fs::Permissions::from_mode(0o755)).unwrap();
+        let path = format!("{}:{}", bin.display(), std::env::var("PATH").unwrap());
+        Run::of(sandbox.command("check --online --format json").env("PATH", path), b"")
+    };
+
+    check_if_reset_on(&format!("*fetch*{COMMIT}*")).only("unknown-baseline");
+    check_if_reset_on(&format!("*fetch*{COMMIT}*|*ls-remote*")).only("unreachable-registry");
+}

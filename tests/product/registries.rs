@@ -33,7 +33,7 @@ fn a_copy_proves_a_port_absent_from_a_baseline_but_no_commit_reference_or_versio
         sandbox.write_project(json!({ "dependencies": dependencies }), json!({ "default-registry": default }));
         sandbox.check("--vcpkg-root ../root")
     };
-    mentions(&check(json!(["zlb"]), &world.public[1], "HEAD").only("missing-port"), "close to `zlib`");
+    mentions(&check(json!(["zlb"]), &world.public[1], "HEAD").only("missing-port"), "did you mean `zlib`?");
     mentions(&check(json!(["simdjson"]), &world.public[0], "HEAD").only("missing-port"), &world.public[1]);
     for run in [
         check(json!(["zlb"]), COMMIT, "HEAD"),

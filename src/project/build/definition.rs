@@ -1,11 +1,12 @@
 //! One way in which a repository calls vcpkg.
 
 use std::collections::HashMap;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::mistake::BuildMistake;
 use super::value::{BuildValue, Certainty};
-use crate::json::{Document, Text};
 
 #[derive(Clone, Debug, Default)]
 pub struct Build {
@@ -31,6 +32,8 @@ pub struct Build {
     pub allows_unsupported: bool,
     /// It runs commands before vcpkg, which may create an overlay.
     pub may_create_files: bool,
+    /// `BuildSet` takes them over, because builds that pass the same things are merged.
+    pub(super) mistakes: Vec<BuildMistake>,
 }
 
 impl Build {
@@ -82,22 +85,26 @@ pub struct BuildSet {
     pub builds: Vec<Arc<Build>>,
     /// The files that were read.
     pub files: Vec<PathBuf>,
-    /// The variables of presets whose names look like vcpkg's but that nothing reads, and whether each is in
-    /// `environment`.
-    pub unread_variables: Vec<(Arc<Document>, Text, bool)>,
+    pub mistakes: Vec<BuildMistake>,
 }
 
 impl BuildSet {
     /// Merges the builds that pass the same things.
-    pub(super) fn new(builds: Vec<Build>, files: Vec<PathBuf>) -> Self {
-        let (mut merged, mut positions): (Vec<Build>, _) = (Vec::new(), HashMap::new());
-        for build in builds {
+    pub(super) fn new(builds: Vec<Build>, files: Vec<PathBuf>, mut mistakes: Vec<BuildMistake>) -> Self {
+        let mut merged: Vec<Build> = Vec::new();
+        let mut positions = HashMap::new();
+        for mut build in builds {
+            mistakes.append(&mut build.mistakes);
             let position = *positions.entry(build.key()).or_insert(merged.len());
             match merged.get_mut(position) {
                 Some(same) => same.names.extend(build.names),
                 None => merged.push(build),
             }
         }
-        Self { builds: merged.into_iter().map(Arc::new).collect(), files, unread_variables: Vec::new() }
+
+        let mut seen = HashSet::new();
+        mistakes
+            .retain(|mistake| seen.insert((mistake.place.file().to_owned(), mistake.place.span, mistake.text.clone())));
+        Self { builds: merged.into_iter().map(Arc::new).collect(), files, mistakes }
     }
 }

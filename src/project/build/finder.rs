@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::cmake_files::CMAKE_LISTS;
+use super::ci_files::{self, CiFile};
+use super::cmake::CMAKE_LISTS;
 use super::definition::BuildSet;
-use super::msbuild::{self, DIRECTORY_PROPS, has_extension};
+use super::file_kinds::has_extension;
+use super::msbuild::{self, DIRECTORY_PROPS};
 use super::preset_files::PRESET_FILES;
 use super::presets;
 use crate::model::MANIFEST;
@@ -13,7 +15,6 @@ use crate::project::file_tree::FileTree;
 use crate::project::files::Listing;
 use crate::project::locate::PathResolver;
 use crate::support::memo::Memo;
-use crate::support::paths;
 
 /// The subdirectories of a project that are looked at for build files.
 const MOST_SUBDIRECTORIES: usize = 200;
@@ -24,6 +25,7 @@ pub struct BuildFinder {
     cmake: Memo<PathBuf, Arc<BuildSet>>,
     msbuild: Memo<PathBuf, Arc<BuildSet>>,
     kinds: Memo<PathBuf, Kinds>,
+    ci_files: Memo<PathBuf, Arc<[Arc<CiFile>]>>,
 }
 
 /// The kinds of build file in one directory.
@@ -45,20 +47,16 @@ impl Kinds {
     }
 }
 
-/// Whether a path is, by its name, one that a build can read. A preset can include a file of any name.
-pub fn is_build_file(path: &Path) -> bool {
-    let name = paths::name(path);
-    let has_preset = |name: &str| name.to_ascii_lowercase().contains("preset");
-    let is_preset_file =
-        has_extension(name, &["json"]) && (has_preset(name) || has_preset(paths::name(paths::parent(path))));
-    name.eq_ignore_ascii_case(CMAKE_LISTS)
-        || has_extension(name, &["cmake", "vcxproj", "props", "targets"])
-        || is_preset_file
-}
-
 impl BuildFinder {
     pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>) -> Self {
-        Self { tree, paths, cmake: Memo::default(), msbuild: Memo::default(), kinds: Memo::default() }
+        Self {
+            tree,
+            paths,
+            cmake: Memo::default(),
+            msbuild: Memo::default(),
+            kinds: Memo::default(),
+            ci_files: Memo::default(),
+        }
     }
 
     /// The highest directory whose files can belong to a project.
@@ -70,6 +68,11 @@ impl BuildFinder {
             .map_or_else(|| current.unwrap_or(project).to_owned(), |top| top.to_path_buf())
     }
 
+    /// All those of the project's repository.
+    pub fn ci_files(&self, project: &Path) -> Arc<[Arc<CiFile>]> {
+        let top = self.top_of(project);
+        self.ci_files.get(&top, || ci_files::read_all(&self.tree, &top).into())
+    }
     /// The sets that have a build for the project. They are in its directory, above it, or directly below it.
     pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
         let top = self.top_of(project);
@@ -93,7 +96,7 @@ impl BuildFinder {
         let sources = sources
             .chain(below.iter().filter(|(_, kinds)| kinds.has_presets || (kinds.has_cmake_lists && is_top_level)));
         let mut sets: Vec<Arc<BuildSet>> = sources
-            .map(|(source, _)| self.cmake.get(*source, || Arc::new(presets::read(&self.tree, source))))
+            .map(|(source, _)| self.cmake.get(*source, || Arc::new(presets::read(&self.tree, source, &top))))
             .collect();
         let solution = above.iter().rfind(|(_, kinds)| kinds.has_msbuild).map(|(folder, _)| *folder);
         if let Some(start) = solution.or(below.iter().any(|(_, kinds)| kinds.has_msbuild).then_some(project)) {

@@ -1,7 +1,37 @@
 //! vcpkg's own command-line options, as a build passes them on.
 
 use super::definition::Build;
+use super::mistake::{BuildMistake, MistakeKind};
 use super::value::{BuildValue, Certainty, UNKNOWN};
+
+/// For a CMake list, in which each item is one argument of vcpkg.
+pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
+    let mut options = Vec::new();
+    for item in items {
+        let Some(mistake) = joined_options(item) else {
+            options.push(item.clone());
+            continue;
+        };
+        // They count as their author meant them, so that the mistake gives one finding.
+        options.extend(split(item));
+        if item.is_certain() {
+            build.mistakes.push(BuildMistake { kind: mistake, text: item.shown(), place: item.place.clone() });
+        }
+    }
+    apply(build, &options);
+}
+
+fn joined_options(item: &BuildValue) -> Option<MistakeKind> {
+    let option = item.text.strip_prefix("--")?;
+    let (name, value) = option.split_once('=').unwrap_or((option, ""));
+    if name.contains(' ') {
+        Some(MistakeKind::SpaceInOption)
+    } else if value.contains(" --") {
+        Some(MistakeKind::OptionInValue)
+    } else {
+        None
+    }
+}
 
 pub fn apply(build: &mut Build, options: &[BuildValue]) {
     let mut options = options.iter();

@@ -1,19 +1,24 @@
 //! What a repository's build passes to vcpkg. The files are read, and never run.
 
-mod cmake_files;
-mod cmake_variables;
+mod budget;
+pub mod ci_files;
+mod cmake;
 mod definition;
+pub mod file_kinds;
 mod finder;
 mod install_options;
+mod mistake;
 mod msbuild;
 mod msbuild_file;
 mod preset_files;
 mod preset_macros;
+mod preset_mistakes;
+mod preset_settings;
 mod presets;
 mod value;
-pub mod workflows;
 
-pub use cmake_variables::{CMAKE_VARIABLES, ENVIRONMENT_VARIABLES};
 pub use definition::{Build, BuildSet};
-pub use finder::{BuildFinder, is_build_file};
+pub use finder::BuildFinder;
+pub use mistake::{BuildMistake, MistakeKind};
+pub use preset_files::is_preset_document;
 pub use value::{BuildValue, Certainty};

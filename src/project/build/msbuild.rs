@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::cmake_variables::certain;
+use super::cmake::certain;
 use super::definition::{Build, BuildSet};
+use super::file_kinds::has_extension;
 use super::install_options;
 use super::msbuild_file::{self, Statement};
 use super::value::{BuildValue, Certainty, LONGEST_VALUE, UNKNOWN, is_false, unknown};
@@ -42,11 +43,6 @@ struct Evaluation<'p> {
     unreadable: Option<BuildValue>,
 }
 
-pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
-    name.rsplit_once('.')
-        .is_some_and(|(_, extension)| extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)))
-}
-
 /// `top` is the highest directory in which files are looked for.
 pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> BuildSet {
     let mut reader = Reader { tree, paths, top, files: BTreeMap::new(), work_left: WORK_LIMIT };
@@ -76,7 +72,7 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
     property_folders.retain(|folder| !projects.iter().any(|project| project.starts_with(folder)));
     projects.extend(property_folders.iter().map(|folder| folder.join(DIRECTORY_PROPS)));
     let builds = projects.iter().filter_map(|project| reader.build(project)).collect();
-    BuildSet::new(builds, reader.files.into_keys().collect())
+    BuildSet::new(builds, reader.files.into_keys().collect(), Vec::new())
 }
 
 impl Reader<'_> {

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::budget::{Budget, VALUE_COST};
 use super::value::BuildValue;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
@@ -28,6 +29,7 @@ pub struct Preset<'a> {
     pub name: &'a str,
     pub document: &'a Arc<Document>,
     pub object: &'a Node,
+    fields: HashMap<&'a str, &'a Node>,
     /// Only those with `vcpkg` in their name, and the toolchain file.
     pub cache: Vec<&'a Member>,
     pub environment: HashMap<&'a str, &'a Member>,
@@ -112,19 +114,27 @@ impl<'a> Preset<'a> {
             name: object.get("name")?.as_str()?,
             document,
             object,
+            fields: object.members().iter().map(|member| (member.key.value.as_str(), &member.value)).collect(),
             cache: members("cacheVariables").filter(is_relevant).take(MOST_ANCESTORS).collect(),
             environment: members("environment").map(|member| (member.key.value.as_str(), member)).collect(),
         })
     }
 
+    pub fn field(&self, key: &str) -> Option<&'a Node> {
+        self.fields.get(key).copied()
+    }
     pub fn is_hidden(&self) -> bool {
         self.object.get("hidden").is_some_and(|hidden| matches!(hidden.value, Value::Bool(true)))
     }
 
     /// This preset and its ancestors, in the order in which their values count, and whether all of them were found.
-    pub fn lineage<'p>(&'p self, by_name: &HashMap<&str, &'p Self>) -> (Vec<&'p Self>, bool) {
-        let (mut lineage, mut pending, mut is_complete) = (Vec::<&Self>::new(), vec![self], true);
+    pub fn lineage<'p>(&'p self, by_name: &HashMap<&str, &'p Self>, budget: &Budget) -> (Vec<&'p Self>, bool) {
+        let mut lineage: Vec<&Self> = Vec::new();
+        let mut pending = vec![self];
+        let mut is_complete = true;
+
         while let Some(preset) = pending.pop() {
+            budget.spend(lineage.len() + VALUE_COST);
             if lineage.iter().any(|known| std::ptr::eq(*known, preset)) {
                 continue;
             }
@@ -132,16 +142,29 @@ impl<'a> Preset<'a> {
                 return (lineage, false);
             }
             lineage.push(preset);
-            let inherits = preset
-                .object
-                .get("inherits")
-                .into_iter()
-                .flat_map(|value| value.items().iter().take(MOST_ANCESTORS).chain([value]));
-            let parents: Vec<Option<&&Self>> =
-                inherits.filter_map(Node::as_str).map(|name| by_name.get(name)).collect();
-            is_complete &= parents.iter().all(Option::is_some);
-            pending.extend(parents.into_iter().rev().flatten());
+
+            for name in preset.parent_names().into_iter().rev() {
+                budget.spend(name.len());
+                match by_name.get(name) {
+                    Some(parent) => pending.push(parent),
+                    None => is_complete = false,
+                }
+            }
         }
         (lineage, is_complete)
     }
+
+    /// `inherits` is one name or a list of names.
+    fn parent_names(&self) -> Vec<&'a str> {
+        let Some(inherits) = self.field("inherits") else { return Vec::new() };
+        let names = inherits.items().iter().take(MOST_ANCESTORS).chain([inherits]);
+        names.filter_map(Node::as_str).collect()
+    }
+}
+
+/// Whether a JSON file is one of CMake presets, whatever its name.
+pub fn is_preset_document(root: &Node) -> bool {
+    let has_format_version = root.get("version").and_then(Node::as_u32).is_some();
+    let has_presets = root.members().iter().any(|member| member.key.value.ends_with("Presets"));
+    has_format_version && (has_presets || root.get("include").is_some())
 }

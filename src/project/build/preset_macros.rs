@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::path::Path;
 
+use super::budget::{Budget, VALUE_COST};
 use super::preset_files::Preset;
 use super::value::{LONGEST_VALUE, unknown};
 use crate::json::Node;
@@ -17,6 +18,7 @@ pub struct Macros<'p, 'a> {
     pub source_folder: &'p Path,
     /// The preset in use, and then its ancestors.
     pub lineage: &'p [&'p Preset<'a>],
+    pub budget: &'p Budget,
 }
 
 impl<'p, 'a> Macros<'p, 'a> {
@@ -25,6 +27,10 @@ impl<'p, 'a> Macros<'p, 'a> {
         self.expand_within(text, owner, &Cell::new(MOST_REFERENCES))
     }
 
+    /// A field of the preset in use, with the preset that it is inherited from.
+    pub fn field(&self, key: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
+        self.lineage.iter().find_map(|preset| Some((*preset, preset.field(key)?)))
+    }
     pub fn environment(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
         self.lineage.iter().find_map(|preset| Some((*preset, &preset.environment.get(name)?.value)))
     }
@@ -32,7 +38,8 @@ impl<'p, 'a> Macros<'p, 'a> {
     fn expand_within(&self, text: &str, owner: &Preset<'_>, references_left: &Cell<usize>) -> String {
         let (mut expanded, mut rest) = (String::new(), text);
         while let Some(start) = rest.find('$') {
-            if references_left.get() == 0 || expanded.len() + rest.len() > LONGEST_VALUE {
+            self.budget.spend(rest.len() + self.lineage.len() * VALUE_COST);
+            if references_left.get() == 0 || expanded.len() + rest.len() > LONGEST_VALUE || self.budget.is_exhausted() {
                 return unknown("…");
             }
             references_left.set(references_left.get() - 1);
@@ -52,6 +59,8 @@ impl<'p, 'a> Macros<'p, 'a> {
                 }
             }
         }
+
+        self.budget.spend(expanded.len() + rest.len());
         if expanded.len() + rest.len() > LONGEST_VALUE { unknown("…") } else { expanded + rest }
     }
 
@@ -62,15 +71,14 @@ impl<'p, 'a> Macros<'p, 'a> {
         owner: &Preset<'_>,
         references_left: &Cell<usize>,
     ) -> Option<String> {
-        let (used, folder) = (self.lineage.first()?, |folder: &Path| folder.to_string_lossy().replace('\\', "/"));
+        let used = self.lineage.first()?;
+        let folder = paths::with_slashes;
         Some(match (namespace, name) {
             ("", "sourceDir") => folder(self.source_folder),
             ("", "sourceParentDir") => folder(paths::parent(self.source_folder)),
             ("", "sourceDirName") => paths::name(self.source_folder).to_owned(),
             ("", "presetName") => used.name.to_owned(),
-            ("", "generator") => {
-                self.lineage.iter().find_map(|preset| preset.object.get("generator")?.as_str())?.to_owned()
-            }
+            ("", "generator") => self.field("generator")?.1.as_str()?.to_owned(),
             ("", "fileDir") => {
                 let version = owner.document.root.as_ref()?.get("version").and_then(Node::as_u32);
                 let document = if version >= Some(FILE_DIR_IS_LITERAL) { owner.document } else { used.document };
@@ -79,14 +87,10 @@ impl<'p, 'a> Macros<'p, 'a> {
             ("", "dollar") => "$".to_owned(),
             // Lists in the environment are split at either separator.
             ("", "pathListSep") => ";".to_owned(),
-            ("env" | "penv", _) => match self
-                .environment(name)
-                .filter(|_| namespace == "env")
-                .and_then(|(owner, value)| Some((owner, value.as_str()?)))
-            {
-                Some((owner, text)) => self.expand_within(text, owner, references_left),
-                None => return None,
-            },
+            ("env", _) => {
+                let (owner, value) = self.environment(name)?;
+                self.expand_within(value.as_str()?, owner, references_left)
+            }
             _ => return None,
         })
     }

@@ -1,6 +1,8 @@
 //! A value from a build file, and how sure we are of it.
 
+use super::budget::VALUE_COST;
 use crate::finding::Place;
+use crate::support::paths;
 
 /// Stands before a reference that could not be evaluated, while a text is being expanded. No real value contains it.
 pub const UNKNOWN: char = '\0';
@@ -60,13 +62,33 @@ impl BuildValue {
     pub fn items(&self) -> impl Iterator<Item = Self> {
         self.text.split(';').filter(|item| !item.is_empty()).take(MOST_ITEMS).map(|item| self.part(item))
     }
+
+    /// The items of a list in the environment, which `;` separates on Windows and `:` elsewhere.
+    pub fn path_list_items(&self) -> Vec<Self> {
+        let mut items = Vec::new();
+        for item in self.items() {
+            if paths::has_drive(&item.text) {
+                items.push(item);
+            } else {
+                let parts = item.text.split(':').filter(|part| !part.is_empty());
+                items.extend(parts.take(MOST_ITEMS).map(|part| self.part(part)));
+            }
+        }
+        items
+    }
 }
 
 pub fn unknown(reference: &str) -> String {
     format!("{UNKNOWN}{reference}")
 }
 
-/// CMake's and MSBuild's words for "off".
+/// CMake's words for "off".
 pub fn is_false(text: &str) -> bool {
-    ["", "0", "off", "no", "false", "n", "ignore", "notfound"].iter().any(|word| text.eq_ignore_ascii_case(word))
+    let words = ["", "0", "off", "no", "false", "n", "ignore", "notfound"];
+    words.iter().any(|word| text.eq_ignore_ascii_case(word)) || text.ends_with("-NOTFOUND")
+}
+
+/// What it takes from the budget to make or to copy these values.
+pub fn cost_of(values: &[BuildValue]) -> usize {
+    values.iter().map(|value| value.text.len() + VALUE_COST).sum()
 }

@@ -3,23 +3,31 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::Disk;
 use super::interface::{Entry, EntryKind, Files};
 
-/// The disk, with the files that a sparse checkout leaves out taken from `HEAD`.
+/// A work tree, with the files that a sparse checkout leaves out taken from `HEAD`.
 pub struct SparseCheckout {
+    checked_out: Arc<dyn Files>,
     head: Arc<dyn Files>,
     /// The files that are left out, and the directories above them.
     left_out: HashSet<PathBuf>,
 }
 
 impl SparseCheckout {
-    pub fn new(head: Arc<dyn Files>, files: &[PathBuf]) -> Self {
-        Self { head, left_out: files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect() }
+    pub fn new(checked_out: Arc<dyn Files>, head: Arc<dyn Files>, files: &[PathBuf]) -> Self {
+        Self {
+            checked_out,
+            head,
+            left_out: files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect(),
+        }
     }
 
     fn source_of(&self, path: &Path) -> &dyn Files {
-        if self.left_out.contains(path) && Disk.kind(path).is_none() { &*self.head } else { &Disk }
+        if self.left_out.contains(path) && self.checked_out.kind(path).is_none() {
+            &*self.head
+        } else {
+            &*self.checked_out
+        }
     }
 }
 
@@ -34,9 +42,9 @@ impl Files for SparseCheckout {
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         if !self.left_out.contains(folder) {
-            return Disk.list(folder);
+            return self.checked_out.list(folder);
         }
-        let mut entries = Disk.list(folder).unwrap_or_default();
+        let mut entries = self.checked_out.list(folder).unwrap_or_default();
         let on_disk: HashSet<String> = entries.iter().map(|entry| entry.name.clone()).collect();
         let is_left_out =
             |entry: &Entry| !on_disk.contains(&entry.name) && self.left_out.contains(&folder.join(&entry.name));

@@ -43,6 +43,18 @@ pub struct PortDirectory {
     pub port: Port,
     /// What an entry for it has as its `git-tree` or `path`, if that is known.
     pub location: Option<String>,
+    /// False if it is as it was at the revision of `--since`.
+    pub is_changed: bool,
+    /// Its files that git neither tracks nor ignores, by their path in the registry.
+    pub untracked: Vec<String>,
+}
+
+/// Why vcpkg cannot use a git registry, whatever its files say.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unusable {
+    /// With its path in the repository.
+    BelowTop(String),
+    Sha256,
 }
 
 /// A version that could be installed at the revision of `--since`.
@@ -57,6 +69,8 @@ pub struct AuthoredPort {
     pub document: Option<Arc<Document>>,
     /// That file is invalid or in the wrong place, so `entries` may be incomplete.
     pub is_damaged: bool,
+    /// With `--since`: git does not track that file, so a commit would not have it.
+    pub is_untracked: bool,
     /// Only the first entry of each version, because vcpkg never reads a later one.
     pub entries: Vec<Entry>,
     pub directories: Vec<PortDirectory>,
@@ -93,6 +107,7 @@ pub struct AuthoredRegistry {
     pub file_errors: Vec<(String, FileError)>,
     /// Versions files that vcpkg will not find, each with its port.
     pub misplaced: Vec<(String, Place)>,
+    pub unusable: Option<Unusable>,
     pub since: Option<String>,
     /// Why some versions could not be verified.
     pub limitation: Option<&'static str>,

@@ -4,16 +4,17 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory};
+use super::contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory, Unusable};
 use super::layout::{self, VersionsFiles};
 use super::past::Past;
 use super::trees::{self, Claim, Trees, Verdict};
 use crate::finding::{Failure, Place};
+use crate::git::{Repository, WorkTree};
 use crate::json::Document;
-use crate::model::registry_files::{Baseline, FileError, Locator, read_baseline, read_versions};
+use crate::model::registry_files::{Baseline, FileError, Locator, read_baseline, read_versions, versions_path};
 use crate::model::{BASELINE_FILE, names};
 use crate::project::file_tree::FileTree;
-use crate::project::files::EntryKind;
+use crate::project::files::{EntryKind, Files, Revision, SparseCheckout};
 use crate::project::port::Port;
 use crate::registry::repositories::Repositories;
 use crate::registry::snapshot::{RegistrySnapshot, Storage};
@@ -31,6 +32,39 @@ pub struct RegistryLoader {
     trees: Option<Trees>,
     past: Option<Past>,
     since: Option<String>,
+    unusable: Option<Unusable>,
+    sparse: Option<LeftOut>,
+}
+
+/// What a sparse checkout leaves out. It is unchanged, and not absent.
+struct LeftOut {
+    head: Arc<dyn Files>,
+    files: Vec<PathBuf>,
+}
+
+impl LeftOut {
+    fn find(top: &Path) -> Option<Self> {
+        let files = WorkTree { top }.left_out();
+        if files.is_empty() {
+            return None;
+        }
+        let repository = Arc::new(Repository::new(top.join(".git")));
+        let commit = repository.commit("HEAD")?;
+        Some(Self { head: Arc::new(Revision::new(top.to_owned(), repository, commit, None)), files })
+    }
+
+    fn add_to(&self, tree: &FileTree) -> FileTree {
+        let files = SparseCheckout::new(Arc::clone(&tree.files), Arc::clone(&self.head), &self.files);
+        FileTree::new(Arc::new(files), tree.current_folder.clone())
+    }
+}
+
+fn why_unusable(trees: &Trees) -> Option<Unusable> {
+    if !names::is_commit_id(&trees.work_tree) {
+        return Some(Unusable::Sha256);
+    }
+    let path = trees.prefix.strip_suffix('/')?;
+    Some(Unusable::BelowTop(path.to_owned()))
 }
 
 fn unreadable(path: &Path, reason: String) -> FileError {
@@ -56,6 +90,9 @@ impl RegistryLoader {
         since: Option<&str>,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
+        let sparse = tree.repository_root(folder).and_then(|top| LeftOut::find(&top));
+        let whole_tree = sparse.as_ref().map(|sparse| sparse.add_to(tree));
+        let tree = whole_tree.as_ref().unwrap_or(tree);
         let locator = layout::locator(tree, folder, &layout::versions_files(tree, folder));
         let top = tree.repository_root(folder).filter(|_| locator == Locator::GitTree || since.is_some());
         let trees = top.map(|top| Trees::open(repositories, &top, folder, locator, progress)).transpose()?;
@@ -67,7 +104,8 @@ impl RegistryLoader {
                     .help("run without `--since`"));
             }
         };
-        Ok(Self { folder: folder.to_owned(), locator, trees, past, since: since.map(str::to_owned) })
+        let unusable = if locator == Locator::GitTree { trees.as_ref().and_then(why_unusable) } else { None };
+        Ok(Self { folder: folder.to_owned(), locator, trees, past, since: since.map(str::to_owned), unusable, sparse })
     }
 
     /// The repository's `origin` and `HEAD`.
@@ -78,14 +116,21 @@ impl RegistryLoader {
 
     /// With `focus`, a large registry is read only for those ports.
     pub fn load(&self, tree: &FileTree, focus: Option<&[String]>) -> Result<AuthoredRegistry, Failure> {
+        let whole_tree = self.sparse.as_ref().map(|sparse| sparse.add_to(tree));
+        let tree = whole_tree.as_ref().unwrap_or(tree);
         let mut registry = self.read_baseline(tree)?;
+        if self.unusable == Some(Unusable::Sha256) {
+            // No entry can be valid there, and none must be written.
+            return Ok(registry);
+        }
         let files = layout::versions_files(tree, &self.folder);
         let compared = self.past.as_ref().zip(self.trees.as_ref());
-        let old_baseline =
-            compared.map(|(past, trees)| past.baseline(trees, &registry.baseline_key)).unwrap_or_default();
+        let old_baseline = compared
+            .map(|(past, trees)| past.baseline(trees, &registry.baseline_key, &registry.baseline))
+            .unwrap_or_default();
         if let Some((past, trees)) = compared {
             for (key, baseline) in &mut registry.other_baselines {
-                let old = past.baseline(trees, key);
+                let old = past.baseline(trees, key, baseline);
                 baseline.retain(|name, version| old.get(name) != Some(version));
             }
         }
@@ -163,6 +208,7 @@ impl RegistryLoader {
             ports: BTreeMap::new(),
             file_errors: errors.into_iter().map(|error| ("baseline.json".to_owned(), error)).collect(),
             misplaced: Vec::new(),
+            unusable: self.unusable.clone(),
             since: self.since.clone().filter(|_| self.past.is_some()),
             limitation: None,
             snapshot: Arc::default(),
@@ -229,6 +275,8 @@ impl RegistryLoader {
             None => {}
         }
         port.is_damaged = is_misplaced || !errors.is_empty();
+        port.is_untracked = self.past.is_some()
+            && self.trees.as_ref().is_some_and(|trees| trees.untracked.contains(&versions_path(name)));
         // A key of the baseline can be any text, and must not lead out of the registry.
         let folders = if names::is_identifier(&name.to_ascii_lowercase().replace(['_', '.'], "-")) {
             layout::port_directories(tree, &self.folder, name, self.locator)
@@ -241,15 +289,26 @@ impl RegistryLoader {
                 Locator::Path => Some(format!("$/{relative}")),
                 Locator::GitTree => self.trees.as_ref().and_then(|trees| trees.directories.get(&relative).cloned()),
             };
-            // git ignores this directory, so it is not a part of the registry.
-            if location.is_some() || self.trees.is_none() {
-                port.directories
-                    .extend(Port::load(tree, folder, Some(name)).map(|port| PortDirectory { port, location }));
+            let untracked = self.untracked_in(&relative);
+            let is_ignored = self.trees.is_some() && location.is_none() && untracked.is_empty();
+            if !is_ignored {
+                let loaded = Port::load(tree, folder, Some(name));
+                port.directories.extend(loaded.map(|port| PortDirectory {
+                    port,
+                    location,
+                    is_changed: self.has_changed(folder),
+                    untracked,
+                }));
             }
         }
         (port, errors)
     }
 
+    fn untracked_in(&self, folder: &str) -> Vec<String> {
+        let Some(trees) = self.trees.as_ref().filter(|_| self.locator == Locator::GitTree) else { return Vec::new() };
+        let prefix = format!("{folder}/");
+        trees.untracked.range(prefix.clone()..).take_while(|path| path.starts_with(&prefix)).cloned().collect()
+    }
     fn verify(&self, tree: &FileTree, registry: &mut AuthoredRegistry) {
         let (mut claims, mut entries) = (Vec::new(), Vec::new());
         for (name, port) in &mut registry.ports {

@@ -6,6 +6,6 @@ mod loader;
 mod past;
 mod trees;
 
-pub use contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory};
+pub use contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory, Unusable};
 pub use layout::find_registry;
 pub use loader::RegistryLoader;

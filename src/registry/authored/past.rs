@@ -7,7 +7,7 @@ use super::trees::{Claim, Trees};
 use crate::finding::Failure;
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
-use crate::model::registry_files::{Baseline, Locator, VersionEntry, versions_path};
+use crate::model::registry_files::{Baseline, Locator, VersionEntry, read_baseline, read_versions, versions_path};
 use crate::registry::database;
 use crate::support::prose::quote;
 
@@ -64,19 +64,32 @@ impl Past {
         })
     }
 
-    pub fn baseline(&self, trees: &Trees, key: &str) -> Baseline {
-        let read = || {
-            let Lookup::Found(bytes) = trees.copy.file(&self.base, &format!("{}{BASELINE_FILE}", trees.prefix)) else {
-                return None;
-            };
-            let file = if key == "default" {
-                database::default_baseline(bytes)
-            } else {
-                database::baseline(&database::parse(BASELINE_FILE.into(), bytes).ok()?, key)
-            };
-            Some(Baseline::clone(&*file.ok()?.ok()?))
+    /// The valid entries of a baseline as it was. Where the old file cannot be read, it counts as equal to `current`,
+    /// so that the commit that repairs it is not blamed for older damage.
+    pub fn baseline(&self, trees: &Trees, key: &str, current: &Baseline) -> Baseline {
+        let Lookup::Found(bytes) = trees.copy.file(&self.base, &format!("{}{BASELINE_FILE}", trees.prefix)) else {
+            return Baseline::new();
         };
-        read().unwrap_or_default()
+        if key == "default"
+            && let Ok(Ok(baseline)) = database::default_baseline(bytes.clone())
+        {
+            return Baseline::clone(&baseline);
+        }
+
+        let Ok(document) = database::parse(BASELINE_FILE.into(), bytes) else { return current.clone() };
+        match read_baseline(&document, key) {
+            (Some(baseline), _) => baseline,
+            (None, errors) if errors.is_empty() && key != "default" => Baseline::new(),
+            (None, _) => current.clone(),
+        }
+    }
+
+    /// The valid entries of a versions file that vcpkg rejected as a whole. They are not new once it is repaired.
+    fn entries_of_invalid_file(&self, trees: &Trees, name: &str, locator: Locator) -> Vec<VersionEntry> {
+        let path = format!("{}{}", trees.prefix, versions_path(name));
+        let Lookup::Found(bytes) = trees.copy.file(&self.base, &path) else { return Vec::new() };
+        let Ok(document) = database::parse(path.into(), bytes) else { return Vec::new() };
+        read_versions(&document, locator).0.into_iter().map(|(entry, _)| entry).collect()
     }
 
     /// Each with the id of its tree. If the file was invalid, vcpkg could install none.
@@ -117,10 +130,14 @@ impl Past {
                 Some(folder) => trees.directories.get(folder.trim_end_matches('/')).cloned().unwrap_or_default(),
             };
             let mut old = Self::entries(trees, &self.base, name, locator);
+            let unusable = if old.is_empty() { self.entries_of_invalid_file(trees, name, locator) } else { Vec::new() };
             for entry in &mut port.entries {
                 let tree = tree_now(&entry.location);
-                entry.is_changed =
-                    !old.iter().any(|(other, old_tree)| other.version == entry.version && *old_tree == tree);
+                let was_published =
+                    old.iter().any(|(other, old_tree)| other.version == entry.version && *old_tree == tree);
+                let was_listed =
+                    unusable.iter().any(|other| other.version == entry.version && other.location == entry.location);
+                entry.is_changed = !was_published && !was_listed;
             }
             let selected = baseline.get(name);
             let had_entry = old.iter().any(|(entry, _)| Some(&entry.version) == selected);

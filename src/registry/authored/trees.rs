@@ -1,5 +1,6 @@
 //! What git knows about the trees of a registry. Each answer is kept, because fixing checks the registry several times.
 
+use std::collections::BTreeSet;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -40,6 +41,8 @@ pub struct Trees {
     pub work_tree: String,
     /// The id of each directory of that tree, by its path in the registry.
     pub directories: HashMap<String, String>,
+    /// The files that git neither tracks nor ignores, by their path in the registry. No port's tree has them.
+    pub untracked: BTreeSet<String>,
     /// `None` if the index has conflicts.
     staged: Option<HashSet<String>>,
     verdicts: Mutex<HashMap<Claim, Verdict>>,
@@ -64,12 +67,18 @@ impl Trees {
         let parts: &[&str] = if locator == Locator::Path { &["."] } else { &["ports", "versions"] };
         let parts: Vec<String> =
             parts.iter().filter(|part| registry.join(part).exists()).map(|part| format!("{prefix}{part}")).collect();
+        let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
+        let untracked = if parts.is_empty() { Vec::new() } else { scratch.untracked(&parts) };
+
         let index = scratch.write_tree();
-        let work_tree = scratch.tree_with(&parts.iter().map(String::as_str).collect::<Vec<_>>());
+        let staged = index.as_ref().map(|index| scratch.directories(index));
+        let work_tree = tree_of_work_tree(&scratch, &parts, locator);
         let work_tree =
             work_tree.ok_or_else(|| failure("its files are ignored, unreadable or in conflict".to_owned()))?;
-        let all = scratch.directories(&work_tree);
-        let staged = index.map(|index| if index == work_tree { all.clone() } else { scratch.directories(&index) });
+        let all = match &staged {
+            Some(staged) if index.as_ref() == Some(&work_tree) => staged.clone(),
+            _ => scratch.directories(&work_tree),
+        };
         Ok(Self {
             heads: ["HEAD", "MERGE_HEAD"].into_iter().filter_map(|name| copy.repository.commit(name)).collect(),
             directories: all
@@ -77,6 +86,7 @@ impl Trees {
                 .filter_map(|(path, id)| Some((path.strip_prefix(&prefix)?.to_owned(), id)))
                 .collect(),
             staged: staged.map(|directories| directories.into_iter().map(|(_, id)| id).collect()),
+            untracked: untracked.iter().filter_map(|path| Some(path.strip_prefix(&prefix)?.to_owned())).collect(),
             verdicts: Mutex::default(),
             scratch,
             copy,
@@ -184,6 +194,17 @@ impl Trees {
     }
 }
 
+/// A git registry publishes only the files of a port that git tracks, so that a stray `portfile.cmake.orig` stays out.
+fn tree_of_work_tree(scratch: &Scratch, parts: &[&str], locator: Locator) -> Option<String> {
+    for part in parts {
+        if locator == Locator::GitTree && part.ends_with("ports") {
+            scratch.update_tracked(part)?;
+        } else {
+            scratch.add_all(part)?;
+        }
+    }
+    scratch.write_tree()
+}
 /// `read` gives the files of the claimed port.
 pub fn judge(claim: &Claim, read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Verdict {
     let Lookup::Found(result) = database::expect_port(database::port(read), &claim.name, &claim.version) else {

@@ -43,6 +43,14 @@ impl<'s, 'a> Platforms<'s, 'a> {
         matches!(self.request.scope, Scope::AllPlatforms) || platform.is_none_or(|platform| platform.holds(&is_set))
     }
 
+    /// Whether a `platform` depends on a value that the triplet computes, or sets differently for some ports.
+    pub fn is_guess(&self, platform: Option<&Platform>, is_host: bool) -> bool {
+        let Some(platform) = platform else { return false };
+        let triplet = &self.triplet(is_host).1;
+        let is_native = is_host || self.is_native();
+        let value_of = |identifier: &str| triplet.is_known(identifier).then(|| triplet.has(identifier, is_native));
+        platform.evaluate(&value_of).is_none()
+    }
     /// Whether a `supports` expression is false for certain. A guess about the triplet or the host is no reason to
     /// fail.
     pub fn rules_out(&self, supports: Option<&Platform>, is_host: bool) -> bool {

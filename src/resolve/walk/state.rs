@@ -43,6 +43,7 @@ pub struct Link {
     previous: Option<usize>,
     entry: Span,
     feature: Option<String>,
+    is_guess: bool,
 }
 
 /// Who has a dependency.
@@ -135,25 +136,31 @@ impl<'s, 'a> Walk<'s, 'a> {
 
     pub fn link(&mut self, node: usize, dependency: &Dependency, owner: Owner<'_>) -> usize {
         self.links.push(match owner {
-            Owner::Project(feature, _) => {
-                Link { node, previous: None, entry: dependency.name.span, feature: feature.map(str::to_owned) }
-            }
+            Owner::Project(feature, _) => Link {
+                node,
+                previous: None,
+                entry: dependency.name.span,
+                feature: feature.map(str::to_owned),
+                is_guess: false,
+            },
             Owner::Port(link) => Link {
                 node,
                 previous: Some(link),
                 entry: self.links[link].entry,
                 feature: self.links[link].feature.clone(),
+                is_guess: self.links[link].is_guess
+                    || self.platforms.is_guess(dependency.platform.as_ref(), self.is_for_host(owner)),
             },
         });
         self.links.len() - 1
     }
 
     pub fn path(&self, link: usize) -> DependencyPath {
-        let Link { previous, entry, feature, .. } = &self.links[link];
+        let Link { previous, entry, feature, is_guess, .. } = &self.links[link];
         let earlier = std::iter::successors(*previous, |&link| self.links[link].previous).take(LONGEST_CHAIN);
         let mut chain: Vec<String> = earlier.map(|link| self.nodes[self.links[link].node].name.clone()).collect();
         chain.reverse();
-        DependencyPath { chain, entry: *entry, feature: feature.clone() }
+        DependencyPath { chain, entry: *entry, feature: feature.clone(), is_guess: *is_guess }
     }
 
     pub fn fail(&mut self, link: usize, kind: PlanErrorKind<'a>, version_source: VersionSource) {

@@ -136,6 +136,7 @@ impl Walk<'_, '_> {
                 feature: feature.map(str::to_owned),
                 supports: supports.clone(),
                 triplet: self.platforms.triplet(is_host).0.to_owned(),
+                is_host,
                 works_for_host: supports.identifiers().any(|name| name == "native")
                     && self.platforms.holds(Some(supports), true),
             };

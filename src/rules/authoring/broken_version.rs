@@ -10,7 +10,8 @@ pub const RULE: Rule = Rule {
     summary: "A registry's baseline version of a port that cannot be installed.",
     finds: "In `check-registry`: a baseline version without an entry, or whose `git-tree` or `path` is absent, is \
         another port or version, or has a manifest that vcpkg rejects. Also a tree that is neither in the history of \
-        `HEAD` nor staged. With `--since`, every new entry is checked in the same way.",
+        `HEAD` nor staged. With `--since`, every new entry is checked in the same way, and a versions file that git \
+        does not track is reported.",
     vcpkg: "It fails in every project that needs the port. A tree that was never pushed works only on its author's \
         machine.",
     fixes: None,
@@ -35,9 +36,26 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     broken
         .chain(others.flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence)))
         .chain(unlisted(registry, &registry.baseline_key, &registry.baseline, consequence))
+        .chain(registry.ports.iter().filter_map(|(name, port)| untracked(registry, name, port)))
         .for_each(|finding| out.push(finding));
 }
 
+/// `git commit -a` takes the changed baseline, and leaves a new versions file behind.
+fn untracked(registry: &AuthoredRegistry, name: &str, port: &AuthoredPort) -> Option<Finding> {
+    let version = registry.baseline.get(name)?;
+    if !port.is_untracked {
+        return None;
+    }
+
+    let path = versions_path(name);
+    let finding = Finding::new(
+        port.document.as_ref()?.start(),
+        format!("the baseline selects {}, but git does not track {}", quote(name), quote(&path)),
+        "vcpkg will fail in every project that needs this port, because the commit will not have that file",
+        format!("run `git add {path}`"),
+    );
+    Some(finding.subject(&format!("{name}@{version}")))
+}
 pub fn broken_entry(
     registry: &AuthoredRegistry,
     name: &str,

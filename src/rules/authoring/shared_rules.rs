@@ -1,7 +1,10 @@
 //! What the rules that also apply to projects report in `check-registry`.
 
 use super::context::RegistryContext;
+use crate::finding::Place;
 use crate::model::registry_files::versions_path;
+use crate::project::vcpkg_root::is_vcpkg_root;
+use crate::registry::authored::Unusable;
 use crate::resolve::installs::Condition;
 use crate::resolve::own_ports::{OwnFailure, OwnFailureKind};
 use crate::rules::dependencies::conditional_failure::with_condition;
@@ -10,6 +13,10 @@ use crate::support::paths;
 
 pub fn invalid_files(context: &RegistryContext<'_>, out: &mut Findings) {
     let registry = context.registry;
+    if let Some(unusable) = &registry.unusable {
+        out.push(unusable_registry(registry.baseline_file.start(), unusable));
+    }
+
     for (subject, error) in &registry.file_errors {
         let file = quote(&paths::relative(error.place.file(), &registry.folder));
         let lost = if error.place.file() == registry.baseline_file.source.path {
@@ -42,6 +49,24 @@ pub fn invalid_files(context: &RegistryContext<'_>, out: &mut Findings) {
     }
 }
 
+fn unusable_registry(place: Place, unusable: &Unusable) -> Finding {
+    let finding = match unusable {
+        Unusable::BelowTop(path) => Finding::new(
+            place,
+            format!("this git registry is in {}, not at the top of its repository", quote(path)),
+            "vcpkg looks for `versions` only at the top, so no project can use this registry",
+            "move `ports` and `versions` to the top of the repository. If only this repository uses the ports, \
+             list their directory under `overlay-ports` instead",
+        ),
+        Unusable::Sha256 => Finding::new(
+            place,
+            "this git registry is in a SHA-256 repository",
+            "vcpkg accepts only 40-digit ids as `git-tree` and `baseline`, so no project can use this registry",
+            "move the registry into a repository that is made with `git init --object-format=sha1`",
+        ),
+    };
+    finding.subject("versions")
+}
 pub fn missing_versions(context: &RegistryContext<'_>, out: &mut Findings) {
     report_unconditional(context, |kind| matches!(kind, OwnFailureKind::Version(..)), out);
 }
@@ -68,9 +93,12 @@ fn report_unconditional(context: &RegistryContext<'_>, is_wanted: fn(&OwnFailure
 }
 
 fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Finding> {
+    if is_met_by_catalog(context, failure) {
+        return None;
+    }
     let (port, dependency) = (quote(&failure.port), quote(&failure.dependency));
     let (message, help) = match &failure.kind {
-        OwnFailureKind::External => return None,
+        OwnFailureKind::External(_) => return None,
         OwnFailureKind::Version(version, reason) => {
             let reason = reason
                 .as_ref()
@@ -111,4 +139,15 @@ fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Findi
         )
         .subject(&failure.port),
     )
+}
+
+/// A project may route the name to the public catalog, and take only the other ports from this registry.
+fn is_met_by_catalog(context: &RegistryContext<'_>, failure: &OwnFailure) -> bool {
+    let catalog = || if is_vcpkg_root(&context.registry.folder) { None } else { (context.catalog)() };
+    let name = &failure.dependency;
+    match &failure.kind {
+        OwnFailureKind::Version(version, _) => catalog().is_some_and(|catalog| catalog.lists(name, version)),
+        OwnFailureKind::Feature(feature, _) => catalog().is_some_and(|catalog| catalog.has_feature(name, feature)),
+        OwnFailureKind::External(_) | OwnFailureKind::Cycle(_) => false,
+    }
 }

@@ -1,5 +1,6 @@
 use super::context::{RegistryContext, only_for_registries};
-use crate::resolve::own_ports::OwnFailureKind;
+use crate::registry::RegistrySnapshot;
+use crate::resolve::own_ports::{OwnFailure, OwnFailureKind, Requirement};
 use crate::rules::prelude::*;
 use crate::support::suggest;
 
@@ -9,7 +10,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::AuthoredRegistry,
     summary: "A port's dependency that neither its registry nor the public catalog has.",
     finds: "In `check-registry`, with a vcpkg root or `--online`: a dependency that users must get from a third \
-        source.",
+        source. Also a feature or a version that the catalog's port lacks.",
     vcpkg: "It fails unless the project has another registry or an overlay with that port.",
     fixes: None,
     bad: &[
@@ -28,36 +29,70 @@ pub const RULE: Rule = Rule {
 const MOST_SUGGESTIONS: usize = 50;
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
-    let mut external =
-        context.failures.iter().filter(|failure| matches!(failure.kind, OwnFailureKind::External)).peekable();
-    let Some(catalog) =
-        external.peek().filter(|_| !context.registry.is_baseline_damaged).and_then(|_| (context.catalog)())
-    else {
+    let is_external = |failure: &OwnFailure| matches!(failure.kind, OwnFailureKind::External(_));
+    if context.registry.is_baseline_damaged || !context.failures.iter().any(is_external) {
         return;
-    };
+    }
+    let Some(catalog) = (context.catalog)() else { return };
+
     let mut known = catalog.port_names().to_vec();
     known.extend(context.registry.baseline.keys().cloned());
     known.sort_unstable();
-    for (index, failure) in external.filter(|failure| known.binary_search(&failure.dependency).is_err()).enumerate() {
-        let near = (index < MOST_SUGGESTIONS)
-            .then(|| suggest::nearest(&failure.dependency, known.iter().map(String::as_str)))
-            .flatten();
-        let help = near.map_or("add the port to this registry, or tell its users where to get it".to_owned(), |near| {
-            format!("did you mean {}?", quote(near))
-        });
-        let message = format!(
-            "{} needs {}, which is neither in this registry's baseline nor in the public catalog",
-            quote(&failure.port),
-            quote(&failure.dependency)
-        );
-        out.push(
-            Finding::new(
-                failure.place.clone(),
-                message,
-                "vcpkg will fail unless the project has another source for it",
-                help,
-            )
-            .subject(&failure.dependency),
-        );
+
+    for failure in context.failures {
+        let OwnFailureKind::External(requirements) = &failure.kind else { continue };
+        if known.binary_search(&failure.dependency).is_err() {
+            let candidates = if out.kept.len() < MOST_SUGGESTIONS { known.as_slice() } else { &[] };
+            out.push(unknown_port(failure, candidates));
+            continue;
+        }
+        for requirement in requirements {
+            if let Some(finding) = unmet(failure, requirement, &catalog) {
+                out.push(finding);
+            }
+        }
     }
+}
+
+const CONSEQUENCE: &str = "vcpkg will fail unless the project has another source for it";
+
+fn unknown_port(failure: &OwnFailure, known: &[String]) -> Finding {
+    let help = match suggest::nearest(&failure.dependency, known.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean {}?", quote(near)),
+        None => "add the port to this registry, or tell its users where to get it".to_owned(),
+    };
+    let message = format!(
+        "{} needs {}, which is neither in this registry's baseline nor in the public catalog",
+        quote(&failure.port),
+        quote(&failure.dependency)
+    );
+    Finding::new(failure.place.clone(), message, CONSEQUENCE, help).subject(&failure.dependency)
+}
+
+fn unmet(failure: &OwnFailure, requirement: &Requirement, catalog: &RegistrySnapshot) -> Option<Finding> {
+    let name = &failure.dependency;
+    let (what, help) = match requirement {
+        Requirement::Feature(feature) if !catalog.has_feature(name, feature) => {
+            let manifest = catalog.load_port(name, None).manifest()?;
+            let help = match suggest::nearest(feature, manifest.features.keys().map(String::as_str)) {
+                Some(near) => format!("did you mean {}?", quote(near)),
+                None => "remove the feature, or tell the registry's users which version has it".to_owned(),
+            };
+            (format!("the feature {}", quote(feature)), help)
+        }
+        Requirement::Version(version) if !catalog.lists(name, version) => {
+            let listed = catalog.listed_versions(name)?;
+            let newest = list(listed.iter().take(5).map(|entry| entry.version.to_string()), "and");
+            let help = format!("`version>=` must name a listed version exactly. Newest versions: {newest}");
+            (format!("version {}", quote(&version.to_string())), help)
+        }
+        Requirement::Feature(_) | Requirement::Version(_) => return None,
+    };
+
+    let message = format!(
+        "{} needs {what} of {}, which the public catalog's port does not have",
+        quote(&failure.port),
+        quote(name)
+    );
+    Some(Finding::new(failure.place.clone(), message, CONSEQUENCE, help).subject(name))
 }

@@ -61,11 +61,22 @@ fn describe(
                 format!("restore the published files in {shown}, and put this version in a directory of its own");
             return Some(finding(format!("{named} has replaced a published version in {shown}"), &help));
         }
-        let fix = location.and_then(|location| publish::add_entry(registry, name, port, &on_disk.manifest, location));
-        let help = if fix.is_some() { PUBLISH } else { "add an entry for it to the port's versions file" };
-        return Some(finding(format!("{named} has no entry in `versions`"), help).fix(fix));
+        // A tree without the manifest would be no port.
+        let manifest_path = paths::relative(on_disk.place.file(), &registry.folder);
+        let tree = if directory.untracked.contains(&manifest_path) { None } else { location };
+        let fix = tree.and_then(|location| publish::add_entry(registry, name, port, &on_disk.manifest, location));
+        let help = match (&fix, directory.untracked.as_slice()) {
+            (Some(_), []) => PUBLISH.to_owned(),
+            (Some(_), untracked) => {
+                format!("{PUBLISH}. That leaves out {}, unless you `git add` it first", list(untracked, "and"))
+            }
+            (None, []) => "add an entry for it to the port's versions file".to_owned(),
+            (None, _) => format!("run `git add ports/{name}`, then {PUBLISH}"),
+        };
+        return Some(finding(format!("{named} has no entry in `versions`"), &help).fix(fix));
     };
     if entry.fault.is_none()
+        && (directory.is_changed || entry.is_changed)
         && registry.locator == Locator::GitTree
         && location.is_some_and(|tree| tree != entry.location)
     {

@@ -1,6 +1,6 @@
 use crate::model::configuration::normalized_commit;
 use crate::project::DeclaredRegistry;
-use crate::project::build::workflows;
+
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -34,18 +34,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
 fn check_workflows(context: &Context<'_>, out: &mut Findings) {
     let is_builtin = |declared: &DeclaredRegistry<'_>| declared.registry.kind == Some(RegistryKind::Builtin);
-    for (_, declared, snapshot) in
-        context.snapshots().filter(|(_, declared, _)| is_builtin(declared) && !context.project.settings.ignores_builds)
-    {
+    for (_, declared, snapshot) in context.snapshots().filter(|(_, declared, _)| is_builtin(declared)) {
         let Some(baseline) = declared.registry.baseline.as_ref().filter(|_| snapshot.is_verified()) else { continue };
-        let mut pins = workflows::pins(context.tree, &context.project.folder);
+        let mut pins: Vec<_> = context.provider.workflow_pins().collect();
         pins.retain(|pin| snapshot.is_baseline_ahead_of(&pin.commit));
         let Some(first) = pins.first() else { continue };
         let message =
             format!("the baseline is newer than the vcpkg commit that {} pins", quote(paths::name(first.place.file())));
         let help = format!("set `vcpkgGitCommitId` to {} or a later commit", quote(&baseline.value));
         let finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help).subject(&baseline.value);
-        out.push(pins.into_iter().fold(finding, |finding, pin| finding.related(pin.place, "this commit is older")));
+        out.push(
+            pins.into_iter().fold(finding, |finding, pin| finding.related(pin.place.clone(), "this commit is older")),
+        );
     }
 }
 

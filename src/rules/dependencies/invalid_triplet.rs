@@ -1,5 +1,6 @@
 use std::cell::LazyCell;
 use std::collections::HashSet;
+use std::path::Path;
 use std::path::PathBuf;
 
 use crate::finding::Place;
@@ -17,7 +18,8 @@ pub const RULE: Rule = Rule {
     requires: Requires::Registries,
     summary: "A named triplet that does not exist.",
     finds: "A triplet from a flag, the settings or the build that has an invalid name, or that no file defines. The \
-        second is reported only if the vcpkg root and all triplet overlays are available.",
+        second is reported only if the vcpkg root and all triplet overlays are available. It is a note if a \
+        script or CI file mentions the triplet, because that may create it.",
     vcpkg: "It fails before it reads any port.",
     fixes: None,
     bad: &[("vcpkg-lint.json", r#"{ "triplets": ["x64-linx"] }"#)],
@@ -41,10 +43,25 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             true => format!("triplet {} was not found in the vcpkg root or in any overlay", quote(&name)),
             false => format!("invalid triplet name {}: {}", quote(&name), names::identifier_error(&name)),
         };
-        out.push(Finding::new(place, message, INSTALLS_NOTHING, help).subject(&name));
+        let finding = match script_with(context, &name) {
+            Some(script) => {
+                let consequence = format!("vcpkg will fail unless {} creates it first", context.show(&script));
+                Finding::new(place, message, consequence, help).severity(Severity::Note)
+            }
+            None => Finding::new(place, message, INSTALLS_NOTHING, help),
+        };
+        out.push(finding.subject(&name));
     }
 }
 
+/// Scripts make triplets of their own, such as universal ones for macOS.
+fn script_with(context: &Context<'_>, triplet: &str) -> Option<PathBuf> {
+    if !names::is_identifier(triplet) {
+        return None;
+    }
+    let mentions_it = |text: &str| names::words(text).any(|word| word == triplet);
+    (context.search_repository)().script_where(context.tree, mentions_it).map(Path::to_owned)
+}
 pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
     let (project, provider) = (context.project, context.provider);
     let Some(manifest) = project.manifest.as_ref().filter(|_| project.has_known_routes()) else { return Vec::new() };
@@ -55,7 +72,7 @@ pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
         .map(|named| (named.name.as_str(), named.place.clone()))
         .chain(provider.host_triplet.map(|name| (name, None)));
     let given = given.map(|(name, place)| (name, place.unwrap_or_else(|| manifest.document.start()), all.clone()));
-    let from_builds = project.builds.iter().flat_map(|ProjectBuild { build, overlays }| {
+    let from_builds = project.builds.iter().flat_map(|ProjectBuild { build, overlays, .. }| {
         let values = build.triplet.iter().chain(&build.host_triplet);
         values.map(|value| {
             (value.text.as_str(), value.place.clone(), overlays.iter().map(|&index| &project.overlays[index]).collect())
@@ -78,7 +95,8 @@ pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
         {
             return None;
         }
-        let help = match suggest::nearest(&name, known()) {
+        // A file can have a name that vcpkg rejects.
+        let help = match suggest::nearest(&name, known().filter(|known| names::is_identifier(known))) {
             Some(near) => format!("did you mean {}?", quote(near)),
             None if !names::is_identifier(&name) => {
                 "use only lower-case letters, digits and dashes, also in the file's name".to_owned()

@@ -1,9 +1,9 @@
-use crate::json::edit;
 use crate::model::version::Version;
 use crate::registry::PortLookup;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::prose::override_entry;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
@@ -39,9 +39,8 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let remove = if span.is_some() { "remove the feature" } else { "change the port that requests it" };
     let remedy = match (&other_version, near) {
         (Some(version), _) => {
-            let entry =
-                format!(r#"{{ "name": "{}", "version": {} }}"#, failed.error.name, edit::string(&version.to_string()));
-            format!("{remove}, or use the last version that has it: add `{entry}` to `overrides`.")
+            let entry = override_entry(&failed.error.name, &version.to_string());
+            format!("{remove}, or use the last version that has it: add {entry} to `overrides`.")
         }
         (None, Some(near)) => format!("did you mean {}?", quote(near)),
         (None, None) => format!("{remove}."),

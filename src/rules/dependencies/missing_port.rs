@@ -6,6 +6,8 @@ use crate::resolve::plan::PlanErrorKind;
 use crate::resolve::router::Route;
 use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::prose::override_entry;
+use crate::support::prose::with_full_stop;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
@@ -13,13 +15,15 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Registries,
     summary: "A required port that its registry does not have.",
-    finds: "A dependency, direct or not, that is missing from the baseline of the registry that it is routed to. The \
-        finding says why the name was routed there, whether the port was removed or never published, and which other \
+    finds: "A dependency, direct or not, that is missing from the baseline of the registry that it is routed to. With no \
+        baseline, the vcpkg root is the registry. The finding says why the name was routed there, whether the port was removed or never published, and which other \
         registry, newer baseline or similar name has it. Overlays that a script passes go under \
         `overlay-ports` in the settings.",
     vcpkg: "It fails. It never tries another registry, so `qt*` also captures `qtkeychain`, and a private port's own \
         dependencies have to be listed too.",
-    fixes: Some("Unsafe: the name is added to the `packages` of the registry that has it."),
+    fixes: Some(
+        "Unsafe: a misspelled name is corrected, or the name is added to the `packages` of the registry that has it.",
+    ),
     bad: &[(MANIFEST, r#"{ "dependencies": ["acme-db"] }"#), (CONFIGURATION, with_acme!(r#""packages": ["acme-db"]"#))],
     good: &[
         (MANIFEST, r#"{ "dependencies": ["acme-db"] }"#),
@@ -32,45 +36,109 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
 }
 
+/// What to do about a missing port.
+struct Remedy {
+    help: String,
+    fix: Option<Fix>,
+}
+
+impl Remedy {
+    fn without_fix(help: impl Into<String>) -> Self {
+        Self { help: help.into(), fix: None }
+    }
+}
+
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let PlanErrorKind::Registry(PortLookup::NoPort) = failed.error.kind else { return None };
-    let (context, name, route) = (failed.context, failed.error.name.as_str(), failed.error.route);
-    let own = context.provider.snapshot(route.registry()?).filter(|_| failed.may_search);
-    let has_port = |index: usize| context.provider.snapshot(index).is_some_and(|snapshot| snapshot.has_port(name));
-    let other = own.and_then(|_| (0..context.router.registries.len()).find(|&index| has_port(index)));
-    let other = other.map(|index| context.router.registries[index]);
-    let absence = own.filter(|_| other.is_none()).map_or(Absence::Unknown, |snapshot| snapshot.why_absent(name));
-    if let Some((what, help)) = explain_absence(failed, &absence) {
-        return failed.finding(None, format!("{} {what}", failed.port()), help);
-    }
-    let remedy = match (other, absence) {
-        (Some(other), _) if other.is_default => {
-            format!(
-                "{} has it; narrow the pattern, or list that registry in `registries` with {} in its `packages`",
-                other.title(),
-                quote(name)
-            )
-        }
-        (Some(other), _) => format!("{} has it; add {} to that registry's `packages`", other.title(), quote(name)),
-        (None, Absence::AddedLater(commit)) => {
-            format!("a newer baseline has it, for example `{commit}`; run `vcpkg-lint update-baseline --need {name}`")
-        }
-        (None, _) => {
-            let names = own.map(RegistrySnapshot::port_names).unwrap_or_default();
-            match suggest::nearest(name, names.iter().map(String::as_str)) {
-                Some(near) => format!("the name is close to {}; check its spelling", quote(near)),
-                None => "check the name, or route it to a registry that has it".to_owned(),
+    let index = failed.error.route.registry()?;
+
+    let remedy = match failed.context.provider.snapshot(index) {
+        Some(own) if failed.may_search => match in_other_registry(failed) {
+            Some(remedy) => remedy,
+            None => {
+                let absence = own.why_absent(&failed.error.name);
+                if let Some((what, help)) = explain_absence(failed, &absence) {
+                    return failed.finding(None, format!("{} {what}", failed.port()), help);
+                }
+                in_own_registry(failed, index, own, &absence)
             }
+        },
+        _ => Remedy::without_fix(CHECK_THE_NAME),
+    };
+
+    let message = format!("{} was not found in {}", failed.port(), where_it_was_sought(failed, index));
+    Some(failed.finding(None, message, format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help)))?.fix(remedy.fix))
+}
+
+const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has it";
+
+/// The registry, and why the name was routed there if the project has others.
+fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
+    let router = failed.context.router;
+    let root = &failed.context.provider.root;
+    let registry = match (router.registries[index].is_unpinned(), &root.submodule, &root.workflow_pin) {
+        (false, ..) => format!("{} at its baseline", failed.source()),
+        (true, Some(_), _) => "the vcpkg submodule".to_owned(),
+        (true, None, Some(_)) => "the commit of vcpkg that the workflow pins".to_owned(),
+        (true, None, None) => "the vcpkg root".to_owned(),
+    };
+
+    match failed.error.route {
+        Route::Registry { pattern: Some(pattern), .. } => {
+            format!("{registry}; {} routes it there", quote(&pattern.value))
         }
+        _ if router.patterns().next().is_some() => {
+            format!("{registry}; no pattern matches it, so the default registry is used")
+        }
+        _ => registry,
+    }
+}
+
+fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
+    let (context, name) = (failed.context, &failed.error.name);
+    let has_port = |&index: &usize| context.provider.snapshot(index).is_some_and(|snapshot| snapshot.has_port(name));
+    let other = context.router.registries[(0..context.router.registries.len()).find(has_port)?];
+
+    let action = if other.is_default {
+        format!("narrow the pattern, or list that registry in `registries` with {} in its `packages`", quote(name))
+    } else {
+        format!("add {} to that registry's `packages`", quote(name))
     };
-    let routed = match route {
-        Route::Registry { pattern: Some(pattern), .. } => format!("{} routes it there", quote(&pattern.value)),
-        _ => "no pattern matches it, so the default registry is used".to_owned(),
-    };
-    let message = format!("{} was not found in {} at its baseline; {routed}", failed.port(), failed.source());
     // Beside an exact name, a second one would only be a duplicate.
-    let fix = other.filter(|_| route.reason() != "exact").and_then(|other| add_to_packages(other, name));
-    Some(failed.finding(None, message, format!("{remedy}. {OTHER_OVERLAYS}"))?.fix(fix))
+    let fix = if failed.error.route.reason() == "exact" { None } else { add_to_packages(other, name) };
+    Some(Remedy { help: format!("{} has it; {action}", other.title()), fix })
+}
+
+/// Looks for the port at a newer commit, and then for a similar name.
+fn in_own_registry(failed: &FailedPort<'_>, index: usize, own: &RegistrySnapshot, absence: &Absence) -> Remedy {
+    let (context, name) = (failed.context, &failed.error.name);
+    let is_unpinned = context.router.registries[index].is_unpinned();
+    if is_unpinned && context.provider.is_in_newer_catalog(index, name) {
+        return Remedy::without_fix(format!("a newer vcpkg has it; {}", context.update_root(None, own.is_shallow())));
+    }
+    if let Absence::AddedLater(commit) = absence {
+        return Remedy::without_fix(format!(
+            "a newer baseline has it, for example `{commit}`; run `vcpkg-lint update-baseline --need {name}`"
+        ));
+    }
+
+    match suggest::nearest(name, own.port_names().iter().map(String::as_str)) {
+        Some(near) => Remedy { help: format!("did you mean {}?", quote(near)), fix: rename(failed, near) },
+        None if is_unpinned => Remedy::without_fix(format!(
+            "check the name. If the port is new, {}",
+            context.update_root(None, own.is_shallow())
+        )),
+        None => Remedy::without_fix(CHECK_THE_NAME),
+    }
+}
+
+/// Only the project's own dependencies can be edited.
+fn rename(failed: &FailedPort<'_>, name: &str) -> Option<Fix> {
+    if !failed.error.path.chain.is_empty() {
+        return None;
+    }
+    let manifest = failed.context.project.manifest.as_ref()?;
+    manifest.document.rewrite(Safety::Unsafe, failed.error.path.entry, name)
 }
 
 /// What happened to a port that the registry once had or almost has, and the help.
@@ -80,10 +148,10 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
         Absence::Removed(version) => {
             let is_unpinned = failed.context.router.registries[failed.error.route.registry()?].is_unpinned();
             let baseline = if is_unpinned { "a `builtin-baseline`, and add " } else { "" };
-            let entry = format!(r#"{{ "name": "{name}", "version": {} }}"#, edit::string(&version.to_string()));
+            let entry = override_entry(name, &version.to_string());
             (
                 format!("was removed from {registry}"),
-                format!("its old versions still work: add {baseline}`{entry}` to `overrides`"),
+                format!("its old versions still work: add {baseline}{entry} to `overrides`"),
             )
         }
         Absence::Deleted(commit) => (

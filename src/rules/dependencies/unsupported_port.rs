@@ -1,7 +1,10 @@
-use crate::json::edit;
+use crate::model::manifest::Manifest;
+use crate::model::platform::Platform;
+use crate::model::version::Version;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::prose::{json_string, override_entry};
 
 pub const RULE: Rule = Rule {
     id: "unsupported-port",
@@ -33,29 +36,24 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
 }
 
+/// Each version that is searched has to be loaded.
+const MOST_VERSIONS: usize = 30;
+
+/// What is not supported, and where.
+struct Unsupported<'c> {
+    failed: &'c FailedPort<'c>,
+    feature: Option<&'c str>,
+    supports: &'c Platform,
+    triplet: &'c str,
+    is_host: bool,
+}
+
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Unsupported { feature, supports, triplet, works_for_host } = &failed.error.kind else {
+    let PlanErrorKind::Unsupported { feature, supports, triplet, is_host, works_for_host } = &failed.error.kind else {
         return None;
     };
-    let platform = format!(r#"`"platform": {}`"#, edit::string(&supports.text.value));
-    let dependency = quote(failed.error.path.chain.first().unwrap_or(&failed.error.name));
-    let help = match feature {
-        _ if *works_for_host && failed.error.path.chain.is_empty() => {
-            r#"it is a build tool; add `"host": true` to the dependency"#.to_owned()
-        }
-        Some(feature) if failed.error.path.chain.is_empty() => {
-            format!(
-                r#"add {platform} to the feature {}; if it is a default feature, also add `"default-features": false`"#,
-                quote(feature)
-            )
-        }
-        _ => {
-            format!(
-                "add {platform} to the dependency {dependency}, so that it is installed only where it is \
-                     supported"
-            )
-        }
-    };
+    let unsupported = Unsupported { failed, feature: feature.as_deref(), supports, triplet, is_host: *is_host };
+
     let what = feature.as_ref().map(|feature| format!("feature {} of ", quote(feature))).unwrap_or_default();
     let message = format!(
         "{what}{} does not support {}; it requires {}",
@@ -63,5 +61,122 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         quote(triplet),
         quote(&supports.text.value)
     );
+    let help = if *works_for_host { unsupported.help_for_tool() } else { unsupported.help_for_library() };
     failed.finding(None, message, help)
+}
+
+impl Unsupported<'_> {
+    /// For what can be built only for the machine that runs the build.
+    fn help_for_tool(&self) -> String {
+        let as_host =
+            format!("if the build runs on this platform, also use {} as the host triplet", quote(self.triplet));
+        if !self.failed.error.path.chain.is_empty() {
+            return as_host;
+        }
+
+        let name = quote(&self.failed.error.name);
+        match self.feature {
+            Some(feature) => format!(
+                r#"{as_host}. Otherwise move the feature {} to a second dependency on {name} with `"host": true`. Keep the first one, which installs the library for your target"#,
+                quote(feature)
+            ),
+            None => format!(
+                r#"{as_host}. If you only run it as a tool, add `"host": true` to the dependency; nothing of {name} is then installed for your target"#
+            ),
+        }
+    }
+
+    /// What keeps the library comes first.
+    fn help_for_library(&self) -> String {
+        let mut remedies = Vec::new();
+        if let Some(version) = self.supported_version() {
+            remedies.push(self.use_version(&version));
+        }
+        if let Some(triplet) = self.supported_triplet() {
+            remedies.push(format!("build for {}, which it supports", quote(&triplet)));
+        }
+
+        let keep = if remedies.is_empty() {
+            "build for a triplet that it supports".to_owned()
+        } else {
+            remedies.join(", or ")
+        };
+        format!("{keep}. {}", self.leave_out())
+    }
+
+    fn use_version(&self, version: &Version) -> String {
+        let error = self.failed.error;
+        let registry = error.route.registry().map(|index| self.failed.context.router.registries[index]);
+        let baseline =
+            if registry.is_some_and(|registry| registry.is_unpinned()) { "a `builtin-baseline`, and add " } else { "" };
+        let entry = override_entry(&error.name, &version.to_string());
+        format!("use a version that supports it: add {baseline}{entry} to `overrides`")
+    }
+
+    fn leave_out(&self) -> String {
+        let error = self.failed.error;
+        let platform = format!(r#"`"platform": {}`"#, json_string(&self.supports.text.value));
+        let triplet = quote(self.triplet);
+
+        match (self.feature, error.path.chain.first()) {
+            (Some(feature), None) => format!(
+                r#"If your code can do without the feature {} on {triplet}, add {platform} to it, which leaves it out there; a default feature also needs `"default-features": false`"#,
+                quote(feature)
+            ),
+            (_, first) => format!(
+                "If your code can do without {} on {triplet}, add {platform} to that dependency, which leaves it out there",
+                quote(first.unwrap_or(&error.name))
+            ),
+        }
+    }
+
+    fn allows(&self, supports: Option<&Platform>, triplet: &str) -> bool {
+        let context = self.failed.context;
+        let triplet = context.provider.triplet(context.router, triplet);
+        supports.is_none_or(|supports| supports.holds(&|identifier| triplet.has(identifier, self.is_host)))
+    }
+
+    /// The newest version that supports the triplet, and has the feature.
+    fn supported_version(&self) -> Option<Version> {
+        if !self.failed.may_search {
+            return None;
+        }
+        let (provider, name) = (self.failed.context.provider, &self.failed.error.name);
+        let index = self.failed.error.route.registry()?;
+
+        let is_supported = |manifest: &Manifest| {
+            let feature_supports = match self.feature.map(|feature| manifest.features.get(feature)) {
+                Some(None) => return false,
+                Some(Some(feature)) => feature.supports.as_ref(),
+                None => None,
+            };
+            self.allows(manifest.supports.as_ref(), self.triplet) && self.allows(feature_supports, self.triplet)
+        };
+        let listed = provider.snapshot(index)?.listed_versions(name)?;
+        let mut versions = listed.iter().take(MOST_VERSIONS).map(|entry| &entry.version);
+        versions
+            .find(|version| {
+                provider
+                    .load_port(index, name, Some(version))
+                    .manifest()
+                    .is_some_and(|manifest| is_supported(&manifest))
+            })
+            .cloned()
+    }
+
+    /// One of vcpkg's triplets for the same system, with another linkage or else for x64.
+    fn supported_triplet(&self) -> Option<String> {
+        let mut words = self.triplet.split('-');
+        let (architecture, system) = (words.next()?, words.next()?);
+        let linkages: &[&str] = match system {
+            "windows" => &["", "-static-md", "-static"],
+            "linux" | "osx" => &["", "-dynamic"],
+            _ => return None,
+        };
+
+        let with_linkages =
+            |architecture| linkages.iter().map(move |linkage| format!("{architecture}-{system}{linkage}"));
+        let mut candidates = [architecture, "x64"].into_iter().flat_map(with_linkages);
+        candidates.find(|triplet| triplet != self.triplet && self.allows(Some(self.supports), triplet))
+    }
 }

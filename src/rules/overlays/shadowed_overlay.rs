@@ -1,5 +1,7 @@
 use std::collections::HashMap;
+use std::collections::HashSet;
 
+use crate::finding::Place;
 use crate::project::overlay::Overlay;
 use crate::rules::prelude::*;
 
@@ -20,26 +22,57 @@ pub const RULE: Rule = Rule {
     check,
 };
 
+/// An overlay, and where one build lists it.
+#[derive(Clone, Copy)]
+struct Listed<'a> {
+    overlay: &'a Overlay,
+    place: Option<&'a Place>,
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    if context.project.overlays.len() > 1 {
-        context.project.overlay_lists().iter().for_each(|overlays| check_list(overlays, out));
+    let project = context.project;
+    if project.overlays.len() < 2 {
+        return;
+    }
+    if project.builds.is_empty() {
+        check_list(project.overlays.iter().map(|overlay| Listed { overlay, place: overlay.place.as_ref() }), out);
+    }
+
+    let mut checked = HashSet::new();
+    for build in project.builds.iter().filter(|build| checked.insert(&build.overlays)) {
+        let listed = build.overlays.iter().map(|index| {
+            let overlay = &project.overlays[*index];
+            Listed { overlay, place: build.places.get(index).or(overlay.place.as_ref()) }
+        });
+        check_list(listed, out);
     }
 }
 
-fn check_list(overlays: &[&Overlay], out: &mut Findings) {
-    let mut winners: HashMap<(&str, &str), &Overlay> = HashMap::new();
-    for overlay in overlays.iter().filter(|overlay| overlay.is_honored && !overlay.is_only_possible) {
+fn check_list<'a>(overlays: impl Iterator<Item = Listed<'a>>, out: &mut Findings) {
+    let mut winners: HashMap<(&str, &str), Listed<'_>> = HashMap::new();
+    for listed in overlays.filter(|listed| listed.overlay.is_honored && !listed.overlay.is_only_possible) {
+        let overlay = listed.overlay;
         let ports = overlay.ports.named().map(|(name, _)| ("port", name));
-        for (what, name) in ports.chain(overlay.triplets.iter().map(|name| ("triplet", name.as_str()))) {
-            let winner = *winners.entry((what, name)).or_insert(overlay);
-            let Some(place) = overlay.place.as_ref().filter(|_| winner.identity != overlay.identity) else { continue };
+        let triplets = overlay.triplets.iter().map(|name| ("triplet", name.as_str()));
+
+        for (what, name) in ports.chain(triplets) {
+            let winner = *winners.entry((what, name)).or_insert(listed);
+            if winner.overlay.identity == overlay.identity {
+                continue;
+            }
+            let Some(place) = listed.place else { continue };
+
             let finding = Finding::new(
                 place.clone(),
                 format!("the {what} {} in {} is shadowed by an earlier overlay", quote(name), quote(&overlay.written)),
-                format!("vcpkg will take it from {}, which is listed in {}", quote(&winner.written), winner.named_in()),
+                format!(
+                    "vcpkg will take it from {}, which is listed in {}",
+                    quote(&winner.overlay.written),
+                    winner.overlay.named_in()
+                ),
                 "remove one of the two, or list the preferred overlay first",
             );
-            out.push(finding.subject(name).related(winner.place.clone(), "this takes priority"));
+            out.push(finding.subject(name).related(winner.place.cloned(), "this takes priority"));
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use crate::project::build::{CMAKE_VARIABLES, ENVIRONMENT_VARIABLES};
+use crate::project::build::{BuildMistake, MistakeKind};
 use crate::rules::prelude::*;
 use crate::support::suggest;
 
@@ -10,8 +10,9 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "A setting in a build file that has no effect.",
     finds: "A preset's variable that is a misspelling of one of vcpkg's, and a feature that the build requests but \
-        the manifest does not have.",
-    vcpkg: "It never sees the variable. For the feature it prints a warning and continues without it.",
+        the manifest does not have. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is an error if \
+        vcpkg rejects the item.",
+    vcpkg: "It never sees the setting. For the feature it prints a warning and continues without it.",
     fixes: None,
     bad: &[(
         "CMakePresets.json",
@@ -25,22 +26,41 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let project = context.project;
-    for (document, key, is_environment) in project.build_sets.iter().flat_map(|set| &set.unread_variables) {
-        let known: &[&str] = if *is_environment { &ENVIRONMENT_VARIABLES } else { &CMAKE_VARIABLES };
-        let is_near = |known: &&&str| {
-            **known != key.value && strsim::osa_distance(&suggest::letters(known), &suggest::letters(&key.value)) <= 1
-        };
-        let Some(near) = known.iter().find(is_near) else { continue };
-        let message = format!("vcpkg does not read the variable {}", quote(&key.value));
-        let finding = Finding::new(
-            document.place(key.span),
-            message,
-            "vcpkg will run without this setting",
-            format!("did you mean `{near}`?"),
-        );
-        out.push(finding.subject(&key.value));
+    for mistake in context.project.build_sets.iter().flat_map(|set| &set.mistakes) {
+        out.push(describe(mistake));
     }
+    check_features(context, out);
+}
+
+fn describe(mistake: &BuildMistake) -> Finding {
+    const SEPARATE: &str = "separate the options with `;` instead of a space, and join a value to its option with `=`";
+    let text = quote(&mistake.text);
+    let finding = |message: String, consequence: &str, help: &str| {
+        Finding::new(mistake.place.clone(), message, consequence, help).subject(&mistake.text)
+    };
+
+    match mistake.kind {
+        MistakeKind::SpaceInOption => finding(
+            format!("{text} is passed to vcpkg as one argument"),
+            "vcpkg will reject it as an unknown option, and install nothing",
+            SEPARATE,
+        )
+        .severity(Severity::Error),
+        MistakeKind::OptionInValue => finding(
+            format!("{text} is passed to vcpkg as one argument"),
+            "vcpkg will take the second option as a part of the first one's value",
+            SEPARATE,
+        ),
+        MistakeKind::Misspelled { meant } => finding(
+            format!("vcpkg does not read the variable {text}"),
+            "vcpkg will run without this setting",
+            &format!("did you mean `{meant}`?"),
+        ),
+    }
+}
+
+fn check_features(context: &Context<'_>, out: &mut Findings) {
+    let project = context.project;
     let Some(manifest) =
         project.manifest.as_ref().filter(|parsed| parsed.model.problems.is_empty() && project.is_complete())
     else {

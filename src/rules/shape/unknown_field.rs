@@ -58,6 +58,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let finding = finding
             .subject(name)
             .fix(rename.and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key)));
-        out.push(if problem.is_refused() { Finding { severity: Severity::Error, ..finding } } else { finding });
+        out.push(if problem.is_refused() { finding.severity(Severity::Error) } else { finding });
     }
 }

@@ -205,21 +205,35 @@ fn a_preset_file_and_a_registrys_files_get_their_findings() {
 #[cfg(unix)]
 #[test]
 fn a_slow_request_does_not_delay_typing_and_is_dropped_when_the_text_changes() {
+    assert_eq!(slow_answer_while_editing(MANIFEST)["error"]["code"], -32801);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_edit_to_another_file_does_not_drop_a_request() {
+    let answer = slow_answer_while_editing("other/vcpkg.json");
+    assert!(answer.get("error").is_none() && answer.get("result").is_some(), "{answer}");
+}
+
+#[cfg(unix)]
+fn slow_answer_while_editing(file: &str) -> Value {
     let (sandbox, world, mut client) = started();
     // git waits for this file until something is written to it.
     let pipe = sandbox.home.join("gitconfig");
     std::fs::remove_file(&pipe).unwrap();
     assert!(sandbox.program("mkfifo").arg(&pipe).status().unwrap().success());
+    sandbox.write("other/vcpkg.json", "{}");
+    client.open("other/vcpkg.json", "{}");
     client.open(MANIFEST, &json!({ "builtin-baseline": world.public[1], "dependencies": [""] }).to_string());
     let position = json!({ "line": 0, "character": 80 });
     let params = json!({ "textDocument": { "uri": client.uri(MANIFEST) }, "position": position });
     client
         .send(&json!({ "jsonrpc": "2.0", "id": 7, "method": "textDocument/completion", "params": params }).to_string());
-    client.change(MANIFEST, "{,}");
-    client.until(MANIFEST, &["invalid-json"]);
+    client.change(file, "{,}");
+    client.until(file, &["invalid-json"]);
 
     let writer = std::fs::OpenOptions::new().read(true).write(true).open(&pipe).unwrap();
     std::fs::remove_file(&pipe).unwrap();
     drop(writer);
-    assert_eq!(client.wait_for(|message| message["id"] == 7)["error"]["code"], -32801);
+    client.wait_for(|message| message["id"] == 7)
 }

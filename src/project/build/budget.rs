@@ -1,0 +1,29 @@
+//! The limit on the work of reading the build files of one directory. Every reader draws on it, so that no small file
+//! can ask for much time or memory.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A unit is about one byte that is read, compared or produced.
+const LIMIT: usize = 96 << 20;
+/// What it costs to make or to copy one value, besides its text.
+pub const VALUE_COST: usize = 64;
+/// What it costs to look for one file.
+pub const LOOKUP_COST: usize = 512;
+
+/// The reason that a user sees when the budget has run out.
+pub const TOO_COMPLEX: &str = "it is too complex";
+
+#[derive(Default)]
+pub struct Budget {
+    spent: AtomicUsize,
+}
+
+impl Budget {
+    pub fn spend(&self, units: usize) {
+        self.spent.fetch_add(units, Ordering::Relaxed);
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.spent.load(Ordering::Relaxed) > LIMIT
+    }
+}

@@ -1,0 +1,141 @@
+//! The CI files of a repository. They are searched for a few words, and not evaluated.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::file_kinds;
+use crate::finding::Place;
+use crate::model::names;
+use crate::project::file_tree::FileTree;
+use crate::project::files::EntryKind;
+use crate::source::{Source, Span};
+use crate::support::paths;
+
+const MOST_PINS: usize = 20;
+const MOST_FOLDERS: usize = 200;
+
+pub struct CiFile {
+    pub source: Arc<Source>,
+    pub pins: Vec<WorkflowPin>,
+}
+
+/// The vcpkg commit that a GitHub workflow pins with `vcpkgGitCommitId`.
+#[derive(Clone, Debug)]
+pub struct WorkflowPin {
+    pub commit: String,
+    pub place: Place,
+}
+
+pub fn read_all(tree: &FileTree, top: &Path) -> Vec<Arc<CiFile>> {
+    let sources = find(tree, top).into_iter().filter_map(|path| tree.source(&path).ok());
+    sources.map(|source| Arc::new(CiFile::new(source))).collect()
+}
+
+fn find(tree: &FileTree, top: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    let mut folders = vec![top.to_owned()];
+
+    for index in 0..MOST_FOLDERS {
+        let Some(folder) = folders.get(index).cloned() else { break };
+        for entry in tree.list(&folder).entries() {
+            let path = folder.join(&entry.name);
+            if entry.kind != EntryKind::Folder {
+                if file_kinds::is_ci_file(&path, top) {
+                    files.push(path);
+                }
+            } else if !entry.is_symlink && (index > 0 || file_kinds::is_ci_folder(&entry.name)) {
+                folders.push(path);
+            }
+        }
+    }
+    files
+}
+
+/// The commit of vcpkg that these files pin, if they agree on one.
+pub fn only_pin(files: &[Arc<CiFile>]) -> Option<&WorkflowPin> {
+    let mut pins = files.iter().flat_map(|file| &file.pins);
+    let first = pins.next()?;
+    pins.all(|pin| pin.commit == first.commit).then_some(first)
+}
+
+impl CiFile {
+    pub fn new(source: Source) -> Self {
+        let source = Arc::new(source);
+        Self { pins: pins_in(&source), source }
+    }
+
+    /// Whether the file has a directory as a path, and not only as a word. `folder` is relative to the repository.
+    pub fn names_folder(&self, folder: &str) -> bool {
+        let text = self.source.text.replace('\\', "/");
+        let is_in_name = |character: char| character.is_alphanumeric() || "-_.".contains(character);
+
+        text.match_indices(folder).any(|(start, _)| {
+            let (before, after) = (&text[..start], &text[start + folder.len()..]);
+            if before.ends_with(is_in_name) || after.starts_with(is_in_name) {
+                return false;
+            }
+            match before.strip_suffix('/') {
+                Some(parent) => is_top_of_checkout(parent),
+                None => folder.contains('/') || after.starts_with('/') || announces_path(before),
+            }
+        })
+    }
+}
+
+/// Whether a path's start is `.` or a variable, such as `${{ github.workspace }}` or `$GITHUB_WORKSPACE`.
+fn is_top_of_checkout(before: &str) -> bool {
+    before.ends_with(|last: char| ".})%".contains(last) || last.is_ascii_uppercase())
+}
+
+/// Whether a text ends with a command, an option or a key that takes a path.
+fn announces_path(before: &str) -> bool {
+    let word =
+        before.trim_end_matches([' ', '"', '\'', ':', '=']).rsplit(char::is_whitespace).next().unwrap_or_default();
+    let word = word.to_ascii_lowercase();
+    matches!(word.as_str(), "cd" | "pushd" | "-s")
+        || ["directory", "dir", "root", "path"].iter().any(|ending| word.ends_with(ending))
+}
+
+fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
+    let is_workflow = paths::name(paths::parent(&source.path)) == "workflows";
+    if !is_workflow || !source.text.contains("vcpkgGitCommitId") {
+        return Vec::new();
+    }
+
+    let mut pins = Vec::new();
+    for written in values_of(&source.text, "vcpkgGitCommitId").take(MOST_PINS) {
+        let Some(value) = follow_variable(&source.text, written) else { continue };
+        if names::is_commit_id(value.text) {
+            pins.push(WorkflowPin { commit: value.text.to_owned(), place: Place::in_text(source, value.span) });
+        }
+    }
+    pins
+}
+
+#[derive(Clone, Copy)]
+struct YamlValue<'a> {
+    text: &'a str,
+    span: Span,
+}
+
+/// For `${{ env.NAME }}`, the value of that variable if the file sets it exactly once.
+fn follow_variable<'a>(text: &'a str, value: YamlValue<'a>) -> Option<YamlValue<'a>> {
+    let Some(expression) = value.text.strip_prefix("${{") else { return Some(value) };
+    let name = expression.strip_suffix("}}")?.trim().strip_prefix("env.")?;
+
+    let mut definitions = values_of(text, name);
+    let first = definitions.next()?;
+    definitions.next().is_none().then_some(first)
+}
+
+/// The values of the lines `key: value`, without quotes and comments.
+fn values_of<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = YamlValue<'a>> {
+    let mut line_end = 0;
+    text.split_inclusive('\n').filter_map(move |line| {
+        line_end += line.len();
+        let rest = line.trim_start().strip_prefix(key)?.strip_prefix(':')?.trim_start();
+        let value = rest.split(" #").next()?.trim_end();
+        let start = line_end - rest.len();
+        Some(YamlValue { text: value.trim_matches(['\'', '"']), span: Span::new(start, start + value.len()) })
+    })
+}

@@ -1,0 +1,96 @@
+//! Tracks whether the commands inside `if()`, loops and macros run.
+
+use super::scope::Scope;
+use super::toolchain::{certain, is_vcpkg_variable};
+use crate::model::cmake::Command;
+use crate::project::build::value::is_false;
+
+/// Whether a command runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    #[default]
+    Always,
+    Maybe,
+    Never,
+}
+
+impl Reach {
+    fn negated(self) -> Self {
+        match self {
+            Self::Always => Self::Never,
+            Self::Maybe => Self::Maybe,
+            Self::Never => Self::Always,
+        }
+    }
+}
+
+struct Block {
+    /// Of the current branch, with all the blocks around it.
+    reach: Reach,
+    /// Of the branches that follow.
+    rest: Reach,
+}
+
+/// The open blocks of one file or macro body.
+pub struct Blocks {
+    base: Reach,
+    open: Vec<Block>,
+}
+
+impl Blocks {
+    pub fn new(base: Reach) -> Self {
+        Self { base, open: Vec::new() }
+    }
+
+    pub fn reach(&self) -> Reach {
+        self.open.last().map_or(self.base, |block| block.reach.max(self.base))
+    }
+
+    pub fn is_at_top_level(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// After a `return()` under a condition, what follows runs only if that did not.
+    pub fn make_rest_conditional(&mut self) {
+        self.base = self.base.max(Reach::Maybe);
+    }
+
+    /// Returns whether the command opens, divides or closes a block.
+    pub fn follow(&mut self, command: &Command<'_>, scope: &Scope) -> bool {
+        match command.name.as_str() {
+            "if" => self.open_branch(self.reach(), condition(&command.words(), scope)),
+            "foreach" | "while" => self.open_branch(self.reach(), Reach::Maybe),
+            "elseif" => self.next_branch(condition(&command.words(), scope)),
+            "else" => self.next_branch(Reach::Always),
+            "endif" | "endforeach" | "endwhile" => drop(self.open.pop()),
+            _ => return false,
+        }
+        true
+    }
+
+    fn open_branch(&mut self, outer: Reach, condition: Reach) {
+        self.open.push(Block { reach: outer.max(condition), rest: outer.max(condition.negated()) });
+    }
+
+    fn next_branch(&mut self, condition: Reach) {
+        if let Some(previous) = self.open.pop() {
+            self.open_branch(previous.rest, condition);
+        }
+    }
+}
+
+/// Only a test of one of vcpkg's variables that is set for certain has a known result. That is how a project gives a
+/// default to a value that a preset may set. Any other variable can come from the command line.
+fn condition(words: &[&str], scope: &Scope) -> Reach {
+    let known_value = |name: &str| {
+        let values = scope.get(name)?;
+        if is_vcpkg_variable(name) { certain(values) } else { None }
+    };
+
+    match words {
+        ["NOT", rest @ ..] if rest.len() <= 2 => condition(rest, scope).negated(),
+        ["DEFINED", name] if known_value(name).is_some() => Reach::Always,
+        [name] if known_value(name).is_some_and(|value| !is_false(&value.text)) => Reach::Always,
+        _ => Reach::Maybe,
+    }
+}

@@ -1,0 +1,151 @@
+//! Expands the escapes and variable references in a command's arguments.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::scope::Scope;
+use super::toolchain::is_empty_by_default;
+use crate::finding::Place;
+use crate::model::cmake::{Argument, Quoting};
+use crate::project::build::budget::{Budget, VALUE_COST};
+use crate::project::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown};
+use crate::source::Source;
+use crate::support::paths;
+
+/// Where a command stands.
+#[derive(Clone, Copy)]
+pub struct Location<'a> {
+    pub source: &'a Arc<Source>,
+    /// `CMAKE_CURRENT_LIST_DIR`. In a macro or a function, it is the caller's.
+    pub list_folder: &'a Path,
+    /// `CMAKE_CURRENT_SOURCE_DIR`.
+    pub current_folder: &'a Path,
+}
+
+impl Location<'_> {
+    pub fn place(&self, argument: &Argument<'_>) -> Place {
+        Place::in_text(self.source, self.source.first_line(argument.span))
+    }
+}
+
+pub struct Expander<'a> {
+    pub scope: &'a Scope,
+    pub location: Location<'a>,
+    pub source_folder: &'a Path,
+    pub budget: &'a Budget,
+}
+
+/// What an escape or a reference stands for.
+struct Substitution {
+    /// Of the escape or the reference itself.
+    length: usize,
+    text: String,
+    certainty: Certainty,
+}
+
+impl Substitution {
+    fn certain(length: usize, text: impl Into<String>) -> Self {
+        Self { length, text: text.into(), certainty: Certainty::Certain }
+    }
+}
+
+impl Expander<'_> {
+    /// The list that these arguments make.
+    pub fn list(&self, arguments: &[Argument<'_>]) -> Vec<BuildValue> {
+        let mut values = Vec::new();
+        for argument in arguments {
+            if values.len() >= MOST_ITEMS || self.budget.is_exhausted() {
+                break;
+            }
+            let items = self.items(argument);
+            self.budget.spend(cost_of(&items));
+            values.extend(items);
+        }
+        values
+    }
+
+    fn items(&self, argument: &Argument<'_>) -> Vec<BuildValue> {
+        let place = self.location.place(argument);
+        if argument.quoting == Quoting::Bracket {
+            return BuildValue::new(argument.text, place).items().collect();
+        }
+
+        // A whole list keeps the place and the certainty of each item.
+        let whole = argument.text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
+        if let Some(list) = whole.and_then(|name| self.scope.get(name)) {
+            return list.clone();
+        }
+
+        let mut text = String::new();
+        let mut certainty = Certainty::Certain;
+        let mut rest = argument.text;
+        while let Some(start) = rest.find(['$', '\\'])
+            && text.len() < LONGEST_VALUE
+            && !self.budget.is_exhausted()
+        {
+            let substitution = self.substitute(&rest[start..]);
+            self.budget.spend(substitution.text.len() + VALUE_COST);
+            text.push_str(&rest[..start]);
+            text.push_str(&substitution.text);
+            certainty = certainty.max(substitution.certainty);
+            rest = &rest[start + substitution.length..];
+        }
+
+        let text = if text.len() + rest.len() < LONGEST_VALUE { text + rest } else { unknown("…") };
+        BuildValue::new(text, place).at_most(certainty).items().collect()
+    }
+
+    /// For the escape or the reference at the start of `text`.
+    fn substitute(&self, text: &str) -> Substitution {
+        if let Some(continuation) = ["\\\n", "\\\r\n"].into_iter().find(|ending| text.starts_with(ending)) {
+            return Substitution::certain(continuation.len(), "");
+        }
+        if let Some(escaped) = text.strip_prefix('\\').and_then(|rest| rest.chars().next()) {
+            return Substitution::certain(1 + escaped.len_utf8(), escaped);
+        }
+
+        let Some(opener) = ["${", "$ENV{", "$CACHE{"].into_iter().find(|opener| text.starts_with(opener)) else {
+            return Substitution::certain(1, &text[..1]);
+        };
+        let Some(end) = text.find('}') else {
+            return Substitution::certain(text.len(), unknown(text));
+        };
+        let name = &text[opener.len()..end];
+        let reference = &text[..=end];
+
+        let values = match opener {
+            "${" => self.scope.get(name),
+            "$CACHE{" => self.scope.cache.get(name),
+            _ => None,
+        };
+        match values {
+            Some(values) => joined(name, values, reference),
+            None => Substitution::certain(reference.len(), self.undefined(name).unwrap_or_else(|| unknown(reference))),
+        }
+    }
+
+    /// The value of a variable that no file has set, if that is known.
+    fn undefined(&self, name: &str) -> Option<String> {
+        let folder = match name {
+            "CMAKE_CURRENT_LIST_DIR" => self.location.list_folder,
+            "CMAKE_CURRENT_FUNCTION_LIST_DIR" => paths::parent(&self.location.source.path),
+            "CMAKE_CURRENT_SOURCE_DIR" => self.location.current_folder,
+            "CMAKE_SOURCE_DIR" => self.source_folder,
+            _ if is_empty_by_default(name) => return Some(String::new()),
+            _ => return None,
+        };
+        Some(paths::with_slashes(folder))
+    }
+}
+
+fn joined(name: &str, values: &[BuildValue], reference: &str) -> Substitution {
+    // The branches of a condition give several values. Only in a list is each of them still a whole value.
+    let has_one_meaning = values.len() <= 1 || is_empty_by_default(name) || values.iter().all(BuildValue::is_certain);
+    if !has_one_meaning {
+        return Substitution::certain(reference.len(), unknown(reference));
+    }
+
+    let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
+    let certainty = if values.iter().all(BuildValue::is_certain) { Certainty::Certain } else { Certainty::Possible };
+    Substitution { length: reference.len(), text: texts.join(";"), certainty }
+}

@@ -1,0 +1,43 @@
+//! The CMake files of one source directory, opened once for all its presets.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::project::build::budget::{Budget, LOOKUP_COST};
+use crate::project::file_tree::FileTree;
+use crate::source::Source;
+
+pub const CMAKE_LISTS: &str = "CMakeLists.txt";
+
+pub struct CmakeFiles<'t> {
+    pub tree: &'t FileTree,
+    pub source_folder: &'t Path,
+    /// No file outside this directory is read, so that the result is the same on every machine.
+    pub top: &'t Path,
+    pub budget: &'t Budget,
+    /// The names that any preset defines. Only vcpkg's own are followed from a preset into the files.
+    pub preset_variables: HashSet<&'t str>,
+    /// Also those that were looked for and not found.
+    pub opened: BTreeMap<PathBuf, Option<Arc<Source>>>,
+}
+
+impl<'t> CmakeFiles<'t> {
+    pub fn new(tree: &'t FileTree, source_folder: &'t Path, top: &'t Path, budget: &'t Budget) -> Self {
+        Self { tree, source_folder, top, budget, preset_variables: HashSet::new(), opened: BTreeMap::new() }
+    }
+
+    pub fn open(&mut self, path: &Path) -> Option<Arc<Source>> {
+        self.budget.spend(LOOKUP_COST + path.as_os_str().len());
+        if self.budget.is_exhausted() {
+            return None;
+        }
+
+        let load = || self.tree.source(path).ok().map(Arc::new);
+        self.opened.entry(path.to_owned()).or_insert_with(load).clone()
+    }
+
+    pub fn mention(&self, text: &str) -> bool {
+        self.opened.values().flatten().any(|source| source.text.contains(text))
+    }
+}

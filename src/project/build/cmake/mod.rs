@@ -1,0 +1,14 @@
+//! Reads what CMake files pass to vcpkg. This is not an interpreter: what a command outside a small subset could have
+//! changed becomes a possible or an unknown value.
+
+mod assignments;
+mod blocks;
+mod expand;
+mod files;
+mod reader;
+mod scope;
+mod toolchain;
+
+pub use files::{CMAKE_LISTS, CmakeFiles};
+pub use reader::{Extent, Reader};
+pub use toolchain::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables, certain};

@@ -1,0 +1,113 @@
+//! Turns CMake variables into a build, as vcpkg's toolchain file does.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::path::PathBuf;
+
+use crate::project::build::definition::Build;
+use crate::project::build::install_options;
+use crate::project::build::value::{BuildValue, Certainty, is_false};
+use crate::support::paths;
+
+pub const CMAKE_VARIABLES: [&str; 10] = [
+    "VCPKG_OVERLAY_PORTS",
+    "VCPKG_OVERLAY_TRIPLETS",
+    "VCPKG_TARGET_TRIPLET",
+    "VCPKG_HOST_TRIPLET",
+    "VCPKG_MANIFEST_FEATURES",
+    "VCPKG_MANIFEST_NO_DEFAULT_FEATURES",
+    "VCPKG_MANIFEST_DIR",
+    "VCPKG_INSTALL_OPTIONS",
+    "VCPKG_MANIFEST_MODE",
+    "VCPKG_MANIFEST_INSTALL",
+];
+pub const ENVIRONMENT_VARIABLES: [&str; 3] =
+    ["VCPKG_OVERLAY_PORTS", "VCPKG_OVERLAY_TRIPLETS", "VCPKG_DEFAULT_HOST_TRIPLET"];
+pub const TOOLCHAIN: &str = "CMAKE_TOOLCHAIN_FILE";
+pub const CHAINLOAD: &str = "VCPKG_CHAINLOAD_TOOLCHAIN_FILE";
+
+/// Each variable's list. After a condition, it has the items of every branch as possible ones.
+pub type Variables = HashMap<String, Vec<BuildValue>>;
+
+/// Whether a variable decides what vcpkg installs.
+pub fn is_vcpkg_variable(name: &str) -> bool {
+    CMAKE_VARIABLES.contains(&name) || name == TOOLCHAIN || name == CHAINLOAD
+}
+
+pub fn is_vcpkg_toolchain(path: &str) -> bool {
+    path.ends_with("buildsystems/vcpkg.cmake") || path.ends_with("buildsystems\\vcpkg.cmake")
+}
+
+/// Whether the value of `CMAKE_TOOLCHAIN_FILE` is vcpkg's file, whatever any condition says.
+pub fn names_vcpkg(toolchains: &[BuildValue]) -> bool {
+    toolchains.iter().any(|file| match file.certainty {
+        Certainty::Certain => file.text.ends_with("vcpkg.cmake"),
+        Certainty::Unknown => file.text.to_ascii_lowercase().contains("vcpkg"),
+        Certainty::Possible | Certainty::Unreadable => false,
+    })
+}
+/// Whether a variable of this name, left undefined, is empty. Any other may come from the command line.
+pub fn is_empty_by_default(name: &str) -> bool {
+    matches!(
+        name,
+        "VCPKG_OVERLAY_PORTS" | "VCPKG_OVERLAY_TRIPLETS" | "VCPKG_MANIFEST_FEATURES" | "VCPKG_INSTALL_OPTIONS"
+    )
+}
+
+pub fn certain(values: &[BuildValue]) -> Option<&BuildValue> {
+    if let [value] = values { Some(value).filter(|value| value.is_certain()) } else { None }
+}
+
+/// `None` if the variables turn vcpkg's install off.
+pub fn into_build(mut variables: Variables, mut environment: Variables, source: &Path) -> Option<Build> {
+    let mut take = |name: &str| variables.remove(name).unwrap_or_default();
+    for switch in ["VCPKG_MANIFEST_MODE", "VCPKG_MANIFEST_INSTALL"] {
+        if certain(&take(switch)).is_some_and(|value| is_false(&value.text)) {
+            return None;
+        }
+    }
+
+    let manifest_folders = take("VCPKG_MANIFEST_DIR");
+    let hosts = take("VCPKG_HOST_TRIPLET");
+    let triplets = without_false(take("VCPKG_TARGET_TRIPLET"));
+    let mut build = Build {
+        working_folder: source.to_owned(),
+        manifest_folders: possible_manifest_folders(&manifest_folders, source),
+        has_unknown_manifest: manifest_folders.iter().any(|folder| folder.certainty >= Certainty::Unknown),
+        triplet: certain(&triplets).cloned(),
+        host_triplet: certain(&hosts).cloned(),
+        // A host that we cannot tell may be one that a tool supports.
+        allows_unsupported: !hosts.is_empty() && certain(&hosts).is_none(),
+        overlay_ports: without_false(take("VCPKG_OVERLAY_PORTS")),
+        overlay_triplets: without_false(take("VCPKG_OVERLAY_TRIPLETS")),
+        environment_ports: environment.remove("VCPKG_OVERLAY_PORTS").unwrap_or_default(),
+        environment_triplets: environment.remove("VCPKG_OVERLAY_TRIPLETS").unwrap_or_default(),
+        features: take("VCPKG_MANIFEST_FEATURES").into_iter().filter(BuildValue::is_certain).collect(),
+        no_default_features: take("VCPKG_MANIFEST_NO_DEFAULT_FEATURES").iter().any(|value| !is_false(&value.text)),
+        ..Build::default()
+    };
+    install_options::apply_list(&mut build, &take("VCPKG_INSTALL_OPTIONS"));
+
+    build.no_default_features |= build.features.iter().any(|feature| feature.text == "core");
+    build.features.retain(|feature| feature.text != "core");
+    if !manifest_folders.is_empty() && certain(&manifest_folders).is_none() {
+        build.make_uncertain();
+    }
+    Some(build)
+}
+
+/// The toolchain file tests these variables with `if()`, so a value such as `OFF` is as good as none.
+fn without_false(mut values: Vec<BuildValue>) -> Vec<BuildValue> {
+    let is_whole_value = values.len() == 1;
+    values.retain(|value| !is_false(&value.text) || (value.is_certain() && !is_whole_value));
+    values
+}
+
+fn possible_manifest_folders(values: &[BuildValue], source: &Path) -> Vec<PathBuf> {
+    let known = values.iter().filter(|folder| folder.certainty < Certainty::Unknown);
+    let mut folders: Vec<PathBuf> = known.map(|folder| paths::join(source, folder.text.replace('\\', "/"))).collect();
+    if certain(values).is_none() {
+        folders.push(source.to_owned());
+    }
+    folders
+}

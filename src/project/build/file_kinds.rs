@@ -1,0 +1,128 @@
+//! The files that can change a verdict. The hook, the editor and the search for projects all use this one list.
+
+use std::path::Path;
+
+use crate::support::paths;
+
+// Each is the end of a path, in any letter case. `*` is any part of one name, and `**` any number of directories.
+
+/// A project's own files, with the usual misspellings of the configuration, and the manifests of ports.
+const PROJECT_FILES: &[&str] = &[
+    "vcpkg.json",
+    "vcpkg-configuration.json",
+    "vcpkg-configuration",
+    "vcpkg-configuration.jsonc",
+    "vcpkg-configuration.json.txt",
+    "vcpkg-configurations.json",
+    "vcpkg_configuration.json",
+    "vcpkg.configuration.json",
+    "vcpkgconfiguration.json",
+    ".vcpkg-configuration.json",
+    "vcpkg-config.json",
+    "vcpkg_config.json",
+    "vcpkg.config.json",
+    "vcpkg-conf.json",
+    "vcpkg-lint.json",
+    "CONTROL",
+];
+
+/// What a build or an install reads besides those. A preset can include a file of any name, which only its text shows.
+const INPUT_FILES: &[&str] = &[
+    "CMakeLists.txt",
+    "*.cmake",
+    "*preset*.json",
+    "*preset*/*.json",
+    "CMakeSettings.json",
+    "*.vcxproj",
+    "*.props",
+    "*.targets",
+    "*.sln",
+    "*.slnx",
+    ".gitmodules",
+    "usage",
+    "*.patch",
+    "*.diff",
+    "versions/baseline.json",
+    "versions/*-/*.json",
+];
+
+/// These count only at the top of a repository.
+const CI_FILES: [&str; 5] =
+    ["*azure-pipelines*.yml", "*azure-pipelines*.yaml", "*.gitlab-ci.yml", "*appveyor.yml", "*appveyor.yaml"];
+
+/// Every YAML file below one of these, at the top of a repository, is a CI file.
+const CI_FOLDERS: [&str; 7] =
+    [".github", ".gitlab", ".azure", ".azure-pipelines", "azure-pipelines", ".azuredevops", ".pipelines"];
+const YAML_FILES: [&str; 2] = ["*.yml", "*.yaml"];
+
+/// All the patterns.
+pub fn patterns() -> Vec<String> {
+    let in_ci_folders = CI_FOLDERS.iter().flat_map(|folder| YAML_FILES.map(|file| format!("{folder}/**/{file}")));
+    let plain = PROJECT_FILES.iter().chain(INPUT_FILES).chain(&CI_FILES);
+    plain.map(|pattern| (*pattern).to_owned()).chain(in_ci_folders).collect()
+}
+
+/// Whether a file is, by its name, one that a build or an install can read. It is not a configuration.
+pub fn is_input_file(path: &Path) -> bool {
+    let is_in_ci_folder = || path.ancestors().any(|above| is_ci_folder(paths::name(above)));
+    matches_any(INPUT_FILES, path)
+        || matches_any(&CI_FILES, path)
+        || (matches_any(&YAML_FILES, path) && is_in_ci_folder())
+}
+
+pub fn is_ci_folder(name: &str) -> bool {
+    CI_FOLDERS.iter().any(|folder| folder.eq_ignore_ascii_case(name))
+}
+
+pub fn is_ci_file(path: &Path, top: &Path) -> bool {
+    let Ok(inner) = path.strip_prefix(top) else { return false };
+    if paths::parent(path) == top {
+        return matches_any(&CI_FILES, path);
+    }
+    let first_folder = inner.iter().next().and_then(|name| name.to_str());
+    first_folder.is_some_and(is_ci_folder) && matches_any(&YAML_FILES, path)
+}
+
+pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    let Some((_, extension)) = name.rsplit_once('.') else { return false };
+    extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
+}
+
+fn matches_any(patterns: &[&str], path: &Path) -> bool {
+    patterns.iter().any(|pattern| {
+        let mut parts = pattern.rsplit('/').zip(path.ancestors());
+        parts.all(|(part, path)| matches_name(part.as_bytes(), paths::name(path).as_bytes()))
+    })
+}
+
+fn matches_name(pattern: &[u8], name: &[u8]) -> bool {
+    match pattern.split_first() {
+        None => name.is_empty(),
+        Some((b'*', rest)) => (0..=name.len()).any(|skipped| matches_name(rest, &name[skipped..])),
+        Some((wanted, rest)) => {
+            name.first().is_some_and(|first| first.eq_ignore_ascii_case(wanted)) && matches_name(rest, &name[1..])
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    fn as_regular_expression(pattern: &str) -> String {
+        // Debian packages have a file `control`.
+        if pattern == "CONTROL" {
+            return "(?-i:CONTROL)".to_owned();
+        }
+        pattern.replace('.', r"\.").replace("**/", "\0").replace('*', "[^/]*").replace('\0', "(.*/)?")
+    }
+
+    #[test]
+    fn the_hooks_run_for_the_same_files() {
+        let alternatives: Vec<String> =
+            super::patterns().iter().map(|pattern| as_regular_expression(pattern)).collect();
+        let line = format!("files: &files (?i)(^|/)({})$\n", alternatives.join("|"));
+
+        let hooks = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/.pre-commit-hooks.yaml")).unwrap();
+        assert!(hooks.contains(&line), ".pre-commit-hooks.yaml needs this line:\n{line}");
+        assert_eq!(hooks.matches("files: *files\n").count(), 1);
+    }
+}
