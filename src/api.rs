@@ -54,11 +54,18 @@ impl std::error::Error for Error {}
 /// # Ok::<(), vcpkg_lint::Error>(())
 /// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-    let current_folder =
-        std::env::current_dir().map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
+    let current_folder = std::env::current_dir()
+        .map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
     let path = paths::join(&current_folder, path);
-    let options = Options { current_folder, ..Options::default() };
-    let checker = Checker::new(Arc::new(Disk), options, Some(Arc::new(Repositories::new(None))));
+    let options = Options {
+        current_folder,
+        ..Options::default()
+    };
+    let checker = Checker::new(
+        Arc::new(Disk),
+        options,
+        Some(Arc::new(Repositories::new(None))),
+    );
     let report = checker.check(checker.finder.find(&[path], PortSearch::Repository));
     if let Some(failure) = report.failures.first() {
         return Err(Error(inert::line(&failure.message)));

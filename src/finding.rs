@@ -42,7 +42,11 @@ pub struct Place {
 impl Place {
     /// A place in a file that has no JSON tree.
     pub fn in_text(source: &Arc<Source>, span: Span) -> Self {
-        Self { source: Arc::clone(source), span, json_path: "$".to_owned() }
+        Self {
+            source: Arc::clone(source),
+            span,
+            json_path: "$".to_owned(),
+        }
     }
 
     pub fn file(&self) -> &Path {
@@ -50,7 +54,10 @@ impl Place {
     }
 
     pub fn bounds(&self, unit: Unit) -> (LineColumn, LineColumn) {
-        (self.source.line_column(self.span.start, unit), self.source.line_column(self.span.end, unit))
+        (
+            self.source.line_column(self.span.start, unit),
+            self.source.line_column(self.span.end, unit),
+        )
     }
 }
 
@@ -134,7 +141,11 @@ impl Finding {
     }
 
     pub fn severity(self, severity: Severity) -> Self {
-        Self { severity, has_own_severity: true, ..self }
+        Self {
+            severity,
+            has_own_severity: true,
+            ..self
+        }
     }
     pub fn label(mut self, label: impl Into<String>) -> Self {
         self.label = label.into();
@@ -147,7 +158,10 @@ impl Finding {
     }
 
     pub fn related(mut self, place: impl Into<Option<Place>>, message: impl Into<String>) -> Self {
-        self.related.extend(place.into().map(|place| Label { place, message: message.into() }));
+        self.related.extend(place.into().map(|place| Label {
+            place,
+            message: message.into(),
+        }));
         self
     }
 
@@ -169,7 +183,12 @@ pub struct Failure {
 
 impl Failure {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, place: None, file: None }
+        Self {
+            message: message.into(),
+            help: None,
+            place: None,
+            file: None,
+        }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

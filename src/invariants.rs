@@ -21,12 +21,17 @@ use crate::source::{Encoding, Source, Span};
 use crate::support::inert;
 
 fn assert_within(text: &str, span: Span) {
-    assert!(text.get(span.range()).is_some(), "{span:?} is not a part of {text:?}");
+    assert!(
+        text.get(span.range()).is_some(),
+        "{span:?} is not a part of {text:?}"
+    );
 }
 
 fn assert_tree_within(text: &str, node: &Node) {
     assert_within(text, node.span);
-    node.members().iter().for_each(|member| assert_within(text, member.key.span));
+    node.members()
+        .iter()
+        .for_each(|member| assert_within(text, member.key.span));
     node.members()
         .iter()
         .map(|member| &member.value)
@@ -35,7 +40,9 @@ fn assert_tree_within(text: &str, node: &Node) {
 }
 
 pub fn json(bytes: &[u8]) {
-    let Ok(document) = Document::parse(Source::new("a.json".into(), bytes.to_vec())) else { return };
+    let Ok(document) = Document::parse(Source::new("a.json".into(), bytes.to_vec())) else {
+        return;
+    };
     let text = &document.source.text;
     assert_eq!(document.source.original(), bytes);
     assert_eq!(document.source.shown().len(), text.len());
@@ -46,21 +53,34 @@ pub fn json(bytes: &[u8]) {
             syntax_error.kind
         );
         assert_within(text, syntax_error.span);
-        syntax_error.repair.iter().for_each(|edit| assert_within(text, edit.span));
-        assert!(syntax_error.repair.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
+        syntax_error
+            .repair
+            .iter()
+            .for_each(|edit| assert_within(text, edit.span));
+        assert!(
+            syntax_error
+                .repair
+                .windows(2)
+                .all(|pair| pair[0].span.end <= pair[1].span.start)
+        );
     }
     if let Some(root) = &document.root {
         assert_tree_within(text, root);
-        drop((Configuration::read(root, Reading::AsMeant), Manifest::read_port(root)));
+        drop((
+            Configuration::read(root, Reading::AsMeant),
+            Manifest::read_port(root),
+        ));
     }
     // What strict JSON allows, vcpkg allows too, but for some numbers.
-    if let (Ok(plain), Encoding::Utf8 { .. }) =
-        (serde_json::from_str::<serde_json::Value>(text), &document.source.encoding)
-    {
+    if let (Ok(plain), Encoding::Utf8 { .. }) = (
+        serde_json::from_str::<serde_json::Value>(text),
+        &document.source.encoding,
+    ) {
         match document.syntax_errors.first() {
             None => assert_eq!(document.root.as_ref().map(Node::to_plain), Some(plain)),
             Some(syntax_error) => assert!(
-                syntax_error.kind == SyntaxErrorKind::Number || !text.trim_start().starts_with(['{', '[']),
+                syntax_error.kind == SyntaxErrorKind::Number
+                    || !text.trim_start().starts_with(['{', '[']),
                 "{text:?}: {syntax_error:?}"
             ),
         }
@@ -68,14 +88,16 @@ pub fn json(bytes: &[u8]) {
 }
 
 pub fn control(text: &str) {
-    assert!(
-        control::parse(text)
-            .map_or_else(|reason| !reason.is_empty(), |port| port.name.is_some() && port.version.is_some())
-    );
+    assert!(control::parse(text).map_or_else(
+        |reason| !reason.is_empty(),
+        |port| port.name.is_some() && port.version.is_some()
+    ));
 }
 
 pub fn platform(text: &str) {
-    let holds = |text: &str| Platform::parse(text, false).map(|platform| platform.holds(&|name| name.len() % 2 == 0));
+    let holds = |text: &str| {
+        Platform::parse(text, false).map(|platform| platform.holds(&|name| name.len() % 2 == 0))
+    };
     if let Some((plain, negated)) = holds(text).zip(holds(&format!("!({text})"))) {
         assert_ne!(plain, negated, "{text:?}");
     }
@@ -85,11 +107,21 @@ pub fn platform(text: &str) {
 /// The text is two versions with a space between them.
 pub fn versions(text: &str) {
     let (left, right) = text.split_once(' ').unwrap_or((text, text));
-    let Some((left, right)) = Version::parse(left).zip(Version::parse(right)) else { return };
+    let Some((left, right)) = Version::parse(left).zip(Version::parse(right)) else {
+        return;
+    };
     assert_eq!(Version::parse(&left.to_string()).as_ref(), Some(&left));
     for (_, scheme) in SCHEMES {
-        assert_eq!(left.compare(scheme, &right, scheme), right.compare(scheme, &left, scheme).map(Ordering::reverse));
-        assert!(!scheme.admits(&left.text) || left.compare(scheme, &left, scheme).is_some_and(Ordering::is_eq));
+        assert_eq!(
+            left.compare(scheme, &right, scheme),
+            right.compare(scheme, &left, scheme).map(Ordering::reverse)
+        );
+        assert!(
+            !scheme.admits(&left.text)
+                || left
+                    .compare(scheme, &left, scheme)
+                    .is_some_and(Ordering::is_eq)
+        );
     }
 }
 
@@ -107,8 +139,12 @@ struct OneDirectory {
 
 impl Files for OneDirectory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let file = self.files.iter().find(|(name, _)| self.folder.join(name) == path);
-        file.map(|(_, bytes)| bytes.clone()).ok_or_else(|| io::ErrorKind::NotFound.into())
+        let file = self
+            .files
+            .iter()
+            .find(|(name, _)| self.folder.join(name) == path);
+        file.map(|(_, bytes)| bytes.clone())
+            .ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
@@ -121,7 +157,13 @@ impl Files for OneDirectory {
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         let files = self.files.iter().filter(|_| folder == self.folder);
-        Ok(files.map(|(name, _)| Entry { name: name.clone(), kind: EntryKind::File, is_symlink: false }).collect())
+        Ok(files
+            .map(|(name, _)| Entry {
+                name: name.clone(),
+                kind: EntryKind::File,
+                is_symlink: false,
+            })
+            .collect())
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {
@@ -132,17 +174,38 @@ impl Files for OneDirectory {
 /// Every value of a build has a place in its file, and only a fully evaluated one is certain.
 pub fn build_file(name: &str, bytes: &[u8]) {
     let folder = std::env::temp_dir().join("project");
-    let files = [(name.to_owned(), bytes.to_vec()), (crate::model::MANIFEST.to_owned(), b"{}".to_vec())];
-    let tree = Arc::new(FileTree::new(Arc::new(OneDirectory { folder: folder.clone(), files }), folder.clone()));
-    let sets = BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&folder);
+    let files = [
+        (name.to_owned(), bytes.to_vec()),
+        (crate::model::MANIFEST.to_owned(), b"{}".to_vec()),
+    ];
+    let tree = Arc::new(FileTree::new(
+        Arc::new(OneDirectory {
+            folder: folder.clone(),
+            files,
+        }),
+        folder.clone(),
+    ));
+    let sets =
+        BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&folder);
     for build in sets.iter().flat_map(|set| &set.builds) {
-        let choices = || build.triplet.iter().chain(&build.host_triplet).chain(&build.features);
+        let choices = || {
+            build
+                .triplet
+                .iter()
+                .chain(&build.host_triplet)
+                .chain(&build.features)
+        };
         assert!(choices().all(|value| value.is_certain()));
-        for value in
-            choices().chain(&build.overlay_ports).chain(&build.overlay_triplets).chain(&build.environment_ports)
+        for value in choices()
+            .chain(&build.overlay_ports)
+            .chain(&build.overlay_triplets)
+            .chain(&build.environment_ports)
         {
             assert_within(&value.place.source.text, value.place.span);
-            assert!(value.certainty >= Certainty::Unknown || value.shown() == value.text, "{value:?}");
+            assert!(
+                value.certainty >= Certainty::Unknown || value.shown() == value.text,
+                "{value:?}"
+            );
         }
     }
 }
@@ -153,13 +216,14 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     fn made_of(pieces: &'static [&'static str]) -> impl Strategy<Value = String> {
-        prop::collection::vec(prop::sample::select(pieces), 0..24).prop_map(|pieces| pieces.concat())
+        prop::collection::vec(prop::sample::select(pieces), 0..24)
+            .prop_map(|pieces| pieces.concat())
     }
 
     const JSON: &[&str] = &[
-        "{", "}", "[", "]", "{\"a\":", "[\"b\",", "\"", "\"c\"", ":", ",", " ", "\n", "\r", "\\", "\\u", "\\ud83d",
-        "'", "“", "”", "é", "🚀", "\u{a0}", "//", "/*", "*/", "#", "0", "1.", "-", "e", "true", "null", "<<<<<<<",
-        "=======", ">>>>>>>", ";", "=", "\t", "\0",
+        "{", "}", "[", "]", "{\"a\":", "[\"b\",", "\"", "\"c\"", ":", ",", " ", "\n", "\r", "\\",
+        "\\u", "\\ud83d", "'", "“", "”", "é", "🚀", "\u{a0}", "//", "/*", "*/", "#", "0", "1.",
+        "-", "e", "true", "null", "<<<<<<<", "=======", ">>>>>>>", ";", "=", "\t", "\0",
     ];
 
     proptest! {

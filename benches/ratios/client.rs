@@ -17,12 +17,30 @@ pub struct Client {
 impl Client {
     /// Starts the server, and opens one file.
     pub fn open(server: &mut Command, path: &Path) -> Self {
-        let mut server = server.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let uri = format!("file:///{}", path.to_string_lossy().replace('\\', "/").trim_start_matches('/'));
-        let mut client = Self { output: BufReader::new(server.stdout.take().unwrap()), server, uri, version: 0 };
+        let mut server = server
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let uri = format!(
+            "file:///{}",
+            path.to_string_lossy()
+                .replace('\\', "/")
+                .trim_start_matches('/')
+        );
+        let mut client = Self {
+            output: BufReader::new(server.stdout.take().unwrap()),
+            server,
+            uri,
+            version: 0,
+        };
         client.exchange("initialize", json!({ "capabilities": {} }), true);
         let document = json!({ "uri": client.uri, "version": 0, "text": std::fs::read_to_string(path).unwrap() });
-        client.exchange("textDocument/didOpen", json!({ "textDocument": document }), false);
+        client.exchange(
+            "textDocument/didOpen",
+            json!({ "textDocument": document }),
+            false,
+        );
         client
     }
 
@@ -45,7 +63,11 @@ impl Client {
         }
         let (body, mark) = (
             message.to_string(),
-            if is_request { "\"id\":1".to_owned() } else { format!("\"version\":{}", self.version) },
+            if is_request {
+                "\"id\":1".to_owned()
+            } else {
+                format!("\"version\":{}", self.version)
+            },
         );
         let started = Instant::now();
         self.server
@@ -57,7 +79,14 @@ impl Client {
         loop {
             let mut header = String::new();
             (0..2).for_each(|_| drop(self.output.read_line(&mut header)));
-            let mut reply = vec![0; header.trim().trim_start_matches("Content-Length: ").parse().unwrap()];
+            let mut reply = vec![
+                0;
+                header
+                    .trim()
+                    .trim_start_matches("Content-Length: ")
+                    .parse()
+                    .unwrap()
+            ];
             self.output.read_exact(&mut reply).unwrap();
             let (elapsed, reply) = (started.elapsed(), String::from_utf8(reply).unwrap());
             if reply.contains(&mark) {

@@ -16,7 +16,10 @@ pub fn write(path: &Path, text: &str) {
 
 pub fn project(folder: &Path, manifest: &Value, configuration: &Value) {
     write(&folder.join("vcpkg.json"), &format!("{manifest:#}"));
-    write(&folder.join("vcpkg-configuration.json"), &format!("{configuration:#}"));
+    write(
+        &folder.join("vcpkg-configuration.json"),
+        &format!("{configuration:#}"),
+    );
 }
 
 fn routing(packages: Value) -> Value {
@@ -36,13 +39,18 @@ fn usual_manifest() -> Value {
 
 /// In the public catalog, these lead to about 70 ports.
 pub fn large_graph() -> Vec<Value> {
-    ["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"].map(Value::from).to_vec()
+    ["boost-asio", "boost-beast", "curl", "fmt", "grpc", "spdlog"]
+        .map(Value::from)
+        .to_vec()
 }
 
 fn port(folder: &Path, name: &str, dependencies: &Value) {
     write(
         &folder.join(name).join("vcpkg.json"),
-        &format!("{:#}", json!({ "name": name, "version": "1.0.0", "dependencies": dependencies })),
+        &format!(
+            "{:#}",
+            json!({ "name": name, "version": "1.0.0", "dependencies": dependencies })
+        ),
     );
     write(&folder.join(name).join("portfile.cmake"), "");
 }
@@ -53,7 +61,8 @@ pub fn usual_project(folder: &Path) {
     configuration["overlay-ports"] = json!(["ports"]);
     project(folder, &usual_manifest(), &configuration);
     port(&folder.join("ports"), "zlib", &json!([]));
-    let ignored = (0..100).map(|number| format!("[Bb]uild{number}/\n*.tmp{number}\n**/[Oo]bj{number}/*\n"));
+    let ignored =
+        (0..100).map(|number| format!("[Bb]uild{number}/\n*.tmp{number}\n**/[Oo]bj{number}/*\n"));
     write(&folder.join(".gitignore"), &ignored.collect::<String>());
     Job::new(folder, &["git", "init", "-q"]).output().unwrap();
 }
@@ -75,13 +84,25 @@ pub fn presets(folder: &Path, size: usize) {
         "arm64-osx",
     ];
     let preset = |(number, triplet): (usize, &&str)| {
-        let variables =
-            json!({ "VCPKG_TARGET_TRIPLET": triplet, "CMAKE_BUILD_TYPE": "Debug", "VARIANT": number.to_string() });
+        let variables = json!({ "VCPKG_TARGET_TRIPLET": triplet, "CMAKE_BUILD_TYPE": "Debug", "VARIANT": number.to_string() });
         json!({ "name": format!("preset-{number}"), "inherits": "base", "cacheVariables": variables })
     };
-    let presets: Value = triplets.iter().cycle().take(size).enumerate().map(preset).chain([base]).collect();
-    write(&folder.join("CMakePresets.json"), &format!("{:#}", json!({ "version": 6, "configurePresets": presets })));
-    write(&folder.join("CMakeLists.txt"), "cmake_minimum_required(VERSION 3.25)\nproject(app)\n");
+    let presets: Value = triplets
+        .iter()
+        .cycle()
+        .take(size)
+        .enumerate()
+        .map(preset)
+        .chain([base])
+        .collect();
+    write(
+        &folder.join("CMakePresets.json"),
+        &format!("{:#}", json!({ "version": 6, "configurePresets": presets })),
+    );
+    write(
+        &folder.join("CMakeLists.txt"),
+        "cmake_minimum_required(VERSION 3.25)\nproject(app)\n",
+    );
     port(&folder.join("cmake/ports"), "fmt", &json!([]));
 }
 
@@ -97,7 +118,11 @@ pub fn projects(folder: &Path, size: usize) {
 }
 
 pub fn patterns(folder: &Path, size: usize) {
-    project(folder, &usual_manifest(), &routing(names(size, |number| format!("acme{number}-*"))));
+    project(
+        folder,
+        &usual_manifest(),
+        &routing(names(size, |number| format!("acme{number}-*"))),
+    );
 }
 
 pub fn dependencies(folder: &Path, size: usize) {
@@ -109,7 +134,11 @@ pub fn dependencies(folder: &Path, size: usize) {
 }
 
 pub fn findings(folder: &Path, size: usize) {
-    project(folder, &usual_manifest(), &routing(names(size, |number| format!("Acme{number}"))));
+    project(
+        folder,
+        &usual_manifest(),
+        &routing(names(size, |number| format!("Acme{number}"))),
+    );
 }
 
 /// Each kind of syntax error, as an item of an array and what follows it.
@@ -129,22 +158,36 @@ pub const SYNTAX_ERRORS: [(&str, &str); 16] = [
     ("control characters", "\"\t\","),
     ("no-break spaces", "\u{a0}1,"),
     ("duplicate keys", "{\"a\":1,\"a\":1},"),
-    ("merge conflicts", "\n<<<<<<< a\n1,\n=======\n2,\n>>>>>>> b\n"),
+    (
+        "merge conflicts",
+        "\n<<<<<<< a\n1,\n=======\n2,\n>>>>>>> b\n",
+    ),
 ];
 
 /// All on one line, where a search to the end of the line costs most.
 pub fn repeated(folder: &Path, item: &str, size: usize) {
     write(&folder.join("vcpkg.json"), "{}");
-    write(&folder.join("vcpkg-configuration.json"), &format!("{{\"$a\":[{}1]}}", item.repeat(size)));
+    write(
+        &folder.join("vcpkg-configuration.json"),
+        &format!("{{\"$a\":[{}1]}}", item.repeat(size)),
+    );
 }
 
 /// A chain, in which each port needs the next.
 pub fn overlay_ports(folder: &Path, size: usize) {
     let mut configuration = routing(json!(["acme-*"]));
     configuration["overlay-ports"] = json!(["ports"]);
-    project(folder, &json!({ "dependencies": ["port-0"] }), &configuration);
+    project(
+        folder,
+        &json!({ "dependencies": ["port-0"] }),
+        &configuration,
+    );
     (0..size).for_each(|number| {
-        port(&folder.join("ports"), &format!("port-{number}"), &json!([format!("port-{}", number + 1)]))
+        port(
+            &folder.join("ports"),
+            &format!("port-{number}"),
+            &json!([format!("port-{}", number + 1)]),
+        )
     });
 }
 
@@ -153,30 +196,73 @@ pub fn catalog(folder: &Path) -> String {
     let git = |arguments: &[&str]| {
         Job::new(
             folder,
-            &[&["git", "-c", "gc.auto=0", "-c", "user.name=a", "-c", "user.email=a@example.com"], arguments].concat(),
+            &[
+                &[
+                    "git",
+                    "-c",
+                    "gc.auto=0",
+                    "-c",
+                    "user.name=a",
+                    "-c",
+                    "user.email=a@example.com",
+                ],
+                arguments,
+            ]
+            .concat(),
         )
         .output()
         .unwrap()
     };
-    let commit = || [&["init", "-q"][..], &["add", "-A"], &["commit", "-qm", "ports"]].map(git);
+    let commit = || {
+        [
+            &["init", "-q"][..],
+            &["add", "-A"],
+            &["commit", "-qm", "ports"],
+        ]
+        .map(git)
+    };
     write(&folder.join(".vcpkg-root"), "");
-    let names: Vec<String> =
-        ('a'..='z').cycle().take(2700).enumerate().map(|(number, letter)| format!("{letter}-{number}")).collect();
+    let names: Vec<String> = ('a'..='z')
+        .cycle()
+        .take(2700)
+        .enumerate()
+        .map(|(number, letter)| format!("{letter}-{number}"))
+        .collect();
     for (number, name) in names.iter().enumerate() {
-        port(&folder.join("ports"), name, &json!(names[..70].iter().skip(number + 1).take(5).collect::<Vec<_>>()));
+        port(
+            &folder.join("ports"),
+            name,
+            &json!(
+                names[..70]
+                    .iter()
+                    .skip(number + 1)
+                    .take(5)
+                    .collect::<Vec<_>>()
+            ),
+        );
     }
     commit();
     for line in git(&["ls-tree", "HEAD:ports"]).lines() {
-        let (tree, name) = line.rsplit_once(' ').and_then(|(_, entry)| entry.split_once('\t')).unwrap();
-        let versions: Value =
-            (0..30).map(|older| json!({ "git-tree": tree, "version": format!("1.0.{older}") })).collect();
+        let (tree, name) = line
+            .rsplit_once(' ')
+            .and_then(|(_, entry)| entry.split_once('\t'))
+            .unwrap();
+        let versions: Value = (0..30)
+            .map(|older| json!({ "git-tree": tree, "version": format!("1.0.{older}") }))
+            .collect();
         write(
             &folder.join(format!("versions/{}-/{name}.json", &name[..1])),
             &format!("{:#}", json!({ "versions": versions })),
         );
     }
-    let baseline: Value = names.iter().map(|name| (name, json!({ "baseline": "1.0.0", "port-version": 0 }))).collect();
-    write(&folder.join("versions/baseline.json"), &format!("{:#}", json!({ "default": baseline })));
+    let baseline: Value = names
+        .iter()
+        .map(|name| (name, json!({ "baseline": "1.0.0", "port-version": 0 })))
+        .collect();
+    write(
+        &folder.join("versions/baseline.json"),
+        &format!("{:#}", json!({ "default": baseline })),
+    );
     commit();
     git(&["gc", "-q"]);
     folder.to_string_lossy().into_owned()

@@ -17,7 +17,10 @@ use crate::measure::{Job, median, race};
 const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 
 fn main() {
-    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let filter = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .unwrap_or_default();
     type Group = (&'static str, fn(&Path));
     let groups: [Group; 10] = [
         ("limits", limits),
@@ -32,7 +35,10 @@ fn main() {
         ("editor", editor),
     ];
     println!("| Work | Ours | Yardstick | Ratio | Target |\n|---|---|---|---|---|");
-    for (_, group) in groups.into_iter().filter(|(name, _)| name.contains(&filter)) {
+    for (_, group) in groups
+        .into_iter()
+        .filter(|(name, _)| name.contains(&filter))
+    {
         group(tempfile::tempdir().unwrap().path());
     }
 }
@@ -45,7 +51,9 @@ fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
 }
 
 fn memory(work: &str, job: &Job, target: &str) {
-    let peak = job.peak_mebibytes().map_or("needs GNU time".to_owned(), |peak| format!("{peak:.0} MiB"));
+    let peak = job
+        .peak_mebibytes()
+        .map_or("needs GNU time".to_owned(), |peak| format!("{peak:.0} MiB"));
     println!("| {work}: peak memory | {peak} | | | {target} |");
 }
 
@@ -53,9 +61,25 @@ fn one_project(folder: &Path) {
     fixtures::usual_project(folder);
     let check = Job::new(folder, &[LINT, "check"]);
     let [ours, git] = race([&check, &Job::new(folder, &["git", "--version"])], 500);
-    compare("`check`, one project, against `git --version`", ours, git, "2");
-    fixtures::write(&folder.join("schema.json"), &Job::new(folder, &[LINT, "schema"]).output().unwrap());
-    let validator = Job::new(folder, &["check-jsonschema", "--schemafile", "schema.json", "vcpkg-configuration.json"]);
+    compare(
+        "`check`, one project, against `git --version`",
+        ours,
+        git,
+        "2",
+    );
+    fixtures::write(
+        &folder.join("schema.json"),
+        &Job::new(folder, &[LINT, "schema"]).output().unwrap(),
+    );
+    let validator = Job::new(
+        folder,
+        &[
+            "check-jsonschema",
+            "--schemafile",
+            "schema.json",
+            "vcpkg-configuration.json",
+        ],
+    );
     if validator.output().is_none() {
         return println!("| The same, against `check-jsonschema` | | not on the PATH | | 0.01 |");
     }
@@ -76,9 +100,22 @@ fn presets(folder: &Path) {
 fn tree(folder: &Path) {
     fixtures::projects(folder, 10_000);
     let check = Job::new(folder, &[LINT, "check"]);
-    let [ours, cat] =
-        race([&check, &Job::new(folder, &["find", ".", "-name", "*.json", "-exec", "cat", "{}", "+"])], 15);
-    compare("`check`, 10,000 projects, against `find` and `cat`", ours, cat, "2");
+    let [ours, cat] = race(
+        [
+            &check,
+            &Job::new(
+                folder,
+                &["find", ".", "-name", "*.json", "-exec", "cat", "{}", "+"],
+            ),
+        ],
+        15,
+    );
+    compare(
+        "`check`, 10,000 projects, against `find` and `cat`",
+        ours,
+        cat,
+        "2",
+    );
     memory("The same", &check, "100 MiB");
 }
 
@@ -91,9 +128,13 @@ fn scaling(folder: &Path) {
         ("findings", 10_000, fixtures::findings),
         ("projects", 1_000, fixtures::projects),
     ];
-    shapes.into_iter().for_each(|(name, size, lay)| tenfold(folder, name, size, lay));
+    shapes
+        .into_iter()
+        .for_each(|(name, size, lay)| tenfold(folder, name, size, lay));
     for (name, item) in fixtures::SYNTAX_ERRORS {
-        tenfold(folder, name, 8_000, |folder, size| fixtures::repeated(folder, item, size));
+        tenfold(folder, name, 8_000, |folder, size| {
+            fixtures::repeated(folder, item, size)
+        });
     }
 }
 
@@ -101,12 +142,23 @@ fn tenfold(folder: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
     let [large, small] = [10 * size, size].map(|size| {
         let folder = folder.join(format!("{name}{size}"));
         lay(&folder, size);
-        Job::new(&folder, &[LINT, "check", "--format", "json", "--fail-on", "never"])
+        Job::new(
+            &folder,
+            &[LINT, "check", "--format", "json", "--fail-on", "never"],
+        )
     });
     let [slow, fast] = race([&large, &small], 7);
-    compare(&format!("{} {name} against {size}", 10 * size), slow, fast, "12");
+    compare(
+        &format!("{} {name} against {size}", 10 * size),
+        slow,
+        fast,
+        "12",
+    );
     if let Some((more, less)) = large.peak_mebibytes().zip(small.peak_mebibytes()) {
-        println!("| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |", more / less);
+        println!(
+            "| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |",
+            more / less
+        );
     }
 }
 
@@ -129,18 +181,40 @@ fn limits(folder: &Path) {
 fn resolve(folder: &Path) {
     let (root, dependencies, label) = match std::env::var("VCPKG_ROOT") {
         Ok(root) => (root, json!(fixtures::large_graph()), "a clone of vcpkg"),
-        Err(_) => (fixtures::catalog(&folder.join("root")), json!(["a-0"]), "a generated catalog"),
+        Err(_) => (
+            fixtures::catalog(&folder.join("root")),
+            json!(["a-0"]),
+            "a generated catalog",
+        ),
     };
     let folder = &folder.join("project");
     std::fs::create_dir(folder).unwrap();
     let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
-    let head = git(&["rev-parse", "HEAD"]).output().unwrap().trim().to_owned();
+    let head = git(&["rev-parse", "HEAD"])
+        .output()
+        .unwrap()
+        .trim()
+        .to_owned();
     // As a git registry, every file comes out of git. The builtin one reads its lists of versions from the work tree.
     let default = json!({ "kind": "git", "repository": "https://github.com/microsoft/vcpkg", "baseline": head });
-    fixtures::project(folder, &json!({ "dependencies": dependencies }), &json!({ "default-registry": default }));
+    fixtures::project(
+        folder,
+        &json!({ "dependencies": dependencies }),
+        &json!({ "default-registry": default }),
+    );
     let resolve = Job::new(
         folder,
-        &[LINT, "resolve", "--all", "--triplet", "x64-linux", "--format", "json", "--vcpkg-root", &root],
+        &[
+            LINT,
+            "resolve",
+            "--all",
+            "--triplet",
+            "x64-linux",
+            "--format",
+            "json",
+            "--vcpkg-root",
+            &root,
+        ],
     );
     let plan: Value = serde_json::from_str(&resolve.output().unwrap()).unwrap();
     let ports = plan["ports"].as_array().unwrap();
@@ -148,14 +222,30 @@ fn resolve(folder: &Path) {
     for port in ports {
         assert!(port["version"].is_string());
         let name = port["name"].as_str().unwrap();
-        let tree = git(&["rev-parse", &format!("{head}:ports/{name}")]).output().unwrap();
-        objects += &format!("{head}:versions/{}-/{name}.json\n{}:vcpkg.json\n", &name[..1], tree.trim());
+        let tree = git(&["rev-parse", &format!("{head}:ports/{name}")])
+            .output()
+            .unwrap();
+        objects += &format!(
+            "{head}:versions/{}-/{name}.json\n{}:vcpkg.json\n",
+            &name[..1],
+            tree.trim()
+        );
     }
     fixtures::write(&folder.join("objects"), &objects);
     let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("objects"));
-    let [ours, batch, version] = race([&resolve, &cat_file, &Job::new(folder, &["git", "--version"])], 50);
+    let [ours, batch, version] = race(
+        [
+            &resolve,
+            &cat_file,
+            &Job::new(folder, &["git", "--version"]),
+        ],
+        50,
+    );
     compare(
-        &format!("`resolve --all`, {} ports of {label}, against `git cat-file --batch`", ports.len()),
+        &format!(
+            "`resolve --all`, {} ports of {label}, against `git cat-file --batch`",
+            ports.len()
+        ),
         ours,
         batch,
         "3",
@@ -165,8 +255,17 @@ fn resolve(folder: &Path) {
     let check = Job::new(folder, &[LINT, "check", "--vcpkg-root", &root]);
     let version = Job::new(folder, &["git", "--version"]);
     let [ours, git] = race([&check, &version], 100);
-    compare("`check` of the same project, against `git --version`", ours, git, "12");
-    fixtures::project(folder, &json!({ "dependencies": dependencies, "builtin-baseline": head }), &json!({}));
+    compare(
+        "`check` of the same project, against `git --version`",
+        ours,
+        git,
+        "12",
+    );
+    fixtures::project(
+        folder,
+        &json!({ "dependencies": dependencies, "builtin-baseline": head }),
+        &json!({}),
+    );
     let [ours, git] = race([&check, &version], 100);
     compare("The same with `builtin-baseline`", ours, git, "12");
 }
@@ -176,9 +275,16 @@ fn update(folder: &Path) {
     let Ok(root) = std::env::var("VCPKG_ROOT") else {
         return println!("| `update-baseline --newest-working` | needs `VCPKG_ROOT` | | | 20 |");
     };
-    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat()).output().unwrap();
+    let git = |arguments: &[&str]| {
+        Job::new(folder, &[&["git", "-C", &root], arguments].concat())
+            .output()
+            .unwrap()
+    };
     let tags = git(&["tag", "--list", "--sort=-refname", "20??.??.??"]);
-    let baseline = git(&["rev-parse", &format!("{}^{{commit}}", tags.lines().nth(20).unwrap())]);
+    let baseline = git(&[
+        "rev-parse",
+        &format!("{}^{{commit}}", tags.lines().nth(20).unwrap()),
+    ]);
     let mut dependencies = fixtures::large_graph();
     dependencies.push(json!({ "name": "curl", "features": ["schannel"], "platform": "windows" }));
     fixtures::project(
@@ -188,10 +294,29 @@ fn update(folder: &Path) {
     );
     let search = Job::new(
         folder,
-        &[LINT, "update-baseline", "--newest-working", "--dry-run", "--offline", "--vcpkg-root", &root],
+        &[
+            LINT,
+            "update-baseline",
+            "--newest-working",
+            "--dry-run",
+            "--offline",
+            "--vcpkg-root",
+            &root,
+        ],
     );
-    let [ours, check] = race([&search, &Job::new(folder, &[LINT, "check", "--vcpkg-root", &root])], 11);
-    compare("`update-baseline --newest-working`, 20 releases, against `check` of that project", ours, check, "20");
+    let [ours, check] = race(
+        [
+            &search,
+            &Job::new(folder, &[LINT, "check", "--vcpkg-root", &root]),
+        ],
+        11,
+    );
+    compare(
+        "`update-baseline --newest-working`, 20 releases, against `check` of that project",
+        ours,
+        check,
+        "20",
+    );
 }
 
 fn registry(folder: &Path) {
@@ -199,34 +324,66 @@ fn registry(folder: &Path) {
         return println!("| `check-registry` | needs `VCPKG_ROOT` | | | 2 |");
     };
     let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
-    let entries = git(&["grep", "-hoE", "[0-9a-f]{40}", "--", "versions"]).output().unwrap();
+    let entries = git(&["grep", "-hoE", "[0-9a-f]{40}", "--", "versions"])
+        .output()
+        .unwrap();
     fixtures::write(
         &folder.join("manifests"),
-        &entries.lines().map(|tree| format!("{tree}:vcpkg.json\n")).collect::<String>(),
+        &entries
+            .lines()
+            .map(|tree| format!("{tree}:vcpkg.json\n"))
+            .collect::<String>(),
     );
     let whole = Job::new(folder, &[LINT, "check-registry", &root]);
     let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("manifests"));
-    let [ours, batch, history] =
-        race([&whole, &cat_file, &git(&["rev-list", "--objects", "--missing=allow-any", "HEAD"])], 3);
+    let [ours, batch, history] = race(
+        [
+            &whole,
+            &cat_file,
+            &git(&["rev-list", "--objects", "--missing=allow-any", "HEAD"]),
+        ],
+        3,
+    );
     let versions = entries.lines().count();
     compare(
-        &format!("`check-registry`, {versions} versions, against `git cat-file --batch` and `git rev-list --objects`"),
+        &format!(
+            "`check-registry`, {versions} versions, against `git cat-file --batch` and `git rev-list --objects`"
+        ),
         ours,
         batch + history,
         "2",
     );
-    let own = whole.own_peak_mebibytes().map_or("needs /proc".to_owned(), |peak| format!("{peak:.0} MiB"));
+    let own = whole
+        .own_peak_mebibytes()
+        .map_or("needs /proc".to_owned(), |peak| format!("{peak:.0} MiB"));
     println!("| The same: peak memory without git | {own} | | | 256 MiB |");
 
-    let since = Job::new(folder, &[LINT, "check-registry", "--since", "HEAD~1", &root]);
-    let vcpkg = Job::new(folder, &["vcpkg", "x-ci-verify-versions", "--disable-metrics", "--vcpkg-root", &root]);
+    let since = Job::new(
+        folder,
+        &[LINT, "check-registry", "--since", "HEAD~1", &root],
+    );
+    let vcpkg = Job::new(
+        folder,
+        &[
+            "vcpkg",
+            "x-ci-verify-versions",
+            "--disable-metrics",
+            "--vcpkg-root",
+            &root,
+        ],
+    );
     if vcpkg.output().is_none() {
         return println!(
             "| `check-registry --since`, against `vcpkg x-ci-verify-versions` | | not on the PATH, or it fails | | 0.5 |"
         );
     }
     let [ours, theirs] = race([&since, &vcpkg], 7);
-    compare("`check-registry --since HEAD~1`, against `vcpkg x-ci-verify-versions`", ours, theirs, "0.5");
+    compare(
+        "`check-registry --since HEAD~1`, against `vcpkg x-ci-verify-versions`",
+        ours,
+        theirs,
+        "0.5",
+    );
 }
 
 fn editor(folder: &Path) {
@@ -237,23 +394,37 @@ fn editor(folder: &Path) {
     let check = Job::new(folder, &[LINT, "check"]);
     let round = |number: usize| {
         let is_faulty = number % 2 == 1;
-        let (elapsed, reply) = client.change(&format!("{text}{}", if is_faulty { "," } else { "" }));
+        let (elapsed, reply) =
+            client.change(&format!("{text}{}", if is_faulty { "," } else { "" }));
         assert_eq!(reply.contains("invalid-json"), is_faulty);
         (elapsed, check.time())
     };
     let (changes, checks): (Vec<_>, Vec<_>) = (1..=300).map(round).unzip();
-    compare("The editor, from a change to its findings, against a cold `check`", median(changes), median(checks), "1");
+    compare(
+        "The editor, from a change to its findings, against a cold `check`",
+        median(changes),
+        median(checks),
+        "1",
+    );
 }
 
 /// Each round types the first one to three letters of another port.
 fn completion(folder: &Path) {
-    let root = std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&folder.join("root")));
-    let head = Job::new(folder, &["git", "-C", &root, "rev-parse", "HEAD"]).output().unwrap();
+    let root =
+        std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&folder.join("root")));
+    let head = Job::new(folder, &["git", "-C", &root, "rev-parse", "HEAD"])
+        .output()
+        .unwrap();
     let folder = &folder.join("project");
-    let start = format!(r#"{{ "builtin-baseline": "{}", "dependencies": [""#, head.trim());
+    let start = format!(
+        r#"{{ "builtin-baseline": "{}", "dependencies": [""#,
+        head.trim()
+    );
     fixtures::write(&folder.join("vcpkg.json"), &format!("{start}zlib\"] }}"));
     let mut client = Client::open(
-        Job::new(folder, &[LINT, "server"]).command().env("VCPKG_ROOT", &root),
+        Job::new(folder, &[LINT, "server"])
+            .command()
+            .env("VCPKG_ROOT", &root),
         &folder.join("vcpkg.json"),
     );
     let ports = std::fs::read_dir(Path::new(&root).join("ports"))

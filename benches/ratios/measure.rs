@@ -14,31 +14,56 @@ pub struct Job {
 
 impl Job {
     pub fn new(folder: &Path, words: &[&str]) -> Self {
-        Self { folder: folder.to_owned(), words: words.iter().map(|word| (*word).to_owned()).collect(), input: None }
+        Self {
+            folder: folder.to_owned(),
+            words: words.iter().map(|word| (*word).to_owned()).collect(),
+            input: None,
+        }
     }
 
     pub fn reading(self, input: &Path) -> Self {
-        Self { input: Some(input.to_owned()), ..self }
+        Self {
+            input: Some(input.to_owned()),
+            ..self
+        }
     }
 
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.words[0]);
         // cargo's library path would slow the start of every program, and so flatter the ratios.
-        command.args(&self.words[1..]).current_dir(&self.folder).env_remove("LD_LIBRARY_PATH").env_remove("VCPKG_ROOT");
-        command.env("XDG_CACHE_HOME", self.folder.join("no-cache")).env("LOCALAPPDATA", self.folder.join("no-cache"));
-        command.stdin(self.input.as_ref().map_or(Stdio::null(), |input| File::open(input).unwrap().into()));
+        command
+            .args(&self.words[1..])
+            .current_dir(&self.folder)
+            .env_remove("LD_LIBRARY_PATH")
+            .env_remove("VCPKG_ROOT");
+        command
+            .env("XDG_CACHE_HOME", self.folder.join("no-cache"))
+            .env("LOCALAPPDATA", self.folder.join("no-cache"));
+        command.stdin(
+            self.input
+                .as_ref()
+                .map_or(Stdio::null(), |input| File::open(input).unwrap().into()),
+        );
         command
     }
 
     pub fn output(&self) -> Option<String> {
-        let output = self.command().output().ok().filter(|output| output.status.success())?;
+        let output = self
+            .command()
+            .output()
+            .ok()
+            .filter(|output| output.status.success())?;
         String::from_utf8(output.stdout).ok()
     }
 
     pub fn time(&self) -> Duration {
         let mut command = self.command();
         let started = Instant::now();
-        assert!(command.stdout(Stdio::null()).status().unwrap().success(), "{:?}", self.words);
+        assert!(
+            command.stdout(Stdio::null()).status().unwrap().success(),
+            "{:?}",
+            self.words
+        );
         started.elapsed()
     }
 
@@ -47,9 +72,12 @@ impl Job {
         let mut child = self.command().stdout(Stdio::null()).spawn().ok()?;
         let mut peak = None;
         while child.try_wait().ok()?.is_none() {
-            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let status =
+                std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
             let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-            peak = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok()).or(peak);
+            peak = line
+                .and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok())
+                .or(peak);
             std::thread::sleep(Duration::from_millis(5));
         }
         peak.map(|kibibytes| kibibytes / 1024.0)
@@ -57,9 +85,27 @@ impl Job {
 
     /// Of the largest process among the job and its children.
     pub fn peak_mebibytes(&self) -> Option<f64> {
-        let words = ["time", "-f", "%M"].map(str::to_owned).into_iter().chain(self.words.clone()).collect();
-        let output = Self { words, ..self.clone() }.command().stdout(Stdio::null()).output().ok()?;
-        Some(String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<f64>().ok()? / 1024.0)
+        let words = ["time", "-f", "%M"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(self.words.clone())
+            .collect();
+        let output = Self {
+            words,
+            ..self.clone()
+        }
+        .command()
+        .stdout(Stdio::null())
+        .output()
+        .ok()?;
+        Some(
+            String::from_utf8_lossy(&output.stderr)
+                .lines()
+                .last()?
+                .parse::<f64>()
+                .ok()?
+                / 1024.0,
+        )
     }
 }
 

@@ -61,15 +61,32 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub fn new(files: Arc<dyn Files>, options: Options, repositories: Option<Arc<Repositories>>) -> Self {
-        let tree = Arc::new(FileTree::new(Arc::clone(&files), options.current_folder.clone()));
+    pub fn new(
+        files: Arc<dyn Files>,
+        options: Options,
+        repositories: Option<Arc<Repositories>>,
+    ) -> Self {
+        let tree = Arc::new(FileTree::new(
+            Arc::clone(&files),
+            options.current_folder.clone(),
+        ));
         let rule_ids = rules::ALL.iter().map(|rule| rule.id).collect();
-        let settings = SettingsLoader::new(Arc::clone(&tree), options.settings_file.clone(), rule_ids);
-        let loader = Arc::new(ProjectLoader::new(Arc::clone(&tree), settings, options.overlays.clone()));
+        let settings =
+            SettingsLoader::new(Arc::clone(&tree), options.settings_file.clone(), rule_ids);
+        let loader = Arc::new(ProjectLoader::new(
+            Arc::clone(&tree),
+            settings,
+            options.overlays.clone(),
+        ));
         Self {
             finder: ProjectFinder::new(Arc::clone(&tree), Arc::clone(&loader)),
-            roots: RootFinder::new(Arc::clone(&tree), options.vcpkg_root.clone(), options.fallback_root.clone()),
-            registries: repositories.map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
+            roots: RootFinder::new(
+                Arc::clone(&tree),
+                options.vcpkg_root.clone(),
+                options.fallback_root.clone(),
+            ),
+            registries: repositories
+                .map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
             policies: Arc::default(),
             local_ports: LocalPorts::default(),
@@ -98,25 +115,38 @@ impl Checker {
     }
 
     pub fn repositories(&self) -> Option<&Repositories> {
-        self.registries.as_ref().map(|registries| &*registries.repositories)
+        self.registries
+            .as_ref()
+            .map(|registries| &*registries.repositories)
     }
 
     /// Reads git registries through what an earlier checker has cached.
     pub fn sharing(self, cached: &Registries) -> Self {
-        Self { registries: Some(Arc::new(cached.with_files(Arc::clone(&self.tree.files)))), ..self }
+        Self {
+            registries: Some(Arc::new(cached.with_files(Arc::clone(&self.tree.files)))),
+            ..self
+        }
     }
 
     pub fn without_registries(&self) -> Self {
-        Self { registries: None, ..self.with_files(Arc::clone(&self.tree.files)) }
+        Self {
+            registries: None,
+            ..self.with_files(Arc::clone(&self.tree.files))
+        }
     }
 
     pub fn is_online(&self) -> bool {
-        self.registries.as_ref().is_some_and(|registries| registries.repositories.is_online())
+        self.registries
+            .as_ref()
+            .is_some_and(|registries| registries.repositories.is_online())
     }
 
     /// What went wrong on this machine while registries were read.
     pub fn take_failures(&self) -> Vec<Failure> {
-        self.registries.iter().flat_map(|registries| registries.repositories.take_failures()).collect()
+        self.registries
+            .iter()
+            .flat_map(|registries| registries.repositories.take_failures())
+            .collect()
     }
 
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
@@ -128,8 +158,19 @@ impl Checker {
         }
 
         let host = self.options.host_triplet.as_deref();
-        let named = if self.options.triplets.is_empty() { &project.settings.triplets } else { &self.options.triplets };
-        let mut provider = PortProvider::new(project, self.registries.as_deref(), &self.triplets, root, named, host);
+        let named = if self.options.triplets.is_empty() {
+            &project.settings.triplets
+        } else {
+            &self.options.triplets
+        };
+        let mut provider = PortProvider::new(
+            project,
+            self.registries.as_deref(),
+            &self.triplets,
+            root,
+            named,
+            host,
+        );
         provider.ci_files = ci_files;
         provider
     }
@@ -156,9 +197,14 @@ impl Checker {
                 "cannot check {}: its install plans have more ports than the limit of {MOST_PLANNED_PORTS}",
                 self.tree.show(&project.folder)
             );
-            return Err(Failure::new(message).help("check fewer triplets at a time, with `--triplet`"));
+            return Err(
+                Failure::new(message).help("check fewer triplets at a time, with `--triplet`")
+            );
         }
-        let search_repository = || self.local_ports.below(&self.tree, &self.loader.builds.top_of(&project.folder));
+        let search_repository = || {
+            self.local_ports
+                .below(&self.tree, &self.loader.builds.top_of(&project.folder))
+        };
         let context = Context {
             search_repository: &search_repository,
             tree: &self.tree,
@@ -167,23 +213,37 @@ impl Checker {
             provider: &provider,
             installs: &installs,
             policy: policy.as_deref(),
-            min_vcpkg: self.options.min_vcpkg.as_deref().or(project.settings.min_vcpkg.as_deref()),
+            min_vcpkg: self
+                .options
+                .min_vcpkg
+                .as_deref()
+                .or(project.settings.min_vcpkg.as_deref()),
         };
-        Ok(ProjectReport::of(&context, self.options.fail_on, self.options.is_verifying))
+        Ok(ProjectReport::of(
+            &context,
+            self.options.fail_on,
+            self.options.is_verifying,
+        ))
     }
 
     pub(super) fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {
         let is_given = self.options.schema.is_some() || self.options.settings_file.is_some();
-        self.policies.get(path, || Policy::load(&self.tree, path, is_given).map(Arc::new))
+        self.policies.get(path, || {
+            Policy::load(&self.tree, path, is_given).map(Arc::new)
+        })
     }
 
     fn policy(&self, project: &Project) -> Result<Option<Arc<Policy>>, Failure> {
         let load = |path: &Path| self.load_policy(path).map(Some);
         match (&self.options.schema, &project.settings.schema) {
             (Some(path), _) => load(path),
-            (None, Some((path, place))) => {
-                load(path).map_err(|failure| if failure.place.is_some() { failure } else { failure.at(place.clone()) })
-            }
+            (None, Some((path, place))) => load(path).map_err(|failure| {
+                if failure.place.is_some() {
+                    failure
+                } else {
+                    failure.at(place.clone())
+                }
+            }),
             (None, None) => Ok(None),
         }
     }

@@ -19,17 +19,27 @@ pub struct ExceptionUsage {
 
 impl ExceptionUsage {
     pub fn new(settings: &Arc<Settings>, has_run: impl Fn(&Rule) -> bool) -> Self {
-        let blind = rules::ALL
-            .iter()
-            .filter(|rule| !settings.allow.is_empty() && (rule.id == unused_allow::RULE.id || !has_run(rule)));
-        Self { settings: Arc::clone(settings), used: HashSet::new(), blind: blind.map(|rule| rule.id).collect() }
+        let blind = rules::ALL.iter().filter(|rule| {
+            !settings.allow.is_empty() && (rule.id == unused_allow::RULE.id || !has_run(rule))
+        });
+        Self {
+            settings: Arc::clone(settings),
+            used: HashSet::new(),
+            blind: blind.map(|rule| rule.id).collect(),
+        }
     }
 
     pub fn excuses(&mut self, finding: &Finding) -> bool {
         let mut is_excused = false;
-        for group in self.settings.allowing(finding.rule, finding.subject.as_deref()) {
+        for group in self
+            .settings
+            .allowing(finding.rule, finding.subject.as_deref())
+        {
             is_excused = true;
-            if group.first().is_some_and(|first| !self.used.contains(first)) {
+            if group
+                .first()
+                .is_some_and(|first| !self.used.contains(first))
+            {
                 self.used.extend(group);
             }
         }

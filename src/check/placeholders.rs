@@ -20,7 +20,8 @@ pub fn demote(findings: &mut Vec<Finding>, project: &Project) {
 
         finding.severity = Severity::Note;
         finding.consequence =
-            "it has a template's placeholder, so the value that vcpkg will see is not known".to_owned();
+            "it has a template's placeholder, so the value that vcpkg will see is not known"
+                .to_owned();
         finding.help = "check the generated file as well".to_owned();
         finding.fix = None;
         seen.insert((finding.place.file().to_owned(), finding.place.span))
@@ -33,7 +34,10 @@ fn is_on_placeholder(finding: &Finding, project: &Project) -> bool {
         return false;
     }
 
-    let is_in_project = project.documents.iter().any(|document| document.source.path == finding.place.file());
+    let is_in_project = project
+        .documents
+        .iter()
+        .any(|document| document.source.path == finding.place.file());
     // A password can have `@` and `$` in it.
     is_in_project && has_placeholder(text) && has_placeholder(&secret::mask(text))
 }

@@ -50,19 +50,30 @@ pub struct ProjectReport {
 impl ProjectReport {
     pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>, is_verifying: bool) -> Self {
         let project = context.project;
-        let layers: Vec<&Arc<Settings>> = project.inline_settings.iter().chain([&project.settings]).collect();
+        let layers: Vec<&Arc<Settings>> = project
+            .inline_settings
+            .iter()
+            .chain([&project.settings])
+            .collect();
         let unverified = unverified(context);
-        let mut collector = Collector::new(&layers, |rule| has_all_inputs(rule, context, unverified.is_empty()));
+        let mut collector = Collector::new(&layers, |rule| {
+            has_all_inputs(rule, context, unverified.is_empty())
+        });
         for rule in rules::ALL {
             match is_verifying {
-                true if rule.is_about_failure() => collector.run_unfiltered(rule, |out| (rule.check)(context, out)),
+                true if rule.is_about_failure() => {
+                    collector.run_unfiltered(rule, |out| (rule.check)(context, out))
+                }
                 true if rule.id == "baseline-ahead" => {}
                 _ => collector.run(rule, |out| (rule.check)(context, out)),
             }
         }
         collector.report_unused(project.inline_settings.len());
         placeholders::demote(&mut collector.findings, project);
-        let target = Target { folder: project.folder.clone(), file: project.file.clone() };
+        let target = Target {
+            folder: project.folder.clone(),
+            file: project.file.clone(),
+        };
         Self {
             unverified,
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
@@ -73,7 +84,11 @@ impl ProjectReport {
         }
     }
 
-    pub(super) fn of_findings(target: Target, mut collector: Collector, fail_on: Option<FailOn>) -> Self {
+    pub(super) fn of_findings(
+        target: Target,
+        mut collector: Collector,
+        fail_on: Option<FailOn>,
+    ) -> Self {
         let usage = collector.usages.pop().unwrap_or_default();
         Self {
             target,
@@ -82,7 +97,9 @@ impl ProjectReport {
             unverified: Vec::new(),
             has_vcpkg_root: false,
             unsupported_triplets: BTreeSet::new(),
-            fail_on: fail_on.or(usage.settings.fail_on).unwrap_or(FailOn(Some(Severity::Error))),
+            fail_on: fail_on
+                .or(usage.settings.fail_on)
+                .unwrap_or(FailOn(Some(Severity::Error))),
             is_project: false,
             registry: None,
             usage,
@@ -91,22 +108,47 @@ impl ProjectReport {
     }
 
     pub fn errors(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.severity == Severity::Error)
+        self.findings
+            .iter()
+            .filter(|finding| finding.severity == Severity::Error)
     }
 }
 
 fn unverified(context: &Context<'_>) -> Vec<String> {
-    let unopened = context.snapshots().filter(|(_, _, snapshot)| !snapshot.is_verified()).map(|(index, ..)| index);
-    let has_no_finding =
-        |index: &usize| context.provider.snapshot(*index).is_some_and(|snapshot| snapshot.error.is_none());
-    let indices: BTreeSet<usize> =
-        unopened.chain(context.installs.unverified().into_iter().filter(has_no_finding)).collect();
-    indices.into_iter().map(|index| brief(context.router.registries[index].location())).collect()
+    let unopened = context
+        .snapshots()
+        .filter(|(_, _, snapshot)| !snapshot.is_verified())
+        .map(|(index, ..)| index);
+    let has_no_finding = |index: &usize| {
+        context
+            .provider
+            .snapshot(*index)
+            .is_some_and(|snapshot| snapshot.error.is_none())
+    };
+    let indices: BTreeSet<usize> = unopened
+        .chain(
+            context
+                .installs
+                .unverified()
+                .into_iter()
+                .filter(has_no_finding),
+        )
+        .collect();
+    indices
+        .into_iter()
+        .map(|index| brief(context.router.registries[index].location()))
+        .collect()
 }
 
 /// Whether a rule saw enough for its silence to mean that there is nothing to find.
 fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: bool) -> bool {
-    let sees_overlays = || context.project.overlays.iter().all(|overlay| overlay.is_verified());
+    let sees_overlays = || {
+        context
+            .project
+            .overlays
+            .iter()
+            .all(|overlay| overlay.is_verified())
+    };
     context.project.has_known_routes()
         && match rule.requires {
             Requires::Files => true,

@@ -16,21 +16,39 @@ use crate::support::{paths, secret};
 
 impl Checker {
     /// With `focus`, a large registry is checked only for those ports.
-    pub fn check_registry(&self, loader: &RegistryLoader, focus: Option<&[String]>) -> Result<ProjectReport, Failure> {
-        let registries =
-            self.registries.as_deref().ok_or_else(|| Failure::new("registries are not read in this mode"))?;
+    pub fn check_registry(
+        &self,
+        loader: &RegistryLoader,
+        focus: Option<&[String]>,
+    ) -> Result<ProjectReport, Failure> {
+        let registries = self
+            .registries
+            .as_deref()
+            .ok_or_else(|| Failure::new("registries are not read in this mode"))?;
         let settings = self.loader.settings.at(&loader.folder)?;
         let registry = loader.load(&self.tree, focus)?;
         let own_root = Some(loader.folder.clone()).filter(|folder| is_vcpkg_root(folder));
-        let root = self.options.vcpkg_root.clone().or(own_root).or_else(|| self.options.fallback_root.clone());
+        let root = self
+            .options
+            .vcpkg_root
+            .clone()
+            .or(own_root)
+            .or_else(|| self.options.fallback_root.clone());
         let own_ports = OwnPorts {
             tree: &self.tree,
             registry: &registry,
             registries,
             triplets: &self.triplets,
-            root: VcpkgRoot { folder: root.clone(), ..VcpkgRoot::default() },
+            root: VcpkgRoot {
+                folder: root.clone(),
+                ..VcpkgRoot::default()
+            },
             settings: &settings,
-            named_triplets: if self.options.triplets.is_empty() { &settings.triplets } else { &self.options.triplets },
+            named_triplets: if self.options.triplets.is_empty() {
+                &settings.triplets
+            } else {
+                &self.options.triplets
+            },
             host_triplet: self.options.host_triplet.as_deref(),
         };
         let context = RegistryContext {
@@ -47,19 +65,32 @@ impl Checker {
                 && registry.limitation.is_none()
         };
         let mut collector = Collector::new(&[&settings], sees_everything);
-        rules::FOR_REGISTRIES.iter().for_each(|(rule, check)| collector.run(rule, |out| check(&context, out)));
+        rules::FOR_REGISTRIES
+            .iter()
+            .for_each(|(rule, check)| collector.run(rule, |out| check(&context, out)));
         collector.report_unused(1);
-        let unverified = registry.limitation.map(|_| paths::relative(&loader.folder, &self.tree.current_folder));
+        let unverified = registry
+            .limitation
+            .map(|_| paths::relative(&loader.folder, &self.tree.current_folder));
         Ok(ProjectReport {
             registry: Some(Box::new(summarize(&registry, loader))),
             unverified: Vec::from_iter(unverified),
-            ..ProjectReport::of_findings(Target::at(&loader.folder), collector, self.options.fail_on)
+            ..ProjectReport::of_findings(
+                Target::at(&loader.folder),
+                collector,
+                self.options.fail_on,
+            )
         })
     }
 }
 
 fn summarize(registry: &AuthoredRegistry, loader: &RegistryLoader) -> RegistrySummary {
-    let checked = || registry.entries().map(|(_, _, entry)| entry).filter(|entry| entry.is_changed);
+    let checked = || {
+        registry
+            .entries()
+            .map(|(_, _, entry)| entry)
+            .filter(|entry| entry.is_changed)
+    };
     let mut packages: Vec<String> = registry.baseline.keys().cloned().collect();
     packages.sort_unstable();
     RegistrySummary {
@@ -78,7 +109,11 @@ fn summarize(registry: &AuthoredRegistry, loader: &RegistryLoader) -> RegistrySu
     }
 }
 
-fn configuration_entry(registry: &AuthoredRegistry, loader: &RegistryLoader, packages: &[String]) -> Value {
+fn configuration_entry(
+    registry: &AuthoredRegistry,
+    loader: &RegistryLoader,
+    packages: &[String],
+) -> Value {
     let path = registry.folder.to_string_lossy().replace('\\', "/");
     if registry.locator == Locator::Path {
         return json!({ "kind": "filesystem", "path": path, "baseline": registry.baseline_key, "packages": packages });

@@ -32,7 +32,10 @@ impl Report {
         failures.retain(|failure| {
             seen.insert((
                 failure.message.clone(),
-                failure.place.as_ref().map(|place| (place.file().to_owned(), place.span)),
+                failure
+                    .place
+                    .as_ref()
+                    .map(|place| (place.file().to_owned(), place.span)),
             ))
         });
         let mut report = Self {
@@ -48,10 +51,16 @@ impl Report {
             registry: None,
             is_in_registry: false,
         };
-        report.findings.reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
+        report
+            .findings
+            .reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
         for checked in reports {
-            report.fails |=
-                checked.fail_on.0.is_some_and(|least| checked.findings.iter().any(|finding| finding.severity >= least));
+            report.fails |= checked.fail_on.0.is_some_and(|least| {
+                checked
+                    .findings
+                    .iter()
+                    .any(|finding| finding.severity >= least)
+            });
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
             report.has_vcpkg_root |= checked.has_vcpkg_root;
@@ -65,21 +74,36 @@ impl Report {
 
     /// For findings that are not the result of a whole check.
     pub fn of_findings(findings: Vec<Finding>) -> Self {
-        let mut report = Self { findings, ..Self::new(Vec::new(), Vec::new(), false) };
+        let mut report = Self {
+            findings,
+            ..Self::new(Vec::new(), Vec::new(), false)
+        };
         report.sort();
         report
     }
 
     fn sort(&mut self) {
         fn key(finding: &Finding) -> impl Ord {
-            (finding.place.file().as_os_str(), finding.place.span, finding.rule, &finding.message)
+            (
+                finding.place.file().as_os_str(),
+                finding.place.span,
+                finding.rule,
+                &finding.message,
+            )
         }
+        self.findings.sort_unstable_by(|left, right| {
+            key(left)
+                .cmp(&key(right))
+                .then(right.severity.cmp(&left.severity))
+        });
         self.findings
-            .sort_unstable_by(|left, right| key(left).cmp(&key(right)).then(right.severity.cmp(&left.severity)));
-        self.findings.dedup_by(|later, earlier| key(later) == key(earlier));
+            .dedup_by(|later, earlier| key(later) == key(earlier));
     }
 
     pub fn count(&self, severity: Severity) -> usize {
-        self.findings.iter().filter(|finding| finding.severity == severity).count()
+        self.findings
+            .iter()
+            .filter(|finding| finding.severity == severity)
+            .count()
     }
 }

@@ -16,13 +16,26 @@ use crate::update::Need;
 
 /// A linter for vcpkg-configuration.json. With no command, it runs `check`.
 #[derive(Parser)]
-#[command(name = "vcpkg-lint", version, args_conflicts_with_subcommands = true, args_override_self = true)]
-#[command(after_help = "Exit status: 0 passed, 1 findings at or above --fail-on, 2 the command could not run.")]
+#[command(
+    name = "vcpkg-lint",
+    version,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true
+)]
+#[command(
+    after_help = "Exit status: 0 passed, 1 findings at or above --fail-on, 2 the command could not run."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     /// When to use color
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Output"
+    )]
     pub color: ColorChoice,
     #[command(flatten)]
     pub check: Check,
@@ -124,7 +137,12 @@ pub struct Reporting {
     #[arg(long, value_name = "LEVEL")]
     pub fail_on: Option<Threshold>,
     /// The format of standard output
-    #[arg(long, default_value = "pretty", hide_possible_values = false, help_heading = "Output")]
+    #[arg(
+        long,
+        default_value = "pretty",
+        hide_possible_values = false,
+        help_heading = "Output"
+    )]
     pub format: Format,
     /// Also write a report to a file; repeatable
     #[arg(long, value_name = "FORMAT=FILE", value_parser = report, help_heading = "Output")]
@@ -208,7 +226,9 @@ pub struct Diff {
 }
 
 #[derive(Args)]
-#[command(after_help = "Exit status: 0 updated or up to date, 1 an update was refused, 2 the command could not run.")]
+#[command(
+    after_help = "Exit status: 0 updated or up to date, 1 an update was refused, 2 the command could not run."
+)]
 #[command(mut_arg("online", |online| online.hide(true)))]
 pub struct UpdateBaseline {
     /// Files or directories of the projects to update
@@ -272,17 +292,24 @@ pub struct Sources {
 }
 
 fn date(text: &str) -> Result<String, &'static str> {
-    version::is_release_date(text).then(|| text.to_owned()).ok_or("expected a release date, such as 2024-01-11")
+    version::is_release_date(text)
+        .then(|| text.to_owned())
+        .ok_or("expected a release date, such as 2024-01-11")
 }
 
 fn need(text: &str) -> Result<Need, &'static str> {
-    let (port, minimum) = text.split_once(">=").map_or((text, None), |(port, minimum)| (port, Some(minimum.trim())));
+    let (port, minimum) = text
+        .split_once(">=")
+        .map_or((text, None), |(port, minimum)| (port, Some(minimum.trim())));
     let parse = |minimum: &str| {
         Version::parse(minimum)
             .filter(|version| !version.text.is_empty())
             .ok_or("expected a version after `>=`, such as 'fmt>=11.0.2'")
     };
-    Ok(Need { port: identifier(port.trim())?, minimum: minimum.map(parse).transpose()? })
+    Ok(Need {
+        port: identifier(port.trim())?,
+        minimum: minimum.map(parse).transpose()?,
+    })
 }
 
 fn identifier(text: &str) -> Result<String, &'static str> {
@@ -311,5 +338,8 @@ fn report(text: &str) -> Result<(Format, PathBuf), String> {
             .collect::<Vec<_>>()
             .join(", ")
     };
-    Ok((Format::from_str(format, false).map_err(|_| format!("the formats are {}", known()))?, file.into()))
+    Ok((
+        Format::from_str(format, false).map_err(|_| format!("the formats are {}", known()))?,
+        file.into(),
+    ))
 }

@@ -27,18 +27,35 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
         options(arguments, folder)?,
         Some(arguments.sources.repositories(arguments.reporting.quiet)),
     );
-    let mut fixer =
-        Fixer { arguments, checker: &checker, buffers, changes: Vec::new(), failures: Vec::new(), count: 0 };
-    let mut report =
-        checker.check_and_then(checker.finder.find(&paths, PortSearch::Repository), |checked| fixer.amend(checked));
+    let mut fixer = Fixer {
+        arguments,
+        checker: &checker,
+        buffers,
+        changes: Vec::new(),
+        failures: Vec::new(),
+        count: 0,
+    };
+    let mut report = checker.check_and_then(
+        checker.finder.find(&paths, PortSearch::Repository),
+        |checked| fixer.amend(checked),
+    );
     report.fixed = fixer.count;
     report.failures.append(&mut fixer.failures);
 
-    report.is_in_registry =
-        report.projects == 0 && paths.iter().any(|path| find_registry(&checker.tree, path).is_some());
+    report.is_in_registry = report.projects == 0
+        && paths
+            .iter()
+            .any(|path| find_registry(&checker.tree, path).is_some());
     // With standard input, `--fix` is a filter.
-    let filtered = fixer.buffers.0.values().next().filter(|_| arguments.reporting.fix);
-    let status = arguments.reporting.finish(&report, &fixer.changes, filtered, terminal);
+    let filtered = fixer
+        .buffers
+        .0
+        .values()
+        .next()
+        .filter(|_| arguments.reporting.fix);
+    let status = arguments
+        .reporting
+        .finish(&report, &fixer.changes, filtered, terminal);
     // Ending git and freeing a whole catalog takes a tenth of the run, and the process need not wait for that. On
     // Windows it must, because git keeps files open that the next command may want to replace.
     if !cfg!(windows) && checker.repositories().is_some_and(Repositories::has_any) {
@@ -49,35 +66,60 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
 
 fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
     let fail_on = arguments.reporting.fail_on.map(Threshold::level);
-    let schema = arguments.schema.as_ref().map(|file| paths::join(folder, file));
-    Ok(Options { fail_on, schema, min_vcpkg: arguments.min_vcpkg.clone(), ..arguments.sources.options(folder)? })
+    let schema = arguments
+        .schema
+        .as_ref()
+        .map(|file| paths::join(folder, file));
+    Ok(Options {
+        fail_on,
+        schema,
+        min_vcpkg: arguments.min_vcpkg.clone(),
+        ..arguments.sources.options(folder)?
+    })
 }
 
 /// The absolute paths to check, and standard input as a file among them.
 fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), Failure> {
     let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
-    let stdin_path = paths::join(folder, arguments.stdin_filename.as_deref().unwrap_or(Path::new(STANDARD_INPUT)));
+    let stdin_path = paths::join(
+        folder,
+        arguments
+            .stdin_filename
+            .as_deref()
+            .unwrap_or(Path::new(STANDARD_INPUT)),
+    );
     let mut buffers = Buffers::default();
     if arguments.paths.iter().any(is_stdin) {
         if (arguments.reporting.fix || arguments.reporting.diff) && arguments.paths.len() > 1 {
             return Err(
-                Failure::new("standard input cannot be fixed together with other paths").help("run the two separately")
+                Failure::new("standard input cannot be fixed together with other paths")
+                    .help("run the two separately"),
             );
         }
         let mut bytes = Vec::new();
-        let read = io::stdin().lock().take(LARGEST_FILE + 1).read_to_end(&mut bytes);
+        let read = io::stdin()
+            .lock()
+            .take(LARGEST_FILE + 1)
+            .read_to_end(&mut bytes);
         read.map_err(|error| Failure::new(format!("cannot read standard input: {error}")))?;
         buffers.0.insert(stdin_path.clone(), bytes);
     } else if arguments.stdin_filename.is_some() {
         return Err(
-            Failure::new("`--stdin-filename` is given, but standard input is not read").help("add the path `-`")
+            Failure::new("`--stdin-filename` is given, but standard input is not read")
+                .help("add the path `-`"),
         );
     }
     Ok((
         arguments
             .paths
             .iter()
-            .map(|path| if is_stdin(path) { stdin_path.clone() } else { paths::join(folder, path) })
+            .map(|path| {
+                if is_stdin(path) {
+                    stdin_path.clone()
+                } else {
+                    paths::join(folder, path)
+                }
+            })
             .collect(),
         buffers,
     ))
@@ -99,27 +141,47 @@ impl Fixer<'_> {
     fn amend(&mut self, checked: ProjectReport) -> Result<ProjectReport, Failure> {
         let is_filter = !self.buffers.0.is_empty();
         let is_wanted = |fix: &Fix| {
-            self.arguments.reporting.wants(fix) && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
+            self.arguments.reporting.wants(fix)
+                && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
         };
-        if !checked.findings.iter().filter_map(|finding| finding.fix.as_ref()).any(is_wanted) {
+        if !checked
+            .findings
+            .iter()
+            .filter_map(|finding| finding.fix.as_ref())
+            .any(is_wanted)
+        {
             return Ok(checked);
         }
-        let fixed =
-            fix::converge(self.checker, &self.buffers, |checker| checker.check_target(&checked.target), is_wanted)?;
+        let fixed = fix::converge(
+            self.checker,
+            &self.buffers,
+            |checker| checker.check_target(&checked.target),
+            is_wanted,
+        )?;
         if self.arguments.reporting.diff {
             self.changes.extend(fixed.changes.into_values());
             return Ok(checked);
         }
         // The configuration comes first: a fix in the manifest may rely on it.
         let mut changes: Vec<Change> = fixed.changes.into_values().collect();
-        changes.sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(MANIFEST));
+        changes
+            .sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(MANIFEST));
         for change in changes {
             if is_filter {
-                self.buffers.0.insert(change.before.path.clone(), change.after);
+                self.buffers
+                    .0
+                    .insert(change.before.path.clone(), change.after);
             } else if let Err(error) = fix::write::replace(&change) {
-                let message = format!("cannot fix {}: {error}", self.checker.tree.show(&change.before.path));
-                self.failures.push(Failure::new(message).help("the file was not changed"));
-                return self.checker.with_files(Arc::new(self.buffers.clone())).check_target(&checked.target);
+                let message = format!(
+                    "cannot fix {}: {error}",
+                    self.checker.tree.show(&change.before.path)
+                );
+                self.failures
+                    .push(Failure::new(message).help("the file was not changed"));
+                return self
+                    .checker
+                    .with_files(Arc::new(self.buffers.clone()))
+                    .check_target(&checked.target);
             }
         }
         self.count += fixed.count;

@@ -18,7 +18,11 @@ use crate::support::paths;
 use crate::support::prose::quote;
 
 fn folders(variable: &str) -> Vec<PathBuf> {
-    env::var_os(variable).iter().flat_map(env::split_paths).filter(|folder| !folder.as_os_str().is_empty()).collect()
+    env::var_os(variable)
+        .iter()
+        .flat_map(env::split_paths)
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .collect()
 }
 
 pub fn from_variables(current_folder: &Path) -> Options {
@@ -28,12 +32,19 @@ pub fn from_variables(current_folder: &Path) -> Options {
         triplets: folders("VCPKG_OVERLAY_TRIPLETS"),
     };
     // vcpkg too passes over a variable that names no root.
-    let root = env::var_os("VCPKG_ROOT").filter(|root| !root.is_empty()).map(|root| paths::join(current_folder, root));
+    let root = env::var_os("VCPKG_ROOT")
+        .filter(|root| !root.is_empty())
+        .map(|root| paths::join(current_folder, root));
     Options {
         current_folder: current_folder.to_owned(),
-        overlays: OverlayOptions { environment, ..OverlayOptions::default() },
+        overlays: OverlayOptions {
+            environment,
+            ..OverlayOptions::default()
+        },
         fallback_root: root.filter(|root| is_vcpkg_root(root)),
-        host_triplet: env::var("VCPKG_DEFAULT_HOST_TRIPLET").ok().and_then(|name| arguments::triplet(&name).ok()),
+        host_triplet: env::var("VCPKG_DEFAULT_HOST_TRIPLET")
+            .ok()
+            .and_then(|name| arguments::triplet(&name).ok()),
         ..Options::default()
     }
 }
@@ -44,16 +55,32 @@ impl Sources {
         if let Some(given) = &self.vcpkg_root {
             let root = Some(paths::join(current_folder, given)).filter(|root| is_vcpkg_root(root));
             options.vcpkg_root = Some(root.ok_or_else(|| {
-                let message =
-                    format!("{} is not a vcpkg root: it has no `.vcpkg-root`", quote(&given.to_string_lossy()));
+                let message = format!(
+                    "{} is not a vcpkg root: it has no `.vcpkg-root`",
+                    quote(&given.to_string_lossy())
+                );
                 Failure::new(message).help("pass the top-level directory of a vcpkg clone")
             })?);
         }
         options.overlays.flags.ports.clone_from(&self.overlay_ports);
-        options.overlays.flags.triplets.clone_from(&self.overlay_triplets);
-        options.settings_file = self.config.as_ref().map(|file| paths::join(current_folder, file));
+        options
+            .overlays
+            .flags
+            .triplets
+            .clone_from(&self.overlay_triplets);
+        options.settings_file = self
+            .config
+            .as_ref()
+            .map(|file| paths::join(current_folder, file));
         Ok(Options {
-            triplets: self.triplet.iter().map(|name| NamedTriplet { name: name.clone(), place: None }).collect(),
+            triplets: self
+                .triplet
+                .iter()
+                .map(|name| NamedTriplet {
+                    name: name.clone(),
+                    place: None,
+                })
+                .collect(),
             host_triplet: self.host_triplet.clone().or(options.host_triplet),
             ..options
         })
@@ -64,9 +91,14 @@ impl Sources {
     }
 
     pub fn repositories_if(&self, is_online: bool, is_quiet: bool) -> Arc<Repositories> {
-        let progress = if is_quiet { |_: Option<(&str, Duration)>| {} } else { terminal::show_progress };
-        Arc::new(Repositories::new(
-            is_online.then_some(Online { timeout: Duration::from_secs(self.timeout), progress }),
-        ))
+        let progress = if is_quiet {
+            |_: Option<(&str, Duration)>| {}
+        } else {
+            terminal::show_progress
+        };
+        Arc::new(Repositories::new(is_online.then_some(Online {
+            timeout: Duration::from_secs(self.timeout),
+            progress,
+        })))
     }
 }

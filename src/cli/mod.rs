@@ -32,21 +32,38 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Ok(arguments) => arguments,
         Err(message) => {
             let _ = message.print();
-            return ExitCode::from(if message.use_stderr() { Status::Failed } else { Status::Passed } as u8);
+            return ExitCode::from(if message.use_stderr() {
+                Status::Failed
+            } else {
+                Status::Passed
+            } as u8);
         }
     };
     let current_folder = std::env::current_dir().map(|folder| paths::join(Path::new(""), folder));
-    let terminal = Terminal::new(current_folder.as_ref().cloned().unwrap_or_default(), arguments.color);
-    let is_command = |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
+    let terminal = Terminal::new(
+        current_folder.as_ref().cloned().unwrap_or_default(),
+        arguments.color,
+    );
+    let is_command =
+        |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
     let status = match current_folder {
         Ok(_) if arguments.check.paths.first().is_some_and(is_command) => {
             Err(Failure::new("the command must come before any flag")
                 .help("for example: `vcpkg-lint resolve --online`"))
         }
-        Ok(_) => dispatch(arguments.command.unwrap_or(Command::Check(arguments.check)), &terminal),
-        Err(error) => Err(Failure::new(format!("cannot read the current directory: {error}"))),
+        Ok(_) => dispatch(
+            arguments.command.unwrap_or(Command::Check(arguments.check)),
+            &terminal,
+        ),
+        Err(error) => Err(Failure::new(format!(
+            "cannot read the current directory: {error}"
+        ))),
     };
-    ExitCode::from(status.inspect_err(|failure| terminal.fail(failure)).unwrap_or(Status::Failed) as u8)
+    ExitCode::from(
+        status
+            .inspect_err(|failure| terminal.fail(failure))
+            .unwrap_or(Status::Failed) as u8,
+    )
 }
 
 fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
@@ -62,8 +79,15 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         }
         Command::Explain { all: true, .. } => page::manual(rules::ALL),
         Command::Explain { rule: None, .. } => page::index(rules::ALL),
-        Command::Explain { rule: Some(id), .. } => rules::find(&id).ok_or_else(|| unknown_rule(&id))?.page(),
-        Command::Schema { settings } => if settings { schemas::SETTINGS } else { schemas::CONFIGURATION }.to_owned(),
+        Command::Explain { rule: Some(id), .. } => {
+            rules::find(&id).ok_or_else(|| unknown_rule(&id))?.page()
+        }
+        Command::Schema { settings } => if settings {
+            schemas::SETTINGS
+        } else {
+            schemas::CONFIGURATION
+        }
+        .to_owned(),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();
@@ -71,11 +95,15 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
             String::from_utf8_lossy(&script).into_owned()
         }
     };
-    terminal.print(|_, out| out.write_all(text.as_bytes())).map(|()| Status::Passed)
+    terminal
+        .print(|_, out| out.write_all(text.as_bytes()))
+        .map(|()| Status::Passed)
 }
 
 fn unknown_rule(id: &str) -> Failure {
     let near = suggest::nearest(id, rules::ALL.iter().map(|rule| rule.id));
-    let help = near.map_or("`vcpkg-lint explain` lists the rules".to_owned(), |near| format!("did you mean `{near}`?"));
+    let help = near.map_or("`vcpkg-lint explain` lists the rules".to_owned(), |near| {
+        format!("did you mean `{near}`?")
+    });
     Failure::new(format!("unknown rule {}", quote(id))).help(help)
 }

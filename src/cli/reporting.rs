@@ -30,9 +30,11 @@ impl Reporting {
         let draw = |view: &View, out: &mut dyn Write| report::write(self.format, report, view, out);
         let is_output_taken = self.diff || filtered.is_some();
         match filtered {
-            _ if self.diff => {
-                terminal.print(|view, out| changes.iter().try_for_each(|change| patch::write(change, view, out)))?
-            }
+            _ if self.diff => terminal.print(|view, out| {
+                changes
+                    .iter()
+                    .try_for_each(|change| patch::write(change, view, out))
+            })?,
             Some(text) => terminal.print(|_, out| out.write_all(text))?,
             None => terminal.print(draw)?,
         }
@@ -41,25 +43,42 @@ impl Reporting {
         }
         match self.format {
             _ if self.quiet => {}
-            Format::Pretty if !is_output_taken => terminal.print(|_, out| summary::write(report, out))?,
-            Format::Json | Format::Sarif | Format::Gitlab if report.projects > 0 || report.registry.is_some() => {}
+            Format::Pretty if !is_output_taken => {
+                terminal.print(|_, out| summary::write(report, out))?
+            }
+            Format::Json | Format::Sarif | Format::Gitlab
+                if report.projects > 0 || report.registry.is_some() => {}
             _ => terminal.tell(|_, out| summary::write(report, out)),
         }
-        let unwritten =
-            self.report.iter().filter_map(|(format, file)| write_report(*format, file, report, terminal).err());
+        let unwritten = self
+            .report
+            .iter()
+            .filter_map(|(format, file)| write_report(*format, file, report, terminal).err());
         let failures: Vec<Failure> = report.failures.iter().cloned().chain(unwritten).collect();
         failures.iter().for_each(|failure| terminal.fail(failure));
         Ok(Status::of(!failures.is_empty(), report.fails))
     }
 }
 
-fn write_report(format: Format, file: &Path, report: &Report, terminal: &Terminal) -> Result<(), Failure> {
+fn write_report(
+    format: Format,
+    file: &Path,
+    report: &Report,
+    terminal: &Terminal,
+) -> Result<(), Failure> {
     let write = || {
         fs::create_dir_all(paths::parent(&terminal.current_folder.join(file)))?;
         let mut out = BufWriter::new(File::create(file)?);
         report::write(format, report, &terminal.view(false), &mut out)?;
-        (format == Format::Pretty).then(|| summary::write(report, &mut out)).transpose()?;
+        (format == Format::Pretty)
+            .then(|| summary::write(report, &mut out))
+            .transpose()?;
         out.flush()
     };
-    write().map_err(|error| Failure::new(format!("cannot write the report `{}`: {error}", file.display())))
+    write().map_err(|error| {
+        Failure::new(format!(
+            "cannot write the report `{}`: {error}",
+            file.display()
+        ))
+    })
 }

@@ -18,14 +18,24 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new(current_folder: PathBuf, color: clap::ColorChoice) -> Self {
-        Self { current_folder, color }
+        Self {
+            current_folder,
+            color,
+        }
     }
 
     pub fn view(&self, color: bool) -> View {
-        View { current_folder: self.current_folder.clone(), color }
+        View {
+            current_folder: self.current_folder.clone(),
+            color,
+        }
     }
 
-    fn write<S>(&self, stream: S, draw: impl FnOnce(&View, &mut dyn Write) -> io::Result<()>) -> io::Result<()>
+    fn write<S>(
+        &self,
+        stream: S,
+        draw: impl FnOnce(&View, &mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()>
     where
         S: anstream::stream::RawStream + anstream::stream::AsLockedWrite,
     {
@@ -34,13 +44,23 @@ impl Terminal {
             chosen => chosen == clap::ColorChoice::Always,
         };
         // Only color needs translating, for the older Windows consoles.
-        let stream = AutoStream::new(stream, if color { ColorChoice::Always } else { ColorChoice::AlwaysAnsi });
+        let stream = AutoStream::new(
+            stream,
+            if color {
+                ColorChoice::Always
+            } else {
+                ColorChoice::AlwaysAnsi
+            },
+        );
         let mut buffered = BufWriter::with_capacity(1 << 16, stream);
         draw(&self.view(color), &mut buffered).and_then(|()| buffered.flush())
     }
 
     /// A reader that has seen enough and closes the pipe is no failure.
-    pub fn print(&self, draw: impl FnOnce(&View, &mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    pub fn print(
+        &self,
+        draw: impl FnOnce(&View, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
         match self.write(io::stdout().lock(), draw) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Failure::new(format!("cannot write the output: {error}")))
@@ -60,7 +80,13 @@ impl Terminal {
 }
 
 pub fn show_progress(fetch: Option<(&str, Duration)>) {
-    let line = fetch.map(|(url, elapsed)| format!("Fetching {} ({}s)", clip(&inert::line(url), 58), elapsed.as_secs()));
+    let line = fetch.map(|(url, elapsed)| {
+        format!(
+            "Fetching {} ({}s)",
+            clip(&inert::line(url), 58),
+            elapsed.as_secs()
+        )
+    });
     show_status(line.as_deref());
 }
 

@@ -20,18 +20,35 @@ const SECONDS_PER_DAY: u64 = 86_400;
 pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Failure> {
     let folder = &terminal.current_folder;
     let repositories = arguments.sources.repositories_if(!arguments.offline, false);
-    let checker = Checker::new(Arc::new(Disk), arguments.sources.options(folder)?, Some(repositories));
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+    let checker = Checker::new(
+        Arc::new(Disk),
+        arguments.sources.options(folder)?,
+        Some(repositories),
+    );
+    let now = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
+        .as_secs();
     let request = Request {
         registries: arguments.registry.clone(),
         to: arguments.to.clone(),
-        latest_time: arguments.min_age.map(|days| now.saturating_sub(days.saturating_mul(SECONDS_PER_DAY))),
+        latest_time: arguments
+            .min_age
+            .map(|days| now.saturating_sub(days.saturating_mul(SECONDS_PER_DAY))),
         needs: arguments.need.clone(),
         newest_working: arguments.newest_working,
         progress: Some(terminal::show_status),
     };
-    let paths: Vec<PathBuf> = arguments.paths.iter().map(|path| paths::join(folder, path)).collect();
-    let mut outcome = update::plan_all(&checker, checker.finder.find(&paths, PortSearch::Repository), &request)?;
+    let paths: Vec<PathBuf> = arguments
+        .paths
+        .iter()
+        .map(|path| paths::join(folder, path))
+        .collect();
+    let mut outcome = update::plan_all(
+        &checker,
+        checker.finder.find(&paths, PortSearch::Repository),
+        &request,
+    )?;
     if !arguments.dry_run {
         update::write(&mut outcome, &checker.tree);
     }
@@ -42,6 +59,11 @@ pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Fa
             DiffFormat::Json => updates::json(&outcome, view, out),
         })?;
     }
-    outcome.all_failures().for_each(|failure| terminal.fail(failure));
-    Ok(Status::of(outcome.all_failures().next().is_some(), outcome.count(Verdict::Refused) > 0))
+    outcome
+        .all_failures()
+        .for_each(|failure| terminal.fail(failure));
+    Ok(Status::of(
+        outcome.all_failures().next().is_some(),
+        outcome.count(Verdict::Refused) > 0,
+    ))
 }

@@ -1,7 +1,9 @@
 //! One difference between two revisions of a project.
 
 /// In the order in which a reviewer should read them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum ChangeKind {
     Reroute,
@@ -37,7 +39,13 @@ pub struct Change {
 }
 
 impl Change {
-    pub fn new(kind: ChangeKind, subject: &str, from: Option<String>, to: Option<String>, message: String) -> Self {
+    pub fn new(
+        kind: ChangeKind,
+        subject: &str,
+        from: Option<String>,
+        to: Option<String>,
+        message: String,
+    ) -> Self {
         Self {
             kind,
             subject: subject.to_owned(),

@@ -29,7 +29,10 @@ pub struct ProjectDiff {
     pub is_incomplete: bool,
 }
 
-pub fn compare((old, before): (&Checker, &Project), (new, after): (&Checker, &Project)) -> ProjectDiff {
+pub fn compare(
+    (old, before): (&Checker, &Project),
+    (new, after): (&Checker, &Project),
+) -> ProjectDiff {
     let (old, new) = (Side::new(old, before), Side::new(new, after));
     let mut changes = Vec::new();
     if old.exists() && new.exists() {
@@ -42,8 +45,12 @@ pub fn compare((old, before): (&Checker, &Project), (new, after): (&Checker, &Pr
     }
     changes.extend(versions::changed(&old, &new));
     changes.sort_by_key(|change| (!change.is_risk, change.kind));
-    let mut diff =
-        ProjectDiff { folder: after.folder.clone(), changes, notes: notes(&old, &new), is_incomplete: false };
+    let mut diff = ProjectDiff {
+        folder: after.folder.clone(),
+        changes,
+        notes: notes(&old, &new),
+        is_incomplete: false,
+    };
     // With the same pins, manifest and overlay ports, no version can differ, seen or unseen.
     if !diff.changes.is_empty()
         || old.manifest_text() != new.manifest_text()
@@ -55,37 +62,61 @@ pub fn compare((old, before): (&Checker, &Project), (new, after): (&Checker, &Pr
 }
 
 fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
-    let is_embedded = |project: &Project| project.configuration().map(|parsed| project.is_manifest(&parsed.document));
-    let (before, after) = (old.project(), new.project());
-    let sources = || {
-        let registries = new
-            .provider
-            .router
-            .registries
-            .iter()
-            .filter(|declared| declared.is_default || !declared.registry.patterns.is_empty());
-        let overlays = after
-            .overlays
-            .iter()
-            .filter(|overlay| overlay.gives_ports() && overlay.located.presence != Presence::UnreadableBuild)
-            .map(|overlay| overlay.written.as_str());
-        list(registries.map(|declared| declared.location()).chain(overlays), "and")
+    let is_embedded = |project: &Project| {
+        project
+            .configuration()
+            .map(|parsed| project.is_manifest(&parsed.document))
     };
+    let (before, after) = (old.project(), new.project());
+    let sources =
+        || {
+            let registries =
+                new.provider.router.registries.iter().filter(|declared| {
+                    declared.is_default || !declared.registry.patterns.is_empty()
+                });
+            let overlays = after
+                .overlays
+                .iter()
+                .filter(|overlay| {
+                    overlay.gives_ports() && overlay.located.presence != Presence::UnreadableBuild
+                })
+                .map(|overlay| overlay.written.as_str());
+            list(
+                registries
+                    .map(|declared| declared.location())
+                    .chain(overlays),
+                "and",
+            )
+        };
     let dropped = "has errors, so vcpkg ignores the whole file and takes every package from the builtin registry. It \
              is compared as vcpkg reads it.";
-    let texts =
-        |project: &Project| project.documents.iter().map(|document| document.source.text.clone()).collect::<Vec<_>>();
+    let texts = |project: &Project| {
+        project
+            .documents
+            .iter()
+            .map(|document| document.source.text.clone())
+            .collect::<Vec<_>>()
+    };
     let notes = [
         (old.exists() && before.folder != after.folder).then(|| {
-            format!("The project moved here from {}.", quote(&paths::relative(&before.folder, &after.folder)))
+            format!(
+                "The project moved here from {}.",
+                quote(&paths::relative(&before.folder, &after.folder))
+            )
         }),
-        (!old.exists() && new.exists()).then(|| format!("The project is new. Its sources: {}.", sources())),
+        (!old.exists() && new.exists())
+            .then(|| format!("The project is new. Its sources: {}.", sources())),
         (old.exists() && !new.exists()).then(|| "The project is removed.".to_owned()),
-        (before.is_dropped && texts(before) != texts(after)).then(|| format!("The old configuration {dropped}")),
-        after.is_dropped.then(|| format!("The new configuration {dropped}")),
+        (before.is_dropped && texts(before) != texts(after))
+            .then(|| format!("The old configuration {dropped}")),
+        after
+            .is_dropped
+            .then(|| format!("The new configuration {dropped}")),
         match is_embedded(before).zip(is_embedded(after)) {
             Some((false, true)) => Some("The configuration moved into `vcpkg.json`.".to_owned()),
-            Some((true, false)) => Some("The configuration moved into `vcpkg-configuration.json`.".to_owned()),
+            Some((true, false)) => {
+                Some("The configuration moved into `vcpkg-configuration.json`.".to_owned())
+            }
             _ => None,
         },
     ];
@@ -98,10 +129,16 @@ impl ProjectDiff {
         let mut gaps = Vec::new();
         for (side, which) in [(old, "old"), (new, "new")] {
             registries.extend(
-                side.installs.unverified().into_iter().map(|index| side.provider.router.registries[index].location()),
+                side.installs
+                    .unverified()
+                    .into_iter()
+                    .map(|index| side.provider.router.registries[index].location()),
             );
-            let unverified =
-                side.project().overlays.iter().filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
+            let unverified = side
+                .project()
+                .overlays
+                .iter()
+                .filter(|overlay| overlay.gives_ports() && !overlay.is_verified());
             overlays.extend(unverified.map(Overlay::title));
             let failing: BTreeSet<&str> = side
                 .installs
@@ -133,11 +170,9 @@ impl ProjectDiff {
                 list(registries, "and")
             ));
         }
-        gaps.extend(
-            overlays
-                .into_iter()
-                .map(|overlay| format!("{overlay} is not available on both sides, so its ports are not compared.")),
-        );
+        gaps.extend(overlays.into_iter().map(|overlay| {
+            format!("{overlay} is not available on both sides, so its ports are not compared.")
+        }));
         self.is_incomplete = !gaps.is_empty();
         self.notes.extend(gaps);
     }

@@ -19,27 +19,50 @@ use crate::support::prose::{count, list, quote};
 fn histories(router: &Router<'_>) -> Vec<String> {
     let history = |declared: &DeclaredRegistry<'_>| match declared.folder {
         Some(located) => folder_identity(router, &located.path),
-        None => repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() }),
+        None => repository::identity(if declared.is_public_catalog() {
+            PUBLIC_CATALOG
+        } else {
+            declared.location()
+        }),
     };
     router.registries.iter().map(history).collect()
 }
 
 fn short(pin: Option<&String>) -> String {
-    pin.map_or("none".to_owned(), |pin| quote(if names::is_commit_id(pin) { &pin[..10] } else { pin }))
+    pin.map_or("none".to_owned(), |pin| {
+        quote(if names::is_commit_id(pin) {
+            &pin[..10]
+        } else {
+            pin
+        })
+    })
 }
 
 pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
-    let (before, after) = (&old.provider.router.registries, &new.provider.router.registries);
+    let (before, after) = (
+        &old.provider.router.registries,
+        &new.provider.router.registries,
+    );
     let pair = |class: &Class<'_>| class.old.registry().zip(class.new.registry());
     let mut subjects: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
-    for class in classes.iter().filter(|class| class.parent.is_none_or(|parent| pair(&classes[parent]) != pair(class)))
-    {
-        pair(class).into_iter().for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
+    for class in classes.iter().filter(|class| {
+        class
+            .parent
+            .is_none_or(|parent| pair(&classes[parent]) != pair(class))
+    }) {
+        pair(class)
+            .into_iter()
+            .for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
     }
-    let (old_histories, new_histories) = (histories(&old.provider.router), histories(&new.provider.router));
+    let (old_histories, new_histories) = (
+        histories(&old.provider.router),
+        histories(&new.provider.router),
+    );
     subjects.retain(|&(from, to), _| old_histories[from] == new_histories[to]);
     let mut uses: HashMap<&str, usize> = HashMap::new();
-    subjects.keys().for_each(|&(_, to)| *uses.entry(&new_histories[to]).or_default() += 1);
+    subjects
+        .keys()
+        .for_each(|&(_, to)| *uses.entry(&new_histories[to]).or_default() += 1);
     let mut changes = Vec::new();
     for (&(from, to), subjects) in &subjects {
         let (was, is) = (before[from], after[to]);
@@ -50,7 +73,10 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
             String::new()
         };
         let value = |text: &Option<Text>, default: Option<&str>| {
-            text.as_ref().map(|text| text.value.as_str()).or(default).map(str::to_owned)
+            text.as_ref()
+                .map(|text| text.value.as_str())
+                .or(default)
+                .map(str::to_owned)
         };
         let default_key = (is.registry.kind == Some(RegistryKind::Filesystem)).then_some("default");
         let pins = [
@@ -65,10 +91,14 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
                 value(&is.registry.reference, Some("HEAD")),
             ),
         ];
-        for (kind, old_pin, new_pin) in pins.into_iter().filter(|(_, old_pin, new_pin)| old_pin != new_pin) {
+        for (kind, old_pin, new_pin) in pins
+            .into_iter()
+            .filter(|(_, old_pin, new_pin)| old_pin != new_pin)
+        {
             let snapshots = new.provider.snapshot(to).zip(old.provider.snapshot(from));
-            let distance =
-                snapshots.and_then(|(ours, theirs)| ours.distance_from(theirs, kind == ChangeKind::Reference));
+            let distance = snapshots.and_then(|(ours, theirs)| {
+                ours.distance_from(theirs, kind == ChangeKind::Reference)
+            });
             let message = format!(
                 "{}{scope}: {} to {}{}.",
                 is.title(),
@@ -85,12 +115,24 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
 }
 
 pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
-    let pin = |side: &Side<'_>| side.provider.root.submodule.as_ref().map(|submodule| submodule.commit.clone());
+    let pin = |side: &Side<'_>| {
+        side.provider
+            .root
+            .submodule
+            .as_ref()
+            .map(|submodule| submodule.commit.clone())
+    };
     let (from, to) = Some((pin(old), pin(new))).filter(|(from, to)| from != to)?;
-    let submodule = new.provider.root.submodule.as_ref().or(old.provider.root.submodule.as_ref())?;
+    let submodule = new.provider.root.submodule.as_ref().or(old
+        .provider
+        .root
+        .submodule
+        .as_ref())?;
     let distance = from.as_ref().zip(to.as_ref()).and_then(|(from, to)| {
         let repository = Repository::new(new.provider.root.folder.as_ref()?.join(".git"));
-        repository.commits_ahead(to, from).zip(repository.commits_ahead(from, to))
+        repository
+            .commits_ahead(to, from)
+            .zip(repository.commits_ahead(from, to))
     });
     let path = paths::relative(&submodule.folder, paths::parent(submodule.place.file()));
     let message = format!(
@@ -110,7 +152,10 @@ fn direction(distance: Option<(usize, usize)>) -> String {
         Some((ahead, 0)) => format!(", {} forward", count(ahead, "commit")),
         Some((0, behind)) => format!(", {} back", count(behind, "commit")),
         Some((ahead, behind)) => {
-            format!(", on a diverged branch: {} back and {ahead} forward", count(behind, "commit"))
+            format!(
+                ", on a diverged branch: {} back and {ahead} forward",
+                count(behind, "commit")
+            )
         }
     }
 }

@@ -22,7 +22,11 @@ pub struct Sides {
 impl Sides {
     /// A file that could not be read must not count as absent or unchanged.
     pub fn require_complete(&self) -> Result<(), Failure> {
-        if !self.revisions.iter().any(|revision| revision.lacks_objects()) {
+        if !self
+            .revisions
+            .iter()
+            .any(|revision| revision.lacks_objects())
+        {
             return Ok(());
         }
         let failure = Failure::new("this partial clone is missing files that the comparison needs");
@@ -32,11 +36,16 @@ impl Sides {
 
 pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides, Failure> {
     let root = git::work_tree_of(folder).ok_or_else(|| {
-        Failure::new("not a git repository").help("`diff` compares git revisions: run it inside a clone")
+        Failure::new("not a git repository")
+            .help("`diff` compares git revisions: run it inside a clone")
     })?;
     let repository = Arc::new(Repository::new(root.join(".git")));
     let commit = |revision: &str| {
-        let revision = if revision.is_empty() { "HEAD" } else { revision };
+        let revision = if revision.is_empty() {
+            "HEAD"
+        } else {
+            revision
+        };
         repository.commit(revision).ok_or_else(|| match repository.is_shallow() {
             _ if !git::is_installed() => Failure::new("cannot run git").help("`diff` needs git on the PATH"),
             true => Failure::new(format!("unknown revision {}", quote(revision))).help(DEEPEN),
@@ -49,14 +58,20 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
     let (old, new) = match (range.split_once("..."), range.split_once("..")) {
         (Some((base, tip)), _) => {
             let (base, tip) = (commit(base)?, commit(tip)?);
-            let merge_base = repository.output(&["merge-base", &base, &tip]).ok_or_else(|| {
-                let help = if repository.is_shallow() {
-                    DEEPEN
-                } else {
-                    "their histories are unrelated: compare them directly with `A..B`"
-                };
-                Failure::new(format!("the two sides of {} have no merge base here", quote(range))).help(help)
-            })?;
+            let merge_base = repository
+                .output(&["merge-base", &base, &tip])
+                .ok_or_else(|| {
+                    let help = if repository.is_shallow() {
+                        DEEPEN
+                    } else {
+                        "their histories are unrelated: compare them directly with `A..B`"
+                    };
+                    Failure::new(format!(
+                        "the two sides of {} have no merge base here",
+                        quote(range)
+                    ))
+                    .help(help)
+                })?;
             (merge_base, Some(tip))
         }
         (None, Some((old, new))) => (commit(old)?, Some(commit(new)?)),
@@ -64,7 +79,12 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
     };
     let mut revisions = Vec::new();
     let mut at = |commit: String| {
-        let revision = Arc::new(Revision::new(root.to_owned(), Arc::clone(&repository), commit, online));
+        let revision = Arc::new(Revision::new(
+            root.to_owned(),
+            Arc::clone(&repository),
+            commit,
+            online,
+        ));
         revisions.push(Arc::clone(&revision));
         revision as Arc<dyn Files>
     };
@@ -72,8 +92,17 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
         Some(new) => at(new),
         None => match (WorkTree { top: root }).left_out() {
             left_out if left_out.is_empty() => Arc::new(Disk) as Arc<dyn Files>,
-            left_out => Arc::new(SparseCheckout::new(Arc::new(Disk), at(commit("HEAD")?), &left_out)),
+            left_out => Arc::new(SparseCheckout::new(
+                Arc::new(Disk),
+                at(commit("HEAD")?),
+                &left_out,
+            )),
         },
     };
-    Ok(Sides { root: root.to_owned(), old: at(old), new, revisions })
+    Ok(Sides {
+        root: root.to_owned(),
+        old: at(old),
+        new,
+        revisions,
+    })
 }

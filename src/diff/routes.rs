@@ -28,12 +28,17 @@ pub fn classes<'s, 'a>(old: Routed<'s, 'a>, new: Routed<'s, 'a>) -> Vec<Class<'a
     // As a stem, and whether it is a whole name. This order puts each prefix before all that it covers.
     let mut cuts: BTreeSet<(&str, bool)> = BTreeSet::from([("", false)]);
     for (side, router) in [old, new] {
+        cuts.extend(router.patterns().map(|(pattern, _)| {
+            pattern
+                .strip_suffix('*')
+                .map_or((pattern, true), |stem| (stem, false))
+        }));
         cuts.extend(
             router
-                .patterns()
-                .map(|(pattern, _)| pattern.strip_suffix('*').map_or((pattern, true), |stem| (stem, false))),
+                .overlay_names()
+                .chain(needed(side))
+                .map(|name| (name, true)),
         );
-        cuts.extend(router.overlay_names().chain(needed(side)).map(|name| (name, true)));
     }
     let mut above: Vec<(&str, usize)> = Vec::new();
     let mut classes = Vec::new();
@@ -41,11 +46,23 @@ pub fn classes<'s, 'a>(old: Routed<'s, 'a>, new: Routed<'s, 'a>) -> Vec<Class<'a
         above.truncate(above.partition_point(|(prefix, _)| stem.starts_with(prefix)));
         let route = |router: &Router<'a>| match is_name {
             true => router.route(stem),
-            false => router.overlay_candidates("").next().unwrap_or_else(|| router.route_prefix(stem)),
+            false => router
+                .overlay_candidates("")
+                .next()
+                .unwrap_or_else(|| router.route_prefix(stem)),
         };
-        let subject = if is_name { stem.to_owned() } else { format!("{stem}*") };
+        let subject = if is_name {
+            stem.to_owned()
+        } else {
+            format!("{stem}*")
+        };
         let parent = above.last().map(|&(_, parent)| parent);
-        classes.push(Class { subject, parent, old: route(old.1), new: route(new.1) });
+        classes.push(Class {
+            subject,
+            parent,
+            old: route(old.1),
+            new: route(new.1),
+        });
         above.extend((!is_name).then_some((stem, index)));
     }
     classes
@@ -60,7 +77,13 @@ fn direct<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
 }
 
 fn needed<'s>(side: &'s Side<'_>) -> impl Iterator<Item = &'s str> {
-    direct(side).chain(side.installs.plans.iter().flat_map(|plan| &plan.ports).map(|port| port.name.as_str()))
+    direct(side).chain(
+        side.installs
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.ports)
+            .map(|port| port.name.as_str()),
+    )
 }
 
 /// Numbers the sources, so that a long URL is looked at once and not for each of its patterns.
@@ -76,18 +99,37 @@ struct SourceId {
 impl Numbering {
     fn id<'a>(&mut self, router: &Router<'a>, route: Route<'a>) -> Option<SourceId> {
         let next = self.0.len();
-        let is_public = route.registry().is_some_and(|index| router.registries[index].is_public_catalog());
-        Some(SourceId { number: *self.0.entry(identity(router, route)?).or_insert(next), is_public })
+        let is_public = route
+            .registry()
+            .is_some_and(|index| router.registries[index].is_public_catalog());
+        Some(SourceId {
+            number: *self.0.entry(identity(router, route)?).or_insert(next),
+            is_public,
+        })
     }
 
     fn of_registries(&mut self, router: &Router<'_>) -> Vec<Option<SourceId>> {
-        (0..router.registries.len()).map(|index| self.id(router, Route::Registry { index, pattern: None })).collect()
+        (0..router.registries.len())
+            .map(|index| {
+                self.id(
+                    router,
+                    Route::Registry {
+                        index,
+                        pattern: None,
+                    },
+                )
+            })
+            .collect()
     }
 }
 
 /// A directory inside the project is the same one after the project has moved.
 pub fn folder_identity(router: &Router<'_>, folder: &Path) -> String {
-    folder.strip_prefix(&router.project.folder).unwrap_or(folder).to_string_lossy().into_owned()
+    folder
+        .strip_prefix(&router.project.folder)
+        .unwrap_or(folder)
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// Equal for the spellings of one source. Another transport or server is another source.
@@ -96,11 +138,19 @@ fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, 
         return Some(("overlay", folder_identity(router, &port.folder)));
     }
     let declared = router.registries[route.registry()?];
-    let (kind, location) = (declared.registry.kind?.name(), declared.location().to_owned());
+    let (kind, location) = (
+        declared.registry.kind?.name(),
+        declared.location().to_owned(),
+    );
     Some(match (declared.registry.kind, declared.folder) {
-        (Some(RegistryKind::Git), _) => {
-            (kind, format!("{} {}", repository::scheme(&location).unwrap_or("ssh"), repository::identity(&location)))
-        }
+        (Some(RegistryKind::Git), _) => (
+            kind,
+            format!(
+                "{} {}",
+                repository::scheme(&location).unwrap_or("ssh"),
+                repository::identity(&location)
+            ),
+        ),
         (_, Some(located)) => (kind, folder_identity(router, &located.path)),
         _ => (kind, location),
     })
@@ -112,17 +162,25 @@ fn is_default(route: Route<'_>) -> bool {
 
 fn is_risk(class: &Class<'_>, from: Option<SourceId>, to: Option<SourceId>) -> bool {
     let was_private = from.is_some_and(|from| !from.is_public);
-    was_private && (to.is_some_and(|to| to.is_public) || (is_default(class.new) && !is_default(class.old)))
+    was_private
+        && (to.is_some_and(|to| to.is_public) || (is_default(class.new) && !is_default(class.old)))
 }
 
 fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
     match route.registry().filter(|_| is_default(route)) {
-        Some(index) => format!("the default registry ({})", quote(router.registries[index].location())),
+        Some(index) => format!(
+            "the default registry ({})",
+            quote(router.registries[index].location())
+        ),
         None => router.title(route),
     }
 }
 
-pub fn reroutes<'a>(classes: &[Class<'a>], (old, before): Routed<'_, 'a>, (new, after): Routed<'_, 'a>) -> Vec<Change> {
+pub fn reroutes<'a>(
+    classes: &[Class<'a>],
+    (old, before): Routed<'_, 'a>,
+    (new, after): Routed<'_, 'a>,
+) -> Vec<Change> {
     let direct: HashSet<&str> = direct(old).chain(direct(new)).collect();
     let needed: HashSet<&str> = needed(old).chain(needed(new)).collect();
     // Each with its class, and the ports under it that are needed only through others.
@@ -130,18 +188,31 @@ pub fn reroutes<'a>(classes: &[Class<'a>], (old, before): Routed<'_, 'a>, (new, 
     // Per class: how its source moves, and the reroute that says so.
     let mut moves: Vec<Option<(_, usize)>> = Vec::with_capacity(classes.len());
     let mut numbering = Numbering::default();
-    let (old_ids, new_ids) = (numbering.of_registries(before), numbering.of_registries(after));
+    let (old_ids, new_ids) = (
+        numbering.of_registries(before),
+        numbering.of_registries(after),
+    );
     for class in classes {
-        let from = class.old.registry().map_or_else(|| numbering.id(before, class.old), |index| old_ids[index]);
-        let to = class.new.registry().map_or_else(|| numbering.id(after, class.new), |index| new_ids[index]);
+        let from = class
+            .old
+            .registry()
+            .map_or_else(|| numbering.id(before, class.old), |index| old_ids[index]);
+        let to = class
+            .new
+            .registry()
+            .map_or_else(|| numbering.id(after, class.new), |index| new_ids[index]);
         let movement = (from != to).then(|| (from, to, is_risk(class, from, to)));
         let inherited = class.parent.and_then(|parent| moves[parent].as_ref());
         let reroute = match inherited {
             Some((above, reroute)) if Some(above) == movement.as_ref() => Some(*reroute),
             _ => {
-                inherited.iter().for_each(|(_, reroute)| reroutes[*reroute].0.except.push(class.subject.clone()));
+                inherited.iter().for_each(|(_, reroute)| {
+                    reroutes[*reroute].0.except.push(class.subject.clone())
+                });
                 movement.as_ref().map(|(_, _, is_risk)| {
-                    let location = |router: &Router<'a>, route| router.source(route).map(|(_, location)| location);
+                    let location = |router: &Router<'a>, route| {
+                        router.source(route).map(|(_, location)| location)
+                    };
                     let change = Change::new(
                         ChangeKind::Reroute,
                         &class.subject,
@@ -149,7 +220,14 @@ pub fn reroutes<'a>(classes: &[Class<'a>], (old, before): Routed<'_, 'a>, (new, 
                         location(after, class.new),
                         String::new(),
                     );
-                    reroutes.push((Change { is_risk: *is_risk, ..change }, class, Vec::new()));
+                    reroutes.push((
+                        Change {
+                            is_risk: *is_risk,
+                            ..change
+                        },
+                        class,
+                        Vec::new(),
+                    ));
                     reroutes.len() - 1
                 })
             }
@@ -158,35 +236,70 @@ pub fn reroutes<'a>(classes: &[Class<'a>], (old, before): Routed<'_, 'a>, (new, 
             Some((change, ..)) if direct.contains(class.subject.as_str()) => {
                 change.dependencies.push(class.subject.clone())
             }
-            Some((_, _, indirect)) if needed.contains(class.subject.as_str()) => indirect.push(&class.subject),
+            Some((_, _, indirect)) if needed.contains(class.subject.as_str()) => {
+                indirect.push(&class.subject)
+            }
             _ => {}
         }
         moves.push(movement.zip(reroute));
     }
     let word = |(change, class, indirect): (Change, &Class<'a>, Vec<&str>)| {
-        let routes = format!("was {}, now {}", title(before, class.old), title(after, class.new));
-        Change { message: sentence(&change, &routes, &indirect), ..change }
+        let routes = format!(
+            "was {}, now {}",
+            title(before, class.old),
+            title(after, class.new)
+        );
+        Change {
+            message: sentence(&change, &routes, &indirect),
+            ..change
+        }
     };
     reroutes.into_iter().map(word).collect()
 }
 
 /// The reroutes that only some builds have. `known` are those of all overlays together.
 pub fn reroutes_in_builds<'a>(old: &Side<'a>, new: &Side<'a>, known: &[Change]) -> Vec<Change> {
-    let key = |change: &Change| (change.subject.clone(), change.from.clone(), change.to.clone());
+    let key = |change: &Change| {
+        (
+            change.subject.clone(),
+            change.from.clone(),
+            change.to.clone(),
+        )
+    };
     let mut seen: HashSet<_> = known.iter().map(key).collect();
-    let earlier: HashMap<&String, &ProjectBuild> =
-        old.project().builds.iter().flat_map(|build| build.build.names.iter().map(move |name| (name, build))).collect();
+    let earlier: HashMap<&String, &ProjectBuild> = old
+        .project()
+        .builds
+        .iter()
+        .flat_map(|build| build.build.names.iter().map(move |name| (name, build)))
+        .collect();
     let (mut compared, mut changes) = (HashSet::new(), Vec::new());
     for build in &new.project().builds {
-        for (name, was) in build.build.names.iter().filter_map(|name| Some((name, *earlier.get(name)?))) {
+        for (name, was) in build
+            .build
+            .names
+            .iter()
+            .filter_map(|name| Some((name, *earlier.get(name)?)))
+        {
             if compared.insert((&was.overlays, &build.overlays)) {
-                let (before, after) = (Router::for_build(old.project(), was), Router::for_build(new.project(), build));
-                let own = reroutes(&classes((old, &before), (new, &after)), (old, &before), (new, &after));
+                let (before, after) = (
+                    Router::for_build(old.project(), was),
+                    Router::for_build(new.project(), build),
+                );
+                let own = reroutes(
+                    &classes((old, &before), (new, &after)),
+                    (old, &before),
+                    (new, &after),
+                );
                 let in_build = |change: Change| Change {
                     message: format!("in the build {}, {}", quote(name), change.message),
                     ..change
                 };
-                changes.extend(own.into_iter().filter(|change| seen.insert(key(change))).map(in_build));
+                changes.extend(
+                    own.into_iter()
+                        .filter(|change| seen.insert(key(change)))
+                        .map(in_build),
+                );
             }
         }
     }
@@ -194,21 +307,37 @@ pub fn reroutes_in_builds<'a>(old: &Side<'a>, new: &Side<'a>, known: &[Change]) 
 }
 
 fn sentence(change: &Change, routes: &str, indirect: &[&str]) -> String {
-    let subject = if change.subject == "*" { "every name".to_owned() } else { quote(&change.subject) };
-    let except =
-        if change.except.is_empty() { String::new() } else { format!(" except {}", list(&change.except, "and")) };
+    let subject = if change.subject == "*" {
+        "every name".to_owned()
+    } else {
+        quote(&change.subject)
+    };
+    let except = if change.except.is_empty() {
+        String::new()
+    } else {
+        format!(" except {}", list(&change.except, "and"))
+    };
     let needs = match (change.dependencies.as_slice(), indirect) {
         ([], []) => String::new(),
         ([_], []) if !change.subject.ends_with('*') => " The project depends on it.".to_owned(),
-        ([], [_]) if !change.subject.ends_with('*') => " The project needs it through another port.".to_owned(),
+        ([], [_]) if !change.subject.ends_with('*') => {
+            " The project needs it through another port.".to_owned()
+        }
         (direct, []) => format!(" The project depends on {}.", list(direct, "and")),
-        ([], indirect) => format!(" The project needs {} through other ports.", list(indirect, "and")),
+        ([], indirect) => format!(
+            " The project needs {} through other ports.",
+            list(indirect, "and")
+        ),
         (direct, indirect) => format!(
             " The project depends on {}, and needs {} through other ports.",
             list(direct, "and"),
             list(indirect, "and")
         ),
     };
-    let risk = if change.is_risk { " Anyone who can publish that name there now controls the code." } else { "" };
+    let risk = if change.is_risk {
+        " Anyone who can publish that name there now controls the code."
+    } else {
+        ""
+    };
     format!("{subject}{except}: {routes}.{needs}{risk}")
 }

@@ -14,7 +14,11 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     pub fn new(checker: &'a Checker, project: &'a Project) -> Self {
         let provider = checker.provider(project);
-        Self { installs: Installs::new(&provider), provider, is_online: checker.is_online() }
+        Self {
+            installs: Installs::new(&provider),
+            provider,
+            is_online: checker.is_online(),
+        }
     }
 
     pub fn project(&self) -> &'a Project {
@@ -26,6 +30,9 @@ impl<'a> Side<'a> {
     }
 
     pub fn manifest_text(&self) -> Option<&str> {
-        self.project().manifest.as_ref().map(|parsed| parsed.document.source.text.as_str())
+        self.project()
+            .manifest
+            .as_ref()
+            .map(|parsed| parsed.document.source.text.as_str())
     }
 }

@@ -32,17 +32,25 @@ pub fn replace(change: &Change) -> io::Result<()> {
 pub fn replace_together(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
     let mut created: Vec<&Path> = Vec::new();
     // A new file starts as an empty one, so that it gets the usual permissions and is replaced like any other.
-    let result = changes.iter().enumerate().filter(|(_, change)| change.is_new()).try_for_each(|(index, change)| {
-        let path = &change.before.path;
-        fs::create_dir_all(paths::parent(path))
-            .and_then(|()| fs::File::create_new(path))
-            .map_err(|error| (index, error))?;
-        created.push(path);
-        Ok(())
-    });
-    result.and_then(|()| replace_existing(changes)).inspect_err(|_| {
-        created.iter().for_each(|path| drop(fs::remove_file(path).and_then(|()| fs::remove_dir(paths::parent(path)))));
-    })
+    let result = changes
+        .iter()
+        .enumerate()
+        .filter(|(_, change)| change.is_new())
+        .try_for_each(|(index, change)| {
+            let path = &change.before.path;
+            fs::create_dir_all(paths::parent(path))
+                .and_then(|()| fs::File::create_new(path))
+                .map_err(|error| (index, error))?;
+            created.push(path);
+            Ok(())
+        });
+    result
+        .and_then(|()| replace_existing(changes))
+        .inspect_err(|_| {
+            created.iter().for_each(|path| {
+                drop(fs::remove_file(path).and_then(|()| fs::remove_dir(paths::parent(path))))
+            });
+        })
 }
 
 fn replace_existing(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
@@ -59,14 +67,25 @@ fn replace_existing(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
         if let Err(failed) = replacement.persist(path) {
             let restore = |change: &&Change| {
                 let (original, path) = prepare(&change.before.path, &change.before.original())?;
-                original.persist(path).map(drop).map_err(|failed| failed.error)
+                original
+                    .persist(path)
+                    .map(drop)
+                    .map_err(|failed| failed.error)
             };
             let also = |error: io::Error| {
-                io::Error::other(format!("{}, and another file could not be restored: {error}", failed.error))
+                io::Error::other(format!(
+                    "{}, and another file could not be restored: {error}",
+                    failed.error
+                ))
             };
             return Err((
                 index,
-                changes[..index].iter().try_for_each(restore).map_err(also).err().unwrap_or(failed.error),
+                changes[..index]
+                    .iter()
+                    .try_for_each(restore)
+                    .map_err(also)
+                    .err()
+                    .unwrap_or(failed.error),
             ));
         }
     }
@@ -82,14 +101,20 @@ fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     if permissions.readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    let mut replacement = tempfile::Builder::new().prefix(".vcpkg-lint").tempfile_in(paths::parent(&path))?;
+    let mut replacement = tempfile::Builder::new()
+        .prefix(".vcpkg-lint")
+        .tempfile_in(paths::parent(&path))?;
     replacement.write_all(bytes)?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
         // Only root may give a file away. Anyone else can at most keep the group.
-        let _ = fchown(replacement.as_file(), Some(metadata.uid()), Some(metadata.gid()))
-            .or_else(|_| fchown(replacement.as_file(), None, Some(metadata.gid())));
+        let _ = fchown(
+            replacement.as_file(),
+            Some(metadata.uid()),
+            Some(metadata.gid()),
+        )
+        .or_else(|_| fchown(replacement.as_file(), None, Some(metadata.gid())));
     }
     replacement.as_file().set_permissions(permissions)?;
     replacement.as_file().sync_all()?;
@@ -121,9 +146,14 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.json");
         fs::write(&path, "newer").unwrap();
-        let change =
-            Change { before: Arc::new(Source::new(path.clone(), b"older".to_vec())), after: b"fixed".to_vec() };
-        assert_eq!(replace(&change).unwrap_err().to_string(), "it has changed since it was read");
+        let change = Change {
+            before: Arc::new(Source::new(path.clone(), b"older".to_vec())),
+            after: b"fixed".to_vec(),
+        };
+        assert_eq!(
+            replace(&change).unwrap_err().to_string(),
+            "it has changed since it was read"
+        );
         assert_eq!(fs::read_to_string(&path).unwrap(), "newer");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

@@ -27,7 +27,11 @@ pub struct TreeEntry {
 impl Object {
     /// Each entry of a tree as its mode, name and id, undecoded.
     fn raw_entries(&self) -> impl Iterator<Item = [&[u8]; 3]> {
-        let mut rest = if self.kind == "tree" { self.bytes.as_slice() } else { &[] };
+        let mut rest = if self.kind == "tree" {
+            self.bytes.as_slice()
+        } else {
+            &[]
+        };
         std::iter::from_fn(move || {
             let (head, after) = rest.split_at(rest.iter().position(|&byte| byte == 0)?);
             let (id, after) = after[1..].split_at_checked(self.id.len() / 2)?;
@@ -42,7 +46,9 @@ impl Object {
     }
 
     pub fn tree_entry(&self, name: &str) -> Option<TreeEntry> {
-        self.raw_entries().find(|[_, other, _]| *other == name.as_bytes()).and_then(TreeEntry::decode)
+        self.raw_entries()
+            .find(|[_, other, _]| *other == name.as_bytes())
+            .and_then(TreeEntry::decode)
     }
 }
 
@@ -52,7 +58,9 @@ impl TreeEntry {
         Some(Self {
             mode: u32::from_str_radix(std::str::from_utf8(mode).ok()?, 8).ok()?,
             name: String::from_utf8_lossy(name).into_owned(),
-            id: digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect(),
+            id: digits
+                .filter_map(|digit| char::from_digit(digit.into(), 16))
+                .collect(),
         })
     }
 }
@@ -80,8 +88,16 @@ impl Batch {
             "-c",
             "core.deltaBaseCacheLimit=16m",
         ]);
-        let mut child = command.args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        let (requests, replies) = child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        let mut child = command
+            .args(["cat-file", "--batch"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let (requests, replies) = child
+            .stdin
+            .take()
+            .zip(child.stdout.take())
+            .ok_or(io::ErrorKind::BrokenPipe)?;
         Ok(Self {
             child,
             requests,
@@ -105,12 +121,17 @@ impl Batch {
     pub fn request<'n>(&mut self, names: impl IntoIterator<Item = &'n str>) -> io::Result<()> {
         let mut unsent = String::new();
         for name in names.into_iter().filter(|name| is_safe_name(name)) {
-            if self.received.contains_key(name) || self.pending.iter().any(|pending| pending == name) {
+            if self.received.contains_key(name)
+                || self.pending.iter().any(|pending| pending == name)
+            {
                 continue;
             }
             if self.pending_bytes + name.len() >= SMALLEST_PIPE {
-                self.requests.write_all(std::mem::take(&mut unsent).as_bytes())?;
-                while self.pending_bytes + name.len() >= SMALLEST_PIPE / 2 && !self.pending.is_empty() {
+                self.requests
+                    .write_all(std::mem::take(&mut unsent).as_bytes())?;
+                while self.pending_bytes + name.len() >= SMALLEST_PIPE / 2
+                    && !self.pending.is_empty()
+                {
                     self.receive()?;
                 }
             }
@@ -148,24 +169,54 @@ fn read_reply(replies: &mut impl BufRead) -> io::Result<Option<Object>> {
     let size: u64 = size.parse().map_err(io::Error::other)?;
     let mut bytes = vec![0; size.min(LARGEST_OBJECT) as usize];
     replies.read_exact(&mut bytes)?;
-    io::copy(&mut replies.take(size.saturating_sub(LARGEST_OBJECT) + 1), &mut io::sink())?;
-    Ok(Some(Object { id: id.to_owned(), kind: kind.to_owned(), bytes }))
+    io::copy(
+        &mut replies.take(size.saturating_sub(LARGEST_OBJECT) + 1),
+        &mut io::sink(),
+    )?;
+    Ok(Some(Object {
+        id: id.to_owned(),
+        kind: kind.to_owned(),
+        bytes,
+    }))
 }
 
 /// Reads many objects with a process of their own. It takes the names from a file, so it never waits for us to ask.
-pub fn read_all(mut git: Command, names: &[&str], mut receive: impl FnMut(usize, Option<Object>)) -> io::Result<()> {
+pub fn read_all(
+    mut git: Command,
+    names: &[&str],
+    mut receive: impl FnMut(usize, Option<Object>),
+) -> io::Result<()> {
     if names.is_empty() {
         return Ok(());
     }
     let mut requests = tempfile::tempfile()?;
     requests.write_all(
-        names.iter().filter(|name| is_safe_name(name)).flat_map(|name| [name, "\n"]).collect::<String>().as_bytes(),
+        names
+            .iter()
+            .filter(|name| is_safe_name(name))
+            .flat_map(|name| [name, "\n"])
+            .collect::<String>()
+            .as_bytes(),
     )?;
     requests.rewind()?;
-    let mut child = git.args(["cat-file", "--batch", "--buffer"]).stdin(requests).stdout(Stdio::piped()).spawn()?;
-    let mut replies = BufReader::with_capacity(1 << 16, child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
+    let mut child = git
+        .args(["cat-file", "--batch", "--buffer"])
+        .stdin(requests)
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let mut replies = BufReader::with_capacity(
+        1 << 16,
+        child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?,
+    );
     let result = names.iter().enumerate().try_for_each(|(index, name)| {
-        receive(index, if is_safe_name(name) { read_reply(&mut replies)? } else { None });
+        receive(
+            index,
+            if is_safe_name(name) {
+                read_reply(&mut replies)?
+            } else {
+                None
+            },
+        );
         Ok(())
     });
     let _ = child.kill();

@@ -22,28 +22,42 @@ const HOOK_VARIABLES: [&str; 14] = [
 ];
 
 /// Magit and other front ends set these. They would change what our own paths mean.
-const PATHSPEC_VARIABLES: [&str; 4] =
-    ["GIT_LITERAL_PATHSPECS", "GIT_GLOB_PATHSPECS", "GIT_NOGLOB_PATHSPECS", "GIT_ICASE_PATHSPECS"];
+const PATHSPEC_VARIABLES: [&str; 4] = [
+    "GIT_LITERAL_PATHSPECS",
+    "GIT_GLOB_PATHSPECS",
+    "GIT_NOGLOB_PATHSPECS",
+    "GIT_ICASE_PATHSPECS",
+];
 
 fn plain_command() -> Command {
     let mut command = Command::new("git");
     for variable in HOOK_VARIABLES.into_iter().chain(PATHSPEC_VARIABLES) {
         command.env_remove(variable);
     }
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     command
 }
 
 /// Whether git would work in a repository if it found it by itself. It applies `safe.directory` only then.
 pub fn is_trusted(top: &Path) -> bool {
-    let status = plain_command().current_dir(top).args(["rev-parse", "--git-dir"]).status();
+    let status = plain_command()
+        .current_dir(top)
+        .args(["rev-parse", "--git-dir"])
+        .status();
     status.is_ok_and(|status| status.success())
 }
 
 /// What a command prints, if it succeeds.
 pub fn output(command: &mut Command) -> Option<String> {
     let output = command.stdout(Stdio::piped()).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
+    output.status.success().then(|| {
+        String::from_utf8_lossy(&output.stdout)
+            .trim_end()
+            .to_owned()
+    })
 }
 
 /// `git` on one repository. Naming it stops git from finding another one above it.
@@ -51,14 +65,20 @@ pub fn command(git_dir: &Path) -> Command {
     let mut command = plain_command();
     // A repository's own configuration can name a program here, which git runs whenever it reads the index.
     command.args(["-c", "core.fsmonitor=false"]);
-    command.arg("--git-dir").arg(git_dir).env("LC_ALL", "C").env("GIT_TERMINAL_PROMPT", "0");
+    command
+        .arg("--git-dir")
+        .arg(git_dir)
+        .env("LC_ALL", "C")
+        .env("GIT_TERMINAL_PROMPT", "0");
     command
 }
 
 /// `git` with no transport at all, so that not even a partial clone fetches.
 pub fn offline_command(git_dir: &Path) -> Command {
     let mut command = command(git_dir);
-    command.env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "");
+    command
+        .env("GIT_NO_LAZY_FETCH", "1")
+        .env("GIT_ALLOW_PROTOCOL", "");
     command
 }
 

@@ -13,11 +13,20 @@ use crate::support::prose::{self, count};
 use crate::support::secret;
 
 /// How servers and git say that the repository is there, but the object or reference is not.
-const NO_SUCH_OBJECT: [&str; 5] =
-    ["not our ref", "unadvertised object", "couldn't find remote ref", "no such remote ref", "invalid refspec"];
+const NO_SUCH_OBJECT: [&str; 5] = [
+    "not our ref",
+    "unadvertised object",
+    "couldn't find remote ref",
+    "no such remote ref",
+    "invalid refspec",
+];
 
-const REFERENCE_CLASH: [&str; 4] =
-    ["cannot lock ref", "cannot process 'refs/", "case-insensitive filesystem", "could not be updated"];
+const REFERENCE_CLASH: [&str; 4] = [
+    "cannot lock ref",
+    "cannot process 'refs/",
+    "case-insensitive filesystem",
+    "could not be updated",
+];
 
 /// How git says that a connection was made and then broke off.
 const CONNECTION_LOST: [&str; 6] = [
@@ -51,72 +60,137 @@ pub enum FetchError {
 
 impl FetchError {
     pub fn no_git(error: io::Error) -> Self {
-        Self::Local(Failure::new(format!("cannot run git: {error}")).help("`--online` needs git on the PATH"))
+        Self::Local(
+            Failure::new(format!("cannot run git: {error}"))
+                .help("`--online` needs git on the PATH"),
+        )
     }
 }
 
 fn remote_command(git_dir: &Path) -> Command {
     let mut command = super::command::command(git_dir);
     let no_hooks = format!("core.hooksPath={}", git_dir.join("no-hooks").display());
-    for setting in ["protocol.ext.allow=never", "gc.autoDetach=false", "maintenance.autoDetach=false", &no_hooks] {
+    for setting in [
+        "protocol.ext.allow=never",
+        "gc.autoDetach=false",
+        "maintenance.autoDetach=false",
+        &no_hooks,
+    ] {
         command.args(["-c", setting]);
     }
     // ssh asks on the terminal unless it is made to ask a program, and this one declines.
-    command.env("GCM_INTERACTIVE", "never").env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false");
+    command
+        .env("GCM_INTERACTIVE", "never")
+        .env("SSH_ASKPASS_REQUIRE", "force")
+        .env("SSH_ASKPASS", "false");
     command
 }
 
 fn fetch_command(git_dir: &Path) -> Command {
     let mut command = remote_command(git_dir);
-    command.args(["fetch", "--quiet", "--no-tags", "--update-shallow", "--no-write-fetch-head"]);
+    command.args([
+        "fetch",
+        "--quiet",
+        "--no-tags",
+        "--update-shallow",
+        "--no-write-fetch-head",
+    ]);
     command.arg("--no-recurse-submodules");
     command
 }
 
 fn temporary_file_error(error: io::Error) -> FetchError {
-    FetchError::Local(Failure::new(format!("cannot use a temporary file: {error}")))
+    FetchError::Local(Failure::new(format!(
+        "cannot use a temporary file: {error}"
+    )))
 }
 
 impl Online {
-    pub fn fetch(&self, git_dir: &Path, flags: &[&str], url: &str, refspecs: &[&str]) -> Result<(), FetchError> {
-        self.run(fetch_command(git_dir).arg("--prune").args(flags).arg("--").arg(url).args(refspecs), url)
+    pub fn fetch(
+        &self,
+        git_dir: &Path,
+        flags: &[&str],
+        url: &str,
+        refspecs: &[&str],
+    ) -> Result<(), FetchError> {
+        self.run(
+            fetch_command(git_dir)
+                .arg("--prune")
+                .args(flags)
+                .arg("--")
+                .arg(url)
+                .args(refspecs),
+            url,
+        )
     }
 
     /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference. Returns each name with its
     /// id.
-    pub fn fetch_without_references(&self, git_dir: &Path, url: &str) -> Result<Vec<(String, String)>, FetchError> {
+    pub fn fetch_without_references(
+        &self,
+        git_dir: &Path,
+        url: &str,
+    ) -> Result<Vec<(String, String)>, FetchError> {
         let mut listing = tempfile::tempfile().map_err(temporary_file_error)?;
         let output = listing.try_clone().map_err(temporary_file_error)?;
         let patterns = ["HEAD", "refs/heads/*", "refs/tags/*"];
-        self.run(remote_command(git_dir).args(["ls-remote", "--", url]).args(patterns).stdout(output), url)?;
-        let text = listing.rewind().and_then(|()| io::read_to_string(listing)).map_err(temporary_file_error)?;
-        let is_wanted =
-            |name: &str| name == "HEAD" || name.starts_with("refs/heads/") || name.starts_with("refs/tags/");
-        let references: Vec<(String, String)> = (text.lines().filter_map(|line| line.split_once('\t')))
-            .filter(|(_, name)| is_wanted(name) && !name.ends_with("^{}"))
-            .map(|(id, name)| (name.to_owned(), id.to_owned()))
-            .collect();
+        self.run(
+            remote_command(git_dir)
+                .args(["ls-remote", "--", url])
+                .args(patterns)
+                .stdout(output),
+            url,
+        )?;
+        let text = listing
+            .rewind()
+            .and_then(|()| io::read_to_string(listing))
+            .map_err(temporary_file_error)?;
+        let is_wanted = |name: &str| {
+            name == "HEAD" || name.starts_with("refs/heads/") || name.starts_with("refs/tags/")
+        };
+        let references: Vec<(String, String)> =
+            (text.lines().filter_map(|line| line.split_once('\t')))
+                .filter(|(_, name)| is_wanted(name) && !name.ends_with("^{}"))
+                .map(|(id, name)| (name.to_owned(), id.to_owned()))
+                .collect();
         let write_names = || {
             let mut names = tempfile::tempfile()?;
-            references.iter().try_for_each(|(name, _)| writeln!(names, "{name}"))?;
+            references
+                .iter()
+                .try_for_each(|(name, _)| writeln!(names, "{name}"))?;
             names.rewind().map(|()| names)
         };
         let names = write_names().map_err(temporary_file_error)?;
-        self.run(fetch_command(git_dir).args(["--no-auto-gc", "--stdin", "--", url]).stdin(names), url)?;
+        self.run(
+            fetch_command(git_dir)
+                .args(["--no-auto-gc", "--stdin", "--", url])
+                .stdin(names),
+            url,
+        )?;
         Ok(references)
     }
 
     /// Whether the server answers a request that fetches nothing.
     pub fn answers(&self, git_dir: &Path, url: &str) -> bool {
-        self.run(remote_command(git_dir).args(["ls-remote", "--", url, "HEAD"]), url).is_ok()
+        self.run(
+            remote_command(git_dir).args(["ls-remote", "--", url, "HEAD"]),
+            url,
+        )
+        .is_ok()
     }
     /// Makes a partial clone fetch one object that it lacks.
     pub fn fetch_missing_object(&self, git_dir: &Path, id: &str) -> Result<(), FetchError> {
-        self.run(remote_command(git_dir).args(["cat-file", "-e", id]), "missing files")
+        self.run(
+            remote_command(git_dir).args(["cat-file", "-e", id]),
+            "missing files",
+        )
     }
 
     fn run(&self, command: &mut Command, url: &str) -> Result<(), FetchError> {
-        let mut child = command.stderr(Stdio::piped()).spawn().map_err(FetchError::no_git)?;
+        let mut child = command
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(FetchError::no_git)?;
         let (sender, messages) = mpsc::channel();
         if let Some(mut stderr) = child.stderr.take() {
             // It is never joined: an ssh that outlives git keeps the pipe open.
@@ -132,14 +206,18 @@ impl Online {
         match succeeded {
             Some(true) => Ok(()),
             Some(false) => {
-                let said: Vec<u8> = std::iter::from_fn(|| messages.recv_timeout(Duration::from_millis(200)).ok())
-                    .take(64)
-                    .flatten()
-                    .collect();
+                let said: Vec<u8> =
+                    std::iter::from_fn(|| messages.recv_timeout(Duration::from_millis(200)).ok())
+                        .take(64)
+                        .flatten()
+                        .collect();
                 Err(reason(&String::from_utf8_lossy(&said), url))
             }
             None => {
-                let seconds = count(usize::try_from(self.timeout.as_secs()).unwrap_or(usize::MAX), "second");
+                let seconds = count(
+                    usize::try_from(self.timeout.as_secs()).unwrap_or(usize::MAX),
+                    "second",
+                );
                 Err(FetchError::TimedOut(format!(
                     "the fetch timed out after {seconds}; use `--timeout` to wait longer"
                 )))
@@ -155,7 +233,10 @@ impl Online {
                 Ok(None) => (self.progress)(Some((shown_url, started.elapsed()))),
                 ended => return Some(ended.ok().flatten().is_some_and(|status| status.success())),
             }
-            thread::sleep((started.elapsed() / 10).clamp(Duration::from_millis(2), Duration::from_millis(200)));
+            thread::sleep(
+                (started.elapsed() / 10)
+                    .clamp(Duration::from_millis(2), Duration::from_millis(200)),
+            );
         }
         end_descendants(child.id());
         let _ = child.kill();
@@ -167,14 +248,22 @@ impl Online {
 /// git leaves the connection to a helper, which would go on waiting once git is gone.
 fn end_descendants(parent: u32) {
     let run = |program: &str, arguments: &[&str]| {
-        let output = Command::new(program).args(arguments).stdin(Stdio::null()).output();
-        output.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default()
+        let output = Command::new(program)
+            .args(arguments)
+            .stdin(Stdio::null())
+            .output();
+        output
+            .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
+            .unwrap_or_default()
     };
     if cfg!(windows) {
         run("taskkill", &["/T", "/F", "/PID", &parent.to_string()]);
         return;
     }
-    run("pgrep", &["-P", &parent.to_string()]).lines().filter_map(|child| child.parse().ok()).for_each(end_descendants);
+    run("pgrep", &["-P", &parent.to_string()])
+        .lines()
+        .filter_map(|child| child.parse().ok())
+        .for_each(end_descendants);
     run("pkill", &["-P", &parent.to_string()]);
 }
 
@@ -186,17 +275,29 @@ fn reason(said: &str, url: &str) -> FetchError {
         return FetchError::ReferenceClash;
     }
     // git may repeat a secret outside any URL, where it would not be recognised.
-    let secrets = secret::find(url).into_iter().filter_map(|range| url.get(range));
+    let secrets = secret::find(url)
+        .into_iter()
+        .filter_map(|range| url.get(range));
     let said = secrets.fold(said.to_owned(), |said, secret| said.replace(secret, "***"));
-    let is_telling = |line: &&str| !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:");
-    let lines: Vec<&str> =
-        said.lines().map(str::trim).filter(is_telling).take(2).map(|line| line.trim_start_matches("fatal: ")).collect();
+    let is_telling = |line: &&str| {
+        !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:")
+    };
+    let lines: Vec<&str> = said
+        .lines()
+        .map(str::trim)
+        .filter(is_telling)
+        .take(2)
+        .map(|line| line.trim_start_matches("fatal: "))
+        .collect();
     if lines.is_empty() {
         return FetchError::Unreachable("git failed and gave no reason".to_owned());
     }
 
     let reason = prose::clip(&lines.join("; "), 400);
-    if CONNECTION_LOST.iter().any(|phrase| said.to_ascii_lowercase().contains(phrase)) {
+    if CONNECTION_LOST
+        .iter()
+        .any(|phrase| said.to_ascii_lowercase().contains(phrase))
+    {
         FetchError::ConnectionLost(reason)
     } else {
         FetchError::Unreachable(reason)

@@ -37,13 +37,20 @@ pub struct Repository {
 
 impl Repository {
     pub fn new(git_dir: PathBuf) -> Self {
-        Self { git_dir, batch: Mutex::default(), is_shallow: OnceLock::new(), is_partial: OnceLock::new() }
+        Self {
+            git_dir,
+            batch: Mutex::default(),
+            is_shallow: OnceLock::new(),
+            is_partial: OnceLock::new(),
+        }
     }
 
     /// The git directory of the work tree or bare repository at `directory`.
     pub fn git_dir_of(folder: &Path) -> Option<PathBuf> {
         let is_bare = || folder.join("HEAD").is_file() && folder.join("objects").is_dir();
-        Some(folder.join(".git")).filter(|dot_git| dot_git.exists()).or_else(|| is_bare().then(|| folder.to_owned()))
+        Some(folder.join(".git"))
+            .filter(|dot_git| dot_git.exists())
+            .or_else(|| is_bare().then(|| folder.to_owned()))
     }
 
     /// `None` if git cannot be started or fails.
@@ -88,11 +95,17 @@ impl Repository {
     /// objects.
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         if let Lookup::Found(object) = self.object(&format!("{tree}:{path}")) {
-            return if object.kind == "blob" { Lookup::Found(object.bytes) } else { Lookup::Absent };
+            return if object.kind == "blob" {
+                Lookup::Found(object.bytes)
+            } else {
+                Lookup::Absent
+            };
         }
         let mut folder = format!("{tree}^{{tree}}");
         for name in path.split('/') {
-            let Lookup::Found(listing) = self.object(&folder) else { break };
+            let Lookup::Found(listing) = self.object(&folder) else {
+                break;
+            };
             match listing.tree_entry(name) {
                 Some(entry) => folder = entry.id,
                 None => return Lookup::Absent,
@@ -107,15 +120,23 @@ impl Repository {
     }
 
     pub fn is_shallow(&self) -> bool {
-        *self
-            .is_shallow
-            .get_or_init(|| self.output(&["rev-parse", "--is-shallow-repository"]).as_deref() == Some("true"))
+        *self.is_shallow.get_or_init(|| {
+            self.output(&["rev-parse", "--is-shallow-repository"])
+                .as_deref()
+                == Some("true")
+        })
     }
 
     /// Whether it holds every object of its history.
     pub fn is_complete(&self) -> bool {
-        let is_partial =
-            || self.output(&["config", "--get-regexp", r"^(remote\..*\.promisor|extensions\.partialclone)$"]).is_some();
+        let is_partial = || {
+            self.output(&[
+                "config",
+                "--get-regexp",
+                r"^(remote\..*\.promisor|extensions\.partialclone)$",
+            ])
+            .is_some()
+        };
         !self.is_shallow() && !*self.is_partial.get_or_init(is_partial)
     }
 
@@ -124,7 +145,10 @@ impl Repository {
         if commit == other {
             return Some(0);
         }
-        let count = self.output(&["rev-list", "--count", commit, &format!("^{other}"), "--"])?.parse().ok()?;
+        let count = self
+            .output(&["rev-list", "--count", commit, &format!("^{other}"), "--"])?
+            .parse()
+            .ok()?;
         // A shallow clone has gaps in its history, so there only "none" can be believed.
         (count == 0 || !self.is_shallow()).then_some(count)
     }

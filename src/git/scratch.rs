@@ -27,11 +27,13 @@ impl Scratch {
         let arguments = ["rev-parse", "--git-path", "objects", "--git-path", "index"];
         let answer = output(WorkTree { top }.command().args(arguments))
             .ok_or_else(|| io::Error::other("git cannot read the repository"))?;
-        let [objects, index] = [0, 1].map(|line| paths::join(top, answer.lines().nth(line).unwrap_or_default()));
+        let [objects, index] =
+            [0, 1].map(|line| paths::join(top, answer.lines().nth(line).unwrap_or_default()));
         // During `git commit -a`, a hook is given the index that is about to be committed.
         let of_hook = std::env::var_os("GIT_INDEX_FILE").map(|file| paths::join(top, file));
-        let is_beside =
-            |other: &PathBuf| paths::parent(other).canonicalize().ok() == paths::parent(&index).canonicalize().ok();
+        let is_beside = |other: &PathBuf| {
+            paths::parent(other).canonicalize().ok() == paths::parent(&index).canonicalize().ok()
+        };
         let index = of_hook.filter(is_beside).unwrap_or(index.clone());
         let folder = tempfile::tempdir()?;
         fs::create_dir_all(folder.path().join("objects/info"))?;
@@ -46,8 +48,16 @@ impl Scratch {
             copy.set_modified(metadata.modified()?)?;
         }
 
-        let disabled_filters = if command::is_trusted(top) { Vec::new() } else { filter_names(top) };
-        Ok(Self { top: top.to_owned(), folder, disabled_filters })
+        let disabled_filters = if command::is_trusted(top) {
+            Vec::new()
+        } else {
+            filter_names(top)
+        };
+        Ok(Self {
+            top: top.to_owned(),
+            folder,
+            disabled_filters,
+        })
     }
 
     fn command(&self) -> Command {
@@ -55,7 +65,10 @@ impl Scratch {
         command
             .env("GIT_INDEX_FILE", self.folder.path().join("index"))
             .env("GIT_OBJECT_DIRECTORY", self.folder.path().join("objects"));
-        let no_hooks = format!("core.hooksPath={}", self.folder.path().join("no-hooks").display());
+        let no_hooks = format!(
+            "core.hooksPath={}",
+            self.folder.path().join("no-hooks").display()
+        );
         command.args([
             "-c",
             "core.splitIndex=false",
@@ -94,28 +107,61 @@ impl Scratch {
 
     /// The files below these paths that git neither tracks nor ignores.
     pub fn untracked(&self, paths: &[&str]) -> Vec<String> {
-        let listing = self.output(&[&["ls-files", "--others", "--exclude-standard", "-z", "--"], paths].concat());
-        listing.unwrap_or_default().split_terminator('\0').map(str::to_owned).collect()
+        let listing = self.output(
+            &[
+                &["ls-files", "--others", "--exclude-standard", "-z", "--"],
+                paths,
+            ]
+            .concat(),
+        );
+        listing
+            .unwrap_or_default()
+            .split_terminator('\0')
+            .map(str::to_owned)
+            .collect()
     }
     /// Each directory of a tree, as its path and id.
     pub fn directories(&self, tree: &str) -> Vec<(String, String)> {
-        let listing = self.output(&["ls-tree", "-r", "-d", "-z", tree]).unwrap_or_default();
+        let listing = self
+            .output(&["ls-tree", "-r", "-d", "-z", tree])
+            .unwrap_or_default();
         let read = |record: &str| {
             let (head, path) = record.split_once('\t')?;
-            Some((path.to_owned(), head.strip_prefix("040000 tree ")?.to_owned()))
+            Some((
+                path.to_owned(),
+                head.strip_prefix("040000 tree ")?.to_owned(),
+            ))
         };
         listing.split('\0').filter_map(read).collect()
     }
 
     /// The wanted trees that are not in the history of these commits. It stops as soon as all are found.
-    pub fn not_in_history(&self, commits: &[String], mut wanted: HashSet<String>) -> Option<HashSet<String>> {
+    pub fn not_in_history(
+        &self,
+        commits: &[String],
+        mut wanted: HashSet<String>,
+    ) -> Option<HashSet<String>> {
         if wanted.is_empty() || commits.is_empty() {
             return Some(wanted);
         }
         let mut command = self.command();
-        command.args(["rev-list", "--objects", "--no-object-names", "--in-commit-order", "--filter=blob:none"]);
-        let mut child = command.args(commits).arg("--").stdout(Stdio::piped()).spawn().ok()?;
-        for id in BufReader::new(child.stdout.take()?).lines().map_while(Result::ok) {
+        command.args([
+            "rev-list",
+            "--objects",
+            "--no-object-names",
+            "--in-commit-order",
+            "--filter=blob:none",
+        ]);
+        let mut child = command
+            .args(commits)
+            .arg("--")
+            .stdout(Stdio::piped())
+            .spawn()
+            .ok()?;
+        for id in BufReader::new(child.stdout.take()?)
+            .lines()
+            .map_while(Result::ok)
+        {
             if wanted.remove(&id) && wanted.is_empty() {
                 let _ = child.kill();
                 break;
@@ -126,16 +172,29 @@ impl Scratch {
     }
 
     /// Calls `receive` with each name's index and object, in order. After an error the rest are not read.
-    pub fn read_all(&self, names: &[&str], receive: impl FnMut(usize, Option<Object>)) -> io::Result<()> {
+    pub fn read_all(
+        &self,
+        names: &[&str],
+        receive: impl FnMut(usize, Option<Object>),
+    ) -> io::Result<()> {
         batch::read_all(self.command(), names, receive)
     }
 }
 
 /// Such as `filter.lfs`.
 fn filter_names(top: &Path) -> Vec<String> {
-    let keys = output(WorkTree { top }.command().args(["config", "-z", "--name-only", "--get-regexp", r"^filter\."]));
+    let keys = output(WorkTree { top }.command().args([
+        "config",
+        "-z",
+        "--name-only",
+        "--get-regexp",
+        r"^filter\.",
+    ]));
     let keys = keys.unwrap_or_default();
-    let names: BTreeSet<&str> = keys.split('\0').filter_map(|key| Some(key.rsplit_once('.')?.0)).collect();
+    let names: BTreeSet<&str> = keys
+        .split('\0')
+        .filter_map(|key| Some(key.rsplit_once('.')?.0))
+        .collect();
     names.into_iter().map(str::to_owned).collect()
 }
 
@@ -145,7 +204,10 @@ fn disable_filters(command: &mut Command, filters: &[String]) {
         return;
     }
 
-    let mut count: usize = std::env::var("GIT_CONFIG_COUNT").ok().and_then(|count| count.parse().ok()).unwrap_or(0);
+    let mut count: usize = std::env::var("GIT_CONFIG_COUNT")
+        .ok()
+        .and_then(|count| count.parse().ok())
+        .unwrap_or(0);
     for filter in filters {
         for (key, value) in [("clean", ""), ("process", ""), ("required", "false")] {
             command.env(format!("GIT_CONFIG_KEY_{count}"), format!("{filter}.{key}"));

@@ -15,22 +15,35 @@ pub struct WorkTree<'a> {
 impl WorkTree<'_> {
     pub fn command(&self) -> Command {
         let mut command = super::command::offline_command(&self.top.join(".git"));
-        command.arg("--work-tree").arg(self.top).current_dir(self.top);
+        command
+            .arg("--work-tree")
+            .arg(self.top)
+            .current_dir(self.top);
         command
     }
 
     fn records(&self, arguments: &[&str], input: &str) -> Vec<String> {
         let run = || {
-            let mut child = self.command().args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+            let mut child = self
+                .command()
+                .args(arguments)
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()
+                .ok()?;
             let mut stdin = child.stdin.take()?;
             // git answers while it reads, so writing everything first could block both sides.
             thread::scope(|scope| {
-                let _ = thread::Builder::new().spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
+                let _ = thread::Builder::new()
+                    .spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
                 child.wait_with_output().ok()
             })
         };
         let output = run().map(|output| output.stdout).unwrap_or_default();
-        String::from_utf8_lossy(&output).split_terminator('\0').map(str::to_owned).collect()
+        String::from_utf8_lossy(&output)
+            .split_terminator('\0')
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The files and submodules in the index, relative to the top.
@@ -41,7 +54,10 @@ impl WorkTree<'_> {
     /// The untracked paths among these that any of git's ignore rules matches.
     pub fn ignored(&self, candidates: &[&Path]) -> Vec<PathBuf> {
         // Without `./`, a name that starts with a colon would be pathspec syntax.
-        let input: String = candidates.iter().map(|path| format!("./{}\0", paths::relative(path, self.top))).collect();
+        let input: String = candidates
+            .iter()
+            .map(|path| format!("./{}\0", paths::relative(path, self.top)))
+            .collect();
         self.records(&["check-ignore", "--stdin", "-z"], &input)
             .iter()
             .map(|path| paths::join(self.top, path))
@@ -51,19 +67,44 @@ impl WorkTree<'_> {
     /// The tracked files that a sparse checkout leaves out.
     pub fn left_out(&self) -> Vec<PathBuf> {
         let records = self.records(&["ls-files", "-t", "-z"], "");
-        records.iter().filter_map(|record| record.strip_prefix("S ")).map(|path| paths::join(self.top, path)).collect()
+        records
+            .iter()
+            .filter_map(|record| record.strip_prefix("S "))
+            .map(|path| paths::join(self.top, path))
+            .collect()
     }
 
     /// The tracked text files that have this text, in any letter case.
     pub fn files_with(&self, text: &str) -> Vec<PathBuf> {
-        let flags =
-            ["grep", "--no-color", "--no-textconv", "--no-recurse-submodules", "-l", "-z", "-I", "-i", "-F", "-f", "-"];
-        self.records(&flags, text).iter().map(|path| paths::join(self.top, path)).collect()
+        let flags = [
+            "grep",
+            "--no-color",
+            "--no-textconv",
+            "--no-recurse-submodules",
+            "-l",
+            "-z",
+            "-I",
+            "-i",
+            "-F",
+            "-f",
+            "-",
+        ];
+        self.records(&flags, text)
+            .iter()
+            .map(|path| paths::join(self.top, path))
+            .collect()
     }
     /// The commit that the index records for a submodule.
     pub fn submodule_commit(&self, folder: &Path) -> Option<String> {
         let pathspec = format!(":(literal){}", paths::relative(folder, self.top));
         let records = self.records(&["ls-files", "--stage", "-z", "--", &pathspec], "");
-        Some(records.first()?.strip_prefix("160000 ")?.split(' ').next()?.to_owned())
+        Some(
+            records
+                .first()?
+                .strip_prefix("160000 ")?
+                .split(' ')
+                .next()?
+                .to_owned(),
+        )
     }
 }

@@ -36,16 +36,30 @@ impl Document {
             place: Place::in_text(&source, span),
             reason: limit.describe(),
         })?;
-        let root = match scan.has_value.then(|| tree::parse(&source.text, &scan)).transpose() {
+        let root = match scan
+            .has_value
+            .then(|| tree::parse(&source.text, &scan))
+            .transpose()
+        {
             Ok(root) => root,
             Err(error) => {
-                scan.syntax_errors.push(SyntaxError::new(SyntaxErrorKind::Other(error.to_string()), Span::at(0)));
+                scan.syntax_errors.push(SyntaxError::new(
+                    SyntaxErrorKind::Other(error.to_string()),
+                    Span::at(0),
+                ));
                 None
             }
         };
         let mut repeated_keys = Vec::new();
-        root.iter().for_each(|root| find_repeated_keys(root, &mut repeated_keys));
-        Ok(Self { source, root, syntax_errors: scan.syntax_errors, repeated_keys, is_partial: scan.is_partial })
+        root.iter()
+            .for_each(|root| find_repeated_keys(root, &mut repeated_keys));
+        Ok(Self {
+            source,
+            root,
+            syntax_errors: scan.syntax_errors,
+            repeated_keys,
+            is_partial: scan.is_partial,
+        })
     }
 
     /// vcpkg takes a file of zero bytes as no file.
@@ -54,22 +68,38 @@ impl Document {
     }
 
     pub fn is_valid(&self) -> bool {
-        self.syntax_errors.is_empty() && self.repeated_keys.is_empty() && self.source.encoding.is_utf8()
+        self.syntax_errors.is_empty()
+            && self.repeated_keys.is_empty()
+            && self.source.encoding.is_utf8()
     }
 
     /// The first reason why vcpkg cannot parse it.
     pub fn first_error(&self) -> Option<(Span, String)> {
-        let encoding = (!self.source.encoding.is_utf8()).then(|| (self.start().span, "it is not UTF-8".to_owned()));
-        let duplicate = |(key, _): &(Text, Span)| (key.span, format!("duplicate key {}", prose::quote(&key.value)));
+        let encoding = (!self.source.encoding.is_utf8())
+            .then(|| (self.start().span, "it is not UTF-8".to_owned()));
+        let duplicate = |(key, _): &(Text, Span)| {
+            (
+                key.span,
+                format!("duplicate key {}", prose::quote(&key.value)),
+            )
+        };
         encoding
-            .or_else(|| self.syntax_errors.first().map(|error| (error.span, error.kind.describe())))
+            .or_else(|| {
+                self.syntax_errors
+                    .first()
+                    .map(|error| (error.span, error.kind.describe()))
+            })
             .or_else(|| self.repeated_keys.first().map(duplicate))
     }
 
     pub fn place(&self, span: Span) -> Place {
         let mut json_path = "$".to_owned();
         for (parent, index) in self.descend(span) {
-            let _ = match parent.members().get(index).map(|member| prose::clip(&member.key.value, LONGEST_PATH)) {
+            let _ = match parent
+                .members()
+                .get(index)
+                .map(|member| prose::clip(&member.key.value, LONGEST_PATH))
+            {
                 Some(key) if is_plain_key(&key) => write!(json_path, ".{key}"),
                 Some(key) => write!(json_path, "[{}]", tree::string(&prose::brief(&key))),
                 None => write!(json_path, "[{index}]"),
@@ -78,17 +108,28 @@ impl Document {
                 break;
             }
         }
-        Place { source: Arc::clone(&self.source), span, json_path }
+        Place {
+            source: Arc::clone(&self.source),
+            span,
+            json_path,
+        }
     }
 
     /// The first line of an object, where a finding on the whole of it stands.
     pub fn head(&self, span: Span) -> Place {
-        Place { span: self.source.first_line(span), ..self.place(span) }
+        Place {
+            span: self.source.first_line(span),
+            ..self.place(span)
+        }
     }
 
     /// The place of a finding on the whole file.
     pub fn start(&self) -> Place {
-        self.head(self.root.as_ref().map_or(self.source.line(0), |root| root.span))
+        self.head(
+            self.root
+                .as_ref()
+                .map_or(self.source.line(0), |root| root.span),
+        )
     }
 
     /// Each container around `span`, outermost first, with the index of the child that covers it.
@@ -103,20 +144,45 @@ impl Document {
     }
 
     /// A fix, unless the file is too damaged for anyone to know what an edit would do.
-    pub fn fix(&self, safety: Safety, title: impl Into<String>, edits: impl Into<Option<Vec<Edit>>>) -> Option<Fix> {
-        let would_lose_bytes = matches!(self.source.encoding, Encoding::Wide { lossless: false, .. });
-        let edits = edits.into().filter(|edits| !would_lose_bytes && (!self.is_partial || edits.is_empty()))?;
-        Some(Fix { title: title.into(), safety, source: Arc::clone(&self.source), edits })
+    pub fn fix(
+        &self,
+        safety: Safety,
+        title: impl Into<String>,
+        edits: impl Into<Option<Vec<Edit>>>,
+    ) -> Option<Fix> {
+        let would_lose_bytes = matches!(
+            self.source.encoding,
+            Encoding::Wide {
+                lossless: false,
+                ..
+            }
+        );
+        let edits = edits
+            .into()
+            .filter(|edits| !would_lose_bytes && (!self.is_partial || edits.is_empty()))?;
+        Some(Fix {
+            title: title.into(),
+            safety,
+            source: Arc::clone(&self.source),
+            edits,
+        })
     }
 
     /// A fix that replaces a string or a key.
     pub fn rewrite(&self, safety: Safety, span: Span, value: &str) -> Option<Fix> {
-        self.fix(safety, format!("write {}", prose::quote(value)), vec![Edit::replace(span, tree::string(value))])
+        self.fix(
+            safety,
+            format!("write {}", prose::quote(value)),
+            vec![Edit::replace(span, tree::string(value))],
+        )
     }
 }
 
 fn is_plain_key(key: &str) -> bool {
-    !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_$>=".contains(&byte))
+    !key.is_empty()
+        && key
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"-_$>=".contains(&byte))
 }
 
 fn find_repeated_keys(node: &Node, repeated: &mut Vec<(Text, Span)>) {
@@ -125,11 +191,22 @@ fn find_repeated_keys(node: &Node, repeated: &mut Vec<(Text, Span)>) {
     for (index, Member { key, value }) in members.iter().enumerate() {
         // Hashing costs more than it saves in the small objects that nearly all files hold.
         let first = match members.len() {
-            ..16 => members[..index].iter().find(|other| other.key.value == key.value).map(|other| other.key.span),
-            _ => Some(*seen.entry(&key.value).or_insert(key.span)).filter(|&first| first != key.span),
+            ..16 => members[..index]
+                .iter()
+                .find(|other| other.key.value == key.value)
+                .map(|other| other.key.span),
+            _ => {
+                Some(*seen.entry(&key.value).or_insert(key.span)).filter(|&first| first != key.span)
+            }
         };
-        repeated.extend(first.filter(|_| repeated.len() < MOST_FINDINGS).map(|first| (key.clone(), first)));
+        repeated.extend(
+            first
+                .filter(|_| repeated.len() < MOST_FINDINGS)
+                .map(|first| (key.clone(), first)),
+        );
         find_repeated_keys(value, repeated);
     }
-    node.items().iter().for_each(|item| find_repeated_keys(item, repeated));
+    node.items()
+        .iter()
+        .for_each(|item| find_repeated_keys(item, repeated));
 }

@@ -12,21 +12,41 @@ pub fn remove(document: &Document, spans: impl IntoIterator<Item = Span>) -> Opt
     let mut containers: BTreeMap<Span, (&Node, Vec<usize>)> = BTreeMap::new();
     for span in spans {
         let (parent, index) = document.descend(span).last()?;
-        containers.entry(parent.span).or_insert((parent, Vec::new())).1.push(index);
+        containers
+            .entry(parent.span)
+            .or_insert((parent, Vec::new()))
+            .1
+            .push(index);
     }
-    let is_blank = |gap: Span| document.source.slice(gap).bytes().all(|byte| b", \t\r\n".contains(&byte));
+    let is_blank = |gap: Span| {
+        document
+            .source
+            .slice(gap)
+            .bytes()
+            .all(|byte| b", \t\r\n".contains(&byte))
+    };
     let mut edits = Vec::new();
     for (parent, mut indices) in containers.into_values() {
         indices.sort_unstable();
         // Children at the front take the comma after them, and the others the comma before them.
-        let leading = indices.iter().enumerate().take_while(|&(position, &index)| position == index).count();
+        let leading = indices
+            .iter()
+            .enumerate()
+            .take_while(|&(position, &index)| position == index)
+            .count();
         for index in indices {
             let child = parent.child_span(index)?;
-            let before = index.checked_sub(1).and_then(|index| parent.child_span(index));
+            let before = index
+                .checked_sub(1)
+                .and_then(|index| parent.child_span(index));
             let (start, end) = match (before, parent.child_span(index + 1)) {
                 _ if index < leading && parent.child_span(leading).is_none() => (
                     before.map_or(parent.span.start + 1, |before| before.end),
-                    if index + 1 == leading { parent.span.end - 1 } else { child.end },
+                    if index + 1 == leading {
+                        parent.span.end - 1
+                    } else {
+                        child.end
+                    },
                 ),
                 (_, Some(after)) if index < leading => (child.start, after.start),
                 (before, _) => (before?.end, child.end),
@@ -44,21 +64,37 @@ pub fn remove(document: &Document, spans: impl IntoIterator<Item = Span>) -> Opt
 /// Adds an item, or a `"key": value`, at the end of a container.
 pub fn append(document: &Document, container: &Node, child: &str) -> Edit {
     let count = container.members().len() + container.items().len();
-    let Some(last) = count.checked_sub(1).and_then(|index| container.child_span(index)) else {
+    let Some(last) = count
+        .checked_sub(1)
+        .and_then(|index| container.child_span(index))
+    else {
         return Edit::insert(container.span.start + 1, child);
     };
-    Edit::insert(last.end, format!(",{}{child}", lead(document, container, last)))
+    Edit::insert(
+        last.end,
+        format!(",{}{child}", lead(document, container, last)),
+    )
 }
 
 /// Adds an item, or a `"key": value`, before the child at `index`.
-pub fn insert_before(document: &Document, container: &Node, index: usize, child: &str) -> Option<Edit> {
+pub fn insert_before(
+    document: &Document,
+    container: &Node,
+    index: usize,
+    child: &str,
+) -> Option<Edit> {
     let next = container.child_span(index)?;
-    Some(Edit::insert(next.start, format!("{child},{}", lead(document, container, next))))
+    Some(Edit::insert(
+        next.start,
+        format!("{child},{}", lead(document, container, next)),
+    ))
 }
 
 /// The line end and indentation before a child, or else a space.
 fn lead<'d>(document: &'d Document, container: &Node, child: Span) -> &'d str {
-    let before = document.source.slice(Span::new(container.span.start, child.start));
+    let before = document
+        .source
+        .slice(Span::new(container.span.start, child.start));
     let gap = &before[before.trim_end().len()..];
     match gap.rfind('\n') {
         Some(newline) => &gap[newline - usize::from(gap[..newline].ends_with('\r'))..],
@@ -67,11 +103,18 @@ fn lead<'d>(document: &'d Document, container: &Node, child: Span) -> &'d str {
 }
 
 /// An object with the white space of another one. The values are JSON text.
-pub fn object_like(document: &Document, sample: &Node, members: &[(&str, String)]) -> Option<String> {
+pub fn object_like(
+    document: &Document,
+    sample: &Node,
+    members: &[(&str, String)],
+) -> Option<String> {
     let (first, last) = sample.members().first().zip(sample.members().last())?;
     let text = |start: usize, end: usize| document.source.slice(Span::new(start, end));
     let colon = text(first.key.span.end, first.value.span.start);
-    let members: Vec<String> = members.iter().map(|(key, value)| format!("{}{colon}{value}", string(key))).collect();
+    let members: Vec<String> = members
+        .iter()
+        .map(|(key, value)| format!("{}{colon}{value}", string(key)))
+        .collect();
     let separator = format!(",{}", lead(document, sample, last.key.span));
     Some(format!(
         "{}{}{}",
@@ -90,7 +133,9 @@ pub struct Layout<'d> {
 impl<'d> Layout<'d> {
     pub fn of(document: &'d Document) -> Self {
         let text = &document.source.text;
-        let mut indents = text.lines().map(|line| &line[..line.len() - line.trim_start().len()]);
+        let mut indents = text
+            .lines()
+            .map(|line| &line[..line.len() - line.trim_start().len()]);
         Self {
             line_end: if text.contains("\r\n") { "\r\n" } else { "\n" },
             indent: indents.find(|indent| !indent.is_empty()).unwrap_or("  "),
@@ -100,12 +145,23 @@ impl<'d> Layout<'d> {
     /// An array or an object with one child on each line. `depth` is that of its own brackets.
     pub fn container(&self, open: char, children: &[String], depth: usize) -> String {
         let line = |depth: usize| format!("{}{}", self.line_end, self.indent.repeat(depth));
-        let children: Vec<String> = children.iter().map(|child| line(depth + 1) + child).collect();
-        format!("{open}{}{}{}", children.join(","), line(depth), if open == '[' { ']' } else { '}' })
+        let children: Vec<String> = children
+            .iter()
+            .map(|child| line(depth + 1) + child)
+            .collect();
+        format!(
+            "{open}{}{}{}",
+            children.join(","),
+            line(depth),
+            if open == '[' { ']' } else { '}' }
+        )
     }
 
     pub fn object(&self, members: &[(&str, String)], depth: usize) -> String {
-        let members: Vec<String> = members.iter().map(|(key, value)| format!("{}: {value}", string(key))).collect();
+        let members: Vec<String> = members
+            .iter()
+            .map(|(key, value)| format!("{}: {value}", string(key)))
+            .collect();
         self.container('{', &members, depth)
     }
 }

@@ -45,7 +45,11 @@ pub struct SyntaxError {
 
 impl SyntaxError {
     pub fn new(kind: SyntaxErrorKind, span: Span) -> Self {
-        Self { kind, span, repair: Vec::new() }
+        Self {
+            kind,
+            span,
+            repair: Vec::new(),
+        }
     }
 }
 
@@ -68,7 +72,9 @@ impl SyntaxErrorKind {
             Self::ControlCharacter => "tab or other control character in a string".into(),
             Self::NoBreakSpace => "no-break space".into(),
             Self::InvisibleCharacter('\u{feff}') => "stray byte-order mark (U+FEFF)".into(),
-            Self::InvisibleCharacter(character) => format!("invisible character U+{:04X}", u32::from(*character)),
+            Self::InvisibleCharacter(character) => {
+                format!("invisible character U+{:04X}", u32::from(*character))
+            }
             Self::MergeConflict => "unresolved merge conflict".into(),
             Self::UnterminatedString => "string without a closing quote".into(),
             Self::Unclosed => "unclosed bracket: the file ends too early".into(),

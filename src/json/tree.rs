@@ -45,11 +45,19 @@ impl Node {
     }
 
     pub fn members(&self) -> &[Member] {
-        if let Value::Object(members) = &self.value { members } else { &[] }
+        if let Value::Object(members) = &self.value {
+            members
+        } else {
+            &[]
+        }
     }
 
     pub fn items(&self) -> &[Node] {
-        if let Value::Array(items) = &self.value { items } else { &[] }
+        if let Value::Array(items) = &self.value {
+            items
+        } else {
+            &[]
+        }
     }
 
     pub fn is_object(&self) -> bool {
@@ -57,7 +65,9 @@ impl Node {
     }
 
     pub fn member(&self, key: &str) -> Option<&Member> {
-        self.members().iter().rfind(|member| member.key.value == key)
+        self.members()
+            .iter()
+            .rfind(|member| member.key.value == key)
     }
 
     pub fn get(&self, key: &str) -> Option<&Node> {
@@ -65,15 +75,26 @@ impl Node {
     }
 
     pub fn as_str(&self) -> Option<&str> {
-        if let Value::String(text) = &self.value { Some(text) } else { None }
+        if let Value::String(text) = &self.value {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub fn as_text(&self) -> Option<Text> {
-        self.as_str().map(|value| Text { value: value.to_owned(), span: self.span })
+        self.as_str().map(|value| Text {
+            value: value.to_owned(),
+            span: self.span,
+        })
     }
 
     pub fn as_u32(&self) -> Option<u32> {
-        if let Value::Number(number) = &self.value { number.as_u64()?.try_into().ok() } else { None }
+        if let Value::Number(number) = &self.value {
+            number.as_u64()?.try_into().ok()
+        } else {
+            None
+        }
     }
 
     pub fn type_name(&self) -> &'static str {
@@ -90,16 +111,31 @@ impl Node {
 
     /// The span of an item, or of a member from its key to the end of its value.
     pub fn child_span(&self, index: usize) -> Option<Span> {
-        let member = self.members().get(index).map(|member| Span::new(member.key.span.start, member.value.span.end));
+        let member = self
+            .members()
+            .get(index)
+            .map(|member| Span::new(member.key.span.start, member.value.span.end));
         member.or_else(|| self.items().get(index).map(|item| item.span))
     }
 
     pub fn child_covering(&self, span: Span) -> Option<(usize, &Node)> {
-        let started = self.members().partition_point(|member| member.key.span.start <= span.start)
-            + self.items().partition_point(|item| item.span.start <= span.start);
-        let index =
-            started.checked_sub(1).filter(|&index| self.child_span(index).is_some_and(|child| child.covers(span)))?;
-        Some((index, self.members().get(index).map(|member| &member.value).or_else(|| self.items().get(index))?))
+        let started = self
+            .members()
+            .partition_point(|member| member.key.span.start <= span.start)
+            + self
+                .items()
+                .partition_point(|item| item.span.start <= span.start);
+        let index = started.checked_sub(1).filter(|&index| {
+            self.child_span(index)
+                .is_some_and(|child| child.covers(span))
+        })?;
+        Some((
+            index,
+            self.members()
+                .get(index)
+                .map(|member| &member.value)
+                .or_else(|| self.items().get(index))?,
+        ))
     }
 
     pub fn to_plain(&self) -> serde_json::Value {
@@ -109,9 +145,10 @@ impl Node {
             Value::Number(number) => number.clone().into(),
             Value::String(text) => text.as_str().into(),
             Value::Array(items) => items.iter().map(Self::to_plain).collect(),
-            Value::Object(members) => {
-                members.iter().map(|member| (&member.key.value, member.value.to_plain())).collect()
-            }
+            Value::Object(members) => members
+                .iter()
+                .map(|member| (&member.key.value, member.value.to_plain()))
+                .collect(),
         }
     }
 }
@@ -130,28 +167,41 @@ pub(super) fn parse(text: &str, scan: &Scan) -> serde_json::Result<Node> {
     let mut copied = 0;
     for patch in &scan.patches {
         patched.push_str(text.get(copied..patch.span.start).unwrap_or_default());
-        moves.push((Span::new(patched.len(), patched.len() + patch.text.len()), patch.span));
+        moves.push((
+            Span::new(patched.len(), patched.len() + patch.text.len()),
+            patch.span,
+        ));
         patched.push_str(&patch.text);
         copied = patch.span.end;
     }
     patched.push_str(text.get(copied..).unwrap_or_default());
     // The parser finds a number's end by the character after it.
     patched.push(' ');
-    let original = |offset: usize| match moves[..moves.partition_point(|(new, _)| new.start <= offset)].last() {
-        Some((new, old)) if offset < new.end => old.start,
-        Some((new, old)) => old.end + (offset - new.end),
-        None => offset,
-    };
+    let original =
+        |offset: usize| match moves[..moves.partition_point(|(new, _)| new.start <= offset)].last()
+        {
+            Some((new, old)) if offset < new.end => old.start,
+            Some((new, old)) => old.end + (offset - new.end),
+            None => offset,
+        };
     let mut root = json_spanned_value::from_str(&patched)?;
-    move_back(&mut root, &|span| Span::new(original(span.start), original(span.end)), &scan.unreadable);
+    move_back(
+        &mut root,
+        &|span| Span::new(original(span.start), original(span.end)),
+        &scan.unreadable,
+    );
     Ok(root)
 }
 
 fn move_back(node: &mut Node, original: &dyn Fn(Span) -> Span, unreadable: &[usize]) {
     node.span = original(node.span);
     match &mut node.value {
-        Value::Null if unreadable.binary_search(&node.span.start).is_ok() => node.value = Value::Unreadable,
-        Value::Array(items) => items.iter_mut().for_each(|item| move_back(item, original, unreadable)),
+        Value::Null if unreadable.binary_search(&node.span.start).is_ok() => {
+            node.value = Value::Unreadable
+        }
+        Value::Array(items) => items
+            .iter_mut()
+            .for_each(|item| move_back(item, original, unreadable)),
         Value::Object(members) => members.iter_mut().for_each(|member| {
             member.key.span = original(member.key.span);
             move_back(&mut member.value, original, unreadable);
@@ -161,12 +211,17 @@ fn move_back(node: &mut Node, original: &dyn Fn(Span) -> Span, unreadable: &[usi
 }
 
 fn split<T>(spanned: Spanned<T>) -> (Span, T) {
-    (Span::new(spanned.start(), spanned.end()), spanned.into_inner())
+    (
+        Span::new(spanned.start(), spanned.end()),
+        spanned.into_inner(),
+    )
 }
 
 impl<'de> Deserialize<'de> for Node {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Spanned::deserialize(deserializer).map(split).map(|(span, value)| Self { span, value })
+        Spanned::deserialize(deserializer)
+            .map(split)
+            .map(|(span, value)| Self { span, value })
     }
 }
 
@@ -220,7 +275,13 @@ impl<'de> de::Visitor<'de> for ValueVisitor {
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
         let mut members = Vec::new();
         while let Some((span, value)) = access.next_key()?.map(split) {
-            push_tightly(&mut members, Member { key: Text { value, span }, value: access.next_value()? });
+            push_tightly(
+                &mut members,
+                Member {
+                    key: Text { value, span },
+                    value: access.next_value()?,
+                },
+            );
         }
         Ok(Value::Object(members))
     }

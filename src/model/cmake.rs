@@ -28,23 +28,33 @@ pub struct Argument<'a> {
 
 impl<'a> Command<'a> {
     pub fn words(&self) -> Vec<&'a str> {
-        self.arguments.iter().map(|argument| argument.text).collect()
+        self.arguments
+            .iter()
+            .map(|argument| argument.text)
+            .collect()
     }
 
     /// The position of an argument that is exactly this word.
     pub fn keyword(&self, word: &str) -> Option<usize> {
-        self.arguments.iter().position(|argument| argument.text == word)
+        self.arguments
+            .iter()
+            .position(|argument| argument.text == word)
     }
 
     /// The arguments of a `set()` between the variable's name and `CACHE` or `PARENT_SCOPE`.
     pub fn assigned_values(&self) -> &[Argument<'a>] {
-        let end = self.keyword("CACHE").or(self.keyword("PARENT_SCOPE")).unwrap_or(self.arguments.len());
+        let end = self
+            .keyword("CACHE")
+            .or(self.keyword("PARENT_SCOPE"))
+            .unwrap_or(self.arguments.len());
         self.arguments.get(1..end).unwrap_or_default()
     }
     /// How the command changes the depth of blocks whose bodies may not run.
     pub fn block_depth_change(&self) -> isize {
-        let is_block = |name: &str| matches!(name, "if" | "foreach" | "while" | "function" | "macro");
-        isize::from(is_block(&self.name)) - isize::from(self.name.strip_prefix("end").is_some_and(is_block))
+        let is_block =
+            |name: &str| matches!(name, "if" | "foreach" | "while" | "function" | "macro");
+        isize::from(is_block(&self.name))
+            - isize::from(self.name.strip_prefix("end").is_some_and(is_block))
     }
 }
 
@@ -55,7 +65,10 @@ pub fn commands(text: &str) -> impl Iterator<Item = Command<'_>> {
 
 /// The commands in one part of a file, such as the body of a macro.
 pub fn commands_in(text: &str, part: Span) -> impl Iterator<Item = Command<'_>> {
-    let mut lexer = Lexer { text: &text[..part.end], at: part.start };
+    let mut lexer = Lexer {
+        text: &text[..part.end],
+        at: part.start,
+    };
     std::iter::from_fn(move || lexer.command())
 }
 
@@ -73,10 +86,15 @@ impl<'a> Lexer<'a> {
         loop {
             self.skip_blanks();
             let rest = self.rest();
-            let after =
-                rest.trim_start_matches(|character: char| character.is_ascii_alphanumeric() || character == '_');
+            let after = rest.trim_start_matches(|character: char| {
+                character.is_ascii_alphanumeric() || character == '_'
+            });
             let name = &rest[..rest.len() - after.len()];
-            match after.trim_start_matches([' ', '\t']).strip_prefix('(').filter(|_| !name.is_empty()) {
+            match after
+                .trim_start_matches([' ', '\t'])
+                .strip_prefix('(')
+                .filter(|_| !name.is_empty())
+            {
                 Some(inside) => {
                     let start = self.at;
                     self.at = self.text.len() - inside.len();
@@ -99,16 +117,25 @@ impl<'a> Lexer<'a> {
             let start = self.at;
             let (text, quoting) = match self.rest().chars().next()? {
                 parenthesis @ ('(' | ')') => {
-                    depth = if parenthesis == '(' { depth + 1 } else { depth - 1 };
+                    depth = if parenthesis == '(' {
+                        depth + 1
+                    } else {
+                        depth - 1
+                    };
                     self.at += 1;
                     continue;
                 }
                 '"' => (self.quoted()?, Quoting::Quoted),
-                _ => {
-                    self.bracket().map_or_else(|| (self.unquoted(), Quoting::Unquoted), |text| (text, Quoting::Bracket))
-                }
+                _ => self.bracket().map_or_else(
+                    || (self.unquoted(), Quoting::Unquoted),
+                    |text| (text, Quoting::Bracket),
+                ),
             };
-            arguments.push(Argument { text, quoting, span: Span::new(start, self.at) });
+            arguments.push(Argument {
+                text,
+                quoting,
+                span: Span::new(start, self.at),
+            });
         }
         Some(arguments)
     }
@@ -133,7 +160,11 @@ impl<'a> Lexer<'a> {
         let closer = format!("]{}]", "=".repeat(after.len() - body.len() - 1));
         let (text, rest) = body.split_once(&closer).unwrap_or((body, ""));
         self.at = self.text.len() - rest.len();
-        Some(text.strip_prefix("\r\n").or(text.strip_prefix('\n')).unwrap_or(text))
+        Some(
+            text.strip_prefix("\r\n")
+                .or(text.strip_prefix('\n'))
+                .unwrap_or(text),
+        )
     }
 
     /// The length of the text before the first unescaped character that `ends` accepts.
@@ -158,7 +189,8 @@ impl<'a> Lexer<'a> {
         let (rest, mut is_in_quotes) = (self.rest(), false);
         let ends = |character: char| {
             is_in_quotes ^= character == '"';
-            character == '\n' || (!is_in_quotes && (character.is_whitespace() || "()#".contains(character)))
+            character == '\n'
+                || (!is_in_quotes && (character.is_whitespace() || "()#".contains(character)))
         };
         let length = Self::length_until(rest, ends).unwrap_or(rest.len());
         self.at += length;
@@ -173,7 +205,11 @@ mod tests {
         let text = "#[=[ set(A no)\n]=] SET (A \"b \\\" )\" # c )\n  d\\ e [[f]] -Dg=\"h i\")\r\nif((x))\nset(open";
         let commands: Vec<String> = super::commands(text)
             .map(|command| {
-                let arguments: Vec<&str> = command.arguments.iter().map(|argument| argument.text).collect();
+                let arguments: Vec<&str> = command
+                    .arguments
+                    .iter()
+                    .map(|argument| argument.text)
+                    .collect();
                 format!("{}: {}", command.name, arguments.join("|"))
             })
             .collect();

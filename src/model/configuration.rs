@@ -7,8 +7,15 @@ use crate::json::{Member, Node, Text, Value};
 use crate::source::Span;
 use crate::support::suggest;
 
-pub const PORT_FIELDS: [&str; 4] = ["default-registry", "registries", "overlay-ports", "overlay-triplets"];
-pub const ARTIFACT_FIELDS: [&str; 7] = ["requires", "demands", "message", "warning", "error", "apply", "settings"];
+pub const PORT_FIELDS: [&str; 4] = [
+    "default-registry",
+    "registries",
+    "overlay-ports",
+    "overlay-triplets",
+];
+pub const ARTIFACT_FIELDS: [&str; 7] = [
+    "requires", "demands", "message", "warning", "error", "apply", "settings",
+];
 
 pub fn is_configuration_field(key: &str) -> bool {
     PORT_FIELDS.contains(&key) || ARTIFACT_FIELDS.contains(&key)
@@ -35,14 +42,28 @@ pub struct Configuration {
 
 impl Configuration {
     pub fn read(node: &Node, reading: Reading) -> Self {
-        let mut reader = Reader { reading, ..Reader::default() };
-        let mut configuration = Self { span: node.span, ..Self::default() };
+        let mut reader = Reader {
+            reading,
+            ..Reader::default()
+        };
+        let mut configuration = Self {
+            span: node.span,
+            ..Self::default()
+        };
         reader.object(node);
         let mut renames = Renames::new(node);
-        for member in node.members().iter().filter(|member| !is_comment(&member.key)) {
+        for member in node
+            .members()
+            .iter()
+            .filter(|member| !is_comment(&member.key))
+        {
             configuration.read_member(&mut reader, member, &mut renames);
         }
-        Self { has_known_routes: reader.losses == 0, problems: reader.problems, ..configuration }
+        Self {
+            has_known_routes: reader.losses == 0,
+            problems: reader.problems,
+            ..configuration
+        }
     }
 
     fn read_member(&mut self, reader: &mut Reader, member: &Member, renames: &mut Renames<'_>) {
@@ -53,18 +74,33 @@ impl Configuration {
                 self.default_registry = match value.value {
                     Value::Null => None,
                     _ => reader
-                        .require(value, "a registry object or `null`", value.is_object().then_some(value))
+                        .require(
+                            value,
+                            "a registry object or `null`",
+                            value.is_object().then_some(value),
+                        )
                         .map(|object| Registry::read(reader, object, true)),
                 };
             }
             "registries" => {
-                let is_registry = |node: &Node| fields(None, false).iter().any(|field| node.member(field).is_some());
+                let is_registry = |node: &Node| {
+                    fields(None, false)
+                        .iter()
+                        .any(|field| node.member(field).is_some())
+                };
                 let items = reader.array(value, "an array of registry objects", is_registry);
-                let read = |item| reader.object(item).map(|object| Registry::read(reader, object, false));
+                let read = |item| {
+                    reader
+                        .object(item)
+                        .map(|object| Registry::read(reader, object, false))
+                };
                 self.registries = items.iter().filter_map(read).collect();
             }
             "overlay-ports" => self.overlay_ports = reader.texts(value),
-            "overlay-triplets" => self.overlay_triplets = reader.without_affecting_routes(|reader| reader.texts(value)),
+            "overlay-triplets" => {
+                self.overlay_triplets =
+                    reader.without_affecting_routes(|reader| reader.texts(value))
+            }
             "overlay-port-dirs" => {
                 // vcpkg ignores this key, so no value of it is an error.
                 self.overlay_port_dirs = Reader::default().texts(value);
@@ -77,7 +113,11 @@ impl Configuration {
             _ => {
                 let suggestion = top_level_key_meant(&key.value).map(|field| renames.claim(field));
                 // No loss: vcpkg goes on without the key just as we do, and what fails then does fail.
-                reader.report(Problem::UnknownField { key: key.clone(), home: FieldOwner::Configuration, suggestion });
+                reader.report(Problem::UnknownField {
+                    key: key.clone(),
+                    home: FieldOwner::Configuration,
+                    suggestion,
+                });
             }
         }
     }
@@ -105,11 +145,17 @@ fn read_artifact_field(reader: &mut Reader, Member { key, value }: &Member) {
         "apply" | "settings" => drop(reader.object(value)),
         "requires" => {
             reader.object(value);
-            value.members().iter().for_each(|requirement| drop(reader.text(&requirement.value)));
+            value
+                .members()
+                .iter()
+                .for_each(|requirement| drop(reader.text(&requirement.value)));
         }
         "demands" => {
             reader.object(value);
-            let demands = value.members().iter().filter(|demand| !is_comment(&demand.key));
+            let demands = value
+                .members()
+                .iter()
+                .filter(|demand| !is_comment(&demand.key));
             demands.for_each(|demand| read_demand(reader, &demand.value));
         }
         _ => {}
@@ -119,15 +165,25 @@ fn read_artifact_field(reader: &mut Reader, Member { key, value }: &Member) {
 fn read_demand(reader: &mut Reader, demand: &Node) {
     reader.object(demand);
     let mut renames = Renames::new(demand);
-    for member in demand.members().iter().filter(|member| !is_comment(&member.key)) {
+    for member in demand
+        .members()
+        .iter()
+        .filter(|member| !is_comment(&member.key))
+    {
         match member.key.value.as_str() {
             "demands" => reader.report(Problem::NestedDemands(member.key.span)),
             field if ARTIFACT_FIELDS.contains(&field) => read_artifact_field(reader, member),
             // vcpkg ignores a port field here without a word, so it is reported like any other.
             field => {
-                let allowed = ARTIFACT_FIELDS.into_iter().filter(|known| *known != "demands");
+                let allowed = ARTIFACT_FIELDS
+                    .into_iter()
+                    .filter(|known| *known != "demands");
                 let suggestion = suggest::nearest(field, allowed).map(|known| renames.claim(known));
-                reader.report(Problem::UnknownField { key: member.key.clone(), home: FieldOwner::Demand, suggestion });
+                reader.report(Problem::UnknownField {
+                    key: member.key.clone(),
+                    home: FieldOwner::Demand,
+                    suggestion,
+                });
             }
         }
     }
@@ -135,7 +191,10 @@ fn read_demand(reader: &mut Reader, demand: &Node) {
 
 /// Whether an object looks like a configuration, and not like some other tool's file.
 pub fn looks_like_configuration(node: &Node) -> bool {
-    PORT_FIELDS.iter().chain(&["requires"]).any(|field| node.member(field).is_some())
+    PORT_FIELDS
+        .iter()
+        .chain(&["requires"])
+        .any(|field| node.member(field).is_some())
 }
 
 /// The commit that a baseline names, also where it is written in capitals.

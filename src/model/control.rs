@@ -29,43 +29,70 @@ const FEATURE_FIELDS: [&str; 3] = ["Feature", "Description", "Build-Depends"];
 /// The error says why vcpkg cannot load the file.
 pub fn parse(text: &str) -> Result<Manifest, String> {
     if text.matches([',', '\n']).count() > MOST_VALUES {
-        return Err(format!("it has more values than the limit of {MOST_VALUES}"));
+        return Err(format!(
+            "it has more values than the limit of {MOST_VALUES}"
+        ));
     }
     let paragraphs = paragraphs(text)?;
     let (source, features) = paragraphs.split_first().ok_or("it is empty")?;
     let port_version = match optional(source, "Port-Version") {
         "" => 0,
-        number => number.parse().map_err(|_| "`Port-Version` is not a whole number")?,
+        number => number
+            .parse()
+            .map_err(|_| "`Port-Version` is not a whole number")?,
     };
     let read_feature = |feature| {
         require_known(feature, &FEATURE_FIELDS)?;
         let description = Some(required(feature, "Description")?.to_owned());
         Ok((
             required(feature, "Feature")?.to_owned(),
-            Feature { description, dependencies: dependencies(feature)?, ..Feature::default() },
+            Feature {
+                description,
+                dependencies: dependencies(feature)?,
+                ..Feature::default()
+            },
         ))
     };
     require_known(source, &SOURCE_FIELDS)?;
     // Spaces at the end are a part of the version, and the catalog lists them too.
-    let version =
-        required(source, "Version").and(Ok(source.get("Version").map_or("", |version| version.trim_start())))?;
+    let version = required(source, "Version").and(Ok(source
+        .get("Version")
+        .map_or("", |version| version.trim_start())))?;
     let supports = Some(optional(source, "Supports")).filter(|text| !text.is_empty());
     let invalid = |text| format!("invalid platform expression {}", quote(text));
     Ok(Manifest {
-        supports: supports.map(|text| Platform::parse(text, true).ok_or_else(|| invalid(text))).transpose()?,
-        name: Some(Text { value: required(source, "Source")?.to_owned(), ..Text::default() }),
-        version: Some(Version { text: version.to_owned(), port_version }),
+        supports: supports
+            .map(|text| Platform::parse(text, true).ok_or_else(|| invalid(text)))
+            .transpose()?,
+        name: Some(Text {
+            value: required(source, "Source")?.to_owned(),
+            ..Text::default()
+        }),
+        version: Some(Version {
+            text: version.to_owned(),
+            port_version,
+        }),
         description: required(source, "Description").ok().map(str::to_owned),
         dependencies: dependencies(source)?,
-        default_features: entries(optional(source, "Default-Features")).map(choice).collect(),
-        features: features.iter().map(read_feature).collect::<Result<_, String>>()?,
+        default_features: entries(optional(source, "Default-Features"))
+            .map(choice)
+            .collect(),
+        features: features
+            .iter()
+            .map(read_feature)
+            .collect::<Result<_, String>>()?,
         ..Manifest::default()
     })
 }
 
 fn require_known(paragraph: &Paragraph<'_>, known: &[&str]) -> Result<(), String> {
-    let unknown = paragraph.keys().filter(|field| !known.contains(field)).min();
-    unknown.map_or(Ok(()), |field| Err(format!("unknown field {}", quote(field))))
+    let unknown = paragraph
+        .keys()
+        .filter(|field| !known.contains(field))
+        .min();
+    unknown.map_or(Ok(()), |field| {
+        Err(format!("unknown field {}", quote(field)))
+    })
 }
 
 fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
@@ -73,21 +100,34 @@ fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
 }
 
 fn required<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> Result<&'a str, String> {
-    paragraph.get(field).map(|value| value.trim()).ok_or_else(|| format!("it has no `{field}:` field"))
+    paragraph
+        .get(field)
+        .map(|value| value.trim())
+        .ok_or_else(|| format!("it has no `{field}:` field"))
 }
 
 fn paragraphs(text: &str) -> Result<Vec<Paragraph<'_>>, String> {
     let mut paragraphs = Vec::new();
     let mut paragraph = Paragraph::new();
     let mut last_field = "";
-    for (index, line) in text.lines().chain([""]).enumerate().filter(|(_, line)| !line.starts_with('#')) {
+    for (index, line) in text
+        .lines()
+        .chain([""])
+        .enumerate()
+        .filter(|(_, line)| !line.starts_with('#'))
+    {
         if line.trim().is_empty() {
-            paragraphs.extend(Some(std::mem::take(&mut paragraph)).filter(|fields| !fields.is_empty()));
-        } else if let Some(value) = paragraph.get_mut(last_field).filter(|_| line.starts_with(' ')) {
+            paragraphs
+                .extend(Some(std::mem::take(&mut paragraph)).filter(|fields| !fields.is_empty()));
+        } else if let Some(value) = paragraph
+            .get_mut(last_field)
+            .filter(|_| line.starts_with(' '))
+        {
             value.push_str(line);
         } else {
-            let (field, value) =
-                line.split_once(':').ok_or_else(|| format!("line {} is not `Field: value`", index + 1))?;
+            let (field, value) = line
+                .split_once(':')
+                .ok_or_else(|| format!("line {} is not `Field: value`", index + 1))?;
             last_field = field.trim_start();
             if paragraph.insert(last_field, value.to_owned()).is_some() {
                 return Err(format!("line {} repeats a field", index + 1));
@@ -108,22 +148,36 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
         }
         character == ',' && depth == 0
     };
-    list.split(separates).map(str::trim).filter(|entry| !entry.is_empty())
+    list.split(separates)
+        .map(str::trim)
+        .filter(|entry| !entry.is_empty())
 }
 
 fn choice(name: &str) -> FeatureChoice {
-    FeatureChoice { name: Text { value: name.to_owned(), ..Text::default() }, platform: None }
+    FeatureChoice {
+        name: Text {
+            value: name.to_owned(),
+            ..Text::default()
+        },
+        platform: None,
+    }
 }
 
 fn dependencies(paragraph: &Paragraph<'_>) -> Result<Vec<Dependency>, String> {
-    let read = |entry| dependency(entry).ok_or_else(|| format!("invalid dependency {}", quote(entry)));
-    entries(optional(paragraph, "Build-Depends")).map(read).collect()
+    let read =
+        |entry| dependency(entry).ok_or_else(|| format!("invalid dependency {}", quote(entry)));
+    entries(optional(paragraph, "Build-Depends"))
+        .map(read)
+        .collect()
 }
 
 /// Reads `name[feature, feature] (platform)`. vcpkg ignores a platform that is invalid.
 fn dependency(entry: &str) -> Option<Dependency> {
     let (head, platform) = match entry.split_once('(') {
-        Some((head, rest)) => (head.trim_end(), Platform::parse(rest.strip_suffix(')')?, true)),
+        Some((head, rest)) => (
+            head.trim_end(),
+            Platform::parse(rest.strip_suffix(')')?, true),
+        ),
         None => (entry, None),
     };
     let (name, features) = match head.split_once('[') {
@@ -131,9 +185,17 @@ fn dependency(entry: &str) -> Option<Dependency> {
         None => (head, ""),
     };
     names::is_identifier(name).then(|| Dependency {
-        name: Text { value: name.to_owned(), ..Text::default() },
-        features: entries(features).filter(|feature| *feature != "core").map(choice).collect(),
-        no_default_features: entries(features).any(|feature| feature == "core").then(Span::default),
+        name: Text {
+            value: name.to_owned(),
+            ..Text::default()
+        },
+        features: entries(features)
+            .filter(|feature| *feature != "core")
+            .map(choice)
+            .collect(),
+        no_default_features: entries(features)
+            .any(|feature| feature == "core")
+            .then(Span::default),
         platform,
         ..Dependency::default()
     })
@@ -145,7 +207,8 @@ mod tests {
 
     #[test]
     fn it_accepts_the_oddities_of_old_catalog_ports() {
-        let port = parse("Source: a\r\nVersion: 0.15.1 \r\nBuild-Depends: b (!windows-static)\r\n").unwrap();
+        let port = parse("Source: a\r\nVersion: 0.15.1 \r\nBuild-Depends: b (!windows-static)\r\n")
+            .unwrap();
         assert_eq!(port.version.unwrap().text, "0.15.1 ");
         assert!(port.dependencies[0].platform.is_none());
     }
@@ -157,14 +220,33 @@ mod tests {
         let port = parse(text).unwrap();
         assert_eq!(port.version.unwrap().to_string(), "7.1#2");
         let ssh = &port.dependencies[1];
-        assert!(ssh.name.value == "ssh" && ssh.no_default_features.is_some() && ssh.platform.is_some());
-        assert_eq!(ssh.features.iter().map(|feature| &feature.name.value).collect::<Vec<_>>(), ["a"]);
-        assert_eq!(port.features[&port.default_features[0].name.value].dependencies[0].name.value, "openssl");
+        assert!(
+            ssh.name.value == "ssh" && ssh.no_default_features.is_some() && ssh.platform.is_some()
+        );
+        assert_eq!(
+            ssh.features
+                .iter()
+                .map(|feature| &feature.name.value)
+                .collect::<Vec<_>>(),
+            ["a"]
+        );
+        assert_eq!(
+            port.features[&port.default_features[0].name.value].dependencies[0]
+                .name
+                .value,
+            "openssl"
+        );
     }
 
     #[test]
     fn says_why_a_file_is_broken() {
-        assert_eq!(parse("Source: a\n").unwrap_err(), "it has no `Version:` field");
-        assert_eq!(parse("Source: a\nVersion 1\n").unwrap_err(), "line 2 is not `Field: value`");
+        assert_eq!(
+            parse("Source: a\n").unwrap_err(),
+            "it has no `Version:` field"
+        );
+        assert_eq!(
+            parse("Source: a\nVersion 1\n").unwrap_err(),
+            "line 2 is not `Field: value`"
+        );
     }
 }

@@ -2,9 +2,13 @@
 
 /// vcpkg's own words, and the device names that no directory on Windows can have.
 fn is_reserved(name: &str) -> bool {
-    let is_device =
-        |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| matches!(rest.as_bytes(), [b'0'..=b'9']));
-    matches!(name, "prn" | "aux" | "nul" | "con" | "core" | "default") || is_device("lpt") || is_device("com")
+    let is_device = |prefix: &str| {
+        name.strip_prefix(prefix)
+            .is_some_and(|rest| matches!(rest.as_bytes(), [b'0'..=b'9']))
+    };
+    matches!(name, "prn" | "aux" | "nul" | "con" | "core" | "default")
+        || is_device("lpt")
+        || is_device("com")
 }
 
 pub fn is_identifier(name: &str) -> bool {
@@ -26,7 +30,10 @@ pub fn identifier_error(name: &str) -> &'static str {
 
 /// The identifier that has the same words.
 pub fn repair_identifier(name: &str) -> Option<String> {
-    let words: Vec<&str> = name.split(['-', '_', '.', ' ']).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = name
+        .split(['-', '_', '.', ' '])
+        .filter(|word| !word.is_empty())
+        .collect();
     Some(words.join("-").to_ascii_lowercase()).filter(|repaired| is_identifier(repaired))
 }
 
@@ -48,7 +55,9 @@ pub enum PatternError {
 
 pub fn pattern_error(pattern: &str) -> Option<PatternError> {
     let stem = pattern.strip_suffix('*').unwrap_or(pattern);
-    let stray = stem.chars().find(|character| !matches!(character, 'a'..='z' | '0'..='9' | '-'));
+    let stray = stem
+        .chars()
+        .find(|character| !matches!(character, 'a'..='z' | '0'..='9' | '-'));
     match stray {
         _ if pattern == "all_modules" => None,
         _ if pattern.is_empty() => Some(PatternError::Empty),
@@ -63,24 +72,33 @@ pub fn pattern_error(pattern: &str) -> Option<PatternError> {
 
 /// The valid pattern that differs only in capitals, `_` and surrounding spaces.
 pub fn repair_pattern(pattern: &str) -> Option<String> {
-    Some(pattern.trim().to_ascii_lowercase().replace('_', "-")).filter(|repaired| pattern_error(repaired).is_none())
+    Some(pattern.trim().to_ascii_lowercase().replace('_', "-"))
+        .filter(|repaired| pattern_error(repaired).is_none())
 }
 
 /// Whether a text has a template's placeholder: `@NAME@`, `$name$` or `{{ name }}`.
 pub fn has_placeholder(text: &str) -> bool {
-    let is_name =
-        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let is_name = |name: &str| {
+        !name.is_empty()
+            && name
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    };
     let is_between = |mark: char| {
         let parts: Vec<&str> = text.split(mark).collect();
         matches!(parts.as_slice(), [_, inner @ .., _] if inner.iter().copied().any(is_name))
     };
-    let is_in_braces = text.split_once("{{").is_some_and(|(_, rest)| rest.contains("}}"));
+    let is_in_braces = text
+        .split_once("{{")
+        .is_some_and(|(_, rest)| rest.contains("}}"));
     is_between('@') || is_between('$') || is_in_braces
 }
 
 /// The runs of letters, digits, dashes and underscores in a text, such as whole triplet names.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|character: char| !character.is_ascii_alphanumeric() && character != '-' && character != '_')
+    text.split(|character: char| {
+        !character.is_ascii_alphanumeric() && character != '-' && character != '_'
+    })
 }
 
 #[cfg(test)]

@@ -49,16 +49,30 @@ type Truth = Option<bool>;
 impl Platform {
     /// `lenient` is for `CONTROL` files, where `&&` and `||` pass.
     pub fn parse(text: &str, lenient: bool) -> Option<Self> {
-        let mut parser = Parser { rest: text, lenient, value_of: &|_| None };
+        let mut parser = Parser {
+            rest: text,
+            lenient,
+            value_of: &|_| None,
+        };
         parser.list(0).filter(|_| parser.rest.trim().is_empty())?;
-        let has_odd_space =
-            text.contains(|character: char| character.is_whitespace() && !" \t\r\n".contains(character));
-        (!has_odd_space).then(|| Self { text: Text { value: text.to_owned(), ..Text::default() } })
+        let has_odd_space = text.contains(|character: char| {
+            character.is_whitespace() && !" \t\r\n".contains(character)
+        });
+        (!has_odd_space).then(|| Self {
+            text: Text {
+                value: text.to_owned(),
+                ..Text::default()
+            },
+        })
     }
 
     /// The valid expression that differs only in letter case and in the spelling of its operators.
     pub fn repair(text: &str) -> Option<String> {
-        let repaired = text.to_ascii_lowercase().replace("&&", "&").replace("||", "|").replace(" or ", " | ");
+        let repaired = text
+            .to_ascii_lowercase()
+            .replace("&&", "&")
+            .replace("||", "|")
+            .replace(" or ", " | ");
         Self::parse(&repaired, false).map(|_| repaired)
     }
 
@@ -68,18 +82,31 @@ impl Platform {
 
     /// `None` if the result depends on an identifier whose value is not known.
     pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
-        Parser { rest: &self.text.value, lenient: true, value_of }.list(0).flatten()
+        Parser {
+            rest: &self.text.value,
+            lenient: true,
+            value_of,
+        }
+        .list(0)
+        .flatten()
     }
 
     pub fn identifiers(&self) -> impl Iterator<Item = &str> {
-        let words = self.text.value.split(|character: char| !character.is_ascii_alphanumeric());
+        let words = self
+            .text
+            .value
+            .split(|character: char| !character.is_ascii_alphanumeric());
         words.filter(|word| !matches!(*word, "" | "not" | "and"))
     }
 }
 
 /// `decisive` is the value with which one side decides the whole: false for "and", and true for "or".
 fn combine(left: Truth, right: Truth, decisive: bool) -> Truth {
-    if left == Some(decisive) || right == Some(decisive) { Some(decisive) } else { left.and(right) }
+    if left == Some(decisive) || right == Some(decisive) {
+        Some(decisive)
+    } else {
+        left.and(right)
+    }
 }
 
 /// Its methods return `None` for invalid text.
@@ -91,8 +118,14 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn symbol(&mut self, symbol: char) -> bool {
-        let Some(rest) = self.rest.trim_start().strip_prefix(symbol) else { return false };
-        self.rest = if self.lenient && "&|".contains(symbol) { rest.trim_start_matches(symbol) } else { rest };
+        let Some(rest) = self.rest.trim_start().strip_prefix(symbol) else {
+            return false;
+        };
+        self.rest = if self.lenient && "&|".contains(symbol) {
+            rest.trim_start_matches(symbol)
+        } else {
+            rest
+        };
         true
     }
 
@@ -154,7 +187,9 @@ mod tests {
             ("native", false),
         ] {
             assert_eq!(
-                Platform::parse(text, false).unwrap().holds(&|name| ["windows", "x64"].contains(&name)),
+                Platform::parse(text, false)
+                    .unwrap()
+                    .holds(&|name| ["windows", "x64"].contains(&name)),
                 holds,
                 "{text}"
             );
@@ -163,7 +198,17 @@ mod tests {
 
     #[test]
     fn refuses_what_vcpkg_does() {
-        for text in ["", "a & b | c", "a | b & c", "a or b", "a && b", "!!a", "(a", "Windows", &"(".repeat(100_000)] {
+        for text in [
+            "",
+            "a & b | c",
+            "a | b & c",
+            "a or b",
+            "a && b",
+            "!!a",
+            "(a",
+            "Windows",
+            &"(".repeat(100_000),
+        ] {
             assert!(Platform::parse(text, false).is_none(), "{text}");
         }
         assert!(Platform::parse("a && b", true).is_some());

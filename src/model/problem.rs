@@ -66,7 +66,12 @@ pub struct BadValue {
 
 impl BadValue {
     pub fn new(text: Text, message: impl Into<String>, help: impl Into<String>) -> Box<Self> {
-        Box::new(Self { text, message: message.into(), help: help.into(), replacement: None })
+        Box::new(Self {
+            text,
+            message: message.into(),
+            help: help.into(),
+            replacement: None,
+        })
     }
 
     pub fn with_replacement(mut self: Box<Self>, replacement: Option<String>) -> Box<Self> {
@@ -103,18 +108,43 @@ pub enum DraftForm {
 impl Problem {
     /// Whether vcpkg takes this as an error, and not as a warning.
     pub fn is_refused(&self) -> bool {
-        !matches!(self, Self::UnknownField { home: FieldOwner::Configuration | FieldOwner::Demand, .. })
+        !matches!(
+            self,
+            Self::UnknownField {
+                home: FieldOwner::Configuration | FieldOwner::Demand,
+                ..
+            }
+        )
     }
 
     /// In a few words, for a problem in a port or a registry's file. `None` for those of a configuration.
     pub fn describe(&self) -> Option<(Span, String)> {
         Some(match self {
-            Self::WrongType { span, expected, found, .. } => (*span, format!("expected {expected}, found {found}")),
-            Self::Malformed(value) | Self::InvalidValue(value) => (value.text.span, value.message.clone()),
-            Self::MissingField { object, field, owner } => (*object, format!("missing field `{field}` in {owner}")),
-            Self::UnknownField { key, .. } => (key.span, format!("unknown field {}", quote(&key.value))),
-            Self::InvalidPortName(name) => (name.span, format!("invalid port name {}", quote(&name.value))),
-            Self::RepeatedOverride { name, .. } => (name.span, format!("{} is overridden twice", quote(&name.value))),
+            Self::WrongType {
+                span,
+                expected,
+                found,
+                ..
+            } => (*span, format!("expected {expected}, found {found}")),
+            Self::Malformed(value) | Self::InvalidValue(value) => {
+                (value.text.span, value.message.clone())
+            }
+            Self::MissingField {
+                object,
+                field,
+                owner,
+            } => (*object, format!("missing field `{field}` in {owner}")),
+            Self::UnknownField { key, .. } => {
+                (key.span, format!("unknown field {}", quote(&key.value)))
+            }
+            Self::InvalidPortName(name) => (
+                name.span,
+                format!("invalid port name {}", quote(&name.value)),
+            ),
+            Self::RepeatedOverride { name, .. } => (
+                name.span,
+                format!("{} is overridden twice", quote(&name.value)),
+            ),
             _ => return None,
         })
     }
@@ -171,16 +201,30 @@ impl Reader {
     pub fn wrong_type(&mut self, node: &Node, expected: &'static str) {
         self.losses += 1;
         if !matches!(node.value, Value::Unreadable) {
-            self.report(Problem::WrongType { span: node.span, expected, found: node.type_name(), is_lone_item: false });
+            self.report(Problem::WrongType {
+                span: node.span,
+                expected,
+                found: node.type_name(),
+                is_lone_item: false,
+            });
         }
     }
 
     pub fn missing(&mut self, object: &Node, field: &'static str, owner: &'static str) {
-        self.report(Problem::MissingField { object: object.span, field, owner });
+        self.report(Problem::MissingField {
+            object: object.span,
+            field,
+            owner,
+        });
     }
 
     /// `value`, or a report that the node has the wrong type.
-    pub fn require<T>(&mut self, node: &Node, expected: &'static str, value: Option<T>) -> Option<T> {
+    pub fn require<T>(
+        &mut self,
+        node: &Node,
+        expected: &'static str,
+        value: Option<T>,
+    ) -> Option<T> {
         if value.is_none() {
             self.wrong_type(node, expected);
         }
@@ -192,17 +236,37 @@ impl Reader {
     }
 
     pub fn boolean(&mut self, node: &Node) -> Option<bool> {
-        self.require(node, "`true` or `false`", if let Value::Bool(value) = node.value { Some(value) } else { None })
+        self.require(
+            node,
+            "`true` or `false`",
+            if let Value::Bool(value) = node.value {
+                Some(value)
+            } else {
+                None
+            },
+        )
     }
 
     pub fn object<'a>(&mut self, node: &'a Node) -> Option<&'a Node> {
         self.require(node, "an object", node.is_object().then_some(node))
     }
 
-    pub fn array<'a>(&mut self, node: &'a Node, expected: &'static str, is_item: fn(&Node) -> bool) -> &'a [Node] {
+    pub fn array<'a>(
+        &mut self,
+        node: &'a Node,
+        expected: &'static str,
+        is_item: fn(&Node) -> bool,
+    ) -> &'a [Node] {
         if is_item(node) {
-            self.report(Problem::WrongType { span: node.span, expected, found: node.type_name(), is_lone_item: true });
-            return self.guess(Some(std::slice::from_ref(node))).unwrap_or_default();
+            self.report(Problem::WrongType {
+                span: node.span,
+                expected,
+                found: node.type_name(),
+                is_lone_item: true,
+            });
+            return self
+                .guess(Some(std::slice::from_ref(node)))
+                .unwrap_or_default();
         }
         if !matches!(node.value, Value::Array(_)) {
             self.wrong_type(node, expected);
@@ -225,15 +289,24 @@ pub struct Renames<'a> {
 
 impl<'a> Renames<'a> {
     pub fn new(object: &'a Node) -> Self {
-        Self { object, asked: Vec::new() }
+        Self {
+            object,
+            asked: Vec::new(),
+        }
     }
 
     pub fn claim(&mut self, key: &'static str) -> Suggestion {
         if self.asked.contains(&key) {
-            return Suggestion { key, is_taken: true };
+            return Suggestion {
+                key,
+                is_taken: true,
+            };
         }
         self.asked.push(key);
-        Suggestion { key, is_taken: self.object.member(key).is_some() }
+        Suggestion {
+            key,
+            is_taken: self.object.member(key).is_some(),
+        }
     }
 }
 

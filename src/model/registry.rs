@@ -7,13 +7,35 @@ use crate::json::{Member, Node, Text};
 use crate::source::Span;
 use crate::support::suggest;
 
-const EVERY_FIELD: [&str; 8] = ["kind", "repository", "baseline", "reference", "path", "name", "location", "packages"];
+const EVERY_FIELD: [&str; 8] = [
+    "kind",
+    "repository",
+    "baseline",
+    "reference",
+    "path",
+    "name",
+    "location",
+    "packages",
+];
 
 /// Words from other tools, each with the fields that it can stand for.
 const SYNONYMS: [(&[&str], &[&str]); 6] = [
     (&["branch", "tag"], &["reference"]),
-    (&["url", "uri", "repo", "remote", "source", "location"], &["repository", "location", "path"]),
-    (&["commit", "sha", "hash", "rev", "revision", "builtinbaseline"], &["baseline"]),
+    (
+        &["url", "uri", "repo", "remote", "source", "location"],
+        &["repository", "location", "path"],
+    ),
+    (
+        &[
+            "commit",
+            "sha",
+            "hash",
+            "rev",
+            "revision",
+            "builtinbaseline",
+        ],
+        &["baseline"],
+    ),
     (&["ports", "patterns", "libraries"], &["packages"]),
     (&["directory", "dir", "folder"], &["path"]),
     (&["type"], &["kind"]),
@@ -28,13 +50,18 @@ pub fn fields(kind: Option<RegistryKind>, is_default: bool) -> &'static [&'stati
         Some(RegistryKind::Artifact) => &["kind", "name", "location"],
         None => &EVERY_FIELD,
     };
-    all.strip_suffix(&["packages"]).filter(|_| is_default).unwrap_or(all)
+    all.strip_suffix(&["packages"])
+        .filter(|_| is_default)
+        .unwrap_or(all)
 }
 
 fn field_meant(key: &str, allowed: &[&'static str]) -> Option<&'static str> {
     let word = suggest::letters(key);
-    let by_meaning = SYNONYMS.iter().find(|(words, _)| words.contains(&word.as_str()));
-    let by_meaning = by_meaning.and_then(|(_, fields)| fields.iter().copied().find(|field| allowed.contains(field)));
+    let by_meaning = SYNONYMS
+        .iter()
+        .find(|(words, _)| words.contains(&word.as_str()));
+    let by_meaning = by_meaning
+        .and_then(|(_, fields)| fields.iter().copied().find(|field| allowed.contains(field)));
     by_meaning.or_else(|| suggest::nearest(key, allowed.iter().copied()))
 }
 
@@ -57,8 +84,17 @@ pub struct Registry {
 
 impl Registry {
     pub fn builtin(baseline: Option<Text>) -> Self {
-        let span = baseline.as_ref().map(|baseline| baseline.span).unwrap_or_default();
-        Self { span, kind: Some(RegistryKind::Builtin), baseline, is_valid: true, ..Self::default() }
+        let span = baseline
+            .as_ref()
+            .map(|baseline| baseline.span)
+            .unwrap_or_default();
+        Self {
+            span,
+            kind: Some(RegistryKind::Builtin),
+            baseline,
+            is_valid: true,
+            ..Self::default()
+        }
     }
 
     /// Its repository, path or location.
@@ -73,14 +109,24 @@ impl Registry {
 
     pub fn read(reader: &mut Reader, object: &Node, is_default: bool) -> Self {
         let faults_before = reader.problems.len() + reader.losses;
-        let mut registry = Self { span: object.span, kind: read_kind(reader, object, is_default), ..Self::default() };
+        let mut registry = Self {
+            span: object.span,
+            kind: read_kind(reader, object, is_default),
+            ..Self::default()
+        };
         let allowed = fields(registry.kind, is_default);
         let mut renames = Renames::new(object);
         let mut present = Vec::new();
-        for member in object.members().iter().filter(|member| !is_comment(&member.key)) {
+        for member in object
+            .members()
+            .iter()
+            .filter(|member| !is_comment(&member.key))
+        {
             let field = match allowed.iter().find(|field| **field == member.key.value) {
                 Some(field) => Some(*field),
-                None => registry.read_stray_key(reader, member, is_default, &mut renames, &mut present),
+                None => {
+                    registry.read_stray_key(reader, member, is_default, &mut renames, &mut present)
+                }
             };
             if let Some(field) = field {
                 present.push(field);
@@ -88,9 +134,18 @@ impl Registry {
             }
         }
         let needs_packages = registry.kind.is_some() && allowed.contains(&"packages");
-        let required = ["kind"].iter().chain(registry.kind.map_or(&[][..], RegistryKind::required));
-        for field in required.chain(needs_packages.then_some(&"packages")).filter(|field| !present.contains(field)) {
-            reader.missing(object, field, registry.kind.map_or("a registry", RegistryKind::noun));
+        let required = ["kind"]
+            .iter()
+            .chain(registry.kind.map_or(&[][..], RegistryKind::required));
+        for field in required
+            .chain(needs_packages.then_some(&"packages"))
+            .filter(|field| !present.contains(field))
+        {
+            reader.missing(
+                object,
+                field,
+                registry.kind.map_or("a registry", RegistryKind::noun),
+            );
             reader.losses += usize::from(*field == "packages");
         }
         reader.losses += usize::from(registry.kind.is_none());
@@ -111,12 +166,18 @@ impl Registry {
         let draft = match key.value.as_str() {
             "ref" if allowed.contains(&"reference") => Some((DraftForm::Ref, "reference")),
             "scopes" if allowed.contains(&"packages") => Some((DraftForm::Scopes, "packages")),
-            "path" if self.kind == Some(RegistryKind::Git) => Some((DraftForm::GitPath, "repository")),
+            "path" if self.kind == Some(RegistryKind::Git) => {
+                Some((DraftForm::GitPath, "repository"))
+            }
             _ => None,
         };
         if let Some((form, field)) = draft {
             let can_rename = !renames.claim(field).is_taken;
-            reader.report(Problem::Draft { span: key.span, form, can_rename });
+            reader.report(Problem::Draft {
+                span: key.span,
+                form,
+                can_rename,
+            });
             reader.losses += usize::from(form == DraftForm::Scopes);
             present.push(field);
             return reader.guess((form == DraftForm::Ref && can_rename).then_some(field));
@@ -124,8 +185,17 @@ impl Registry {
         // The kind is probably what is wrong, and the missing `path` the same fault.
         present.extend((key.value == "repository").then_some("path"));
         let suggestion = field_meant(&key.value, allowed).map(|field| renames.claim(field));
-        reader.report(Problem::UnknownRegistryField { key: key.clone(), kind: self.kind, is_default, suggestion });
-        reader.guess(suggestion.filter(|suggestion| !suggestion.is_taken).map(|suggestion| suggestion.key))
+        reader.report(Problem::UnknownRegistryField {
+            key: key.clone(),
+            kind: self.kind,
+            is_default,
+            suggestion,
+        });
+        reader.guess(
+            suggestion
+                .filter(|suggestion| !suggestion.is_taken)
+                .map(|suggestion| suggestion.key),
+        )
     }
 
     fn read_field(&mut self, reader: &mut Reader, field: &str, value: &Node) {
@@ -137,8 +207,9 @@ impl Registry {
             "location" => self.location = reader.text(value),
             "name" => {
                 self.name = reader.text(value);
-                let is_bad =
-                    |name: &Text| self.kind == Some(RegistryKind::Artifact) && !names::is_identifier(&name.value);
+                let is_bad = |name: &Text| {
+                    self.kind == Some(RegistryKind::Artifact) && !names::is_identifier(&name.value)
+                };
                 self.name
                     .iter()
                     .filter(|name| is_bad(name))
@@ -146,7 +217,11 @@ impl Registry {
             }
             "packages" => {
                 let losses_before = reader.losses;
-                self.patterns = reader.texts(value).into_iter().filter_map(|text| read_pattern(reader, text)).collect();
+                self.patterns = reader
+                    .texts(value)
+                    .into_iter()
+                    .filter_map(|text| read_pattern(reader, text))
+                    .collect();
                 self.packages_span = (reader.losses == losses_before).then_some(value.span);
             }
             _ => {}
@@ -158,7 +233,12 @@ fn read_pattern(reader: &mut Reader, text: Text) -> Option<Text> {
     if names::pattern_error(&text.value).is_none() {
         return Some(text);
     }
-    let repaired = reader.guess(names::repair_pattern(&text.value)).map(|value| Text { value, span: text.span });
+    let repaired = reader
+        .guess(names::repair_pattern(&text.value))
+        .map(|value| Text {
+            value,
+            span: text.span,
+        });
     reader.losses += usize::from(repaired.is_none());
     reader.report(Problem::InvalidPattern(text));
     repaired
@@ -166,10 +246,9 @@ fn read_pattern(reader: &mut Reader, text: Text) -> Option<Text> {
 
 fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<RegistryKind> {
     let misnamed = || {
-        object
-            .members()
-            .iter()
-            .find(|member| !is_comment(&member.key) && field_meant(&member.key.value, &["kind"]).is_some())
+        object.members().iter().find(|member| {
+            !is_comment(&member.key) && field_meant(&member.key.value, &["kind"]).is_some()
+        })
     };
     // The other fields tell the kind, so that they are checked although the kind is wrong.
     let implied = || {
@@ -178,19 +257,33 @@ fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<Reg
             ("path", RegistryKind::Filesystem),
             ("location", RegistryKind::Artifact),
         ];
-        telling.into_iter().find(|(field, _)| object.member(field).is_some()).map(|(_, kind)| kind)
+        telling
+            .into_iter()
+            .find(|(field, _)| object.member(field).is_some())
+            .map(|(_, kind)| kind)
     };
-    let written =
-        object.member("kind").or_else(|| reader.guess(misnamed())).and_then(|member| reader.text(&member.value));
-    let Some(text) = written else { return reader.guess(implied()) };
+    let written = object
+        .member("kind")
+        .or_else(|| reader.guess(misnamed()))
+        .and_then(|member| reader.text(&member.value));
+    let Some(text) = written else {
+        return reader.guess(implied());
+    };
     match RegistryKind::named(&text.value) {
-        Some(RegistryKind::Artifact) if is_default => reader.report(Problem::ArtifactAsDefault(text.span)),
+        Some(RegistryKind::Artifact) if is_default => {
+            reader.report(Problem::ArtifactAsDefault(text.span))
+        }
         Some(kind) => return Some(kind),
         None if text.value == "directory" => {
-            reader.report(Problem::Draft { span: text.span, form: DraftForm::DirectoryKind, can_rename: false });
+            reader.report(Problem::Draft {
+                span: text.span,
+                form: DraftForm::DirectoryKind,
+                can_rename: false,
+            });
         }
         None => {
-            let near = RegistryKind::near(&text.value).filter(|kind| !is_default || *kind != RegistryKind::Artifact);
+            let near = RegistryKind::near(&text.value)
+                .filter(|kind| !is_default || *kind != RegistryKind::Artifact);
             reader.report(Problem::UnknownKind { kind: text, near });
             return reader.guess(near.or_else(implied));
         }

@@ -30,7 +30,10 @@ impl Version {
     pub fn parse(written: &str) -> Option<Self> {
         let (text, port_version) = written.split_once('#').unwrap_or((written, "0"));
         let number: i32 = port_version.parse().ok()?;
-        Some(Self { text: text.to_owned(), port_version: number.try_into().ok()? })
+        Some(Self {
+            text: text.to_owned(),
+            port_version: number.try_into().ok()?,
+        })
     }
 
     /// `None` where vcpkg cannot compare them: across schemes, and between two different strings.
@@ -49,8 +52,13 @@ impl Version {
     /// Compares by whichever scheme both texts fit.
     pub fn compare_loosely(&self, other: &Self) -> Option<Ordering> {
         let is_dated = dated(&self.text).is_some() || dated(&other.text).is_some();
-        let scheme = if is_dated { Scheme::Date } else { Scheme::Relaxed };
-        self.compare(Scheme::String, other, Scheme::String).or_else(|| self.compare(scheme, other, scheme))
+        let scheme = if is_dated {
+            Scheme::Date
+        } else {
+            Scheme::Relaxed
+        };
+        self.compare(Scheme::String, other, Scheme::String)
+            .or_else(|| self.compare(scheme, other, scheme))
     }
 }
 
@@ -67,7 +75,9 @@ impl Scheme {
     pub fn admits(self, text: &str) -> bool {
         match self {
             // A registry lists thousands of versions, and nearly all are only numbers.
-            Self::Relaxed => text.split('.').all(|part| number(part).is_some()) || dotted(text).is_some(),
+            Self::Relaxed => {
+                text.split('.').all(|part| number(part).is_some()) || dotted(text).is_some()
+            }
             Self::Semver => dotted(text).is_some_and(|version| version.numbers.len() == 3),
             Self::Date => dated(text).is_some(),
             Self::String => !text.contains('#'),
@@ -99,12 +109,16 @@ enum Identifier<'a> {
 }
 
 fn number(digits: &str) -> Option<u64> {
-    let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit()) && (digits == "0" || !digits.starts_with('0'));
+    let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit())
+        && (digits == "0" || !digits.starts_with('0'));
     digits.parse().ok().filter(|_| is_plain)
 }
 
 fn is_word(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    !word.is_empty()
+        && word
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
 }
 
 fn identifier(word: &str) -> Option<Identifier<'_>> {
@@ -116,11 +130,17 @@ fn identifier(word: &str) -> Option<Identifier<'_>> {
 
 fn dotted(text: &str) -> Option<Dotted<'_>> {
     let (text, build) = text.split_once('+').unwrap_or((text, "0"));
-    let (numbers, prerelease) = text.split_once('-').map_or((text, None), |(numbers, rest)| (numbers, Some(rest)));
+    let (numbers, prerelease) = text
+        .split_once('-')
+        .map_or((text, None), |(numbers, rest)| (numbers, Some(rest)));
     build.split('.').all(is_word).then_some(Dotted {
         numbers: numbers.split('.').map(number).collect::<Option<_>>()?,
         is_release: prerelease.is_none(),
-        prerelease: prerelease.iter().flat_map(|rest| rest.split('.')).map(identifier).collect::<Option<_>>()?,
+        prerelease: prerelease
+            .iter()
+            .flat_map(|rest| rest.split('.'))
+            .map(identifier)
+            .collect::<Option<_>>()?,
     })
 }
 
@@ -130,13 +150,22 @@ pub fn is_release_date(text: &str) -> bool {
 }
 
 fn is_date(text: &str) -> bool {
-    let fits = |(index, byte): (usize, u8)| if matches!(index, 4 | 7) { byte == b'-' } else { byte.is_ascii_digit() };
+    let fits = |(index, byte): (usize, u8)| {
+        if matches!(index, 4 | 7) {
+            byte == b'-'
+        } else {
+            byte.is_ascii_digit()
+        }
+    };
     text.len() == 10 && text.bytes().enumerate().all(fits)
 }
 
 fn dated(text: &str) -> Option<(&str, Vec<u64>)> {
     let mut parts = text.split('.');
-    Some((parts.next().filter(|date| is_date(date))?, parts.map(number).collect::<Option<_>>()?))
+    Some((
+        parts.next().filter(|date| is_date(date))?,
+        parts.map(number).collect::<Option<_>>()?,
+    ))
 }
 
 #[cfg(test)]
@@ -144,21 +173,49 @@ mod tests {
     use super::*;
 
     fn compare(left: &str, right: &str, scheme: Scheme) -> Option<Ordering> {
-        Version::parse(left).unwrap().compare(scheme, &Version::parse(right).unwrap(), scheme)
+        Version::parse(left)
+            .unwrap()
+            .compare(scheme, &Version::parse(right).unwrap(), scheme)
     }
 
     #[test]
     fn each_scheme_orders_its_versions() {
-        let relaxed = ["1", "1.0", "1.0.0-2", "1.0.0-10", "1.0.0-a", "1.0.0-a.1", "1.0.0", "1.0.0#2", "1.2", "1.10"];
-        let dates = ["2024-01-31", "2024-01-31#1", "2024-01-31.2", "2024-01-31.10", "2024-02-01"];
-        for (versions, scheme) in
-            [(&relaxed[..], Scheme::Relaxed), (&dates, Scheme::Date), (&["a", "a#1"], Scheme::String)]
-        {
+        let relaxed = [
+            "1",
+            "1.0",
+            "1.0.0-2",
+            "1.0.0-10",
+            "1.0.0-a",
+            "1.0.0-a.1",
+            "1.0.0",
+            "1.0.0#2",
+            "1.2",
+            "1.10",
+        ];
+        let dates = [
+            "2024-01-31",
+            "2024-01-31#1",
+            "2024-01-31.2",
+            "2024-01-31.10",
+            "2024-02-01",
+        ];
+        for (versions, scheme) in [
+            (&relaxed[..], Scheme::Relaxed),
+            (&dates, Scheme::Date),
+            (&["a", "a#1"], Scheme::String),
+        ] {
             for pair in versions.windows(2) {
-                assert_eq!(compare(pair[0], pair[1], scheme), Some(Ordering::Less), "{pair:?}");
+                assert_eq!(
+                    compare(pair[0], pair[1], scheme),
+                    Some(Ordering::Less),
+                    "{pair:?}"
+                );
             }
         }
-        assert_eq!(compare("1.0.0+a", "1.0.0+b", Scheme::Semver), Some(Ordering::Equal));
+        assert_eq!(
+            compare("1.0.0+a", "1.0.0+b", Scheme::Semver),
+            Some(Ordering::Equal)
+        );
     }
 
     #[test]
@@ -166,12 +223,19 @@ mod tests {
         let one = Version::parse("1.0.0").unwrap();
         assert_eq!(compare("a", "b", Scheme::String), None);
         assert_eq!(one.compare(Scheme::String, &one, Scheme::Relaxed), None);
-        assert_eq!(one.compare(Scheme::Semver, &one, Scheme::Relaxed), Some(Ordering::Equal));
+        assert_eq!(
+            one.compare(Scheme::Semver, &one, Scheme::Relaxed),
+            Some(Ordering::Equal)
+        );
     }
 
     #[test]
     fn a_scheme_refuses_what_vcpkg_does() {
-        assert!(!Scheme::Relaxed.admits("1.02") && !Scheme::Relaxed.admits("v1") && !Scheme::Semver.admits("1.2"));
+        assert!(
+            !Scheme::Relaxed.admits("1.02")
+                && !Scheme::Relaxed.admits("v1")
+                && !Scheme::Semver.admits("1.2")
+        );
         assert!(!Scheme::Date.admits("2024-1-1") && Version::parse("1#x").is_none());
     }
 }

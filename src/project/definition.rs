@@ -127,7 +127,9 @@ impl DeclaredRegistry<'_> {
     pub fn title(&self) -> String {
         match self.registry.address() {
             Some(address) => format!("the registry {}", quote(&address.value)),
-            None if self.registry.kind == Some(RegistryKind::Builtin) => "the builtin registry".to_owned(),
+            None if self.registry.kind == Some(RegistryKind::Builtin) => {
+                "the builtin registry".to_owned()
+            }
             None => "a registry without an address".to_owned(),
         }
     }
@@ -139,7 +141,10 @@ impl DeclaredRegistry<'_> {
 
     /// Whether its baseline is a commit.
     pub fn has_commits(&self) -> bool {
-        matches!(self.registry.kind, Some(RegistryKind::Git | RegistryKind::Builtin))
+        matches!(
+            self.registry.kind,
+            Some(RegistryKind::Git | RegistryKind::Builtin)
+        )
     }
 
     pub fn is_public_catalog(&self) -> bool {
@@ -153,7 +158,11 @@ impl DeclaredRegistry<'_> {
 
 impl Project {
     /// A port as if it were a project, whose only registry is a default one with a baseline.
-    pub fn of_port(folder: PathBuf, manifest: Parsed<Arc<Manifest>>, settings: Arc<Settings>) -> Self {
+    pub fn of_port(
+        folder: PathBuf,
+        manifest: Parsed<Arc<Manifest>>,
+        settings: Arc<Settings>,
+    ) -> Self {
         Self {
             folder,
             file: None,
@@ -183,40 +192,66 @@ impl Project {
             return Cow::Borrowed(self);
         }
         let mut project = self.clone();
-        let models = project.configurations.iter_mut().take(1).map(|parsed| &mut parsed.model);
-        let written = models.flat_map(|model| model.registries.iter_mut().chain(&mut model.default_registry));
+        let models = project
+            .configurations
+            .iter_mut()
+            .take(1)
+            .map(|parsed| &mut parsed.model);
+        let written = models.flat_map(|model| {
+            model
+                .registries
+                .iter_mut()
+                .chain(&mut model.default_registry)
+        });
         for (index, registry) in written.chain([&mut project.implicit_default]).enumerate() {
             if let Some(commit) = pins.get(&index) {
-                registry.baseline.get_or_insert_default().value.clone_from(commit);
+                registry
+                    .baseline
+                    .get_or_insert_default()
+                    .value
+                    .clone_from(commit);
             }
         }
         Cow::Owned(project)
     }
 
     pub fn is_manifest(&self, document: &Document) -> bool {
-        self.manifest.as_ref().is_some_and(|manifest| std::ptr::eq(&*manifest.document, document))
+        self.manifest
+            .as_ref()
+            .is_some_and(|manifest| std::ptr::eq(&*manifest.document, document))
     }
 
     /// The key in the manifest that holds this configuration.
     pub fn embedding_key<'a>(&self, configuration: &'a Parsed<Configuration>) -> Option<&'a Text> {
         let root = configuration.document.root.as_ref()?;
         let mut members = EMBEDDING_KEYS.iter().filter_map(|key| root.member(key));
-        members.find(|member| member.value.span == configuration.model.span).map(|member| &member.key)
+        members
+            .find(|member| member.value.span == configuration.model.span)
+            .map(|member| &member.key)
     }
 
     /// The JSON object of a configuration.
     pub fn object<'a>(&self, configuration: &'a Parsed<Configuration>) -> Option<&'a Node> {
         let root = configuration.document.root.as_ref()?;
-        self.embedding_key(configuration).map_or(Some(root), |key| root.get(&key.value))
+        self.embedding_key(configuration)
+            .map_or(Some(root), |key| root.get(&key.value))
     }
 
     /// Each problem of shape. Those that a stray bracket can cause are left out while there is one.
     pub fn problems(&self) -> impl Iterator<Item = (&Document, &Problem)> {
-        let configurations = self.configurations.iter().map(|parsed| (&*parsed.document, &parsed.model.problems));
-        let manifest = self.manifest.iter().map(|parsed| (&*parsed.document, &parsed.model.problems));
+        let configurations = self
+            .configurations
+            .iter()
+            .map(|parsed| (&*parsed.document, &parsed.model.problems));
+        let manifest = self
+            .manifest
+            .iter()
+            .map(|parsed| (&*parsed.document, &parsed.model.problems));
         let all = configurations
             .chain(manifest)
-            .flat_map(|(document, problems)| problems.iter().map(move |problem| (document, problem)));
+            .flat_map(|(document, problems)| {
+                problems.iter().map(move |problem| (document, problem))
+            });
         all.filter(|(document, problem)| !(document.is_partial && problem.depends_on_brackets()))
     }
 
@@ -232,49 +267,80 @@ impl Project {
     pub fn has_known_routes(&self) -> bool {
         self.is_complete()
             && self.configurations.len() <= 1
-            && self.configuration().is_none_or(|parsed| parsed.model.has_known_routes)
+            && self
+                .configuration()
+                .is_none_or(|parsed| parsed.model.has_known_routes)
     }
 
     /// Those in `registries`, then the default unless it is null.
     pub fn registries(&self) -> impl Iterator<Item = DeclaredRegistry<'_>> {
-        let written = self.configuration().into_iter().flat_map(|Parsed { document, model }| {
-            let listed = model.registries.iter().map(|registry| (registry, false));
-            let all = listed.chain(model.default_registry.iter().map(|registry| (registry, true)));
-            all.zip(&self.registry_folders).map(|((registry, is_default), folder)| DeclaredRegistry {
-                registry,
+        let written = self
+            .configuration()
+            .into_iter()
+            .flat_map(|Parsed { document, model }| {
+                let listed = model.registries.iter().map(|registry| (registry, false));
+                let all = listed.chain(
+                    model
+                        .default_registry
+                        .iter()
+                        .map(|registry| (registry, true)),
+                );
+                all.zip(&self.registry_folders)
+                    .map(|((registry, is_default), folder)| DeclaredRegistry {
+                        registry,
+                        document,
+                        is_default,
+                        is_implicit: false,
+                        folder: folder.as_ref(),
+                    })
+            });
+        let has_default_key = self
+            .configuration()
+            .is_some_and(|parsed| parsed.model.default_key.is_some());
+        let implicit = self
+            .documents
+            .first()
+            .filter(|_| !has_default_key)
+            .map(|document| DeclaredRegistry {
+                registry: &self.implicit_default,
                 document,
-                is_default,
-                is_implicit: false,
-                folder: folder.as_ref(),
-            })
-        });
-        let has_default_key = self.configuration().is_some_and(|parsed| parsed.model.default_key.is_some());
-        let implicit = self.documents.first().filter(|_| !has_default_key).map(|document| DeclaredRegistry {
-            registry: &self.implicit_default,
-            document,
-            is_default: true,
-            is_implicit: true,
-            folder: None,
-        });
+                is_default: true,
+                is_implicit: true,
+                folder: None,
+            });
         written.chain(implicit)
     }
 
     /// The overlays that a file names for certain, with that place.
     pub fn written_overlays(&self) -> impl Iterator<Item = (&Overlay, &Place)> {
-        let certain = self.overlays.iter().filter(|overlay| !overlay.is_only_possible);
+        let certain = self
+            .overlays
+            .iter()
+            .filter(|overlay| !overlay.is_only_possible);
         certain.filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
     }
 
     /// The overlays of each build, or all of them if there is no build.
     pub fn overlay_lists(&self) -> Vec<Vec<&Overlay>> {
-        let lists: BTreeSet<&Vec<usize>> = self.builds.iter().map(|build| &build.overlays).collect();
+        let lists: BTreeSet<&Vec<usize>> =
+            self.builds.iter().map(|build| &build.overlays).collect();
         let all = lists.is_empty().then(|| self.overlays.iter().collect());
-        lists.into_iter().map(|list| list.iter().map(|&index| &self.overlays[index]).collect()).chain(all).collect()
+        lists
+            .into_iter()
+            .map(|list| list.iter().map(|&index| &self.overlays[index]).collect())
+            .chain(all)
+            .collect()
     }
 
     /// The directories whose manifests are ports of this project, and so no projects themselves.
     pub fn port_directories(&self) -> impl Iterator<Item = &PathBuf> {
-        let overlays = self.overlays.iter().filter(|overlay| overlay.gives_ports()).map(|overlay| &overlay.located);
-        overlays.chain(self.registry_folders.iter().flatten()).map(|located| &located.path)
+        let overlays = self
+            .overlays
+            .iter()
+            .filter(|overlay| overlay.gives_ports())
+            .map(|overlay| &overlay.located);
+        overlays
+            .chain(self.registry_folders.iter().flatten())
+            .map(|located| &located.path)
     }
 }

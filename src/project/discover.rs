@@ -32,8 +32,16 @@ pub struct ProjectFinder {
 
 impl ProjectFinder {
     pub fn new(tree: Arc<FileTree>, loader: Arc<ProjectLoader>) -> Self {
-        let walker = DirectoryWalker::new(Arc::clone(&tree), Arc::clone(&loader.paths), Arc::clone(&loader.settings));
-        Self { tree, loader, walker }
+        let walker = DirectoryWalker::new(
+            Arc::clone(&tree),
+            Arc::clone(&loader.paths),
+            Arc::clone(&loader.settings),
+        );
+        Self {
+            tree,
+            loader,
+            walker,
+        }
     }
 
     pub fn projects_below(&self, folder: &Path) -> Arc<[Target]> {
@@ -47,9 +55,10 @@ impl ProjectFinder {
             let is_dangling = || self.tree.list(paths::parent(path)).has(paths::name(path));
             match self.tree.files.kind(path) {
                 Some(EntryKind::Folder) => self.walker.walk(path, &mut discovery),
-                None if !is_dangling() => {
-                    discovery.failures.push(Failure::new(format!("{} does not exist", self.tree.show(path))))
-                }
+                None if !is_dangling() => discovery.failures.push(Failure::new(format!(
+                    "{} does not exist",
+                    self.tree.show(path)
+                ))),
                 _ => self.find_from_file(path, search, &mut discovery),
             }
         }
@@ -68,7 +77,10 @@ impl ProjectFinder {
     fn find_from_file(&self, path: &Path, search: PortSearch, discovery: &mut Discovery) {
         let folder = paths::parent(path);
         let settings = self.loader.settings.at(folder);
-        if settings.as_ref().is_ok_and(|settings| settings.excludes(path, false)) {
+        if settings
+            .as_ref()
+            .is_ok_and(|settings| settings.excludes(path, false))
+        {
             return;
         }
 
@@ -87,7 +99,11 @@ impl ProjectFinder {
             return vec![Target::of_configuration(path)];
         }
         if is_near_miss(name) {
-            return if self.is_script(path) { Vec::new() } else { vec![Target::of_configuration(path)] };
+            return if self.is_script(path) {
+                Vec::new()
+            } else {
+                vec![Target::of_configuration(path)]
+            };
         }
 
         if let Some(port) = self.port_with_file(path) {
@@ -113,7 +129,8 @@ impl ProjectFinder {
 
     /// The directory of the port that a file belongs to.
     fn port_with_file<'p>(&self, path: &'p Path) -> Option<&'p Path> {
-        let is_port = |folder: &&Path| self.tree.has(folder, PORTFILE) && self.loader.is_port(folder);
+        let is_port =
+            |folder: &&Path| self.tree.has(folder, PORTFILE) && self.loader.is_port(folder);
         let folder = paths::parent(path);
         match paths::name(path) {
             CONTROL => Some(folder),
@@ -135,7 +152,11 @@ impl ProjectFinder {
         let name = paths::name(path);
         if name.eq_ignore_ascii_case(CONFIGURATION) {
             targets.push(Target::at(paths::parent(path)));
-        } else if targets.is_empty() && name.ends_with(".json") && !is_project_file(name) && !is_input_file(path) {
+        } else if targets.is_empty()
+            && name.ends_with(".json")
+            && !is_project_file(name)
+            && !is_input_file(path)
+        {
             targets.push(Target::of_configuration(path));
         }
         targets
@@ -156,7 +177,9 @@ impl ProjectFinder {
     }
 
     fn has_presets(&self, path: &Path) -> bool {
-        self.tree.source(path).is_ok_and(|source| source.text.contains("\"configurePresets\""))
+        self.tree
+            .source(path)
+            .is_ok_and(|source| source.text.contains("\"configurePresets\""))
     }
 
     /// The projects whose verdict can depend on a build file, a CI file, a triplet or a registry's file.
@@ -169,9 +192,14 @@ impl ProjectFinder {
         };
         let is_affected = |target: &Target| {
             if is_ci_file(file, &top) {
-                return self.ci_files(&target.folder).iter().any(|ci| ci.source.path == file);
+                return self
+                    .ci_files(&target.folder)
+                    .iter()
+                    .any(|ci| ci.source.path == file);
             }
-            target.folder == folder || paths::name(file) == ".gitmodules" || self.loader.depends_on(target, file)
+            target.folder == folder
+                || paths::name(file) == ".gitmodules"
+                || self.loader.depends_on(target, file)
         };
         candidates.into_iter().filter(is_affected).collect()
     }
@@ -187,7 +215,11 @@ impl ProjectFinder {
 
         let projects = self.projects_below(&top);
         let is_manifest_project = |target: &&Target| self.tree.has(&target.folder, MANIFEST);
-        if projects.iter().filter(is_manifest_project).any(|other| other.folder != project) {
+        if projects
+            .iter()
+            .filter(is_manifest_project)
+            .any(|other| other.folder != project)
+        {
             let relative = paths::relative(project, &top);
             files.retain(|file| file.names_folder(&relative));
         }
@@ -197,31 +229,56 @@ impl ProjectFinder {
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.
     fn projects_linking_to(&self, target: &Target, found: &[Target]) -> Vec<Target> {
         if self.tree.list(&target.folder).has(MANIFEST)
-            || target.file.as_ref().is_some_and(|file| paths::name(file) == STANDARD_INPUT)
+            || target
+                .file
+                .as_ref()
+                .is_some_and(|file| paths::name(file) == STANDARD_INPUT)
         {
             return Vec::new();
         }
         let shared = self.tree.files.canonical(&target.folder);
         let links_here = |other: &&Target| {
             let listing = self.tree.list(&other.folder);
-            listing.find(CONFIGURATION).filter(|entry| entry.is_symlink && listing.has(MANIFEST)).is_some_and(|entry| {
-                let file = self.tree.files.canonical(&other.folder.join(&entry.name));
-                paths::parent(&file) == shared
-                    && target.file.as_ref().is_none_or(|named| paths::name(named) == paths::name(&file))
-            })
+            listing
+                .find(CONFIGURATION)
+                .filter(|entry| entry.is_symlink && listing.has(MANIFEST))
+                .is_some_and(|entry| {
+                    let file = self.tree.files.canonical(&other.folder.join(&entry.name));
+                    paths::parent(&file) == shared
+                        && target
+                            .file
+                            .as_ref()
+                            .is_none_or(|named| paths::name(named) == paths::name(&file))
+                })
         };
-        let in_repository = self.tree.repository_root(&target.folder).map(|top| self.walker.projects_below(&top));
-        in_repository.as_deref().unwrap_or(found).iter().filter(links_here).cloned().collect()
+        let in_repository = self
+            .tree
+            .repository_root(&target.folder)
+            .map(|top| self.walker.projects_below(&top));
+        in_repository
+            .as_deref()
+            .unwrap_or(found)
+            .iter()
+            .filter(links_here)
+            .cloned()
+            .collect()
     }
 
     /// The candidates that take ports from a directory at or above `port_folder`.
-    fn users_among(&self, candidates: impl Iterator<Item = Target>, port_folder: &Path) -> Vec<Target> {
-        candidates.filter(|target| self.loader.takes_ports_from(target, port_folder)).collect()
+    fn users_among(
+        &self,
+        candidates: impl Iterator<Item = Target>,
+        port_folder: &Path,
+    ) -> Vec<Target> {
+        candidates
+            .filter(|target| self.loader.takes_ports_from(target, port_folder))
+            .collect()
     }
 
     /// The nearest project at or above `directory`.
     pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
-        let is_project = |above: &&Path| self.loader.has_project_file(above) && !self.loader.is_port(above);
+        let is_project =
+            |above: &&Path| self.loader.has_project_file(above) && !self.loader.is_port(above);
         folder.ancestors().find(is_project).map(Target::at)
     }
 }

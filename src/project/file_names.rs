@@ -17,17 +17,28 @@ pub fn is_near_miss(name: &str) -> bool {
         return false;
     }
     let letters = suggest::letters(name);
-    let endings = ["jsontxt", "jsonjson", "jsonc", "json5", "json", "jsn", "txt", ""];
-    let stem = endings.into_iter().find_map(|ending| letters.strip_suffix(ending)).unwrap_or_default();
-    let is_slip = stem.len() < "vcpkgconfiguration".len() + 2 && !stem.ends_with(|last: char| last.is_ascii_digit());
-    matches!(stem, "vcpkgconfig" | "vcpkgconf") || (is_slip && strsim::osa_distance(stem, "vcpkgconfiguration") <= 2)
+    let endings = [
+        "jsontxt", "jsonjson", "jsonc", "json5", "json", "jsn", "txt", "",
+    ];
+    let stem = endings
+        .into_iter()
+        .find_map(|ending| letters.strip_suffix(ending))
+        .unwrap_or_default();
+    let is_slip = stem.len() < "vcpkgconfiguration".len() + 2
+        && !stem.ends_with(|last: char| last.is_ascii_digit());
+    matches!(stem, "vcpkgconfig" | "vcpkgconf")
+        || (is_slip && strsim::osa_distance(stem, "vcpkgconfiguration") <= 2)
 }
 
 /// Whether a directory has anything to check. In a port, that is only a configuration, which vcpkg would not read.
 pub(super) fn is_worth_checking(listing: &Listing, is_repository_top: impl Fn() -> bool) -> bool {
     listing.has(CONFIGURATION)
         || ((!listing.has(PORTFILE) || is_repository_top())
-            && (listing.has(MANIFEST) || listing.entries().iter().any(|entry| is_near_miss(&entry.name))))
+            && (listing.has(MANIFEST)
+                || listing
+                    .entries()
+                    .iter()
+                    .any(|entry| is_near_miss(&entry.name))))
 }
 
 #[cfg(test)]

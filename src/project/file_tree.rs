@@ -44,12 +44,22 @@ impl FileTree {
     }
 
     pub fn cannot_read(&self, path: &Path, error: &io::Error) -> Failure {
-        Failure { file: Some(path.to_owned()), ..Failure::new(format!("cannot read {}: {error}", self.show(path))) }
+        Failure {
+            file: Some(path.to_owned()),
+            ..Failure::new(format!("cannot read {}: {error}", self.show(path)))
+        }
     }
 
     /// Empty for what is no directory, or cannot be read.
     pub fn list(&self, folder: &Path) -> Arc<Listing> {
-        self.listings.get(folder, || Arc::new(self.files.list(folder).map(Listing::new).unwrap_or_default()))
+        self.listings.get(folder, || {
+            Arc::new(
+                self.files
+                    .list(folder)
+                    .map(Listing::new)
+                    .unwrap_or_default(),
+            )
+        })
     }
 
     /// Keeps a listing that the walk has made, so that loading need not make it again.
@@ -58,7 +68,10 @@ impl FileTree {
     }
 
     pub fn source(&self, path: &Path) -> Result<Source, Failure> {
-        let bytes = self.files.read(path).map_err(|error| self.cannot_read(path, &error))?;
+        let bytes = self
+            .files
+            .read(path)
+            .map_err(|error| self.cannot_read(path, &error))?;
         Ok(Source::new(path.to_owned(), bytes))
     }
 
@@ -67,34 +80,53 @@ impl FileTree {
     }
 
     /// Settings or a policy. One that the command line names is a file of this machine, whatever revision is read.
-    pub(super) fn own_document(&self, path: &Path, is_given: bool) -> Result<Arc<Document>, Failure> {
-        let bytes = if is_given { Disk.read(path) } else { self.files.read(path) };
-        self.parse(Source::new(path.to_owned(), bytes.map_err(|error| self.cannot_read(path, &error))?))
+    pub(super) fn own_document(
+        &self,
+        path: &Path,
+        is_given: bool,
+    ) -> Result<Arc<Document>, Failure> {
+        let bytes = if is_given {
+            Disk.read(path)
+        } else {
+            self.files.read(path)
+        };
+        self.parse(Source::new(
+            path.to_owned(),
+            bytes.map_err(|error| self.cannot_read(path, &error))?,
+        ))
     }
 
     fn parse(&self, source: Source) -> Result<Arc<Document>, Failure> {
-        Document::parse(source).map(Arc::new).map_err(|OverLimit { place, reason }| {
-            Failure::new(format!("cannot read {}: {reason}", self.show(place.file()))).at(place)
-        })
+        Document::parse(source)
+            .map(Arc::new)
+            .map_err(|OverLimit { place, reason }| {
+                Failure::new(format!("cannot read {}: {reason}", self.show(place.file()))).at(place)
+            })
     }
 
     /// The top of the git work tree that holds `directory`.
     pub fn repository_root(&self, folder: &Path) -> Option<Arc<Path>> {
-        self.repository_roots.get(folder, || match folder.join(".git").exists() {
-            true => Some(Arc::from(folder)),
-            false => self.repository_root(folder.parent()?),
-        })
+        self.repository_roots
+            .get(folder, || match folder.join(".git").exists() {
+                true => Some(Arc::from(folder)),
+                false => self.repository_root(folder.parent()?),
+            })
     }
 
     pub fn is_repository_top(&self, folder: &Path) -> bool {
-        self.repository_root(folder).is_some_and(|top| *top == *folder)
+        self.repository_root(folder)
+            .is_some_and(|top| *top == *folder)
     }
 
     /// The directories that the `.gitmodules` in `directory` lists.
     pub fn submodules(&self, folder: &Path) -> Arc<Submodules> {
         self.submodules.get(folder, || {
             let source = self.source(&folder.join(".gitmodules"));
-            Arc::new(source.map(|source| submodules::parse(folder, source)).unwrap_or_default())
+            Arc::new(
+                source
+                    .map(|source| submodules::parse(folder, source))
+                    .unwrap_or_default(),
+            )
         })
     }
 }

@@ -24,7 +24,11 @@ pub struct GitIgnores {
 
 impl GitIgnores {
     pub fn new(tree: Arc<FileTree>) -> Self {
-        Self { tree, ignore_rules: Memo::default(), tracked: Memo::default() }
+        Self {
+            tree,
+            ignore_rules: Memo::default(),
+            tracked: Memo::default(),
+        }
     }
 
     /// The rules that apply to the entries of `directory`, which is in a repository.
@@ -44,7 +48,9 @@ impl GitIgnores {
         name: &str,
         outer: Option<Arc<IgnoreFile>>,
     ) -> Option<Arc<IgnoreFile>> {
-        let Ok(source) = self.tree.source(&folder.join(name)) else { return outer };
+        let Ok(source) = self.tree.source(&folder.join(name)) else {
+            return outer;
+        };
         Some(Arc::new(IgnoreFile::new(folder, source.text, outer)))
     }
 
@@ -55,16 +61,31 @@ impl GitIgnores {
 
     /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
     pub(super) fn ignores_ports_in(&self, folder: &Path) -> bool {
-        let is_tracked_port =
-            |folder: &Path| [MANIFEST, CONTROL].iter().any(|name| self.is_tracked(&folder.join(name)));
-        let has_tracked_port = || self.tree.list(folder).folders().any(|name| is_tracked_port(&folder.join(name)));
-        self.matches_a_rule(&folder.join(ANY_PORT)) && !has_tracked_port() && !is_tracked_port(folder)
+        let is_tracked_port = |folder: &Path| {
+            [MANIFEST, CONTROL]
+                .iter()
+                .any(|name| self.is_tracked(&folder.join(name)))
+        };
+        let has_tracked_port = || {
+            self.tree
+                .list(folder)
+                .folders()
+                .any(|name| is_tracked_port(&folder.join(name)))
+        };
+        self.matches_a_rule(&folder.join(ANY_PORT))
+            && !has_tracked_port()
+            && !is_tracked_port(folder)
     }
 
     fn matches_a_rule(&self, folder: &Path) -> bool {
-        let Some(top) = self.tree.repository_root(paths::parent(folder)) else { return false };
+        let Some(top) = self.tree.repository_root(paths::parent(folder)) else {
+            return false;
+        };
         let mut inside = folder.ancestors().take_while(|above| **above != *top);
-        inside.any(|above| self.rules_in(paths::parent(above)).is_some_and(|rules| rules.ignore(above, true)))
+        inside.any(|above| {
+            self.rules_in(paths::parent(above))
+                .is_some_and(|rules| rules.ignore(above, true))
+        })
     }
 
     /// Whether git tracks this path or anything below it.
@@ -72,39 +93,72 @@ impl GitIgnores {
         if !self.tree.files.is_work_tree() {
             return self.tree.files.kind(path).is_some();
         }
-        let Some(top) = self.tree.repository_root(paths::parent(path)) else { return false };
+        let Some(top) = self.tree.repository_root(paths::parent(path)) else {
+            return false;
+        };
         // The index and a case-insensitive disk can disagree on letter case.
         let key = |path: &str| format!("{}/", path.to_lowercase());
         let tracked = self.tracked.get(&*top, || {
-            let mut tracked: Vec<String> = WorkTree { top: &top }.tracked().iter().map(|path| key(path)).collect();
+            let mut tracked: Vec<String> = WorkTree { top: &top }
+                .tracked()
+                .iter()
+                .map(|path| key(path))
+                .collect();
             tracked.sort_unstable();
             tracked.into()
         });
         let wanted = key(&paths::relative(path, &top));
-        tracked.get(tracked.partition_point(|path| *path < wanted)).is_some_and(|path| path.starts_with(&wanted))
+        tracked
+            .get(tracked.partition_point(|path| *path < wanted))
+            .is_some_and(|path| path.starts_with(&wanted))
     }
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
-    pub(super) fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
+    pub(super) fn ignored_by_git<'p>(
+        &self,
+        start: &Path,
+        candidates: &[&'p Path],
+    ) -> HashSet<&'p Path> {
         let repository_of = |path: &Path| self.tree.repository_root(paths::parent(path));
         // A path in a nested repository is also ignored if that whole repository is.
         let chain = |path: &Path| -> Vec<PathBuf> {
-            let nested = |path: &PathBuf| repository_of(path).filter(|top| top.starts_with(start) && **top != *start);
-            std::iter::successors(Some(path.to_owned()), |path| nested(path).map(|top| top.to_path_buf())).collect()
+            let nested = |path: &PathBuf| {
+                repository_of(path).filter(|top| top.starts_with(start) && **top != *start)
+            };
+            std::iter::successors(Some(path.to_owned()), |path| {
+                nested(path).map(|top| top.to_path_buf())
+            })
+            .collect()
         };
         let chains: Vec<Vec<PathBuf>> = candidates.iter().map(|path| chain(path)).collect();
         let mut by_repository: BTreeMap<Arc<Path>, Vec<&Path>> = BTreeMap::new();
-        let is_top = self.tree.repository_root(start).is_some_and(|top| *top == *start);
-        for path in
-            chains.iter().flatten().map(PathBuf::as_path).chain((!is_top && !chains.is_empty()).then_some(start))
+        let is_top = self
+            .tree
+            .repository_root(start)
+            .is_some_and(|top| *top == *start);
+        for path in chains
+            .iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .chain((!is_top && !chains.is_empty()).then_some(start))
         {
-            repository_of(path).into_iter().for_each(|top| by_repository.entry(top).or_default().push(path));
+            repository_of(path)
+                .into_iter()
+                .for_each(|top| by_repository.entry(top).or_default().push(path));
         }
-        let ignored: HashSet<PathBuf> =
-            by_repository.iter().flat_map(|(top, paths)| WorkTree { top }.ignored(paths)).collect();
+        let ignored: HashSet<PathBuf> = by_repository
+            .iter()
+            .flat_map(|(top, paths)| WorkTree { top }.ignored(paths))
+            .collect();
         // A directory that the user names is checked even if git ignores it.
-        let is_ignored =
-            |chain: &[PathBuf]| !ignored.contains(start) && chain.iter().any(|path| ignored.contains(path));
-        candidates.iter().zip(&chains).filter(|(_, chain)| is_ignored(chain)).map(|(path, _)| *path).collect()
+        let is_ignored = |chain: &[PathBuf]| {
+            !ignored.contains(start) && chain.iter().any(|path| ignored.contains(path))
+        };
+        candidates
+            .iter()
+            .zip(&chains)
+            .filter(|(_, chain)| is_ignored(chain))
+            .map(|(path, _)| *path)
+            .collect()
     }
 }

@@ -38,7 +38,11 @@ fn needle(line: &str) -> Range<usize> {
             _ if is_in_class => {}
             b'[' | b'*' | b'?' | b'/' | b'!' => {
                 is_in_class = byte == b'[';
-                longest = if index - start > longest.len() { start..index } else { longest };
+                longest = if index - start > longest.len() {
+                    start..index
+                } else {
+                    longest
+                };
             }
             _ => continue,
         }
@@ -54,19 +58,32 @@ impl IgnoreFile {
             let pattern = line.trim_end_matches('\r');
             if !pattern.is_empty() && !pattern.starts_with('#') {
                 let needle = needle(pattern);
-                let (range, needle) = (start..start + pattern.len(), start + needle.start..start + needle.end);
-                lines.push(Line { range, needle, compiled: OnceLock::new() });
+                let (range, needle) = (
+                    start..start + pattern.len(),
+                    start + needle.start..start + needle.end,
+                );
+                lines.push(Line {
+                    range,
+                    needle,
+                    compiled: OnceLock::new(),
+                });
             }
             start += line.len() + 1;
         }
-        Self { folder: folder.to_owned(), text, lines, outer }
+        Self {
+            folder: folder.to_owned(),
+            text,
+            lines,
+            outer,
+        }
     }
 
     pub fn ignore(&self, path: &Path, is_folder: bool) -> bool {
         let inner = path.strip_prefix(&self.folder).unwrap_or(path);
         let text = inner.to_string_lossy();
         let mut has_byte = [false; 256];
-        text.bytes().for_each(|byte| has_byte[usize::from(byte)] = true);
+        text.bytes()
+            .for_each(|byte| has_byte[usize::from(byte)] = true);
         let may_match = |line: &&Line| {
             let needle = &self.text[line.needle.clone()];
             needle.bytes().all(|byte| has_byte[usize::from(byte)]) && text.contains(needle)
@@ -81,10 +98,18 @@ impl IgnoreFile {
                     .ok()
                     .map(Box::new)
             };
-            let found = line.compiled.get_or_init(compile).as_ref()?.matched(inner, is_folder);
+            let found = line
+                .compiled
+                .get_or_init(compile)
+                .as_ref()?
+                .matched(inner, is_folder);
             (!found.is_none()).then(|| found.is_ignore())
         });
-        verdict.unwrap_or_else(|| self.outer.as_ref().is_some_and(|outer| outer.ignore(path, is_folder)))
+        verdict.unwrap_or_else(|| {
+            self.outer
+                .as_ref()
+                .is_some_and(|outer| outer.ignore(path, is_folder))
+        })
     }
 }
 

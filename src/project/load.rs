@@ -65,22 +65,38 @@ impl ProjectLoader {
         let folder = &target.folder;
         let listing = self.tree.list(folder);
         let open = |name: &str| {
-            let entry = listing.find(name).filter(|_| target.file.is_none() && !is_port);
-            entry.map(|entry| self.tree.document(&folder.join(&entry.name))).transpose()
+            let entry = listing
+                .find(name)
+                .filter(|_| target.file.is_none() && !is_port);
+            entry
+                .map(|entry| self.tree.document(&folder.join(&entry.name)))
+                .transpose()
         };
         // A file of CMake presets can be called `vcpkg.json` too.
-        let manifest = open(MANIFEST)?.filter(|document| !document.root.as_ref().is_some_and(is_preset_document));
-        let separate =
-            target.file.as_ref().map_or_else(|| open(CONFIGURATION), |file| self.tree.document(file).map(Some))?;
+        let manifest = open(MANIFEST)?
+            .filter(|document| !document.root.as_ref().is_some_and(is_preset_document));
+        let separate = target.file.as_ref().map_or_else(
+            || open(CONFIGURATION),
+            |file| self.tree.document(file).map(Some),
+        )?;
         let settings = self.settings.at(folder);
         let mut failure = settings.as_ref().err().cloned();
-        let reads_builds = manifest.is_some() && settings.as_ref().is_ok_and(|settings| !settings.ignores_builds);
+        let reads_builds = manifest.is_some()
+            && settings
+                .as_ref()
+                .is_ok_and(|settings| !settings.ignores_builds);
         let base = Project {
             folder: folder.clone(),
             file: target.file.clone(),
             documents: manifest.iter().chain(&separate).cloned().collect(),
             manifest: manifest.map(|document| {
-                let model = Arc::new(document.root.as_ref().map(Manifest::read_project).unwrap_or_default());
+                let model = Arc::new(
+                    document
+                        .root
+                        .as_ref()
+                        .map(Manifest::read_project)
+                        .unwrap_or_default(),
+                );
                 Parsed { document, model }
             }),
             configurations: Vec::new(),
@@ -88,7 +104,11 @@ impl ProjectLoader {
             is_vcpkg_root: target.file.is_none() && listing.has(ROOT_MARKER),
             ignored_files: Vec::new(),
             overlays: Vec::new(),
-            build_sets: if reads_builds { self.builds.sets_for(folder) } else { Vec::new() },
+            build_sets: if reads_builds {
+                self.builds.sets_for(folder)
+            } else {
+                Vec::new()
+            },
             builds: Vec::new(),
             registry_folders: Vec::new(),
             implicit_default: Registry::default(),
@@ -102,52 +122,92 @@ impl ProjectLoader {
             project
         };
         let mut intended = read(Reading::AsMeant);
-        intended.ignored_files = self.find_ignored_files(&intended, target, &listing, separate.as_deref());
+        intended.ignored_files =
+            self.find_ignored_files(&intended, target, &listing, separate.as_deref());
         match self.inline_settings(&intended) {
             Ok(settings) => intended.inline_settings = settings,
             Err(invalid) => failure = failure.or(Some(invalid)),
         }
-        let failure = failure.or_else(|| intended.overlays.iter().find_map(|overlay| self.overlays.failure(overlay)));
-        let has_errors = intended.is_dropped || intended.configurations.iter().any(|parsed| parsed.model.is_refused());
-        Ok(LoadedProject { actual: has_errors.then(|| read(Reading::AsVcpkgDoes)), intended, failure })
+        let failure = failure.or_else(|| {
+            intended
+                .overlays
+                .iter()
+                .find_map(|overlay| self.overlays.failure(overlay))
+        });
+        let has_errors = intended.is_dropped
+            || intended
+                .configurations
+                .iter()
+                .any(|parsed| parsed.model.is_refused());
+        Ok(LoadedProject {
+            actual: has_errors.then(|| read(Reading::AsVcpkgDoes)),
+            intended,
+            failure,
+        })
     }
 
     fn inline_settings(&self, project: &Project) -> Result<Vec<Arc<Settings>>, Failure> {
-        let configurations = project.configurations.iter().map(|parsed| (&parsed.document, project.object(parsed)));
+        let configurations = project
+            .configurations
+            .iter()
+            .map(|parsed| (&parsed.document, project.object(parsed)));
         // A project that has no configuration needs a place for its exceptions too.
-        let manifest = project.manifest.iter().map(|parsed| (&parsed.document, parsed.document.root.as_ref()));
+        let manifest = project
+            .manifest
+            .iter()
+            .map(|parsed| (&parsed.document, parsed.document.root.as_ref()));
         configurations
             .chain(manifest)
             .filter_map(|(document, object)| self.settings.inline(document, object?).transpose())
             .collect()
     }
 
-    fn read_configurations(&self, project: &mut Project, separate: Option<&Arc<Document>>, reading: Reading) {
-        let manifest =
-            project.manifest.as_ref().and_then(|parsed| Some((&parsed.document, parsed.document.root.as_ref()?)));
-        let embedded = EMBEDDING_KEYS
-            .iter()
-            .filter_map(|key| manifest.and_then(|(document, root)| Some((document, root.get(key)?))));
+    fn read_configurations(
+        &self,
+        project: &mut Project,
+        separate: Option<&Arc<Document>>,
+        reading: Reading,
+    ) {
+        let manifest = project
+            .manifest
+            .as_ref()
+            .and_then(|parsed| Some((&parsed.document, parsed.document.root.as_ref()?)));
+        let embedded = EMBEDDING_KEYS.iter().filter_map(|key| {
+            manifest.and_then(|(document, root)| Some((document, root.get(key)?)))
+        });
         let whole_file = separate.and_then(|document| Some((document, document.root.as_ref()?)));
-        project.is_dropped = separate.is_some_and(|document| !document.is_empty() && !document.is_valid());
+        project.is_dropped =
+            separate.is_some_and(|document| !document.is_empty() && !document.is_valid());
         for (document, object) in whole_file.into_iter().chain(embedded) {
             let model = Configuration::read(object, reading);
             let is_separate = separate.is_some_and(|separate| Arc::ptr_eq(separate, document));
             project.is_dropped |= is_separate && model.is_refused();
             if !(is_separate && project.is_dropped && reading == Reading::AsVcpkgDoes) {
-                project.configurations.push(Parsed { document: Arc::clone(document), model });
+                project.configurations.push(Parsed {
+                    document: Arc::clone(document),
+                    model,
+                });
             }
         }
 
-        project.implicit_default =
-            Registry::builtin(project.manifest.as_ref().and_then(|parsed| parsed.model.builtin_baseline.clone()));
-        let registries = project
-            .configurations
-            .iter()
-            .take(1)
-            .flat_map(|parsed| parsed.model.registries.iter().chain(&parsed.model.default_registry));
+        project.implicit_default = Registry::builtin(
+            project
+                .manifest
+                .as_ref()
+                .and_then(|parsed| parsed.model.builtin_baseline.clone()),
+        );
+        let registries = project.configurations.iter().take(1).flat_map(|parsed| {
+            parsed
+                .model
+                .registries
+                .iter()
+                .chain(&parsed.model.default_registry)
+        });
         let locate = |registry: &Registry| {
-            let path = registry.path.as_ref().filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
+            let path = registry
+                .path
+                .as_ref()
+                .filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
             Some(self.paths.locate(&project.folder, &path.value))
         };
         project.registry_folders = registries.map(locate).collect();
@@ -162,16 +222,32 @@ impl ProjectLoader {
     ) -> Vec<(Place, IgnoredReason)> {
         let content_of = |name: &str| {
             let document = self.tree.document(&project.folder.join(name)).ok()?;
-            document.root.as_ref().is_some_and(configuration::looks_like_configuration).then(|| document.start())
+            document
+                .root
+                .as_ref()
+                .is_some_and(configuration::looks_like_configuration)
+                .then(|| document.start())
         };
-        let is_wanted = |name: &str| target.file.as_ref().is_none_or(|file| paths::name(file) == name);
-        let near_misses = listing.entries().iter().filter(|entry| is_near_miss(&entry.name) && is_wanted(&entry.name));
-        let mut ignored_files: Vec<_> =
-            near_misses.filter_map(|entry| Some((content_of(&entry.name)?, IgnoredReason::Misnamed))).collect();
+        let is_wanted = |name: &str| {
+            target
+                .file
+                .as_ref()
+                .is_none_or(|file| paths::name(file) == name)
+        };
+        let near_misses = listing
+            .entries()
+            .iter()
+            .filter(|entry| is_near_miss(&entry.name) && is_wanted(&entry.name));
+        let mut ignored_files: Vec<_> = near_misses
+            .filter_map(|entry| Some((content_of(&entry.name)?, IgnoredReason::Misnamed)))
+            .collect();
         if target.file.is_some() {
             return ignored_files;
         }
-        if let Some(entry) = listing.find(CONFIGURATION).filter(|_| project.documents.is_empty()) {
+        if let Some(entry) = listing
+            .find(CONFIGURATION)
+            .filter(|_| project.documents.is_empty())
+        {
             ignored_files.extend(
                 self.tree
                     .document(&project.folder.join(&entry.name))
@@ -182,9 +258,14 @@ impl ProjectLoader {
         if let Some(document) = separate {
             let uses_artifacts = project.configuration().is_some_and(|parsed| {
                 !parsed.model.artifact_keys.is_empty()
-                    || parsed.model.registries.iter().any(|registry| registry.kind == Some(RegistryKind::Artifact))
+                    || parsed
+                        .model
+                        .registries
+                        .iter()
+                        .any(|registry| registry.kind == Some(RegistryKind::Artifact))
             });
-            let has_a_reader = project.manifest.is_some() || project.is_vcpkg_root || uses_artifacts;
+            let has_a_reader =
+                project.manifest.is_some() || project.is_vcpkg_root || uses_artifacts;
             if paths::name(&document.source.path) != CONFIGURATION {
                 ignored_files.push((document.start(), IgnoredReason::LetterCase));
             } else if !has_a_reader && !document.is_partial {
@@ -197,18 +278,35 @@ impl ProjectLoader {
     /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
     pub fn is_port(&self, folder: &Path) -> bool {
         let listing = self.tree.list(folder);
-        if !listing.has(PORTFILE) || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(folder)) {
+        if !listing.has(PORTFILE)
+            || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(folder))
+        {
             return listing.has(PORTFILE);
         }
-        let is_in_registry = || folder.ancestors().skip(2).take(2).any(|above| self.tree.has(above, BASELINE_FILE));
-        let mut projects = folder.ancestors().skip(1).filter(|above| self.has_project_file(above));
+        let is_in_registry = || {
+            folder
+                .ancestors()
+                .skip(2)
+                .take(2)
+                .any(|above| self.tree.has(above, BASELINE_FILE))
+        };
+        let mut projects = folder
+            .ancestors()
+            .skip(1)
+            .filter(|above| self.has_project_file(above));
         is_in_registry() || projects.any(|above| self.takes_ports_from(&Target::at(above), folder))
     }
 
     pub(super) fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
         let homes = self.port_directories.get(&target.folder, || {
-            let project = self.has_project_file(&target.folder).then(|| self.load(target).ok()).flatten();
-            project.iter().flat_map(|project| project.intended.port_directories().cloned()).collect()
+            let project = self
+                .has_project_file(&target.folder)
+                .then(|| self.load(target).ok())
+                .flatten();
+            project
+                .iter()
+                .flat_map(|project| project.intended.port_directories().cloned())
+                .collect()
         });
         // A project may lie inside its own registry. The projects beside it are then no ports.
         let holds = |home: &PathBuf| {
@@ -221,10 +319,21 @@ impl ProjectLoader {
     /// Whether a project's builds read a file, or it is in one of the project's overlays or filesystem registries.
     pub(super) fn depends_on(&self, target: &Target, file: &Path) -> bool {
         let inputs = self.inputs.get(&target.folder, || {
-            let Ok(LoadedProject { intended: project, .. }) = self.load(target) else { return Arc::default() };
+            let Ok(LoadedProject {
+                intended: project, ..
+            }) = self.load(target)
+            else {
+                return Arc::default();
+            };
             let build_files = project.build_sets.iter().flat_map(|set| &set.files);
             let overlays = project.overlays.iter().map(|overlay| &overlay.located.path);
-            Arc::new(build_files.chain(overlays).chain(project.port_directories()).cloned().collect())
+            Arc::new(
+                build_files
+                    .chain(overlays)
+                    .chain(project.port_directories())
+                    .cloned()
+                    .collect(),
+            )
         });
         file.ancestors().any(|path| inputs.contains(path))
     }

@@ -27,14 +27,22 @@ impl RepositoryContents {
     /// The first script or CI file whose text passes a test.
     pub fn script_where(&self, tree: &FileTree, is_wanted: impl Fn(&str) -> bool) -> Option<&Path> {
         let mut scripts = self.scripts.iter().map(PathBuf::as_path);
-        scripts.find(|path| tree.source(path).is_ok_and(|source| is_wanted(&source.text)))
+        scripts.find(|path| {
+            tree.source(path)
+                .is_ok_and(|source| is_wanted(&source.text))
+        })
     }
 }
 
 fn is_script(name: &str) -> bool {
-    let extensions = ["sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk"];
+    let extensions = [
+        "sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk",
+    ];
     let names = ["makefile", "dockerfile", "justfile", "jenkinsfile"];
-    has_extension(name, &extensions) || names.iter().any(|known| name.to_ascii_lowercase().starts_with(known))
+    has_extension(name, &extensions)
+        || names
+            .iter()
+            .any(|known| name.to_ascii_lowercase().starts_with(known))
 }
 
 #[derive(Default)]
@@ -49,28 +57,46 @@ impl LocalPorts {
 fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
     let (mut contents, mut folders) = (RepositoryContents::default(), vec![top.to_owned()]);
     for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else { break };
+        let Some(folder) = folders.get(index).cloned() else {
+            break;
+        };
         let listing = tree.list(&folder);
         if index > 0 && (listing.has(ROOT_MARKER) || listing.has("CMakeCache.txt")) {
             continue;
         }
         if index > 0 && listing.has(PORTFILE) {
             let port = Port::load(tree, &folder, None).filter(|port| port.error.is_none());
-            if let Some((name, port)) = port.and_then(|port| Some((port.manifest.name.as_ref()?.value.clone(), port))) {
+            if let Some((name, port)) =
+                port.and_then(|port| Some((port.manifest.name.as_ref()?.value.clone(), port)))
+            {
                 contents.ports.entry(name).or_default().push(port);
             }
             continue;
         }
-        let scripts = listing.entries().iter().filter(|entry| is_script(&entry.name));
-        contents.scripts.extend(scripts.map(|entry| folder.join(&entry.name)));
+        let scripts = listing
+            .entries()
+            .iter()
+            .filter(|entry| is_script(&entry.name));
+        contents
+            .scripts
+            .extend(scripts.map(|entry| folder.join(&entry.name)));
         for name in triplets_in(&listing) {
-            contents.triplets.entry(name.to_ascii_lowercase()).or_insert_with(|| folder.clone());
+            contents
+                .triplets
+                .entry(name.to_ascii_lowercase())
+                .or_insert_with(|| folder.clone());
         }
         let entries = listing.entries().iter().filter(|entry| {
-            !entry.is_symlink && !matches!(entry.name.as_str(), ".git" | "vcpkg_installed" | "node_modules")
+            !entry.is_symlink
+                && !matches!(
+                    entry.name.as_str(),
+                    ".git" | "vcpkg_installed" | "node_modules"
+                )
         });
         folders.extend(
-            entries.filter(|entry| entry.kind == super::files::EntryKind::Folder).map(|entry| folder.join(&entry.name)),
+            entries
+                .filter(|entry| entry.kind == super::files::EntryKind::Folder)
+                .map(|entry| folder.join(&entry.name)),
         );
     }
     contents

@@ -47,25 +47,43 @@ pub struct PathResolver {
 
 impl PathResolver {
     pub fn new(tree: Arc<FileTree>) -> Self {
-        Self { ignores: GitIgnores::new(Arc::clone(&tree)), tree }
+        Self {
+            ignores: GitIgnores::new(Arc::clone(&tree)),
+            tree,
+        }
     }
 
     pub fn locate(&self, base: &Path, written: &str) -> ResolvedPath {
         let slashed = written.replace('\\', "/");
         if paths::is_absolute_anywhere(written) {
             let path = paths::join(base, &slashed);
-            let is_of_this_system = Path::new(written).is_absolute() && !paths::is_network_share(written);
-            let presence = if is_of_this_system { self.presence(&path) } else { Presence::Elsewhere };
-            return ResolvedPath { path, presence, portable: None };
+            let is_of_this_system =
+                Path::new(written).is_absolute() && !paths::is_network_share(written);
+            let presence = if is_of_this_system {
+                self.presence(&path)
+            } else {
+                Presence::Elsewhere
+            };
+            return ResolvedPath {
+                path,
+                presence,
+                portable: None,
+            };
         }
         let mut names: Vec<String> = slashed.split('/').map(str::to_owned).collect();
         let (path, presence) = self.follow(base, &mut names);
         let presence = match presence {
             Presence::Missing(_) if has_placeholder(written) => Presence::Template,
-            Presence::Missing(None) if !has_variable(written) && self.ignores.is_ignored(&path) => Presence::Ignored,
+            Presence::Missing(None) if !has_variable(written) && self.ignores.is_ignored(&path) => {
+                Presence::Ignored
+            }
             presence => presence,
         };
-        ResolvedPath { path, presence, portable: Some(names.join("/")).filter(|portable| portable != written) }
+        ResolvedPath {
+            path,
+            presence,
+            portable: Some(names.join("/")).filter(|portable| portable != written),
+        }
     }
 
     pub(super) fn presence(&self, path: &Path) -> Presence {
@@ -84,10 +102,19 @@ impl PathResolver {
             match names[index].as_str() {
                 "" | "." => {}
                 ".." => drop(here.pop()),
-                name => match self.tree.list(&here).find(name).filter(|entry| entry.kind != EntryKind::Other) {
+                name => match self
+                    .tree
+                    .list(&here)
+                    .find(name)
+                    .filter(|entry| entry.kind != EntryKind::Other)
+                {
                     Some(entry) => {
                         here.push(&entry.name);
-                        presence = if entry.kind == EntryKind::Folder { Presence::Folder } else { Presence::File };
+                        presence = if entry.kind == EntryKind::Folder {
+                            Presence::Folder
+                        } else {
+                            Presence::File
+                        };
                         names[index].clone_from(&entry.name);
                     }
                     None => return self.lost_at(base, &here, names, index),
@@ -95,11 +122,22 @@ impl PathResolver {
             }
         }
         let is_empty = presence == Presence::Folder && self.tree.list(&here).entries().is_empty();
-        let submodule = is_empty.then(|| self.absent_submodule(&here, &here)).flatten();
-        (here, submodule.map_or(presence, Presence::InAbsentSubmodule))
+        let submodule = is_empty
+            .then(|| self.absent_submodule(&here, &here))
+            .flatten();
+        (
+            here,
+            submodule.map_or(presence, Presence::InAbsentSubmodule),
+        )
     }
 
-    fn lost_at(&self, base: &Path, reached: &Path, names: &[String], index: usize) -> (PathBuf, Presence) {
+    fn lost_at(
+        &self,
+        base: &Path,
+        reached: &Path,
+        names: &[String],
+        index: usize,
+    ) -> (PathBuf, Presence) {
         // Outside Windows, `..` from a symlinked directory leads to the parent of its target.
         let physical = base.join(names.join("/"));
         if self.tree.files.kind(&physical) == Some(EntryKind::Folder) {
@@ -110,20 +148,24 @@ impl PathResolver {
             return (path, Presence::InAbsentSubmodule(submodule));
         }
         let listing = self.tree.list(reached);
-        let near = suggest::nearest(&names[index], listing.folders().take(MOST_CANDIDATES)).map(|near| {
-            let mut names = names.to_vec();
-            near.clone_into(&mut names[index]);
-            names.join("/")
-        });
+        let near =
+            suggest::nearest(&names[index], listing.folders().take(MOST_CANDIDATES)).map(|near| {
+                let mut names = names.to_vec();
+                near.clone_into(&mut names[index]);
+                names.join("/")
+            });
         (path, Presence::Missing(near))
     }
 
     /// The submodule around `path`, if it is not checked out. `reached` is the last directory on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
         reached.ancestors().find_map(|folder| {
-            let submodules = Some(self.tree.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
+            let submodules =
+                Some(self.tree.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
             path.ancestors()
-                .find(|above| submodules.contains_key(*above) && self.tree.list(above).entries().is_empty())
+                .find(|above| {
+                    submodules.contains_key(*above) && self.tree.list(above).entries().is_empty()
+                })
                 .map(Path::to_owned)
         })
     }

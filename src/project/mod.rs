@@ -22,4 +22,6 @@ pub mod target;
 pub mod vcpkg_root;
 mod walk;
 
-pub use definition::{DeclaredRegistry, IgnoredReason, LoadedProject, Parsed, Pins, Project, ProjectBuild};
+pub use definition::{
+    DeclaredRegistry, IgnoredReason, LoadedProject, Parsed, Pins, Project, ProjectBuild,
+};

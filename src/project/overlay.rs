@@ -75,14 +75,25 @@ pub struct PortSet {
 impl PortSet {
     /// The ports that vcpkg sees, by the names that it asks for.
     pub fn named(&self) -> impl Iterator<Item = (&str, &Port)> {
-        let own = self.own.iter().filter_map(|port| Some((port.manifest.name.as_ref()?.value.as_str(), port)));
-        own.chain(self.below.iter().filter(|_| self.own.is_none()).map(|(name, port)| (name.as_str(), port)))
+        let own = self
+            .own
+            .iter()
+            .filter_map(|port| Some((port.manifest.name.as_ref()?.value.as_str(), port)));
+        own.chain(
+            self.below
+                .iter()
+                .filter(|_| self.own.is_none())
+                .map(|(name, port)| (name.as_str(), port)),
+        )
     }
 }
 
 impl Overlay {
     pub fn is_from_build(&self) -> bool {
-        matches!(self.origin, OverlayOrigin::Build | OverlayOrigin::BuildEnvironment)
+        matches!(
+            self.origin,
+            OverlayOrigin::Build | OverlayOrigin::BuildEnvironment
+        )
     }
 
     pub fn gives_ports(&self) -> bool {
@@ -96,7 +107,11 @@ impl Overlay {
 
     /// Whether the build may see contents that this checkout does not have.
     pub fn is_unavailable(&self) -> bool {
-        self.is_ignored || !matches!(self.located.presence, Presence::Folder | Presence::File | Presence::Missing(_))
+        self.is_ignored
+            || !matches!(
+                self.located.presence,
+                Presence::Folder | Presence::File | Presence::Missing(_)
+            )
     }
 
     /// As the start of a sentence names it.
@@ -112,16 +127,22 @@ impl Overlay {
             OverlayOrigin::Flag => format!("--{}", self.kind.key()),
             OverlayOrigin::Settings => format!("\"{}\" in the settings", self.kind.key()),
             OverlayOrigin::Configuration => format!("\"{}\"", self.kind.key()),
-            OverlayOrigin::Build | OverlayOrigin::BuildEnvironment => {
-                self.place.as_ref().map_or("the build", |place| paths::name(place.file())).to_owned()
+            OverlayOrigin::Build | OverlayOrigin::BuildEnvironment => self
+                .place
+                .as_ref()
+                .map_or("the build", |place| paths::name(place.file()))
+                .to_owned(),
+            OverlayOrigin::Environment => {
+                format!("VCPKG_{}", self.kind.key().to_uppercase().replace('-', "_"))
             }
-            OverlayOrigin::Environment => format!("VCPKG_{}", self.kind.key().to_uppercase().replace('-', "_")),
         }
     }
 }
 
 pub fn triplets_in(listing: &Listing) -> impl Iterator<Item = &str> {
-    let files = listing.visible().filter(|entry| entry.kind == EntryKind::File);
+    let files = listing
+        .visible()
+        .filter(|entry| entry.kind == EntryKind::File);
     files
         .filter_map(|entry| entry.name.rsplit_once('.'))
         .filter(|(_, ending)| ending.eq_ignore_ascii_case("cmake"))

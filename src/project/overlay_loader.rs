@@ -44,35 +44,79 @@ fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String {
     let is_foreign = paths::is_absolute_anywhere(&value.text)
         && (!Path::new(&value.text).is_absolute() || paths::is_network_share(&value.text));
     if value.certainty >= Certainty::Unknown || is_foreign {
-        return value.shown().replace(&format!("{}/", project.to_string_lossy().replace('\\', "/")), "");
+        return value.shown().replace(
+            &format!("{}/", project.to_string_lossy().replace('\\', "/")),
+            "",
+        );
     }
-    paths::relative(&paths::join(&build.working_folder, value.text.replace('\\', "/")), project)
+    paths::relative(
+        &paths::join(&build.working_folder, value.text.replace('\\', "/")),
+        project,
+    )
 }
 
 impl OverlayLoader {
     pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>, options: OverlayOptions) -> Self {
-        Self { tree, paths, options, port_sets: Memo::default() }
+        Self {
+            tree,
+            paths,
+            options,
+            port_sets: Memo::default(),
+        }
     }
 
     /// The overlays from every source, in the order in which vcpkg searches them, and those that each build gets.
-    pub fn load(&self, project: &Project, finder: &BuildFinder) -> (Vec<Overlay>, Vec<ProjectBuild>) {
+    pub fn load(
+        &self,
+        project: &Project,
+        finder: &BuildFinder,
+    ) -> (Vec<Overlay>, Vec<ProjectBuild>) {
         let mut overlays = Vec::new();
         if project.documents.is_empty() {
             return (overlays, Vec::new());
         }
-        let builds =
-            project.build_sets.iter().flat_map(|set| &set.builds).filter(|build| build.is_for(&project.folder));
+        let builds = project
+            .build_sets
+            .iter()
+            .flat_map(|set| &set.builds)
+            .filter(|build| build.is_for(&project.folder));
         let mut builds: Vec<ProjectBuild> = builds
-            .map(|build| ProjectBuild { build: Arc::clone(build), overlays: Vec::new(), places: BTreeMap::new() })
+            .map(|build| ProjectBuild {
+                build: Arc::clone(build),
+                overlays: Vec::new(),
+                places: BTreeMap::new(),
+            })
             .collect();
-        for kind in [OverlayKind::PortDirs, OverlayKind::Ports, OverlayKind::Triplets] {
+        for kind in [
+            OverlayKind::PortDirs,
+            OverlayKind::Ports,
+            OverlayKind::Triplets,
+        ] {
             let first = overlays.len();
             overlays.extend(self.outside_overlays(kind, OverlayOrigin::Flag, &self.options.flags));
-            for (written, place) in project.settings.overlay_ports.iter().filter(|_| kind == OverlayKind::Ports) {
-                overlays.push(self.written_overlay(kind, OverlayOrigin::Settings, written, place.clone()));
+            for (written, place) in project
+                .settings
+                .overlay_ports
+                .iter()
+                .filter(|_| kind == OverlayKind::Ports)
+            {
+                overlays.push(self.written_overlay(
+                    kind,
+                    OverlayOrigin::Settings,
+                    written,
+                    place.clone(),
+                ));
             }
-            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
-            self.add_from_builds(&mut overlays, &mut builds, (kind, OverlayOrigin::Build), project, finder);
+            builds
+                .iter_mut()
+                .for_each(|build| build.overlays.extend(first..overlays.len()));
+            self.add_from_builds(
+                &mut overlays,
+                &mut builds,
+                (kind, OverlayOrigin::Build),
+                project,
+                finder,
+            );
             let first = overlays.len();
             if let Some(Parsed { document, model }) = project.configuration() {
                 let entries = match kind {
@@ -81,15 +125,34 @@ impl OverlayLoader {
                     OverlayKind::Triplets => &model.overlay_triplets,
                 };
                 let load = |entry: &Text| {
-                    self.written_overlay(kind, OverlayOrigin::Configuration, &entry.value, document.place(entry.span))
+                    self.written_overlay(
+                        kind,
+                        OverlayOrigin::Configuration,
+                        &entry.value,
+                        document.place(entry.span),
+                    )
                 };
                 overlays.extend(entries.iter().map(load));
             }
-            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
-            self.add_from_builds(&mut overlays, &mut builds, (kind, OverlayOrigin::BuildEnvironment), project, finder);
+            builds
+                .iter_mut()
+                .for_each(|build| build.overlays.extend(first..overlays.len()));
+            self.add_from_builds(
+                &mut overlays,
+                &mut builds,
+                (kind, OverlayOrigin::BuildEnvironment),
+                project,
+                finder,
+            );
             let first = overlays.len();
-            overlays.extend(self.outside_overlays(kind, OverlayOrigin::Environment, &self.options.environment));
-            builds.iter_mut().for_each(|build| build.overlays.extend(first..overlays.len()));
+            overlays.extend(self.outside_overlays(
+                kind,
+                OverlayOrigin::Environment,
+                &self.options.environment,
+            ));
+            builds
+                .iter_mut()
+                .for_each(|build| build.overlays.extend(first..overlays.len()));
         }
         self.relate(&mut overlays, &project.folder);
         (overlays, builds)
@@ -105,7 +168,12 @@ impl OverlayLoader {
         finder: &BuildFinder,
     ) {
         let mut known: HashMap<(String, Certainty), Option<usize>> = HashMap::new();
-        for ProjectBuild { build, overlays: own, places } in builds {
+        for ProjectBuild {
+            build,
+            overlays: own,
+            places,
+        } in builds
+        {
             let values = match (kind, origin) {
                 (OverlayKind::PortDirs, _) => return,
                 (OverlayKind::Ports, OverlayOrigin::Build) => &build.overlay_ports,
@@ -115,18 +183,29 @@ impl OverlayLoader {
             };
             for value in values {
                 let written = written_from(&project.folder, build, value);
-                let index = *known.entry((written.clone(), value.certainty)).or_insert_with(|| {
-                    let located = self.locate_from_build(
-                        &project.folder,
-                        &finder.top_of(&project.folder),
-                        build,
-                        value,
-                        &written,
-                    )?;
-                    let overlay = self.placed_overlay(kind, origin, &written, located, value.place.clone());
-                    overlays.push(Overlay { is_only_possible: !value.is_certain(), ..overlay });
-                    Some(overlays.len() - 1)
-                });
+                let index = *known
+                    .entry((written.clone(), value.certainty))
+                    .or_insert_with(|| {
+                        let located = self.locate_from_build(
+                            &project.folder,
+                            &finder.top_of(&project.folder),
+                            build,
+                            value,
+                            &written,
+                        )?;
+                        let overlay = self.placed_overlay(
+                            kind,
+                            origin,
+                            &written,
+                            located,
+                            value.place.clone(),
+                        );
+                        overlays.push(Overlay {
+                            is_only_possible: !value.is_certain(),
+                            ..overlay
+                        });
+                        Some(overlays.len() - 1)
+                    });
                 if let Some(index) = index
                     && !places.contains_key(&index)
                 {
@@ -146,8 +225,13 @@ impl OverlayLoader {
         value: &BuildValue,
         written: &str,
     ) -> Option<ResolvedPath> {
-        let unavailable =
-            |presence| Some(ResolvedPath { path: PathBuf::from(format!("<{written}>")), presence, portable: None });
+        let unavailable = |presence| {
+            Some(ResolvedPath {
+                path: PathBuf::from(format!("<{written}>")),
+                presence,
+                portable: None,
+            })
+        };
         match value.certainty {
             Certainty::Unreadable => return unavailable(Presence::UnreadableBuild),
             Certainty::Unknown => return unavailable(Presence::Unevaluated),
@@ -168,14 +252,16 @@ impl OverlayLoader {
     pub fn failure(&self, overlay: &Overlay) -> Option<Failure> {
         // vcpkg skips a missing triplet overlay, so a stale variable does not stop a build.
         let may_be_missing = !overlay.gives_ports() && overlay.origin == OverlayOrigin::Environment;
-        (overlay.place.is_none() && overlay.located.presence != Presence::Folder && !may_be_missing).then(|| {
-            let message = format!(
-                "the overlay {} from {} is not a directory",
-                self.tree.show(&overlay.located.path),
-                overlay.named_in()
-            );
-            Failure::new(message).help("correct the path, which is relative to the current directory")
-        })
+        (overlay.place.is_none() && overlay.located.presence != Presence::Folder && !may_be_missing)
+            .then(|| {
+                let message = format!(
+                    "the overlay {} from {} is not a directory",
+                    self.tree.show(&overlay.located.path),
+                    overlay.named_in()
+                );
+                Failure::new(message)
+                    .help("correct the path, which is relative to the current directory")
+            })
     }
 
     /// Marks the overlays that repeat another or are the project itself, and lists the triplets of the rest.
@@ -184,26 +270,49 @@ impl OverlayLoader {
         let mut first_uses = HashMap::new();
         for (index, overlay) in overlays.iter_mut().enumerate() {
             let first = *first_uses
-                .entry((overlay.kind, overlay.origin, overlay.is_only_possible, overlay.identity.clone()))
+                .entry((
+                    overlay.kind,
+                    overlay.origin,
+                    overlay.is_only_possible,
+                    overlay.identity.clone(),
+                ))
                 .or_insert(index);
             // Two builds can each pass their own spelling of one directory.
 
             overlay.repeats = (first != index && !overlay.is_from_build()).then_some(first);
-            if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration {
-                overlay.is_project_folder =
-                    overlay.identity == *own_identity.get_or_insert_with(|| self.tree.files.canonical(project_folder));
+            if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration
+            {
+                overlay.is_project_folder = overlay.identity
+                    == *own_identity
+                        .get_or_insert_with(|| self.tree.files.canonical(project_folder));
             }
             if overlay.is_project_folder || overlay.repeats.is_some() {
                 overlay.ports = Arc::default();
-            } else if overlay.kind == OverlayKind::Triplets && overlay.located.presence == Presence::Folder {
-                overlay.triplets = triplets_in(&self.tree.list(&overlay.located.path)).map(str::to_owned).collect();
+            } else if overlay.kind == OverlayKind::Triplets
+                && overlay.located.presence == Presence::Folder
+            {
+                overlay.triplets = triplets_in(&self.tree.list(&overlay.located.path))
+                    .map(str::to_owned)
+                    .collect();
             }
         }
     }
 
     /// An overlay that a file names, relative to that file.
-    fn written_overlay(&self, kind: OverlayKind, origin: OverlayOrigin, written: &str, place: Place) -> Overlay {
-        self.placed_overlay(kind, origin, written, self.paths.locate(paths::parent(place.file()), written), place)
+    fn written_overlay(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        written: &str,
+        place: Place,
+    ) -> Overlay {
+        self.placed_overlay(
+            kind,
+            origin,
+            written,
+            self.paths.locate(paths::parent(place.file()), written),
+            place,
+        )
     }
 
     fn placed_overlay(
@@ -219,11 +328,20 @@ impl OverlayLoader {
                 OverlayKind::Triplets => self.paths.ignores.is_ignored(&located.path),
                 _ => self.paths.ignores.ignores_ports_in(&located.path),
             };
-        Overlay { place: Some(place), is_ignored, ..self.overlay(kind, origin, written, located) }
+        Overlay {
+            place: Some(place),
+            is_ignored,
+            ..self.overlay(kind, origin, written, located)
+        }
     }
 
     /// The overlays from a flag or a variable.
-    fn outside_overlays(&self, kind: OverlayKind, origin: OverlayOrigin, given: &OverlayPaths) -> Vec<Overlay> {
+    fn outside_overlays(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        given: &OverlayPaths,
+    ) -> Vec<Overlay> {
         let folders = match kind {
             OverlayKind::PortDirs if !self.options.honors_port_dirs => &[][..],
             OverlayKind::PortDirs => &given.port_dirs,
@@ -232,20 +350,34 @@ impl OverlayLoader {
         };
         let load = |folder: &PathBuf| {
             let path = paths::join(&self.tree.current_folder, folder);
-            let located = ResolvedPath { presence: self.paths.presence(&path), path, portable: None };
+            let located = ResolvedPath {
+                presence: self.paths.presence(&path),
+                path,
+                portable: None,
+            };
             self.overlay(kind, origin, &folder.to_string_lossy(), located)
         };
         folders.iter().map(load).collect()
     }
 
-    fn overlay(&self, kind: OverlayKind, origin: OverlayOrigin, written: &str, located: ResolvedPath) -> Overlay {
+    fn overlay(
+        &self,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
+        written: &str,
+        located: ResolvedPath,
+    ) -> Overlay {
         let is_folder = located.presence == Presence::Folder;
         let mut overlay = Overlay {
             kind,
             origin,
             written: written.to_owned(),
             place: None,
-            identity: if is_folder { self.tree.files.canonical(&located.path) } else { located.path.clone() },
+            identity: if is_folder {
+                self.tree.files.canonical(&located.path)
+            } else {
+                located.path.clone()
+            },
             located,
             is_project_folder: false,
             is_only_possible: false,
@@ -263,19 +395,29 @@ impl OverlayLoader {
 
     fn port_set(&self, folder: &Path, may_be_a_port: bool) -> Arc<PortSet> {
         self.port_sets.get(&(folder.to_owned(), may_be_a_port), || {
-            let own = may_be_a_port.then(|| Port::load(&self.tree, folder, None)).flatten();
+            let own = may_be_a_port
+                .then(|| Port::load(&self.tree, folder, None))
+                .flatten();
             let load = |name: &str| {
                 let asked_for = name.to_ascii_lowercase();
-                Port::load(&self.tree, &folder.join(name), Some(&asked_for)).map(|port| (asked_for, port))
+                Port::load(&self.tree, &folder.join(name), Some(&asked_for))
+                    .map(|port| (asked_for, port))
             };
             let listing = self.tree.list(folder);
             let is_half_a_port = |folder: &PathBuf| {
                 let listing = self.tree.list(folder);
                 own.is_none() && listing.has(PORTFILE) && !has_manifest(&listing)
             };
-            let all = listing.folders().map(|name| folder.join(name)).chain([folder.to_owned()]);
+            let all = listing
+                .folders()
+                .map(|name| folder.join(name))
+                .chain([folder.to_owned()]);
             let without_manifest = all.filter(is_half_a_port).collect();
-            Arc::new(PortSet { own, below: listing.folders().filter_map(load).collect(), without_manifest })
+            Arc::new(PortSet {
+                own,
+                below: listing.folders().filter_map(load).collect(),
+                without_manifest,
+            })
         })
     }
 }

@@ -34,10 +34,21 @@ struct Pointers<'a>(HashMap<Span, HashMap<&'a str, &'a Node>>);
 impl<'a> Pointers<'a> {
     fn follow(&mut self, root: &'a Node, pointer: &str) -> &'a Node {
         pointer.split('/').skip(1).fold(root, |node, step| {
-            let index = || node.members().iter().map(|member| (member.key.value.as_str(), &member.value)).collect();
-            let member =
-                self.0.entry(node.span).or_insert_with(index).get(step.replace("~1", "/").replace("~0", "~").as_str());
-            member.copied().or_else(|| node.items().get(step.parse::<usize>().ok()?)).unwrap_or(node)
+            let index = || {
+                node.members()
+                    .iter()
+                    .map(|member| (member.key.value.as_str(), &member.value))
+                    .collect()
+            };
+            let member = self
+                .0
+                .entry(node.span)
+                .or_insert_with(index)
+                .get(step.replace("~1", "/").replace("~0", "~").as_str());
+            member
+                .copied()
+                .or_else(|| node.items().get(step.parse::<usize>().ok()?))
+                .unwrap_or(node)
         })
     }
 }
@@ -58,14 +69,26 @@ impl<'a> Expansion<'a> {
 
     /// `None` past a limit.
     fn size(&mut self, root: &'a Value, value: &'a Value, depth: usize) -> Option<usize> {
-        let members = value.as_object().into_iter().flat_map(serde_json::Map::values);
+        let members = value
+            .as_object()
+            .into_iter()
+            .flat_map(serde_json::Map::values);
         let mut size = 1;
         for child in members.chain(value.as_array().into_iter().flatten()) {
-            size += self.size(root, child, Some(depth + 1).filter(|&depth| depth < Self::DEEPEST)?)?;
+            size += self.size(
+                root,
+                child,
+                Some(depth + 1).filter(|&depth| depth < Self::DEEPEST)?,
+            )?;
         }
-        for reference in ["$ref", "$dynamicRef", "$recursiveRef"].into_iter().filter_map(|key| value.get(key)?.as_str())
+        for reference in ["$ref", "$dynamicRef", "$recursiveRef"]
+            .into_iter()
+            .filter_map(|key| value.get(key)?.as_str())
         {
-            match reference.strip_prefix('#').and_then(|pointer| root.pointer(pointer)) {
+            match reference
+                .strip_prefix('#')
+                .and_then(|pointer| root.pointer(pointer))
+            {
                 None => self.unfollowed += 1,
                 Some(target) if !self.sizes.contains_key(reference) => {
                     // A reference to itself counts once.
@@ -77,7 +100,9 @@ impl<'a> Expansion<'a> {
             }
             size += self.sizes.get(reference).unwrap_or(&0);
         }
-        (size < Self::LARGEST && self.unfollowed <= Self::MOST_UNFOLLOWED && self.sizes.len() < Self::DEEPEST)
+        (size < Self::LARGEST
+            && self.unfollowed <= Self::MOST_UNFOLLOWED
+            && self.sizes.len() < Self::DEEPEST)
             .then_some(size)
     }
 }
@@ -115,13 +140,17 @@ impl Policy {
 impl Policy {
     /// No configuration is checked as an empty one, so that deleting the file evades nothing.
     pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
-        let instance = configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);
+        let instance =
+            configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);
         let errors = self.validator.iter_errors(&instance);
         let mut pointers = Pointers::default();
         let mut node_of = |error: &ValidationError<'_>| {
             configuration.map(|root| pointers.follow(root, error.instance_path().as_str()))
         };
-        errors.flat_map(|error| self.describe(&error, node_of(&error))).take(MOST_FINDINGS).collect()
+        errors
+            .flat_map(|error| self.describe(&error, node_of(&error)))
+            .take(MOST_FINDINGS)
+            .collect()
     }
 
     fn describe(&self, error: &ValidationError<'_>, node: Option<&Node>) -> Vec<Violation> {

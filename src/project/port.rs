@@ -40,14 +40,27 @@ impl Port {
     pub fn explain(&self, error: &PortError) -> (String, String) {
         let folder = paths::name(&self.folder);
         match error {
-            PortError::BothManifests => ("it has both `vcpkg.json` and `CONTROL`".into(), "delete `CONTROL`".into()),
+            PortError::BothManifests => (
+                "it has both `vcpkg.json` and `CONTROL`".into(),
+                "delete `CONTROL`".into(),
+            ),
             PortError::BadManifest(reason) => {
                 let file = quote(paths::name(self.place.file()));
-                (format!("its {file} is invalid: {reason}"), format!("correct the port's {file}"))
+                (
+                    format!("its {file} is invalid: {reason}"),
+                    format!("correct the port's {file}"),
+                )
             }
             PortError::NameMismatch { declared } => (
-                format!("it declares the name {}, but its directory is {}", quote(declared), quote(folder)),
-                format!("rename the directory to {}, or change the name", quote(declared)),
+                format!(
+                    "it declares the name {}, but its directory is {}",
+                    quote(declared),
+                    quote(folder)
+                ),
+                format!(
+                    "rename the directory to {}, or change the name",
+                    quote(declared)
+                ),
             ),
         }
     }
@@ -58,7 +71,9 @@ pub fn has_manifest(listing: &Listing) -> bool {
 }
 
 fn has_control(listing: &Listing) -> bool {
-    listing.find_file(CONTROL).is_some_and(|entry| entry.name == CONTROL)
+    listing
+        .find_file(CONTROL)
+        .is_some_and(|entry| entry.name == CONTROL)
 }
 
 impl Port {
@@ -74,14 +89,20 @@ impl Port {
         };
         let (manifest, place, reason) = loaded.unwrap_or_else(|failure| {
             let source = Arc::new(Source::new(path, Vec::new()));
-            (Manifest::default(), Place::in_text(&source, source.line(0)), Some(failure.message))
+            (
+                Manifest::default(),
+                Place::in_text(&source, source.line(0)),
+                Some(failure.message),
+            )
         });
         let declared = manifest.name.as_ref().map(|name| &name.value);
         let error = match (reason, declared.zip(expected_name)) {
             _ if json.is_some() && has_control(&listing) => Some(PortError::BothManifests),
             (Some(reason), _) => Some(PortError::BadManifest(reason)),
             (_, Some((declared, expected))) if declared != expected => {
-                Some(PortError::NameMismatch { declared: declared.clone() })
+                Some(PortError::NameMismatch {
+                    declared: declared.clone(),
+                })
             }
             _ => None,
         };
@@ -112,9 +133,16 @@ fn read_control(source: Source) -> Loaded {
 }
 
 fn read_manifest(document: &Document) -> Loaded {
-    let manifest = document.root.as_ref().map(Manifest::read_port).unwrap_or_default();
+    let manifest = document
+        .root
+        .as_ref()
+        .map(Manifest::read_port)
+        .unwrap_or_default();
     let error = document.first_error().or_else(|| manifest.port_error());
-    let span = error.as_ref().map(|(span, _)| *span).or(manifest.name.as_ref().map(|name| name.span));
+    let span = error
+        .as_ref()
+        .map(|(span, _)| *span)
+        .or(manifest.name.as_ref().map(|name| name.span));
     let place = span.map_or_else(|| document.start(), |span| document.head(span));
     (manifest, place, error.map(|(_, reason)| reason))
 }

@@ -9,15 +9,26 @@ pub struct PortDirectories(HashMap<PathBuf, Vec<PathBuf>>);
 
 impl PortDirectories {
     pub fn add<'a>(&mut self, project: &Path, directories: impl IntoIterator<Item = &'a PathBuf>) {
-        for directory in directories.into_iter().filter(|directory| !project.starts_with(directory)) {
-            self.0.entry(directory.clone()).or_default().push(project.to_owned());
+        for directory in directories
+            .into_iter()
+            .filter(|directory| !project.starts_with(directory))
+        {
+            self.0
+                .entry(directory.clone())
+                .or_default()
+                .push(project.to_owned());
         }
     }
 
     pub fn is_port(&self, folder: &Path) -> bool {
-        let is_inside_one = |folder: &Path| folder.ancestors().any(|above| self.0.contains_key(above));
+        let is_inside_one =
+            |folder: &Path| folder.ancestors().any(|above| self.0.contains_key(above));
         // Two projects that name each other must not both vanish.
         !self.0.is_empty()
-            && folder.ancestors().filter_map(|above| self.0.get(above)).flatten().any(|user| !is_inside_one(user))
+            && folder
+                .ancestors()
+                .filter_map(|above| self.0.get(above))
+                .flatten()
+                .any(|user| !is_inside_one(user))
     }
 }

@@ -27,14 +27,25 @@ pub fn parse(folder: &Path, source: Source) -> Submodules {
             let mut end = start;
             section.split_inclusive('\n').find_map(|line| {
                 end += line.len();
-                let (_, value) = line.split_once('=').filter(|(key, _)| key.trim() == wanted)?;
+                let (_, value) = line
+                    .split_once('=')
+                    .filter(|(key, _)| key.trim() == wanted)?;
                 let first = end - value.trim_start().len();
-                Some((value.trim().trim_matches('"'), Span::new(first, first + value.trim().len())))
+                Some((
+                    value.trim().trim_matches('"'),
+                    Span::new(first, first + value.trim().len()),
+                ))
             })
         };
         if let Some((path, span)) = value_of("path") {
             let url = value_of("url").map_or("", |(url, _)| url).to_owned();
-            submodules.insert(paths::join(folder, path), Submodule { place: Place::in_text(&source, span), url });
+            submodules.insert(
+                paths::join(folder, path),
+                Submodule {
+                    place: Place::in_text(&source, span),
+                    url,
+                },
+            );
         }
         start += section.len() + 1;
     }

@@ -13,11 +13,17 @@ pub struct Target {
 
 impl Target {
     pub fn at(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), file: None }
+        Self {
+            folder: folder.to_owned(),
+            file: None,
+        }
     }
 
     pub fn of_configuration(file: &Path) -> Self {
-        Self { folder: paths::parent(file).to_owned(), file: Some(file.to_owned()) }
+        Self {
+            folder: paths::parent(file).to_owned(),
+            file: Some(file.to_owned()),
+        }
     }
 }
 

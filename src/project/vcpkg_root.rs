@@ -47,8 +47,18 @@ impl VcpkgRoot {
 }
 
 /// Where people keep a clone of vcpkg that is no submodule.
-const USUAL_HOMES: [&str; 10] =
-    ["external", "extern", "third_party", "third-party", "thirdparty", "3rdparty", "deps", "vendor", "tools", "lib"];
+const USUAL_HOMES: [&str; 10] = [
+    "external",
+    "extern",
+    "third_party",
+    "third-party",
+    "thirdparty",
+    "3rdparty",
+    "deps",
+    "vendor",
+    "tools",
+    "lib",
+];
 
 /// A root is always read from the disk: it is a tool of this machine, and no part of a revision.
 pub fn is_vcpkg_root(folder: &Path) -> bool {
@@ -65,36 +75,70 @@ pub struct RootFinder {
 
 impl RootFinder {
     pub fn new(tree: Arc<FileTree>, flag: Option<PathBuf>, variable: Option<PathBuf>) -> Self {
-        Self { tree, flag, variable, roots: Memo::default(), submodules: Memo::default() }
+        Self {
+            tree,
+            flag,
+            variable,
+            roots: Memo::default(),
+            submodules: Memo::default(),
+        }
     }
 
     /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
     pub fn root_of(&self, project: &Project) -> VcpkgRoot {
         // A sparse or stripped copy of vcpkg has no ports to read, so another clone stands in for it.
-        let own =
-            || self.root_in_repository(project).filter(|own| self.variable.is_none() || own.join("ports").is_dir());
-        let folder = self.flag.clone().or_else(own).or_else(|| self.variable.clone());
-        let submodule = self.vcpkg_submodule(&project.folder).filter(|_| !project.is_vcpkg_root);
+        let own = || {
+            self.root_in_repository(project)
+                .filter(|own| self.variable.is_none() || own.join("ports").is_dir())
+        };
+        let folder = self
+            .flag
+            .clone()
+            .or_else(own)
+            .or_else(|| self.variable.clone());
+        let submodule = self
+            .vcpkg_submodule(&project.folder)
+            .filter(|_| !project.is_vcpkg_root);
         let is_submodule_checkout = self.tree.files.is_work_tree()
-            && submodule.as_ref().zip(folder.as_ref()).is_some_and(|(submodule, folder)| submodule.folder == *folder);
-        VcpkgRoot { folder, submodule, is_submodule_checkout, ..VcpkgRoot::default() }
+            && submodule
+                .as_ref()
+                .zip(folder.as_ref())
+                .is_some_and(|(submodule, folder)| submodule.folder == *folder);
+        VcpkgRoot {
+            folder,
+            submodule,
+            is_submodule_checkout,
+            ..VcpkgRoot::default()
+        }
     }
 
     fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {
         let top = self.tree.repository_root(folder)?;
         self.submodules.get(&*top, || {
-            let is_named_vcpkg =
-                |name: &str| name.trim_start_matches('.').trim_end_matches(".git").eq_ignore_ascii_case("vcpkg");
+            let is_named_vcpkg = |name: &str| {
+                name.trim_start_matches('.')
+                    .trim_end_matches(".git")
+                    .eq_ignore_ascii_case("vcpkg")
+            };
             let submodules = self.tree.submodules(&top);
             let (folder, submodule) = submodules.iter().find(|(folder, submodule)| {
-                let repository = submodule.url.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+                let repository = submodule
+                    .url
+                    .trim_end_matches('/')
+                    .rsplit('/')
+                    .next()
+                    .unwrap_or_default();
                 // A checkout shows what it is. Without one, only the name can.
                 is_vcpkg_root(folder)
                     || (!folder.join(".git").exists()
                         && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(folder))))
             })?;
             let commit = self.tree.files.submodule_commit(folder)?;
-            Some(VcpkgSubmodule { folder: folder.clone(), place: submodule.place.clone(), commit })
+            Some(VcpkgSubmodule {
+                folder: folder.clone(),
+                place: submodule.place.clone(),
+                commit,
+            })
         })
     }
 
@@ -105,8 +149,12 @@ impl RootFinder {
         }
         let listing = self.tree.list(folder);
         let is_top = listing.has(".git");
-        let may_hold_one = listing.folders().next().is_some() || listing.has(".vcpkg") || listing.has(".gitmodules");
-        let own = may_hold_one.then(|| self.root_beside(folder, |name| listing.has(name))).flatten();
+        let may_hold_one = listing.folders().next().is_some()
+            || listing.has(".vcpkg")
+            || listing.has(".gitmodules");
+        let own = may_hold_one
+            .then(|| self.root_beside(folder, |name| listing.has(name)))
+            .flatten();
         own.or_else(|| self.root_at_or_above(folder.parent().filter(|_| !is_top)?))
     }
 
@@ -122,9 +170,22 @@ impl RootFinder {
 
     /// `may_have` saves looking for the entries that a listing has already ruled out.
     fn root_beside(&self, folder: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
-        let direct = ["vcpkg", ".vcpkg"].into_iter().filter(|name| may_have(name)).map(|name| folder.join(name));
-        let nested = USUAL_HOMES.into_iter().filter(|name| may_have(name)).map(|name| folder.join(name).join("vcpkg"));
-        let submodules = if may_have(".gitmodules") { self.tree.submodules(folder) } else { Default::default() };
-        direct.chain(submodules.keys().cloned()).chain(nested).find(|candidate| is_vcpkg_root(candidate))
+        let direct = ["vcpkg", ".vcpkg"]
+            .into_iter()
+            .filter(|name| may_have(name))
+            .map(|name| folder.join(name));
+        let nested = USUAL_HOMES
+            .into_iter()
+            .filter(|name| may_have(name))
+            .map(|name| folder.join(name).join("vcpkg"));
+        let submodules = if may_have(".gitmodules") {
+            self.tree.submodules(folder)
+        } else {
+            Default::default()
+        };
+        direct
+            .chain(submodules.keys().cloned())
+            .chain(nested)
+            .find(|candidate| is_vcpkg_root(candidate))
     }
 }

@@ -41,8 +41,17 @@ pub struct DirectoryWalker {
 }
 
 impl DirectoryWalker {
-    pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>, settings: Arc<SettingsLoader>) -> Self {
-        Self { tree, paths, settings, projects_below: Memo::default() }
+    pub fn new(
+        tree: Arc<FileTree>,
+        paths: Arc<PathResolver>,
+        settings: Arc<SettingsLoader>,
+    ) -> Self {
+        Self {
+            tree,
+            paths,
+            settings,
+            projects_below: Memo::default(),
+        }
     }
 
     pub(super) fn walk(&self, start: &Path, discovery: &mut Discovery) {
@@ -51,8 +60,12 @@ impl DirectoryWalker {
             .parent()
             .filter(|_| self.tree.files.is_work_tree())
             .and_then(|parent| self.paths.ignores.rules_in(parent));
-        let mut level =
-            vec![Step { folder: start.to_owned(), ignores, is_ignored: false, settings: self.settings.at(start) }];
+        let mut level = vec![Step {
+            folder: start.to_owned(),
+            ignores,
+            is_ignored: false,
+            settings: self.settings.at(start),
+        }];
         let (mut files, mut unreadable) = (Vec::new(), Vec::new());
         while !level.is_empty() {
             let visits = parallel::map(&level, |step| self.visit(step, step.folder == start));
@@ -66,14 +79,27 @@ impl DirectoryWalker {
                 }
             }
         }
-        let found =
-            files.iter().filter(|file| paths::parent(file) != start).chain(unreadable.iter().map(|(folder, _)| folder));
-        let doubtful: Vec<&Path> = found.map(PathBuf::as_path).filter(|_| self.tree.files.is_work_tree()).collect();
+        let found = files
+            .iter()
+            .filter(|file| paths::parent(file) != start)
+            .chain(unreadable.iter().map(|(folder, _)| folder));
+        let doubtful: Vec<&Path> = found
+            .map(PathBuf::as_path)
+            .filter(|_| self.tree.files.is_work_tree())
+            .collect();
         let ignored = self.paths.ignores.ignored_by_git(start, &doubtful);
-        let kept = files.iter().filter(|file| !ignored.contains(file.as_path()));
-        discovery.targets.extend(kept.map(|file| Target::at(paths::parent(file))));
-        let failures = unreadable.iter().filter(|(folder, _)| !ignored.contains(folder.as_path()));
-        discovery.failures.extend(failures.map(|(_, failure)| failure.clone()));
+        let kept = files
+            .iter()
+            .filter(|file| !ignored.contains(file.as_path()));
+        discovery
+            .targets
+            .extend(kept.map(|file| Target::at(paths::parent(file))));
+        let failures = unreadable
+            .iter()
+            .filter(|(folder, _)| !ignored.contains(folder.as_path()));
+        discovery
+            .failures
+            .extend(failures.map(|(_, failure)| failure.clone()));
     }
 
     /// Every project below a directory, for those who need more than the paths that were named.
@@ -90,32 +116,53 @@ impl DirectoryWalker {
     fn visit(&self, step: &Step, is_start: bool) -> Result<Visit, Failure> {
         let folder = &step.folder;
         let listing = Arc::new(Listing::new(
-            self.tree.files.list(folder).map_err(|error| self.tree.cannot_read(folder, &error))?,
+            self.tree
+                .files
+                .list(folder)
+                .map_err(|error| self.tree.cannot_read(folder, &error))?,
         ));
         if !is_start && listing.has(ROOT_MARKER) {
             return Ok(Visit::default());
         }
-        let settings = if listing.has(SETTINGS) { self.settings.at(folder) } else { step.settings.clone() };
+        let settings = if listing.has(SETTINGS) {
+            self.settings.at(folder)
+        } else {
+            step.settings.clone()
+        };
         // A nested repository has its own rules. In a revision every file is tracked, so no rule counts.
         let is_top = listing.has(".git");
         let ignores = match listing.has(".gitignore") {
             _ if !self.tree.files.is_work_tree() => None,
             _ if is_top => self.paths.ignores.rules_in(folder),
-            true => self.paths.ignores.with_ignore_file(folder, ".gitignore", step.ignores.clone()),
+            true => self
+                .paths
+                .ignores
+                .with_ignore_file(folder, ".gitignore", step.ignores.clone()),
             false => step.ignores.clone(),
         };
         let keep = |entry: &Entry, is_folder: bool| {
             let path = folder.join(&entry.name);
             let is_ignored = (step.is_ignored && !is_top)
-                || ignores.as_ref().is_some_and(|ignores| ignores.ignore(&path, is_folder));
-            let is_excluded = settings.as_ref().is_ok_and(|settings| settings.excludes(&path, is_folder));
-            (!is_excluded && (!is_ignored || self.paths.ignores.is_tracked(&path))).then_some((path, is_ignored))
+                || ignores
+                    .as_ref()
+                    .is_some_and(|ignores| ignores.ignore(&path, is_folder));
+            let is_excluded = settings
+                .as_ref()
+                .is_ok_and(|settings| settings.excludes(&path, is_folder));
+            (!is_excluded && (!is_ignored || self.paths.ignores.is_tracked(&path)))
+                .then_some((path, is_ignored))
         };
         let mut files = Vec::new();
         if is_worth_checking(&listing, || self.tree.is_repository_top(folder)) {
-            let of_interest =
-                listing.entries().iter().filter(|entry| is_project_file(&entry.name) || is_near_miss(&entry.name));
-            files.extend(of_interest.filter_map(|entry| keep(entry, false)).map(|(path, _)| path));
+            let of_interest = listing
+                .entries()
+                .iter()
+                .filter(|entry| is_project_file(&entry.name) || is_near_miss(&entry.name));
+            files.extend(
+                of_interest
+                    .filter_map(|entry| keep(entry, false))
+                    .map(|(path, _)| path),
+            );
             self.tree.remember(folder, &listing);
             self.settings.remember(folder, &settings);
         }
@@ -125,9 +172,20 @@ impl DirectoryWalker {
                 && !entry.is_symlink
                 && !matches!(entry.name.as_str(), ".git" | "vcpkg_installed")
         };
-        let folders = listing.entries().iter().filter(is_entered).filter_map(|entry| keep(entry, true));
-        let step =
-            |(folder, is_ignored)| Step { folder, is_ignored, ignores: ignores.clone(), settings: settings.clone() };
-        Ok(Visit { files, below: folders.map(step).collect() })
+        let folders = listing
+            .entries()
+            .iter()
+            .filter(is_entered)
+            .filter_map(|entry| keep(entry, true));
+        let step = |(folder, is_ignored)| Step {
+            folder,
+            is_ignored,
+            ignores: ignores.clone(),
+            settings: settings.clone(),
+        };
+        Ok(Visit {
+            files,
+            below: folders.map(step).collect(),
+        })
     }
 }

@@ -32,7 +32,8 @@ impl RegistrySnapshot {
         {
             return Absence::Removed(newest.version.clone());
         }
-        self.last_commit_with(name).map_or(Absence::Unknown, Absence::Deleted)
+        self.last_commit_with(name)
+            .map_or(Absence::Unknown, Absence::Deleted)
     }
 
     fn has_port_folder(&self, name: &str) -> bool {
@@ -40,7 +41,9 @@ impl RegistrySnapshot {
             let path = format!("ports/{name}/{file}");
             let found = match (&self.history, &self.store) {
                 (Some(history), _) => history.copy.file(&history.baseline, &path),
-                (None, Storage::Folder { files, folder, .. }) => checkout::read(&**files, &folder.join(path)),
+                (None, Storage::Folder { files, folder, .. }) => {
+                    checkout::read(&**files, &folder.join(path))
+                }
                 _ => Lookup::Unknown,
             };
             matches!(found, Lookup::Found(_))
@@ -49,10 +52,15 @@ impl RegistrySnapshot {
 
     fn last_commit_with(&self, name: &str) -> Option<String> {
         // The public catalog keeps the versions of removed ports anyway.
-        let (history, path) = (self.history.as_ref().filter(|_| self.is_small())?, versions_path(name));
+        let (history, path) = (
+            self.history.as_ref().filter(|_| self.is_small())?,
+            versions_path(name),
+        );
         let repository = &history.copy.repository;
         let tip = history.tip.as_ref().unwrap_or(&history.baseline);
-        let deletion = repository.output(&["rev-list", "-n1", tip, "--", &path]).filter(|id| !id.is_empty())?;
+        let deletion = repository
+            .output(&["rev-list", "-n1", tip, "--", &path])
+            .filter(|id| !id.is_empty())?;
         let parent = repository.commit(&format!("{deletion}^"))?;
         matches!(history.copy.file(&parent, &path), Lookup::Found(_)).then_some(parent)
     }

@@ -33,8 +33,19 @@ pub fn open(
     };
     let pinned = pin.and_then(|commit| {
         let has_it = |copy: &Arc<LocalRepository>| copy.repository.commit(commit).is_some();
-        let fetched = || repositories.fetched(PUBLIC_CATALOG, root)?.ok().filter(has_it);
-        Some((repositories.of_remote(PUBLIC_CATALOG, root).find(has_it).or_else(fetched)?, commit.to_owned()))
+        let fetched = || {
+            repositories
+                .fetched(PUBLIC_CATALOG, root)?
+                .ok()
+                .filter(has_it)
+        };
+        Some((
+            repositories
+                .of_remote(PUBLIC_CATALOG, root)
+                .find(has_it)
+                .or_else(fetched)?,
+            commit.to_owned(),
+        ))
     });
     let Some(baseline) = baseline else {
         let Some((copy, commit)) = pinned else {
@@ -46,7 +57,11 @@ pub fn open(
                 ..RegistrySnapshot::default()
             };
         };
-        let history = History { copy: Arc::clone(&copy), baseline: commit.clone(), tip: Some(commit.clone()) };
+        let history = History {
+            copy: Arc::clone(&copy),
+            baseline: commit.clone(),
+            tip: Some(commit.clone()),
+        };
         let store = Storage::Ports(Checkout::Commit(copy, commit));
         return RegistrySnapshot {
             store,
@@ -57,19 +72,45 @@ pub fn open(
     };
     let from_pin = pinned.and_then(|(copy, commit)| {
         let checkout = Checkout::Commit(Arc::clone(&copy), commit.clone());
-        git::at_baseline(&copy, baseline, Some(commit), Storage::Root { checkout, copy: Arc::clone(&copy) })
+        git::at_baseline(
+            &copy,
+            baseline,
+            Some(commit),
+            Storage::Root {
+                checkout,
+                copy: Arc::clone(&copy),
+            },
+        )
     });
     if let Some(snapshot) = from_pin {
-        return RegistrySnapshot { upstream: names::is_commit_id(baseline).then_some(upstream), ..snapshot };
+        return RegistrySnapshot {
+            upstream: names::is_commit_id(baseline).then_some(upstream),
+            ..snapshot
+        };
     }
     // vcpkg takes the nearest repository at or above its root.
-    let copy = root.and_then(work_tree_of).and_then(|folder| repositories.at(folder));
+    let copy = root
+        .and_then(work_tree_of)
+        .and_then(|folder| repositories.at(folder));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
-        let store = Storage::Root { checkout: Checkout::WorkTree(root.to_owned()), copy: Arc::clone(copy) };
-        let revision = if baseline.is_empty() { "HEAD" } else { baseline };
-        let tip = copy.repository.commit("HEAD").filter(|_| root.join(".git").exists());
+        let store = Storage::Root {
+            checkout: Checkout::WorkTree(root.to_owned()),
+            copy: Arc::clone(copy),
+        };
+        let revision = if baseline.is_empty() {
+            "HEAD"
+        } else {
+            baseline
+        };
+        let tip = copy
+            .repository
+            .commit("HEAD")
+            .filter(|_| root.join(".git").exists());
         if let Some(snapshot) = git::at_baseline(copy, revision, tip, store) {
-            return RegistrySnapshot { upstream: names::is_commit_id(baseline).then_some(upstream), ..snapshot };
+            return RegistrySnapshot {
+                upstream: names::is_commit_id(baseline).then_some(upstream),
+                ..snapshot
+            };
         }
     }
     let staleness = root.and_then(|root| match copy.filter(|_| root.join(".git").exists()) {
@@ -78,10 +119,16 @@ pub fn open(
         // A partial clone fetches what it lacks when vcpkg asks, and a missing git shows nothing.
         Some(copy) => copy.lacks(baseline).then_some(Staleness::Old),
     });
-    let public = if names::is_commit_id(baseline) { open_upstream(&upstream) } else { Arc::default() };
+    let public = if names::is_commit_id(baseline) {
+        open_upstream(&upstream)
+    } else {
+        Arc::default()
+    };
     let error = match &public.error {
         Some(error @ RegistryError::UnknownBaseline(_)) => Some(error.clone()),
-        other => staleness.map(RegistryError::StaleRoot).or_else(|| other.clone()),
+        other => staleness
+            .map(RegistryError::StaleRoot)
+            .or_else(|| other.clone()),
     };
     RegistrySnapshot {
         error,
@@ -96,6 +143,9 @@ pub fn open(
 /// The vcpkg that comes with Visual Studio has no ports of its own, and fetches the public catalog like any git
 /// registry.
 fn fetches_its_catalog(root: &Path) -> bool {
-    let bundle = Disk.read(&root.join("vcpkg-bundle.json")).ok().and_then(|bytes| Node::parse_plain(&bytes).ok());
+    let bundle = Disk
+        .read(&root.join("vcpkg-bundle.json"))
+        .ok()
+        .and_then(|bytes| Node::parse_plain(&bytes).ok());
     bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)
 }

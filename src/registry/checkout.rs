@@ -29,18 +29,31 @@ impl Checkout {
     }
 
     pub fn versions_file(&self, path: &str) -> Lookup<Vec<u8>> {
-        if let Self::Commit(copy, commit) = self { copy.file_in_large_folder(commit, path) } else { self.file(path) }
+        if let Self::Commit(copy, commit) = self {
+            copy.file_in_large_folder(commit, path)
+        } else {
+            self.file(path)
+        }
     }
 
     pub fn port_names(&self) -> Vec<String> {
         match self {
-            Self::WorkTree(folder) => {
-                Disk.list(&folder.join("ports")).into_iter().flatten().map(|entry| entry.name).collect()
+            Self::WorkTree(folder) => Disk
+                .list(&folder.join("ports"))
+                .into_iter()
+                .flatten()
+                .map(|entry| entry.name)
+                .collect(),
+            Self::Commit(copy, commit) => {
+                match copy.repository.object(&format!("{commit}:ports")) {
+                    Lookup::Found(tree) => tree
+                        .tree_entries()
+                        .into_iter()
+                        .map(|entry| entry.name)
+                        .collect(),
+                    _ => Vec::new(),
+                }
             }
-            Self::Commit(copy, commit) => match copy.repository.object(&format!("{commit}:ports")) {
-                Lookup::Found(tree) => tree.tree_entries().into_iter().map(|entry| entry.name).collect(),
-                _ => Vec::new(),
-            },
         }
     }
 }

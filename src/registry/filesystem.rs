@@ -21,23 +21,38 @@ pub fn read(files: &dyn Files, folder: &Path) -> BaselineDocument {
     checkout::read(files, &path).map(|bytes| database::parse(path, bytes))
 }
 
-pub fn open(files: &Arc<dyn Files>, folder: &Path, key: &str, document: &BaselineDocument) -> RegistrySnapshot {
+pub fn open(
+    files: &Arc<dyn Files>,
+    folder: &Path,
+    key: &str,
+    document: &BaselineDocument,
+) -> RegistrySnapshot {
     let baseline = match document {
         Lookup::Unknown => return RegistrySnapshot::default(),
         Lookup::Found(Ok(document)) => database::baseline(document, key),
         Lookup::Found(Err(error)) => Ok(Err(error.clone())),
-        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => Err(BaselineError::NoFile),
+        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => {
+            Err(BaselineError::NoFile)
+        }
         Lookup::Absent => {
             let is_port = |name: &str| files.kind(&folder.join(name).join(PORTFILE)).is_some();
-            let holds_ports =
-                is_port(".") || files.list(folder).into_iter().flatten().any(|entry| is_port(&entry.name));
+            let holds_ports = is_port(".")
+                || files
+                    .list(folder)
+                    .into_iter()
+                    .flatten()
+                    .any(|entry| is_port(&entry.name));
             return RegistrySnapshot::failed(RegistryError::NoRegistry { holds_ports });
         }
     };
     match baseline {
         Ok(baseline) => RegistrySnapshot {
             baseline: Some(baseline),
-            store: Storage::Folder { files: Arc::clone(files), folder: folder.to_owned(), trees: None },
+            store: Storage::Folder {
+                files: Arc::clone(files),
+                folder: folder.to_owned(),
+                trees: None,
+            },
             ..RegistrySnapshot::default()
         },
         Err(error) => RegistrySnapshot::failed(RegistryError::UnknownBaseline(error)),

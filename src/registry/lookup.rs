@@ -62,6 +62,10 @@ pub enum PortLookup {
 
 impl PortLookup {
     pub fn manifest(self) -> Option<Arc<Manifest>> {
-        if let Self::Found(port) = self { Some(port.manifest) } else { None }
+        if let Self::Found(port) = self {
+            Some(port.manifest)
+        } else {
+            None
+        }
     }
 }

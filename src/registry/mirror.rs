@@ -15,7 +15,11 @@ use crate::support::memo::Memo;
 use crate::support::{paths, stable_hash};
 
 /// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
-const EVERYTHING: [&str; 3] = ["+HEAD*:refs/fetched/HEAD*", "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"];
+const EVERYTHING: [&str; 3] = [
+    "+HEAD*:refs/fetched/HEAD*",
+    "+refs/heads/*:refs/heads/*",
+    "+refs/tags/*:refs/tags/*",
+];
 
 pub struct Mirror {
     url: String,
@@ -29,7 +33,14 @@ pub struct Mirror {
 
 impl Mirror {
     pub fn new(url: &str, folder: PathBuf, borrowed: Option<String>, online: Arc<Online>) -> Self {
-        Self { url: url.to_owned(), folder, borrowed, online, was_healed: OnceLock::new(), singles: Memo::default() }
+        Self {
+            url: url.to_owned(),
+            folder,
+            borrowed,
+            online,
+            was_healed: OnceLock::new(),
+            singles: Memo::default(),
+        }
     }
 
     pub fn update(&self) -> Result<(), FetchError> {
@@ -39,9 +50,11 @@ impl Mirror {
         }
         match self.fetch_everything(&self.folder) {
             // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
-            Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_) | FetchError::NoSuchObject) => {
-                self.rebuild()
-            }
+            Err(
+                FetchError::Unreachable(_)
+                | FetchError::ConnectionLost(_)
+                | FetchError::NoSuchObject,
+            ) => self.rebuild(),
             fetched => fetched,
         }
     }
@@ -57,7 +70,11 @@ impl Mirror {
     }
 
     /// Gives the commit that `name` leads to.
-    pub fn fetch_one(&self, repository: &Repository, name: &str) -> Result<Option<String>, FetchError> {
+    pub fn fetch_one(
+        &self,
+        repository: &Repository,
+        name: &str,
+    ) -> Result<Option<String>, FetchError> {
         self.singles.get(name, || {
             let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
             let fetch = || {
@@ -65,11 +82,17 @@ impl Mirror {
                 self.ask_for(&self.folder, &[], &format!("+{name}:{kept_as}"))
             };
             match fetch() {
-                Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_)) if self.heal(repository, true) => {
+                Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_))
+                    if self.heal(repository, true) =>
+                {
                     fetch()
                 }
                 // A server that hands out no commit by its id does not show that damage has not lost it here.
-                Err(FetchError::NoSuchObject) if names::is_commit_id(name) && self.heal(repository, false) => fetch(),
+                Err(FetchError::NoSuchObject)
+                    if names::is_commit_id(name) && self.heal(repository, false) =>
+                {
+                    fetch()
+                }
                 fetched => fetched,
             }?;
             Ok(repository.commit(&kept_as))
@@ -82,10 +105,12 @@ impl Mirror {
     fn ask_for(&self, folder: &Path, flags: &[&str], refspec: &str) -> Result<(), FetchError> {
         let fetch = || self.online.fetch(folder, flags, &self.url, &[refspec]);
         match fetch() {
-            Err(FetchError::ConnectionLost(_)) if self.online.answers(folder, &self.url) => match fetch() {
-                Err(FetchError::ConnectionLost(_)) => Err(FetchError::NoSuchObject),
-                second => second,
-            },
+            Err(FetchError::ConnectionLost(_)) if self.online.answers(folder, &self.url) => {
+                match fetch() {
+                    Err(FetchError::ConnectionLost(_)) => Err(FetchError::NoSuchObject),
+                    second => second,
+                }
+            }
             first => first,
         }
     }
@@ -102,15 +127,20 @@ impl Mirror {
     /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
     pub fn heal(&self, repository: &Repository, is_damaged: bool) -> bool {
         *self.was_healed.get_or_init(|| {
-            let is_sound =
-                !is_damaged && repository.output(&["fsck", "--connectivity-only", "--no-dangling"]).is_some();
+            let is_sound = !is_damaged
+                && repository
+                    .output(&["fsck", "--connectivity-only", "--no-dangling"])
+                    .is_some();
             repository.close();
             !is_sound && self.lock().is_ok_and(|_lock| self.rebuild().is_ok())
         })
     }
 
     fn cannot_write(&self, error: io::Error) -> FetchError {
-        let failure = Failure::new(format!("cannot write the cache at {}: {error}", self.folder.display()));
+        let failure = Failure::new(format!(
+            "cannot write the cache at {}: {error}",
+            self.folder.display()
+        ));
         FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a directory that can be written"))
     }
 
@@ -140,10 +170,18 @@ impl Mirror {
     fn rebuild(&self) -> Result<(), FetchError> {
         let home = paths::parent(&self.folder);
         let prefix = format!("{}.new", paths::name(&self.folder));
-        let leftovers = fs::read_dir(home).into_iter().flatten().flatten().map(|entry| entry.path());
-        leftovers.filter(|path| paths::name(path).starts_with(&prefix)).for_each(|path| remove(&path));
-        let fresh =
-            tempfile::Builder::new().prefix(&prefix).tempdir_in(home).map_err(|error| self.cannot_write(error))?;
+        let leftovers = fs::read_dir(home)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        leftovers
+            .filter(|path| paths::name(path).starts_with(&prefix))
+            .for_each(|path| remove(&path));
+        let fresh = tempfile::Builder::new()
+            .prefix(&prefix)
+            .tempdir_in(home)
+            .map_err(|error| self.cannot_write(error))?;
         self.initialise(fresh.path())?;
         self.fetch_everything(fresh.path())?;
         // On Windows a removal can fail halfway, while a rename either happens or leaves the cache whole.
@@ -157,11 +195,20 @@ impl Mirror {
     fn initialise(&self, folder: &Path) -> Result<(), FetchError> {
         let status = init_bare(folder)?;
         let write = || {
-            status.success().then_some(()).ok_or_else(|| io::Error::other("`git init` failed"))?;
-            self.borrowed
-                .iter()
-                .try_for_each(|objects| fs::write(folder.join("objects/info/alternates"), format!("{objects}\n")))?;
-            git::command(folder).args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"]).status().map(drop)
+            status
+                .success()
+                .then_some(())
+                .ok_or_else(|| io::Error::other("`git init` failed"))?;
+            self.borrowed.iter().try_for_each(|objects| {
+                fs::write(
+                    folder.join("objects/info/alternates"),
+                    format!("{objects}\n"),
+                )
+            })?;
+            git::command(folder)
+                .args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
+                .status()
+                .map(drop)
         };
         write().map_err(|error| self.cannot_write(error))
     }
@@ -169,18 +216,31 @@ impl Mirror {
 
 /// What is left is tried again at the next rebuild.
 fn remove(path: &Path) {
-    if fs::remove_dir_all(path).or_else(|_| fs::remove_file(path)).is_err() && cfg!(windows) {
+    if fs::remove_dir_all(path)
+        .or_else(|_| fs::remove_file(path))
+        .is_err()
+        && cfg!(windows)
+    {
         make_writable(path);
         let _ = fs::remove_dir_all(path);
     }
 }
 
 /// git's objects are read-only, and some Windows file systems refuse to delete such files.
-#[allow(clippy::permissions_set_readonly_false, reason = "only on Windows, where it clears one attribute")]
+#[allow(
+    clippy::permissions_set_readonly_false,
+    reason = "only on Windows, where it clears one attribute"
+)]
 fn make_writable(path: &Path) {
-    let Ok(metadata) = fs::symlink_metadata(path) else { return };
+    let Ok(metadata) = fs::symlink_metadata(path) else {
+        return;
+    };
     if metadata.is_dir() {
-        fs::read_dir(path).into_iter().flatten().flatten().for_each(|entry| make_writable(&entry.path()));
+        fs::read_dir(path)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .for_each(|entry| make_writable(&entry.path()));
     } else if metadata.is_file() {
         let mut permissions = metadata.permissions();
         permissions.set_readonly(false);
@@ -190,15 +250,34 @@ fn make_writable(path: &Path) {
 
 /// Replaces all references with lines in `packed-refs`, where no two names can clash.
 fn pack_references(folder: &Path, references: &[(String, String)]) -> io::Result<()> {
-    let line =
-        |(name, id): &(String, String)| format!("{id} {}\n", if name == "HEAD" { "refs/fetched/HEAD" } else { name });
+    let line = |(name, id): &(String, String)| {
+        format!(
+            "{id} {}\n",
+            if name == "HEAD" {
+                "refs/fetched/HEAD"
+            } else {
+                name
+            }
+        )
+    };
     let mut packed = tempfile::NamedTempFile::new_in(folder)?;
     packed.write_all(references.iter().map(line).collect::<String>().as_bytes())?;
     packed.persist(folder.join("packed-refs"))?;
-    let mut loose = ["heads", "tags", "fetched"].map(|name| folder.join("refs").join(name)).into_iter();
-    loose.try_for_each(|folder| if folder.exists() { fs::remove_dir_all(folder) } else { Ok(()) })
+    let mut loose = ["heads", "tags", "fetched"]
+        .map(|name| folder.join("refs").join(name))
+        .into_iter();
+    loose.try_for_each(|folder| {
+        if folder.exists() {
+            fs::remove_dir_all(folder)
+        } else {
+            Ok(())
+        }
+    })
 }
 
 fn init_bare(folder: &Path) -> Result<ExitStatus, FetchError> {
-    git::command(folder).args(["init", "--bare", "--template="]).status().map_err(FetchError::no_git)
+    git::command(folder)
+        .args(["init", "--bare", "--template="])
+        .status()
+        .map_err(FetchError::no_git)
 }

@@ -40,13 +40,27 @@ impl Registries {
 
     /// Keeps what was read from git, and reads filesystem registries again.
     pub fn with_files(&self, files: Arc<dyn Files>) -> Self {
-        Self { git_snapshots: Arc::clone(&self.git_snapshots), ..Self::new(files, Arc::clone(&self.repositories)) }
+        Self {
+            git_snapshots: Arc::clone(&self.git_snapshots),
+            ..Self::new(files, Arc::clone(&self.repositories))
+        }
     }
 
     /// `None` if the declaration is too faulty to name a registry of ports.
-    pub fn open(&self, declared: DeclaredRegistry<'_>, vcpkg: &VcpkgRoot) -> Option<Arc<RegistrySnapshot>> {
-        let baseline = declared.registry.baseline.as_ref().map(|baseline| baseline.value.as_str());
-        let root = vcpkg.folder.clone().filter(|_| declared.is_public_catalog());
+    pub fn open(
+        &self,
+        declared: DeclaredRegistry<'_>,
+        vcpkg: &VcpkgRoot,
+    ) -> Option<Arc<RegistrySnapshot>> {
+        let baseline = declared
+            .registry
+            .baseline
+            .as_ref()
+            .map(|baseline| baseline.value.as_str());
+        let root = vcpkg
+            .folder
+            .clone()
+            .filter(|_| declared.is_public_catalog());
         let builtin = |baseline: Option<String>| RegistrySpec::Builtin {
             baseline,
             root: root.clone(),
@@ -56,12 +70,19 @@ impl Registries {
             RegistryKind::Artifact => return None,
             RegistryKind::Git => RegistrySpec::Git {
                 repository: declared.registry.repository.as_ref()?.value.clone(),
-                reference: declared.registry.reference.as_ref().map_or("", |reference| &reference.value).to_owned(),
+                reference: declared
+                    .registry
+                    .reference
+                    .as_ref()
+                    .map_or("", |reference| &reference.value)
+                    .to_owned(),
                 baseline: Some(normalized_commit(baseline?)?),
                 root,
             },
             RegistryKind::Builtin if !declared.is_implicit => builtin(Some(baseline?.to_owned())),
-            RegistryKind::Builtin if baseline.is_some() => builtin(Some(normalized_commit(baseline?)?)),
+            RegistryKind::Builtin if baseline.is_some() => {
+                builtin(Some(normalized_commit(baseline?)?))
+            }
             RegistryKind::Builtin => builtin(None),
             RegistryKind::Filesystem => {
                 let located = declared.folder?;
@@ -72,8 +93,14 @@ impl Registries {
                     }
                     _ => return Some(Arc::default()),
                 }
-                let key = baseline.filter(|key| !key.is_empty()).unwrap_or("default").to_owned();
-                RegistrySpec::Filesystem { folder: located.path.clone(), key }
+                let key = baseline
+                    .filter(|key| !key.is_empty())
+                    .unwrap_or("default")
+                    .to_owned();
+                RegistrySpec::Filesystem {
+                    folder: located.path.clone(),
+                    key,
+                }
             }
         };
         Some(self.snapshot(&spec))
@@ -88,9 +115,14 @@ impl Registries {
                 baseline: None,
                 root,
             },
-            false => RegistrySpec::Builtin { baseline: None, pin: None, root },
+            false => RegistrySpec::Builtin {
+                baseline: None,
+                pin: None,
+                root,
+            },
         };
-        Some(self.snapshot(&spec)).filter(|snapshot| snapshot.error.is_none() && snapshot.is_verified())
+        Some(self.snapshot(&spec))
+            .filter(|snapshot| snapshot.error.is_none() && snapshot.is_verified())
     }
 
     fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {
@@ -101,10 +133,23 @@ impl Registries {
         };
         snapshots.get(spec, || {
             Arc::new(match spec {
-                RegistrySpec::Git { repository, reference, baseline, root } => {
-                    git::open(&self.repositories, repository, reference, baseline.as_deref(), root.as_deref())
-                }
-                RegistrySpec::Builtin { baseline, root, pin } => builtin::open(
+                RegistrySpec::Git {
+                    repository,
+                    reference,
+                    baseline,
+                    root,
+                } => git::open(
+                    &self.repositories,
+                    repository,
+                    reference,
+                    baseline.as_deref(),
+                    root.as_deref(),
+                ),
+                RegistrySpec::Builtin {
+                    baseline,
+                    root,
+                    pin,
+                } => builtin::open(
                     &self.repositories,
                     |upstream| self.snapshot(upstream),
                     baseline.as_deref(),
@@ -115,7 +160,9 @@ impl Registries {
                     &self.files,
                     folder,
                     key,
-                    &self.baseline_files.get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+                    &self
+                        .baseline_files
+                        .get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
                 ),
             })
         })
@@ -129,35 +176,66 @@ impl Registries {
     ) -> Option<Vec<(Version, Option<String>)>> {
         let baselines = match (&snapshot.store, &snapshot.history, &snapshot.upstream) {
             (Storage::Folder { folder, .. }, ..) => history::oldest_keys(
-                &self.baseline_files.get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+                &self
+                    .baseline_files
+                    .get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
                 name,
             ),
-            (_, None, Some(upstream)) => return self.published_versions(&self.snapshot(upstream), name),
+            (_, None, Some(upstream)) => {
+                return self.published_versions(&self.snapshot(upstream), name);
+            }
             _ => snapshot.oldest_commits(name),
         };
         let entries = snapshot.listed_versions(name)?;
-        Some(entries.iter().map(|entry| (entry.version.clone(), baselines.get(&entry.version).cloned())).collect())
+        Some(
+            entries
+                .iter()
+                .map(|entry| {
+                    (
+                        entry.version.clone(),
+                        baselines.get(&entry.version).cloned(),
+                    )
+                })
+                .collect(),
+        )
     }
 
     /// Whether the public catalog behind a vcpkg root has a port.
     pub fn is_upstream(&self, snapshot: &RegistrySnapshot, name: &str) -> bool {
-        snapshot.upstream.as_ref().is_some_and(|upstream| self.snapshot(upstream).has_port(name))
+        snapshot
+            .upstream
+            .as_ref()
+            .is_some_and(|upstream| self.snapshot(upstream).has_port(name))
     }
     /// A port at `version`, or at its baseline version.
-    pub fn load_port(&self, snapshot: &RegistrySnapshot, name: &str, version: Option<&Version>) -> PortLookup {
+    pub fn load_port(
+        &self,
+        snapshot: &RegistrySnapshot,
+        name: &str,
+        version: Option<&Version>,
+    ) -> PortLookup {
         match (snapshot.load_port(name, version), &snapshot.upstream) {
             // The root may only be old. The public catalog, where we can see it, tells.
-            (PortLookup::NotInRoot { version: lacking, .. }, Some(upstream)) => {
-                match self.snapshot(upstream).load_port(name, version) {
-                    PortLookup::Found(release) => PortLookup::NotInRoot { version: lacking, upstream: Some(release) },
-                    absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
-                        if self.snapshot(upstream).is_live() =>
-                    {
-                        absent
-                    }
-                    _ => PortLookup::NotInRoot { version: lacking, upstream: None },
+            (
+                PortLookup::NotInRoot {
+                    version: lacking, ..
+                },
+                Some(upstream),
+            ) => match self.snapshot(upstream).load_port(name, version) {
+                PortLookup::Found(release) => PortLookup::NotInRoot {
+                    version: lacking,
+                    upstream: Some(release),
+                },
+                absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
+                    if self.snapshot(upstream).is_live() =>
+                {
+                    absent
                 }
-            }
+                _ => PortLookup::NotInRoot {
+                    version: lacking,
+                    upstream: None,
+                },
+            },
             (lookup, _) => lookup,
         }
     }

@@ -47,7 +47,9 @@ impl LocalRepository {
             self.repository.prefetch(&objects_of_port(tree));
             let listing = self.repository.object(tree);
             database::port(|file| match &listing {
-                Lookup::Found(listing) if listing.kind == "tree" && listing.tree_entry(file).is_none() => {
+                Lookup::Found(listing)
+                    if listing.kind == "tree" && listing.tree_entry(file).is_none() =>
+                {
                     Lookup::Absent
                 }
                 _ => self.file(tree, file),
@@ -56,7 +58,9 @@ impl LocalRepository {
     }
 
     pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
-        let Lookup::Found(bytes) = self.file(commit, BASELINE_FILE) else { return None };
+        let Lookup::Found(bytes) = self.file(commit, BASELINE_FILE) else {
+            return None;
+        };
         database::default_baseline(bytes).ok()?.ok()
     }
 
@@ -68,16 +72,35 @@ impl LocalRepository {
 
     /// Has git start on the versions files of these ports.
     pub fn prefetch_versions(&self, commit: &str, names: &[&str]) {
-        let unread = || names.iter().filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())));
-        let folders = unread().filter_map(|name| Some(format!("{commit}:{}", versions_path(name).rsplit_once('/')?.0)));
-        self.repository.prefetch(&folders.filter(|folder| !self.folders.has(folder)).collect::<Vec<_>>());
-        self.repository
-            .prefetch(&unread().filter_map(|name| self.id_of(commit, &versions_path(name))).collect::<Vec<_>>());
+        let unread = || {
+            names
+                .iter()
+                .filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())))
+        };
+        let folders = unread().filter_map(|name| {
+            Some(format!(
+                "{commit}:{}",
+                versions_path(name).rsplit_once('/')?.0
+            ))
+        });
+        self.repository.prefetch(
+            &folders
+                .filter(|folder| !self.folders.has(folder))
+                .collect::<Vec<_>>(),
+        );
+        self.repository.prefetch(
+            &unread()
+                .filter_map(|name| self.id_of(commit, &versions_path(name)))
+                .collect::<Vec<_>>(),
+        );
     }
 
     /// The same as `file`. It is quicker for many files of one large directory, which git would read anew for each.
     pub fn file_in_large_folder(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
-        match self.id_of(commit, path).map(|id| self.repository.object(&id)) {
+        match self
+            .id_of(commit, path)
+            .map(|id| self.repository.object(&id))
+        {
             Some(Lookup::Found(object)) if object.kind == "blob" => Lookup::Found(object.bytes),
             _ => self.file(commit, path),
         }
@@ -87,21 +110,32 @@ impl LocalRepository {
         let (folder, name) = path.rsplit_once('/')?;
         let folder = format!("{commit}:{folder}");
         let read = || {
-            if let Lookup::Found(listing) = self.repository.object(&folder) { Some(Arc::new(listing)) } else { None }
+            if let Lookup::Found(listing) = self.repository.object(&folder) {
+                Some(Arc::new(listing))
+            } else {
+                None
+            }
         };
-        self.ids.get(&format!("{commit}:{path}"), || Some(self.folders.get(&folder, read)?.tree_entry(name)?.id))
+        self.ids.get(&format!("{commit}:{path}"), || {
+            Some(self.folders.get(&folder, read)?.tree_entry(name)?.id)
+        })
     }
 
     /// For a port that was read elsewhere. Its tree may not be in the repository yet.
     pub fn remember_port(&self, tree: &str, manifest: &Arc<Manifest>) {
-        self.ports.get(tree, || Lookup::Found(Ok(Arc::clone(manifest))));
+        self.ports
+            .get(tree, || Lookup::Found(Ok(Arc::clone(manifest))));
     }
 
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         let file = self.repository.file(tree, path);
         // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.
-        let heal =
-            |mirror: &Mirror| mirror.heal(&self.repository, !matches!(self.repository.object(tree), Lookup::Absent));
+        let heal = |mirror: &Mirror| {
+            mirror.heal(
+                &self.repository,
+                !matches!(self.repository.object(tree), Lookup::Absent),
+            )
+        };
         if matches!(file, Lookup::Unknown) && self.mirror.as_ref().is_some_and(heal) {
             return self.repository.file(tree, path);
         }
@@ -128,14 +162,18 @@ impl LocalRepository {
                 "--",
             ])
         };
-        self.mirror
-            .as_ref()
-            .is_some_and(|mirror| unreached().is_some_and(|id| !id.is_empty()) && mirror.refuses(commit))
+        self.mirror.as_ref().is_some_and(|mirror| {
+            unreached().is_some_and(|id| !id.is_empty()) && mirror.refuses(commit)
+        })
     }
 
     /// Fetches a commit or reference that no branch or tag leads to.
     pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
-        match self.mirror.as_ref().map(|mirror| mirror.fetch_one(&self.repository, name)) {
+        match self
+            .mirror
+            .as_ref()
+            .map(|mirror| mirror.fetch_one(&self.repository, name))
+        {
             None | Some(Err(FetchError::NoSuchObject)) => Ok(None),
             Some(fetched) => fetched,
         }
@@ -156,7 +194,9 @@ pub struct Repositories {
 }
 
 fn folder_from(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute())
+    env::var_os(variable)
+        .map(PathBuf::from)
+        .filter(|folder| folder.is_absolute())
 }
 
 /// The directory in which vcpkg keeps its caches too.
@@ -169,9 +209,13 @@ fn user_cache() -> Option<PathBuf> {
 
 /// A cache that borrows a root's objects is of no use without that root, so it has a directory of its own.
 fn cache_folder(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
-    let base = folder_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
+    let base =
+        folder_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
     let lender = lender.map(Path::to_string_lossy).unwrap_or_default();
-    Some(base.join("git-v1").join(format!("{:016x}", stable_hash(&[&repository::identity(url), &lender]))))
+    Some(base.join("git-v1").join(format!(
+        "{:016x}",
+        stable_hash(&[&repository::identity(url), &lender])
+    )))
 }
 
 impl Repositories {
@@ -187,7 +231,10 @@ impl Repositories {
     }
 
     pub fn offline_with_observer(observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
-        Self { observer: Some(Box::new(observer)), ..Self::new(None) }
+        Self {
+            observer: Some(Box::new(observer)),
+            ..Self::new(None)
+        }
     }
 
     pub fn has_any(&self) -> bool {
@@ -196,7 +243,10 @@ impl Repositories {
 
     /// Ends git's processes, which keep files open. They start again when they are needed.
     pub fn close(&self) {
-        self.by_folder.values().iter().for_each(|copy| copy.repository.close());
+        self.by_folder
+            .values()
+            .iter()
+            .for_each(|copy| copy.repository.close());
     }
 
     pub fn is_online(&self) -> bool {
@@ -229,37 +279,70 @@ impl Repositories {
     }
 
     /// The copies that a remote registry may have here: the vcpkg root and our caches.
-    pub(super) fn of_remote(&self, url: &str, root: Option<&Path>) -> impl Iterator<Item = Arc<LocalRepository>> {
+    pub(super) fn of_remote(
+        &self,
+        url: &str,
+        root: Option<&Path>,
+    ) -> impl Iterator<Item = Arc<LocalRepository>> {
         let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
         let at = |folder: Option<PathBuf>| self.at(&folder?);
-        [at(borrowing), self.of_root(root), at(cache_folder(url, None))].into_iter().flatten()
+        [
+            at(borrowing),
+            self.of_root(root),
+            at(cache_folder(url, None)),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
     pub(super) fn vcpkg_cache(&self) -> Option<Arc<LocalRepository>> {
-        let cache = folder_from("X_VCPKG_REGISTRIES_CACHE").or_else(|| Some(user_cache()?.join("vcpkg/registries")));
+        let cache = folder_from("X_VCPKG_REGISTRIES_CACHE")
+            .or_else(|| Some(user_cache()?.join("vcpkg/registries")));
         self.at(&cache?.join("git"))
     }
 
     /// Our cache of a repository, brought up to date. `None` without `--online`.
-    pub(super) fn fetched(&self, url: &str, root: Option<&Path>) -> Option<Result<Arc<LocalRepository>, FetchError>> {
+    pub(super) fn fetched(
+        &self,
+        url: &str,
+        root: Option<&Path>,
+    ) -> Option<Result<Arc<LocalRepository>, FetchError>> {
         let online = self.online.as_ref()?;
-        let first = self.spellings.get(url.trim_end_matches('/').trim_end_matches(".git"), || url.to_owned());
+        let first = self
+            .spellings
+            .get(url.trim_end_matches('/').trim_end_matches(".git"), || {
+                url.to_owned()
+            });
         // A server may know only one of the spellings, so one that fails says nothing of another.
-        Some(self.fetch(online, &first, root).or_else(|_| self.fetch(online, url, root)))
+        Some(
+            self.fetch(online, &first, root)
+                .or_else(|_| self.fetch(online, url, root)),
+        )
     }
 
-    fn fetch(&self, online: &Arc<Online>, url: &str, root: Option<&Path>) -> Result<Arc<LocalRepository>, FetchError> {
+    fn fetch(
+        &self,
+        online: &Arc<Online>,
+        url: &str,
+        root: Option<&Path>,
+    ) -> Result<Arc<LocalRepository>, FetchError> {
         self.by_url.get(url, || {
             // git cannot borrow from a clone that has gaps.
-            let lender = self.of_root(root).filter(|copy| copy.repository.is_complete());
-            let borrowed = lender.and_then(|copy| copy.repository.output(&["rev-parse", "--git-path", "objects"]));
-            let folder = cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
-                FetchError::Local(
-                    Failure::new("there is no directory for the cache")
-                        .help("set VCPKG_LINT_CACHE to an absolute path"),
-                )
-            })?;
+            let lender = self
+                .of_root(root)
+                .filter(|copy| copy.repository.is_complete());
+            let borrowed = lender.and_then(|copy| {
+                copy.repository
+                    .output(&["rev-parse", "--git-path", "objects"])
+            });
+            let folder =
+                cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
+                    FetchError::Local(
+                        Failure::new("there is no directory for the cache")
+                            .help("set VCPKG_LINT_CACHE to an absolute path"),
+                    )
+                })?;
             let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
             mirror.update()?;
             Ok(Arc::new(LocalRepository::new(folder, Some(mirror))))

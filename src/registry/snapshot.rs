@@ -28,9 +28,16 @@ pub(super) enum Storage {
         trees: Option<Arc<LocalRepository>>,
     },
     /// The versions are those of the first commit that has them. Only a live copy proves one absent.
-    Git { copy: Arc<LocalRepository>, commits: Vec<String>, is_live: bool },
+    Git {
+        copy: Arc<LocalRepository>,
+        commits: Vec<String>,
+        is_live: bool,
+    },
     /// The builtin registry with a baseline. The versions are those that the root has checked out.
-    Root { checkout: Checkout, copy: Arc<LocalRepository> },
+    Root {
+        checkout: Checkout,
+        copy: Arc<LocalRepository>,
+    },
     /// The builtin registry without a baseline, which is only the root's `ports` directory.
     Ports(Checkout),
 }
@@ -68,7 +75,10 @@ pub(super) struct Cache {
 
 impl RegistrySnapshot {
     pub(super) fn failed(error: RegistryError) -> Self {
-        Self { error: Some(error), ..Self::default() }
+        Self {
+            error: Some(error),
+            ..Self::default()
+        }
     }
 
     /// Whether we saw its contents, or saw why nobody can.
@@ -85,11 +95,15 @@ impl RegistrySnapshot {
 
     /// A shallow clone lists every version, but holds only the ports of its own commits.
     pub fn is_shallow(&self) -> bool {
-        self.history.as_ref().is_some_and(|history| history.copy.repository.is_shallow())
+        self.history
+            .as_ref()
+            .is_some_and(|history| history.copy.repository.is_shallow())
     }
 
     pub fn baseline_commit(&self) -> Option<&str> {
-        self.history.as_ref().map(|history| history.baseline.as_str())
+        self.history
+            .as_ref()
+            .map(|history| history.baseline.as_str())
     }
 
     pub fn baseline_version(&self, name: &str) -> Option<&Version> {
@@ -140,8 +154,12 @@ impl RegistrySnapshot {
     }
 
     pub fn is_baseline_ahead_of(&self, commit: &str) -> bool {
-        let ahead =
-            self.history.as_ref().and_then(|history| history.copy.repository.commits_ahead(&history.baseline, commit));
+        let ahead = self.history.as_ref().and_then(|history| {
+            history
+                .copy
+                .repository
+                .commits_ahead(&history.baseline, commit)
+        });
         ahead.is_some_and(|count| count > 0)
     }
 
@@ -149,9 +167,19 @@ impl RegistrySnapshot {
     pub fn distance_from(&self, other: &Self, of_references: bool) -> Option<(usize, usize)> {
         let (ours, theirs) = self.history.as_ref().zip(other.history.as_ref())?;
         [ours, theirs].into_iter().find_map(|history| {
-            let pin = |of: &History| if of_references { of.tip.clone() } else { Some(of.baseline.clone()) };
-            let ahead =
-                |left: &History, right: &History| history.copy.repository.commits_ahead(&pin(left)?, &pin(right)?);
+            let pin = |of: &History| {
+                if of_references {
+                    of.tip.clone()
+                } else {
+                    Some(of.baseline.clone())
+                }
+            };
+            let ahead = |left: &History, right: &History| {
+                history
+                    .copy
+                    .repository
+                    .commits_ahead(&pin(left)?, &pin(right)?)
+            };
             ahead(ours, theirs).zip(ahead(theirs, ours))
         })
     }

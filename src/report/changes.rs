@@ -34,7 +34,9 @@ pub struct Comparison {
 
 impl Comparison {
     fn changes(&self) -> impl Iterator<Item = (&ProjectDiff, &Change)> {
-        self.projects.iter().flat_map(|project| project.changes.iter().map(move |change| (project, change)))
+        self.projects
+            .iter()
+            .flat_map(|project| project.changes.iter().map(move |change| (project, change)))
     }
 
     fn sections(&self) -> Sections<'_> {
@@ -43,11 +45,18 @@ impl Comparison {
         } else {
             "The new side has findings"
         };
-        Sections { projects: self.projects.iter().collect(), findings: &self.errors, findings_heading }
+        Sections {
+            projects: self.projects.iter().collect(),
+            findings: &self.errors,
+            findings_heading,
+        }
     }
 
     fn summary(&self) -> String {
-        let (changes, risks) = (self.changes().count(), self.changes().filter(|(_, change)| change.is_risk).count());
+        let (changes, risks) = (
+            self.changes().count(),
+            self.changes().filter(|(_, change)| change.is_risk).count(),
+        );
         let gap = if self.projects.iter().any(|project| project.is_incomplete) {
             " Some versions could not be compared."
         } else {
@@ -59,7 +68,11 @@ impl Comparison {
             (0, _) if !gap.is_empty() => format!("No route or pin changed in {projects}.{gap}"),
             (0, _) => format!("No route, pin or version changed in {projects}."),
             (_, 0) => format!("{} in {projects}.{gap}", count(changes, "change")),
-            _ => format!("{} in {projects}, with {}.{gap}", count(changes, "change"), count(risks, "risk")),
+            _ => format!(
+                "{} in {projects}, with {}.{gap}",
+                count(changes, "change"),
+                count(risks, "risk")
+            ),
         }
     }
 }
@@ -72,7 +85,10 @@ struct Row {
 
 /// The family of ports that move together, such as Boost's: by kind, first word, and versions without port versions.
 fn family(change: &Change) -> Option<(ChangeKind, &str, &str, &str)> {
-    let (from, to) = (change.from.as_ref()?.split('#').next()?, change.to.as_ref()?.split('#').next()?);
+    let (from, to) = (
+        change.from.as_ref()?.split('#').next()?,
+        change.to.as_ref()?.split('#').next()?,
+    );
     let moves = matches!(change.kind, ChangeKind::Upgrade | ChangeKind::Downgrade) && from != to;
     Some((change.kind, change.subject.split_once('-')?.0, from, to)).filter(|_| moves)
 }
@@ -80,7 +96,11 @@ fn family(change: &Change) -> Option<(ChangeKind, &str, &str, &str)> {
 /// The rows to show, a large family as one, and the notes under them.
 fn rows(project: &ProjectDiff) -> (Vec<Row>, Vec<String>) {
     let mut sizes = HashMap::new();
-    project.changes.iter().filter_map(family).for_each(|family| *sizes.entry(family).or_insert(0) += 1);
+    project
+        .changes
+        .iter()
+        .filter_map(family)
+        .for_each(|family| *sizes.entry(family).or_insert(0) += 1);
     let mut shown = HashSet::new();
     let row = |change| {
         let message = match family(change).filter(|family| sizes[family] >= SMALLEST_FAMILY) {
@@ -95,12 +115,24 @@ fn rows(project: &ProjectDiff) -> (Vec<Row>, Vec<String>) {
             })?,
             None => change.message.clone(),
         };
-        Some(Row { kind: change.kind, is_risk: change.is_risk, message })
+        Some(Row {
+            kind: change.kind,
+            is_risk: change.is_risk,
+            message,
+        })
     };
     let mut rows: Vec<Row> = project.changes.iter().filter_map(row).collect();
     let more = rows.split_off(rows.len().min(MOST_ROWS)).len();
-    let left_out = (more > 0).then(|| format!("{} left out. `--format json` lists them.", count(more, "more change")));
-    (rows, project.notes.iter().cloned().chain(left_out).collect())
+    let left_out = (more > 0).then(|| {
+        format!(
+            "{} left out. `--format json` lists them.",
+            count(more, "more change")
+        )
+    });
+    (
+        rows,
+        project.notes.iter().cloned().chain(left_out).collect(),
+    )
 }
 
 pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
@@ -109,7 +141,11 @@ pub fn pretty(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::
 }
 
 pub fn markdown(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "## vcpkg configuration changes\n\n{}", comparison.summary())?;
+    writeln!(
+        out,
+        "## vcpkg configuration changes\n\n{}",
+        comparison.summary()
+    )?;
     comparison.sections().markdown(view, out)
 }
 
@@ -122,12 +158,22 @@ pub struct Sections<'a> {
 
 impl<'a> Sections<'a> {
     fn worth_showing(&self) -> impl Iterator<Item = &'a ProjectDiff> {
-        self.projects.iter().copied().filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
+        self.projects
+            .iter()
+            .copied()
+            .filter(|project| !project.changes.is_empty() || !project.notes.is_empty())
     }
 
     pub fn pretty(&self, view: &View, out: &mut dyn Write) -> io::Result<()> {
         for project in self.worth_showing() {
-            writeln!(out, "{}", view.paint(BOLD, &format!("Project {}", quote(&view.file(&project.folder)))))?;
+            writeln!(
+                out,
+                "{}",
+                view.paint(
+                    BOLD,
+                    &format!("Project {}", quote(&view.file(&project.folder)))
+                )
+            )?;
             let (rows, notes) = rows(project);
             for change in &rows {
                 let (style, head) = match change.kind {
@@ -141,13 +187,24 @@ impl<'a> Sections<'a> {
                 } else {
                     change.message.replace('`', "")
                 };
-                writeln!(out, "  {} {}", view.paint(style, &format!("{head:9}")), inert::line(&message))?;
+                writeln!(
+                    out,
+                    "  {} {}",
+                    view.paint(style, &format!("{head:9}")),
+                    inert::line(&message)
+                )?;
             }
-            notes.iter().try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
+            notes
+                .iter()
+                .try_for_each(|note| writeln!(out, "  {} {note}", view.paint(DIM, "note     ")))?;
             writeln!(out)?;
         }
         if !self.findings.findings.is_empty() {
-            writeln!(out, "{}\n", view.paint(RED, &format!("{}:", self.findings_heading)))?;
+            writeln!(
+                out,
+                "{}\n",
+                view.paint(RED, &format!("{}:", self.findings_heading))
+            )?;
             super::pretty::write(self.findings, view, out)?;
         }
         Ok(())
@@ -155,25 +212,52 @@ impl<'a> Sections<'a> {
 
     pub fn markdown(&self, view: &View, out: &mut dyn Write) -> io::Result<()> {
         let table = |out: &mut dyn Write, changes: &[Row]| {
-            changes.first().iter().try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
+            changes
+                .first()
+                .iter()
+                .try_for_each(|_| writeln!(out, "\n| Kind | Change |\n|---|---|"))?;
             changes.iter().try_for_each(|change| {
-                let kind = if change.is_risk { "**RISK** reroute".to_owned() } else { change.kind.name() };
+                let kind = if change.is_risk {
+                    "**RISK** reroute".to_owned()
+                } else {
+                    change.kind.name()
+                };
                 // A bar ends a cell even inside a code span.
-                writeln!(out, "| {kind} | {} |", change.message.replace('|', "\\u007c"))
+                writeln!(
+                    out,
+                    "| {kind} | {} |",
+                    change.message.replace('|', "\\u007c")
+                )
             })
         };
         for project in self.worth_showing() {
             writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
             let (shown, notes) = rows(project);
-            let upgrades = shown.iter().filter(|change| change.kind == ChangeKind::Upgrade).count();
-            let (open, folded) = shown.split_at(shown.len() - if upgrades > MOST_OPEN_UPGRADES { upgrades } else { 0 });
+            let upgrades = shown
+                .iter()
+                .filter(|change| change.kind == ChangeKind::Upgrade)
+                .count();
+            let (open, folded) = shown.split_at(
+                shown.len()
+                    - if upgrades > MOST_OPEN_UPGRADES {
+                        upgrades
+                    } else {
+                        0
+                    },
+            );
             table(out, open)?;
             if !folded.is_empty() {
-                writeln!(out, "\n<details><summary>{}</summary>", count(folded.len(), "upgrade"))?;
+                writeln!(
+                    out,
+                    "\n<details><summary>{}</summary>",
+                    count(folded.len(), "upgrade")
+                )?;
                 table(out, folded)?;
                 writeln!(out, "\n</details>")?;
             }
-            notes.iter().try_for_each(|note| writeln!(out, "\n> {note}"))?;
+            notes
+                .iter()
+                .try_for_each(|note| writeln!(out, "\n> {note}"))?;
         }
         let errors = &self.findings.findings;
         if !errors.is_empty() {
@@ -183,18 +267,23 @@ impl<'a> Sections<'a> {
                 .iter()
                 .take(MOST_ERRORS)
                 .try_for_each(|finding| writeln!(out, "    {}", lines::concise(finding, view)))?;
-            errors
-                .get(MOST_ERRORS)
-                .iter()
-                .try_for_each(|_| writeln!(out, "\n{} left out.", count(errors.len() - MOST_ERRORS, "more error")))?;
+            errors.get(MOST_ERRORS).iter().try_for_each(|_| {
+                writeln!(
+                    out,
+                    "\n{} left out.",
+                    count(errors.len() - MOST_ERRORS, "more error")
+                )
+            })?;
         }
         Ok(())
     }
 
     pub fn entries(&self, view: &View) -> Vec<Entry<'a>> {
         let mask = |text: &String| secret::mask(text).into_owned();
-        let changes =
-            self.projects.iter().flat_map(|project| project.changes.iter().map(move |change| (project, change)));
+        let changes = self
+            .projects
+            .iter()
+            .flat_map(|project| project.changes.iter().map(move |change| (project, change)));
         let entries = changes.map(|(project, change)| Entry {
             project: view.file(&project.folder),
             kind: change.kind,
@@ -211,7 +300,10 @@ impl<'a> Sections<'a> {
 
     pub fn notes(&self, view: &View) -> Vec<Note<'a>> {
         let of_project = |&project: &&'a ProjectDiff| {
-            project.notes.iter().map(|message| Note { project: view.file(&project.folder), message })
+            project.notes.iter().map(|message| Note {
+                project: view.file(&project.folder),
+                message,
+            })
         };
         self.projects.iter().flat_map(of_project).collect()
     }
@@ -250,9 +342,17 @@ pub fn json(comparison: &Comparison, view: &View, out: &mut dyn Write) -> io::Re
     let output = Output {
         version: 1,
         changes: sections.entries(view),
-        complete: !comparison.projects.iter().any(|project| project.is_incomplete),
+        complete: !comparison
+            .projects
+            .iter()
+            .any(|project| project.is_incomplete),
         notes: sections.notes(view),
-        findings: comparison.errors.findings.iter().map(|finding| json::entry(finding, view)).collect(),
+        findings: comparison
+            .errors
+            .findings
+            .iter()
+            .map(|finding| json::entry(finding, view))
+            .collect(),
     };
     emit(&output, out)
 }

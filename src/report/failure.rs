@@ -3,8 +3,8 @@
 use std::fmt;
 
 use miette::{
-    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
-    SpanContents,
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents,
+    SourceCode, SourceSpan, SpanContents,
 };
 
 use super::excerpt::Excerpt;
@@ -30,7 +30,14 @@ impl SourceCode for Snippet {
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
         let (bytes, Position { line, column }) = (self.text.as_bytes(), self.position);
-        Ok(Box::new(MietteSpanContents::new_named(self.file.clone(), bytes, (0, bytes.len()).into(), line, column, 1)))
+        Ok(Box::new(MietteSpanContents::new_named(
+            self.file.clone(),
+            bytes,
+            (0, bytes.len()).into(),
+            line,
+            column,
+            1,
+        )))
     }
 }
 
@@ -59,7 +66,11 @@ impl miette::Diagnostic for Drawn {
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        Some(Box::new(self.snippet.iter().map(|snippet| LabeledSpan::underline(snippet.label))))
+        Some(Box::new(
+            self.snippet
+                .iter()
+                .map(|snippet| LabeledSpan::underline(snippet.label)),
+        ))
     }
 }
 
@@ -68,13 +79,29 @@ pub fn draw(failure: &Failure, view: &View) -> String {
         let excerpt = Excerpt::new(&place.source, [place.span].into_iter());
         let label = excerpt.range(place.span)?.into();
         let position = place.source.position(place.span.start, Unit::Character);
-        Some(Snippet { file: inert::line(&view.file(place.file())), text: excerpt.text, position, label })
+        Some(Snippet {
+            file: inert::line(&view.file(place.file())),
+            text: excerpt.text,
+            position,
+            label,
+        })
     });
-    let drawn =
-        Drawn { message: inert::line(&failure.message), help: failure.help.as_deref().map(inert::line), snippet };
-    let theme = if view.color { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let drawn = Drawn {
+        message: inert::line(&failure.message),
+        help: failure.help.as_deref().map(inert::line),
+        snippet,
+    };
+    let theme = if view.color {
+        GraphicalTheme::unicode()
+    } else {
+        GraphicalTheme::unicode_nocolor()
+    };
     let mut text = String::new();
     // A wrapped line could start with text from a file.
     let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
-    if handler.render_report(&mut text, &drawn).is_ok() { text } else { format!("{drawn}\n") }
+    if handler.render_report(&mut text, &drawn).is_ok() {
+        text
+    } else {
+        format!("{drawn}\n")
+    }
 }

@@ -10,7 +10,9 @@ use crate::source::Unit;
 use crate::support::inert;
 
 fn escape(text: &str) -> String {
-    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+    text.replace('%', "%25")
+        .replace('\r', "%0D")
+        .replace('\n', "%0A")
 }
 
 fn escape_property(text: &str) -> String {
@@ -20,7 +22,11 @@ fn escape_property(text: &str) -> String {
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let mut name = view.repository_namer();
     for finding in &report.findings {
-        let level = if finding.severity == Severity::Note { "notice".to_owned() } else { finding.severity.to_string() };
+        let level = if finding.severity == Severity::Note {
+            "notice".to_owned()
+        } else {
+            finding.severity.to_string()
+        };
         let (start, end) = finding.place.bounds(Unit::Character);
         // GitHub refuses columns on an annotation of several lines.
         let columns = if start.line == end.line {
@@ -30,7 +36,11 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         };
         let file = escape_property(&inert::line(&name(finding.place.file())));
         // The log shows only the message, so the place is in it too.
-        let message = escape(&format!("{}: {}", view.locus(&finding.place), full_text(finding, "\n")));
+        let message = escape(&format!(
+            "{}: {}",
+            view.locus(&finding.place),
+            full_text(finding, "\n")
+        ));
         writeln!(
             out,
             "::{level} file={file},line={},endLine={}{columns},title=vcpkg-lint ({})::{message}",

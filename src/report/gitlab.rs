@@ -15,7 +15,10 @@ use crate::source::Unit;
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let (mut name, mut fingerprint) = (view.repository_namer(), fingerprinter());
     let items = report.findings.iter().map(|finding| {
-        let (file, (start, end)) = (name(finding.place.file()), finding.place.bounds(Unit::Character));
+        let (file, (start, end)) = (
+            name(finding.place.file()),
+            finding.place.bounds(Unit::Character),
+        );
         json!({
             "check_name": finding.rule,
             "description": format!("{}: {}", finding.rule, full_text(finding, " ")),

@@ -32,7 +32,9 @@ struct Inert<'a>(&'a mut dyn Write);
 impl Write for Inert<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match bytes.iter().any(|byte| matches!(byte, b'#' | 0x7f..)) {
-            true => self.0.write_all(inert::json(&String::from_utf8_lossy(bytes)).as_bytes())?,
+            true => self
+                .0
+                .write_all(inert::json(&String::from_utf8_lossy(bytes)).as_bytes())?,
             false => self.0.write_all(bytes)?,
         }
         Ok(bytes.len())
@@ -130,9 +132,15 @@ pub fn entry<'a>(finding: &'a Finding, view: &View) -> Entry<'a> {
         related: finding
             .related
             .iter()
-            .map(|label| Related { message: &label.message, location: location(&label.place, view) })
+            .map(|label| Related {
+                message: &label.message,
+                location: location(&label.place, view),
+            })
             .collect(),
-        fix: finding.fix.as_ref().map(|fix| FixEntry { title: &fix.title, safe: fix.safety == Safety::Safe }),
+        fix: finding.fix.as_ref().map(|fix| FixEntry {
+            title: &fix.title,
+            safe: fix.safety == Safety::Safe,
+        }),
     }
 }
 
@@ -146,7 +154,11 @@ pub(super) fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Re
         fixed: report.fixed,
         left_out: report.left_out,
         registry: report.registry.as_deref(),
-        failures: report.failures.iter().map(|failure| inert::line(&failure.message)).collect(),
+        failures: report
+            .failures
+            .iter()
+            .map(|failure| inert::line(&failure.message))
+            .collect(),
     };
     emit(
         &Output {

@@ -47,10 +47,14 @@ pub enum Format {
 pub fn write(format: Format, report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Pretty => pretty::write(report, view, out),
-        Format::Concise => {
-            report.findings.iter().try_for_each(|finding| writeln!(out, "{}", lines::concise(finding, view)))
-        }
-        Format::Msvc => report.findings.iter().try_for_each(|finding| writeln!(out, "{}", lines::msvc(finding, view))),
+        Format::Concise => report
+            .findings
+            .iter()
+            .try_for_each(|finding| writeln!(out, "{}", lines::concise(finding, view))),
+        Format::Msvc => report
+            .findings
+            .iter()
+            .try_for_each(|finding| writeln!(out, "{}", lines::msvc(finding, view))),
         Format::Vcpkg => vcpkg::write(report, view, out),
         Format::Github => github::write(report, view, out),
         Format::Gitlab => gitlab::write(report, view, out),

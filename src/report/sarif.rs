@@ -39,11 +39,16 @@ struct Run<R> {
 
 /// In a message, braces are placeholders and square brackets are links.
 fn escape(text: &str) -> String {
-    text.replace('{', "{{").replace('}', "}}").replace("](", "\\](")
+    text.replace('{', "{{")
+        .replace('}', "}}")
+        .replace("](", "\\](")
 }
 
 fn region(source: &Source, span: Span) -> Value {
-    let (start, end) = (source.line_column(span.start, Unit::Utf16), source.line_column(span.end, Unit::Utf16));
+    let (start, end) = (
+        source.line_column(span.start, Unit::Utf16),
+        source.line_column(span.end, Unit::Utf16),
+    );
     json!({ "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column })
 }
 
@@ -58,13 +63,20 @@ fn descriptor(rule: &Rule) -> Value {
 }
 
 fn notification(failure: &Failure) -> Value {
-    let help = failure.help.as_ref().map(|help| format!(". Help: {help}")).unwrap_or_default();
+    let help = failure
+        .help
+        .as_ref()
+        .map(|help| format!(". Help: {help}"))
+        .unwrap_or_default();
     json!({ "level": "error", "message": { "text": escape(&inert::line(&format!("{}{help}", failure.message))) } })
 }
 
 fn fix(fix: &Fix, uri: &str) -> Option<Value> {
-    let is_printable =
-        (1..=MOST_EDITS).contains(&fix.edits.len()) && fix.edits.iter().all(|edit| secret::find(&edit.text).is_empty());
+    let is_printable = (1..=MOST_EDITS).contains(&fix.edits.len())
+        && fix
+            .edits
+            .iter()
+            .all(|edit| secret::find(&edit.text).is_empty());
     let replacements = fix.edits.iter().map(
         |edit| json!({ "deletedRegion": region(&fix.source, edit.span), "insertedContent": { "text": edit.text } }),
     );
@@ -112,5 +124,12 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         results: Each::new(report.findings.iter().map(result)),
     };
     let schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
-    emit(&Log { schema, version: "2.1.0", runs: [run] }, out)
+    emit(
+        &Log {
+            schema,
+            version: "2.1.0",
+            runs: [run],
+        },
+        out,
+    )
 }

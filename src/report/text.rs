@@ -18,10 +18,24 @@ pub fn full_text(finding: &Finding, separator: &str) -> String {
 pub fn fingerprinter() -> impl FnMut(&Finding, &str) -> String {
     let mut occurrences: HashMap<u64, usize> = HashMap::new();
     move |finding, file| {
-        let path = finding.place.json_path.replace(|character: char| character.is_ascii_digit(), "");
-        let identity = finding.subject.as_deref().or(finding.fingerprint_text.as_deref());
-        let kind = stable_hash(&[finding.rule, file, &path, identity.unwrap_or(&finding.message)]);
-        let occurrence = occurrences.entry(kind).and_modify(|count| *count += 1).or_default();
+        let path = finding
+            .place
+            .json_path
+            .replace(|character: char| character.is_ascii_digit(), "");
+        let identity = finding
+            .subject
+            .as_deref()
+            .or(finding.fingerprint_text.as_deref());
+        let kind = stable_hash(&[
+            finding.rule,
+            file,
+            &path,
+            identity.unwrap_or(&finding.message),
+        ]);
+        let occurrence = occurrences
+            .entry(kind)
+            .and_modify(|count| *count += 1)
+            .or_default();
         format!("{kind:016x}-{occurrence}")
     }
 }

@@ -13,24 +13,50 @@ use crate::support::secret;
 use crate::update::{Outcome, Verdict};
 
 fn blockers(outcome: &Outcome) -> Report {
-    Report::of_findings(outcome.projects.iter().flat_map(|project| project.blockers.iter().cloned()).collect())
+    Report::of_findings(
+        outcome
+            .projects
+            .iter()
+            .flat_map(|project| project.blockers.iter().cloned())
+            .collect(),
+    )
 }
 
 fn sections<'a>(outcome: &'a Outcome, blockers: &'a Report) -> Sections<'a> {
-    let projects = outcome.projects.iter().map(|project| &project.diff).collect();
-    Sections { projects, findings: blockers, findings_heading: "What stops the update" }
+    let projects = outcome
+        .projects
+        .iter()
+        .map(|project| &project.diff)
+        .collect();
+    Sections {
+        projects,
+        findings: blockers,
+        findings_heading: "What stops the update",
+    }
 }
 
 fn summary(outcome: &Outcome) -> String {
     let parts = [
         (outcome.count(Verdict::Written), "updated"),
-        (outcome.count(Verdict::Verified), "can be updated (nothing was written)"),
+        (
+            outcome.count(Verdict::Verified),
+            "can be updated (nothing was written)",
+        ),
         (outcome.count(Verdict::Current), "already up to date"),
-        (outcome.count(Verdict::Unpinned), "without a baseline to update"),
-        (outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed), "not updated"),
+        (
+            outcome.count(Verdict::Unpinned),
+            "without a baseline to update",
+        ),
+        (
+            outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed),
+            "not updated",
+        ),
     ];
     let limit = if parts[0].0 + parts[1].0 > 0
-        && !outcome.projects.iter().any(|project| project.still_fails || project.diff.is_incomplete)
+        && !outcome
+            .projects
+            .iter()
+            .any(|project| project.still_fails || project.diff.is_incomplete)
     {
         " vcpkg can plan the install; whether it compiles was not tested."
     } else {
@@ -87,7 +113,11 @@ pub fn json(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<(
             date: &pin.date,
         })
     });
-    let findings = blockers.findings.iter().map(|finding| json::entry(finding, view)).collect();
+    let findings = blockers
+        .findings
+        .iter()
+        .map(|finding| json::entry(finding, view))
+        .collect();
     emit(
         &Output {
             version: 1,

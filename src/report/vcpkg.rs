@@ -7,7 +7,10 @@ use crate::check::Report;
 use crate::support::inert;
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    for findings in report.findings.chunk_by(|left, right| left.place.file() == right.place.file()) {
+    for findings in report
+        .findings
+        .chunk_by(|left, right| left.place.file() == right.place.file())
+    {
         writeln!(
             out,
             "Found the following problems in configuration ({}):",
@@ -23,10 +26,19 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
                     finding.severity,
                     finding.message
                 )?;
-                writeln!(out, "    {}\n    help: {}", finding.consequence, finding.help)?;
+                writeln!(
+                    out,
+                    "    {}\n    help: {}",
+                    finding.consequence, finding.help
+                )?;
                 continue;
             }
-            let object = finding.place.json_path.split(".registries[").next().unwrap_or("$");
+            let object = finding
+                .place
+                .json_path
+                .split(".registries[")
+                .next()
+                .unwrap_or("$");
             writeln!(
                 out,
                 "{} (a configuration object): {}: {}",
@@ -35,11 +47,20 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
                 finding.message
             )?;
             for (index, declaration) in finding.declarations.iter().enumerate() {
-                let heading = ["    First declared in:\n", "    The following redeclarations will be ignored:\n"]
-                    .get(index)
-                    .unwrap_or(&"");
-                let (location, registry) = (inert::line(&declaration.json_path), inert::line(&declaration.registry));
-                writeln!(out, "{heading}        location: {location}\n        registry: {registry}")?;
+                let heading = [
+                    "    First declared in:\n",
+                    "    The following redeclarations will be ignored:\n",
+                ]
+                .get(index)
+                .unwrap_or(&"");
+                let (location, registry) = (
+                    inert::line(&declaration.json_path),
+                    inert::line(&declaration.registry),
+                );
+                writeln!(
+                    out,
+                    "{heading}        location: {location}\n        registry: {registry}"
+                )?;
             }
         }
     }

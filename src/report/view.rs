@@ -23,7 +23,12 @@ impl View {
     /// `file:line:column`, safe to print.
     pub fn locus(&self, place: &Place) -> String {
         let start = place.source.line_column(place.span.start, Unit::Character);
-        format!("{}:{}:{}", inert::line(&self.file(place.file())), start.line, start.column)
+        format!(
+            "{}:{}:{}",
+            inert::line(&self.file(place.file())),
+            start.line,
+            start.column
+        )
     }
 
     /// Names files as the hosting services want them: from the top of the repository, and past any symlink in it.
@@ -34,12 +39,17 @@ impl View {
             let name = || {
                 // CI can check the repository out into a subdirectory of the one that it runs in.
                 let outermost = || {
-                    let below = path.ancestors().skip(1).take_while(|above| above.starts_with(&self.current_folder));
+                    let below = path
+                        .ancestors()
+                        .skip(1)
+                        .take_while(|above| above.starts_with(&self.current_folder));
                     below.filter(|above| above.join(".git").exists()).last()
                 };
                 let root = own.or_else(outermost).unwrap_or(&self.current_folder);
                 match (Disk.canonical(path), Disk.canonical(root)) {
-                    (real, real_root) if real.starts_with(&real_root) => paths::relative(&real, &real_root),
+                    (real, real_root) if real.starts_with(&real_root) => {
+                        paths::relative(&real, &real_root)
+                    }
                     _ => paths::relative(path, root),
                 }
             };
@@ -48,7 +58,11 @@ impl View {
     }
 
     pub fn paint(&self, style: &str, text: &str) -> String {
-        if self.color { format!("\x1b[{style}m{text}\x1b[0m") } else { text.to_owned() }
+        if self.color {
+            format!("\x1b[{style}m{text}\x1b[0m")
+        } else {
+            text.to_owned()
+        }
     }
 }
 

@@ -37,16 +37,26 @@ type Planned<'a> = (Vec<&'a str>, InstallPlan<'a>);
 impl<'a> Installs<'a> {
     pub fn new(provider: &PortProvider<'a>) -> Self {
         let mut installs = Self::default();
-        let Some(manifest) = provider.router.project.manifest.as_ref().map(|parsed| &parsed.model) else {
+        let Some(manifest) = provider
+            .router
+            .project
+            .manifest
+            .as_ref()
+            .map(|parsed| &parsed.model)
+        else {
             return installs;
         };
         let mut invocations = Invocation::all(provider);
         let plans: Vec<Vec<Planned<'a>>> = invocations
             .iter_mut()
-            .map(|invocation| plan_invocation(provider, invocation, &mut installs.unsupported_triplets))
+            .map(|invocation| {
+                plan_invocation(provider, invocation, &mut installs.unsupported_triplets)
+            })
             .collect();
         installs.add_failures(&invocations, &plans);
-        installs.plans.extend(plans.into_iter().flatten().map(|(_, plan)| plan));
+        installs
+            .plans
+            .extend(plans.into_iter().flatten().map(|(_, plan)| plan));
         if !manifest.features.is_empty() {
             installs.add_optional_features(provider, &invocations);
         }
@@ -54,7 +64,9 @@ impl<'a> Installs<'a> {
             installs.add_other_platforms(provider, manifest);
         }
         let mut seen = HashSet::new();
-        installs.errors.retain(|(error, _)| seen.insert(error.key()));
+        installs
+            .errors
+            .retain(|(error, _)| seen.insert(error.key()));
         installs
     }
 
@@ -62,7 +74,11 @@ impl<'a> Installs<'a> {
         // For each cause, the plans that have it, by their invocation and position.
         let mut failing: HashMap<(String, String), BTreeSet<(usize, usize)>> = HashMap::new();
         let mut errors = Vec::new();
-        for (index, plans) in plans.iter().enumerate().filter(|(index, _)| invocations[*index].router().is_certain()) {
+        for (index, plans) in plans
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| invocations[*index].router().is_certain())
+        {
             for (position, (_, plan)) in plans.iter().enumerate() {
                 for error in certain_errors(plan) {
                     let places = failing.entry(error.key()).or_default();
@@ -75,95 +91,161 @@ impl<'a> Installs<'a> {
         for error in errors {
             let places = &failing[&error.key()];
             let triplets = |&(index, position): &(usize, usize)| {
-                plans[index][position].0.iter().map(|triplet| (*triplet).to_owned())
+                plans[index][position]
+                    .0
+                    .iter()
+                    .map(|triplet| (*triplet).to_owned())
             };
             let names = |place @ &(index, _): &(usize, usize)| -> Vec<String> {
-                let Some(build) = invocations[index].build else { return triplets(place).collect() };
-                let fails_everywhere = places.range((index, 0)..(index + 1, 0)).count() == plans[index].len();
+                let Some(build) = invocations[index].build else {
+                    return triplets(place).collect();
+                };
+                let fails_everywhere =
+                    places.range((index, 0)..(index + 1, 0)).count() == plans[index].len();
                 let suffix = if fails_everywhere {
                     String::new()
                 } else {
                     format!(" on {}", triplets(place).collect::<Vec<_>>().join(", "))
                 };
-                build.names.iter().map(|name| format!("{name}{suffix}")).collect()
+                build
+                    .names
+                    .iter()
+                    .map(|name| format!("{name}{suffix}"))
+                    .collect()
             };
             let mut seen = HashSet::new();
             let condition = match invocations.len() {
                 _ if places.len() == total => Condition::Always,
                 1 => Condition::Triplets(places.iter().flat_map(triplets).collect()),
-                _ => {
-                    Condition::Builds(places.iter().flat_map(names).filter(|name| seen.insert(name.clone())).collect())
-                }
+                _ => Condition::Builds(
+                    places
+                        .iter()
+                        .flat_map(names)
+                        .filter(|name| seen.insert(name.clone()))
+                        .collect(),
+                ),
             };
             self.errors.push((error.clone(), condition));
         }
     }
 
     /// Any build's overlay may be there for a feature, so these plans have all overlays.
-    fn add_optional_features(&mut self, provider: &PortProvider<'a>, invocations: &[Invocation<'_, 'a>]) {
+    fn add_optional_features(
+        &mut self,
+        provider: &PortProvider<'a>,
+        invocations: &[Invocation<'_, 'a>],
+    ) {
         let (mut seen, mut plans) = (HashSet::new(), Vec::new());
         for invocation in invocations {
-            let request =
-                InstallRequest { router: &provider.router, scope: Scope::AllFeatures, ..invocation.request("") };
+            let request = InstallRequest {
+                router: &provider.router,
+                scope: Scope::AllFeatures,
+                ..invocation.request("")
+            };
             let triplets: Vec<&str> = invocation
                 .triplets
                 .iter()
                 .copied()
                 .filter(|triplet| seen.insert((*triplet, request.host_triplet)))
                 .collect();
-            plans.extend(plan_each(provider, request, &triplets).into_iter().map(|(_, plan)| plan));
+            plans.extend(
+                plan_each(provider, request, &triplets)
+                    .into_iter()
+                    .map(|(_, plan)| plan),
+            );
         }
         let builds = invocations.iter().filter_map(|invocation| invocation.build);
-        let used: HashSet<&String> = builds.flat_map(|build| &build.features).map(|feature| &feature.text).collect();
+        let used: HashSet<&String> = builds
+            .flat_map(|build| &build.features)
+            .map(|feature| &feature.text)
+            .collect();
         let unsupported = |plan: &InstallPlan<'_>| -> HashSet<Option<String>> {
-            plan.errors.iter().filter(|error| error.is_unsupported()).map(|error| error.path.feature.clone()).collect()
+            plan.errors
+                .iter()
+                .filter(|error| error.is_unsupported())
+                .map(|error| error.path.feature.clone())
+                .collect()
         };
         let unsupported: Vec<_> = plans.iter().map(unsupported).collect();
         // An optional feature is often meant for some platforms, so `supports` counts only if it rules out all named
         // ones.
         let is_reported = |error: &&PlanError<'a>, ruled_out: &HashSet<Option<String>>| {
             let feature = &error.path.feature;
-            let works_elsewhere =
-                ruled_out.contains(feature) && !unsupported.iter().all(|other| other.contains(feature));
-            let is_used = feature.as_ref().is_some_and(|feature| used.contains(feature));
+            let works_elsewhere = ruled_out.contains(feature)
+                && !unsupported.iter().all(|other| other.contains(feature));
+            let is_used = feature
+                .as_ref()
+                .is_some_and(|feature| used.contains(feature));
             !is_used
                 && !works_elsewhere
-                && !(error.is_unsupported() && (provider.named_triplets.is_empty() || feature.is_none()))
+                && !(error.is_unsupported()
+                    && (provider.named_triplets.is_empty() || feature.is_none()))
         };
-        for (plan, ruled_out) in plans.iter().zip(&unsupported).filter(|_| provider.router.is_certain()) {
+        for (plan, ruled_out) in plans
+            .iter()
+            .zip(&unsupported)
+            .filter(|_| provider.router.is_certain())
+        {
             let errors = certain_errors(plan).filter(|error| is_reported(error, ruled_out));
-            self.errors.extend(errors.map(|error| (error.clone(), Condition::Feature(error.path.feature.clone()))));
+            self.errors.extend(errors.map(|error| {
+                (
+                    error.clone(),
+                    Condition::Feature(error.path.feature.clone()),
+                )
+            }));
         }
         self.plans.extend(plans);
     }
 
     /// We do not know those platforms, so only the dependencies themselves are sure to be needed there.
     fn add_other_platforms(&mut self, provider: &PortProvider<'a>, manifest: &Manifest) {
-        if manifest.every_dependency().all(|dependency| dependency.platform.is_none()) {
+        if manifest
+            .every_dependency()
+            .all(|dependency| dependency.platform.is_none())
+        {
             return;
         }
-        let seen: HashSet<&String> = self.plans.iter().flat_map(|plan| &plan.ports).map(|port| &port.name).collect();
-        let rest: Vec<&Dependency> =
-            manifest.every_dependency().filter(|dependency| !seen.contains(&dependency.name.value)).collect();
-        let mut plan = plan(provider, provider.request(USUAL_TRIPLETS[0], Scope::Only(&rest)));
-        plan.errors.retain(|error| error.path.chain.is_empty() && !error.is_unsupported());
+        let seen: HashSet<&String> = self
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.ports)
+            .map(|port| &port.name)
+            .collect();
+        let rest: Vec<&Dependency> = manifest
+            .every_dependency()
+            .filter(|dependency| !seen.contains(&dependency.name.value))
+            .collect();
+        let mut plan = plan(
+            provider,
+            provider.request(USUAL_TRIPLETS[0], Scope::Only(&rest)),
+        );
+        plan.errors
+            .retain(|error| error.path.chain.is_empty() && !error.is_unsupported());
         plan.ports.retain(|port| port.path.chain.is_empty());
         plan.fallbacks.clear();
         let errors = certain_errors(&plan).filter(|_| provider.router.is_certain());
-        self.errors.extend(errors.map(|error| (error.clone(), Condition::OtherPlatform)));
+        self.errors
+            .extend(errors.map(|error| (error.clone(), Condition::OtherPlatform)));
         self.plans.push(plan);
     }
 
     /// The registries that left a question open, by their index.
     pub fn unverified(&self) -> BTreeSet<usize> {
-        self.plans.iter().flat_map(|plan| plan.unverified.iter().copied()).collect()
+        self.plans
+            .iter()
+            .flat_map(|plan| plan.unverified.iter().copied())
+            .collect()
     }
 }
 
 /// An overlay that the build may not pass at all must not cause a finding.
 fn certain_errors<'p, 'a>(plan: &'p InstallPlan<'a>) -> impl Iterator<Item = &'p PlanError<'a>> {
-    let possible: HashSet<&String> =
-        plan.ports.iter().filter(|port| port.route.is_only_possible()).map(|port| &port.name).collect();
+    let possible: HashSet<&String> = plan
+        .ports
+        .iter()
+        .filter(|port| port.route.is_only_possible())
+        .map(|port| &port.name)
+        .collect();
     plan.errors.iter().filter(move |error| {
         !error.path.is_guess
             && !error.route.is_only_possible()
@@ -179,9 +261,15 @@ fn plan_each<'a>(
 ) -> Vec<Planned<'a>> {
     let mut plans: Vec<Planned<'a>> = Vec::new();
     for &triplet in triplets {
-        match plans.first_mut().filter(|(_, first)| !first.depends_on_platform) {
+        match plans
+            .first_mut()
+            .filter(|(_, first)| !first.depends_on_platform)
+        {
             Some((same, _)) => same.push(triplet),
-            None => plans.push((vec![triplet], plan(provider, InstallRequest { triplet, ..request }))),
+            None => plans.push((
+                vec![triplet],
+                plan(provider, InstallRequest { triplet, ..request }),
+            )),
         }
     }
     plans
@@ -194,22 +282,40 @@ fn plan_invocation<'a>(
     unsupported_triplets: &mut BTreeSet<String>,
 ) -> Vec<Planned<'a>> {
     let mut plans = plan_each(provider, invocation.request(""), &invocation.triplets);
-    for (triplets, plan) in plans.iter().filter(|(_, plan)| invocation.is_guess && !plan.project_is_unsupported) {
+    for (triplets, plan) in plans
+        .iter()
+        .filter(|(_, plan)| invocation.is_guess && !plan.project_is_unsupported)
+    {
         if plan.errors.iter().any(PlanError::is_unsupported) {
             unsupported_triplets.extend(triplets.iter().map(|&triplet| triplet.to_owned()));
         }
     }
-    let is_supported =
-        |(_, plan): &Planned<'_>| !plan.project_is_unsupported && !plan.errors.iter().any(PlanError::is_unsupported);
+    let is_supported = |(_, plan): &Planned<'_>| {
+        !plan.project_is_unsupported && !plan.errors.iter().any(PlanError::is_unsupported)
+    };
     if invocation.is_guess && plans.iter().any(is_supported) {
         plans.retain(is_supported);
-        invocation.triplets = plans.iter().flat_map(|(triplets, _)| triplets).copied().collect();
+        invocation.triplets = plans
+            .iter()
+            .flat_map(|(triplets, _)| triplets)
+            .copied()
+            .collect();
     }
     // An overlay that we cannot see may redefine any triplet.
-    let has_hidden_triplets =
-        invocation.router().overlays.iter().any(|overlay| !overlay.gives_ports() && overlay.is_unavailable());
-    if invocation.is_guess || has_hidden_triplets || invocation.build.is_some_and(|build| build.allows_unsupported) {
-        plans.iter_mut().for_each(|(_, plan)| plan.errors.retain(|error| !error.is_unsupported()));
+    let has_hidden_triplets = invocation
+        .router()
+        .overlays
+        .iter()
+        .any(|overlay| !overlay.gives_ports() && overlay.is_unavailable());
+    if invocation.is_guess
+        || has_hidden_triplets
+        || invocation
+            .build
+            .is_some_and(|build| build.allows_unsupported)
+    {
+        plans
+            .iter_mut()
+            .for_each(|(_, plan)| plan.errors.retain(|error| !error.is_unsupported()));
     }
     plans
 }

@@ -44,24 +44,48 @@ fn problem(error: &PlanError<'_>) -> Option<String> {
     let version = |version: &Version| quote(&version.to_string());
     Some(match &error.kind {
         PlanErrorKind::BrokenOverlay(port) => {
-            format!("the port cannot be loaded: {}", port.explain(port.error.as_ref()?).0)
+            format!(
+                "the port cannot be loaded: {}",
+                port.explain(port.error.as_ref()?).0
+            )
         }
-        PlanErrorKind::Registry(PortLookup::NoPort) => "the registry does not have it at its baseline".to_owned(),
-        PlanErrorKind::Registry(PortLookup::NoVersion { version: wanted, .. }) => {
+        PlanErrorKind::Registry(PortLookup::NoPort) => {
+            "the registry does not have it at its baseline".to_owned()
+        }
+        PlanErrorKind::Registry(PortLookup::NoVersion {
+            version: wanted, ..
+        }) => {
             format!("version {} was not found", version(wanted))
         }
-        PlanErrorKind::Registry(PortLookup::Broken { version: wanted, reason }) => {
+        PlanErrorKind::Registry(PortLookup::Broken {
+            version: wanted,
+            reason,
+        }) => {
             format!("version {} cannot be loaded: {reason}", version(wanted))
         }
         PlanErrorKind::Incomparable { minimum, selected } => {
-            format!("version {} cannot be compared with {}", version(minimum), version(selected))
+            format!(
+                "version {} cannot be compared with {}",
+                version(minimum),
+                version(selected)
+            )
         }
         PlanErrorKind::Registry(PortLookup::InvalidFile(error)) => {
-            format!("the registry's {} is invalid: {}", quote(paths::name(error.place.file())), error.reason)
+            format!(
+                "the registry's {} is invalid: {}",
+                quote(paths::name(error.place.file())),
+                error.reason
+            )
         }
-        PlanErrorKind::MissingFeature { feature, .. } => format!("it has no feature {}", quote(feature)),
-        PlanErrorKind::Unsupported { feature, triplet, .. } => {
-            let what = feature.as_ref().map_or("it".to_owned(), |feature| format!("its feature {}", quote(feature)));
+        PlanErrorKind::MissingFeature { feature, .. } => {
+            format!("it has no feature {}", quote(feature))
+        }
+        PlanErrorKind::Unsupported {
+            feature, triplet, ..
+        } => {
+            let what = feature.as_ref().map_or("it".to_owned(), |feature| {
+                format!("its feature {}", quote(feature))
+            });
             format!("{what} does not support {}", quote(triplet))
         }
         PlanErrorKind::Cycle(ports) => format!("it is part of a cycle of {}", list(ports, "and")),
@@ -76,19 +100,47 @@ pub fn resolve<'a>(
     names: &[String],
     with_needs: bool,
 ) -> Vec<Resolution<'a>> {
-    let manifest = request.router.project.manifest.as_ref().map(|parsed| &parsed.model);
-    let declared: Vec<&Dependency> = manifest.into_iter().flat_map(|manifest| manifest.every_dependency()).collect();
-    let bare =
-        |name: &String| Dependency { name: Text { value: name.clone(), ..Text::default() }, ..Dependency::default() };
-    let undeclared: Vec<Dependency> =
-        names.iter().filter(|name| declared.iter().all(|entry| entry.name.value != **name)).map(bare).collect();
+    let manifest = request
+        .router
+        .project
+        .manifest
+        .as_ref()
+        .map(|parsed| &parsed.model);
+    let declared: Vec<&Dependency> = manifest
+        .into_iter()
+        .flat_map(|manifest| manifest.every_dependency())
+        .collect();
+    let bare = |name: &String| Dependency {
+        name: Text {
+            value: name.clone(),
+            ..Text::default()
+        },
+        ..Dependency::default()
+    };
+    let undeclared: Vec<Dependency> = names
+        .iter()
+        .filter(|name| declared.iter().all(|entry| entry.name.value != **name))
+        .map(bare)
+        .collect();
     let is_asked = |entry: &&Dependency| names.is_empty() || names.contains(&entry.name.value);
-    let asked: Vec<&Dependency> = declared.iter().copied().filter(is_asked).chain(&undeclared).collect();
+    let asked: Vec<&Dependency> = declared
+        .iter()
+        .copied()
+        .filter(is_asked)
+        .chain(&undeclared)
+        .collect();
 
     // What the project installs decides a version. Only a name outside that is walked on its own.
     let installed = plan(provider, request);
-    let alone = (!with_needs || !names.is_empty())
-        .then(|| plan(provider, InstallRequest { scope: Scope::Only(&asked), ..request }));
+    let alone = (!with_needs || !names.is_empty()).then(|| {
+        plan(
+            provider,
+            InstallRequest {
+                scope: Scope::Only(&asked),
+                ..request
+            },
+        )
+    });
     let listed: Vec<&PlannedPort<'a>> = alone
         .as_ref()
         .unwrap_or(&installed)
@@ -96,8 +148,11 @@ pub fn resolve<'a>(
         .iter()
         .filter(|port| with_needs || port.path.chain.is_empty())
         .collect();
-    let in_project: HashMap<&str, &PlannedPort<'a>> =
-        installed.ports.iter().map(|port| (port.name.as_str(), port)).collect();
+    let in_project: HashMap<&str, &PlannedPort<'a>> = installed
+        .ports
+        .iter()
+        .map(|port| (port.name.as_str(), port))
+        .collect();
     let plans = || alone.iter().chain([&installed]);
     // A port that was only asked about may be meant for another platform.
     let problems: HashMap<&str, String> = (alone.iter().flat_map(|plan| &plan.errors))
@@ -105,7 +160,9 @@ pub fn resolve<'a>(
         .chain(&installed.errors)
         .filter_map(|error| Some((error.name.as_str(), problem(error)?)))
         .collect();
-    let unverified: HashSet<usize> = plans().flat_map(|plan| plan.unverified.iter().copied()).collect();
+    let unverified: HashSet<usize> = plans()
+        .flat_map(|plan| plan.unverified.iter().copied())
+        .collect();
     let describe = |name: &str, planned: Option<&PlannedPort<'a>>| {
         let route = request.router.route(name);
         let selected = in_project.get(name).copied().or(planned);
@@ -114,26 +171,44 @@ pub fn resolve<'a>(
         Resolution {
             name: name.to_owned(),
             route,
-            losers: request.router.candidates(name).skip(1).take(MOST_LOSERS).collect(),
+            losers: request
+                .router
+                .candidates(name)
+                .skip(1)
+                .take(MOST_LOSERS)
+                .collect(),
             is_unverified: version.is_none()
                 && problem.is_none()
-                && route.registry().is_some_and(|index| unverified.contains(&index)),
-            features: selected.map(|port| port.features.clone()).unwrap_or_default(),
+                && route
+                    .registry()
+                    .is_some_and(|index| unverified.contains(&index)),
+            features: selected
+                .map(|port| port.features.clone())
+                .unwrap_or_default(),
             is_host: selected.is_some_and(|port| port.is_host),
             version,
-            chain: planned.map(|port| port.path.chain.clone()).unwrap_or_default(),
+            chain: planned
+                .map(|port| port.path.chain.clone())
+                .unwrap_or_default(),
             problem,
         }
     };
-    let mut resolutions: Vec<Resolution<'a>> =
-        listed.into_iter().map(|port| describe(&port.name, Some(port))).collect();
+    let mut resolutions: Vec<Resolution<'a>> = listed
+        .into_iter()
+        .map(|port| describe(&port.name, Some(port)))
+        .collect();
     // The walk takes the project's own name for the project, and lists no port for it.
     resolutions.extend(
-        names.iter().find(|name| manifest.is_some_and(|own| own.is_named(name))).map(|name| describe(name, None)),
+        names
+            .iter()
+            .find(|name| manifest.is_some_and(|own| own.is_named(name)))
+            .map(|name| describe(name, None)),
     );
     match with_needs {
         true => resolutions.sort_by(|left, right| left.name.cmp(&right.name)),
-        false => resolutions.sort_by_cached_key(|resolution| names.iter().position(|name| *name == resolution.name)),
+        false => resolutions.sort_by_cached_key(|resolution| {
+            names.iter().position(|name| *name == resolution.name)
+        }),
     }
     resolutions
 }

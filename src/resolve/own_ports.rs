@@ -58,16 +58,27 @@ pub struct OwnPorts<'a> {
 impl OwnPorts<'_> {
     pub fn failures(&self) -> Vec<OwnFailure> {
         let registry = self.registry;
-        let has_lost_something = registry.ports.keys().any(|name| self.may_break_others(name));
-        let roots: BTreeSet<&String> =
-            registry.baseline.keys().filter(|name| has_lost_something || self.is_changed(name)).collect();
+        let has_lost_something = registry
+            .ports
+            .keys()
+            .any(|name| self.may_break_others(name));
+        let roots: BTreeSet<&String> = registry
+            .baseline
+            .keys()
+            .filter(|name| has_lost_something || self.is_changed(name))
+            .collect();
         let mut failures: Vec<OwnFailure> =
-            parallel::map(&Vec::from_iter(roots), |name| self.failures_of(name)).into_iter().flatten().collect();
+            parallel::map(&Vec::from_iter(roots), |name| self.failures_of(name))
+                .into_iter()
+                .flatten()
+                .collect();
         // Every port of a cycle finds it.
         failures.sort_by_key(|failure| failure.condition != Condition::Always);
         let mut cycles = HashSet::new();
         failures.retain(|failure| match &failure.kind {
-            OwnFailureKind::Cycle(ports) => cycles.insert(ports.iter().cloned().collect::<BTreeSet<_>>()),
+            OwnFailureKind::Cycle(ports) => {
+                cycles.insert(ports.iter().cloned().collect::<BTreeSet<_>>())
+            }
             _ => true,
         });
         failures
@@ -75,31 +86,55 @@ impl OwnPorts<'_> {
 
     /// Whether a port has, since the revision of `--since`, lost a feature, a version, or the order of its versions.
     fn may_break_others(&self, name: &str) -> bool {
-        let Some(port) = self.registry.ports.get(name) else { return false };
+        let Some(port) = self.registry.ports.get(name) else {
+            return false;
+        };
         let extends = |old: &Manifest, new: Arc<Manifest>| {
             let order = old
                 .version
                 .as_ref()
                 .zip(new.version.as_ref())
                 .and_then(|(was, is)| was.compare(old.scheme, is, new.scheme));
-            order.is_some() && old.features.keys().all(|feature| new.features.contains_key(feature))
+            order.is_some()
+                && old
+                    .features
+                    .keys()
+                    .all(|feature| new.features.contains_key(feature))
         };
-        let old = port.old_manifest.as_ref().filter(|_| port.is_selection_changed);
-        !port.rewrites.is_empty() || old.is_some_and(|old| !self.manifest(name).is_some_and(|new| extends(old, new)))
+        let old = port
+            .old_manifest
+            .as_ref()
+            .filter(|_| port.is_selection_changed);
+        !port.rewrites.is_empty()
+            || old.is_some_and(|old| !self.manifest(name).is_some_and(|new| extends(old, new)))
     }
 
     fn is_changed(&self, name: &str) -> bool {
-        self.registry.ports.get(name).is_some_and(|port| port.is_selection_changed)
+        self.registry
+            .ports
+            .get(name)
+            .is_some_and(|port| port.is_selection_changed)
     }
 
     fn manifest(&self, name: &str) -> Option<Arc<Manifest>> {
-        self.registries.load_port(&self.registry.snapshot, name, None).manifest()
+        self.registries
+            .load_port(&self.registry.snapshot, name, None)
+            .manifest()
     }
 
     fn failures_of(&self, name: &str) -> Vec<OwnFailure> {
-        let Some(model) = self.manifest(name) else { return Vec::new() };
-        let manifest = Parsed { document: Arc::clone(&self.registry.baseline_file), model: Arc::clone(&model) };
-        let project = Project::of_port(self.registry.folder.clone(), manifest, Arc::clone(self.settings));
+        let Some(model) = self.manifest(name) else {
+            return Vec::new();
+        };
+        let manifest = Parsed {
+            document: Arc::clone(&self.registry.baseline_file),
+            model: Arc::clone(&model),
+        };
+        let project = Project::of_port(
+            self.registry.folder.clone(),
+            manifest,
+            Arc::clone(self.settings),
+        );
         let provider = PortProvider::new(
             &project,
             Some(self.registries),
@@ -113,11 +148,21 @@ impl OwnPorts<'_> {
         let failures = errors.filter_map(|(error, condition)| {
             let (kind, span) = self.own_failure(name, &model, &error)?;
             // Without a baseline, vcpkg ignores `version>=`.
-            let is_avoidable = matches!(kind, OwnFailureKind::Version(..)) && is_vcpkg_root(&self.registry.folder);
-            let condition =
-                if is_avoidable && condition == Condition::Always { Condition::WithBaseline } else { condition };
+            let is_avoidable =
+                matches!(kind, OwnFailureKind::Version(..)) && is_vcpkg_root(&self.registry.folder);
+            let condition = if is_avoidable && condition == Condition::Always {
+                Condition::WithBaseline
+            } else {
+                condition
+            };
             let place = self.place(name, &model, span.unwrap_or(error.path.entry));
-            Some(OwnFailure { port: name.to_owned(), dependency: error.name, kind, condition, place })
+            Some(OwnFailure {
+                port: name.to_owned(),
+                dependency: error.name,
+                kind,
+                condition,
+                place,
+            })
         });
         failures.collect()
     }
@@ -129,44 +174,74 @@ impl OwnPorts<'_> {
         manifest: &Manifest,
         error: &PlanError<'_>,
     ) -> Option<(OwnFailureKind, Option<Span>)> {
-        let (dependency, is_changed) = (self.registry.ports.get(&error.name), self.is_changed(name));
+        let (dependency, is_changed) =
+            (self.registry.ports.get(&error.name), self.is_changed(name));
         let old = dependency.and_then(|port| port.old_manifest.as_ref());
         let version_failure = |version: &Version, reason: Option<String>| {
-            let VersionSource::Minimum(span @ Some(_)) = error.version_source else { return None };
-            let is_lost =
-                dependency.is_some_and(|port| port.rewrites.iter().any(|rewrite| rewrite.version == *version));
-            let had_order = old.and_then(|old| old.version.as_ref()?.compare_loosely(version)).is_some();
+            let VersionSource::Minimum(span @ Some(_)) = error.version_source else {
+                return None;
+            };
+            let is_lost = dependency.is_some_and(|port| {
+                port.rewrites
+                    .iter()
+                    .any(|rewrite| rewrite.version == *version)
+            });
+            let had_order = old
+                .and_then(|old| old.version.as_ref()?.compare_loosely(version))
+                .is_some();
             let is_lost = is_lost
                 || (had_order
                     && matches!(error.kind, PlanErrorKind::Incomparable { .. })
                     && self.may_break_others(&error.name));
             let is_baseline = self.registry.baseline.get(&error.name) == Some(version);
-            ((is_changed || is_lost) && !is_baseline).then(|| (OwnFailureKind::Version(version.clone(), reason), span))
+            ((is_changed || is_lost) && !is_baseline)
+                .then(|| (OwnFailureKind::Version(version.clone(), reason), span))
         };
         match &error.kind {
             PlanErrorKind::Cycle(ports) if is_changed => {
                 let start = ports.iter().position(|port| port == name)?;
-                Some((OwnFailureKind::Cycle([&ports[start..], &ports[..start]].concat()), None))
+                Some((
+                    OwnFailureKind::Cycle([&ports[start..], &ports[..start]].concat()),
+                    None,
+                ))
             }
             PlanErrorKind::Registry(PortLookup::NoPort)
                 if (is_changed || old.is_some())
                     && error.path.chain.is_empty()
                     && error.version_source == VersionSource::Baseline =>
             {
-                Some((OwnFailureKind::External(requirements(manifest, &error.name)), None))
+                Some((
+                    OwnFailureKind::External(requirements(manifest, &error.name)),
+                    None,
+                ))
             }
-            PlanErrorKind::Registry(PortLookup::NoVersion { version, .. }) => version_failure(version, None),
+            PlanErrorKind::Registry(PortLookup::NoVersion { version, .. }) => {
+                version_failure(version, None)
+            }
             PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => {
                 version_failure(version, Some(reason.clone()))
             }
             PlanErrorKind::Incomparable { minimum, selected } => version_failure(
                 minimum,
-                Some(format!("it has no order relative to the baseline's {}", quote(&selected.to_string()))),
+                Some(format!(
+                    "it has no order relative to the baseline's {}",
+                    quote(&selected.to_string())
+                )),
             ),
-            PlanErrorKind::MissingFeature { feature, span: span @ Some(_), manifest } => {
+            PlanErrorKind::MissingFeature {
+                feature,
+                span: span @ Some(_),
+                manifest,
+            } => {
                 let is_lost = old.is_some_and(|old| old.features.contains_key(feature));
                 (is_changed || is_lost).then(|| {
-                    (OwnFailureKind::Feature(feature.clone(), manifest.features.keys().cloned().collect()), *span)
+                    (
+                        OwnFailureKind::Feature(
+                            feature.clone(),
+                            manifest.features.keys().cloned().collect(),
+                        ),
+                        *span,
+                    )
                 })
             }
             _ => None,
@@ -178,16 +253,32 @@ impl OwnPorts<'_> {
         let registry = self.registry;
         let in_port = || {
             let entries = registry.snapshot.listed_versions(name)?;
-            let entry = entries.iter().find(|entry| Some(&entry.version) == published.version.as_ref())?;
-            let folder = entry.location.strip_prefix("$/").map_or_else(|| format!("ports/{name}"), str::to_owned);
-            let port = Port::load(self.tree, &paths::join(&registry.folder, folder), Some(name))
-                .filter(|port| port.manifest.version == published.version)?;
-            let Some(document) = &port.document else { return Some(port.place) };
+            let entry = entries
+                .iter()
+                .find(|entry| Some(&entry.version) == published.version.as_ref())?;
+            let folder = entry
+                .location
+                .strip_prefix("$/")
+                .map_or_else(|| format!("ports/{name}"), str::to_owned);
+            let port = Port::load(
+                self.tree,
+                &paths::join(&registry.folder, folder),
+                Some(name),
+            )
+            .filter(|port| port.manifest.version == published.version)?;
+            let Some(document) = &port.document else {
+                return Some(port.place);
+            };
             // Line ends can differ between git and the disk, so a span is carried over by its position among the
             // values.
-            let (old, new) = (published.dependency_spans(), port.manifest.dependency_spans());
+            let (old, new) = (
+                published.dependency_spans(),
+                port.manifest.dependency_spans(),
+            );
             let position = old.iter().position(|(_, other)| *other == span)?;
-            new.get(position).filter(|(text, _)| *text == old[position].0).map(|(_, span)| document.place(*span))
+            new.get(position)
+                .filter(|(text, _)| *text == old[position].0)
+                .map(|(_, span)| document.place(*span))
         };
         in_port().unwrap_or_else(|| registry.baseline_place(&registry.baseline_key, name))
     }
@@ -195,9 +286,22 @@ impl OwnPorts<'_> {
 
 fn requirements(manifest: &Manifest, name: &str) -> Vec<Requirement> {
     let mut requirements = Vec::new();
-    for dependency in manifest.every_dependency().filter(|dependency| dependency.name.value == name) {
-        requirements.extend(dependency.features.iter().map(|feature| Requirement::Feature(feature.name.value.clone())));
-        requirements.extend(dependency.minimum.iter().map(|(version, _)| Requirement::Version(version.clone())));
+    for dependency in manifest
+        .every_dependency()
+        .filter(|dependency| dependency.name.value == name)
+    {
+        requirements.extend(
+            dependency
+                .features
+                .iter()
+                .map(|feature| Requirement::Feature(feature.name.value.clone())),
+        );
+        requirements.extend(
+            dependency
+                .minimum
+                .iter()
+                .map(|(version, _)| Requirement::Version(version.clone())),
+        );
     }
     requirements
 }

@@ -144,15 +144,27 @@ impl PlanError<'_> {
     /// Equal for one cause, however it is reached.
     pub fn key(&self) -> (String, String) {
         let detail = match &self.kind {
-            PlanErrorKind::BrokenOverlay(port) => return (port.folder.to_string_lossy().into_owned(), String::new()),
+            PlanErrorKind::BrokenOverlay(port) => {
+                return (port.folder.to_string_lossy().into_owned(), String::new());
+            }
             PlanErrorKind::Registry(PortLookup::InvalidFile(error)) => {
-                return (error.place.file().to_string_lossy().into_owned(), format!("{:?}", self.route.registry()));
+                return (
+                    error.place.file().to_string_lossy().into_owned(),
+                    format!("{:?}", self.route.registry()),
+                );
             }
             PlanErrorKind::Cycle(ports) => {
-                return (ports.iter().min().cloned().unwrap_or_default(), "a cycle".to_owned());
+                return (
+                    ports.iter().min().cloned().unwrap_or_default(),
+                    "a cycle".to_owned(),
+                );
             }
-            PlanErrorKind::Registry(PortLookup::NoVersion { version, .. } | PortLookup::Broken { version, .. })
-            | PlanErrorKind::Incomparable { minimum: version, .. } => version.to_string(),
+            PlanErrorKind::Registry(
+                PortLookup::NoVersion { version, .. } | PortLookup::Broken { version, .. },
+            )
+            | PlanErrorKind::Incomparable {
+                minimum: version, ..
+            } => version.to_string(),
             PlanErrorKind::MissingFeature { feature, .. } => format!("[{feature}]"),
             PlanErrorKind::Unsupported { feature, .. } => format!("supports {feature:?}"),
             _ => String::new(),

@@ -48,8 +48,13 @@ impl<'a> PortProvider<'a> {
     ) -> Self {
         let router = Router::new(project);
         let snapshots = router.registries.iter().map(|_| OnceCell::new()).collect();
-        let overrides = project.manifest.iter().flat_map(|manifest| &manifest.model.overrides);
-        let overrides = overrides.map(|entry| (entry.name.value.as_str(), entry)).collect();
+        let overrides = project
+            .manifest
+            .iter()
+            .flat_map(|manifest| &manifest.model.overrides);
+        let overrides = overrides
+            .map(|entry| (entry.name.value.as_str(), entry))
+            .collect();
         Self {
             router,
             root,
@@ -67,7 +72,11 @@ impl<'a> PortProvider<'a> {
 
     /// Uses this in place of the project's only registry.
     pub fn with_only_registry(self, snapshot: Arc<RegistrySnapshot>) -> Self {
-        Self { snapshots: vec![OnceCell::from(Some(snapshot))], is_prefetched: Cell::new(true), ..self }
+        Self {
+            snapshots: vec![OnceCell::from(Some(snapshot))],
+            is_prefetched: Cell::new(true),
+            ..self
+        }
     }
 
     /// If so, later plans are empty, and say nothing.
@@ -82,7 +91,9 @@ impl<'a> PortProvider<'a> {
     /// Whether the public catalog, as far as we can see it, has a port that the vcpkg root lacks.
     pub fn is_in_newer_catalog(&self, index: usize, name: &str) -> bool {
         let snapshot = self.snapshot(index);
-        self.registries.zip(snapshot).is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
+        self.registries
+            .zip(snapshot)
+            .is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
     }
     pub fn reads_registries(&self) -> bool {
         self.registries.is_some()
@@ -90,20 +101,26 @@ impl<'a> PortProvider<'a> {
 
     pub fn snapshot(&self, index: usize) -> Option<&RegistrySnapshot> {
         let open = || {
-            self.registries.filter(|_| self.router.is_reachable(index))?.open(self.router.registries[index], &self.root)
+            self.registries
+                .filter(|_| self.router.is_reachable(index))?
+                .open(self.router.registries[index], &self.root)
         };
         self.snapshots.get(index)?.get_or_init(open).as_deref()
     }
 
     /// Opens a registry even if no name is routed to it yet.
     pub fn open(&self, index: usize) -> Option<Arc<RegistrySnapshot>> {
-        self.registries?.open(*self.router.registries.get(index)?, &self.root)
+        self.registries?
+            .open(*self.router.registries.get(index)?, &self.root)
     }
 
     /// Reads ahead the ports that these names are routed to.
     pub fn prefetch<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
         let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
-        for name in names.take_while(|_| self.reads_registries()).filter(|name| !self.overrides.contains_key(name)) {
+        for name in names
+            .take_while(|_| self.reads_registries())
+            .filter(|name| !self.overrides.contains_key(name))
+        {
             router
                 .route(name)
                 .registry()
@@ -111,7 +128,9 @@ impl<'a> PortProvider<'a> {
                 .for_each(|index| by_registry.entry(index).or_default().push(name));
         }
         for (index, names) in by_registry {
-            self.snapshot(index).into_iter().for_each(|snapshot| snapshot.prefetch(&names));
+            self.snapshot(index)
+                .into_iter()
+                .for_each(|snapshot| snapshot.prefetch(&names));
         }
     }
 
@@ -119,18 +138,31 @@ impl<'a> PortProvider<'a> {
     pub fn load_port(&self, index: usize, name: &str, version: Option<&Version>) -> PortLookup {
         self.registries
             .zip(self.snapshot(index))
-            .map_or(PortLookup::Unknown, |(registries, snapshot)| registries.load_port(snapshot, name, version))
+            .map_or(PortLookup::Unknown, |(registries, snapshot)| {
+                registries.load_port(snapshot, name, version)
+            })
     }
 
-    pub fn published_versions(&self, index: usize, name: &str) -> Option<Vec<(Version, Option<String>)>> {
-        self.registries?.published_versions(self.snapshot(index)?, name)
+    pub fn published_versions(
+        &self,
+        index: usize,
+        name: &str,
+    ) -> Option<Vec<(Version, Option<String>)>> {
+        self.registries?
+            .published_versions(self.snapshot(index)?, name)
     }
 
     pub fn request<'r>(&'r self, triplet: &'r str, scope: Scope<'r>) -> InstallRequest<'r, 'a> {
-        InstallRequest { router: &self.router, triplet, host_triplet: self.host_triplet, scope }
+        InstallRequest {
+            router: &self.router,
+            triplet,
+            host_triplet: self.host_triplet,
+            scope,
+        }
     }
 
     pub fn triplet(&self, router: &Router<'_>, name: &str) -> Arc<Triplet> {
-        self.triplets.get(name, &router.overlays, self.root.folder.as_deref())
+        self.triplets
+            .get(name, &router.overlays, self.root.folder.as_deref())
     }
 }

@@ -28,7 +28,11 @@ pub enum Route<'a> {
 
 impl Route<'_> {
     pub fn registry(self) -> Option<usize> {
-        if let Self::Registry { index, .. } = self { Some(index) } else { None }
+        if let Self::Registry { index, .. } = self {
+            Some(index)
+        } else {
+            None
+        }
     }
 
     pub fn is_only_possible(self) -> bool {
@@ -39,8 +43,13 @@ impl Route<'_> {
     pub fn reason(self) -> &'static str {
         match self {
             Self::Overlay { .. } => "overlay",
-            Self::Registry { pattern: Some(pattern), .. } if pattern.value.ends_with('*') => "prefix",
-            Self::Registry { pattern: Some(_), .. } => "exact",
+            Self::Registry {
+                pattern: Some(pattern),
+                ..
+            } if pattern.value.ends_with('*') => "prefix",
+            Self::Registry {
+                pattern: Some(_), ..
+            } => "exact",
             Self::Registry { pattern: None, .. } => "default",
             Self::Nowhere => "none",
         }
@@ -68,7 +77,14 @@ impl<'a> Router<'a> {
     }
 
     pub fn for_build(project: &'a Project, build: &ProjectBuild) -> Self {
-        Self::with_overlays(project, build.overlays.iter().map(|&index| &project.overlays[index]).collect())
+        Self::with_overlays(
+            project,
+            build
+                .overlays
+                .iter()
+                .map(|&index| &project.overlays[index])
+                .collect(),
+        )
     }
 
     fn with_overlays(project: &'a Project, overlays: Vec<&'a Overlay>) -> Self {
@@ -76,61 +92,110 @@ impl<'a> Router<'a> {
         let mut patterns: HashMap<&str, Vec<_>> = HashMap::new();
         for (index, declared) in registries.iter().enumerate() {
             for pattern in &declared.registry.patterns {
-                patterns.entry(pattern.value.as_str()).or_default().push((index, pattern));
+                patterns
+                    .entry(pattern.value.as_str())
+                    .or_default()
+                    .push((index, pattern));
             }
         }
         let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
         let mut blocker = None;
-        for (position, overlay) in overlays.iter().copied().enumerate().filter(|(_, overlay)| overlay.is_honored) {
-            if let Some(port) =
-                overlay.ports.own.as_ref().filter(|port| port.error.is_some() && !overlay.is_only_possible)
+        for (position, overlay) in overlays
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(_, overlay)| overlay.is_honored)
+        {
+            if let Some(port) = overlay
+                .ports
+                .own
+                .as_ref()
+                .filter(|port| port.error.is_some() && !overlay.is_only_possible)
             {
                 blocker.get_or_insert((position, Route::Overlay { overlay, port }));
                 continue;
             }
             for (name, port) in overlay.ports.named() {
-                overlay_ports.entry(name).or_default().push((position, Route::Overlay { overlay, port }));
+                overlay_ports
+                    .entry(name)
+                    .or_default()
+                    .push((position, Route::Overlay { overlay, port }));
             }
         }
-        let prefix_lengths = patterns.keys().filter_map(|pattern| pattern.strip_suffix('*')).map(str::len).collect();
+        let prefix_lengths = patterns
+            .keys()
+            .filter_map(|pattern| pattern.strip_suffix('*'))
+            .map(str::len)
+            .collect();
         let default = registries.iter().rposition(|declared| declared.is_default);
-        Self { project, registries, default, overlays, overlay_ports, blocker, patterns, prefix_lengths }
+        Self {
+            project,
+            registries,
+            default,
+            overlays,
+            overlay_ports,
+            blocker,
+            patterns,
+            prefix_lengths,
+        }
     }
 
     /// Whether nothing that we cannot see could give a name another source.
     pub fn is_certain(&self) -> bool {
-        let is_seen = |overlay: &Overlay| !overlay.gives_ports() || !overlay.is_honored || overlay.is_verified();
+        let is_seen = |overlay: &Overlay| {
+            !overlay.gives_ports() || !overlay.is_honored || overlay.is_verified()
+        };
         self.project.has_known_routes() && self.overlays.iter().copied().all(is_seen)
     }
 
     /// Whether any name can be routed to this registry. vcpkg never reads one that none reaches.
     pub fn is_reachable(&self, index: usize) -> bool {
-        let wins = |pattern: &Text| self.declarations(&pattern.value).next().and_then(Route::registry) == Some(index);
-        self.route_prefix("").registry() == Some(index) || self.registries[index].registry.patterns.iter().any(wins)
+        let wins = |pattern: &Text| {
+            self.declarations(&pattern.value)
+                .next()
+                .and_then(Route::registry)
+                == Some(index)
+        };
+        self.route_prefix("").registry() == Some(index)
+            || self.registries[index].registry.patterns.iter().any(wins)
     }
 
     pub fn route(&self, name: &str) -> Route<'a> {
-        self.overlay_candidates(name).next().unwrap_or_else(|| self.route_past_overlays(name))
+        self.overlay_candidates(name)
+            .next()
+            .unwrap_or_else(|| self.route_past_overlays(name))
     }
 
     pub fn route_past_overlays(&self, name: &str) -> Route<'a> {
-        self.declarations(name).next().unwrap_or_else(|| self.route_prefix(name))
+        self.declarations(name)
+            .next()
+            .unwrap_or_else(|| self.route_prefix(name))
     }
 
     /// The route of the names that start with `prefix`, and that no overlay, name or longer prefix claims.
     pub fn route_prefix(&self, prefix: &str) -> Route<'a> {
-        self.prefix_candidates(prefix).next().unwrap_or(Route::Nowhere)
+        self.prefix_candidates(prefix)
+            .next()
+            .unwrap_or(Route::Nowhere)
     }
 
     /// Every source that matches, the winner first.
     pub fn candidates<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Route<'a>> + 's {
-        self.overlay_candidates(name).chain(self.declarations(name)).chain(self.prefix_candidates(name))
+        self.overlay_candidates(name)
+            .chain(self.declarations(name))
+            .chain(self.prefix_candidates(name))
     }
 
     pub fn overlay_candidates(&self, name: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
         let all = self.overlay_ports.get(name).map_or(&[][..], Vec::as_slice);
-        let reached = all.partition_point(|(position, _)| self.blocker.is_none_or(|(blocker, _)| *position < blocker));
-        all[..reached].iter().chain(&self.blocker).chain(&all[reached..]).map(|&(_, route)| route)
+        let reached = all.partition_point(|(position, _)| {
+            self.blocker.is_none_or(|(blocker, _)| *position < blocker)
+        });
+        all[..reached]
+            .iter()
+            .chain(&self.blocker)
+            .chain(&all[reached..])
+            .map(|&(_, route)| route)
     }
 
     fn declarations(&self, pattern: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
@@ -138,18 +203,32 @@ impl<'a> Router<'a> {
             .get(pattern)
             .into_iter()
             .flatten()
-            .map(|&(index, pattern)| Route::Registry { index, pattern: Some(pattern) })
+            .map(|&(index, pattern)| Route::Registry {
+                index,
+                pattern: Some(pattern),
+            })
     }
 
     fn prefix_candidates<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Route<'a>> + 's {
-        let prefixes = self.prefix_lengths.range(..=name.len()).rev().filter_map(|&length| name.get(..length));
-        let default = self.default.map(|index| Route::Registry { index, pattern: None });
-        prefixes.flat_map(|prefix| self.declarations(&format!("{prefix}*"))).chain(default)
+        let prefixes = self
+            .prefix_lengths
+            .range(..=name.len())
+            .rev()
+            .filter_map(|&length| name.get(..length));
+        let default = self.default.map(|index| Route::Registry {
+            index,
+            pattern: None,
+        });
+        prefixes
+            .flat_map(|prefix| self.declarations(&format!("{prefix}*")))
+            .chain(default)
     }
 
     /// Each pattern, with its declarations as the registry's index and the text.
     pub fn patterns(&self) -> impl Iterator<Item = (&'a str, &[(usize, &'a Text)])> {
-        self.patterns.iter().map(|(pattern, declarations)| (*pattern, declarations.as_slice()))
+        self.patterns
+            .iter()
+            .map(|(pattern, declarations)| (*pattern, declarations.as_slice()))
     }
 
     pub fn overlay_names(&self) -> impl Iterator<Item = &'a str> {
@@ -159,10 +238,16 @@ impl<'a> Router<'a> {
     /// The kind and location of a route's source, as the JSON output names them.
     pub fn source(&self, route: Route<'a>) -> Option<(&'static str, String)> {
         match route {
-            Route::Overlay { port, .. } => Some(("overlay", paths::relative(&port.folder, &self.project.folder))),
+            Route::Overlay { port, .. } => Some((
+                "overlay",
+                paths::relative(&port.folder, &self.project.folder),
+            )),
             Route::Registry { index, .. } => {
                 let declared = self.registries.get(index)?;
-                Some((declared.registry.kind?.name(), masked(declared.location(), LONGEST_LOCATION)))
+                Some((
+                    declared.registry.kind?.name(),
+                    masked(declared.location(), LONGEST_LOCATION),
+                ))
             }
             Route::Nowhere => None,
         }
@@ -172,7 +257,10 @@ impl<'a> Router<'a> {
     pub fn title(&self, route: Route<'a>) -> String {
         match route {
             Route::Overlay { port, .. } => {
-                format!("the overlay port {}", quote(&paths::relative(&port.folder, &self.project.folder)))
+                format!(
+                    "the overlay port {}",
+                    quote(&paths::relative(&port.folder, &self.project.folder))
+                )
             }
             Route::Registry { index, .. } => self.registries[index].title(),
             Route::Nowhere => "no source".to_owned(),
@@ -182,13 +270,22 @@ impl<'a> Router<'a> {
     /// Why a route is a candidate.
     pub fn why(&self, route: Route<'a>) -> String {
         match route {
-            Route::Overlay { overlay, .. } => format!("{} lists {}", overlay.named_in(), quote(&overlay.written)),
-            Route::Registry { pattern: Some(pattern), .. } if pattern.value.ends_with('*') => {
+            Route::Overlay { overlay, .. } => {
+                format!("{} lists {}", overlay.named_in(), quote(&overlay.written))
+            }
+            Route::Registry {
+                pattern: Some(pattern),
+                ..
+            } if pattern.value.ends_with('*') => {
                 format!("the pattern {} matches", quote(&pattern.value))
             }
-            Route::Registry { pattern: Some(_), .. } => "it is listed in `packages`".to_owned(),
+            Route::Registry {
+                pattern: Some(_), ..
+            } => "it is listed in `packages`".to_owned(),
             Route::Registry { pattern: None, .. } => "it is the default registry".to_owned(),
-            Route::Nowhere => "no overlay or pattern has the name, and `default-registry` is null".to_owned(),
+            Route::Nowhere => {
+                "no overlay or pattern has the name, and `default-registry` is null".to_owned()
+            }
         }
     }
 }
@@ -198,13 +295,19 @@ pub fn why_lost(winner: Route<'_>, loser: Route<'_>) -> &'static str {
     match (winner, loser) {
         (Route::Overlay { .. }, Route::Overlay { .. }) => "an earlier overlay has the name",
         (Route::Overlay { .. }, _) => "overlays take priority over registries",
-        (Route::Registry { pattern: Some(won), .. }, Route::Registry { pattern: Some(lost), .. }) => {
-            match won.value.ends_with('*') {
-                _ if won.value == lost.value => "the first declaration wins",
-                true => "a longer prefix wins",
-                false => "an exact name takes priority over a prefix",
-            }
-        }
+        (
+            Route::Registry {
+                pattern: Some(won), ..
+            },
+            Route::Registry {
+                pattern: Some(lost),
+                ..
+            },
+        ) => match won.value.ends_with('*') {
+            _ if won.value == lost.value => "the first declaration wins",
+            true => "a longer prefix wins",
+            false => "an exact name takes priority over a prefix",
+        },
         _ => "it is used only when no pattern matches",
     }
 }

@@ -50,7 +50,8 @@ fn is_system(word: &str) -> bool {
 pub fn can_be_a_host(name: &str) -> bool {
     matches!(
         name.split_once('-'),
-        Some((_, "linux" | "osx" | "freebsd" | "openbsd" | "netbsd")) | Some(("x64" | "arm64", "windows"))
+        Some((_, "linux" | "osx" | "freebsd" | "openbsd" | "netbsd"))
+            | Some(("x64" | "arm64", "windows"))
     )
 }
 
@@ -65,37 +66,59 @@ impl Triplet {
     fn from_name(name: &str) -> Self {
         let words: Vec<&str> = name.split('-').collect();
         let has = |word: &str| words.contains(&word);
-        let system = SYSTEMS.iter().find(|(word, _)| has(word)).map_or("", |(_, system)| system);
+        let system = SYSTEMS
+            .iter()
+            .find(|(word, _)| has(word))
+            .map_or("", |(_, system)| system);
         let linkage = |is_static: bool| if is_static { "static" } else { "dynamic" };
         let is_dynamic_by_default = matches!(system, "" | "WindowsStore");
         let variables = [
             (ARCHITECTURE, words.first().copied().unwrap_or_default()),
             (SYSTEM, system),
-            (LIBRARY_LINKAGE, linkage(has("static") || !(is_dynamic_by_default || has("dynamic")))),
-            (CRT_LINKAGE, linkage(system.is_empty() && has("static") && !has("md"))),
+            (
+                LIBRARY_LINKAGE,
+                linkage(has("static") || !(is_dynamic_by_default || has("dynamic"))),
+            ),
+            (
+                CRT_LINKAGE,
+                linkage(system.is_empty() && has("static") && !has("md")),
+            ),
             (XBOX, if has("xbox") { "xbox" } else { "" }),
         ];
         let is_stock_name = words.len() > 1
-            && words
-                .iter()
-                .skip(1)
-                .all(|word| is_system(word) || ["static", "dynamic", "md", "release"].contains(word));
-        let guessed = variables.iter().map(|(key, _)| *key).filter(|key| match *key {
-            ARCHITECTURE => {
-                !["x86", "x64", "arm", "arm64", "arm64ec", "wasm32"].iter().any(|known| words.first() == Some(known))
-            }
-            SYSTEM | XBOX => !words.iter().any(|word| is_system(word)),
-            _ => !is_stock_name,
-        });
-        let uncertain = guessed.chain((!is_stock_name).then_some(CUSTOM)).map(str::to_owned).collect();
+            && words.iter().skip(1).all(|word| {
+                is_system(word) || ["static", "dynamic", "md", "release"].contains(word)
+            });
+        let guessed = variables
+            .iter()
+            .map(|(key, _)| *key)
+            .filter(|key| match *key {
+                ARCHITECTURE => !["x86", "x64", "arm", "arm64", "arm64ec", "wasm32"]
+                    .iter()
+                    .any(|known| words.first() == Some(known)),
+                SYSTEM | XBOX => !words.iter().any(|word| is_system(word)),
+                _ => !is_stock_name,
+            });
+        let uncertain = guessed
+            .chain((!is_stock_name).then_some(CUSTOM))
+            .map(str::to_owned)
+            .collect();
         Self {
-            variables: variables.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+            variables: variables
+                .into_iter()
+                .map(|(key, value)| (key.to_owned(), value.to_owned()))
+                .collect(),
             uncertain,
         }
     }
 
     /// `read` gives the text of a file.
-    fn from_file(name: &str, path: &Path, root: Option<&Path>, read: &dyn Fn(&Path) -> Option<String>) -> Self {
+    fn from_file(
+        name: &str,
+        path: &Path,
+        root: Option<&Path>,
+        read: &dyn Fn(&Path) -> Option<String>,
+    ) -> Self {
         let mut reader = FileReader {
             triplet: Self::from_name(name),
             root,
@@ -108,7 +131,10 @@ impl Triplet {
         reader.include(path);
         // A file that is complete in itself and names no system is one for Windows, whatever its name.
         if reader.names_an_architecture && !reader.may_name_a_system {
-            reader.triplet.variables.insert(SYSTEM.to_owned(), String::new());
+            reader
+                .triplet
+                .variables
+                .insert(SYSTEM.to_owned(), String::new());
             reader.triplet.uncertain.remove(SYSTEM);
         }
         reader.triplet
@@ -120,8 +146,11 @@ impl Triplet {
 
     /// The platform identifiers that it defines itself. `None` if they cannot be told.
     pub fn custom_identifiers(&self) -> Option<impl Iterator<Item = &str>> {
-        (!self.uncertain.contains(CUSTOM))
-            .then(|| self.get(CUSTOM).split(';').map(|entry| entry.trim_start_matches('!')))
+        (!self.uncertain.contains(CUSTOM)).then(|| {
+            self.get(CUSTOM)
+                .split(';')
+                .map(|entry| entry.trim_start_matches('!'))
+        })
     }
 
     /// Whether the value of a platform identifier is more than a guess.
@@ -131,7 +160,9 @@ impl Triplet {
             "static" => LIBRARY_LINKAGE,
             "staticcrt" => CRT_LINKAGE,
             "xbox" => XBOX,
-            "x86" | "x64" | "arm" | "arm32" | "arm64" | "arm64ec" | "wasm32" | "mips64" => ARCHITECTURE,
+            "x86" | "x64" | "arm" | "arm32" | "arm64" | "arm64ec" | "wasm32" | "mips64" => {
+                ARCHITECTURE
+            }
             _ if is_system(identifier) || identifier == "bsd" => SYSTEM,
             _ => CUSTOM,
         };
@@ -185,20 +216,35 @@ struct FileReader<'a> {
 impl FileReader<'_> {
     fn include(&mut self, path: &Path) {
         self.files_left = self.files_left.saturating_sub(1);
-        let Some(text) = (self.files_left > 0).then(|| (self.read)(path)).flatten() else { return self.guess(path) };
+        let Some(text) = (self.files_left > 0).then(|| (self.read)(path)).flatten() else {
+            return self.guess(path);
+        };
         let mut depth = 0_usize;
         // What follows a `return()` under a condition does not run for every port.
         let mut may_have_returned = false;
         for command in cmake::commands(&text) {
             depth = depth.saturating_add_signed(command.block_depth_change());
-            let words: Vec<&str> = command.arguments.iter().map(|argument| argument.text).collect();
+            let words: Vec<&str> = command
+                .arguments
+                .iter()
+                .map(|argument| argument.text)
+                .collect();
             match (command.name.as_str(), words.split_first()) {
                 ("set", Some((variable, _))) => {
-                    let values: Vec<&str> = command.assigned_values().iter().map(|value| value.text).collect();
+                    let values: Vec<&str> = command
+                        .assigned_values()
+                        .iter()
+                        .map(|value| value.text)
+                        .collect();
                     self.may_name_a_system |= *variable == SYSTEM;
                     self.names_an_architecture |= *variable == ARCHITECTURE;
-                    if depth == 0 && !may_have_returned && !values.iter().any(|value| value.contains('$')) {
-                        self.triplet.variables.insert((*variable).to_owned(), values.join(";"));
+                    if depth == 0
+                        && !may_have_returned
+                        && !values.iter().any(|value| value.contains('$'))
+                    {
+                        self.triplet
+                            .variables
+                            .insert((*variable).to_owned(), values.join(";"));
                         self.triplet.uncertain.remove(*variable);
                     } else {
                         self.triplet.uncertain.insert((*variable).to_owned());
@@ -213,7 +259,9 @@ impl FileReader<'_> {
                     }
                 }
                 ("include", _) => self.guess(Path::new("")),
-                ("list", Some((_, [variable, ..]))) => drop(self.triplet.uncertain.insert((*variable).to_owned())),
+                ("list", Some((_, [variable, ..]))) => {
+                    drop(self.triplet.uncertain.insert((*variable).to_owned()))
+                }
                 _ => {}
             }
         }
@@ -227,10 +275,15 @@ impl FileReader<'_> {
             ("$ENV{VCPKG_ROOT}", root.clone()),
             ("", root),
         ];
-        let (rest, base) =
-            bases.into_iter().find_map(|(variable, base)| Some((written.strip_prefix(variable)?, base)))?;
-        let is_plain = !rest.contains('$') && (rest.len() < written.len() || !paths::is_absolute_anywhere(rest));
-        Some(paths::join(&base.filter(|_| is_plain)?, format!("./{rest}")))
+        let (rest, base) = bases
+            .into_iter()
+            .find_map(|(variable, base)| Some((written.strip_prefix(variable)?, base)))?;
+        let is_plain = !rest.contains('$')
+            && (rest.len() < written.len() || !paths::is_absolute_anywhere(rest));
+        Some(paths::join(
+            &base.filter(|_| is_plain)?,
+            format!("./{rest}"),
+        ))
     }
 
     /// For a file that cannot be read. If its name is that of a triplet, the name tells what it sets.
@@ -242,15 +295,28 @@ impl FileReader<'_> {
             self.triplet.variables.extend(included.variables);
             self.triplet.uncertain = included.uncertain;
         } else {
-            self.triplet.uncertain.extend([LIBRARY_LINKAGE, CRT_LINKAGE, CUSTOM].map(str::to_owned));
+            self.triplet
+                .uncertain
+                .extend([LIBRARY_LINKAGE, CRT_LINKAGE, CUSTOM].map(str::to_owned));
         }
     }
 }
 
 /// The triplet that vcpkg takes on this machine when none is named.
 pub fn native() -> String {
-    let architecture = if cfg!(target_arch = "aarch64") { "arm64" } else { "x64" };
-    format!("{architecture}-{}", if cfg!(target_os = "macos") { "osx" } else { std::env::consts::OS })
+    let architecture = if cfg!(target_arch = "aarch64") {
+        "arm64"
+    } else {
+        "x64"
+    };
+    format!(
+        "{architecture}-{}",
+        if cfg!(target_os = "macos") {
+            "osx"
+        } else {
+            std::env::consts::OS
+        }
+    )
 }
 
 /// A triplet's file, with its overlay unless it is the vcpkg root's.
@@ -263,14 +329,20 @@ pub fn files_of<'a>(
     root: Option<&'a Path>,
 ) -> impl Iterator<Item = TripletFile<'a>> {
     let file = move |folder: &Path| folder.join(format!("{name}.cmake"));
-    let overlays =
-        overlays.iter().copied().filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
-    let in_root = root
-        .into_iter()
-        .flat_map(move |root| ["triplets", "triplets/community"].map(|folder| file(&root.join(folder))));
+    let overlays = overlays
+        .iter()
+        .copied()
+        .filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
+    let in_root = root.into_iter().flat_map(move |root| {
+        ["triplets", "triplets/community"].map(|folder| file(&root.join(folder)))
+    });
     overlays
         .map(move |overlay| (file(&overlay.located.path), Some(overlay)))
-        .chain(in_root.filter(|path| path.is_file()).map(|path| (path, None)))
+        .chain(
+            in_root
+                .filter(|path| path.is_file())
+                .map(|path| (path, None)),
+        )
 }
 
 /// Reads each triplet once a run.
@@ -281,23 +353,31 @@ pub struct Triplets {
 
 impl Triplets {
     pub fn new(files: Arc<dyn Files>) -> Self {
-        Self { files, read: Memo::default() }
+        Self {
+            files,
+            read: Memo::default(),
+        }
     }
 
     pub fn get(&self, name: &str, overlays: &[&Overlay], root: Option<&Path>) -> Arc<Triplet> {
         let file = files_of(name, overlays, root).next();
-        self.read.get(&(name.to_owned(), file.as_ref().map(|(path, _)| path.clone())), || {
-            let Some((path, _)) = file else { return Arc::new(Triplet::from_name(name)) };
-            let read = |path: &Path| {
-                let bytes = if root.is_some_and(|root| path.starts_with(root)) {
-                    Disk.read(path)
-                } else {
-                    self.files.read(path)
+        self.read.get(
+            &(name.to_owned(), file.as_ref().map(|(path, _)| path.clone())),
+            || {
+                let Some((path, _)) = file else {
+                    return Arc::new(Triplet::from_name(name));
                 };
-                Some(Source::new(path.to_owned(), bytes.ok()?).text)
-            };
-            Arc::new(Triplet::from_file(name, &path, root, &read))
-        })
+                let read = |path: &Path| {
+                    let bytes = if root.is_some_and(|root| path.starts_with(root)) {
+                        Disk.read(path)
+                    } else {
+                        self.files.read(path)
+                    };
+                    Some(Source::new(path.to_owned(), bytes.ok()?).text)
+                };
+                Arc::new(Triplet::from_file(name, &path, root, &read))
+            },
+        )
     }
 }
 
@@ -308,16 +388,40 @@ mod tests {
     use super::Triplet;
 
     fn holding(triplet: &Triplet) -> Vec<&'static str> {
-        let all = ["x64", "arm", "windows", "uwp", "linux", "android", "static", "staticcrt", "custom"];
-        all.into_iter().filter(|identifier| triplet.has(identifier, false)).collect()
+        let all = [
+            "x64",
+            "arm",
+            "windows",
+            "uwp",
+            "linux",
+            "android",
+            "static",
+            "staticcrt",
+            "custom",
+        ];
+        all.into_iter()
+            .filter(|identifier| triplet.has(identifier, false))
+            .collect()
     }
 
     #[test]
     fn a_name_tells_the_platform() {
-        assert_eq!(holding(&Triplet::from_name("x64-windows-static")), ["x64", "windows", "static", "staticcrt"]);
-        assert_eq!(holding(&Triplet::from_name("x64-windows-static-md")), ["x64", "windows", "static"]);
-        assert_eq!(holding(&Triplet::from_name("arm64-uwp")), ["arm", "windows", "uwp"]);
-        assert_eq!(holding(&Triplet::from_name("x64-linux-dynamic")), ["x64", "linux"]);
+        assert_eq!(
+            holding(&Triplet::from_name("x64-windows-static")),
+            ["x64", "windows", "static", "staticcrt"]
+        );
+        assert_eq!(
+            holding(&Triplet::from_name("x64-windows-static-md")),
+            ["x64", "windows", "static"]
+        );
+        assert_eq!(
+            holding(&Triplet::from_name("arm64-uwp")),
+            ["arm", "windows", "uwp"]
+        );
+        assert_eq!(
+            holding(&Triplet::from_name("x64-linux-dynamic")),
+            ["x64", "linux"]
+        );
     }
 
     #[test]
@@ -331,17 +435,36 @@ mod tests {
     }
 
     fn from_files(name: &str, files: &[(&str, &str)]) -> Triplet {
-        let read =
-            |path: &Path| files.iter().find(|(name, _)| Path::new(name) == path).map(|(_, text)| (*text).to_owned());
+        let read = |path: &Path| {
+            files
+                .iter()
+                .find(|(name, _)| Path::new(name) == path)
+                .map(|(_, text)| (*text).to_owned())
+        };
         Triplet::from_file(name, Path::new("/t/main.cmake"), None, &read)
     }
 
     #[test]
     fn an_included_file_is_read_or_else_known_by_its_name() {
-        let base = ("/base.cmake", "set(VCPKG_CMAKE_SYSTEM_NAME Linux)\ninclude(${CMAKE_CURRENT_LIST_DIR}/base.cmake)");
-        let main = ("/t/main.cmake", "include(\"${CMAKE_CURRENT_LIST_DIR}/../base.cmake\")");
-        assert_eq!(holding(&from_files("x64-asan", &[main, base])), ["x64", "linux"]);
-        let stock = ("/t/main.cmake", "include(${VCPKG_ROOT_DIR}/triplets/arm64-android.cmake)");
-        assert_eq!(holding(&from_files("phone", &[stock])), ["arm", "android", "static"]);
+        let base = (
+            "/base.cmake",
+            "set(VCPKG_CMAKE_SYSTEM_NAME Linux)\ninclude(${CMAKE_CURRENT_LIST_DIR}/base.cmake)",
+        );
+        let main = (
+            "/t/main.cmake",
+            "include(\"${CMAKE_CURRENT_LIST_DIR}/../base.cmake\")",
+        );
+        assert_eq!(
+            holding(&from_files("x64-asan", &[main, base])),
+            ["x64", "linux"]
+        );
+        let stock = (
+            "/t/main.cmake",
+            "include(${VCPKG_ROOT_DIR}/triplets/arm64-android.cmake)",
+        );
+        assert_eq!(
+            holding(&from_files("phone", &[stock])),
+            ["arm", "android", "static"]
+        );
     }
 }

@@ -35,14 +35,19 @@ impl Context<'_> {
     pub fn file_refusal(&self, document: &Document) -> &'static str {
         match self.project.is_manifest(document) {
             true => "vcpkg will reject the manifest and install nothing",
-            false => "vcpkg will ignore this whole file and take every package from the builtin registry",
+            false => {
+                "vcpkg will ignore this whole file and take every package from the builtin registry"
+            }
         }
     }
 
     /// Whether a span lies inside an embedded configuration.
     pub fn is_embedded(&self, document: &Document, span: Span) -> bool {
-        let mut embedded =
-            self.project.configurations.iter().filter(|parsed| self.project.is_manifest(&parsed.document));
+        let mut embedded = self
+            .project
+            .configurations
+            .iter()
+            .filter(|parsed| self.project.is_manifest(&parsed.document));
         self.project.is_manifest(document)
             && embedded.any(|parsed| parsed.model.span.covers(span) && parsed.model.span != span)
     }
@@ -57,7 +62,12 @@ impl Context<'_> {
     }
 
     pub fn update_root(&self, commit: Option<&str>, is_shallow: bool) -> String {
-        super::root_advice::update_root(&self.provider.root, &self.tree.current_folder, commit, is_shallow)
+        super::root_advice::update_root(
+            &self.provider.root,
+            &self.tree.current_folder,
+            commit,
+            is_shallow,
+        )
     }
 
     /// A path as the project's own files would write it.
@@ -67,20 +77,29 @@ impl Context<'_> {
 
     /// The `repository` of each git registry, and the `location` of each artifact registry.
     pub fn urls(&self) -> impl Iterator<Item = (&DeclaredRegistry<'_>, &Text)> {
-        let remote =
-            self.router.registries.iter().filter(|declared| declared.registry.kind != Some(RegistryKind::Filesystem));
+        let remote = self
+            .router
+            .registries
+            .iter()
+            .filter(|declared| declared.registry.kind != Some(RegistryKind::Filesystem));
         remote.filter_map(|declared| Some((declared, declared.registry.address()?)))
     }
 
     /// Each registry of ports that could be opened, with its index.
-    pub fn snapshots(&self) -> impl Iterator<Item = (usize, DeclaredRegistry<'_>, &RegistrySnapshot)> {
+    pub fn snapshots(
+        &self,
+    ) -> impl Iterator<Item = (usize, DeclaredRegistry<'_>, &RegistrySnapshot)> {
         let all = self.router.registries.iter().enumerate();
-        let pinned = all.filter(|(_, declared)| !declared.is_implicit || declared.registry.baseline.is_some());
-        pinned.filter_map(|(index, declared)| Some((index, *declared, self.provider.snapshot(index)?)))
+        let pinned = all
+            .filter(|(_, declared)| !declared.is_implicit || declared.registry.baseline.is_some());
+        pinned.filter_map(|(index, declared)| {
+            Some((index, *declared, self.provider.snapshot(index)?))
+        })
     }
 
     pub fn errors(&self) -> impl Iterator<Item = (DeclaredRegistry<'_>, &RegistryError)> {
-        self.snapshots().filter_map(|(_, declared, snapshot)| Some((declared, snapshot.error.as_ref()?)))
+        self.snapshots()
+            .filter_map(|(_, declared, snapshot)| Some((declared, snapshot.error.as_ref()?)))
     }
 }
 
@@ -97,7 +116,11 @@ pub struct Findings {
 
 impl Findings {
     pub fn push(&mut self, finding: Finding) {
-        if self.kept.len() < MOST_FINDINGS.saturating_sub(self.earlier).max(LEAST_PER_RULE) {
+        if self.kept.len()
+            < MOST_FINDINGS
+                .saturating_sub(self.earlier)
+                .max(LEAST_PER_RULE)
+        {
             self.kept.push(finding)
         } else {
             self.left_out += 1

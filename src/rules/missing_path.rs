@@ -5,7 +5,10 @@ use crate::project::locate::{Presence, ResolvedPath};
 use crate::support::prose::quote;
 
 /// What is wrong with the path, and the help. `None` if it is a directory, or cannot be seen from here.
-pub fn missing_folder_reason(written: &str, located: &ResolvedPath) -> Option<(&'static str, String)> {
+pub fn missing_folder_reason(
+    written: &str,
+    located: &ResolvedPath,
+) -> Option<(&'static str, String)> {
     const RELATIVE: &str = "write the path relative to this file";
     let near = match &located.presence {
         Presence::File => {
@@ -17,7 +20,9 @@ pub fn missing_folder_reason(written: &str, located: &ResolvedPath) -> Option<(&
         _ => return None,
     };
     let escape = written.chars().find_map(|character| {
-        ["\tt", "\nn", "\rr", "\u{8}b", "\u{c}f"].into_iter().find_map(|pair| pair.strip_prefix(character))
+        ["\tt", "\nn", "\rr", "\u{8}b", "\u{c}f"]
+            .into_iter()
+            .find_map(|pair| pair.strip_prefix(character))
     });
     let help = match (escape, near) {
         (Some(letter), _) => format!("in JSON the backslash in `\\{letter}` starts an escape; use `/` instead"),

@@ -192,16 +192,46 @@ pub const ALL: &[Rule] = &[
 
 /// What `check-registry` runs.
 pub const FOR_REGISTRIES: &[(&Rule, RegistryCheck)] = &[
-    (&dependencies::invalid_registry_file::RULE, authoring::shared_rules::invalid_files),
-    (&authoring::broken_version::RULE, authoring::broken_version::check_registry),
-    (&authoring::broken_old_version::RULE, authoring::broken_old_version::check_registry),
-    (&authoring::unpublished_port::RULE, authoring::unpublished_port::check_registry),
-    (&authoring::rewritten_version::RULE, authoring::rewritten_version::check_registry),
-    (&dependencies::missing_version::RULE, authoring::shared_rules::missing_versions),
-    (&dependencies::missing_feature::RULE, authoring::shared_rules::missing_features),
-    (&dependencies::dependency_cycle::RULE, authoring::shared_rules::cycles),
-    (&dependencies::conditional_failure::RULE, authoring::shared_rules::conditional_failures),
-    (&authoring::unknown_dependency::RULE, authoring::unknown_dependency::check_registry),
+    (
+        &dependencies::invalid_registry_file::RULE,
+        authoring::shared_rules::invalid_files,
+    ),
+    (
+        &authoring::broken_version::RULE,
+        authoring::broken_version::check_registry,
+    ),
+    (
+        &authoring::broken_old_version::RULE,
+        authoring::broken_old_version::check_registry,
+    ),
+    (
+        &authoring::unpublished_port::RULE,
+        authoring::unpublished_port::check_registry,
+    ),
+    (
+        &authoring::rewritten_version::RULE,
+        authoring::rewritten_version::check_registry,
+    ),
+    (
+        &dependencies::missing_version::RULE,
+        authoring::shared_rules::missing_versions,
+    ),
+    (
+        &dependencies::missing_feature::RULE,
+        authoring::shared_rules::missing_features,
+    ),
+    (
+        &dependencies::dependency_cycle::RULE,
+        authoring::shared_rules::cycles,
+    ),
+    (
+        &dependencies::conditional_failure::RULE,
+        authoring::shared_rules::conditional_failures,
+    ),
+    (
+        &authoring::unknown_dependency::RULE,
+        authoring::unknown_dependency::check_registry,
+    ),
 ];
 
 pub fn find(id: &str) -> Option<&'static Rule> {

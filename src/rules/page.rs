@@ -20,7 +20,14 @@ The tests run every example. An example's project also has a `vcpkg.json`, a por
 
 impl Rule {
     pub fn page(&self) -> String {
-        let Self { id, level, summary, finds, vcpkg, .. } = self;
+        let Self {
+            id,
+            level,
+            summary,
+            finds,
+            vcpkg,
+            ..
+        } = self;
         let mut page = format!(
             "## {id}\n\n{summary} Level: {level}.\n\n**What it finds.** {finds}\n\n**What vcpkg does.** {vcpkg}\n"
         );
@@ -39,7 +46,17 @@ impl Rule {
 /// One line per rule.
 pub fn index(rules: &[Rule]) -> String {
     let width = rules.iter().map(|rule| rule.id.len()).max().unwrap_or(0);
-    rules.iter().map(|rule| format!("{:width$}  {:7}  {}\n", rule.id, rule.level.to_string(), rule.summary)).collect()
+    rules
+        .iter()
+        .map(|rule| {
+            format!(
+                "{:width$}  {:7}  {}\n",
+                rule.id,
+                rule.level.to_string(),
+                rule.summary
+            )
+        })
+        .collect()
 }
 
 pub fn manual(rules: &[Rule]) -> String {
@@ -54,5 +71,8 @@ pub fn manual(rules: &[Rule]) -> String {
     };
     let rows: String = rules.iter().map(row).collect();
     let pages: Vec<String> = rules.iter().map(Rule::page).collect();
-    format!("{INTRODUCTION}\n| Rule | Level | Fix | Reports |\n|---|---|---|---|\n{rows}\n{}", pages.join("\n"))
+    format!(
+        "{INTRODUCTION}\n| Rule | Level | Fix | Reports |\n|---|---|---|---|\n{rows}\n{}",
+        pages.join("\n")
+    )
 }

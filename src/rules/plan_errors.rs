@@ -13,8 +13,7 @@ use crate::source::Span;
 /// Searching for a remedy reads every registry, so only the first findings of a rule get that search.
 const MOST_SEARCHES: usize = 50;
 
-pub const OTHER_OVERLAYS: &str =
-    "If a script passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
+pub const OTHER_OVERLAYS: &str = "If a script passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
 
 /// A `PlanError`, with what a rule needs to describe it.
 pub struct FailedPort<'c> {
@@ -38,14 +37,29 @@ impl FailedPort<'_> {
 
     /// A finding at `span` in the manifest, or else at the dependency that leads to the port.
     pub fn finding(&self, span: Option<Span>, message: String, help: String) -> Option<Finding> {
-        let PlanError { name, route, path, .. } = self.error;
-        let place = self.context.project.manifest.as_ref()?.document.place(span.unwrap_or(path.entry));
+        let PlanError {
+            name, route, path, ..
+        } = self.error;
+        let place = self
+            .context
+            .project
+            .manifest
+            .as_ref()?
+            .document
+            .place(span.unwrap_or(path.entry));
         let mut finding = Finding::new(place, message, INSTALLS_NOTHING, help).subject(name);
         if span.is_none() && !path.chain.is_empty() {
             finding = finding.label(format!("leads to {}", quote(name)));
         }
-        if let Route::Registry { index, pattern: Some(pattern) } = route {
-            finding = finding.related(self.context.router.registries[*index].place(pattern), "routed by this pattern");
+        if let Route::Registry {
+            index,
+            pattern: Some(pattern),
+        } = route
+        {
+            finding = finding.related(
+                self.context.router.registries[*index].place(pattern),
+                "routed by this pattern",
+            );
         }
         Some(finding)
     }
@@ -57,7 +71,11 @@ pub fn with_path(name: &str, path: &DependencyPath) -> String {
         chain => format!(
             "{} (needed by {})",
             quote(name),
-            chain.iter().map(|port| quote(port)).collect::<Vec<_>>().join(" > ")
+            chain
+                .iter()
+                .map(|port| quote(port))
+                .collect::<Vec<_>>()
+                .join(" > ")
         ),
     }
 }
@@ -66,20 +84,28 @@ pub fn with_path(name: &str, path: &DependencyPath) -> String {
 /// it.
 pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<PathBuf> {
     let feature = match &error.kind {
-        PlanErrorKind::Registry(PortLookup::NoPort | PortLookup::NoVersion { .. } | PortLookup::NotInRoot { .. }) => {
-            None
+        PlanErrorKind::Registry(
+            PortLookup::NoPort | PortLookup::NoVersion { .. } | PortLookup::NotInRoot { .. },
+        ) => None,
+        PlanErrorKind::MissingFeature { feature, .. } if error.route.registry().is_some() => {
+            Some(feature)
         }
-        PlanErrorKind::MissingFeature { feature, .. } if error.route.registry().is_some() => Some(feature),
         _ => return None,
     };
     let contents = (context.search_repository)();
     let is_declared = |port: &Port| {
         port.folder == context.project.folder
-            || context.project.port_directories().any(|directory| port.folder.starts_with(directory))
+            || context
+                .project
+                .port_directories()
+                .any(|directory| port.folder.starts_with(directory))
     };
     let mut ports = contents.ports.get(&error.name)?.iter();
     ports
-        .find(|port| !is_declared(port) && feature.is_none_or(|feature| port.manifest.features.contains_key(feature)))
+        .find(|port| {
+            !is_declared(port)
+                && feature.is_none_or(|feature| port.manifest.features.contains_key(feature))
+        })
         .map(|port| port.folder.clone())
 }
 
@@ -90,11 +116,20 @@ pub fn findings<'c>(
     is_wanted: fn(&Condition) -> bool,
 ) -> Vec<(Finding, &'c Condition)> {
     let mut findings = Vec::new();
-    for (error, condition) in context.installs.errors.iter().filter(|(_, condition)| is_wanted(condition)) {
+    for (error, condition) in context
+        .installs
+        .errors
+        .iter()
+        .filter(|(_, condition)| is_wanted(condition))
+    {
         if undeclared_port(context, error).is_some() {
             continue;
         }
-        let failed = FailedPort { context, error, may_search: findings.len() < MOST_SEARCHES };
+        let failed = FailedPort {
+            context,
+            error,
+            may_search: findings.len() < MOST_SEARCHES,
+        };
         findings.extend(describe(&failed).map(|finding| (finding, condition)));
     }
     findings
@@ -102,7 +137,9 @@ pub fn findings<'c>(
 
 /// Reports the errors that stop every install. `conditional-failure` reports the others.
 pub fn report_unconditional(context: &Context<'_>, describe: Describe, out: &mut Findings) {
-    for (finding, _) in findings(context, describe, |condition| *condition == Condition::Always) {
+    for (finding, _) in findings(context, describe, |condition| {
+        *condition == Condition::Always
+    }) {
         out.push(finding);
     }
 }

@@ -8,25 +8,52 @@ use crate::support::paths;
 use crate::support::prose::quote;
 
 /// `commit` is the one that the root needs, if that is known.
-pub fn update_root(root: &VcpkgRoot, current_folder: &Path, commit: Option<&str>, is_shallow: bool) -> String {
+pub fn update_root(
+    root: &VcpkgRoot,
+    current_folder: &Path,
+    commit: Option<&str>,
+    is_shallow: bool,
+) -> String {
     let show = |folder| paths::relative(folder, current_folder);
-    let fetch = if is_shallow { "fetch --unshallow origin" } else { "fetch origin" };
+    let fetch = if is_shallow {
+        "fetch --unshallow origin"
+    } else {
+        "fetch origin"
+    };
     let target = commit.unwrap_or("origin/HEAD");
-    let check_out = |path: &str| format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`");
+    let check_out = |path: &str| {
+        format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`")
+    };
     if let Some(submodule) = &root.submodule {
         let path = show(&submodule.folder);
-        let init = if submodule.folder.join(".git").exists() { "" } else { "`git submodule update --init`, " };
+        let init = if submodule.folder.join(".git").exists() {
+            ""
+        } else {
+            "`git submodule update --init`, "
+        };
         return match commit {
-            None if is_shallow => format!("fetch the submodule's whole history: run {init}`git -C \"{path}\" {fetch}`"),
-            _ => format!("move the vcpkg submodule: run {init}{}, then commit the change", check_out(&path)),
+            None if is_shallow => format!(
+                "fetch the submodule's whole history: run {init}`git -C \"{path}\" {fetch}`"
+            ),
+            _ => format!(
+                "move the vcpkg submodule: run {init}{}, then commit the change",
+                check_out(&path)
+            ),
         };
     }
     if let Some(pin) = &root.workflow_pin {
-        return format!("set `vcpkgGitCommitId` in {} to a newer commit", quote(&show(pin.place.file())));
+        return format!(
+            "set `vcpkgGitCommitId` in {} to a newer commit",
+            quote(&show(pin.place.file()))
+        );
     }
-    let Some(folder) = &root.folder else { return "update the vcpkg root".to_owned() };
-    let (path, branch) =
-        (show(folder), Repository::new(folder.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]));
+    let Some(folder) = &root.folder else {
+        return "update the vcpkg root".to_owned();
+    };
+    let (path, branch) = (
+        show(folder),
+        Repository::new(folder.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]),
+    );
     match (branch.as_deref() == Some("HEAD"), is_shallow) {
         (true, _) => format!("update the vcpkg root: run {}", check_out(&path)),
         (false, true) => format!("update the vcpkg root: run `git -C \"{path}\" pull --unshallow`"),

@@ -23,7 +23,10 @@ impl Rule {
     /// Whether its findings mean that an install fails. Two rules are warnings only because some installs work.
     pub fn is_about_failure(&self) -> bool {
         self.level == Severity::Error
-            || matches!(self.id, "conditional-failure" | "undeclared-overlay" | "mixed-versions")
+            || matches!(
+                self.id,
+                "conditional-failure" | "undeclared-overlay" | "mixed-versions"
+            )
     }
 }
 

@@ -42,13 +42,19 @@ struct ActionContext {
 }
 
 pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json::Result<Value> {
-    let Parameters { text_document, range, context } = Parameters::deserialize(params)?;
-    let Some(source) = editor.source(&text_document) else { return Ok(json!([])) };
+    let Parameters {
+        text_document,
+        range,
+        context,
+    } = Parameters::deserialize(params)?;
+    let Some(source) = editor.source(&text_document) else {
+        return Ok(json!([]));
+    };
     let is_wanted = |kind: &str| {
-        context
-            .only
-            .as_ref()
-            .is_none_or(|only| only.iter().any(|wanted| format!("{kind}.").starts_with(&format!("{wanted}."))))
+        context.only.as_ref().is_none_or(|only| {
+            only.iter()
+                .any(|wanted| format!("{kind}.").starts_with(&format!("{wanted}.")))
+        })
     };
     let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| {
         let changes = json!({ editor.uri(&source.path): text_edits(editor, source, edits) });
@@ -59,19 +65,37 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         action["isPreferred"] = is_preferred.into();
         action
     };
-    let (checker, target) = (editor.checker(false), Target::at(paths::parent(&source.path)));
+    let (checker, target) = (
+        editor.checker(false),
+        Target::at(paths::parent(&source.path)),
+    );
 
     let project = LazyCell::new(|| {
-        is_project_file(paths::name(&source.path)).then(|| checker.loader.load(&target).ok()).flatten()
+        is_project_file(paths::name(&source.path))
+            .then(|| checker.loader.load(&target).ok())
+            .flatten()
     });
     let selected = editor.span(source, &range);
-    let in_file = || analysis.findings.iter().filter(|finding| finding.place.file() == source.path);
-    let is_selected =
-        |finding: &&Finding| finding.place.span.start <= selected.end && selected.start <= finding.place.span.end;
+    let in_file = || {
+        analysis
+            .findings
+            .iter()
+            .filter(|finding| finding.place.file() == source.path)
+    };
+    let is_selected = |finding: &&Finding| {
+        finding.place.span.start <= selected.end && selected.start <= finding.place.span.end
+    };
     let (mut fixes, mut exceptions) = (Vec::new(), Vec::new());
-    for finding in in_file().filter(|finding| is_wanted(QUICK_FIX) && is_selected(finding)).take(MOST_FINDINGS) {
+    for finding in in_file()
+        .filter(|finding| is_wanted(QUICK_FIX) && is_selected(finding))
+        .take(MOST_FINDINGS)
+    {
         if let Some(fix) = finding.fix.as_ref().filter(|fix| !fix.edits.is_empty()) {
-            let caution = if fix.safety == Safety::Safe { "" } else { " (unsafe)" };
+            let caution = if fix.safety == Safety::Safe {
+                ""
+            } else {
+                " (unsafe)"
+            };
             let (initial, rest) = fix.title.split_at_checked(1).unwrap_or_default();
             let title = format!("{}{rest}{caution}", initial.to_uppercase());
             fixes.push(for_finding(
@@ -80,69 +104,143 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
                 fix.safety == Safety::Safe,
             ));
         }
-        if let Some((document, edit)) =
-            project.as_ref().and_then(|project| exception(project.as_intended().ok()?, finding))
+        if let Some((document, edit)) = project
+            .as_ref()
+            .and_then(|project| exception(project.as_intended().ok()?, finding))
         {
             let title = format!("Add an exception for {}", finding.rule);
-            exceptions.push(for_finding(action(title, QUICK_FIX, &document.source, &[edit]), finding, false));
+            exceptions.push(for_finding(
+                action(title, QUICK_FIX, &document.source, &[edit]),
+                finding,
+                false,
+            ));
         }
     }
     // Saving one file must not edit another.
     let is_safe_here = |fix: &Fix| fix.safety == Safety::Safe && fix.source.path == source.path;
-    if is_wanted(FIX_ALL) && in_file().filter_map(|finding| finding.fix.as_ref()).any(is_safe_here) {
-        let change = fix::converge(&checker, &editor.buffers(), |checker| checker.check_target(&target), is_safe_here)
-            .ok()
-            .and_then(|mut fixed| fixed.changes.remove(&source.path));
-        let edit = change.map(|change| difference(&source.text, &Source::new(source.path.clone(), change.after).text));
-        fixes
-            .extend(edit.map(|edit| action("Apply all safe fixes of vcpkg-lint".to_owned(), FIX_ALL, source, &[edit])));
+    if is_wanted(FIX_ALL)
+        && in_file()
+            .filter_map(|finding| finding.fix.as_ref())
+            .any(is_safe_here)
+    {
+        let change = fix::converge(
+            &checker,
+            &editor.buffers(),
+            |checker| checker.check_target(&target),
+            is_safe_here,
+        )
+        .ok()
+        .and_then(|mut fixed| fixed.changes.remove(&source.path));
+        let edit = change.map(|change| {
+            difference(
+                &source.text,
+                &Source::new(source.path.clone(), change.after).text,
+            )
+        });
+        fixes.extend(edit.map(|edit| {
+            action(
+                "Apply all safe fixes of vcpkg-lint".to_owned(),
+                FIX_ALL,
+                source,
+                &[edit],
+            )
+        }));
     }
     let update = is_wanted(REWRITE)
-        .then(|| update_baseline(editor, project.as_ref()?.as_intended().ok()?, source, selected))
+        .then(|| {
+            update_baseline(
+                editor,
+                project.as_ref()?.as_intended().ok()?,
+                source,
+                selected,
+            )
+        })
         .flatten();
     let actions = fixes.into_iter().chain(update).chain(exceptions);
     Ok(actions
-        .map(|action| if editor.capabilities.has_action_literals { action } else { as_command(editor, action) })
+        .map(|action| {
+            if editor.capabilities.has_action_literals {
+                action
+            } else {
+                as_command(editor, action)
+            }
+        })
         .collect())
 }
 
 fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
-    edits.iter().map(|edit| json!({ "range": editor.range(source, edit.span), "newText": edit.text })).collect()
+    edits
+        .iter()
+        .map(|edit| json!({ "range": editor.range(source, edit.span), "newText": edit.text }))
+        .collect()
 }
 
 fn as_command(editor: &Editor, action: Value) -> Value {
     let (title, edit) = (action["title"].clone(), action["edit"].clone());
     // A script that declares nothing may read the action's own fields, so it keeps them.
-    let mut command = if editor.capabilities.is_silent { action } else { json!({ "title": title }) };
+    let mut command = if editor.capabilities.is_silent {
+        action
+    } else {
+        json!({ "title": title })
+    };
     (command["command"], command["arguments"]) = (APPLY_EDIT.into(), json!([edit]));
     command
 }
 
 /// What `update-baseline --offline` would do with the baseline at the cursor, if the project then installs.
-fn update_baseline(editor: &Editor, project: &Project, source: &Source, selected: Span) -> Option<Value> {
-    let mut in_file =
-        project.registries().filter(|declared| declared.has_commits() && declared.document.source.path == source.path);
+fn update_baseline(
+    editor: &Editor,
+    project: &Project,
+    source: &Source,
+    selected: Span,
+) -> Option<Value> {
+    let mut in_file = project
+        .registries()
+        .filter(|declared| declared.has_commits() && declared.document.source.path == source.path);
     let (declared, baseline) = in_file.find_map(|declared| {
         let baseline = declared.registry.baseline.as_ref()?.span;
-        let key = declared.document.descend(baseline).last().and_then(|(object, index)| object.child_span(index))?;
-        (key.start <= selected.end && selected.start <= baseline.end).then_some((declared, baseline))
+        let key = declared
+            .document
+            .descend(baseline)
+            .last()
+            .and_then(|(object, index)| object.child_span(index))?;
+        (key.start <= selected.end && selected.start <= baseline.end)
+            .then_some((declared, baseline))
     })?;
-    let request = Request { registries: vec![declared.location().to_owned()], ..Request::default() };
+    let request = Request {
+        registries: vec![declared.location().to_owned()],
+        ..Request::default()
+    };
     let plan = || Arc::new(update::plan(&editor.checker(true), project, &request));
-    let update = editor.updates.get(&(project.folder.clone(), declared.location().to_owned()), plan);
-    let mut edits = update.edits.iter().filter(|fix| fix.source.path == source.path).flat_map(|fix| &fix.edits);
+    let update = editor.updates.get(
+        &(project.folder.clone(), declared.location().to_owned()),
+        plan,
+    );
+    let mut edits = update
+        .edits
+        .iter()
+        .filter(|fix| fix.source.path == source.path)
+        .flat_map(|fix| &fix.edits);
     let moved = edits
         .find(|edit| edit.span == baseline)
         .filter(|_| update.verdict == Verdict::Verified && !update.still_fails)?;
-    let pin = update.pins.iter().find(|pin| moved.text.contains(&pin.to))?;
-    let target = pin
-        .release
-        .as_ref()
-        .map_or_else(|| format!("the commit of {}", pin.date), |release| format!("release {release}"));
+    let pin = update
+        .pins
+        .iter()
+        .find(|pin| moved.text.contains(&pin.to))?;
+    let target = pin.release.as_ref().map_or_else(
+        || format!("the commit of {}", pin.date),
+        |release| format!("release {release}"),
+    );
     let changes: Value = update
         .edits
         .iter()
-        .map(|fix| (editor.uri(&fix.source.path), text_edits(editor, &fix.source, &fix.edits)))
+        .map(|fix| {
+            (
+                editor.uri(&fix.source.path),
+                text_edits(editor, &fix.source, &fix.edits),
+            )
+        })
         .collect();
     Some(
         json!({ "title": format!("Update the baseline to {target}"), "kind": REWRITE, "edit": { "changes": changes } }),
@@ -152,15 +250,29 @@ fn update_baseline(editor: &Editor, project: &Project, source: &Source, selected
 /// One edit over the whole lines that differ, so that no position falls between a CR and its LF.
 fn difference(before: &str, after: &str) -> Edit {
     let same_length = |(left, right): (&str, &str)| (left == right).then_some(left.len());
-    let start: usize = before.split_inclusive('\n').zip(after.split_inclusive('\n')).map_while(same_length).sum();
-    let tails = before[start..].split_inclusive('\n').rev().zip(after[start..].split_inclusive('\n').rev());
+    let start: usize = before
+        .split_inclusive('\n')
+        .zip(after.split_inclusive('\n'))
+        .map_while(same_length)
+        .sum();
+    let tails = before[start..]
+        .split_inclusive('\n')
+        .rev()
+        .zip(after[start..].split_inclusive('\n').rev());
     let kept: usize = tails.map_while(same_length).sum();
-    Edit::replace(Span::new(start, before.len() - kept), &after[start..after.len() - kept])
+    Edit::replace(
+        Span::new(start, before.len() - kept),
+        &after[start..after.len() - kept],
+    )
 }
 
 fn exception<'a>(project: &'a Project, finding: &Finding) -> Option<(&'a Document, Edit)> {
-    let in_manifest =
-        || project.manifest.as_ref().and_then(|parsed| Some((&*parsed.document, parsed.document.root.as_ref()?)));
+    let in_manifest = || {
+        project
+            .manifest
+            .as_ref()
+            .and_then(|parsed| Some((&*parsed.document, parsed.document.root.as_ref()?)))
+    };
     let (document, object) = project
         .configuration()
         .and_then(|parsed| Some((&*parsed.document, project.object(parsed)?)))
@@ -168,15 +280,32 @@ fn exception<'a>(project: &'a Project, finding: &Finding) -> Option<(&'a Documen
     if !document.is_valid() || !object.is_object() || finding.rule == unused_allow::RULE.id {
         return None;
     }
-    let subject =
-        finding.subject.as_ref().map(|subject| format!("\"subject\": {}, ", edit::string(subject))).unwrap_or_default();
-    let entry = format!("{{ \"rule\": \"{}\", {subject}\"reason\": \"TODO: say why this is fine\" }}", finding.rule);
-    let edit = match object.get(INLINE_KEY).map(|settings| (settings, settings.get("allow"))) {
-        None => edit::append(document, object, &format!("\"{INLINE_KEY}\": {{ \"allow\": [{entry}] }}")),
-        Some((settings, None)) => edit::append(document, settings, &format!("\"allow\": [{entry}]")),
-        Some((_, Some(allow))) => {
-            edit::append(document, Some(allow).filter(|allow| matches!(allow.value, Json::Array(_)))?, &entry)
+    let subject = finding
+        .subject
+        .as_ref()
+        .map(|subject| format!("\"subject\": {}, ", edit::string(subject)))
+        .unwrap_or_default();
+    let entry = format!(
+        "{{ \"rule\": \"{}\", {subject}\"reason\": \"TODO: say why this is fine\" }}",
+        finding.rule
+    );
+    let edit = match object
+        .get(INLINE_KEY)
+        .map(|settings| (settings, settings.get("allow")))
+    {
+        None => edit::append(
+            document,
+            object,
+            &format!("\"{INLINE_KEY}\": {{ \"allow\": [{entry}] }}"),
+        ),
+        Some((settings, None)) => {
+            edit::append(document, settings, &format!("\"allow\": [{entry}]"))
         }
+        Some((_, Some(allow))) => edit::append(
+            document,
+            Some(allow).filter(|allow| matches!(allow.value, Json::Array(_)))?,
+            &entry,
+        ),
     };
     Some((document, edit))
 }

@@ -39,65 +39,112 @@ impl Analysis {
             .cloned()
             .partition(|path| paths::name(path) == SETTINGS);
         // Searching the whole repository is too slow for every keystroke.
-        let search = if reads_registries { PortSearch::Repository } else { PortSearch::Ancestors };
+        let search = if reads_registries {
+            PortSearch::Repository
+        } else {
+            PortSearch::Ancestors
+        };
         let mut report = checker.check(checker.finder.find(&files, search));
-        let faults = settings.iter().filter_map(|path| checker.loader.settings.at(paths::parent(path)).err());
+        let faults = settings
+            .iter()
+            .filter_map(|path| checker.loader.settings.at(paths::parent(path)).err());
         report.failures.extend(faults);
-        Self { findings: report.findings, failures: report.failures }
+        Self {
+            findings: report.findings,
+            failures: report.failures,
+        }
     }
 
     /// Adds what `check-registry` finds. `None` if no open file belongs to a registry.
     pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Option<Self> {
         let mut open_ports: BTreeMap<&Path, Vec<String>> = BTreeMap::new();
-        for (path, folder) in
-            editor.paths().filter_map(|path| Some((path, find_registry(&checker.tree, paths::parent(path))?)))
+        for (path, folder) in editor
+            .paths()
+            .filter_map(|path| Some((path, find_registry(&checker.tree, paths::parent(path))?)))
         {
             if let ["ports", name, _, ..] | ["versions", .., name] =
                 paths::relative(path, folder).split('/').collect::<Vec<_>>()[..]
             {
-                open_ports.entry(folder).or_default().push(name.trim_end_matches(".json").to_owned());
+                open_ports
+                    .entry(folder)
+                    .or_default()
+                    .push(name.trim_end_matches(".json").to_owned());
             }
         }
         let repositories = checker.repositories().filter(|_| !open_ports.is_empty())?;
         for (folder, ports) in open_ports {
-            ports
-                .iter()
-                .for_each(|port| look_at_files(&checker.tree, &folder.join("ports").join(port), DEEPEST_PORT_FILE));
-            let loader = editor
-                .authored
-                .get(folder, || RegistryLoader::new(&checker.tree, repositories, folder, None, |_| {}).map(Arc::new));
+            ports.iter().for_each(|port| {
+                look_at_files(
+                    &checker.tree,
+                    &folder.join("ports").join(port),
+                    DEEPEST_PORT_FILE,
+                )
+            });
+            let loader = editor.authored.get(folder, || {
+                RegistryLoader::new(&checker.tree, repositories, folder, None, |_| {}).map(Arc::new)
+            });
             match loader.and_then(|loader| checker.check_registry(&loader, Some(&ports))) {
                 Ok(checked) => {
                     let known: HashSet<_> = self
                         .findings
                         .iter()
-                        .map(|finding| (finding.rule, finding.place.file().to_owned(), finding.place.span))
+                        .map(|finding| {
+                            (
+                                finding.rule,
+                                finding.place.file().to_owned(),
+                                finding.place.span,
+                            )
+                        })
                         .collect();
                     let new = checked.findings.into_iter().filter(|finding| {
-                        !known.contains(&(finding.rule, finding.place.file().to_owned(), finding.place.span))
+                        !known.contains(&(
+                            finding.rule,
+                            finding.place.file().to_owned(),
+                            finding.place.span,
+                        ))
                     });
                     // A fix would publish the files on the disk, which may not be those in the editor.
                     self.findings.extend(new.map(|finding| finding.fix(None)));
                 }
-                Err(failure) => self.failures.push(Failure { file: Some(folder.join("versions")), ..failure }),
+                Err(failure) => self.failures.push(Failure {
+                    file: Some(folder.join("versions")),
+                    ..failure
+                }),
             }
         }
-        Some(Self { findings: Report::of_findings(self.findings).findings, ..self })
+        Some(Self {
+            findings: Report::of_findings(self.findings).findings,
+            ..self
+        })
     }
 
     pub fn diagnostics(&self, editor: &Editor) -> BTreeMap<PathBuf, Vec<Value>> {
         let mut by_file: BTreeMap<PathBuf, Vec<Value>> = BTreeMap::new();
-        for findings in self.findings.chunk_by(|left, right| left.place.file() == right.place.file()) {
-            let diagnostics = findings.iter().take(MOST_DIAGNOSTICS).map(|finding| diagnostic(editor, finding));
+        for findings in self
+            .findings
+            .chunk_by(|left, right| left.place.file() == right.place.file())
+        {
+            let diagnostics = findings
+                .iter()
+                .take(MOST_DIAGNOSTICS)
+                .map(|finding| diagnostic(editor, finding));
             by_file.insert(findings[0].place.file().to_owned(), diagnostics.collect());
         }
         for failure in &self.failures {
             let closeness = |path: &&PathBuf| {
-                path.iter().zip(failure.file.iter().flatten()).take_while(|(ours, theirs)| ours == theirs).count()
+                path.iter()
+                    .zip(failure.file.iter().flatten())
+                    .take_while(|(ours, theirs)| ours == theirs)
+                    .count()
             };
-            let nearest = editor.paths().max_by_key(closeness).and_then(|path| editor.source_at(path));
+            let nearest = editor
+                .paths()
+                .max_by_key(closeness)
+                .and_then(|path| editor.source_at(path));
             let nearest = nearest.map(|source| Place::in_text(source, source.line(0)));
-            let Some(place) = failure.place.as_deref().or(nearest.as_ref()) else { continue };
+            let Some(place) = failure.place.as_deref().or(nearest.as_ref()) else {
+                continue;
+            };
             let message = [&failure.message]
                 .into_iter()
                 .chain(&failure.help)

@@ -31,7 +31,8 @@ impl Default for RegistryCache {
     fn default() -> Self {
         let watch = Arc::<Watch>::default();
         let observer = Arc::clone(&watch);
-        let repositories = Repositories::offline_with_observer(move |folder| observer.add_repository(folder));
+        let repositories =
+            Repositories::offline_with_observer(move |folder| observer.add_repository(folder));
         Self {
             registries: Registries::new(Arc::new(Disk), Arc::new(repositories)),
             watch,
@@ -42,13 +43,32 @@ impl Default for RegistryCache {
 }
 
 pub fn timeline_key(declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> TimelineKey {
-    let reference = declared.registry.reference.as_ref().map(|reference| reference.value.clone());
-    (declared.location().to_owned(), reference, root.folder.clone())
+    let reference = declared
+        .registry
+        .reference
+        .as_ref()
+        .map(|reference| reference.value.clone());
+    (
+        declared.location().to_owned(),
+        reference,
+        root.folder.clone(),
+    )
 }
 
 impl RegistryCache {
-    pub fn timeline(&self, declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> Option<Arc<Timeline>> {
-        let open = || Timeline::open(&self.registries.repositories, declared, root, &[]).ok().map(Arc::new);
-        declared.has_commits().then(|| self.timelines.get(&timeline_key(declared, root), open)).flatten()
+    pub fn timeline(
+        &self,
+        declared: DeclaredRegistry<'_>,
+        root: &VcpkgRoot,
+    ) -> Option<Arc<Timeline>> {
+        let open = || {
+            Timeline::open(&self.registries.repositories, declared, root, &[])
+                .ok()
+                .map(Arc::new)
+        };
+        declared
+            .has_commits()
+            .then(|| self.timelines.get(&timeline_key(declared, root), open))
+            .flatten()
     }
 }

@@ -17,7 +17,10 @@ impl Capabilities {
     pub fn read(capabilities: &Value) -> Self {
         let (documents, workspace) = (&capabilities["textDocument"], &capabilities["workspace"]);
         // The formats are in the editor's order of preference.
-        let formats = documents["hover"]["contentFormat"].as_array().into_iter().flatten();
+        let formats = documents["hover"]["contentFormat"]
+            .as_array()
+            .into_iter()
+            .flatten();
         Self {
             watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
             has_markdown_hover: formats

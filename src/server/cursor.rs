@@ -24,7 +24,11 @@ pub struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     /// A value in the innermost object, or in the one so many `levels` further out.
     pub fn value(&self, levels: usize, wanted: &str) -> Option<&'a str> {
-        self.objects.get(levels)?.iter().find(|(key, _)| *key == wanted).map(|(_, value)| *value)
+        self.objects
+            .get(levels)?
+            .iter()
+            .find(|(key, _)| *key == wanted)
+            .map(|(_, value)| *value)
     }
 }
 
@@ -41,20 +45,33 @@ fn is_structural(character: char) -> bool {
 
 /// The end of the string or bare word that starts at `start`.
 fn token_end(text: &str, start: usize, cursor: usize) -> usize {
-    let until =
-        |from: usize, ends: &dyn Fn(char) -> bool| text[from..].find(ends).map_or(text.len(), |length| from + length);
+    let until = |from: usize, ends: &dyn Fn(char) -> bool| {
+        text[from..]
+            .find(ends)
+            .map_or(text.len(), |length| from + length)
+    };
     if !text[start..].starts_with('"') {
-        return until(start, &|character| is_structural(character) || character == '"');
+        return until(start, &|character| {
+            is_structural(character) || character == '"'
+        });
     }
     let mut end = until(start + 1, &|character| "\"\\\n\r".contains(character));
     while text[end..].starts_with('\\') {
-        let escaped = text[end + 1..].chars().next().filter(|character| !"\n\r".contains(*character));
-        end = until(end + 1 + escaped.map_or(0, char::len_utf8), &|character| "\"\\\n\r".contains(character));
+        let escaped = text[end + 1..]
+            .chars()
+            .next()
+            .filter(|character| !"\n\r".contains(*character));
+        end = until(end + 1 + escaped.map_or(0, char::len_utf8), &|character| {
+            "\"\\\n\r".contains(character)
+        });
     }
     // A string that is being typed may have no closing quote yet, and the next quote then belongs to another.
     if (start + 1..=end).contains(&cursor) {
         end = end.min(until(cursor, &is_structural));
-        if text[end..].strip_prefix('"').is_some_and(|after| after.starts_with(char::is_alphanumeric)) {
+        if text[end..]
+            .strip_prefix('"')
+            .is_some_and(|after| after.starts_with(char::is_alphanumeric))
+        {
             return end;
         }
     }
@@ -69,19 +86,36 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
     loop {
         at = text.len() - text[at..].trim_start().len();
         let next = text[at..].chars().next();
-        let end = if next.is_some_and(|next| !is_structural(next)) { token_end(text, at, offset) } else { at };
+        let end = if next.is_some_and(|next| !is_structural(next)) {
+            token_end(text, at, offset)
+        } else {
+            at
+        };
         let is_closed = end > at + 1 && text[..end].ends_with('"');
         let is_in_token = at < offset && (offset < end || (offset == end && !is_closed));
         if cursor.is_none() && (is_in_token || offset <= at) {
-            let token = if is_in_token { Span::new(at, end) } else { Span::at(offset) };
-            open.iter_mut().for_each(|container| container.holds_cursor = true);
+            let token = if is_in_token {
+                Span::new(at, end)
+            } else {
+                Span::at(offset)
+            };
+            open.iter_mut()
+                .for_each(|container| container.holds_cursor = true);
             let (innermost, outer) = open.split_last()?;
             let keys = outer.iter().map(|container| {
-                if container.is_array { ITEM } else { container.members.last().map_or("", |(key, _)| key) }
+                if container.is_array {
+                    ITEM
+                } else {
+                    container.members.last().map_or("", |(key, _)| key)
+                }
             });
             cursor = Some(Cursor {
                 path: keys.chain(innermost.is_array.then_some(ITEM)).collect(),
-                value_of: innermost.members.last().filter(|_| follows_colon).map(|(key, _)| *key),
+                value_of: innermost
+                    .members
+                    .last()
+                    .filter(|_| follows_colon)
+                    .map(|(key, _)| *key),
                 token,
                 typed: text[token.start..offset].trim_start_matches('"'),
                 is_in_array: innermost.is_array,
@@ -91,14 +125,17 @@ pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
         }
         let word = text[at..end].trim_matches('"');
         match (next, open.last_mut()) {
-            (Some('{' | '['), _) => open.push(Container { is_array: next == Some('['), ..Container::default() }),
+            (Some('{' | '['), _) => open.push(Container {
+                is_array: next == Some('['),
+                ..Container::default()
+            }),
             (None | Some('}' | ']'), _) => match open.pop() {
                 Some(closed) if closed.holds_cursor => {
                     let found = cursor.as_mut()?;
                     match closed.is_array {
-                        true if found.objects.is_empty() => {
-                            found.items.extend(closed.members.iter().map(|(item, _)| *item))
-                        }
+                        true if found.objects.is_empty() => found
+                            .items
+                            .extend(closed.members.iter().map(|(item, _)| *item)),
                         true => {}
                         false => found.objects.push(closed.members),
                     }

@@ -87,18 +87,28 @@ pub fn is_in_versions(path: &Path) -> bool {
     let name = paths::name(path);
     name.ends_with(".json")
         && !is_project_file(name)
-        && path.ancestors().skip(1).take(2).any(|above| paths::name(above) == "versions")
+        && path
+            .ancestors()
+            .skip(1)
+            .take(2)
+            .any(|above| paths::name(above) == "versions")
 }
 
 pub fn without_nulls(mut object: Value) -> Value {
-    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, value| !value.is_null()));
+    object
+        .as_object_mut()
+        .into_iter()
+        .for_each(|members| members.retain(|_, value| !value.is_null()));
     object
 }
 
 /// `None` for the files that are none of our business.
 fn path_of(uri: &str) -> Option<PathBuf> {
-    let path = Some(paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?))
-        .filter(|path| path.is_absolute())?;
+    let path = Some(paths::join(
+        Path::new(""),
+        paths::from_file_uri(uri, cfg!(windows))?,
+    ))
+    .filter(|path| path.is_absolute())?;
     let name = paths::name(&path);
     (is_project_file(name)
         || is_near_miss(name)
@@ -127,16 +137,30 @@ impl Editor {
 
     /// Applies `didOpen` or `didChange`, and gives the file if it is one of ours.
     pub fn update(&mut self, params: &Value) -> Option<PathBuf> {
-        let Update { text_document: Identifier { uri, version, text }, content_changes } =
-            Update::deserialize(params).ok()?;
+        let Update {
+            text_document: Identifier { uri, version, text },
+            content_changes,
+        } = Update::deserialize(params).ok()?;
         let path = path_of(&uri)?;
         let source = |bytes: Vec<u8>| Arc::new(Source::new(path.clone(), bytes));
-        let opened =
-            text.map(|text| source(text.into_bytes())).or_else(|| Some(Arc::clone(&self.open.get(&path)?.source)))?;
+        let opened = text
+            .map(|text| source(text.into_bytes()))
+            .or_else(|| Some(Arc::clone(&self.open.get(&path)?.source)))?;
         let last_whole = self.open.get(&path).and_then(|open| {
-            Some(&open.source).filter(|source| is_whole(source)).or(open.last_whole.as_ref()).cloned()
+            Some(&open.source)
+                .filter(|source| is_whole(source))
+                .or(open.last_whole.as_ref())
+                .cloned()
         });
-        self.open.insert(path.clone(), Open { uri, version: version.unwrap_or(0), source: opened, last_whole });
+        self.open.insert(
+            path.clone(),
+            Open {
+                uri,
+                version: version.unwrap_or(0),
+                source: opened,
+                last_whole,
+            },
+        );
         for ContentChange { range, text } in content_changes {
             let current = &self.open.get(&path)?.source;
             let bytes = match range {
@@ -149,7 +173,8 @@ impl Editor {
     }
 
     pub fn close(&mut self, params: &Value) -> Option<PathBuf> {
-        path_of(params["textDocument"]["uri"].as_str()?).filter(|path| self.open.remove(path).is_some())
+        path_of(params["textDocument"]["uri"].as_str()?)
+            .filter(|path| self.open.remove(path).is_some())
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
@@ -166,8 +191,13 @@ impl Editor {
 
     /// The open file and the offset that a request's parameters point at.
     pub fn cursor(&self, params: &Value) -> serde_json::Result<Option<(&Arc<Source>, usize)>> {
-        let AtPosition { text_document, position } = AtPosition::deserialize(params)?;
-        Ok(self.source(&text_document).map(|source| (source, self.offset(source, position))))
+        let AtPosition {
+            text_document,
+            position,
+        } = AtPosition::deserialize(params)?;
+        Ok(self
+            .source(&text_document)
+            .map(|source| (source, self.offset(source, position))))
     }
 
     pub fn version(&self, path: &Path) -> Option<i64> {
@@ -175,11 +205,19 @@ impl Editor {
     }
 
     pub fn uri(&self, path: &Path) -> String {
-        self.open.get(path).map_or_else(|| paths::to_file_uri(&path.to_string_lossy()), |open| open.uri.clone())
+        self.open.get(path).map_or_else(
+            || paths::to_file_uri(&path.to_string_lossy()),
+            |open| open.uri.clone(),
+        )
     }
 
     pub fn buffers(&self) -> Buffers {
-        Buffers(self.open.iter().map(|(path, open)| (path.clone(), open.source.original())).collect())
+        Buffers(
+            self.open
+                .iter()
+                .map(|(path, open)| (path.clone(), open.source.original()))
+                .collect(),
+        )
     }
 
     pub fn last_whole(&self, path: &Path) -> Option<&Source> {
@@ -193,20 +231,34 @@ impl Editor {
     /// Its registries are those on this machine: the server never fetches.
     pub fn checker_of(&self, files: Arc<dyn Files>, reads_registries: bool) -> Checker {
         let checker = Checker::new(files, self.options.clone(), None);
-        if reads_registries { checker.sharing(&self.cache.registries) } else { checker }
+        if reads_registries {
+            checker.sharing(&self.cache.registries)
+        } else {
+            checker
+        }
     }
 
     /// Most editors strip a byte-order mark. One that sends it also counts it.
     fn mark_width(&self, source: &Source, line: usize) -> usize {
-        usize::from(line == 0 && self.open.contains_key(&source.path) && !source.encoding.byte_order_mark().is_empty())
+        usize::from(
+            line == 0
+                && self.open.contains_key(&source.path)
+                && !source.encoding.byte_order_mark().is_empty(),
+        )
     }
 
     fn offset(&self, source: &Source, Point { line, character }: Point) -> usize {
-        source.offset(Position { line, column: character.saturating_sub(self.mark_width(source, line)) })
+        source.offset(Position {
+            line,
+            column: character.saturating_sub(self.mark_width(source, line)),
+        })
     }
 
     pub fn span(&self, source: &Source, range: &Range) -> Span {
-        let (start, end) = (self.offset(source, range.start), self.offset(source, range.end));
+        let (start, end) = (
+            self.offset(source, range.start),
+            self.offset(source, range.end),
+        );
         Span::new(start.min(end), start.max(end))
     }
 

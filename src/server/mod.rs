@@ -89,8 +89,14 @@ pub fn run(options: Options) -> bool {
             last_poll = Instant::now();
         }
         match events.recv_timeout(POLL.saturating_sub(last_poll.elapsed())) {
-            Ok(Event::Message(Message::Notification(notification))) if notification.method == "exit" => break,
-            Ok(Event::Message(Message::Notification(notification))) if server.phase == Phase::Running => {
+            Ok(Event::Message(Message::Notification(notification)))
+                if notification.method == "exit" =>
+            {
+                break;
+            }
+            Ok(Event::Message(Message::Notification(notification)))
+                if server.phase == Phase::Running =>
+            {
                 server.notice(notification)
             }
             Ok(Event::Message(Message::Request(request))) => server.answer(request),
@@ -123,9 +129,11 @@ fn capabilities() -> Value {
 fn reply(request: &Request, result: serde_json::Result<Value>) {
     send(match result {
         Ok(result) => Response::new_ok(request.id.clone(), result),
-        Err(error) => {
-            Response::new_err(request.id.clone(), ErrorCode::InvalidParams as i32, format!("bad parameters: {error}"))
-        }
+        Err(error) => Response::new_err(
+            request.id.clone(),
+            ErrorCode::InvalidParams as i32,
+            format!("bad parameters: {error}"),
+        ),
     });
 }
 
@@ -133,7 +141,11 @@ impl Server {
     fn answer(&mut self, request: Request) {
         self.last_request = Instant::now();
         let refuse = |code: ErrorCode, message: &str| {
-            send(Response::new_err(request.id.clone(), code as i32, message.to_owned()))
+            send(Response::new_err(
+                request.id.clone(),
+                code as i32,
+                message.to_owned(),
+            ))
         };
         let result = match (request.method.as_str(), &self.phase) {
             ("initialize", Phase::Starting) => {
@@ -141,7 +153,9 @@ impl Server {
                 self.editor.capabilities = Capabilities::read(&request.params["capabilities"]);
                 Ok(capabilities())
             }
-            (_, Phase::Starting) => return refuse(ErrorCode::ServerNotInitialized, "send `initialize` first"),
+            (_, Phase::Starting) => {
+                return refuse(ErrorCode::ServerNotInitialized, "send `initialize` first");
+            }
             (_, Phase::ShutDown) | ("initialize", _) => {
                 return refuse(ErrorCode::InvalidRequest, "this request is no longer valid");
             }
@@ -151,14 +165,21 @@ impl Server {
             }
             ("textDocument/definition", _) => navigation::definition(&self.editor, &request.params),
             ("textDocument/hover", _) => return self.answer_later(request, hover::hover),
-            ("textDocument/completion", _) => return self.answer_later(request, completion::complete),
+            ("textDocument/completion", _) => {
+                return self.answer_later(request, completion::complete);
+            }
             ("textDocument/inlayHint", _) => return self.answer_later(request, hints::hints),
             ("textDocument/codeAction", _) => {
                 let analysis = Arc::clone(&self.analysis);
-                return self.answer_later(request, move |editor, params| actions::offer(editor, &analysis, params));
+                return self.answer_later(request, move |editor, params| {
+                    actions::offer(editor, &analysis, params)
+                });
             }
             ("workspace/executeCommand", _) if request.params["command"] == actions::APPLY_EDIT => {
-                self.ask("workspace/applyEdit", json!({ "edit": request.params["arguments"][0] }));
+                self.ask(
+                    "workspace/applyEdit",
+                    json!({ "edit": request.params["arguments"][0] }),
+                );
                 Ok(Value::Null)
             }
             _ => return refuse(ErrorCode::MethodNotFound, "unknown method"),
@@ -178,7 +199,10 @@ impl Server {
         let asked_at = edits.load(Ordering::Relaxed);
         let answer = move || {
             let is_current = || edits.load(Ordering::Relaxed) == asked_at;
-            match is_current().then(|| work(&editor, &request.params)).filter(|_| is_current()) {
+            match is_current()
+                .then(|| work(&editor, &request.params))
+                .filter(|_| is_current())
+            {
                 Some(result) => reply(&request, result),
                 None => send(Response::new_err(
                     request.id,
@@ -188,17 +212,28 @@ impl Server {
             }
         };
         if let Err(error) = thread::Builder::new().spawn(answer) {
-            send(Response::new_err(id, ErrorCode::InternalError as i32, format!("cannot start a thread: {error}")));
+            send(Response::new_err(
+                id,
+                ErrorCode::InternalError as i32,
+                format!("cannot start a thread: {error}"),
+            ));
         }
     }
 
     /// The count of changes for the file that a message is about.
     fn edits_of(&self, params: &Value) -> Arc<AtomicU64> {
-        self.edits.get(params["textDocument"]["uri"].as_str().unwrap_or_default(), Arc::default)
+        self.edits.get(
+            params["textDocument"]["uri"].as_str().unwrap_or_default(),
+            Arc::default,
+        )
     }
     fn ask(&mut self, method: &str, params: Value) {
         self.requests = self.requests.wrapping_add(1);
-        send(Request::new(format!("vcpkg-lint-{}", self.requests).into(), method.to_owned(), params));
+        send(Request::new(
+            format!("vcpkg-lint-{}", self.requests).into(),
+            method.to_owned(),
+            params,
+        ));
     }
 
     fn notice(&mut self, Notification { method, params }: Notification) {
@@ -209,7 +244,9 @@ impl Server {
             "textDocument/didOpen" | "textDocument/didChange" => self.editor.update(&params),
             "textDocument/didClose" => self.editor.close(&params),
             // Any file may be part of an overlay or a registry, or be the policy.
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => return self.reread_disk(),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+                return self.reread_disk();
+            }
             _ => None,
         };
         if let Some(path) = touched {
@@ -221,7 +258,9 @@ impl Server {
     }
 
     fn poll(&mut self) {
-        if self.phase == Phase::Running && (self.watch.has_changed() || self.editor.cache.watch.has_changed()) {
+        if self.phase == Phase::Running
+            && (self.watch.has_changed() || self.editor.cache.watch.has_changed())
+        {
             self.reread_disk();
         } else if self.last_request.elapsed() >= POLL {
             // On Windows, an idle git would stop others from replacing the files that it has open.
@@ -274,15 +313,23 @@ impl Server {
             let shown = self.published.remove(&path);
             let publish = |uri: &str, diagnostics: &[Value]| {
                 let params = json!({ "uri": uri, "version": self.editor.version(&path), "diagnostics": diagnostics });
-                send(Notification::new("textDocument/publishDiagnostics".to_owned(), editor::without_nulls(params)));
+                send(Notification::new(
+                    "textDocument/publishDiagnostics".to_owned(),
+                    editor::without_nulls(params),
+                ));
             };
             // An editor may spell a file's URI in its own way once it opens it.
             let uri = shown
                 .as_ref()
                 .filter(|_| self.editor.version(&path).is_none())
                 .map_or_else(|| self.editor.uri(&path), |(uri, _)| uri.clone());
-            shown.iter().filter(|(earlier, _)| *earlier != uri).for_each(|(earlier, _)| publish(earlier, &[]));
-            if touched.as_ref() == Some(&path) || shown.map(|(_, shown)| shown).unwrap_or_default() != diagnostics {
+            shown
+                .iter()
+                .filter(|(earlier, _)| *earlier != uri)
+                .for_each(|(earlier, _)| publish(earlier, &[]));
+            if touched.as_ref() == Some(&path)
+                || shown.map(|(_, shown)| shown).unwrap_or_default() != diagnostics
+            {
                 publish(&uri, &diagnostics);
             }
             if !diagnostics.is_empty() || self.editor.version(&path).is_some() {
@@ -293,8 +340,10 @@ impl Server {
 }
 
 fn watched_files() -> Value {
-    let watchers: Vec<Value> =
-        file_kinds::patterns().iter().map(|pattern| json!({ "globPattern": format!("**/{pattern}") })).collect();
+    let watchers: Vec<Value> = file_kinds::patterns()
+        .iter()
+        .map(|pattern| json!({ "globPattern": format!("**/{pattern}") }))
+        .collect();
     let registration = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": { "watchers": watchers } });
     json!({ "registrations": [registration] })
 }

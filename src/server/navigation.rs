@@ -12,12 +12,19 @@ use crate::source::{Source, Span};
 use crate::support::paths;
 
 pub fn project_of(checker: &Checker, source: &Source) -> Option<LoadedProject> {
-    checker.loader.load(&Target::at(paths::parent(&source.path))).ok()
+    checker
+        .loader
+        .load(&Target::at(paths::parent(&source.path)))
+        .ok()
 }
 
 /// The name of the dependency or override at the cursor.
 pub fn name_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Option<&'a Text> {
-    let manifest = &project.manifest.as_ref().filter(|parsed| parsed.document.source.path == source.path)?.model;
+    let manifest = &project
+        .manifest
+        .as_ref()
+        .filter(|parsed| parsed.document.source.path == source.path)?
+        .model;
     let mut names = manifest
         .every_dependency()
         .map(|dependency| &dependency.name)
@@ -26,7 +33,10 @@ pub fn name_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Opti
 }
 
 pub fn pattern_at<'a>(project: &'a Project, source: &Source, offset: usize) -> Option<&'a Text> {
-    let configuration = &project.configuration().filter(|parsed| parsed.document.source.path == source.path)?.model;
+    let configuration = &project
+        .configuration()
+        .filter(|parsed| parsed.document.source.path == source.path)?
+        .model;
     configuration
         .registries
         .iter()
@@ -45,7 +55,9 @@ pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> 
             Route::Registry { index, pattern } => {
                 let declared = router.registries[index];
                 let declaration = Some(declared.registry.span).filter(|span| span.start < span.end);
-                declared.document.head(pattern.map(|pattern| pattern.span).or(declaration)?)
+                declared
+                    .document
+                    .head(pattern.map(|pattern| pattern.span).or(declaration)?)
             }
             Route::Nowhere => return None,
         };

@@ -16,8 +16,14 @@ pub fn send(message: impl Into<Message>) {
 
 /// An error reply whose id may be null, which `Response` cannot hold.
 fn refuse(id: &Value, code: ErrorCode, message: &str) {
-    let id = if id.is_number() || id.is_string() { id } else { &Value::Null };
-    let body = json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } }).to_string();
+    let id = if id.is_number() || id.is_string() {
+        id
+    } else {
+        &Value::Null
+    };
+    let body =
+        json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } })
+            .to_string();
     let mut out = io::stdout().lock();
     let _ = write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush());
 }
@@ -26,7 +32,9 @@ pub fn listen(events: Sender<Event>) {
     let _ = thread::Builder::new().spawn(move || {
         let mut input = io::stdin().lock();
         while let Some(body) = read_frame(&mut input) {
-            decode(&body).into_iter().for_each(|message| drop(events.send(Event::Message(message))));
+            decode(&body)
+                .into_iter()
+                .for_each(|message| drop(events.send(Event::Message(message))));
         }
         let _ = events.send(Event::EndOfInput);
     });
@@ -36,7 +44,10 @@ fn read_frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
-        input.read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
+        input
+            .read_until(b'\n', &mut line)
+            .ok()
+            .filter(|&read| read > 0)?;
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
         // After a wrong length, the next header follows the rest of a body on the same line.
         match (line.rsplit_once("content-length:"), length) {
@@ -55,13 +66,18 @@ fn decode(body: &[u8]) -> Option<Message> {
         .inspect_err(|error| refuse(&Value::Null, ErrorCode::ParseError, &error.to_string()))
         .ok()?;
     let id = value["id"].clone();
-    let is_reply = value.get("method").is_none() && (value.get("result").is_some() || value.get("error").is_some());
+    let is_reply = value.get("method").is_none()
+        && (value.get("result").is_some() || value.get("error").is_some());
     // With an id that it cannot hold, `Message` would take a request for a notification and leave it unanswered.
     let message = serde_json::from_value(value)
         .ok()
         .filter(|message| id.is_null() || !matches!(message, Message::Notification(_)));
     if message.is_none() && !is_reply {
-        refuse(&id, ErrorCode::InvalidRequest, "not a request or notification");
+        refuse(
+            &id,
+            ErrorCode::InvalidRequest,
+            "not a request or notification",
+        );
     }
     message
 }

@@ -13,8 +13,17 @@ use crate::support::memo::lock;
 const MOST_PATHS: usize = 10_000;
 
 /// What a commit, a checkout or a fetch changes in a git directory.
-const GIT_FILES: [&str; 9] =
-    ["HEAD", "index", "logs/HEAD", "FETCH_HEAD", "packed-refs", "shallow", "refs/fetched", "refs/heads", "refs/tags"];
+const GIT_FILES: [&str; 9] = [
+    "HEAD",
+    "index",
+    "logs/HEAD",
+    "FETCH_HEAD",
+    "packed-refs",
+    "shallow",
+    "refs/fetched",
+    "refs/heads",
+    "refs/tags",
+];
 
 type Stamp = Option<(SystemTime, u64)>;
 
@@ -38,10 +47,19 @@ impl Watch {
     /// The directory may be a work tree, a bare repository, or not exist yet.
     pub fn add_repository(&self, folder: &Path) {
         let dot_git = folder.join(".git");
-        let linked =
-            fs::read_to_string(&dot_git).ok().and_then(|text| Some(folder.join(text.strip_prefix("gitdir:")?.trim())));
-        let git_dir = linked.unwrap_or_else(|| if dot_git.exists() { dot_git } else { folder.to_owned() });
-        GIT_FILES.iter().for_each(|name| self.add(&git_dir.join(name)));
+        let linked = fs::read_to_string(&dot_git)
+            .ok()
+            .and_then(|text| Some(folder.join(text.strip_prefix("gitdir:")?.trim())));
+        let git_dir = linked.unwrap_or_else(|| {
+            if dot_git.exists() {
+                dot_git
+            } else {
+                folder.to_owned()
+            }
+        });
+        GIT_FILES
+            .iter()
+            .for_each(|name| self.add(&git_dir.join(name)));
     }
 
     pub fn has_changed(&self) -> bool {

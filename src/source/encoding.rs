@@ -40,7 +40,10 @@ impl Encoding {
         let mut copied = range.start;
         if let Self::Legacy { strays, .. } = self {
             let first = strays.partition_point(|&(offset, _)| offset < range.start);
-            for &(offset, byte) in strays[first..].iter().take_while(|&&(offset, _)| offset < range.end) {
+            for &(offset, byte) in strays[first..]
+                .iter()
+                .take_while(|&&(offset, _)| offset < range.end)
+            {
                 bytes.extend(&text.as_bytes()[copied..offset]);
                 bytes.push(byte);
                 copied = offset + windows_1252(byte).len_utf8();
@@ -53,8 +56,12 @@ impl Encoding {
 pub fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
     // Without a mark, the zeros beside the first two characters tell: JSON starts in ASCII.
     match bytes.as_slice() {
-        [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, 1..=0xff, 0, 0, 0, ..] => return decode_wide(bytes, 4, true),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, 0, 0, 0, 1..=0xff, ..] => return decode_wide(bytes, 4, false),
+        [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, 1..=0xff, 0, 0, 0, ..] => {
+            return decode_wide(bytes, 4, true);
+        }
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, 0, 0, 0, 1..=0xff, ..] => {
+            return decode_wide(bytes, 4, false);
+        }
         [0xff, 0xfe, ..] | [1..=0xff, 0, 1..=0xff, 0, ..] => return decode_wide(bytes, 2, true),
         [0xfe, 0xff, ..] | [0, 1..=0xff, 0, 1..=0xff, ..] => return decode_wide(bytes, 2, false),
         _ => {}
@@ -71,17 +78,35 @@ pub fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
 
 fn decode_wide(original: Vec<u8>, width: usize, little_endian: bool) -> (String, Encoding) {
     let append = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    let units = original
-        .chunks_exact(width)
-        .map(|unit| if little_endian { unit.iter().rfold(0, append) } else { unit.iter().fold(0, append) });
+    let units = original.chunks_exact(width).map(|unit| {
+        if little_endian {
+            unit.iter().rfold(0, append)
+        } else {
+            unit.iter().fold(0, append)
+        }
+    });
     let characters: Vec<Option<char>> = match width {
-        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
+        2 => char::decode_utf16(units.map(|unit| unit as u16))
+            .map(Result::ok)
+            .collect(),
         _ => units.map(char::from_u32).collect(),
     };
     let lossless = original.len().is_multiple_of(width) && !characters.contains(&None);
-    let characters = characters.strip_prefix(&[Some('\u{feff}')]).unwrap_or(&characters);
-    let text = characters.iter().map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
-    (text, Encoding::Wide { name: if width == 2 { "UTF-16" } else { "UTF-32" }, lossless, original })
+    let characters = characters
+        .strip_prefix(&[Some('\u{feff}')])
+        .unwrap_or(&characters);
+    let text = characters
+        .iter()
+        .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect();
+    (
+        text,
+        Encoding::Wide {
+            name: if width == 2 { "UTF-16" } else { "UTF-32" },
+            lossless,
+            original,
+        },
+    )
 }
 
 fn decode_legacy(bytes: &[u8], marked: bool) -> (String, Encoding) {
@@ -110,10 +135,15 @@ fn decode_legacy(bytes: &[u8], marked: bool) -> (String, Encoding) {
 /// escape.
 fn is_second_byte(text: &str) -> bool {
     let after = text.trim_start_matches('\\');
-    let ends_string = |rest: &str| rest.trim_start_matches(' ').starts_with([',', ':', ']', '}', '\r', '\n']);
+    let ends_string = |rest: &str| {
+        rest.trim_start_matches(' ')
+            .starts_with([',', ':', ']', '}', '\r', '\n'])
+    };
     let is_escape = match after.split_at_checked(1) {
         Some(("\"", rest)) => !ends_string(rest),
-        Some(("u", rest)) => rest.get(..4).is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit())),
+        Some(("u", rest)) => rest
+            .get(..4)
+            .is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit())),
         _ => after.starts_with(['/', 'b', 'f', 'n', 'r', 't']),
     };
     (text.len() - after.len()) % 2 == 1 && !is_escape
@@ -123,5 +153,8 @@ fn windows_1252(byte: u8) -> char {
     if byte == b'\\' {
         return '¥';
     }
-    WINDOWS_1252.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte))
+    WINDOWS_1252
+        .chars()
+        .nth(usize::from(byte.wrapping_sub(0x80)))
+        .unwrap_or(char::from(byte))
 }

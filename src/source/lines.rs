@@ -46,15 +46,23 @@ pub struct LineIndex {
 impl LineIndex {
     pub fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
-        let ends_line =
-            |index: &usize| bytes[*index] == b'\n' || (bytes[*index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'));
-        let starts = [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|index| index + 1)).collect();
+        let ends_line = |index: &usize| {
+            bytes[*index] == b'\n'
+                || (bytes[*index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))
+        };
+        let starts = [0]
+            .into_iter()
+            .chain((0..bytes.len()).filter(ends_line).map(|index| index + 1))
+            .collect();
         let mut counts = Vec::new();
         if !text.is_ascii() {
             let mut total = [0, 0];
             counts.push(total);
             for stride in bytes.chunks(STRIDE) {
-                total = [total[0] + Unit::Character.count(stride), total[1] + Unit::Utf16.count(stride)];
+                total = [
+                    total[0] + Unit::Character.count(stride),
+                    total[1] + Unit::Utf16.count(stride),
+                ];
                 counts.push(total);
             }
         }
@@ -67,13 +75,23 @@ impl LineIndex {
 
     pub fn line(&self, text: &str, index: usize) -> Span {
         let start = self.starts.get(index).copied().unwrap_or(text.len());
-        let next = self.starts.get(index.saturating_add(1)).copied().unwrap_or(text.len());
-        Span::new(start, start + text[start..next].trim_end_matches(['\n', '\r']).len())
+        let next = self
+            .starts
+            .get(index.saturating_add(1))
+            .copied()
+            .unwrap_or(text.len());
+        Span::new(
+            start,
+            start + text[start..next].trim_end_matches(['\n', '\r']).len(),
+        )
     }
 
     fn units_before(&self, text: &str, offset: usize, unit: Unit) -> usize {
         match self.counts.get(offset / STRIDE) {
-            Some(counts) => counts[unit as usize] + unit.count(&text.as_bytes()[offset - offset % STRIDE..offset]),
+            Some(counts) => {
+                counts[unit as usize]
+                    + unit.count(&text.as_bytes()[offset - offset % STRIDE..offset])
+            }
             None => offset,
         }
     }
@@ -83,7 +101,8 @@ impl LineIndex {
         let line = self.line_of(offset);
         Position {
             line,
-            column: self.units_before(text, offset, unit) - self.units_before(text, self.starts[line], unit),
+            column: self.units_before(text, offset, unit)
+                - self.units_before(text, self.starts[line], unit),
         }
     }
 
@@ -94,7 +113,10 @@ impl LineIndex {
             column += character.len_utf16();
             column > position.column
         };
-        text[line.range()].char_indices().find(reaches_past).map_or(line.end, |(offset, _)| line.start + offset)
+        text[line.range()]
+            .char_indices()
+            .find(reaches_past)
+            .map_or(line.end, |(offset, _)| line.start + offset)
     }
 }
 
@@ -107,10 +129,49 @@ mod tests {
         let text = format!("a\r\nb\rc\n{}🚀é!", "x".repeat(300));
         let index = LineIndex::new(&text);
         let bang = text.len() - 1;
-        assert_eq!(index.position(&text, bang, Unit::Character), Position { line: 3, column: 302 });
-        assert_eq!(index.position(&text, bang, Unit::Utf16), Position { line: 3, column: 303 });
-        assert_eq!(index.offset(&text, Position { line: 3, column: 303 }), bang);
-        assert_eq!(index.offset(&text, Position { line: 0, column: 99 }), 1);
-        assert_eq!(index.offset(&text, Position { line: 99, column: 0 }), text.len());
+        assert_eq!(
+            index.position(&text, bang, Unit::Character),
+            Position {
+                line: 3,
+                column: 302
+            }
+        );
+        assert_eq!(
+            index.position(&text, bang, Unit::Utf16),
+            Position {
+                line: 3,
+                column: 303
+            }
+        );
+        assert_eq!(
+            index.offset(
+                &text,
+                Position {
+                    line: 3,
+                    column: 303
+                }
+            ),
+            bang
+        );
+        assert_eq!(
+            index.offset(
+                &text,
+                Position {
+                    line: 0,
+                    column: 99
+                }
+            ),
+            1
+        );
+        assert_eq!(
+            index.offset(
+                &text,
+                Position {
+                    line: 99,
+                    column: 0
+                }
+            ),
+            text.len()
+        );
     }
 }

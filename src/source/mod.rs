@@ -27,7 +27,13 @@ pub struct Source {
 impl Source {
     pub fn new(path: PathBuf, bytes: Vec<u8>) -> Self {
         let (text, encoding) = encoding::decode(bytes);
-        Self { path, text, encoding, lines: OnceLock::new(), shown: OnceLock::new() }
+        Self {
+            path,
+            text,
+            encoding,
+            lines: OnceLock::new(),
+            shown: OnceLock::new(),
+        }
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -49,7 +55,10 @@ impl Source {
 
     pub fn line_column(&self, offset: usize, unit: Unit) -> LineColumn {
         let Position { line, column } = self.position(offset, unit);
-        LineColumn { line: line + 1, column: column + 1 }
+        LineColumn {
+            line: line + 1,
+            column: column + 1,
+        }
     }
 
     /// The offset of a position in UTF-16 units. One past the end of its line or of the text is clamped.
@@ -68,7 +77,10 @@ impl Source {
 
     /// The part of a span that lies on its first line.
     pub fn first_line(&self, span: Span) -> Span {
-        Span::new(span.start, span.end.min(self.line_at(span.start).end).max(span.start))
+        Span::new(
+            span.start,
+            span.end.min(self.line_at(span.start).end).max(span.start),
+        )
     }
 
     /// The bytes that were read.
@@ -84,11 +96,13 @@ impl Source {
         let mut bytes = self.encoding.byte_order_mark().to_vec();
         let mut copied = 0;
         for edit in edits {
-            self.encoding.restore(&self.text, copied..edit.span.start, &mut bytes);
+            self.encoding
+                .restore(&self.text, copied..edit.span.start, &mut bytes);
             bytes.extend(edit.text.as_bytes());
             copied = edit.span.end;
         }
-        self.encoding.restore(&self.text, copied..self.text.len(), &mut bytes);
+        self.encoding
+            .restore(&self.text, copied..self.text.len(), &mut bytes);
         bytes
     }
 }

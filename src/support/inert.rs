@@ -13,7 +13,10 @@ pub fn is_active(character: char) -> bool {
 /// GitHub and Azure Pipelines obey these anywhere in a line of a log.
 fn starts_runner_command(text: &str) -> bool {
     text.strip_prefix("##").is_some_and(|rest| {
-        rest.starts_with('[') || rest.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("vso["))
+        rest.starts_with('[')
+            || rest
+                .get(..4)
+                .is_some_and(|word| word.eq_ignore_ascii_case("vso["))
     })
 }
 
@@ -25,7 +28,9 @@ fn escape(text: &str, keep: impl Fn(char) -> bool) -> String {
             '\n' => escaped.push_str("\\n"),
             '\r' => escaped.push_str("\\r"),
             '\t' => escaped.push_str("\\t"),
-            _ if is_active(character) || (character == '#' && starts_runner_command(&text[offset..])) => {
+            _ if is_active(character)
+                || (character == '#' && starts_runner_command(&text[offset..])) =>
+            {
                 let _ = write!(escaped, "\\u{:04x}", u32::from(character));
             }
             _ => escaped.push(character),
@@ -58,7 +63,10 @@ pub fn source(text: &str) -> String {
     let placeholder = |(offset, character): (usize, char)| match character {
         '\n' | '\r' | '\t' => character,
         '#' if starts_runner_command(&masked[offset..]) => '?',
-        _ if is_active(character) => ['?', '¿', '\u{fffd}'].get(character.len_utf8() - 1).copied().unwrap_or(character),
+        _ if is_active(character) => ['?', '¿', '\u{fffd}']
+            .get(character.len_utf8() - 1)
+            .copied()
+            .unwrap_or(character),
         _ => character,
     };
     masked.char_indices().map(placeholder).collect()
@@ -75,7 +83,9 @@ pub fn markdown_text(text: &str) -> String {
     for (offset, character) in text.char_indices() {
         // Renderers link a bare `www.` address too.
         let before = &text.as_bytes()[offset.saturating_sub(3)..offset];
-        if "\\`*_[]<>#~&:@".contains(character) || (character == '.' && before.eq_ignore_ascii_case(b"www")) {
+        if "\\`*_[]<>#~&:@".contains(character)
+            || (character == '.' && before.eq_ignore_ascii_case(b"www"))
+        {
             escaped.push('\\');
         }
         escaped.push(character);
@@ -89,13 +99,19 @@ mod tests {
 
     #[test]
     fn a_line_holds_no_command() {
-        assert_eq!(line("a\n::error::b\u{1b}[0m ##vso[x]"), r"a\n::error::b\u001b[0m \u0023#vso[x]");
+        assert_eq!(
+            line("a\n::error::b\u{1b}[0m ##vso[x]"),
+            r"a\n::error::b\u001b[0m \u0023#vso[x]"
+        );
         assert_eq!(line("  ::error::x"), r"\u003a:error::x");
     }
 
     #[test]
     fn a_bare_address_does_not_become_a_link() {
-        assert_eq!(markdown_text("See WWW.example.com or https://a.b"), r"See WWW\.example.com or https\://a.b");
+        assert_eq!(
+            markdown_text("See WWW.example.com or https://a.b"),
+            r"See WWW\.example.com or https\://a.b"
+        );
     }
     #[test]
     fn source_keeps_its_offsets() {

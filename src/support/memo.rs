@@ -40,7 +40,10 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
 
     /// Without those that are still being computed.
     pub fn values(&self) -> Vec<V> {
-        lock(&self.0).values().filter_map(|cell| cell.get().cloned()).collect()
+        lock(&self.0)
+            .values()
+            .filter_map(|cell| cell.get().cloned())
+            .collect()
     }
 
     pub fn keys(&self) -> Vec<K>

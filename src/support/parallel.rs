@@ -16,21 +16,37 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
         let mut done: Vec<(usize, Vec<R>)> = Vec::new();
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(batch) = items.chunks(BATCH).nth(index) else { return done };
+            let Some(batch) = items.chunks(BATCH).nth(index) else {
+                return done;
+            };
             done.push((index, batch.iter().map(&work).collect()));
         }
     };
-    let threads = thread::available_parallelism().map_or(1, usize::from).min(items.len().div_ceil(BATCH));
+    let threads = thread::available_parallelism()
+        .map_or(1, usize::from)
+        .min(items.len().div_ceil(BATCH));
     let mut batches = thread::scope(|scope| {
         // Where the system refuses a thread, this one does its share.
-        let helpers: Vec<_> =
-            (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, take_batches).ok()).collect();
+        let helpers: Vec<_> = (1..threads)
+            .filter_map(|_| {
+                thread::Builder::new()
+                    .spawn_scoped(scope, take_batches)
+                    .ok()
+            })
+            .collect();
         let mut batches = take_batches();
         for helper in helpers {
-            batches.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            batches.extend(
+                helper
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
         batches
     });
     batches.sort_by_key(|&(index, _)| index);
-    batches.into_iter().flat_map(|(_, results)| results).collect()
+    batches
+        .into_iter()
+        .flat_map(|(_, results)| results)
+        .collect()
 }

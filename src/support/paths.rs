@@ -17,9 +17,14 @@ fn plain(component: Component<'_>) -> Cow<'_, OsStr> {
             Prefix::VerbatimDisk(letter) | Prefix::Disk(letter) => {
                 Cow::Owned(format!("{}:", char::from(letter)).into())
             }
-            Prefix::VerbatimUNC(server, share) => {
-                Cow::Owned(format!(r"\\{}\{}", server.to_string_lossy(), share.to_string_lossy()).into())
-            }
+            Prefix::VerbatimUNC(server, share) => Cow::Owned(
+                format!(
+                    r"\\{}\{}",
+                    server.to_string_lossy(),
+                    share.to_string_lossy()
+                )
+                .into(),
+            ),
             _ => Cow::Borrowed(component.as_os_str()),
         },
         _ => Cow::Borrowed(component.as_os_str()),
@@ -34,7 +39,11 @@ pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
         .zip(base.components())
         .take_while(|&(ours, theirs)| cfg!(windows) && is_same(ours, theirs))
         .count();
-    for component in base.components().take(shared).chain(whole.components().skip(shared)) {
+    for component in base
+        .components()
+        .take(shared)
+        .chain(whole.components().skip(shared))
+    {
         match component {
             Component::CurDir => {}
             Component::ParentDir => drop(joined.pop()),
@@ -46,14 +55,27 @@ pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
 
 /// `path` as seen from `base`, with `/` and no `./`. It stays absolute on another drive.
 pub fn relative(path: &Path, base: &Path) -> String {
-    let shared = path.components().zip(base.components()).take_while(|&(ours, theirs)| is_same(ours, theirs)).count();
+    let shared = path
+        .components()
+        .zip(base.components())
+        .take_while(|&(ours, theirs)| is_same(ours, theirs))
+        .count();
     if shared == 0 {
-        return join(Path::new(""), path).to_string_lossy().replace('\\', "/");
+        return join(Path::new(""), path)
+            .to_string_lossy()
+            .replace('\\', "/");
     }
     let up = base.components().skip(shared).map(|_| "..".into());
-    let down = path.components().skip(shared).map(|component| component.as_os_str().to_string_lossy());
+    let down = path
+        .components()
+        .skip(shared)
+        .map(|component| component.as_os_str().to_string_lossy());
     let parts: Vec<_> = up.chain(down).collect();
-    if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+    if parts.is_empty() {
+        ".".to_owned()
+    } else {
+        parts.join("/")
+    }
 }
 
 /// As build files write it on every system.
@@ -61,7 +83,9 @@ pub fn with_slashes(path: &Path) -> String {
     path.to_string_lossy().replace('\\', "/")
 }
 pub fn name(path: &Path) -> &str {
-    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+    path.file_name()
+        .and_then(|name| name.to_str())
+        .unwrap_or_default()
 }
 
 pub fn parent(path: &Path) -> &Path {
@@ -94,11 +118,24 @@ pub fn percent_encode(path: &str) -> String {
 
 /// The path of a `file:` URI, in the form that Windows or the other systems take.
 pub fn from_file_uri(uri: &str, windows: bool) -> Option<String> {
-    let rest = uri.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("file:")).map(|_| &uri[5..])?;
-    let rest = percent_encoding::percent_decode_str(rest).decode_utf8().ok()?;
-    let local = rest.strip_prefix("//localhost").or_else(|| rest.strip_prefix("//"));
-    let path = local.filter(|path| path.starts_with('/') || has_drive(path)).unwrap_or(&rest);
-    match path.strip_prefix('/').or(Some(path)).filter(|path| windows && has_drive(path)) {
+    let rest = uri
+        .get(..5)
+        .filter(|scheme| scheme.eq_ignore_ascii_case("file:"))
+        .map(|_| &uri[5..])?;
+    let rest = percent_encoding::percent_decode_str(rest)
+        .decode_utf8()
+        .ok()?;
+    let local = rest
+        .strip_prefix("//localhost")
+        .or_else(|| rest.strip_prefix("//"));
+    let path = local
+        .filter(|path| path.starts_with('/') || has_drive(path))
+        .unwrap_or(&rest);
+    match path
+        .strip_prefix('/')
+        .or(Some(path))
+        .filter(|path| windows && has_drive(path))
+    {
         // Editors disagree on the drive letter's case.
         Some(path) => Some(path[..1].to_ascii_uppercase() + &path[1..]),
         None => Some(path.to_owned()),
@@ -107,7 +144,11 @@ pub fn from_file_uri(uri: &str, windows: bool) -> Option<String> {
 
 pub fn to_file_uri(path: &str) -> String {
     match path {
-        _ if has_drive(path) => format!("file:///{}{}", &path[..2], percent_encode(&path[2..].replace('\\', "/"))),
+        _ if has_drive(path) => format!(
+            "file:///{}{}",
+            &path[..2],
+            percent_encode(&path[2..].replace('\\', "/"))
+        ),
         _ if is_network_share(path) => format!("file:{}", percent_encode(&path.replace('\\', "/"))),
         _ => format!("file://{}", percent_encode(path)),
     }
@@ -127,12 +168,24 @@ mod tests {
 
     #[test]
     fn file_uris_carry_spaces_drives_and_shares() {
-        assert_eq!(from_file_uri("file:///c%3A/My%20App/a.json", true).unwrap(), "C:/My App/a.json");
+        assert_eq!(
+            from_file_uri("file:///c%3A/My%20App/a.json", true).unwrap(),
+            "C:/My App/a.json"
+        );
         assert_eq!(from_file_uri("file:///C:/a", true).unwrap(), "C:/a");
-        assert_eq!(from_file_uri("file://server/share/a", true).unwrap(), "//server/share/a");
-        assert_eq!(from_file_uri("file:///home/gr%C3%BCn", false).unwrap(), "/home/grün");
+        assert_eq!(
+            from_file_uri("file://server/share/a", true).unwrap(),
+            "//server/share/a"
+        );
+        assert_eq!(
+            from_file_uri("file:///home/gr%C3%BCn", false).unwrap(),
+            "/home/grün"
+        );
         assert_eq!(from_file_uri("untitled:1", false), None);
-        assert_eq!(to_file_uri(r"C:\My App\a.json"), "file:///C:/My%20App/a.json");
+        assert_eq!(
+            to_file_uri(r"C:\My App\a.json"),
+            "file:///C:/My%20App/a.json"
+        );
         assert_eq!(to_file_uri(r"\\server\share\a"), "file://server/share/a");
         assert_eq!(to_file_uri("/a b/#"), "file:///a%20b/%23");
     }

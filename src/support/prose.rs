@@ -32,7 +32,11 @@ pub fn masked(value: &str, characters: usize) -> String {
 
 /// A value from a file, as a message shows it.
 pub fn quote(value: &str) -> String {
-    if value.is_empty() { "`\"\"`".to_owned() } else { inert::markdown_code(&brief(value)) }
+    if value.is_empty() {
+        "`\"\"`".to_owned()
+    } else {
+        inert::markdown_code(&brief(value))
+    }
 }
 
 pub fn count(number: usize, noun: &str) -> String {
@@ -44,15 +48,25 @@ pub fn list(values: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str
     list_up_to(values, conjunction, LONGEST_LIST)
 }
 
-pub fn list_up_to(values: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str, most: usize) -> String {
+pub fn list_up_to(
+    values: impl IntoIterator<Item = impl AsRef<str>>,
+    conjunction: &str,
+    most: usize,
+) -> String {
     let mut values = values.into_iter();
-    let mut words: Vec<String> = values.by_ref().take(most).map(|value| quote(value.as_ref())).collect();
+    let mut words: Vec<String> = values
+        .by_ref()
+        .take(most)
+        .map(|value| quote(value.as_ref()))
+        .collect();
     match values.count() {
         0 => {}
         more => words.push(format!("{more} more")),
     }
     match words.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} {conjunction} {last}", rest.join(", "))
+        }
         _ => words.concat(),
     }
 }
@@ -71,14 +85,24 @@ pub fn first_sentence(text: &str) -> &str {
 
 /// A JSON string for use inside a code span, which a backtick of its own would end.
 pub fn json_string(value: &str) -> String {
-    serde_json::Value::from(brief(value)).to_string().replace('`', "\\u0060")
+    serde_json::Value::from(brief(value))
+        .to_string()
+        .replace('`', "\\u0060")
 }
 
 /// An entry of `overrides`, as a code span.
 pub fn override_entry(name: &str, version: &str) -> String {
-    format!(r#"`{{ "name": {}, "version": {} }}`"#, json_string(name), json_string(version))
+    format!(
+        r#"`{{ "name": {}, "version": {} }}`"#,
+        json_string(name),
+        json_string(version)
+    )
 }
 
 pub fn with_full_stop(sentence: &str) -> String {
-    if sentence.ends_with('?') { sentence.to_owned() } else { format!("{sentence}.") }
+    if sentence.ends_with('?') {
+        sentence.to_owned()
+    } else {
+        format!("{sentence}.")
+    }
 }

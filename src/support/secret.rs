@@ -5,9 +5,26 @@ use std::ops::Range;
 
 use super::paths;
 
-const TOKEN_PREFIXES: [&str; 10] =
-    ["ghp_", "gho_", "ghs_", "ghu_", "ghr_", "github_pat_", "glpat-", "gldt-", "ATBB", "ATCTT"];
-const SECRET_PARAMETERS: [&str; 6] = ["token", "access_token", "private_token", "password", "api_key", "sig"];
+const TOKEN_PREFIXES: [&str; 10] = [
+    "ghp_",
+    "gho_",
+    "ghs_",
+    "ghu_",
+    "ghr_",
+    "github_pat_",
+    "glpat-",
+    "gldt-",
+    "ATBB",
+    "ATCTT",
+];
+const SECRET_PARAMETERS: [&str; 6] = [
+    "token",
+    "access_token",
+    "private_token",
+    "password",
+    "api_key",
+    "sig",
+];
 
 /// The text with each secret replaced by `***`.
 pub fn mask(text: &str) -> Cow<'_, str> {
@@ -27,7 +44,11 @@ pub fn mask(text: &str) -> Cow<'_, str> {
 
 /// As `find`, for text in which a quote is a character like any other, and ends no URL.
 pub fn find_in_value(text: &str) -> Vec<Range<usize>> {
-    if text.contains('"') { find(&text.replace('"', "_")) } else { find(text) }
+    if text.contains('"') {
+        find(&text.replace('"', "_"))
+    } else {
+        find(text)
+    }
 }
 
 /// The byte ranges of the secrets, in order. The text may be JSON source, with escapes.
@@ -40,7 +61,10 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
         let earlier = shifts.partition_point(|&(end, _)| end <= offset);
         offset + earlier.checked_sub(1).map_or(0, |index| shifts[index].1)
     };
-    find_plain(&plain).into_iter().map(|range| original(range.start)..original(range.end)).collect()
+    find_plain(&plain)
+        .into_iter()
+        .map(|range| original(range.start)..original(range.end))
+        .collect()
 }
 
 /// Undoes the escapes that could hide a URL's punctuation. Also gives, for the end of each, the bytes lost so far.
@@ -50,7 +74,9 @@ fn unescape(text: &str) -> (String, Vec<(usize, usize)>) {
     let mut rest = text;
     while let Some((before, after)) = rest.split_once('\\') {
         plain.push_str(before);
-        let coded = after.strip_prefix("u00").and_then(|digits| u8::from_str_radix(digits.get(..2)?, 16).ok());
+        let coded = after
+            .strip_prefix("u00")
+            .and_then(|digits| u8::from_str_radix(digits.get(..2)?, 16).ok());
         let (character, length) = match (coded, after.chars().next()) {
             (Some(byte), _) if byte.is_ascii_graphic() && byte != b'"' => (char::from(byte), 5),
             (_, Some('/')) => ('/', 1),
@@ -73,7 +99,10 @@ fn find_plain(text: &str) -> Vec<Range<usize>> {
             let password = in_user_info(url);
             let rest = password.as_ref().map_or(0, |range| range.end);
             secrets.extend(password.map(|range| start + range.start..start + range.end));
-            secrets.extend(in_query(&url[rest..]).map(|range| start + rest + range.start..start + rest + range.end));
+            secrets.extend(
+                in_query(&url[rest..])
+                    .map(|range| start + rest + range.start..start + rest + range.end),
+            );
         }
         start += piece.len() + "://".len();
     }
@@ -83,7 +112,11 @@ fn find_plain(text: &str) -> Vec<Range<usize>> {
         secrets.sort_by_key(|secret| secret.start);
         secrets.dedup_by(|later, earlier| {
             let overlaps = later.start < earlier.end;
-            earlier.end = if overlaps { earlier.end.max(later.end) } else { earlier.end };
+            earlier.end = if overlaps {
+                earlier.end.max(later.end)
+            } else {
+                earlier.end
+            };
             overlaps
         });
     }
@@ -117,22 +150,35 @@ fn without_scheme(text: &str) -> Vec<Range<usize>> {
         };
         Some(start + first..start + user_info.len())
     };
-    text.split(['"', '\'', '`', ' ', '\t', '\n', '\r']).filter_map(in_word).collect()
+    text.split(['"', '\'', '`', ' ', '\t', '\n', '\r'])
+        .filter_map(in_word)
+        .collect()
 }
 
 fn in_user_info(url: &str) -> Option<Range<usize>> {
     let authority = url.split('/').next()?;
     // An `@` past the first slash that a host follows ends a password, whatever the text before the slash looks like.
     let is_before_host = |&at: &usize| {
-        url[at..].split_once('/').is_some_and(|(host, _)| host.contains('.') && !host.contains([' ', '`']))
+        url[at..]
+            .split_once('/')
+            .is_some_and(|(host, _)| host.contains('.') && !host.contains([' ', '`']))
     };
-    let late = url.rfind('@').filter(|_| authority.contains(':') && !authority.starts_with('[')).filter(is_before_host);
+    let late = url
+        .rfind('@')
+        .filter(|_| authority.contains(':') && !authority.starts_with('['))
+        .filter(is_before_host);
     let end = match late.or(authority.rfind('@')) {
         Some(at) => at,
         // People paste passwords that hold a slash. What follows the colon is then no port number.
         None => {
-            let (_, after_colon) = authority.rsplit_once(':').filter(|_| !authority.starts_with('['))?;
-            let is_port = after_colon.split([' ', '`', '\'']).next()?.bytes().all(|byte| byte.is_ascii_digit());
+            let (_, after_colon) = authority
+                .rsplit_once(':')
+                .filter(|_| !authority.starts_with('['))?;
+            let is_port = after_colon
+                .split([' ', '`', '\''])
+                .next()?
+                .bytes()
+                .all(|byte| byte.is_ascii_digit());
             url.find('@').filter(|_| !is_port)?
         }
     };
@@ -147,15 +193,20 @@ fn in_user_info(url: &str) -> Option<Range<usize>> {
 
 fn in_query(url: &str) -> impl Iterator<Item = Range<usize>> {
     let mut start = 0;
-    url.split(['?', '&']).enumerate().filter_map(move |(index, parameter)| {
-        let offset = start;
-        start += parameter.len() + 1;
-        let (name, value) = parameter.split_once('=').filter(|_| index > 0)?;
-        let value = value.split([' ', '`', '\'', '#']).next()?;
-        let is_secret = SECRET_PARAMETERS.iter().any(|known| name.eq_ignore_ascii_case(known));
-        let first = offset + name.len() + 1;
-        (is_secret && !value.is_empty() && !is_variable(value)).then(|| first..first + value.len())
-    })
+    url.split(['?', '&'])
+        .enumerate()
+        .filter_map(move |(index, parameter)| {
+            let offset = start;
+            start += parameter.len() + 1;
+            let (name, value) = parameter.split_once('=').filter(|_| index > 0)?;
+            let value = value.split([' ', '`', '\'', '#']).next()?;
+            let is_secret = SECRET_PARAMETERS
+                .iter()
+                .any(|known| name.eq_ignore_ascii_case(known));
+            let first = offset + name.len() + 1;
+            (is_secret && !value.is_empty() && !is_variable(value))
+                .then(|| first..first + value.len())
+        })
 }
 
 fn is_token(user: &str) -> bool {
@@ -166,11 +217,21 @@ fn is_token(user: &str) -> bool {
 }
 
 fn is_variable(value: &str) -> bool {
-    let is_name = |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
+    let is_name = |name: &str| {
+        !name.is_empty()
+            && name
+                .bytes()
+                .all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+    };
     let wrapped = [("${", "}"), ("$(", ")"), ("$env{", "}"), ("$ENV{", "}")];
-    wrapped.iter().any(|(open, close)| value.starts_with(open) && value.ends_with(close))
+    wrapped
+        .iter()
+        .any(|(open, close)| value.starts_with(open) && value.ends_with(close))
         || value.strip_prefix('$').is_some_and(is_name)
-        || value.strip_prefix('%').and_then(|rest| rest.strip_suffix('%')).is_some_and(is_name)
+        || value
+            .strip_prefix('%')
+            .and_then(|rest| rest.strip_suffix('%'))
+            .is_some_and(is_name)
 }
 
 #[cfg(test)]
@@ -188,13 +249,25 @@ mod tests {
             ("ghp_abc@github.com:a/b", "***@github.com:a/b"),
             ("https:/me:hunter2@host/x", "https:***@host/x"),
             ("https://:pat@host/x", "https://:***@host/x"),
-            ("https://me@corp.com:a/b@git.example.com/x", "https://me@corp.com:***@git.example.com/x"),
-            ("https://me:12/b@git.example.com/x", "https://me:***@git.example.com/x"),
+            (
+                "https://me@corp.com:a/b@git.example.com/x",
+                "https://me@corp.com:***@git.example.com/x",
+            ),
+            (
+                "https://me:12/b@git.example.com/x",
+                "https://me:***@git.example.com/x",
+            ),
             ("https://me:a@b/c@host/x", "https://me:***@host/x"),
             ("https://me:a\"b@host/x", "https://me:***@host/x"),
             ("https://ghp_abc:x-oauth-basic@host", "https://***@host"),
-            (r#""https:\/\/me:a\"b\u0040host""#, r#""https:\/\/me:***\u0040host""#),
-            ("https://host/a.zip?v=1&sig=abc and more", "https://host/a.zip?v=1&sig=*** and more"),
+            (
+                r#""https:\/\/me:a\"b\u0040host""#,
+                r#""https:\/\/me:***\u0040host""#,
+            ),
+            (
+                "https://host/a.zip?v=1&sig=abc and more",
+                "https://host/a.zip?v=1&sig=*** and more",
+            ),
         ] {
             assert_eq!(mask(text), masked);
         }

@@ -12,10 +12,16 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         let is_in_reach = other.len().abs_diff(word.len()) <= tolerance;
         is_in_reach.then(|| (strsim::osa_distance(&word, &other), candidate))
     });
-    scored.filter(|&(distance, _)| distance <= tolerance && distance < word.len()).min().map(|(_, candidate)| candidate)
+    scored
+        .filter(|&(distance, _)| distance <= tolerance && distance < word.len())
+        .min()
+        .map(|(_, candidate)| candidate)
 }
 
 /// The letters and digits of a word, in lower case.
 pub fn letters(word: &str) -> String {
-    word.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    word.chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }

@@ -24,20 +24,32 @@ use crate::project::{DeclaredRegistry, LoadedProject, Project};
 use crate::support::prose::{list, quote};
 
 /// Decides what to do with every project. It writes nothing.
-pub fn plan_all(checker: &Checker, discovery: Discovery, request: &Request) -> Result<Outcome, Failure> {
+pub fn plan_all(
+    checker: &Checker,
+    discovery: Discovery,
+    request: &Request,
+) -> Result<Outcome, Failure> {
     let (mut loaded, mut failures): (Vec<LoadedProject>, _) = (Vec::new(), discovery.failures);
-    for checked in checker.without_registries().check_targets(&discovery.targets) {
+    for checked in checker
+        .without_registries()
+        .check_targets(&discovery.targets)
+    {
         match checked.and_then(|checked| checker.loader.load(&checked.target)) {
             Ok(project) => loaded.extend(project.exists().then_some(project)),
             Err(failure) => failures.push(failure),
         }
     }
-    let projects: Vec<&Project> = loaded.iter().filter_map(|project| project.as_intended().ok()).collect();
+    let projects: Vec<&Project> = loaded
+        .iter()
+        .filter_map(|project| project.as_intended().ok())
+        .collect();
     if failures.is_empty() {
         validate(&projects, request)?;
     }
-    let mut projects: Vec<ProjectUpdate> =
-        projects.into_iter().map(|project| plan(checker, project, request)).collect();
+    let mut projects: Vec<ProjectUpdate> = projects
+        .into_iter()
+        .map(|project| plan(checker, project, request))
+        .collect();
     copies::note_other_copies(&mut projects, &checker.tree);
     failures.extend(checker.take_failures());
     Ok(Outcome { projects, failures })
@@ -46,27 +58,42 @@ pub fn plan_all(checker: &Checker, discovery: Discovery, request: &Request) -> R
 /// Refuses flags that do not fit these projects, before anything is fetched.
 fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
     if projects.is_empty() {
-        return Err(Failure::new("no vcpkg project was found").help("pass a directory that has a `vcpkg.json`"));
+        return Err(Failure::new("no vcpkg project was found")
+            .help("pass a directory that has a `vcpkg.json`"));
     }
-    let movable = || projects.iter().flat_map(|project| project.registries()).filter(DeclaredRegistry::has_commits);
-    if let Some(unknown) =
-        request.registries.iter().find(|name| !movable().any(|declared| select::is_named(declared, name)))
+    let movable = || {
+        projects
+            .iter()
+            .flat_map(|project| project.registries())
+            .filter(DeclaredRegistry::has_commits)
+    };
+    if let Some(unknown) = request
+        .registries
+        .iter()
+        .find(|name| !movable().any(|declared| select::is_named(declared, name)))
     {
-        let known: BTreeSet<String> = movable().map(|declared| declared.location().to_owned()).collect();
+        let known: BTreeSet<String> = movable()
+            .map(|declared| declared.location().to_owned())
+            .collect();
         let help = if known.is_empty() {
             "only `git` and `builtin` registries have commits".to_owned()
         } else {
             format!("the registries are {}", list(known, "and"))
         };
-        return Err(Failure::new(format!("no project has the registry {}", quote(unknown))).help(help));
+        return Err(
+            Failure::new(format!("no project has the registry {}", quote(unknown))).help(help),
+        );
     }
     if request.to.is_some() {
         let mut moving: Vec<(String, String)> = Vec::new();
         for project in projects {
             let groups = select::select(project, request)?.groups;
-            moving.extend(
-                groups.iter().map(|group| (select::history(group.declared), group.declared.location().to_owned())),
-            );
+            moving.extend(groups.iter().map(|group| {
+                (
+                    select::history(group.declared),
+                    group.declared.location().to_owned(),
+                )
+            }));
         }
         moving.sort();
         moving.dedup_by(|left, right| left.0 == right.0);

@@ -22,14 +22,24 @@ pub fn describe(revision: &Revision) -> String {
     }
 }
 
-pub fn after_move(checker: &Checker, project: &Project, moves: &[(&Candidates<'_>, &Revision)]) -> Vec<String> {
+pub fn after_move(
+    checker: &Checker,
+    project: &Project,
+    moves: &[(&Candidates<'_>, &Revision)],
+) -> Vec<String> {
     let provider = checker.provider(project);
     let installs = Installs::new(&provider);
     let mut notes = held_back(&provider, &installs, moves);
-    for (candidates, revision) in moves.iter().filter(|(candidates, _)| candidates.group.declared.is_public_catalog()) {
+    for (candidates, revision) in moves
+        .iter()
+        .filter(|(candidates, _)| candidates.group.declared.is_public_catalog())
+    {
         if candidates.group.has_builtin {
             notes.extend(other_pins(checker, &provider, candidates, &revision.commit));
-        } else if project.manifest.as_ref().is_some_and(|manifest| manifest.model.builtin_baseline.is_some())
+        } else if project
+            .manifest
+            .as_ref()
+            .is_some_and(|manifest| manifest.model.builtin_baseline.is_some())
             && !project.registries().any(|declared| declared.is_implicit)
         {
             notes.push(
@@ -46,19 +56,40 @@ fn held_back(
     installs: &Installs<'_>,
     moves: &[(&Candidates<'_>, &Revision)],
 ) -> Vec<String> {
-    let has_moved = |index: &usize| moves.iter().any(|(candidates, _)| candidates.group.indices.contains(index));
-    let ports: BTreeMap<&str, _> =
-        installs.plans.iter().flat_map(|plan| &plan.ports).map(|port| (port.name.as_str(), port)).collect();
+    let has_moved = |index: &usize| {
+        moves
+            .iter()
+            .any(|(candidates, _)| candidates.group.indices.contains(index))
+    };
+    let ports: BTreeMap<&str, _> = installs
+        .plans
+        .iter()
+        .flat_map(|plan| &plan.ports)
+        .map(|port| (port.name.as_str(), port))
+        .collect();
     let notes = ports.into_iter().filter_map(|(name, port)| {
         let cause = match port.route {
             Route::Overlay { .. } => "An overlay",
             _ => provider.overrides.get(name).map(|_| "An override")?,
         };
-        let index = provider.router.route_past_overlays(name).registry().filter(has_moved)?;
-        let (used, offered) = port.version().zip(provider.snapshot(index)?.baseline_version(name))?;
-        let is_behind = used.compare_loosely(offered).map_or(used != offered, |order| order.is_lt());
+        let index = provider
+            .router
+            .route_past_overlays(name)
+            .registry()
+            .filter(has_moved)?;
+        let (used, offered) = port
+            .version()
+            .zip(provider.snapshot(index)?.baseline_version(name))?;
+        let is_behind = used
+            .compare_loosely(offered)
+            .map_or(used != offered, |order| order.is_lt());
         let [used, offered] = [used, offered].map(|version| quote(&version.to_string()));
-        is_behind.then(|| format!("{cause} holds {} at {used}. The new baseline has {offered}.", quote(name)))
+        is_behind.then(|| {
+            format!(
+                "{cause} holds {} at {used}. The new baseline has {offered}.",
+                quote(name)
+            )
+        })
     });
     notes.collect()
 }
@@ -73,9 +104,17 @@ fn other_pins(
     let (root, current_folder) = (&provider.root, &checker.tree.current_folder);
     let lacks_it = |pin: &str| candidates.timeline.is_in_history(commit, pin) != Some(true);
     let mut notes = Vec::new();
-    let clone = root.folder.as_ref().and_then(|folder| Repository::git_dir_of(folder)).map(Repository::new);
-    let head =
-        || root.submodule.as_ref().map(|submodule| submodule.commit.clone()).or_else(|| clone.as_ref()?.commit("HEAD"));
+    let clone = root
+        .folder
+        .as_ref()
+        .and_then(|folder| Repository::git_dir_of(folder))
+        .map(Repository::new);
+    let head = || {
+        root.submodule
+            .as_ref()
+            .map(|submodule| submodule.commit.clone())
+            .or_else(|| clone.as_ref()?.commit("HEAD"))
+    };
     if root.assumed_commit.is_some() && head().is_some_and(|head| lacks_it(&head)) {
         let is_shallow = clone.as_ref().is_some_and(Repository::is_shallow);
         notes.push(format!(

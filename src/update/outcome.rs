@@ -58,10 +58,17 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn count(&self, verdict: Verdict) -> usize {
-        self.projects.iter().filter(|project| project.verdict == verdict).count()
+        self.projects
+            .iter()
+            .filter(|project| project.verdict == verdict)
+            .count()
     }
 
     pub fn all_failures(&self) -> impl Iterator<Item = &Failure> {
-        self.failures.iter().chain(self.projects.iter().filter_map(|project| project.failure.as_ref()))
+        self.failures.iter().chain(
+            self.projects
+                .iter()
+                .filter_map(|project| project.failure.as_ref()),
+        )
     }
 }

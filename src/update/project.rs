@@ -41,7 +41,11 @@ pub fn plan(checker: &Checker, project: &Project, request: &Request) -> ProjectU
         failure: None,
         still_fails: false,
         edits: Vec::new(),
-        files: project.documents.iter().map(|document| document.source.path.clone()).collect(),
+        files: project
+            .documents
+            .iter()
+            .map(|document| document.source.path.clone())
+            .collect(),
     };
     if let Err(failure) = decide(checker, project, request, &mut update) {
         update.fail(failure);
@@ -50,18 +54,32 @@ pub fn plan(checker: &Checker, project: &Project, request: &Request) -> ProjectU
     update
 }
 
-fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut ProjectUpdate) -> Result<(), Failure> {
+fn decide(
+    checker: &Checker,
+    project: &Project,
+    request: &Request,
+    update: &mut ProjectUpdate,
+) -> Result<(), Failure> {
     let selection = select::select(project, request)?;
     update.blockers = errors_in_files(checker, project, &selection.groups)?;
     if !update.blockers.is_empty() {
         update.verdict = Verdict::Refused;
-        update.diff.notes.push("Not updated, because its files have errors.".to_owned());
+        update
+            .diff
+            .notes
+            .push("Not updated, because its files have errors.".to_owned());
         return Ok(());
     }
-    let repositories = checker.repositories().ok_or_else(|| Failure::new("registries are not read in this mode"))?;
+    let repositories = checker
+        .repositories()
+        .ok_or_else(|| Failure::new("registries are not read in this mode"))?;
     let (provider, mut notes) = (checker.provider(project), selection.notes);
     let find = |group| Candidates::find(group, &provider, repositories, request, &mut notes);
-    let mut groups: Vec<Candidates<'_>> = selection.groups.into_iter().map(find).collect::<Result<_, _>>()?;
+    let mut groups: Vec<Candidates<'_>> = selection
+        .groups
+        .into_iter()
+        .map(find)
+        .collect::<Result<_, _>>()?;
     groups.retain(|candidates| !candidates.revisions.is_empty());
     if groups.is_empty() {
         let is_pinned = |declared: DeclaredRegistry<'_>| {
@@ -73,19 +91,35 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
         update.diff.notes = notes;
         return Ok(());
     }
-    let builtin = groups.iter().find(|candidates| candidates.group.has_builtin);
+    let builtin = groups
+        .iter()
+        .find(|candidates| candidates.group.has_builtin);
     let root_commit = builtin.and_then(|builtin| commit_to_assume(builtin, &provider.root));
     let verifier = Verifier::new(checker, project, root_commit)?;
-    let search = Search { groups: &groups, verifier: &verifier, progress: request.progress };
+    let search = Search {
+        groups: &groups,
+        verifier: &verifier,
+        progress: request.progress,
+    };
     let mut choice = search.newest();
     let mut blockers = verifier.blockers(&search.pins(&choice))?;
-    if let Some(working) =
-        (request.newest_working && !blockers.is_empty()).then(|| search.newest_working()).transpose()?.flatten()
+    if let Some(working) = (request.newest_working && !blockers.is_empty())
+        .then(|| search.newest_working())
+        .transpose()?
+        .flatten()
     {
-        let newest = search.moves(&choice).into_iter().zip(&working).filter(|(_, position)| **position > 0);
+        let newest = search
+            .moves(&choice)
+            .into_iter()
+            .zip(&working)
+            .filter(|(_, position)| **position > 0);
         let held: Vec<String> = newest
             .map(|((candidates, revision), _)| {
-                format!("{} of {}", describe(revision), candidates.group.declared.title())
+                format!(
+                    "{} of {}",
+                    describe(revision),
+                    candidates.group.declared.title()
+                )
             })
             .collect();
         notes.push(format!(
@@ -111,10 +145,18 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
     };
     update.pins = moves.iter().map(pin).collect();
     if !blockers.is_empty() {
-        let refused = moves
+        let refused = moves.iter().map(|(candidates, revision)| {
+            format!(
+                "{} at {}",
+                candidates.group.declared.title(),
+                describe(revision)
+            )
+        });
+        let advice = match groups
             .iter()
-            .map(|(candidates, revision)| format!("{} at {}", candidates.group.declared.title(), describe(revision)));
-        let advice = match groups.iter().any(|candidates| candidates.revisions.len() > 1) || groups.len() > 1 {
+            .any(|candidates| candidates.revisions.len() > 1)
+            || groups.len() > 1
+        {
             _ if request.newest_working => " No older candidate works either.",
             true => " `--newest-working` looks for an older candidate that works.",
             false => "",
@@ -128,40 +170,69 @@ fn decide(checker: &Checker, project: &Project, request: &Request, update: &mut 
     }
     let moved = project.at_pins(&pins);
     update.diff = diff::compare((checker, project), (&verifier.checker, &moved));
-    for change in update.diff.changes.iter_mut().filter(|change| change.kind == ChangeKind::Baseline) {
-        let revision =
-            moves.iter().map(|(_, revision)| revision).find(|revision| change.to.as_ref() == Some(&revision.commit));
-        change.message.extend(revision.map(|revision| format!(" That is {}.", describe(revision))));
+    for change in update
+        .diff
+        .changes
+        .iter_mut()
+        .filter(|change| change.kind == ChangeKind::Baseline)
+    {
+        let revision = moves
+            .iter()
+            .map(|(_, revision)| revision)
+            .find(|revision| change.to.as_ref() == Some(&revision.commit));
+        change
+            .message
+            .extend(revision.map(|revision| format!(" That is {}.", describe(revision))));
     }
     update.diff.notes.extend(notes);
-    update.diff.notes.extend(notes::after_move(&verifier.checker, &moved, &moves));
+    update
+        .diff
+        .notes
+        .extend(notes::after_move(&verifier.checker, &moved, &moves));
     update.still_fails = verifier.still_fails(&pins)?;
-    update.diff.notes.extend(
-        update
-            .still_fails
-            .then(|| "The install already failed before, and still does. `vcpkg-lint` says why.".to_owned()),
-    );
+    update.diff.notes.extend(update.still_fails.then(|| {
+        "The install already failed before, and still does. `vcpkg-lint` says why.".to_owned()
+    }));
     (update.verdict, update.edits) = (Verdict::Verified, edits(project, &pins)?);
     Ok(())
 }
 
 /// A missing baseline does not count if the update adds it.
-fn errors_in_files(checker: &Checker, project: &Project, groups: &[Group<'_>]) -> Result<Vec<Finding>, Failure> {
+fn errors_in_files(
+    checker: &Checker,
+    project: &Project,
+    groups: &[Group<'_>],
+) -> Result<Vec<Finding>, Failure> {
     let unpinned = groups.iter().filter(|group| group.declared.is_unpinned());
-    let stand_ins: Pins = unpinned.map(|group| (group.indices[0], "0".repeat(40))).collect();
-    let is_in_files =
-        |finding: &&Finding| rules::find(finding.rule).is_some_and(|rule| rule.requires != Requires::Registries);
-    Ok(checker.without_registries().check_project(project, &stand_ins)?.errors().filter(is_in_files).cloned().collect())
+    let stand_ins: Pins = unpinned
+        .map(|group| (group.indices[0], "0".repeat(40)))
+        .collect();
+    let is_in_files = |finding: &&Finding| {
+        rules::find(finding.rule).is_some_and(|rule| rule.requires != Requires::Registries)
+    };
+    Ok(checker
+        .without_registries()
+        .check_project(project, &stand_ins)?
+        .errors()
+        .filter(is_in_files)
+        .cloned()
+        .collect())
 }
 
 /// If the vcpkg root is older than the newest candidate, a commit that it must be updated to.
 fn commit_to_assume(builtin: &Candidates<'_>, root: &VcpkgRoot) -> Option<String> {
     let (newest, timeline) = (&builtin.revisions.first()?.commit, &builtin.timeline);
     let checked_out = || Repository::new(root.folder.as_ref()?.join(".git")).commit("HEAD");
-    let head = root.submodule.as_ref().map(|submodule| submodule.commit.clone()).or_else(checked_out);
+    let head = root
+        .submodule
+        .as_ref()
+        .map(|submodule| submodule.commit.clone())
+        .or_else(checked_out);
     match head {
         Some(head) if timeline.is_in_history(newest, &head) == Some(true) => None,
-        _ if root.submodule.is_none() && timeline.is_in_history(newest, &timeline.tip) == Some(true) => {
+        _ if root.submodule.is_none()
+            && timeline.is_in_history(newest, &timeline.tip) == Some(true) =>
+        {
             Some(timeline.tip.clone())
         }
         _ => Some(newest.clone()),
@@ -170,24 +241,36 @@ fn commit_to_assume(builtin: &Candidates<'_>, root: &VcpkgRoot) -> Option<String
 
 fn edits(project: &Project, pins: &Pins) -> Result<Vec<Fix>, Failure> {
     let mut fixes: Vec<Fix> = Vec::new();
-    for (declared, commit) in
-        project.registries().enumerate().filter_map(|(index, declared)| Some((declared, pins.get(&index)?)))
+    for (declared, commit) in project
+        .registries()
+        .enumerate()
+        .filter_map(|(index, declared)| Some((declared, pins.get(&index)?)))
     {
         let (document, commit) = (declared.document, edit::string(commit));
         let edit = match &declared.registry.baseline {
             Some(baseline) => Some(Edit::replace(baseline.span, commit)),
-            None => document
-                .root
-                .as_ref()
-                .map(|root| edit::append(document, root, &format!(r#""builtin-baseline": {commit}"#))),
+            None => document.root.as_ref().map(|root| {
+                edit::append(document, root, &format!(r#""builtin-baseline": {commit}"#))
+            }),
         };
-        let fix = document.fix(Safety::Unsafe, "update the baseline", edit.map(|edit| vec![edit]));
-        let fix = fix.ok_or_else(|| Failure::new("this file cannot be edited without loss").at(document.start()))?;
-        match fixes.iter_mut().find(|other| Arc::ptr_eq(&other.source, &fix.source)) {
+        let fix = document.fix(
+            Safety::Unsafe,
+            "update the baseline",
+            edit.map(|edit| vec![edit]),
+        );
+        let fix = fix.ok_or_else(|| {
+            Failure::new("this file cannot be edited without loss").at(document.start())
+        })?;
+        match fixes
+            .iter_mut()
+            .find(|other| Arc::ptr_eq(&other.source, &fix.source))
+        {
             Some(other) => other.edits.extend(fix.edits),
             None => fixes.push(fix),
         }
     }
-    fixes.iter_mut().for_each(|fix| fix.edits.sort_by_key(|edit| edit.span));
+    fixes
+        .iter_mut()
+        .for_each(|fix| fix.edits.sort_by_key(|edit| edit.span));
     Ok(fixes)
 }

@@ -28,9 +28,11 @@ pub struct Need {
 impl Need {
     pub fn is_met_by(&self, baseline: &Baseline) -> bool {
         let is_enough = |version: &Version| {
-            self.minimum
-                .as_ref()
-                .is_none_or(|minimum| version.compare_loosely(minimum).is_some_and(|order| order.is_ge()))
+            self.minimum.as_ref().is_none_or(|minimum| {
+                version
+                    .compare_loosely(minimum)
+                    .is_some_and(|order| order.is_ge())
+            })
         };
         baseline.get(&self.port).is_some_and(is_enough)
     }
@@ -39,6 +41,8 @@ impl Need {
 impl fmt::Display for Need {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.port)?;
-        self.minimum.iter().try_for_each(|minimum| write!(formatter, ">={minimum}"))
+        self.minimum
+            .iter()
+            .try_for_each(|minimum| write!(formatter, ">={minimum}"))
     }
 }

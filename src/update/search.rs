@@ -33,14 +33,22 @@ impl<'s, 'a> Search<'s, 'a> {
         let moves = self.moves(choice).into_iter();
         moves
             .flat_map(|(candidates, revision)| {
-                candidates.group.indices.iter().map(|&index| (index, revision.commit.clone()))
+                candidates
+                    .group
+                    .indices
+                    .iter()
+                    .map(|&index| (index, revision.commit.clone()))
             })
             .collect()
     }
 
     /// For when the newest choice fails. `None` if no baseline can move.
     pub fn newest_working(&self) -> Result<Option<Choice>, Failure> {
-        let unmoved: Choice = self.groups.iter().map(|group| group.revisions.len()).collect();
+        let unmoved: Choice = self
+            .groups
+            .iter()
+            .map(|group| group.revisions.len())
+            .collect();
         let mut best = unmoved.clone();
         // Registries may have to move together, so first only one is held back.
         for group in (0..self.groups.len()).filter(|_| self.groups.len() > 1) {
@@ -62,20 +70,36 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// Tries the positions of one group that are before `end`, with the other groups as in `choice`.
-    fn first_working(&self, mut choice: Choice, group: usize, end: usize) -> Result<Option<Choice>, Failure> {
+    fn first_working(
+        &self,
+        mut choice: Choice,
+        group: usize,
+        end: usize,
+    ) -> Result<Option<Choice>, Failure> {
         let candidates = &self.groups[group];
         // The baseline versions of the ports that the last failed check read. The same versions fail in the same way.
         let mut failed: Vec<(String, Option<Version>)> = Vec::new();
         for position in 0..end {
             let revision = candidates.revisions.get(position);
             if let Some((progress, revision)) = self.progress.zip(revision) {
-                let name = revision.release.as_deref().unwrap_or(&revision.commit[..10]);
-                progress(Some(&format!("Trying {name} ({} of {})", position + 1, candidates.revisions.len())));
+                let name = revision
+                    .release
+                    .as_deref()
+                    .unwrap_or(&revision.commit[..10]);
+                progress(Some(&format!(
+                    "Trying {name} ({} of {})",
+                    position + 1,
+                    candidates.revisions.len()
+                )));
             }
             choice[group] = position;
-            let baseline = revision.and_then(|revision| candidates.timeline.baseline_at(&revision.commit));
+            let baseline =
+                revision.and_then(|revision| candidates.timeline.baseline_at(&revision.commit));
             if baseline.as_ref().is_some_and(|baseline| {
-                !failed.is_empty() && failed.iter().all(|(port, version)| baseline.get(port) == version.as_ref())
+                !failed.is_empty()
+                    && failed
+                        .iter()
+                        .all(|(port, version)| baseline.get(port) == version.as_ref())
             }) {
                 continue;
             }
@@ -83,8 +107,14 @@ impl<'s, 'a> Search<'s, 'a> {
             if self.verifier.blockers(&pins)?.is_empty() {
                 return Ok(Some(choice));
             }
-            let read = candidates.group.indices.iter().flat_map(|&index| self.verifier.ports_read(&pins, index));
-            failed = read.filter_map(|port| Some((port.clone(), baseline.as_ref()?.get(&port).cloned()))).collect();
+            let read = candidates
+                .group
+                .indices
+                .iter()
+                .flat_map(|&index| self.verifier.ports_read(&pins, index));
+            failed = read
+                .filter_map(|port| Some((port.clone(), baseline.as_ref()?.get(&port).cloned())))
+                .collect();
         }
         Ok(None)
     }

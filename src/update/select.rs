@@ -26,15 +26,28 @@ pub struct Selection<'a> {
 
 /// Equal for registries whose baselines are commits of one repository.
 pub fn history(declared: DeclaredRegistry<'_>) -> String {
-    repository::identity(if declared.is_public_catalog() { PUBLIC_CATALOG } else { declared.location() })
+    repository::identity(if declared.is_public_catalog() {
+        PUBLIC_CATALOG
+    } else {
+        declared.location()
+    })
 }
 
 pub fn is_named(declared: DeclaredRegistry<'_>, name: &str) -> bool {
-    history(declared) == repository::identity(if name == "builtin" { PUBLIC_CATALOG } else { name })
+    history(declared)
+        == repository::identity(if name == "builtin" {
+            PUBLIC_CATALOG
+        } else {
+            name
+        })
 }
 
 pub fn baseline(declared: DeclaredRegistry<'_>) -> Option<&str> {
-    declared.registry.baseline.as_ref().map(|baseline| baseline.value.as_str())
+    declared
+        .registry
+        .baseline
+        .as_ref()
+        .map(|baseline| baseline.value.as_str())
 }
 
 fn reference(declared: DeclaredRegistry<'_>) -> &str {
@@ -51,15 +64,26 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
     let router = Router::new(project);
     let mut needs: Vec<(usize, &Need)> = Vec::new();
     for need in &request.needs {
-        let index =
-            router.route_past_overlays(&need.port).registry().filter(|&index| router.registries[index].has_commits());
+        let index = router
+            .route_past_overlays(&need.port)
+            .registry()
+            .filter(|&index| router.registries[index].has_commits());
         let no_source = || {
-            Failure::new(format!("{} does not come from a `git` or `builtin` registry", quote(&need.port)))
-                .help(format!("`vcpkg-lint resolve {}` shows its source", need.port))
+            Failure::new(format!(
+                "{} does not come from a `git` or `builtin` registry",
+                quote(&need.port)
+            ))
+            .help(format!(
+                "`vcpkg-lint resolve {}` shows its source",
+                need.port
+            ))
         };
         let index = index.ok_or_else(no_source)?;
         if !request.registries.is_empty()
-            && !request.registries.iter().any(|name| is_named(router.registries[index], name))
+            && !request
+                .registries
+                .iter()
+                .any(|name| is_named(router.registries[index], name))
         {
             let message = format!(
                 "{} comes from {}, which `--registry` does not name",
@@ -71,20 +95,34 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         needs.push((index, need));
     }
     let all: Vec<(usize, DeclaredRegistry<'a>, String)> = (router.registries.iter().enumerate())
-        .filter(|(index, declared)| declared.has_commits() && (declared.is_default || router.is_reachable(*index)))
+        .filter(|(index, declared)| {
+            declared.has_commits() && (declared.is_default || router.is_reachable(*index))
+        })
         .map(|(index, &declared)| (index, declared, history(declared)))
         .collect();
     let mut selection = Selection::default();
     let mut keys = Vec::new();
     for (index, declared, own_history) in &all {
         let declared = *declared;
-        let is_chosen = request.registries.iter().any(|name| is_named(declared, name));
-        let own_needs: Vec<&Need> = needs.iter().filter(|(of, _)| of == index).map(|(_, need)| *need).collect();
-        if (!is_chosen && !request.registries.is_empty()) || (own_needs.is_empty() && !needs.is_empty()) {
+        let is_chosen = request
+            .registries
+            .iter()
+            .any(|name| is_named(declared, name));
+        let own_needs: Vec<&Need> = needs
+            .iter()
+            .filter(|(of, _)| of == index)
+            .map(|(_, need)| *need)
+            .collect();
+        if (!is_chosen && !request.registries.is_empty())
+            || (own_needs.is_empty() && !needs.is_empty())
+        {
             continue;
         }
         if baseline(declared).is_some_and(names::has_placeholder) {
-            selection.notes.push(format!("The baseline of {} is a template's placeholder.", declared.title()));
+            selection.notes.push(format!(
+                "The baseline of {} is a template's placeholder.",
+                declared.title()
+            ));
             continue;
         }
         let holds_it_back = |(_, other, other_history): &(usize, DeclaredRegistry<'_>, String)| {
@@ -93,7 +131,14 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
                 && (other.is_default || reference(*other) == reference(declared))
         };
         if !declared.is_default && own_needs.is_empty() && all.iter().any(holds_it_back) {
-            let packages = list(declared.registry.patterns.iter().map(|pattern| &pattern.value), "and");
+            let packages = list(
+                declared
+                    .registry
+                    .patterns
+                    .iter()
+                    .map(|pattern| &pattern.value),
+                "and",
+            );
             selection.notes.push(format!(
                 "The baseline for {packages} stays: {} is declared again at another baseline, so this pin \
                      is deliberate.",
@@ -101,17 +146,33 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
             ));
             continue;
         }
-        if declared.is_unpinned() && (project.manifest.is_none() || (!is_chosen && own_needs.is_empty())) {
-            let remedy = if project.manifest.is_some() { " `--registry builtin` adds one." } else { "" };
-            selection.notes.push(format!("The builtin registry has no baseline.{remedy}"));
+        if declared.is_unpinned()
+            && (project.manifest.is_none() || (!is_chosen && own_needs.is_empty()))
+        {
+            let remedy = if project.manifest.is_some() {
+                " `--registry builtin` adds one."
+            } else {
+                ""
+            };
+            selection
+                .notes
+                .push(format!("The builtin registry has no baseline.{remedy}"));
             continue;
         }
         let key = (own_history, baseline(declared), reference(declared));
-        let position = keys.iter().position(|other| *other == key).unwrap_or_else(|| {
-            keys.push(key);
-            selection.groups.push(Group { declared, indices: Vec::new(), has_builtin: false, needs: Vec::new() });
-            keys.len() - 1
-        });
+        let position = keys
+            .iter()
+            .position(|other| *other == key)
+            .unwrap_or_else(|| {
+                keys.push(key);
+                selection.groups.push(Group {
+                    declared,
+                    indices: Vec::new(),
+                    has_builtin: false,
+                    needs: Vec::new(),
+                });
+                keys.len() - 1
+            });
         let group = &mut selection.groups[position];
         group.indices.push(*index);
         group.needs.extend(own_needs);

@@ -23,30 +23,48 @@ pub struct Verifier {
 
 fn is_failure(finding: &&Finding) -> bool {
     // The settings can raise any rule to an error. An exception that covers nothing says nothing about the install.
-    let is_failure =
-        finding.severity == Severity::Error || rules::find(finding.rule).is_some_and(Rule::is_about_failure);
+    let is_failure = finding.severity == Severity::Error
+        || rules::find(finding.rule).is_some_and(Rule::is_about_failure);
     is_failure && finding.rule != "unused-allow"
 }
 
 /// Messages name versions, so they differ between baselines even for one cause.
 fn new_failures(old: &ProjectReport, new: &ProjectReport) -> Vec<Finding> {
-    let identity =
-        |finding: &Finding| (finding.rule, finding.subject.clone(), finding.place.span, finding.consequence.clone());
+    let identity = |finding: &Finding| {
+        (
+            finding.rule,
+            finding.subject.clone(),
+            finding.place.span,
+            finding.consequence.clone(),
+        )
+    };
     let mut known: HashMap<_, isize> = HashMap::new();
-    old.findings.iter().filter(is_failure).for_each(|finding| *known.entry(identity(finding)).or_default() += 1);
+    old.findings
+        .iter()
+        .filter(is_failure)
+        .for_each(|finding| *known.entry(identity(finding)).or_default() += 1);
     let is_new = |finding: &&Finding| {
         let left = known.entry(identity(finding)).or_default();
         *left -= 1;
         *left < 0
     };
-    new.findings.iter().filter(is_failure).filter(is_new).cloned().collect()
+    new.findings
+        .iter()
+        .filter(is_failure)
+        .filter(is_new)
+        .cloned()
+        .collect()
 }
 
 /// `check` reports nothing below an overlay that may not be passed, and nothing at all while one is unavailable. Here
 /// each counts as it is. What an unavailable one supplies is then missing on both sides, and cancels out.
 fn with_certain_overlays(project: &Project) -> Project {
     let mut project = project.clone();
-    for overlay in project.overlays.iter_mut().filter(|overlay| overlay.gives_ports()) {
+    for overlay in project
+        .overlays
+        .iter_mut()
+        .filter(|overlay| overlay.gives_ports())
+    {
         if overlay.is_unavailable() {
             (overlay.located.presence, overlay.is_ignored) = (Presence::Folder, false);
         }
@@ -56,24 +74,41 @@ fn with_certain_overlays(project: &Project) -> Project {
 }
 
 impl Verifier {
-    pub fn new(checker: &Checker, original: &Project, root_commit: Option<String>) -> Result<Self, Failure> {
-        let mut old_checker = checker.with_options(Options { is_verifying: true, ..checker.options.clone() });
+    pub fn new(
+        checker: &Checker,
+        original: &Project,
+        root_commit: Option<String>,
+    ) -> Result<Self, Failure> {
+        let mut old_checker = checker.with_options(Options {
+            is_verifying: true,
+            ..checker.options.clone()
+        });
         let mut project = with_certain_overlays(original);
         let mut old = old_checker.check_project(&project, &Pins::new())?;
         // A script probably passes these directories, and their ports have dependencies too.
-        let undeclared = old.findings.iter().filter(|finding| finding.rule == "undeclared-overlay");
-        let undeclared: Vec<_> =
-            undeclared.filter_map(|finding| Some(paths::join(&project.folder, finding.subject.as_ref()?))).collect();
+        let undeclared = old
+            .findings
+            .iter()
+            .filter(|finding| finding.rule == "undeclared-overlay");
+        let undeclared: Vec<_> = undeclared
+            .filter_map(|finding| Some(paths::join(&project.folder, finding.subject.as_ref()?)))
+            .collect();
         if !undeclared.is_empty() {
             let mut options = old_checker.options.clone();
             options.overlays.flags.ports.extend(undeclared);
             old_checker = old_checker.with_options(options);
-            let target = Target { folder: project.folder.clone(), file: project.file.clone() };
+            let target = Target {
+                folder: project.folder.clone(),
+                file: project.file.clone(),
+            };
             project = with_certain_overlays(old_checker.loader.load(&target)?.as_intended()?);
             old = old_checker.check_project(&project, &Pins::new())?;
         }
         Ok(Self {
-            checker: old_checker.with_options(Options { root_commit, ..old_checker.options.clone() }),
+            checker: old_checker.with_options(Options {
+                root_commit,
+                ..old_checker.options.clone()
+            }),
             has_unavailable_overlay: original
                 .overlays
                 .iter()
@@ -87,27 +122,49 @@ impl Verifier {
     pub fn still_fails(&self, pins: &Pins) -> Result<bool, Failure> {
         Ok(!self.has_unavailable_overlay
             && self.old.errors().next().is_some()
-            && self.checker.check_project(&self.project, pins)?.errors().next().is_some())
+            && self
+                .checker
+                .check_project(&self.project, pins)?
+                .errors()
+                .next()
+                .is_some())
     }
 
     /// The findings that stop the move. It fails if a registry cannot be verified.
     pub fn blockers(&self, pins: &Pins) -> Result<Vec<Finding>, Failure> {
         let new = self.checker.check_project(&self.project, pins)?;
-        let is_unreadable = |finding: &&Finding| matches!(finding.rule, "unreachable-registry" | "unknown-reference");
+        let is_unreadable = |finding: &&Finding| {
+            matches!(finding.rule, "unreachable-registry" | "unknown-reference")
+        };
         if let Some(finding) = new.findings.iter().find(is_unreadable) {
-            return Err(Failure::new(&finding.message).help(&finding.help).at(finding.place.clone()));
+            return Err(Failure::new(&finding.message)
+                .help(&finding.help)
+                .at(finding.place.clone()));
         }
         let mut blockers = new_failures(&self.old, &new);
         // `check` takes a guessed triplet that a port rules out as unused. One that worked until now may well be used.
-        let lost = new.unsupported_triplets.difference(&self.old.unsupported_triplets);
-        let triplets: Vec<NamedTriplet> = lost.map(|name| NamedTriplet { name: name.clone(), place: None }).collect();
+        let lost = new
+            .unsupported_triplets
+            .difference(&self.old.unsupported_triplets);
+        let triplets: Vec<NamedTriplet> = lost
+            .map(|name| NamedTriplet {
+                name: name.clone(),
+                place: None,
+            })
+            .collect();
         if blockers.is_empty() && !triplets.is_empty() {
             let check = |checker: &Checker, pins: &Pins| {
                 checker
-                    .with_options(Options { triplets: triplets.clone(), ..checker.options.clone() })
+                    .with_options(Options {
+                        triplets: triplets.clone(),
+                        ..checker.options.clone()
+                    })
                     .check_project(&self.project, pins)
             };
-            blockers = new_failures(&check(&self.old_checker, &Pins::new())?, &check(&self.checker, pins)?);
+            blockers = new_failures(
+                &check(&self.old_checker, &Pins::new())?,
+                &check(&self.checker, pins)?,
+            );
         }
         if blockers.is_empty() && !new.unverified.is_empty() {
             let help = if self.checker.is_online() {
@@ -127,6 +184,10 @@ impl Verifier {
     /// The ports of one registry that a check at these pins has read.
     pub fn ports_read(&self, pins: &Pins, index: usize) -> Vec<String> {
         let project = self.project.at_pins(pins);
-        self.checker.provider(&project).snapshot(index).map(|snapshot| snapshot.ports_read()).unwrap_or_default()
+        self.checker
+            .provider(&project)
+            .snapshot(index)
+            .map(|snapshot| snapshot.ports_read())
+            .unwrap_or_default()
     }
 }

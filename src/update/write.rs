@@ -11,7 +11,10 @@ use crate::fix::write::replace_together;
 use crate::project::file_tree::FileTree;
 
 fn changes(project: &ProjectUpdate) -> Vec<Change> {
-    let edits = project.edits.iter().filter(|_| project.verdict == Verdict::Verified);
+    let edits = project
+        .edits
+        .iter()
+        .filter(|_| project.verdict == Verdict::Verified);
     edits
         .map(|fix| Change {
             before: Arc::clone(&fix.source),
@@ -23,17 +26,27 @@ fn changes(project: &ProjectUpdate) -> Vec<Change> {
 pub fn write(outcome: &mut Outcome, tree: &FileTree) {
     while refuse_disputed_files(outcome, tree) {}
     let mut written: HashSet<PathBuf> = HashSet::new();
-    for project in outcome.projects.iter_mut().filter(|project| project.verdict == Verdict::Verified) {
+    for project in outcome
+        .projects
+        .iter_mut()
+        .filter(|project| project.verdict == Verdict::Verified)
+    {
         let changes = changes(project);
         let real_path = |change: &Change| tree.files.canonical(&change.before.path);
-        let unwritten: Vec<&Change> = changes.iter().filter(|change| !written.contains(&real_path(change))).collect();
+        let unwritten: Vec<&Change> = changes
+            .iter()
+            .filter(|change| !written.contains(&real_path(change)))
+            .collect();
         match replace_together(&unwritten) {
             Ok(()) => {
                 written.extend(changes.iter().map(real_path));
                 project.verdict = Verdict::Written;
             }
             Err((index, error)) => {
-                let message = format!("cannot update {}: {error}", tree.show(&unwritten[index].before.path));
+                let message = format!(
+                    "cannot update {}: {error}",
+                    tree.show(&unwritten[index].before.path)
+                );
                 project.fail(Failure::new(message).help("no file of that project was changed"));
             }
         }
@@ -46,20 +59,40 @@ fn refuse_disputed_files(outcome: &mut Outcome, tree: &FileTree) -> bool {
     for project in &outcome.projects {
         let changes = changes(project);
         for file in &project.files {
-            let after = changes.iter().find(|change| change.before.path == *file).map(|change| change.after.clone());
-            wanted.entry(tree.files.canonical(file)).or_default().insert(after);
+            let after = changes
+                .iter()
+                .find(|change| change.before.path == *file)
+                .map(|change| change.after.clone());
+            wanted
+                .entry(tree.files.canonical(file))
+                .or_default()
+                .insert(after);
         }
     }
     let mut has_refused = false;
-    for project in outcome.projects.iter_mut().filter(|project| project.verdict == Verdict::Verified) {
-        let is_disputed =
-            |path: &&PathBuf| wanted.get(&tree.files.canonical(path)).is_some_and(|contents| contents.len() > 1);
-        if let Some(shared) = project.edits.iter().map(|fix| &fix.source.path).find(is_disputed) {
+    for project in outcome
+        .projects
+        .iter_mut()
+        .filter(|project| project.verdict == Verdict::Verified)
+    {
+        let is_disputed = |path: &&PathBuf| {
+            wanted
+                .get(&tree.files.canonical(path))
+                .is_some_and(|contents| contents.len() > 1)
+        };
+        if let Some(shared) = project
+            .edits
+            .iter()
+            .map(|fix| &fix.source.path)
+            .find(is_disputed)
+        {
             let message = format!(
                 "cannot update {}: another project links to the same file, and cannot move with it",
                 tree.show(shared)
             );
-            project.fail(Failure::new(message).help("pass `--to` with a commit that works for all of them"));
+            project.fail(
+                Failure::new(message).help("pass `--to` with a commit that works for all of them"),
+            );
             has_refused = true;
         }
     }

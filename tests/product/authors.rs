@@ -38,7 +38,10 @@ fn the_entry_in_the_summary_works_in_a_project() {
         "../app/vcpkg.json",
         json!({ "dependencies": ["gadget"], "configuration": { "default-registry": null, "registries": [entry] } }),
     );
-    assert_eq!(sandbox.run("resolve --project ../app --format json").json()["ports"][0]["version"], "2.0");
+    assert_eq!(
+        sandbox.run("resolve --project ../app --format json").json()["ports"][0]["version"],
+        "2.0"
+    );
 }
 
 #[test]
@@ -47,13 +50,20 @@ fn a_tree_counts_once_it_is_staged_and_the_help_says_so() {
     sandbox.write_port("ports/gadget", port("gadget", "3.0", json!([])));
     let git_files = read_tree(&sandbox.project.join(".git"));
     let help = check(&sandbox, "--fix --unsafe-fixes").only("broken-version");
-    assert!(read_tree(&sandbox.project.join(".git")) == git_files, "the index or the objects changed");
+    assert!(
+        read_tree(&sandbox.project.join(".git")) == git_files,
+        "the index or the objects changed"
+    );
     sandbox.follow_git_advice(&help);
     check(&sandbox, "").is_clean();
 
     sandbox.git(".", "write-tree");
     sandbox.git(".", "checkout HEAD -- ports");
-    assert!(check(&sandbox, "").stdout.contains("is not in the history of `HEAD`"));
+    assert!(
+        check(&sandbox, "")
+            .stdout
+            .contains("is not in the history of `HEAD`")
+    );
 }
 
 #[test]
@@ -75,16 +85,29 @@ fn the_fix_writes_the_style_of_vcpkg_or_of_the_file() {
         let old = publish("gadget", r#""version": "1.0""#);
         publish("zlib", r#""version": "1""#);
         publish("abc", r#""version": "1""#);
-        let new = publish("gadget", r#""version-date": "2026-01-02", "port-version": 3"#);
+        let new = publish(
+            "gadget",
+            r#""version-date": "2026-01-02", "port-version": 3"#,
+        );
 
         let entry = |tree: &str, version: &str, number: u8| {
             format!(
                 "    {{\n      \"git-tree\": \"{tree}\",\n      {version},\n      \"port-version\": {number}\n    }}"
             )
         };
-        let entries = [entry(&new, r#""version-date": "2026-01-02""#, 3), entry(&old, r#""version": "1.0""#, 0)];
-        assert_eq!(sandbox.read(GADGET), styled(&format!("{{\n  \"versions\": [\n{}\n  ]\n}}\n", entries.join(",\n"))));
-        let selected = |version: &str, number: u8| json!({ "baseline": version, "port-version": number });
+        let entries = [
+            entry(&new, r#""version-date": "2026-01-02""#, 3),
+            entry(&old, r#""version": "1.0""#, 0),
+        ];
+        assert_eq!(
+            sandbox.read(GADGET),
+            styled(&format!(
+                "{{\n  \"versions\": [\n{}\n  ]\n}}\n",
+                entries.join(",\n")
+            ))
+        );
+        let selected =
+            |version: &str, number: u8| json!({ "baseline": version, "port-version": number });
         let baseline = json!({ "default": { "abc": selected("1", 0), "gadget": selected("2026-01-02", 3), "zlib": selected("1", 0) } });
         assert_eq!(sandbox.read(BASELINE), styled(&format!("{baseline:#}\n")));
     }
@@ -99,7 +122,9 @@ fn a_fix_that_fails_changes_nothing() {
         &sandbox.run("check-registry --diff --unsafe-fixes").stdout,
         "--- /dev/null\n+++ b/versions/w-/widget.json",
     );
-    let mut permissions = std::fs::metadata(sandbox.project.join(BASELINE)).unwrap().permissions();
+    let mut permissions = std::fs::metadata(sandbox.project.join(BASELINE))
+        .unwrap()
+        .permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(sandbox.project.join(BASELINE), permissions).unwrap();
     check(&sandbox, "--fix --unsafe-fixes").failed_with("read-only");
@@ -111,8 +136,13 @@ fn changed_files_need_a_new_port_version() {
     let sandbox = registry();
     sandbox.write("ports/gadget/fix.patch", "x");
     sandbox.git(".", "add ports");
-    mentions(&check(&sandbox, "--fix --unsafe-fixes").only("unpublished-port"), "set `port-version` to 1");
-    edit(&sandbox, "ports/gadget/vcpkg.json", |port| port["port-version"] = json!(1));
+    mentions(
+        &check(&sandbox, "--fix --unsafe-fixes").only("unpublished-port"),
+        "set `port-version` to 1",
+    );
+    edit(&sandbox, "ports/gadget/vcpkg.json", |port| {
+        port["port-version"] = json!(1)
+    });
     sandbox.git(".", "add -A");
     check(&sandbox, "--since HEAD --fix --unsafe-fixes").is_clean();
 }
@@ -121,7 +151,9 @@ fn changed_files_need_a_new_port_version() {
 fn since_reports_new_damage_and_not_old() {
     let sandbox = registry();
     let good = sandbox.read(GADGET);
-    edit(&sandbox, GADGET, |file| file["versions"][1]["git-tree"] = json!(COMMIT));
+    edit(&sandbox, GADGET, |file| {
+        file["versions"][1]["git-tree"] = json!(COMMIT)
+    });
     mentions(&check(&sandbox, "--since HEAD").stdout, "rewritten-version");
     sandbox.commit(".");
     check(&sandbox, "").only("broken-old-version");
@@ -132,8 +164,13 @@ fn since_reports_new_damage_and_not_old() {
     sandbox.write(GADGET, good);
     check(&sandbox, "--since HEAD").is_clean();
     sandbox.commit(".");
-    edit(&sandbox, GADGET, |file| drop(file["versions"].as_array_mut().unwrap().pop()));
-    mentions(&check(&sandbox, "--since HEAD").only("rewritten-version"), "has been removed");
+    edit(&sandbox, GADGET, |file| {
+        drop(file["versions"].as_array_mut().unwrap().pop())
+    });
+    mentions(
+        &check(&sandbox, "--since HEAD").only("rewritten-version"),
+        "has been removed",
+    );
 }
 
 #[test]
@@ -152,9 +189,18 @@ fn what_the_other_branch_has_published_since_is_not_missing() {
 fn failures_among_its_own_ports_point_into_the_port_that_asks() {
     let extra = json!({ "name": "gadget", "features": ["extra"] });
     let cases = [
-        ("missing-version", json!([{ "name": "gadget", "version>=": "1.5" }])),
-        ("missing-feature", json!([{ "name": "gadget", "features": ["absent"] }])),
-        ("conditional-failure", json!([{ "name": "gadget", "features": ["absent"], "platform": "linux" }])),
+        (
+            "missing-version",
+            json!([{ "name": "gadget", "version>=": "1.5" }]),
+        ),
+        (
+            "missing-feature",
+            json!([{ "name": "gadget", "features": ["absent"] }]),
+        ),
+        (
+            "conditional-failure",
+            json!([{ "name": "gadget", "features": ["absent"], "platform": "linux" }]),
+        ),
     ];
     let sandbox = registry();
     for (version, (rule, dependencies)) in cases.into_iter().enumerate() {
@@ -164,50 +210,105 @@ fn failures_among_its_own_ports_point_into_the_port_that_asks() {
         assert_eq!(run.findings()[0]["file"], "ports/widget/vcpkg.json");
     }
     sandbox.write(".vcpkg-root", "");
-    sandbox.publish(".", &[port("widget", "3", json!([{ "name": "gadget", "version>=": "1.5" }]))]);
+    sandbox.publish(
+        ".",
+        &[port(
+            "widget",
+            "3",
+            json!([{ "name": "gadget", "version>=": "1.5" }]),
+        )],
+    );
     let run = check(&sandbox, "");
-    assert_eq!((run.status, run.rules()), (0, vec!["unknown-dependency".to_owned(), "conditional-failure".to_owned()]));
+    assert_eq!(
+        (run.status, run.rules()),
+        (
+            0,
+            vec![
+                "unknown-dependency".to_owned(),
+                "conditional-failure".to_owned()
+            ]
+        )
+    );
     std::fs::remove_file(sandbox.project.join(".vcpkg-root")).unwrap();
     sandbox.publish(".", &[port("widget", "4", json!([extra]))]);
     check(&sandbox, "").is_clean();
     sandbox.publish(".", &[port("gadget", "3", json!([]))]);
     check(&sandbox, "--since HEAD~2").only("missing-feature");
-    sandbox.publish(".", &[port("gadget", "4", json!(["widget"])), port("widget", "5", json!(["gadget"]))]);
-    mentions(&check(&sandbox, "").only("dependency-cycle"), "`gadget` > `widget` > `gadget`");
+    sandbox.publish(
+        ".",
+        &[
+            port("gadget", "4", json!(["widget"])),
+            port("widget", "5", json!(["gadget"])),
+        ],
+    );
+    mentions(
+        &check(&sandbox, "").only("dependency-cycle"),
+        "`gadget` > `widget` > `gadget`",
+    );
 }
 
 #[test]
 fn one_damaged_file_hides_no_other_finding() {
     let sandbox = registry();
-    sandbox.publish(".", &[port("widget", "1", json!([])), port("tool", "1", json!([]))]);
+    sandbox.publish(
+        ".",
+        &[port("widget", "1", json!([])), port("tool", "1", json!([]))],
+    );
     sandbox.write("versions/w-/widget.json", "{ \"versions\": [,] }");
     sandbox.git(".", "mv versions/t-/tool.json versions/g-/tool.json");
-    edit(&sandbox, GADGET, |file| file["versions"][1]["version"] = json!("1.1"));
-    let expected = ["broken-old-version", "invalid-registry-file", "invalid-registry-file"];
+    edit(&sandbox, GADGET, |file| {
+        file["versions"][1]["version"] = json!("1.1")
+    });
+    let expected = [
+        "broken-old-version",
+        "invalid-registry-file",
+        "invalid-registry-file",
+    ];
     assert_eq!(check(&sandbox, "").rules(), expected);
     sandbox.write(BASELINE, "not JSON");
-    assert_eq!(check(&sandbox, "").rules(), [&["invalid-registry-file"], &expected[..]].concat());
+    assert_eq!(
+        check(&sandbox, "").rules(),
+        [&["invalid-registry-file"], &expected[..]].concat()
+    );
 }
 
 #[test]
 fn a_shallow_clone_proves_no_tree_absent() {
     let sandbox = registry();
     sandbox.serve(ACME, "my project");
-    sandbox.git("..", &format!("clone -q --depth 1 --no-local {ACME} shallow"));
+    sandbox.git(
+        "..",
+        &format!("clone -q --depth 1 --no-local {ACME} shallow"),
+    );
     let run = sandbox.run("check-registry ../shallow");
-    mentions(&run.stdout, "no findings.\n1 version not verified, because this is a shallow clone");
+    mentions(
+        &run.stdout,
+        "no findings.\n1 version not verified, because this is a shallow clone",
+    );
 }
 
 #[test]
 fn a_filesystem_registry_is_checked_and_fixed_without_git() {
     let sandbox = Sandbox::new();
     for version in ["1", "2"] {
-        sandbox.write_port(&format!("ports/gadget/{version}"), port("gadget", version, json!([])));
+        sandbox.write_port(
+            &format!("ports/gadget/{version}"),
+            port("gadget", version, json!([])),
+        );
     }
-    sandbox.write_json(GADGET, json!({ "versions": [{ "version": "1", "path": "$/ports/gadget/1" }] }));
+    sandbox.write_json(
+        GADGET,
+        json!({ "versions": [{ "version": "1", "path": "$/ports/gadget/1" }] }),
+    );
     let baseline = |version: &str| json!({ "gadget": { "baseline": version } });
-    sandbox.write_json(BASELINE, json!({ "2025-01-01": baseline("0"), "2026-01-01": baseline("1") }));
-    assert_eq!(check(&sandbox, "").rules(), ["unpublished-port", "broken-old-version"]);
+    sandbox.write_json(
+        BASELINE,
+        json!({ "2025-01-01": baseline("0"), "2026-01-01": baseline("1") }),
+    );
+    assert_eq!(
+        check(&sandbox, "").rules(),
+        ["unpublished-port", "broken-old-version"]
+    );
     sandbox.write_json(
         "vcpkg-lint.json",
         json!({ "allow": [{ "rule": "broken-old-version", "subject": "gadget@0", "reason": "Lost." }] }),
@@ -216,12 +317,17 @@ fn a_filesystem_registry_is_checked_and_fixed_without_git() {
     mentions(&sandbox.read(GADGET), "$/ports/gadget/2");
 
     sandbox.commit(".");
-    edit(&sandbox, BASELINE, |file| file["2025-01-01"] = baseline("7"));
+    edit(&sandbox, BASELINE, |file| {
+        file["2025-01-01"] = baseline("7")
+    });
     check(&sandbox, "--since HEAD").only("broken-version");
     sandbox.write_json(BASELINE, json!({ "default": {} }));
     std::fs::remove_file(sandbox.project.join(GADGET)).unwrap();
     std::fs::remove_file(sandbox.project.join("vcpkg-lint.json")).unwrap();
-    mentions(&sandbox.run("check-registry").stdout, "`vcpkg-lint check-registry --fix --unsafe-fixes` will add");
+    mentions(
+        &sandbox.run("check-registry").stdout,
+        "`vcpkg-lint check-registry --fix --unsafe-fixes` will add",
+    );
     check(&sandbox, "--fix --unsafe-fixes").is_clean();
     mentions(&sandbox.read(BASELINE), r#""baseline": "2""#);
 }
@@ -240,9 +346,11 @@ fn bad_input_is_exit_status_2() {
 #[test]
 fn publishing_reports_what_the_new_version_breaks() {
     let needs = json!([{ "name": "gadget", "features": ["extra"], "version>=": "2.0" }]);
-    let with_date =
-        json!({ "name": "gadget", "version-date": "2026-01-02", "features": { "extra": { "description": "" } } });
-    for (rule, gadget) in [("missing-feature", port("gadget", "3.0", json!([]))), ("missing-version", with_date)] {
+    let with_date = json!({ "name": "gadget", "version-date": "2026-01-02", "features": { "extra": { "description": "" } } });
+    for (rule, gadget) in [
+        ("missing-feature", port("gadget", "3.0", json!([]))),
+        ("missing-version", with_date),
+    ] {
         let sandbox = registry();
         sandbox.publish(".", &[port("widget", "1", needs.clone())]);
         sandbox.write_port("ports/gadget", gadget);

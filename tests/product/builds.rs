@@ -11,13 +11,19 @@ pub fn needing_an_overlay() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write_json("registry/versions/baseline.json", json!({ "default": {} }));
     let default = json!({ "kind": "filesystem", "path": "registry", "baseline": "default" });
-    sandbox.write_project(json!({ "dependencies": ["gadget"] }), json!({ "default-registry": default }));
+    sandbox.write_project(
+        json!({ "dependencies": ["gadget"] }),
+        json!({ "default-registry": default }),
+    );
     sandbox.write_port("ports/gadget", port("gadget", "1", json!([])));
     sandbox
 }
 
 pub fn write_presets(sandbox: &Sandbox, presets: Value) {
-    sandbox.write_json(PRESETS, json!({ "version": 6, "configurePresets": presets }));
+    sandbox.write_json(
+        PRESETS,
+        json!({ "version": 6, "configurePresets": presets }),
+    );
 }
 
 fn passing(name: &str, overlay: &str) -> Value {
@@ -31,22 +37,36 @@ fn a_preset_passes_its_overlay_through_includes_parents_and_macros() {
         "VCPKG_OVERLAY_PORTS": { "type": "PATH", "value": "${sourceDir}/$env{WHERE}" },
         "VCPKG_TARGET_TRIPLET": "${presetName}",
     } });
-    sandbox.write_json("cmake/base.json", json!({ "version": 6, "configurePresets": [base] }));
-    let preset = json!({ "name": "x64-linux", "inherits": "base", "environment": { "WHERE": "ports" } });
-    sandbox.write_json(PRESETS, json!({ "version": 6, "include": ["cmake/base.json"], "configurePresets": [preset] }));
+    sandbox.write_json(
+        "cmake/base.json",
+        json!({ "version": 6, "configurePresets": [base] }),
+    );
+    let preset =
+        json!({ "name": "x64-linux", "inherits": "base", "environment": { "WHERE": "ports" } });
+    sandbox.write_json(
+        PRESETS,
+        json!({ "version": 6, "include": ["cmake/base.json"], "configurePresets": [preset] }),
+    );
 
     sandbox.check("").is_clean();
-    let resolved = sandbox.run("resolve --preset x64-linux --format json").json();
+    let resolved = sandbox
+        .run("resolve --preset x64-linux --format json")
+        .json();
     assert_eq!(resolved["build"]["triplet"], "x64-linux");
     assert_eq!(resolved["ports"][0]["source"]["location"], "ports/gadget");
     mentions(&sandbox.run("resolve").stdout, "base.json");
-    sandbox.run("resolve --preset x64-linus").failed_with("x64-linux");
+    sandbox
+        .run("resolve --preset x64-linus")
+        .failed_with("x64-linux");
 }
 
 #[test]
 fn what_fails_in_only_some_builds_names_them() {
     let sandbox = needing_an_overlay();
-    write_presets(&sandbox, json!([passing("dev", "ports"), { "name": "release" }]));
+    write_presets(
+        &sandbox,
+        json!([passing("dev", "ports"), { "name": "release" }]),
+    );
     let run = sandbox.check("");
     assert_eq!(run.status, 0, "{}", run.stdout);
     mentions(&run.stdout, "`release`");
@@ -55,10 +75,16 @@ fn what_fails_in_only_some_builds_names_them() {
 #[test]
 fn a_bad_overlay_is_reported_at_the_presets_value() {
     let sandbox = needing_an_overlay();
-    write_presets(&sandbox, json!([passing("dev", "${sourceDir}/ports;${sourceDir}/prots")]));
+    write_presets(
+        &sandbox,
+        json!([passing("dev", "${sourceDir}/ports;${sourceDir}/prots")]),
+    );
     let run = sandbox.check("");
     run.only("missing-overlay");
-    assert_eq!((&run.findings()[0]["file"], &run.findings()[0]["line"]), (&json!(PRESETS), &json!(5)));
+    assert_eq!(
+        (&run.findings()[0]["file"], &run.findings()[0]["line"]),
+        (&json!(PRESETS), &json!(5))
+    );
 }
 
 #[test]
@@ -66,7 +92,10 @@ fn a_possible_overlay_supplies_ports_and_may_be_absent() {
     let sandbox = needing_an_overlay();
     let text = "if(WIN32)\n  list(APPEND VCPKG_OVERLAY_PORTS \"${CMAKE_CURRENT_LIST_DIR}/../ports\" absent)\nendif()\n";
     sandbox.write("cmake/vcpkg.cmake", text);
-    sandbox.write("CMakeLists.txt", "include(cmake/vcpkg.cmake)\nproject(app)\n");
+    sandbox.write(
+        "CMakeLists.txt",
+        "include(cmake/vcpkg.cmake)\nproject(app)\n",
+    );
     sandbox.check("").is_clean();
 }
 
@@ -79,25 +108,47 @@ fn a_variable_set_after_project_or_in_a_comment_is_not_passed() {
     );
     sandbox.check("").only("undeclared-overlay");
     sandbox.check("--fix --unsafe-fixes").is_clean();
-    mentions(&sandbox.read(CONFIGURATION), r#""overlay-ports": ["ports"]"#);
+    mentions(
+        &sandbox.read(CONFIGURATION),
+        r#""overlay-ports": ["ports"]"#,
+    );
 }
 
 #[test]
 fn msbuild_passes_an_overlay_from_an_imported_file() {
     let sandbox = needing_an_overlay();
     let options = "<VcpkgAdditionalInstallOptions>--overlay-ports=\"$(MSBuildThisFileDirectory)..\\Ports\"</VcpkgAdditionalInstallOptions>";
-    sandbox.write("props/Vcpkg.props", format!("<Project><PropertyGroup>{options}</PropertyGroup></Project>"));
-    sandbox.write("app/app.vcxproj", r#"<Project><Import Project="..\props\vcpkg.props" /></Project>"#);
+    sandbox.write(
+        "props/Vcpkg.props",
+        format!("<Project><PropertyGroup>{options}</PropertyGroup></Project>"),
+    );
+    sandbox.write(
+        "app/app.vcxproj",
+        r#"<Project><Import Project="..\props\vcpkg.props" /></Project>"#,
+    );
     let run = sandbox.check("");
-    assert!(run.rules().iter().all(|rule| rule == "non-portable-path"), "{}", run.stdout);
-    assert_eq!(sandbox.run("resolve --format json").json()["ports"][0]["reason"], "overlay");
+    assert!(
+        run.rules().iter().all(|rule| rule == "non-portable-path"),
+        "{}",
+        run.stdout
+    );
+    assert_eq!(
+        sandbox.run("resolve --format json").json()["ports"][0]["reason"],
+        "overlay"
+    );
 }
 
 #[test]
 fn a_file_that_cannot_be_evaluated_gives_at_most_a_note() {
     let presets = |presets: Value| json!({ "version": 6, "configurePresets": presets }).to_string();
-    let doubling: Value =
-        (0..60).map(|n| (format!("V{n}"), json!(format!("$env{{V{0}}}$env{{V{0}}}", n + 1)))).collect();
+    let doubling: Value = (0..60)
+        .map(|n| {
+            (
+                format!("V{n}"),
+                json!(format!("$env{{V{0}}}$env{{V{0}}}", n + 1)),
+            )
+        })
+        .collect();
     let overlay = json!({ "VCPKG_OVERLAY_PORTS": "$env{V0}" });
     let cases = [
         (PRESETS, "not JSON: VCPKG_OVERLAY_PORTS".to_owned()),
@@ -141,7 +192,10 @@ fn a_change_to_a_presets_overlay_is_a_reroute() {
     sandbox.commit(".");
     write_presets(&sandbox, json!([passing("dev", "${sourceDir}/other")]));
     let change = &sandbox.run("diff --format json").json()["changes"][0];
-    assert_eq!([&change["kind"], &change["from"], &change["to"]], ["reroute", "ports/gadget", "other/gadget"]);
+    assert_eq!(
+        [&change["kind"], &change["from"], &change["to"]],
+        ["reroute", "ports/gadget", "other/gadget"]
+    );
 }
 
 #[test]
@@ -157,7 +211,10 @@ fn a_build_file_stands_for_its_projects() {
 fn a_setting_turns_reading_builds_off() {
     let sandbox = needing_an_overlay();
     write_presets(&sandbox, json!([passing("dev", "absent")]));
-    sandbox.write_json("vcpkg-lint.json", json!({ "read-builds": false, "overlay-ports": ["ports"] }));
+    sandbox.write_json(
+        "vcpkg-lint.json",
+        json!({ "read-builds": false, "overlay-ports": ["ports"] }),
+    );
     sandbox.check("").is_clean();
 }
 
@@ -175,13 +232,21 @@ fn an_overlay_whose_ports_a_script_generates_is_unverified() {
 fn a_workflow_that_pins_an_older_vcpkg_is_reported() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
+    );
     let workflow = |commit: &str| {
-        format!("steps:\n  - uses: lukka/run-vcpkg@v11\n    with:\n      vcpkgGitCommitId: '{commit}'\n")
+        format!(
+            "steps:\n  - uses: lukka/run-vcpkg@v11\n    with:\n      vcpkgGitCommitId: '{commit}'\n"
+        )
     };
     sandbox.write(".github/workflows/ci.yml", workflow(&world.public[0]));
     sandbox.commit(".");
-    mentions(&sandbox.check("--vcpkg-root ../root").only("baseline-ahead"), "vcpkgGitCommitId");
+    mentions(
+        &sandbox.check("--vcpkg-root ../root").only("baseline-ahead"),
+        "vcpkgGitCommitId",
+    );
     sandbox.write(".github/workflows/ci.yml", workflow(&world.public[1]));
     sandbox.check("--vcpkg-root ../root").is_clean();
 }
@@ -196,17 +261,37 @@ fn less_common_ways_to_pass_an_overlay_are_followed() {
     let presets = json!({ "configurePresets": [passing("dev", "ports")] }).to_string();
     let in_macro = "macro(use_ports)\n  set(VCPKG_OVERLAY_PORTS ${CMAKE_CURRENT_LIST_DIR}/ports)\nendmacro()\n";
     for files in [
-        [(PRESETS, presets.as_str()), ("CMakeLists.txt", "unset(VCPKG_OVERLAY_PORTS)")],
-        [(PRESETS, &presets), ("CMakeLists.txt", "set(VCPKG_OVERLAY_PORTS absent PARENT_SCOPE)")],
-        [("cmake/ports.cmake", in_macro), ("CMakeLists.txt", "include(cmake/ports.cmake)\nuse_ports()")],
+        [
+            (PRESETS, presets.as_str()),
+            ("CMakeLists.txt", "unset(VCPKG_OVERLAY_PORTS)"),
+        ],
+        [
+            (PRESETS, &presets),
+            (
+                "CMakeLists.txt",
+                "set(VCPKG_OVERLAY_PORTS absent PARENT_SCOPE)",
+            ),
+        ],
+        [
+            ("cmake/ports.cmake", in_macro),
+            ("CMakeLists.txt", "include(cmake/ports.cmake)\nuse_ports()"),
+        ],
         [
             ("props/vcpkg.props", &options("$(ProjectDir)ports")),
-            ("app.vcxproj", r#"<Project><Import Project="props\*.Props"/></Project>"#),
+            (
+                "app.vcxproj",
+                r#"<Project><Import Project="props\*.Props"/></Project>"#,
+            ),
         ],
-        [("por/app.vcxproj", &options("$(MSBuildProjectDirectory)ts")), ("app.sln", "")],
+        [
+            ("por/app.vcxproj", &options("$(MSBuildProjectDirectory)ts")),
+            ("app.sln", ""),
+        ],
     ] {
         let sandbox = needing_an_overlay();
-        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        files
+            .iter()
+            .for_each(|(name, content)| sandbox.write(name, content));
         sandbox.check("").is_clean();
     }
 }

@@ -12,8 +12,14 @@ const INCLUDE_VCPKG: &str = "include(\"$ENV{VCPKG_ROOT}/scripts/buildsystems/vcp
 /// What the build passes if these commands come before `project()`.
 fn build_of(commands: &str) -> Value {
     let sandbox = needing_an_overlay();
-    sandbox.write(LISTS, format!("cmake_minimum_required(VERSION 3.25)\n{commands}\nproject(app)\n"));
-    sandbox.run("resolve --preset CMakeLists.txt --format json").json()["build"].clone()
+    sandbox.write(
+        LISTS,
+        format!("cmake_minimum_required(VERSION 3.25)\n{commands}\nproject(app)\n"),
+    );
+    sandbox
+        .run("resolve --preset CMakeLists.txt --format json")
+        .json()["build"]
+        .clone()
 }
 
 #[test]
@@ -21,8 +27,12 @@ fn a_chainloaded_toolchain_passes_an_overlay() {
     let sandbox = needing_an_overlay();
     sandbox.write(LISTS, "project(app)");
     sandbox.write("cmake/compiler.cmake", SET_OVERLAY);
-    let variables = json!({ "VCPKG_CHAINLOAD_TOOLCHAIN_FILE": "${sourceDir}/cmake/compiler.cmake" });
-    write_presets(&sandbox, json!([{ "name": "dev", "cacheVariables": variables }]));
+    let variables =
+        json!({ "VCPKG_CHAINLOAD_TOOLCHAIN_FILE": "${sourceDir}/cmake/compiler.cmake" });
+    write_presets(
+        &sandbox,
+        json!([{ "name": "dev", "cacheVariables": variables }]),
+    );
 
     sandbox.check("").is_clean();
 }
@@ -34,11 +44,19 @@ fn a_toolchain_above_the_source_directory_is_read_until_vcpkg_installs() {
         "../cmake/toolchain.cmake",
         format!("set(VCPKG_OVERLAY_PORTS ports)\n{INCLUDE_VCPKG}set(VCPKG_OVERLAY_PORTS late)"),
     );
-    sandbox.write(LISTS, "set(CMAKE_TOOLCHAIN_FILE \"${CMAKE_SOURCE_DIR}/../cmake/toolchain.cmake\")\nproject(app)");
+    sandbox.write(
+        LISTS,
+        "set(CMAKE_TOOLCHAIN_FILE \"${CMAKE_SOURCE_DIR}/../cmake/toolchain.cmake\")\nproject(app)",
+    );
     sandbox.git("..", "init -q");
 
-    let build = &sandbox.run("resolve --preset CMakeLists.txt --format json").json()["build"];
-    assert_eq!(build["overlay_ports"], json!([{ "path": "ports", "certain": true }]));
+    let build = &sandbox
+        .run("resolve --preset CMakeLists.txt --format json")
+        .json()["build"];
+    assert_eq!(
+        build["overlay_ports"],
+        json!([{ "path": "ports", "certain": true }])
+    );
 }
 
 #[test]
@@ -46,7 +64,10 @@ fn an_overlay_can_be_a_list_in_the_environment() {
     let build = build_of(
         "set(ENV{VCPKG_OVERLAY_PORTS} \"${CMAKE_SOURCE_DIR}/registry:${CMAKE_SOURCE_DIR}/ports:$ENV{VCPKG_OVERLAY_PORTS}\")",
     );
-    let paths: Vec<Value> = items(&build["overlay_ports"]).iter().map(|overlay| overlay["path"].clone()).collect();
+    let paths: Vec<Value> = items(&build["overlay_ports"])
+        .iter()
+        .map(|overlay| overlay["path"].clone())
+        .collect();
     assert_eq!(paths, ["registry", "ports"]);
 }
 
@@ -67,7 +88,9 @@ fn a_variable_that_another_command_may_change_is_not_certain() {
         "set(ARCH none)\nforeach(ARCH x64)\nendforeach()",
     ];
     for commands in changes {
-        let build = build_of(&format!("{commands}\nset(VCPKG_TARGET_TRIPLET ${{ARCH}}-linux)"));
+        let build = build_of(&format!(
+            "{commands}\nset(VCPKG_TARGET_TRIPLET ${{ARCH}}-linux)"
+        ));
         assert_eq!(build["triplet"], Value::Null, "{commands}");
     }
 }
@@ -76,15 +99,32 @@ fn a_variable_that_another_command_may_change_is_not_certain() {
 fn a_variable_keeps_its_value_where_cmake_does_not_change_it() {
     let cases = [
         ("block()\nset(ARCH other)\nendblock()", "x64-linux"),
-        ("block(PROPAGATE ARCH)\nset(ARCH x86)\nendblock()", "x86-linux"),
-        ("block(SCOPE_FOR POLICIES)\nset(ARCH x86)\nendblock()", "x86-linux"),
-        ("function(local)\nset(ARCH other)\nendfunction()\nlocal()", "x64-linux"),
-        ("macro(never_called)\nset(ARCH other)\nendmacro()", "x64-linux"),
+        (
+            "block(PROPAGATE ARCH)\nset(ARCH x86)\nendblock()",
+            "x86-linux",
+        ),
+        (
+            "block(SCOPE_FOR POLICIES)\nset(ARCH x86)\nendblock()",
+            "x86-linux",
+        ),
+        (
+            "function(local)\nset(ARCH other)\nendfunction()\nlocal()",
+            "x64-linux",
+        ),
+        (
+            "macro(never_called)\nset(ARCH other)\nendmacro()",
+            "x64-linux",
+        ),
         ("set(ARCH other CACHE STRING \"\" FORCE)", "x64-linux"),
-        ("cmake_policy(VERSION 3.20)\nset(ARCH x86 CACHE STRING \"\" FORCE)", "x86-linux"),
+        (
+            "cmake_policy(VERSION 3.20)\nset(ARCH x86 CACHE STRING \"\" FORCE)",
+            "x86-linux",
+        ),
     ];
     for (commands, triplet) in cases {
-        let build = build_of(&format!("set(ARCH x64)\n{commands}\nset(VCPKG_TARGET_TRIPLET ${{ARCH}}-linux)"));
+        let build = build_of(&format!(
+            "set(ARCH x64)\n{commands}\nset(VCPKG_TARGET_TRIPLET ${{ARCH}}-linux)"
+        ));
         assert_eq!(build["triplet"], triplet, "{commands}");
     }
 }
@@ -96,15 +136,24 @@ fn a_default_for_the_triplet_does_not_replace_a_presets() {
         LISTS,
         "if(NOT DEFINED VCPKG_TARGET_TRIPLET)\nset(VCPKG_TARGET_TRIPLET x86-windows)\nendif()\nproject(app)",
     );
-    write_presets(&sandbox, json!([{ "name": "dev", "cacheVariables": { "VCPKG_TARGET_TRIPLET": "x64-linux" } }]));
+    write_presets(
+        &sandbox,
+        json!([{ "name": "dev", "cacheVariables": { "VCPKG_TARGET_TRIPLET": "x64-linux" } }]),
+    );
 
-    assert_eq!(sandbox.run("resolve --preset dev --format json").json()["build"]["triplet"], "x64-linux");
+    assert_eq!(
+        sandbox.run("resolve --preset dev --format json").json()["build"]["triplet"],
+        "x64-linux"
+    );
 }
 
 #[test]
 fn an_overlay_that_is_false_is_not_passed() {
     for value in ["OFF", "false", "ports-NOTFOUND"] {
-        assert_eq!(build_of(&format!("set(VCPKG_OVERLAY_PORTS {value})"))["overlay_ports"], json!([]));
+        assert_eq!(
+            build_of(&format!("set(VCPKG_OVERLAY_PORTS {value})"))["overlay_ports"],
+            json!([])
+        );
     }
 }
 
@@ -112,7 +161,10 @@ fn an_overlay_that_is_false_is_not_passed() {
 fn two_options_in_one_item_are_reported() {
     let sandbox = needing_an_overlay();
     let check = |options: &str| {
-        sandbox.write(LISTS, format!("set(VCPKG_INSTALL_OPTIONS {options})\nproject(app)"));
+        sandbox.write(
+            LISTS,
+            format!("set(VCPKG_INSTALL_OPTIONS {options})\nproject(app)"),
+        );
         sandbox.check("")
     };
 
@@ -131,8 +183,14 @@ fn two_options_in_one_item_are_reported() {
 fn a_presets_file_can_be_named_like_a_manifest() {
     let sandbox = needing_an_overlay();
     let preset = json!({ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "ports" } });
-    sandbox.write_json("cmake/vcpkg.json", json!({ "version": 4, "configurePresets": [preset] }));
-    sandbox.write_json("CMakePresets.json", json!({ "version": 4, "include": ["cmake/vcpkg.json"] }));
+    sandbox.write_json(
+        "cmake/vcpkg.json",
+        json!({ "version": 4, "configurePresets": [preset] }),
+    );
+    sandbox.write_json(
+        "CMakePresets.json",
+        json!({ "version": 4, "include": ["cmake/vcpkg.json"] }),
+    );
 
     for path in [".", "cmake/vcpkg.json"] {
         let run = sandbox.check(path);
@@ -145,12 +203,21 @@ fn a_presets_file_can_be_named_like_a_manifest() {
 fn a_shadowed_overlay_is_reported_in_the_preset_that_has_both() {
     let sandbox = needing_an_overlay();
     sandbox.write_port("mine/gadget", port("gadget", "2", json!([])));
-    let passing =
-        |name: &str, overlays: &str| json!({ "name": name, "cacheVariables": { "VCPKG_OVERLAY_PORTS": overlays } });
-    write_presets(&sandbox, json!([passing("plain", "ports"), passing("both", "mine;ports")]));
+    let passing = |name: &str, overlays: &str| json!({ "name": name, "cacheVariables": { "VCPKG_OVERLAY_PORTS": overlays } });
+    write_presets(
+        &sandbox,
+        json!([passing("plain", "ports"), passing("both", "mine;ports")]),
+    );
 
     let line = sandbox.check("").findings()[0]["line"].as_u64().unwrap() as usize;
-    mentions(sandbox.read("CMakePresets.json").lines().nth(line - 1).unwrap(), "mine;ports");
+    mentions(
+        sandbox
+            .read("CMakePresets.json")
+            .lines()
+            .nth(line - 1)
+            .unwrap(),
+        "mine;ports",
+    );
 }
 
 #[test]
@@ -178,7 +245,12 @@ fn a_triplets_value_can_be_in_the_cache_or_for_one_port() {
         "if(PORT STREQUAL gadget)\nset(VCPKG_LIBRARY_LINKAGE static)\nreturn()\nendif()\nset(VCPKG_LIBRARY_LINKAGE dynamic)",
     ];
     for text in triplets {
-        sandbox.write("triplets/x64-own.cmake", format!("set(VCPKG_TARGET_ARCHITECTURE x64)\n{text}"));
-        sandbox.check("--overlay-ports ports --overlay-triplets triplets --triplet x64-own").is_clean();
+        sandbox.write(
+            "triplets/x64-own.cmake",
+            format!("set(VCPKG_TARGET_ARCHITECTURE x64)\n{text}"),
+        );
+        sandbox
+            .check("--overlay-ports ports --overlay-triplets triplets --triplet x64-own")
+            .is_clean();
     }
 }

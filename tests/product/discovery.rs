@@ -7,7 +7,10 @@ use crate::support::*;
 const BROKEN: &str = "{,}";
 
 fn files(run: &Run) -> Vec<String> {
-    run.findings().iter().map(|finding| text(&finding["file"])).collect()
+    run.findings()
+        .iter()
+        .map(|finding| text(&finding["file"]))
+        .collect()
 }
 
 #[test]
@@ -17,10 +20,21 @@ fn the_walk_enters_dot_folders_but_nothing_ignored_installed_or_of_another_root(
     sandbox.write(".gitignore", "out*/\r\n");
     sandbox.write("libs/.gitignore", "!out-kept/\n");
     sandbox.write("vcpkg/.vcpkg-root", "");
-    for folder in [".ci", "out", "libs/out", "libs/out-kept", "vcpkg_installed/x", "vcpkg/scripts", ".git/x"] {
+    for folder in [
+        ".ci",
+        "out",
+        "libs/out",
+        "libs/out-kept",
+        "vcpkg_installed/x",
+        "vcpkg/scripts",
+        ".git/x",
+    ] {
         sandbox.write(&format!("{folder}/{MANIFEST}"), BROKEN);
     }
-    assert_eq!(files(&sandbox.check("")), [".ci/vcpkg.json", "libs/out-kept/vcpkg.json"]);
+    assert_eq!(
+        files(&sandbox.check("")),
+        [".ci/vcpkg.json", "libs/out-kept/vcpkg.json"]
+    );
     assert_eq!(files(&sandbox.check("libs")), ["libs/out-kept/vcpkg.json"]);
     assert_eq!(files(&sandbox.check("out")), ["out/vcpkg.json"]);
 }
@@ -30,7 +44,11 @@ fn either_file_brings_in_the_other_and_the_project_is_checked_once() {
     let sandbox = Sandbox::new();
     sandbox.write(MANIFEST, BROKEN);
     sandbox.write(CONFIGURATION, BROKEN);
-    for paths in [MANIFEST, CONFIGURATION, "./vcpkg.json vcpkg-configuration.json ."] {
+    for paths in [
+        MANIFEST,
+        CONFIGURATION,
+        "./vcpkg.json vcpkg-configuration.json .",
+    ] {
         let run = sandbox.check(paths);
         assert_eq!(files(&run), [CONFIGURATION, MANIFEST]);
         assert_eq!(run.json()["summary"]["projects"], 1);
@@ -41,7 +59,10 @@ fn either_file_brings_in_the_other_and_the_project_is_checked_once() {
 fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
     let sandbox = Sandbox::new();
     sandbox.git(".", "init -q");
-    for (project, overlay, folder) in [("above", "ports", "above/ports/zlib"), ("beside", "../shared", "shared/zlib")] {
+    for (project, overlay, folder) in [
+        ("above", "ports", "above/ports/zlib"),
+        ("beside", "../shared", "shared/zlib"),
+    ] {
         sandbox.write_json(
             &format!("{project}/{MANIFEST}"),
             json!({ "dependencies": ["zlib"], "configuration": { "overlay-ports": [overlay] } }),
@@ -49,18 +70,33 @@ fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
         sandbox.write_port(folder, port("zlib-ng", "1", json!([])));
         sandbox.write(&format!("{folder}/fix.patch"), "--- a");
         sandbox.write(&format!("{folder}/cmake/presets.json"), "[]");
-        for file in [MANIFEST, "portfile.cmake", "fix.patch", "cmake/presets.json"] {
-            assert_eq!(files(&sandbox.check(&format!("{folder}/{file}"))), [format!("{project}/{MANIFEST}")]);
+        for file in [
+            MANIFEST,
+            "portfile.cmake",
+            "fix.patch",
+            "cmake/presets.json",
+        ] {
+            assert_eq!(
+                files(&sandbox.check(&format!("{folder}/{file}"))),
+                [format!("{project}/{MANIFEST}")]
+            );
         }
     }
     sandbox.write_port("unused/zlib", json!({}));
-    assert_eq!(sandbox.check("unused/zlib/vcpkg.json").json()["summary"]["projects"], 0);
+    assert_eq!(
+        sandbox.check("unused/zlib/vcpkg.json").json()["summary"]["projects"],
+        0
+    );
 }
 
 #[test]
 fn a_manifest_in_a_filesystem_registry_is_no_project_but_one_beside_its_ports_is() {
     let sandbox = Sandbox::new();
-    let widget = port("widget", "1.0.0", json!([{ "name": "zlib", "version>=": "1" }]));
+    let widget = port(
+        "widget",
+        "1.0.0",
+        json!([{ "name": "zlib", "version>=": "1" }]),
+    );
     sandbox.write_json("app/registry/widget/vcpkg.json", widget.clone());
     sandbox.list_version("app/registry", &widget, json!({ "path": "$/widget" }));
     sandbox.write_json(
@@ -90,21 +126,35 @@ fn standard_input_lies_where_its_filename_says() {
     sandbox.write_json("app/vcpkg.json", json!({ "dependencies": ["zlib"] }));
     let input = br#"{ "default-registry": null }"#;
     Run::of(&mut sandbox.command("check --format json -"), input).is_clean();
-    Run::of(&mut sandbox.command("check --format json - --stdin-filename app/vcpkg-configuration.json"), input)
-        .only("unresolved-dependency");
+    Run::of(
+        &mut sandbox.command("check --format json - --stdin-filename app/vcpkg-configuration.json"),
+        input,
+    )
+    .only("unresolved-dependency");
     sandbox.write("portfile.cmake", "");
-    Run::of(&mut sandbox.command("check --format json -"), BROKEN.as_bytes()).only("invalid-json");
-    sandbox.run("check --stdin-filename x.json").failed_with("add the path `-`");
+    Run::of(
+        &mut sandbox.command("check --format json -"),
+        BROKEN.as_bytes(),
+    )
+    .only("invalid-json");
+    sandbox
+        .run("check --stdin-filename x.json")
+        .failed_with("add the path `-`");
 }
 
 #[test]
 fn no_project_is_said_and_a_missing_path_fails() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("");
-    assert_eq!((run.status, run.stdout.as_str()), (0, "No vcpkg project found.\n"));
+    assert_eq!(
+        (run.status, run.stdout.as_str()),
+        (0, "No vcpkg project found.\n")
+    );
     sandbox.run("gone").failed_with("`gone` does not exist");
     sandbox.run("resolve").failed_with("no vcpkg project");
-    sandbox.run("--vcpkg-root .").failed_with("is not a vcpkg root");
+    sandbox
+        .run("--vcpkg-root .")
+        .failed_with("is not a vcpkg root");
 }
 
 #[test]
@@ -114,22 +164,38 @@ fn resolve_finds_the_project_above_and_takes_overlays_in_order() {
         json!({ "dependencies": ["a", "b", "c"] }),
         json!({ "overlay-ports": ["file"], "overlay-triplets": ["file"] }),
     );
-    for folder in ["flag/a", "file/a", "file/b", "variable/a", "variable/b", "variable/c"] {
+    for folder in [
+        "flag/a",
+        "file/a",
+        "file/b",
+        "variable/a",
+        "variable/b",
+        "variable/c",
+    ] {
         sandbox.write_port(folder, port(&folder[folder.len() - 1..], "1", json!([])));
     }
     sandbox.write("file/x64-mine.cmake", "");
     sandbox.write("variable/x64-mine.cmake", "");
-    let mut command = sandbox.command("resolve --format json --overlay-ports ../flag --triplet x64-mine");
+    let mut command =
+        sandbox.command("resolve --format json --overlay-ports ../flag --triplet x64-mine");
     command
         .current_dir(sandbox.project.join("file"))
         .env("VCPKG_OVERLAY_PORTS", "../variable")
         .env("VCPKG_OVERLAY_TRIPLETS", "../variable");
     let output = Run::of(&mut command, b"").json();
-    let locations: Vec<String> = items(&output["ports"]).iter().map(|port| text(&port["source"]["location"])).collect();
+    let locations: Vec<String> = items(&output["ports"])
+        .iter()
+        .map(|port| text(&port["source"]["location"]))
+        .collect();
     assert_eq!(locations, ["flag/a", "file/b", "variable/c"]);
-    assert_eq!(output["ports"][0]["losers"][1]["source"]["location"], "variable/a");
+    assert_eq!(
+        output["ports"][0]["losers"][1]["source"]["location"],
+        "variable/a"
+    );
     assert_eq!(output["triplet"]["file"], "file/x64-mine.cmake");
-    sandbox.run("resolve --overlay-ports gone").failed_with("from --overlay-ports is not a directory");
+    sandbox
+        .run("resolve --overlay-ports gone")
+        .failed_with("from --overlay-ports is not a directory");
 }
 
 #[test]
@@ -142,5 +208,8 @@ fn the_library_gives_the_same_findings() {
             .collect::<Vec<_>>(),
         [("invalid-json", vcpkg_lint::Severity::Error, 7, 29)]
     );
-    mentions(&vcpkg_lint::check("gone").unwrap_err().to_string(), "does not exist");
+    mentions(
+        &vcpkg_lint::check("gone").unwrap_err().to_string(),
+        "does not exist",
+    );
 }

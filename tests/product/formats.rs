@@ -4,7 +4,9 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const FORMATS: [&str; 8] = ["pretty", "concise", "msvc", "vcpkg", "github", "gitlab", "sarif", "json"];
+const FORMATS: [&str; 8] = [
+    "pretty", "concise", "msvc", "vcpkg", "github", "gitlab", "sarif", "json",
+];
 
 /// A project whose every text tries to act on its reader.
 pub fn hostile() -> Sandbox {
@@ -22,7 +24,10 @@ pub fn hostile() -> Sandbox {
     let configuration = json!({ "default-registry": null, "registries": [git_registry(url, COMMIT, &patterns)], "overlay-ports": [url], url: 1 });
     let text = format!("{configuration:#}")
         .replace(r"\u001b", "\u{1b}")
-        .replace("\"registries\"", "\"$escaped\": \"https:\\/\\/me:hunter2\\u0040h\", \"registries\"");
+        .replace(
+            "\"registries\"",
+            "\"$escaped\": \"https:\\/\\/me:hunter2\\u0040h\", \"registries\"",
+        );
     sandbox.write(CONFIGURATION, text + ",");
     sandbox.write_json(MANIFEST, json!({ "dependencies": ["twice"] }));
     sandbox
@@ -35,7 +40,12 @@ pub fn is_inert(run: &Run, is_github: bool) {
         assert!(!output.contains(live), "{live:?} in:\n{output}");
     }
     let is_ours = |line: &str| is_github && line.contains(" file=vcpkg");
-    assert!(output.lines().all(|line| !line.trim_start().starts_with("::") || is_ours(line)), "{output}");
+    assert!(
+        output
+            .lines()
+            .all(|line| !line.trim_start().starts_with("::") || is_ours(line)),
+        "{output}"
+    );
 }
 
 #[test]
@@ -45,9 +55,23 @@ fn every_format_has_the_same_status_no_secret_and_no_live_text() {
     for format in FORMATS {
         let run = sandbox.run(&format!("--format {format} --schema ../policy.json"));
         is_inert(&run, format == "github");
-        assert_eq!([run.status, sandbox.run(&format!("--format {format} --fail-on never")).status], [1, 0], "{format}");
+        assert_eq!(
+            [
+                run.status,
+                sandbox
+                    .run(&format!("--format {format} --fail-on never"))
+                    .status
+            ],
+            [1, 0],
+            "{format}"
+        );
     }
-    for command in ["--diff --unsafe-fixes", "--online", "resolve", "--config vcpkg-configuration.json"] {
+    for command in [
+        "--diff --unsafe-fixes",
+        "--online",
+        "resolve",
+        "--config vcpkg-configuration.json",
+    ] {
         is_inert(&sandbox.run(command), false);
     }
     sandbox.write_json(
@@ -85,11 +109,25 @@ fn hosting_formats_name_files_from_the_repository_and_count_their_own_columns() 
     sandbox.git(".", "init -q");
     sandbox.write("a b,100%/vcpkg.json", "\u{feff}{\"$🚀\": 1,}");
     let run = |format: &str| {
-        Run::of(sandbox.command(&format!("--format {format}")).current_dir(sandbox.project.join("a b,100%")), b"")
+        Run::of(
+            sandbox
+                .command(&format!("--format {format}"))
+                .current_dir(sandbox.project.join("a b,100%")),
+            b"",
+        )
     };
-    mentions(&run("concise").stdout, "vcpkg.json:1:9: error[invalid-json]");
-    mentions(&run("github").stdout, "::error file=a b%2C100%25/vcpkg.json,line=1,endLine=1,col=9,endColumn=10,");
-    assert_eq!(run("gitlab").json()[0]["location"]["path"], "a b,100%/vcpkg.json");
+    mentions(
+        &run("concise").stdout,
+        "vcpkg.json:1:9: error[invalid-json]",
+    );
+    mentions(
+        &run("github").stdout,
+        "::error file=a b%2C100%25/vcpkg.json,line=1,endLine=1,col=9,endColumn=10,",
+    );
+    assert_eq!(
+        run("gitlab").json()[0]["location"]["path"],
+        "a b,100%/vcpkg.json"
+    );
     let sarif = run("sarif").json();
     assert_eq!(sarif["runs"][0]["columnKind"], "utf16CodeUnits");
     assert_eq!(
@@ -105,9 +143,15 @@ fn hosting_formats_name_files_from_the_repository_and_count_their_own_columns() 
 fn sarif_doubles_braces_and_has_results_even_when_clean() {
     let sandbox = Sandbox::new();
     sandbox.write_project(json!({}), json!({ "{0}": 1 }));
-    mentions(&text(&sandbox.run("--format sarif").json()["runs"][0]["results"][0]["message"]["text"]), "`{{0}}`");
+    mentions(
+        &text(&sandbox.run("--format sarif").json()["runs"][0]["results"][0]["message"]["text"]),
+        "`{{0}}`",
+    );
     sandbox.write(CONFIGURATION, "{}");
-    assert_eq!(sandbox.run("--format sarif").json()["runs"][0]["results"], json!([]));
+    assert_eq!(
+        sandbox.run("--format sarif").json()["runs"][0]["results"],
+        json!([])
+    );
 }
 
 #[test]
@@ -135,8 +179,12 @@ fn reports_are_written_beside_the_terminals_output() {
         [sandbox.read("out/a.json"), sandbox.read("out/b.txt")],
         [sandbox.check("").stdout, sandbox.run("").stdout]
     );
-    sandbox.run("--report json=vcpkg.json/a").failed_with("cannot write the report");
-    sandbox.run("--report json=vcpkg.json").failed_with("would overwrite");
+    sandbox
+        .run("--report json=vcpkg.json/a")
+        .failed_with("cannot write the report");
+    sandbox
+        .run("--report json=vcpkg.json")
+        .failed_with("would overwrite");
     sandbox.run("--report xml=a").failed_with("the formats are");
 }
 
@@ -145,7 +193,15 @@ fn no_color_wins_over_a_forced_colour() {
     let sandbox = Sandbox::new();
     sandbox.write(MANIFEST, "{,}");
     let has_colour = |no_color: &str| {
-        Run::of(sandbox.command("").env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color), b"").stdout.contains('\u{1b}')
+        Run::of(
+            sandbox
+                .command("")
+                .env("CLICOLOR_FORCE", "1")
+                .env("NO_COLOR", no_color),
+            b"",
+        )
+        .stdout
+        .contains('\u{1b}')
     };
     assert_eq!([has_colour(""), has_colour("1")], [true, false]);
 }
@@ -153,6 +209,9 @@ fn no_color_wins_over_a_forced_colour() {
 #[test]
 fn each_shell_gets_completions() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        mentions(&Sandbox::new().run(&format!("completions {shell}")).stdout, "unsafe-fixes");
+        mentions(
+            &Sandbox::new().run(&format!("completions {shell}")).stdout,
+            "unsafe-fixes",
+        );
     }
 }

@@ -11,11 +11,17 @@ fn each_file_that_can_change_the_verdict_stands_for_its_project() {
         "default-registry": { "kind": "filesystem", "path": "../registry" },
         "overlay-triplets": ["../triplets"],
     });
-    sandbox.write_json("app/vcpkg.json", json!({ "dependencies": ["absent"], "configuration": configuration }));
+    sandbox.write_json(
+        "app/vcpkg.json",
+        json!({ "dependencies": ["absent"], "configuration": configuration }),
+    );
     sandbox.write_json("other/vcpkg.json", json!({}));
     sandbox.write_json("registry/versions/baseline.json", json!({ "default": {} }));
     let files = [
-        ("app/CMakeLists.txt", "set(CMAKE_TOOLCHAIN_FILE ../cmake/clang.cmake)\nproject(app)"),
+        (
+            "app/CMakeLists.txt",
+            "set(CMAKE_TOOLCHAIN_FILE ../cmake/clang.cmake)\nproject(app)",
+        ),
         ("cmake/clang.cmake", ""),
         ("app/Directory.Build.targets", "<Project />"),
         ("triplets/x64-own.cmake", ""),
@@ -38,7 +44,13 @@ fn each_file_that_can_change_the_verdict_stands_for_its_project() {
 #[test]
 fn a_file_that_no_project_reads_is_not_taken_for_a_configuration() {
     let sandbox = Sandbox::new();
-    for name in [".github/dependabot.yml", "fix.patch", "docs/usage", "app.sln", ".gitmodules"] {
+    for name in [
+        ".github/dependabot.yml",
+        "fix.patch",
+        "docs/usage",
+        "app.sln",
+        ".gitmodules",
+    ] {
         sandbox.write(name, "not JSON");
         sandbox.check(name).is_clean();
     }
@@ -52,6 +64,10 @@ fn pathspec_variables_do_not_hide_the_vcpkg_submodule() {
     sandbox.add_vcpkg_submodule();
 
     for variable in ["GIT_LITERAL_PATHSPECS", "GIT_ICASE_PATHSPECS"] {
-        Run::of(sandbox.command("check --format json").env(variable, "1"), b"").is_clean();
+        Run::of(
+            sandbox.command("check --format json").env(variable, "1"),
+            b"",
+        )
+        .is_clean();
     }
 }

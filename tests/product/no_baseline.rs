@@ -17,13 +17,21 @@ fn a_misspelled_port_is_an_error_with_a_fix() {
     let sandbox = Sandbox::new();
     sandbox.world();
     sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlibb"] }));
-    sandbox.write_json("vcpkg-lint.json", json!({ "levels": { "unpinned-default": "off" } }));
+    sandbox.write_json(
+        "vcpkg-lint.json",
+        json!({ "levels": { "unpinned-default": "off" } }),
+    );
 
     let run = sandbox.check(ROOT);
-    mentions(&run.only("missing-port"), "`zlibb` was not found in the vcpkg root | did you mean `zlib`?");
+    mentions(
+        &run.only("missing-port"),
+        "`zlibb` was not found in the vcpkg root | did you mean `zlib`?",
+    );
     assert_eq!(run.status, 1);
 
-    sandbox.check(&format!("{ROOT} --fix --unsafe-fixes")).is_clean();
+    sandbox
+        .check(&format!("{ROOT} --fix --unsafe-fixes"))
+        .is_clean();
     mentions(&sandbox.read(MANIFEST), "\"zlib\"");
 }
 
@@ -37,7 +45,10 @@ fn a_submodule_decides_even_if_it_is_not_checked_out() {
     sandbox.commit(".");
     sandbox.git(".", "submodule -q deinit vcpkg");
 
-    mentions(&sandbox.check(ROOT).only("missing-port"), "a newer vcpkg has it; move the vcpkg submodule");
+    mentions(
+        &sandbox.check(ROOT).only("missing-port"),
+        "a newer vcpkg has it; move the vcpkg submodule",
+    );
 }
 
 #[test]
@@ -50,7 +61,10 @@ fn a_workflows_pin_decides_unless_another_disagrees() {
 
     let run = sandbox.check(ROOT);
     assert_eq!(run.status, 1);
-    mentions(&run.stdout, "set `vcpkgGitCommitId` in `.github/workflows/ci.yml`");
+    mentions(
+        &run.stdout,
+        "set `vcpkgGitCommitId` in `.github/workflows/ci.yml`",
+    );
 
     sandbox.write(".github/workflows/nightly.yml", workflow(&world.public[1]));
     assert_eq!(sandbox.check(ROOT).status, 0);
@@ -61,17 +75,27 @@ fn a_workflow_counts_only_for_a_directory_that_it_names_as_a_path() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
     sandbox.write_json(MANIFEST, json!({}));
-    sandbox.write_json("test/vcpkg.json", json!({ "builtin-baseline": world.public[1] }));
+    sandbox.write_json(
+        "test/vcpkg.json",
+        json!({ "builtin-baseline": world.public[1] }),
+    );
     sandbox.commit(".");
     let check = |step: &str| {
-        sandbox.write(".github/workflows/ci.yml", format!("{}      - {step}\n", workflow(&world.public[0])));
+        sandbox.write(
+            ".github/workflows/ci.yml",
+            format!("{}      - {step}\n", workflow(&world.public[0])),
+        );
         sandbox.check(ROOT)
     };
 
     for step in ["run: make test", "run: cd other/test", "run: cd test-data"] {
         check(step).is_clean();
     }
-    for step in ["run: cmake -S test", "working-directory: ./test", r"run: msbuild test\app.sln"] {
+    for step in [
+        "run: cmake -S test",
+        "working-directory: ./test",
+        r"run: msbuild test\app.sln",
+    ] {
         check(step).only("baseline-ahead");
     }
 }
@@ -80,7 +104,10 @@ fn a_workflow_counts_only_for_a_directory_that_it_names_as_a_path() {
 fn a_root_that_was_given_is_not_asked_for() {
     let sandbox = Sandbox::new();
     sandbox.world();
-    sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlib"], "builtin-baseline": COMMIT }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "dependencies": ["zlib"], "builtin-baseline": COMMIT }),
+    );
 
     for command in ["check", "resolve"] {
         mentions(&sandbox.run(command).stdout, "--vcpkg-root");

@@ -11,7 +11,10 @@ use crate::support::*;
 fn confused() -> (Sandbox, World) {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_project(json!({ "dependencies": ["acme-net"] }), world.configuration(&["acme-net"]));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-net"] }),
+        world.configuration(&["acme-net"]),
+    );
     (sandbox, world)
 }
 
@@ -22,7 +25,12 @@ fn cache(sandbox: &Sandbox) -> PathBuf {
 fn traced(sandbox: &Sandbox, arguments: &str) -> (Run, String) {
     let trace = sandbox.home.join("trace");
     let _ = fs::remove_file(&trace);
-    let run = Run::of(sandbox.command(&format!("check --format json {arguments}")).env("GIT_TRACE", &trace), b"");
+    let run = Run::of(
+        sandbox
+            .command(&format!("check --format json {arguments}"))
+            .env("GIT_TRACE", &trace),
+        b"",
+    );
     (run, fs::read_to_string(trace).unwrap_or_default())
 }
 
@@ -37,9 +45,18 @@ fn each_repository_is_fetched_and_read_once_and_the_cache_serves_offline() {
     );
     let (run, trace) = traced(&sandbox, "--online");
     run.only("dependency-confusion");
-    assert_eq!([trace.matches("built-in: git fetch").count(), trace.matches("built-in: git cat-file").count()], [2, 2]);
+    assert_eq!(
+        [
+            trace.matches("built-in: git fetch").count(),
+            trace.matches("built-in: git cat-file").count()
+        ],
+        [2, 2]
+    );
     let (offline, trace) = traced(&sandbox, "");
-    assert_eq!((offline.stdout, trace.contains("git fetch")), (run.stdout, false));
+    assert_eq!(
+        (offline.stdout, trace.contains("git fetch")),
+        (run.stdout, false)
+    );
 }
 
 #[test]
@@ -47,13 +64,25 @@ fn what_the_root_has_is_not_downloaded_again() {
     let sandbox = Sandbox::new();
     sandbox.world();
     let newer = sandbox.publish("../public", &[port("late", "1", json!(["png"]))]);
-    sandbox
-        .write_project(json!({ "dependencies": ["late"] }), json!({ "default-registry": git_default(PUBLIC, &newer) }));
+    sandbox.write_project(
+        json!({ "dependencies": ["late"] }),
+        json!({ "default-registry": git_default(PUBLIC, &newer) }),
+    );
     sandbox.check("--online --vcpkg-root ../root").is_clean();
-    let objects =
-        read_tree(&cache(&sandbox)).into_keys().filter(|name| name.contains("/objects/") && !name.contains("/info/"));
-    let new_objects = sandbox.git("../public", "rev-list --objects HEAD ^HEAD~2").lines().count();
-    assert!((1..=new_objects).contains(&objects.inspect(|name| assert!(!name.contains("pack"))).count()));
+    let objects = read_tree(&cache(&sandbox))
+        .into_keys()
+        .filter(|name| name.contains("/objects/") && !name.contains("/info/"));
+    let new_objects = sandbox
+        .git("../public", "rev-list --objects HEAD ^HEAD~2")
+        .lines()
+        .count();
+    assert!(
+        (1..=new_objects).contains(
+            &objects
+                .inspect(|name| assert!(!name.contains("pack")))
+                .count()
+        )
+    );
 }
 
 #[test]
@@ -67,14 +96,21 @@ fn the_remote_decides_and_not_the_cache() {
     };
     check(&world.acme[0], "old").is_clean();
     sandbox.git("../acme", "branch -D old");
-    mentions(&check(&world.acme[0], "old").only("unknown-reference"), "`main`");
+    mentions(
+        &check(&world.acme[0], "old").only("unknown-reference"),
+        "`main`",
+    );
     sandbox.git("../acme", "checkout -q --detach");
     let proposed = sandbox.publish("../acme", &[port("new", "1", json!([]))]);
     sandbox.git("../acme", "update-ref refs/pull/1/head HEAD");
     sandbox.git("../acme", "checkout -q main");
     check(&proposed, "main").only("baseline-ahead");
     check(&proposed, "refs/pull/1/head").is_clean();
-    for forget in ["update-ref -d refs/pull/1/head", "reflog expire --expire=now --all", "gc -q --prune=now"] {
+    for forget in [
+        "update-ref -d refs/pull/1/head",
+        "reflog expire --expire=now --all",
+        "gc -q --prune=now",
+    ] {
         sandbox.git("../acme", forget);
     }
     check(&proposed, "main").only("unknown-baseline");
@@ -82,16 +118,26 @@ fn the_remote_decides_and_not_the_cache() {
     check(&world.acme[1], "main").is_clean();
     check(&world.acme[1], "HEAD").only("unknown-reference");
     fs::rename(sandbox.home.join("acme"), sandbox.home.join("moved")).unwrap();
-    mentions(&check(&world.acme[1], "main").only("unreachable-registry"), "does not appear to be a git repository");
+    mentions(
+        &check(&world.acme[1], "main").only("unreachable-registry"),
+        "does not appear to be a git repository",
+    );
 }
 
 #[test]
 fn a_broken_entry_in_the_cache_is_no_error_offline() {
     let (sandbox, _) = confused();
     let tree = sandbox.git("../acme", "rev-parse HEAD:ports/acme-log");
-    sandbox.list_version("../acme", &port("acme-log", "2", json!([])), json!({ "git-tree": tree }));
+    sandbox.list_version(
+        "../acme",
+        &port("acme-log", "2", json!([])),
+        json!({ "git-tree": tree }),
+    );
     let default = git_default(ACME, &sandbox.commit("../acme"));
-    sandbox.write_project(json!({ "dependencies": ["acme-log"] }), json!({ "default-registry": default }));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-log"] }),
+        json!({ "default-registry": default }),
+    );
     sandbox.check("--online").only("missing-version");
     sandbox.check("").is_clean();
 }
@@ -112,7 +158,10 @@ fn a_damaged_cache_is_rebuilt() {
     sandbox.check("--online").only("dependency-confusion");
     let blob = sandbox.git("../acme", "rev-parse HEAD:ports/acme-net/vcpkg.json");
     for part in ["/HEAD", "/objects/", "/refs/", "/config", &blob[2..]] {
-        let damaged: Vec<String> = read_tree(&cache(&sandbox)).into_keys().filter(|name| name.contains(part)).collect();
+        let damaged: Vec<String> = read_tree(&cache(&sandbox))
+            .into_keys()
+            .filter(|name| name.contains(part))
+            .collect();
         assert!(!damaged.is_empty(), "{part}");
         for name in damaged {
             fs::remove_file(cache(&sandbox).join(&name)).unwrap();
@@ -127,11 +176,16 @@ fn a_damaged_cache_is_rebuilt() {
 fn a_lock_that_a_killed_git_left_behind_stops_nothing() {
     let (sandbox, world) = confused();
     sandbox.check("--online");
-    for name in read_tree(&cache(&sandbox)).into_keys().filter(|name| name.ends_with("refs/heads/main")) {
+    for name in read_tree(&cache(&sandbox))
+        .into_keys()
+        .filter(|name| name.ends_with("refs/heads/main"))
+    {
         fs::write(cache(&sandbox).join(format!("{name}.lock")), "").unwrap();
     }
     let mut configuration = world.configuration(&["acme-net"]);
-    configuration["registries"][0]["baseline"] = sandbox.publish("../acme", &[port("new", "1", json!([]))]).into();
+    configuration["registries"][0]["baseline"] = sandbox
+        .publish("../acme", &[port("new", "1", json!([]))])
+        .into();
     sandbox.write_json(CONFIGURATION, configuration);
     sandbox.check("--online").only("dependency-confusion");
 }
@@ -144,7 +198,10 @@ fn a_fetch_that_hangs_ends_at_the_time_out_and_a_kill_leaves_the_cache_sound() {
     let started = sandbox.home.join("started");
     sandbox.write(
         "../gitconfig",
-        format!("{working}[uploadpack]\npackObjectsHook = \"touch {}; sleep 8 #\"\n", started.display()),
+        format!(
+            "{working}[uploadpack]\npackObjectsHook = \"touch {}; sleep 8 #\"\n",
+            started.display()
+        ),
     );
     let mut killed = sandbox.command("--online").spawn().unwrap();
     assert!((0..3000).any(|_| {
@@ -158,13 +215,13 @@ fn a_fetch_that_hangs_ends_at_the_time_out_and_a_kill_leaves_the_cache_sound() {
     mentions(&run.stdout, "timed out after 1 second");
     sandbox.write("../gitconfig", working);
     sandbox.check("--online").only("dependency-confusion");
-    assert!(
-        fs::read_dir(cache(&sandbox)).unwrap().all(|entry| !entry
+    assert!(fs::read_dir(cache(&sandbox)).unwrap().all(|entry| {
+        !entry
             .unwrap()
             .file_name()
             .to_string_lossy()
-            .contains(".new"))
-    );
+            .contains(".new")
+    }));
 }
 
 #[test]
@@ -183,9 +240,15 @@ fn a_mirror_of_the_catalog_is_no_private_registry() {
 #[test]
 fn the_fix_for_a_missing_port_claims_it_in_the_registry_that_has_it() {
     let (sandbox, world) = confused();
-    sandbox.write_project(json!({ "dependencies": ["acme-db"] }), world.configuration(&["acme-db"]));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-db"] }),
+        world.configuration(&["acme-db"]),
+    );
     sandbox.check("--online --fix --unsafe-fixes").is_clean();
-    assert_eq!(sandbox.read(CONFIGURATION), format!("{:#}\n", world.configuration(&["acme-db", "acme-util"])));
+    assert_eq!(
+        sandbox.read(CONFIGURATION),
+        format!("{:#}\n", world.configuration(&["acme-db", "acme-util"]))
+    );
 }
 
 #[test]
@@ -205,18 +268,29 @@ fn a_server_that_hangs_up_on_a_commit_has_refused_it() {
 
     let sandbox = Sandbox::new();
     sandbox.world();
-    sandbox.write_project(json!({}), json!({ "default-registry": git_default(ACME, COMMIT) }));
+    sandbox.write_project(
+        json!({}),
+        json!({ "default-registry": git_default(ACME, COMMIT) }),
+    );
     let real_git = Run::of(sandbox.program("sh").args(["-c", "command -v git"]), b"").stdout;
     let check_if_reset_on = |arguments: &str| {
         let reset = "echo 'fatal: read error: Connection reset by peer' >&2; exit 128";
         sandbox.write(
             "../bin/git",
-            format!("#!/bin/sh\ncase \"$*\" in {arguments}) {reset};; esac\nexec {} \"$@\"", real_git.trim()),
+            format!(
+                "#!/bin/sh\ncase \"$*\" in {arguments}) {reset};; esac\nexec {} \"$@\"",
+                real_git.trim()
+            ),
         );
         let bin = sandbox.home.join("bin");
         std::fs::set_permissions(bin.join("git"), std::fs::Permissions::from_mode(0o755)).unwrap();
         let path = format!("{}:{}", bin.display(), std::env::var("PATH").unwrap());
-        Run::of(sandbox.command("check --online --format json").env("PATH", path), b"")
+        Run::of(
+            sandbox
+                .command("check --online --format json")
+                .env("PATH", path),
+            b"",
+        )
     };
 
     check_if_reset_on(&format!("*fetch*{COMMIT}*")).only("unknown-baseline");

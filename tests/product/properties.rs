@@ -21,19 +21,44 @@ fn url(number: u8) -> String {
 /// Patterns are made of at most three of `a` and `b`, so these names reach into every class that they can cut.
 fn every_name() -> Vec<String> {
     let longer = |names: &Vec<String>| {
-        Some(names.iter().flat_map(|name| ["a", "b", "z"].map(|letter| format!("{name}{letter}"))).collect())
+        Some(
+            names
+                .iter()
+                .flat_map(|name| ["a", "b", "z"].map(|letter| format!("{name}{letter}")))
+                .collect(),
+        )
     };
-    std::iter::successors(Some(vec![String::new()]), longer).skip(1).take(4).flatten().collect()
+    std::iter::successors(Some(vec![String::new()]), longer)
+        .skip(1)
+        .take(4)
+        .flatten()
+        .collect()
 }
 
 fn routings() -> impl Strategy<Value = Routing> {
-    let registries = prop::collection::vec((0..3_u8, prop::collection::vec("[ab]{1,3}|[ab]{0,3}\\*", 0..4)), 0..4);
-    (registries, prop::option::of(0..3_u8), prop::collection::vec("[ab]{1,3}", 0..3))
-        .prop_map(|(registries, default, overlay_ports)| Routing { registries, default, overlay_ports })
+    let registries = prop::collection::vec(
+        (
+            0..3_u8,
+            prop::collection::vec("[ab]{1,3}|[ab]{0,3}\\*", 0..4),
+        ),
+        0..4,
+    );
+    (
+        registries,
+        prop::option::of(0..3_u8),
+        prop::collection::vec("[ab]{1,3}", 0..3),
+    )
+        .prop_map(|(registries, default, overlay_ports)| Routing {
+            registries,
+            default,
+            overlay_ports,
+        })
 }
 
 fn covers(pattern: &str, name: &str) -> bool {
-    pattern.strip_suffix('*').map_or(pattern == name, |prefix| name.starts_with(prefix))
+    pattern
+        .strip_suffix('*')
+        .map_or(pattern == name, |prefix| name.starts_with(prefix))
 }
 
 impl Routing {
@@ -49,10 +74,13 @@ impl Routing {
     fn lay(&self, sandbox: &Sandbox) {
         let _ = std::fs::remove_dir_all(sandbox.project.join("ports"));
         sandbox.write("ports/.gitkeep", "");
-        self.overlay_ports
-            .iter()
-            .for_each(|name| sandbox.write_port(&format!("ports/{name}"), port(name, "1", json!([]))));
-        sandbox.write_project(json!({ "dependencies": ["a", "ab"], "builtin-baseline": COMMIT }), self.configuration());
+        self.overlay_ports.iter().for_each(|name| {
+            sandbox.write_port(&format!("ports/{name}"), port(name, "1", json!([])))
+        });
+        sandbox.write_project(
+            json!({ "dependencies": ["a", "ab"], "builtin-baseline": COMMIT }),
+            self.configuration(),
+        );
     }
 
     fn naive_source(&self, name: &String) -> Value {
@@ -60,10 +88,16 @@ impl Routing {
             return format!("ports/{name}").into();
         }
         let (mut best, mut source) = (0, self.default);
-        for (number, pattern) in
-            self.registries.iter().flat_map(|(number, patterns)| patterns.iter().map(move |pattern| (number, pattern)))
+        for (number, pattern) in self
+            .registries
+            .iter()
+            .flat_map(|(number, patterns)| patterns.iter().map(move |pattern| (number, pattern)))
         {
-            let score = if pattern == name { usize::MAX } else { pattern.len() };
+            let score = if pattern == name {
+                usize::MAX
+            } else {
+                pattern.len()
+            };
             if covers(pattern, name) && score > best {
                 (best, source) = (score, Some(*number));
             }
@@ -73,8 +107,15 @@ impl Routing {
 }
 
 fn sources(sandbox: &Sandbox) -> Vec<Value> {
-    let ports = items(&sandbox.run(&format!("resolve --format json {}", every_name().join(" "))).json()["ports"]);
-    ports.iter().map(|port| port["source"]["location"].clone()).collect()
+    let ports = items(
+        &sandbox
+            .run(&format!("resolve --format json {}", every_name().join(" ")))
+            .json()["ports"],
+    );
+    ports
+        .iter()
+        .map(|port| port["source"]["location"].clone())
+        .collect()
 }
 
 proptest! {

@@ -18,9 +18,15 @@ fn an_untracked_file_is_not_published() {
     add_widget(&sandbox);
     sandbox.write("ports/widget/portfile.cmake.orig", "x");
 
-    mentions(&check(&sandbox, "").only("unpublished-port"), "leaves out `ports/widget/portfile.cmake.orig`");
+    mentions(
+        &check(&sandbox, "").only("unpublished-port"),
+        "leaves out `ports/widget/portfile.cmake.orig`",
+    );
     check(&sandbox, FIX).is_clean();
-    mentions(&sandbox.read("versions/w-/widget.json"), &sandbox.git(".", "write-tree --prefix=ports/widget"));
+    mentions(
+        &sandbox.read("versions/w-/widget.json"),
+        &sandbox.git(".", "write-tree --prefix=ports/widget"),
+    );
 }
 
 #[test]
@@ -28,7 +34,10 @@ fn a_port_that_git_does_not_track_has_no_fix() {
     let sandbox = registry();
     sandbox.write_port("ports/widget", port("widget", "1.0", json!([])));
 
-    mentions(&check(&sandbox, FIX).only("unpublished-port"), "git add ports/widget");
+    mentions(
+        &check(&sandbox, FIX).only("unpublished-port"),
+        "git add ports/widget",
+    );
     assert!(!sandbox.project.join("versions/w-").exists());
 }
 
@@ -50,7 +59,10 @@ fn nothing_is_written_in_a_sha256_repository() {
     sandbox.write_json("versions/baseline.json", json!({ "default": {} }));
     add_widget(&sandbox);
 
-    mentions(&check(&sandbox, FIX).only("invalid-registry-file"), "SHA-256");
+    mentions(
+        &check(&sandbox, FIX).only("invalid-registry-file"),
+        "SHA-256",
+    );
     assert!(!sandbox.project.join("versions/w-").exists());
 }
 
@@ -61,7 +73,10 @@ fn a_git_registry_must_be_at_the_top_of_its_repository() {
     sandbox.git(".", "mv ports versions deps");
     sandbox.commit(".");
 
-    mentions(&check(&sandbox, "deps").only("invalid-registry-file"), "`deps`");
+    mentions(
+        &check(&sandbox, "deps").only("invalid-registry-file"),
+        "`deps`",
+    );
     let summary = sandbox.run("check-registry deps").stdout;
     assert!(!summary.contains("To use this registry"), "{summary}");
 }
@@ -70,8 +85,16 @@ fn a_git_registry_must_be_at_the_top_of_its_repository() {
 fn a_request_that_the_public_port_meets_is_no_error() {
     let sandbox = Sandbox::new();
     sandbox.world();
-    let needs = json!([{ "name": "zlib", "version>=": "1.3.1" }, { "name": "curl", "features": ["ssl"] }]);
-    sandbox.publish(".", &[port("zlib", "1.0", json!([])), port("curl", "1", json!([])), port("gadget", "1", needs)]);
+    let needs =
+        json!([{ "name": "zlib", "version>=": "1.3.1" }, { "name": "curl", "features": ["ssl"] }]);
+    sandbox.publish(
+        ".",
+        &[
+            port("zlib", "1.0", json!([])),
+            port("curl", "1", json!([])),
+            port("gadget", "1", needs),
+        ],
+    );
 
     assert_eq!(check(&sandbox, "").status, 1);
     check(&sandbox, "--vcpkg-root ../root").is_clean();
@@ -105,7 +128,12 @@ fn the_commit_that_repairs_a_file_is_not_blamed_for_older_damage() {
     for file in ["versions/baseline.json", "versions/g-/gadget.json"] {
         let sandbox = registry();
         let tree = sandbox.git(".", "rev-parse HEAD:ports/gadget");
-        sandbox.write("versions/g-/gadget.json", sandbox.read("versions/g-/gadget.json").replace(&tree, COMMIT));
+        sandbox.write(
+            "versions/g-/gadget.json",
+            sandbox
+                .read("versions/g-/gadget.json")
+                .replace(&tree, COMMIT),
+        );
         let valid = sandbox.read(file);
         sandbox.write(file, valid.replacen('}', ",}", 1));
         sandbox.commit(".");
@@ -120,8 +148,14 @@ fn the_commit_that_repairs_a_file_is_not_blamed_for_older_damage() {
 fn the_filters_of_a_repository_that_git_does_not_trust_are_not_run() {
     let sandbox = registry();
     let marker = sandbox.home.join("filter-ran");
-    let filter = format!("[filter \"a=b\"]\nclean = git config -f '{}' filter.ran true && cat\n", marker.display());
-    sandbox.write(".git/config", sandbox.read(".git/config") + &filter.replace('\\', "/"));
+    let filter = format!(
+        "[filter \"a=b\"]\nclean = git config -f '{}' filter.ran true && cat\n",
+        marker.display()
+    );
+    sandbox.write(
+        ".git/config",
+        sandbox.read(".git/config") + &filter.replace('\\', "/"),
+    );
     sandbox.write(".git/info/attributes", "* filter=a=b");
     sandbox.write("ports/gadget/portfile.cmake", "# changed");
 

@@ -16,7 +16,10 @@ fn unverified(run: &Run) -> Value {
 fn nothing_is_fetched_and_the_summary_says_so() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_project(json!({ "dependencies": ["acme-gone"] }), world.configuration(&["acme-*"]));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-gone"] }),
+        world.configuration(&["acme-*"]),
+    );
     let run = sandbox.check("--vcpkg-root ../root");
     run.is_clean();
     assert_eq!(unverified(&run), json!([ACME]));
@@ -30,11 +33,20 @@ fn a_copy_proves_a_port_absent_from_a_baseline_but_no_commit_reference_or_versio
     let check = |dependencies: Value, baseline: &str, reference: &str| {
         let mut default = git_default("git@github.com:Microsoft/vcpkg.git", baseline);
         default["reference"] = reference.into();
-        sandbox.write_project(json!({ "dependencies": dependencies }), json!({ "default-registry": default }));
+        sandbox.write_project(
+            json!({ "dependencies": dependencies }),
+            json!({ "default-registry": default }),
+        );
         sandbox.check("--vcpkg-root ../root")
     };
-    mentions(&check(json!(["zlb"]), &world.public[1], "HEAD").only("missing-port"), "did you mean `zlib`?");
-    mentions(&check(json!(["simdjson"]), &world.public[0], "HEAD").only("missing-port"), &world.public[1]);
+    mentions(
+        &check(json!(["zlb"]), &world.public[1], "HEAD").only("missing-port"),
+        "did you mean `zlib`?",
+    );
+    mentions(
+        &check(json!(["simdjson"]), &world.public[0], "HEAD").only("missing-port"),
+        &world.public[1],
+    );
     for run in [
         check(json!(["zlb"]), COMMIT, "HEAD"),
         check(json!([]), &world.public[1], "new"),
@@ -51,22 +63,43 @@ fn a_stale_root_is_a_warning_with_its_cure() {
     let world = sandbox.world();
     let newer = sandbox.publish("../public", &[port("zlib", "1.4.0", json!([]))]);
     let check = |root: &str, baseline: &str, dependencies: Value| {
-        sandbox.write_json(MANIFEST, json!({ "builtin-baseline": baseline, "dependencies": dependencies }));
+        sandbox.write_json(
+            MANIFEST,
+            json!({ "builtin-baseline": baseline, "dependencies": dependencies }),
+        );
         sandbox.check(&format!("--vcpkg-root ../{root}"))
     };
-    mentions(&check("root", &newer, json!(["zlib"])).only("stale-vcpkg-root"), "pull");
-    mentions(&check("root", &world.public[1], at_least("zlib", "1.4.0")).only("stale-vcpkg-root"), "1.4.0");
+    mentions(
+        &check("root", &newer, json!(["zlib"])).only("stale-vcpkg-root"),
+        "pull",
+    );
+    mentions(
+        &check("root", &world.public[1], at_least("zlib", "1.4.0")).only("stale-vcpkg-root"),
+        "1.4.0",
+    );
     check("root --online", &world.public[1], at_least("zlib", "1.4.0")).only("stale-vcpkg-root");
     check("root --online", &world.public[1], at_least("zlib", "9")).only("missing-version");
     check("root --online", COMMIT, json!([])).only("unknown-baseline");
     sandbox.git("../root", "fetch -q");
     check("root", &newer, json!(["zlib"])).only("baseline-ahead");
     sandbox.git("..", "clone -q --no-local --depth 1 public shallow");
-    mentions(&check("shallow", &world.public[0], json!(["zlib"])).only("stale-vcpkg-root"), "--unshallow");
-    mentions(&check("shallow", &newer, at_least("zlib", "1.2.13")).only("stale-vcpkg-root"), "--unshallow");
+    mentions(
+        &check("shallow", &world.public[0], json!(["zlib"])).only("stale-vcpkg-root"),
+        "--unshallow",
+    );
+    mentions(
+        &check("shallow", &newer, at_least("zlib", "1.2.13")).only("stale-vcpkg-root"),
+        "--unshallow",
+    );
     sandbox.write("../archive/.vcpkg-root", "");
-    mentions(&check("archive", &newer, json!(["zlib"])).only("stale-vcpkg-root"), "not a git clone");
-    sandbox.write("../archive/vcpkg-bundle.json", r#"{ "usegitregistry": true }"#);
+    mentions(
+        &check("archive", &newer, json!(["zlib"])).only("stale-vcpkg-root"),
+        "not a git clone",
+    );
+    sandbox.write(
+        "../archive/vcpkg-bundle.json",
+        r#"{ "usegitregistry": true }"#,
+    );
     check("archive", &newer, json!(["zlib"])).is_clean();
 }
 
@@ -75,9 +108,15 @@ fn a_partial_clone_is_not_made_to_fetch_and_causes_no_error() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
     sandbox.git("../public", "config uploadpack.allowFilter true");
-    sandbox.git("..", "clone -q --no-local --filter=blob:none public partial");
+    sandbox.git(
+        "..",
+        "clone -q --no-local --filter=blob:none public partial",
+    );
     let before = read_tree(&sandbox.home.join("partial"));
-    sandbox.write_json(MANIFEST, json!({ "builtin-baseline": world.public[0], "dependencies": ["zlib"] }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "builtin-baseline": world.public[0], "dependencies": ["zlib"] }),
+    );
     sandbox.check("--vcpkg-root ../partial").is_clean();
     assert_eq!(read_tree(&sandbox.home.join("partial")), before);
 }
@@ -87,9 +126,18 @@ fn the_root_is_found_in_the_repository_and_through_the_variable() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
     sandbox.git(".", "init -q");
-    sandbox.write_json("app/vcpkg.json", json!({ "builtin-baseline": world.public[1], "dependencies": ["zlb"] }));
+    sandbox.write_json(
+        "app/vcpkg.json",
+        json!({ "builtin-baseline": world.public[1], "dependencies": ["zlb"] }),
+    );
     sandbox.check("").is_clean();
-    Run::of(sandbox.command("--format json").env("VCPKG_ROOT", "../root"), b"").only("missing-port");
+    Run::of(
+        sandbox
+            .command("--format json")
+            .env("VCPKG_ROOT", "../root"),
+        b"",
+    )
+    .only("missing-port");
     sandbox.git(".", "clone -q ../public external/vcpkg");
     sandbox.check("").only("missing-port");
 }
@@ -100,7 +148,10 @@ fn vcpkgs_own_cache_is_read_and_left_as_it_is() {
     let world = sandbox.world();
     sandbox.git("..", "clone -q acme cache/vcpkg/registries/git");
     let before = read_tree(&sandbox.home.join("cache"));
-    sandbox.write_project(json!({ "dependencies": ["acme-gone"] }), world.configuration(&["acme-*"]));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-gone"] }),
+        world.configuration(&["acme-*"]),
+    );
     sandbox.check("").only("missing-port");
     assert_eq!(read_tree(&sandbox.home.join("cache")), before);
 }
@@ -111,14 +162,24 @@ fn a_local_git_registry_is_verified_in_full() {
     let world = sandbox.world();
     let check = |folder: &str, baseline: &str| {
         let default = git_default(&sandbox.home.join(folder).to_string_lossy(), baseline);
-        sandbox.write_project(json!({ "dependencies": ["acme-log"] }), json!({ "default-registry": default }));
+        sandbox.write_project(
+            json!({ "dependencies": ["acme-log"] }),
+            json!({ "default-registry": default }),
+        );
         sandbox.check("")
     };
     check("acme", &world.acme[1]).is_clean();
     check("acme/ports", &world.acme[1]).only("unreachable-registry");
-    mentions(&check("acme", COMMIT).only("unknown-baseline"), &world.acme[1]);
     mentions(
-        &check("acme", &sandbox.git("../acme", "rev-parse HEAD:ports/acme-log")).only("unknown-baseline"),
+        &check("acme", COMMIT).only("unknown-baseline"),
+        &world.acme[1],
+    );
+    mentions(
+        &check(
+            "acme",
+            &sandbox.git("../acme", "rev-parse HEAD:ports/acme-log"),
+        )
+        .only("unknown-baseline"),
         "git tree",
     );
     mentions(
@@ -126,11 +187,19 @@ fn a_local_git_registry_is_verified_in_full() {
         "has no `versions/baseline.json`",
     );
     let other_tree = sandbox.git("../acme", "rev-parse HEAD:ports/acme-log");
-    for (version, tree, cause) in
-        [("2", COMMIT, "is not in the repository"), ("3", &other_tree, "points to version `1.0.0`")]
-    {
-        sandbox.list_version("../acme", &port("acme-log", version, json!([])), json!({ "git-tree": tree }));
-        mentions(&check("acme", &sandbox.commit("../acme")).only("missing-version"), cause);
+    for (version, tree, cause) in [
+        ("2", COMMIT, "is not in the repository"),
+        ("3", &other_tree, "points to version `1.0.0`"),
+    ] {
+        sandbox.list_version(
+            "../acme",
+            &port("acme-log", version, json!([])),
+            json!({ "git-tree": tree }),
+        );
+        mentions(
+            &check("acme", &sandbox.commit("../acme")).only("missing-version"),
+            cause,
+        );
     }
 }
 
@@ -145,22 +214,42 @@ fn a_filesystem_registry_names_its_keys_and_may_be_in_an_absent_submodule() {
         );
         sandbox.check("")
     };
-    mentions(&check("registry").only("unknown-baseline"), "it has `2025-01`");
-    mentions(&check("registy").only("unreachable-registry"), "did you mean `registry`?");
+    mentions(
+        &check("registry").only("unknown-baseline"),
+        "it has `2025-01`",
+    );
+    mentions(
+        &check("registy").only("unreachable-registry"),
+        "did you mean `registry`?",
+    );
     sandbox.write(".gitmodules", "[submodule \"x\"]\n\tpath = tools\n");
     check("tools/registry").is_clean();
-    assert_eq!(unverified(&check("tools/registry")), json!(["tools/registry"]));
+    assert_eq!(
+        unverified(&check("tools/registry")),
+        json!(["tools/registry"])
+    );
 }
 
 #[test]
 fn an_overlay_that_is_unseen_or_declared_in_the_settings_may_supply_a_port() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(MANIFEST, json!({ "builtin-baseline": world.public[1], "dependencies": ["mine"] }));
-    mentions(&sandbox.check("--vcpkg-root ../root").only("missing-port"), "`overlay-ports` in vcpkg-lint.json");
-    sandbox.write_json("vcpkg-lint.json", json!({ "overlay-ports": ["tools/ports"] }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "builtin-baseline": world.public[1], "dependencies": ["mine"] }),
+    );
+    mentions(
+        &sandbox.check("--vcpkg-root ../root").only("missing-port"),
+        "`overlay-ports` in vcpkg-lint.json",
+    );
+    sandbox.write_json(
+        "vcpkg-lint.json",
+        json!({ "overlay-ports": ["tools/ports"] }),
+    );
     sandbox.write(".gitmodules", "path = tools");
-    sandbox.check("--vcpkg-root ../root").only("unverified-overlay");
+    sandbox
+        .check("--vcpkg-root ../root")
+        .only("unverified-overlay");
     sandbox.write_port("tools/ports/mine", port("mine", "1", json!(["zlib"])));
     sandbox.check("--vcpkg-root ../root").is_clean();
 }
@@ -169,7 +258,10 @@ fn an_overlay_that_is_unseen_or_declared_in_the_settings_may_supply_a_port() {
 fn inside_a_hook_the_results_are_the_same_and_the_repository_is_untouched() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_project(json!({ "dependencies": ["acme-net"] }), world.configuration(&["acme-net"]));
+    sandbox.write_project(
+        json!({ "dependencies": ["acme-net"] }),
+        world.configuration(&["acme-net"]),
+    );
     sandbox.commit(".");
     let (before, dot_git) = (read_tree(&sandbox.project), sandbox.project.join(".git"));
     let mut in_hook = sandbox.command("check --format json --online --vcpkg-root ../root");
@@ -177,9 +269,16 @@ fn inside_a_hook_the_results_are_the_same_and_the_repository_is_untouched() {
         .env("GIT_DIR", &dot_git)
         .env("GIT_INDEX_FILE", dot_git.join("index"))
         .env("GIT_WORK_TREE", &sandbox.project);
-    let run =
-        Run::of(in_hook.env("GIT_OBJECT_DIRECTORY", dot_git.join("objects")).env("GIT_COMMON_DIR", &dot_git), b"");
+    let run = Run::of(
+        in_hook
+            .env("GIT_OBJECT_DIRECTORY", dot_git.join("objects"))
+            .env("GIT_COMMON_DIR", &dot_git),
+        b"",
+    );
     run.only("dependency-confusion");
-    assert_eq!(run.stdout, sandbox.check("--online --vcpkg-root ../root").stdout);
+    assert_eq!(
+        run.stdout,
+        sandbox.check("--online --vcpkg-root ../root").stdout
+    );
     assert_eq!(read_tree(&sandbox.project), before);
 }

@@ -30,7 +30,10 @@ fn an_update_that_mixes_boost_versions_is_refused() {
     );
 
     let run = sandbox.run("update-baseline --to main --format json");
-    assert_eq!((run.status, run.rules()), (1, vec!["mixed-versions".to_owned()]));
+    assert_eq!(
+        (run.status, run.rules()),
+        (1, vec!["mixed-versions".to_owned()])
+    );
     mentions(&sandbox.read(MANIFEST), &world.public[0]);
 }
 
@@ -38,12 +41,21 @@ fn an_update_that_mixes_boost_versions_is_refused() {
 fn the_other_tracked_copies_of_the_old_commit_are_named() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[0] }));
-    sandbox.write("docker/Dockerfile", format!("ARG VCPKG={}", world.public[0]));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[0] }),
+    );
+    sandbox.write(
+        "docker/Dockerfile",
+        format!("ARG VCPKG={}", world.public[0]),
+    );
     sandbox.commit(".");
     sandbox.write("untracked.log", &world.public[0]);
 
-    mentions(&sandbox.run("update-baseline --to main").stdout, "is also in `docker/Dockerfile`. ");
+    mentions(
+        &sandbox.run("update-baseline --to main").stdout,
+        "is also in `docker/Dockerfile`. ",
+    );
 }
 
 #[test]
@@ -51,7 +63,10 @@ fn a_project_without_a_baseline_is_not_called_up_to_date() {
     let sandbox = Sandbox::new();
     sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlib"] }));
 
-    mentions(&sandbox.run("update-baseline --offline").stdout, "1 project without a baseline to update.");
+    mentions(
+        &sandbox.run("update-baseline --offline").stdout,
+        "1 project without a baseline to update.",
+    );
 }
 
 #[test]
@@ -59,8 +74,10 @@ fn a_version_stays_inside_its_code_span_in_the_pull_request_text() {
     let sandbox = Sandbox::new();
     let features = json!({ "extra": { "description": "" } });
     let version = "1. [click](https://example.com) `";
-    let first =
-        sandbox.publish("../acme", &[json!({ "name": "gadget", "version-string": version, "features": features })]);
+    let first = sandbox.publish(
+        "../acme",
+        &[json!({ "name": "gadget", "version-string": version, "features": features })],
+    );
     sandbox.publish("../acme", &[port("gadget", "2", json!([]))]);
     sandbox.serve(ACME, "acme");
     let dependency = json!({ "name": "gadget", "features": ["extra"] });
@@ -69,36 +86,59 @@ fn a_version_stays_inside_its_code_span_in_the_pull_request_text() {
         json!({ "default-registry": git_default(ACME, &first) }),
     );
 
-    let text = sandbox.run("update-baseline --newest-working --format markdown").stdout;
+    let text = sandbox
+        .run("update-baseline --newest-working --format markdown")
+        .stdout;
     let line = text.lines().find(|line| line.contains("[click]")).unwrap();
     let outside_code: String = line.split('`').step_by(2).collect();
-    assert!(line.matches('`').count() % 2 == 0 && !outside_code.contains("click"), "{line}");
+    assert!(
+        line.matches('`').count() % 2 == 0 && !outside_code.contains("click"),
+        "{line}"
+    );
 }
 
 #[test]
 fn the_help_for_an_unsupported_port_first_offers_what_keeps_it() {
     let sandbox = Sandbox::new();
-    sandbox.publish("../acme", &[port("trie", "1", json!([])), port("converter", "1", json!(["trie"]))]);
-    let baseline =
-        sandbox.publish("../acme", &[json!({ "name": "trie", "version": "2", "supports": "!windows | static" })]);
+    sandbox.publish(
+        "../acme",
+        &[
+            port("trie", "1", json!([])),
+            port("converter", "1", json!(["trie"])),
+        ],
+    );
+    let baseline = sandbox.publish(
+        "../acme",
+        &[json!({ "name": "trie", "version": "2", "supports": "!windows | static" })],
+    );
     let default = git_default(&sandbox.home.join("acme").to_string_lossy(), &baseline);
-    sandbox.write_project(json!({ "dependencies": ["converter"] }), json!({ "default-registry": default }));
+    sandbox.write_project(
+        json!({ "dependencies": ["converter"] }),
+        json!({ "default-registry": default }),
+    );
 
     let help = text(&sandbox.check("--triplet x64-windows").findings()[0]["help"]);
-    let positions =
-        ["`overrides`", "`x64-windows-static-md`", "leaves it out"].map(|remedy| help.find(remedy).unwrap());
+    let positions = ["`overrides`", "`x64-windows-static-md`", "leaves it out"]
+        .map(|remedy| help.find(remedy).unwrap());
     assert!(positions.is_sorted(), "{help}");
 
     let entry: serde_json::Value = serde_json::from_str(help.split('`').nth(1).unwrap()).unwrap();
-    sandbox.write_json(MANIFEST, json!({ "dependencies": ["converter"], "overrides": [entry] }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "dependencies": ["converter"], "overrides": [entry] }),
+    );
     sandbox.check("--triplet x64-windows").is_clean();
 }
 
 #[test]
 fn a_tool_feature_gets_a_second_dependency_for_the_host() {
     let sandbox = Sandbox::new();
-    let features = json!({ "ctl": { "description": "", "supports": "native" }, "orm": { "description": "" } });
-    sandbox.write_port("ports/server", json!({ "name": "server", "version": "1", "features": features }));
+    let features =
+        json!({ "ctl": { "description": "", "supports": "native" }, "orm": { "description": "" } });
+    sandbox.write_port(
+        "ports/server",
+        json!({ "name": "server", "version": "1", "features": features }),
+    );
     let check = |dependencies| {
         sandbox.write_project(
             json!({ "dependencies": dependencies }),
@@ -107,9 +147,12 @@ fn a_tool_feature_gets_a_second_dependency_for_the_host() {
         sandbox.check("--triplet x64-windows-static")
     };
 
-    let help = check(json!([{ "name": "server", "features": ["ctl", "orm"] }])).only("unsupported-port");
+    let help =
+        check(json!([{ "name": "server", "features": ["ctl", "orm"] }])).only("unsupported-port");
     mentions(&help, "move the feature `ctl` to a second dependency");
-    sandbox.check("--triplet x64-windows-static --host-triplet x64-windows-static").is_clean();
+    sandbox
+        .check("--triplet x64-windows-static --host-triplet x64-windows-static")
+        .is_clean();
     check(json!([{ "name": "server", "features": ["orm"] }, { "name": "server", "features": ["ctl"], "host": true }]))
         .is_clean();
 }

@@ -10,7 +10,11 @@ fn remove(sandbox: &Sandbox, registry: &str, name: &str, with_versions: bool) ->
     let mut baseline: serde_json::Value = serde_json::from_str(&sandbox.read(&file)).unwrap();
     baseline["default"].as_object_mut().unwrap().remove(name);
     sandbox.write_json(&file, baseline);
-    let versions = if with_versions { format!("versions/{}-/{name}.json", &name[..1]) } else { String::new() };
+    let versions = if with_versions {
+        format!("versions/{}-/{name}.json", &name[..1])
+    } else {
+        String::new()
+    };
     sandbox.git(registry, &format!("rm -rq ports/{name} {versions}"));
     sandbox.commit(registry)
 }
@@ -24,13 +28,21 @@ fn an_override_brings_back_a_port_that_the_catalog_removed() {
         manifest["dependencies"] = json!(["fmt"]);
         sandbox.write_json(MANIFEST, manifest);
         let findings = sandbox.check("--vcpkg-root ../public").findings();
-        let finding = findings.iter().find(|finding| finding["rule"] == "missing-port").unwrap();
+        let finding = findings
+            .iter()
+            .find(|finding| finding["rule"] == "missing-port")
+            .unwrap();
         mentions(&text(&finding["message"]), "was removed");
-        mentions(&text(&finding["help"]), r#"{ "name": "fmt", "version": "9.1.0" }"#);
+        mentions(
+            &text(&finding["help"]),
+            r#"{ "name": "fmt", "version": "9.1.0" }"#,
+        );
     }
     let overrides = json!([{ "name": "fmt", "version": "9.1.0" }]);
-    sandbox
-        .write_json(MANIFEST, json!({ "builtin-baseline": baseline, "dependencies": ["fmt"], "overrides": overrides }));
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "builtin-baseline": baseline, "dependencies": ["fmt"], "overrides": overrides }),
+    );
     sandbox.check("--vcpkg-root ../public").is_clean();
 }
 
@@ -42,11 +54,17 @@ fn a_reference_brings_back_a_port_whose_versions_were_deleted() {
     let check = |baseline: &str, reference: &str| {
         let mut default = git_default(ACME, baseline);
         default["reference"] = reference.into();
-        sandbox.write_project(json!({ "dependencies": ["acme-util"] }), json!({ "default-registry": default }));
+        sandbox.write_project(
+            json!({ "dependencies": ["acme-util"] }),
+            json!({ "default-registry": default }),
+        );
         sandbox.check("--online")
     };
     let before = &world.acme[1];
-    for said in [check(before, "HEAD").only("missing-version"), check(&after, "HEAD").only("missing-port")] {
+    for said in [
+        check(before, "HEAD").only("missing-version"),
+        check(&after, "HEAD").only("missing-port"),
+    ] {
         mentions(&said, "was removed");
         mentions(&said, before);
     }
@@ -59,6 +77,12 @@ fn a_port_without_an_entry_was_never_published() {
     sandbox.world();
     sandbox.write_port("../acme/ports/draft", port("draft", "1", json!([])));
     let default = git_default(ACME, &sandbox.commit("../acme"));
-    sandbox.write_project(json!({ "dependencies": ["draft"] }), json!({ "default-registry": default }));
-    mentions(&sandbox.check("--online").only("missing-port"), "never published");
+    sandbox.write_project(
+        json!({ "dependencies": ["draft"] }),
+        json!({ "default-registry": default }),
+    );
+    mentions(
+        &sandbox.check("--online").only("missing-port"),
+        "never published",
+    );
 }

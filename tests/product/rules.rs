@@ -4,13 +4,19 @@ use crate::support::*;
 
 #[test]
 fn the_manual_is_in_step() {
-    matches_file(&repository_file("docs/rules.md"), &Sandbox::new().run("explain --all").stdout);
+    matches_file(
+        &repository_file("docs/rules.md"),
+        &Sandbox::new().run("explain --all").stdout,
+    );
 }
 
 #[test]
 fn no_released_id_is_gone() {
     let index = Sandbox::new().run("explain").stdout;
-    let ids: Vec<&str> = index.lines().filter_map(|line| line.split(' ').next()).collect();
+    let ids: Vec<&str> = index
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .collect();
     for id in include_str!("released/rule-ids.txt").lines() {
         assert!(ids.contains(&id), "{id}");
     }
@@ -18,7 +24,9 @@ fn no_released_id_is_gone() {
 
 #[test]
 fn an_unknown_rule_gets_a_suggestion() {
-    Sandbox::new().run("explain missing-overlays").failed_with("did you mean `missing-overlay`?");
+    Sandbox::new()
+        .run("explain missing-overlays")
+        .failed_with("did you mean `missing-overlay`?");
 }
 
 #[test]
@@ -45,25 +53,40 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
             }
             for example in page.split(&format!("\n{verdict} `")).skip(1) {
                 let (name, rest) = example.split_once("`:\n\n```json\n").unwrap();
-                let content = rest.split_once("\n```").unwrap().0.replace("<vcpkg commit>", &world.public[1]);
+                let content = rest
+                    .split_once("\n```")
+                    .unwrap()
+                    .0
+                    .replace("<vcpkg commit>", &world.public[1]);
                 let content = content.replace("<older vcpkg commit>", &world.public[0]);
-                let content =
-                    content.replace("<acme commit>", &world.acme[1]).replace("<commit newer than the root>", &newer);
+                let content = content
+                    .replace("<acme commit>", &world.acme[1])
+                    .replace("<commit newer than the root>", &newer);
                 match name.strip_suffix(" (saved as UTF-16)") {
-                    Some(name) => {
-                        sandbox.write(name, content.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>())
-                    }
+                    Some(name) => sandbox.write(
+                        name,
+                        content
+                            .encode_utf16()
+                            .flat_map(u16::to_le_bytes)
+                            .collect::<Vec<u8>>(),
+                    ),
                     None => sandbox.write(name, content),
                 }
             }
             // Those two examples' URLs lead nowhere, on purpose.
-            let online = if matches!(id, "credential-in-url" | "insecure-transport") { "" } else { "--online" };
+            let online = if matches!(id, "credential-in-url" | "insecure-transport") {
+                ""
+            } else {
+                "--online"
+            };
             let command = match id {
                 "rewritten-version" => "check-registry --since HEAD",
                 _ if is_for_registries => "check-registry",
                 _ => "check",
             };
-            let run = sandbox.run(&format!("{command} --format json {online} --vcpkg-root ../root"));
+            let run = sandbox.run(&format!(
+                "{command} --format json {online} --vcpkg-root ../root"
+            ));
             let mut rules = run.rules();
             rules.dedup();
             // No example of artifacts can avoid this note.
@@ -74,13 +97,25 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
                 "{verdict} example of {id}: {}",
                 run.stdout
             );
-            for finding in run.findings().iter().filter(|finding| finding["rule"] == id) {
+            for finding in run
+                .findings()
+                .iter()
+                .filter(|finding| finding["rule"] == id)
+            {
                 assert!(
-                    ["message", "consequence", "help"].iter().all(|part| text(&finding[part]).len() > 8),
+                    ["message", "consequence", "help"]
+                        .iter()
+                        .all(|part| text(&finding[part]).len() > 8),
                     "{finding}"
                 );
-                assert!(page.contains(&format!("Level: {}.", text(&finding["severity"]))), "{id}");
-                assert!(finding["fix"].is_null() || page.contains("**Fixes.**"), "{id}");
+                assert!(
+                    page.contains(&format!("Level: {}.", text(&finding["severity"]))),
+                    "{id}"
+                );
+                assert!(
+                    finding["fix"].is_null() || page.contains("**Fixes.**"),
+                    "{id}"
+                );
             }
         }
     }

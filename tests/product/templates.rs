@@ -10,8 +10,10 @@ fn a_placeholder_gets_at_most_a_note() {
     sandbox.world();
     for placeholder in ["@VALUE@", "$safeprojectname$", "{{ cookiecutter.value }}"] {
         let manifest = json!({ "name": placeholder, "version": placeholder, "builtin-baseline": placeholder, "dependencies": [placeholder] });
-        sandbox
-            .write_project(manifest, json!({ "registries": [git_registry(placeholder, placeholder, &[placeholder])] }));
+        sandbox.write_project(
+            manifest,
+            json!({ "registries": [git_registry(placeholder, placeholder, &[placeholder])] }),
+        );
 
         let run = sandbox.check("--fail-on warning --vcpkg-root ../root");
         assert_eq!(run.status, 0, "{}", run.stdout);
@@ -22,10 +24,16 @@ fn a_placeholder_gets_at_most_a_note() {
 fn a_placeholder_hides_neither_another_fault_nor_a_password() {
     let sandbox = Sandbox::new();
     let default = git_default("https://build:p@ss@git.example.com/registry", COMMIT);
-    sandbox.write_project(json!({ "name": "@NAME@", "license": "MIT/ISC" }), json!({ "default-registry": default }));
+    sandbox.write_project(
+        json!({ "name": "@NAME@", "license": "MIT/ISC" }),
+        json!({ "default-registry": default }),
+    );
 
     let summary = &sandbox.check("").json()["summary"];
-    assert_eq!([&summary["errors"], &summary["warnings"], &summary["notes"]], [1, 1, 1]);
+    assert_eq!(
+        [&summary["errors"], &summary["warnings"], &summary["notes"]],
+        [1, 1, 1]
+    );
 }
 
 #[test]
@@ -47,7 +55,13 @@ fn an_invalid_triplet_name_is_not_suggested_for_itself() {
     let sandbox = Sandbox::new();
     sandbox.write_project(json!({}), json!({ "overlay-triplets": ["triplets"] }));
     sandbox.write("triplets/x64-linux_team.cmake", "");
-    sandbox.write("CMakeLists.txt", "set(VCPKG_TARGET_TRIPLET x64-linux_team)\nproject(app)");
+    sandbox.write(
+        "CMakeLists.txt",
+        "set(VCPKG_TARGET_TRIPLET x64-linux_team)\nproject(app)",
+    );
 
-    mentions(&sandbox.check("").only("invalid-triplet"), "also in the file's name");
+    mentions(
+        &sandbox.check("").only("invalid-triplet"),
+        "also in the file's name",
+    );
 }

@@ -39,7 +39,10 @@ impl Scanner<'_> {
     fn document(&mut self) -> Result<(), Stop> {
         let line = self.text.trim_end();
         if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {
-            return Err(Stop::At(SyntaxError::new(SyntaxErrorKind::SymlinkAsText, Span::new(0, line.len()))));
+            return Err(Stop::At(SyntaxError::new(
+                SyntaxErrorKind::SymlinkAsText,
+                Span::new(0, line.len()),
+            )));
         }
         // vcpkg drops one byte-order mark when it reads the file, and its parser another.
         if self.peek() == Some('\u{feff}') {
@@ -48,23 +51,32 @@ impl Scanner<'_> {
         }
         self.skip_trivia()?;
         if self.peek().is_none() {
-            return Err(Stop::At(SyntaxError::new(SyntaxErrorKind::NoValue, Span::at(0))));
+            return Err(Stop::At(SyntaxError::new(
+                SyntaxErrorKind::NoValue,
+                Span::at(0),
+            )));
         }
-        if !self.rest().starts_with(['{', '[', '"']) && !scalar::is_literal(self.rest().trim_end()) {
+        if !self.rest().starts_with(['{', '[', '"']) && !scalar::is_literal(self.rest().trim_end())
+        {
             return Err(self.unexpected("`{` at the start of the file"));
         }
         self.value()?;
         self.sound_end = self.at;
         self.skip_trivia()?;
         if self.rest().trim_end() == "," {
-            self.repair(SyntaxErrorKind::TrailingComma, self.next_character(), Edit::delete(self.next_character()));
+            self.repair(
+                SyntaxErrorKind::TrailingComma,
+                self.next_character(),
+                Edit::delete(self.next_character()),
+            );
             self.at += 1;
             self.skip_trivia()?;
         }
         match self.peek() {
-            Some(_) => {
-                Err(Stop::At(SyntaxError::new(SyntaxErrorKind::TextAfterEnd, Span::new(self.at, self.line_end()))))
-            }
+            Some(_) => Err(Stop::At(SyntaxError::new(
+                SyntaxErrorKind::TextAfterEnd,
+                Span::new(self.at, self.line_end()),
+            ))),
             None => Ok(()),
         }
     }
@@ -84,7 +96,11 @@ impl Scanner<'_> {
         }
         let (start, indent) = (self.at, self.indent);
         let closer = closer_of(self.text.as_bytes()[start]);
-        let wanted = if closer == '}' { "`,` or `}`" } else { "`,` or `]`" };
+        let wanted = if closer == '}' {
+            "`,` or `}`"
+        } else {
+            "`,` or `]`"
+        };
         self.open.push(start);
         self.at += 1;
         self.sound_end = self.at;
@@ -104,7 +120,11 @@ impl Scanner<'_> {
                     }
                     self.at = here.end;
                 }
-                Some(':') if closer == ']' && previous.is_some_and(|item| self.text[item.range()].starts_with('"')) => {
+                Some(':')
+                    if closer == ']'
+                        && previous
+                            .is_some_and(|item| self.text[item.range()].starts_with('"')) =>
+                {
                     // The string before the colon was a key, and so no item of this array.
                     self.sound_end = end_before_previous;
                     return Err(self.unexpected("`]` before this key"));
@@ -114,15 +134,28 @@ impl Scanner<'_> {
                     match (previous, comma.take()) {
                         (None, _) => {}
                         (_, Some(comma)) => self.require_separator(comma, ','),
-                        (Some(item), None) if item.end < self.at || matches!(found, '"' | '{' | '[') => {
-                            let last = self.text[..item.end].chars().next_back().map_or(0, char::len_utf8);
+                        (Some(item), None)
+                            if item.end < self.at || matches!(found, '"' | '{' | '[') =>
+                        {
+                            let last = self.text[..item.end]
+                                .chars()
+                                .next_back()
+                                .map_or(0, char::len_utf8);
                             let span = Span::new(item.end - last, item.end);
-                            self.repair(SyntaxErrorKind::MissingComma, span, Edit::insert(item.end, ","));
+                            self.repair(
+                                SyntaxErrorKind::MissingComma,
+                                span,
+                                Edit::insert(item.end, ","),
+                            );
                         }
                         _ => return Err(self.unexpected(wanted)),
                     }
                     end_before_previous = self.sound_end;
-                    if closer == '}' { self.member() } else { self.value() }?;
+                    if closer == '}' {
+                        self.member()
+                    } else {
+                        self.value()
+                    }?;
                     self.sound_end = self.at;
                     previous = Some(Span::new(here.start, self.at));
                 }
@@ -152,7 +185,11 @@ impl Scanner<'_> {
                 self.require_separator(here, ':');
                 self.at = here.end;
             }
-            Some('"' | '{' | '[') => self.repair(SyntaxErrorKind::MissingColon, here, Edit::insert(key_end, ":")),
+            Some('"' | '{' | '[') => self.repair(
+                SyntaxErrorKind::MissingColon,
+                here,
+                Edit::insert(key_end, ":"),
+            ),
             _ => return Err(self.unexpected("`:` after the key")),
         }
         self.skip_trivia()?;
@@ -161,7 +198,11 @@ impl Scanner<'_> {
 
     fn require_separator(&mut self, found: Span, wanted: char) {
         if !self.text[found.range()].starts_with(wanted) {
-            self.repair(SyntaxErrorKind::WrongSeparator { wanted }, found, Edit::replace(found, wanted));
+            self.repair(
+                SyntaxErrorKind::WrongSeparator { wanted },
+                found,
+                Edit::replace(found, wanted),
+            );
         }
     }
 }

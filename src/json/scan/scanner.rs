@@ -20,7 +20,9 @@ impl Limit {
         match self {
             Self::Depth => format!("it is nested deeper than the limit of {DEEPEST}"),
             Self::Values => format!("it has more values than the limit of {MOST_VALUES}"),
-            Self::Patches => format!("it has more invalid characters than the limit of {MOST_PATCHES}"),
+            Self::Patches => {
+                format!("it has more invalid characters than the limit of {MOST_PATCHES}")
+            }
         }
     }
 }
@@ -81,17 +83,24 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn line_end(&self) -> usize {
-        self.rest().find(['\n', '\r']).map_or(self.text.len(), |length| self.at + length)
+        self.rest()
+            .find(['\n', '\r'])
+            .map_or(self.text.len(), |length| self.at + length)
     }
 
     pub fn patch(&mut self, span: Span, text: &str) {
         if self.scan.patches.len() <= MOST_PATCHES {
-            self.scan.patches.push(Edit::replace(span, if text.is_empty() { " " } else { text }));
+            self.scan.patches.push(Edit::replace(
+                span,
+                if text.is_empty() { " " } else { text },
+            ));
         }
     }
 
     pub fn report(&mut self, kind: SyntaxErrorKind, span: Span, repair: Vec<Edit>) {
-        self.scan.syntax_errors.push(SyntaxError { kind, span, repair });
+        self.scan
+            .syntax_errors
+            .push(SyntaxError { kind, span, repair });
     }
 
     /// Reports a slip whose patch is also its repair.
@@ -104,33 +113,54 @@ impl<'a> Scanner<'a> {
     pub fn guard(&self) -> Result<(), Stop> {
         if self.values > MOST_VALUES || self.scan.patches.len() > MOST_PATCHES {
             return Err(Stop::OverLimit(
-                if self.values > MOST_VALUES { Limit::Values } else { Limit::Patches },
+                if self.values > MOST_VALUES {
+                    Limit::Values
+                } else {
+                    Limit::Patches
+                },
                 self.next_character(),
             ));
         }
         if self.scan.syntax_errors.len() < MOST_FINDINGS {
             return Ok(());
         }
-        let kind = SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
+        let kind =
+            SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
         Err(Stop::At(SyntaxError::new(kind, self.next_character())))
     }
 
     pub fn unexpected(&self, wanted: &'static str) -> Stop {
-        Stop::At(match self.suspect.or(self.open.last().copied()).filter(|_| self.peek().is_none()) {
-            Some(bracket) => SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1)),
-            None => SyntaxError::new(SyntaxErrorKind::Unexpected { wanted }, self.next_character()),
-        })
+        Stop::At(
+            match self
+                .suspect
+                .or(self.open.last().copied())
+                .filter(|_| self.peek().is_none())
+            {
+                Some(bracket) => {
+                    SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1))
+                }
+                None => SyntaxError::new(
+                    SyntaxErrorKind::Unexpected { wanted },
+                    self.next_character(),
+                ),
+            },
+        )
     }
 
     pub fn cut_off(&mut self, syntax_error: SyntaxError) {
         let end = self.sound_end;
         // A comma that seemed to be missing before the fault is part of that fault.
-        self.scan
-            .syntax_errors
-            .retain(|earlier| earlier.kind != SyntaxErrorKind::MissingComma || earlier.span.end < end);
+        self.scan.syntax_errors.retain(|earlier| {
+            earlier.kind != SyntaxErrorKind::MissingComma || earlier.span.end < end
+        });
         self.scan.syntax_errors.push(syntax_error);
         self.scan.patches.retain(|patch| patch.span.start < end);
-        let closers: String = self.open.iter().rev().map(|&offset| closer_of(self.text.as_bytes()[offset])).collect();
+        let closers: String = self
+            .open
+            .iter()
+            .rev()
+            .map(|&offset| closer_of(self.text.as_bytes()[offset]))
+            .collect();
         self.patch(Span::new(end, self.text.len()), &closers);
         self.scan.is_partial = true;
     }

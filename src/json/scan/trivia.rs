@@ -12,7 +12,9 @@ impl Scanner<'_> {
             self.skip_white_space();
             match self.text.as_bytes().get(self.at) {
                 None | Some(b'"' | b',' | b':' | b'{' | b'}' | b'[' | b']') => return Ok(()),
-                _ if self.skip_comment() || self.skip_conflict_marker() || self.skip_odd_space() => {}
+                _ if self.skip_comment()
+                    || self.skip_conflict_marker()
+                    || self.skip_odd_space() => {}
                 _ => return Ok(()),
             }
         }
@@ -21,7 +23,9 @@ impl Scanner<'_> {
     fn skip_white_space(&mut self) {
         loop {
             match self.text.as_bytes().get(self.at) {
-                Some(b' ' | b'\t') => self.indent += usize::from(self.at == self.line_start + self.indent),
+                Some(b' ' | b'\t') => {
+                    self.indent += usize::from(self.at == self.line_start + self.indent)
+                }
                 Some(b'\n' | b'\r') => (self.line_start, self.indent) = (self.at + 1, 0),
                 _ => return,
             }
@@ -31,41 +35,67 @@ impl Scanner<'_> {
 
     fn skip_comment(&mut self) -> bool {
         let end = match self.rest().strip_prefix("/*") {
-            Some(body) => body.find("*/").map_or(self.text.len(), |length| self.at + length + "/**/".len()),
-            None if self.rest().starts_with("//") || self.rest().starts_with('#') => self.line_end(),
+            Some(body) => body
+                .find("*/")
+                .map_or(self.text.len(), |length| self.at + length + "/**/".len()),
+            None if self.rest().starts_with("//") || self.rest().starts_with('#') => {
+                self.line_end()
+            }
             None => return false,
         };
         let span = Span::new(self.at, end);
         let after = self.text[end..].trim_start_matches([' ', '\t']);
-        let line_end = ["\r\n", "\n", "\r"].into_iter().find(|line_end| after.starts_with(line_end));
+        let line_end = ["\r\n", "\n", "\r"]
+            .into_iter()
+            .find(|line_end| after.starts_with(line_end));
         let removed = match line_end {
-            Some(line_end) if self.at == self.line_start + self.indent => {
-                Span::new(self.line_start, self.text.len() - after.len() + line_end.len())
-            }
-            Some(_) => Span::new(self.text[..self.at].trim_end_matches([' ', '\t']).len(), end),
+            Some(line_end) if self.at == self.line_start + self.indent => Span::new(
+                self.line_start,
+                self.text.len() - after.len() + line_end.len(),
+            ),
+            Some(_) => Span::new(
+                self.text[..self.at].trim_end_matches([' ', '\t']).len(),
+                end,
+            ),
             None => span,
         };
         // Removing a comment that is never closed would remove the rest of the file.
         let is_closed = !self.rest().starts_with("/*") || self.text[span.range()].ends_with("*/");
         self.patch(span, " ");
-        self.report(SyntaxErrorKind::Comment, span, is_closed.then(|| Edit::delete(removed)).into_iter().collect());
+        self.report(
+            SyntaxErrorKind::Comment,
+            span,
+            is_closed
+                .then(|| Edit::delete(removed))
+                .into_iter()
+                .collect(),
+        );
         self.at = end;
         true
     }
 
     /// Reads the first side of a conflict, and passes over the others.
     fn skip_conflict_marker(&mut self) -> bool {
-        let marker =
-            ["<<<<<<<", "|||||||", "=======", ">>>>>>>"].into_iter().find(|marker| self.rest().starts_with(marker));
+        let marker = ["<<<<<<<", "|||||||", "=======", ">>>>>>>"]
+            .into_iter()
+            .find(|marker| self.rest().starts_with(marker));
         let Some(marker) = marker else { return false };
         let start = self.at;
         if !self.in_conflict {
-            self.report(SyntaxErrorKind::MergeConflict, Span::new(start, self.line_end()), Vec::new());
+            self.report(
+                SyntaxErrorKind::MergeConflict,
+                Span::new(start, self.line_end()),
+                Vec::new(),
+            );
         } else if marker.starts_with(['|', '=']) {
             // Many conflicts that never end must not each search the whole rest of the file.
-            let last_end = *self.last_conflict_end.get_or_insert_with(|| self.text.rfind(">>>>>>>").unwrap_or(0));
-            self.at +=
-                Some(self.rest()).filter(|_| last_end > self.at).and_then(|rest| rest.find(">>>>>>>")).unwrap_or(0);
+            let last_end = *self
+                .last_conflict_end
+                .get_or_insert_with(|| self.text.rfind(">>>>>>>").unwrap_or(0));
+            self.at += Some(self.rest())
+                .filter(|_| last_end > self.at)
+                .and_then(|rest| rest.find(">>>>>>>"))
+                .unwrap_or(0);
         }
         self.in_conflict = !self.in_conflict && marker.starts_with('<');
         self.at = self.line_end();
@@ -76,12 +106,22 @@ impl Scanner<'_> {
     /// A paste from a web page indents every line this way, so all that follow each other are one slip.
     fn skip_odd_space(&mut self) -> bool {
         let is_odd = |character: char| {
-            !matches!(character, ' ' | '\t' | '\n' | '\r') && (character.is_whitespace() || inert::is_active(character))
+            !matches!(character, ' ' | '\t' | '\n' | '\r')
+                && (character.is_whitespace() || inert::is_active(character))
         };
-        let Some(first) = self.peek().filter(|&character| is_odd(character)) else { return false };
-        let run = self.rest().split(|character| character != ' ' && !is_odd(character)).next().unwrap_or_default();
+        let Some(first) = self.peek().filter(|&character| is_odd(character)) else {
+            return false;
+        };
+        let run = self
+            .rest()
+            .split(|character| character != ' ' && !is_odd(character))
+            .next()
+            .unwrap_or_default();
         let span = Span::new(self.at, self.at + run.trim_end_matches(' ').len());
-        let spaces = self.text[span.range()].chars().filter(|character| character.is_whitespace()).count();
+        let spaces = self.text[span.range()]
+            .chars()
+            .filter(|character| character.is_whitespace())
+            .count();
         let kind = match first {
             '\u{a0}' | '\u{202f}' | '\u{2007}' => SyntaxErrorKind::NoBreakSpace,
             _ => SyntaxErrorKind::InvisibleCharacter(first),

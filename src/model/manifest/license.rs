@@ -19,8 +19,12 @@ pub fn error(text: &str) -> Option<String> {
     let (mut rest, mut expect, mut depth) = (text, Expect::License, 0_usize);
     while !rest.is_empty() {
         rest = rest.trim_start_matches([' ', '\t', '\r', '\n']);
-        let Some(first) = rest.chars().next() else { return Some("it ends with a space".to_owned()) };
-        let length = rest.find(|character| !is_identifier_character(character)).unwrap_or(rest.len());
+        let Some(first) = rest.chars().next() else {
+            return Some("it ends with a space".to_owned());
+        };
+        let length = rest
+            .find(|character| !is_identifier_character(character))
+            .unwrap_or(rest.len());
         let (token, after) = rest.split_at(length.max(first.len_utf8()));
         rest = after;
         let is_complete = matches!(expect, Expect::Operator | Expect::OperatorOrWith);
@@ -35,7 +39,10 @@ pub fn error(text: &str) -> Option<String> {
             }
             ("AND" | "OR", _) if is_complete => Expect::License,
             ("WITH", Expect::OperatorOrWith) => Expect::Exception,
-            _ if length == 0 || matches!(token, "AND" | "OR" | "WITH") || token.starts_with("DocumentRef-") => {
+            _ if length == 0
+                || matches!(token, "AND" | "OR" | "WITH")
+                || token.starts_with("DocumentRef-") =>
+            {
                 return Some(format!("unexpected {}", quote(token)));
             }
             (_, Expect::License) => {
@@ -43,7 +50,12 @@ pub fn error(text: &str) -> Option<String> {
                 Expect::OperatorOrWith
             }
             (_, Expect::Exception) => Expect::Operator,
-            _ => return Some(format!("expected `AND`, `OR` or `WITH` before {}", quote(token))),
+            _ => {
+                return Some(format!(
+                    "expected `AND`, `OR` or `WITH` before {}",
+                    quote(token)
+                ));
+            }
         };
     }
     match expect {
@@ -59,8 +71,14 @@ pub fn repair(text: &str) -> Option<String> {
         _ => word.to_owned(),
     };
     let spaced = text.replace(['/', '|'], " OR ").replace('&', " AND ");
-    Some(spaced.split_whitespace().map(operator).collect::<Vec<String>>().join(" "))
-        .filter(|text| error(text).is_none())
+    Some(
+        spaced
+            .split_whitespace()
+            .map(operator)
+            .collect::<Vec<String>>()
+            .join(" "),
+    )
+    .filter(|text| error(text).is_none())
 }
 
 #[cfg(test)]
@@ -69,14 +87,32 @@ mod tests {
 
     #[test]
     fn follows_vcpkgs_grammar() {
-        for text in ["MIT", " (MIT OR ISC) AND LicenseRef-own", "GPL-2.0+ WITH Bison-exception-2.2", "((a))"] {
+        for text in [
+            "MIT",
+            " (MIT OR ISC) AND LicenseRef-own",
+            "GPL-2.0+ WITH Bison-exception-2.2",
+            "((a))",
+        ] {
             assert_eq!(error(text), None, "{text}");
         }
-        for text in
-            ["", "MIT ", "MIT/ISC", "MIT or ISC", "(MIT) WITH a", "MIT +", "(MIT", "MIT)", "a WITH b+", "é", "AND"]
-        {
+        for text in [
+            "",
+            "MIT ",
+            "MIT/ISC",
+            "MIT or ISC",
+            "(MIT) WITH a",
+            "MIT +",
+            "(MIT",
+            "MIT)",
+            "a WITH b+",
+            "é",
+            "AND",
+        ] {
             assert!(error(text).is_some(), "{text}");
         }
-        assert_eq!([repair("MIT/ISC").as_deref(), repair("Apache 2").as_deref()], [Some("MIT OR ISC"), None]);
+        assert_eq!(
+            [repair("MIT/ISC").as_deref(), repair("Apache 2").as_deref()],
+            [Some("MIT OR ISC"), None]
+        );
     }
 }

@@ -70,34 +70,59 @@ impl Manifest {
 
     /// The dependencies of a feature, or with `None` those of the port itself.
     pub fn dependencies_of(&self, feature: Option<&str>) -> Option<&[Dependency]> {
-        feature.map_or(Some(&self.dependencies), |name| Some(&self.features.get(name)?.dependencies))
+        feature.map_or(Some(&self.dependencies), |name| {
+            Some(&self.features.get(name)?.dependencies)
+        })
     }
 
     fn dependency_entries(&self) -> impl Iterator<Item = &Dependency> {
-        self.dependencies.iter().chain(self.features.values().flat_map(|feature| &feature.dependencies))
+        self.dependencies.iter().chain(
+            self.features
+                .values()
+                .flat_map(|feature| &feature.dependencies),
+        )
     }
 
     /// What it needs from elsewhere, with or without a feature.
     pub fn every_dependency(&self) -> impl Iterator<Item = &Dependency> {
-        self.dependency_entries().filter(|dependency| !self.is_named(&dependency.name.value))
+        self.dependency_entries()
+            .filter(|dependency| !self.is_named(&dependency.name.value))
     }
 
     /// The name, the features and the minimum version of each dependency, with their spans.
     pub fn dependency_spans(&self) -> Vec<(&str, Span)> {
         let mut spans = Vec::new();
         for dependency in self.dependency_entries() {
-            let names = [&dependency.name].into_iter().chain(dependency.features.iter().map(|feature| &feature.name));
+            let names = [&dependency.name]
+                .into_iter()
+                .chain(dependency.features.iter().map(|feature| &feature.name));
             spans.extend(names.map(|name| (name.value.as_str(), name.span)));
-            spans.extend(dependency.minimum.iter().map(|(version, span)| (version.text.as_str(), *span)));
+            spans.extend(
+                dependency
+                    .minimum
+                    .iter()
+                    .map(|(version, span)| (version.text.as_str(), *span)),
+            );
         }
         spans
     }
 
     pub fn platform_expressions(&self) -> impl Iterator<Item = &Platform> {
-        let choices =
-            self.dependency_entries().flat_map(|dependency| &dependency.features).chain(&self.default_features);
-        let supports = self.features.values().map(|feature| &feature.supports).chain([&self.supports]);
-        let platforms = self.dependency_entries().map(|dependency| &dependency.platform);
-        supports.chain(platforms).chain(choices.map(|choice| &choice.platform)).flatten()
+        let choices = self
+            .dependency_entries()
+            .flat_map(|dependency| &dependency.features)
+            .chain(&self.default_features);
+        let supports = self
+            .features
+            .values()
+            .map(|feature| &feature.supports)
+            .chain([&self.supports]);
+        let platforms = self
+            .dependency_entries()
+            .map(|dependency| &dependency.platform);
+        supports
+            .chain(platforms)
+            .chain(choices.map(|choice| &choice.platform))
+            .flatten()
     }
 }

@@ -6,11 +6,22 @@ use crate::model::version::{SCHEMES, Scheme, Version};
 use crate::source::Span;
 use crate::support::prose::quote;
 
-pub const VERSION_FIELDS: [&str; 5] = ["version", "version-semver", "version-date", "version-string", "port-version"];
+pub const VERSION_FIELDS: [&str; 5] = [
+    "version",
+    "version-semver",
+    "version-date",
+    "version-string",
+    "port-version",
+];
 
 pub fn read_port_version(reader: &mut Reader, object: &Node) -> Option<u32> {
     let node = object.get("port-version")?;
-    reader.require(node, "a non-negative integer", node.as_u32().filter(|&number| i32::try_from(number).is_ok()))
+    reader.require(
+        node,
+        "a non-negative integer",
+        node.as_u32()
+            .filter(|&number| i32::try_from(number).is_ok()),
+    )
 }
 
 /// The one version field. `owner` names the object if it must have one.
@@ -19,11 +30,17 @@ fn version_field<'n>(
     object: &'n Node,
     owner: Option<&'static str>,
 ) -> Option<(&'n Member, Scheme)> {
-    let mut given = SCHEMES.into_iter().filter_map(|(key, scheme)| Some((object.member(key)?, scheme)));
+    let mut given = SCHEMES
+        .into_iter()
+        .filter_map(|(key, scheme)| Some((object.member(key)?, scheme)));
     let first = given.next();
     match (first, owner, object.member("port-version")) {
         (Some((first, _)), ..) => given.for_each(|(second, _)| {
-            let message = format!("{} and {} cannot both be set", quote(&first.key.value), quote(&second.key.value));
+            let message = format!(
+                "{} and {} cannot both be set",
+                quote(&first.key.value),
+                quote(&second.key.value)
+            );
             reader.report(Problem::InvalidValue(BadValue::new(
                 second.key.clone(),
                 message,
@@ -57,7 +74,13 @@ pub fn read_schemed_version(
         reader.report(Problem::InvalidValue(wrong_scheme(member, text, scheme)));
         return None;
     }
-    Some((Version { text: text.value, port_version }, scheme))
+    Some((
+        Version {
+            text: text.value,
+            port_version,
+        },
+        scheme,
+    ))
 }
 
 /// An override's version is only looked up, so `version` can hold any text, and it may end in a port version.
@@ -68,7 +91,11 @@ pub fn read_override_version(reader: &mut Reader, object: &Node) -> Option<(Vers
     let text = member.value.as_text()?;
     if port_version.is_some() && text.value.contains('#') {
         let help = "remove either `port-version` or the part from `#` on";
-        reader.report(Problem::InvalidValue(BadValue::new(text, "the port version is given twice", help)));
+        reader.report(Problem::InvalidValue(BadValue::new(
+            text,
+            "the port version is given twice",
+            help,
+        )));
     } else if matches!(scheme, Scheme::Semver | Scheme::Date) && !scheme.admits(&version.text) {
         let message = format!("{} is not {}", quote(&version.text), scheme.example());
         let help = "rename the field to `version`, which accepts any version in an override";
@@ -83,33 +110,65 @@ pub fn read_version_reference(reader: &mut Reader, node: &Node) -> Option<Versio
     let text = reader.text(node)?;
     let version = Version::parse(&text.value);
     if version.is_none() {
-        let message = format!("invalid version {}: `#` must be followed by a port version", quote(&text.value));
-        reader.report(Problem::Malformed(BadValue::new(text, message, "write it as in `1.2.3` or `1.2.3#1`")));
+        let message = format!(
+            "invalid version {}: `#` must be followed by a port version",
+            quote(&text.value)
+        );
+        reader.report(Problem::Malformed(BadValue::new(
+            text,
+            message,
+            "write it as in `1.2.3` or `1.2.3#1`",
+        )));
     }
     version
 }
 
 fn wrong_scheme(member: &Member, text: Text, scheme: Scheme) -> Box<BadValue> {
     let value = text.value.trim();
-    let without_zeros = |part: &str| part.parse::<u64>().map_or(part.to_owned(), |number| number.to_string());
-    let unpadded = value.split('.').map(without_zeros).collect::<Vec<_>>().join(".");
+    let without_zeros = |part: &str| {
+        part.parse::<u64>()
+            .map_or(part.to_owned(), |number| number.to_string())
+    };
+    let unpadded = value
+        .split('.')
+        .map(without_zeros)
+        .collect::<Vec<_>>()
+        .join(".");
     let repairs = [
         ("it has surrounding spaces", value.to_owned()),
-        ("it starts with `v`", value.trim_start_matches(['v', 'V']).to_owned()),
+        (
+            "it starts with `v`",
+            value.trim_start_matches(['v', 'V']).to_owned(),
+        ),
         ("a number has a leading zero", unpadded),
         ("a semantic version has three numbers", format!("{value}.0")),
     ];
-    let repair = repairs.into_iter().find(|(_, repaired)| scheme.admits(repaired));
-    let other_field =
-        SCHEMES.into_iter().find(|(_, other)| other.admits(&text.value)).map_or("version-string", |(key, _)| key);
+    let repair = repairs
+        .into_iter()
+        .find(|(_, repaired)| scheme.admits(repaired));
+    let other_field = SCHEMES
+        .into_iter()
+        .find(|(_, other)| other.admits(&text.value))
+        .map_or("version-string", |(key, _)| key);
     let rename = format!("rename the field to `{other_field}`");
     let (cause, help) = match &repair {
-        _ if value.contains('#') => {
-            ("it contains `#`".to_owned(), "put the number after `#` in `port-version`".to_owned())
-        }
-        Some((cause, repaired)) => ((*cause).to_owned(), format!("write {}, or {rename}", quote(repaired))),
-        None => (format!("expected {}", scheme.example()), format!("correct it, or {rename}")),
+        _ if value.contains('#') => (
+            "it contains `#`".to_owned(),
+            "put the number after `#` in `port-version`".to_owned(),
+        ),
+        Some((cause, repaired)) => (
+            (*cause).to_owned(),
+            format!("write {}, or {rename}", quote(repaired)),
+        ),
+        None => (
+            format!("expected {}", scheme.example()),
+            format!("correct it, or {rename}"),
+        ),
     };
-    let message = format!("invalid {} {}: {cause}", quote(&member.key.value), quote(&text.value));
+    let message = format!(
+        "invalid {} {}: {cause}",
+        quote(&member.key.value),
+        quote(&text.value)
+    );
     BadValue::new(text, message, help).with_replacement(repair.map(|(_, repaired)| repaired))
 }

@@ -27,8 +27,12 @@ pub struct WorkflowPin {
 }
 
 pub fn read_all(tree: &FileTree, top: &Path) -> Vec<Arc<CiFile>> {
-    let sources = find(tree, top).into_iter().filter_map(|path| tree.source(&path).ok());
-    sources.map(|source| Arc::new(CiFile::new(source))).collect()
+    let sources = find(tree, top)
+        .into_iter()
+        .filter_map(|path| tree.source(&path).ok());
+    sources
+        .map(|source| Arc::new(CiFile::new(source)))
+        .collect()
 }
 
 fn find(tree: &FileTree, top: &Path) -> Vec<PathBuf> {
@@ -36,7 +40,9 @@ fn find(tree: &FileTree, top: &Path) -> Vec<PathBuf> {
     let mut folders = vec![top.to_owned()];
 
     for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else { break };
+        let Some(folder) = folders.get(index).cloned() else {
+            break;
+        };
         for entry in tree.list(&folder).entries() {
             let path = folder.join(&entry.name);
             if entry.kind != EntryKind::Folder {
@@ -61,7 +67,10 @@ pub fn only_pin(files: &[Arc<CiFile>]) -> Option<&WorkflowPin> {
 impl CiFile {
     pub fn new(source: Source) -> Self {
         let source = Arc::new(source);
-        Self { pins: pins_in(&source), source }
+        Self {
+            pins: pins_in(&source),
+            source,
+        }
     }
 
     /// Whether the file has a directory as a path, and not only as a word. `folder` is relative to the repository.
@@ -89,11 +98,16 @@ fn is_top_of_checkout(before: &str) -> bool {
 
 /// Whether a text ends with a command, an option or a key that takes a path.
 fn announces_path(before: &str) -> bool {
-    let word =
-        before.trim_end_matches([' ', '"', '\'', ':', '=']).rsplit(char::is_whitespace).next().unwrap_or_default();
+    let word = before
+        .trim_end_matches([' ', '"', '\'', ':', '='])
+        .rsplit(char::is_whitespace)
+        .next()
+        .unwrap_or_default();
     let word = word.to_ascii_lowercase();
     matches!(word.as_str(), "cd" | "pushd" | "-s")
-        || ["directory", "dir", "root", "path"].iter().any(|ending| word.ends_with(ending))
+        || ["directory", "dir", "root", "path"]
+            .iter()
+            .any(|ending| word.ends_with(ending))
 }
 
 fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
@@ -104,9 +118,14 @@ fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
 
     let mut pins = Vec::new();
     for written in values_of(&source.text, "vcpkgGitCommitId").take(MOST_PINS) {
-        let Some(value) = follow_variable(&source.text, written) else { continue };
+        let Some(value) = follow_variable(&source.text, written) else {
+            continue;
+        };
         if names::is_commit_id(value.text) {
-            pins.push(WorkflowPin { commit: value.text.to_owned(), place: Place::in_text(source, value.span) });
+            pins.push(WorkflowPin {
+                commit: value.text.to_owned(),
+                place: Place::in_text(source, value.span),
+            });
         }
     }
     pins
@@ -120,7 +139,9 @@ struct YamlValue<'a> {
 
 /// For `${{ env.NAME }}`, the value of that variable if the file sets it exactly once.
 fn follow_variable<'a>(text: &'a str, value: YamlValue<'a>) -> Option<YamlValue<'a>> {
-    let Some(expression) = value.text.strip_prefix("${{") else { return Some(value) };
+    let Some(expression) = value.text.strip_prefix("${{") else {
+        return Some(value);
+    };
     let name = expression.strip_suffix("}}")?.trim().strip_prefix("env.")?;
 
     let mut definitions = values_of(text, name);
@@ -133,9 +154,16 @@ fn values_of<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = YamlValue<
     let mut line_end = 0;
     text.split_inclusive('\n').filter_map(move |line| {
         line_end += line.len();
-        let rest = line.trim_start().strip_prefix(key)?.strip_prefix(':')?.trim_start();
+        let rest = line
+            .trim_start()
+            .strip_prefix(key)?
+            .strip_prefix(':')?
+            .trim_start();
         let value = rest.split(" #").next()?.trim_end();
         let start = line_end - rest.len();
-        Some(YamlValue { text: value.trim_matches(['\'', '"']), span: Span::new(start, start + value.len()) })
+        Some(YamlValue {
+            text: value.trim_matches(['\'', '"']),
+            span: Span::new(start, start + value.len()),
+        })
     })
 }

@@ -43,7 +43,12 @@ impl Build {
     }
 
     fn overlay_lists(&self) -> [&Vec<BuildValue>; 4] {
-        [&self.overlay_ports, &self.overlay_triplets, &self.environment_ports, &self.environment_triplets]
+        [
+            &self.overlay_ports,
+            &self.overlay_triplets,
+            &self.environment_ports,
+            &self.environment_triplets,
+        ]
     }
 
     /// Equal for builds that pass the same things.
@@ -54,11 +59,30 @@ impl Build {
             .into_iter()
             .chain([&self.features])
             .map(|list| list.iter().map(describe).collect::<String>());
-        let triplets = [&self.triplet, &self.host_triplet].map(|triplet| triplet.as_ref().map(describe));
+        let triplets =
+            [&self.triplet, &self.host_triplet].map(|triplet| triplet.as_ref().map(describe));
         let is_relative = |value: &BuildValue| !Path::new(&value.text).is_absolute();
-        let base = self.overlay_lists().into_iter().flatten().any(is_relative).then_some(&self.working_folder);
-        let flags = (self.no_default_features, self.allows_unsupported, self.has_unknown_manifest);
-        format!("{:?}", (lists.collect::<Vec<_>>(), triplets, base, flags, &self.manifest_folders))
+        let base = self
+            .overlay_lists()
+            .into_iter()
+            .flatten()
+            .any(is_relative)
+            .then_some(&self.working_folder);
+        let flags = (
+            self.no_default_features,
+            self.allows_unsupported,
+            self.has_unknown_manifest,
+        );
+        format!(
+            "{:?}",
+            (
+                lists.collect::<Vec<_>>(),
+                triplets,
+                base,
+                flags,
+                &self.manifest_folders
+            )
+        )
     }
 
     /// For a build that may not apply at all, or of which we could read only a part.
@@ -69,7 +93,10 @@ impl Build {
             &mut self.environment_ports,
             &mut self.environment_triplets,
         ];
-        lists.into_iter().flatten().for_each(|value| value.certainty = value.certainty.max(Certainty::Possible));
+        lists
+            .into_iter()
+            .flatten()
+            .for_each(|value| value.certainty = value.certainty.max(Certainty::Possible));
         (self.triplet, self.host_triplet, self.features) = (None, None, Vec::new());
     }
 
@@ -90,7 +117,11 @@ pub struct BuildSet {
 
 impl BuildSet {
     /// Merges the builds that pass the same things.
-    pub(super) fn new(builds: Vec<Build>, files: Vec<PathBuf>, mut mistakes: Vec<BuildMistake>) -> Self {
+    pub(super) fn new(
+        builds: Vec<Build>,
+        files: Vec<PathBuf>,
+        mut mistakes: Vec<BuildMistake>,
+    ) -> Self {
         let mut merged: Vec<Build> = Vec::new();
         let mut positions = HashMap::new();
         for mut build in builds {
@@ -103,8 +134,17 @@ impl BuildSet {
         }
 
         let mut seen = HashSet::new();
-        mistakes
-            .retain(|mistake| seen.insert((mistake.place.file().to_owned(), mistake.place.span, mistake.text.clone())));
-        Self { builds: merged.into_iter().map(Arc::new).collect(), files, mistakes }
+        mistakes.retain(|mistake| {
+            seen.insert((
+                mistake.place.file().to_owned(),
+                mistake.place.span,
+                mistake.text.clone(),
+            ))
+        });
+        Self {
+            builds: merged.into_iter().map(Arc::new).collect(),
+            files,
+            mistakes,
+        }
     }
 }

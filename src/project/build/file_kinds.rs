@@ -47,35 +47,59 @@ const INPUT_FILES: &[&str] = &[
 ];
 
 /// These count only at the top of a repository.
-const CI_FILES: [&str; 5] =
-    ["*azure-pipelines*.yml", "*azure-pipelines*.yaml", "*.gitlab-ci.yml", "*appveyor.yml", "*appveyor.yaml"];
+const CI_FILES: [&str; 5] = [
+    "*azure-pipelines*.yml",
+    "*azure-pipelines*.yaml",
+    "*.gitlab-ci.yml",
+    "*appveyor.yml",
+    "*appveyor.yaml",
+];
 
 /// Every YAML file below one of these, at the top of a repository, is a CI file.
-const CI_FOLDERS: [&str; 7] =
-    [".github", ".gitlab", ".azure", ".azure-pipelines", "azure-pipelines", ".azuredevops", ".pipelines"];
+const CI_FOLDERS: [&str; 7] = [
+    ".github",
+    ".gitlab",
+    ".azure",
+    ".azure-pipelines",
+    "azure-pipelines",
+    ".azuredevops",
+    ".pipelines",
+];
 const YAML_FILES: [&str; 2] = ["*.yml", "*.yaml"];
 
 /// All the patterns.
 pub fn patterns() -> Vec<String> {
-    let in_ci_folders = CI_FOLDERS.iter().flat_map(|folder| YAML_FILES.map(|file| format!("{folder}/**/{file}")));
+    let in_ci_folders = CI_FOLDERS
+        .iter()
+        .flat_map(|folder| YAML_FILES.map(|file| format!("{folder}/**/{file}")));
     let plain = PROJECT_FILES.iter().chain(INPUT_FILES).chain(&CI_FILES);
-    plain.map(|pattern| (*pattern).to_owned()).chain(in_ci_folders).collect()
+    plain
+        .map(|pattern| (*pattern).to_owned())
+        .chain(in_ci_folders)
+        .collect()
 }
 
 /// Whether a file is, by its name, one that a build or an install can read. It is not a configuration.
 pub fn is_input_file(path: &Path) -> bool {
-    let is_in_ci_folder = || path.ancestors().any(|above| is_ci_folder(paths::name(above)));
+    let is_in_ci_folder = || {
+        path.ancestors()
+            .any(|above| is_ci_folder(paths::name(above)))
+    };
     matches_any(INPUT_FILES, path)
         || matches_any(&CI_FILES, path)
         || (matches_any(&YAML_FILES, path) && is_in_ci_folder())
 }
 
 pub fn is_ci_folder(name: &str) -> bool {
-    CI_FOLDERS.iter().any(|folder| folder.eq_ignore_ascii_case(name))
+    CI_FOLDERS
+        .iter()
+        .any(|folder| folder.eq_ignore_ascii_case(name))
 }
 
 pub fn is_ci_file(path: &Path, top: &Path) -> bool {
-    let Ok(inner) = path.strip_prefix(top) else { return false };
+    let Ok(inner) = path.strip_prefix(top) else {
+        return false;
+    };
     if paths::parent(path) == top {
         return matches_any(&CI_FILES, path);
     }
@@ -84,8 +108,12 @@ pub fn is_ci_file(path: &Path, top: &Path) -> bool {
 }
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
-    let Some((_, extension)) = name.rsplit_once('.') else { return false };
-    extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
+    let Some((_, extension)) = name.rsplit_once('.') else {
+        return false;
+    };
+    extensions
+        .iter()
+        .any(|wanted| extension.eq_ignore_ascii_case(wanted))
 }
 
 fn matches_any(patterns: &[&str], path: &Path) -> bool {
@@ -100,7 +128,9 @@ fn matches_name(pattern: &[u8], name: &[u8]) -> bool {
         None => name.is_empty(),
         Some((b'*', rest)) => (0..=name.len()).any(|skipped| matches_name(rest, &name[skipped..])),
         Some((wanted, rest)) => {
-            name.first().is_some_and(|first| first.eq_ignore_ascii_case(wanted)) && matches_name(rest, &name[1..])
+            name.first()
+                .is_some_and(|first| first.eq_ignore_ascii_case(wanted))
+                && matches_name(rest, &name[1..])
         }
     }
 }
@@ -112,17 +142,30 @@ mod tests {
         if pattern == "CONTROL" {
             return "(?-i:CONTROL)".to_owned();
         }
-        pattern.replace('.', r"\.").replace("**/", "\0").replace('*', "[^/]*").replace('\0', "(.*/)?")
+        pattern
+            .replace('.', r"\.")
+            .replace("**/", "\0")
+            .replace('*', "[^/]*")
+            .replace('\0', "(.*/)?")
     }
 
     #[test]
     fn the_hooks_run_for_the_same_files() {
-        let alternatives: Vec<String> =
-            super::patterns().iter().map(|pattern| as_regular_expression(pattern)).collect();
+        let alternatives: Vec<String> = super::patterns()
+            .iter()
+            .map(|pattern| as_regular_expression(pattern))
+            .collect();
         let line = format!("files: &files (?i)(^|/)({})$\n", alternatives.join("|"));
 
-        let hooks = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/.pre-commit-hooks.yaml")).unwrap();
-        assert!(hooks.contains(&line), ".pre-commit-hooks.yaml needs this line:\n{line}");
+        let hooks = std::fs::read_to_string(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/.pre-commit-hooks.yaml"
+        ))
+        .unwrap();
+        assert!(
+            hooks.contains(&line),
+            ".pre-commit-hooks.yaml needs this line:\n{line}"
+        );
         assert_eq!(hooks.matches("files: *files\n").count(), 1);
     }
 }

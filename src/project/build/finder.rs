@@ -42,7 +42,9 @@ impl Kinds {
             has_presets: PRESET_FILES.iter().any(|name| listing.has(name)),
             has_cmake_lists: listing.has(CMAKE_LISTS),
             has_msbuild: listing.has(DIRECTORY_PROPS)
-                || listing.visible().any(|entry| has_extension(&entry.name, &["sln", "slnx", "vcxproj"])),
+                || listing
+                    .visible()
+                    .any(|entry| has_extension(&entry.name, &["sln", "slnx", "vcxproj"])),
         }
     }
 }
@@ -63,20 +65,25 @@ impl BuildFinder {
     pub fn top_of(&self, project: &Path) -> PathBuf {
         let current = Some(self.tree.current_folder.as_path())
             .filter(|current| project.starts_with(current) && current.parent().is_some());
-        self.tree
-            .repository_root(project)
-            .map_or_else(|| current.unwrap_or(project).to_owned(), |top| top.to_path_buf())
+        self.tree.repository_root(project).map_or_else(
+            || current.unwrap_or(project).to_owned(),
+            |top| top.to_path_buf(),
+        )
     }
 
     /// All those of the project's repository.
     pub fn ci_files(&self, project: &Path) -> Arc<[Arc<CiFile>]> {
         let top = self.top_of(project);
-        self.ci_files.get(&top, || ci_files::read_all(&self.tree, &top).into())
+        self.ci_files
+            .get(&top, || ci_files::read_all(&self.tree, &top).into())
     }
     /// The sets that have a build for the project. They are in its directory, above it, or directly below it.
     pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
         let top = self.top_of(project);
-        let kinds = |folder: &Path| self.kinds.get(folder, || Kinds::of(&self.tree.list(folder)));
+        let kinds = |folder: &Path| {
+            self.kinds
+                .get(folder, || Kinds::of(&self.tree.list(folder)))
+        };
         let above: Vec<(&Path, Kinds)> = project
             .ancestors()
             .take_while(|above| above.starts_with(&top))
@@ -89,18 +96,39 @@ impl BuildFinder {
             .map(|name| project.join(name))
             .filter(|folder| !self.tree.list(folder).has(MANIFEST))
             .collect();
-        let below: Vec<(&Path, Kinds)> = below.iter().map(|folder| (folder.as_path(), kinds(folder))).collect();
+        let below: Vec<(&Path, Kinds)> = below
+            .iter()
+            .map(|folder| (folder.as_path(), kinds(folder)))
+            .collect();
         // Below a `CMakeLists.txt`, another one is usually a part of the same build.
         let is_top_level = above.iter().all(|(_, kinds)| !kinds.has_cmake_lists);
-        let sources = above.iter().filter(|(_, kinds)| kinds.has_presets || kinds.has_cmake_lists);
-        let sources = sources
-            .chain(below.iter().filter(|(_, kinds)| kinds.has_presets || (kinds.has_cmake_lists && is_top_level)));
+        let sources = above
+            .iter()
+            .filter(|(_, kinds)| kinds.has_presets || kinds.has_cmake_lists);
+        let sources = sources.chain(
+            below
+                .iter()
+                .filter(|(_, kinds)| kinds.has_presets || (kinds.has_cmake_lists && is_top_level)),
+        );
         let mut sets: Vec<Arc<BuildSet>> = sources
-            .map(|(source, _)| self.cmake.get(*source, || Arc::new(presets::read(&self.tree, source, &top))))
+            .map(|(source, _)| {
+                self.cmake.get(*source, || {
+                    Arc::new(presets::read(&self.tree, source, &top))
+                })
+            })
             .collect();
-        let solution = above.iter().rfind(|(_, kinds)| kinds.has_msbuild).map(|(folder, _)| *folder);
-        if let Some(start) = solution.or(below.iter().any(|(_, kinds)| kinds.has_msbuild).then_some(project)) {
-            sets.push(self.msbuild.get(start, || Arc::new(msbuild::read(&self.tree, &self.paths, start, &top))));
+        let solution = above
+            .iter()
+            .rfind(|(_, kinds)| kinds.has_msbuild)
+            .map(|(folder, _)| *folder);
+        if let Some(start) = solution.or(below
+            .iter()
+            .any(|(_, kinds)| kinds.has_msbuild)
+            .then_some(project))
+        {
+            sets.push(self.msbuild.get(start, || {
+                Arc::new(msbuild::read(&self.tree, &self.paths, start, &top))
+            }));
         }
         sets.retain(|set| set.builds.iter().any(|build| build.is_for(project)));
         sets

@@ -15,7 +15,11 @@ pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
         // They count as their author meant them, so that the mistake gives one finding.
         options.extend(split(item));
         if item.is_certain() {
-            build.mistakes.push(BuildMistake { kind: mistake, text: item.shown(), place: item.place.clone() });
+            build.mistakes.push(BuildMistake {
+                kind: mistake,
+                text: item.shown(),
+                place: item.place.clone(),
+            });
         }
     }
     apply(build, &options);
@@ -36,23 +40,39 @@ fn joined_options(item: &BuildValue) -> Option<MistakeKind> {
 pub fn apply(build: &mut Build, options: &[BuildValue]) {
     let mut options = options.iter();
     while let Some(option) = options.next() {
-        let (name, attached) =
-            option.text.split_once('=').map_or((option.text.as_str(), None), |(name, value)| (name, Some(value)));
-        let mut value =
-            || attached.map(|value| option.part(value.trim_matches('"'))).or_else(|| options.next().cloned());
-        match name.strip_prefix("--").map(|name| name.trim_start_matches("x-")) {
+        let (name, attached) = option
+            .text
+            .split_once('=')
+            .map_or((option.text.as_str(), None), |(name, value)| {
+                (name, Some(value))
+            });
+        let mut value = || {
+            attached
+                .map(|value| option.part(value.trim_matches('"')))
+                .or_else(|| options.next().cloned())
+        };
+        match name
+            .strip_prefix("--")
+            .map(|name| name.trim_start_matches("x-"))
+        {
             Some("overlay-ports") => build.overlay_ports.extend(value()),
             Some("overlay-triplets") => build.overlay_triplets.extend(value()),
-            Some("feature") => build.features.extend(value().filter(BuildValue::is_certain)),
+            Some("feature") => build
+                .features
+                .extend(value().filter(BuildValue::is_certain)),
             Some("host-triplet") => build.host_triplet = value().filter(BuildValue::is_certain),
             Some("no-default-features") => build.no_default_features = true,
             Some("allow-unsupported") => build.allows_unsupported = true,
             // It may expand to any option.
-            None if name.starts_with(UNKNOWN) => build.overlay_ports.push(option.clone().at_most(Certainty::Unknown)),
+            None if name.starts_with(UNKNOWN) => build
+                .overlay_ports
+                .push(option.clone().at_most(Certainty::Unknown)),
             // The value of another option can follow it, and is not an option itself.
             Some(name)
                 if attached.is_none()
-                    && (name.ends_with("-root") || name.ends_with("source") || name.ends_with("sources")) =>
+                    && (name.ends_with("-root")
+                        || name.ends_with("source")
+                        || name.ends_with("sources")) =>
             {
                 drop(value())
             }

@@ -45,11 +45,19 @@ struct Evaluation<'p> {
 
 /// `top` is the highest directory in which files are looked for.
 pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> BuildSet {
-    let mut reader = Reader { tree, paths, top, files: BTreeMap::new(), work_left: WORK_LIMIT };
+    let mut reader = Reader {
+        tree,
+        paths,
+        top,
+        files: BTreeMap::new(),
+        work_left: WORK_LIMIT,
+    };
     let (mut projects, mut property_folders) = (Vec::new(), Vec::new());
     let mut folders = vec![start.to_owned()];
     for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else { break };
+        let Some(folder) = folders.get(index).cloned() else {
+            break;
+        };
         let listing = tree.list(&folder);
         // CMake generates project files, which do not call vcpkg.
         if listing.has("CMakeCache.txt") || (index > 0 && listing.has(ROOT_MARKER)) {
@@ -66,20 +74,38 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
             !matches!(*name, "vcpkg_installed" | "node_modules")
                 && listing.find(name).is_some_and(|entry| !entry.is_symlink)
         };
-        folders.extend(listing.folders().filter(is_entered).map(|name| folder.join(name)));
+        folders.extend(
+            listing
+                .folders()
+                .filter(is_entered)
+                .map(|name| folder.join(name)),
+        );
     }
     // Without a project file, the directory's properties still say how vcpkg is called.
     property_folders.retain(|folder| !projects.iter().any(|project| project.starts_with(folder)));
-    projects.extend(property_folders.iter().map(|folder| folder.join(DIRECTORY_PROPS)));
-    let builds = projects.iter().filter_map(|project| reader.build(project)).collect();
+    projects.extend(
+        property_folders
+            .iter()
+            .map(|folder| folder.join(DIRECTORY_PROPS)),
+    );
+    let builds = projects
+        .iter()
+        .filter_map(|project| reader.build(project))
+        .collect();
     BuildSet::new(builds, reader.files.into_keys().collect(), Vec::new())
 }
 
 impl Reader<'_> {
     fn nearest(&self, folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Option<PathBuf> {
-        let mut above = folder.ancestors().take_while(|above| above.starts_with(self.top));
+        let mut above = folder
+            .ancestors()
+            .take_while(|above| above.starts_with(self.top));
         above.find_map(|above| {
-            self.tree.list(above).visible().find(|entry| is_wanted(&entry.name)).map(|entry| above.join(&entry.name))
+            self.tree
+                .list(above)
+                .visible()
+                .find(|entry| is_wanted(&entry.name))
+                .map(|entry| above.join(&entry.name))
         })
     }
 
@@ -89,25 +115,47 @@ impl Reader<'_> {
 
     fn build(&mut self, project: &Path) -> Option<Build> {
         let folder = paths::parent(project);
-        let mut evaluation =
-            Evaluation { folder, properties: HashMap::new(), imported: HashSet::new(), unreadable: None };
+        let mut evaluation = Evaluation {
+            folder,
+            properties: HashMap::new(),
+            imported: HashSet::new(),
+            unreadable: None,
+        };
         let files = [
             self.named(folder, DIRECTORY_PROPS),
             Some(project.to_owned()),
             self.named(folder, "Directory.Build.targets"),
         ];
-        files.into_iter().flatten().for_each(|file| self.import(&mut evaluation, file, false));
+        files
+            .into_iter()
+            .flatten()
+            .for_each(|file| self.import(&mut evaluation, file, false));
         let mut take = |name: &str| evaluation.properties.remove(name).unwrap_or_default();
-        let (options, triplet, root) = (take(OPTIONS), take("vcpkgtriplet"), take("vcpkgmanifestroot"));
-        let switches = ["vcpkgenabled", "vcpkgenablemanifest", "vcpkgmanifestinstall"].map(&mut take);
-        let is_off = switches.iter().any(|switch| certain(switch).is_some_and(|value| is_false(&value.text)));
+        let (options, triplet, root) = (
+            take(OPTIONS),
+            take("vcpkgtriplet"),
+            take("vcpkgmanifestroot"),
+        );
+        let switches = [
+            "vcpkgenabled",
+            "vcpkgenablemanifest",
+            "vcpkgmanifestinstall",
+        ]
+        .map(&mut take);
+        let is_off = switches
+            .iter()
+            .any(|switch| certain(switch).is_some_and(|value| is_false(&value.text)));
         if is_off || (options.is_empty() && triplet.is_empty() && evaluation.unreadable.is_none()) {
             return None;
         }
         let known_roots = root
             .iter()
             .filter(|root| root.certainty < Certainty::Unknown)
-            .map(|root| self.paths.locate(folder, &relative_to(folder, &root.text)).path);
+            .map(|root| {
+                self.paths
+                    .locate(folder, &relative_to(folder, &root.text))
+                    .path
+            });
         let nearest = self
             .named(folder, MANIFEST)
             .filter(|_| certain(&root).is_none())
@@ -116,12 +164,18 @@ impl Reader<'_> {
             names: vec![paths::name(project).to_owned()],
             working_folder: folder.to_owned(),
             manifest_folders: known_roots.chain(nearest).collect(),
-            triplet: certain(&triplet).filter(|triplet| !triplet.text.is_empty()).cloned(),
-            host_triplet: certain(&take("vcpkghosttriplet")).filter(|triplet| !triplet.text.is_empty()).cloned(),
+            triplet: certain(&triplet)
+                .filter(|triplet| !triplet.text.is_empty())
+                .cloned(),
+            host_triplet: certain(&take("vcpkghosttriplet"))
+                .filter(|triplet| !triplet.text.is_empty())
+                .cloned(),
             is_windows_only: true,
             ..Build::default()
         };
-        options.iter().for_each(|line| install_options::apply(&mut build, &install_options::split(line)));
+        options
+            .iter()
+            .for_each(|line| install_options::apply(&mut build, &install_options::split(line)));
         // The working directory of the install is not the same in every release of vcpkg.
         for overlay in build
             .overlay_ports
@@ -134,49 +188,76 @@ impl Reader<'_> {
         if !root.is_empty() && certain(&root).is_none() {
             build.make_uncertain();
         }
-        evaluation.unreadable.into_iter().for_each(|reason| build.add_unreadable(reason));
+        evaluation
+            .unreadable
+            .into_iter()
+            .for_each(|reason| build.add_unreadable(reason));
         Some(build)
     }
 
     fn parse(&self, path: &Path) -> ParsedFile {
-        Rc::new(self.tree.source(path).map(Arc::new).map_err(|_| None).and_then(|source| {
-            let may_matter = || source.text.to_ascii_lowercase().contains("vcpkg");
-            msbuild_file::parse(&source).map_err(|reason| {
-                may_matter().then(|| BuildValue::unreadable(reason, Place::in_text(&source, source.line(0))))
-            })
-        }))
+        Rc::new(
+            self.tree
+                .source(path)
+                .map(Arc::new)
+                .map_err(|_| None)
+                .and_then(|source| {
+                    let may_matter = || source.text.to_ascii_lowercase().contains("vcpkg");
+                    msbuild_file::parse(&source).map_err(|reason| {
+                        may_matter().then(|| {
+                            BuildValue::unreadable(reason, Place::in_text(&source, source.line(0)))
+                        })
+                    })
+                }),
+        )
     }
 
     fn import(&mut self, evaluation: &mut Evaluation<'_>, path: PathBuf, is_conditional: bool) {
         if evaluation.imported.len() >= MOST_IMPORTS || !evaluation.imported.insert(path.clone()) {
             return;
         }
-        let file = self.files.get(&path).cloned().unwrap_or_else(|| self.parse(&path));
+        let file = self
+            .files
+            .get(&path)
+            .cloned()
+            .unwrap_or_else(|| self.parse(&path));
         self.files.insert(path, Rc::clone(&file));
         let statements = match &*file {
             Ok(statements) => statements,
-            Err(reason) => return evaluation.unreadable = evaluation.unreadable.take().or(reason.clone()),
+            Err(reason) => {
+                return evaluation.unreadable = evaluation.unreadable.take().or(reason.clone());
+            }
         };
         for statement in statements {
             if self.work_left == 0 {
-                evaluation
-                    .unreadable
-                    .get_or_insert_with(|| BuildValue::unreadable("it is too complex", statement.place.clone()));
+                evaluation.unreadable.get_or_insert_with(|| {
+                    BuildValue::unreadable("it is too complex", statement.place.clone())
+                });
                 return;
             }
             let is_conditional = is_conditional || statement.is_conditional;
             let values = self.expand(evaluation, statement);
             self.work_left = self.work_left.saturating_sub(
-                values.iter().map(|value| value.text.len() + 64).sum::<usize>() + statement.value.len(),
+                values
+                    .iter()
+                    .map(|value| value.text.len() + 64)
+                    .sum::<usize>()
+                    + statement.value.len(),
             );
             match &statement.property {
-                Some(name) => set(evaluation.properties.entry(name.clone()).or_default(), values, is_conditional),
+                Some(name) => set(
+                    evaluation.properties.entry(name.clone()).or_default(),
+                    values,
+                    is_conditional,
+                ),
                 None => {
                     for value in values {
                         let file = self.imported_file(statement, &value);
                         file.into_iter()
                             .chain(self.wildcard_imports(statement, &value))
-                            .for_each(|file| self.import(evaluation, file, is_conditional || !value.is_certain()));
+                            .for_each(|file| {
+                                self.import(evaluation, file, is_conditional || !value.is_certain())
+                            });
                     }
                 }
             }
@@ -191,12 +272,24 @@ impl Reader<'_> {
                 .value
                 .split(['\'', ',', '(', ')', '\\', '/', ' ', '`'])
                 .find(|word| has_extension(word, &["props", "targets"]))?;
-            return self
-                .named(if name == paths::name(statement.place.file()) { folder.parent()? } else { folder }, name);
+            return self.named(
+                if name == paths::name(statement.place.file()) {
+                    folder.parent()?
+                } else {
+                    folder
+                },
+                name,
+            );
         }
-        let located =
-            self.paths.locate(folder, &relative_to(folder, Some(&value.text).filter(|text| !text.contains(UNKNOWN))?));
-        (located.presence == Presence::File && located.path.starts_with(self.top)).then_some(located.path)
+        let located = self.paths.locate(
+            folder,
+            &relative_to(
+                folder,
+                Some(&value.text).filter(|text| !text.contains(UNKNOWN))?,
+            ),
+        );
+        (located.presence == Presence::File && located.path.starts_with(self.top))
+            .then_some(located.path)
     }
 
     /// For a `*` in the file's name.
@@ -204,12 +297,21 @@ impl Reader<'_> {
         let written = value.text.replace('\\', "/");
         let (above, name) = written.rsplit_once('/').unwrap_or((".", &written));
         let name = name.to_lowercase();
-        let Some((start, end)) = name.split_once('*').filter(|_| !written.contains(UNKNOWN)) else { return Vec::new() };
+        let Some((start, end)) = name.split_once('*').filter(|_| !written.contains(UNKNOWN)) else {
+            return Vec::new();
+        };
         let base = paths::parent(statement.place.file());
 
         let folder = self.paths.locate(base, &relative_to(base, above)).path;
-        let listing = if folder.starts_with(self.top) { self.tree.list(&folder) } else { Arc::default() };
-        let matches = |name: &str| name.strip_prefix(start).is_some_and(|rest| rest.ends_with(end));
+        let listing = if folder.starts_with(self.top) {
+            self.tree.list(&folder)
+        } else {
+            Arc::default()
+        };
+        let matches = |name: &str| {
+            name.strip_prefix(start)
+                .is_some_and(|rest| rest.ends_with(end))
+        };
         listing
             .visible()
             .filter(|entry| matches(&entry.name.to_lowercase()))
@@ -221,17 +323,26 @@ impl Reader<'_> {
     fn expand(&self, evaluation: &Evaluation<'_>, statement: &Statement) -> Vec<BuildValue> {
         let decode = |text: &str| text.replace("%22", "\"");
         let mut pieces = statement.value.split("$(");
-        let mut texts = vec![(decode(pieces.next().unwrap_or_default()), Certainty::Certain)];
+        let mut texts = vec![(
+            decode(pieces.next().unwrap_or_default()),
+            Certainty::Certain,
+        )];
         for piece in pieces {
             let (name, after) = piece.split_once(')').unwrap_or((piece, ""));
             let values = self
                 .values_of(evaluation, name, statement)
                 .filter(|values| values.len() * texts.len() <= MOST_ALTERNATIVES);
-            let values = values.unwrap_or_else(|| vec![(unknown(&format!("$({name})")), Certainty::Certain)]);
+            let values = values
+                .unwrap_or_else(|| vec![(unknown(&format!("$({name})")), Certainty::Certain)]);
             let join = |(start, certainty): &(String, Certainty)| -> Vec<_> {
                 values
                     .iter()
-                    .map(|(value, other)| (format!("{start}{value}{}", decode(after)), *certainty.max(other)))
+                    .map(|(value, other)| {
+                        (
+                            format!("{start}{value}{}", decode(after)),
+                            *certainty.max(other),
+                        )
+                    })
                     .collect()
             };
             texts = texts.iter().flat_map(join).collect();
@@ -241,7 +352,9 @@ impl Reader<'_> {
         }
         texts
             .into_iter()
-            .map(|(text, certainty)| BuildValue::new(text, statement.place.clone()).at_most(certainty))
+            .map(|(text, certainty)| {
+                BuildValue::new(text, statement.place.clone()).at_most(certainty)
+            })
             .collect()
     }
 
@@ -253,13 +366,28 @@ impl Reader<'_> {
     ) -> Option<Vec<(String, Certainty)>> {
         // Spaces stay escaped until the options are split, so that the verdict does not depend on the checkout's path.
         let folder = |folder: &Path, certainty| {
-            Some(vec![(format!("{}/", folder.to_string_lossy().replace('\\', "/").replace(' ', "%20")), certainty)])
+            Some(vec![(
+                format!(
+                    "{}/",
+                    folder
+                        .to_string_lossy()
+                        .replace('\\', "/")
+                        .replace(' ', "%20")
+                ),
+                certainty,
+            )])
         };
         let name = name.to_ascii_lowercase();
         // A project can be in several solutions, or be built without one.
-        let solution = || self.nearest(evaluation.folder, |name| has_extension(name, &["sln", "slnx"]));
+        let solution = || {
+            self.nearest(evaluation.folder, |name| {
+                has_extension(name, &["sln", "slnx"])
+            })
+        };
         match (name.as_str(), evaluation.properties.get(&name)) {
-            ("msbuildthisfiledirectory", _) => folder(paths::parent(statement.place.file()), Certainty::Certain),
+            ("msbuildthisfiledirectory", _) => {
+                folder(paths::parent(statement.place.file()), Certainty::Certain)
+            }
             ("projectdir", _) => folder(evaluation.folder, Certainty::Certain),
             ("msbuildprojectdirectory", _) => Some(
                 folder(evaluation.folder, Certainty::Certain)?
@@ -269,7 +397,10 @@ impl Reader<'_> {
             ),
             ("solutiondir", None) => folder(paths::parent(&solution()?), Certainty::Possible),
             (_, Some(values)) => Some(
-                values.iter().map(|value| (value.text.clone(), value.certainty.min(Certainty::Possible))).collect(),
+                values
+                    .iter()
+                    .map(|value| (value.text.clone(), value.certainty.min(Certainty::Possible)))
+                    .collect(),
             ),
             (OPTIONS, None) => Some(vec![(String::new(), Certainty::Certain)]),
             _ => None,
@@ -279,7 +410,10 @@ impl Reader<'_> {
 
 /// So that an absolute path is followed without regard to letter case too.
 fn relative_to(folder: &Path, written: &str) -> String {
-    paths::relative(&paths::join(folder, written.replace('\\', "/").replace("%20", " ")), folder)
+    paths::relative(
+        &paths::join(folder, written.replace('\\', "/").replace("%20", " ")),
+        folder,
+    )
 }
 
 fn set(property: &mut Vec<BuildValue>, values: Vec<BuildValue>, is_conditional: bool) {
@@ -294,6 +428,8 @@ fn set(property: &mut Vec<BuildValue>, values: Vec<BuildValue>, is_conditional: 
     // The newest values matter most, because a property usually extends itself.
     property.drain(..property.len().saturating_sub(MOST_ALTERNATIVES));
     if is_conditional || property.len() > 1 {
-        property.iter_mut().for_each(|value| value.certainty = value.certainty.max(Certainty::Possible));
+        property
+            .iter_mut()
+            .for_each(|value| value.certainty = value.certainty.max(Certainty::Possible));
     }
 }

@@ -30,11 +30,20 @@ pub fn parse(source: &Arc<Source>) -> Result<Vec<Statement>, &'static str> {
     Ok(statements)
 }
 
-fn collect(parent: Node<'_, '_>, is_conditional: bool, source: &Arc<Source>, statements: &mut Vec<Statement>) {
+fn collect(
+    parent: Node<'_, '_>,
+    is_conditional: bool,
+    source: &Arc<Source>,
+    statements: &mut Vec<Statement>,
+) {
     for element in parent.children().filter(Node::is_element) {
         let is_conditional = is_conditional || element.has_attribute("Condition");
         let statement = |property: Option<String>, value: &str| {
-            let range = element.first_child().filter(Node::is_text).unwrap_or(element).range();
+            let range = element
+                .first_child()
+                .filter(Node::is_text)
+                .unwrap_or(element)
+                .range();
             let text = source.text.get(range.clone()).unwrap_or_default();
             let span = Span::new(range.end - text.trim_start().len(), range.end);
             Statement {
@@ -45,10 +54,15 @@ fn collect(parent: Node<'_, '_>, is_conditional: bool, source: &Arc<Source>, sta
             }
         };
         match element.tag_name().name() {
-            name if parent.has_tag_name("PropertyGroup") => {
-                statements.push(statement(Some(name.to_ascii_lowercase()), element.text().unwrap_or_default()))
-            }
-            "Import" => statements.extend(element.attribute("Project").map(|project| statement(None, project))),
+            name if parent.has_tag_name("PropertyGroup") => statements.push(statement(
+                Some(name.to_ascii_lowercase()),
+                element.text().unwrap_or_default(),
+            )),
+            "Import" => statements.extend(
+                element
+                    .attribute("Project")
+                    .map(|project| statement(None, project)),
+            ),
             "PropertyGroup" | "ImportGroup" => collect(element, is_conditional, source, statements),
             "Choose" | "When" | "Otherwise" => collect(element, true, source, statements),
             _ => {}
@@ -60,10 +74,13 @@ fn collect(parent: Node<'_, '_>, is_conditional: bool, source: &Arc<Source>, sta
 fn is_too_deep(text: &str) -> bool {
     let (mut rest, mut depth) = (text, 0_usize);
     while let Some((_, tag)) = rest.split_once('<') {
-        let skipped =
-            [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|(opener, _)| tag.starts_with(opener));
+        let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
+            .into_iter()
+            .find(|(opener, _)| tag.starts_with(opener));
         if let Some((opener, closer)) = skipped {
-            rest = tag[opener.len()..].split_once(closer).map_or("", |(_, after)| after);
+            rest = tag[opener.len()..]
+                .split_once(closer)
+                .map_or("", |(_, after)| after);
             continue;
         }
         let mut quote = None;
@@ -76,8 +93,11 @@ fn is_too_deep(text: &str) -> bool {
             quote.is_none() && character == '>'
         };
         let (inside, after) = tag.split_once(is_end).unwrap_or((tag, ""));
-        depth =
-            if inside.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!inside.ends_with('/')) };
+        depth = if inside.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!inside.ends_with('/'))
+        };
         if depth > DEEPEST {
             return true;
         }

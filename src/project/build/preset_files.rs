@@ -38,25 +38,40 @@ pub struct Preset<'a> {
 impl PresetFiles {
     pub fn load(tree: &FileTree, source_folder: &Path) -> Self {
         let (mut files, listing) = (Self::default(), tree.list(source_folder));
-        let present = PRESET_FILES.iter().rev().filter_map(|name| listing.find_file(name));
-        let mut pending: Vec<(PathBuf, Option<Place>)> =
-            present.map(|entry| (source_folder.join(&entry.name), None)).collect();
+        let present = PRESET_FILES
+            .iter()
+            .rev()
+            .filter_map(|name| listing.find_file(name));
+        let mut pending: Vec<(PathBuf, Option<Place>)> = present
+            .map(|entry| (source_folder.join(&entry.name), None))
+            .collect();
         // A file that is included twice is read once, so a cycle ends too.
         while let Some((path, included_at)) = pending.pop() {
             if !files.paths.insert(path.clone()) {
                 continue;
             }
-            let start = || Place::in_text(&Arc::new(Source::new(path.clone(), Vec::new())), Span::at(0));
-            let document = (files.paths.len() <= MOST_FILES).then(|| tree.document(&path).ok()).flatten();
+            let start = || {
+                Place::in_text(
+                    &Arc::new(Source::new(path.clone(), Vec::new())),
+                    Span::at(0),
+                )
+            };
+            let document = (files.paths.len() <= MOST_FILES)
+                .then(|| tree.document(&path).ok())
+                .flatten();
             match document {
-                Some(document) if !document.is_partial && document.root.as_ref().is_some_and(Node::is_object) => {
+                Some(document)
+                    if !document.is_partial
+                        && document.root.as_ref().is_some_and(Node::is_object) =>
+                {
                     pending.extend(includes(&document, source_folder).take(MOST_FILES));
                     files.documents.push(document);
                 }
                 Some(document) => files.give_up("it is not valid JSON", document.start()),
-                None if included_at.is_some() => {
-                    files.give_up("it includes a file that is not available", included_at.unwrap_or_else(start))
-                }
+                None if included_at.is_some() => files.give_up(
+                    "it includes a file that is not available",
+                    included_at.unwrap_or_else(start),
+                ),
                 None => files.give_up("it cannot be opened", start()),
             }
         }
@@ -64,19 +79,30 @@ impl PresetFiles {
     }
 
     fn give_up(&mut self, reason: &str, place: Place) {
-        self.unreadable.get_or_insert_with(|| BuildValue::unreadable(reason, place));
+        self.unreadable
+            .get_or_insert_with(|| BuildValue::unreadable(reason, place));
     }
 
     pub fn mention(&self, text: &str) -> bool {
-        self.documents.iter().any(|document| document.source.text.contains(text))
+        self.documents
+            .iter()
+            .any(|document| document.source.text.contains(text))
     }
 
     pub fn presets(&self) -> Vec<Preset<'_>> {
         let objects = self.documents.iter().flat_map(|document| {
-            let list = document.root.as_ref().and_then(|root| root.get("configurePresets"));
-            list.into_iter().flat_map(Node::items).map(move |object| (document, object))
+            let list = document
+                .root
+                .as_ref()
+                .and_then(|root| root.get("configurePresets"));
+            list.into_iter()
+                .flat_map(Node::items)
+                .map(move |object| (document, object))
         });
-        objects.take(MOST_PRESETS).filter_map(|(document, object)| Preset::new(document, object)).collect()
+        objects
+            .take(MOST_PRESETS)
+            .filter_map(|(document, object)| Preset::new(document, object))
+            .collect()
     }
 }
 
@@ -85,18 +111,28 @@ fn includes<'a>(
     source_folder: &'a Path,
 ) -> impl Iterator<Item = (PathBuf, Option<Place>)> + 'a {
     let folder = paths::parent(&document.source.path);
-    let entries = document.root.iter().filter_map(|root| root.get("include")).flat_map(Node::items);
+    let entries = document
+        .root
+        .iter()
+        .filter_map(|root| root.get("include"))
+        .flat_map(Node::items);
     entries.rev().filter_map(move |entry| {
         let macros = [
             ("${sourceDir}", source_folder),
             ("${sourceParentDir}", paths::parent(source_folder)),
             ("${fileDir}", folder),
         ];
-        let written = entry.as_str().filter(|written| !paths::is_network_share(written))?;
-        let start =
-            macros.into_iter().find_map(|(name, base)| Some((base, format!("./{}", written.strip_prefix(name)?))));
+        let written = entry
+            .as_str()
+            .filter(|written| !paths::is_network_share(written))?;
+        let start = macros
+            .into_iter()
+            .find_map(|(name, base)| Some((base, format!("./{}", written.strip_prefix(name)?))));
         let (base, rest) = start.unwrap_or((folder, written.to_owned()));
-        Some((paths::join(base, rest.replace('\\', "/")), Some(document.place(entry.span))))
+        Some((
+            paths::join(base, rest.replace('\\', "/")),
+            Some(document.place(entry.span)),
+        ))
     })
 }
 
@@ -106,17 +142,28 @@ impl<'a> Preset<'a> {
         let is_relevant = |member: &&Member| {
             let name = &member.key.value;
             name == "CMAKE_TOOLCHAIN_FILE"
-                || ["vcpkg", "vckpg", "vpckg"]
-                    .iter()
-                    .any(|word| name.as_bytes().windows(5).any(|part| part.eq_ignore_ascii_case(word.as_bytes())))
+                || ["vcpkg", "vckpg", "vpckg"].iter().any(|word| {
+                    name.as_bytes()
+                        .windows(5)
+                        .any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
+                })
         };
         Some(Self {
             name: object.get("name")?.as_str()?,
             document,
             object,
-            fields: object.members().iter().map(|member| (member.key.value.as_str(), &member.value)).collect(),
-            cache: members("cacheVariables").filter(is_relevant).take(MOST_ANCESTORS).collect(),
-            environment: members("environment").map(|member| (member.key.value.as_str(), member)).collect(),
+            fields: object
+                .members()
+                .iter()
+                .map(|member| (member.key.value.as_str(), &member.value))
+                .collect(),
+            cache: members("cacheVariables")
+                .filter(is_relevant)
+                .take(MOST_ANCESTORS)
+                .collect(),
+            environment: members("environment")
+                .map(|member| (member.key.value.as_str(), member))
+                .collect(),
         })
     }
 
@@ -124,11 +171,17 @@ impl<'a> Preset<'a> {
         self.fields.get(key).copied()
     }
     pub fn is_hidden(&self) -> bool {
-        self.object.get("hidden").is_some_and(|hidden| matches!(hidden.value, Value::Bool(true)))
+        self.object
+            .get("hidden")
+            .is_some_and(|hidden| matches!(hidden.value, Value::Bool(true)))
     }
 
     /// This preset and its ancestors, in the order in which their values count, and whether all of them were found.
-    pub fn lineage<'p>(&'p self, by_name: &HashMap<&str, &'p Self>, budget: &Budget) -> (Vec<&'p Self>, bool) {
+    pub fn lineage<'p>(
+        &'p self,
+        by_name: &HashMap<&str, &'p Self>,
+        budget: &Budget,
+    ) -> (Vec<&'p Self>, bool) {
         let mut lineage: Vec<&Self> = Vec::new();
         let mut pending = vec![self];
         let mut is_complete = true;
@@ -156,8 +209,14 @@ impl<'a> Preset<'a> {
 
     /// `inherits` is one name or a list of names.
     fn parent_names(&self) -> Vec<&'a str> {
-        let Some(inherits) = self.field("inherits") else { return Vec::new() };
-        let names = inherits.items().iter().take(MOST_ANCESTORS).chain([inherits]);
+        let Some(inherits) = self.field("inherits") else {
+            return Vec::new();
+        };
+        let names = inherits
+            .items()
+            .iter()
+            .take(MOST_ANCESTORS)
+            .chain([inherits]);
         names.filter_map(Node::as_str).collect()
     }
 }
@@ -165,6 +224,9 @@ impl<'a> Preset<'a> {
 /// Whether a JSON file is one of CMake presets, whatever its name.
 pub fn is_preset_document(root: &Node) -> bool {
     let has_format_version = root.get("version").and_then(Node::as_u32).is_some();
-    let has_presets = root.members().iter().any(|member| member.key.value.ends_with("Presets"));
+    let has_presets = root
+        .members()
+        .iter()
+        .any(|member| member.key.value.ends_with("Presets"));
     has_format_version && (has_presets || root.get("include").is_some())
 }

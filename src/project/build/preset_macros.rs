@@ -29,17 +29,30 @@ impl<'p, 'a> Macros<'p, 'a> {
 
     /// A field of the preset in use, with the preset that it is inherited from.
     pub fn field(&self, key: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
-        self.lineage.iter().find_map(|preset| Some((*preset, preset.field(key)?)))
+        self.lineage
+            .iter()
+            .find_map(|preset| Some((*preset, preset.field(key)?)))
     }
     pub fn environment(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
-        self.lineage.iter().find_map(|preset| Some((*preset, &preset.environment.get(name)?.value)))
+        self.lineage
+            .iter()
+            .find_map(|preset| Some((*preset, &preset.environment.get(name)?.value)))
     }
 
-    fn expand_within(&self, text: &str, owner: &Preset<'_>, references_left: &Cell<usize>) -> String {
+    fn expand_within(
+        &self,
+        text: &str,
+        owner: &Preset<'_>,
+        references_left: &Cell<usize>,
+    ) -> String {
         let (mut expanded, mut rest) = (String::new(), text);
         while let Some(start) = rest.find('$') {
-            self.budget.spend(rest.len() + self.lineage.len() * VALUE_COST);
-            if references_left.get() == 0 || expanded.len() + rest.len() > LONGEST_VALUE || self.budget.is_exhausted() {
+            self.budget
+                .spend(rest.len() + self.lineage.len() * VALUE_COST);
+            if references_left.get() == 0
+                || expanded.len() + rest.len() > LONGEST_VALUE
+                || self.budget.is_exhausted()
+            {
                 return unknown("…");
             }
             references_left.set(references_left.get() - 1);
@@ -47,10 +60,14 @@ impl<'p, 'a> Macros<'p, 'a> {
             let parts = rest[start + 1..]
                 .split_once('{')
                 .and_then(|(namespace, inner)| Some((namespace, inner.split_once('}')?)));
-            match parts.filter(|(namespace, _)| matches!(*namespace, "" | "env" | "penv" | "vendor")) {
+            match parts
+                .filter(|(namespace, _)| matches!(*namespace, "" | "env" | "penv" | "vendor"))
+            {
                 Some((namespace, (name, after))) => {
                     let value = self.value_of(namespace, name, owner, references_left);
-                    expanded.push_str(&value.unwrap_or_else(|| unknown(&rest[start..rest.len() - after.len()])));
+                    expanded.push_str(
+                        &value.unwrap_or_else(|| unknown(&rest[start..rest.len() - after.len()])),
+                    );
                     rest = after;
                 }
                 None => {
@@ -61,7 +78,11 @@ impl<'p, 'a> Macros<'p, 'a> {
         }
 
         self.budget.spend(expanded.len() + rest.len());
-        if expanded.len() + rest.len() > LONGEST_VALUE { unknown("…") } else { expanded + rest }
+        if expanded.len() + rest.len() > LONGEST_VALUE {
+            unknown("…")
+        } else {
+            expanded + rest
+        }
     }
 
     fn value_of(
@@ -80,8 +101,17 @@ impl<'p, 'a> Macros<'p, 'a> {
             ("", "presetName") => used.name.to_owned(),
             ("", "generator") => self.field("generator")?.1.as_str()?.to_owned(),
             ("", "fileDir") => {
-                let version = owner.document.root.as_ref()?.get("version").and_then(Node::as_u32);
-                let document = if version >= Some(FILE_DIR_IS_LITERAL) { owner.document } else { used.document };
+                let version = owner
+                    .document
+                    .root
+                    .as_ref()?
+                    .get("version")
+                    .and_then(Node::as_u32);
+                let document = if version >= Some(FILE_DIR_IS_LITERAL) {
+                    owner.document
+                } else {
+                    used.document
+                };
                 folder(paths::parent(&document.source.path))
             }
             ("", "dollar") => "$".to_owned(),

@@ -27,7 +27,11 @@ impl<'a> Setting<'a> {
             Value::Bool(value) => value.to_string(),
             _ => return None,
         };
-        Some(Self { text, document: owner.document, span: node.span })
+        Some(Self {
+            text,
+            document: owner.document,
+            span: node.span,
+        })
     }
 
     fn value(&self) -> BuildValue {
@@ -43,11 +47,16 @@ pub struct PresetSettings<'a> {
 
 /// A project's own option, such as `MYAPP_USE_VCPKG`.
 fn is_vcpkg_switch(name: &str) -> bool {
-    ["USE_VCPKG", "ENABLE_VCPKG", "WITH_VCPKG", "VCPKG_ENABLED"].iter().any(|ending| name.ends_with(ending))
+    ["USE_VCPKG", "ENABLE_VCPKG", "WITH_VCPKG", "VCPKG_ENABLED"]
+        .iter()
+        .any(|ending| name.ends_with(ending))
 }
 
 fn is_followed(name: &str) -> bool {
-    name == TOOLCHAIN || name == CHAINLOAD || CMAKE_VARIABLES.contains(&name) || is_vcpkg_switch(name)
+    name == TOOLCHAIN
+        || name == CHAINLOAD
+        || CMAKE_VARIABLES.contains(&name)
+        || is_vcpkg_switch(name)
 }
 
 impl<'a> PresetSettings<'a> {
@@ -61,7 +70,9 @@ impl<'a> PresetSettings<'a> {
                 let name = member.key.value.as_str();
                 macros.budget.spend(name.len() + VALUE_COST);
                 if is_followed(name) && seen.insert(name) {
-                    settings.cache.extend(Setting::read(&member.value, owner, macros).map(|setting| (name, setting)));
+                    settings.cache.extend(
+                        Setting::read(&member.value, owner, macros).map(|setting| (name, setting)),
+                    );
                 }
             }
         }
@@ -74,35 +85,61 @@ impl<'a> PresetSettings<'a> {
         }
 
         for name in ENVIRONMENT_VARIABLES {
-            settings.environment.extend(macros.environment(name).and_then(read).map(|setting| (name, setting)));
+            settings.environment.extend(
+                macros
+                    .environment(name)
+                    .and_then(read)
+                    .map(|setting| (name, setting)),
+            );
         }
         settings
     }
 
     pub fn turn_vcpkg_off(&self) -> bool {
-        self.cache.iter().any(|(name, setting)| is_vcpkg_switch(name) && is_false(&setting.text))
+        self.cache
+            .iter()
+            .any(|(name, setting)| is_vcpkg_switch(name) && is_false(&setting.text))
     }
 
     /// Equal for presets that set the same values.
     pub fn key(&self) -> [Vec<(&'a str, String)>; 2] {
-        [&self.cache, &self.environment]
-            .map(|settings| settings.iter().map(|(name, setting)| (*name, setting.text.clone())).collect())
+        [&self.cache, &self.environment].map(|settings| {
+            settings
+                .iter()
+                .map(|(name, setting)| (*name, setting.text.clone()))
+                .collect()
+        })
     }
 
     pub fn first_place(&self) -> Option<Place> {
-        let setting = self.cache.values().chain(self.environment.values()).next()?;
+        let setting = self
+            .cache
+            .values()
+            .chain(self.environment.values())
+            .next()?;
         Some(setting.document.place(setting.span))
     }
 
     pub fn cache_variables(&self) -> Variables {
-        self.cache.iter().map(|(name, setting)| ((*name).to_owned(), setting.value().items().collect())).collect()
+        self.cache
+            .iter()
+            .map(|(name, setting)| ((*name).to_owned(), setting.value().items().collect()))
+            .collect()
     }
 
     /// Adds what vcpkg itself reads from the environment.
     pub fn add_environment(&self, build: &mut Build) {
-        let items = |name: &str| self.environment.get(name).map(|setting| setting.value().path_list_items());
-        build.environment_ports.extend(items("VCPKG_OVERLAY_PORTS").unwrap_or_default());
-        build.environment_triplets.extend(items("VCPKG_OVERLAY_TRIPLETS").unwrap_or_default());
+        let items = |name: &str| {
+            self.environment
+                .get(name)
+                .map(|setting| setting.value().path_list_items())
+        };
+        build
+            .environment_ports
+            .extend(items("VCPKG_OVERLAY_PORTS").unwrap_or_default());
+        build
+            .environment_triplets
+            .extend(items("VCPKG_OVERLAY_TRIPLETS").unwrap_or_default());
 
         if build.host_triplet.is_none() {
             let hosts = items("VCPKG_DEFAULT_HOST_TRIPLET").unwrap_or_default();

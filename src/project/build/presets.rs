@@ -37,22 +37,36 @@ pub fn read(tree: &FileTree, source_folder: &Path, top: &Path) -> BuildSet {
     let presets = files.presets();
 
     let mut cmake = CmakeFiles::new(tree, source_folder, top, &budget);
-    let variables = presets.iter().filter_map(|preset| preset.object.get("cacheVariables")).flat_map(Node::members);
-    cmake.preset_variables.extend(variables.map(|member| member.key.value.as_str()));
+    let variables = presets
+        .iter()
+        .filter_map(|preset| preset.object.get("cacheVariables"))
+        .flat_map(Node::members);
+    cmake
+        .preset_variables
+        .extend(variables.map(|member| member.key.value.as_str()));
 
     // Only this reading goes through the whole file. A preset needs no more than the part before the install.
     let without_preset = Reader::read(&mut cmake, Variables::new(), Extent::TopFile);
-    let extent = if without_preset.installs_after_project { Extent::TopFile } else { Extent::UntilProject };
+    let extent = if without_preset.installs_after_project {
+        Extent::TopFile
+    } else {
+        Extent::UntilProject
+    };
 
     let groups = group(&presets, &files, source_folder, &budget);
-    let mut candidates: Vec<Candidate> =
-        groups.into_iter().filter_map(|group| evaluate(group, &mut cmake, extent)).collect();
+    let mut candidates: Vec<Candidate> = groups
+        .into_iter()
+        .filter_map(|group| evaluate(group, &mut cmake, extent))
+        .collect();
     // A preset that does not load vcpkg while its neighbors do is for another package manager.
     if candidates.iter().any(|candidate| candidate.loads_vcpkg) {
         candidates.retain(|candidate| candidate.loads_vcpkg);
     }
 
-    let mut builds: Vec<Build> = candidates.into_iter().map(|candidate| candidate.build).collect();
+    let mut builds: Vec<Build> = candidates
+        .into_iter()
+        .map(|candidate| candidate.build)
+        .collect();
     if builds.is_empty()
         && let Some(mut build) = without_preset.build
     {
@@ -64,38 +78,78 @@ pub fn read(tree: &FileTree, source_folder: &Path, top: &Path) -> BuildSet {
     }
 
     let mistakes = preset_mistakes::find(&presets, &files, &cmake);
-    let paths = files.paths.iter().chain(cmake.opened.keys()).cloned().collect();
+    let paths = files
+        .paths
+        .iter()
+        .chain(cmake.opened.keys())
+        .cloned()
+        .collect();
     BuildSet::new(builds, paths, mistakes)
 }
 
-fn group<'a>(presets: &[Preset<'a>], files: &PresetFiles, source_folder: &Path, budget: &Budget) -> Vec<Group<'a>> {
-    let by_name: HashMap<&str, &Preset<'_>> = presets.iter().rev().map(|preset| (preset.name, preset)).collect();
+fn group<'a>(
+    presets: &[Preset<'a>],
+    files: &PresetFiles,
+    source_folder: &Path,
+    budget: &Budget,
+) -> Vec<Group<'a>> {
+    let by_name: HashMap<&str, &Preset<'_>> = presets
+        .iter()
+        .rev()
+        .map(|preset| (preset.name, preset))
+        .collect();
     let mut groups: Vec<Group<'a>> = Vec::new();
     let mut positions = HashMap::new();
 
     for preset in presets.iter().filter(|preset| !preset.is_hidden()) {
         let names = vec![preset.name.to_owned()];
-        let unreadable = |reason: &str| BuildValue::unreadable(reason, preset.document.head(preset.object.span));
+        let unreadable =
+            |reason: &str| BuildValue::unreadable(reason, preset.document.head(preset.object.span));
         if groups.len() == MOST_BUILDS || budget.is_exhausted() {
-            let reason = if budget.is_exhausted() { TOO_COMPLEX } else { "it has too many different presets" };
-            groups.push(Group { names, unreadable: Some(unreadable(reason)), ..Group::default() });
+            let reason = if budget.is_exhausted() {
+                TOO_COMPLEX
+            } else {
+                "it has too many different presets"
+            };
+            groups.push(Group {
+                names,
+                unreadable: Some(unreadable(reason)),
+                ..Group::default()
+            });
             break;
         }
 
         let (lineage, is_complete) = preset.lineage(&by_name, budget);
-        let settings = PresetSettings::of(&Macros { source_folder, lineage: &lineage, budget });
+        let settings = PresetSettings::of(&Macros {
+            source_folder,
+            lineage: &lineage,
+            budget,
+        });
         if settings.turn_vcpkg_off() {
             continue;
         }
 
-        let position = *positions.entry((settings.key(), is_complete)).or_insert(groups.len());
+        let position = *positions
+            .entry((settings.key(), is_complete))
+            .or_insert(groups.len());
         if let Some(group) = groups.get_mut(position) {
             group.names.extend(names);
         } else if is_complete {
-            groups.push(Group { names, settings, unreadable: None });
+            groups.push(Group {
+                names,
+                settings,
+                unreadable: None,
+            });
         } else {
-            let reason = files.unreadable.clone().unwrap_or_else(|| unreadable("a preset's parents were not found"));
-            groups.push(Group { names, settings, unreadable: Some(reason) });
+            let reason = files
+                .unreadable
+                .clone()
+                .unwrap_or_else(|| unreadable("a preset's parents were not found"));
+            groups.push(Group {
+                names,
+                settings,
+                unreadable: Some(reason),
+            });
         }
     }
     groups
@@ -110,7 +164,10 @@ fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Opt
 
     let mut unreadable = group.unreadable;
     if cmake.budget.is_exhausted() && unreadable.is_none() {
-        unreadable = group.settings.first_place().map(|place| BuildValue::unreadable(TOO_COMPLEX, place));
+        unreadable = group
+            .settings
+            .first_place()
+            .map(|place| BuildValue::unreadable(TOO_COMPLEX, place));
     }
     let loads_vcpkg = reading.loads_vcpkg || unreadable.is_some();
     if let Some(reason) = unreadable {

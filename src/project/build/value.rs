@@ -31,12 +31,24 @@ pub struct BuildValue {
 impl BuildValue {
     pub fn new(text: impl Into<String>, place: Place) -> Self {
         let text = text.into();
-        let certainty = if text.contains(UNKNOWN) { Certainty::Unknown } else { Certainty::Certain };
-        Self { text, place, certainty }
+        let certainty = if text.contains(UNKNOWN) {
+            Certainty::Unknown
+        } else {
+            Certainty::Certain
+        };
+        Self {
+            text,
+            place,
+            certainty,
+        }
     }
 
     pub fn unreadable(reason: impl Into<String>, place: Place) -> Self {
-        Self { text: reason.into(), place, certainty: Certainty::Unreadable }
+        Self {
+            text: reason.into(),
+            place,
+            certainty: Certainty::Unreadable,
+        }
     }
 
     pub fn is_certain(&self) -> bool {
@@ -60,7 +72,11 @@ impl BuildValue {
 
     /// The items of a CMake list.
     pub fn items(&self) -> impl Iterator<Item = Self> {
-        self.text.split(';').filter(|item| !item.is_empty()).take(MOST_ITEMS).map(|item| self.part(item))
+        self.text
+            .split(';')
+            .filter(|item| !item.is_empty())
+            .take(MOST_ITEMS)
+            .map(|item| self.part(item))
     }
 
     /// The items of a list in the environment, which `;` separates on Windows and `:` elsewhere.
@@ -90,5 +106,8 @@ pub fn is_false(text: &str) -> bool {
 
 /// What it takes from the budget to make or to copy these values.
 pub fn cost_of(values: &[BuildValue]) -> usize {
-    values.iter().map(|value| value.text.len() + VALUE_COST).sum()
+    values
+        .iter()
+        .map(|value| value.text.len() + VALUE_COST)
+        .sum()
 }

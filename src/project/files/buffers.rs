@@ -12,22 +12,43 @@ pub struct Buffers(pub BTreeMap<PathBuf, Vec<u8>>);
 
 impl Files for Buffers {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.0.get(path).map_or_else(|| Disk.read(path), |bytes| within_limit(bytes.clone()))
+        self.0
+            .get(path)
+            .map_or_else(|| Disk.read(path), |bytes| within_limit(bytes.clone()))
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
-        if self.0.contains_key(path) { Some(EntryKind::File) } else { Disk.kind(path) }
+        if self.0.contains_key(path) {
+            Some(EntryKind::File)
+        } else {
+            Disk.kind(path)
+        }
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        let names: Vec<&str> =
-            self.0.keys().filter(|path| path.parent() == Some(folder)).map(|path| paths::name(path)).collect();
+        let names: Vec<&str> = self
+            .0
+            .keys()
+            .filter(|path| path.parent() == Some(folder))
+            .map(|path| paths::name(path))
+            .collect();
         // A new file can be in a directory that does not exist yet.
-        let parents = self.0.keys().filter_map(|path| path.parent()).filter(|parent| parent.parent() == Some(folder));
-        let new_folders: BTreeSet<&str> =
-            parents.filter(|parent| Disk.kind(parent).is_none()).map(paths::name).collect();
-        let mut entries =
-            Disk.list(folder).or_else(|error| if names.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
+        let parents = self
+            .0
+            .keys()
+            .filter_map(|path| path.parent())
+            .filter(|parent| parent.parent() == Some(folder));
+        let new_folders: BTreeSet<&str> = parents
+            .filter(|parent| Disk.kind(parent).is_none())
+            .map(paths::name)
+            .collect();
+        let mut entries = Disk.list(folder).or_else(|error| {
+            if names.is_empty() {
+                Err(error)
+            } else {
+                Ok(Vec::new())
+            }
+        })?;
         entries.extend(new_folders.into_iter().map(|name| Entry {
             name: name.to_owned(),
             kind: EntryKind::Folder,

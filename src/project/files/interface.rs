@@ -41,15 +41,24 @@ pub trait Files: Send + Sync {
 
     /// The commit that a submodule has checked out, or else the one that the repository records for it.
     fn submodule_commit(&self, folder: &Path) -> Option<String> {
-        let checked_out =
-            || Repository::new(Some(folder.join(".git")).filter(|dot_git| dot_git.exists())?).commit("HEAD");
-        let recorded = WorkTree { top: git::work_tree_of(folder.parent()?)? }.submodule_commit(folder)?;
+        let checked_out = || {
+            Repository::new(Some(folder.join(".git")).filter(|dot_git| dot_git.exists())?)
+                .commit("HEAD")
+        };
+        let recorded = WorkTree {
+            top: git::work_tree_of(folder.parent()?)?,
+        }
+        .submodule_commit(folder)?;
         checked_out().or(Some(recorded))
     }
 }
 
 pub fn within_limit(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
-    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > LARGEST_FILE {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 pub fn too_large() -> io::Error {

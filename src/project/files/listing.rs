@@ -21,8 +21,9 @@ fn compare_folded(left: &str, right: &str) -> Ordering {
 
 impl Listing {
     pub fn new(mut entries: Vec<Entry>) -> Self {
-        entries
-            .sort_unstable_by(|left, right| compare_folded(&left.name, &right.name).then(left.name.cmp(&right.name)));
+        entries.sort_unstable_by(|left, right| {
+            compare_folded(&left.name, &right.name).then(left.name.cmp(&right.name))
+        });
         Self(entries)
     }
 
@@ -36,14 +37,23 @@ impl Listing {
     }
 
     pub fn folders(&self) -> impl Iterator<Item = &str> {
-        self.visible().filter(|entry| entry.kind == EntryKind::Folder).map(|entry| entry.name.as_str())
+        self.visible()
+            .filter(|entry| entry.kind == EntryKind::Folder)
+            .map(|entry| entry.name.as_str())
     }
 
     /// The entry of that name, or else one that differs in letter case.
     pub fn find(&self, name: &str) -> Option<&Entry> {
-        let first = self.0.partition_point(|entry| compare_folded(&entry.name, name).is_lt());
-        let mut alike = self.0[first..].iter().take_while(|entry| compare_folded(&entry.name, name).is_eq());
-        alike.clone().find(|entry| entry.name == name).or_else(|| alike.next())
+        let first = self
+            .0
+            .partition_point(|entry| compare_folded(&entry.name, name).is_lt());
+        let mut alike = self.0[first..]
+            .iter()
+            .take_while(|entry| compare_folded(&entry.name, name).is_eq());
+        alike
+            .clone()
+            .find(|entry| entry.name == name)
+            .or_else(|| alike.next())
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -51,6 +61,7 @@ impl Listing {
     }
 
     pub fn find_file(&self, name: &str) -> Option<&Entry> {
-        self.find(name).filter(|entry| entry.kind != EntryKind::Folder)
+        self.find(name)
+            .filter(|entry| entry.kind != EntryKind::Folder)
     }
 }

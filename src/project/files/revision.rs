@@ -39,8 +39,17 @@ fn not_in_clone() -> io::Error {
 }
 
 impl Revision {
-    pub fn new(root: PathBuf, repository: Arc<Repository>, commit: String, online: Option<Online>) -> Self {
-        let top = Stored { repository: Some(repository), id: commit, is_folder: true };
+    pub fn new(
+        root: PathBuf,
+        repository: Arc<Repository>,
+        commit: String,
+        online: Option<Online>,
+    ) -> Self {
+        let top = Stored {
+            repository: Some(repository),
+            id: commit,
+            is_folder: true,
+        };
         Self {
             root,
             top,
@@ -58,40 +67,82 @@ impl Revision {
 
     fn object(&self, stored: &Stored) -> Option<Object> {
         let repository = stored.repository.as_ref()?;
-        let name = if stored.is_folder { format!("{}^{{tree}}", stored.id) } else { stored.id.clone() };
-        let read = || if let Lookup::Found(object) = repository.object(&name) { Some(object) } else { None };
-        let fetch = || self.online?.fetch_missing_object(&repository.git_dir, &name).ok().and_then(|()| read());
+        let name = if stored.is_folder {
+            format!("{}^{{tree}}", stored.id)
+        } else {
+            stored.id.clone()
+        };
+        let read = || {
+            if let Lookup::Found(object) = repository.object(&name) {
+                Some(object)
+            } else {
+                None
+            }
+        };
+        let fetch = || {
+            self.online?
+                .fetch_missing_object(&repository.git_dir, &name)
+                .ok()
+                .and_then(|()| read())
+        };
         let object = read().or_else(fetch);
-        self.lacks_objects.fetch_or(object.is_none(), Ordering::Relaxed);
+        self.lacks_objects
+            .fetch_or(object.is_none(), Ordering::Relaxed);
         object
     }
 
     fn children(&self, folder: &Stored) -> Option<Arc<HashMap<String, TreeEntry>>> {
         self.trees.get(&folder.id, || {
-            let entries = if folder.repository.is_some() { self.object(folder)?.tree_entries() } else { Vec::new() };
-            Some(Arc::new(entries.into_iter().map(|entry| (entry.name.clone(), entry)).collect()))
+            let entries = if folder.repository.is_some() {
+                self.object(folder)?.tree_entries()
+            } else {
+                Vec::new()
+            };
+            Some(Arc::new(
+                entries
+                    .into_iter()
+                    .map(|entry| (entry.name.clone(), entry))
+                    .collect(),
+            ))
         })
     }
 
     /// The path after its symlinks, and what is stored there. Nothing is stored outside `root`.
     fn follow(&self, path: &Path, symlinks_left: usize) -> Option<(PathBuf, Option<Stored>)> {
-        let Ok(inner) = path.strip_prefix(&self.root) else { return Some((path.to_owned(), None)) };
+        let Ok(inner) = path.strip_prefix(&self.root) else {
+            return Some((path.to_owned(), None));
+        };
         let (mut here, mut stored) = (self.root.clone(), self.top.clone());
         let mut names = inner.iter();
         while let Some(name) = names.next() {
-            let entry = self.children(Some(&stored).filter(|stored| stored.is_folder)?)?.get(name.to_str()?)?.clone();
-            stored = Stored { id: entry.id, is_folder: matches!(entry.mode, FOLDER | SUBMODULE), ..stored };
+            let entry = self
+                .children(Some(&stored).filter(|stored| stored.is_folder)?)?
+                .get(name.to_str()?)?
+                .clone();
+            stored = Stored {
+                id: entry.id,
+                is_folder: matches!(entry.mode, FOLDER | SUBMODULE),
+                ..stored
+            };
             if entry.mode == SYMLINK {
                 let written = String::from_utf8(self.object(&stored)?.bytes)
                     .ok()
                     .filter(|written| !paths::is_network_share(written))?;
                 let target = paths::join(&here, written);
-                return self.follow(&paths::join(&target, names.as_path()), symlinks_left.checked_sub(1)?);
+                return self.follow(
+                    &paths::join(&target, names.as_path()),
+                    symlinks_left.checked_sub(1)?,
+                );
             }
             here.push(name);
             if entry.mode == SUBMODULE {
-                let open = || Repository::git_dir_of(&here).map(|git_dir| Arc::new(Repository::new(git_dir)));
-                stored.repository = self.submodules.get(&here, open).filter(|inner| inner.commit(&stored.id).is_some());
+                let open = || {
+                    Repository::git_dir_of(&here).map(|git_dir| Arc::new(Repository::new(git_dir)))
+                };
+                stored.repository = self
+                    .submodules
+                    .get(&here, open)
+                    .filter(|inner| inner.commit(&stored.id).is_some());
             }
         }
         Some((here, Some(stored)))
@@ -100,7 +151,10 @@ impl Revision {
 
 impl Files for Revision {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match self.follow(path, MOST_SYMLINKS).ok_or(io::ErrorKind::NotFound)? {
+        match self
+            .follow(path, MOST_SYMLINKS)
+            .ok_or(io::ErrorKind::NotFound)?
+        {
             (outside, None) => Disk.read(&outside),
             (_, Some(stored)) if stored.is_folder => Err(not_regular()),
             (_, Some(stored)) => within_limit(self.object(&stored).ok_or_else(not_in_clone)?.bytes),
@@ -110,12 +164,19 @@ impl Files for Revision {
     fn kind(&self, path: &Path) -> Option<EntryKind> {
         match self.follow(path, MOST_SYMLINKS)? {
             (outside, None) => Disk.kind(&outside),
-            (_, Some(stored)) => Some(if stored.is_folder { EntryKind::Folder } else { EntryKind::File }),
+            (_, Some(stored)) => Some(if stored.is_folder {
+                EntryKind::Folder
+            } else {
+                EntryKind::File
+            }),
         }
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        let stored = match self.follow(folder, MOST_SYMLINKS).ok_or(io::ErrorKind::NotFound)? {
+        let stored = match self
+            .follow(folder, MOST_SYMLINKS)
+            .ok_or(io::ErrorKind::NotFound)?
+        {
             (outside, None) => return Disk.list(&outside),
             (_, Some(stored)) if stored.is_folder => stored,
             _ => return Err(io::ErrorKind::NotADirectory.into()),
@@ -123,12 +184,23 @@ impl Files for Revision {
         let describe = |entry: &TreeEntry| {
             let kind = match entry.mode {
                 FOLDER | SUBMODULE => EntryKind::Folder,
-                SYMLINK => self.kind(&folder.join(&entry.name)).unwrap_or(EntryKind::Other),
+                SYMLINK => self
+                    .kind(&folder.join(&entry.name))
+                    .unwrap_or(EntryKind::Other),
                 _ => EntryKind::File,
             };
-            Entry { name: entry.name.clone(), kind, is_symlink: entry.mode == SYMLINK }
+            Entry {
+                name: entry.name.clone(),
+                kind,
+                is_symlink: entry.mode == SYMLINK,
+            }
         };
-        Ok(self.children(&stored).ok_or_else(not_in_clone)?.values().map(describe).collect())
+        Ok(self
+            .children(&stored)
+            .ok_or_else(not_in_clone)?
+            .values()
+            .map(describe)
+            .collect())
     }
 
     fn is_work_tree(&self) -> bool {
@@ -138,10 +210,14 @@ impl Files for Revision {
     fn submodule_commit(&self, folder: &Path) -> Option<String> {
         let (_, parent) = self.follow(folder.parent()?, MOST_SYMLINKS)?;
         let children = self.children(&parent?)?;
-        children.get(paths::name(folder)).filter(|entry| entry.mode == SUBMODULE).map(|entry| entry.id.clone())
+        children
+            .get(paths::name(folder))
+            .filter(|entry| entry.mode == SUBMODULE)
+            .map(|entry| entry.id.clone())
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {
-        self.follow(path, MOST_SYMLINKS).map_or_else(|| path.to_owned(), |(followed, _)| followed)
+        self.follow(path, MOST_SYMLINKS)
+            .map_or_else(|| path.to_owned(), |(followed, _)| followed)
     }
 }

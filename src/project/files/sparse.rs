@@ -18,7 +18,11 @@ impl SparseCheckout {
         Self {
             checked_out,
             head,
-            left_out: files.iter().flat_map(|file| file.ancestors()).map(Path::to_owned).collect(),
+            left_out: files
+                .iter()
+                .flat_map(|file| file.ancestors())
+                .map(Path::to_owned)
+                .collect(),
         }
     }
 
@@ -46,9 +50,16 @@ impl Files for SparseCheckout {
         }
         let mut entries = self.checked_out.list(folder).unwrap_or_default();
         let on_disk: HashSet<String> = entries.iter().map(|entry| entry.name.clone()).collect();
-        let is_left_out =
-            |entry: &Entry| !on_disk.contains(&entry.name) && self.left_out.contains(&folder.join(&entry.name));
-        entries.extend(self.head.list(folder).into_iter().flatten().filter(is_left_out));
+        let is_left_out = |entry: &Entry| {
+            !on_disk.contains(&entry.name) && self.left_out.contains(&folder.join(&entry.name))
+        };
+        entries.extend(
+            self.head
+                .list(folder)
+                .into_iter()
+                .flatten()
+                .filter(is_left_out),
+        );
         Ok(entries)
     }
 

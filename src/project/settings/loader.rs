@@ -23,7 +23,12 @@ pub struct SettingsLoader {
 
 impl SettingsLoader {
     pub fn new(tree: Arc<FileTree>, file: Option<PathBuf>, rule_ids: Vec<&'static str>) -> Self {
-        Self { tree, file, rule_ids, by_path: Memo::default() }
+        Self {
+            tree,
+            file,
+            rule_ids,
+            by_path: Memo::default(),
+        }
     }
 
     /// Keeps what the directory walk already knows, so that loading need not look again.
@@ -36,16 +41,24 @@ impl SettingsLoader {
         if let Some(path) = &self.file {
             return self.by_path.get(path, || self.read_settings(path));
         }
-        self.by_path.get(folder, || match (self.tree.files.kind(&folder.join(SETTINGS)), folder.parent()) {
-            (Some(_), _) => self.read_settings(&folder.join(SETTINGS)),
-            (None, Some(parent)) => self.at(parent),
-            (None, None) => Ok(Arc::default()),
+        self.by_path.get(folder, || {
+            match (
+                self.tree.files.kind(&folder.join(SETTINGS)),
+                folder.parent(),
+            ) {
+                (Some(_), _) => self.read_settings(&folder.join(SETTINGS)),
+                (None, Some(parent)) => self.at(parent),
+                (None, None) => Ok(Arc::default()),
+            }
         })
     }
 
     fn read_settings(&self, path: &Path) -> Result<Arc<Settings>, Failure> {
         let document = self.tree.own_document(path, self.file.is_some())?;
-        let reader = SettingsReader { document: &document, rule_ids: &self.rule_ids };
+        let reader = SettingsReader {
+            document: &document,
+            rule_ids: &self.rule_ids,
+        };
         if let Some(syntax_error) = document.syntax_errors.first() {
             return Err(reader
                 .fault(syntax_error.span, syntax_error.kind.describe())
@@ -59,16 +72,38 @@ impl SettingsLoader {
         // A gate's own file usually lies outside the tree that it judges.
         let is_outside = self.file.is_some() && !path.starts_with(&self.tree.current_folder);
         let is_above = self.tree.current_folder.starts_with(paths::parent(path));
-        let globs_base = if is_outside && !is_above { &self.tree.current_folder } else { paths::parent(path) };
-        let settings = document.root.as_ref().map(|root| reader.read(root, &KEYS, globs_base)).transpose()?;
-        Ok(Arc::new(Settings { path: Some(path.to_owned()), ..settings.unwrap_or_default() }))
+        let globs_base = if is_outside && !is_above {
+            &self.tree.current_folder
+        } else {
+            paths::parent(path)
+        };
+        let settings = document
+            .root
+            .as_ref()
+            .map(|root| reader.read(root, &KEYS, globs_base))
+            .transpose()?;
+        Ok(Arc::new(Settings {
+            path: Some(path.to_owned()),
+            ..settings.unwrap_or_default()
+        }))
     }
 
     /// The settings under `INLINE_KEY` in `object`.
-    pub fn inline(&self, document: &Document, object: &Node) -> Result<Option<Arc<Settings>>, Failure> {
+    pub fn inline(
+        &self,
+        document: &Document,
+        object: &Node,
+    ) -> Result<Option<Arc<Settings>>, Failure> {
         let counts = self.file.is_none() && !document.is_partial;
-        let Some(node) = object.get(INLINE_KEY).filter(|_| counts) else { return Ok(None) };
-        let reader = SettingsReader { document, rule_ids: &self.rule_ids };
-        reader.read(node, &INLINE_KEYS, paths::parent(&document.source.path)).map(|settings| Some(Arc::new(settings)))
+        let Some(node) = object.get(INLINE_KEY).filter(|_| counts) else {
+            return Ok(None);
+        };
+        let reader = SettingsReader {
+            document,
+            rule_ids: &self.rule_ids,
+        };
+        reader
+            .read(node, &INLINE_KEYS, paths::parent(&document.source.path))
+            .map(|settings| Some(Arc::new(settings)))
     }
 }

@@ -9,8 +9,17 @@ pub const SETTINGS: &str = "vcpkg-lint.json";
 
 pub const INLINE_KEY: &str = "$vcpkg-lint";
 
-pub const KEYS: [&str; 9] =
-    ["levels", "allow", "fail-on", "exclude", "overlay-ports", "triplets", "schema", "min-vcpkg", "read-builds"];
+pub const KEYS: [&str; 9] = [
+    "levels",
+    "allow",
+    "fail-on",
+    "exclude",
+    "overlay-ports",
+    "triplets",
+    "schema",
+    "min-vcpkg",
+    "read-builds",
+];
 
 pub const INLINE_KEYS: [&str; 2] = ["levels", "allow"];
 
@@ -52,14 +61,28 @@ pub struct Settings {
 impl Settings {
     pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         self.exclude.as_ref().is_some_and(|globs| {
-            path.strip_prefix(globs.path())
-                .is_ok_and(|inner| globs.matched_path_or_any_parents(inner, is_folder).is_ignore())
+            path.strip_prefix(globs.path()).is_ok_and(|inner| {
+                globs
+                    .matched_path_or_any_parents(inner, is_folder)
+                    .is_ignore()
+            })
         })
     }
 
     /// The exceptions that cover a finding, as groups of indices in `allow`.
-    pub fn allowing(&self, rule: &'static str, subject: Option<&str>) -> impl Iterator<Item = &[usize]> {
-        let subjects = [None].into_iter().chain(subject.map(Some)).filter(|_| !self.allow.is_empty());
-        subjects.filter_map(move |subject| self.allow_index.get(&(rule, subject.map(str::to_owned))).map(Vec::as_slice))
+    pub fn allowing(
+        &self,
+        rule: &'static str,
+        subject: Option<&str>,
+    ) -> impl Iterator<Item = &[usize]> {
+        let subjects = [None]
+            .into_iter()
+            .chain(subject.map(Some))
+            .filter(|_| !self.allow.is_empty());
+        subjects.filter_map(move |subject| {
+            self.allow_index
+                .get(&(rule, subject.map(str::to_owned)))
+                .map(Vec::as_slice)
+        })
     }
 }

@@ -122,12 +122,19 @@ impl AuthoredRegistry {
 
     /// The place of a port's version in a baseline, or else of the whole file.
     pub fn baseline_place(&self, key: &str, name: &str) -> Place {
-        let version = self.baseline_object(key).and_then(|object| object.get(name)?.get("baseline"));
-        version.map_or_else(|| self.baseline_file.start(), |node| self.baseline_file.place(node.span))
+        let version = self
+            .baseline_object(key)
+            .and_then(|object| object.get(name)?.get("baseline"));
+        version.map_or_else(
+            || self.baseline_file.start(),
+            |node| self.baseline_file.place(node.span),
+        )
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&String, &AuthoredPort, &Entry)> {
-        self.ports.iter().flat_map(|(name, port)| port.entries.iter().map(move |entry| (name, port, entry)))
+        self.ports
+            .iter()
+            .flat_map(|(name, port)| port.entries.iter().map(move |entry| (name, port, entry)))
     }
 
     pub fn is_baseline(&self, name: &str, entry: &Entry) -> bool {

@@ -16,9 +16,12 @@ const SAMPLE: usize = 25;
 /// The nearest registry at or above a path.
 pub fn find_registry<'p>(tree: &FileTree, path: &'p Path) -> Option<&'p Path> {
     let has_letter = |folder: &Path| {
-        tree.list(&folder.join("versions")).folders().any(|name| name.len() == 2 && name.ends_with('-'))
+        tree.list(&folder.join("versions"))
+            .folders()
+            .any(|name| name.len() == 2 && name.ends_with('-'))
     };
-    path.ancestors().find(|folder| tree.has(folder, BASELINE_FILE) || has_letter(folder))
+    path.ancestors()
+        .find(|folder| tree.has(folder, BASELINE_FILE) || has_letter(folder))
 }
 
 #[derive(Default)]
@@ -31,14 +34,29 @@ pub struct VersionsFiles {
 pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
     let (top, mut files) = (registry.join("versions"), VersionsFiles::default());
     let listing = tree.list(&top);
-    for folder in listing.folders().map(|name| top.join(name)).chain([top.clone()]) {
-        for entry in tree.list(&folder).visible().filter(|entry| entry.kind != EntryKind::Folder) {
+    for folder in listing
+        .folders()
+        .map(|name| top.join(name))
+        .chain([top.clone()])
+    {
+        for entry in tree
+            .list(&folder)
+            .visible()
+            .filter(|entry| entry.kind != EntryKind::Folder)
+        {
             let (path, lower) = (folder.join(&entry.name), entry.name.to_ascii_lowercase());
-            let Some(name) = lower.strip_suffix(".json").filter(|name| names::is_identifier(name)) else { continue };
+            let Some(name) = lower
+                .strip_suffix(".json")
+                .filter(|name| names::is_identifier(name))
+            else {
+                continue;
+            };
             if paths::relative(&path, registry) == versions_path(name) {
                 files.by_port.insert(name.to_owned(), path);
             } else if path != registry.join(BASELINE_FILE)
-                && tree.source(&path).is_ok_and(|source| source.text.contains("\"versions\""))
+                && tree
+                    .source(&path)
+                    .is_ok_and(|source| source.text.contains("\"versions\""))
             {
                 files.misplaced.push((name.to_owned(), path));
             }
@@ -48,17 +66,28 @@ pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
 }
 
 pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locator {
-    let texts: Vec<String> =
-        files.by_port.values().take(SAMPLE).filter_map(|path| Some(tree.source(path).ok()?.text)).collect();
-    let [trees, paths] = ["\"git-tree\"", "\"path\""].map(|key| texts.iter().filter(|text| text.contains(key)).count());
+    let texts: Vec<String> = files
+        .by_port
+        .values()
+        .take(SAMPLE)
+        .filter_map(|path| Some(tree.source(path).ok()?.text))
+        .collect();
+    let [trees, paths] = ["\"git-tree\"", "\"path\""]
+        .map(|key| texts.iter().filter(|text| text.contains(key)).count());
     // A registry without any version shows its kind only by its directories.
     let has_version_directories = || {
         let ports = tree.list(&registry.join("ports"));
-        let mut folders =
-            ports.folders().take(SAMPLE).flat_map(|name| port_directories(tree, registry, name, Locator::Path));
-        folders.any(|folder| paths::parent(&folder) != registry.join("ports") && has_manifest(&tree.list(&folder)))
+        let mut folders = ports
+            .folders()
+            .take(SAMPLE)
+            .flat_map(|name| port_directories(tree, registry, name, Locator::Path));
+        folders.any(|folder| {
+            paths::parent(&folder) != registry.join("ports") && has_manifest(&tree.list(&folder))
+        })
     };
-    if paths > trees || (trees == 0 && (tree.repository_root(registry).is_none() || has_version_directories())) {
+    if paths > trees
+        || (trees == 0 && (tree.repository_root(registry).is_none() || has_version_directories()))
+    {
         Locator::Path
     } else {
         Locator::GitTree
@@ -66,11 +95,19 @@ pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locat
 }
 
 /// A filesystem registry usually has one directory for each version, below that of the port.
-pub fn port_directories(tree: &FileTree, registry: &Path, name: &str, locator: Locator) -> Vec<PathBuf> {
+pub fn port_directories(
+    tree: &FileTree,
+    registry: &Path,
+    name: &str,
+    locator: Locator,
+) -> Vec<PathBuf> {
     let folder = registry.join("ports").join(name);
     let listing = tree.list(&folder);
     match locator {
-        Locator::Path if !has_manifest(&listing) => listing.folders().map(|version| folder.join(version)).collect(),
+        Locator::Path if !has_manifest(&listing) => listing
+            .folders()
+            .map(|version| folder.join(version))
+            .collect(),
         _ => vec![folder],
     }
 }

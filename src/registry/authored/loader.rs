@@ -11,7 +11,9 @@ use super::trees::{self, Claim, Trees, Verdict};
 use crate::finding::{Failure, Place};
 use crate::git::{Repository, WorkTree};
 use crate::json::Document;
-use crate::model::registry_files::{Baseline, FileError, Locator, read_baseline, read_versions, versions_path};
+use crate::model::registry_files::{
+    Baseline, FileError, Locator, read_baseline, read_versions, versions_path,
+};
 use crate::model::{BASELINE_FILE, names};
 use crate::project::file_tree::FileTree;
 use crate::project::files::{EntryKind, Files, Revision, SparseCheckout};
@@ -50,11 +52,15 @@ impl LeftOut {
         }
         let repository = Arc::new(Repository::new(top.join(".git")));
         let commit = repository.commit("HEAD")?;
-        Some(Self { head: Arc::new(Revision::new(top.to_owned(), repository, commit, None)), files })
+        Some(Self {
+            head: Arc::new(Revision::new(top.to_owned(), repository, commit, None)),
+            files,
+        })
     }
 
     fn add_to(&self, tree: &FileTree) -> FileTree {
-        let files = SparseCheckout::new(Arc::clone(&tree.files), Arc::clone(&self.head), &self.files);
+        let files =
+            SparseCheckout::new(Arc::clone(&tree.files), Arc::clone(&self.head), &self.files);
         FileTree::new(Arc::new(files), tree.current_folder.clone())
     }
 }
@@ -69,14 +75,21 @@ fn why_unusable(trees: &Trees) -> Option<Unusable> {
 
 fn unreadable(path: &Path, reason: String) -> FileError {
     let source = Arc::new(Source::new(path.to_owned(), Vec::new()));
-    FileError { place: Place::in_text(&source, source.line(0)), reason }
+    FileError {
+        place: Place::in_text(&source, source.line(0)),
+        reason,
+    }
 }
 
 fn read_document(tree: &FileTree, path: &Path) -> Result<Arc<Document>, FileError> {
     let bytes = tree.files.read(path).map_err(|error| {
         unreadable(
             path,
-            if tree.files.kind(path).is_none() { "it does not exist".to_owned() } else { error.to_string() },
+            if tree.files.kind(path).is_none() {
+                "it does not exist".to_owned()
+            } else {
+                error.to_string()
+            },
         )
     })?;
     database::parse(path.to_owned(), bytes).map(Arc::new)
@@ -90,32 +103,64 @@ impl RegistryLoader {
         since: Option<&str>,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
-        let sparse = tree.repository_root(folder).and_then(|top| LeftOut::find(&top));
+        let sparse = tree
+            .repository_root(folder)
+            .and_then(|top| LeftOut::find(&top));
         let whole_tree = sparse.as_ref().map(|sparse| sparse.add_to(tree));
         let tree = whole_tree.as_ref().unwrap_or(tree);
         let locator = layout::locator(tree, folder, &layout::versions_files(tree, folder));
-        let top = tree.repository_root(folder).filter(|_| locator == Locator::GitTree || since.is_some());
-        let trees = top.map(|top| Trees::open(repositories, &top, folder, locator, progress)).transpose()?;
+        let top = tree
+            .repository_root(folder)
+            .filter(|_| locator == Locator::GitTree || since.is_some());
+        let trees = top
+            .map(|top| Trees::open(repositories, &top, folder, locator, progress))
+            .transpose()?;
         let past = match (since, &trees) {
             (None, _) => None,
             (Some(revision), Some(trees)) => Past::open(trees, revision)?,
             (Some(_), None) => {
-                return Err(Failure::new("`--since` needs a git repository, and the registry is not in one")
-                    .help("run without `--since`"));
+                return Err(Failure::new(
+                    "`--since` needs a git repository, and the registry is not in one",
+                )
+                .help("run without `--since`"));
             }
         };
-        let unusable = if locator == Locator::GitTree { trees.as_ref().and_then(why_unusable) } else { None };
-        Ok(Self { folder: folder.to_owned(), locator, trees, past, since: since.map(str::to_owned), unusable, sparse })
+        let unusable = if locator == Locator::GitTree {
+            trees.as_ref().and_then(why_unusable)
+        } else {
+            None
+        };
+        Ok(Self {
+            folder: folder.to_owned(),
+            locator,
+            trees,
+            past,
+            since: since.map(str::to_owned),
+            unusable,
+            sparse,
+        })
     }
 
     /// The repository's `origin` and `HEAD`.
     pub fn address(&self) -> (Option<String>, Option<String>) {
-        let Some(trees) = &self.trees else { return (None, None) };
-        (trees.copy.repository.output(&["config", "--get", "remote.origin.url"]), trees.heads.first().cloned())
+        let Some(trees) = &self.trees else {
+            return (None, None);
+        };
+        (
+            trees
+                .copy
+                .repository
+                .output(&["config", "--get", "remote.origin.url"]),
+            trees.heads.first().cloned(),
+        )
     }
 
     /// With `focus`, a large registry is read only for those ports.
-    pub fn load(&self, tree: &FileTree, focus: Option<&[String]>) -> Result<AuthoredRegistry, Failure> {
+    pub fn load(
+        &self,
+        tree: &FileTree,
+        focus: Option<&[String]>,
+    ) -> Result<AuthoredRegistry, Failure> {
         let whole_tree = self.sparse.as_ref().map(|sparse| sparse.add_to(tree));
         let tree = whole_tree.as_ref().unwrap_or(tree);
         let mut registry = self.read_baseline(tree)?;
@@ -134,29 +179,54 @@ impl RegistryLoader {
                 baseline.retain(|name, version| old.get(name) != Some(version));
             }
         }
-        let mut names: Vec<String> = self.names(tree, &registry, &files, &old_baseline).into_iter().collect();
+        let mut names: Vec<String> = self
+            .names(tree, &registry, &files, &old_baseline)
+            .into_iter()
+            .collect();
         if let Some(focus) = focus.filter(|_| names.len() > LARGE_REGISTRY) {
             names.retain(|name| focus.contains(name));
         }
-        for (name, (port, errors)) in names.iter().zip(parallel::map(&names, |name| self.read_port(tree, name, &files)))
-        {
-            registry.file_errors.extend(errors.into_iter().map(|error| (name.clone(), error)));
+        for (name, (port, errors)) in names.iter().zip(parallel::map(&names, |name| {
+            self.read_port(tree, name, &files)
+        })) {
+            registry
+                .file_errors
+                .extend(errors.into_iter().map(|error| (name.clone(), error)));
             registry.ports.insert(name.clone(), port);
         }
-        for (name, path) in files.misplaced.iter().filter(|(_, path)| self.has_changed(path)) {
+        for (name, path) in files
+            .misplaced
+            .iter()
+            .filter(|(_, path)| self.has_changed(path))
+        {
             registry.misplaced.push((
                 name.clone(),
-                read_document(tree, path).map_or_else(|error| error.place, |document| document.start()),
+                read_document(tree, path)
+                    .map_or_else(|error| error.place, |document| document.start()),
             ));
         }
-        registry.file_errors.retain(|(_, error)| self.has_changed(error.place.file()));
+        registry
+            .file_errors
+            .retain(|(_, error)| self.has_changed(error.place.file()));
         if let Some((past, trees)) = compared {
-            past.compare(trees, self.locator, (&old_baseline, &registry.baseline), &mut registry.ports);
+            past.compare(
+                trees,
+                self.locator,
+                (&old_baseline, &registry.baseline),
+                &mut registry.ports,
+            );
         }
         self.verify(tree, &mut registry);
-        let trees =
-            self.trees.as_ref().filter(|_| self.locator == Locator::GitTree).map(|trees| Arc::clone(&trees.copy));
-        let store = Storage::Folder { files: Arc::clone(&tree.files), folder: self.folder.clone(), trees };
+        let trees = self
+            .trees
+            .as_ref()
+            .filter(|_| self.locator == Locator::GitTree)
+            .map(|trees| Arc::clone(&trees.copy));
+        let store = Storage::Folder {
+            files: Arc::clone(&tree.files),
+            folder: self.folder.clone(),
+            trees,
+        };
         registry.snapshot = Arc::new(RegistrySnapshot {
             baseline: Some(Ok(Arc::new(registry.baseline.clone()))),
             store,
@@ -166,29 +236,49 @@ impl RegistryLoader {
     }
 
     fn has_changed(&self, path: &Path) -> bool {
-        self.past.as_ref().is_none_or(|past| past.has_changed(&paths::relative(path, &self.folder)))
+        self.past
+            .as_ref()
+            .is_none_or(|past| past.has_changed(&paths::relative(path, &self.folder)))
     }
 
     fn read_baseline(&self, tree: &FileTree) -> Result<AuthoredRegistry, Failure> {
         let path = self.folder.join(BASELINE_FILE);
         let (document, mut errors) = match read_document(tree, &path) {
             Ok(document) => (document, Vec::new()),
-            Err(error) => {
-                (Arc::new(database::parse(path, Vec::new()).map_err(|error| Failure::new(error.reason))?), vec![error])
-            }
+            Err(error) => (
+                Arc::new(
+                    database::parse(path, Vec::new())
+                        .map_err(|error| Failure::new(error.reason))?,
+                ),
+                vec![error],
+            ),
         };
-        let written = document.root.iter().flat_map(|root| root.members()).map(|member| member.key.value.as_str());
-        let mut keys: BTreeSet<&str> =
-            written.filter(|key| self.locator == Locator::Path && !key.starts_with('$')).collect();
+        let written = document
+            .root
+            .iter()
+            .flat_map(|root| root.members())
+            .map(|member| member.key.value.as_str());
+        let mut keys: BTreeSet<&str> = written
+            .filter(|key| self.locator == Locator::Path && !key.starts_with('$'))
+            .collect();
         // By length first, so that `v10` comes after `v9`.
-        let highest = keys.iter().copied().max_by_key(|key| (*key == "default", key.len()));
-        let current = highest.and_then(|key| keys.take(key)).unwrap_or("default").to_owned();
+        let highest = keys
+            .iter()
+            .copied()
+            .max_by_key(|key| (*key == "default", key.len()));
+        let current = highest
+            .and_then(|key| keys.take(key))
+            .unwrap_or("default")
+            .to_owned();
         let (baseline, own_errors) = read_baseline(&document, &current);
         if errors.is_empty() {
             errors = own_errors;
         }
         if baseline.is_none() && errors.is_empty() {
-            errors.push(FileError { place: document.start(), reason: "it has no key `default`".to_owned() });
+            errors.push(FileError {
+                place: document.start(),
+                reason: "it has no key `default`".to_owned(),
+            });
         }
         let is_baseline_damaged = !errors.is_empty();
         let mut other_baselines = Vec::new();
@@ -206,7 +296,10 @@ impl RegistryLoader {
             is_baseline_damaged,
             other_baselines,
             ports: BTreeMap::new(),
-            file_errors: errors.into_iter().map(|error| ("baseline.json".to_owned(), error)).collect(),
+            file_errors: errors
+                .into_iter()
+                .map(|error| ("baseline.json".to_owned(), error))
+                .collect(),
             misplaced: Vec::new(),
             unusable: self.unusable.clone(),
             since: self.since.clone().filter(|_| self.past.is_some()),
@@ -229,7 +322,12 @@ impl RegistryLoader {
             .filter(|(name, version)| old_baseline.get(*name) != Some(version))
             .map(|(name, _)| name);
         let mut names: BTreeSet<String> = in_baseline
-            .chain(registry.other_baselines.iter().flat_map(|(_, baseline)| baseline.keys()))
+            .chain(
+                registry
+                    .other_baselines
+                    .iter()
+                    .flat_map(|(_, baseline)| baseline.keys()),
+            )
             .cloned()
             .collect();
         match &self.past {
@@ -238,11 +336,17 @@ impl RegistryLoader {
                 names.extend(
                     old_baseline
                         .keys()
-                        .filter(|name| !registry.is_baseline_damaged && !registry.baseline.contains_key(*name))
+                        .filter(|name| {
+                            !registry.is_baseline_damaged && !registry.baseline.contains_key(*name)
+                        })
                         .cloned(),
                 );
             }
-            None => names.extend(tree.list(&self.folder.join("ports")).folders().map(str::to_owned)),
+            None => names.extend(
+                tree.list(&self.folder.join("ports"))
+                    .folders()
+                    .map(str::to_owned),
+            ),
         }
         // The entries of a filesystem registry can point anywhere, so any of them may be affected by a change.
         if self.past.is_none() || self.locator == Locator::Path {
@@ -251,23 +355,44 @@ impl RegistryLoader {
         names
     }
 
-    fn read_port(&self, tree: &FileTree, name: &str, files: &VersionsFiles) -> (AuthoredPort, Vec<FileError>) {
-        let is_misplaced = !files.by_port.contains_key(name) && files.misplaced.iter().any(|(other, _)| other == name);
-        let (mut port, mut errors) =
-            (AuthoredPort { is_selection_changed: true, ..AuthoredPort::default() }, Vec::new());
-        match files.by_port.get(name).map(|path| read_document(tree, path)) {
+    fn read_port(
+        &self,
+        tree: &FileTree,
+        name: &str,
+        files: &VersionsFiles,
+    ) -> (AuthoredPort, Vec<FileError>) {
+        let is_misplaced = !files.by_port.contains_key(name)
+            && files.misplaced.iter().any(|(other, _)| other == name);
+        let (mut port, mut errors) = (
+            AuthoredPort {
+                is_selection_changed: true,
+                ..AuthoredPort::default()
+            },
+            Vec::new(),
+        );
+        match files
+            .by_port
+            .get(name)
+            .map(|path| read_document(tree, path))
+        {
             Some(Ok(document)) => {
                 let (entries, found) = read_versions(&document, self.locator);
                 let mut seen = HashSet::new();
-                let first_entries = entries.into_iter().filter(|(entry, _)| seen.insert(entry.version.clone()));
-                port.entries.extend(first_entries.map(|(entry, object)| Entry {
-                    span: object.get(self.locator.key()).map_or(object.span, |value| value.span),
-                    version: entry.version,
-                    location: entry.location,
-                    is_changed: true,
-                    fault: None,
-                    is_verified: false,
-                    manifest: None,
+                let first_entries = entries
+                    .into_iter()
+                    .filter(|(entry, _)| seen.insert(entry.version.clone()));
+                port.entries.extend(first_entries.map(|(entry, object)| {
+                    Entry {
+                        span: object
+                            .get(self.locator.key())
+                            .map_or(object.span, |value| value.span),
+                        version: entry.version,
+                        location: entry.location,
+                        is_changed: true,
+                        fault: None,
+                        is_verified: false,
+                        manifest: None,
+                    }
                 }));
                 (port.document, errors) = (Some(document), found);
             }
@@ -276,18 +401,27 @@ impl RegistryLoader {
         }
         port.is_damaged = is_misplaced || !errors.is_empty();
         port.is_untracked = self.past.is_some()
-            && self.trees.as_ref().is_some_and(|trees| trees.untracked.contains(&versions_path(name)));
+            && self
+                .trees
+                .as_ref()
+                .is_some_and(|trees| trees.untracked.contains(&versions_path(name)));
         // A key of the baseline can be any text, and must not lead out of the registry.
         let folders = if names::is_identifier(&name.to_ascii_lowercase().replace(['_', '.'], "-")) {
             layout::port_directories(tree, &self.folder, name, self.locator)
         } else {
             Vec::new()
         };
-        for folder in folders.iter().filter(|folder| self.has_changed(folder) || self.locator == Locator::GitTree) {
+        for folder in folders
+            .iter()
+            .filter(|folder| self.has_changed(folder) || self.locator == Locator::GitTree)
+        {
             let relative = paths::relative(folder, &self.folder);
             let location = match self.locator {
                 Locator::Path => Some(format!("$/{relative}")),
-                Locator::GitTree => self.trees.as_ref().and_then(|trees| trees.directories.get(&relative).cloned()),
+                Locator::GitTree => self
+                    .trees
+                    .as_ref()
+                    .and_then(|trees| trees.directories.get(&relative).cloned()),
             };
             let untracked = self.untracked_in(&relative);
             let is_ignored = self.trees.is_some() && location.is_none() && untracked.is_empty();
@@ -305,9 +439,20 @@ impl RegistryLoader {
     }
 
     fn untracked_in(&self, folder: &str) -> Vec<String> {
-        let Some(trees) = self.trees.as_ref().filter(|_| self.locator == Locator::GitTree) else { return Vec::new() };
+        let Some(trees) = self
+            .trees
+            .as_ref()
+            .filter(|_| self.locator == Locator::GitTree)
+        else {
+            return Vec::new();
+        };
         let prefix = format!("{folder}/");
-        trees.untracked.range(prefix.clone()..).take_while(|path| path.starts_with(&prefix)).cloned().collect()
+        trees
+            .untracked
+            .range(prefix.clone()..)
+            .take_while(|path| path.starts_with(&prefix))
+            .cloned()
+            .collect()
     }
     fn verify(&self, tree: &FileTree, registry: &mut AuthoredRegistry) {
         let (mut claims, mut entries) = (Vec::new(), Vec::new());
@@ -327,7 +472,9 @@ impl RegistryLoader {
             }
         }
         let verdicts = match (self.locator, &self.trees) {
-            (Locator::Path, _) => parallel::map(&claims, |claim| self.verify_directory(tree, claim)),
+            (Locator::Path, _) => {
+                parallel::map(&claims, |claim| self.verify_directory(tree, claim))
+            }
             (Locator::GitTree, Some(trees)) => trees.verify(&claims),
             (Locator::GitTree, None) => vec![None; claims.len()],
         };
@@ -359,6 +506,8 @@ impl RegistryLoader {
         if tree.files.kind(&folder) != Some(EntryKind::Folder) {
             return Some(Err(Fault::Absent));
         }
-        trees::judge(claim, |file| checkout::read(&*tree.files, &folder.join(file)))
+        trees::judge(claim, |file| {
+            checkout::read(&*tree.files, &folder.join(file))
+        })
     }
 }

@@ -14,17 +14,30 @@ use crate::resolve::router::Route;
 impl Walk<'_, '_> {
     pub fn apply_constraints(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
         self.prefetch_graph(roots);
-        roots.iter().for_each(|&(dependency, owner)| self.require(dependency, owner));
-        while let Some(Frame { link, manifest, feature }) = self.frames.pop() {
+        roots
+            .iter()
+            .for_each(|&(dependency, owner)| self.require(dependency, owner));
+        while let Some(Frame {
+            link,
+            manifest,
+            feature,
+        }) = self.frames.pop()
+        {
             let owner = self.owner(link, feature.as_deref());
-            let dependencies = manifest.dependencies_of(feature.as_deref()).unwrap_or_default();
+            let dependencies = manifest
+                .dependencies_of(feature.as_deref())
+                .unwrap_or_default();
             self.prefetch(dependencies.iter().map(|dependency| (dependency, owner)));
-            dependencies.iter().for_each(|dependency| self.require(dependency, owner));
+            dependencies
+                .iter()
+                .for_each(|dependency| self.require(dependency, owner));
         }
     }
 
     fn require(&mut self, dependency: &Dependency, owner: Owner<'_>) {
-        let Some(is_host) = self.side(dependency, owner) else { return };
+        let Some(is_host) = self.side(dependency, owner) else {
+            return;
+        };
         let known = self.find(&dependency.name.value, is_host);
         let (node, requester) = (known.unwrap_or(self.nodes.len()), self.node_of(owner));
         let link = self.link(node, dependency, owner);
@@ -32,12 +45,22 @@ impl Walk<'_, '_> {
             // Default features start off only if the project itself names the port.
             self.add_node(link, &dependency.name.value, is_host, requester.is_some());
         }
-        if let Some((minimum, _)) = dependency.minimum.as_ref().filter(|_| !self.nodes[node].is_pinned) {
+        if let Some((minimum, _)) = dependency
+            .minimum
+            .as_ref()
+            .filter(|_| !self.nodes[node].is_pinned)
+        {
             self.raise(link, minimum);
         }
         for feature in &dependency.features {
-            if self.platforms.holds(feature.platform.as_ref(), self.is_for_host(owner)) {
-                let requesters = self.nodes[node].features.entry(feature.name.value.clone()).or_default();
+            if self
+                .platforms
+                .holds(feature.platform.as_ref(), self.is_for_host(owner))
+            {
+                let requesters = self.nodes[node]
+                    .features
+                    .entry(feature.name.value.clone())
+                    .or_default();
                 if requesters.insert(requester) && requesters.len() == 1 {
                     self.push_for_each_version(link, |_, _| vec![feature.name.value.clone()]);
                 }
@@ -47,15 +70,25 @@ impl Walk<'_, '_> {
             self.nodes[node].defaults_requested_by.insert(requester);
             if !std::mem::replace(&mut self.nodes[node].has_default_features, true) {
                 self.push_for_each_version(link, |walk, manifest| {
-                    walk.default_features(manifest, is_host).map(str::to_owned).collect()
+                    walk.default_features(manifest, is_host)
+                        .map(str::to_owned)
+                        .collect()
                 });
             }
         }
     }
 
-    fn push_for_each_version(&mut self, link: usize, features: impl Fn(&Self, &Manifest) -> Vec<String>) {
+    fn push_for_each_version(
+        &mut self,
+        link: usize,
+        features: impl Fn(&Self, &Manifest) -> Vec<String>,
+    ) {
         for manifest in self.nodes[self.links[link].node].considered.clone() {
-            let frame = |feature| Frame { link, manifest: Arc::clone(&manifest), feature: Some(feature) };
+            let frame = |feature| Frame {
+                link,
+                manifest: Arc::clone(&manifest),
+                feature: Some(feature),
+            };
             let frames = features(self, &manifest).into_iter().map(frame);
             self.frames.extend(frames);
         }
@@ -63,9 +96,16 @@ impl Walk<'_, '_> {
 
     fn add_node(&mut self, link: usize, name: &str, is_host: bool, has_default_features: bool) {
         let router = self.router;
-        let project = router.project.manifest.as_ref().map(|parsed| &parsed.model).filter(|own| own.is_named(name));
+        let project = router
+            .project
+            .manifest
+            .as_ref()
+            .map(|parsed| &parsed.model)
+            .filter(|own| own.is_named(name));
         let route = project.is_none().then(|| router.route(name));
-        let has_versions = route.and_then(Route::registry).is_some_and(|index| !router.registries[index].is_unpinned());
+        let has_versions = route
+            .and_then(Route::registry)
+            .is_some_and(|index| !router.registries[index].is_unpinned());
         let pin = self.provider.overrides.get(name).filter(|_| has_versions);
         let node = self.nodes.len();
         self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
@@ -83,15 +123,22 @@ impl Walk<'_, '_> {
             has_default_features,
             defaults_requested_by: BTreeSet::new(),
         });
-        let local = |manifest: &Arc<Manifest>| LoadedPort { manifest: Arc::clone(manifest), rank: None };
+        let local = |manifest: &Arc<Manifest>| LoadedPort {
+            manifest: Arc::clone(manifest),
+            rank: None,
+        };
         let (port, error) = match route {
             None => (project.map(local), None),
-            Some(Route::Overlay { port, .. }) if port.error.is_none() => (Some(local(&port.manifest)), None),
+            Some(Route::Overlay { port, .. }) if port.error.is_none() => {
+                (Some(local(&port.manifest)), None)
+            }
             Some(Route::Overlay { port, .. }) => (None, Some(PlanErrorKind::BrokenOverlay(port))),
             Some(Route::Registry { .. }) => self.look_up(node, pin.map(|pin| &pin.version)),
             Some(Route::Nowhere) => (None, Some(PlanErrorKind::NoSource)),
         };
-        let source = pin.map_or(VersionSource::Baseline, |pin| VersionSource::Override(pin.version_span));
+        let source = pin.map_or(VersionSource::Baseline, |pin| {
+            VersionSource::Override(pin.version_span)
+        });
         self.nodes[node].error = error.map(|error| (error, source, link));
         (self.nodes[node].first, self.nodes[node].selected) = (port.clone(), port.clone());
         port.iter().for_each(|port| self.consider(link, port));
@@ -100,14 +147,26 @@ impl Walk<'_, '_> {
     /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner was selected.
     fn raise(&mut self, link: usize, minimum: &Version) {
         let node = self.links[link].node;
-        let Some((first, selected)) = self.nodes[node].first.clone().zip(self.nodes[node].selected.clone()) else {
+        let Some((first, selected)) = self.nodes[node]
+            .first
+            .clone()
+            .zip(self.nodes[node].selected.clone())
+        else {
             return;
         };
         let (port, error) = self.look_up(node, Some(minimum));
         let Some(port) = port else {
-            let may_exist = matches!(error, None | Some(PlanErrorKind::Registry(PortLookup::NotInRoot { .. })));
-            let order = selected.manifest.version.as_ref().and_then(|version| version.compare_loosely(minimum));
-            self.nodes[node].has_unknown_minimum |= may_exist && order.is_none_or(|order| order.is_lt());
+            let may_exist = matches!(
+                error,
+                None | Some(PlanErrorKind::Registry(PortLookup::NotInRoot { .. }))
+            );
+            let order = selected
+                .manifest
+                .version
+                .as_ref()
+                .and_then(|version| version.compare_loosely(minimum));
+            self.nodes[node].has_unknown_minimum |=
+                may_exist && order.is_none_or(|order| order.is_lt());
             return;
         };
         if is_lower(&selected, &port) == Some(true) {
@@ -120,15 +179,26 @@ impl Walk<'_, '_> {
 
     fn consider(&mut self, link: usize, port: &LoadedPort) {
         let node = self.links[link].node;
-        let Some(selected) = self.nodes[node].selected.clone() else { return };
-        if self.nodes[node].considered.iter().any(|known| Arc::ptr_eq(known, &port.manifest)) {
+        let Some(selected) = self.nodes[node].selected.clone() else {
+            return;
+        };
+        if self.nodes[node]
+            .considered
+            .iter()
+            .any(|known| Arc::ptr_eq(known, &port.manifest))
+        {
             return;
         }
         self.nodes[node].considered.push(Arc::clone(&port.manifest));
-        self.frames.push(Frame { link, manifest: Arc::clone(&port.manifest), feature: None });
+        self.frames.push(Frame {
+            link,
+            manifest: Arc::clone(&port.manifest),
+            feature: None,
+        });
         // vcpkg takes the features from the best version so far, and stops at the first one that it lacks.
         let features = self.enabled_features(node, &selected.manifest).into_iter();
-        let present = features.take_while(|feature| selected.manifest.features.contains_key(feature));
+        let present =
+            features.take_while(|feature| selected.manifest.features.contains_key(feature));
         self.frames.extend(present.map(|feature| Frame {
             link,
             manifest: Arc::clone(&selected.manifest),

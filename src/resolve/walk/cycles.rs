@@ -27,9 +27,13 @@ pub fn find(edges: &[Vec<usize>], longest: usize) -> Vec<Vec<usize>> {
                     states[next] = State::OnPath(path.len());
                     path.push((next, edges[next].iter()));
                 }
-                Some((_, State::OnPath(first))) => {
-                    cycles.push(path[first..].iter().take(longest).map(|(node, _)| *node).collect())
-                }
+                Some((_, State::OnPath(first))) => cycles.push(
+                    path[first..]
+                        .iter()
+                        .take(longest)
+                        .map(|(node, _)| *node)
+                        .collect(),
+                ),
                 Some((_, State::Done)) => {}
             }
         }
@@ -41,6 +45,9 @@ pub fn find(edges: &[Vec<usize>], longest: usize) -> Vec<Vec<usize>> {
 mod tests {
     #[test]
     fn a_diamond_is_no_cycle() {
-        assert_eq!(super::find(&[vec![1, 2], vec![3], vec![3], vec![4], vec![3]], 9), [[3, 4]]);
+        assert_eq!(
+            super::find(&[vec![1, 2], vec![3], vec![3], vec![4], vec![3]], 9),
+            [[3, 4]]
+        );
     }
 }

@@ -15,7 +15,12 @@ use crate::model::manifest::{Dependency, Manifest};
 
 pub fn plan<'a>(provider: &PortProvider<'a>, request: InstallRequest<'_, 'a>) -> InstallPlan<'a> {
     let no_manifest = Manifest::default();
-    let manifest = request.router.project.manifest.as_ref().map_or(&no_manifest, |parsed| &parsed.model);
+    let manifest = request
+        .router
+        .project
+        .manifest
+        .as_ref()
+        .map_or(&no_manifest, |parsed| &parsed.model);
     let mut walk = Walk::new(provider, request);
     let roots = roots(&walk, manifest, request.scope);
     provider.planned_ports.update(|count| count + roots.len());
@@ -23,20 +28,38 @@ pub fn plan<'a>(provider: &PortProvider<'a>, request: InstallRequest<'_, 'a>) ->
         return InstallPlan::default();
     }
     walk.apply_constraints(&roots);
-    provider.planned_ports.update(|count| count + walk.nodes.len().saturating_sub(roots.len()));
+    provider
+        .planned_ports
+        .update(|count| count + walk.nodes.len().saturating_sub(roots.len()));
     walk.validate(&roots);
     let project_is_unsupported = walk.platforms.rules_out(manifest.supports.as_ref(), false);
-    InstallPlan { depends_on_platform: walk.platforms.were_needed(), project_is_unsupported, ..walk.plan }
+    InstallPlan {
+        depends_on_platform: walk.platforms.were_needed(),
+        project_is_unsupported,
+        ..walk.plan
+    }
 }
 
-fn roots<'m>(walk: &Walk<'_, '_>, manifest: &'m Manifest, scope: Scope<'m>) -> Vec<(&'m Dependency, Owner<'m>)> {
+fn roots<'m>(
+    walk: &Walk<'_, '_>,
+    manifest: &'m Manifest,
+    scope: Scope<'m>,
+) -> Vec<(&'m Dependency, Owner<'m>)> {
     let defaults = walk.default_features(manifest, false);
     let mut features: Vec<&str> = match scope {
-        Scope::Only(entries) => return entries.iter().map(|&entry| (entry, Owner::Project(None, true))).collect(),
+        Scope::Only(entries) => {
+            return entries
+                .iter()
+                .map(|&entry| (entry, Owner::Project(None, true)))
+                .collect();
+        }
         Scope::Default => defaults.collect(),
         Scope::Build(build) => {
             let chosen = build.features.iter().map(|feature| feature.text.as_str());
-            defaults.take_while(|_| !build.no_default_features).chain(chosen).collect()
+            defaults
+                .take_while(|_| !build.no_default_features)
+                .chain(chosen)
+                .collect()
         }
         Scope::AllPlatforms => manifest.features.keys().map(String::as_str).collect(),
         Scope::AllFeatures => {
@@ -44,7 +67,10 @@ fn roots<'m>(walk: &Walk<'_, '_>, manifest: &'m Manifest, scope: Scope<'m>) -> V
                 .features
                 .iter()
                 .filter(|(_, feature)| !walk.platforms.rules_out(feature.supports.as_ref(), false));
-            supported.map(|(name, _)| name.as_str()).chain(defaults).collect()
+            supported
+                .map(|(name, _)| name.as_str())
+                .chain(defaults)
+                .collect()
         }
     };
     features.sort_unstable();
@@ -56,5 +82,9 @@ fn roots<'m>(walk: &Walk<'_, '_>, manifest: &'m Manifest, scope: Scope<'m>) -> V
             .iter()
             .map(move |entry| (entry, Owner::Project(feature, false)))
     };
-    [None].into_iter().chain(features.into_iter().map(Some)).flat_map(entries_of).collect()
+    [None]
+        .into_iter()
+        .chain(features.into_iter().map(Some))
+        .flat_map(entries_of)
+        .collect()
 }

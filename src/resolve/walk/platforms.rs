@@ -17,15 +17,27 @@ pub struct Platforms<'s, 'a> {
 
 impl<'s, 'a> Platforms<'s, 'a> {
     pub fn new(provider: &'s PortProvider<'a>, request: InstallRequest<'s, 'a>) -> Self {
-        Self { provider, request, triplets: OnceCell::new() }
+        Self {
+            provider,
+            request,
+            triplets: OnceCell::new(),
+        }
     }
 
     pub fn triplet(&self, is_host: bool) -> &(&'s str, Arc<Triplet>) {
         let load = || {
-            let InstallRequest { router, triplet, host_triplet, .. } = self.request;
+            let InstallRequest {
+                router,
+                triplet,
+                host_triplet,
+                ..
+            } = self.request;
             let target = self.provider.triplet(router, triplet);
             let host = host_triplet.unwrap_or(target.usual_host());
-            [(triplet, target), (host, self.provider.triplet(router, host))]
+            [
+                (triplet, target),
+                (host, self.provider.triplet(router, host)),
+            ]
         };
         &self.triplets.get_or_init(load)[usize::from(is_host)]
     }
@@ -39,16 +51,27 @@ impl<'s, 'a> Platforms<'s, 'a> {
     }
 
     pub fn holds(&self, platform: Option<&Platform>, is_host: bool) -> bool {
-        let is_set = |identifier: &str| self.triplet(is_host).1.has(identifier, is_host || self.is_native());
-        matches!(self.request.scope, Scope::AllPlatforms) || platform.is_none_or(|platform| platform.holds(&is_set))
+        let is_set = |identifier: &str| {
+            self.triplet(is_host)
+                .1
+                .has(identifier, is_host || self.is_native())
+        };
+        matches!(self.request.scope, Scope::AllPlatforms)
+            || platform.is_none_or(|platform| platform.holds(&is_set))
     }
 
     /// Whether a `platform` depends on a value that the triplet computes, or sets differently for some ports.
     pub fn is_guess(&self, platform: Option<&Platform>, is_host: bool) -> bool {
-        let Some(platform) = platform else { return false };
+        let Some(platform) = platform else {
+            return false;
+        };
         let triplet = &self.triplet(is_host).1;
         let is_native = is_host || self.is_native();
-        let value_of = |identifier: &str| triplet.is_known(identifier).then(|| triplet.has(identifier, is_native));
+        let value_of = |identifier: &str| {
+            triplet
+                .is_known(identifier)
+                .then(|| triplet.has(identifier, is_native))
+        };
         platform.evaluate(&value_of).is_none()
     }
     /// Whether a `supports` expression is false for certain. A guess about the triplet or the host is no reason to
@@ -61,7 +84,9 @@ impl<'s, 'a> Platforms<'s, 'a> {
                 "native" if is_host => Some(true),
                 "native" if !is_host_known && triplet::can_be_a_host(name) => None,
                 _ if is_host && !is_host_known => None,
-                _ => triplet.is_known(identifier).then(|| triplet.has(identifier, is_host || self.is_native())),
+                _ => triplet
+                    .is_known(identifier)
+                    .then(|| triplet.has(identifier, is_host || self.is_native())),
             };
             supports.evaluate(&value_of) == Some(false)
         })

@@ -18,11 +18,18 @@ struct Wanted {
 }
 
 impl Walk<'_, '_> {
-    pub(super) fn prefetch<'d>(&self, dependencies: impl Iterator<Item = (&'d Dependency, Owner<'d>)>) {
+    pub(super) fn prefetch<'d>(
+        &self,
+        dependencies: impl Iterator<Item = (&'d Dependency, Owner<'d>)>,
+    ) {
         let new = dependencies.filter(|(dependency, owner)| {
-            !self.by_name.contains_key(&dependency.name.value) && self.side(dependency, *owner).is_some()
+            !self.by_name.contains_key(&dependency.name.value)
+                && self.side(dependency, *owner).is_some()
         });
-        self.provider.prefetch(self.router, new.map(|(dependency, _)| dependency.name.value.as_str()));
+        self.provider.prefetch(
+            self.router,
+            new.map(|(dependency, _)| dependency.name.value.as_str()),
+        );
     }
 
     /// Loads, level by level, the ports that the walk is likely to need. A wrong guess only costs time.
@@ -35,29 +42,45 @@ impl Walk<'_, '_> {
         let mut seen = HashSet::new();
         let mut wanted = |dependency: &Dependency| {
             let name = &dependency.name.value;
-            (!seen.contains(name) && self.side(dependency, Owner::Project(None, false)).is_some()).then(|| {
-                seen.insert(name.clone());
-                let features = dependency.features.iter().map(|feature| feature.name.value.clone());
-                Wanted {
-                    name: name.clone(),
-                    features: features.collect(),
-                    has_default_features: dependency.no_default_features.is_none(),
-                }
-            })
+            (!seen.contains(name) && self.side(dependency, Owner::Project(None, false)).is_some())
+                .then(|| {
+                    seen.insert(name.clone());
+                    let features = dependency
+                        .features
+                        .iter()
+                        .map(|feature| feature.name.value.clone());
+                    Wanted {
+                        name: name.clone(),
+                        features: features.collect(),
+                        has_default_features: dependency.no_default_features.is_none(),
+                    }
+                })
         };
-        let mut level: Vec<Wanted> = roots.iter().filter_map(|(dependency, _)| wanted(dependency)).collect();
+        let mut level: Vec<Wanted> = roots
+            .iter()
+            .filter_map(|(dependency, _)| wanted(dependency))
+            .collect();
         while !level.is_empty() {
             for port in std::mem::take(&mut level) {
-                let Some(manifest) = self.first_manifest(&port.name) else { continue };
-                let defaults = port.has_default_features.then(|| self.default_features(&manifest, false));
-                let features = port.features.iter().map(String::as_str).chain(defaults.into_iter().flatten());
+                let Some(manifest) = self.first_manifest(&port.name) else {
+                    continue;
+                };
+                let defaults = port
+                    .has_default_features
+                    .then(|| self.default_features(&manifest, false));
+                let features = port
+                    .features
+                    .iter()
+                    .map(String::as_str)
+                    .chain(defaults.into_iter().flatten());
                 let lists = [None]
                     .into_iter()
                     .chain(features.map(Some))
                     .filter_map(|feature| manifest.dependencies_of(feature));
                 level.extend(lists.flatten().filter_map(&mut wanted));
             }
-            self.provider.prefetch(self.router, level.iter().map(|port| port.name.as_str()));
+            self.provider
+                .prefetch(self.router, level.iter().map(|port| port.name.as_str()));
         }
     }
 

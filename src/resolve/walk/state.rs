@@ -7,7 +7,9 @@ use super::platforms::Platforms;
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
 use crate::registry::{LoadedPort, PortLookup};
-use crate::resolve::plan::{DependencyPath, InstallPlan, InstallRequest, PlanError, PlanErrorKind, VersionSource};
+use crate::resolve::plan::{
+    DependencyPath, InstallPlan, InstallRequest, PlanError, PlanErrorKind, VersionSource,
+};
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::{Route, Router};
 use crate::source::Span;
@@ -76,7 +78,12 @@ pub struct Walk<'s, 'a> {
 
 pub fn is_lower(left: &LoadedPort, right: &LoadedPort) -> Option<bool> {
     let (left, right) = (&left.manifest, &right.manifest);
-    Some(left.version.as_ref()?.compare(left.scheme, right.version.as_ref()?, right.scheme)?.is_lt())
+    Some(
+        left.version
+            .as_ref()?
+            .compare(left.scheme, right.version.as_ref()?, right.scheme)?
+            .is_lt(),
+    )
 }
 
 impl<'s, 'a> Walk<'s, 'a> {
@@ -93,7 +100,11 @@ impl<'s, 'a> Walk<'s, 'a> {
         }
     }
 
-    pub fn default_features<'m>(&self, manifest: &'m Manifest, is_host: bool) -> impl Iterator<Item = &'m str> {
+    pub fn default_features<'m>(
+        &self,
+        manifest: &'m Manifest,
+        is_host: bool,
+    ) -> impl Iterator<Item = &'m str> {
         let chosen = manifest
             .default_features
             .iter()
@@ -104,18 +115,30 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// The features that are on if `manifest` is the node's version. It may lack some of them.
     pub fn enabled_features(&self, node: usize, manifest: &Manifest) -> BTreeSet<String> {
         let node = &self.nodes[node];
-        let defaults = node.has_default_features.then(|| self.default_features(manifest, node.is_host));
-        node.features.keys().cloned().chain(defaults.into_iter().flatten().map(str::to_owned)).collect()
+        let defaults = node
+            .has_default_features
+            .then(|| self.default_features(manifest, node.is_host));
+        node.features
+            .keys()
+            .cloned()
+            .chain(defaults.into_iter().flatten().map(str::to_owned))
+            .collect()
     }
 
     pub fn owner<'f>(&self, link: usize, feature: Option<&'f str>) -> Owner<'f> {
         let node = &self.nodes[self.links[link].node];
-        if node.route.is_none() && !node.is_host { Owner::Project(feature, false) } else { Owner::Port(link) }
+        if node.route.is_none() && !node.is_host {
+            Owner::Project(feature, false)
+        } else {
+            Owner::Port(link)
+        }
     }
 
     /// `None` for the project.
     pub fn node_of(&self, owner: Owner<'_>) -> Option<usize> {
-        let Owner::Port(link) = owner else { return None };
+        let Owner::Port(link) = owner else {
+            return None;
+        };
         Some(self.links[link].node).filter(|&node| self.nodes[node].route.is_some())
     }
 
@@ -126,8 +149,11 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// Whether a dependency is one for the host. `None` if its platform rules it out.
     pub fn side(&self, dependency: &Dependency, owner: Owner<'_>) -> Option<bool> {
         let applies = matches!(owner, Owner::Project(_, true))
-            || self.platforms.holds(dependency.platform.as_ref(), self.is_for_host(owner));
-        applies.then(|| self.is_for_host(owner) || (dependency.is_host && !self.platforms.is_native()))
+            || self
+                .platforms
+                .holds(dependency.platform.as_ref(), self.is_for_host(owner));
+        applies
+            .then(|| self.is_for_host(owner) || (dependency.is_host && !self.platforms.is_native()))
     }
 
     pub fn find(&self, name: &str, is_host: bool) -> Option<usize> {
@@ -149,24 +175,46 @@ impl<'s, 'a> Walk<'s, 'a> {
                 entry: self.links[link].entry,
                 feature: self.links[link].feature.clone(),
                 is_guess: self.links[link].is_guess
-                    || self.platforms.is_guess(dependency.platform.as_ref(), self.is_for_host(owner)),
+                    || self
+                        .platforms
+                        .is_guess(dependency.platform.as_ref(), self.is_for_host(owner)),
             },
         });
         self.links.len() - 1
     }
 
     pub fn path(&self, link: usize) -> DependencyPath {
-        let Link { previous, entry, feature, is_guess, .. } = &self.links[link];
-        let earlier = std::iter::successors(*previous, |&link| self.links[link].previous).take(LONGEST_CHAIN);
-        let mut chain: Vec<String> = earlier.map(|link| self.nodes[self.links[link].node].name.clone()).collect();
+        let Link {
+            previous,
+            entry,
+            feature,
+            is_guess,
+            ..
+        } = &self.links[link];
+        let earlier =
+            std::iter::successors(*previous, |&link| self.links[link].previous).take(LONGEST_CHAIN);
+        let mut chain: Vec<String> = earlier
+            .map(|link| self.nodes[self.links[link].node].name.clone())
+            .collect();
         chain.reverse();
-        DependencyPath { chain, entry: *entry, feature: feature.clone(), is_guess: *is_guess }
+        DependencyPath {
+            chain,
+            entry: *entry,
+            feature: feature.clone(),
+            is_guess: *is_guess,
+        }
     }
 
     pub fn fail(&mut self, link: usize, kind: PlanErrorKind<'a>, version_source: VersionSource) {
         let node = &self.nodes[self.links[link].node];
         let (name, route) = (node.name.clone(), node.route.unwrap_or(Route::Nowhere));
-        self.plan.errors.push(PlanError { name, route, kind, version_source, path: self.path(link) });
+        self.plan.errors.push(PlanError {
+            name,
+            route,
+            kind,
+            version_source,
+            path: self.path(link),
+        });
     }
 
     /// Asks the node's registry. There can be both a port and an error, if only the vcpkg root lacks the port.
@@ -175,15 +223,24 @@ impl<'s, 'a> Walk<'s, 'a> {
         node: usize,
         version: Option<&Version>,
     ) -> (Option<LoadedPort>, Option<PlanErrorKind<'a>>) {
-        let Some(index) = self.nodes[node].route.and_then(Route::registry) else { return (None, None) };
-        let lookup = self.provider.load_port(index, &self.nodes[node].name, version);
-        if matches!(lookup, PortLookup::NotInRoot { upstream: None, .. } | PortLookup::Unknown) {
+        let Some(index) = self.nodes[node].route.and_then(Route::registry) else {
+            return (None, None);
+        };
+        let lookup = self
+            .provider
+            .load_port(index, &self.nodes[node].name, version);
+        if matches!(
+            lookup,
+            PortLookup::NotInRoot { upstream: None, .. } | PortLookup::Unknown
+        ) {
             self.plan.unverified.insert(index);
         }
         match lookup {
             PortLookup::Found(port) => (Some(port), None),
             PortLookup::Unknown => (None, None),
-            PortLookup::NotInRoot { ref upstream, .. } => (upstream.clone(), Some(PlanErrorKind::Registry(lookup))),
+            PortLookup::NotInRoot { ref upstream, .. } => {
+                (upstream.clone(), Some(PlanErrorKind::Registry(lookup)))
+            }
             _ => (None, Some(PlanErrorKind::Registry(lookup))),
         }
     }

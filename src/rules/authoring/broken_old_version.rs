@@ -12,7 +12,10 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails in a project whose older baseline, override or `version>=` names that version.",
     fixes: None,
     bad: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
         (
             "versions/z-/zlib.json",
             r#"{ "versions": [
@@ -22,19 +25,34 @@ pub const RULE: Rule = Rule {
         ),
     ],
     good: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
     ],
     check: only_for_registries,
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     // With `--since`, old damage is not reported and new damage is an error.
-    let Some(registry) = Some(context.registry).filter(|registry| registry.since.is_none()) else { return };
+    let Some(registry) = Some(context.registry).filter(|registry| registry.since.is_none()) else {
+        return;
+    };
     let consequence = "vcpkg will fail in a project that is pinned to this version";
-    let entries = registry.entries().filter(|(name, _, entry)| !registry.is_baseline(name, entry));
-    let broken = entries.filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
-    let in_baselines =
-        registry.other_baselines.iter().flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence));
-    broken.chain(in_baselines).for_each(|finding| out.push(finding));
+    let entries = registry
+        .entries()
+        .filter(|(name, _, entry)| !registry.is_baseline(name, entry));
+    let broken = entries
+        .filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
+    let in_baselines = registry
+        .other_baselines
+        .iter()
+        .flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence));
+    broken
+        .chain(in_baselines)
+        .for_each(|finding| out.push(finding));
 }

@@ -13,13 +13,28 @@ pub const RULE: Rule = Rule {
         version gets other files, or fails.",
     fixes: None,
     bad: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1.3.1", "supports": "!uwp" }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1.3.1", "supports": "!uwp" }"#,
+        ),
     ],
     good: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
     ],
     check: only_for_registries,
 };
@@ -27,12 +42,21 @@ pub const RULE: Rule = Rule {
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let registry = context.registry;
     let since = quote(registry.since.as_deref().unwrap_or_default());
-    for (name, port, rewrite) in
-        registry.ports.iter().flat_map(|(name, port)| port.rewrites.iter().map(move |rewrite| (name, port, rewrite)))
-    {
-        let version = format!("version {} of {}", quote(&rewrite.version.to_string()), quote(name));
+    for (name, port, rewrite) in registry.ports.iter().flat_map(|(name, port)| {
+        port.rewrites
+            .iter()
+            .map(move |rewrite| (name, port, rewrite))
+    }) {
+        let version = format!(
+            "version {} of {}",
+            quote(&rewrite.version.to_string()),
+            quote(name)
+        );
         let old = quote(&rewrite.old_location);
-        let finding = match port.entry(&rewrite.version).and_then(|entry| port.place(entry)) {
+        let finding = match port
+            .entry(&rewrite.version)
+            .and_then(|entry| port.place(entry))
+        {
             Some(place) => {
                 let restore = if registry.locator == Locator::Path {
                     format!("restore the files in {old}")
@@ -47,9 +71,10 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
                 )
             }
             None => Finding::new(
-                port.document
-                    .as_ref()
-                    .map_or_else(|| registry.baseline_place(&registry.baseline_key, name), |document| document.start()),
+                port.document.as_ref().map_or_else(
+                    || registry.baseline_place(&registry.baseline_key, name),
+                    |document| document.start(),
+                ),
                 format!("{version} was published at {since}, and has been removed"),
                 "vcpkg will fail in projects that are pinned to this version",
                 format!(

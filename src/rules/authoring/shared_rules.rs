@@ -31,8 +31,13 @@ pub fn invalid_files(context: &RegistryContext<'_>, out: &mut Findings) {
             "correct this part of the file"
         };
         out.push(
-            Finding::new(error.place.clone(), format!("{file} is invalid: {}", error.reason), consequence, help)
-                .subject(subject),
+            Finding::new(
+                error.place.clone(),
+                format!("{file} is invalid: {}", error.reason),
+                consequence,
+                help,
+            )
+            .subject(subject),
         );
     }
     for (name, place) in &registry.misplaced {
@@ -53,7 +58,10 @@ fn unusable_registry(place: Place, unusable: &Unusable) -> Finding {
     let finding = match unusable {
         Unusable::BelowTop(path) => Finding::new(
             place,
-            format!("this git registry is in {}, not at the top of its repository", quote(path)),
+            format!(
+                "this git registry is in {}, not at the top of its repository",
+                quote(path)
+            ),
             "vcpkg looks for `versions` only at the top, so no project can use this registry",
             "move `ports` and `versions` to the top of the repository. If only this repository uses the ports, \
              list their directory under `overlay-ports` instead",
@@ -68,28 +76,56 @@ fn unusable_registry(place: Place, unusable: &Unusable) -> Finding {
     finding.subject("versions")
 }
 pub fn missing_versions(context: &RegistryContext<'_>, out: &mut Findings) {
-    report_unconditional(context, |kind| matches!(kind, OwnFailureKind::Version(..)), out);
+    report_unconditional(
+        context,
+        |kind| matches!(kind, OwnFailureKind::Version(..)),
+        out,
+    );
 }
 
 pub fn missing_features(context: &RegistryContext<'_>, out: &mut Findings) {
-    report_unconditional(context, |kind| matches!(kind, OwnFailureKind::Feature(..)), out);
+    report_unconditional(
+        context,
+        |kind| matches!(kind, OwnFailureKind::Feature(..)),
+        out,
+    );
 }
 
 pub fn cycles(context: &RegistryContext<'_>, out: &mut Findings) {
-    report_unconditional(context, |kind| matches!(kind, OwnFailureKind::Cycle(_)), out);
+    report_unconditional(
+        context,
+        |kind| matches!(kind, OwnFailureKind::Cycle(_)),
+        out,
+    );
 }
 
 pub fn conditional_failures(context: &RegistryContext<'_>, out: &mut Findings) {
-    let conditional = context.failures.iter().filter(|failure| failure.condition != Condition::Always);
+    let conditional = context
+        .failures
+        .iter()
+        .filter(|failure| failure.condition != Condition::Always);
     conditional
-        .filter_map(|failure| Some(with_condition(describe(context, failure)?, &failure.condition)))
+        .filter_map(|failure| {
+            Some(with_condition(
+                describe(context, failure)?,
+                &failure.condition,
+            ))
+        })
         .for_each(|finding| out.push(finding));
 }
 
-fn report_unconditional(context: &RegistryContext<'_>, is_wanted: fn(&OwnFailureKind) -> bool, out: &mut Findings) {
-    let wanted =
-        context.failures.iter().filter(|failure| failure.condition == Condition::Always && is_wanted(&failure.kind));
-    wanted.filter_map(|failure| describe(context, failure)).for_each(|finding| out.push(finding));
+fn report_unconditional(
+    context: &RegistryContext<'_>,
+    is_wanted: fn(&OwnFailureKind) -> bool,
+    out: &mut Findings,
+) {
+    let wanted = context
+        .failures
+        .iter()
+        .filter(|failure| failure.condition == Condition::Always && is_wanted(&failure.kind));
+    wanted
+        .filter_map(|failure| describe(context, failure))
+        .for_each(|finding| out.push(finding));
 }
 
 fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Finding> {
@@ -102,18 +138,33 @@ fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Findi
         OwnFailureKind::Version(version, reason) => {
             let reason = reason
                 .as_ref()
-                .map_or("this registry does not list".to_owned(), |reason| format!("cannot be used: {reason}"));
-            let listed = context.registry.snapshot.listed_versions(&failure.dependency).unwrap_or_default();
+                .map_or("this registry does not list".to_owned(), |reason| {
+                    format!("cannot be used: {reason}")
+                });
+            let listed = context
+                .registry
+                .snapshot
+                .listed_versions(&failure.dependency)
+                .unwrap_or_default();
             (
-                format!("{port} needs version {} of {dependency}, which {reason}", quote(&version.to_string())),
+                format!(
+                    "{port} needs version {} of {dependency}, which {reason}",
+                    quote(&version.to_string())
+                ),
                 format!(
                     "`version>=` must name a listed version exactly. Newest versions: {}",
-                    list(listed.iter().take(5).map(|entry| entry.version.to_string()), "and")
+                    list(
+                        listed.iter().take(5).map(|entry| entry.version.to_string()),
+                        "and"
+                    )
                 ),
             )
         }
         OwnFailureKind::Feature(feature, available) => (
-            format!("{port} needs the feature {}, which {dependency} does not have", quote(feature)),
+            format!(
+                "{port} needs the feature {}, which {dependency} does not have",
+                quote(feature)
+            ),
             match available.is_empty() {
                 true => format!("remove the feature, or add it to {dependency}"),
                 false => format!(
@@ -125,7 +176,12 @@ fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Findi
         OwnFailureKind::Cycle(ports) => (
             format!(
                 "dependency cycle: {}",
-                ports.iter().chain(ports.first()).map(|port| quote(port)).collect::<Vec<_>>().join(" > ")
+                ports
+                    .iter()
+                    .chain(ports.first())
+                    .map(|port| quote(port))
+                    .collect::<Vec<_>>()
+                    .join(" > ")
             ),
             "remove one of these dependencies, or turn off the feature that adds it".to_owned(),
         ),
@@ -143,11 +199,21 @@ fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Findi
 
 /// A project may route the name to the public catalog, and take only the other ports from this registry.
 fn is_met_by_catalog(context: &RegistryContext<'_>, failure: &OwnFailure) -> bool {
-    let catalog = || if is_vcpkg_root(&context.registry.folder) { None } else { (context.catalog)() };
+    let catalog = || {
+        if is_vcpkg_root(&context.registry.folder) {
+            None
+        } else {
+            (context.catalog)()
+        }
+    };
     let name = &failure.dependency;
     match &failure.kind {
-        OwnFailureKind::Version(version, _) => catalog().is_some_and(|catalog| catalog.lists(name, version)),
-        OwnFailureKind::Feature(feature, _) => catalog().is_some_and(|catalog| catalog.has_feature(name, feature)),
+        OwnFailureKind::Version(version, _) => {
+            catalog().is_some_and(|catalog| catalog.lists(name, version))
+        }
+        OwnFailureKind::Feature(feature, _) => {
+            catalog().is_some_and(|catalog| catalog.has_feature(name, feature))
+        }
         OwnFailureKind::External(_) | OwnFailureKind::Cycle(_) => false,
     }
 }

@@ -14,14 +14,32 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails unless the project has another registry or an overlay with that port.",
     fixes: None,
     bad: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1.3.1", "dependencies": ["fnt"] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1.3.1", "dependencies": ["fnt"] }"#,
+        ),
     ],
     good: &[
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1.3.1", "dependencies": ["fmt"] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1.3.1", "dependencies": ["fmt"] }"#,
+        ),
     ],
     check: only_for_registries,
 };
@@ -33,16 +51,24 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     if context.registry.is_baseline_damaged || !context.failures.iter().any(is_external) {
         return;
     }
-    let Some(catalog) = (context.catalog)() else { return };
+    let Some(catalog) = (context.catalog)() else {
+        return;
+    };
 
     let mut known = catalog.port_names().to_vec();
     known.extend(context.registry.baseline.keys().cloned());
     known.sort_unstable();
 
     for failure in context.failures {
-        let OwnFailureKind::External(requirements) = &failure.kind else { continue };
+        let OwnFailureKind::External(requirements) = &failure.kind else {
+            continue;
+        };
         if known.binary_search(&failure.dependency).is_err() {
-            let candidates = if out.kept.len() < MOST_SUGGESTIONS { known.as_slice() } else { &[] };
+            let candidates = if out.kept.len() < MOST_SUGGESTIONS {
+                known.as_slice()
+            } else {
+                &[]
+            };
             out.push(unknown_port(failure, candidates));
             continue;
         }
@@ -69,21 +95,32 @@ fn unknown_port(failure: &OwnFailure, known: &[String]) -> Finding {
     Finding::new(failure.place.clone(), message, CONSEQUENCE, help).subject(&failure.dependency)
 }
 
-fn unmet(failure: &OwnFailure, requirement: &Requirement, catalog: &RegistrySnapshot) -> Option<Finding> {
+fn unmet(
+    failure: &OwnFailure,
+    requirement: &Requirement,
+    catalog: &RegistrySnapshot,
+) -> Option<Finding> {
     let name = &failure.dependency;
     let (what, help) = match requirement {
         Requirement::Feature(feature) if !catalog.has_feature(name, feature) => {
             let manifest = catalog.load_port(name, None).manifest()?;
-            let help = match suggest::nearest(feature, manifest.features.keys().map(String::as_str)) {
+            let help = match suggest::nearest(feature, manifest.features.keys().map(String::as_str))
+            {
                 Some(near) => format!("did you mean {}?", quote(near)),
-                None => "remove the feature, or tell the registry's users which version has it".to_owned(),
+                None => "remove the feature, or tell the registry's users which version has it"
+                    .to_owned(),
             };
             (format!("the feature {}", quote(feature)), help)
         }
         Requirement::Version(version) if !catalog.lists(name, version) => {
             let listed = catalog.listed_versions(name)?;
-            let newest = list(listed.iter().take(5).map(|entry| entry.version.to_string()), "and");
-            let help = format!("`version>=` must name a listed version exactly. Newest versions: {newest}");
+            let newest = list(
+                listed.iter().take(5).map(|entry| entry.version.to_string()),
+                "and",
+            );
+            let help = format!(
+                "`version>=` must name a listed version exactly. Newest versions: {newest}"
+            );
             (format!("version {}", quote(&version.to_string())), help)
         }
         Requirement::Feature(_) | Requirement::Version(_) => return None,

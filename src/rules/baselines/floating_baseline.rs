@@ -11,9 +11,17 @@ pub const RULE: Rule = Rule {
     finds: "A tag, a branch, `HEAD`, a short SHA or an empty string as the `baseline` of a `builtin` registry.",
     vcpkg: "It passes the text to git in the local vcpkg root. That works only if the root knows the name, and it \
         may select different versions on each machine.",
-    fixes: Some("Unsafe: it is replaced with the commit that it names in this machine's vcpkg root."),
-    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "HEAD" } }"#)],
-    good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
+    fixes: Some(
+        "Unsafe: it is replaced with the commit that it names in this machine's vcpkg root.",
+    ),
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "builtin", "baseline": "HEAD" } }"#,
+    )],
+    good: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#,
+    )],
     check,
 };
 
@@ -21,9 +29,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let is_builtin = |declared: &DeclaredRegistry<'_>| {
         declared.registry.kind == Some(RegistryKind::Builtin) && !declared.is_implicit
     };
-    for (index, declared) in context.router.registries.iter().enumerate().filter(|(_, declared)| is_builtin(declared)) {
-        let Some(baseline) =
-            declared.registry.baseline.as_ref().filter(|baseline| !names::is_commit_id(&baseline.value))
+    for (index, declared) in context
+        .router
+        .registries
+        .iter()
+        .enumerate()
+        .filter(|(_, declared)| is_builtin(declared))
+    {
+        let Some(baseline) = declared
+            .registry
+            .baseline
+            .as_ref()
+            .filter(|baseline| !names::is_commit_id(&baseline.value))
         else {
             continue;
         };
@@ -46,8 +63,15 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             consequence,
             help,
         );
-        let commit = context.provider.snapshot(index).and_then(|snapshot| snapshot.baseline_commit());
-        let fix = commit.and_then(|commit| declared.document.rewrite(Safety::Unsafe, baseline.span, commit));
+        let commit = context
+            .provider
+            .snapshot(index)
+            .and_then(|snapshot| snapshot.baseline_commit());
+        let fix = commit.and_then(|commit| {
+            declared
+                .document
+                .rewrite(Safety::Unsafe, baseline.span, commit)
+        });
         out.push(finding.subject(&baseline.value).fix(fix));
     }
 }

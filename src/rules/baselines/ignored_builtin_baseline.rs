@@ -14,30 +14,45 @@ pub const RULE: Rule = Rule {
     ),
     bad: &[
         (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#),
-        (CONFIGURATION, with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>")),
+        (
+            CONFIGURATION,
+            with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>"),
+        ),
     ],
-    good: &[(CONFIGURATION, with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>"))],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>"),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some((manifest, separate)) = project.manifest.as_ref().zip(project.configuration()) else { return };
-    let Some((baseline, default_key)) = manifest.model.builtin_baseline.as_ref().zip(separate.model.default_key) else {
+    let Some((manifest, separate)) = project.manifest.as_ref().zip(project.configuration()) else {
+        return;
+    };
+    let Some((baseline, default_key)) = manifest
+        .model
+        .builtin_baseline
+        .as_ref()
+        .zip(separate.model.default_key)
+    else {
         return;
     };
     if project.is_manifest(&separate.document) {
         return;
     }
     let document = &manifest.document;
-    let edits =
-        edit::remove(document, [baseline.span]).filter(|_| !project.is_dropped && project.ignored_files.is_empty());
+    let edits = edit::remove(document, [baseline.span])
+        .filter(|_| !project.is_dropped && project.ignored_files.is_empty());
     let finding = Finding::new(
         document.place(baseline.span),
         "`builtin-baseline` has no effect when `default-registry` is set",
         "vcpkg will ignore it, and use the default registry of vcpkg-configuration.json",
         "remove `builtin-baseline` unless a script reads it, and keep the pin in `default-registry`",
     );
-    let finding = finding.subject(&baseline.value).related(separate.document.place(default_key), "this takes priority");
+    let finding = finding
+        .subject(&baseline.value)
+        .related(separate.document.place(default_key), "this takes priority");
     out.push(finding.fix(document.fix(Safety::Unsafe, "remove `builtin-baseline`", edits)));
 }

@@ -12,17 +12,30 @@ pub const RULE: Rule = Rule {
         a branch, a tag, a short SHA, or upper-case letters.",
     vcpkg: "It fails at once for `builtin-baseline`, and for a git registry as soon as a port is taken from it.",
     fixes: Some("Safe: the SHA is converted to lower case, and surrounding spaces are removed."),
-    bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "main"))],
-    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    bad: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "main"),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>"),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for declared in
-        context.router.registries.iter().filter(|declared| declared.registry.kind == Some(RegistryKind::Git))
+    for declared in context
+        .router
+        .registries
+        .iter()
+        .filter(|declared| declared.registry.kind == Some(RegistryKind::Git))
     {
         let consequence = "vcpkg will fail as soon as it takes a port from this registry";
-        declared.registry.baseline.iter().for_each(|baseline| report(declared.document, baseline, consequence, out));
+        declared
+            .registry
+            .baseline
+            .iter()
+            .for_each(|baseline| report(declared.document, baseline, consequence, out));
     }
     if let Some(manifest) = &context.project.manifest {
         let consequence = context.file_refusal(&manifest.document);
@@ -49,7 +62,9 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
     };
     let help = match suggestion {
         Some(_) => "write it in lower case, without surrounding spaces",
-        None => "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in a clone of the registry",
+        None => {
+            "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in a clone of the registry"
+        }
     };
     let finding = Finding::new(
         document.place(baseline.span),
@@ -58,9 +73,8 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
         help,
     );
     out.push(
-        finding
-            .label(label)
-            .subject(value)
-            .fix(suggestion.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit))),
+        finding.label(label).subject(value).fix(
+            suggestion.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit)),
+        ),
     );
 }

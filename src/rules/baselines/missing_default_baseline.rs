@@ -12,7 +12,10 @@ pub const RULE: Rule = Rule {
         `.vcpkg-root`.",
     vcpkg: "It fails before it installs anything.",
     fixes: None,
-    bad: &[(MANIFEST, r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }] }"#)],
+    bad: &[(
+        MANIFEST,
+        r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }] }"#,
+    )],
     good: &[(
         MANIFEST,
         r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }], "builtin-baseline": "<vcpkg commit>" }"#,
@@ -24,8 +27,13 @@ const PIN: &str = "add `builtin-baseline` to vcpkg.json with `vcpkg-lint update-
          `default-registry` with a baseline";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some((place, what)) = baseline_requirement(context) else { return };
-    let is_filesystem = context.router.default.is_some_and(|index| !context.router.registries[index].is_implicit);
+    let Some((place, what)) = baseline_requirement(context) else {
+        return;
+    };
+    let is_filesystem = context
+        .router
+        .default
+        .is_some_and(|index| !context.router.registries[index].is_implicit);
     let help = match context.project.manifest {
         _ if is_filesystem => {
             r#"add `"baseline": "default"` to `default-registry`; it must be explicit when there are other registries"#
@@ -51,7 +59,10 @@ pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static st
         return None;
     }
     let is_meant = |(_, problem): (_, &Problem)| match problem {
-        Problem::UnknownField { suggestion: Some(suggestion), .. } => suggestion.key == "builtin-baseline",
+        Problem::UnknownField {
+            suggestion: Some(suggestion),
+            ..
+        } => suggestion.key == "builtin-baseline",
         _ => false,
     };
     let has_key = project
@@ -69,12 +80,23 @@ pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static st
         .iter()
         .find(|declared| !declared.is_default && declared.registry.kind.is_some_and(has_ports))
     {
-        let at = if default.is_implicit { listed } else { &default };
-        return Some((at.document.head(at.registry.span), "a configuration with `registries`"));
+        let at = if default.is_implicit {
+            listed
+        } else {
+            &default
+        };
+        return Some((
+            at.document.head(at.registry.span),
+            "a configuration with `registries`",
+        ));
     }
     let manifest = project.manifest.as_ref().filter(|_| default.is_implicit)?;
-    let minimum =
-        manifest.model.dependencies.iter().find_map(|dependency| Some((dependency.minimum.as_ref()?.1, "`version>=`")));
-    let (span, what) = minimum.or_else(|| Some((manifest.model.overrides.first()?.name.span, "an override")))?;
+    let minimum = manifest
+        .model
+        .dependencies
+        .iter()
+        .find_map(|dependency| Some((dependency.minimum.as_ref()?.1, "`version>=`")));
+    let (span, what) =
+        minimum.or_else(|| Some((manifest.model.overrides.first()?.name.span, "an override")))?;
     Some((manifest.document.place(span), what))
 }

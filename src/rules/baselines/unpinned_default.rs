@@ -12,24 +12,39 @@ pub const RULE: Rule = Rule {
         that comes with Visual Studio rejects such a project.",
     fixes: None,
     bad: &[(MANIFEST, r#"{ "dependencies": ["fmt"] }"#)],
-    good: &[(MANIFEST, r#"{ "dependencies": ["fmt"], "builtin-baseline": "<vcpkg commit>" }"#)],
+    good: &[(
+        MANIFEST,
+        r#"{ "dependencies": ["fmt"], "builtin-baseline": "<vcpkg commit>" }"#,
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let (project, router) = (context.project, context.router);
     let is_unpinned = |&index: &usize| router.registries[index].is_unpinned();
-    let Some((manifest, default)) = project.manifest.as_ref().zip(router.default.filter(is_unpinned)) else { return };
+    let Some((manifest, default)) = project
+        .manifest
+        .as_ref()
+        .zip(router.default.filter(is_unpinned))
+    else {
+        return;
+    };
     let mut needed = context.installs.plans.iter().flat_map(|plan| &plan.ports);
-    let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else { return };
+    let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else {
+        return;
+    };
     // A project that is a vcpkg root, or has one as a submodule, is pinned by its own history.
     if project.has_known_routes()
         && !project.is_vcpkg_root
         && context.provider.root.submodule.is_none()
         && baseline_requirement(context).is_none()
     {
-        let key =
-            manifest.document.root.as_ref().and_then(|root| root.member("dependencies")).map(|member| member.key.span);
+        let key = manifest
+            .document
+            .root
+            .as_ref()
+            .and_then(|root| root.member("dependencies"))
+            .map(|member| member.key.span);
         out.push(Finding::new(
             manifest.document.place(key.unwrap_or(port.path.entry)),
             "the dependencies have no baseline",

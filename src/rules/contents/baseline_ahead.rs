@@ -16,16 +16,25 @@ pub const RULE: Rule = Rule {
     fixes: None,
     bad: &[(
         CONFIGURATION,
-        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "old""#),
+        with_default!(
+            "https://git.example.com/acme/registry",
+            "<acme commit>",
+            r#""reference": "old""#
+        ),
     )],
     good: &[(
         CONFIGURATION,
-        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "main""#),
+        with_default!(
+            "https://git.example.com/acme/registry",
+            "<acme commit>",
+            r#""reference": "main""#
+        ),
     )],
     check,
 };
 
-const CONSEQUENCE: &str = "vcpkg will look for versions there, and fail for each port whose baseline version is newer";
+const CONSEQUENCE: &str =
+    "vcpkg will look for versions there, and fail for each port whose baseline version is newer";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     check_registries(context, out);
@@ -33,25 +42,47 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn check_workflows(context: &Context<'_>, out: &mut Findings) {
-    let is_builtin = |declared: &DeclaredRegistry<'_>| declared.registry.kind == Some(RegistryKind::Builtin);
-    for (_, declared, snapshot) in context.snapshots().filter(|(_, declared, _)| is_builtin(declared)) {
-        let Some(baseline) = declared.registry.baseline.as_ref().filter(|_| snapshot.is_verified()) else { continue };
+    let is_builtin =
+        |declared: &DeclaredRegistry<'_>| declared.registry.kind == Some(RegistryKind::Builtin);
+    for (_, declared, snapshot) in context
+        .snapshots()
+        .filter(|(_, declared, _)| is_builtin(declared))
+    {
+        let Some(baseline) = declared
+            .registry
+            .baseline
+            .as_ref()
+            .filter(|_| snapshot.is_verified())
+        else {
+            continue;
+        };
         let mut pins: Vec<_> = context.provider.workflow_pins().collect();
         pins.retain(|pin| snapshot.is_baseline_ahead_of(&pin.commit));
         let Some(first) = pins.first() else { continue };
-        let message =
-            format!("the baseline is newer than the vcpkg commit that {} pins", quote(paths::name(first.place.file())));
-        let help = format!("set `vcpkgGitCommitId` to {} or a later commit", quote(&baseline.value));
-        let finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help).subject(&baseline.value);
-        out.push(
-            pins.into_iter().fold(finding, |finding, pin| finding.related(pin.place.clone(), "this commit is older")),
+        let message = format!(
+            "the baseline is newer than the vcpkg commit that {} pins",
+            quote(paths::name(first.place.file()))
         );
+        let help = format!(
+            "set `vcpkgGitCommitId` to {} or a later commit",
+            quote(&baseline.value)
+        );
+        let finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help)
+            .subject(&baseline.value);
+        out.push(pins.into_iter().fold(finding, |finding, pin| {
+            finding.related(pin.place.clone(), "this commit is older")
+        }));
     }
 }
 
 fn check_registries(context: &Context<'_>, out: &mut Findings) {
-    for (_, declared, _) in context.snapshots().filter(|(_, _, snapshot)| snapshot.is_baseline_ahead()) {
-        let Some(baseline) = &declared.registry.baseline else { continue };
+    for (_, declared, _) in context
+        .snapshots()
+        .filter(|(_, _, snapshot)| snapshot.is_baseline_ahead())
+    {
+        let Some(baseline) = &declared.registry.baseline else {
+            continue;
+        };
         let reference = declared.registry.reference.as_ref();
         let (history, help) = match declared.registry.kind {
             Some(RegistryKind::Builtin) => (
@@ -76,10 +107,9 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
             CONSEQUENCE,
             help,
         );
-        out.push(
-            finding
-                .subject(&baseline.value)
-                .related(reference.map(|reference| declared.place(reference)), "the available versions are read here"),
-        );
+        out.push(finding.subject(&baseline.value).related(
+            reference.map(|reference| declared.place(reference)),
+            "the available versions are read here",
+        ));
     }
 }

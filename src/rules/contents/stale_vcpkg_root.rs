@@ -16,55 +16,101 @@ pub const RULE: Rule = Rule {
     vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
         project may be right.",
     fixes: None,
-    bad: &[(MANIFEST, r#"{ "builtin-baseline": "<commit newer than the root>" }"#)],
+    bad: &[(
+        MANIFEST,
+        r#"{ "builtin-baseline": "<commit newer than the root>" }"#,
+    )],
     good: &[(MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#)],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (declared, error) in context.errors() {
-        let (RegistryError::StaleRoot(staleness), Some(baseline)) = (error, &declared.registry.baseline) else {
+        let (RegistryError::StaleRoot(staleness), Some(baseline)) =
+            (error, &declared.registry.baseline)
+        else {
             continue;
         };
-        let update = |is_shallow: bool| context.update_root(normalized_commit(&baseline.value).as_deref(), is_shallow);
+        let update = |is_shallow: bool| {
+            context.update_root(normalized_commit(&baseline.value).as_deref(), is_shallow)
+        };
         let (what, help) = match staleness {
             Staleness::Old => (
                 "does not have this commit",
-                format!("{}; if the commit is still missing, the baseline is wrong", update(false)),
+                format!(
+                    "{}; if the commit is still missing, the baseline is wrong",
+                    update(false)
+                ),
             ),
             Staleness::Shallow => (
                 "is a shallow clone without this commit",
-                format!("{}; in CI, clone vcpkg with its whole history", update(true)),
+                format!(
+                    "{}; in CI, clone vcpkg with its whole history",
+                    update(true)
+                ),
             ),
             Staleness::NoGit => (
                 "is not a git clone, so it has no commits",
                 "replace it with `git clone https://github.com/microsoft/vcpkg`".to_owned(),
             ),
         };
-        let finding =
-            Finding::new(declared.place(baseline), format!("the vcpkg root {what}"), FAILS_ON_THIS_MACHINE, help);
+        let finding = Finding::new(
+            declared.place(baseline),
+            format!("the vcpkg root {what}"),
+            FAILS_ON_THIS_MACHINE,
+            help,
+        );
         out.push(finding.subject(&baseline.value));
     }
-    findings(context, describe, |_| true).into_iter().for_each(|(finding, _)| out.push(finding));
+    findings(context, describe, |_| true)
+        .into_iter()
+        .for_each(|(finding, _)| out.push(finding));
 }
 
 fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Registry(PortLookup::NotInRoot { version, upstream }) = &failed.error.kind else { return None };
+    let PlanErrorKind::Registry(PortLookup::NotInRoot { version, upstream }) = &failed.error.kind
+    else {
+        return None;
+    };
     let context = failed.context;
     // If the baseline is ahead of the root, `baseline-ahead` has reported the one cause of all these.
-    let snapshot =
-        context.provider.snapshot(failed.error.route.registry()?).filter(|root| !root.is_baseline_ahead())?;
+    let snapshot = context
+        .provider
+        .snapshot(failed.error.route.registry()?)
+        .filter(|root| !root.is_baseline_ahead())?;
     let may_be_a_typo = failed.may_search && version.is_none() && upstream.is_none();
-    let names = if may_be_a_typo { snapshot.port_names() } else { &[] };
+    let names = if may_be_a_typo {
+        snapshot.port_names()
+    } else {
+        &[]
+    };
     let near = suggest::nearest(&failed.error.name, names.iter().map(String::as_str));
-    let typo = near.map(|near| format!("did you mean {}? If not, ", quote(near))).unwrap_or_default();
-    let doubt = if upstream.is_some() { "" } else { ". It may not exist at all; `--online` checks that" };
+    let typo = near
+        .map(|near| format!("did you mean {}? If not, ", quote(near)))
+        .unwrap_or_default();
+    let doubt = if upstream.is_some() {
+        ""
+    } else {
+        ". It may not exist at all; `--online` checks that"
+    };
     let help = match snapshot.is_shallow() {
-        true => format!("the root is a shallow clone; {}", context.update_root(None, true)),
+        true => format!(
+            "the root is a shallow clone; {}",
+            context.update_root(None, true)
+        ),
         false => format!("{typo}{}{doubt}", context.update_root(None, false)),
     };
-    let version = version.as_ref().map(|version| format!("version {} of ", quote(&version.to_string())));
-    let message = format!("the vcpkg root does not have {}{}", version.unwrap_or_default(), failed.port());
+    let version = version
+        .as_ref()
+        .map(|version| format!("version {} of ", quote(&version.to_string())));
+    let message = format!(
+        "the vcpkg root does not have {}{}",
+        version.unwrap_or_default(),
+        failed.port()
+    );
     let finding = failed.finding(failed.error.version_source.span(), message, help)?;
-    Some(Finding { consequence: FAILS_ON_THIS_MACHINE.to_owned(), ..finding })
+    Some(Finding {
+        consequence: FAILS_ON_THIS_MACHINE.to_owned(),
+        ..finding
+    })
 }

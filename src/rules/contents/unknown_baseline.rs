@@ -10,16 +10,34 @@ pub const RULE: Rule = Rule {
         key that is missing from that file. Checking that a remote repository lacks a commit requires `--online`.",
     vcpkg: "It fails once it needs a port from there.",
     fixes: None,
-    bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<vcpkg commit>"))],
-    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    bad: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<vcpkg commit>"),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>"),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (declared, error) in context.errors() {
-        let RegistryError::UnknownBaseline(error) = error else { continue };
-        let Some(at) = declared.registry.baseline.as_ref().or(declared.registry.address()) else { continue };
-        let (registry, is_filesystem) = (declared.title(), declared.registry.kind == Some(RegistryKind::Filesystem));
+        let RegistryError::UnknownBaseline(error) = error else {
+            continue;
+        };
+        let Some(at) = declared
+            .registry
+            .baseline
+            .as_ref()
+            .or(declared.registry.address())
+        else {
+            continue;
+        };
+        let (registry, is_filesystem) = (
+            declared.title(),
+            declared.registry.kind == Some(RegistryKind::Filesystem),
+        );
         let (message, help) = match error {
             BaselineError::NoCommit(newest) => {
                 let fork = if declared.registry.kind == Some(RegistryKind::Builtin) {
@@ -61,6 +79,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 )
             }
         };
-        out.push(Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(&at.value));
+        out.push(
+            Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(&at.value),
+        );
     }
 }

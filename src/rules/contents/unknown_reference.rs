@@ -13,27 +13,46 @@ pub const RULE: Rule = Rule {
     fixes: None,
     bad: &[(
         CONFIGURATION,
-        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "master""#),
+        with_default!(
+            "https://git.example.com/acme/registry",
+            "<acme commit>",
+            r#""reference": "master""#
+        ),
     )],
     good: &[(
         CONFIGURATION,
-        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "main""#),
+        with_default!(
+            "https://git.example.com/acme/registry",
+            "<acme commit>",
+            r#""reference": "main""#
+        ),
     )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (declared, error) in context.errors() {
-        let RegistryError::UnknownReference(branches) = error else { continue };
+        let RegistryError::UnknownReference(branches) = error else {
+            continue;
+        };
         let written = declared.registry.reference.as_ref();
-        let Some(at) = written.or(declared.registry.address()) else { continue };
+        let Some(at) = written.or(declared.registry.address()) else {
+            continue;
+        };
         let reference = written.map_or("HEAD", |reference| &reference.value);
         let help = match suggest::nearest(reference, branches.iter().map(String::as_str)) {
             Some(near) => format!("did you mean {}?", quote(near)),
-            None if branches.is_empty() => "push a branch to the repository; it has none".to_owned(),
-            None => format!("set `reference` to a branch or tag that exists, such as {}", list(branches, "or")),
+            None if branches.is_empty() => {
+                "push a branch to the repository; it has none".to_owned()
+            }
+            None => format!(
+                "set `reference` to a branch or tag that exists, such as {}",
+                list(branches, "or")
+            ),
         };
         let message = format!("{} has no reference {}", declared.title(), quote(reference));
-        out.push(Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(reference));
+        out.push(
+            Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(reference),
+        );
     }
 }

@@ -12,7 +12,10 @@ pub const RULE: Rule = Rule {
         checked out, a registry is only unverified.",
     vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not exist.",
     fixes: None,
-    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "filesystem", "path": "ports" } }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "filesystem", "path": "ports" } }"#,
+    )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
 };
@@ -22,16 +25,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (what, help) = match error {
             RegistryError::Unreachable(reason) => (
                 format!("cannot be reached: {reason}"),
-                "check the address, and that git can fetch it here without asking for a password".to_owned(),
+                "check the address, and that git can fetch it here without asking for a password"
+                    .to_owned(),
             ),
             RegistryError::NoFolder => {
-                match declared.folder.and_then(|located| missing_folder_reason(declared.location(), located)) {
+                match declared
+                    .folder
+                    .and_then(|located| missing_folder_reason(declared.location(), located))
+                {
                     Some((what, help)) => (what.to_owned(), help),
                     None => continue,
                 }
             }
             RegistryError::NoRegistry { holds_ports: true } => (
-                "is a directory of ports, not a registry: it has no `versions/baseline.json`".to_owned(),
+                "is a directory of ports, not a registry: it has no `versions/baseline.json`"
+                    .to_owned(),
                 "list the directory under `overlay-ports` instead".to_owned(),
             ),
             RegistryError::NoRegistry { .. } => (
@@ -40,9 +48,19 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
             _ => continue,
         };
-        let Some(at) = declared.registry.address().or(declared.registry.baseline.as_ref()) else { continue };
-        let finding =
-            Finding::new(declared.place(at), format!("{} {what}", declared.title()), FAILS_AT_FIRST_PORT, help);
+        let Some(at) = declared
+            .registry
+            .address()
+            .or(declared.registry.baseline.as_ref())
+        else {
+            continue;
+        };
+        let finding = Finding::new(
+            declared.place(at),
+            format!("{} {what}", declared.title()),
+            FAILS_AT_FIRST_PORT,
+            help,
+        );
         out.push(finding.subject(declared.location()));
     }
 }

@@ -1,6 +1,6 @@
 use super::{
-    dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version, unresolved_dependency,
-    unsupported_port,
+    dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version,
+    unresolved_dependency, unsupported_port,
 };
 use crate::resolve::installs::Condition;
 use crate::rules::plan_errors::{Describe, findings};
@@ -16,12 +16,21 @@ pub const RULE: Rule = Rule {
     vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
     fixes: None,
     bad: &[
-        (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#),
+        (
+            MANIFEST,
+            r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#,
+        ),
         (CONFIGURATION, r#"{ "default-registry": null }"#),
     ],
     good: &[
-        (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#),
-        (CONFIGURATION, r#"{ "default-registry": null, "overlay-ports": ["ports"] }"#),
+        (
+            MANIFEST,
+            r#"{ "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#,
+        ),
+        (
+            CONFIGURATION,
+            r#"{ "default-registry": null, "overlay-ports": ["ports"] }"#,
+        ),
     ],
     check,
 };
@@ -38,8 +47,9 @@ const RULES: &[Describe] = &[
 ];
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (finding, condition) in
-        RULES.iter().flat_map(|&describe| findings(context, describe, |when| *when != Condition::Always))
+    for (finding, condition) in RULES
+        .iter()
+        .flat_map(|&describe| findings(context, describe, |when| *when != Condition::Always))
     {
         out.push(with_condition(finding, condition));
     }
@@ -49,13 +59,23 @@ pub fn with_condition(finding: Finding, condition: &Condition) -> Finding {
     let when = match condition {
         Condition::Triplets(triplets) => format!("on {}", list(triplets, "and")),
         Condition::Builds(builds) => {
-            format!("in the build{} {}", if builds.len() > 1 { "s" } else { "" }, list_up_to(builds, "and", 4))
+            format!(
+                "in the build{} {}",
+                if builds.len() > 1 { "s" } else { "" },
+                list_up_to(builds, "and", 4)
+            )
         }
         Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
         Condition::WithBaseline => "in a project with a baseline".to_owned(),
         Condition::Feature(None) => "with an optional feature".to_owned(),
-        Condition::OtherPlatform | Condition::Always => "on the platform that it is declared for".to_owned(),
+        Condition::OtherPlatform | Condition::Always => {
+            "on the platform that it is declared for".to_owned()
+        }
     };
     let consequence = format!("vcpkg will fail {when}, and work otherwise");
-    Finding { message: format!("{when}, {}", finding.message), consequence, ..finding }
+    Finding {
+        message: format!("{when}, {}", finding.message),
+        consequence,
+        ..finding
+    }
 }

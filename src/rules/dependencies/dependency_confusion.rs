@@ -30,21 +30,39 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let router = context.router;
-    let Some((manifest, default)) =
-        context.project.manifest.as_ref().zip(router.default).filter(|_| router.is_certain())
+    let Some((manifest, default)) = context
+        .project
+        .manifest
+        .as_ref()
+        .zip(router.default)
+        .filter(|_| router.is_certain())
     else {
         return;
     };
     let mut reported = HashSet::new();
     let mut privacy = HashMap::new();
-    for DefaultFallback { from_registry, name, path, minimum } in
-        context.installs.plans.iter().flat_map(|plan| &plan.fallbacks)
+    for DefaultFallback {
+        from_registry,
+        name,
+        path,
+        minimum,
+    } in context
+        .installs
+        .plans
+        .iter()
+        .flat_map(|plan| &plan.fallbacks)
     {
-        let Some((own, fallback)) = context.provider.snapshot(*from_registry).zip(context.provider.snapshot(default))
+        let Some((own, fallback)) = context
+            .provider
+            .snapshot(*from_registry)
+            .zip(context.provider.snapshot(default))
         else {
             continue;
         };
-        let (private, default) = (router.registries[*from_registry], router.registries[default]);
+        let (private, default) = (
+            router.registries[*from_registry],
+            router.registries[default],
+        );
         let is_private = || {
             !private.is_public_catalog()
                 && identity(private.location()) != identity(default.location())
@@ -52,10 +70,19 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         // If the project asks for a version that only the default has, the choice is deliberate.
         let asks_for_the_default = || {
-            let declared = manifest.model.every_dependency().filter(|dependency| dependency.name.value == *name);
-            let minimums = declared.filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
+            let declared = manifest
+                .model
+                .every_dependency()
+                .filter(|dependency| dependency.name.value == *name);
+            let minimums = declared
+                .filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
             let is_private_too = |version| {
-                matches!(context.provider.load_port(*from_registry, name, Some(version)), PortLookup::Found(_))
+                matches!(
+                    context
+                        .provider
+                        .load_port(*from_registry, name, Some(version)),
+                    PortLookup::Found(_)
+                )
             };
             match context.provider.overrides.get(name.as_str()) {
                 Some(pin) => !is_private_too(&pin.version),
@@ -77,14 +104,20 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 with_path(name, path),
                 private.title()
             ),
-            format!("vcpkg will silently install the port of the same name from {}", default.title()),
+            format!(
+                "vcpkg will silently install the port of the same name from {}",
+                default.title()
+            ),
             format!(
                 "add {} to the `packages` of the private registry; to keep the other port, list its registry \
                  in `registries` with this name",
                 quote(name)
             ),
         );
-        let packages = private.registry.packages_span.map(|span| private.document.head(span));
+        let packages = private
+            .registry
+            .packages_span
+            .map(|span| private.document.head(span));
         out.push(
             finding
                 .subject(name)
@@ -98,5 +131,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 fn is_copy(registry: &RegistrySnapshot, default: &RegistrySnapshot) -> bool {
     let ours = registry.port_names();
     let shared = ours.iter().filter(|name| default.has_port(name)).count();
-    shared >= 500 || (shared >= 5 && shared * 10 >= ours.len() * 8 && shared * 10 >= default.port_names().len() * 4)
+    shared >= 500
+        || (shared >= 5
+            && shared * 10 >= ours.len() * 8
+            && shared * 10 >= default.port_names().len() * 4)
 }

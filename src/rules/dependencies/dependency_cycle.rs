@@ -12,13 +12,25 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails, because no port of the cycle can be built first.",
     fixes: None,
     bad: &[
-        (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1", "dependencies": ["png"] }"#),
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1", "dependencies": ["png"] }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     good: &[
-        (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1" }"#),
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1" }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
@@ -29,8 +41,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Cycle(ports) = &failed.error.kind else { return None };
-    let chain: Vec<String> = ports.iter().chain(ports.first()).map(|port| quote(port)).collect();
+    let PlanErrorKind::Cycle(ports) = &failed.error.kind else {
+        return None;
+    };
+    let chain: Vec<String> = ports
+        .iter()
+        .chain(ports.first())
+        .map(|port| quote(port))
+        .collect();
     let help = "remove one of these dependencies, or turn off the feature that adds it";
-    failed.finding(None, format!("dependency cycle: {}", chain.join(" > ")), help.to_owned())
+    failed.finding(
+        None,
+        format!("dependency cycle: {}", chain.join(" > ")),
+        help.to_owned(),
+    )
 }

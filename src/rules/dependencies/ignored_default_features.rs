@@ -17,29 +17,57 @@ pub const RULE: Rule = Rule {
         MANIFEST,
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "curl", "default-features": false }, "cpr"] }"#,
     )],
-    good: &[(MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["curl", "cpr"] }"#)],
+    good: &[(
+        MANIFEST,
+        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["curl", "cpr"] }"#,
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = context.project.manifest.as_ref().filter(|_| context.router.is_certain()) else { return };
+    let Some(manifest) = context
+        .project
+        .manifest
+        .as_ref()
+        .filter(|_| context.router.is_certain())
+    else {
+        return;
+    };
     let has_unwanted_features = |port: &&PlannedPort<'_>| {
         port.path.chain.is_empty()
             && !port.defaults_requested_by.contains(&None)
-            && port.features.iter().any(|feature| feature.requested_by.is_empty())
+            && port
+                .features
+                .iter()
+                .any(|feature| feature.requested_by.is_empty())
     };
-    let ports = context.installs.plans.iter().rev().flat_map(|plan| &plan.ports).filter(has_unwanted_features);
+    let ports = context
+        .installs
+        .plans
+        .iter()
+        .rev()
+        .flat_map(|plan| &plan.ports)
+        .filter(has_unwanted_features);
     let by_entry: HashMap<_, _> = ports.map(|port| (port.path.entry, port)).collect();
     for dependency in manifest.model.every_dependency() {
-        let Some((span, port)) = dependency.no_default_features.zip(by_entry.get(&dependency.name.span)) else {
+        let Some((span, port)) = dependency
+            .no_default_features
+            .zip(by_entry.get(&dependency.name.span))
+        else {
             continue;
         };
         let others = list(port.defaults_requested_by.iter().flatten(), "and");
-        let unwanted =
-            port.features.iter().filter(|feature| feature.requested_by.is_empty()).map(|feature| &feature.name);
+        let unwanted = port
+            .features
+            .iter()
+            .filter(|feature| feature.requested_by.is_empty())
+            .map(|feature| &feature.name);
         let finding = Finding::new(
             manifest.document.place(span),
-            format!("the default features of {} are turned on again by {others}", quote(&port.name)),
+            format!(
+                "the default features of {} are turned on again by {others}",
+                quote(&port.name)
+            ),
             format!("vcpkg will install it with {}", list(unwanted, "and")),
             format!(
                 r#"remove this setting, or add `"default-features": false` to the dependency in an overlay of {others}"#

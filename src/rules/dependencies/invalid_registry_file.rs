@@ -20,16 +20,28 @@ pub const RULE: Rule = Rule {
             MANIFEST,
             r#"{ "dependencies": ["zlib"], "configuration": { "default-registry": { "kind": "filesystem", "path": "." } } }"#,
         ),
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "ports/zlib" }] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "ports/zlib" }] }"#,
+        ),
     ],
     good: &[
         (
             MANIFEST,
             r#"{ "dependencies": ["zlib"], "configuration": { "default-registry": { "kind": "filesystem", "path": "." } } }"#,
         ),
-        ("versions/baseline.json", r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#),
-        ("versions/z-/zlib.json", r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#),
+        (
+            "versions/baseline.json",
+            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+        ),
+        (
+            "versions/z-/zlib.json",
+            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+        ),
     ],
     check,
 };
@@ -39,7 +51,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Registry(PortLookup::InvalidFile(error)) = &failed.error.kind else { return None };
+    let PlanErrorKind::Registry(PortLookup::InvalidFile(error)) = &failed.error.kind else {
+        return None;
+    };
     let declared = failed.context.router.registries[failed.error.route.registry()?];
     let file = declared.folder.map_or_else(
         || error.place.file().to_string_lossy().into_owned(),
@@ -53,10 +67,19 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         error.reason
     );
     if declared.folder.is_some() {
-        let finding = failed.finding(None, message, "correct this entry; vcpkg rejects the whole file".to_owned())?;
+        let finding = failed.finding(
+            None,
+            message,
+            "correct this entry; vcpkg rejects the whole file".to_owned(),
+        )?;
         let dependency = finding.place.clone();
         return Some(
-            Finding { place: error.place.clone(), label: String::new(), ..finding }.related(dependency, "needed here"),
+            Finding {
+                place: error.place.clone(),
+                label: String::new(),
+                ..finding
+            }
+            .related(dependency, "needed here"),
         );
     }
     let line = error.place.bounds(crate::source::Unit::Character).0.line;

@@ -36,16 +36,29 @@ pub struct MissingTriplet {
 }
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for MissingTriplet { name, place, help, .. } in
-        missing_triplets(context).into_iter().filter(|missing| missing.elsewhere.is_none())
+    for MissingTriplet {
+        name, place, help, ..
+    } in missing_triplets(context)
+        .into_iter()
+        .filter(|missing| missing.elsewhere.is_none())
     {
         let message = match names::is_identifier(&name) {
-            true => format!("triplet {} was not found in the vcpkg root or in any overlay", quote(&name)),
-            false => format!("invalid triplet name {}: {}", quote(&name), names::identifier_error(&name)),
+            true => format!(
+                "triplet {} was not found in the vcpkg root or in any overlay",
+                quote(&name)
+            ),
+            false => format!(
+                "invalid triplet name {}: {}",
+                quote(&name),
+                names::identifier_error(&name)
+            ),
         };
         let finding = match script_with(context, &name) {
             Some(script) => {
-                let consequence = format!("vcpkg will fail unless {} creates it first", context.show(&script));
+                let consequence = format!(
+                    "vcpkg will fail unless {} creates it first",
+                    context.show(&script)
+                );
                 Finding::new(place, message, consequence, help).severity(Severity::Note)
             }
             None => Finding::new(place, message, INSTALLS_NOTHING, help),
@@ -60,29 +73,58 @@ fn script_with(context: &Context<'_>, triplet: &str) -> Option<PathBuf> {
         return None;
     }
     let mentions_it = |text: &str| names::words(text).any(|word| word == triplet);
-    (context.search_repository)().script_where(context.tree, mentions_it).map(Path::to_owned)
+    (context.search_repository)()
+        .script_where(context.tree, mentions_it)
+        .map(Path::to_owned)
 }
 pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
     let (project, provider) = (context.project, context.provider);
-    let Some(manifest) = project.manifest.as_ref().filter(|_| project.has_known_routes()) else { return Vec::new() };
+    let Some(manifest) = project
+        .manifest
+        .as_ref()
+        .filter(|_| project.has_known_routes())
+    else {
+        return Vec::new();
+    };
     let all: Vec<&Overlay> = project.overlays.iter().collect();
     let given = provider
         .named_triplets
         .iter()
         .map(|named| (named.name.as_str(), named.place.clone()))
         .chain(provider.host_triplet.map(|name| (name, None)));
-    let given = given.map(|(name, place)| (name, place.unwrap_or_else(|| manifest.document.start()), all.clone()));
-    let from_builds = project.builds.iter().flat_map(|ProjectBuild { build, overlays, .. }| {
-        let values = build.triplet.iter().chain(&build.host_triplet);
-        values.map(|value| {
-            (value.text.as_str(), value.place.clone(), overlays.iter().map(|&index| &project.overlays[index]).collect())
-        })
+    let given = given.map(|(name, place)| {
+        (
+            name,
+            place.unwrap_or_else(|| manifest.document.start()),
+            all.clone(),
+        )
     });
+    let from_builds = project.builds.iter().flat_map(
+        |ProjectBuild {
+             build, overlays, ..
+         }| {
+            let values = build.triplet.iter().chain(&build.host_triplet);
+            values.map(|value| {
+                (
+                    value.text.as_str(),
+                    value.place.clone(),
+                    overlays
+                        .iter()
+                        .map(|&index| &project.overlays[index])
+                        .collect(),
+                )
+            })
+        },
+    );
     let (stock, mut reported) = (LazyCell::new(|| triplets_in_root(context)), HashSet::new());
     let missing = |(name, place, overlays): (&str, Place, Vec<&Overlay>)| {
         let overlays = || overlays.iter().filter(|overlay| !overlay.gives_ports());
-        let known =
-            || overlays().flat_map(|overlay| &overlay.triplets).chain(stock.iter().flatten()).map(String::as_str);
+        let known = || {
+            overlays()
+                .flat_map(|overlay| &overlay.triplets)
+                .chain(stock.iter().flatten())
+                .map(String::as_str)
+        };
         // vcpkg converts the name to lower case first.
         let name = name.to_ascii_lowercase();
         let may_exist = || {
@@ -90,25 +132,36 @@ pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
                 || overlays().any(|overlay| overlay.is_unavailable())
                 || known().any(|known| known.eq_ignore_ascii_case(&name))
         };
-        if (name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-') && may_exist())
+        if (name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+            && may_exist())
             || !reported.insert(name.clone())
         {
             return None;
         }
         // A file can have a name that vcpkg rejects.
-        let help = match suggest::nearest(&name, known().filter(|known| names::is_identifier(known))) {
-            Some(near) => format!("did you mean {}?", quote(near)),
-            None if !names::is_identifier(&name) => {
-                "use only lower-case letters, digits and dashes, also in the file's name".to_owned()
-            }
-            None => format!(
-                "add {} to a directory in `overlay-triplets`, or use one of vcpkg's triplets",
-                quote(&format!("{name}.cmake"))
-            ),
-        };
-        let elsewhere =
-            names::is_identifier(&name).then(|| (context.search_repository)().triplets.get(&name).cloned()).flatten();
-        Some(MissingTriplet { name, place, help, elsewhere })
+        let help =
+            match suggest::nearest(&name, known().filter(|known| names::is_identifier(known))) {
+                Some(near) => format!("did you mean {}?", quote(near)),
+                None if !names::is_identifier(&name) => {
+                    "use only lower-case letters, digits and dashes, also in the file's name"
+                        .to_owned()
+                }
+                None => format!(
+                    "add {} to a directory in `overlay-triplets`, or use one of vcpkg's triplets",
+                    quote(&format!("{name}.cmake"))
+                ),
+            };
+        let elsewhere = names::is_identifier(&name)
+            .then(|| (context.search_repository)().triplets.get(&name).cloned())
+            .flatten();
+        Some(MissingTriplet {
+            name,
+            place,
+            help,
+            elsewhere,
+        })
     };
     given.chain(from_builds).filter_map(missing).collect()
 }
@@ -123,5 +176,9 @@ fn triplets_in_root(context: &Context<'_>) -> Option<Vec<String>> {
         .join("triplets");
     let mut entries = Disk.list(&folder).ok()?;
     entries.extend(Disk.list(&folder.join("community")).unwrap_or_default());
-    Some(triplets_in(&Listing::new(entries)).map(str::to_owned).collect())
+    Some(
+        triplets_in(&Listing::new(entries))
+            .map(str::to_owned)
+            .collect(),
+    )
 }

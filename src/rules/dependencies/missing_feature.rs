@@ -16,10 +16,16 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails, even if the feature's `platform` does not apply.",
     fixes: Some("Unsafe: a misspelled feature is corrected."),
     bad: &[
-        (MANIFEST, r#"{ "dependencies": [{ "name": "zlib", "features": ["zip"] }] }"#),
+        (
+            MANIFEST,
+            r#"{ "dependencies": [{ "name": "zlib", "features": ["zip"] }] }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
-    good: &[(MANIFEST, r#"{ "dependencies": ["zlib"] }"#), (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
+    good: &[
+        (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
+        (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
+    ],
     check,
 };
 
@@ -31,12 +37,28 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::MissingFeature { feature, span, manifest } = &failed.error.kind else { return None };
+    let PlanErrorKind::MissingFeature {
+        feature,
+        span,
+        manifest,
+    } = &failed.error.kind
+    else {
+        return None;
+    };
     let names = || manifest.features.keys().map(String::as_str);
-    let other_version = failed.may_search.then(|| last_version_with(failed, feature)).flatten();
+    let other_version = failed
+        .may_search
+        .then(|| last_version_with(failed, feature))
+        .flatten();
     // A feature that another version has is not a typo, however similar its name is to another.
-    let near = (failed.may_search && other_version.is_none()).then(|| suggest::nearest(feature, names())).flatten();
-    let remove = if span.is_some() { "remove the feature" } else { "change the port that requests it" };
+    let near = (failed.may_search && other_version.is_none())
+        .then(|| suggest::nearest(feature, names()))
+        .flatten();
+    let remove = if span.is_some() {
+        "remove the feature"
+    } else {
+        "change the port that requests it"
+    };
     let remedy = match (&other_version, near) {
         (Some(version), _) => {
             let entry = override_entry(&failed.error.name, &version.to_string());
@@ -50,15 +72,33 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     } else {
         format!("Available features: {}", list_up_to(names(), "and", 40))
     };
-    let version = manifest.version.as_ref().map(|version| format!("version {} of ", quote(&version.to_string())));
-    let message = format!("{}{} has no feature {}", version.unwrap_or_default(), failed.port(), quote(feature));
+    let version = manifest
+        .version
+        .as_ref()
+        .map(|version| format!("version {} of ", quote(&version.to_string())));
+    let message = format!(
+        "{}{} has no feature {}",
+        version.unwrap_or_default(),
+        failed.port(),
+        quote(feature)
+    );
     let document = &failed.context.project.manifest.as_ref()?.document;
-    let fix = span.zip(near).and_then(|(span, near)| document.rewrite(Safety::Unsafe, span, near));
-    Some(failed.finding(*span, message, format!("{remedy} {available}"))?.fix(fix))
+    let fix = span
+        .zip(near)
+        .and_then(|(span, near)| document.rewrite(Safety::Unsafe, span, near));
+    Some(
+        failed
+            .finding(*span, message, format!("{remedy} {available}"))?
+            .fix(fix),
+    )
 }
 
 fn last_version_with(failed: &FailedPort<'_>, feature: &str) -> Option<Version> {
-    let (provider, name, index) = (failed.context.provider, &failed.error.name, failed.error.route.registry()?);
+    let (provider, name, index) = (
+        failed.context.provider,
+        &failed.error.name,
+        failed.error.route.registry()?,
+    );
     let has_feature = |version: &&Version| match provider.load_port(index, name, Some(version)) {
         PortLookup::Found(port) => port.manifest.features.contains_key(feature),
         _ => false,

@@ -24,10 +24,16 @@ pub const RULE: Rule = Rule {
     fixes: Some(
         "Unsafe: a misspelled name is corrected, or the name is added to the `packages` of the registry that has it.",
     ),
-    bad: &[(MANIFEST, r#"{ "dependencies": ["acme-db"] }"#), (CONFIGURATION, with_acme!(r#""packages": ["acme-db"]"#))],
+    bad: &[
+        (MANIFEST, r#"{ "dependencies": ["acme-db"] }"#),
+        (CONFIGURATION, with_acme!(r#""packages": ["acme-db"]"#)),
+    ],
     good: &[
         (MANIFEST, r#"{ "dependencies": ["acme-db"] }"#),
-        (CONFIGURATION, with_acme!(r#""packages": ["acme-db", "acme-util"]"#)),
+        (
+            CONFIGURATION,
+            with_acme!(r#""packages": ["acme-db", "acme-util"]"#),
+        ),
     ],
     check,
 };
@@ -44,12 +50,17 @@ struct Remedy {
 
 impl Remedy {
     fn without_fix(help: impl Into<String>) -> Self {
-        Self { help: help.into(), fix: None }
+        Self {
+            help: help.into(),
+            fix: None,
+        }
     }
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Registry(PortLookup::NoPort) = failed.error.kind else { return None };
+    let PlanErrorKind::Registry(PortLookup::NoPort) = failed.error.kind else {
+        return None;
+    };
     let index = failed.error.route.registry()?;
 
     let remedy = match failed.context.provider.snapshot(index) {
@@ -66,8 +77,20 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         _ => Remedy::without_fix(CHECK_THE_NAME),
     };
 
-    let message = format!("{} was not found in {}", failed.port(), where_it_was_sought(failed, index));
-    Some(failed.finding(None, message, format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help)))?.fix(remedy.fix))
+    let message = format!(
+        "{} was not found in {}",
+        failed.port(),
+        where_it_was_sought(failed, index)
+    );
+    Some(
+        failed
+            .finding(
+                None,
+                message,
+                format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help)),
+            )?
+            .fix(remedy.fix),
+    )
 }
 
 const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has it";
@@ -76,7 +99,11 @@ const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has
 fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
     let router = failed.context.router;
     let root = &failed.context.provider.root;
-    let registry = match (router.registries[index].is_unpinned(), &root.submodule, &root.workflow_pin) {
+    let registry = match (
+        router.registries[index].is_unpinned(),
+        &root.submodule,
+        &root.workflow_pin,
+    ) {
         (false, ..) => format!("{} at its baseline", failed.source()),
         (true, Some(_), _) => "the vcpkg submodule".to_owned(),
         (true, None, Some(_)) => "the commit of vcpkg that the workflow pins".to_owned(),
@@ -84,7 +111,10 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
     };
 
     match failed.error.route {
-        Route::Registry { pattern: Some(pattern), .. } => {
+        Route::Registry {
+            pattern: Some(pattern),
+            ..
+        } => {
             format!("{registry}; {} routes it there", quote(&pattern.value))
         }
         _ if router.patterns().next().is_some() => {
@@ -96,25 +126,48 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
 
 fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
     let (context, name) = (failed.context, &failed.error.name);
-    let has_port = |&index: &usize| context.provider.snapshot(index).is_some_and(|snapshot| snapshot.has_port(name));
+    let has_port = |&index: &usize| {
+        context
+            .provider
+            .snapshot(index)
+            .is_some_and(|snapshot| snapshot.has_port(name))
+    };
     let other = context.router.registries[(0..context.router.registries.len()).find(has_port)?];
 
     let action = if other.is_default {
-        format!("narrow the pattern, or list that registry in `registries` with {} in its `packages`", quote(name))
+        format!(
+            "narrow the pattern, or list that registry in `registries` with {} in its `packages`",
+            quote(name)
+        )
     } else {
         format!("add {} to that registry's `packages`", quote(name))
     };
     // Beside an exact name, a second one would only be a duplicate.
-    let fix = if failed.error.route.reason() == "exact" { None } else { add_to_packages(other, name) };
-    Some(Remedy { help: format!("{} has it; {action}", other.title()), fix })
+    let fix = if failed.error.route.reason() == "exact" {
+        None
+    } else {
+        add_to_packages(other, name)
+    };
+    Some(Remedy {
+        help: format!("{} has it; {action}", other.title()),
+        fix,
+    })
 }
 
 /// Looks for the port at a newer commit, and then for a similar name.
-fn in_own_registry(failed: &FailedPort<'_>, index: usize, own: &RegistrySnapshot, absence: &Absence) -> Remedy {
+fn in_own_registry(
+    failed: &FailedPort<'_>,
+    index: usize,
+    own: &RegistrySnapshot,
+    absence: &Absence,
+) -> Remedy {
     let (context, name) = (failed.context, &failed.error.name);
     let is_unpinned = context.router.registries[index].is_unpinned();
     if is_unpinned && context.provider.is_in_newer_catalog(index, name) {
-        return Remedy::without_fix(format!("a newer vcpkg has it; {}", context.update_root(None, own.is_shallow())));
+        return Remedy::without_fix(format!(
+            "a newer vcpkg has it; {}",
+            context.update_root(None, own.is_shallow())
+        ));
     }
     if let Absence::AddedLater(commit) = absence {
         return Remedy::without_fix(format!(
@@ -123,7 +176,10 @@ fn in_own_registry(failed: &FailedPort<'_>, index: usize, own: &RegistrySnapshot
     }
 
     match suggest::nearest(name, own.port_names().iter().map(String::as_str)) {
-        Some(near) => Remedy { help: format!("did you mean {}?", quote(near)), fix: rename(failed, near) },
+        Some(near) => Remedy {
+            help: format!("did you mean {}?", quote(near)),
+            fix: rename(failed, near),
+        },
         None if is_unpinned => Remedy::without_fix(format!(
             "check the name. If the port is new, {}",
             context.update_root(None, own.is_shallow())
@@ -138,7 +194,9 @@ fn rename(failed: &FailedPort<'_>, name: &str) -> Option<Fix> {
         return None;
     }
     let manifest = failed.context.project.manifest.as_ref()?;
-    manifest.document.rewrite(Safety::Unsafe, failed.error.path.entry, name)
+    manifest
+        .document
+        .rewrite(Safety::Unsafe, failed.error.path.entry, name)
 }
 
 /// What happened to a port that the registry once had or almost has, and the help.
@@ -146,8 +204,13 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
     let (name, registry) = (&failed.error.name, failed.source());
     Some(match absence {
         Absence::Removed(version) => {
-            let is_unpinned = failed.context.router.registries[failed.error.route.registry()?].is_unpinned();
-            let baseline = if is_unpinned { "a `builtin-baseline`, and add " } else { "" };
+            let is_unpinned =
+                failed.context.router.registries[failed.error.route.registry()?].is_unpinned();
+            let baseline = if is_unpinned {
+                "a `builtin-baseline`, and add "
+            } else {
+                ""
+            };
             let entry = override_entry(name, &version.to_string());
             (
                 format!("was removed from {registry}"),
@@ -162,7 +225,9 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
             ),
         ),
         Absence::Unpublished => (
-            format!("was never published in {registry}: `ports/{name}` exists, but the baseline has no entry for it"),
+            format!(
+                "was never published in {registry}: `ports/{name}` exists, but the baseline has no entry for it"
+            ),
             format!(
                 "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as \
                  the baseline"
@@ -173,12 +238,23 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
 }
 
 fn add_to_packages(declared: DeclaredRegistry<'_>, name: &str) -> Option<Fix> {
-    let packages = declared.registry.packages_span.filter(|_| declared.registry.is_valid)?;
+    let packages = declared
+        .registry
+        .packages_span
+        .filter(|_| declared.registry.is_valid)?;
     let (object, index) = declared.document.descend(packages).last()?;
-    let edit = edit::append(declared.document, &object.members().get(index)?.value, &edit::string(name));
+    let edit = edit::append(
+        declared.document,
+        &object.members().get(index)?.value,
+        &edit::string(name),
+    );
     declared.document.fix(
         Safety::Unsafe,
-        format!("add {} to the `packages` of {}", quote(name), declared.title()),
+        format!(
+            "add {} to the `packages` of {}",
+            quote(name),
+            declared.title()
+        ),
         vec![edit],
     )
 }

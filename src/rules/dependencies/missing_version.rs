@@ -31,7 +31,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let version_of = |version: &Version| format!("version {} of {}", quote(&version.to_string()), failed.port());
+    let version_of = |version: &Version| {
+        format!(
+            "version {} of {}",
+            quote(&version.to_string()),
+            failed.port()
+        )
+    };
     let (message, help) = match &failed.error.kind {
         PlanErrorKind::Registry(PortLookup::NoVersion { version, was_removed: true, .. }) => (
             format!("{} was removed from {} after the baseline", version_of(version), failed.source()),
@@ -85,8 +91,12 @@ fn read_at_baseline(failed: &FailedPort<'_>) -> Option<String> {
     let baseline = quote(&registry.baseline.as_ref()?.value);
     Some(match registry.kind {
         Some(RegistryKind::Builtin) => {
-            format!("use a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {baseline}")
+            format!(
+                "use a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {baseline}"
+            )
         }
-        _ => format!("set the registry's `reference` to {baseline}, so that vcpkg reads the versions at the baseline"),
+        _ => format!(
+            "set the registry's `reference` to {baseline}, so that vcpkg reads the versions at the baseline"
+        ),
     })
 }

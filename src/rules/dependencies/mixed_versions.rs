@@ -22,7 +22,10 @@ pub const RULE: Rule = Rule {
 }"#,
     )],
     good: &[
-        (MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["boost-asio"] }"#),
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["boost-asio"] }"#,
+        ),
         (
             CONFIGURATION,
             r#"{
@@ -39,11 +42,21 @@ pub const RULE: Rule = Rule {
 };
 
 /// They have Boost's version numbers, but only help to build it.
-const BOOST_HELPERS: [&str; 5] =
-    ["boost-build", "boost-cmake", "boost-modular-build-helper", "boost-uninstall", "boost-vcpkg-helpers"];
+const BOOST_HELPERS: [&str; 5] = [
+    "boost-build",
+    "boost-cmake",
+    "boost-modular-build-helper",
+    "boost-uninstall",
+    "boost-vcpkg-helpers",
+];
 /// They have Qt's name and major version, but their own releases.
-const QT_ADD_ONS: [&str; 5] =
-    ["qt5-script", "qt5-webengine", "qt5-canvas3d", "qtapplicationmanager", "qtinterfaceframework"];
+const QT_ADD_ONS: [&str; 5] = [
+    "qt5-script",
+    "qt5-webengine",
+    "qt5-canvas3d",
+    "qtapplicationmanager",
+    "qtinterfaceframework",
+];
 
 /// The name and pattern of the family. Other projects use these prefixes too, but not these version numbers.
 fn family(name: &str, version: &str) -> Option<(&'static str, &'static str)> {
@@ -59,15 +72,30 @@ fn family(name: &str, version: &str) -> Option<(&'static str, &'static str)> {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let mut reported = BTreeSet::new();
-    for plan in context.installs.plans.iter().filter(|_| context.router.is_certain()) {
+    for plan in context
+        .installs
+        .plans
+        .iter()
+        .filter(|_| context.router.is_certain())
+    {
         let mut families: BTreeMap<_, BTreeMap<&str, Vec<&PlannedPort<'_>>>> = BTreeMap::new();
         for port in plan.ports.iter().filter(|port| !port.is_host) {
-            let Some(version) = port.version().map(|version| version.text.as_str()) else { continue };
-            family(&port.name, version)
-                .into_iter()
-                .for_each(|family| families.entry(family).or_default().entry(version).or_default().push(port));
+            let Some(version) = port.version().map(|version| version.text.as_str()) else {
+                continue;
+            };
+            family(&port.name, version).into_iter().for_each(|family| {
+                families
+                    .entry(family)
+                    .or_default()
+                    .entry(version)
+                    .or_default()
+                    .push(port)
+            });
         }
-        for (family, by_version) in families.into_iter().filter(|(_, by_version)| by_version.len() > 1) {
+        for (family, by_version) in families
+            .into_iter()
+            .filter(|(_, by_version)| by_version.len() > 1)
+        {
             finding(context, family, &by_version)
                 .filter(|_| reported.insert(family))
                 .into_iter()
@@ -83,34 +111,63 @@ fn finding(
 ) -> Option<Finding> {
     let ports = || by_version.values().flatten();
     let is_at_baseline = |port: &PlannedPort<'_>| {
-        let snapshot = port.route.registry().and_then(|index| context.provider.snapshot(index));
+        let snapshot = port
+            .route
+            .registry()
+            .and_then(|index| context.provider.snapshot(index));
         snapshot.is_some_and(|snapshot| {
             snapshot
                 .baseline_version(&port.name)
-                .is_none_or(|baseline| port.version().is_some_and(|version| version.text == baseline.text))
+                .is_none_or(|baseline| {
+                    port.version()
+                        .is_some_and(|version| version.text == baseline.text)
+                })
         })
     };
-    let (usual_version, usual) = by_version
-        .iter()
-        .max_by_key(|(_, ports)| (ports.iter().filter(|port| is_at_baseline(port)).count(), ports.len()))?;
+    let (usual_version, usual) = by_version.iter().max_by_key(|(_, ports)| {
+        (
+            ports.iter().filter(|port| is_at_baseline(port)).count(),
+            ports.len(),
+        )
+    })?;
     let is_moved = |port: &&&PlannedPort<'_>| {
-        port.version().is_some_and(|version| version.text != *usual_version)
-            && (!is_at_baseline(port) || usual.iter().all(|other| other.route.registry() != port.route.registry()))
+        port.version()
+            .is_some_and(|version| version.text != *usual_version)
+            && (!is_at_baseline(port)
+                || usual
+                    .iter()
+                    .all(|other| other.route.registry() != port.route.registry()))
     };
     let moved = ports().find(is_moved)?;
-    let pinned = context.provider.overrides.get(moved.name.as_str()).filter(|_| moved.route.registry().is_some());
+    let pinned = context
+        .provider
+        .overrides
+        .get(moved.name.as_str())
+        .filter(|_| moved.route.registry().is_some());
     let versions: Vec<String> = by_version
         .iter()
         .map(|(version, ports)| {
-            format!("{} for {}", quote(version), list_up_to(ports.iter().map(|port| &port.name), "and", 2))
+            format!(
+                "{} for {}",
+                quote(version),
+                list_up_to(ports.iter().map(|port| &port.name), "and", 2)
+            )
         })
         .collect();
     let entry = format!(
         r#"{{ "kind": "git", "repository": "{PUBLIC_CATALOG}", "baseline": "<commit>", "packages": ["{pattern}"] }}"#
     );
     let finding = Finding::new(
-        context.project.manifest.as_ref()?.document.place(pinned.map_or(moved.path.entry, |entry| entry.version_span)),
-        format!("{family} is installed at mixed versions: {}", versions.join("; ")),
+        context
+            .project
+            .manifest
+            .as_ref()?
+            .document
+            .place(pinned.map_or(moved.path.entry, |entry| entry.version_span)),
+        format!(
+            "{family} is installed at mixed versions: {}",
+            versions.join("; ")
+        ),
         "vcpkg will install them together, although they are made to be used at one version",
         format!(
             "pin them together with `{entry}` in `registries`, and remove their overrides; `vcpkg-lint resolve \

@@ -13,10 +13,16 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails before it installs anything. The top-level configuration routes the dependencies of every port \
         too, helpers such as `vcpkg-cmake` included.",
     fixes: None,
-    bad: &[(MANIFEST, r#"{ "dependencies": ["zlib"] }"#), (CONFIGURATION, r#"{ "default-registry": null }"#)],
+    bad: &[
+        (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
+        (CONFIGURATION, r#"{ "default-registry": null }"#),
+    ],
     good: &[
         (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
-        (CONFIGURATION, r#"{ "default-registry": null, "overlay-ports": ["ports"] }"#),
+        (
+            CONFIGURATION,
+            r#"{ "default-registry": null, "overlay-ports": ["ports"] }"#,
+        ),
     ],
     check,
 };
@@ -25,18 +31,30 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     match failed.error.kind {
         PlanErrorKind::NoSource => {
             let name = quote(&failed.error.name);
-            let help =
-                format!("add {name} to the `packages` of a registry, or set a `default-registry`. {OTHER_OVERLAYS}");
+            let help = format!(
+                "add {name} to the `packages` of a registry, or set a `default-registry`. {OTHER_OVERLAYS}"
+            );
             let configuration = failed.context.project.configuration();
-            let null = configuration.and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
+            let null = configuration
+                .and_then(|parsed| Some(parsed.document.place(parsed.model.default_key?)));
             let finding = failed.finding(None, format!("{} has no source", failed.port()), help)?;
-            Some(finding.related(null, "null, so a name that no pattern matches has no source"))
+            Some(finding.related(
+                null,
+                "null, so a name that no pattern matches has no source",
+            ))
         }
         PlanErrorKind::BrokenOverlay(port) => {
             let (reason, help) = port.explain(port.error.as_ref()?);
-            let message =
-                format!("{} resolves to {}, which cannot be loaded: {reason}", failed.port(), failed.source());
-            Some(failed.finding(None, message, help)?.related(port.place.clone(), "the overlay port"))
+            let message = format!(
+                "{} resolves to {}, which cannot be loaded: {reason}",
+                failed.port(),
+                failed.source()
+            );
+            Some(
+                failed
+                    .finding(None, message, help)?
+                    .related(port.place.clone(), "the overlay port"),
+            )
         }
         _ => None,
     }
@@ -45,7 +63,9 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
     for (document, problem) in context.project.problems() {
-        let Problem::InvalidPortName(name) = problem else { continue };
+        let Problem::InvalidPortName(name) = problem else {
+            continue;
+        };
         let help = match names::repair_identifier(&name.value) {
             Some(repaired) => format!("write {}", quote(&repaired)),
             None if name.value.contains('*') => {
@@ -60,7 +80,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         let message = format!("invalid port name {}", quote(&name.value));
         out.push(
-            Finding::new(document.place(name.span), message, context.file_refusal(document), help).subject(&name.value),
+            Finding::new(
+                document.place(name.span),
+                message,
+                context.file_refusal(document),
+                help,
+            )
+            .subject(&name.value),
         );
     }
 }

@@ -17,13 +17,25 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails, unless it is run with `--allow-unsupported`. It does not check the project's own `supports`.",
     fixes: None,
     bad: &[
-        ("vcpkg-lint.json", r#"{ "triplets": ["x64-linux"], "overlay-ports": ["ports"] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1", "supports": "windows" }"#),
+        (
+            "vcpkg-lint.json",
+            r#"{ "triplets": ["x64-linux"], "overlay-ports": ["ports"] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1", "supports": "windows" }"#,
+        ),
         (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
     ],
     good: &[
-        ("vcpkg-lint.json", r#"{ "triplets": ["x64-linux"], "overlay-ports": ["ports"] }"#),
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1", "supports": "windows" }"#),
+        (
+            "vcpkg-lint.json",
+            r#"{ "triplets": ["x64-linux"], "overlay-ports": ["ports"] }"#,
+        ),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1", "supports": "windows" }"#,
+        ),
         (
             MANIFEST,
             r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "zlib", "platform": "windows" }] }"#,
@@ -49,27 +61,49 @@ struct Unsupported<'c> {
 }
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
-    let PlanErrorKind::Unsupported { feature, supports, triplet, is_host, works_for_host } = &failed.error.kind else {
+    let PlanErrorKind::Unsupported {
+        feature,
+        supports,
+        triplet,
+        is_host,
+        works_for_host,
+    } = &failed.error.kind
+    else {
         return None;
     };
-    let unsupported = Unsupported { failed, feature: feature.as_deref(), supports, triplet, is_host: *is_host };
+    let unsupported = Unsupported {
+        failed,
+        feature: feature.as_deref(),
+        supports,
+        triplet,
+        is_host: *is_host,
+    };
 
-    let what = feature.as_ref().map(|feature| format!("feature {} of ", quote(feature))).unwrap_or_default();
+    let what = feature
+        .as_ref()
+        .map(|feature| format!("feature {} of ", quote(feature)))
+        .unwrap_or_default();
     let message = format!(
         "{what}{} does not support {}; it requires {}",
         failed.port(),
         quote(triplet),
         quote(&supports.text.value)
     );
-    let help = if *works_for_host { unsupported.help_for_tool() } else { unsupported.help_for_library() };
+    let help = if *works_for_host {
+        unsupported.help_for_tool()
+    } else {
+        unsupported.help_for_library()
+    };
     failed.finding(None, message, help)
 }
 
 impl Unsupported<'_> {
     /// For what can be built only for the machine that runs the build.
     fn help_for_tool(&self) -> String {
-        let as_host =
-            format!("if the build runs on this platform, also use {} as the host triplet", quote(self.triplet));
+        let as_host = format!(
+            "if the build runs on this platform, also use {} as the host triplet",
+            quote(self.triplet)
+        );
         if !self.failed.error.path.chain.is_empty() {
             return as_host;
         }
@@ -106,16 +140,25 @@ impl Unsupported<'_> {
 
     fn use_version(&self, version: &Version) -> String {
         let error = self.failed.error;
-        let registry = error.route.registry().map(|index| self.failed.context.router.registries[index]);
-        let baseline =
-            if registry.is_some_and(|registry| registry.is_unpinned()) { "a `builtin-baseline`, and add " } else { "" };
+        let registry = error
+            .route
+            .registry()
+            .map(|index| self.failed.context.router.registries[index]);
+        let baseline = if registry.is_some_and(|registry| registry.is_unpinned()) {
+            "a `builtin-baseline`, and add "
+        } else {
+            ""
+        };
         let entry = override_entry(&error.name, &version.to_string());
         format!("use a version that supports it: add {baseline}{entry} to `overrides`")
     }
 
     fn leave_out(&self) -> String {
         let error = self.failed.error;
-        let platform = format!(r#"`"platform": {}`"#, json_string(&self.supports.text.value));
+        let platform = format!(
+            r#"`"platform": {}`"#,
+            json_string(&self.supports.text.value)
+        );
         let triplet = quote(self.triplet);
 
         match (self.feature, error.path.chain.first()) {
@@ -133,7 +176,9 @@ impl Unsupported<'_> {
     fn allows(&self, supports: Option<&Platform>, triplet: &str) -> bool {
         let context = self.failed.context;
         let triplet = context.provider.triplet(context.router, triplet);
-        supports.is_none_or(|supports| supports.holds(&|identifier| triplet.has(identifier, self.is_host)))
+        supports.is_none_or(|supports| {
+            supports.holds(&|identifier| triplet.has(identifier, self.is_host))
+        })
     }
 
     /// The newest version that supports the triplet, and has the feature.
@@ -145,15 +190,20 @@ impl Unsupported<'_> {
         let index = self.failed.error.route.registry()?;
 
         let is_supported = |manifest: &Manifest| {
-            let feature_supports = match self.feature.map(|feature| manifest.features.get(feature)) {
+            let feature_supports = match self.feature.map(|feature| manifest.features.get(feature))
+            {
                 Some(None) => return false,
                 Some(Some(feature)) => feature.supports.as_ref(),
                 None => None,
             };
-            self.allows(manifest.supports.as_ref(), self.triplet) && self.allows(feature_supports, self.triplet)
+            self.allows(manifest.supports.as_ref(), self.triplet)
+                && self.allows(feature_supports, self.triplet)
         };
         let listed = provider.snapshot(index)?.listed_versions(name)?;
-        let mut versions = listed.iter().take(MOST_VERSIONS).map(|entry| &entry.version);
+        let mut versions = listed
+            .iter()
+            .take(MOST_VERSIONS)
+            .map(|entry| &entry.version);
         versions
             .find(|version| {
                 provider
@@ -174,9 +224,13 @@ impl Unsupported<'_> {
             _ => return None,
         };
 
-        let with_linkages =
-            |architecture| linkages.iter().map(move |linkage| format!("{architecture}-{system}{linkage}"));
+        let with_linkages = |architecture| {
+            linkages
+                .iter()
+                .map(move |linkage| format!("{architecture}-{system}{linkage}"))
+        };
         let mut candidates = [architecture, "x64"].into_iter().flat_map(with_linkages);
-        candidates.find(|triplet| triplet != self.triplet && self.allows(Some(self.supports), triplet))
+        candidates
+            .find(|triplet| triplet != self.triplet && self.allows(Some(self.supports), triplet))
     }
 }

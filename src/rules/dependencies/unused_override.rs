@@ -25,24 +25,49 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = context.project.manifest.as_ref().filter(|parsed| parsed.model.problems.is_empty()) else {
+    let Some(manifest) = context
+        .project
+        .manifest
+        .as_ref()
+        .filter(|parsed| parsed.model.problems.is_empty())
+    else {
         return;
     };
-    let needed: HashSet<&String> =
-        context.installs.plans.iter().flat_map(|plan| &plan.ports).map(|port| &port.name).collect();
+    let needed: HashSet<&String> = context
+        .installs
+        .plans
+        .iter()
+        .flat_map(|plan| &plan.ports)
+        .map(|port| &port.name)
+        .collect();
     // An override of an overlay port belongs to `ignored-override`.
-    let is_candidate =
-        |name: &String| !needed.contains(name) && context.router.overlay_candidates(name).next().is_none();
-    let candidates: Vec<_> = manifest.model.overrides.iter().filter(|entry| is_candidate(&entry.name.value)).collect();
+    let is_candidate = |name: &String| {
+        !needed.contains(name) && context.router.overlay_candidates(name).next().is_none()
+    };
+    let candidates: Vec<_> = manifest
+        .model
+        .overrides
+        .iter()
+        .filter(|entry| is_candidate(&entry.name.value))
+        .collect();
     if candidates.is_empty() || !context.router.is_certain() {
         return;
     }
-    let everything = plan(context.provider, context.provider.request(USUAL_TRIPLETS[0], Scope::AllPlatforms));
+    let everything = plan(
+        context.provider,
+        context
+            .provider
+            .request(USUAL_TRIPLETS[0], Scope::AllPlatforms),
+    );
     if everything.ports.iter().any(|port| port.release.is_none()) {
         return;
     }
     let needed: HashSet<&String> = everything.ports.iter().map(|port| &port.name).collect();
-    for name in candidates.into_iter().map(|entry| &entry.name).filter(|name| !needed.contains(&name.value)) {
+    for name in candidates
+        .into_iter()
+        .map(|entry| &entry.name)
+        .filter(|name| !needed.contains(&name.value))
+    {
         let finding = Finding::new(
             manifest.document.place(name.span),
             format!("the override of {} is unused", quote(&name.value)),

@@ -18,11 +18,17 @@ pub const RULE: Rule = Rule {
         not see as a port is silently skipped.",
     fixes: None,
     bad: &[
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib-ng", "version": "2.2.1" }"#),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib-ng", "version": "2.2.1" }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     good: &[
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1.3.1" }"#),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1.3.1" }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
@@ -33,18 +39,46 @@ const PASSED_OVER: &str = "vcpkg will silently skip it, and take that name from 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let causes = context.installs.errors.iter().map(|(error, _)| &error.kind);
     let reported: HashSet<&Path> = causes
-        .filter_map(|kind| if let PlanErrorKind::BrokenOverlay(port) = kind { Some(&*port.folder) } else { None })
+        .filter_map(|kind| {
+            if let PlanErrorKind::BrokenOverlay(port) = kind {
+                Some(&*port.folder)
+            } else {
+                None
+            }
+        })
         .collect();
     for (overlay, place) in context.project.written_overlays() {
         let ports = &overlay.ports;
-        for port in ports.own.iter().filter(|port| !reported.contains(&*port.folder)) {
-            report(port, "vcpkg will fail on every name that no earlier overlay has", false, out);
+        for port in ports
+            .own
+            .iter()
+            .filter(|port| !reported.contains(&*port.folder))
+        {
+            report(
+                port,
+                "vcpkg will fail on every name that no earlier overlay has",
+                false,
+                out,
+            );
         }
-        for port in ports.below.values().filter(|port| ports.own.is_none() && !reported.contains(&*port.folder)) {
-            report(port, "vcpkg will fail as soon as something needs this port", true, out);
+        for port in ports
+            .below
+            .values()
+            .filter(|port| ports.own.is_none() && !reported.contains(&*port.folder))
+        {
+            report(
+                port,
+                "vcpkg will fail as soon as something needs this port",
+                true,
+                out,
+            );
         }
-        let hidden: Vec<&String> =
-            ports.below.iter().filter(|(_, port)| port.has_portfile).map(|(name, _)| name).collect();
+        let hidden: Vec<&String> = ports
+            .below
+            .iter()
+            .filter(|(_, port)| port.has_portfile)
+            .map(|(name, _)| name)
+            .collect();
         if let Some(own) = ports.own.as_ref().filter(|_| !hidden.is_empty()) {
             let finding = Finding::new(
                 place.clone(),
@@ -56,13 +90,25 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "vcpkg will not look at its subdirectories, and will take those names from a registry",
                 "move this port into its own subdirectory, or list the hidden directories as overlays too",
             );
-            out.push(finding.subject(&overlay.written).related(own.place.clone(), "this makes the directory a port"));
+            out.push(
+                finding
+                    .subject(&overlay.written)
+                    .related(own.place.clone(), "this makes the directory a port"),
+            );
         }
         for folder in &ports.without_manifest {
-            let message = format!("{} has a `portfile.cmake`, but no `vcpkg.json`", context.show(folder));
+            let message = format!(
+                "{} has a `portfile.cmake`, but no `vcpkg.json`",
+                context.show(folder)
+            );
             out.push(
-                Finding::new(place.clone(), message, PASSED_OVER, "add the port's `vcpkg.json`")
-                    .subject(paths::name(folder)),
+                Finding::new(
+                    place.clone(),
+                    message,
+                    PASSED_OVER,
+                    "add the port's `vcpkg.json`",
+                )
+                .subject(paths::name(folder)),
             );
         }
     }
@@ -88,7 +134,12 @@ fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut 
         None => return,
     };
     out.push(
-        Finding::new(port.place.clone(), format!("overlay port {} {what}", quote(folder)), consequence, help)
-            .subject(folder),
+        Finding::new(
+            port.place.clone(),
+            format!("overlay port {} {what}", quote(folder)),
+            consequence,
+            help,
+        )
+        .subject(folder),
     );
 }

@@ -11,30 +11,42 @@ pub const RULE: Rule = Rule {
     finds: "Two entries that resolve to the same directory, however they are written.",
     vcpkg: "It uses the first, so the second has no effect.",
     fixes: Some("Safe: the later entry is removed."),
-    bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports", "./ports/"] }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "overlay-ports": ["ports", "./ports/"] }"#,
+    )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some(document) = project.configuration().map(|parsed| &parsed.document) else { return };
-    for (overlay, place) in
-        project.written_overlays().filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
+    let Some(document) = project.configuration().map(|parsed| &parsed.document) else {
+        return;
+    };
+    for (overlay, place) in project
+        .written_overlays()
+        .filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
     {
-        let Some(first) = overlay.repeats.map(|index| &project.overlays[index]) else { continue };
+        let Some(first) = overlay.repeats.map(|index| &project.overlays[index]) else {
+            continue;
+        };
         // Where the first spelling works only on some machines, the others rely on the second.
         let first_works_anywhere = first.written == overlay.written
             || (first.located.portable.is_none() && !paths::is_absolute_anywhere(&first.written));
         let edits = edit::remove(document, [place.span]).filter(|_| first_works_anywhere);
         let message = format!("overlay {} is listed twice", quote(&overlay.written));
-        let finding = Finding::new(place.clone(), message, "vcpkg will never use this entry", "remove it");
+        let finding = Finding::new(
+            place.clone(),
+            message,
+            "vcpkg will never use this entry",
+            "remove it",
+        );
         out.push(
-            finding.subject(&overlay.written).related(first.place.clone(), "the same directory").fix(document.fix(
-                Safety::Safe,
-                "remove the entry",
-                edits,
-            )),
+            finding
+                .subject(&overlay.written)
+                .related(first.place.clone(), "the same directory")
+                .fix(document.fix(Safety::Safe, "remove the entry", edits)),
         );
     }
 }

@@ -25,9 +25,18 @@ pub const RULE: Rule = Rule {
 const MOST_FOLDERS: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| holds_nothing(overlay)) {
+    for (overlay, place) in context
+        .project
+        .written_overlays()
+        .filter(|(overlay, _)| holds_nothing(overlay))
+    {
         let folder = &overlay.located.path;
-        if !context.tree.list(folder).visible().any(|entry| is_content(context, folder, entry)) {
+        if !context
+            .tree
+            .list(folder)
+            .visible()
+            .any(|entry| is_content(context, folder, entry))
+        {
             continue;
         }
         let (what, found, layout) = if overlay.gives_ports() {
@@ -38,8 +47,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "a port, or the directory whose direct subdirectories are ports",
             )
         } else {
-            let has_triplets =
-                |listing: &Listing| !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'));
+            let has_triplets = |listing: &Listing| {
+                !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'))
+            };
             (
                 "triplet",
                 search(context, folder, has_triplets),
@@ -47,10 +57,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             )
         };
         let help = found.map_or(format!("use {layout}"), |found| {
-            format!("the {what}s are in {}; use that directory", context.show(&found))
+            format!(
+                "the {what}s are in {}; use that directory",
+                context.show(&found)
+            )
         });
         let message = format!("overlay {} contains no {what}s", quote(&overlay.written));
-        out.push(Finding::new(place.clone(), message, "vcpkg will silently ignore it", help).subject(&overlay.written));
+        out.push(
+            Finding::new(
+                place.clone(),
+                message,
+                "vcpkg will silently ignore it",
+                help,
+            )
+            .subject(&overlay.written),
+        );
     }
 }
 
@@ -63,7 +84,12 @@ fn holds_nothing(overlay: &Overlay) -> bool {
 
 fn is_content(context: &Context<'_>, folder: &Path, entry: &Entry) -> bool {
     if entry.kind == EntryKind::Folder {
-        return context.tree.list(&folder.join(&entry.name)).visible().next().is_some();
+        return context
+            .tree
+            .list(&folder.join(&entry.name))
+            .visible()
+            .next()
+            .is_some();
     }
     let name = entry.name.to_ascii_lowercase();
     let placeholders = [
@@ -81,7 +107,11 @@ fn is_content(context: &Context<'_>, folder: &Path, entry: &Entry) -> bool {
     !name.ends_with(".md") && !placeholders.iter().any(|start| name.starts_with(start))
 }
 
-fn search(context: &Context<'_>, start: &Path, is_wanted: impl Fn(&Listing) -> bool) -> Option<PathBuf> {
+fn search(
+    context: &Context<'_>,
+    start: &Path,
+    is_wanted: impl Fn(&Listing) -> bool,
+) -> Option<PathBuf> {
     let mut queue = VecDeque::from([start.to_owned()]);
     for _ in 0..MOST_FOLDERS {
         let folder = queue.pop_front()?;
@@ -89,7 +119,12 @@ fn search(context: &Context<'_>, start: &Path, is_wanted: impl Fn(&Listing) -> b
         if is_wanted(&listing) {
             return Some(folder);
         }
-        queue.extend(listing.folders().take(MOST_FOLDERS).map(|name| folder.join(name)));
+        queue.extend(
+            listing
+                .folders()
+                .take(MOST_FOLDERS)
+                .map(|name| folder.join(name)),
+        );
     }
     None
 }

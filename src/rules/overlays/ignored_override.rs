@@ -30,22 +30,36 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = &context.project.manifest else { return };
+    let Some(manifest) = &context.project.manifest else {
+        return;
+    };
     let lists = context.project.overlay_lists();
     for entry in &manifest.model.overrides {
-        let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value) else { continue };
+        let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value)
+        else {
+            continue;
+        };
         // The override still counts in a build that does not pass the overlay.
         let has_port = |overlay: &&Overlay| {
-            !overlay.is_only_possible && overlay.ports.named().any(|(name, _)| name == entry.name.value)
+            !overlay.is_only_possible
+                && overlay
+                    .ports
+                    .named()
+                    .any(|(name, _)| name == entry.name.value)
         };
         if !lists.iter().all(|overlays| overlays.iter().any(has_port)) {
             continue;
         }
         // An override that leaves out the port version is still met in what its author cares about.
         let is_met = |version: &&Version| {
-            **version == entry.version || (entry.version.port_version == 0 && version.text == entry.version.text)
+            **version == entry.version
+                || (entry.version.port_version == 0 && version.text == entry.version.text)
         };
-        let Some(version) = port.manifest.version.as_ref().filter(|version| port.error.is_none() && !is_met(version))
+        let Some(version) = port
+            .manifest
+            .version
+            .as_ref()
+            .filter(|version| port.error.is_none() && !is_met(version))
         else {
             continue;
         };
@@ -56,11 +70,16 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 quote(&entry.name.value),
                 quote(&entry.version.to_string())
             ),
-            format!("vcpkg will install version {}, from {}", quote(&version.to_string()), context.router.title(route)),
+            format!(
+                "vcpkg will install version {}, from {}",
+                quote(&version.to_string()),
+                context.router.title(route)
+            ),
             "remove the override, or the overlay port",
         );
-        out.push(
-            finding.subject(&entry.name.value).related(overlay.place.clone(), "overlays take priority over overrides"),
-        );
+        out.push(finding.subject(&entry.name.value).related(
+            overlay.place.clone(),
+            "overlays take priority over overrides",
+        ));
     }
 }

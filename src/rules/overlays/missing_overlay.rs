@@ -18,11 +18,19 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.gives_ports()) {
-        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else { continue };
+    for (overlay, place) in context
+        .project
+        .written_overlays()
+        .filter(|(overlay, _)| overlay.gives_ports())
+    {
+        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else {
+            continue;
+        };
         let consequence = match (overlay.origin, overlay.kind) {
             (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this directory",
-            (OverlayOrigin::Build | OverlayOrigin::BuildEnvironment, _) => "vcpkg will fail in the builds that pass it",
+            (OverlayOrigin::Build | OverlayOrigin::BuildEnvironment, _) => {
+                "vcpkg will fail in the builds that pass it"
+            }
             (_, OverlayKind::PortDirs) => {
                 "vcpkg ignores this key today, and will fail once the directory is under `overlay-ports`"
             }

@@ -15,9 +15,19 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context.project.written_overlays().filter(|(overlay, _)| overlay.is_project_folder) {
-        let message = format!("overlay {} is the project's own directory", quote(&overlay.written));
-        let help = "move the ports into their own directory, such as `ports`, and use that as the overlay";
-        out.push(Finding::new(place.clone(), message, INSTALLS_NOTHING, help).subject(&overlay.written));
+    for (overlay, place) in context
+        .project
+        .written_overlays()
+        .filter(|(overlay, _)| overlay.is_project_folder)
+    {
+        let message = format!(
+            "overlay {} is the project's own directory",
+            quote(&overlay.written)
+        );
+        let help =
+            "move the ports into their own directory, such as `ports`, and use that as the overlay";
+        out.push(
+            Finding::new(place.clone(), message, INSTALLS_NOTHING, help).subject(&overlay.written),
+        );
     }
 }

@@ -15,8 +15,14 @@ pub const RULE: Rule = Rule {
     vcpkg: "It silently uses the first, regardless of versions.",
     fixes: None,
     bad: &[
-        ("mine/x64-custom.cmake", "set(VCPKG_TARGET_ARCHITECTURE x64)"),
-        (CONFIGURATION, r#"{ "overlay-triplets": ["mine", "triplets"] }"#),
+        (
+            "mine/x64-custom.cmake",
+            "set(VCPKG_TARGET_ARCHITECTURE x64)",
+        ),
+        (
+            CONFIGURATION,
+            r#"{ "overlay-triplets": ["mine", "triplets"] }"#,
+        ),
     ],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
     check,
@@ -35,14 +41,27 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         return;
     }
     if project.builds.is_empty() {
-        check_list(project.overlays.iter().map(|overlay| Listed { overlay, place: overlay.place.as_ref() }), out);
+        check_list(
+            project.overlays.iter().map(|overlay| Listed {
+                overlay,
+                place: overlay.place.as_ref(),
+            }),
+            out,
+        );
     }
 
     let mut checked = HashSet::new();
-    for build in project.builds.iter().filter(|build| checked.insert(&build.overlays)) {
+    for build in project
+        .builds
+        .iter()
+        .filter(|build| checked.insert(&build.overlays))
+    {
         let listed = build.overlays.iter().map(|index| {
             let overlay = &project.overlays[*index];
-            Listed { overlay, place: build.places.get(index).or(overlay.place.as_ref()) }
+            Listed {
+                overlay,
+                place: build.places.get(index).or(overlay.place.as_ref()),
+            }
         });
         check_list(listed, out);
     }
@@ -50,10 +69,15 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
 fn check_list<'a>(overlays: impl Iterator<Item = Listed<'a>>, out: &mut Findings) {
     let mut winners: HashMap<(&str, &str), Listed<'_>> = HashMap::new();
-    for listed in overlays.filter(|listed| listed.overlay.is_honored && !listed.overlay.is_only_possible) {
+    for listed in
+        overlays.filter(|listed| listed.overlay.is_honored && !listed.overlay.is_only_possible)
+    {
         let overlay = listed.overlay;
         let ports = overlay.ports.named().map(|(name, _)| ("port", name));
-        let triplets = overlay.triplets.iter().map(|name| ("triplet", name.as_str()));
+        let triplets = overlay
+            .triplets
+            .iter()
+            .map(|name| ("triplet", name.as_str()));
 
         for (what, name) in ports.chain(triplets) {
             let winner = *winners.entry((what, name)).or_insert(listed);
@@ -64,7 +88,11 @@ fn check_list<'a>(overlays: impl Iterator<Item = Listed<'a>>, out: &mut Findings
 
             let finding = Finding::new(
                 place.clone(),
-                format!("the {what} {} in {} is shadowed by an earlier overlay", quote(name), quote(&overlay.written)),
+                format!(
+                    "the {what} {} in {} is shadowed by an earlier overlay",
+                    quote(name),
+                    quote(&overlay.written)
+                ),
                 format!(
                     "vcpkg will take it from {}, which is listed in {}",
                     quote(&winner.overlay.written),
@@ -72,7 +100,11 @@ fn check_list<'a>(overlays: impl Iterator<Item = Listed<'a>>, out: &mut Findings
                 ),
                 "remove one of the two, or list the preferred overlay first",
             );
-            out.push(finding.subject(name).related(winner.place.cloned(), "this takes priority"));
+            out.push(
+                finding
+                    .subject(name)
+                    .related(winner.place.cloned(), "this takes priority"),
+            );
         }
     }
 }

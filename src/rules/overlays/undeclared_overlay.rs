@@ -32,35 +32,59 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = &context.project.manifest else { return };
+    let Some(manifest) = &context.project.manifest else {
+        return;
+    };
     let mut by_overlay: BTreeMap<(&str, PathBuf), (Place, Vec<String>)> = BTreeMap::new();
     let mut add = |key: &'static str, folder: PathBuf, place: Place, name: &String| {
-        let (_, names) = by_overlay.entry((key, folder)).or_insert((place, Vec::new()));
+        let (_, names) = by_overlay
+            .entry((key, folder))
+            .or_insert((place, Vec::new()));
         names.extend((!names.contains(name)).then(|| name.clone()));
     };
     for (error, _) in &context.installs.errors {
-        let Some(port) = undeclared_port(context, error) else { continue };
-        let is_found_by_name =
-            paths::name(&port) == error.name && !context.project.folder.starts_with(paths::parent(&port));
-        let overlay = if is_found_by_name { paths::parent(&port).to_owned() } else { port };
-        add("overlay-ports", overlay, manifest.document.place(error.path.entry), &error.name);
+        let Some(port) = undeclared_port(context, error) else {
+            continue;
+        };
+        let is_found_by_name = paths::name(&port) == error.name
+            && !context.project.folder.starts_with(paths::parent(&port));
+        let overlay = if is_found_by_name {
+            paths::parent(&port).to_owned()
+        } else {
+            port
+        };
+        add(
+            "overlay-ports",
+            overlay,
+            manifest.document.place(error.path.entry),
+            &error.name,
+        );
     }
     for missing in invalid_triplet::missing_triplets(context) {
-        missing
-            .elsewhere
-            .into_iter()
-            .for_each(|folder| add("overlay-triplets", folder, missing.place.clone(), &missing.name));
+        missing.elsewhere.into_iter().for_each(|folder| {
+            add(
+                "overlay-triplets",
+                folder,
+                missing.place.clone(),
+                &missing.name,
+            )
+        });
     }
     for ((key, folder), (place, names)) in by_overlay {
         let shown = context.show(&folder);
         let finding = Finding::new(
             place,
-            format!("the project needs {} from {shown}, which is not a declared overlay", list(&names, "and")),
+            format!(
+                "the project needs {} from {shown}, which is not a declared overlay",
+                list(&names, "and")
+            ),
             "vcpkg will fail unless a script passes that directory",
             format!("add {shown} to `{key}` in the configuration"),
         );
         out.push(
-            finding.subject(&paths::relative(&folder, &context.project.folder)).fix(declare(context, key, &folder)),
+            finding
+                .subject(&paths::relative(&folder, &context.project.folder))
+                .fix(declare(context, key, &folder)),
         );
     }
 }
@@ -93,5 +117,9 @@ fn declare(context: &Context<'_>, key: &str, folder: &Path) -> Option<Fix> {
             )
         }
     };
-    document.fix(Safety::Unsafe, format!("add {} to `{key}`", context.show(folder)), vec![edit])
+    document.fix(
+        Safety::Unsafe,
+        format!("add {} to `{key}`", context.show(folder)),
+        vec![edit],
+    )
 }

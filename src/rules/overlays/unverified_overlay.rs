@@ -21,18 +21,24 @@ pub const RULE: Rule = Rule {
     check,
 };
 
-const IF_NOT_GENERATED: &str = "if the build does not generate this overlay, change `.gitignore` and commit its files";
+const IF_NOT_GENERATED: &str =
+    "if the build does not generate this overlay, change `.gitignore` and commit its files";
 
-const IF_NOT_READABLE: &str =
-    "to check everything, set `\"read-builds\": false` in vcpkg-lint.json and list the overlays there";
+const IF_NOT_READABLE: &str = "to check everything, set `\"read-builds\": false` in vcpkg-lint.json and list the overlays there";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in
-        context.project.overlays.iter().filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
+    for (overlay, place) in context
+        .project
+        .overlays
+        .iter()
+        .filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
     {
         let (what, help) = match &overlay.located.presence {
             Presence::InAbsentSubmodule(submodule) => (
-                format!("is in the submodule {}, which is not checked out", context.show(submodule)),
+                format!(
+                    "is in the submodule {}, which is not checked out",
+                    context.show(submodule)
+                ),
                 "run `git submodule update --init`",
             ),
             Presence::UnreadableBuild => {
@@ -44,14 +50,26 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 );
                 continue;
             }
-            Presence::Unevaluated => ("is known only when the build runs".to_owned(), IF_NOT_READABLE),
-            Presence::Template => ("has a template placeholder".to_owned(), "check the generated file as well"),
-            Presence::Ignored => ("does not exist, and git ignores it".to_owned(), IF_NOT_GENERATED),
-            _ if overlay.is_ignored => ("has contents that git ignores".to_owned(), IF_NOT_GENERATED),
+            Presence::Unevaluated => (
+                "is known only when the build runs".to_owned(),
+                IF_NOT_READABLE,
+            ),
+            Presence::Template => (
+                "has a template placeholder".to_owned(),
+                "check the generated file as well",
+            ),
+            Presence::Ignored => (
+                "does not exist, and git ignores it".to_owned(),
+                IF_NOT_GENERATED,
+            ),
+            _ if overlay.is_ignored => {
+                ("has contents that git ignores".to_owned(), IF_NOT_GENERATED)
+            }
             _ => continue,
         };
         let message = format!("overlay {} {what}", quote(&overlay.written));
-        let consequence = "its contents were not verified, and vcpkg needs them when the build runs";
+        let consequence =
+            "its contents were not verified, and vcpkg needs them when the build runs";
         let finding = Finding::new(place.clone(), message, consequence, help);
         out.push(finding.subject(&overlay.written));
     }

@@ -10,18 +10,29 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails before it installs anything.",
     fixes: None,
     bad: &[
-        (MANIFEST, r#"{ "vcpkg-configuration": { "overlay-ports": ["ports"] } }"#),
+        (
+            MANIFEST,
+            r#"{ "vcpkg-configuration": { "overlay-ports": ["ports"] } }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#),
     ],
-    good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"], "overlay-triplets": ["triplets"] }"#)],
+    good: &[(
+        CONFIGURATION,
+        r#"{ "overlay-ports": ["ports"], "overlay-triplets": ["triplets"] }"#,
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some((first, others)) = project.configurations.split_first() else { return };
+    let Some((first, others)) = project.configurations.split_first() else {
+        return;
+    };
     let place = |parsed| {
-        project.embedding_key(parsed).map_or_else(|| parsed.document.start(), |key| parsed.document.place(key.span))
+        project.embedding_key(parsed).map_or_else(
+            || parsed.document.start(),
+            |key| parsed.document.place(key.span),
+        )
     };
     for other in others {
         let finding = Finding::new(
@@ -32,14 +43,29 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
         out.push(finding.related(place(first), "the other one"));
     }
-    let Some(manifest) = &project.manifest else { return };
-    let mut embedded = project.configurations.iter().filter(|parsed| project.is_manifest(&parsed.document));
-    if let Some((baseline, default_key)) =
-        manifest.model.builtin_baseline.as_ref().zip(embedded.find_map(|parsed| parsed.model.default_key))
+    let Some(manifest) = &project.manifest else {
+        return;
+    };
+    let mut embedded = project
+        .configurations
+        .iter()
+        .filter(|parsed| project.is_manifest(&parsed.document));
+    if let Some((baseline, default_key)) = manifest
+        .model
+        .builtin_baseline
+        .as_ref()
+        .zip(embedded.find_map(|parsed| parsed.model.default_key))
     {
         let message = "`builtin-baseline` conflicts with the embedded `default-registry`";
-        let finding =
-            Finding::new(manifest.document.place(baseline.span), message, INSTALLS_NOTHING, "remove one of the two");
-        out.push(finding.related(manifest.document.place(default_key), "this sets the default too"));
+        let finding = Finding::new(
+            manifest.document.place(baseline.span),
+            message,
+            INSTALLS_NOTHING,
+            "remove one of the two",
+        );
+        out.push(finding.related(
+            manifest.document.place(default_key),
+            "this sets the default too",
+        ));
     }
 }

@@ -26,14 +26,20 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for mistake in context.project.build_sets.iter().flat_map(|set| &set.mistakes) {
+    for mistake in context
+        .project
+        .build_sets
+        .iter()
+        .flat_map(|set| &set.mistakes)
+    {
         out.push(describe(mistake));
     }
     check_features(context, out);
 }
 
 fn describe(mistake: &BuildMistake) -> Finding {
-    const SEPARATE: &str = "separate the options with `;` instead of a space, and join a value to its option with `=`";
+    const SEPARATE: &str =
+        "separate the options with `;` instead of a space, and join a value to its option with `=`";
     let text = quote(&mistake.text);
     let finding = |message: String, consequence: &str, help: &str| {
         Finding::new(mistake.place.clone(), message, consequence, help).subject(&mistake.text)
@@ -61,26 +67,41 @@ fn describe(mistake: &BuildMistake) -> Finding {
 
 fn check_features(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some(manifest) =
-        project.manifest.as_ref().filter(|parsed| parsed.model.problems.is_empty() && project.is_complete())
+    let Some(manifest) = project
+        .manifest
+        .as_ref()
+        .filter(|parsed| parsed.model.problems.is_empty() && project.is_complete())
     else {
         return;
     };
     let (features, mut reported) = (&manifest.model.features, HashSet::new());
-    for feature in project.builds.iter().flat_map(|build| &build.build.features) {
+    for feature in project
+        .builds
+        .iter()
+        .flat_map(|build| &build.build.features)
+    {
         if features.contains_key(&feature.text) || !reported.insert(&feature.text) {
             continue;
         }
         let help = match suggest::nearest(&feature.text, features.keys().map(String::as_str)) {
             Some(near) => format!("did you mean {}?", quote(near)),
-            None if feature.text.contains([',', ' ']) => "separate the features with `;`".to_owned(),
+            None if feature.text.contains([',', ' ']) => {
+                "separate the features with `;`".to_owned()
+            }
             None => "remove it, or add it to `features` in vcpkg.json".to_owned(),
         };
-        let message =
-            format!("the build requests the feature {}, which the manifest does not have", quote(&feature.text));
+        let message = format!(
+            "the build requests the feature {}, which the manifest does not have",
+            quote(&feature.text)
+        );
         out.push(
-            Finding::new(feature.place.clone(), message, "vcpkg will print a warning and continue without it", help)
-                .subject(&feature.text),
+            Finding::new(
+                feature.place.clone(),
+                message,
+                "vcpkg will print a warning and continue without it",
+                help,
+            )
+            .subject(&feature.text),
         );
     }
 }

@@ -12,7 +12,10 @@ pub const RULE: Rule = Rule {
     vcpkg: "It reads only `vcpkg-configuration.json` beside the top-level manifest or, in classic mode, in the vcpkg \
         root. It silently ignores any other file.",
     fixes: None,
-    bad: &[("vcpkg_configuration.json", r#"{ "overlay-ports": ["ports"] }"#)],
+    bad: &[(
+        "vcpkg_configuration.json",
+        r#"{ "overlay-ports": ["ports"] }"#,
+    )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
 };

@@ -16,19 +16,33 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     good: &[
-        ("ports/zlib/vcpkg.json", r#"{ "name": "zlib", "version": "1" }"#),
+        (
+            "ports/zlib/vcpkg.json",
+            r#"{ "name": "zlib", "version": "1" }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (name, port) in context.project.overlays.iter().flat_map(|overlay| overlay.ports.named()) {
-        let Some(document) = &port.document else { continue };
+    for (name, port) in context
+        .project
+        .overlays
+        .iter()
+        .flat_map(|overlay| overlay.ports.named())
+    {
+        let Some(document) = &port.document else {
+            continue;
+        };
         for key in &port.manifest.project_only_keys {
             let finding = Finding::new(
                 document.place(key.span),
-                format!("{} has no effect in the port {}", quote(&key.value), quote(name)),
+                format!(
+                    "{} has no effect in the port {}",
+                    quote(&key.value),
+                    quote(name)
+                ),
                 "vcpkg will ignore it, because only the top-level project decides versions and sources",
                 "move it to the project that uses this port",
             );

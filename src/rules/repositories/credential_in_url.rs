@@ -10,13 +10,25 @@ pub const RULE: Rule = Rule {
         user name is not a secret. The secret is masked in all output.",
     vcpkg: "It uses the URL as it is, and prints it in build logs.",
     fixes: None,
-    bad: &[(CONFIGURATION, with_default!("https://build:<password>@git.example.com/acme/registry", "<acme commit>"))],
-    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    bad: &[(
+        CONFIGURATION,
+        with_default!(
+            "https://build:<password>@git.example.com/acme/registry",
+            "<acme commit>"
+        ),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>"),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, url) in context.urls().filter(|(_, url)| !secret::find_in_value(&url.value).is_empty()) {
+    for (declared, url) in context
+        .urls()
+        .filter(|(_, url)| !secret::find_in_value(&url.value).is_empty())
+    {
         let finding = Finding::new(
             declared.place(url),
             "the URL contains a password or token",

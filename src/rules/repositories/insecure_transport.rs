@@ -12,18 +12,29 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fetches over that transport. The baseline pins which versions are chosen, but the list that maps them \
         to build scripts is read unauthenticated.",
     fixes: None,
-    bad: &[(CONFIGURATION, with_default!("http://git.example.com/acme/registry", "<acme commit>"))],
-    good: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry", "<acme commit>"))],
+    bad: &[(
+        CONFIGURATION,
+        with_default!("http://git.example.com/acme/registry", "<acme commit>"),
+    )],
+    good: &[(
+        CONFIGURATION,
+        with_default!("https://git.example.com/acme/registry", "<acme commit>"),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let is_loopback = |host: &str| {
-        host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
+        host == "localhost"
+            || host
+                .trim_matches(['[', ']'])
+                .parse()
+                .is_ok_and(|address: IpAddr| address.is_loopback())
     };
     for (declared, url) in context.urls() {
-        let Some(scheme) =
-            scheme(&url.value).map(str::to_ascii_lowercase).filter(|scheme| scheme == "http" || scheme == "git")
+        let Some(scheme) = scheme(&url.value)
+            .map(str::to_ascii_lowercase)
+            .filter(|scheme| scheme == "http" || scheme == "git")
         else {
             continue;
         };

@@ -11,19 +11,35 @@ pub const RULE: Rule = Rule {
     vcpkg: "It passes the text to `git fetch` as it is, once a port is taken from there. Nothing is expanded, and a \
         relative path depends on where vcpkg runs.",
     fixes: None,
-    bad: &[(CONFIGURATION, with_default!("https://git.example.com/acme/registry/tree/main", "<acme commit>"))],
+    bad: &[(
+        CONFIGURATION,
+        with_default!(
+            "https://git.example.com/acme/registry/tree/main",
+            "<acme commit>"
+        ),
+    )],
     good: &[(
         CONFIGURATION,
-        with_default!("https://git.example.com/acme/registry", "<acme commit>", r#""reference": "main""#),
+        with_default!(
+            "https://git.example.com/acme/registry",
+            "<acme commit>",
+            r#""reference": "main""#
+        ),
     )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    const FAILS: &str = "vcpkg will pass it to git as it is, and fail once it needs a port from there";
+    const FAILS: &str =
+        "vcpkg will pass it to git as it is, and fail once it needs a port from there";
     const CLONE_URL: &str = "write the URL that `git clone` takes";
-    for (declared, url) in context.urls().filter(|(declared, _)| declared.registry.kind == Some(RegistryKind::Git)) {
-        let Address::Suspicious(suspicion) = classify(&url.value) else { continue };
+    for (declared, url) in context
+        .urls()
+        .filter(|(declared, _)| declared.registry.kind == Some(RegistryKind::Git))
+    {
+        let Address::Suspicious(suspicion) = classify(&url.value) else {
+            continue;
+        };
         let (what, consequence, help) = match suspicion {
             Suspicion::Empty => ("is empty".to_owned(), FAILS, CLONE_URL.to_owned()),
             Suspicion::Spaces => (
@@ -65,7 +81,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
         };
         out.push(
-            Finding::new(declared.place(url), format!("the repository {what}"), consequence, help).subject(&url.value),
+            Finding::new(
+                declared.place(url),
+                format!("the repository {what}"),
+                consequence,
+                help,
+            )
+            .subject(&url.value),
         );
     }
 }

@@ -21,17 +21,33 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    const CONSEQUENCE: &str = "vcpkg has announced the removal of artifacts for shortly after 2026-07-01";
-    let Some(parsed) = context.project.configuration().filter(|_| context.project.is_complete()) else { return };
+    const CONSEQUENCE: &str =
+        "vcpkg has announced the removal of artifacts for shortly after 2026-07-01";
+    let Some(parsed) = context
+        .project
+        .configuration()
+        .filter(|_| context.project.is_complete())
+    else {
+        return;
+    };
     let document = &parsed.document;
     if let Some(key) = parsed.model.artifact_keys.first() {
         let help = "get these tools another way, or stay on a release of vcpkg that has artifacts";
         out.push(
-            Finding::new(document.place(key.span), "this configuration uses vcpkg artifacts", CONSEQUENCE, help)
-                .subject(&key.value),
+            Finding::new(
+                document.place(key.span),
+                "this configuration uses vcpkg artifacts",
+                CONSEQUENCE,
+                help,
+            )
+            .subject(&key.value),
         );
     }
-    let required = context.project.object(parsed).map(required_registries).unwrap_or_default();
+    let required = context
+        .project
+        .object(parsed)
+        .map(required_registries)
+        .unwrap_or_default();
     for registry in parsed
         .model
         .registries
@@ -41,11 +57,20 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let name = registry.name.as_ref().map_or("", |name| &name.value);
         if !required.contains(&Some(name)) && !required.contains(&None) {
             let message = format!("nothing requires the artifact registry {}", quote(name));
-            let fix = document.fix(Safety::Unsafe, "remove the registry", edit::remove(document, [registry.span]));
+            let fix = document.fix(
+                Safety::Unsafe,
+                "remove the registry",
+                edit::remove(document, [registry.span]),
+            );
             out.push(
-                Finding::new(document.head(registry.span), message, CONSEQUENCE, "remove it; ports do not use it")
-                    .subject(name)
-                    .fix(fix),
+                Finding::new(
+                    document.head(registry.span),
+                    message,
+                    CONSEQUENCE,
+                    "remove it; ports do not use it",
+                )
+                .subject(name)
+                .fix(fix),
             );
         }
     }
@@ -53,8 +78,22 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
 /// The registry in each `registry:artifact` that is required. `None` is an artifact that any registry may supply.
 fn required_registries(configuration: &Node) -> HashSet<Option<&str>> {
-    let demands = configuration.get("demands").into_iter().flat_map(Node::members).map(|demand| &demand.value);
-    let requirements =
-        demands.chain([configuration]).filter_map(|holder| holder.get("requires")).flat_map(Node::members);
-    requirements.map(|requirement| requirement.key.value.split_once(':').map(|(registry, _)| registry)).collect()
+    let demands = configuration
+        .get("demands")
+        .into_iter()
+        .flat_map(Node::members)
+        .map(|demand| &demand.value);
+    let requirements = demands
+        .chain([configuration])
+        .filter_map(|holder| holder.get("requires"))
+        .flat_map(Node::members);
+    requirements
+        .map(|requirement| {
+            requirement
+                .key
+                .value
+                .split_once(':')
+                .map(|(registry, _)| registry)
+        })
+        .collect()
 }

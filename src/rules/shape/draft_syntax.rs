@@ -16,18 +16,30 @@ pub const RULE: Rule = Rule {
         "Unsafe: `ref` becomes `reference`, and `scopes` becomes `packages`, with a name and a prefix for each scope.",
     ),
     bad: &[(CONFIGURATION, with_acme!(r#""scopes": ["acme"]"#))],
-    good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme", "acme-*"]"#))],
+    good: &[(
+        CONFIGURATION,
+        with_acme!(r#""packages": ["acme", "acme-*"]"#),
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
-        let Problem::Draft { span, form, can_rename } = problem else { continue };
+        let Problem::Draft {
+            span,
+            form,
+            can_rename,
+        } = problem
+        else {
+            continue;
+        };
         let (subject, what, help) = match form {
             DraftForm::Ref => ("ref", "`ref`", "write `reference`"),
-            DraftForm::Scopes => {
-                ("scopes", "`scopes`", r#"write `packages`; the scope `boost` becomes `["boost", "boost-*"]`"#)
-            }
+            DraftForm::Scopes => (
+                "scopes",
+                "`scopes`",
+                r#"write `packages`; the scope `boost` becomes `["boost", "boost-*"]`"#,
+            ),
             DraftForm::DirectoryKind => (
                 "directory",
                 "the kind `directory`",
@@ -47,9 +59,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         let message = format!("{what} is from an early proposal, and vcpkg does not accept it");
         out.push(
-            Finding::new(document.place(*span), message, context.refusal(document, *span), help)
-                .subject(subject)
-                .fix(fix),
+            Finding::new(
+                document.place(*span),
+                message,
+                context.refusal(document, *span),
+                help,
+            )
+            .subject(subject)
+            .fix(fix),
         );
     }
 }
@@ -62,5 +79,9 @@ fn scopes_to_packages(document: &Document, key: Span) -> Option<Fix> {
         let name = scope.as_str().filter(|name| names::is_identifier(name))?;
         edits.push(Edit::insert(scope.span.end, format!(", \"{name}-*\"")));
     }
-    document.fix(Safety::Unsafe, "write `packages`", (!scopes.is_empty()).then_some(edits))
+    document.fix(
+        Safety::Unsafe,
+        "write `packages`",
+        (!scopes.is_empty()).then_some(edits),
+    )
 }

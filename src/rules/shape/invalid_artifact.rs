@@ -8,8 +8,14 @@ pub const RULE: Rule = Rule {
     finds: "The `name` of an artifact registry that is not a valid identifier, and `demands` inside a demand.",
     vcpkg: "It ignores the whole configuration file, including its port registries.",
     fixes: None,
-    bad: &[(CONFIGURATION, r#"{ "demands": { "windows": { "demands": { "x64": { "message": "hello" } } } } }"#)],
-    good: &[(CONFIGURATION, r#"{ "demands": { "windows and x64": { "message": "hello" } } }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "demands": { "windows": { "demands": { "x64": { "message": "hello" } } } } }"#,
+    )],
+    good: &[(
+        CONFIGURATION,
+        r#"{ "demands": { "windows and x64": { "message": "hello" } } }"#,
+    )],
     check,
 };
 
@@ -30,6 +36,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
             _ => continue,
         };
-        out.push(Finding::new(document.place(span), message, context.refusal(document, span), help).subject(subject));
+        out.push(
+            Finding::new(
+                document.place(span),
+                message,
+                context.refusal(document, span),
+                help,
+            )
+            .subject(subject),
+        );
     }
 }

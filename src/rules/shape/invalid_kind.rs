@@ -9,8 +9,14 @@ pub const RULE: Rule = Rule {
         `default-registry`.",
     vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the registry.",
     fixes: Some("Unsafe: a misspelled kind is corrected."),
-    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "built-in", "baseline": "<vcpkg commit>" } }"#)],
-    good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "built-in", "baseline": "<vcpkg commit>" } }"#,
+    )],
+    good: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#,
+    )],
     check,
 };
 
@@ -23,20 +29,27 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     format!("did you mean `{}`? The kind must be {kinds}", near.name())
                 });
                 let message = format!("unknown registry kind {}", quote(&kind.value));
-                let finding =
-                    Finding::new(document.place(kind.span), message, context.refusal(document, kind.span), help);
-                out.push(
-                    finding
-                        .subject(&kind.value)
-                        .fix(near.and_then(|near| document.rewrite(Safety::Unsafe, kind.span, near.name()))),
+                let finding = Finding::new(
+                    document.place(kind.span),
+                    message,
+                    context.refusal(document, kind.span),
+                    help,
                 );
+                out.push(finding.subject(&kind.value).fix(
+                    near.and_then(|near| document.rewrite(Safety::Unsafe, kind.span, near.name())),
+                ));
             }
             Problem::ArtifactAsDefault(span) => {
                 let help = "move it into `registries`; the default is a `git`, `builtin` or `filesystem` registry";
                 let message = "an artifact registry cannot be the default registry";
                 out.push(
-                    Finding::new(document.place(*span), message, context.refusal(document, *span), help)
-                        .subject("artifact"),
+                    Finding::new(
+                        document.place(*span),
+                        message,
+                        context.refusal(document, *span),
+                        help,
+                    )
+                    .subject("artifact"),
                 );
             }
             _ => {}

@@ -11,8 +11,14 @@ pub const RULE: Rule = Rule {
         SPDX expression, or an invalid `supports`. The message gives the cause.",
     vcpkg: "It rejects the manifest and installs nothing.",
     fixes: Some("Unsafe: the value is corrected if it is clear what was meant."),
-    bad: &[(MANIFEST, r#"{ "name": "MyApp", "version": "3.04", "license": "MIT/ISC" }"#)],
-    good: &[(MANIFEST, r#"{ "name": "myapp", "version": "3.4", "license": "MIT OR ISC" }"#)],
+    bad: &[(
+        MANIFEST,
+        r#"{ "name": "MyApp", "version": "3.04", "license": "MIT/ISC" }"#,
+    )],
+    good: &[(
+        MANIFEST,
+        r#"{ "name": "myapp", "version": "3.4", "license": "MIT OR ISC" }"#,
+    )],
     check,
 };
 
@@ -25,7 +31,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 pub fn finding(context: &Context<'_>, document: &Document, value: &BadValue) -> Finding {
-    let BadValue { text, message, help, replacement } = value;
-    let fix = replacement.as_ref().and_then(|replacement| document.rewrite(Safety::Unsafe, text.span, replacement));
-    Finding::new(document.place(text.span), message, context.file_refusal(document), help).subject(&text.value).fix(fix)
+    let BadValue {
+        text,
+        message,
+        help,
+        replacement,
+    } = value;
+    let fix = replacement
+        .as_ref()
+        .and_then(|replacement| document.rewrite(Safety::Unsafe, text.span, replacement));
+    Finding::new(
+        document.place(text.span),
+        message,
+        context.file_refusal(document),
+        help,
+    )
+    .subject(&text.value)
+    .fix(fix)
 }

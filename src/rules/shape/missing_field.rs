@@ -11,21 +11,36 @@ pub const RULE: Rule = Rule {
     vcpkg: "It ignores the whole configuration file, and rejects a manifest. In an embedded configuration it reports \
         nothing, and the registry is never used or fails later.",
     fixes: None,
-    bad: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin" } }"#)],
-    good: &[(CONFIGURATION, r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "builtin" } }"#,
+    )],
+    good: &[(
+        CONFIGURATION,
+        r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#,
+    )],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
-        let Problem::MissingField { object, field, owner } = problem else { continue };
+        let Problem::MissingField {
+            object,
+            field,
+            owner,
+        } = problem
+        else {
+            continue;
+        };
         let help = match *field {
             "kind" => r#"add `"kind"` with `"git"`, `"builtin"` or `"filesystem"`"#,
             "repository" => r#"add `"repository"` with the URL that `git clone` takes"#,
             "baseline" => {
                 r#"add `"baseline"` with a full commit SHA of the registry, as `git rev-parse HEAD` prints it"#
             }
-            "packages" => r#"add `"packages"` with the names to take from it, such as `["acme-*"]`"#,
+            "packages" => {
+                r#"add `"packages"` with the names to take from it, such as `["acme-*"]`"#
+            }
             "path" => r#"add `"path"` with the directory that contains `versions/baseline.json`"#,
             "location" => r#"add `"location"` with the registry's URL"#,
             _ => &format!("add `\"{field}\"` with a string"),
@@ -36,6 +51,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             context.refusal(document, *object),
             help,
         );
-        out.push(finding.label(format!("no `{field}` in this object")).subject(field));
+        out.push(
+            finding
+                .label(format!("no `{field}` in this object"))
+                .subject(field),
+        );
     }
 }

@@ -21,12 +21,19 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
-        let Problem::UnknownField { key, home, suggestion } = problem else { continue };
+        let Problem::UnknownField {
+            key,
+            home,
+            suggestion,
+        } = problem
+        else {
+            continue;
+        };
         let name = key.value.as_str();
         let elsewhere = match home {
-            FieldOwner::Configuration if EMBEDDING_KEYS.contains(&name) => {
-                Some("move its content up one level; this key only wraps a configuration in vcpkg.json")
-            }
+            FieldOwner::Configuration if EMBEDDING_KEYS.contains(&name) => Some(
+                "move its content up one level; this key only wraps a configuration in vcpkg.json",
+            ),
             FieldOwner::Configuration if is_manifest_field(name) => {
                 Some("it belongs at the top level of vcpkg.json; move it there")
             }
@@ -36,15 +43,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             FieldOwner::Demand if PORT_FIELDS.contains(&name) => {
                 Some("move it to the top level; a demand can contain only settings for artifacts")
             }
-            FieldOwner::Manifest if is_configuration_field(name) => {
-                Some("move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`")
-            }
+            FieldOwner::Manifest if is_configuration_field(name) => Some(
+                "move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`",
+            ),
             _ => None,
         };
         let rename = suggestion.filter(|suggestion| elsewhere.is_none() && !suggestion.is_taken);
         let help = match (elsewhere, suggestion) {
             (Some(help), _) => help.to_owned(),
-            (_, Some(Suggestion { key, is_taken: false })) => format!("write `{key}`"),
+            (
+                _,
+                Some(Suggestion {
+                    key,
+                    is_taken: false,
+                }),
+            ) => format!("write `{key}`"),
             (_, Some(Suggestion { key, .. })) => format!("merge it into `{key}`"),
             (_, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
         };
@@ -53,11 +66,20 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         } else {
             "vcpkg will ignore this field and its value"
         };
-        let finding =
-            Finding::new(document.place(key.span), format!("unknown field {}", quote(name)), consequence, help);
-        let finding = finding
-            .subject(name)
-            .fix(rename.and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key)));
-        out.push(if problem.is_refused() { finding.severity(Severity::Error) } else { finding });
+        let finding = Finding::new(
+            document.place(key.span),
+            format!("unknown field {}", quote(name)),
+            consequence,
+            help,
+        );
+        let finding = finding.subject(name).fix(
+            rename
+                .and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key)),
+        );
+        out.push(if problem.is_refused() {
+            finding.severity(Severity::Error)
+        } else {
+            finding
+        });
     }
 }

@@ -24,19 +24,36 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let custom = LazyCell::new(|| custom_identifiers(context));
-    let planned = context.installs.plans.iter().flat_map(|plan| &plan.ports).filter_map(|port| match port.route {
-        Route::Overlay { port, .. } => Some((&port.folder, (&**port.document.as_ref()?, &*port.manifest))),
-        _ => None,
-    });
+    let planned = context
+        .installs
+        .plans
+        .iter()
+        .flat_map(|plan| &plan.ports)
+        .filter_map(|port| match port.route {
+            Route::Overlay { port, .. } => {
+                Some((&port.folder, (&**port.document.as_ref()?, &*port.manifest)))
+            }
+            _ => None,
+        });
     let ports: BTreeMap<_, (&Document, &Manifest)> = planned.collect();
-    let project = context.project.manifest.iter().map(|parsed| (&*parsed.document, &*parsed.model));
+    let project = context
+        .project
+        .manifest
+        .iter()
+        .map(|parsed| (&*parsed.document, &*parsed.model));
     for (document, manifest) in project.chain(ports.into_values()) {
         for platform in manifest.platform_expressions() {
             let is_unknown = |word: &&str| {
-                !IDENTIFIERS.contains(word) && custom.as_ref().is_some_and(|custom| !custom.contains(*word))
+                !IDENTIFIERS.contains(word)
+                    && custom
+                        .as_ref()
+                        .is_some_and(|custom| !custom.contains(*word))
             };
-            let unknown: BTreeSet<&str> = platform.identifiers().filter(is_unknown).take(10).collect();
-            unknown.into_iter().for_each(|word| out.push(finding(document, platform, word)));
+            let unknown: BTreeSet<&str> =
+                platform.identifiers().filter(is_unknown).take(10).collect();
+            unknown
+                .into_iter()
+                .for_each(|word| out.push(finding(document, platform, word)));
         }
     }
 }
@@ -44,13 +61,27 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 /// The words that the project's triplets define. `None` if they cannot all be read.
 fn custom_identifiers(context: &Context<'_>) -> Option<BTreeSet<String>> {
     let mut words = BTreeSet::new();
-    let overlays = context.project.overlays.iter().filter(|overlay| !overlay.gives_ports());
+    let overlays = context
+        .project
+        .overlays
+        .iter()
+        .filter(|overlay| !overlay.gives_ports());
     if overlays.clone().any(|overlay| overlay.is_unavailable()) {
         return None;
     }
-    let named = context.provider.named_triplets.iter().map(|triplet| &triplet.name);
+    let named = context
+        .provider
+        .named_triplets
+        .iter()
+        .map(|triplet| &triplet.name);
     for name in overlays.flat_map(|overlay| &overlay.triplets).chain(named) {
-        words.extend(context.provider.triplet(context.router, name).custom_identifiers()?.map(str::to_owned));
+        words.extend(
+            context
+                .provider
+                .triplet(context.router, name)
+                .custom_identifiers()?
+                .map(str::to_owned),
+        );
     }
     Some(words)
 }
@@ -75,16 +106,30 @@ fn finding(document: &Document, platform: &Platform, word: &str) -> Finding {
     let fix = near.and_then(|near| {
         let is_separator = |character: char| !character.is_ascii_alphanumeric();
         let replace = |part: &str| {
-            if part.trim_end_matches(is_separator) == word { part.replacen(word, near, 1) } else { part.to_owned() }
+            if part.trim_end_matches(is_separator) == word {
+                part.replacen(word, near, 1)
+            } else {
+                part.to_owned()
+            }
         };
         document.rewrite(
             Safety::Unsafe,
             platform.text.span,
-            &platform.text.value.split_inclusive(is_separator).map(replace).collect::<String>(),
+            &platform
+                .text
+                .value
+                .split_inclusive(is_separator)
+                .map(replace)
+                .collect::<String>(),
         )
     });
     let message = format!("unknown platform identifier {}", quote(word));
-    Finding::new(document.place(platform.text.span), message, "vcpkg will treat it as false on every platform", help)
-        .subject(word)
-        .fix(fix)
+    Finding::new(
+        document.place(platform.text.span),
+        message,
+        "vcpkg will treat it as false on every platform",
+        help,
+    )
+    .subject(word)
+    .fix(fix)
 }

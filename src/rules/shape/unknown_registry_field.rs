@@ -18,10 +18,21 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
-        let Problem::UnknownRegistryField { key, kind, is_default, suggestion } = problem else { continue };
+        let Problem::UnknownRegistryField {
+            key,
+            kind,
+            is_default,
+            suggestion,
+        } = problem
+        else {
+            continue;
+        };
         let is_default_packages = *is_default && key.value == "packages";
-        let owner =
-            if is_default_packages { "the default registry" } else { kind.map_or("a registry", RegistryKind::noun) };
+        let owner = if is_default_packages {
+            "the default registry"
+        } else {
+            kind.map_or("a registry", RegistryKind::noun)
+        };
         let help = match suggestion {
             _ if is_default_packages => {
                 "remove it, because the default takes every name that no pattern matches; or move the \
@@ -48,9 +59,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             .filter(|suggestion| !suggestion.is_taken)
             .and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key));
         out.push(
-            Finding::new(document.place(key.span), message, context.refusal(document, key.span), help)
-                .subject(&key.value)
-                .fix(fix),
+            Finding::new(
+                document.place(key.span),
+                message,
+                context.refusal(document, key.span),
+                help,
+            )
+            .subject(&key.value)
+            .fix(fix),
         );
     }
 }

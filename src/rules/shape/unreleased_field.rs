@@ -23,8 +23,14 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for parsed in &context.project.configurations {
-        let (document, Some(key)) = (&parsed.document, parsed.model.overlay_port_dirs_key) else { continue };
-        let fix = match context.project.object(parsed).and_then(|object| object.get("overlay-ports")) {
+        let (document, Some(key)) = (&parsed.document, parsed.model.overlay_port_dirs_key) else {
+            continue;
+        };
+        let fix = match context
+            .project
+            .object(parsed)
+            .and_then(|object| object.get("overlay-ports"))
+        {
             None => document.rewrite(Safety::Unsafe, key, "overlay-ports"),
             Some(existing) => merge(document, key, &parsed.model.overlay_port_dirs, existing),
         };
@@ -39,14 +45,26 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn merge(document: &Document, key: Span, folders: &[Text], existing: &Node) -> Option<Fix> {
-    let written: Vec<&str> = folders.iter().map(|folder| document.source.slice(folder.span)).collect();
-    let mut edits = edit::remove(document, [key]).filter(|_| matches!(existing.value, Value::Array(_)))?;
+    let written: Vec<&str> = folders
+        .iter()
+        .map(|folder| document.source.slice(folder.span))
+        .collect();
+    let mut edits =
+        edit::remove(document, [key]).filter(|_| matches!(existing.value, Value::Array(_)))?;
     edits.push(match existing.items().first() {
-        Some(first) => {
-            Edit::insert(first.span.start, written.iter().flat_map(|folder| [folder, ", "]).collect::<String>())
-        }
+        Some(first) => Edit::insert(
+            first.span.start,
+            written
+                .iter()
+                .flat_map(|folder| [folder, ", "])
+                .collect::<String>(),
+        ),
         None => edit::append(document, existing, &written.join(", ")),
     });
     edits.sort_by_key(|edit| edit.span);
-    document.fix(Safety::Unsafe, "move the directories into `overlay-ports`", edits)
+    document.fix(
+        Safety::Unsafe,
+        "move the directories into `overlay-ports`",
+        edits,
+    )
 }

@@ -24,12 +24,22 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
         match problem {
-            Problem::WrongType { span, expected, found, is_lone_item } => {
+            Problem::WrongType {
+                span,
+                expected,
+                found,
+                is_lone_item,
+            } => {
                 let place = document.head(*span);
-                let field = place.json_path.rsplit_once('.').map(|(_, field)| field.to_owned());
+                let field = place
+                    .json_path
+                    .rsplit_once('.')
+                    .map(|(_, field)| field.to_owned());
                 let message = format!(
                     "{} must be {expected}, not {found}",
-                    field.as_deref().map_or("the file's value".to_owned(), quote)
+                    field
+                        .as_deref()
+                        .map_or("the file's value".to_owned(), quote)
                 );
                 let help = match field.as_deref() {
                     _ if *is_lone_item => "put it in `[` and `]`".to_owned(),
@@ -38,12 +48,22 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     }
                     _ => format!("write {expected}"),
                 };
-                let safety = if context.is_embedded(document, *span) { Safety::Unsafe } else { Safety::Safe };
-                let fix = document.fix(safety, "put it in an array", is_lone_item.then(|| edit::wrap_in_array(*span)));
+                let safety = if context.is_embedded(document, *span) {
+                    Safety::Unsafe
+                } else {
+                    Safety::Safe
+                };
+                let fix = document.fix(
+                    safety,
+                    "put it in an array",
+                    is_lone_item.then(|| edit::wrap_in_array(*span)),
+                );
                 let finding = Finding::new(place, message, context.refusal(document, *span), help);
                 out.push(finding.subject(field.as_deref().unwrap_or("$")).fix(fix));
             }
-            Problem::Malformed(value) => out.push(invalid_manifest::finding(context, document, value)),
+            Problem::Malformed(value) => {
+                out.push(invalid_manifest::finding(context, document, value))
+            }
             _ => {}
         }
     }

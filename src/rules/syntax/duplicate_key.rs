@@ -9,25 +9,44 @@ pub const RULE: Rule = Rule {
     vcpkg: "It treats a duplicate key as invalid JSON, and ignores the whole configuration file. A repeated override \
         fails the manifest.",
     fixes: None,
-    bad: &[(CONFIGURATION, r#"{ "overlay-ports": [], "overlay-ports": ["ports"] }"#)],
+    bad: &[(
+        CONFIGURATION,
+        r#"{ "overlay-ports": [], "overlay-ports": ["ports"] }"#,
+    )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for document in context.project.documents.iter().filter(|document| !document.is_partial) {
+    for document in context
+        .project
+        .documents
+        .iter()
+        .filter(|document| !document.is_partial)
+    {
         for (key, first) in &document.repeated_keys {
             let help = match key.value.starts_with('$') {
                 true => "give each comment its own key, such as `$comment-2`",
                 false => "merge the two values under one key",
             };
             let message = format!("duplicate key {}", quote(&key.value));
-            let finding = Finding::new(document.place(key.span), message, context.file_refusal(document), help);
-            out.push(finding.subject(&key.value).related(document.place(*first), "first used here"));
+            let finding = Finding::new(
+                document.place(key.span),
+                message,
+                context.file_refusal(document),
+                help,
+            );
+            out.push(
+                finding
+                    .subject(&key.value)
+                    .related(document.place(*first), "first used here"),
+            );
         }
     }
     for (document, problem) in context.project.problems() {
-        let Problem::RepeatedOverride { name, first } = problem else { continue };
+        let Problem::RepeatedOverride { name, first } = problem else {
+            continue;
+        };
         let message = format!("{} is overridden twice", quote(&name.value));
         let finding = Finding::new(
             document.place(name.span),
@@ -35,6 +54,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             context.file_refusal(document),
             "keep one of the two overrides",
         );
-        out.push(finding.subject(&name.value).related(document.place(*first), "first overridden here"));
+        out.push(
+            finding
+                .subject(&name.value)
+                .related(document.place(*first), "first overridden here"),
+        );
     }
 }

@@ -10,16 +10,29 @@ pub const RULE: Rule = Rule {
         (2025-10-10).",
     vcpkg: "An older release rejects the feature or ignores it.",
     fixes: None,
-    bad: &[("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#), (MANIFEST, r#"{ "configuration": {} }"#)],
-    good: &[("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#), (MANIFEST, r#"{ "vcpkg-configuration": {} }"#)],
+    bad: &[
+        ("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#),
+        (MANIFEST, r#"{ "configuration": {} }"#),
+    ],
+    good: &[
+        ("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#),
+        (MANIFEST, r#"{ "vcpkg-configuration": {} }"#),
+    ],
     check,
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some((oldest, parsed)) = context.min_vcpkg.zip(context.project.configuration()) else { return };
+    let Some((oldest, parsed)) = context.min_vcpkg.zip(context.project.configuration()) else {
+        return;
+    };
     let embedding = context.project.embedding_key(parsed);
-    let key =
-        |name: &str| context.project.object(parsed).and_then(|object| object.member(name)).map(|member| &member.key);
+    let key = |name: &str| {
+        context
+            .project
+            .object(parsed)
+            .and_then(|object| object.member(name))
+            .map(|member| &member.key)
+    };
     let star = parsed
         .model
         .registries
@@ -39,17 +52,29 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             "2021-11-15",
             "move it into vcpkg-configuration.json",
         ),
-        (key("overlay-ports"), "`overlay-ports` in the configuration", "2022-11-10", "pass `--overlay-ports` to vcpkg"),
+        (
+            key("overlay-ports"),
+            "`overlay-ports` in the configuration",
+            "2022-11-10",
+            "pass `--overlay-ports` to vcpkg",
+        ),
         (
             key("overlay-triplets"),
             "`overlay-triplets` in the configuration",
             "2022-11-10",
             "pass `--overlay-triplets` to vcpkg",
         ),
-        (star, "`*` in `packages`", "2022-12-14", "list the names one by one"),
+        (
+            star,
+            "`*` in `packages`",
+            "2022-12-14",
+            "list the names one by one",
+        ),
     ];
     for (used, what, since, instead) in features {
-        let Some(text) = used.filter(|_| since > oldest) else { continue };
+        let Some(text) = used.filter(|_| since > oldest) else {
+            continue;
+        };
         let finding = Finding::new(
             parsed.document.place(text.span),
             format!("{what} needs vcpkg {since}, which is later than {oldest}"),

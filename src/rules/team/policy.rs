@@ -26,24 +26,39 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some(policy) =
-        context.policy.filter(|_| project.documents.iter().all(|document| !document.is_partial || document.is_empty()))
-    else {
+    let Some(policy) = context.policy.filter(|_| {
+        project
+            .documents
+            .iter()
+            .all(|document| !document.is_partial || document.is_empty())
+    }) else {
         return;
     };
     let configuration = project.configuration();
-    let Some(document) = configuration.map(|parsed| &parsed.document).or(project.documents.first()) else { return };
+    let Some(document) = configuration
+        .map(|parsed| &parsed.document)
+        .or(project.documents.first())
+    else {
+        return;
+    };
     for violation in policy.violations(configuration.and_then(|parsed| project.object(parsed))) {
         let finding = Finding::new(
-            violation.span.map_or_else(|| document.start(), |span| document.head(span)),
+            violation
+                .span
+                .map_or_else(|| document.start(), |span| document.head(span)),
             format!("policy violation: {}", violation.reason),
             "vcpkg accepts this, but the team's policy forbids it",
-            violation.description.unwrap_or_else(|| "change it to what the policy schema allows".to_owned()),
+            violation
+                .description
+                .unwrap_or_else(|| "change it to what the policy schema allows".to_owned()),
         );
         out.push(match &violation.value {
             Some(value) => finding.subject(value),
             None => Finding {
-                fingerprint_text: Some(inert::line(&format!("against the policy: {}", violation.reason))),
+                fingerprint_text: Some(inert::line(&format!(
+                    "against the policy: {}",
+                    violation.reason
+                ))),
                 ..finding
             },
         });

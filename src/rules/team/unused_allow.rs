@@ -22,10 +22,17 @@ pub const RULE: Rule = Rule {
 fn check(_: &Context<'_>, _: &mut Findings) {}
 
 pub fn finding(allow: &Allow) -> Finding {
-    let subject = allow.subject.as_ref().map(|subject| format!(" and {}", quote(subject))).unwrap_or_default();
+    let subject = allow
+        .subject
+        .as_ref()
+        .map(|subject| format!(" and {}", quote(subject)))
+        .unwrap_or_default();
     let finding = Finding::new(
         allow.place.clone(),
-        format!("the exception for `{}`{subject} matches nothing", allow.rule),
+        format!(
+            "the exception for `{}`{subject} matches nothing",
+            allow.rule
+        ),
         "it will hide the next finding of this kind before anyone has reviewed it",
         "remove it, or correct its `subject` to the one that `--format json` shows",
     );

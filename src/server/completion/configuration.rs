@@ -20,20 +20,33 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
     let is_registry = !cursor.is_in_array && (is_default || path == ["registries", ITEM]);
     match (path, cursor.value_of) {
         ([], None) => keys(request, &PORT_FIELDS),
-        (_, None) if is_registry => {
-            keys(request, registry::fields(cursor.value(0, "kind").and_then(RegistryKind::named), is_default))
-        }
+        (_, None) if is_registry => keys(
+            request,
+            registry::fields(
+                cursor.value(0, "kind").and_then(RegistryKind::named),
+                is_default,
+            ),
+        ),
         (_, Some("kind")) if is_registry => {
-            let kinds = RegistryKind::ALL.into_iter().filter(|kind| !is_default || *kind != RegistryKind::Artifact);
-            Some(Offer::of_labels(Kind::Choice, kinds.map(RegistryKind::name)))
+            let kinds = RegistryKind::ALL
+                .into_iter()
+                .filter(|kind| !is_default || *kind != RegistryKind::Artifact);
+            Some(Offer::of_labels(
+                Kind::Choice,
+                kinds.map(RegistryKind::name),
+            ))
         }
         (_, Some("path")) if is_registry => Some(folders(request)),
         (_, Some("baseline")) if is_registry => request.with_provider(false, |provider| {
-            ports::baselines(request, provider, provider.router.registries[registry_at(request, provider)?])
+            ports::baselines(
+                request,
+                provider,
+                provider.router.registries[registry_at(request, provider)?],
+            )
         }),
-        (["registries", ITEM, "packages", ITEM], _) => {
-            request.with_provider(false, |provider| ports::names_in(request, provider, registry_at(request, provider)?))
-        }
+        (["registries", ITEM, "packages", ITEM], _) => request.with_provider(false, |provider| {
+            ports::names_in(request, provider, registry_at(request, provider)?)
+        }),
         (["overlay-ports" | "overlay-triplets", ITEM], _) => Some(folders(request)),
         _ => None,
     }
@@ -42,7 +55,8 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
 fn registry_at(request: &Request<'_>, provider: &PortProvider<'_>) -> Option<usize> {
     let cursor = Span::at(request.cursor.token.start);
     provider.router.registries.iter().position(|declared| {
-        declared.document.source.path == request.source.path && declared.registry.span.covers(cursor)
+        declared.document.source.path == request.source.path
+            && declared.registry.span.covers(cursor)
     })
 }
 
@@ -52,11 +66,18 @@ fn keys(request: &Request<'_>, keys: &[&str]) -> Option<Offer> {
         let described = [&schema["properties"][key], &schema["definitions"][key]]
             .into_iter()
             .find_map(|entry| entry["description"].as_str());
-        Item { documentation: described.map(str::to_owned), ..Item::new(key) }
+        Item {
+            documentation: described.map(str::to_owned),
+            ..Item::new(key)
+        }
     };
     Some(Offer {
         kind: Kind::Key,
-        items: keys.iter().filter(|key| request.cursor.value(0, key).is_none()).map(item).collect(),
+        items: keys
+            .iter()
+            .filter(|key| request.cursor.value(0, key).is_none())
+            .map(item)
+            .collect(),
     })
 }
 
@@ -65,11 +86,21 @@ fn folders(request: &Request<'_>) -> Offer {
     let typed = request.cursor.typed;
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
     let checker = request.editor.checker(false);
-    let located = Some(checker.loader.paths.locate(paths::parent(&request.source.path), above))
-        .filter(|located| located.presence == Presence::Folder);
-    let listing = located.map(|located| checker.tree.list(&located.path)).unwrap_or_default();
+    let located = Some(
+        checker
+            .loader
+            .paths
+            .locate(paths::parent(&request.source.path), above),
+    )
+    .filter(|located| located.presence == Presence::Folder);
+    let listing = located
+        .map(|located| checker.tree.list(&located.path))
+        .unwrap_or_default();
     Offer::of_labels(
         Kind::Folder,
-        listing.folders().filter(|name| *name != "vcpkg_installed").map(|name| format!("{above}{name}")),
+        listing
+            .folders()
+            .filter(|name| *name != "vcpkg_installed")
+            .map(|name| format!("{above}{name}")),
     )
 }

@@ -32,11 +32,23 @@ impl Request<'_> {
         work: impl FnOnce(&PortProvider<'_>) -> Option<T>,
     ) -> Option<T> {
         let (path, mut buffers) = (&self.source.path, self.editor.buffers());
-        let repaired = Source::new(path.clone(), self.source.edited(&[&Edit::replace(self.cursor.token, "\"\"")]));
-        let older = self.editor.last_whole(path).filter(|_| may_use_older_text && !is_whole(&repaired));
-        buffers.0.insert(path.clone(), older.unwrap_or(&repaired).original());
+        let repaired = Source::new(
+            path.clone(),
+            self.source
+                .edited(&[&Edit::replace(self.cursor.token, "\"\"")]),
+        );
+        let older = self
+            .editor
+            .last_whole(path)
+            .filter(|_| may_use_older_text && !is_whole(&repaired));
+        buffers
+            .0
+            .insert(path.clone(), older.unwrap_or(&repaired).original());
         let checker = self.editor.checker_of(Arc::new(buffers), true);
-        let loaded = checker.loader.load_as_project(&Target::at(paths::parent(path))).ok()?;
+        let loaded = checker
+            .loader
+            .load_as_project(&Target::at(paths::parent(path)))
+            .ok()?;
         work(&checker.provider(loaded.as_intended().ok()?))
     }
 }
@@ -63,7 +75,10 @@ pub struct Item {
 
 impl Item {
     pub fn new(label: impl Into<String>) -> Self {
-        Self { label: label.into(), ..Self::default() }
+        Self {
+            label: label.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -75,20 +90,30 @@ pub struct Offer {
 
 impl Offer {
     pub fn of_labels(kind: Kind, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { kind, items: labels.into_iter().map(Item::new).collect() }
+        Self {
+            kind,
+            items: labels.into_iter().map(Item::new).collect(),
+        }
     }
 
     pub fn to_json(&self, request: &Request<'_>) -> Value {
         let (source, token) = (request.source, request.cursor.token);
         let written = source.slice(token);
-        let (is_quoted, is_closed) = (written.starts_with('"'), written.len() > 1 && written.ends_with('"'));
+        let (is_quoted, is_closed) = (
+            written.starts_with('"'),
+            written.len() > 1 && written.ends_with('"'),
+        );
         // Some editors replace only the text before the cursor, so the quotes of a value are left where they are.
         let (span, open, close) = match self.kind {
-            Kind::Key if !source.text[token.end..].trim_start().starts_with(':') => (token, "\"", "\": "),
-            Kind::PlatformWord if is_quoted => (word_at(&source.text, request.offset), "", ""),
-            _ if is_quoted => {
-                (Span::new(token.start + 1, token.end - usize::from(is_closed)), "", if is_closed { "" } else { "\"" })
+            Kind::Key if !source.text[token.end..].trim_start().starts_with(':') => {
+                (token, "\"", "\": ")
             }
+            Kind::PlatformWord if is_quoted => (word_at(&source.text, request.offset), "", ""),
+            _ if is_quoted => (
+                Span::new(token.start + 1, token.end - usize::from(is_closed)),
+                "",
+                if is_closed { "" } else { "\"" },
+            ),
             _ => (token, "\"", "\""),
         };
         let (range, replaced) = (request.editor.range(source, span), source.slice(span));

@@ -15,30 +15,54 @@ pub fn offer(request: &Request<'_>) -> Option<Offer> {
         path => path,
     };
     let is_name = cursor.is_in_array || cursor.value_of == Some("name");
-    let is_version =
-        cursor.value_of.is_some_and(|key| key == "version>=" || SCHEMES.iter().any(|(scheme, _)| *scheme == key));
+    let is_version = cursor
+        .value_of
+        .is_some_and(|key| key == "version>=" || SCHEMES.iter().any(|(scheme, _)| *scheme == key));
     match (path, cursor.value_of) {
-        (_, Some("platform" | "supports")) => Some(Offer::of_labels(Kind::PlatformWord, IDENTIFIERS)),
+        (_, Some("platform" | "supports")) => {
+            Some(Offer::of_labels(Kind::PlatformWord, IDENTIFIERS))
+        }
         ([], Some("builtin-baseline")) => request.with_provider(true, |provider| {
-            let (registry, document) = (&Registry::builtin(None), provider.router.project.documents.first()?);
+            let (registry, document) = (
+                &Registry::builtin(None),
+                provider.router.project.documents.first()?,
+            );
             ports::baselines(
                 request,
                 provider,
-                DeclaredRegistry { registry, document, is_default: true, is_implicit: true, folder: None },
+                DeclaredRegistry {
+                    registry,
+                    document,
+                    is_default: true,
+                    is_implicit: true,
+                    folder: None,
+                },
             )
         }),
         (["dependencies", ITEM], _) | (["overrides", ITEM], Some("name")) if is_name => {
             request.with_provider(true, |provider| Some(ports::names(provider, cursor.typed)))
         }
-        (["dependencies" | "overrides", ITEM], _) if is_version => request.with_provider(true, |provider| {
-            ports::versions(provider, cursor.value(0, "name")?, cursor.value(0, "port-version").is_some())
-        }),
+        (["dependencies" | "overrides", ITEM], _) if is_version => {
+            request.with_provider(true, |provider| {
+                ports::versions(
+                    provider,
+                    cursor.value(0, "name")?,
+                    cursor.value(0, "port-version").is_some(),
+                )
+            })
+        }
         (["dependencies", ITEM, "features", ITEM], _) if is_name => {
             // A feature can be an object with a name of its own.
             let dependency = usize::from(!cursor.is_in_array);
-            let (name, minimum) = (cursor.value(dependency, "name")?, cursor.value(dependency, "version>="));
-            let mut offer = request.with_provider(true, |provider| ports::features(provider, name, minimum))?;
-            offer.items.retain(|item| !cursor.items.contains(&item.label.as_str()));
+            let (name, minimum) = (
+                cursor.value(dependency, "name")?,
+                cursor.value(dependency, "version>="),
+            );
+            let mut offer =
+                request.with_provider(true, |provider| ports::features(provider, name, minimum))?;
+            offer
+                .items
+                .retain(|item| !cursor.items.contains(&item.label.as_str()));
             Some(offer)
         }
         _ => None,

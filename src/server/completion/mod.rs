@@ -16,7 +16,12 @@ use crate::support::paths;
 
 pub fn complete(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let completions = editor.cursor(params)?.and_then(|(source, offset)| {
-        let request = Request { editor, source, offset, cursor: cursor::find(&source.text, offset)? };
+        let request = Request {
+            editor,
+            source,
+            offset,
+            cursor: cursor::find(&source.text, offset)?,
+        };
         Some(offer(&request)?.to_json(&request))
     });
     Ok(completions.unwrap_or(json!([])))
@@ -24,9 +29,16 @@ pub fn complete(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
 
 fn offer(request: &Request<'_>) -> Option<Offer> {
     let path = request.cursor.path.as_slice();
-    match (paths::name(&request.source.path).to_ascii_lowercase().as_str(), path.split_first()) {
+    match (
+        paths::name(&request.source.path)
+            .to_ascii_lowercase()
+            .as_str(),
+        path.split_first(),
+    ) {
         (CONFIGURATION, _) => configuration::offer(request, path),
-        (MANIFEST, Some((key, inner))) if EMBEDDING_KEYS.contains(key) => configuration::offer(request, inner),
+        (MANIFEST, Some((key, inner))) if EMBEDDING_KEYS.contains(key) => {
+            configuration::offer(request, inner)
+        }
         (MANIFEST, _) => manifest::offer(request),
         _ => None,
     }

@@ -14,13 +14,24 @@ use crate::server::hover::plain_description;
 use crate::support::inert;
 
 /// The names that start with the typed text, and then those that contain it.
-fn matching<'n>(names: impl Iterator<Item = &'n str>, typed: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<&'n str> {
+fn matching<'n>(
+    names: impl Iterator<Item = &'n str>,
+    typed: &str,
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<&'n str> {
     let typed = typed.to_ascii_lowercase();
-    let mut names: Vec<(bool, &str)> =
-        names.filter(|name| name.contains(&typed)).map(|name| (!name.starts_with(&typed), name)).collect();
+    let mut names: Vec<(bool, &str)> = names
+        .filter(|name| name.contains(&typed))
+        .map(|name| (!name.starts_with(&typed), name))
+        .collect();
     names.sort();
     names.dedup();
-    names.into_iter().map(|(_, name)| name).filter(|name| is_wanted(name)).take(MOST_ITEMS).collect()
+    names
+        .into_iter()
+        .map(|(_, name)| name)
+        .filter(|name| is_wanted(name))
+        .take(MOST_ITEMS)
+        .collect()
 }
 
 fn port_item(name: &str, manifest: Option<&Manifest>, source: &str) -> Item {
@@ -28,9 +39,14 @@ fn port_item(name: &str, manifest: Option<&Manifest>, source: &str) -> Item {
         .and_then(|manifest| manifest.version.as_ref())
         .map(|version| format!("{version} "))
         .unwrap_or_default();
-    let documentation = manifest.and_then(|manifest| manifest.description.as_deref()).map(plain_description);
+    let documentation = manifest
+        .and_then(|manifest| manifest.description.as_deref())
+        .map(plain_description);
     Item {
-        detail: Some(inert::line(&format!("{version}from {}", source.replace('`', "")))),
+        detail: Some(inert::line(&format!(
+            "{version}from {}",
+            source.replace('`', "")
+        ))),
         documentation,
         ..Item::new(name)
     }
@@ -48,16 +64,34 @@ fn load_in_background(declared: DeclaredRegistry<'_>, snapshot: &Arc<RegistrySna
 /// hidden.
 pub fn names(provider: &PortProvider<'_>, typed: &str) -> Offer {
     let router = &provider.router;
-    let snapshots: Vec<_> = (0..router.registries.len()).map(|index| provider.snapshot(index)).collect();
-    let in_registries = snapshots.iter().flatten().flat_map(|snapshot| snapshot.port_names()).map(String::as_str);
+    let snapshots: Vec<_> = (0..router.registries.len())
+        .map(|index| provider.snapshot(index))
+        .collect();
+    let in_registries = snapshots
+        .iter()
+        .flatten()
+        .flat_map(|snapshot| snapshot.port_names())
+        .map(String::as_str);
     let is_available = |name: &str| match router.route(name) {
-        Route::Registry { index, .. } => snapshots[index]
-            .is_some_and(|snapshot| snapshot.port_names().binary_search_by(|other| other.as_str().cmp(name)).is_ok()),
+        Route::Registry { index, .. } => snapshots[index].is_some_and(|snapshot| {
+            snapshot
+                .port_names()
+                .binary_search_by(|other| other.as_str().cmp(name))
+                .is_ok()
+        }),
         route => matches!(route, Route::Overlay { .. }),
     };
-    let names = matching(in_registries.chain(router.overlay_names().map(|name| name as &str)), typed, is_available);
+    let names = matching(
+        in_registries.chain(router.overlay_names().map(|name| name as &str)),
+        typed,
+        is_available,
+    );
     provider.prefetch(router, names.iter().copied());
-    let titles: Vec<String> = router.registries.iter().map(DeclaredRegistry::title).collect();
+    let titles: Vec<String> = router
+        .registries
+        .iter()
+        .map(DeclaredRegistry::title)
+        .collect();
     let item = |name: &str| {
         let route = router.route(name);
         let manifest = selected(provider, name, None);
@@ -67,46 +101,90 @@ pub fn names(provider: &PortProvider<'_>, typed: &str) -> Offer {
         )
     };
     let items = names.into_iter().map(item).collect();
-    for (index, _) in
-        snapshots.iter().enumerate().filter(|(_, snapshot)| snapshot.is_some_and(|snapshot| !snapshot.is_loading_all()))
+    for (index, _) in snapshots
+        .iter()
+        .enumerate()
+        .filter(|(_, snapshot)| snapshot.is_some_and(|snapshot| !snapshot.is_loading_all()))
     {
-        provider.open(index).iter().for_each(|snapshot| load_in_background(router.registries[index], snapshot));
+        provider
+            .open(index)
+            .iter()
+            .for_each(|snapshot| load_in_background(router.registries[index], snapshot));
     }
-    Offer { kind: Kind::Port, items }
+    Offer {
+        kind: Kind::Port,
+        items,
+    }
 }
 
 /// The ports of one registry, whether or not they are routed to it yet.
 pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize) -> Option<Offer> {
     let (declared, typed) = (provider.router.registries[index], request.cursor.typed);
-    let is_new = |name: &str| declared.registry.patterns.iter().all(|pattern| pattern.value != name);
+    let is_new = |name: &str| {
+        declared
+            .registry
+            .patterns
+            .iter()
+            .all(|pattern| pattern.value != name)
+    };
     let Some(snapshot) = provider.open(index) else {
         // No baseline has been written yet, so the newest one stands in.
         let timeline = request.editor.cache.timeline(declared, &provider.root)?;
         let newest = timeline.baseline_at(&timeline.tip)?;
-        return Some(Offer::of_labels(Kind::Port, matching(newest.keys().map(String::as_str), typed, is_new)));
+        return Some(Offer::of_labels(
+            Kind::Port,
+            matching(newest.keys().map(String::as_str), typed, is_new),
+        ));
     };
-    let names = matching(snapshot.port_names().iter().map(String::as_str), typed, is_new);
+    let names = matching(
+        snapshot.port_names().iter().map(String::as_str),
+        typed,
+        is_new,
+    );
     snapshot.prefetch(&names);
     let title = declared.title();
     let items = names
         .into_iter()
-        .map(|name| port_item(name, snapshot.load_port(name, None).manifest().as_deref(), &title))
+        .map(|name| {
+            port_item(
+                name,
+                snapshot.load_port(name, None).manifest().as_deref(),
+                &title,
+            )
+        })
         .collect();
     load_in_background(declared, &snapshot);
-    Some(Offer { kind: Kind::Port, items })
+    Some(Offer {
+        kind: Kind::Port,
+        items,
+    })
 }
 
 /// The version that an overlay, an override, the baseline or this minimum selects.
-fn selected(provider: &PortProvider<'_>, name: &str, minimum: Option<Version>) -> Option<Arc<Manifest>> {
+fn selected(
+    provider: &PortProvider<'_>,
+    name: &str,
+    minimum: Option<Version>,
+) -> Option<Arc<Manifest>> {
     match provider.router.route(name) {
         Route::Overlay { port, .. } => Some(Arc::clone(&port.manifest)),
         Route::Registry { index, .. } => {
             let baseline = provider.snapshot(index)?.baseline_version(name);
             let raised = minimum.filter(|minimum| {
-                baseline.and_then(|baseline| minimum.compare_loosely(baseline)).is_some_and(|order| order.is_gt())
+                baseline
+                    .and_then(|baseline| minimum.compare_loosely(baseline))
+                    .is_some_and(|order| order.is_gt())
             });
             provider
-                .load_port(index, name, provider.overrides.get(name).map(|pin| &pin.version).or(raised.as_ref()))
+                .load_port(
+                    index,
+                    name,
+                    provider
+                        .overrides
+                        .get(name)
+                        .map(|pin| &pin.version)
+                        .or(raised.as_ref()),
+                )
                 .manifest()
         }
         Route::Nowhere => None,
@@ -124,7 +202,10 @@ pub fn features(provider: &PortProvider<'_>, name: &str, minimum: Option<&str>) 
         documentation: feature.description.as_deref().map(plain_description),
         ..Item::new(name)
     });
-    Some(Offer { kind: Kind::Choice, items: items.collect() })
+    Some(Offer {
+        kind: Kind::Choice,
+        items: items.collect(),
+    })
 }
 
 /// Newest first. Beside a `port-version` key, the number after `#` is left out.
@@ -132,15 +213,30 @@ pub fn versions(provider: &PortProvider<'_>, name: &str, has_port_version: bool)
     let snapshot = provider.snapshot(provider.router.route_past_overlays(name).registry()?)?;
     let item = |version: &Version| Item {
         detail: (snapshot.baseline_version(name) == Some(version)).then(|| "baseline".to_owned()),
-        ..Item::new(if has_port_version { version.text.clone() } else { version.to_string() })
+        ..Item::new(if has_port_version {
+            version.text.clone()
+        } else {
+            version.to_string()
+        })
     };
-    let mut items: Vec<Item> = snapshot.listed_versions(name)?.iter().map(|entry| item(&entry.version)).collect();
+    let mut items: Vec<Item> = snapshot
+        .listed_versions(name)?
+        .iter()
+        .map(|entry| item(&entry.version))
+        .collect();
     items.dedup_by(|later, earlier| later.label == earlier.label);
-    Some(Offer { kind: Kind::Version, items })
+    Some(Offer {
+        kind: Kind::Version,
+        items,
+    })
 }
 
 /// The catalog's releases, or else the registry's newest commit. Each is inserted as its commit.
-pub fn baselines(request: &Request<'_>, provider: &PortProvider<'_>, declared: DeclaredRegistry<'_>) -> Option<Offer> {
+pub fn baselines(
+    request: &Request<'_>,
+    provider: &PortProvider<'_>,
+    declared: DeclaredRegistry<'_>,
+) -> Option<Offer> {
     let timeline = request.editor.cache.timeline(declared, &provider.root)?;
     let item = |commit: &String, label: &String| Item {
         value: Some(commit.clone()),
@@ -148,8 +244,17 @@ pub fn baselines(request: &Request<'_>, provider: &PortProvider<'_>, declared: D
         ..Item::new(label)
     };
     let items = match timeline.releases() {
-        [] => vec![item(&timeline.tip, &format!("{} (newest commit)", timeline.revision(&timeline.tip)?.date))],
-        releases => releases.iter().map(|(commit, tag)| item(commit, tag)).collect(),
+        [] => vec![item(
+            &timeline.tip,
+            &format!("{} (newest commit)", timeline.revision(&timeline.tip)?.date),
+        )],
+        releases => releases
+            .iter()
+            .map(|(commit, tag)| item(commit, tag))
+            .collect(),
     };
-    Some(Offer { kind: Kind::Version, items })
+    Some(Offer {
+        kind: Kind::Version,
+        items,
+    })
 }

@@ -20,26 +20,48 @@ pub struct Client {
 impl Client {
     pub fn spawn(sandbox: &Sandbox) -> Self {
         let mut command = sandbox.command("server --stdio");
-        let mut child =
-            command.env("VCPKG_ROOT", "../root").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .env("VCPKG_ROOT", "../root")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(child.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
             let mut header = String::new();
-            while output.read_line(&mut header).unwrap() > 0 && output.read_line(&mut header).unwrap() > 0 {
-                let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+            while output.read_line(&mut header).unwrap() > 0
+                && output.read_line(&mut header).unwrap() > 0
+            {
+                let mut body = vec![
+                    0;
+                    header
+                        .trim()
+                        .strip_prefix("Content-Length: ")
+                        .unwrap()
+                        .parse()
+                        .unwrap()
+                ];
                 output.read_exact(&mut body).unwrap();
                 let _ = sender.send(serde_json::from_slice(&body).unwrap());
                 header.clear();
             }
         });
-        let path = sandbox.project.to_string_lossy().replace('\\', "/").replace(' ', "%20");
-        Self { child, messages, unread: Vec::new(), base: format!("file:///{}", path.trim_start_matches('/')) }
+        let path = sandbox
+            .project
+            .to_string_lossy()
+            .replace('\\', "/")
+            .replace(' ', "%20");
+        Self {
+            child,
+            messages,
+            unread: Vec::new(),
+            base: format!("file:///{}", path.trim_start_matches('/')),
+        }
     }
 
     pub fn start(sandbox: &Sandbox) -> Self {
-        let documents =
-            json!({ "hover": { "contentFormat": ["markdown"] }, "codeAction": { "codeActionLiteralSupport": {} } });
+        let documents = json!({ "hover": { "contentFormat": ["markdown"] }, "codeAction": { "codeActionLiteralSupport": {} } });
         Self::start_with(sandbox, json!({ "textDocument": documents }))
     }
 
@@ -55,7 +77,12 @@ impl Client {
     }
 
     pub fn send(&mut self, body: &str) {
-        write!(self.child.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            self.child.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -76,7 +103,9 @@ impl Client {
     }
 
     pub fn request(&mut self, method: &str, params: Value) -> Value {
-        self.send(&json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string());
+        self.send(
+            &json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string(),
+        );
         self.wait_for(|message| message["id"] == 1)
     }
 
@@ -102,9 +131,14 @@ impl Client {
     #[track_caller]
     pub fn expect(&mut self, file: &str, rules: &[&str]) -> Vec<Value> {
         let uri = self.uri(file);
-        let diagnostics = items(&self.wait_for(|message| message["params"]["uri"] == uri)["params"]["diagnostics"]);
+        let diagnostics = items(
+            &self.wait_for(|message| message["params"]["uri"] == uri)["params"]["diagnostics"],
+        );
         assert_eq!(
-            diagnostics.iter().map(|diagnostic| diagnostic["code"].as_str().unwrap_or("failure")).collect::<Vec<_>>(),
+            diagnostics
+                .iter()
+                .map(|diagnostic| diagnostic["code"].as_str().unwrap_or("failure"))
+                .collect::<Vec<_>>(),
             rules
         );
         diagnostics
@@ -121,7 +155,8 @@ impl Client {
                 .collect::<Vec<_>>()
         };
         self.wait_for(|message| message["params"]["uri"] == uri && codes(message) == rules);
-        self.unread.retain(|message| message["params"]["uri"] != uri);
+        self.unread
+            .retain(|message| message["params"]["uri"] != uri);
     }
 
     /// Opens a text, and asks about the place of the `|` in it.
@@ -145,7 +180,11 @@ pub fn apply(text: &str, edits: &Value) -> String {
     let mut units: Vec<u16> = text.encode_utf16().collect();
     let offset = |point: &Value| {
         let number = |key: &str| point[key].as_u64().unwrap() as usize;
-        text.split_inclusive('\n').take(number("line")).flat_map(str::encode_utf16).count() + number("character")
+        text.split_inclusive('\n')
+            .take(number("line"))
+            .flat_map(str::encode_utf16)
+            .count()
+            + number("character")
     };
     for edit in items(edits).iter().rev() {
         units.splice(

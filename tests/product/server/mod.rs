@@ -22,7 +22,10 @@ fn after_action(client: &mut Client, file: &str, marked: &str, title: &str) -> S
         .iter()
         .find(|action| text(&action["title"]).starts_with(title))
         .unwrap_or_else(|| panic!("{actions:?}"));
-    apply(&marked.replace('|', ""), &action["edit"]["changes"][client.uri(file)])
+    apply(
+        &marked.replace('|', ""),
+        &action["edit"]["changes"][client.uri(file)],
+    )
 }
 
 #[test]
@@ -33,7 +36,8 @@ fn findings_follow_the_unsaved_buffer_and_clear() {
         &text(&client.expect(CONFIGURATION, &["invalid-json"])[0]["message"]),
         "vcpkg will ignore this whole file",
     );
-    let range = json!({ "start": { "line": 0, "character": 1 }, "end": { "line": 0, "character": 2 } });
+    let range =
+        json!({ "start": { "line": 0, "character": 1 }, "end": { "line": 0, "character": 2 } });
     let document = json!({ "uri": client.uri(CONFIGURATION), "version": 2 });
     client.notify(
         "textDocument/didChange",
@@ -52,8 +56,14 @@ fn editing_one_file_updates_the_other_with_a_related_place() {
     sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlib"] }));
     client.open(CONFIGURATION, r#"{"default-registry": null}"#);
     let diagnostics = client.expect(MANIFEST, &["unresolved-dependency"]);
-    assert_eq!(diagnostics[0]["relatedInformation"][0]["location"]["uri"], client.uri(CONFIGURATION));
-    client.change(CONFIGURATION, &json!({ "default-registry": git_default(ACME, COMMIT) }).to_string());
+    assert_eq!(
+        diagnostics[0]["relatedInformation"][0]["location"]["uri"],
+        client.uri(CONFIGURATION)
+    );
+    client.change(
+        CONFIGURATION,
+        &json!({ "default-registry": git_default(ACME, COMMIT) }).to_string(),
+    );
     client.expect(MANIFEST, &[]);
 }
 
@@ -68,8 +78,14 @@ fn changes_on_disk_are_seen_with_or_without_a_notification() {
     client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
     client.expect(CONFIGURATION, &[]);
     sandbox.write("vcpkg-lint.json", r#"{"level": {}}"#);
-    client.notify("textDocument/didSave", json!({ "textDocument": { "uri": client.uri("vcpkg-lint.json") } }));
-    mentions(&text(&client.expect("vcpkg-lint.json", &["failure"])[0]["message"]), "did you mean `levels`?");
+    client.notify(
+        "textDocument/didSave",
+        json!({ "textDocument": { "uri": client.uri("vcpkg-lint.json") } }),
+    );
+    mentions(
+        &text(&client.expect("vcpkg-lint.json", &["failure"])[0]["message"]),
+        "did you mean `levels`?",
+    );
 }
 
 #[test]
@@ -79,7 +95,10 @@ fn an_unreadable_file_is_shown_on_its_own_project() {
     client.open("b/vcpkg.json", "{}");
     client.expect("b/vcpkg.json", &[]);
     client.open("a/vcpkg.json", "{}");
-    mentions(&text(&client.expect("a/vcpkg.json", &["failure"])[0]["message"]), "not a regular file");
+    mentions(
+        &text(&client.expect("a/vcpkg.json", &["failure"])[0]["message"]),
+        "not a regular file",
+    );
 }
 
 #[test]
@@ -92,7 +111,11 @@ fn other_json_files_are_left_alone() {
 #[test]
 fn positions_count_utf16_units_on_any_line_end_and_after_a_mark() {
     let (_sandbox, mut client) = started();
-    for (text, line, character) in [("{\r\n\"$🚀\": 1,}", 1, 8), ("{\r\r\"$a\": 1,}", 2, 7), ("\u{feff}{,}", 0, 2)] {
+    for (text, line, character) in [
+        ("{\r\n\"$🚀\": 1,}", 1, 8),
+        ("{\r\r\"$a\": 1,}", 2, 7),
+        ("\u{feff}{,}", 0, 2),
+    ] {
         client.open(CONFIGURATION, text);
         assert_eq!(
             client.expect(CONFIGURATION, &["invalid-json"])[0]["range"]["start"],
@@ -112,7 +135,10 @@ fn a_uri_is_echoed_as_the_editor_spells_it() {
 fn a_quick_fix_mends_one_finding_and_fix_all_the_safe_ones() {
     let (_sandbox, mut client) = started();
     let faulty = "\u{feff}{\"$🚀\": [1|,],\r\n\"registries\": [],\r\n\"overlay_ports\": [],}";
-    assert_eq!(after_action(&mut client, CONFIGURATION, faulty, "Remove the comma"), faulty.replace("|,", ""));
+    assert_eq!(
+        after_action(&mut client, CONFIGURATION, faulty, "Remove the comma"),
+        faulty.replace("|,", "")
+    );
     assert_eq!(
         after_action(&mut client, CONFIGURATION, faulty, "Apply all safe"),
         faulty.replace("|,", "").replace(",}", "}")
@@ -129,14 +155,32 @@ fn a_quick_fix_mends_one_finding_and_fix_all_the_safe_ones() {
 #[test]
 fn an_added_exception_excuses_its_finding() {
     let (sandbox, mut client) = started();
-    let once = after_action(&mut client, CONFIGURATION, "{\n  \"mi|ne\": 1,\n  \"other\": 2\n}", "Add an exception");
+    let once = after_action(
+        &mut client,
+        CONFIGURATION,
+        "{\n  \"mi|ne\": 1,\n  \"other\": 2\n}",
+        "Add an exception",
+    );
     sandbox.write(
         CONFIGURATION,
-        after_action(&mut client, CONFIGURATION, &once.replace("other", "ot|her"), "Add an exception"),
+        after_action(
+            &mut client,
+            CONFIGURATION,
+            &once.replace("other", "ot|her"),
+            "Add an exception",
+        ),
     );
     sandbox.check("").is_clean();
     let (sandbox, mut client) = started();
-    sandbox.write(MANIFEST, after_action(&mut client, MANIFEST, r#"{"depend|encies": ["zlib"]}"#, "Add an exception"));
+    sandbox.write(
+        MANIFEST,
+        after_action(
+            &mut client,
+            MANIFEST,
+            r#"{"depend|encies": ["zlib"]}"#,
+            "Add an exception",
+        ),
+    );
     sandbox.check("").is_clean();
 }
 
@@ -161,22 +205,40 @@ fn hover_and_definition_say_where_a_dependency_comes_from() {
     configuration["overlay-ports"] = json!(["ports"]);
     sandbox.write_json(CONFIGURATION, configuration.clone());
     let mut client = Client::start(&sandbox);
-    let at = |name: &str| r#"{"dependencies": ["zlib", "acme-net", "mine"]}"#.replace(name, &format!("|{name}"));
-    let mut hover = |file: &str, marked: &str| text(&client.ask("hover", file, marked)["contents"]["value"]);
-    mentions(&hover(MANIFEST, &at("zlib")), &format!("`zlib` `1.3.1` comes from the registry `{PUBLIC}`"));
-    mentions(&hover(MANIFEST, &at("acme-net")), "the pattern `acme-*` matches");
+    let at = |name: &str| {
+        r#"{"dependencies": ["zlib", "acme-net", "mine"]}"#.replace(name, &format!("|{name}"))
+    };
+    let mut hover =
+        |file: &str, marked: &str| text(&client.ask("hover", file, marked)["contents"]["value"]);
+    mentions(
+        &hover(MANIFEST, &at("zlib")),
+        &format!("`zlib` `1.3.1` comes from the registry `{PUBLIC}`"),
+    );
+    mentions(
+        &hover(MANIFEST, &at("acme-net")),
+        "the pattern `acme-*` matches",
+    );
     let compact = configuration.to_string();
     assert_eq!(
         hover(CONFIGURATION, &compact.replace("acme-*", "acme|-*")),
         "`acme-*` matches:\n\n- `acme-log`, needed by `mine`\n- `acme-net`"
     );
-    assert_eq!(client.ask("hover", MANIFEST, &at("dependencies")), Value::Null);
+    assert_eq!(
+        client.ask("hover", MANIFEST, &at("dependencies")),
+        Value::Null
+    );
     let pattern = client.ask("definition", MANIFEST, &at("acme-net"));
     assert_eq!(
-        (text(&pattern["uri"]), &pattern["range"]["start"]["character"]),
+        (
+            text(&pattern["uri"]),
+            &pattern["range"]["start"]["character"]
+        ),
         (client.uri(CONFIGURATION), &json!(compact.find("\"acme-*")))
     );
-    assert_eq!(client.ask("definition", MANIFEST, &at("mine"))["uri"], client.uri("ports/mine/vcpkg.json"));
+    assert_eq!(
+        client.ask("definition", MANIFEST, &at("mine"))["uri"],
+        client.uri("ports/mine/vcpkg.json")
+    );
 }
 
 #[test]
@@ -184,19 +246,49 @@ fn completion_works_in_half_typed_text() {
     let (sandbox, mut client) = started();
     sandbox.write("cmake/ports/.gitkeep", "");
     for (file, marked, labels) in [
-        (CONFIGURATION, r#"{"registries": [], |"#, "default-registry overlay-ports overlay-triplets"),
-        (CONFIGURATION, r#"{"registries": [{"kind": "git", "baseline": "x", "re|"#, "repository reference packages"),
-        (CONFIGURATION, r#"{"default-registry": {"pa| "kind": "filesystem"}}"#, "path baseline"),
-        (CONFIGURATION, r#"{"default-registry": {"kind": "|"}}"#, "git builtin filesystem"),
-        (MANIFEST, "{\"configuration\": {\"registries\": [{}, {\"kind\": |\n}", "git builtin filesystem artifact"),
-        (CONFIGURATION, r#"{"overlay-ports": ["a", "cmake/p|"#, "cmake/ports"),
+        (
+            CONFIGURATION,
+            r#"{"registries": [], |"#,
+            "default-registry overlay-ports overlay-triplets",
+        ),
+        (
+            CONFIGURATION,
+            r#"{"registries": [{"kind": "git", "baseline": "x", "re|"#,
+            "repository reference packages",
+        ),
+        (
+            CONFIGURATION,
+            r#"{"default-registry": {"pa| "kind": "filesystem"}}"#,
+            "path baseline",
+        ),
+        (
+            CONFIGURATION,
+            r#"{"default-registry": {"kind": "|"}}"#,
+            "git builtin filesystem",
+        ),
+        (
+            MANIFEST,
+            "{\"configuration\": {\"registries\": [{}, {\"kind\": |\n}",
+            "git builtin filesystem artifact",
+        ),
+        (
+            CONFIGURATION,
+            r#"{"overlay-ports": ["a", "cmake/p|"#,
+            "cmake/ports",
+        ),
         (CONFIGURATION, r#"{"overlay-triplets": [|]}"#, "cmake"),
-        (CONFIGURATION, r#"{"registries": [{"packages": ["|"]}]}"#, ""),
+        (
+            CONFIGURATION,
+            r#"{"registries": [{"packages": ["|"]}]}"#,
+            "",
+        ),
         (CONFIGURATION, r#"{"registries": [|]}"#, ""),
         (MANIFEST, r#"{"dependencies": [{|"#, ""),
     ] {
-        let offered: Vec<String> =
-            items(&client.ask("completion", file, marked)).iter().map(|item| text(&item["label"])).collect();
+        let offered: Vec<String> = items(&client.ask("completion", file, marked))
+            .iter()
+            .map(|item| text(&item["label"]))
+            .collect();
         assert_eq!(offered.join(" "), labels, "{marked}");
     }
     for (marked, completed) in [
@@ -205,7 +297,10 @@ fn completion_works_in_half_typed_text() {
         ("{de|}", r#"{"default-registry": }"#),
     ] {
         let item = &client.ask("completion", CONFIGURATION, marked)[0];
-        assert_eq!(apply(&marked.replace('|', ""), &json!([item["textEdit"]])), completed);
+        assert_eq!(
+            apply(&marked.replace('|', ""), &json!([item["textEdit"]])),
+            completed
+        );
         mentions(&text(&item["documentation"]), "Supplies every name");
     }
 }
@@ -214,16 +309,27 @@ fn completion_works_in_half_typed_text() {
 fn a_bad_message_gets_an_error_and_the_server_goes_on() {
     let sandbox = Sandbox::new();
     let mut client = Client::spawn(&sandbox);
-    assert_eq!(client.request("textDocument/hover", json!({}))["error"]["code"], -32002);
-    let capabilities = json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
     assert_eq!(
-        client.request("initialize", json!({ "capabilities": capabilities }))["result"]["capabilities"]["positionEncoding"],
+        client.request("textDocument/hover", json!({}))["error"]["code"],
+        -32002
+    );
+    let capabilities =
+        json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
+    assert_eq!(
+        client.request("initialize", json!({ "capabilities": capabilities }))["result"]["capabilities"]
+            ["positionEncoding"],
         "utf-16"
     );
     client.notify("initialized", json!({}));
     client.wait_for(|message| message["method"] == "client/registerCapability");
-    assert_eq!(client.request("unknown/method", json!({}))["error"]["code"], -32601);
-    assert_eq!(client.request("textDocument/hover", json!({ "position": "here" }))["error"]["code"], -32602);
+    assert_eq!(
+        client.request("unknown/method", json!({}))["error"]["code"],
+        -32601
+    );
+    assert_eq!(
+        client.request("textDocument/hover", json!({ "position": "here" }))["error"]["code"],
+        -32602
+    );
     client.notify("textDocument/didOpen", json!(5));
     for (body, id, code) in [
         ("{not json", Value::Null, -32700),
@@ -231,9 +337,15 @@ fn a_bad_message_gets_an_error_and_the_server_goes_on() {
         ("[]", Value::Null, -32600),
     ] {
         client.send(body);
-        assert_eq!(client.wait_for(|message| message["error"]["code"] == code)["id"], id);
+        assert_eq!(
+            client.wait_for(|message| message["error"]["code"] == code)["id"],
+            id
+        );
     }
-    assert_eq!(client.request("shutdown", Value::Null), json!({ "jsonrpc": "2.0", "id": 1, "result": null }));
+    assert_eq!(
+        client.request("shutdown", Value::Null),
+        json!({ "jsonrpc": "2.0", "id": 1, "result": null })
+    );
     client.notify("exit", Value::Null);
     assert_eq!(client.child.wait().unwrap().code(), Some(0));
 }

@@ -24,7 +24,11 @@ fn started() -> (Sandbox, World, Client) {
 }
 
 fn acme(sandbox: &Sandbox, baseline: &str, packages: &[&str]) -> Value {
-    git_registry(&sandbox.home.join("acme").to_string_lossy(), baseline, packages)
+    git_registry(
+        &sandbox.home.join("acme").to_string_lossy(),
+        baseline,
+        packages,
+    )
 }
 
 fn complete(client: &mut Client, file: &str, marked: &str) -> Vec<Value> {
@@ -33,7 +37,11 @@ fn complete(client: &mut Client, file: &str, marked: &str) -> Vec<Value> {
 }
 
 fn labels(items: &[Value]) -> String {
-    items.iter().map(|item| text(&item["label"])).collect::<Vec<_>>().join(" ")
+    items
+        .iter()
+        .map(|item| text(&item["label"]))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[test]
@@ -43,23 +51,56 @@ fn a_manifest_completes_names_features_and_versions() {
     for (rest, expected) in [
         (r#""dependencies": ["zl|"#, "zlib zlib-mine"),
         (r#""dependencies": ["fmt", "acme|"]}"#, "acme-log acme-net"),
-        (r#""features": {"a": {"dependencies": [{"name": "asi|"#, "boost-asio"),
+        (
+            r#""features": {"a": {"dependencies": [{"name": "asi|"#,
+            "boost-asio",
+        ),
         (r#""overrides": [{"name": fm|"#, "fmt"),
-        (r#""dependencies": [{"features": [|], "name": "curl"}]}"#, "ssl"),
-        (r#""dependencies": [{"name": "curl", "features": [{"name": "|"#, "ssl"),
-        (r#""dependencies": [{"name": "curl", "features": ["ssl", "|"]}]}"#, ""),
-        (r#""dependencies": [{"name": "zlib", "version>=": "|"#, "1.3.1 1.2.13"),
-        (r#""overrides": [{"name": "acme-net", "version": "1.|"}]}"#, "1.1.0 1.0.0"),
+        (
+            r#""dependencies": [{"features": [|], "name": "curl"}]}"#,
+            "ssl",
+        ),
+        (
+            r#""dependencies": [{"name": "curl", "features": [{"name": "|"#,
+            "ssl",
+        ),
+        (
+            r#""dependencies": [{"name": "curl", "features": ["ssl", "|"]}]}"#,
+            "",
+        ),
+        (
+            r#""dependencies": [{"name": "zlib", "version>=": "|"#,
+            "1.3.1 1.2.13",
+        ),
+        (
+            r#""overrides": [{"name": "acme-net", "version": "1.|"}]}"#,
+            "1.1.0 1.0.0",
+        ),
     ] {
-        assert_eq!(labels(&complete(&mut client, MANIFEST, &format!("{start}{rest}"))), expected, "{rest}");
+        assert_eq!(
+            labels(&complete(&mut client, MANIFEST, &format!("{start}{rest}"))),
+            expected,
+            "{rest}"
+        );
     }
-    let offered = complete(&mut client, MANIFEST, &format!(r#"{start}"dependencies": ["zlib-|"#));
+    let offered = complete(
+        &mut client,
+        MANIFEST,
+        &format!(r#"{start}"dependencies": ["zlib-|"#),
+    );
     assert_eq!(offered[0]["documentation"], "Our ![own](x) zlib");
     let marked = format!(r#"{start}"dependencies": ["fm|"zlib"]}}"#);
     let edit = complete(&mut client, MANIFEST, &marked)[0]["textEdit"].clone();
-    assert_eq!(apply(&marked.replace('|', ""), &json!([edit])), marked.replace('|', "t\""));
+    assert_eq!(
+        apply(&marked.replace('|', ""), &json!([edit])),
+        marked.replace('|', "t\"")
+    );
     mentions(&text(&offered[0]["detail"]), "7 from the overlay");
-    let offered = complete(&mut client, MANIFEST, &format!(r#"{start}"dependencies": ["acme-l|"#));
+    let offered = complete(
+        &mut client,
+        MANIFEST,
+        &format!(r#"{start}"dependencies": ["acme-l|"#),
+    );
     mentions(&text(&offered[0]["detail"]), "1.0.0 from the registry");
 }
 
@@ -67,10 +108,20 @@ fn a_manifest_completes_names_features_and_versions() {
 fn a_baseline_after_an_unclosed_bracket_still_counts() {
     let (_sandbox, world, mut client) = started();
     let manifest = |dependencies: &str| {
-        format!("{{\"dependencies\": [{dependencies}\n],\n\"builtin-baseline\": \"{}\"}}", world.public[0])
+        format!(
+            "{{\"dependencies\": [{dependencies}\n],\n\"builtin-baseline\": \"{}\"}}",
+            world.public[0]
+        )
     };
     client.open(MANIFEST, &manifest(""));
-    assert_eq!(labels(&complete(&mut client, MANIFEST, &manifest("{\"name\": \"s|"))), "boost-asio boost-core");
+    assert_eq!(
+        labels(&complete(
+            &mut client,
+            MANIFEST,
+            &manifest("{\"name\": \"s|")
+        )),
+        "boost-asio boost-core"
+    );
 }
 
 #[test]
@@ -79,7 +130,10 @@ fn a_platform_word_replaces_only_that_word() {
     let marked = r#"{"dependencies": [{"name": "fmt", "platform": "x64 & !uw| & static"}]}"#;
     let offered = complete(&mut client, MANIFEST, marked);
     let uwp = offered.iter().find(|item| item["label"] == "uwp").unwrap();
-    assert_eq!(apply(&marked.replace('|', ""), &json!([uwp["textEdit"]])), marked.replace('|', "p"));
+    assert_eq!(
+        apply(&marked.replace('|', ""), &json!([uwp["textEdit"]])),
+        marked.replace('|', "p")
+    );
 }
 
 #[test]
@@ -91,11 +145,22 @@ fn a_configuration_completes_packages_and_releases() {
         registry["repository"], registry["baseline"]
     );
     let without_baseline = configuration.replace(&world.acme[1], "");
-    for marked in [json!({ "registries": [registry] }).to_string(), configuration, without_baseline] {
-        assert_eq!(labels(&complete(&mut client, CONFIGURATION, &marked)), "acme-log acme-net acme-util", "{marked}");
+    for marked in [
+        json!({ "registries": [registry] }).to_string(),
+        configuration,
+        without_baseline,
+    ] {
+        assert_eq!(
+            labels(&complete(&mut client, CONFIGURATION, &marked)),
+            "acme-log acme-net acme-util",
+            "{marked}"
+        );
     }
     for (file, marked) in [
-        (CONFIGURATION, r#"{"default-registry": {"baseline": "20|", "kind": "builtin"}}"#),
+        (
+            CONFIGURATION,
+            r#"{"default-registry": {"baseline": "20|", "kind": "builtin"}}"#,
+        ),
         (MANIFEST, r#"{"builtin-baseline": "20|"}"#),
     ] {
         let offered = complete(&mut client, file, marked);
@@ -113,16 +178,29 @@ fn hints_show_versions_and_how_far_behind_a_baseline_is() {
     let mut hints = |file: &str, content: &str| {
         client.open(file, content);
         let range = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 99, "character": 0 } });
-        let answer = client
-            .request("textDocument/inlayHint", json!({ "textDocument": { "uri": client.uri(file) }, "range": range }));
-        items(&answer["result"]).iter().map(|hint| text(&hint["label"])).collect::<Vec<_>>()
+        let answer = client.request(
+            "textDocument/inlayHint",
+            json!({ "textDocument": { "uri": client.uri(file) }, "range": range }),
+        );
+        items(&answer["result"])
+            .iter()
+            .map(|hint| text(&hint["label"]))
+            .collect::<Vec<_>>()
     };
     let manifest = json!({ "builtin-baseline": world.public[0], "dependencies": ["zlib", "fmt", "zlib-mine"] });
     assert_eq!(
         hints(MANIFEST, &manifest.to_string()),
-        ["2025.01.13, 1 release behind", "1.2.13 (1.3.1 available)", "9.1.0", "7 from an overlay"]
+        [
+            "2025.01.13, 1 release behind",
+            "1.2.13 (1.3.1 available)",
+            "9.1.0",
+            "7 from an overlay"
+        ]
     );
-    mentions(&hints(CONFIGURATION, &sandbox.read(CONFIGURATION))[0], ", 2 commits behind");
+    mentions(
+        &hints(CONFIGURATION, &sandbox.read(CONFIGURATION))[0],
+        ", 2 commits behind",
+    );
 }
 
 #[test]
@@ -131,15 +209,25 @@ fn hover_describes_a_port_in_the_format_that_the_editor_takes() {
     let manifest =
         json!({ "builtin-baseline": world.public[1], "dependencies": ["curl", "zlib-mine", "cpr"] }).to_string();
     let hover = |client: &mut Client, name: &str| {
-        client.ask("hover", MANIFEST, &manifest.replace(name, &format!("|{name}")))["contents"].clone()
+        client.ask(
+            "hover",
+            MANIFEST,
+            &manifest.replace(name, &format!("|{name}")),
+        )["contents"]
+            .clone()
     };
     mentions(
         &text(&hover(&mut client, "curl")["value"]),
         "Enabled features: `ssl`.\n\nAlso needed by: `cpr` and `zlib-mine`.",
     );
-    mentions(&text(&hover(&mut client, "zlib-mine")["value"]), "Our !\\[own\\](x) zlib\n\nLicense: `MIT`.");
-    let mut client =
-        Client::start_with(&sandbox, json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } }));
+    mentions(
+        &text(&hover(&mut client, "zlib-mine")["value"]),
+        "Our !\\[own\\](x) zlib\n\nLicense: `MIT`.",
+    );
+    let mut client = Client::start_with(
+        &sandbox,
+        json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } }),
+    );
     let contents = hover(&mut client, "zlib-mine");
     assert_eq!(contents["kind"], "plaintext");
     mentions(&text(&contents["value"]), "Our ![own](x) zlib");
@@ -150,13 +238,26 @@ fn a_baseline_can_be_updated_only_if_the_project_then_installs() {
     let (sandbox, world, mut client) = started();
     let manifest = json!({ "builtin-baseline": format!("|{}", world.public[0]), "dependencies": ["acme-log", "zlib"] })
         .to_string();
-    let updated = after_action(&mut client, MANIFEST, &manifest, "Update the baseline to release 2025.04.09");
-    assert_eq!(updated, manifest.replace(&format!("|{}", world.public[0]), &world.public[1]));
+    let updated = after_action(
+        &mut client,
+        MANIFEST,
+        &manifest,
+        "Update the baseline to release 2025.04.09",
+    );
+    assert_eq!(
+        updated,
+        manifest.replace(&format!("|{}", world.public[0]), &world.public[1])
+    );
 
     sandbox.publish("../acme", &[port("acme-log", "2", json!(["absent"]))]);
-    let marked = sandbox.read(CONFIGURATION).replace(&world.acme[0], &format!("|{}", world.acme[0]));
+    let marked = sandbox
+        .read(CONFIGURATION)
+        .replace(&world.acme[0], &format!("|{}", world.acme[0]));
     sandbox.write(MANIFEST, updated);
-    assert_eq!(Client::start(&sandbox).ask("codeAction", CONFIGURATION, &marked), json!([]));
+    assert_eq!(
+        Client::start(&sandbox).ask("codeAction", CONFIGURATION, &marked),
+        json!([])
+    );
 }
 
 #[test]
@@ -164,10 +265,19 @@ fn an_editor_without_action_literals_gets_a_command() {
     let sandbox = Sandbox::new();
     let mut client = Client::start_with(&sandbox, json!({ "textDocument": {} }));
     let command = client.ask("codeAction", MANIFEST, r#"{"$a": 1|,}"#)[0].clone();
-    assert!(command["edit"].is_null() && command["command"].is_string(), "{command}");
+    assert!(
+        command["edit"].is_null() && command["command"].is_string(),
+        "{command}"
+    );
     client.request("workspace/executeCommand", command);
     let request = client.wait_for(|message| message["method"] == "workspace/applyEdit");
-    assert_eq!(apply(r#"{"$a": 1,}"#, &request["params"]["edit"]["changes"][client.uri(MANIFEST)]), r#"{"$a": 1}"#);
+    assert_eq!(
+        apply(
+            r#"{"$a": 1,}"#,
+            &request["params"]["edit"]["changes"][client.uri(MANIFEST)]
+        ),
+        r#"{"$a": 1}"#
+    );
     assert!(
         Client::start_with(&sandbox, json!({})).ask("codeAction", MANIFEST, r#"{"$a": 1|,}"#)[0]["edit"].is_object()
     );
@@ -177,7 +287,10 @@ fn an_editor_without_action_literals_gets_a_command() {
 fn a_new_overlay_port_or_commit_is_seen_without_a_notification() {
     let (sandbox, world, mut client) = started();
     let dependencies = json!(["gadget", { "name": "acme-net", "version>=": "2" }]);
-    client.open(MANIFEST, &json!({ "builtin-baseline": world.public[1], "dependencies": dependencies }).to_string());
+    client.open(
+        MANIFEST,
+        &json!({ "builtin-baseline": world.public[1], "dependencies": dependencies }).to_string(),
+    );
     client.until(MANIFEST, &["missing-port", "missing-version"]);
     sandbox.write_port("ports/gadget", port("gadget", "1", json!([])));
     client.until(MANIFEST, &["missing-version"]);
@@ -190,15 +303,26 @@ fn a_preset_file_and_a_registrys_files_get_their_findings() {
     let (sandbox, world, mut client) = started();
     sandbox.write_json(MANIFEST, json!({ "builtin-baseline": world.public[1] }));
     let preset = json!({ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "absent" } });
-    client.open("CMakePresets.json", &json!({ "configurePresets": [preset] }).to_string());
+    client.open(
+        "CMakePresets.json",
+        &json!({ "configurePresets": [preset] }).to_string(),
+    );
     client.until("CMakePresets.json", &["missing-overlay"]);
 
     let registry = Sandbox::new();
     registry.publish(".", &[port("gadget", "1", json!([]))]);
     let (mut client, versions) = (Client::start(&registry), "versions/g-/gadget.json");
-    client.open(versions, &registry.read(versions).replace(&registry.git(".", "rev-parse HEAD:ports/gadget"), COMMIT));
+    client.open(
+        versions,
+        &registry
+            .read(versions)
+            .replace(&registry.git(".", "rev-parse HEAD:ports/gadget"), COMMIT),
+    );
     client.until(versions, &["broken-version"]);
-    client.open("ports/gadget/vcpkg.json", &port("gadget", "2", json!([])).to_string());
+    client.open(
+        "ports/gadget/vcpkg.json",
+        &port("gadget", "2", json!([])).to_string(),
+    );
     client.until("ports/gadget/vcpkg.json", &["unpublished-port"]);
 }
 
@@ -212,7 +336,10 @@ fn a_slow_request_does_not_delay_typing_and_is_dropped_when_the_text_changes() {
 #[test]
 fn an_edit_to_another_file_does_not_drop_a_request() {
     let answer = slow_answer_while_editing("other/vcpkg.json");
-    assert!(answer.get("error").is_none() && answer.get("result").is_some(), "{answer}");
+    assert!(
+        answer.get("error").is_none() && answer.get("result").is_some(),
+        "{answer}"
+    );
 }
 
 #[cfg(unix)]
@@ -221,10 +348,20 @@ fn slow_answer_while_editing(file: &str) -> Value {
     // git waits for this file until something is written to it.
     let pipe = sandbox.home.join("gitconfig");
     std::fs::remove_file(&pipe).unwrap();
-    assert!(sandbox.program("mkfifo").arg(&pipe).status().unwrap().success());
+    assert!(
+        sandbox
+            .program("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
     sandbox.write("other/vcpkg.json", "{}");
     client.open("other/vcpkg.json", "{}");
-    client.open(MANIFEST, &json!({ "builtin-baseline": world.public[1], "dependencies": [""] }).to_string());
+    client.open(
+        MANIFEST,
+        &json!({ "builtin-baseline": world.public[1], "dependencies": [""] }).to_string(),
+    );
     let position = json!({ "line": 0, "character": 80 });
     let params = json!({ "textDocument": { "uri": client.uri(MANIFEST) }, "position": position });
     client
@@ -232,7 +369,11 @@ fn slow_answer_while_editing(file: &str) -> Value {
     client.change(file, "{,}");
     client.until(file, &["invalid-json"]);
 
-    let writer = std::fs::OpenOptions::new().read(true).write(true).open(&pipe).unwrap();
+    let writer = std::fs::OpenOptions::new()
+        .read(true)
+        .write(true)
+        .open(&pipe)
+        .unwrap();
     std::fs::remove_file(&pipe).unwrap();
     drop(writer);
     client.wait_for(|message| message["id"] == 7)

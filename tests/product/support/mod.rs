@@ -33,18 +33,27 @@ pub struct Run {
 
 impl Run {
     pub fn of(command: &mut Command, input: &[u8]) -> Self {
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         child.stdin.take().unwrap().write_all(input).unwrap();
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        let run =
-            Self { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) };
+        let run = Self {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        };
         assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
         run
     }
 
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {}{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.stdout, self.stderr))
     }
 
     pub fn findings(&self) -> Vec<Value> {
@@ -52,7 +61,10 @@ impl Run {
     }
 
     pub fn rules(&self) -> Vec<String> {
-        self.findings().iter().map(|finding| text(&finding["rule"])).collect()
+        self.findings()
+            .iter()
+            .map(|finding| text(&finding["rule"]))
+            .collect()
     }
 
     /// The message and help of the one finding that there must be.
@@ -65,7 +77,13 @@ impl Run {
 
     #[track_caller]
     pub fn is_clean(&self) {
-        assert_eq!((self.status, self.rules()), (0, Vec::new()), "{}{}", self.stdout, self.stderr);
+        assert_eq!(
+            (self.status, self.rules()),
+            (0, Vec::new()),
+            "{}{}",
+            self.stdout,
+            self.stderr
+        );
     }
 
     #[track_caller]
@@ -99,8 +117,14 @@ pub fn matches_file(path: &Path, actual: &str) {
         fs::write(path, actual).unwrap();
     }
     let expected = fs::read_to_string(path).unwrap_or_default();
-    let difference = similar::TextDiff::from_lines(expected.as_str(), actual).unified_diff().to_string();
-    assert!(expected == actual, "{} is out of date; UPDATE_EXPECTED=1 rewrites it\n{difference}", path.display());
+    let difference = similar::TextDiff::from_lines(expected.as_str(), actual)
+        .unified_diff()
+        .to_string();
+    assert!(
+        expected == actual,
+        "{} is out of date; UPDATE_EXPECTED=1 rewrites it\n{difference}",
+        path.display()
+    );
 }
 
 pub fn read_tree(root: &Path) -> Tree {
@@ -108,8 +132,11 @@ pub fn read_tree(root: &Path) -> Tree {
     for entry in fs::read_dir(root).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
         match entry.path().is_dir() {
-            true => tree
-                .extend(read_tree(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes))),
+            true => tree.extend(
+                read_tree(&entry.path())
+                    .into_iter()
+                    .map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
+            ),
             false => drop(tree.insert(name, fs::read(entry.path()).unwrap())),
         }
     }
@@ -127,16 +154,28 @@ pub fn git_default(repository: &str, baseline: &str) -> Value {
 impl Sandbox {
     pub fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let home = if cfg!(windows) { folder.path().to_owned() } else { folder.path().canonicalize().unwrap() };
-        let sandbox = Self { project: home.join("my project"), home, _folder: folder };
+        let home = if cfg!(windows) {
+            folder.path().to_owned()
+        } else {
+            folder.path().canonicalize().unwrap()
+        };
+        let sandbox = Self {
+            project: home.join("my project"),
+            home,
+            _folder: folder,
+        };
         fs::create_dir(&sandbox.project).unwrap();
-        sandbox.write("../gitconfig", "[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\n");
+        sandbox.write(
+            "../gitconfig",
+            "[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\n",
+        );
         sandbox
     }
 
     pub fn with(tree: &Tree) -> Self {
         let sandbox = Self::new();
-        tree.iter().for_each(|(name, bytes)| sandbox.write(name, bytes));
+        tree.iter()
+            .for_each(|(name, bytes)| sandbox.write(name, bytes));
         sandbox
     }
 
@@ -167,9 +206,12 @@ impl Sandbox {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         let is_foreign = |name: &str| {
-            ["GIT_", "VCPKG_", "X_VCPKG_", "CLICOLOR", "NO_COLOR"].iter().any(|prefix| name.starts_with(prefix))
+            ["GIT_", "VCPKG_", "X_VCPKG_", "CLICOLOR", "NO_COLOR"]
+                .iter()
+                .any(|prefix| name.starts_with(prefix))
         };
-        for (name, _) in std::env::vars_os().filter(|(name, _)| is_foreign(&name.to_string_lossy())) {
+        for (name, _) in std::env::vars_os().filter(|(name, _)| is_foreign(&name.to_string_lossy()))
+        {
             command.env_remove(name);
         }
         command
@@ -199,8 +241,12 @@ impl Sandbox {
     }
 
     pub fn git(&self, folder: &str, arguments: &str) -> String {
-        let run =
-            Run::of(self.program("git").current_dir(self.project.join(folder)).args(arguments.split_whitespace()), b"");
+        let run = Run::of(
+            self.program("git")
+                .current_dir(self.project.join(folder))
+                .args(arguments.split_whitespace()),
+            b"",
+        );
         assert_eq!(run.status, 0, "git {arguments}: {}", run.stderr);
         run.stdout.trim().to_owned()
     }
@@ -214,14 +260,23 @@ impl Sandbox {
 
     /// Runs each command in backticks that starts with `git`.
     pub fn follow_git_advice(&self, help: &str) {
-        let commands: Vec<&str> = help.split('`').filter_map(|part| part.strip_prefix("git ")).collect();
+        let commands: Vec<&str> = help
+            .split('`')
+            .filter_map(|part| part.strip_prefix("git "))
+            .collect();
         assert!(!commands.is_empty(), "{help}");
-        commands.iter().for_each(|command| drop(self.git(".", &command.replace('"', ""))));
+        commands
+            .iter()
+            .for_each(|command| drop(self.git(".", &command.replace('"', ""))));
     }
 
     /// Commits all files of a folder, making it a repository first if need be.
     pub fn commit(&self, folder: &str) -> String {
-        for arguments in ["init -q --template=", "add -A", "commit -q --allow-empty -m change"] {
+        for arguments in [
+            "init -q --template=",
+            "add -A",
+            "commit -q --allow-empty -m change",
+        ] {
             self.git(folder, arguments);
         }
         self.git(folder, "rev-parse HEAD")

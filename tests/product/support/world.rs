@@ -26,22 +26,36 @@ pub fn port(name: &str, version: &str, dependencies: Value) -> Value {
 
 impl Sandbox {
     fn read_json(&self, name: &str) -> Option<Value> {
-        self.project.join(name).exists().then(|| serde_json::from_str(&self.read(name)).unwrap())
+        self.project
+            .join(name)
+            .exists()
+            .then(|| serde_json::from_str(&self.read(name)).unwrap())
     }
 
     /// Lists a version of a port, and makes it the baseline's. `place` is its `git-tree` or `path`.
     pub fn list_version(&self, registry: &str, manifest: &Value, mut place: Value) {
         let name = manifest["name"].as_str().unwrap();
-        let (scheme, version) =
-            manifest.as_object().unwrap().iter().find(|(key, _)| key.starts_with("version")).unwrap();
+        let (scheme, version) = manifest
+            .as_object()
+            .unwrap()
+            .iter()
+            .find(|(key, _)| key.starts_with("version"))
+            .unwrap();
         let port_version = manifest.get("port-version").cloned().unwrap_or(json!(0));
         (place[scheme], place["port-version"]) = (version.clone(), port_version.clone());
-        let (list, baseline) =
-            (format!("{registry}/versions/{}-/{name}.json", &name[..1]), format!("{registry}/versions/baseline.json"));
+        let (list, baseline) = (
+            format!("{registry}/versions/{}-/{name}.json", &name[..1]),
+            format!("{registry}/versions/baseline.json"),
+        );
         let mut versions = self.read_json(&list).unwrap_or(json!({ "versions": [] }));
-        versions["versions"].as_array_mut().unwrap().insert(0, place);
+        versions["versions"]
+            .as_array_mut()
+            .unwrap()
+            .insert(0, place);
         self.write_json(&list, versions);
-        let mut versions = self.read_json(&baseline).unwrap_or(json!({ "default": {} }));
+        let mut versions = self
+            .read_json(&baseline)
+            .unwrap_or(json!({ "default": {} }));
         versions["default"][name] = json!({ "baseline": version, "port-version": port_version });
         self.write_json(&baseline, versions);
     }
@@ -49,9 +63,12 @@ impl Sandbox {
     /// Adds ports to a git registry in one commit.
     pub fn publish(&self, registry: &str, ports: &[Value]) -> String {
         let folder = |manifest: &Value| format!("ports/{}", manifest["name"].as_str().unwrap());
-        ports
-            .iter()
-            .for_each(|manifest| self.write_port(&format!("{registry}/{}", folder(manifest)), manifest.clone()));
+        ports.iter().for_each(|manifest| {
+            self.write_port(
+                &format!("{registry}/{}", folder(manifest)),
+                manifest.clone(),
+            )
+        });
         self.commit(registry);
         for manifest in ports {
             let tree = self.git(registry, &format!("rev-parse HEAD:{}", folder(manifest)));
@@ -62,12 +79,21 @@ impl Sandbox {
 
     pub fn serve(&self, url: &str, folder: &str) {
         let path = self.home.join(folder).to_string_lossy().replace('\\', "/");
-        self.write("../gitconfig", format!("{}[url \"{path}\"]\ninsteadOf = {url}\n", self.read("../gitconfig")));
+        self.write(
+            "../gitconfig",
+            format!(
+                "{}[url \"{path}\"]\ninsteadOf = {url}\n",
+                self.read("../gitconfig")
+            ),
+        );
     }
 
     pub fn world(&self) -> World {
         self.write("../public/.vcpkg-root", "");
-        self.write("../public/triplets/x64-linux.cmake", "set(VCPKG_CMAKE_SYSTEM_NAME Linux)");
+        self.write(
+            "../public/triplets/x64-linux.cmake",
+            "set(VCPKG_CMAKE_SYSTEM_NAME Linux)",
+        );
         self.write("../public/triplets/x64-windows.cmake", "");
         let none = || json!([]);
         let first = [
@@ -92,13 +118,19 @@ impl Sandbox {
                 ],
             ),
         ];
-        let first = [port("acme-log", "1.0.0", none()), port("acme-net", "1.0.0", json!(["acme-log", "zlib"]))];
+        let first = [
+            port("acme-log", "1.0.0", none()),
+            port("acme-net", "1.0.0", json!(["acme-log", "zlib"])),
+        ];
         let second = [
             port("acme-net", "1.1.0", json!(["acme-log", "zlib"])),
             port("acme-util", "1.0.0", none()),
             port("acme-db", "1.0.0", json!(["acme-util"])),
         ];
-        let acme = [self.publish("../acme", &first), self.publish("../acme", &second)];
+        let acme = [
+            self.publish("../acme", &first),
+            self.publish("../acme", &second),
+        ];
         self.git("../acme", &format!("branch old {}", acme[0]));
         self.git("..", "clone -q public root");
         self.serve(PUBLIC, "public");

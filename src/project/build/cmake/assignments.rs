@@ -21,8 +21,15 @@ impl CachePolicy {
     /// For `3.21` or `3.15...3.28`.
     pub fn of_version(range: &str) -> Self {
         let newest = range.rsplit("...").next().unwrap_or(range);
-        let numbers: Vec<u32> = newest.split('.').map_while(|number| number.parse().ok()).collect();
-        if numbers.as_slice() >= [3, 21].as_slice() { Self::KeepsNormal } else { Self::RemovesNormal }
+        let numbers: Vec<u32> = newest
+            .split('.')
+            .map_while(|number| number.parse().ok())
+            .collect();
+        if numbers.as_slice() >= [3, 21].as_slice() {
+            Self::KeepsNormal
+        } else {
+            Self::RemovesNormal
+        }
     }
 }
 
@@ -61,7 +68,8 @@ impl Assignment<'_> {
             self.set_default(name, values);
         }
 
-        let removes_normal = self.policy == CachePolicy::RemovesNormal && (is_forced || !was_cached);
+        let removes_normal =
+            self.policy == CachePolicy::RemovesNormal && (is_forced || !was_cached);
         if !removes_normal || !self.scope.has_normal(name) {
             return;
         }
@@ -96,8 +104,12 @@ impl Assignment<'_> {
         match operation {
             "APPEND" | "PREPEND" => self.extend(name, values, operation == "APPEND"),
             "REMOVE_DUPLICATES" | "SORT" => {}
-            "REMOVE_ITEM" | "REMOVE_AT" | "FILTER" => self.scope.set(name, Vec::new(), Certainty::Possible),
-            "LENGTH" | "FIND" | "GET" | "JOIN" | "SUBLIST" => self.make_unknown(&arguments[arguments.len() - 1]),
+            "REMOVE_ITEM" | "REMOVE_AT" | "FILTER" => {
+                self.scope.set(name, Vec::new(), Certainty::Possible)
+            }
+            "LENGTH" | "FIND" | "GET" | "JOIN" | "SUBLIST" => {
+                self.make_unknown(&arguments[arguments.len() - 1])
+            }
             _ => self.unknown_command(),
         }
     }
@@ -107,7 +119,10 @@ impl Assignment<'_> {
         let room = MOST_ITEMS.saturating_sub(list.len());
         let position = if is_at_end { list.len() } else { 0 };
 
-        let added = values.into_iter().take(room).map(|value| value.at_most(self.certainty));
+        let added = values
+            .into_iter()
+            .take(room)
+            .map(|value| value.at_most(self.certainty));
         list.splice(position..position, added);
         self.scope.set(name, list, Certainty::Certain);
     }
@@ -121,7 +136,10 @@ impl Assignment<'_> {
 
     pub fn make_unknown(&mut self, name: &Argument<'_>) {
         if CMAKE_VARIABLES.contains(&name.text) || self.scope.get(name.text).is_some() {
-            let result = BuildValue::new(unknown(&format!("{}(…)", self.command.name)), self.location.place(name));
+            let result = BuildValue::new(
+                unknown(&format!("{}(…)", self.command.name)),
+                self.location.place(name),
+            );
             self.scope.set(name.text, vec![result], Certainty::Possible);
         }
     }

@@ -39,11 +39,16 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn new(base: Reach) -> Self {
-        Self { base, open: Vec::new() }
+        Self {
+            base,
+            open: Vec::new(),
+        }
     }
 
     pub fn reach(&self) -> Reach {
-        self.open.last().map_or(self.base, |block| block.reach.max(self.base))
+        self.open
+            .last()
+            .map_or(self.base, |block| block.reach.max(self.base))
     }
 
     pub fn is_at_top_level(&self) -> bool {
@@ -69,7 +74,10 @@ impl Blocks {
     }
 
     fn open_branch(&mut self, outer: Reach, condition: Reach) {
-        self.open.push(Block { reach: outer.max(condition), rest: outer.max(condition.negated()) });
+        self.open.push(Block {
+            reach: outer.max(condition),
+            rest: outer.max(condition.negated()),
+        });
     }
 
     fn next_branch(&mut self, condition: Reach) {
@@ -84,7 +92,11 @@ impl Blocks {
 fn condition(words: &[&str], scope: &Scope) -> Reach {
     let known_value = |name: &str| {
         let values = scope.get(name)?;
-        if is_vcpkg_variable(name) { certain(values) } else { None }
+        if is_vcpkg_variable(name) {
+            certain(values)
+        } else {
+            None
+        }
     };
 
     match words {

@@ -8,7 +8,9 @@ use super::toolchain::is_empty_by_default;
 use crate::finding::Place;
 use crate::model::cmake::{Argument, Quoting};
 use crate::project::build::budget::{Budget, VALUE_COST};
-use crate::project::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown};
+use crate::project::build::value::{
+    BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown,
+};
 use crate::source::Source;
 use crate::support::paths;
 
@@ -45,7 +47,11 @@ struct Substitution {
 
 impl Substitution {
     fn certain(length: usize, text: impl Into<String>) -> Self {
-        Self { length, text: text.into(), certainty: Certainty::Certain }
+        Self {
+            length,
+            text: text.into(),
+            certainty: Certainty::Certain,
+        }
     }
 }
 
@@ -71,7 +77,10 @@ impl Expander<'_> {
         }
 
         // A whole list keeps the place and the certainty of each item.
-        let whole = argument.text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
+        let whole = argument
+            .text
+            .strip_prefix("${")
+            .and_then(|rest| rest.strip_suffix('}'));
         if let Some(list) = whole.and_then(|name| self.scope.get(name)) {
             return list.clone();
         }
@@ -91,20 +100,33 @@ impl Expander<'_> {
             rest = &rest[start + substitution.length..];
         }
 
-        let text = if text.len() + rest.len() < LONGEST_VALUE { text + rest } else { unknown("…") };
-        BuildValue::new(text, place).at_most(certainty).items().collect()
+        let text = if text.len() + rest.len() < LONGEST_VALUE {
+            text + rest
+        } else {
+            unknown("…")
+        };
+        BuildValue::new(text, place)
+            .at_most(certainty)
+            .items()
+            .collect()
     }
 
     /// For the escape or the reference at the start of `text`.
     fn substitute(&self, text: &str) -> Substitution {
-        if let Some(continuation) = ["\\\n", "\\\r\n"].into_iter().find(|ending| text.starts_with(ending)) {
+        if let Some(continuation) = ["\\\n", "\\\r\n"]
+            .into_iter()
+            .find(|ending| text.starts_with(ending))
+        {
             return Substitution::certain(continuation.len(), "");
         }
         if let Some(escaped) = text.strip_prefix('\\').and_then(|rest| rest.chars().next()) {
             return Substitution::certain(1 + escaped.len_utf8(), escaped);
         }
 
-        let Some(opener) = ["${", "$ENV{", "$CACHE{"].into_iter().find(|opener| text.starts_with(opener)) else {
+        let Some(opener) = ["${", "$ENV{", "$CACHE{"]
+            .into_iter()
+            .find(|opener| text.starts_with(opener))
+        else {
             return Substitution::certain(1, &text[..1]);
         };
         let Some(end) = text.find('}') else {
@@ -120,7 +142,10 @@ impl Expander<'_> {
         };
         match values {
             Some(values) => joined(name, values, reference),
-            None => Substitution::certain(reference.len(), self.undefined(name).unwrap_or_else(|| unknown(reference))),
+            None => Substitution::certain(
+                reference.len(),
+                self.undefined(name).unwrap_or_else(|| unknown(reference)),
+            ),
         }
     }
 
@@ -140,12 +165,21 @@ impl Expander<'_> {
 
 fn joined(name: &str, values: &[BuildValue], reference: &str) -> Substitution {
     // The branches of a condition give several values. Only in a list is each of them still a whole value.
-    let has_one_meaning = values.len() <= 1 || is_empty_by_default(name) || values.iter().all(BuildValue::is_certain);
+    let has_one_meaning =
+        values.len() <= 1 || is_empty_by_default(name) || values.iter().all(BuildValue::is_certain);
     if !has_one_meaning {
         return Substitution::certain(reference.len(), unknown(reference));
     }
 
     let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
-    let certainty = if values.iter().all(BuildValue::is_certain) { Certainty::Certain } else { Certainty::Possible };
-    Substitution { length: reference.len(), text: texts.join(";"), certainty }
+    let certainty = if values.iter().all(BuildValue::is_certain) {
+        Certainty::Certain
+    } else {
+        Certainty::Possible
+    };
+    Substitution {
+        length: reference.len(),
+        text: texts.join(";"),
+        certainty,
+    }
 }

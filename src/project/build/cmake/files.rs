@@ -23,8 +23,20 @@ pub struct CmakeFiles<'t> {
 }
 
 impl<'t> CmakeFiles<'t> {
-    pub fn new(tree: &'t FileTree, source_folder: &'t Path, top: &'t Path, budget: &'t Budget) -> Self {
-        Self { tree, source_folder, top, budget, preset_variables: HashSet::new(), opened: BTreeMap::new() }
+    pub fn new(
+        tree: &'t FileTree,
+        source_folder: &'t Path,
+        top: &'t Path,
+        budget: &'t Budget,
+    ) -> Self {
+        Self {
+            tree,
+            source_folder,
+            top,
+            budget,
+            preset_variables: HashSet::new(),
+            opened: BTreeMap::new(),
+        }
     }
 
     pub fn open(&mut self, path: &Path) -> Option<Arc<Source>> {
@@ -34,10 +46,16 @@ impl<'t> CmakeFiles<'t> {
         }
 
         let load = || self.tree.source(path).ok().map(Arc::new);
-        self.opened.entry(path.to_owned()).or_insert_with(load).clone()
+        self.opened
+            .entry(path.to_owned())
+            .or_insert_with(load)
+            .clone()
     }
 
     pub fn mention(&self, text: &str) -> bool {
-        self.opened.values().flatten().any(|source| source.text.contains(text))
+        self.opened
+            .values()
+            .flatten()
+            .any(|source| source.text.contains(text))
     }
 }

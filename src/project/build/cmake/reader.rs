@@ -10,7 +10,9 @@ use super::blocks::{Blocks, Reach};
 use super::expand::{Expander, Location};
 use super::files::{CMAKE_LISTS, CmakeFiles};
 use super::scope::Scope;
-use super::toolchain::{self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain};
+use super::toolchain::{
+    self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
+};
 use crate::finding::Place;
 use crate::model::cmake::{self, Argument, Command};
 use crate::project::build::budget::{TOO_COMPLEX, VALUE_COST};
@@ -23,7 +25,12 @@ use crate::support::paths;
 const DEEPEST_NESTING: usize = 24;
 
 /// Commands that can name a variable without changing it.
-const READ_ONLY: [&str; 4] = ["message", "mark_as_advanced", "set_property", "include_guard"];
+const READ_ONLY: [&str; 4] = [
+    "message",
+    "mark_as_advanced",
+    "set_property",
+    "include_guard",
+];
 
 /// How far the files are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,7 +97,11 @@ impl<'r, 't> Reader<'r, 't> {
             reading: Reading::default(),
         };
 
-        reader.read_file(&source_folder.join(CMAKE_LISTS), source_folder, Reach::Always);
+        reader.read_file(
+            &source_folder.join(CMAKE_LISTS),
+            source_folder,
+            Reach::Always,
+        );
         if !reader.has_reached_project {
             reader.load_toolchain();
         }
@@ -99,8 +110,14 @@ impl<'r, 't> Reader<'r, 't> {
 
     /// Returns whether the file exists.
     fn read_file(&mut self, path: &Path, current_folder: &Path, reach: Reach) -> bool {
-        let Some(source) = self.files.open(path) else { return false };
-        let location = Location { source: &source, list_folder: paths::parent(path), current_folder };
+        let Some(source) = self.files.open(path) else {
+            return false;
+        };
+        let location = Location {
+            source: &source,
+            list_folder: paths::parent(path),
+            current_folder,
+        };
         self.read_commands(location, Span::new(0, source.text.len()), reach);
         true
     }
@@ -113,11 +130,14 @@ impl<'r, 't> Reader<'r, 't> {
 
         while !self.is_finished {
             let command = commands.next();
-            let end = command.as_ref().map_or(part.end, |command| command.span.end);
+            let end = command
+                .as_ref()
+                .map_or(part.end, |command| command.span.end);
             self.files.budget.spend(end - position + VALUE_COST);
             position = end;
 
-            if self.files.budget.is_exhausted() || self.depth + self.scope.depth() > DEEPEST_NESTING {
+            if self.files.budget.is_exhausted() || self.depth + self.scope.depth() > DEEPEST_NESTING
+            {
                 self.give_up(location.source);
                 break;
             }
@@ -144,13 +164,16 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn give_up(&mut self, source: &Arc<Source>) {
         let place = Place::in_text(source, source.line(0));
-        self.unreadable.get_or_insert_with(|| BuildValue::unreadable(TOO_COMPLEX, place));
+        self.unreadable
+            .get_or_insert_with(|| BuildValue::unreadable(TOO_COMPLEX, place));
         self.is_finished = true;
     }
 
     fn run(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
         match (command.name.as_str(), command.words().as_slice()) {
-            ("set" | "option" | "unset", [_, ..]) | ("list", [_, _, ..]) => self.assign(command, location, reach),
+            ("set" | "option" | "unset", [_, ..]) | ("list", [_, _, ..]) => {
+                self.assign(command, location, reach)
+            }
             ("include", [_, ..]) => self.include(command, location, reach),
             ("block", _) => self.open_block(command),
             ("endblock", _) => self.close_block(),
@@ -162,7 +185,8 @@ impl<'r, 't> Reader<'r, 't> {
             (name, _) if READ_ONLY.contains(&name) => {}
             (name, _) => {
                 self.may_create_files |=
-                    matches!(name, "execute_process" | "file" | "configure_file") || name.starts_with("fetchcontent");
+                    matches!(name, "execute_process" | "file" | "configure_file")
+                        || name.starts_with("fetchcontent");
                 self.call(command, location);
                 self.assignment(command, location, reach).unknown_command();
             }
@@ -170,20 +194,44 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     fn expand(&self, arguments: &[Argument<'_>], location: Location<'_>) -> Vec<BuildValue> {
-        let CmakeFiles { source_folder, budget, .. } = *self.files;
-        Expander { scope: &self.scope, location, source_folder, budget }.list(arguments)
+        let CmakeFiles {
+            source_folder,
+            budget,
+            ..
+        } = *self.files;
+        Expander {
+            scope: &self.scope,
+            location,
+            source_folder,
+            budget,
+        }
+        .list(arguments)
     }
 
-    fn assignment<'a>(&'a mut self, command: &'a Command<'a>, location: Location<'a>, reach: Reach) -> Assignment<'a> {
+    fn assignment<'a>(
+        &'a mut self,
+        command: &'a Command<'a>,
+        location: Location<'a>,
+        reach: Reach,
+    ) -> Assignment<'a> {
         // A change copies the old list, and a command can name many variables.
-        let lists = command.arguments.iter().filter_map(|argument| self.scope.get(argument.text));
-        self.files.budget.spend(lists.map(|list| cost_of(list)).sum());
+        let lists = command
+            .arguments
+            .iter()
+            .filter_map(|argument| self.scope.get(argument.text));
+        self.files
+            .budget
+            .spend(lists.map(|list| cost_of(list)).sum());
 
         Assignment {
             scope: &mut self.scope,
             command,
             location,
-            certainty: if reach == Reach::Always { Certainty::Certain } else { Certainty::Possible },
+            certainty: if reach == Reach::Always {
+                Certainty::Certain
+            } else {
+                Certainty::Possible
+            },
             policy: self.policy,
             preset_variables: &self.files.preset_variables,
         }
@@ -197,10 +245,15 @@ impl<'r, 't> Reader<'r, 't> {
             "option" => (&arguments[..1], arguments.get(2..).unwrap_or_default()),
             _ => (&arguments[..1], command.assigned_values()),
         };
-        let Some(name) = self.expand(name, location).pop().map(|name| name.text) else { return };
+        let Some(name) = self.expand(name, location).pop().map(|name| name.text) else {
+            return;
+        };
         let values = self.expand(values, location);
 
-        if let Some(variable) = name.strip_prefix("ENV{").and_then(|rest| rest.strip_suffix('}')) {
+        if let Some(variable) = name
+            .strip_prefix("ENV{")
+            .and_then(|rest| rest.strip_suffix('}'))
+        {
             return self.set_in_environment(variable, &values);
         }
         let mut assignment = self.assignment(command, location, reach);
@@ -224,18 +277,25 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn hide_loop_variable(&mut self, command: &Command<'_>, location: Location<'_>) {
         if let ("foreach", Some(variable)) = (command.name.as_str(), command.arguments.first()) {
-            self.assignment(command, location, Reach::Maybe).make_unknown(variable);
+            self.assignment(command, location, Reach::Maybe)
+                .make_unknown(variable);
         }
     }
 
     fn open_block(&mut self, command: &Command<'_>) {
-        let has_scope = command.keyword("SCOPE_FOR").is_none() || command.keyword("VARIABLES").is_some();
+        let has_scope =
+            command.keyword("SCOPE_FOR").is_none() || command.keyword("VARIABLES").is_some();
         if !has_scope {
             return self.open_blocks.push(None);
         }
 
-        let names = command.words().into_iter().skip_while(|word| *word != "PROPAGATE").skip(1);
-        self.open_blocks.push(Some(names.map(str::to_owned).collect()));
+        let names = command
+            .words()
+            .into_iter()
+            .skip_while(|word| *word != "PROPAGATE")
+            .skip(1);
+        self.open_blocks
+            .push(Some(names.map(str::to_owned).collect()));
         self.scope.enter();
     }
 
@@ -269,17 +329,23 @@ impl<'r, 't> Reader<'r, 't> {
         if let [name, parameters @ ..] = command.words().as_slice() {
             let definition = Definition {
                 source: Arc::clone(source),
-                parameters: parameters.iter().map(|parameter| (*parameter).to_owned()).collect(),
+                parameters: parameters
+                    .iter()
+                    .map(|parameter| (*parameter).to_owned())
+                    .collect(),
                 body,
                 is_function: command.name == "function",
             };
-            self.definitions.insert(name.to_ascii_lowercase(), Arc::new(definition));
+            self.definitions
+                .insert(name.to_ascii_lowercase(), Arc::new(definition));
         }
     }
 
     /// Whatever the body of a macro or a function assigns is a possible value.
     fn call(&mut self, command: &Command<'_>, caller: Location<'_>) {
-        let Some(definition) = self.definitions.remove(&command.name) else { return };
+        let Some(definition) = self.definitions.remove(&command.name) else {
+            return;
+        };
         let mut arguments = self.expand(&command.arguments, caller).into_iter();
 
         if definition.is_function {
@@ -287,11 +353,20 @@ impl<'r, 't> Reader<'r, 't> {
         }
         for parameter in &definition.parameters {
             let place = Place::in_text(caller.source, caller.source.first_line(command.span));
-            let value = arguments.next().unwrap_or_else(|| BuildValue::new(unknown(parameter), place));
+            let value = arguments
+                .next()
+                .unwrap_or_else(|| BuildValue::new(unknown(parameter), place));
             self.files.budget.spend(VALUE_COST + parameter.len());
             self.scope.set(parameter, vec![value], Certainty::Certain);
         }
-        self.read_commands(Location { source: &definition.source, ..caller }, definition.body, Reach::Maybe);
+        self.read_commands(
+            Location {
+                source: &definition.source,
+                ..caller
+            },
+            definition.body,
+            Reach::Maybe,
+        );
         if definition.is_function {
             self.scope.leave(&[]);
         }
@@ -302,18 +377,27 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn include(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
         for file in self.expand(&command.arguments[..1], location) {
-            let reach = if file.certainty == Certainty::Possible { Reach::Maybe } else { reach };
+            let reach = if file.certainty == Certainty::Possible {
+                Reach::Maybe
+            } else {
+                reach
+            };
             if is_vcpkg_toolchain(&file.text) {
                 self.include_vcpkg(reach);
                 continue;
             }
 
             let candidates = self.include_candidates(&file, location.current_folder);
-            let is_read = candidates.iter().any(|path| self.read_file(path, location.current_folder, reach));
+            let is_read = candidates
+                .iter()
+                .any(|path| self.read_file(path, location.current_folder, reach));
 
             let name = file.text.rsplit('/').next().unwrap_or_default();
             if !is_read && name.to_ascii_lowercase().contains("vcpkg") {
-                self.unreadable = Some(BuildValue::unreadable("it includes a file that is not available", file.place));
+                self.unreadable = Some(BuildValue::unreadable(
+                    "it includes a file that is not available",
+                    file.place,
+                ));
             }
         }
     }
@@ -325,17 +409,26 @@ impl<'r, 't> Reader<'r, 't> {
             return Vec::from_iter(self.path_in_repository(&file.text, current_folder));
         }
 
-        let folders = self.scope.get("CMAKE_MODULE_PATH").map_or(&[][..], Vec::as_slice);
-        self.files.budget.spend(cost_of(folders) + folders.len() * file.text.len());
+        let folders = self
+            .scope
+            .get("CMAKE_MODULE_PATH")
+            .map_or(&[][..], Vec::as_slice);
+        self.files
+            .budget
+            .spend(cost_of(folders) + folders.len() * file.text.len());
         let module_in = |folder: &BuildValue| format!("{}/{}.cmake", folder.text, file.text);
-        folders.iter().filter_map(|folder| self.path_in_repository(&module_in(folder), current_folder)).collect()
+        folders
+            .iter()
+            .filter_map(|folder| self.path_in_repository(&module_in(folder), current_folder))
+            .collect()
     }
 
     fn path_in_repository(&self, written: &str, base: &Path) -> Option<PathBuf> {
         if written.contains(UNKNOWN) || paths::is_network_share(written) {
             return None;
         }
-        Some(paths::join(base, written.replace('\\', "/"))).filter(|path| path.starts_with(self.files.top))
+        Some(paths::join(base, written.replace('\\', "/")))
+            .filter(|path| path.starts_with(self.files.top))
     }
 
     fn reach_project(&mut self) {
@@ -357,8 +450,15 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn read_toolchains(&mut self, toolchains: &[BuildValue]) {
         let source_folder = self.files.source_folder;
-        for file in toolchains.iter().filter(|file| !is_vcpkg_toolchain(&file.text)) {
-            let reach = if file.is_certain() { Reach::Always } else { Reach::Maybe };
+        for file in toolchains
+            .iter()
+            .filter(|file| !is_vcpkg_toolchain(&file.text))
+        {
+            let reach = if file.is_certain() {
+                Reach::Always
+            } else {
+                Reach::Maybe
+            };
             if let Some(path) = self.path_in_repository(&file.text, source_folder) {
                 self.read_file(&path, source_folder, reach);
             }
@@ -383,9 +483,19 @@ impl<'r, 't> Reader<'r, 't> {
 
         let values_of = |name: &&str| Some(((*name).to_owned(), self.scope.get(name)?.clone()));
         let variables: Variables = CMAKE_VARIABLES.iter().filter_map(values_of).collect();
-        self.files.budget.spend(variables.values().chain(self.environment.values()).map(|list| cost_of(list)).sum());
+        self.files.budget.spend(
+            variables
+                .values()
+                .chain(self.environment.values())
+                .map(|list| cost_of(list))
+                .sum(),
+        );
 
-        self.reading.build = toolchain::into_build(variables, self.environment.clone(), self.files.source_folder);
+        self.reading.build = toolchain::into_build(
+            variables,
+            self.environment.clone(),
+            self.files.source_folder,
+        );
         if let Some(build) = &mut self.reading.build {
             build.may_create_files = self.may_create_files;
             if let Some(reason) = self.unreadable.clone() {

@@ -12,7 +12,10 @@ pub struct Scope {
 
 impl Scope {
     pub fn new(cache: Variables) -> Self {
-        Self { cache, layers: vec![Variables::new()] }
+        Self {
+            cache,
+            layers: vec![Variables::new()],
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&Vec<BuildValue>> {
@@ -20,12 +23,17 @@ impl Scope {
     }
 
     fn get_below(&self, layer: usize, name: &str) -> Option<&Vec<BuildValue>> {
-        let normal = self.layers[..layer].iter().rev().find_map(|variables| variables.get(name));
+        let normal = self.layers[..layer]
+            .iter()
+            .rev()
+            .find_map(|variables| variables.get(name));
         normal.or_else(|| self.cache.get(name))
     }
 
     pub fn has_normal(&self, name: &str) -> bool {
-        self.layers.iter().any(|variables| variables.contains_key(name))
+        self.layers
+            .iter()
+            .any(|variables| variables.contains_key(name))
     }
 
     pub fn depth(&self) -> usize {
@@ -38,9 +46,15 @@ impl Scope {
 
     /// Drops the innermost variables, except those that are to be propagated.
     pub fn leave(&mut self, propagated: &[String]) {
-        let Some(mut inner) = self.layers.pop() else { return };
+        let Some(mut inner) = self.layers.pop() else {
+            return;
+        };
         if let Some(outer) = self.layers.last_mut() {
-            outer.extend(propagated.iter().filter_map(|name| inner.remove_entry(name)));
+            outer.extend(
+                propagated
+                    .iter()
+                    .filter_map(|name| inner.remove_entry(name)),
+            );
         }
     }
 
@@ -78,7 +92,11 @@ impl Scope {
     }
 }
 
-fn after_assignment(old: Option<&Vec<BuildValue>>, mut new: Vec<BuildValue>, certainty: Certainty) -> Vec<BuildValue> {
+fn after_assignment(
+    old: Option<&Vec<BuildValue>>,
+    mut new: Vec<BuildValue>,
+    certainty: Certainty,
+) -> Vec<BuildValue> {
     if certainty == Certainty::Certain {
         new.truncate(MOST_ITEMS);
         return new;
@@ -90,5 +108,8 @@ fn after_assignment(old: Option<&Vec<BuildValue>>, mut new: Vec<BuildValue>, cer
             values.push(value);
         }
     }
-    values.into_iter().map(|value| value.at_most(Certainty::Possible)).collect()
+    values
+        .into_iter()
+        .map(|value| value.at_most(Certainty::Possible))
+        .collect()
 }

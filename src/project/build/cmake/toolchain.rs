@@ -21,8 +21,11 @@ pub const CMAKE_VARIABLES: [&str; 10] = [
     "VCPKG_MANIFEST_MODE",
     "VCPKG_MANIFEST_INSTALL",
 ];
-pub const ENVIRONMENT_VARIABLES: [&str; 3] =
-    ["VCPKG_OVERLAY_PORTS", "VCPKG_OVERLAY_TRIPLETS", "VCPKG_DEFAULT_HOST_TRIPLET"];
+pub const ENVIRONMENT_VARIABLES: [&str; 3] = [
+    "VCPKG_OVERLAY_PORTS",
+    "VCPKG_OVERLAY_TRIPLETS",
+    "VCPKG_DEFAULT_HOST_TRIPLET",
+];
 pub const TOOLCHAIN: &str = "CMAKE_TOOLCHAIN_FILE";
 pub const CHAINLOAD: &str = "VCPKG_CHAINLOAD_TOOLCHAIN_FILE";
 
@@ -50,16 +53,27 @@ pub fn names_vcpkg(toolchains: &[BuildValue]) -> bool {
 pub fn is_empty_by_default(name: &str) -> bool {
     matches!(
         name,
-        "VCPKG_OVERLAY_PORTS" | "VCPKG_OVERLAY_TRIPLETS" | "VCPKG_MANIFEST_FEATURES" | "VCPKG_INSTALL_OPTIONS"
+        "VCPKG_OVERLAY_PORTS"
+            | "VCPKG_OVERLAY_TRIPLETS"
+            | "VCPKG_MANIFEST_FEATURES"
+            | "VCPKG_INSTALL_OPTIONS"
     )
 }
 
 pub fn certain(values: &[BuildValue]) -> Option<&BuildValue> {
-    if let [value] = values { Some(value).filter(|value| value.is_certain()) } else { None }
+    if let [value] = values {
+        Some(value).filter(|value| value.is_certain())
+    } else {
+        None
+    }
 }
 
 /// `None` if the variables turn vcpkg's install off.
-pub fn into_build(mut variables: Variables, mut environment: Variables, source: &Path) -> Option<Build> {
+pub fn into_build(
+    mut variables: Variables,
+    mut environment: Variables,
+    source: &Path,
+) -> Option<Build> {
     let mut take = |name: &str| variables.remove(name).unwrap_or_default();
     for switch in ["VCPKG_MANIFEST_MODE", "VCPKG_MANIFEST_INSTALL"] {
         if certain(&take(switch)).is_some_and(|value| is_false(&value.text)) {
@@ -73,17 +87,28 @@ pub fn into_build(mut variables: Variables, mut environment: Variables, source: 
     let mut build = Build {
         working_folder: source.to_owned(),
         manifest_folders: possible_manifest_folders(&manifest_folders, source),
-        has_unknown_manifest: manifest_folders.iter().any(|folder| folder.certainty >= Certainty::Unknown),
+        has_unknown_manifest: manifest_folders
+            .iter()
+            .any(|folder| folder.certainty >= Certainty::Unknown),
         triplet: certain(&triplets).cloned(),
         host_triplet: certain(&hosts).cloned(),
         // A host that we cannot tell may be one that a tool supports.
         allows_unsupported: !hosts.is_empty() && certain(&hosts).is_none(),
         overlay_ports: without_false(take("VCPKG_OVERLAY_PORTS")),
         overlay_triplets: without_false(take("VCPKG_OVERLAY_TRIPLETS")),
-        environment_ports: environment.remove("VCPKG_OVERLAY_PORTS").unwrap_or_default(),
-        environment_triplets: environment.remove("VCPKG_OVERLAY_TRIPLETS").unwrap_or_default(),
-        features: take("VCPKG_MANIFEST_FEATURES").into_iter().filter(BuildValue::is_certain).collect(),
-        no_default_features: take("VCPKG_MANIFEST_NO_DEFAULT_FEATURES").iter().any(|value| !is_false(&value.text)),
+        environment_ports: environment
+            .remove("VCPKG_OVERLAY_PORTS")
+            .unwrap_or_default(),
+        environment_triplets: environment
+            .remove("VCPKG_OVERLAY_TRIPLETS")
+            .unwrap_or_default(),
+        features: take("VCPKG_MANIFEST_FEATURES")
+            .into_iter()
+            .filter(BuildValue::is_certain)
+            .collect(),
+        no_default_features: take("VCPKG_MANIFEST_NO_DEFAULT_FEATURES")
+            .iter()
+            .any(|value| !is_false(&value.text)),
         ..Build::default()
     };
     install_options::apply_list(&mut build, &take("VCPKG_INSTALL_OPTIONS"));
@@ -104,8 +129,12 @@ fn without_false(mut values: Vec<BuildValue>) -> Vec<BuildValue> {
 }
 
 fn possible_manifest_folders(values: &[BuildValue], source: &Path) -> Vec<PathBuf> {
-    let known = values.iter().filter(|folder| folder.certainty < Certainty::Unknown);
-    let mut folders: Vec<PathBuf> = known.map(|folder| paths::join(source, folder.text.replace('\\', "/"))).collect();
+    let known = values
+        .iter()
+        .filter(|folder| folder.certainty < Certainty::Unknown);
+    let mut folders: Vec<PathBuf> = known
+        .map(|folder| paths::join(source, folder.text.replace('\\', "/")))
+        .collect();
     if certain(values).is_none() {
         folders.push(source.to_owned());
     }
