@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::check::{Checker, Options};
 use crate::finding::Severity;
 use crate::project::discover::PortSearch;
-use crate::project::files::Disk;
+use crate::files::Disk;
 use crate::registry::Repositories;
 use crate::source::Unit;
 use crate::support::{inert, paths};

@@ -13,10 +13,10 @@ use crate::model::platform::Platform;
 use crate::model::problem::Reading;
 use crate::model::version::{SCHEMES, Version};
 use crate::model::{control, repository};
-use crate::project::build::{BuildFinder, Certainty};
-use crate::project::file_tree::FileTree;
-use crate::project::files::{Entry, EntryKind, Files};
-use crate::project::locate::PathResolver;
+use crate::build::{BuildFinder, Certainty};
+use crate::files::file_tree::FileTree;
+use crate::files::{Entry, EntryKind, Files};
+use crate::files::locate::PathResolver;
 use crate::source::{Encoding, Source, Span};
 use crate::support::inert;
 

@@ -15,6 +15,10 @@ mod json;
 mod model;
 mod schemas;
 
+mod files;
+
+mod build;
+
 mod project;
 
 mod registry;

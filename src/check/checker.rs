@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::project_report::ProjectReport;
 use crate::finding::Failure;
-use crate::project::build::ci_files::{self, CiFile};
+use crate::build::ci_files::{self, CiFile};
 use crate::project::discover::ProjectFinder;
-use crate::project::file_tree::FileTree;
-use crate::project::files::Files;
+use crate::files::file_tree::FileTree;
+use crate::files::Files;
 use crate::project::load::ProjectLoader;
 use crate::project::local_ports::LocalPorts;
 use crate::project::overlay_loader::OverlayOptions;

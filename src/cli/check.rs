@@ -9,11 +9,11 @@ use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Options, ProjectReport};
 use crate::finding::{Failure, Fix};
-use crate::fix::{self, Change};
+use crate::fix::{self, FileChange};
 use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
-use crate::project::files::{Buffers, LARGEST_FILE};
+use crate::files::{Buffers, LARGEST_FILE};
 
 use crate::registry::Repositories;
 use crate::registry::authored::find_registry;
@@ -131,7 +131,7 @@ struct Fixer<'a> {
     /// Standard input, if it is read.
     buffers: Buffers,
     /// What `--diff` shows.
-    changes: Vec<Change>,
+    changes: Vec<FileChange>,
     failures: Vec<Failure>,
     count: usize,
 }
@@ -163,7 +163,7 @@ impl Fixer<'_> {
             return Ok(checked);
         }
         // The configuration comes first: a fix in the manifest may rely on it.
-        let mut changes: Vec<Change> = fixed.changes.into_values().collect();
+        let mut changes: Vec<FileChange> = fixed.changes.into_values().collect();
         changes
             .sort_by_key(|change| paths::name(&change.before.path).eq_ignore_ascii_case(MANIFEST));
         for change in changes {

@@ -7,8 +7,8 @@ use super::status::Status;
 use super::terminal::{self, Terminal};
 use crate::check::{Checker, Options, Report};
 use crate::finding::Failure;
-use crate::fix::{self, Change};
-use crate::project::files::{Buffers, Disk};
+use crate::fix::{self, FileChange};
+use crate::files::{Buffers, Disk};
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::support::paths;
 
@@ -51,7 +51,7 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
         progress,
     )?;
     let mut checked = checker.check_registry(&loader, None)?;
-    let (mut changes, mut failures, mut count): (Vec<Change>, _, _) = (Vec::new(), Vec::new(), 0);
+    let (mut changes, mut failures, mut count): (Vec<FileChange>, _, _) = (Vec::new(), Vec::new(), 0);
     if checked
         .findings
         .iter()

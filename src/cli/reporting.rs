@@ -9,7 +9,7 @@ use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::Report;
 use crate::finding::{Failure, Fix, Safety};
-use crate::fix::Change;
+use crate::fix::FileChange;
 use crate::report::{self, Format, View, patch, summary};
 use crate::support::paths;
 
@@ -23,7 +23,7 @@ impl Reporting {
     pub fn finish(
         &self,
         report: &Report,
-        changes: &[Change],
+        changes: &[FileChange],
         filtered: Option<&Vec<u8>>,
         terminal: &Terminal,
     ) -> Result<Status, Failure> {

@@ -10,7 +10,7 @@ use super::terminal::{self, Terminal};
 use crate::check::Checker;
 use crate::finding::Failure;
 use crate::project::discover::PortSearch;
-use crate::project::files::Disk;
+use crate::files::Disk;
 use crate::report::updates;
 use crate::support::paths;
 use crate::update::{self, Request, Verdict};

@@ -15,7 +15,7 @@ pub use self::change::{Change, ChangeKind};
 use self::side::Side;
 use crate::check::Checker;
 use crate::project::Project;
-use crate::project::locate::Presence;
+use crate::files::locate::Presence;
 use crate::project::overlay::Overlay;
 use crate::support::paths;
 use crate::support::prose::{list, quote};

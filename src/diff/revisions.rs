@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::finding::Failure;
 use crate::git::{self, Online, Repository, WorkTree};
-use crate::project::files::{Disk, Files, Revision, SparseCheckout};
+use crate::files::{Disk, Files, CommitFiles, SparseCheckout};
 use crate::support::prose::quote;
 
 const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history \
@@ -16,7 +16,7 @@ pub struct Sides {
     pub root: PathBuf,
     pub old: Arc<dyn Files>,
     pub new: Arc<dyn Files>,
-    revisions: Vec<Arc<Revision>>,
+    revisions: Vec<Arc<CommitFiles>>,
 }
 
 impl Sides {
@@ -79,7 +79,7 @@ pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides,
     };
     let mut revisions = Vec::new();
     let mut at = |commit: String| {
-        let revision = Arc::new(Revision::new(
+        let revision = Arc::new(CommitFiles::new(
             root.to_owned(),
             Arc::clone(&repository),
             commit,

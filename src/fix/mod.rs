@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use self::write::Change;
+pub use self::write::FileChange;
 use crate::check::{Checker, ProjectReport};
 use crate::finding::{Failure, Finding, Fix};
-use crate::project::files::Buffers;
+use crate::files::Buffers;
 
 use crate::source::{Edit, Source, Span};
 
@@ -17,7 +17,7 @@ use crate::source::{Edit, Source, Span};
 const MOST_PASSES: usize = 200;
 
 pub struct Fixed {
-    pub changes: BTreeMap<PathBuf, Change>,
+    pub changes: BTreeMap<PathBuf, FileChange>,
     pub count: usize,
     /// What is left to report.
     pub checked: ProjectReport,
@@ -123,7 +123,7 @@ pub fn converge(
             let change = fixed
                 .changes
                 .entry(path.to_owned())
-                .or_insert_with(|| Change {
+                .or_insert_with(|| FileChange {
                     before: Arc::clone(source),
                     after: Vec::new(),
                 });

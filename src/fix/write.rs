@@ -7,29 +7,29 @@ use std::sync::Arc;
 
 use tempfile::TempPath;
 
-use crate::project::files::{Disk, Files};
+use crate::files::{Disk, Files};
 use crate::source::Source;
 use crate::support::paths;
 
-pub struct Change {
+pub struct FileChange {
     pub before: Arc<Source>,
     pub after: Vec<u8>,
 }
 
-impl Change {
+impl FileChange {
     /// Whether it creates the file.
     pub fn is_new(&self) -> bool {
         self.before.text.is_empty() && fs::symlink_metadata(&self.before.path).is_err()
     }
 }
 
-pub fn replace(change: &Change) -> io::Result<()> {
+pub fn replace(change: &FileChange) -> io::Result<()> {
     replace_together(&[change]).map_err(|(_, error)| error)
 }
 
 /// Replaces all files or none. All new contents are on the disk before the first rename, and nothing happens between
 /// the renames. The error has the index of the file that failed.
-pub fn replace_together(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
+pub fn replace_together(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     let mut created: Vec<&Path> = Vec::new();
     // A new file starts as an empty one, so that it gets the usual permissions and is replaced like any other.
     let result = changes
@@ -53,7 +53,7 @@ pub fn replace_together(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
         })
 }
 
-fn replace_existing(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
+fn replace_existing(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     let mut ready = Vec::new();
     for (index, change) in changes.iter().enumerate() {
         ready.push(prepare(&change.before.path, &change.after).map_err(|error| (index, error))?);
@@ -65,7 +65,7 @@ fn replace_existing(changes: &[&Change]) -> Result<(), (usize, io::Error)> {
     }
     for (index, (replacement, path)) in ready.into_iter().enumerate() {
         if let Err(failed) = replacement.persist(path) {
-            let restore = |change: &&Change| {
+            let restore = |change: &&FileChange| {
                 let (original, path) = prepare(&change.before.path, &change.before.original())?;
                 original
                     .persist(path)
@@ -131,7 +131,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let [first, second] = [("a.json", "older"), ("b.json", "newer")].map(|(name, text)| {
             fs::write(folder.path().join(name), text).unwrap();
-            Change {
+            FileChange {
                 before: Arc::new(Source::new(folder.path().join(name), b"older".to_vec())),
                 after: b"fixed".to_vec(),
             }
@@ -146,7 +146,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.json");
         fs::write(&path, "newer").unwrap();
-        let change = Change {
+        let change = FileChange {
             before: Arc::new(Source::new(path.clone(), b"older".to_vec())),
             after: b"fixed".to_vec(),
         };

@@ -1,7 +1,7 @@
 //! A project: its manifest, configuration, registries and overlays.
 
-use super::build::{Build, BuildSet};
-use super::locate::ResolvedPath;
+use crate::build::{Build, BuildSet};
+use crate::files::locate::ResolvedPath;
 use super::overlay::Overlay;
 use super::settings::Settings;
 use crate::finding::{Failure, Place};

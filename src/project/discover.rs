@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::ci_files::CiFile;
-use super::build::file_kinds::{is_ci_file, is_input_file};
+use crate::build::ci_files::CiFile;
+use crate::build::file_kinds::{is_ci_file, is_input_file};
 use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
-use super::file_tree::FileTree;
-use super::files::EntryKind;
+use crate::files::file_tree::FileTree;
+use crate::files::EntryKind;
 use super::load::ProjectLoader;
 use super::settings::SETTINGS;
 use super::target::{Discovery, Target};

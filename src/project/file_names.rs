@@ -1,6 +1,6 @@
 //! Recognizes the files that make a directory worth checking.
 
-use super::files::Listing;
+use crate::files::Listing;
 use crate::model::{CONFIGURATION, MANIFEST, PORTFILE};
 use crate::support::suggest;
 

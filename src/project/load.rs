@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::{BuildFinder, is_preset_document};
+use crate::build::{BuildFinder, is_preset_document};
 use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
 use super::file_names::is_near_miss;
-use super::file_tree::FileTree;
-use super::files::Listing;
-use super::locate::PathResolver;
+use crate::files::file_tree::FileTree;
+use crate::files::Listing;
+use crate::files::locate::PathResolver;
 use super::overlay_loader::{OverlayLoader, OverlayOptions};
 use super::settings::{Settings, SettingsLoader};
 use super::target::Target;

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::file_kinds::has_extension;
-use super::file_tree::FileTree;
+use crate::build::file_kinds::has_extension;
+use crate::files::file_tree::FileTree;
 use super::overlay::triplets_in;
 use super::port::Port;
 use crate::model::{PORTFILE, ROOT_MARKER};
@@ -95,7 +95,7 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
         });
         folders.extend(
             entries
-                .filter(|entry| entry.kind == super::files::EntryKind::Folder)
+                .filter(|entry| entry.kind == crate::files::EntryKind::Folder)
                 .map(|entry| folder.join(&entry.name)),
         );
     }

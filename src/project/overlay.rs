@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::files::{EntryKind, Listing};
-use super::locate::{Presence, ResolvedPath};
+use crate::files::{EntryKind, Listing};
+use crate::files::locate::{Presence, ResolvedPath};
 use super::port::Port;
 use crate::finding::Place;
 use crate::support::paths;

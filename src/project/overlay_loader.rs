@@ -1,10 +1,10 @@
 //! Collects the overlays of a project from every source, and reads the ports in them.
 
-use super::build::{Build, BuildFinder, BuildValue, Certainty};
+use crate::build::{Build, BuildFinder, BuildValue, Certainty};
 use super::definition::{Parsed, Project, ProjectBuild};
-use super::file_tree::FileTree;
-use super::locate::PathResolver;
-use super::locate::{Presence, ResolvedPath};
+use crate::files::file_tree::FileTree;
+use crate::files::locate::PathResolver;
+use crate::files::locate::{Presence, ResolvedPath};
 use super::overlay::{Overlay, OverlayKind, OverlayOrigin, PortSet, triplets_in};
 use super::port::{Port, has_manifest};
 use crate::finding::{Failure, Place};

@@ -7,7 +7,7 @@ use jsonschema::error::ValidationErrorKind;
 use jsonschema::{ValidationError, Validator};
 use serde_json::Value;
 
-use super::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::finding::{Failure, MOST_FINDINGS};
 use crate::json::{Node, Text};
 use crate::source::Span;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_tree::FileTree;
-use super::files::Listing;
+use crate::files::file_tree::FileTree;
+use crate::files::Listing;
 use crate::finding::Place;
 use crate::json::Document;
 use crate::model::manifest::Manifest;

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::build::ci_files::WorkflowPin;
+use crate::build::ci_files::WorkflowPin;
 use super::definition::Project;
-use super::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::ROOT_MARKER;
 use crate::support::memo::Memo;

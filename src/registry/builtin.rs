@@ -14,7 +14,7 @@ use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
 use crate::model::repository::PUBLIC_CATALOG;
-use crate::project::files::{Disk, Files};
+use crate::files::{Disk, Files};
 
 /// `pin` is the commit to read in place of the root's work tree.
 pub fn open(

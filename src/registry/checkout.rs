@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::repositories::LocalRepository;
 use crate::git::Lookup;
-use crate::project::files::{Disk, Files};
+use crate::files::{Disk, Files};
 
 #[derive(Clone)]
 pub enum Checkout {

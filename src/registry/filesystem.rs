@@ -11,7 +11,7 @@ use crate::git::Lookup;
 use crate::json::Document;
 use crate::model::registry_files::FileError;
 use crate::model::{BASELINE_FILE, PORTFILE};
-use crate::project::files::Files;
+use crate::files::Files;
 
 /// `baseline.json`, which all the baselines of one directory share.
 pub type BaselineDocument = Lookup<Result<Document, FileError>>;

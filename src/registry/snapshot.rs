@@ -13,7 +13,7 @@ use crate::git::Lookup;
 
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
-use crate::project::files::Files;
+use crate::files::Files;
 use crate::support::memo::Memo;
 
 /// Where the versions on offer and the ports are read.

@@ -6,11 +6,11 @@ use std::time::Duration;
 use similar::TextDiff;
 
 use super::view::View;
-use crate::fix::Change;
+use crate::fix::FileChange;
 use crate::source::{Encoding, Source};
 use crate::support::inert;
 
-pub fn write(change: &Change, view: &View, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(change: &FileChange, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let file = inert::line(&view.file(&change.before.path));
     if let Encoding::Wide { name, .. } = change.before.encoding {
         writeln!(out, "{file}: would be saved as UTF-8, not {name}")?;

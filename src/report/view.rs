@@ -2,7 +2,7 @@
 
 use crate::finding::Place;
 use crate::git;
-use crate::project::files::{Disk, Files};
+use crate::files::{Disk, Files};
 use crate::source::Unit;
 use crate::support::{inert, paths};
 use std::collections::HashMap;

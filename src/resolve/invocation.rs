@@ -9,7 +9,7 @@ use super::router::Router;
 use super::triplet::USUAL_TRIPLETS;
 use crate::model::names;
 use crate::project::ProjectBuild;
-use crate::project::build::{Build, BuildValue};
+use crate::build::{Build, BuildValue};
 
 pub struct Invocation<'p, 'a> {
     pub build: Option<&'a Build>,

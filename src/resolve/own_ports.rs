@@ -10,7 +10,7 @@ use super::triplet::Triplets;
 use crate::finding::Place;
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::project::port::Port;
 use crate::project::settings::{NamedTriplet, Settings};
 use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};

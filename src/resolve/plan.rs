@@ -7,7 +7,7 @@ use super::router::{Route, Router};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::platform::Platform;
 use crate::model::version::Version;
-use crate::project::build::Build;
+use crate::build::Build;
 use crate::project::port::Port;
 use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;

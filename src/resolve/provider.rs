@@ -11,7 +11,7 @@ use super::triplet::{Triplet, Triplets};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
-use crate::project::build::ci_files::{CiFile, WorkflowPin};
+use crate::build::ci_files::{CiFile, WorkflowPin};
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::model::cmake;
 
-use crate::project::files::{Disk, Files};
+use crate::files::{Disk, Files};
 use crate::project::overlay::Overlay;
 use crate::source::Source;
 use crate::support::memo::Memo;

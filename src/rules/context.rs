@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::project::local_ports::RepositoryContents;
 use crate::project::policy::Policy;
 use crate::project::{DeclaredRegistry, Project};

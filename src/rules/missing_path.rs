@@ -1,7 +1,7 @@
 //! Explains why a path in a file leads to no directory.
 
 use crate::model::repository::has_variable;
-use crate::project::locate::{Presence, ResolvedPath};
+use crate::files::locate::{Presence, ResolvedPath};
 use crate::support::prose::quote;
 
 /// What is wrong with the path, and the help. `None` if it is a directory, or cannot be seen from here.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::watch::Watch;
 use crate::finding::Failure;
 use crate::project::DeclaredRegistry;
-use crate::project::files::Disk;
+use crate::files::Disk;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::authored::RegistryLoader;
 use crate::registry::{Registries, Repositories, Timeline};

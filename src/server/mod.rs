@@ -33,7 +33,7 @@ use self::event::Event;
 use self::transport::send;
 use self::watch::Watch;
 use crate::check::Options;
-use crate::project::build::file_kinds;
+use crate::build::file_kinds;
 use crate::support::memo::Memo;
 
 /// How often the disk is looked at.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 use std::{fs, io};
 
-use crate::project::files::{Buffers, Entry, EntryKind, Files};
+use crate::files::{Buffers, Entry, EntryKind, Files};
 use crate::support::memo::lock;
 
 /// They are all looked at every few seconds.

@@ -7,7 +7,7 @@ use super::outcome::{ProjectUpdate, Verdict};
 use crate::git::WorkTree;
 use crate::model::configuration::normalized_commit;
 use crate::project::file_names::is_project_file;
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::support::memo::Memo;
 use crate::support::paths;
 use crate::support::prose::list_up_to;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::check::{Checker, Options, ProjectReport};
 use crate::finding::{Failure, Finding, Severity};
-use crate::project::locate::Presence;
+use crate::files::locate::Presence;
 use crate::project::settings::NamedTriplet;
 use crate::project::target::Target;
 use crate::project::{Pins, Project};

@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use super::outcome::{Outcome, ProjectUpdate, Verdict};
 use crate::finding::Failure;
-use crate::fix::Change;
+use crate::fix::FileChange;
 use crate::fix::write::replace_together;
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 
-fn changes(project: &ProjectUpdate) -> Vec<Change> {
+fn changes(project: &ProjectUpdate) -> Vec<FileChange> {
     let edits = project
         .edits
         .iter()
         .filter(|_| project.verdict == Verdict::Verified);
     edits
-        .map(|fix| Change {
+        .map(|fix| FileChange {
             before: Arc::clone(&fix.source),
             after: fix.source.edited(&fix.edits.iter().collect::<Vec<_>>()),
         })
@@ -32,8 +32,8 @@ pub fn write(outcome: &mut Outcome, tree: &FileTree) {
         .filter(|project| project.verdict == Verdict::Verified)
     {
         let changes = changes(project);
-        let real_path = |change: &Change| tree.files.canonical(&change.before.path);
-        let unwritten: Vec<&Change> = changes
+        let real_path = |change: &FileChange| tree.files.canonical(&change.before.path);
+        let unwritten: Vec<&FileChange> = changes
             .iter()
             .filter(|change| !written.contains(&real_path(change)))
             .collect();

@@ -7,7 +7,7 @@ use super::reader::SettingsReader;
 use super::values::{INLINE_KEY, INLINE_KEYS, KEYS, SETTINGS, Settings};
 use crate::finding::Failure;
 use crate::json::{Document, Node};
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::support::memo::Memo;
 use crate::support::paths;
 use crate::support::prose::quote;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::model::registry_files::{Locator, versions_path};
 use crate::model::{BASELINE_FILE, names};
-use crate::project::file_tree::FileTree;
-use crate::project::files::EntryKind;
+use crate::files::file_tree::FileTree;
+use crate::files::EntryKind;
 use crate::project::port::has_manifest;
 use crate::support::paths;
 

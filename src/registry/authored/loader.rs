@@ -15,8 +15,8 @@ use crate::model::registry_files::{
     Baseline, FileError, Locator, read_baseline, read_versions, versions_path,
 };
 use crate::model::{BASELINE_FILE, names};
-use crate::project::file_tree::FileTree;
-use crate::project::files::{EntryKind, Files, Revision, SparseCheckout};
+use crate::files::file_tree::FileTree;
+use crate::files::{EntryKind, Files, CommitFiles, SparseCheckout};
 use crate::project::port::Port;
 use crate::registry::repositories::Repositories;
 use crate::registry::snapshot::{RegistrySnapshot, Storage};
@@ -53,7 +53,7 @@ impl LeftOut {
         let repository = Arc::new(Repository::new(top.join(".git")));
         let commit = repository.commit("HEAD")?;
         Some(Self {
-            head: Arc::new(Revision::new(top.to_owned(), repository, commit, None)),
+            head: Arc::new(CommitFiles::new(top.to_owned(), repository, commit, None)),
             files,
         })
     }

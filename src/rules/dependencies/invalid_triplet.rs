@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::finding::Place;
 use crate::model::names;
 use crate::project::ProjectBuild;
-use crate::project::files::{Disk, Files, Listing};
+use crate::files::{Disk, Files, Listing};
 use crate::project::overlay::{Overlay, triplets_in};
 
 use crate::rules::prelude::*;

@@ -2,7 +2,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use crate::model::PORTFILE;
-use crate::project::files::{Entry, EntryKind, Listing};
+use crate::files::{Entry, EntryKind, Listing};
 use crate::project::overlay::{Overlay, triplets_in};
 use crate::rules::prelude::*;
 

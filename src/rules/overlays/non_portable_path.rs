@@ -1,6 +1,6 @@
 use crate::finding::Place;
 use crate::json::Document;
-use crate::project::locate::{Presence, ResolvedPath};
+use crate::files::locate::{Presence, ResolvedPath};
 use crate::project::overlay::OverlayOrigin;
 use crate::rules::prelude::*;
 use crate::source::Span;

@@ -1,4 +1,4 @@
-use crate::project::locate::Presence;
+use crate::files::locate::Presence;
 use crate::rules::prelude::*;
 use crate::support::paths;
 

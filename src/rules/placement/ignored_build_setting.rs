@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use crate::project::build::{BuildMistake, MistakeKind};
+use crate::build::{BuildMistake, MistakeKind};
 use crate::rules::prelude::*;
 use crate::support::suggest;
 

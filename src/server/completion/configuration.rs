@@ -6,7 +6,7 @@ use super::items::{Item, Kind, Offer, Request};
 use super::ports;
 use crate::model::configuration::PORT_FIELDS;
 use crate::model::registry::{self, RegistryKind};
-use crate::project::locate::Presence;
+use crate::files::locate::Presence;
 use crate::resolve::provider::PortProvider;
 use crate::schemas;
 use crate::server::cursor::ITEM;

@@ -11,9 +11,9 @@ use super::msbuild::{self, DIRECTORY_PROPS};
 use super::preset_files::PRESET_FILES;
 use super::presets;
 use crate::model::MANIFEST;
-use crate::project::file_tree::FileTree;
-use crate::project::files::Listing;
-use crate::project::locate::PathResolver;
+use crate::files::file_tree::FileTree;
+use crate::files::Listing;
+use crate::files::locate::PathResolver;
 use crate::support::memo::Memo;
 
 /// The subdirectories of a project that are looked at for build files.

@@ -6,7 +6,7 @@ use super::expand::Location;
 use super::scope::Scope;
 use super::toolchain::{CMAKE_VARIABLES, is_vcpkg_variable};
 use crate::model::cmake::{Argument, Command};
-use crate::project::build::value::{BuildValue, Certainty, MOST_ITEMS, unknown};
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, unknown};
 
 /// Policy CMP0126, which `cmake_minimum_required()` selects.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

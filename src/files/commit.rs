@@ -16,7 +16,7 @@ const SUBMODULE: u32 = 0o160000;
 const MOST_SYMLINKS: usize = 40;
 
 /// A commit, seen as if it were checked out at `root`. Paths outside `root` lead to the disk.
-pub struct Revision {
+pub struct CommitFiles {
     root: PathBuf,
     top: Stored,
     trees: Memo<String, Option<Arc<HashMap<String, TreeEntry>>>>,
@@ -38,7 +38,7 @@ fn not_in_clone() -> io::Error {
     io::Error::other("its git object is not in this clone; a partial clone has to fetch it first")
 }
 
-impl Revision {
+impl CommitFiles {
     pub fn new(
         root: PathBuf,
         repository: Arc<Repository>,
@@ -149,7 +149,7 @@ impl Revision {
     }
 }
 
-impl Files for Revision {
+impl Files for CommitFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         match self
             .follow(path, MOST_SYMLINKS)

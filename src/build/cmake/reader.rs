@@ -15,9 +15,9 @@ use super::toolchain::{
 };
 use crate::finding::Place;
 use crate::model::cmake::{self, Argument, Command};
-use crate::project::build::budget::{TOO_COMPLEX, VALUE_COST};
-use crate::project::build::definition::Build;
-use crate::project::build::value::{BuildValue, Certainty, MOST_ITEMS, UNKNOWN, cost_of, unknown};
+use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
+use crate::build::definition::Build;
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, UNKNOWN, cost_of, unknown};
 use crate::source::{Source, Span};
 use crate::support::paths;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_tree::FileTree;
-use super::files::EntryKind;
+use super::interface::EntryKind;
 use super::git_ignores::GitIgnores;
 use crate::model::names::has_placeholder;
 use crate::model::repository::has_variable;
@@ -42,7 +42,7 @@ pub struct ResolvedPath {
 
 pub struct PathResolver {
     tree: Arc<FileTree>,
-    pub(super) ignores: GitIgnores,
+    pub ignores: GitIgnores,
 }
 
 impl PathResolver {
@@ -86,7 +86,7 @@ impl PathResolver {
         }
     }
 
-    pub(super) fn presence(&self, path: &Path) -> Presence {
+    pub fn presence(&self, path: &Path) -> Presence {
         match self.tree.files.kind(path) {
             Some(EntryKind::Folder) => Presence::Folder,
             Some(_) => Presence::File,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::file_kinds;
 use crate::finding::Place;
 use crate::model::names;
-use crate::project::file_tree::FileTree;
-use crate::project::files::EntryKind;
+use crate::files::file_tree::FileTree;
+use crate::files::EntryKind;
 use crate::source::{Source, Span};
 use crate::support::paths;
 

@@ -1,7 +1,7 @@
 //! The variables that a CMake file sees: normal ones, and behind them those in the cache.
 
 use super::toolchain::Variables;
-use crate::project::build::value::{BuildValue, Certainty, MOST_ITEMS};
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS};
 
 #[derive(Clone, Default)]
 pub struct Scope {

@@ -7,8 +7,8 @@ use super::scope::Scope;
 use super::toolchain::is_empty_by_default;
 use crate::finding::Place;
 use crate::model::cmake::{Argument, Quoting};
-use crate::project::build::budget::{Budget, VALUE_COST};
-use crate::project::build::value::{
+use crate::build::budget::{Budget, VALUE_COST};
+use crate::build::value::{
     BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown,
 };
 use crate::source::Source;

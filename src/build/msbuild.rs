@@ -13,8 +13,8 @@ use super::msbuild_file::{self, Statement};
 use super::value::{BuildValue, Certainty, LONGEST_VALUE, UNKNOWN, is_false, unknown};
 use crate::finding::Place;
 use crate::model::{MANIFEST, ROOT_MARKER};
-use crate::project::file_tree::FileTree;
-use crate::project::locate::{PathResolver, Presence};
+use crate::files::file_tree::FileTree;
+use crate::files::locate::{PathResolver, Presence};
 use crate::support::paths;
 
 pub const DIRECTORY_PROPS: &str = "Directory.Build.props";

@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use super::toolchain::{certain, is_vcpkg_variable};
 use crate::model::cmake::Command;
-use crate::project::build::value::is_false;
+use crate::build::value::is_false;
 
 /// Whether a command runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::path::PathBuf;
 
-use crate::project::build::definition::Build;
-use crate::project::build::install_options;
-use crate::project::build::value::{BuildValue, Certainty, is_false};
+use crate::build::definition::Build;
+use crate::build::install_options;
+use crate::build::value::{BuildValue, Certainty, is_false};
 use crate::support::paths;
 
 pub const CMAKE_VARIABLES: [&str; 10] = [

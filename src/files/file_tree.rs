@@ -4,7 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::files::{Disk, Files, Listing};
+use super::disk::Disk;
+use super::interface::Files;
+use super::listing::Listing;
 use super::submodules::{self, Submodules};
 use crate::finding::Failure;
 
@@ -63,7 +65,7 @@ impl FileTree {
     }
 
     /// Keeps a listing that the walk has made, so that loading need not make it again.
-    pub(super) fn remember(&self, folder: &Path, listing: &Arc<Listing>) {
+    pub fn remember(&self, folder: &Path, listing: &Arc<Listing>) {
         self.listings.get(folder, || Arc::clone(listing));
     }
 
@@ -80,7 +82,7 @@ impl FileTree {
     }
 
     /// Settings or a policy. One that the command line names is a file of this machine, whatever revision is read.
-    pub(super) fn own_document(
+    pub fn own_document(
         &self,
         path: &Path,
         is_given: bool,

@@ -12,7 +12,7 @@ use super::preset_mistakes;
 use super::preset_settings::PresetSettings;
 use super::value::BuildValue;
 use crate::json::Node;
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 
 /// Each different build is resolved on its own.
 const MOST_BUILDS: usize = 500;

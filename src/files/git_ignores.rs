@@ -32,7 +32,7 @@ impl GitIgnores {
     }
 
     /// The rules that apply to the entries of `directory`, which is in a repository.
-    pub(super) fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
+    pub fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
         self.ignore_rules.get(folder, || {
             let outer = match *self.tree.repository_root(folder)? == *folder {
                 true => self.with_ignore_file(folder, ".git/info/exclude", None),
@@ -42,7 +42,7 @@ impl GitIgnores {
         })
     }
 
-    pub(super) fn with_ignore_file(
+    pub fn with_ignore_file(
         &self,
         folder: &Path,
         name: &str,
@@ -55,12 +55,12 @@ impl GitIgnores {
     }
 
     /// Whether the repository's ignore files match a directory or one above it, and git tracks nothing in it.
-    pub(super) fn is_ignored(&self, folder: &Path) -> bool {
+    pub fn is_ignored(&self, folder: &Path) -> bool {
         self.matches_a_rule(folder) && !self.is_tracked(folder)
     }
 
     /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
-    pub(super) fn ignores_ports_in(&self, folder: &Path) -> bool {
+    pub fn ignores_ports_in(&self, folder: &Path) -> bool {
         let is_tracked_port = |folder: &Path| {
             [MANIFEST, CONTROL]
                 .iter()
@@ -89,7 +89,7 @@ impl GitIgnores {
     }
 
     /// Whether git tracks this path or anything below it.
-    pub(super) fn is_tracked(&self, path: &Path) -> bool {
+    pub fn is_tracked(&self, path: &Path) -> bool {
         if !self.tree.files.is_work_tree() {
             return self.tree.files.kind(path).is_some();
         }
@@ -114,7 +114,7 @@ impl GitIgnores {
     }
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
-    pub(super) fn ignored_by_git<'p>(
+    pub fn ignored_by_git<'p>(
         &self,
         start: &Path,
         candidates: &[&'p Path],

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::project::build::budget::{Budget, LOOKUP_COST};
-use crate::project::file_tree::FileTree;
+use crate::build::budget::{Budget, LOOKUP_COST};
+use crate::files::file_tree::FileTree;
 use crate::source::Source;
 
 pub const CMAKE_LISTS: &str = "CMakeLists.txt";

@@ -8,7 +8,7 @@ use super::budget::{Budget, VALUE_COST};
 use super::value::BuildValue;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
-use crate::project::file_tree::FileTree;
+use crate::files::file_tree::FileTree;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
