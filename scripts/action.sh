@@ -27,9 +27,9 @@ esac
 
 lint=vcpkg-lint
 if [ -n "$LINT_RELEASE" ] && [ -n "$file" ]; then
-  folder=$(mktemp -d "$RUNNER_TEMP/vcpkg-lint.XXXXXX")
+  directory=$(mktemp -d "$RUNNER_TEMP/vcpkg-lint.XXXXXX")
   (
-    cd "$folder"
+    cd "$directory"
     download SHA256SUMS
     [ -z "$LINT_CHECKSUM" ] || [ "$(checksum_of SHA256SUMS)" = "$LINT_CHECKSUM" ] || fail "SHA256SUMS does not match the input checksum."
     download "$file"
@@ -37,10 +37,10 @@ if [ -n "$LINT_RELEASE" ] && [ -n "$file" ]; then
     [[ "$file" != *.zip ]] || unzip -q "$file" "$program"
     chmod +x "$program"
   )
-  lint=$folder/$program
+  lint=$directory/$program
 elif [ "$LINT_INSTALL" != false ]; then
   [ -z "$LINT_RELEASE" ] || echo "::notice::The release has no program for this runner, so it is built from source."
-  # From the action's own folder, so that cargo reads no configuration of the checked repository.
+  # From the action's own directory, so that cargo reads no configuration of the checked repository.
   (cd "$GITHUB_ACTION_PATH" && cargo install --quiet --locked --path . --root "$RUNNER_TEMP/vcpkg-lint")
   lint="$RUNNER_TEMP/vcpkg-lint/bin/vcpkg-lint"
 fi

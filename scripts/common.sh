@@ -1,4 +1,4 @@
-# Sourced by the trials. Each works in a scratch folder outside the checkout, and takes the program from what scripts/release.sh built.
+# Sourced by the trials. Each works in a scratch directory outside the checkout, and takes the program from what scripts/release.sh built.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -24,7 +24,7 @@ expect() {
   echo "ok: $text"
 }
 
-# Installs Python packages into the scratch folder, and puts their programs on the PATH.
+# Installs Python packages into the scratch directory, and puts their programs on the PATH.
 python_tools() {
   python3 -m venv "$scratch/python"
   export PATH="$scratch/python/bin:$PATH"

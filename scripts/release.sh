@@ -23,16 +23,16 @@ python3 -m venv "$work/python"
 
 # make_wheel PROGRAM PLATFORM...: a wheel that only puts the program on the PATH.
 make_wheel() {
-  local folder=$work/$2/vcpkg_lint-$version
-  mkdir -p "$folder.data/scripts" "$folder.dist-info"
-  cp "$1" "$folder.data/scripts"
-  cp LICENSE "$folder.dist-info"
+  local directory=$work/$2/vcpkg_lint-$version
+  mkdir -p "$directory.data/scripts" "$directory.dist-info"
+  cp "$1" "$directory.data/scripts"
+  cp LICENSE "$directory.dist-info"
   printf 'Metadata-Version: 2.1\nName: vcpkg-lint\nVersion: %s\nSummary: %s\nLicense: MIT\n' \
-    "$version" "$(sed -n 's/^description = "\(.*\)"/\1/p' Cargo.toml)" >"$folder.dist-info/METADATA"
+    "$version" "$(sed -n 's/^description = "\(.*\)"/\1/p' Cargo.toml)" >"$directory.dist-info/METADATA"
   {
     printf 'Wheel-Version: 1.0\nGenerator: release.sh\nRoot-Is-Purelib: false\n'
     printf 'Tag: py3-none-%s\n' "${@:2}"
-  } >"$folder.dist-info/WHEEL"
+  } >"$directory.dist-info/WHEEL"
   "$work/python/bin/python" -m wheel pack "$work/$2" --dest-dir "$work/files" >/dev/null
 }
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::check::{Checker, Options};
+use crate::files::Disk;
 use crate::finding::Severity;
 use crate::project::discover::PortSearch;
-use crate::files::Disk;
 use crate::registry::Repositories;
 use crate::source::Unit;
 use crate::support::{inert, paths};
@@ -54,11 +54,11 @@ impl std::error::Error for Error {}
 /// # Ok::<(), vcpkg_lint::Error>(())
 /// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-    let current_folder = std::env::current_dir()
-        .map_err(|error| Error(format!("cannot read the current folder: {error}")))?;
-    let path = paths::join(&current_folder, path);
+    let current_directory = std::env::current_dir()
+        .map_err(|error| Error(format!("cannot read the current directory: {error}")))?;
+    let path = paths::join(&current_directory, path);
     let options = Options {
-        current_folder,
+        current_directory,
         ..Options::default()
     };
     let checker = Checker::new(

@@ -5,6 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::build::{BuildFinder, Certainty};
+use crate::files::file_tree::FileTree;
+use crate::files::locate::PathResolver;
+use crate::files::{Entry, EntryKind, Files};
 use crate::json::syntax_error::SyntaxErrorKind;
 use crate::json::{Document, Node};
 use crate::model::configuration::Configuration;
@@ -13,10 +17,6 @@ use crate::model::platform::Platform;
 use crate::model::problem::Reading;
 use crate::model::version::{SCHEMES, Version};
 use crate::model::{control, repository};
-use crate::build::{BuildFinder, Certainty};
-use crate::files::file_tree::FileTree;
-use crate::files::{Entry, EntryKind, Files};
-use crate::files::locate::PathResolver;
 use crate::source::{Encoding, Source, Span};
 use crate::support::inert;
 
@@ -133,7 +133,7 @@ pub fn url(text: &str) {
 
 /// One directory with a manifest and one other file, so that no input can lead to the disk.
 struct OneDirectory {
-    folder: PathBuf,
+    directory: PathBuf,
     files: [(String, Vec<u8>); 2],
 }
 
@@ -142,21 +142,21 @@ impl Files for OneDirectory {
         let file = self
             .files
             .iter()
-            .find(|(name, _)| self.folder.join(name) == path);
+            .find(|(name, _)| self.directory.join(name) == path);
         file.map(|(_, bytes)| bytes.clone())
             .ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
-        if self.folder.starts_with(path) {
-            Some(EntryKind::Folder)
+        if self.directory.starts_with(path) {
+            Some(EntryKind::Directory)
         } else {
             self.read(path).ok().map(|_| EntryKind::File)
         }
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        let files = self.files.iter().filter(|_| folder == self.folder);
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
+        let files = self.files.iter().filter(|_| directory == self.directory);
         Ok(files
             .map(|(name, _)| Entry {
                 name: name.clone(),
@@ -173,20 +173,20 @@ impl Files for OneDirectory {
 
 /// Every value of a build has a place in its file, and only a fully evaluated one is certain.
 pub fn build_file(name: &str, bytes: &[u8]) {
-    let folder = std::env::temp_dir().join("project");
+    let directory = std::env::temp_dir().join("project");
     let files = [
         (name.to_owned(), bytes.to_vec()),
         (crate::model::MANIFEST.to_owned(), b"{}".to_vec()),
     ];
     let tree = Arc::new(FileTree::new(
         Arc::new(OneDirectory {
-            folder: folder.clone(),
+            directory: directory.clone(),
             files,
         }),
-        folder.clone(),
+        directory.clone(),
     ));
     let sets =
-        BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&folder);
+        BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&directory);
     for build in sets.iter().flat_map(|set| &set.builds) {
         let choices = || {
             build

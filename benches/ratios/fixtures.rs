@@ -14,10 +14,10 @@ pub fn write(path: &Path, text: &str) {
     fs::write(path, text).unwrap();
 }
 
-pub fn project(folder: &Path, manifest: &Value, configuration: &Value) {
-    write(&folder.join("vcpkg.json"), &format!("{manifest:#}"));
+pub fn project(directory: &Path, manifest: &Value, configuration: &Value) {
+    write(&directory.join("vcpkg.json"), &format!("{manifest:#}"));
     write(
-        &folder.join("vcpkg-configuration.json"),
+        &directory.join("vcpkg-configuration.json"),
         &format!("{configuration:#}"),
     );
 }
@@ -44,32 +44,34 @@ pub fn large_graph() -> Vec<Value> {
         .to_vec()
 }
 
-fn port(folder: &Path, name: &str, dependencies: &Value) {
+fn port(directory: &Path, name: &str, dependencies: &Value) {
     write(
-        &folder.join(name).join("vcpkg.json"),
+        &directory.join(name).join("vcpkg.json"),
         &format!(
             "{:#}",
             json!({ "name": name, "version": "1.0.0", "dependencies": dependencies })
         ),
     );
-    write(&folder.join(name).join("portfile.cmake"), "");
+    write(&directory.join(name).join("portfile.cmake"), "");
 }
 
 /// In a repository whose `.gitignore` is as long as Visual Studio's, with two registries and an overlay.
-pub fn usual_project(folder: &Path) {
+pub fn usual_project(directory: &Path) {
     let mut configuration = routing(json!(["acme-*"]));
     configuration["overlay-ports"] = json!(["ports"]);
-    project(folder, &usual_manifest(), &configuration);
-    port(&folder.join("ports"), "zlib", &json!([]));
+    project(directory, &usual_manifest(), &configuration);
+    port(&directory.join("ports"), "zlib", &json!([]));
     let ignored =
         (0..100).map(|number| format!("[Bb]uild{number}/\n*.tmp{number}\n**/[Oo]bj{number}/*\n"));
-    write(&folder.join(".gitignore"), &ignored.collect::<String>());
-    Job::new(folder, &["git", "init", "-q"]).output().unwrap();
+    write(&directory.join(".gitignore"), &ignored.collect::<String>());
+    Job::new(directory, &["git", "init", "-q"])
+        .output()
+        .unwrap();
 }
 
 /// The usual project, with presets that differ in their triplet and in settings that vcpkg does not see.
-pub fn presets(folder: &Path, size: usize) {
-    usual_project(folder);
+pub fn presets(directory: &Path, size: usize) {
+    usual_project(directory);
     let base = json!({ "name": "base", "hidden": true, "generator": "Ninja", "binaryDir": "${sourceDir}/out/${presetName}",
         "toolchainFile": "$env{VCPKG_ROOT}/scripts/buildsystems/vcpkg.cmake",
         "cacheVariables": { "VCPKG_OVERLAY_PORTS": "${sourceDir}/cmake/ports" } });
@@ -96,46 +98,48 @@ pub fn presets(folder: &Path, size: usize) {
         .chain([base])
         .collect();
     write(
-        &folder.join("CMakePresets.json"),
+        &directory.join("CMakePresets.json"),
         &format!("{:#}", json!({ "version": 6, "configurePresets": presets })),
     );
     write(
-        &folder.join("CMakeLists.txt"),
+        &directory.join("CMakeLists.txt"),
         "cmake_minimum_required(VERSION 3.25)\nproject(app)\n",
     );
-    port(&folder.join("cmake/ports"), "fmt", &json!([]));
+    port(&directory.join("cmake/ports"), "fmt", &json!([]));
 }
 
-pub fn projects(folder: &Path, size: usize) {
+pub fn projects(directory: &Path, size: usize) {
     for number in 0..size {
         project(
-            &folder.join(format!("group-{}/app-{number}", number / 100)),
+            &directory.join(format!("group-{}/app-{number}", number / 100)),
             &usual_manifest(),
             &routing(json!(["acme-*"])),
         );
     }
-    Job::new(folder, &["git", "init", "-q"]).output().unwrap();
+    Job::new(directory, &["git", "init", "-q"])
+        .output()
+        .unwrap();
 }
 
-pub fn patterns(folder: &Path, size: usize) {
+pub fn patterns(directory: &Path, size: usize) {
     project(
-        folder,
+        directory,
         &usual_manifest(),
         &routing(names(size, |number| format!("acme{number}-*"))),
     );
 }
 
-pub fn dependencies(folder: &Path, size: usize) {
+pub fn dependencies(directory: &Path, size: usize) {
     project(
-        folder,
+        directory,
         &json!({ "dependencies": names(size, |number| format!("acme-{number}")) }),
         &routing(json!(["acme-*"])),
     );
 }
 
-pub fn findings(folder: &Path, size: usize) {
+pub fn findings(directory: &Path, size: usize) {
     project(
-        folder,
+        directory,
         &usual_manifest(),
         &routing(names(size, |number| format!("Acme{number}"))),
     );
@@ -165,26 +169,26 @@ pub const SYNTAX_ERRORS: [(&str, &str); 16] = [
 ];
 
 /// All on one line, where a search to the end of the line costs most.
-pub fn repeated(folder: &Path, item: &str, size: usize) {
-    write(&folder.join("vcpkg.json"), "{}");
+pub fn repeated(directory: &Path, item: &str, size: usize) {
+    write(&directory.join("vcpkg.json"), "{}");
     write(
-        &folder.join("vcpkg-configuration.json"),
+        &directory.join("vcpkg-configuration.json"),
         &format!("{{\"$a\":[{}1]}}", item.repeat(size)),
     );
 }
 
 /// A chain, in which each port needs the next.
-pub fn overlay_ports(folder: &Path, size: usize) {
+pub fn overlay_ports(directory: &Path, size: usize) {
     let mut configuration = routing(json!(["acme-*"]));
     configuration["overlay-ports"] = json!(["ports"]);
     project(
-        folder,
+        directory,
         &json!({ "dependencies": ["port-0"] }),
         &configuration,
     );
     (0..size).for_each(|number| {
         port(
-            &folder.join("ports"),
+            &directory.join("ports"),
             &format!("port-{number}"),
             &json!([format!("port-{}", number + 1)]),
         )
@@ -192,10 +196,10 @@ pub fn overlay_ports(folder: &Path, size: usize) {
 }
 
 /// A vcpkg root of the public catalog's size, in which `a-0` needs 69 others. Gives its path.
-pub fn catalog(folder: &Path) -> String {
+pub fn catalog(directory: &Path) -> String {
     let git = |arguments: &[&str]| {
         Job::new(
-            folder,
+            directory,
             &[
                 &[
                     "git",
@@ -221,7 +225,7 @@ pub fn catalog(folder: &Path) -> String {
         ]
         .map(git)
     };
-    write(&folder.join(".vcpkg-root"), "");
+    write(&directory.join(".vcpkg-root"), "");
     let names: Vec<String> = ('a'..='z')
         .cycle()
         .take(2700)
@@ -230,7 +234,7 @@ pub fn catalog(folder: &Path) -> String {
         .collect();
     for (number, name) in names.iter().enumerate() {
         port(
-            &folder.join("ports"),
+            &directory.join("ports"),
             name,
             &json!(
                 names[..70]
@@ -251,7 +255,7 @@ pub fn catalog(folder: &Path) -> String {
             .map(|older| json!({ "git-tree": tree, "version": format!("1.0.{older}") }))
             .collect();
         write(
-            &folder.join(format!("versions/{}-/{name}.json", &name[..1])),
+            &directory.join(format!("versions/{}-/{name}.json", &name[..1])),
             &format!("{:#}", json!({ "versions": versions })),
         );
     }
@@ -260,10 +264,10 @@ pub fn catalog(folder: &Path) -> String {
         .map(|name| (name, json!({ "baseline": "1.0.0", "port-version": 0 })))
         .collect();
     write(
-        &folder.join("versions/baseline.json"),
+        &directory.join("versions/baseline.json"),
         &format!("{:#}", json!({ "default": baseline })),
     );
     commit();
     git(&["gc", "-q"]);
-    folder.to_string_lossy().into_owned()
+    directory.to_string_lossy().into_owned()
 }

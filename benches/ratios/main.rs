@@ -57,10 +57,10 @@ fn memory(work: &str, job: &Job, target: &str) {
     println!("| {work}: peak memory | {peak} | | | {target} |");
 }
 
-fn one_project(folder: &Path) {
-    fixtures::usual_project(folder);
-    let check = Job::new(folder, &[LINT, "check"]);
-    let [ours, git] = race([&check, &Job::new(folder, &["git", "--version"])], 500);
+fn one_project(directory: &Path) {
+    fixtures::usual_project(directory);
+    let check = Job::new(directory, &[LINT, "check"]);
+    let [ours, git] = race([&check, &Job::new(directory, &["git", "--version"])], 500);
     compare(
         "`check`, one project, against `git --version`",
         ours,
@@ -68,11 +68,11 @@ fn one_project(folder: &Path) {
         "2",
     );
     fixtures::write(
-        &folder.join("schema.json"),
-        &Job::new(folder, &[LINT, "schema"]).output().unwrap(),
+        &directory.join("schema.json"),
+        &Job::new(directory, &[LINT, "schema"]).output().unwrap(),
     );
     let validator = Job::new(
-        folder,
+        directory,
         &[
             "check-jsonschema",
             "--schemafile",
@@ -87,24 +87,24 @@ fn one_project(folder: &Path) {
     compare("The same, against `check-jsonschema`", ours, theirs, "0.01");
 }
 
-fn presets(folder: &Path) {
+fn presets(directory: &Path) {
     let [many, one] = [100, 1].map(|size| {
-        let folder = folder.join(size.to_string());
-        fixtures::presets(&folder, size);
-        Job::new(&folder, &[LINT, "check"])
+        let directory = directory.join(size.to_string());
+        fixtures::presets(&directory, size);
+        Job::new(&directory, &[LINT, "check"])
     });
     let [slow, fast] = race([&many, &one], 300);
     compare("`check`, 100 presets, against one", slow, fast, "2");
 }
 
-fn tree(folder: &Path) {
-    fixtures::projects(folder, 10_000);
-    let check = Job::new(folder, &[LINT, "check"]);
+fn tree(directory: &Path) {
+    fixtures::projects(directory, 10_000);
+    let check = Job::new(directory, &[LINT, "check"]);
     let [ours, cat] = race(
         [
             &check,
             &Job::new(
-                folder,
+                directory,
                 &["find", ".", "-name", "*.json", "-exec", "cat", "{}", "+"],
             ),
         ],
@@ -119,7 +119,7 @@ fn tree(folder: &Path) {
     memory("The same", &check, "100 MiB");
 }
 
-fn scaling(folder: &Path) {
+fn scaling(directory: &Path) {
     type Shape = (&'static str, usize, fn(&Path, usize));
     let shapes: [Shape; 5] = [
         ("patterns", 10_000, fixtures::patterns),
@@ -130,20 +130,20 @@ fn scaling(folder: &Path) {
     ];
     shapes
         .into_iter()
-        .for_each(|(name, size, lay)| tenfold(folder, name, size, lay));
+        .for_each(|(name, size, lay)| tenfold(directory, name, size, lay));
     for (name, item) in fixtures::SYNTAX_ERRORS {
-        tenfold(folder, name, 8_000, |folder, size| {
-            fixtures::repeated(folder, item, size)
+        tenfold(directory, name, 8_000, |directory, size| {
+            fixtures::repeated(directory, item, size)
         });
     }
 }
 
-fn tenfold(folder: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
+fn tenfold(directory: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
     let [large, small] = [10 * size, size].map(|size| {
-        let folder = folder.join(format!("{name}{size}"));
-        lay(&folder, size);
+        let directory = directory.join(format!("{name}{size}"));
+        lay(&directory, size);
         Job::new(
-            &folder,
+            &directory,
             &[LINT, "check", "--format", "json", "--fail-on", "never"],
         )
     });
@@ -163,33 +163,34 @@ fn tenfold(folder: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
 }
 
 /// The largest file that is read, and one of 15 MB that is refused.
-fn limits(folder: &Path) {
-    fixtures::write(&folder.join("vcpkg.json"), "{}");
+fn limits(directory: &Path) {
+    fixtures::write(&directory.join("vcpkg.json"), "{}");
     for size in [249_000, 5_000_000] {
         fixtures::write(
-            &folder.join("vcpkg-configuration.json"),
+            &directory.join("vcpkg-configuration.json"),
             &format!("{{\"registries\":[{}{{}}]}}", "{},".repeat(size)),
         );
         memory(
             &format!("{size} empty registries"),
-            &Job::new(folder, &[LINT, "check", "--format", "json"]),
+            &Job::new(directory, &[LINT, "check", "--format", "json"]),
             "1024 MiB",
         );
     }
 }
 
-fn resolve(folder: &Path) {
+fn resolve(directory: &Path) {
     let (root, dependencies, label) = match std::env::var("VCPKG_ROOT") {
         Ok(root) => (root, json!(fixtures::large_graph()), "a clone of vcpkg"),
         Err(_) => (
-            fixtures::catalog(&folder.join("root")),
+            fixtures::catalog(&directory.join("root")),
             json!(["a-0"]),
             "a generated catalog",
         ),
     };
-    let folder = &folder.join("project");
-    std::fs::create_dir(folder).unwrap();
-    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
+    let directory = &directory.join("project");
+    std::fs::create_dir(directory).unwrap();
+    let git =
+        |arguments: &[&str]| Job::new(directory, &[&["git", "-C", &root], arguments].concat());
     let head = git(&["rev-parse", "HEAD"])
         .output()
         .unwrap()
@@ -198,12 +199,12 @@ fn resolve(folder: &Path) {
     // As a git registry, every file comes out of git. The builtin one reads its lists of versions from the work tree.
     let default = json!({ "kind": "git", "repository": "https://github.com/microsoft/vcpkg", "baseline": head });
     fixtures::project(
-        folder,
+        directory,
         &json!({ "dependencies": dependencies }),
         &json!({ "default-registry": default }),
     );
     let resolve = Job::new(
-        folder,
+        directory,
         &[
             LINT,
             "resolve",
@@ -231,13 +232,13 @@ fn resolve(folder: &Path) {
             tree.trim()
         );
     }
-    fixtures::write(&folder.join("objects"), &objects);
-    let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("objects"));
+    fixtures::write(&directory.join("objects"), &objects);
+    let cat_file = git(&["cat-file", "--batch"]).reading(&directory.join("objects"));
     let [ours, batch, version] = race(
         [
             &resolve,
             &cat_file,
-            &Job::new(folder, &["git", "--version"]),
+            &Job::new(directory, &["git", "--version"]),
         ],
         50,
     );
@@ -252,8 +253,8 @@ fn resolve(folder: &Path) {
     );
     compare("The same, against `git --version`", ours, version, "45");
     memory("The same", &resolve, "64 MiB");
-    let check = Job::new(folder, &[LINT, "check", "--vcpkg-root", &root]);
-    let version = Job::new(folder, &["git", "--version"]);
+    let check = Job::new(directory, &[LINT, "check", "--vcpkg-root", &root]);
+    let version = Job::new(directory, &["git", "--version"]);
     let [ours, git] = race([&check, &version], 100);
     compare(
         "`check` of the same project, against `git --version`",
@@ -262,7 +263,7 @@ fn resolve(folder: &Path) {
         "12",
     );
     fixtures::project(
-        folder,
+        directory,
         &json!({ "dependencies": dependencies, "builtin-baseline": head }),
         &json!({}),
     );
@@ -271,12 +272,12 @@ fn resolve(folder: &Path) {
 }
 
 /// The worst case: curl lost the feature `schannel`, so most of the releases fail and are all tried.
-fn update(folder: &Path) {
+fn update(directory: &Path) {
     let Ok(root) = std::env::var("VCPKG_ROOT") else {
         return println!("| `update-baseline --newest-working` | needs `VCPKG_ROOT` | | | 20 |");
     };
     let git = |arguments: &[&str]| {
-        Job::new(folder, &[&["git", "-C", &root], arguments].concat())
+        Job::new(directory, &[&["git", "-C", &root], arguments].concat())
             .output()
             .unwrap()
     };
@@ -288,12 +289,12 @@ fn update(folder: &Path) {
     let mut dependencies = fixtures::large_graph();
     dependencies.push(json!({ "name": "curl", "features": ["schannel"], "platform": "windows" }));
     fixtures::project(
-        folder,
+        directory,
         &json!({ "dependencies": dependencies, "builtin-baseline": baseline.trim() }),
         &json!({}),
     );
     let search = Job::new(
-        folder,
+        directory,
         &[
             LINT,
             "update-baseline",
@@ -307,7 +308,7 @@ fn update(folder: &Path) {
     let [ours, check] = race(
         [
             &search,
-            &Job::new(folder, &[LINT, "check", "--vcpkg-root", &root]),
+            &Job::new(directory, &[LINT, "check", "--vcpkg-root", &root]),
         ],
         11,
     );
@@ -319,23 +320,24 @@ fn update(folder: &Path) {
     );
 }
 
-fn registry(folder: &Path) {
+fn registry(directory: &Path) {
     let Ok(root) = std::env::var("VCPKG_ROOT") else {
         return println!("| `check-registry` | needs `VCPKG_ROOT` | | | 2 |");
     };
-    let git = |arguments: &[&str]| Job::new(folder, &[&["git", "-C", &root], arguments].concat());
+    let git =
+        |arguments: &[&str]| Job::new(directory, &[&["git", "-C", &root], arguments].concat());
     let entries = git(&["grep", "-hoE", "[0-9a-f]{40}", "--", "versions"])
         .output()
         .unwrap();
     fixtures::write(
-        &folder.join("manifests"),
+        &directory.join("manifests"),
         &entries
             .lines()
             .map(|tree| format!("{tree}:vcpkg.json\n"))
             .collect::<String>(),
     );
-    let whole = Job::new(folder, &[LINT, "check-registry", &root]);
-    let cat_file = git(&["cat-file", "--batch"]).reading(&folder.join("manifests"));
+    let whole = Job::new(directory, &[LINT, "check-registry", &root]);
+    let cat_file = git(&["cat-file", "--batch"]).reading(&directory.join("manifests"));
     let [ours, batch, history] = race(
         [
             &whole,
@@ -359,11 +361,11 @@ fn registry(folder: &Path) {
     println!("| The same: peak memory without git | {own} | | | 256 MiB |");
 
     let since = Job::new(
-        folder,
+        directory,
         &[LINT, "check-registry", "--since", "HEAD~1", &root],
     );
     let vcpkg = Job::new(
-        folder,
+        directory,
         &[
             "vcpkg",
             "x-ci-verify-versions",
@@ -386,12 +388,12 @@ fn registry(folder: &Path) {
     );
 }
 
-fn editor(folder: &Path) {
-    fixtures::usual_project(folder);
-    let path = folder.join("vcpkg-configuration.json");
+fn editor(directory: &Path) {
+    fixtures::usual_project(directory);
+    let path = directory.join("vcpkg-configuration.json");
     let text = std::fs::read_to_string(&path).unwrap();
-    let mut client = Client::open(&mut Job::new(folder, &[LINT, "server"]).command(), &path);
-    let check = Job::new(folder, &[LINT, "check"]);
+    let mut client = Client::open(&mut Job::new(directory, &[LINT, "server"]).command(), &path);
+    let check = Job::new(directory, &[LINT, "check"]);
     let round = |number: usize| {
         let is_faulty = number % 2 == 1;
         let (elapsed, reply) =
@@ -409,28 +411,28 @@ fn editor(folder: &Path) {
 }
 
 /// Each round types the first one to three letters of another port.
-fn completion(folder: &Path) {
+fn completion(directory: &Path) {
     let root =
-        std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&folder.join("root")));
-    let head = Job::new(folder, &["git", "-C", &root, "rev-parse", "HEAD"])
+        std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&directory.join("root")));
+    let head = Job::new(directory, &["git", "-C", &root, "rev-parse", "HEAD"])
         .output()
         .unwrap();
-    let folder = &folder.join("project");
+    let directory = &directory.join("project");
     let start = format!(
         r#"{{ "builtin-baseline": "{}", "dependencies": [""#,
         head.trim()
     );
-    fixtures::write(&folder.join("vcpkg.json"), &format!("{start}zlib\"] }}"));
+    fixtures::write(&directory.join("vcpkg.json"), &format!("{start}zlib\"] }}"));
     let mut client = Client::open(
-        Job::new(folder, &[LINT, "server"])
+        Job::new(directory, &[LINT, "server"])
             .command()
             .env("VCPKG_ROOT", &root),
-        &folder.join("vcpkg.json"),
+        &directory.join("vcpkg.json"),
     );
     let ports = std::fs::read_dir(Path::new(&root).join("ports"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let check = Job::new(folder, &[LINT, "check"]);
+    let check = Job::new(directory, &[LINT, "check"]);
     let round = |(number, port): (usize, String)| {
         let typed = &port[..port.len().min(1 + number % 3)];
         client.change(&format!("{start}{typed}\"] }}"));

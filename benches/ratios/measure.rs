@@ -7,15 +7,15 @@ use std::time::{Duration, Instant};
 
 #[derive(Clone)]
 pub struct Job {
-    folder: PathBuf,
+    directory: PathBuf,
     words: Vec<String>,
     input: Option<PathBuf>,
 }
 
 impl Job {
-    pub fn new(folder: &Path, words: &[&str]) -> Self {
+    pub fn new(directory: &Path, words: &[&str]) -> Self {
         Self {
-            folder: folder.to_owned(),
+            directory: directory.to_owned(),
             words: words.iter().map(|word| (*word).to_owned()).collect(),
             input: None,
         }
@@ -33,12 +33,12 @@ impl Job {
         // cargo's library path would slow the start of every program, and so flatter the ratios.
         command
             .args(&self.words[1..])
-            .current_dir(&self.folder)
+            .current_dir(&self.directory)
             .env_remove("LD_LIBRARY_PATH")
             .env_remove("VCPKG_ROOT");
         command
-            .env("XDG_CACHE_HOME", self.folder.join("no-cache"))
-            .env("LOCALAPPDATA", self.folder.join("no-cache"));
+            .env("XDG_CACHE_HOME", self.directory.join("no-cache"))
+            .env("LOCALAPPDATA", self.directory.join("no-cache"));
         command.stdin(
             self.input
                 .as_ref()

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_kinds;
+use crate::files::EntryKind;
+use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::names;
-use crate::files::file_tree::FileTree;
-use crate::files::EntryKind;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
 const MOST_PINS: usize = 20;
-const MOST_FOLDERS: usize = 200;
+const MOST_DIRECTORIES: usize = 200;
 
 pub struct CiFile {
     pub source: Arc<Source>,
@@ -37,20 +37,20 @@ pub fn read_all(tree: &FileTree, top: &Path) -> Vec<Arc<CiFile>> {
 
 fn find(tree: &FileTree, top: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();
-    let mut folders = vec![top.to_owned()];
+    let mut directories = vec![top.to_owned()];
 
-    for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else {
+    for index in 0..MOST_DIRECTORIES {
+        let Some(directory) = directories.get(index).cloned() else {
             break;
         };
-        for entry in tree.list(&folder).entries() {
-            let path = folder.join(&entry.name);
-            if entry.kind != EntryKind::Folder {
+        for entry in tree.list(&directory).entries() {
+            let path = directory.join(&entry.name);
+            if entry.kind != EntryKind::Directory {
                 if file_kinds::is_ci_file(&path, top) {
                     files.push(path);
                 }
-            } else if !entry.is_symlink && (index > 0 || file_kinds::is_ci_folder(&entry.name)) {
-                folders.push(path);
+            } else if !entry.is_symlink && (index > 0 || file_kinds::is_ci_directory(&entry.name)) {
+                directories.push(path);
             }
         }
     }
@@ -73,19 +73,19 @@ impl CiFile {
         }
     }
 
-    /// Whether the file has a directory as a path, and not only as a word. `folder` is relative to the repository.
-    pub fn names_folder(&self, folder: &str) -> bool {
+    /// Whether the file has a directory as a path, and not only as a word. `directory` is relative to the repository.
+    pub fn names_directory(&self, directory: &str) -> bool {
         let text = self.source.text.replace('\\', "/");
         let is_in_name = |character: char| character.is_alphanumeric() || "-_.".contains(character);
 
-        text.match_indices(folder).any(|(start, _)| {
-            let (before, after) = (&text[..start], &text[start + folder.len()..]);
+        text.match_indices(directory).any(|(start, _)| {
+            let (before, after) = (&text[..start], &text[start + directory.len()..]);
             if before.ends_with(is_in_name) || after.starts_with(is_in_name) {
                 return false;
             }
             match before.strip_suffix('/') {
                 Some(parent) => is_top_of_checkout(parent),
-                None => folder.contains('/') || after.starts_with('/') || announces_path(before),
+                None => directory.contains('/') || after.starts_with('/') || announces_path(before),
             }
         })
     }

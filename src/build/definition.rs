@@ -13,9 +13,9 @@ pub struct Build {
     /// The presets or files that call vcpkg in this way.
     pub names: Vec<String>,
     /// Relative paths start here.
-    pub working_folder: PathBuf,
+    pub working_directory: PathBuf,
     /// More than one if the choice depends on a condition.
-    pub manifest_folders: Vec<PathBuf>,
+    pub manifest_directories: Vec<PathBuf>,
     /// It may be for any project below the working directory.
     pub has_unknown_manifest: bool,
     pub triplet: Option<BuildValue>,
@@ -38,8 +38,10 @@ pub struct Build {
 
 impl Build {
     pub fn is_for(&self, project: &Path) -> bool {
-        self.manifest_folders.iter().any(|folder| folder == project)
-            || (self.has_unknown_manifest && project.starts_with(&self.working_folder))
+        self.manifest_directories
+            .iter()
+            .any(|directory| directory == project)
+            || (self.has_unknown_manifest && project.starts_with(&self.working_directory))
     }
 
     fn overlay_lists(&self) -> [&Vec<BuildValue>; 4] {
@@ -67,7 +69,7 @@ impl Build {
             .into_iter()
             .flatten()
             .any(is_relative)
-            .then_some(&self.working_folder);
+            .then_some(&self.working_directory);
         let flags = (
             self.no_default_features,
             self.allows_unsupported,
@@ -80,7 +82,7 @@ impl Build {
                 triplets,
                 base,
                 flags,
-                &self.manifest_folders
+                &self.manifest_directories
             )
         )
     }

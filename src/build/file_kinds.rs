@@ -56,7 +56,7 @@ const CI_FILES: [&str; 5] = [
 ];
 
 /// Every YAML file below one of these, at the top of a repository, is a CI file.
-const CI_FOLDERS: [&str; 7] = [
+const CI_DIRECTORIES: [&str; 7] = [
     ".github",
     ".gitlab",
     ".azure",
@@ -69,31 +69,31 @@ const YAML_FILES: [&str; 2] = ["*.yml", "*.yaml"];
 
 /// All the patterns.
 pub fn patterns() -> Vec<String> {
-    let in_ci_folders = CI_FOLDERS
+    let in_ci_directories = CI_DIRECTORIES
         .iter()
-        .flat_map(|folder| YAML_FILES.map(|file| format!("{folder}/**/{file}")));
+        .flat_map(|directory| YAML_FILES.map(|file| format!("{directory}/**/{file}")));
     let plain = PROJECT_FILES.iter().chain(INPUT_FILES).chain(&CI_FILES);
     plain
         .map(|pattern| (*pattern).to_owned())
-        .chain(in_ci_folders)
+        .chain(in_ci_directories)
         .collect()
 }
 
 /// Whether a file is, by its name, one that a build or an install can read. It is not a configuration.
 pub fn is_input_file(path: &Path) -> bool {
-    let is_in_ci_folder = || {
+    let is_in_ci_directory = || {
         path.ancestors()
-            .any(|above| is_ci_folder(paths::name(above)))
+            .any(|above| is_ci_directory(paths::name(above)))
     };
     matches_any(INPUT_FILES, path)
         || matches_any(&CI_FILES, path)
-        || (matches_any(&YAML_FILES, path) && is_in_ci_folder())
+        || (matches_any(&YAML_FILES, path) && is_in_ci_directory())
 }
 
-pub fn is_ci_folder(name: &str) -> bool {
-    CI_FOLDERS
+pub fn is_ci_directory(name: &str) -> bool {
+    CI_DIRECTORIES
         .iter()
-        .any(|folder| folder.eq_ignore_ascii_case(name))
+        .any(|directory| directory.eq_ignore_ascii_case(name))
 }
 
 pub fn is_ci_file(path: &Path, top: &Path) -> bool {
@@ -103,8 +103,8 @@ pub fn is_ci_file(path: &Path, top: &Path) -> bool {
     if paths::parent(path) == top {
         return matches_any(&CI_FILES, path);
     }
-    let first_folder = inner.iter().next().and_then(|name| name.to_str());
-    first_folder.is_some_and(is_ci_folder) && matches_any(&YAML_FILES, path)
+    let first_directory = inner.iter().next().and_then(|name| name.to_str());
+    first_directory.is_some_and(is_ci_directory) && matches_any(&YAML_FILES, path)
 }
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {

@@ -10,10 +10,10 @@ use super::file_kinds::has_extension;
 use super::msbuild::{self, DIRECTORY_PROPS};
 use super::preset_files::PRESET_FILES;
 use super::presets;
-use crate::model::MANIFEST;
-use crate::files::file_tree::FileTree;
 use crate::files::Listing;
+use crate::files::file_tree::FileTree;
 use crate::files::locate::PathResolver;
+use crate::model::MANIFEST;
 use crate::support::memo::Memo;
 
 /// The subdirectories of a project that are looked at for build files.
@@ -63,7 +63,7 @@ impl BuildFinder {
 
     /// The highest directory whose files can belong to a project.
     pub fn top_of(&self, project: &Path) -> PathBuf {
-        let current = Some(self.tree.current_folder.as_path())
+        let current = Some(self.tree.current_directory.as_path())
             .filter(|current| project.starts_with(current) && current.parent().is_some());
         self.tree.repository_root(project).map_or_else(
             || current.unwrap_or(project).to_owned(),
@@ -80,9 +80,9 @@ impl BuildFinder {
     /// The sets that have a build for the project. They are in its directory, above it, or directly below it.
     pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
         let top = self.top_of(project);
-        let kinds = |folder: &Path| {
+        let kinds = |directory: &Path| {
             self.kinds
-                .get(folder, || Kinds::of(&self.tree.list(folder)))
+                .get(directory, || Kinds::of(&self.tree.list(directory)))
         };
         let above: Vec<(&Path, Kinds)> = project
             .ancestors()
@@ -91,14 +91,14 @@ impl BuildFinder {
             .collect();
         let listing = self.tree.list(project);
         let below: Vec<PathBuf> = listing
-            .folders()
+            .directories()
             .take(MOST_SUBDIRECTORIES)
             .map(|name| project.join(name))
-            .filter(|folder| !self.tree.list(folder).has(MANIFEST))
+            .filter(|directory| !self.tree.list(directory).has(MANIFEST))
             .collect();
         let below: Vec<(&Path, Kinds)> = below
             .iter()
-            .map(|folder| (folder.as_path(), kinds(folder)))
+            .map(|directory| (directory.as_path(), kinds(directory)))
             .collect();
         // Below a `CMakeLists.txt`, another one is usually a part of the same build.
         let is_top_level = above.iter().all(|(_, kinds)| !kinds.has_cmake_lists);
@@ -120,7 +120,7 @@ impl BuildFinder {
         let solution = above
             .iter()
             .rfind(|(_, kinds)| kinds.has_msbuild)
-            .map(|(folder, _)| *folder);
+            .map(|(directory, _)| *directory);
         if let Some(start) = solution.or(below
             .iter()
             .any(|(_, kinds)| kinds.has_msbuild)

@@ -11,15 +11,15 @@ use super::file_kinds::has_extension;
 use super::install_options;
 use super::msbuild_file::{self, Statement};
 use super::value::{BuildValue, Certainty, LONGEST_VALUE, UNKNOWN, is_false, unknown};
-use crate::finding::Place;
-use crate::model::{MANIFEST, ROOT_MARKER};
 use crate::files::file_tree::FileTree;
 use crate::files::locate::{PathResolver, Presence};
+use crate::finding::Place;
+use crate::model::{MANIFEST, ROOT_MARKER};
 use crate::support::paths;
 
 pub const DIRECTORY_PROPS: &str = "Directory.Build.props";
 const OPTIONS: &str = "vcpkgadditionalinstalloptions";
-const MOST_FOLDERS: usize = 5000;
+const MOST_DIRECTORIES: usize = 5000;
 const MOST_IMPORTS: usize = 100;
 const MOST_ALTERNATIVES: usize = 16;
 /// In bytes that are read or produced, over all projects.
@@ -36,7 +36,7 @@ struct Reader<'t> {
 }
 
 struct Evaluation<'p> {
-    folder: &'p Path,
+    directory: &'p Path,
     /// The values that each property can have.
     properties: HashMap<String, Vec<BuildValue>>,
     imported: HashSet<PathBuf>,
@@ -52,13 +52,13 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
         files: BTreeMap::new(),
         work_left: WORK_LIMIT,
     };
-    let (mut projects, mut property_folders) = (Vec::new(), Vec::new());
-    let mut folders = vec![start.to_owned()];
-    for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else {
+    let (mut projects, mut property_directories) = (Vec::new(), Vec::new());
+    let mut directories = vec![start.to_owned()];
+    for index in 0..MOST_DIRECTORIES {
+        let Some(directory) = directories.get(index).cloned() else {
             break;
         };
-        let listing = tree.list(&folder);
+        let listing = tree.list(&directory);
         // CMake generates project files, which do not call vcpkg.
         if listing.has("CMakeCache.txt") || (index > 0 && listing.has(ROOT_MARKER)) {
             continue;
@@ -67,26 +67,30 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
             listing
                 .visible()
                 .filter(|entry| has_extension(&entry.name, &["vcxproj"]))
-                .map(|entry| folder.join(&entry.name)),
+                .map(|entry| directory.join(&entry.name)),
         );
-        property_folders.extend(listing.has(MANIFEST).then(|| folder.clone()));
+        property_directories.extend(listing.has(MANIFEST).then(|| directory.clone()));
         let is_entered = |name: &&str| {
             !matches!(*name, "vcpkg_installed" | "node_modules")
                 && listing.find(name).is_some_and(|entry| !entry.is_symlink)
         };
-        folders.extend(
+        directories.extend(
             listing
-                .folders()
+                .directories()
                 .filter(is_entered)
-                .map(|name| folder.join(name)),
+                .map(|name| directory.join(name)),
         );
     }
     // Without a project file, the directory's properties still say how vcpkg is called.
-    property_folders.retain(|folder| !projects.iter().any(|project| project.starts_with(folder)));
-    projects.extend(
-        property_folders
+    property_directories.retain(|directory| {
+        !projects
             .iter()
-            .map(|folder| folder.join(DIRECTORY_PROPS)),
+            .any(|project| project.starts_with(directory))
+    });
+    projects.extend(
+        property_directories
+            .iter()
+            .map(|directory| directory.join(DIRECTORY_PROPS)),
     );
     let builds = projects
         .iter()
@@ -96,8 +100,8 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
 }
 
 impl Reader<'_> {
-    fn nearest(&self, folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Option<PathBuf> {
-        let mut above = folder
+    fn nearest(&self, directory: &Path, is_wanted: impl Fn(&str) -> bool) -> Option<PathBuf> {
+        let mut above = directory
             .ancestors()
             .take_while(|above| above.starts_with(self.top));
         above.find_map(|above| {
@@ -109,22 +113,22 @@ impl Reader<'_> {
         })
     }
 
-    fn named(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        self.nearest(folder, |other| other.eq_ignore_ascii_case(name))
+    fn named(&self, directory: &Path, name: &str) -> Option<PathBuf> {
+        self.nearest(directory, |other| other.eq_ignore_ascii_case(name))
     }
 
     fn build(&mut self, project: &Path) -> Option<Build> {
-        let folder = paths::parent(project);
+        let directory = paths::parent(project);
         let mut evaluation = Evaluation {
-            folder,
+            directory,
             properties: HashMap::new(),
             imported: HashSet::new(),
             unreadable: None,
         };
         let files = [
-            self.named(folder, DIRECTORY_PROPS),
+            self.named(directory, DIRECTORY_PROPS),
             Some(project.to_owned()),
-            self.named(folder, "Directory.Build.targets"),
+            self.named(directory, "Directory.Build.targets"),
         ];
         files
             .into_iter()
@@ -153,17 +157,17 @@ impl Reader<'_> {
             .filter(|root| root.certainty < Certainty::Unknown)
             .map(|root| {
                 self.paths
-                    .locate(folder, &relative_to(folder, &root.text))
+                    .locate(directory, &relative_to(directory, &root.text))
                     .path
             });
         let nearest = self
-            .named(folder, MANIFEST)
+            .named(directory, MANIFEST)
             .filter(|_| certain(&root).is_none())
             .map(|manifest| paths::parent(&manifest).to_owned());
         let mut build = Build {
             names: vec![paths::name(project).to_owned()],
-            working_folder: folder.to_owned(),
-            manifest_folders: known_roots.chain(nearest).collect(),
+            working_directory: directory.to_owned(),
+            manifest_directories: known_roots.chain(nearest).collect(),
             triplet: certain(&triplet)
                 .filter(|triplet| !triplet.text.is_empty())
                 .cloned(),
@@ -265,7 +269,7 @@ impl Reader<'_> {
     }
 
     fn imported_file(&self, statement: &Statement, value: &BuildValue) -> Option<PathBuf> {
-        let folder = paths::parent(statement.place.file());
+        let directory = paths::parent(statement.place.file());
         // The two functions with which a `Directory.Build.props` imports the one above it.
         if statement.value.contains("FileAbove") {
             let name = statement
@@ -274,17 +278,17 @@ impl Reader<'_> {
                 .find(|word| has_extension(word, &["props", "targets"]))?;
             return self.named(
                 if name == paths::name(statement.place.file()) {
-                    folder.parent()?
+                    directory.parent()?
                 } else {
-                    folder
+                    directory
                 },
                 name,
             );
         }
         let located = self.paths.locate(
-            folder,
+            directory,
             &relative_to(
-                folder,
+                directory,
                 Some(&value.text).filter(|text| !text.contains(UNKNOWN))?,
             ),
         );
@@ -302,9 +306,9 @@ impl Reader<'_> {
         };
         let base = paths::parent(statement.place.file());
 
-        let folder = self.paths.locate(base, &relative_to(base, above)).path;
-        let listing = if folder.starts_with(self.top) {
-            self.tree.list(&folder)
+        let directory = self.paths.locate(base, &relative_to(base, above)).path;
+        let listing = if directory.starts_with(self.top) {
+            self.tree.list(&directory)
         } else {
             Arc::default()
         };
@@ -315,7 +319,7 @@ impl Reader<'_> {
         listing
             .visible()
             .filter(|entry| matches(&entry.name.to_lowercase()))
-            .map(|entry| folder.join(&entry.name))
+            .map(|entry| directory.join(&entry.name))
             .collect()
     }
 
@@ -365,11 +369,11 @@ impl Reader<'_> {
         statement: &Statement,
     ) -> Option<Vec<(String, Certainty)>> {
         // Spaces stay escaped until the options are split, so that the verdict does not depend on the checkout's path.
-        let folder = |folder: &Path, certainty| {
+        let directory = |directory: &Path, certainty| {
             Some(vec![(
                 format!(
                     "{}/",
-                    folder
+                    directory
                         .to_string_lossy()
                         .replace('\\', "/")
                         .replace(' ', "%20")
@@ -380,22 +384,22 @@ impl Reader<'_> {
         let name = name.to_ascii_lowercase();
         // A project can be in several solutions, or be built without one.
         let solution = || {
-            self.nearest(evaluation.folder, |name| {
+            self.nearest(evaluation.directory, |name| {
                 has_extension(name, &["sln", "slnx"])
             })
         };
         match (name.as_str(), evaluation.properties.get(&name)) {
             ("msbuildthisfiledirectory", _) => {
-                folder(paths::parent(statement.place.file()), Certainty::Certain)
+                directory(paths::parent(statement.place.file()), Certainty::Certain)
             }
-            ("projectdir", _) => folder(evaluation.folder, Certainty::Certain),
+            ("projectdir", _) => directory(evaluation.directory, Certainty::Certain),
             ("msbuildprojectdirectory", _) => Some(
-                folder(evaluation.folder, Certainty::Certain)?
+                directory(evaluation.directory, Certainty::Certain)?
                     .into_iter()
                     .map(|(path, certainty)| (path.trim_end_matches('/').to_owned(), certainty))
                     .collect(),
             ),
-            ("solutiondir", None) => folder(paths::parent(&solution()?), Certainty::Possible),
+            ("solutiondir", None) => directory(paths::parent(&solution()?), Certainty::Possible),
             (_, Some(values)) => Some(
                 values
                     .iter()
@@ -409,10 +413,10 @@ impl Reader<'_> {
 }
 
 /// So that an absolute path is followed without regard to letter case too.
-fn relative_to(folder: &Path, written: &str) -> String {
+fn relative_to(directory: &Path, written: &str) -> String {
     paths::relative(
-        &paths::join(folder, written.replace('\\', "/").replace("%20", " ")),
-        folder,
+        &paths::join(directory, written.replace('\\', "/").replace("%20", " ")),
+        directory,
     )
 }
 

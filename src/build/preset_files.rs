@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::budget::{Budget, VALUE_COST};
 use super::value::BuildValue;
+use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
-use crate::files::file_tree::FileTree;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
@@ -36,14 +36,14 @@ pub struct Preset<'a> {
 }
 
 impl PresetFiles {
-    pub fn load(tree: &FileTree, source_folder: &Path) -> Self {
-        let (mut files, listing) = (Self::default(), tree.list(source_folder));
+    pub fn load(tree: &FileTree, source_directory: &Path) -> Self {
+        let (mut files, listing) = (Self::default(), tree.list(source_directory));
         let present = PRESET_FILES
             .iter()
             .rev()
             .filter_map(|name| listing.find_file(name));
         let mut pending: Vec<(PathBuf, Option<Place>)> = present
-            .map(|entry| (source_folder.join(&entry.name), None))
+            .map(|entry| (source_directory.join(&entry.name), None))
             .collect();
         // A file that is included twice is read once, so a cycle ends too.
         while let Some((path, included_at)) = pending.pop() {
@@ -64,7 +64,7 @@ impl PresetFiles {
                     if !document.is_partial
                         && document.root.as_ref().is_some_and(Node::is_object) =>
                 {
-                    pending.extend(includes(&document, source_folder).take(MOST_FILES));
+                    pending.extend(includes(&document, source_directory).take(MOST_FILES));
                     files.documents.push(document);
                 }
                 Some(document) => files.give_up("it is not valid JSON", document.start()),
@@ -108,9 +108,9 @@ impl PresetFiles {
 
 fn includes<'a>(
     document: &'a Document,
-    source_folder: &'a Path,
+    source_directory: &'a Path,
 ) -> impl Iterator<Item = (PathBuf, Option<Place>)> + 'a {
-    let folder = paths::parent(&document.source.path);
+    let directory = paths::parent(&document.source.path);
     let entries = document
         .root
         .iter()
@@ -118,9 +118,9 @@ fn includes<'a>(
         .flat_map(Node::items);
     entries.rev().filter_map(move |entry| {
         let macros = [
-            ("${sourceDir}", source_folder),
-            ("${sourceParentDir}", paths::parent(source_folder)),
-            ("${fileDir}", folder),
+            ("${sourceDir}", source_directory),
+            ("${sourceParentDir}", paths::parent(source_directory)),
+            ("${fileDir}", directory),
         ];
         let written = entry
             .as_str()
@@ -128,7 +128,7 @@ fn includes<'a>(
         let start = macros
             .into_iter()
             .find_map(|(name, base)| Some((base, format!("./{}", written.strip_prefix(name)?))));
-        let (base, rest) = start.unwrap_or((folder, written.to_owned()));
+        let (base, rest) = start.unwrap_or((directory, written.to_owned()));
         Some((
             paths::join(base, rest.replace('\\', "/")),
             Some(document.place(entry.span)),

@@ -15,7 +15,7 @@ const MOST_REFERENCES: usize = 200;
 const FILE_DIR_IS_LITERAL: u32 = 12;
 
 pub struct Macros<'p, 'a> {
-    pub source_folder: &'p Path,
+    pub source_directory: &'p Path,
     /// The preset in use, and then its ancestors.
     pub lineage: &'p [&'p Preset<'a>],
     pub budget: &'p Budget,
@@ -93,11 +93,11 @@ impl<'p, 'a> Macros<'p, 'a> {
         references_left: &Cell<usize>,
     ) -> Option<String> {
         let used = self.lineage.first()?;
-        let folder = paths::with_slashes;
+        let directory = paths::with_slashes;
         Some(match (namespace, name) {
-            ("", "sourceDir") => folder(self.source_folder),
-            ("", "sourceParentDir") => folder(paths::parent(self.source_folder)),
-            ("", "sourceDirName") => paths::name(self.source_folder).to_owned(),
+            ("", "sourceDir") => directory(self.source_directory),
+            ("", "sourceParentDir") => directory(paths::parent(self.source_directory)),
+            ("", "sourceDirName") => paths::name(self.source_directory).to_owned(),
             ("", "presetName") => used.name.to_owned(),
             ("", "generator") => self.field("generator")?.1.as_str()?.to_owned(),
             ("", "fileDir") => {
@@ -112,7 +112,7 @@ impl<'p, 'a> Macros<'p, 'a> {
                 } else {
                     used.document
                 };
-                folder(paths::parent(&document.source.path))
+                directory(paths::parent(&document.source.path))
             }
             ("", "dollar") => "$".to_owned(),
             // Lists in the environment are split at either separator.

@@ -11,8 +11,8 @@ use super::preset_macros::Macros;
 use super::preset_mistakes;
 use super::preset_settings::PresetSettings;
 use super::value::BuildValue;
-use crate::json::Node;
 use crate::files::file_tree::FileTree;
+use crate::json::Node;
 
 /// Each different build is resolved on its own.
 const MOST_BUILDS: usize = 500;
@@ -31,12 +31,12 @@ struct Candidate {
 }
 
 /// `top` is the highest directory whose files are read.
-pub fn read(tree: &FileTree, source_folder: &Path, top: &Path) -> BuildSet {
+pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     let budget = Budget::default();
-    let files = PresetFiles::load(tree, source_folder);
+    let files = PresetFiles::load(tree, source_directory);
     let presets = files.presets();
 
-    let mut cmake = CmakeFiles::new(tree, source_folder, top, &budget);
+    let mut cmake = CmakeFiles::new(tree, source_directory, top, &budget);
     let variables = presets
         .iter()
         .filter_map(|preset| preset.object.get("cacheVariables"))
@@ -53,7 +53,7 @@ pub fn read(tree: &FileTree, source_folder: &Path, top: &Path) -> BuildSet {
         Extent::UntilProject
     };
 
-    let groups = group(&presets, &files, source_folder, &budget);
+    let groups = group(&presets, &files, source_directory, &budget);
     let mut candidates: Vec<Candidate> = groups
         .into_iter()
         .filter_map(|group| evaluate(group, &mut cmake, extent))
@@ -90,7 +90,7 @@ pub fn read(tree: &FileTree, source_folder: &Path, top: &Path) -> BuildSet {
 fn group<'a>(
     presets: &[Preset<'a>],
     files: &PresetFiles,
-    source_folder: &Path,
+    source_directory: &Path,
     budget: &Budget,
 ) -> Vec<Group<'a>> {
     let by_name: HashMap<&str, &Preset<'_>> = presets
@@ -121,7 +121,7 @@ fn group<'a>(
 
         let (lineage, is_complete) = preset.lineage(&by_name, budget);
         let settings = PresetSettings::of(&Macros {
-            source_folder,
+            source_directory,
             lineage: &lineage,
             budget,
         });

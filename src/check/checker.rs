@@ -3,46 +3,27 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::options::Options;
 use super::project_report::ProjectReport;
-use crate::finding::Failure;
 use crate::build::ci_files::{self, CiFile};
-use crate::project::discover::ProjectFinder;
-use crate::files::file_tree::FileTree;
 use crate::files::Files;
+use crate::files::file_tree::FileTree;
+use crate::finding::Failure;
+use crate::project::discover::ProjectFinder;
 use crate::project::load::ProjectLoader;
 use crate::project::local_ports::LocalPorts;
-use crate::project::overlay_loader::OverlayOptions;
 use crate::project::policy::Policy;
-use crate::project::settings::{FailOn, NamedTriplet, SettingsLoader};
+use crate::project::settings::SettingsLoader;
 use crate::project::target::Target;
 use crate::project::vcpkg_root::RootFinder;
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
+use crate::resolve::provider::Resolver;
 use crate::resolve::provider::{MOST_PLANNED_PORTS, PortProvider};
 use crate::resolve::triplet::Triplets;
 use crate::rules::{self, Context};
 use crate::support::memo::Memo;
-
-/// What flags and environment variables set. Each wins over the settings.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub current_folder: PathBuf,
-    pub overlays: OverlayOptions,
-    pub settings_file: Option<PathBuf>,
-    pub fail_on: Option<FailOn>,
-    pub schema: Option<PathBuf>,
-    pub min_vcpkg: Option<String>,
-    pub triplets: Vec<NamedTriplet>,
-    pub host_triplet: Option<String>,
-    pub vcpkg_root: Option<PathBuf>,
-    /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
-    pub fallback_root: Option<PathBuf>,
-    /// Read the builtin registry as if the vcpkg root had been updated to this commit.
-    pub root_commit: Option<String>,
-    /// For `update-baseline`: no setting hides a failure, and the history is not searched for `baseline-ahead`.
-    pub is_verifying: bool,
-}
 
 type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
 
@@ -56,7 +37,7 @@ pub struct Checker {
     local_ports: LocalPorts,
     /// `None` if no registry is to be read.
     pub registries: Option<Arc<Registries>>,
-    pub(super) triplets: Triplets,
+    triplets: Triplets,
     policies: Arc<Policies>,
 }
 
@@ -68,7 +49,7 @@ impl Checker {
     ) -> Self {
         let tree = Arc::new(FileTree::new(
             Arc::clone(&files),
-            options.current_folder.clone(),
+            options.current_directory.clone(),
         ));
         let rule_ids = rules::ALL.iter().map(|rule| rule.id).collect();
         let settings =
@@ -80,11 +61,7 @@ impl Checker {
         ));
         Self {
             finder: ProjectFinder::new(Arc::clone(&tree), Arc::clone(&loader)),
-            roots: RootFinder::new(
-                Arc::clone(&tree),
-                options.vcpkg_root.clone(),
-                options.fallback_root.clone(),
-            ),
+            roots: RootFinder::new(Arc::clone(&tree), options.root.clone()),
             registries: repositories
                 .map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
@@ -152,34 +129,27 @@ impl Checker {
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
         let ci_files = self.ci_files(project);
         let mut root = self.roots.root_of(project);
-        root.assumed_commit = self.options.root_commit.clone();
+
         if !project.is_vcpkg_root && project.registries().any(|declared| declared.is_unpinned()) {
             root.workflow_pin = ci_files::only_pin(&ci_files).cloned();
         }
 
-        let host = self.options.host_triplet.as_deref();
-        let named = if self.options.triplets.is_empty() {
-            &project.settings.triplets
-        } else {
-            &self.options.triplets
-        };
-        let mut provider = PortProvider::new(
-            project,
-            self.registries.as_deref(),
-            &self.triplets,
-            root,
-            named,
-            host,
-        );
-        provider.ci_files = ci_files;
-        provider
+        PortProvider::new(self.resolver(), project, root, ci_files)
+    }
+
+    pub(super) fn resolver(&self) -> Resolver<'_> {
+        Resolver {
+            registries: self.registries.as_deref(),
+            triplets: &self.triplets,
+            options: &self.options.resolve,
+        }
     }
 
     fn ci_files(&self, project: &Project) -> Vec<Arc<CiFile>> {
         if project.manifest.is_none() || project.settings.ignores_builds {
             return Vec::new();
         }
-        self.finder.ci_files(&project.folder)
+        self.finder.ci_files(&project.directory)
     }
 
     pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {
@@ -195,7 +165,7 @@ impl Checker {
         if provider.is_over_limit() {
             let message = format!(
                 "cannot check {}: its install plans have more ports than the limit of {MOST_PLANNED_PORTS}",
-                self.tree.show(&project.folder)
+                self.tree.show(&project.directory)
             );
             return Err(
                 Failure::new(message).help("check fewer triplets at a time, with `--triplet`")
@@ -203,7 +173,7 @@ impl Checker {
         }
         let search_repository = || {
             self.local_ports
-                .below(&self.tree, &self.loader.builds.top_of(&project.folder))
+                .below(&self.tree, &self.loader.builds.top_of(&project.directory))
         };
         let context = Context {
             search_repository: &search_repository,
@@ -222,7 +192,7 @@ impl Checker {
         Ok(ProjectReport::of(
             &context,
             self.options.fail_on,
-            self.options.is_verifying,
+            self.options.purpose,
         ))
     }
 

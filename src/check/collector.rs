@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::exceptions::ExceptionUsage;
-use crate::finding::{Finding, Severity};
-use crate::project::settings::Settings;
+use crate::finding::Finding;
+use crate::project::settings::{Level, Settings};
 use crate::rules::team::unused_allow;
 use crate::rules::{Findings, Rule};
 use crate::support::inert;
@@ -16,19 +16,15 @@ pub struct Collector {
     pub left_out: usize,
 }
 
-/// Gives a finding its rule and level, and makes its text safe to print. `None` if the rule is off.
-pub fn complete(
-    mut finding: Finding,
-    rule: &Rule,
-    level: Option<Option<Severity>>,
-) -> Option<Finding> {
+/// Gives a finding its rule and severity, and makes its text safe to print. `level` is the one in the settings, if any.
+pub fn complete(mut finding: Finding, rule: &Rule, level: Option<Level>) -> Finding {
     finding.rule = rule.id;
-    let usual = if finding.has_own_severity {
-        finding.severity
-    } else {
-        rule.level
-    };
-    finding.severity = level.unwrap_or(Some(usual))?;
+    if let Some(Level::On(severity)) = level {
+        finding.severity = severity;
+    } else if !finding.has_own_severity {
+        finding.severity = rule.level;
+    }
+
     let texts = [
         &mut finding.message,
         &mut finding.consequence,
@@ -36,79 +32,61 @@ pub fn complete(
         &mut finding.label,
     ];
     let labels = finding.related.iter_mut().map(|label| &mut label.message);
-    texts
-        .into_iter()
-        .chain(labels)
-        .for_each(|text| *text = inert::line(text));
-    Some(finding)
+    for text in texts.into_iter().chain(labels) {
+        *text = inert::line(text);
+    }
+    finding
 }
 
 impl Collector {
     /// `has_inputs` says whether a rule's silence means that its exceptions are unused.
     pub fn new(layers: &[&Arc<Settings>], has_inputs: impl Fn(&Rule) -> bool) -> Self {
-        let is_on = |rule: &Rule| {
-            layers
+        let has_run = |rule: &Rule| {
+            let level = layers
                 .iter()
-                .find_map(|settings| settings.levels.get(rule.id))
-                != Some(&None)
+                .find_map(|settings| settings.levels.get(rule.id));
+            level != Some(&Level::Off) && has_inputs(rule)
         };
         let usages = layers
             .iter()
-            .map(|settings| ExceptionUsage::new(settings, |rule| is_on(rule) && has_inputs(rule)));
+            .map(|settings| ExceptionUsage::new(settings, has_run))
+            .collect();
         Self {
-            usages: usages.collect(),
+            usages,
             findings: Vec::new(),
             left_out: 0,
         }
     }
 
+    /// Runs a rule unless the settings turn it off, and keeps the findings that no setting excludes or excuses.
     pub fn run(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
         let level = self
             .usages
             .iter()
             .find_map(|usage| usage.settings.levels.get(rule.id).copied());
-        let mut found = Findings {
-            earlier: self.findings.len(),
-            ..Findings::default()
-        };
-        if level != Some(None) {
-            check(&mut found);
+        if level == Some(Level::Off) {
+            return;
         }
+
+        let found = self.find(check);
         self.left_out += found.left_out;
-        for finding in found
-            .kept
-            .into_iter()
-            .filter_map(|finding| complete(finding, rule, level))
-        {
-            let is_excluded = self
-                .usages
-                .last()
-                .is_some_and(|usage| usage.settings.excludes(finding.place.file(), false));
-            // Every layer is asked, so that each exception that matches counts as used.
-            if !is_excluded
-                && self
-                    .usages
-                    .iter_mut()
-                    .filter_map(|usage| usage.excuses(&finding).then_some(()))
-                    .count()
-                    == 0
-            {
+
+        for finding in found.kept {
+            let finding = complete(finding, rule, level);
+            if !self.is_excluded(&finding) && !self.excuse(&finding) {
                 self.findings.push(finding);
             }
         }
     }
 
+    /// Runs a rule as if there were no settings.
     pub fn run_unfiltered(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
-        let mut found = Findings {
-            earlier: self.findings.len(),
-            ..Findings::default()
-        };
-        check(&mut found);
+        let found = self.find(check);
         self.findings.extend(
             found
                 .kept
                 .into_iter()
-                .filter_map(|finding| complete(finding, rule, None)),
+                .map(|finding| complete(finding, rule, None)),
         );
     }
 
@@ -121,5 +99,28 @@ impl Collector {
             .flat_map(ExceptionUsage::unused)
             .collect();
         self.run(&unused_allow::RULE, |out| out.kept = unused);
+    }
+
+    fn find(&self, check: impl FnOnce(&mut Findings)) -> Findings {
+        let mut found = Findings {
+            earlier: self.findings.len(),
+            ..Findings::default()
+        };
+        check(&mut found);
+        found
+    }
+
+    fn is_excluded(&self, finding: &Finding) -> bool {
+        let file_layer = self.usages.last();
+        file_layer.is_some_and(|usage| usage.settings.excludes(finding.place.file(), false))
+    }
+
+    /// Returns whether an exception covers the finding. Every layer is asked, so that each one that does counts as used.
+    fn excuse(&mut self, finding: &Finding) -> bool {
+        let mut is_excused = false;
+        for usage in &mut self.usages {
+            is_excused |= usage.excuses(finding);
+        }
+        is_excused
     }
 }

@@ -19,13 +19,19 @@ pub struct ExceptionUsage {
 
 impl ExceptionUsage {
     pub fn new(settings: &Arc<Settings>, has_run: impl Fn(&Rule) -> bool) -> Self {
-        let blind = rules::ALL.iter().filter(|rule| {
-            !settings.allow.is_empty() && (rule.id == unused_allow::RULE.id || !has_run(rule))
-        });
+        let mut blind = HashSet::new();
+        if !settings.allow.is_empty() {
+            blind.extend(
+                rules::ALL
+                    .iter()
+                    .filter(|rule| !has_run(rule))
+                    .map(|rule| rule.id),
+            );
+        }
         Self {
             settings: Arc::clone(settings),
             used: HashSet::new(),
-            blind: blind.map(|rule| rule.id).collect(),
+            blind,
         }
     }
 

@@ -3,13 +3,15 @@
 mod checker;
 mod collector;
 mod exceptions;
+mod options;
 mod placeholders;
 mod project_report;
 mod registry;
 mod report;
 mod run;
 
-pub use checker::{Checker, Options};
+pub use checker::Checker;
+pub use options::{Options, Purpose};
 pub use project_report::{ProjectReport, RegistrySummary};
 
 pub use report::Report;

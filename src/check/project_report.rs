@@ -8,11 +8,13 @@ use serde::Serialize;
 
 use super::collector::Collector;
 use super::exceptions::ExceptionUsage;
+use super::options::Purpose;
 use super::placeholders;
 use crate::finding::{Finding, Severity};
 use crate::project::settings::{FailOn, Settings};
 use crate::project::target::Target;
-use crate::rules::{self, Context, Requires, Rule};
+use crate::rules::overlays::undeclared_overlay;
+use crate::rules::{self, Context, Findings, InUpdate, Requires, Rule};
 use crate::support::prose::brief;
 
 #[derive(Serialize)]
@@ -44,11 +46,13 @@ pub struct ProjectReport {
     pub registry: Option<Box<RegistrySummary>>,
     /// How the exceptions of the settings file were used here.
     pub(super) usage: ExceptionUsage,
+    /// Directories of ports that the project needs, and that nothing declares as overlays.
+    pub undeclared_overlays: Vec<PathBuf>,
     pub(super) port_directories: Vec<PathBuf>,
 }
 
 impl ProjectReport {
-    pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>, is_verifying: bool) -> Self {
+    pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>, purpose: Purpose) -> Self {
         let project = context.project;
         let layers: Vec<&Arc<Settings>> = project
             .inline_settings
@@ -60,24 +64,28 @@ impl ProjectReport {
             has_all_inputs(rule, context, unverified.is_empty())
         });
         for rule in rules::ALL {
-            match is_verifying {
-                true if rule.is_about_failure() => {
-                    collector.run_unfiltered(rule, |out| (rule.check)(context, out))
+            let check = |out: &mut Findings| (rule.check)(context, out);
+            match purpose {
+                Purpose::VerifyUpdate if rule.in_update == InUpdate::Skipped => {}
+                Purpose::VerifyUpdate if rule.blocks_updates() => {
+                    collector.run_unfiltered(rule, check)
                 }
-                true if rule.id == "baseline-ahead" => {}
-                _ => collector.run(rule, |out| (rule.check)(context, out)),
+                Purpose::VerifyUpdate | Purpose::Report => collector.run(rule, check),
             }
         }
-        collector.report_unused(project.inline_settings.len());
+        if purpose == Purpose::Report {
+            collector.report_unused(project.inline_settings.len());
+        }
         placeholders::demote(&mut collector.findings, project);
         let target = Target {
-            folder: project.folder.clone(),
+            directory: project.directory.clone(),
             file: project.file.clone(),
         };
         Self {
             unverified,
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
-            has_vcpkg_root: context.provider.root.folder.is_some(),
+            has_vcpkg_root: context.provider.root.directory.is_some(),
+            undeclared_overlays: undeclared_overlay::port_overlays(context),
             is_project: !project.documents.is_empty(),
             port_directories: project.port_directories().cloned().collect(),
             ..Self::of_findings(target, collector, fail_on)
@@ -99,7 +107,8 @@ impl ProjectReport {
             unsupported_triplets: BTreeSet::new(),
             fail_on: fail_on
                 .or(usage.settings.fail_on)
-                .unwrap_or(FailOn(Some(Severity::Error))),
+                .unwrap_or(FailOn::AtLeast(Severity::Error)),
+            undeclared_overlays: Vec::new(),
             is_project: false,
             registry: None,
             usage,
@@ -152,7 +161,10 @@ fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: b
     context.project.has_known_routes()
         && match rule.requires {
             Requires::Files => true,
-            Requires::AuthoredRegistry => false,
+            Requires::AuthoredRegistry
+            | Requires::EarlierRevision
+            | Requires::PublicCatalog
+            | Requires::OtherRules => false,
             Requires::Overlays => sees_overlays(),
             Requires::Registries => {
                 context.router.is_certain()

@@ -25,31 +25,19 @@ impl Checker {
             .registries
             .as_deref()
             .ok_or_else(|| Failure::new("registries are not read in this mode"))?;
-        let settings = self.loader.settings.at(&loader.folder)?;
+        let settings = self.loader.settings.at(&loader.directory)?;
         let registry = loader.load(&self.tree, focus)?;
-        let own_root = Some(loader.folder.clone()).filter(|folder| is_vcpkg_root(folder));
-        let root = self
-            .options
-            .vcpkg_root
-            .clone()
-            .or(own_root)
-            .or_else(|| self.options.fallback_root.clone());
+        let own_root = Some(loader.directory.clone()).filter(|directory| is_vcpkg_root(directory));
+        let root = self.options.root.choose(|| own_root);
         let own_ports = OwnPorts {
             tree: &self.tree,
             registry: &registry,
-            registries,
-            triplets: &self.triplets,
+            resolver: self.resolver(),
             root: VcpkgRoot {
-                folder: root.clone(),
+                directory: root.clone(),
                 ..VcpkgRoot::default()
             },
             settings: &settings,
-            named_triplets: if self.options.triplets.is_empty() {
-                &settings.triplets
-            } else {
-                &self.options.triplets
-            },
-            host_triplet: self.options.host_triplet.as_deref(),
         };
         let context = RegistryContext {
             registry: &registry,
@@ -59,24 +47,23 @@ impl Checker {
         // A project may share the settings file, and need the exceptions to its own rules.
         let sees_everything = |rule: &Rule| {
             rule.requires == Requires::AuthoredRegistry
-                && !matches!(rule.id, "rewritten-version" | "unknown-dependency")
                 && focus.is_none()
                 && registry.since.is_none()
                 && registry.limitation.is_none()
         };
         let mut collector = Collector::new(&[&settings], sees_everything);
-        rules::FOR_REGISTRIES
-            .iter()
-            .for_each(|(rule, check)| collector.run(rule, |out| check(&context, out)));
+        for (rule, check) in rules::FOR_REGISTRIES {
+            collector.run(rule, |out| check(&context, out));
+        }
         collector.report_unused(1);
         let unverified = registry
             .limitation
-            .map(|_| paths::relative(&loader.folder, &self.tree.current_folder));
+            .map(|_| paths::relative(&loader.directory, &self.tree.current_directory));
         Ok(ProjectReport {
             registry: Some(Box::new(summarize(&registry, loader))),
             unverified: Vec::from_iter(unverified),
             ..ProjectReport::of_findings(
-                Target::at(&loader.folder),
+                Target::at(&loader.directory),
                 collector,
                 self.options.fail_on,
             )
@@ -103,7 +90,7 @@ fn summarize(registry: &AuthoredRegistry, loader: &RegistryLoader) -> RegistrySu
         versions: checked().count(),
         unverified_versions: checked().filter(|entry| !entry.is_verified).count(),
         unverified_because: registry.limitation,
-        entry: (!is_vcpkg_root(&registry.folder) && !packages.is_empty())
+        entry: (!is_vcpkg_root(&registry.directory) && !packages.is_empty())
             .then(|| configuration_entry(registry, loader, &packages)),
         packages,
     }
@@ -114,7 +101,7 @@ fn configuration_entry(
     loader: &RegistryLoader,
     packages: &[String],
 ) -> Value {
-    let path = registry.folder.to_string_lossy().replace('\\', "/");
+    let path = registry.directory.to_string_lossy().replace('\\', "/");
     if registry.locator == Locator::Path {
         return json!({ "kind": "filesystem", "path": path, "baseline": registry.baseline_key, "packages": packages });
     }

@@ -55,12 +55,10 @@ impl Report {
             .findings
             .reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
         for checked in reports {
-            report.fails |= checked.fail_on.0.is_some_and(|least| {
-                checked
-                    .findings
-                    .iter()
-                    .any(|finding| finding.severity >= least)
-            });
+            report.fails |= checked
+                .findings
+                .iter()
+                .any(|finding| checked.fail_on.fails_on(finding.severity));
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
             report.has_vcpkg_root |= checked.has_vcpkg_root;

@@ -8,6 +8,7 @@ use super::report::Report;
 use crate::finding::Failure;
 use crate::finding::Finding;
 use crate::project::port_directories::PortDirectories;
+use crate::project::settings::Level;
 use crate::project::target::Discovery;
 use crate::project::target::Target;
 use crate::rules::team::unused_allow;
@@ -59,14 +60,13 @@ impl Checker {
     pub fn check_targets(&self, targets: &[Target]) -> Vec<Result<ProjectReport, Failure>> {
         let mut results = parallel::map(targets, |target| self.check_target(target));
         let mut directories = PortDirectories::default();
-        results
-            .iter()
-            .flatten()
-            .for_each(|report| directories.add(&report.target.folder, &report.port_directories));
+        for report in results.iter().flatten() {
+            directories.add(&report.target.directory, &report.port_directories);
+        }
         let is_port = |report: &ProjectReport| {
             report.is_project
                 && report.target.file.is_none()
-                && directories.is_port(&report.target.folder)
+                && directories.is_port(&report.target.directory)
         };
         results.retain(|result| !result.as_ref().is_ok_and(is_port));
         results
@@ -74,31 +74,28 @@ impl Checker {
 
     /// An exception in a settings file is unused only if no project under that file needs it.
     fn add_unused_exceptions(&self, reports: &mut [ProjectReport], walked: &[PathBuf]) {
-        let mut by_file: BTreeMap<PathBuf, (usize, ExceptionUsage)> = BTreeMap::new();
-        for (index, checked) in reports
-            .iter()
-            .enumerate()
-            .filter(|(_, checked)| !checked.usage.settings.allow.is_empty())
+        for (
+            path,
+            SharedUsage {
+                first_report,
+                mut usage,
+            },
+        ) in usage_by_file(reports)
         {
-            let path = checked.usage.settings.path.clone().unwrap_or_default();
-            by_file
-                .entry(path)
-                .or_insert_with(|| (index, checked.usage.clone()))
-                .1
-                .merge(&checked.usage);
-        }
-        for (path, (index, mut usage)) in by_file {
-            if usage.unused().next().is_some()
-                && self.check_remaining_projects(&path, &mut usage, reports, walked)
-            {
-                let level = usage.settings.levels.get(unused_allow::RULE.id).copied();
-                let unused: Vec<Finding> = usage
-                    .unused()
-                    .filter_map(|finding| complete(finding, &unused_allow::RULE, level))
-                    .collect();
-                reports[index]
-                    .findings
-                    .extend(unused.into_iter().filter(|finding| !usage.excuses(finding)));
+            let level = usage.settings.levels.get(unused_allow::RULE.id).copied();
+            if level == Some(Level::Off) || usage.unused().next().is_none() {
+                continue;
+            }
+            if !self.check_remaining_projects(&path, &mut usage, reports, walked) {
+                continue;
+            }
+
+            let unused: Vec<Finding> = usage.unused().collect();
+            for finding in unused {
+                let finding = complete(finding, &unused_allow::RULE, level);
+                if !usage.excuses(&finding) {
+                    reports[first_report].findings.push(finding);
+                }
             }
         }
     }
@@ -113,7 +110,7 @@ impl Checker {
     ) -> bool {
         let is_given = self.options.settings_file.is_some();
         let scope = if is_given {
-            &self.tree.current_folder
+            &self.tree.current_directory
         } else {
             paths::parent(path)
         };
@@ -134,13 +131,35 @@ impl Checker {
             .filter(|target| !checked.contains(target))
             .cloned()
             .collect();
-        self.check_targets(&others).into_iter().all(|result| {
-            result.is_ok_and(|other| {
-                if other.usage.settings.path == usage.settings.path {
-                    usage.merge(&other.usage);
-                }
-                true
-            })
-        })
+        for result in self.check_targets(&others) {
+            let Ok(other) = result else { return false };
+            if other.usage.settings.path == usage.settings.path {
+                usage.merge(&other.usage);
+            }
+        }
+        true
     }
+}
+
+/// How all the checked projects under one settings file used its exceptions.
+struct SharedUsage {
+    /// The report that gets the findings.
+    first_report: usize,
+    usage: ExceptionUsage,
+}
+
+fn usage_by_file(reports: &[ProjectReport]) -> BTreeMap<PathBuf, SharedUsage> {
+    let mut by_file = BTreeMap::new();
+    for (index, checked) in reports.iter().enumerate() {
+        if checked.usage.settings.allow.is_empty() {
+            continue;
+        }
+        let path = checked.usage.settings.path.clone().unwrap_or_default();
+        let shared = by_file.entry(path).or_insert_with(|| SharedUsage {
+            first_report: index,
+            usage: checked.usage.clone(),
+        });
+        shared.usage.merge(&checked.usage);
+    }
+    by_file
 }

@@ -87,12 +87,12 @@ pub enum Threshold {
 
 impl Threshold {
     pub fn level(self) -> FailOn {
-        FailOn(match self {
-            Self::Error => Some(Severity::Error),
-            Self::Warning => Some(Severity::Warning),
-            Self::Note => Some(Severity::Note),
-            Self::Never => None,
-        })
+        match self {
+            Self::Error => FailOn::AtLeast(Severity::Error),
+            Self::Warning => FailOn::AtLeast(Severity::Warning),
+            Self::Note => FailOn::AtLeast(Severity::Note),
+            Self::Never => FailOn::Never,
+        }
     }
 }
 

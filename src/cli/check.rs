@@ -8,23 +8,23 @@ use super::arguments::{Check, Threshold};
 use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Options, ProjectReport};
+use crate::files::{Buffers, LARGEST_FILE};
 use crate::finding::{Failure, Fix};
 use crate::fix::{self, FileChange};
 use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
-use crate::files::{Buffers, LARGEST_FILE};
 
 use crate::registry::Repositories;
 use crate::registry::authored::find_registry;
 use crate::support::paths;
 
 pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
-    let folder = &terminal.current_folder;
-    let (paths, buffers) = inputs(arguments, folder)?;
+    let directory = &terminal.current_directory;
+    let (paths, buffers) = inputs(arguments, directory)?;
     let checker = Checker::new(
         Arc::new(buffers.clone()),
-        options(arguments, folder)?,
+        options(arguments, directory)?,
         Some(arguments.sources.repositories(arguments.reporting.quiet)),
     );
     let mut fixer = Fixer {
@@ -64,25 +64,25 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     status
 }
 
-fn options(arguments: &Check, folder: &Path) -> Result<Options, Failure> {
+fn options(arguments: &Check, directory: &Path) -> Result<Options, Failure> {
     let fail_on = arguments.reporting.fail_on.map(Threshold::level);
     let schema = arguments
         .schema
         .as_ref()
-        .map(|file| paths::join(folder, file));
+        .map(|file| paths::join(directory, file));
     Ok(Options {
         fail_on,
         schema,
         min_vcpkg: arguments.min_vcpkg.clone(),
-        ..arguments.sources.options(folder)?
+        ..arguments.sources.options(directory)?
     })
 }
 
 /// The absolute paths to check, and standard input as a file among them.
-fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), Failure> {
+fn inputs(arguments: &Check, directory: &Path) -> Result<(Vec<PathBuf>, Buffers), Failure> {
     let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
     let stdin_path = paths::join(
-        folder,
+        directory,
         arguments
             .stdin_filename
             .as_deref()
@@ -117,7 +117,7 @@ fn inputs(arguments: &Check, folder: &Path) -> Result<(Vec<PathBuf>, Buffers), F
                 if is_stdin(path) {
                     stdin_path.clone()
                 } else {
-                    paths::join(folder, path)
+                    paths::join(directory, path)
                 }
             })
             .collect(),

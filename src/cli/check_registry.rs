@@ -6,9 +6,9 @@ use super::arguments::{CheckRegistry, Threshold};
 use super::status::Status;
 use super::terminal::{self, Terminal};
 use crate::check::{Checker, Options, Report};
+use crate::files::{Buffers, Disk};
 use crate::finding::Failure;
 use crate::fix::{self, FileChange};
-use crate::files::{Buffers, Disk};
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::support::paths;
 
@@ -22,18 +22,18 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
     }
     let options = Options {
         fail_on: reporting.fail_on.map(Threshold::level),
-        ..sources.options(&terminal.current_folder)?
+        ..sources.options(&terminal.current_directory)?
     };
     let repositories = sources.repositories(reporting.quiet);
     let checker = Checker::new(Arc::new(Disk), options, Some(Arc::clone(&repositories)));
     let (tree, path) = (
         &checker.tree,
-        paths::join(&terminal.current_folder, &arguments.path),
+        paths::join(&terminal.current_directory, &arguments.path),
     );
     if tree.files.kind(&path).is_none() {
         return Err(Failure::new(format!("{} does not exist", tree.show(&path))));
     }
-    let folder = find_registry(tree, &path).ok_or_else(|| {
+    let directory = find_registry(tree, &path).ok_or_else(|| {
         let help = "pass the directory that has `versions/baseline.json`. To start a registry, create that file \
                  with `{ \"default\": {} }`";
         Failure::new(format!("there is no registry at or above {}", tree.show(&path))).help(help)
@@ -46,12 +46,13 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
     let loader = RegistryLoader::new(
         tree,
         &repositories,
-        folder,
+        directory,
         arguments.since.as_deref(),
         progress,
     )?;
     let mut checked = checker.check_registry(&loader, None)?;
-    let (mut changes, mut failures, mut count): (Vec<FileChange>, _, _) = (Vec::new(), Vec::new(), 0);
+    let (mut changes, mut failures, mut count): (Vec<FileChange>, _, _) =
+        (Vec::new(), Vec::new(), 0);
     if checked
         .findings
         .iter()

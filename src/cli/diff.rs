@@ -10,27 +10,28 @@ use crate::check::{Checker, Report};
 use crate::diff::{self, revisions};
 use crate::finding::{Failure, Severity};
 use crate::project::Pins;
+use crate::project::settings::FailOn;
 use crate::report::changes::{self, Comparison};
 use crate::support::paths;
 use crate::support::prose::quote;
 
 pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
-    let folder = &terminal.current_folder;
+    let directory = &terminal.current_directory;
     let named: Vec<PathBuf> = arguments
         .paths
         .iter()
-        .map(|path| paths::join(folder, path))
+        .map(|path| paths::join(directory, path))
         .collect();
     let repositories = arguments.sources.repositories(false);
     let sides = revisions::open(
-        named.first().unwrap_or(folder),
+        named.first().unwrap_or(directory),
         &arguments.revision,
         repositories.online(),
     )?;
     if let Some(outside) = named.iter().find(|path| !path.starts_with(&sides.root)) {
         let message = format!(
             "{} is outside the repository of the first path",
-            quote(&paths::relative(outside, folder))
+            quote(&paths::relative(outside, directory))
         );
         return Err(Failure::new(message).help("run `diff` once for each repository"));
     }
@@ -39,9 +40,12 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     } else {
         named
     };
-    let options = arguments.sources.options(folder)?;
+    let options = arguments.sources.options(directory)?;
     let fail_on = arguments.fail_on.level();
-    let least_shown = fail_on.0.unwrap_or(Severity::Error);
+    let least_shown = match fail_on {
+        FailOn::AtLeast(least) => least,
+        FailOn::Never => Severity::Error,
+    };
     let old = Checker::new(
         Arc::clone(&sides.old),
         options.clone(),
@@ -102,6 +106,6 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     failures.iter().for_each(|failure| terminal.fail(failure));
     Ok(Status::of(
         !failures.is_empty(),
-        is_denied || (fail_on.0.is_some() && !findings.is_empty()),
+        is_denied || (fail_on != FailOn::Never && !findings.is_empty()),
     ))
 }

@@ -12,78 +12,89 @@ use crate::finding::Failure;
 use crate::git::Online;
 use crate::project::overlay_loader::{OverlayOptions, OverlayPaths};
 use crate::project::settings::NamedTriplet;
+use crate::project::vcpkg_root::RootOptions;
 use crate::project::vcpkg_root::is_vcpkg_root;
 use crate::registry::Repositories;
+use crate::resolve::options::ResolveOptions;
 use crate::support::paths;
 use crate::support::prose::quote;
 
-fn folders(variable: &str) -> Vec<PathBuf> {
+fn directories(variable: &str) -> Vec<PathBuf> {
     env::var_os(variable)
         .iter()
         .flat_map(env::split_paths)
-        .filter(|folder| !folder.as_os_str().is_empty())
+        .filter(|directory| !directory.as_os_str().is_empty())
         .collect()
 }
 
-pub fn from_variables(current_folder: &Path) -> Options {
+pub fn from_variables(current_directory: &Path) -> Options {
     let environment = OverlayPaths {
-        ports: folders("VCPKG_OVERLAY_PORTS"),
-        port_dirs: folders("VCPKG_OVERLAY_PORT_DIRS"),
-        triplets: folders("VCPKG_OVERLAY_TRIPLETS"),
+        ports: directories("VCPKG_OVERLAY_PORTS"),
+        port_dirs: directories("VCPKG_OVERLAY_PORT_DIRS"),
+        triplets: directories("VCPKG_OVERLAY_TRIPLETS"),
     };
     // vcpkg too passes over a variable that names no root.
     let root = env::var_os("VCPKG_ROOT")
         .filter(|root| !root.is_empty())
-        .map(|root| paths::join(current_folder, root));
+        .map(|root| paths::join(current_directory, root));
+    let host_triplet = env::var("VCPKG_DEFAULT_HOST_TRIPLET")
+        .ok()
+        .and_then(|name| arguments::triplet(&name).ok());
     Options {
-        current_folder: current_folder.to_owned(),
+        current_directory: current_directory.to_owned(),
         overlays: OverlayOptions {
             environment,
             ..OverlayOptions::default()
         },
-        fallback_root: root.filter(|root| is_vcpkg_root(root)),
-        host_triplet: env::var("VCPKG_DEFAULT_HOST_TRIPLET")
-            .ok()
-            .and_then(|name| arguments::triplet(&name).ok()),
+        root: RootOptions {
+            variable: root.filter(|root| is_vcpkg_root(root)),
+            ..RootOptions::default()
+        },
+        resolve: ResolveOptions {
+            host_triplet,
+            ..ResolveOptions::default()
+        },
         ..Options::default()
     }
 }
 
 impl Sources {
-    pub fn options(&self, current_folder: &Path) -> Result<Options, Failure> {
-        let mut options = from_variables(current_folder);
-        if let Some(given) = &self.vcpkg_root {
-            let root = Some(paths::join(current_folder, given)).filter(|root| is_vcpkg_root(root));
-            options.vcpkg_root = Some(root.ok_or_else(|| {
-                let message = format!(
-                    "{} is not a vcpkg root: it has no `.vcpkg-root`",
-                    quote(&given.to_string_lossy())
-                );
-                Failure::new(message).help("pass the top-level directory of a vcpkg clone")
-            })?);
-        }
+    pub fn options(&self, current_directory: &Path) -> Result<Options, Failure> {
+        let mut options = from_variables(current_directory);
+        options.settings_file = self
+            .config
+            .as_ref()
+            .map(|file| paths::join(current_directory, file));
         options.overlays.flags.ports.clone_from(&self.overlay_ports);
         options
             .overlays
             .flags
             .triplets
             .clone_from(&self.overlay_triplets);
-        options.settings_file = self
-            .config
-            .as_ref()
-            .map(|file| paths::join(current_folder, file));
-        Ok(Options {
-            triplets: self
-                .triplet
-                .iter()
-                .map(|name| NamedTriplet {
-                    name: name.clone(),
-                    place: None,
-                })
-                .collect(),
-            host_triplet: self.host_triplet.clone().or(options.host_triplet),
-            ..options
-        })
+
+        let named = |name: &String| NamedTriplet {
+            name: name.clone(),
+            place: None,
+        };
+        options.resolve.triplets = self.triplet.iter().map(named).collect();
+        if self.host_triplet.is_some() {
+            options.resolve.host_triplet.clone_from(&self.host_triplet);
+        }
+
+        if let Some(given) = &self.vcpkg_root {
+            let root = paths::join(current_directory, given);
+            if !is_vcpkg_root(&root) {
+                let message = format!(
+                    "{} is not a vcpkg root: it has no `.vcpkg-root`",
+                    quote(&given.to_string_lossy())
+                );
+                return Err(
+                    Failure::new(message).help("pass the top-level directory of a vcpkg clone")
+                );
+            }
+            options.root.flag = Some(root);
+        }
+        Ok(options)
     }
 
     pub fn repositories(&self, is_quiet: bool) -> Arc<Repositories> {

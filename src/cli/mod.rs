@@ -39,14 +39,15 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             } as u8);
         }
     };
-    let current_folder = std::env::current_dir().map(|folder| paths::join(Path::new(""), folder));
+    let current_directory =
+        std::env::current_dir().map(|directory| paths::join(Path::new(""), directory));
     let terminal = Terminal::new(
-        current_folder.as_ref().cloned().unwrap_or_default(),
+        current_directory.as_ref().cloned().unwrap_or_default(),
         arguments.color,
     );
     let is_command =
         |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
-    let status = match current_folder {
+    let status = match current_directory {
         Ok(_) if arguments.check.paths.first().is_some_and(is_command) => {
             Err(Failure::new("the command must come before any flag")
                 .help("for example: `vcpkg-lint resolve --online`"))
@@ -74,7 +75,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         Command::UpdateBaseline(arguments) => return update::run(&arguments, terminal),
         Command::CheckRegistry(arguments) => return check_registry::run(&arguments, terminal),
         Command::Server { .. } => {
-            let was_shut_down = server::run(environment::from_variables(&terminal.current_folder));
+            let was_shut_down =
+                server::run(environment::from_variables(&terminal.current_directory));
             return Ok(Status::of(false, !was_shut_down));
         }
         Command::Explain { all: true, .. } => page::manual(rules::ALL),

@@ -67,7 +67,7 @@ fn write_report(
     terminal: &Terminal,
 ) -> Result<(), Failure> {
     let write = || {
-        fs::create_dir_all(paths::parent(&terminal.current_folder.join(file)))?;
+        fs::create_dir_all(paths::parent(&terminal.current_directory.join(file)))?;
         let mut out = BufWriter::new(File::create(file)?);
         report::write(format, report, &terminal.view(false), &mut out)?;
         (format == Format::Pretty)

@@ -8,31 +8,24 @@ use super::arguments::{self, Resolve, ResolveFormat};
 use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::Checker;
-use crate::finding::Failure;
-use crate::project::file_names::is_project_file;
 use crate::files::Disk;
 use crate::files::locate::Presence;
+use crate::finding::Failure;
+use crate::project::file_names::is_project_file;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Pins, Project, ProjectBuild};
 use crate::report::resolutions::{self, Resolved};
 use crate::resolve::invocation::Invocation;
 use crate::resolve::lookup::{self, Resolution};
 use crate::resolve::triplet;
+use crate::rules;
 use crate::support::paths;
 use crate::support::prose::{list_up_to, quote};
 use crate::support::suggest;
 
-/// The errors that leave every route as it is, but stop vcpkg all the same.
-const FATAL_RULES: [&str; 4] = [
-    "missing-default-baseline",
-    "missing-overlay",
-    "overlay-is-project",
-    "invalid-baseline",
-];
-
 pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
-    let folder = &terminal.current_folder;
-    let mut options = arguments.sources.options(folder)?;
+    let directory = &terminal.current_directory;
+    let mut options = arguments.sources.options(directory)?;
 
     options
         .overlays
@@ -46,7 +39,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         options,
         Some(arguments.sources.repositories(false)),
     );
-    let loaded = load(&checker, arguments, folder)?;
+    let loaded = load(&checker, arguments, directory)?;
     loaded.as_intended()?;
     let project = loaded.as_vcpkg_reads();
     let provider = checker.provider(project);
@@ -63,7 +56,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let router = invocation.router();
     let from_build = build
         .and_then(|build| Some(&build.build.triplet.as_ref()?.text))
-        .filter(|_| provider.named_triplets.is_empty());
+        .filter(|_| provider.named_triplets().is_empty());
     let named = arguments.sources.triplet.last().or(from_build);
     let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
     let triplet = named
@@ -112,7 +105,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
             && overlay.is_honored
             && !matches!(
                 overlay.located.presence,
-                Presence::Folder | Presence::File | Presence::Missing(_)
+                Presence::Directory | Presence::File | Presence::Missing(_)
             )
     });
     let hidden = hidden.map(|overlay| {
@@ -128,7 +121,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     let fatal = checked
         .iter()
         .flat_map(|checked| checked.errors())
-        .find(|finding| FATAL_RULES.contains(&finding.rule));
+        .find(|finding| rules::find(finding.rule).is_some_and(|rule| rule.stops_before_resolving));
     let fatal =
         fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
     let status = Status::of(
@@ -140,12 +133,12 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         build: invocation.build,
         ports,
         versions,
-        has_vcpkg_root: provider.root.folder.is_some(),
+        has_vcpkg_root: provider.root.directory.is_some(),
         is_whole_plan: arguments.all,
         triplet: named.map(|name| {
             (
                 name.as_str(),
-                triplet::files_of(name, &router.overlays, provider.root.folder.as_deref())
+                triplet::files_of(name, &router.overlays, provider.root.directory.as_deref())
                     .collect(),
             )
         }),
@@ -192,15 +185,19 @@ fn find_preset<'p>(project: &'p Project, name: &str) -> Result<&'p ProjectBuild,
         })
 }
 
-fn load(checker: &Checker, arguments: &Resolve, folder: &Path) -> Result<LoadedProject, Failure> {
+fn load(
+    checker: &Checker,
+    arguments: &Resolve,
+    directory: &Path,
+) -> Result<LoadedProject, Failure> {
     let given = arguments
         .project
         .as_ref()
-        .map(|given| paths::join(folder, given));
+        .map(|given| paths::join(directory, given));
     let target = match &given {
         Some(file) if is_project_file(paths::name(file)) => Some(Target::at(paths::parent(file))),
         Some(given) => Some(Target::at(given)),
-        None => checker.finder.nearest_project(folder),
+        None => checker.finder.nearest_project(directory),
     };
     let project = target
         .map(|target| checker.loader.load(&target))

@@ -12,21 +12,21 @@ use crate::support::inert;
 use crate::support::prose::clip;
 
 pub struct Terminal {
-    pub current_folder: PathBuf,
+    pub current_directory: PathBuf,
     color: clap::ColorChoice,
 }
 
 impl Terminal {
-    pub fn new(current_folder: PathBuf, color: clap::ColorChoice) -> Self {
+    pub fn new(current_directory: PathBuf, color: clap::ColorChoice) -> Self {
         Self {
-            current_folder,
+            current_directory,
             color,
         }
     }
 
     pub fn view(&self, color: bool) -> View {
         View {
-            current_folder: self.current_folder.clone(),
+            current_directory: self.current_directory.clone(),
             color,
         }
     }

@@ -8,9 +8,9 @@ use super::arguments::{DiffFormat, UpdateBaseline};
 use super::status::Status;
 use super::terminal::{self, Terminal};
 use crate::check::Checker;
+use crate::files::Disk;
 use crate::finding::Failure;
 use crate::project::discover::PortSearch;
-use crate::files::Disk;
 use crate::report::updates;
 use crate::support::paths;
 use crate::update::{self, Request, Verdict};
@@ -18,11 +18,11 @@ use crate::update::{self, Request, Verdict};
 const SECONDS_PER_DAY: u64 = 86_400;
 
 pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Failure> {
-    let folder = &terminal.current_folder;
+    let directory = &terminal.current_directory;
     let repositories = arguments.sources.repositories_if(!arguments.offline, false);
     let checker = Checker::new(
         Arc::new(Disk),
-        arguments.sources.options(folder)?,
+        arguments.sources.options(directory)?,
         Some(repositories),
     );
     let now = SystemTime::now()
@@ -42,7 +42,7 @@ pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Fa
     let paths: Vec<PathBuf> = arguments
         .paths
         .iter()
-        .map(|path| paths::join(folder, path))
+        .map(|path| paths::join(directory, path))
         .collect();
     let mut outcome = update::plan_all(
         &checker,

@@ -14,14 +14,14 @@ use std::path::PathBuf;
 pub use self::change::{Change, ChangeKind};
 use self::side::Side;
 use crate::check::Checker;
-use crate::project::Project;
 use crate::files::locate::Presence;
+use crate::project::Project;
 use crate::project::overlay::Overlay;
 use crate::support::paths;
 use crate::support::prose::{list, quote};
 
 pub struct ProjectDiff {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     pub changes: Vec<Change>,
     /// What the changes leave unsaid, in sentences like theirs.
     pub notes: Vec<String>,
@@ -46,7 +46,7 @@ pub fn compare(
     changes.extend(versions::changed(&old, &new));
     changes.sort_by_key(|change| (!change.is_risk, change.kind));
     let mut diff = ProjectDiff {
-        folder: after.folder.clone(),
+        directory: after.directory.clone(),
         changes,
         notes: notes(&old, &new),
         is_incomplete: false,
@@ -98,10 +98,10 @@ fn notes(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
             .collect::<Vec<_>>()
     };
     let notes = [
-        (old.exists() && before.folder != after.folder).then(|| {
+        (old.exists() && before.directory != after.directory).then(|| {
             format!(
                 "The project moved here from {}.",
-                quote(&paths::relative(&before.folder, &after.folder))
+                quote(&paths::relative(&before.directory, &after.directory))
             )
         }),
         (!old.exists() && new.exists())
@@ -158,7 +158,7 @@ impl ProjectDiff {
         if !registries.is_empty() {
             let remedy = match new.is_online {
                 true => "One of the baselines cannot be read",
-                false if new.provider.root.folder.is_some() => {
+                false if new.provider.root.directory.is_some() => {
                     "Fetch them with `vcpkg-lint --online`, or update the vcpkg root"
                 }
                 false => {

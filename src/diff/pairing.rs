@@ -69,12 +69,12 @@ fn drop_ports(pairs: &mut Vec<Pair>) {
             .iter_mut()
             .zip([&pair.old, &pair.new].map(LoadedProject::as_vcpkg_reads))
         {
-            side.add(&project.folder, project.port_directories());
+            side.add(&project.directory, project.port_directories());
         }
     }
     pairs.retain(|pair| {
         let is_project = |(side, project): (&PortDirectories, &LoadedProject)| {
-            project.exists() && !side.is_port(&project.as_vcpkg_reads().folder)
+            project.exists() && !side.is_port(&project.as_vcpkg_reads().directory)
         };
         directories
             .iter()

@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::change::{Change, ChangeKind};
-use super::routes::{Class, folder_identity};
+use super::routes::{Class, directory_identity};
 use super::side::Side;
 use crate::git::Repository;
 use crate::json::Text;
 use crate::model::names;
 use crate::model::registry::RegistryKind;
-use crate::model::repository::{self, PUBLIC_CATALOG};
 use crate::project::DeclaredRegistry;
 use crate::resolve::router::Router;
 use crate::support::paths;
@@ -17,13 +16,9 @@ use crate::support::prose::{count, list, quote};
 
 /// Equal for registries whose pins are points in one history.
 fn histories(router: &Router<'_>) -> Vec<String> {
-    let history = |declared: &DeclaredRegistry<'_>| match declared.folder {
-        Some(located) => folder_identity(router, &located.path),
-        None => repository::identity(if declared.is_public_catalog() {
-            PUBLIC_CATALOG
-        } else {
-            declared.location()
-        }),
+    let history = |declared: &DeclaredRegistry<'_>| match declared.directory {
+        Some(located) => directory_identity(router, &located.path),
+        None => declared.history(),
     };
     router.registries.iter().map(history).collect()
 }
@@ -87,8 +82,8 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
             ),
             (
                 ChangeKind::Reference,
-                value(&was.registry.reference, Some("HEAD")),
-                value(&is.registry.reference, Some("HEAD")),
+                Some(was.reference().to_owned()),
+                Some(is.reference().to_owned()),
             ),
         ];
         for (kind, old_pin, new_pin) in pins
@@ -129,12 +124,12 @@ pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
         .submodule
         .as_ref())?;
     let distance = from.as_ref().zip(to.as_ref()).and_then(|(from, to)| {
-        let repository = Repository::new(new.provider.root.folder.as_ref()?.join(".git"));
+        let repository = Repository::new(new.provider.root.directory.as_ref()?.join(".git"));
         repository
             .commits_ahead(to, from)
             .zip(repository.commits_ahead(from, to))
     });
-    let path = paths::relative(&submodule.folder, paths::parent(submodule.place.file()));
+    let path = paths::relative(&submodule.directory, paths::parent(submodule.place.file()));
     let message = format!(
         "the vcpkg submodule {}: {} to {}{}.",
         quote(&path),

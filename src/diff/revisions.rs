@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::files::{CommitFiles, Disk, Files, SparseCheckout};
 use crate::finding::Failure;
 use crate::git::{self, Online, Repository, WorkTree};
-use crate::files::{Disk, Files, CommitFiles, SparseCheckout};
 use crate::support::prose::quote;
 
 const DEEPEN: &str = "this clone is shallow: run `git fetch --unshallow`, or in CI check out the whole history \
@@ -34,8 +34,8 @@ impl Sides {
     }
 }
 
-pub fn open(folder: &Path, range: &str, online: Option<Online>) -> Result<Sides, Failure> {
-    let root = git::work_tree_of(folder).ok_or_else(|| {
+pub fn open(directory: &Path, range: &str, online: Option<Online>) -> Result<Sides, Failure> {
+    let root = git::work_tree_of(directory).ok_or_else(|| {
         Failure::new("not a git repository")
             .help("`diff` compares git revisions: run it inside a clone")
     })?;

@@ -124,10 +124,10 @@ impl Numbering {
 }
 
 /// A directory inside the project is the same one after the project has moved.
-pub fn folder_identity(router: &Router<'_>, folder: &Path) -> String {
-    folder
-        .strip_prefix(&router.project.folder)
-        .unwrap_or(folder)
+pub fn directory_identity(router: &Router<'_>, directory: &Path) -> String {
+    directory
+        .strip_prefix(&router.project.directory)
+        .unwrap_or(directory)
         .to_string_lossy()
         .into_owned()
 }
@@ -135,14 +135,14 @@ pub fn folder_identity(router: &Router<'_>, folder: &Path) -> String {
 /// Equal for the spellings of one source. Another transport or server is another source.
 fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, String)> {
     if let Route::Overlay { port, .. } = route {
-        return Some(("overlay", folder_identity(router, &port.folder)));
+        return Some(("overlay", directory_identity(router, &port.directory)));
     }
     let declared = router.registries[route.registry()?];
     let (kind, location) = (
         declared.registry.kind?.name(),
         declared.location().to_owned(),
     );
-    Some(match (declared.registry.kind, declared.folder) {
+    Some(match (declared.registry.kind, declared.directory) {
         (Some(RegistryKind::Git), _) => (
             kind,
             format!(
@@ -151,7 +151,7 @@ fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, 
                 repository::identity(&location)
             ),
         ),
-        (_, Some(located)) => (kind, folder_identity(router, &located.path)),
+        (_, Some(located)) => (kind, directory_identity(router, &located.path)),
         _ => (kind, location),
     })
 }

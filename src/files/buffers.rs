@@ -25,11 +25,11 @@ impl Files for Buffers {
         }
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
         let names: Vec<&str> = self
             .0
             .keys()
-            .filter(|path| path.parent() == Some(folder))
+            .filter(|path| path.parent() == Some(directory))
             .map(|path| paths::name(path))
             .collect();
         // A new file can be in a directory that does not exist yet.
@@ -37,21 +37,21 @@ impl Files for Buffers {
             .0
             .keys()
             .filter_map(|path| path.parent())
-            .filter(|parent| parent.parent() == Some(folder));
-        let new_folders: BTreeSet<&str> = parents
+            .filter(|parent| parent.parent() == Some(directory));
+        let new_directories: BTreeSet<&str> = parents
             .filter(|parent| Disk.kind(parent).is_none())
             .map(paths::name)
             .collect();
-        let mut entries = Disk.list(folder).or_else(|error| {
+        let mut entries = Disk.list(directory).or_else(|error| {
             if names.is_empty() {
                 Err(error)
             } else {
                 Ok(Vec::new())
             }
         })?;
-        entries.extend(new_folders.into_iter().map(|name| Entry {
+        entries.extend(new_directories.into_iter().map(|name| Entry {
             name: name.to_owned(),
-            kind: EntryKind::Folder,
+            kind: EntryKind::Directory,
             is_symlink: false,
         }));
         entries.retain(|entry| !names.contains(&entry.name.as_str()));

@@ -10,7 +10,7 @@ use crate::git::{Lookup, Object, Online, Repository, TreeEntry};
 use crate::support::memo::Memo;
 use crate::support::paths;
 
-const FOLDER: u32 = 0o040000;
+const DIRECTORY: u32 = 0o040000;
 const SYMLINK: u32 = 0o120000;
 const SUBMODULE: u32 = 0o160000;
 const MOST_SYMLINKS: usize = 40;
@@ -31,7 +31,7 @@ struct Stored {
     /// `None` for a submodule whose commit is not at hand. It is an empty directory, as in a checkout.
     repository: Option<Arc<Repository>>,
     id: String,
-    is_folder: bool,
+    is_directory: bool,
 }
 
 fn not_in_clone() -> io::Error {
@@ -48,7 +48,7 @@ impl CommitFiles {
         let top = Stored {
             repository: Some(repository),
             id: commit,
-            is_folder: true,
+            is_directory: true,
         };
         Self {
             root,
@@ -67,7 +67,7 @@ impl CommitFiles {
 
     fn object(&self, stored: &Stored) -> Option<Object> {
         let repository = stored.repository.as_ref()?;
-        let name = if stored.is_folder {
+        let name = if stored.is_directory {
             format!("{}^{{tree}}", stored.id)
         } else {
             stored.id.clone()
@@ -91,10 +91,10 @@ impl CommitFiles {
         object
     }
 
-    fn children(&self, folder: &Stored) -> Option<Arc<HashMap<String, TreeEntry>>> {
-        self.trees.get(&folder.id, || {
-            let entries = if folder.repository.is_some() {
-                self.object(folder)?.tree_entries()
+    fn children(&self, directory: &Stored) -> Option<Arc<HashMap<String, TreeEntry>>> {
+        self.trees.get(&directory.id, || {
+            let entries = if directory.repository.is_some() {
+                self.object(directory)?.tree_entries()
             } else {
                 Vec::new()
             };
@@ -116,12 +116,12 @@ impl CommitFiles {
         let mut names = inner.iter();
         while let Some(name) = names.next() {
             let entry = self
-                .children(Some(&stored).filter(|stored| stored.is_folder)?)?
+                .children(Some(&stored).filter(|stored| stored.is_directory)?)?
                 .get(name.to_str()?)?
                 .clone();
             stored = Stored {
                 id: entry.id,
-                is_folder: matches!(entry.mode, FOLDER | SUBMODULE),
+                is_directory: matches!(entry.mode, DIRECTORY | SUBMODULE),
                 ..stored
             };
             if entry.mode == SYMLINK {
@@ -156,7 +156,7 @@ impl Files for CommitFiles {
             .ok_or(io::ErrorKind::NotFound)?
         {
             (outside, None) => Disk.read(&outside),
-            (_, Some(stored)) if stored.is_folder => Err(not_regular()),
+            (_, Some(stored)) if stored.is_directory => Err(not_regular()),
             (_, Some(stored)) => within_limit(self.object(&stored).ok_or_else(not_in_clone)?.bytes),
         }
     }
@@ -164,28 +164,28 @@ impl Files for CommitFiles {
     fn kind(&self, path: &Path) -> Option<EntryKind> {
         match self.follow(path, MOST_SYMLINKS)? {
             (outside, None) => Disk.kind(&outside),
-            (_, Some(stored)) => Some(if stored.is_folder {
-                EntryKind::Folder
+            (_, Some(stored)) => Some(if stored.is_directory {
+                EntryKind::Directory
             } else {
                 EntryKind::File
             }),
         }
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
         let stored = match self
-            .follow(folder, MOST_SYMLINKS)
+            .follow(directory, MOST_SYMLINKS)
             .ok_or(io::ErrorKind::NotFound)?
         {
             (outside, None) => return Disk.list(&outside),
-            (_, Some(stored)) if stored.is_folder => stored,
+            (_, Some(stored)) if stored.is_directory => stored,
             _ => return Err(io::ErrorKind::NotADirectory.into()),
         };
         let describe = |entry: &TreeEntry| {
             let kind = match entry.mode {
-                FOLDER | SUBMODULE => EntryKind::Folder,
+                DIRECTORY | SUBMODULE => EntryKind::Directory,
                 SYMLINK => self
-                    .kind(&folder.join(&entry.name))
+                    .kind(&directory.join(&entry.name))
                     .unwrap_or(EntryKind::Other),
                 _ => EntryKind::File,
             };
@@ -207,11 +207,11 @@ impl Files for CommitFiles {
         false
     }
 
-    fn submodule_commit(&self, folder: &Path) -> Option<String> {
-        let (_, parent) = self.follow(folder.parent()?, MOST_SYMLINKS)?;
+    fn submodule_commit(&self, directory: &Path) -> Option<String> {
+        let (_, parent) = self.follow(directory.parent()?, MOST_SYMLINKS)?;
         let children = self.children(&parent?)?;
         children
-            .get(paths::name(folder))
+            .get(paths::name(directory))
             .filter(|entry| entry.mode == SUBMODULE)
             .map(|entry| entry.id.clone())
     }

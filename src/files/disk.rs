@@ -11,7 +11,7 @@ pub struct Disk;
 fn kind_of(file_type: FileType) -> EntryKind {
     match file_type {
         _ if file_type.is_file() => EntryKind::File,
-        _ if file_type.is_dir() => EntryKind::Folder,
+        _ if file_type.is_dir() => EntryKind::Directory,
         _ => EntryKind::Other,
     }
 }
@@ -45,9 +45,9 @@ impl Files for Disk {
             .map(|metadata| kind_of(metadata.file_type()))
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        for entry in fs::read_dir(folder)? {
+        for entry in fs::read_dir(directory)? {
             let entry = entry?;
             let file_type = entry.file_type()?;
             // JSON cannot name a file whose name is not Unicode.

@@ -18,17 +18,17 @@ use crate::support::prose::quote;
 
 pub struct FileTree {
     pub files: Arc<dyn Files>,
-    pub current_folder: PathBuf,
+    pub current_directory: PathBuf,
     listings: Memo<PathBuf, Arc<Listing>>,
     repository_roots: Memo<PathBuf, Option<Arc<Path>>>,
     submodules: Memo<PathBuf, Arc<Submodules>>,
 }
 
 impl FileTree {
-    pub fn new(files: Arc<dyn Files>, current_folder: PathBuf) -> Self {
+    pub fn new(files: Arc<dyn Files>, current_directory: PathBuf) -> Self {
         Self {
             files,
-            current_folder,
+            current_directory,
             listings: Memo::default(),
             repository_roots: Memo::default(),
             submodules: Memo::default(),
@@ -36,13 +36,13 @@ impl FileTree {
     }
 
     /// Asks for one entry, which is cheaper than listing a large directory.
-    pub fn has(&self, folder: &Path, name: &str) -> bool {
-        self.files.kind(&folder.join(name)).is_some()
+    pub fn has(&self, directory: &Path, name: &str) -> bool {
+        self.files.kind(&directory.join(name)).is_some()
     }
 
     /// A path as a message shows it.
     pub fn show(&self, path: &Path) -> String {
-        quote(&paths::relative(path, &self.current_folder))
+        quote(&paths::relative(path, &self.current_directory))
     }
 
     pub fn cannot_read(&self, path: &Path, error: &io::Error) -> Failure {
@@ -53,11 +53,11 @@ impl FileTree {
     }
 
     /// Empty for what is no directory, or cannot be read.
-    pub fn list(&self, folder: &Path) -> Arc<Listing> {
-        self.listings.get(folder, || {
+    pub fn list(&self, directory: &Path) -> Arc<Listing> {
+        self.listings.get(directory, || {
             Arc::new(
                 self.files
-                    .list(folder)
+                    .list(directory)
                     .map(Listing::new)
                     .unwrap_or_default(),
             )
@@ -65,8 +65,8 @@ impl FileTree {
     }
 
     /// Keeps a listing that the walk has made, so that loading need not make it again.
-    pub fn remember(&self, folder: &Path, listing: &Arc<Listing>) {
-        self.listings.get(folder, || Arc::clone(listing));
+    pub fn remember(&self, directory: &Path, listing: &Arc<Listing>) {
+        self.listings.get(directory, || Arc::clone(listing));
     }
 
     pub fn source(&self, path: &Path) -> Result<Source, Failure> {
@@ -82,11 +82,7 @@ impl FileTree {
     }
 
     /// Settings or a policy. One that the command line names is a file of this machine, whatever revision is read.
-    pub fn own_document(
-        &self,
-        path: &Path,
-        is_given: bool,
-    ) -> Result<Arc<Document>, Failure> {
+    pub fn own_document(&self, path: &Path, is_given: bool) -> Result<Arc<Document>, Failure> {
         let bytes = if is_given {
             Disk.read(path)
         } else {
@@ -107,26 +103,26 @@ impl FileTree {
     }
 
     /// The top of the git work tree that holds `directory`.
-    pub fn repository_root(&self, folder: &Path) -> Option<Arc<Path>> {
+    pub fn repository_root(&self, directory: &Path) -> Option<Arc<Path>> {
         self.repository_roots
-            .get(folder, || match folder.join(".git").exists() {
-                true => Some(Arc::from(folder)),
-                false => self.repository_root(folder.parent()?),
+            .get(directory, || match directory.join(".git").exists() {
+                true => Some(Arc::from(directory)),
+                false => self.repository_root(directory.parent()?),
             })
     }
 
-    pub fn is_repository_top(&self, folder: &Path) -> bool {
-        self.repository_root(folder)
-            .is_some_and(|top| *top == *folder)
+    pub fn is_repository_top(&self, directory: &Path) -> bool {
+        self.repository_root(directory)
+            .is_some_and(|top| *top == *directory)
     }
 
     /// The directories that the `.gitmodules` in `directory` lists.
-    pub fn submodules(&self, folder: &Path) -> Arc<Submodules> {
-        self.submodules.get(folder, || {
-            let source = self.source(&folder.join(".gitmodules"));
+    pub fn submodules(&self, directory: &Path) -> Arc<Submodules> {
+        self.submodules.get(directory, || {
+            let source = self.source(&directory.join(".gitmodules"));
             Arc::new(
                 source
-                    .map(|source| submodules::parse(folder, source))
+                    .map(|source| submodules::parse(directory, source))
                     .unwrap_or_default(),
             )
         })

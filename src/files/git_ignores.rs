@@ -32,56 +32,56 @@ impl GitIgnores {
     }
 
     /// The rules that apply to the entries of `directory`, which is in a repository.
-    pub fn rules_in(&self, folder: &Path) -> Option<Arc<IgnoreFile>> {
-        self.ignore_rules.get(folder, || {
-            let outer = match *self.tree.repository_root(folder)? == *folder {
-                true => self.with_ignore_file(folder, ".git/info/exclude", None),
-                false => self.rules_in(folder.parent()?),
+    pub fn rules_in(&self, directory: &Path) -> Option<Arc<IgnoreFile>> {
+        self.ignore_rules.get(directory, || {
+            let outer = match *self.tree.repository_root(directory)? == *directory {
+                true => self.with_ignore_file(directory, ".git/info/exclude", None),
+                false => self.rules_in(directory.parent()?),
             };
-            self.with_ignore_file(folder, ".gitignore", outer)
+            self.with_ignore_file(directory, ".gitignore", outer)
         })
     }
 
     pub fn with_ignore_file(
         &self,
-        folder: &Path,
+        directory: &Path,
         name: &str,
         outer: Option<Arc<IgnoreFile>>,
     ) -> Option<Arc<IgnoreFile>> {
-        let Ok(source) = self.tree.source(&folder.join(name)) else {
+        let Ok(source) = self.tree.source(&directory.join(name)) else {
             return outer;
         };
-        Some(Arc::new(IgnoreFile::new(folder, source.text, outer)))
+        Some(Arc::new(IgnoreFile::new(directory, source.text, outer)))
     }
 
     /// Whether the repository's ignore files match a directory or one above it, and git tracks nothing in it.
-    pub fn is_ignored(&self, folder: &Path) -> bool {
-        self.matches_a_rule(folder) && !self.is_tracked(folder)
+    pub fn is_ignored(&self, directory: &Path) -> bool {
+        self.matches_a_rule(directory) && !self.is_tracked(directory)
     }
 
     /// Whether a directory, or all subdirectories that it has or may get, are kept out of the repository.
-    pub fn ignores_ports_in(&self, folder: &Path) -> bool {
-        let is_tracked_port = |folder: &Path| {
+    pub fn ignores_ports_in(&self, directory: &Path) -> bool {
+        let is_tracked_port = |directory: &Path| {
             [MANIFEST, CONTROL]
                 .iter()
-                .any(|name| self.is_tracked(&folder.join(name)))
+                .any(|name| self.is_tracked(&directory.join(name)))
         };
         let has_tracked_port = || {
             self.tree
-                .list(folder)
-                .folders()
-                .any(|name| is_tracked_port(&folder.join(name)))
+                .list(directory)
+                .directories()
+                .any(|name| is_tracked_port(&directory.join(name)))
         };
-        self.matches_a_rule(&folder.join(ANY_PORT))
+        self.matches_a_rule(&directory.join(ANY_PORT))
             && !has_tracked_port()
-            && !is_tracked_port(folder)
+            && !is_tracked_port(directory)
     }
 
-    fn matches_a_rule(&self, folder: &Path) -> bool {
-        let Some(top) = self.tree.repository_root(paths::parent(folder)) else {
+    fn matches_a_rule(&self, directory: &Path) -> bool {
+        let Some(top) = self.tree.repository_root(paths::parent(directory)) else {
             return false;
         };
-        let mut inside = folder.ancestors().take_while(|above| **above != *top);
+        let mut inside = directory.ancestors().take_while(|above| **above != *top);
         inside.any(|above| {
             self.rules_in(paths::parent(above))
                 .is_some_and(|rules| rules.ignore(above, true))
@@ -114,11 +114,7 @@ impl GitIgnores {
     }
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
-    pub fn ignored_by_git<'p>(
-        &self,
-        start: &Path,
-        candidates: &[&'p Path],
-    ) -> HashSet<&'p Path> {
+    pub fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
         let repository_of = |path: &Path| self.tree.repository_root(paths::parent(path));
         // A path in a nested repository is also ignored if that whole repository is.
         let chain = |path: &Path| -> Vec<PathBuf> {

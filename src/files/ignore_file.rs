@@ -12,7 +12,7 @@ const MOST_LINES: usize = 20_000;
 
 /// The ignore files that hold in a directory, innermost first.
 pub struct IgnoreFile {
-    folder: PathBuf,
+    directory: PathBuf,
     text: String,
     lines: Vec<Line>,
     outer: Option<Arc<IgnoreFile>>,
@@ -52,7 +52,7 @@ fn needle(line: &str) -> Range<usize> {
 }
 
 impl IgnoreFile {
-    pub fn new(folder: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
+    pub fn new(directory: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
         let (mut lines, mut start) = (Vec::new(), 0);
         for line in text.split('\n').take(MOST_LINES) {
             let pattern = line.trim_end_matches('\r');
@@ -71,15 +71,15 @@ impl IgnoreFile {
             start += line.len() + 1;
         }
         Self {
-            folder: folder.to_owned(),
+            directory: directory.to_owned(),
             text,
             lines,
             outer,
         }
     }
 
-    pub fn ignore(&self, path: &Path, is_folder: bool) -> bool {
-        let inner = path.strip_prefix(&self.folder).unwrap_or(path);
+    pub fn ignore(&self, path: &Path, is_directory: bool) -> bool {
+        let inner = path.strip_prefix(&self.directory).unwrap_or(path);
         let text = inner.to_string_lossy();
         let mut has_byte = [false; 256];
         text.bytes()
@@ -102,13 +102,13 @@ impl IgnoreFile {
                 .compiled
                 .get_or_init(compile)
                 .as_ref()?
-                .matched(inner, is_folder);
+                .matched(inner, is_directory);
             (!found.is_none()).then(|| found.is_ignore())
         });
         verdict.unwrap_or_else(|| {
             self.outer
                 .as_ref()
-                .is_some_and(|outer| outer.ignore(path, is_folder))
+                .is_some_and(|outer| outer.ignore(path, is_directory))
         })
     }
 }

@@ -10,7 +10,7 @@ pub const LARGEST_FILE: u64 = 16 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EntryKind {
     File,
-    Folder,
+    Directory,
     /// A device, a pipe, or a symlink that leads nowhere.
     Other,
 }
@@ -29,7 +29,7 @@ pub trait Files: Send + Sync {
 
     fn kind(&self, path: &Path) -> Option<EntryKind>;
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>>;
 
     /// Equal for all the paths that lead to one place.
     fn canonical(&self, path: &Path) -> PathBuf;
@@ -40,15 +40,15 @@ pub trait Files: Send + Sync {
     }
 
     /// The commit that a submodule has checked out, or else the one that the repository records for it.
-    fn submodule_commit(&self, folder: &Path) -> Option<String> {
+    fn submodule_commit(&self, directory: &Path) -> Option<String> {
         let checked_out = || {
-            Repository::new(Some(folder.join(".git")).filter(|dot_git| dot_git.exists())?)
+            Repository::new(Some(directory.join(".git")).filter(|dot_git| dot_git.exists())?)
                 .commit("HEAD")
         };
         let recorded = WorkTree {
-            top: git::work_tree_of(folder.parent()?)?,
+            top: git::work_tree_of(directory.parent()?)?,
         }
-        .submodule_commit(folder)?;
+        .submodule_commit(directory)?;
         checked_out().or(Some(recorded))
     }
 }

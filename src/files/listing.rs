@@ -36,9 +36,9 @@ impl Listing {
         self.0.iter().filter(|entry| !entry.name.starts_with('.'))
     }
 
-    pub fn folders(&self) -> impl Iterator<Item = &str> {
+    pub fn directories(&self) -> impl Iterator<Item = &str> {
         self.visible()
-            .filter(|entry| entry.kind == EntryKind::Folder)
+            .filter(|entry| entry.kind == EntryKind::Directory)
             .map(|entry| entry.name.as_str())
     }
 
@@ -62,6 +62,6 @@ impl Listing {
 
     pub fn find_file(&self, name: &str) -> Option<&Entry> {
         self.find(name)
-            .filter(|entry| entry.kind != EntryKind::Folder)
+            .filter(|entry| entry.kind != EntryKind::Directory)
     }
 }

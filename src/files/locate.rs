@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_tree::FileTree;
-use super::interface::EntryKind;
 use super::git_ignores::GitIgnores;
+use super::interface::EntryKind;
 use crate::model::names::has_placeholder;
 use crate::model::repository::has_variable;
 use crate::support::{paths, suggest};
@@ -15,7 +15,7 @@ const MOST_CANDIDATES: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Presence {
-    Folder,
+    Directory,
     File,
     /// With the path that a near name would give.
     Missing(Option<String>),
@@ -88,7 +88,7 @@ impl PathResolver {
 
     pub fn presence(&self, path: &Path) -> Presence {
         match self.tree.files.kind(path) {
-            Some(EntryKind::Folder) => Presence::Folder,
+            Some(EntryKind::Directory) => Presence::Directory,
             Some(_) => Presence::File,
             None => Presence::Missing(None),
         }
@@ -97,7 +97,7 @@ impl PathResolver {
     /// Gives each of `names` that is found the disk's letter case.
     fn follow(&self, base: &Path, names: &mut [String]) -> (PathBuf, Presence) {
         let mut here = base.to_owned();
-        let mut presence = Presence::Folder;
+        let mut presence = Presence::Directory;
         for index in 0..names.len() {
             match names[index].as_str() {
                 "" | "." => {}
@@ -110,8 +110,8 @@ impl PathResolver {
                 {
                     Some(entry) => {
                         here.push(&entry.name);
-                        presence = if entry.kind == EntryKind::Folder {
-                            Presence::Folder
+                        presence = if entry.kind == EntryKind::Directory {
+                            Presence::Directory
                         } else {
                             Presence::File
                         };
@@ -121,7 +121,8 @@ impl PathResolver {
                 },
             }
         }
-        let is_empty = presence == Presence::Folder && self.tree.list(&here).entries().is_empty();
+        let is_empty =
+            presence == Presence::Directory && self.tree.list(&here).entries().is_empty();
         let submodule = is_empty
             .then(|| self.absent_submodule(&here, &here))
             .flatten();
@@ -140,16 +141,16 @@ impl PathResolver {
     ) -> (PathBuf, Presence) {
         // Outside Windows, `..` from a symlinked directory leads to the parent of its target.
         let physical = base.join(names.join("/"));
-        if self.tree.files.kind(&physical) == Some(EntryKind::Folder) {
-            return (physical, Presence::Folder);
+        if self.tree.files.kind(&physical) == Some(EntryKind::Directory) {
+            return (physical, Presence::Directory);
         }
         let path = paths::join(reached, names[index..].join("/"));
         if let Some(submodule) = self.absent_submodule(reached, &path) {
             return (path, Presence::InAbsentSubmodule(submodule));
         }
         let listing = self.tree.list(reached);
-        let near =
-            suggest::nearest(&names[index], listing.folders().take(MOST_CANDIDATES)).map(|near| {
+        let near = suggest::nearest(&names[index], listing.directories().take(MOST_CANDIDATES))
+            .map(|near| {
                 let mut names = names.to_vec();
                 near.clone_into(&mut names[index]);
                 names.join("/")
@@ -159,9 +160,9 @@ impl PathResolver {
 
     /// The submodule around `path`, if it is not checked out. `reached` is the last directory on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
-        reached.ancestors().find_map(|folder| {
-            let submodules =
-                Some(self.tree.submodules(folder)).filter(|submodules| !submodules.is_empty())?;
+        reached.ancestors().find_map(|directory| {
+            let submodules = Some(self.tree.submodules(directory))
+                .filter(|submodules| !submodules.is_empty())?;
             path.ancestors()
                 .find(|above| {
                     submodules.contains_key(*above) && self.tree.list(above).entries().is_empty()

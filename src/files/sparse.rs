@@ -44,18 +44,18 @@ impl Files for SparseCheckout {
         self.source_of(path).kind(path)
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        if !self.left_out.contains(folder) {
-            return self.checked_out.list(folder);
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
+        if !self.left_out.contains(directory) {
+            return self.checked_out.list(directory);
         }
-        let mut entries = self.checked_out.list(folder).unwrap_or_default();
+        let mut entries = self.checked_out.list(directory).unwrap_or_default();
         let on_disk: HashSet<String> = entries.iter().map(|entry| entry.name.clone()).collect();
         let is_left_out = |entry: &Entry| {
-            !on_disk.contains(&entry.name) && self.left_out.contains(&folder.join(&entry.name))
+            !on_disk.contains(&entry.name) && self.left_out.contains(&directory.join(&entry.name))
         };
         entries.extend(
             self.head
-                .list(folder)
+                .list(directory)
                 .into_iter()
                 .flatten()
                 .filter(is_left_out),

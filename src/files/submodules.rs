@@ -18,7 +18,7 @@ pub struct Submodule {
 pub type Submodules = BTreeMap<PathBuf, Submodule>;
 
 /// The submodules below `directory`, which holds the file.
-pub fn parse(folder: &Path, source: Source) -> Submodules {
+pub fn parse(directory: &Path, source: Source) -> Submodules {
     let source = Arc::new(source);
     let mut submodules = Submodules::new();
     let mut start = 0;
@@ -40,7 +40,7 @@ pub fn parse(folder: &Path, source: Source) -> Submodules {
         if let Some((path, span)) = value_of("path") {
             let url = value_of("url").map_or("", |(url, _)| url).to_owned();
             submodules.insert(
-                paths::join(folder, path),
+                paths::join(directory, path),
                 Submodule {
                     place: Place::in_text(&source, span),
                     url,
@@ -49,6 +49,6 @@ pub fn parse(folder: &Path, source: Source) -> Submodules {
         }
         start += section.len() + 1;
     }
-    submodules.retain(|path, _| path.starts_with(folder));
+    submodules.retain(|path, _| path.starts_with(directory));
     submodules
 }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 pub use self::write::FileChange;
 use crate::check::{Checker, ProjectReport};
-use crate::finding::{Failure, Finding, Fix};
 use crate::files::Buffers;
+use crate::finding::{Failure, Finding, Fix};
 
 use crate::source::{Edit, Source, Span};
 

@@ -128,23 +128,23 @@ mod tests {
 
     #[test]
     fn one_file_that_changed_meanwhile_keeps_the_other_as_it_is() {
-        let folder = tempfile::tempdir().unwrap();
+        let directory = tempfile::tempdir().unwrap();
         let [first, second] = [("a.json", "older"), ("b.json", "newer")].map(|(name, text)| {
-            fs::write(folder.path().join(name), text).unwrap();
+            fs::write(directory.path().join(name), text).unwrap();
             FileChange {
-                before: Arc::new(Source::new(folder.path().join(name), b"older".to_vec())),
+                before: Arc::new(Source::new(directory.path().join(name), b"older".to_vec())),
                 after: b"fixed".to_vec(),
             }
         });
         assert_eq!(replace_together(&[&first, &second]).unwrap_err().0, 1);
         assert_eq!(fs::read_to_string(&first.before.path).unwrap(), "older");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+        assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 2);
     }
 
     #[test]
     fn a_file_that_changed_meanwhile_is_left_alone() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("a.json");
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("a.json");
         fs::write(&path, "newer").unwrap();
         let change = FileChange {
             before: Arc::new(Source::new(path.clone(), b"older".to_vec())),
@@ -155,6 +155,6 @@ mod tests {
             "it has changed since it was read"
         );
         assert_eq!(fs::read_to_string(&path).unwrap(), "newer");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 1);
     }
 }

@@ -83,8 +83,10 @@ pub fn offline_command(git_dir: &Path) -> Command {
 }
 
 /// The top of the work tree that holds `directory`.
-pub fn work_tree_of(folder: &Path) -> Option<&Path> {
-    folder.ancestors().find(|above| above.join(".git").exists())
+pub fn work_tree_of(directory: &Path) -> Option<&Path> {
+    directory
+        .ancestors()
+        .find(|above| above.join(".git").exists())
 }
 
 pub fn is_installed() -> bool {

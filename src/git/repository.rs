@@ -46,11 +46,11 @@ impl Repository {
     }
 
     /// The git directory of the work tree or bare repository at `directory`.
-    pub fn git_dir_of(folder: &Path) -> Option<PathBuf> {
-        let is_bare = || folder.join("HEAD").is_file() && folder.join("objects").is_dir();
-        Some(folder.join(".git"))
+    pub fn git_dir_of(directory: &Path) -> Option<PathBuf> {
+        let is_bare = || directory.join("HEAD").is_file() && directory.join("objects").is_dir();
+        Some(directory.join(".git"))
             .filter(|dot_git| dot_git.exists())
-            .or_else(|| is_bare().then(|| folder.to_owned()))
+            .or_else(|| is_bare().then(|| directory.to_owned()))
     }
 
     /// `None` if git cannot be started or fails.
@@ -101,13 +101,13 @@ impl Repository {
                 Lookup::Absent
             };
         }
-        let mut folder = format!("{tree}^{{tree}}");
+        let mut directory = format!("{tree}^{{tree}}");
         for name in path.split('/') {
-            let Lookup::Found(listing) = self.object(&folder) else {
+            let Lookup::Found(listing) = self.object(&directory) else {
                 break;
             };
             match listing.tree_entry(name) {
-                Some(entry) => folder = entry.id,
+                Some(entry) => directory = entry.id,
                 None => return Lookup::Absent,
             }
         }

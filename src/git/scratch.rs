@@ -17,7 +17,7 @@ use crate::support::paths;
 
 pub struct Scratch {
     top: PathBuf,
-    folder: TempDir,
+    directory: TempDir,
     /// The clean filters that must not run, because git does not trust the repository that names their programs.
     disabled_filters: Vec<String>,
 }
@@ -35,14 +35,14 @@ impl Scratch {
             paths::parent(other).canonicalize().ok() == paths::parent(&index).canonicalize().ok()
         };
         let index = of_hook.filter(is_beside).unwrap_or(index.clone());
-        let folder = tempfile::tempdir()?;
-        fs::create_dir_all(folder.path().join("objects/info"))?;
+        let directory = tempfile::tempdir()?;
+        fs::create_dir_all(directory.path().join("objects/info"))?;
         fs::write(
-            folder.path().join("objects/info/alternates"),
+            directory.path().join("objects/info/alternates"),
             format!("{}\n", objects.to_string_lossy().replace('\\', "/")),
         )?;
         if let Ok(metadata) = fs::metadata(&index) {
-            let mut copy = File::create(folder.path().join("index"))?;
+            let mut copy = File::create(directory.path().join("index"))?;
             io::copy(&mut File::open(&index)?, &mut copy)?;
             // git rereads a file that is as new as the index, because it may have changed within the same instant.
             copy.set_modified(metadata.modified()?)?;
@@ -55,7 +55,7 @@ impl Scratch {
         };
         Ok(Self {
             top: top.to_owned(),
-            folder,
+            directory,
             disabled_filters,
         })
     }
@@ -63,11 +63,14 @@ impl Scratch {
     fn command(&self) -> Command {
         let mut command = WorkTree { top: &self.top }.command();
         command
-            .env("GIT_INDEX_FILE", self.folder.path().join("index"))
-            .env("GIT_OBJECT_DIRECTORY", self.folder.path().join("objects"));
+            .env("GIT_INDEX_FILE", self.directory.path().join("index"))
+            .env(
+                "GIT_OBJECT_DIRECTORY",
+                self.directory.path().join("objects"),
+            );
         let no_hooks = format!(
             "core.hooksPath={}",
-            self.folder.path().join("no-hooks").display()
+            self.directory.path().join("no-hooks").display()
         );
         command.args([
             "-c",
@@ -92,17 +95,17 @@ impl Scratch {
     }
 
     /// Adds the files below a directory to the copy of the index.
-    pub fn add_all(&self, folder: &str) -> Option<()> {
-        self.output(&["add", "--all", "--", folder]).map(drop)
+    pub fn add_all(&self, directory: &str) -> Option<()> {
+        self.output(&["add", "--all", "--", directory]).map(drop)
     }
 
     /// Brings the tracked files below a directory up to date in the copy of the index.
-    pub fn update_tracked(&self, folder: &str) -> Option<()> {
+    pub fn update_tracked(&self, directory: &str) -> Option<()> {
         // git fails on a path that matches no tracked file.
-        if self.output(&["ls-files", "--", folder])?.is_empty() {
+        if self.output(&["ls-files", "--", directory])?.is_empty() {
             return Some(());
         }
-        self.output(&["add", "--update", "--", folder]).map(drop)
+        self.output(&["add", "--update", "--", directory]).map(drop)
     }
 
     /// The files below these paths that git neither tracks nor ignores.

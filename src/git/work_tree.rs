@@ -95,8 +95,8 @@ impl WorkTree<'_> {
             .collect()
     }
     /// The commit that the index records for a submodule.
-    pub fn submodule_commit(&self, folder: &Path) -> Option<String> {
-        let pathspec = format!(":(literal){}", paths::relative(folder, self.top));
+    pub fn submodule_commit(&self, directory: &Path) -> Option<String> {
+        let pathspec = format!(":(literal){}", paths::relative(directory, self.top));
         let records = self.records(&["ls-files", "--stage", "-z", "--", &pathspec], "");
         Some(
             records

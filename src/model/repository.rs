@@ -2,6 +2,8 @@
 
 use crate::support::{paths, secret};
 
+/// What a registry without a `reference` is read at.
+pub const DEFAULT_REFERENCE: &str = "HEAD";
 pub const PUBLIC_CATALOG: &str = "https://github.com/microsoft/vcpkg";
 
 #[derive(Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! A project: its manifest, configuration, registries and overlays.
 
-use crate::build::{Build, BuildSet};
-use crate::files::locate::ResolvedPath;
 use super::overlay::Overlay;
 use super::settings::Settings;
+use crate::build::{Build, BuildSet};
+use crate::files::locate::ResolvedPath;
 use crate::finding::{Failure, Place};
 use crate::json::{Document, Node, Text};
 use crate::model::configuration::Configuration;
@@ -72,7 +72,7 @@ pub type Pins = BTreeMap<usize, String>;
 
 #[derive(Clone)]
 pub struct Project {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     /// Set if the project is one configuration file of another name.
     pub file: Option<PathBuf>,
     /// The manifest and the separate configuration, even where they hold no JSON.
@@ -91,7 +91,7 @@ pub struct Project {
     pub build_sets: Vec<Arc<BuildSet>>,
     pub builds: Vec<ProjectBuild>,
     /// Per filesystem registry, in the order of `registries()`: where its path leads.
-    pub(super) registry_folders: Vec<Option<ResolvedPath>>,
+    pub(super) registry_directories: Vec<Option<ResolvedPath>>,
     /// The registry that stands in when the configuration names no default.
     pub(super) implicit_default: Registry,
     pub settings: Arc<Settings>,
@@ -106,10 +106,34 @@ pub struct DeclaredRegistry<'a> {
     pub is_default: bool,
     /// No object declares it: it is the builtin registry, at the manifest's `builtin-baseline` if there is one.
     pub is_implicit: bool,
-    pub folder: Option<&'a ResolvedPath>,
+    pub directory: Option<&'a ResolvedPath>,
 }
 
-impl DeclaredRegistry<'_> {
+impl<'a> DeclaredRegistry<'a> {
+    /// As written.
+    pub fn baseline(&self) -> Option<&'a str> {
+        self.registry
+            .baseline
+            .as_ref()
+            .map(|baseline| baseline.value.as_str())
+    }
+
+    /// The branch or tag at which vcpkg reads the versions.
+    pub fn reference(&self) -> &'a str {
+        match &self.registry.reference {
+            Some(reference) if !reference.value.is_empty() => &reference.value,
+            _ => repository::DEFAULT_REFERENCE,
+        }
+    }
+
+    /// Equal for registries whose baselines are commits of one repository.
+    pub fn history(&self) -> String {
+        repository::identity(if self.is_public_catalog() {
+            repository::PUBLIC_CATALOG
+        } else {
+            self.location()
+        })
+    }
     pub fn place(&self, text: &Text) -> Place {
         self.document.place(text.span)
     }
@@ -159,12 +183,12 @@ impl DeclaredRegistry<'_> {
 impl Project {
     /// A port as if it were a project, whose only registry is a default one with a baseline.
     pub fn of_port(
-        folder: PathBuf,
+        directory: PathBuf,
         manifest: Parsed<Arc<Manifest>>,
         settings: Arc<Settings>,
     ) -> Self {
         Self {
-            folder,
+            directory,
             file: None,
             documents: vec![Arc::clone(&manifest.document)],
             manifest: Some(manifest),
@@ -175,7 +199,7 @@ impl Project {
             overlays: Vec::new(),
             build_sets: Vec::new(),
             builds: Vec::new(),
-            registry_folders: Vec::new(),
+            registry_directories: Vec::new(),
             implicit_default: Registry::builtin(Some(Text::default())),
             settings,
             inline_settings: Vec::new(),
@@ -285,13 +309,13 @@ impl Project {
                         .iter()
                         .map(|registry| (registry, true)),
                 );
-                all.zip(&self.registry_folders)
-                    .map(|((registry, is_default), folder)| DeclaredRegistry {
+                all.zip(&self.registry_directories)
+                    .map(|((registry, is_default), directory)| DeclaredRegistry {
                         registry,
                         document,
                         is_default,
                         is_implicit: false,
-                        folder: folder.as_ref(),
+                        directory: directory.as_ref(),
                     })
             });
         let has_default_key = self
@@ -306,7 +330,7 @@ impl Project {
                 document,
                 is_default: true,
                 is_implicit: true,
-                folder: None,
+                directory: None,
             });
         written.chain(implicit)
     }
@@ -340,7 +364,7 @@ impl Project {
             .filter(|overlay| overlay.gives_ports())
             .map(|overlay| &overlay.located);
         overlays
-            .chain(self.registry_folders.iter().flatten())
+            .chain(self.registry_directories.iter().flatten())
             .map(|located| &located.path)
     }
 }

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::ci_files::CiFile;
-use crate::build::file_kinds::{is_ci_file, is_input_file};
 use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
-use crate::files::file_tree::FileTree;
-use crate::files::EntryKind;
 use super::load::ProjectLoader;
 use super::settings::SETTINGS;
 use super::target::{Discovery, Target};
 use super::walk::DirectoryWalker;
+use crate::build::ci_files::CiFile;
+use crate::build::file_kinds::{is_ci_file, is_input_file};
+use crate::files::EntryKind;
+use crate::files::file_tree::FileTree;
 use crate::finding::Failure;
 use crate::model::{CONFIGURATION, CONTROL, MANIFEST, PORTFILE};
 use crate::source::Source;
@@ -44,8 +44,8 @@ impl ProjectFinder {
         }
     }
 
-    pub fn projects_below(&self, folder: &Path) -> Arc<[Target]> {
-        self.walker.projects_below(folder)
+    pub fn projects_below(&self, directory: &Path) -> Arc<[Target]> {
+        self.walker.projects_below(directory)
     }
 
     /// `paths` are absolute.
@@ -54,7 +54,7 @@ impl ProjectFinder {
         for path in paths {
             let is_dangling = || self.tree.list(paths::parent(path)).has(paths::name(path));
             match self.tree.files.kind(path) {
-                Some(EntryKind::Folder) => self.walker.walk(path, &mut discovery),
+                Some(EntryKind::Directory) => self.walker.walk(path, &mut discovery),
                 None if !is_dangling() => discovery.failures.push(Failure::new(format!(
                     "{} does not exist",
                     self.tree.show(path)
@@ -75,8 +75,8 @@ impl ProjectFinder {
     }
 
     fn find_from_file(&self, path: &Path, search: PortSearch, discovery: &mut Discovery) {
-        let folder = paths::parent(path);
-        let settings = self.loader.settings.at(folder);
+        let directory = paths::parent(path);
+        let settings = self.loader.settings.at(directory);
         if settings
             .as_ref()
             .is_ok_and(|settings| settings.excludes(path, false))
@@ -86,7 +86,7 @@ impl ProjectFinder {
 
         if paths::name(path) == SETTINGS {
             discovery.failures.extend(settings.err());
-            self.walker.walk(folder, discovery);
+            self.walker.walk(directory, discovery);
         } else {
             discovery.targets.extend(self.targets_of_file(path, search));
         }
@@ -129,13 +129,14 @@ impl ProjectFinder {
 
     /// The directory of the port that a file belongs to.
     fn port_with_file<'p>(&self, path: &'p Path) -> Option<&'p Path> {
-        let is_port =
-            |folder: &&Path| self.tree.has(folder, PORTFILE) && self.loader.is_port(folder);
-        let folder = paths::parent(path);
+        let is_port = |directory: &&Path| {
+            self.tree.has(directory, PORTFILE) && self.loader.is_port(directory)
+        };
+        let directory = paths::parent(path);
         match paths::name(path) {
-            CONTROL => Some(folder),
-            name if is_project_file(name) || name == PORTFILE => Some(folder).filter(is_port),
-            _ => folder.ancestors().find(is_port),
+            CONTROL => Some(directory),
+            name if is_project_file(name) || name == PORTFILE => Some(directory).filter(is_port),
+            _ => directory.ancestors().find(is_port),
         }
     }
 
@@ -164,16 +165,19 @@ impl ProjectFinder {
 
     /// A manifest without a portfile may be a port too, if a project above it says so.
     fn targets_of_project_file(&self, path: &Path) -> Vec<Target> {
-        let folder = paths::parent(path);
-        let mut targets = self.users_above(folder);
+        let directory = paths::parent(path);
+        let mut targets = self.users_above(directory);
         if targets.is_empty() || paths::name(path).eq_ignore_ascii_case(CONFIGURATION) {
-            targets.push(Target::at(folder));
+            targets.push(Target::at(directory));
         }
         targets
     }
 
-    fn users_above(&self, port_folder: &Path) -> Vec<Target> {
-        self.users_among(port_folder.ancestors().skip(1).map(Target::at), port_folder)
+    fn users_above(&self, port_directory: &Path) -> Vec<Target> {
+        self.users_among(
+            port_directory.ancestors().skip(1).map(Target::at),
+            port_directory,
+        )
     }
 
     fn has_presets(&self, path: &Path) -> bool {
@@ -184,20 +188,20 @@ impl ProjectFinder {
 
     /// The projects whose verdict can depend on a build file, a CI file, a triplet or a registry's file.
     fn projects_affected_by(&self, file: &Path, search: PortSearch) -> Vec<Target> {
-        let folder = paths::parent(file);
-        let top = self.loader.builds.top_of(folder);
+        let directory = paths::parent(file);
+        let top = self.loader.builds.top_of(directory);
         let candidates = match search {
             PortSearch::Repository => self.projects_below(&top).to_vec(),
-            PortSearch::Ancestors => Vec::from_iter(self.nearest_project(folder)),
+            PortSearch::Ancestors => Vec::from_iter(self.nearest_project(directory)),
         };
         let is_affected = |target: &Target| {
             if is_ci_file(file, &top) {
                 return self
-                    .ci_files(&target.folder)
+                    .ci_files(&target.directory)
                     .iter()
                     .any(|ci| ci.source.path == file);
             }
-            target.folder == folder
+            target.directory == directory
                 || paths::name(file) == ".gitmodules"
                 || self.loader.depends_on(target, file)
         };
@@ -214,21 +218,21 @@ impl ProjectFinder {
         }
 
         let projects = self.projects_below(&top);
-        let is_manifest_project = |target: &&Target| self.tree.has(&target.folder, MANIFEST);
+        let is_manifest_project = |target: &&Target| self.tree.has(&target.directory, MANIFEST);
         if projects
             .iter()
             .filter(is_manifest_project)
-            .any(|other| other.folder != project)
+            .any(|other| other.directory != project)
         {
             let relative = paths::relative(project, &top);
-            files.retain(|file| file.names_folder(&relative));
+            files.retain(|file| file.names_directory(&relative));
         }
         files
     }
 
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.
     fn projects_linking_to(&self, target: &Target, found: &[Target]) -> Vec<Target> {
-        if self.tree.list(&target.folder).has(MANIFEST)
+        if self.tree.list(&target.directory).has(MANIFEST)
             || target
                 .file
                 .as_ref()
@@ -236,14 +240,17 @@ impl ProjectFinder {
         {
             return Vec::new();
         }
-        let shared = self.tree.files.canonical(&target.folder);
+        let shared = self.tree.files.canonical(&target.directory);
         let links_here = |other: &&Target| {
-            let listing = self.tree.list(&other.folder);
+            let listing = self.tree.list(&other.directory);
             listing
                 .find(CONFIGURATION)
                 .filter(|entry| entry.is_symlink && listing.has(MANIFEST))
                 .is_some_and(|entry| {
-                    let file = self.tree.files.canonical(&other.folder.join(&entry.name));
+                    let file = self
+                        .tree
+                        .files
+                        .canonical(&other.directory.join(&entry.name));
                     paths::parent(&file) == shared
                         && target
                             .file
@@ -253,7 +260,7 @@ impl ProjectFinder {
         };
         let in_repository = self
             .tree
-            .repository_root(&target.folder)
+            .repository_root(&target.directory)
             .map(|top| self.walker.projects_below(&top));
         in_repository
             .as_deref()
@@ -264,21 +271,21 @@ impl ProjectFinder {
             .collect()
     }
 
-    /// The candidates that take ports from a directory at or above `port_folder`.
+    /// The candidates that take ports from a directory at or above `port_directory`.
     fn users_among(
         &self,
         candidates: impl Iterator<Item = Target>,
-        port_folder: &Path,
+        port_directory: &Path,
     ) -> Vec<Target> {
         candidates
-            .filter(|target| self.loader.takes_ports_from(target, port_folder))
+            .filter(|target| self.loader.takes_ports_from(target, port_directory))
             .collect()
     }
 
     /// The nearest project at or above `directory`.
-    pub fn nearest_project(&self, folder: &Path) -> Option<Target> {
+    pub fn nearest_project(&self, directory: &Path) -> Option<Target> {
         let is_project =
             |above: &&Path| self.loader.has_project_file(above) && !self.loader.is_port(above);
-        folder.ancestors().find(is_project).map(Target::at)
+        directory.ancestors().find(is_project).map(Target::at)
     }
 }

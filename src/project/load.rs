@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::{BuildFinder, is_preset_document};
 use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
 use super::file_names::is_near_miss;
-use crate::files::file_tree::FileTree;
-use crate::files::Listing;
-use crate::files::locate::PathResolver;
 use super::overlay_loader::{OverlayLoader, OverlayOptions};
 use super::settings::{Settings, SettingsLoader};
 use super::target::Target;
+use crate::build::{BuildFinder, is_preset_document};
+use crate::files::Listing;
+use crate::files::file_tree::FileTree;
+use crate::files::locate::PathResolver;
 use crate::finding::{Failure, Place};
 use crate::json::Document;
 use crate::model::configuration::{self, Configuration};
@@ -53,7 +53,7 @@ impl ProjectLoader {
 
     /// A port is loaded with no documents.
     pub fn load(&self, target: &Target) -> Result<LoadedProject, Failure> {
-        self.load_documents(target, self.is_port(&target.folder))
+        self.load_documents(target, self.is_port(&target.directory))
     }
 
     /// Loads even a port as a project, as vcpkg does when it is run there.
@@ -62,14 +62,14 @@ impl ProjectLoader {
     }
 
     fn load_documents(&self, target: &Target, is_port: bool) -> Result<LoadedProject, Failure> {
-        let folder = &target.folder;
-        let listing = self.tree.list(folder);
+        let directory = &target.directory;
+        let listing = self.tree.list(directory);
         let open = |name: &str| {
             let entry = listing
                 .find(name)
                 .filter(|_| target.file.is_none() && !is_port);
             entry
-                .map(|entry| self.tree.document(&folder.join(&entry.name)))
+                .map(|entry| self.tree.document(&directory.join(&entry.name)))
                 .transpose()
         };
         // A file of CMake presets can be called `vcpkg.json` too.
@@ -79,14 +79,14 @@ impl ProjectLoader {
             || open(CONFIGURATION),
             |file| self.tree.document(file).map(Some),
         )?;
-        let settings = self.settings.at(folder);
+        let settings = self.settings.at(directory);
         let mut failure = settings.as_ref().err().cloned();
         let reads_builds = manifest.is_some()
             && settings
                 .as_ref()
                 .is_ok_and(|settings| !settings.ignores_builds);
         let base = Project {
-            folder: folder.clone(),
+            directory: directory.clone(),
             file: target.file.clone(),
             documents: manifest.iter().chain(&separate).cloned().collect(),
             manifest: manifest.map(|document| {
@@ -105,12 +105,12 @@ impl ProjectLoader {
             ignored_files: Vec::new(),
             overlays: Vec::new(),
             build_sets: if reads_builds {
-                self.builds.sets_for(folder)
+                self.builds.sets_for(directory)
             } else {
                 Vec::new()
             },
             builds: Vec::new(),
-            registry_folders: Vec::new(),
+            registry_directories: Vec::new(),
             implicit_default: Registry::default(),
             settings: settings.unwrap_or_default(),
             inline_settings: Vec::new(),
@@ -208,9 +208,9 @@ impl ProjectLoader {
                 .path
                 .as_ref()
                 .filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
-            Some(self.paths.locate(&project.folder, &path.value))
+            Some(self.paths.locate(&project.directory, &path.value))
         };
-        project.registry_folders = registries.map(locate).collect();
+        project.registry_directories = registries.map(locate).collect();
     }
 
     fn find_ignored_files(
@@ -221,7 +221,7 @@ impl ProjectLoader {
         separate: Option<&Document>,
     ) -> Vec<(Place, IgnoredReason)> {
         let content_of = |name: &str| {
-            let document = self.tree.document(&project.folder.join(name)).ok()?;
+            let document = self.tree.document(&project.directory.join(name)).ok()?;
             document
                 .root
                 .as_ref()
@@ -250,7 +250,7 @@ impl ProjectLoader {
         {
             ignored_files.extend(
                 self.tree
-                    .document(&project.folder.join(&entry.name))
+                    .document(&project.directory.join(&entry.name))
                     .ok()
                     .map(|document| (document.start(), IgnoredReason::InPort)),
             );
@@ -276,31 +276,32 @@ impl ProjectLoader {
     }
 
     /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
-    pub fn is_port(&self, folder: &Path) -> bool {
-        let listing = self.tree.list(folder);
+    pub fn is_port(&self, directory: &Path) -> bool {
+        let listing = self.tree.list(directory);
         if !listing.has(PORTFILE)
-            || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(folder))
+            || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(directory))
         {
             return listing.has(PORTFILE);
         }
         let is_in_registry = || {
-            folder
+            directory
                 .ancestors()
                 .skip(2)
                 .take(2)
                 .any(|above| self.tree.has(above, BASELINE_FILE))
         };
-        let mut projects = folder
+        let mut projects = directory
             .ancestors()
             .skip(1)
             .filter(|above| self.has_project_file(above));
-        is_in_registry() || projects.any(|above| self.takes_ports_from(&Target::at(above), folder))
+        is_in_registry()
+            || projects.any(|above| self.takes_ports_from(&Target::at(above), directory))
     }
 
-    pub(super) fn takes_ports_from(&self, target: &Target, port_folder: &Path) -> bool {
-        let homes = self.port_directories.get(&target.folder, || {
+    pub(super) fn takes_ports_from(&self, target: &Target, port_directory: &Path) -> bool {
+        let homes = self.port_directories.get(&target.directory, || {
             let project = self
-                .has_project_file(&target.folder)
+                .has_project_file(&target.directory)
                 .then(|| self.load(target).ok())
                 .flatten();
             project
@@ -310,15 +311,16 @@ impl ProjectLoader {
         });
         // A project may lie inside its own registry. The projects beside it are then no ports.
         let holds = |home: &PathBuf| {
-            port_folder.starts_with(home)
-                && (!target.folder.starts_with(home) || self.tree.list(port_folder).has(PORTFILE))
+            port_directory.starts_with(home)
+                && (!target.directory.starts_with(home)
+                    || self.tree.list(port_directory).has(PORTFILE))
         };
         homes.iter().any(holds)
     }
 
     /// Whether a project's builds read a file, or it is in one of the project's overlays or filesystem registries.
     pub(super) fn depends_on(&self, target: &Target, file: &Path) -> bool {
-        let inputs = self.inputs.get(&target.folder, || {
+        let inputs = self.inputs.get(&target.directory, || {
             let Ok(LoadedProject {
                 intended: project, ..
             }) = self.load(target)
@@ -337,7 +339,7 @@ impl ProjectLoader {
         });
         file.ancestors().any(|path| inputs.contains(path))
     }
-    pub(super) fn has_project_file(&self, folder: &Path) -> bool {
-        self.tree.has(folder, MANIFEST) || self.tree.has(folder, CONFIGURATION)
+    pub(super) fn has_project_file(&self, directory: &Path) -> bool {
+        self.tree.has(directory, MANIFEST) || self.tree.has(directory, CONFIGURATION)
     }
 }

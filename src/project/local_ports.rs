@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::file_kinds::has_extension;
-use crate::files::file_tree::FileTree;
 use super::overlay::triplets_in;
 use super::port::Port;
+use crate::build::file_kinds::has_extension;
+use crate::files::file_tree::FileTree;
 use crate::model::{PORTFILE, ROOT_MARKER};
 use crate::support::memo::Memo;
 
 /// The search runs only after a failure, but must still end in a very large tree.
-const MOST_FOLDERS: usize = 50_000;
+const MOST_DIRECTORIES: usize = 50_000;
 
 #[derive(Default)]
 pub struct RepositoryContents {
@@ -55,17 +55,17 @@ impl LocalPorts {
 }
 
 fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
-    let (mut contents, mut folders) = (RepositoryContents::default(), vec![top.to_owned()]);
-    for index in 0..MOST_FOLDERS {
-        let Some(folder) = folders.get(index).cloned() else {
+    let (mut contents, mut directories) = (RepositoryContents::default(), vec![top.to_owned()]);
+    for index in 0..MOST_DIRECTORIES {
+        let Some(directory) = directories.get(index).cloned() else {
             break;
         };
-        let listing = tree.list(&folder);
+        let listing = tree.list(&directory);
         if index > 0 && (listing.has(ROOT_MARKER) || listing.has("CMakeCache.txt")) {
             continue;
         }
         if index > 0 && listing.has(PORTFILE) {
-            let port = Port::load(tree, &folder, None).filter(|port| port.error.is_none());
+            let port = Port::load(tree, &directory, None).filter(|port| port.error.is_none());
             if let Some((name, port)) =
                 port.and_then(|port| Some((port.manifest.name.as_ref()?.value.clone(), port)))
             {
@@ -79,12 +79,12 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
             .filter(|entry| is_script(&entry.name));
         contents
             .scripts
-            .extend(scripts.map(|entry| folder.join(&entry.name)));
+            .extend(scripts.map(|entry| directory.join(&entry.name)));
         for name in triplets_in(&listing) {
             contents
                 .triplets
                 .entry(name.to_ascii_lowercase())
-                .or_insert_with(|| folder.clone());
+                .or_insert_with(|| directory.clone());
         }
         let entries = listing.entries().iter().filter(|entry| {
             !entry.is_symlink
@@ -93,10 +93,10 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
                     ".git" | "vcpkg_installed" | "node_modules"
                 )
         });
-        folders.extend(
+        directories.extend(
             entries
-                .filter(|entry| entry.kind == crate::files::EntryKind::Folder)
-                .map(|entry| folder.join(&entry.name)),
+                .filter(|entry| entry.kind == crate::files::EntryKind::Directory)
+                .map(|entry| directory.join(&entry.name)),
         );
     }
     contents

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::files::{EntryKind, Listing};
-use crate::files::locate::{Presence, ResolvedPath};
 use super::port::Port;
+use crate::files::locate::{Presence, ResolvedPath};
+use crate::files::{EntryKind, Listing};
 use crate::finding::Place;
 use crate::support::paths;
 use crate::support::prose::quote;
@@ -49,7 +49,7 @@ pub struct Overlay {
     pub located: ResolvedPath,
     /// The same for every way to write its directory.
     pub identity: PathBuf,
-    pub is_project_folder: bool,
+    pub is_project_directory: bool,
     /// A build passes it under a condition. It can supply a port, but never cause a finding.
     pub is_only_possible: bool,
     /// The directory exists, but git ignores it or its ports, so the build may put others there.
@@ -102,7 +102,9 @@ impl Overlay {
 
     /// Whether we can see all that it holds.
     pub fn is_verified(&self) -> bool {
-        self.located.presence == Presence::Folder && !self.is_project_folder && !self.is_ignored
+        self.located.presence == Presence::Directory
+            && !self.is_project_directory
+            && !self.is_ignored
     }
 
     /// Whether the build may see contents that this checkout does not have.
@@ -110,7 +112,7 @@ impl Overlay {
         self.is_ignored
             || !matches!(
                 self.located.presence,
-                Presence::Folder | Presence::File | Presence::Missing(_)
+                Presence::Directory | Presence::File | Presence::Missing(_)
             )
     }
 

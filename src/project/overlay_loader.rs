@@ -1,12 +1,12 @@
 //! Collects the overlays of a project from every source, and reads the ports in them.
 
-use crate::build::{Build, BuildFinder, BuildValue, Certainty};
 use super::definition::{Parsed, Project, ProjectBuild};
+use super::overlay::{Overlay, OverlayKind, OverlayOrigin, PortSet, triplets_in};
+use super::port::{Port, has_manifest};
+use crate::build::{Build, BuildFinder, BuildValue, Certainty};
 use crate::files::file_tree::FileTree;
 use crate::files::locate::PathResolver;
 use crate::files::locate::{Presence, ResolvedPath};
-use super::overlay::{Overlay, OverlayKind, OverlayOrigin, PortSet, triplets_in};
-use super::port::{Port, has_manifest};
 use crate::finding::{Failure, Place};
 use crate::json::Text;
 use crate::model::PORTFILE;
@@ -50,7 +50,7 @@ fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String {
         );
     }
     paths::relative(
-        &paths::join(&build.working_folder, value.text.replace('\\', "/")),
+        &paths::join(&build.working_directory, value.text.replace('\\', "/")),
         project,
     )
 }
@@ -79,7 +79,7 @@ impl OverlayLoader {
             .build_sets
             .iter()
             .flat_map(|set| &set.builds)
-            .filter(|build| build.is_for(&project.folder));
+            .filter(|build| build.is_for(&project.directory));
         let mut builds: Vec<ProjectBuild> = builds
             .map(|build| ProjectBuild {
                 build: Arc::clone(build),
@@ -154,7 +154,7 @@ impl OverlayLoader {
                 .iter_mut()
                 .for_each(|build| build.overlays.extend(first..overlays.len()));
         }
-        self.relate(&mut overlays, &project.folder);
+        self.relate(&mut overlays, &project.directory);
         (overlays, builds)
     }
 
@@ -182,13 +182,13 @@ impl OverlayLoader {
                 (OverlayKind::Triplets, _) => &build.environment_triplets,
             };
             for value in values {
-                let written = written_from(&project.folder, build, value);
+                let written = written_from(&project.directory, build, value);
                 let index = *known
                     .entry((written.clone(), value.certainty))
                     .or_insert_with(|| {
                         let located = self.locate_from_build(
-                            &project.folder,
-                            &finder.top_of(&project.folder),
+                            &project.directory,
+                            &finder.top_of(&project.directory),
                             build,
                             value,
                             &written,
@@ -252,7 +252,9 @@ impl OverlayLoader {
     pub fn failure(&self, overlay: &Overlay) -> Option<Failure> {
         // vcpkg skips a missing triplet overlay, so a stale variable does not stop a build.
         let may_be_missing = !overlay.gives_ports() && overlay.origin == OverlayOrigin::Environment;
-        (overlay.place.is_none() && overlay.located.presence != Presence::Folder && !may_be_missing)
+        (overlay.place.is_none()
+            && overlay.located.presence != Presence::Directory
+            && !may_be_missing)
             .then(|| {
                 let message = format!(
                     "the overlay {} from {} is not a directory",
@@ -265,7 +267,7 @@ impl OverlayLoader {
     }
 
     /// Marks the overlays that repeat another or are the project itself, and lists the triplets of the rest.
-    fn relate(&self, overlays: &mut [Overlay], project_folder: &Path) {
+    fn relate(&self, overlays: &mut [Overlay], project_directory: &Path) {
         let mut own_identity = None;
         let mut first_uses = HashMap::new();
         for (index, overlay) in overlays.iter_mut().enumerate() {
@@ -282,14 +284,14 @@ impl OverlayLoader {
             overlay.repeats = (first != index && !overlay.is_from_build()).then_some(first);
             if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration
             {
-                overlay.is_project_folder = overlay.identity
+                overlay.is_project_directory = overlay.identity
                     == *own_identity
-                        .get_or_insert_with(|| self.tree.files.canonical(project_folder));
+                        .get_or_insert_with(|| self.tree.files.canonical(project_directory));
             }
-            if overlay.is_project_folder || overlay.repeats.is_some() {
+            if overlay.is_project_directory || overlay.repeats.is_some() {
                 overlay.ports = Arc::default();
             } else if overlay.kind == OverlayKind::Triplets
-                && overlay.located.presence == Presence::Folder
+                && overlay.located.presence == Presence::Directory
             {
                 overlay.triplets = triplets_in(&self.tree.list(&overlay.located.path))
                     .map(str::to_owned)
@@ -323,7 +325,7 @@ impl OverlayLoader {
         located: ResolvedPath,
         place: Place,
     ) -> Overlay {
-        let is_ignored = located.presence == Presence::Folder
+        let is_ignored = located.presence == Presence::Directory
             && match kind {
                 OverlayKind::Triplets => self.paths.ignores.is_ignored(&located.path),
                 _ => self.paths.ignores.ignores_ports_in(&located.path),
@@ -342,22 +344,22 @@ impl OverlayLoader {
         origin: OverlayOrigin,
         given: &OverlayPaths,
     ) -> Vec<Overlay> {
-        let folders = match kind {
+        let directories = match kind {
             OverlayKind::PortDirs if !self.options.honors_port_dirs => &[][..],
             OverlayKind::PortDirs => &given.port_dirs,
             OverlayKind::Ports => &given.ports,
             OverlayKind::Triplets => &given.triplets,
         };
-        let load = |folder: &PathBuf| {
-            let path = paths::join(&self.tree.current_folder, folder);
+        let load = |directory: &PathBuf| {
+            let path = paths::join(&self.tree.current_directory, directory);
             let located = ResolvedPath {
                 presence: self.paths.presence(&path),
                 path,
                 portable: None,
             };
-            self.overlay(kind, origin, &folder.to_string_lossy(), located)
+            self.overlay(kind, origin, &directory.to_string_lossy(), located)
         };
-        folders.iter().map(load).collect()
+        directories.iter().map(load).collect()
     }
 
     fn overlay(
@@ -367,19 +369,19 @@ impl OverlayLoader {
         written: &str,
         located: ResolvedPath,
     ) -> Overlay {
-        let is_folder = located.presence == Presence::Folder;
+        let is_directory = located.presence == Presence::Directory;
         let mut overlay = Overlay {
             kind,
             origin,
             written: written.to_owned(),
             place: None,
-            identity: if is_folder {
+            identity: if is_directory {
                 self.tree.files.canonical(&located.path)
             } else {
                 located.path.clone()
             },
             located,
-            is_project_folder: false,
+            is_project_directory: false,
             is_only_possible: false,
             is_ignored: false,
             is_honored: kind != OverlayKind::PortDirs || self.options.honors_port_dirs,
@@ -387,37 +389,38 @@ impl OverlayLoader {
             ports: Arc::default(),
             triplets: Vec::new(),
         };
-        if is_folder && overlay.gives_ports() {
+        if is_directory && overlay.gives_ports() {
             overlay.ports = self.port_set(&overlay.located.path, kind == OverlayKind::Ports);
         }
         overlay
     }
 
-    fn port_set(&self, folder: &Path, may_be_a_port: bool) -> Arc<PortSet> {
-        self.port_sets.get(&(folder.to_owned(), may_be_a_port), || {
-            let own = may_be_a_port
-                .then(|| Port::load(&self.tree, folder, None))
-                .flatten();
-            let load = |name: &str| {
-                let asked_for = name.to_ascii_lowercase();
-                Port::load(&self.tree, &folder.join(name), Some(&asked_for))
-                    .map(|port| (asked_for, port))
-            };
-            let listing = self.tree.list(folder);
-            let is_half_a_port = |folder: &PathBuf| {
-                let listing = self.tree.list(folder);
-                own.is_none() && listing.has(PORTFILE) && !has_manifest(&listing)
-            };
-            let all = listing
-                .folders()
-                .map(|name| folder.join(name))
-                .chain([folder.to_owned()]);
-            let without_manifest = all.filter(is_half_a_port).collect();
-            Arc::new(PortSet {
-                own,
-                below: listing.folders().filter_map(load).collect(),
-                without_manifest,
+    fn port_set(&self, directory: &Path, may_be_a_port: bool) -> Arc<PortSet> {
+        self.port_sets
+            .get(&(directory.to_owned(), may_be_a_port), || {
+                let own = may_be_a_port
+                    .then(|| Port::load(&self.tree, directory, None))
+                    .flatten();
+                let load = |name: &str| {
+                    let asked_for = name.to_ascii_lowercase();
+                    Port::load(&self.tree, &directory.join(name), Some(&asked_for))
+                        .map(|port| (asked_for, port))
+                };
+                let listing = self.tree.list(directory);
+                let is_half_a_port = |directory: &PathBuf| {
+                    let listing = self.tree.list(directory);
+                    own.is_none() && listing.has(PORTFILE) && !has_manifest(&listing)
+                };
+                let all = listing
+                    .directories()
+                    .map(|name| directory.join(name))
+                    .chain([directory.to_owned()]);
+                let without_manifest = all.filter(is_half_a_port).collect();
+                Arc::new(PortSet {
+                    own,
+                    below: listing.directories().filter_map(load).collect(),
+                    without_manifest,
+                })
             })
-        })
     }
 }

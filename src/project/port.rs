@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::files::file_tree::FileTree;
 use crate::files::Listing;
+use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::json::Document;
 use crate::model::manifest::Manifest;
@@ -15,7 +15,7 @@ use crate::support::prose::quote;
 
 #[derive(Debug)]
 pub struct Port {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     /// The name that it declares, or the cause of its `fault`.
     pub place: Place,
     pub manifest: Arc<Manifest>,
@@ -38,7 +38,7 @@ pub enum PortError {
 impl Port {
     /// What is wrong, and what to do about it.
     pub fn explain(&self, error: &PortError) -> (String, String) {
-        let folder = paths::name(&self.folder);
+        let directory = paths::name(&self.directory);
         match error {
             PortError::BothManifests => (
                 "it has both `vcpkg.json` and `CONTROL`".into(),
@@ -55,7 +55,7 @@ impl Port {
                 format!(
                     "it declares the name {}, but its directory is {}",
                     quote(declared),
-                    quote(folder)
+                    quote(directory)
                 ),
                 format!(
                     "rename the directory to {}, or change the name",
@@ -78,10 +78,10 @@ fn has_control(listing: &Listing) -> bool {
 
 impl Port {
     /// `None` if the directory is no port. `expected_name` is the name that it is looked up by.
-    pub fn load(tree: &FileTree, folder: &Path, expected_name: Option<&str>) -> Option<Self> {
-        let listing = Some(tree.list(folder)).filter(|listing| has_manifest(listing))?;
+    pub fn load(tree: &FileTree, directory: &Path, expected_name: Option<&str>) -> Option<Self> {
+        let listing = Some(tree.list(directory)).filter(|listing| has_manifest(listing))?;
         let json = listing.find_file(MANIFEST);
-        let path = folder.join(json.map_or(CONTROL, |entry| &entry.name));
+        let path = directory.join(json.map_or(CONTROL, |entry| &entry.name));
         let document = json.map(|_| tree.document(&path));
         let loaded = match document.clone() {
             Some(document) => document.map(|document| read_manifest(&document)),
@@ -107,7 +107,7 @@ impl Port {
             _ => None,
         };
         Some(Self {
-            folder: folder.to_owned(),
+            directory: directory.to_owned(),
             place,
             manifest: Arc::new(manifest),
             document: document.and_then(Result::ok),

@@ -20,12 +20,15 @@ impl PortDirectories {
         }
     }
 
-    pub fn is_port(&self, folder: &Path) -> bool {
-        let is_inside_one =
-            |folder: &Path| folder.ancestors().any(|above| self.0.contains_key(above));
+    pub fn is_port(&self, directory: &Path) -> bool {
+        let is_inside_one = |directory: &Path| {
+            directory
+                .ancestors()
+                .any(|above| self.0.contains_key(above))
+        };
         // Two projects that name each other must not both vanish.
         !self.0.is_empty()
-            && folder
+            && directory
                 .ancestors()
                 .filter_map(|above| self.0.get(above))
                 .flatten()

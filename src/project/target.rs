@@ -6,22 +6,22 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Target {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     /// A file of another name, to be read alone as a configuration.
     pub file: Option<PathBuf>,
 }
 
 impl Target {
-    pub fn at(folder: &Path) -> Self {
+    pub fn at(directory: &Path) -> Self {
         Self {
-            folder: folder.to_owned(),
+            directory: directory.to_owned(),
             file: None,
         }
     }
 
     pub fn of_configuration(file: &Path) -> Self {
         Self {
-            folder: paths::parent(file).to_owned(),
+            directory: paths::parent(file).to_owned(),
             file: Some(file.to_owned()),
         }
     }

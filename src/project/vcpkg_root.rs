@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::ci_files::WorkflowPin;
 use super::definition::Project;
+use crate::build::ci_files::WorkflowPin;
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::ROOT_MARKER;
@@ -13,7 +13,7 @@ use crate::support::paths;
 
 #[derive(Clone, Debug)]
 pub struct VcpkgSubmodule {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     /// Its entry in `.gitmodules`.
     pub place: Place,
     pub commit: String,
@@ -22,7 +22,7 @@ pub struct VcpkgSubmodule {
 #[derive(Clone, Debug, Default)]
 pub struct VcpkgRoot {
     /// The clone on this machine.
-    pub folder: Option<PathBuf>,
+    pub directory: Option<PathBuf>,
     pub submodule: Option<VcpkgSubmodule>,
     /// The clone is the submodule, checked out at the commit that the project pins.
     pub is_submodule_checkout: bool,
@@ -61,59 +61,75 @@ const USUAL_HOMES: [&str; 10] = [
 ];
 
 /// A root is always read from the disk: it is a tool of this machine, and no part of a revision.
-pub fn is_vcpkg_root(folder: &Path) -> bool {
-    folder.join(ROOT_MARKER).exists()
+pub fn is_vcpkg_root(directory: &Path) -> bool {
+    directory.join(ROOT_MARKER).exists()
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RootOptions {
+    /// `--vcpkg-root`.
+    pub flag: Option<PathBuf>,
+    /// `VCPKG_ROOT`, which a vcpkg inside the repository overrules.
+    pub variable: Option<PathBuf>,
+    /// Read the builtin registry as if the root had been updated to this commit.
+    pub assumed_commit: Option<String>,
+}
+
+impl RootOptions {
+    /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
+    pub fn choose(&self, own: impl FnOnce() -> Option<PathBuf>) -> Option<PathBuf> {
+        self.flag
+            .clone()
+            .or_else(own)
+            .or_else(|| self.variable.clone())
+    }
 }
 
 pub struct RootFinder {
     tree: Arc<FileTree>,
-    flag: Option<PathBuf>,
-    variable: Option<PathBuf>,
+    options: RootOptions,
     roots: Memo<PathBuf, Option<PathBuf>>,
     submodules: Memo<PathBuf, Option<VcpkgSubmodule>>,
 }
 
 impl RootFinder {
-    pub fn new(tree: Arc<FileTree>, flag: Option<PathBuf>, variable: Option<PathBuf>) -> Self {
+    pub fn new(tree: Arc<FileTree>, options: RootOptions) -> Self {
         Self {
             tree,
-            flag,
-            variable,
+            options,
             roots: Memo::default(),
             submodules: Memo::default(),
         }
     }
 
-    /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
     pub fn root_of(&self, project: &Project) -> VcpkgRoot {
         // A sparse or stripped copy of vcpkg has no ports to read, so another clone stands in for it.
-        let own = || {
-            self.root_in_repository(project)
-                .filter(|own| self.variable.is_none() || own.join("ports").is_dir())
+        let is_usable =
+            |own: &PathBuf| self.options.variable.is_none() || own.join("ports").is_dir();
+        let directory = self
+            .options
+            .choose(|| self.root_in_repository(project).filter(is_usable));
+
+        let submodule = if project.is_vcpkg_root {
+            None
+        } else {
+            self.vcpkg_submodule(&project.directory)
         };
-        let folder = self
-            .flag
-            .clone()
-            .or_else(own)
-            .or_else(|| self.variable.clone());
-        let submodule = self
-            .vcpkg_submodule(&project.folder)
-            .filter(|_| !project.is_vcpkg_root);
-        let is_submodule_checkout = self.tree.files.is_work_tree()
-            && submodule
-                .as_ref()
-                .zip(folder.as_ref())
-                .is_some_and(|(submodule, folder)| submodule.folder == *folder);
+        let is_submodule = submodule
+            .as_ref()
+            .is_some_and(|submodule| Some(&submodule.directory) == directory.as_ref());
+
         VcpkgRoot {
-            folder,
+            directory,
             submodule,
-            is_submodule_checkout,
-            ..VcpkgRoot::default()
+            is_submodule_checkout: is_submodule && self.tree.files.is_work_tree(),
+            workflow_pin: None,
+            assumed_commit: self.options.assumed_commit.clone(),
         }
     }
 
-    fn vcpkg_submodule(&self, folder: &Path) -> Option<VcpkgSubmodule> {
-        let top = self.tree.repository_root(folder)?;
+    fn vcpkg_submodule(&self, directory: &Path) -> Option<VcpkgSubmodule> {
+        let top = self.tree.repository_root(directory)?;
         self.submodules.get(&*top, || {
             let is_named_vcpkg = |name: &str| {
                 name.trim_start_matches('.')
@@ -121,7 +137,7 @@ impl RootFinder {
                     .eq_ignore_ascii_case("vcpkg")
             };
             let submodules = self.tree.submodules(&top);
-            let (folder, submodule) = submodules.iter().find(|(folder, submodule)| {
+            let (directory, submodule) = submodules.iter().find(|(directory, submodule)| {
                 let repository = submodule
                     .url
                     .trim_end_matches('/')
@@ -129,13 +145,13 @@ impl RootFinder {
                     .next()
                     .unwrap_or_default();
                 // A checkout shows what it is. Without one, only the name can.
-                is_vcpkg_root(folder)
-                    || (!folder.join(".git").exists()
-                        && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(folder))))
+                is_vcpkg_root(directory)
+                    || (!directory.join(".git").exists()
+                        && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(directory))))
             })?;
-            let commit = self.tree.files.submodule_commit(folder)?;
+            let commit = self.tree.files.submodule_commit(directory)?;
             Some(VcpkgSubmodule {
-                folder: folder.clone(),
+                directory: directory.clone(),
                 place: submodule.place.clone(),
                 commit,
             })
@@ -143,43 +159,45 @@ impl RootFinder {
     }
 
     fn root_in_repository(&self, project: &Project) -> Option<PathBuf> {
-        let folder = &project.folder;
+        let directory = &project.directory;
         if project.is_vcpkg_root {
-            return Some(folder.clone());
+            return Some(directory.clone());
         }
-        let listing = self.tree.list(folder);
+        let listing = self.tree.list(directory);
         let is_top = listing.has(".git");
-        let may_hold_one = listing.folders().next().is_some()
+        let may_hold_one = listing.directories().next().is_some()
             || listing.has(".vcpkg")
             || listing.has(".gitmodules");
         let own = may_hold_one
-            .then(|| self.root_beside(folder, |name| listing.has(name)))
+            .then(|| self.root_beside(directory, |name| listing.has(name)))
             .flatten();
-        own.or_else(|| self.root_at_or_above(folder.parent().filter(|_| !is_top)?))
+        own.or_else(|| self.root_at_or_above(directory.parent().filter(|_| !is_top)?))
     }
 
-    fn root_at_or_above(&self, folder: &Path) -> Option<PathBuf> {
-        self.roots.get(folder, || {
-            let top = self.tree.repository_root(folder)?;
-            let here = Some(folder.to_owned())
-                .filter(|folder| is_vcpkg_root(folder))
-                .or_else(|| self.root_beside(folder, |_| true));
-            here.or_else(|| self.root_at_or_above(folder.parent().filter(|_| *folder != *top)?))
+    fn root_at_or_above(&self, directory: &Path) -> Option<PathBuf> {
+        self.roots.get(directory, || {
+            let top = self.tree.repository_root(directory)?;
+            let here = Some(directory.to_owned())
+                .filter(|directory| is_vcpkg_root(directory))
+                .or_else(|| self.root_beside(directory, |_| true));
+            here.or_else(|| {
+                self.root_at_or_above(directory.parent().filter(|_| *directory != *top)?)
+            })
         })
     }
 
     /// `may_have` saves looking for the entries that a listing has already ruled out.
-    fn root_beside(&self, folder: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
+    fn root_beside(&self, directory: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
         let direct = ["vcpkg", ".vcpkg"]
             .into_iter()
             .filter(|name| may_have(name))
-            .map(|name| folder.join(name));
+            .map(|name| directory.join(name));
         let nested = USUAL_HOMES
             .into_iter()
             .filter(|name| may_have(name))
-            .map(|name| folder.join(name).join("vcpkg"));
+            .map(|name| directory.join(name).join("vcpkg"));
         let submodules = if may_have(".gitmodules") {
-            self.tree.submodules(folder)
+            self.tree.submodules(directory)
         } else {
             Default::default()
         };

@@ -24,7 +24,7 @@ impl RegistrySnapshot {
         if let Some(commit) = self.newer_baseline_with(name) {
             return Absence::AddedLater(commit.to_owned());
         }
-        if self.has_port_folder(name) {
+        if self.has_port_directory(name) {
             return Absence::Unpublished;
         }
         if let Lookup::Found(Ok(versions)) = self.versions(name, 0)
@@ -36,14 +36,17 @@ impl RegistrySnapshot {
             .map_or(Absence::Unknown, Absence::Deleted)
     }
 
-    fn has_port_folder(&self, name: &str) -> bool {
+    fn has_port_directory(&self, name: &str) -> bool {
         [MANIFEST, CONTROL].into_iter().any(|file| {
             let path = format!("ports/{name}/{file}");
             let found = match (&self.history, &self.store) {
                 (Some(history), _) => history.copy.file(&history.baseline, &path),
-                (None, Storage::Folder { files, folder, .. }) => {
-                    checkout::read(&**files, &folder.join(path))
-                }
+                (
+                    None,
+                    Storage::Directory {
+                        files, directory, ..
+                    },
+                ) => checkout::read(&**files, &directory.join(path)),
                 _ => Lookup::Unknown,
             };
             matches!(found, Lookup::Found(_))

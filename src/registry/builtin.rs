@@ -10,11 +10,11 @@ use super::repositories::LocalRepository;
 use super::repositories::Repositories;
 use super::snapshot::{History, RegistrySnapshot, Storage};
 use super::spec::RegistrySpec;
+use crate::files::{Disk, Files};
 use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
-use crate::model::repository::PUBLIC_CATALOG;
-use crate::files::{Disk, Files};
+use crate::model::repository::{DEFAULT_REFERENCE, PUBLIC_CATALOG};
 
 /// `pin` is the commit to read in place of the root's work tree.
 pub fn open(
@@ -27,7 +27,7 @@ pub fn open(
     let root = root.filter(|root| !fetches_its_catalog(root));
     let upstream = RegistrySpec::Git {
         repository: PUBLIC_CATALOG.to_owned(),
-        reference: String::new(),
+        reference: DEFAULT_REFERENCE.to_owned(),
         baseline: baseline.map(str::to_owned),
         root: root.map(Path::to_owned),
     };
@@ -91,7 +91,7 @@ pub fn open(
     // vcpkg takes the nearest repository at or above its root.
     let copy = root
         .and_then(work_tree_of)
-        .and_then(|folder| repositories.at(folder));
+        .and_then(|directory| repositories.at(directory));
     if let Some((root, copy)) = root.zip(copy.as_ref()) {
         let store = Storage::Root {
             checkout: Checkout::WorkTree(root.to_owned()),

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::repositories::LocalRepository;
-use crate::git::Lookup;
 use crate::files::{Disk, Files};
+use crate::git::Lookup;
 
 #[derive(Clone)]
 pub enum Checkout {
@@ -16,21 +16,21 @@ pub enum Checkout {
 impl Checkout {
     pub fn key(&self) -> String {
         match self {
-            Self::WorkTree(folder) => folder.to_string_lossy().into_owned(),
+            Self::WorkTree(directory) => directory.to_string_lossy().into_owned(),
             Self::Commit(_, commit) => commit.clone(),
         }
     }
 
     pub fn file(&self, path: &str) -> Lookup<Vec<u8>> {
         match self {
-            Self::WorkTree(folder) => read(&Disk, &folder.join(path)),
+            Self::WorkTree(directory) => read(&Disk, &directory.join(path)),
             Self::Commit(copy, commit) => copy.file(commit, path),
         }
     }
 
     pub fn versions_file(&self, path: &str) -> Lookup<Vec<u8>> {
         if let Self::Commit(copy, commit) = self {
-            copy.file_in_large_folder(commit, path)
+            copy.file_in_large_directory(commit, path)
         } else {
             self.file(path)
         }
@@ -38,8 +38,8 @@ impl Checkout {
 
     pub fn port_names(&self) -> Vec<String> {
         match self {
-            Self::WorkTree(folder) => Disk
-                .list(&folder.join("ports"))
+            Self::WorkTree(directory) => Disk
+                .list(&directory.join("ports"))
                 .into_iter()
                 .flatten()
                 .map(|entry| entry.name)

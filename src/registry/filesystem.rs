@@ -7,23 +7,23 @@ use super::checkout;
 use super::database::{self, BaselineError};
 use super::lookup::RegistryError;
 use super::snapshot::{RegistrySnapshot, Storage};
+use crate::files::Files;
 use crate::git::Lookup;
 use crate::json::Document;
 use crate::model::registry_files::FileError;
 use crate::model::{BASELINE_FILE, PORTFILE};
-use crate::files::Files;
 
 /// `baseline.json`, which all the baselines of one directory share.
 pub type BaselineDocument = Lookup<Result<Document, FileError>>;
 
-pub fn read(files: &dyn Files, folder: &Path) -> BaselineDocument {
-    let path = folder.join(BASELINE_FILE);
+pub fn read(files: &dyn Files, directory: &Path) -> BaselineDocument {
+    let path = directory.join(BASELINE_FILE);
     checkout::read(files, &path).map(|bytes| database::parse(path, bytes))
 }
 
 pub fn open(
     files: &Arc<dyn Files>,
-    folder: &Path,
+    directory: &Path,
     key: &str,
     document: &BaselineDocument,
 ) -> RegistrySnapshot {
@@ -31,14 +31,14 @@ pub fn open(
         Lookup::Unknown => return RegistrySnapshot::default(),
         Lookup::Found(Ok(document)) => database::baseline(document, key),
         Lookup::Found(Err(error)) => Ok(Err(error.clone())),
-        Lookup::Absent if files.kind(&folder.join("versions")).is_some() => {
+        Lookup::Absent if files.kind(&directory.join("versions")).is_some() => {
             Err(BaselineError::NoFile)
         }
         Lookup::Absent => {
-            let is_port = |name: &str| files.kind(&folder.join(name).join(PORTFILE)).is_some();
+            let is_port = |name: &str| files.kind(&directory.join(name).join(PORTFILE)).is_some();
             let holds_ports = is_port(".")
                 || files
-                    .list(folder)
+                    .list(directory)
                     .into_iter()
                     .flatten()
                     .any(|entry| is_port(&entry.name));
@@ -48,9 +48,9 @@ pub fn open(
     match baseline {
         Ok(baseline) => RegistrySnapshot {
             baseline: Some(baseline),
-            store: Storage::Folder {
+            store: Storage::Directory {
                 files: Arc::clone(files),
-                folder: folder.to_owned(),
+                directory: directory.to_owned(),
                 trees: None,
             },
             ..RegistrySnapshot::default()

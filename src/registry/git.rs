@@ -20,11 +20,6 @@ pub fn open(
     baseline: Option<&str>,
     root: Option<&Path>,
 ) -> RegistrySnapshot {
-    let reference = if reference.is_empty() {
-        "HEAD"
-    } else {
-        reference
-    };
     if is_refspec(reference) {
         return RegistrySnapshot::default();
     }

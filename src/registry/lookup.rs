@@ -11,7 +11,7 @@ use crate::model::version::Version;
 pub enum RegistryError {
     /// With git's reason.
     Unreachable(String),
-    NoFolder,
+    NoDirectory,
     NoRegistry {
         holds_ports: bool,
     },

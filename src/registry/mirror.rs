@@ -23,7 +23,7 @@ const EVERYTHING: [&str; 3] = [
 
 pub struct Mirror {
     url: String,
-    folder: PathBuf,
+    directory: PathBuf,
     /// The vcpkg root's objects, which need not be downloaded again.
     borrowed: Option<String>,
     online: Arc<Online>,
@@ -32,10 +32,15 @@ pub struct Mirror {
 }
 
 impl Mirror {
-    pub fn new(url: &str, folder: PathBuf, borrowed: Option<String>, online: Arc<Online>) -> Self {
+    pub fn new(
+        url: &str,
+        directory: PathBuf,
+        borrowed: Option<String>,
+        online: Arc<Online>,
+    ) -> Self {
         Self {
             url: url.to_owned(),
-            folder,
+            directory,
             borrowed,
             online,
             was_healed: OnceLock::new(),
@@ -45,10 +50,10 @@ impl Mirror {
 
     pub fn update(&self) -> Result<(), FetchError> {
         let _lock = self.lock()?;
-        if !self.folder.exists() {
+        if !self.directory.exists() {
             return self.rebuild();
         }
-        match self.fetch_everything(&self.folder) {
+        match self.fetch_everything(&self.directory) {
             // Either side can be the cause. If it is the remote, rebuilding fails too, and leaves the cache as it is.
             Err(
                 FetchError::Unreachable(_)
@@ -59,11 +64,11 @@ impl Mirror {
         }
     }
 
-    fn fetch_everything(&self, folder: &Path) -> Result<(), FetchError> {
-        match self.online.fetch(folder, &[], &self.url, &EVERYTHING) {
+    fn fetch_everything(&self, directory: &Path) -> Result<(), FetchError> {
+        match self.online.fetch(directory, &[], &self.url, &EVERYTHING) {
             Err(FetchError::ReferenceClash) => {
-                let references = self.online.fetch_without_references(folder, &self.url)?;
-                pack_references(folder, &references).map_err(|error| self.cannot_write(error))
+                let references = self.online.fetch_without_references(directory, &self.url)?;
+                pack_references(directory, &references).map_err(|error| self.cannot_write(error))
             }
             fetched => fetched,
         }
@@ -79,7 +84,7 @@ impl Mirror {
             let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
             let fetch = || {
                 let _lock = self.lock()?;
-                self.ask_for(&self.folder, &[], &format!("+{name}:{kept_as}"))
+                self.ask_for(&self.directory, &[], &format!("+{name}:{kept_as}"))
             };
             match fetch() {
                 Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_))
@@ -102,10 +107,10 @@ impl Mirror {
     /// Fetches one commit or reference. A server that refuses a commit exits with our request unread, and the reset of
     /// the connection can overtake its answer. So a server that hangs up twice on this request, and answers another one
     /// in between, has refused it.
-    fn ask_for(&self, folder: &Path, flags: &[&str], refspec: &str) -> Result<(), FetchError> {
-        let fetch = || self.online.fetch(folder, flags, &self.url, &[refspec]);
+    fn ask_for(&self, directory: &Path, flags: &[&str], refspec: &str) -> Result<(), FetchError> {
+        let fetch = || self.online.fetch(directory, flags, &self.url, &[refspec]);
         match fetch() {
-            Err(FetchError::ConnectionLost(_)) if self.online.answers(folder, &self.url) => {
+            Err(FetchError::ConnectionLost(_)) if self.online.answers(directory, &self.url) => {
                 match fetch() {
                     Err(FetchError::ConnectionLost(_)) => Err(FetchError::NoSuchObject),
                     second => second,
@@ -120,7 +125,7 @@ impl Mirror {
             init_bare(empty)?;
             self.ask_for(empty, &["--depth=1"], commit)
         };
-        tempfile::tempdir_in(paths::parent(&self.folder))
+        tempfile::tempdir_in(paths::parent(&self.directory))
             .is_ok_and(|empty| matches!(ask(empty.path()), Err(FetchError::NoSuchObject)))
     }
 
@@ -139,7 +144,7 @@ impl Mirror {
     fn cannot_write(&self, error: io::Error) -> FetchError {
         let failure = Failure::new(format!(
             "cannot write the cache at {}: {error}",
-            self.folder.display()
+            self.directory.display()
         ));
         FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a directory that can be written"))
     }
@@ -147,8 +152,8 @@ impl Mirror {
     /// The system frees the lock when its holder dies, so a killed run blocks nobody.
     fn lock(&self) -> Result<File, FetchError> {
         let open = || {
-            fs::create_dir_all(paths::parent(&self.folder))
-                .and_then(|()| File::create(self.folder.with_extension("lock")))
+            fs::create_dir_all(paths::parent(&self.directory))
+                .and_then(|()| File::create(self.directory.with_extension("lock")))
         };
         let file = open().map_err(|error| self.cannot_write(error))?;
         let started = Instant::now();
@@ -168,8 +173,8 @@ impl Mirror {
 
     /// Fetches into a new directory, which takes the cache's place only once it is whole.
     fn rebuild(&self) -> Result<(), FetchError> {
-        let home = paths::parent(&self.folder);
-        let prefix = format!("{}.new", paths::name(&self.folder));
+        let home = paths::parent(&self.directory);
+        let prefix = format!("{}.new", paths::name(&self.directory));
         let leftovers = fs::read_dir(home)
             .into_iter()
             .flatten()
@@ -186,14 +191,14 @@ impl Mirror {
         self.fetch_everything(fresh.path())?;
         // On Windows a removal can fail halfway, while a rename either happens or leaves the cache whole.
         let old = home.join(format!("{}.old", paths::name(fresh.path())));
-        if fs::rename(&self.folder, &old).is_ok() {
+        if fs::rename(&self.directory, &old).is_ok() {
             remove(&old);
         }
-        fs::rename(fresh.path(), &self.folder).map_err(|error| self.cannot_write(error))
+        fs::rename(fresh.path(), &self.directory).map_err(|error| self.cannot_write(error))
     }
 
-    fn initialise(&self, folder: &Path) -> Result<(), FetchError> {
-        let status = init_bare(folder)?;
+    fn initialise(&self, directory: &Path) -> Result<(), FetchError> {
+        let status = init_bare(directory)?;
         let write = || {
             status
                 .success()
@@ -201,11 +206,11 @@ impl Mirror {
                 .ok_or_else(|| io::Error::other("`git init` failed"))?;
             self.borrowed.iter().try_for_each(|objects| {
                 fs::write(
-                    folder.join("objects/info/alternates"),
+                    directory.join("objects/info/alternates"),
                     format!("{objects}\n"),
                 )
             })?;
-            git::command(folder)
+            git::command(directory)
                 .args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
                 .status()
                 .map(drop)
@@ -249,7 +254,7 @@ fn make_writable(path: &Path) {
 }
 
 /// Replaces all references with lines in `packed-refs`, where no two names can clash.
-fn pack_references(folder: &Path, references: &[(String, String)]) -> io::Result<()> {
+fn pack_references(directory: &Path, references: &[(String, String)]) -> io::Result<()> {
     let line = |(name, id): &(String, String)| {
         format!(
             "{id} {}\n",
@@ -260,23 +265,23 @@ fn pack_references(folder: &Path, references: &[(String, String)]) -> io::Result
             }
         )
     };
-    let mut packed = tempfile::NamedTempFile::new_in(folder)?;
+    let mut packed = tempfile::NamedTempFile::new_in(directory)?;
     packed.write_all(references.iter().map(line).collect::<String>().as_bytes())?;
-    packed.persist(folder.join("packed-refs"))?;
+    packed.persist(directory.join("packed-refs"))?;
     let mut loose = ["heads", "tags", "fetched"]
-        .map(|name| folder.join("refs").join(name))
+        .map(|name| directory.join("refs").join(name))
         .into_iter();
-    loose.try_for_each(|folder| {
-        if folder.exists() {
-            fs::remove_dir_all(folder)
+    loose.try_for_each(|directory| {
+        if directory.exists() {
+            fs::remove_dir_all(directory)
         } else {
             Ok(())
         }
     })
 }
 
-fn init_bare(folder: &Path) -> Result<ExitStatus, FetchError> {
-    git::command(folder)
+fn init_bare(directory: &Path) -> Result<ExitStatus, FetchError> {
+    git::command(directory)
         .args(["init", "--bare", "--template="])
         .status()
         .map_err(FetchError::no_git)

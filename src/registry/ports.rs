@@ -22,7 +22,7 @@ impl RegistrySnapshot {
                 match (version, &self.baseline, &self.store) {
                     (_, _, Storage::Nothing) => PortLookup::Unknown,
                     (_, _, Storage::Ports(checkout)) => {
-                        match from_ports_folder(checkout, name, version) {
+                        match from_ports_directory(checkout, name, version) {
                             // Without a baseline, the vcpkg root is the registry.
                             PortLookup::NotInRoot { version: None, .. } => PortLookup::NoPort,
                             lookup => lookup,
@@ -47,13 +47,13 @@ impl RegistrySnapshot {
                 file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
             };
             match &self.store {
-                Storage::Folder {
+                Storage::Directory {
                     files,
-                    folder,
+                    directory,
                     trees,
                 } => {
                     let (path, locator) = (
-                        folder.join(&path),
+                        directory.join(&path),
                         if trees.is_some() {
                             Locator::GitTree
                         } else {
@@ -71,7 +71,7 @@ impl RegistrySnapshot {
                 Storage::Git { copy, commits, .. } => {
                     commits.get(commit).map_or(Lookup::Unknown, |commit| {
                         copy.versions.get(&(commit.clone(), name.to_owned()), || {
-                            parse(copy.file_in_large_folder(commit, &path))
+                            parse(copy.file_in_large_directory(commit, &path))
                         })
                     })
                 }
@@ -176,7 +176,7 @@ impl RegistrySnapshot {
         found.unwrap_or_else(|| match (&self.store, self.versions(name, 0)) {
             (Storage::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => PortLookup::Unknown,
             (Storage::Root { checkout, .. }, Lookup::Absent) => {
-                match from_ports_folder(checkout, name, Some(version)) {
+                match from_ports_directory(checkout, name, Some(version)) {
                     PortLookup::NotInRoot { .. } if self.was_removed(name, version) => {
                         no_version(Arc::default())
                     }
@@ -235,16 +235,16 @@ impl RegistrySnapshot {
         };
         let tree = &entry.location;
         let manifest = match &self.store {
-            Storage::Folder {
+            Storage::Directory {
                 trees: Some(copy), ..
             } => copy.port(tree),
-            Storage::Folder {
+            Storage::Directory {
                 files,
-                folder,
+                directory,
                 trees: None,
             } => {
-                let folder = paths::join(folder, entry.location.replacen('$', ".", 1));
-                database::port(|file| read(&**files, &folder.join(file)))
+                let directory = paths::join(directory, entry.location.replacen('$', ".", 1));
+                database::port(|file| read(&**files, &directory.join(file)))
             }
             Storage::Git { copy, is_live, .. } => match copy.port(tree) {
                 Lookup::Unknown if *is_live && copy.lacks(tree) => {
@@ -277,7 +277,7 @@ impl RegistrySnapshot {
     }
 }
 
-fn from_ports_folder(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
+fn from_ports_directory(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
     match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
         Lookup::Found(Ok(manifest))
             if version.is_none() || manifest.version.as_ref() == version =>

@@ -6,13 +6,13 @@ use super::repositories::Repositories;
 use super::snapshot::{RegistrySnapshot, Storage};
 use super::spec::RegistrySpec;
 use super::{builtin, filesystem, git};
-use crate::model::configuration::normalized_commit;
-use crate::model::registry::RegistryKind;
-use crate::model::repository::PUBLIC_CATALOG;
-use crate::model::version::Version;
-use crate::project::DeclaredRegistry;
 use crate::files::Files;
 use crate::files::locate::Presence;
+use crate::model::configuration::normalized_commit;
+use crate::model::registry::RegistryKind;
+use crate::model::repository::{DEFAULT_REFERENCE, PUBLIC_CATALOG};
+use crate::model::version::Version;
+use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::memo::Memo;
 use std::path::PathBuf;
@@ -58,7 +58,7 @@ impl Registries {
             .as_ref()
             .map(|baseline| baseline.value.as_str());
         let root = vcpkg
-            .folder
+            .directory
             .clone()
             .filter(|_| declared.is_public_catalog());
         let builtin = |baseline: Option<String>| RegistrySpec::Builtin {
@@ -70,12 +70,7 @@ impl Registries {
             RegistryKind::Artifact => return None,
             RegistryKind::Git => RegistrySpec::Git {
                 repository: declared.registry.repository.as_ref()?.value.clone(),
-                reference: declared
-                    .registry
-                    .reference
-                    .as_ref()
-                    .map_or("", |reference| &reference.value)
-                    .to_owned(),
+                reference: declared.reference().to_owned(),
                 baseline: Some(normalized_commit(baseline?)?),
                 root,
             },
@@ -85,11 +80,13 @@ impl Registries {
             }
             RegistryKind::Builtin => builtin(None),
             RegistryKind::Filesystem => {
-                let located = declared.folder?;
+                let located = declared.directory?;
                 match located.presence {
-                    Presence::Folder => {}
+                    Presence::Directory => {}
                     Presence::File | Presence::Missing(_) => {
-                        return Some(Arc::new(RegistrySnapshot::failed(RegistryError::NoFolder)));
+                        return Some(Arc::new(RegistrySnapshot::failed(
+                            RegistryError::NoDirectory,
+                        )));
                     }
                     _ => return Some(Arc::default()),
                 }
@@ -98,7 +95,7 @@ impl Registries {
                     .unwrap_or("default")
                     .to_owned();
                 RegistrySpec::Filesystem {
-                    folder: located.path.clone(),
+                    directory: located.path.clone(),
                     key,
                 }
             }
@@ -111,7 +108,7 @@ impl Registries {
         let spec = match self.repositories.is_online() {
             true => RegistrySpec::Git {
                 repository: PUBLIC_CATALOG.to_owned(),
-                reference: String::new(),
+                reference: DEFAULT_REFERENCE.to_owned(),
                 baseline: None,
                 root,
             },
@@ -156,13 +153,13 @@ impl Registries {
                     root.as_deref(),
                     pin.as_deref(),
                 ),
-                RegistrySpec::Filesystem { folder, key } => filesystem::open(
+                RegistrySpec::Filesystem { directory, key } => filesystem::open(
                     &self.files,
-                    folder,
+                    directory,
                     key,
-                    &self
-                        .baseline_files
-                        .get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+                    &self.baseline_files.get(directory, || {
+                        Arc::new(filesystem::read(&*self.files, directory))
+                    }),
                 ),
             })
         })
@@ -175,10 +172,10 @@ impl Registries {
         name: &str,
     ) -> Option<Vec<(Version, Option<String>)>> {
         let baselines = match (&snapshot.store, &snapshot.history, &snapshot.upstream) {
-            (Storage::Folder { folder, .. }, ..) => history::oldest_keys(
-                &self
-                    .baseline_files
-                    .get(folder, || Arc::new(filesystem::read(&*self.files, folder))),
+            (Storage::Directory { directory, .. }, ..) => history::oldest_keys(
+                &self.baseline_files.get(directory, || {
+                    Arc::new(filesystem::read(&*self.files, directory))
+                }),
                 name,
             ),
             (_, None, Some(upstream)) => {

@@ -21,7 +21,7 @@ pub struct LocalRepository {
     /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
     /// tree.
     pub(super) versions: Memo<(String, String), Lookup<VersionList>>,
-    folders: Memo<String, Option<Arc<Object>>>,
+    directories: Memo<String, Option<Arc<Object>>>,
     ids: Memo<String, Option<String>>,
     ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
 }
@@ -36,7 +36,7 @@ impl LocalRepository {
             repository: Repository::new(git_dir),
             mirror,
             versions: Memo::default(),
-            folders: Memo::default(),
+            directories: Memo::default(),
             ids: Memo::default(),
             ports: Memo::default(),
         }
@@ -77,15 +77,15 @@ impl LocalRepository {
                 .iter()
                 .filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())))
         };
-        let folders = unread().filter_map(|name| {
+        let directories = unread().filter_map(|name| {
             Some(format!(
                 "{commit}:{}",
                 versions_path(name).rsplit_once('/')?.0
             ))
         });
         self.repository.prefetch(
-            &folders
-                .filter(|folder| !self.folders.has(folder))
+            &directories
+                .filter(|directory| !self.directories.has(directory))
                 .collect::<Vec<_>>(),
         );
         self.repository.prefetch(
@@ -96,7 +96,7 @@ impl LocalRepository {
     }
 
     /// The same as `file`. It is quicker for many files of one large directory, which git would read anew for each.
-    pub fn file_in_large_folder(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
+    pub fn file_in_large_directory(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
         match self
             .id_of(commit, path)
             .map(|id| self.repository.object(&id))
@@ -107,17 +107,17 @@ impl LocalRepository {
     }
 
     fn id_of(&self, commit: &str, path: &str) -> Option<String> {
-        let (folder, name) = path.rsplit_once('/')?;
-        let folder = format!("{commit}:{folder}");
+        let (directory, name) = path.rsplit_once('/')?;
+        let directory = format!("{commit}:{directory}");
         let read = || {
-            if let Lookup::Found(listing) = self.repository.object(&folder) {
+            if let Lookup::Found(listing) = self.repository.object(&directory) {
                 Some(Arc::new(listing))
             } else {
                 None
             }
         };
         self.ids.get(&format!("{commit}:{path}"), || {
-            Some(self.folders.get(&folder, read)?.tree_entry(name)?.id)
+            Some(self.directories.get(&directory, read)?.tree_entry(name)?.id)
         })
     }
 
@@ -184,7 +184,7 @@ type Observer = Box<dyn Fn(&Path) + Send + Sync>;
 
 pub struct Repositories {
     online: Option<Arc<Online>>,
-    by_folder: Memo<PathBuf, Arc<LocalRepository>>,
+    by_directory: Memo<PathBuf, Arc<LocalRepository>>,
     by_url: Memo<String, Result<Arc<LocalRepository>, FetchError>>,
     /// Per URL without its ending, the spelling that was asked for first.
     spellings: Memo<String, String>,
@@ -193,24 +193,24 @@ pub struct Repositories {
     observer: Option<Observer>,
 }
 
-fn folder_from(variable: &str) -> Option<PathBuf> {
+fn directory_from(variable: &str) -> Option<PathBuf> {
     env::var_os(variable)
         .map(PathBuf::from)
-        .filter(|folder| folder.is_absolute())
+        .filter(|directory| directory.is_absolute())
 }
 
 /// The directory in which vcpkg keeps its caches too.
 fn user_cache() -> Option<PathBuf> {
     if cfg!(windows) {
-        return folder_from("LOCALAPPDATA");
+        return directory_from("LOCALAPPDATA");
     }
-    folder_from("XDG_CACHE_HOME").or_else(|| Some(folder_from("HOME")?.join(".cache")))
+    directory_from("XDG_CACHE_HOME").or_else(|| Some(directory_from("HOME")?.join(".cache")))
 }
 
 /// A cache that borrows a root's objects is of no use without that root, so it has a directory of its own.
-fn cache_folder(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
+fn cache_directory(url: &str, lender: Option<&Path>) -> Option<PathBuf> {
     let base =
-        folder_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
+        directory_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
     let lender = lender.map(Path::to_string_lossy).unwrap_or_default();
     Some(base.join("git-v1").join(format!(
         "{:016x}",
@@ -222,7 +222,7 @@ impl Repositories {
     pub fn new(online: Option<Online>) -> Self {
         Self {
             online: online.map(Arc::new),
-            by_folder: Memo::default(),
+            by_directory: Memo::default(),
             by_url: Memo::default(),
             spellings: Memo::default(),
             failures: Mutex::default(),
@@ -238,12 +238,12 @@ impl Repositories {
     }
 
     pub fn has_any(&self) -> bool {
-        !self.by_folder.keys().is_empty()
+        !self.by_directory.keys().is_empty()
     }
 
     /// Ends git's processes, which keep files open. They start again when they are needed.
     pub fn close(&self) {
-        self.by_folder
+        self.by_directory
             .values()
             .iter()
             .for_each(|copy| copy.repository.close());
@@ -266,11 +266,11 @@ impl Repositories {
         lock(&self.failures).push(failure);
     }
 
-    pub(super) fn at(&self, folder: &Path) -> Option<Arc<LocalRepository>> {
-        self.observer.iter().for_each(|observe| observe(folder));
-        let git_dir = Repository::git_dir_of(folder)?;
+    pub(super) fn at(&self, directory: &Path) -> Option<Arc<LocalRepository>> {
+        self.observer.iter().for_each(|observe| observe(directory));
+        let git_dir = Repository::git_dir_of(directory)?;
         let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
-        Some(self.by_folder.get(&git_dir.canonicalize().ok()?, open))
+        Some(self.by_directory.get(&git_dir.canonicalize().ok()?, open))
     }
 
     /// Only a `.git` makes a root a repository. Anyone can commit files that look like a bare one.
@@ -284,12 +284,12 @@ impl Repositories {
         url: &str,
         root: Option<&Path>,
     ) -> impl Iterator<Item = Arc<LocalRepository>> {
-        let borrowing = root.and_then(|root| cache_folder(url, Some(root)));
-        let at = |folder: Option<PathBuf>| self.at(&folder?);
+        let borrowing = root.and_then(|root| cache_directory(url, Some(root)));
+        let at = |directory: Option<PathBuf>| self.at(&directory?);
         [
             at(borrowing),
             self.of_root(root),
-            at(cache_folder(url, None)),
+            at(cache_directory(url, None)),
         ]
         .into_iter()
         .flatten()
@@ -297,7 +297,7 @@ impl Repositories {
 
     /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
     pub(super) fn vcpkg_cache(&self) -> Option<Arc<LocalRepository>> {
-        let cache = folder_from("X_VCPKG_REGISTRIES_CACHE")
+        let cache = directory_from("X_VCPKG_REGISTRIES_CACHE")
             .or_else(|| Some(user_cache()?.join("vcpkg/registries")));
         self.at(&cache?.join("git"))
     }
@@ -336,16 +336,16 @@ impl Repositories {
                 copy.repository
                     .output(&["rev-parse", "--git-path", "objects"])
             });
-            let folder =
-                cache_folder(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
+            let directory =
+                cache_directory(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
                     FetchError::Local(
                         Failure::new("there is no directory for the cache")
                             .help("set VCPKG_LINT_CACHE to an absolute path"),
                     )
                 })?;
-            let mirror = Mirror::new(url, folder.clone(), borrowed, Arc::clone(online));
+            let mirror = Mirror::new(url, directory.clone(), borrowed, Arc::clone(online));
             mirror.update()?;
-            Ok(Arc::new(LocalRepository::new(folder, Some(mirror))))
+            Ok(Arc::new(LocalRepository::new(directory, Some(mirror))))
         })
     }
 }

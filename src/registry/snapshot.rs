@@ -11,9 +11,9 @@ use super::repositories::LocalRepository;
 use super::spec::RegistrySpec;
 use crate::git::Lookup;
 
+use crate::files::Files;
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
-use crate::files::Files;
 use crate::support::memo::Memo;
 
 /// Where the versions on offer and the ports are read.
@@ -21,9 +21,9 @@ use crate::support::memo::Memo;
 pub(super) enum Storage {
     #[default]
     Nothing,
-    Folder {
+    Directory {
         files: Arc<dyn Files>,
-        folder: PathBuf,
+        directory: PathBuf,
         /// For a git registry in its author's work tree, the repository that has the ports.
         trees: Option<Arc<LocalRepository>>,
     },

@@ -18,7 +18,7 @@ pub enum RegistrySpec {
         root: Option<PathBuf>,
     },
     Filesystem {
-        folder: PathBuf,
+        directory: PathBuf,
         key: String,
     },
 }

@@ -55,16 +55,9 @@ impl Timeline {
             .repository
             .as_ref()
             .map_or(PUBLIC_CATALOG, |repository| &repository.value);
-        let reference = declared
-            .registry
-            .reference
-            .as_ref()
-            .map(|reference| reference.value.as_str());
-        let reference = reference
-            .filter(|reference| !reference.is_empty())
-            .unwrap_or("HEAD");
+        let reference = declared.reference();
         let root = root
-            .folder
+            .directory
             .as_deref()
             .filter(|_| declared.is_public_catalog());
         let of_copy = |copy: Arc<LocalRepository>, tip: String, is_live: bool| {

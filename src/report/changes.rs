@@ -171,7 +171,7 @@ impl<'a> Sections<'a> {
                 "{}",
                 view.paint(
                     BOLD,
-                    &format!("Project {}", quote(&view.file(&project.folder)))
+                    &format!("Project {}", quote(&view.file(&project.directory)))
                 )
             )?;
             let (rows, notes) = rows(project);
@@ -231,7 +231,11 @@ impl<'a> Sections<'a> {
             })
         };
         for project in self.worth_showing() {
-            writeln!(out, "\n### Project {}", quote(&view.file(&project.folder)))?;
+            writeln!(
+                out,
+                "\n### Project {}",
+                quote(&view.file(&project.directory))
+            )?;
             let (shown, notes) = rows(project);
             let upgrades = shown
                 .iter()
@@ -285,7 +289,7 @@ impl<'a> Sections<'a> {
             .iter()
             .flat_map(|project| project.changes.iter().map(move |change| (project, change)));
         let entries = changes.map(|(project, change)| Entry {
-            project: view.file(&project.folder),
+            project: view.file(&project.directory),
             kind: change.kind,
             subject: mask(&change.subject),
             from: change.from.as_ref().map(mask),
@@ -301,7 +305,7 @@ impl<'a> Sections<'a> {
     pub fn notes(&self, view: &View) -> Vec<Note<'a>> {
         let of_project = |&project: &&'a ProjectDiff| {
             project.notes.iter().map(|message| Note {
-                project: view.file(&project.folder),
+                project: view.file(&project.directory),
                 message,
             })
         };

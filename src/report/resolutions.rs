@@ -10,9 +10,9 @@ use super::view::BOLD;
 use super::view::DIM;
 use super::view::RED;
 use super::view::View;
-use crate::model::version::Version;
 use crate::build::Build;
 use crate::files::locate::Presence;
+use crate::model::version::Version;
 use crate::project::overlay::Overlay;
 use crate::resolve::lookup::Resolution;
 use crate::resolve::plan::EnabledFeature;
@@ -393,7 +393,8 @@ pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<(
         } else {
             None
         };
-        let declared_in = place.map(|place| paths::relative(place.file(), &router.project.folder));
+        let declared_in =
+            place.map(|place| paths::relative(place.file(), &router.project.directory));
         Candidate {
             source: source(router, route),
             declared_in,
@@ -445,7 +446,7 @@ pub fn json<'a>(resolved: &'a Resolved<'a>, out: &mut dyn Write) -> io::Result<(
         name,
         file: files
             .first()
-            .map(|(file, _)| paths::relative(file, &router.project.folder)),
+            .map(|(file, _)| paths::relative(file, &router.project.directory)),
     });
     emit(
         &Output {

@@ -104,7 +104,7 @@ pub fn json(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<(
     let sections = sections(outcome, &blockers);
     let pins = outcome.projects.iter().flat_map(|project| {
         project.pins.iter().map(|pin| Pin {
-            project: view.file(&project.diff.folder),
+            project: view.file(&project.diff.directory),
             registry: secret::mask(&pin.registry).into_owned(),
             from: pin.from.as_deref(),
             to: &pin.to,

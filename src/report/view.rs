@@ -1,8 +1,8 @@
 //! How paths and colors are shown.
 
+use crate::files::{Disk, Files};
 use crate::finding::Place;
 use crate::git;
-use crate::files::{Disk, Files};
 use crate::source::Unit;
 use crate::support::{inert, paths};
 use std::collections::HashMap;
@@ -11,13 +11,13 @@ use std::path::{Path, PathBuf};
 /// Where paths start from, and whether color can be shown.
 #[derive(Clone)]
 pub struct View {
-    pub current_folder: PathBuf,
+    pub current_directory: PathBuf,
     pub color: bool,
 }
 
 impl View {
     pub fn file(&self, path: &Path) -> String {
-        paths::relative(path, &self.current_folder)
+        paths::relative(path, &self.current_directory)
     }
 
     /// `file:line:column`, safe to print.
@@ -33,7 +33,7 @@ impl View {
 
     /// Names files as the hosting services want them: from the top of the repository, and past any symlink in it.
     pub fn repository_namer(&self) -> impl FnMut(&Path) -> String {
-        let own = git::work_tree_of(&self.current_folder);
+        let own = git::work_tree_of(&self.current_directory);
         let mut names: HashMap<PathBuf, String> = HashMap::new();
         move |path| {
             let name = || {
@@ -42,10 +42,10 @@ impl View {
                     let below = path
                         .ancestors()
                         .skip(1)
-                        .take_while(|above| above.starts_with(&self.current_folder));
+                        .take_while(|above| above.starts_with(&self.current_directory));
                     below.filter(|above| above.join(".git").exists()).last()
                 };
-                let root = own.or_else(outermost).unwrap_or(&self.current_folder);
+                let root = own.or_else(outermost).unwrap_or(&self.current_directory);
                 match (Disk.canonical(path), Disk.canonical(root)) {
                     (real, real_root) if real.starts_with(&real_root) => {
                         paths::relative(&real, &real_root)

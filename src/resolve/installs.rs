@@ -60,7 +60,7 @@ impl<'a> Installs<'a> {
         if !manifest.features.is_empty() {
             installs.add_optional_features(provider, &invocations);
         }
-        if provider.named_triplets.is_empty() {
+        if provider.named_triplets().is_empty() {
             installs.add_other_platforms(provider, manifest);
         }
         let mut seen = HashSet::new();
@@ -179,7 +179,7 @@ impl<'a> Installs<'a> {
             !is_used
                 && !works_elsewhere
                 && !(error.is_unsupported()
-                    && (provider.named_triplets.is_empty() || feature.is_none()))
+                    && (provider.named_triplets().is_empty() || feature.is_none()))
         };
         for (plan, ruled_out) in plans
             .iter()

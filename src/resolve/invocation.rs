@@ -7,9 +7,9 @@ use super::plan::{InstallRequest, Scope};
 use super::provider::PortProvider;
 use super::router::Router;
 use super::triplet::USUAL_TRIPLETS;
+use crate::build::{Build, BuildValue};
 use crate::model::names;
 use crate::project::ProjectBuild;
-use crate::build::{Build, BuildValue};
 
 pub struct Invocation<'p, 'a> {
     pub build: Option<&'a Build>,
@@ -32,7 +32,7 @@ impl<'p, 'a> Invocation<'p, 'a> {
         let project = provider.router.project;
         let is_named = |build: &ProjectBuild| {
             provider
-                .named_triplets
+                .named_triplets()
                 .iter()
                 .any(|named| Some(named.name.as_str()) == valid_name(&build.build.triplet))
         };
@@ -60,7 +60,7 @@ impl<'p, 'a> Invocation<'p, 'a> {
 
     pub fn plain(provider: &'p PortProvider<'a>) -> Self {
         let named: Vec<&str> = provider
-            .named_triplets
+            .named_triplets()
             .iter()
             .map(|triplet| triplet.name.as_str())
             .collect();
@@ -119,7 +119,7 @@ impl<'p, 'a> Invocation<'p, 'a> {
             triplet,
             host_triplet: self
                 .provider
-                .host_triplet
+                .host_triplet()
                 .or_else(|| valid_name(&self.build?.host_triplet)),
             scope: self.build.map_or(Scope::Default, Scope::Build),
         }

@@ -3,6 +3,7 @@
 pub mod installs;
 pub mod invocation;
 pub mod lookup;
+pub mod options;
 pub mod own_ports;
 pub mod plan;
 pub mod provider;

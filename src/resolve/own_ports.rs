@@ -6,17 +6,17 @@ use std::sync::Arc;
 use super::installs::{Condition, Installs};
 use super::plan::{PlanError, PlanErrorKind, VersionSource};
 use super::provider::PortProvider;
-use super::triplet::Triplets;
+use super::provider::Resolver;
+use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
-use crate::files::file_tree::FileTree;
 use crate::project::port::Port;
-use crate::project::settings::{NamedTriplet, Settings};
+use crate::project::settings::Settings;
 use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};
 use crate::project::{Parsed, Project};
+use crate::registry::PortLookup;
 use crate::registry::authored::AuthoredRegistry;
-use crate::registry::{PortLookup, Registries};
 use crate::source::Span;
 use crate::support::prose::quote;
 use crate::support::{parallel, paths};
@@ -47,12 +47,9 @@ pub struct OwnFailure {
 pub struct OwnPorts<'a> {
     pub tree: &'a FileTree,
     pub registry: &'a AuthoredRegistry,
-    pub registries: &'a Registries,
-    pub triplets: &'a Triplets,
+    pub resolver: Resolver<'a>,
     pub root: VcpkgRoot,
     pub settings: &'a Arc<Settings>,
-    pub named_triplets: &'a [NamedTriplet],
-    pub host_triplet: Option<&'a str>,
 }
 
 impl OwnPorts<'_> {
@@ -117,9 +114,7 @@ impl OwnPorts<'_> {
     }
 
     fn manifest(&self, name: &str) -> Option<Arc<Manifest>> {
-        self.registries
-            .load_port(&self.registry.snapshot, name, None)
-            .manifest()
+        self.registry.snapshot.load_port(name, None).manifest()
     }
 
     fn failures_of(&self, name: &str) -> Vec<OwnFailure> {
@@ -131,25 +126,18 @@ impl OwnPorts<'_> {
             model: Arc::clone(&model),
         };
         let project = Project::of_port(
-            self.registry.folder.clone(),
+            self.registry.directory.clone(),
             manifest,
             Arc::clone(self.settings),
         );
-        let provider = PortProvider::new(
-            &project,
-            Some(self.registries),
-            self.triplets,
-            self.root.clone(),
-            self.named_triplets,
-            self.host_triplet,
-        )
-        .with_only_registry(Arc::clone(&self.registry.snapshot));
+        let provider = PortProvider::new(self.resolver, &project, self.root.clone(), Vec::new())
+            .with_only_registry(Arc::clone(&self.registry.snapshot));
         let errors = Installs::new(&provider).errors.into_iter();
         let failures = errors.filter_map(|(error, condition)| {
             let (kind, span) = self.own_failure(name, &model, &error)?;
             // Without a baseline, vcpkg ignores `version>=`.
-            let is_avoidable =
-                matches!(kind, OwnFailureKind::Version(..)) && is_vcpkg_root(&self.registry.folder);
+            let is_avoidable = matches!(kind, OwnFailureKind::Version(..))
+                && is_vcpkg_root(&self.registry.directory);
             let condition = if is_avoidable && condition == Condition::Always {
                 Condition::WithBaseline
             } else {
@@ -244,7 +232,12 @@ impl OwnPorts<'_> {
                     )
                 })
             }
-            _ => None,
+            PlanErrorKind::NoSource
+            | PlanErrorKind::BrokenOverlay(_)
+            | PlanErrorKind::Registry(_)
+            | PlanErrorKind::MissingFeature { span: None, .. }
+            | PlanErrorKind::Unsupported { .. }
+            | PlanErrorKind::Cycle(_) => None,
         }
     }
 
@@ -256,13 +249,13 @@ impl OwnPorts<'_> {
             let entry = entries
                 .iter()
                 .find(|entry| Some(&entry.version) == published.version.as_ref())?;
-            let folder = entry
+            let directory = entry
                 .location
                 .strip_prefix("$/")
                 .map_or_else(|| format!("ports/{name}"), str::to_owned);
             let port = Port::load(
                 self.tree,
-                &paths::join(&registry.folder, folder),
+                &paths::join(&registry.directory, directory),
                 Some(name),
             )
             .filter(|port| port.manifest.version == published.version)?;

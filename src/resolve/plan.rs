@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::router::{Route, Router};
+use crate::build::Build;
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::platform::Platform;
 use crate::model::version::Version;
-use crate::build::Build;
 use crate::project::port::Port;
 use crate::registry::{LoadedPort, PortLookup};
 use crate::source::Span;
@@ -145,7 +145,7 @@ impl PlanError<'_> {
     pub fn key(&self) -> (String, String) {
         let detail = match &self.kind {
             PlanErrorKind::BrokenOverlay(port) => {
-                return (port.folder.to_string_lossy().into_owned(), String::new());
+                return (port.directory.to_string_lossy().into_owned(), String::new());
             }
             PlanErrorKind::Registry(PortLookup::InvalidFile(error)) => {
                 return (
@@ -167,7 +167,7 @@ impl PlanError<'_> {
             } => version.to_string(),
             PlanErrorKind::MissingFeature { feature, .. } => format!("[{feature}]"),
             PlanErrorKind::Unsupported { feature, .. } => format!("supports {feature:?}"),
-            _ => String::new(),
+            PlanErrorKind::NoSource | PlanErrorKind::Registry(_) => String::new(),
         };
         (self.name.clone(), detail)
     }

@@ -5,13 +5,14 @@ use std::collections::{BTreeMap, HashMap};
 
 use std::sync::Arc;
 
+use super::options::ResolveOptions;
 use super::plan::{InstallRequest, Scope};
 use super::router::Router;
 use super::triplet::{Triplet, Triplets};
+use crate::build::ci_files::{CiFile, WorkflowPin};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
-use crate::build::ci_files::{CiFile, WorkflowPin};
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};
@@ -19,55 +20,64 @@ use crate::registry::{PortLookup, Registries, RegistrySnapshot};
 /// Over all the plans of one project, which are kept in memory together.
 pub const MOST_PLANNED_PORTS: usize = 400_000;
 
+/// What all the projects of a run are resolved with.
+#[derive(Clone, Copy)]
+pub struct Resolver<'a> {
+    /// `None` where no registry is to be read.
+    pub registries: Option<&'a Registries>,
+    pub triplets: &'a Triplets,
+    pub options: &'a ResolveOptions,
+}
 pub struct PortProvider<'a> {
     pub(super) planned_ports: Cell<usize>,
     pub(super) is_prefetched: Cell<bool>,
     pub router: Router<'a>,
     pub root: VcpkgRoot,
-    /// The triplets that a flag or the settings name.
-    pub named_triplets: &'a [NamedTriplet],
-    pub host_triplet: Option<&'a str>,
+
     /// Those that count for this project.
     pub ci_files: Vec<Arc<CiFile>>,
     pub overrides: HashMap<&'a str, &'a Override>,
-    /// `None` where no registry is to be read.
-    registries: Option<&'a Registries>,
-    triplets: &'a Triplets,
+    resolver: Resolver<'a>,
     /// Each is opened when it is first asked for, so that `resolve` fetches only what it needs.
     snapshots: Vec<OnceCell<Option<Arc<RegistrySnapshot>>>>,
 }
 
 impl<'a> PortProvider<'a> {
     pub fn new(
+        resolver: Resolver<'a>,
         project: &'a Project,
-        registries: Option<&'a Registries>,
-        triplets: &'a Triplets,
         root: VcpkgRoot,
-        named_triplets: &'a [NamedTriplet],
-        host_triplet: Option<&'a str>,
+        ci_files: Vec<Arc<CiFile>>,
     ) -> Self {
         let router = Router::new(project);
-        let snapshots = router.registries.iter().map(|_| OnceCell::new()).collect();
         let overrides = project
             .manifest
             .iter()
             .flat_map(|manifest| &manifest.model.overrides);
-        let overrides = overrides
-            .map(|entry| (entry.name.value.as_str(), entry))
-            .collect();
         Self {
-            router,
-            root,
-            named_triplets,
-            host_triplet,
-            overrides,
-            registries,
-            triplets,
-            snapshots,
-            ci_files: Vec::new(),
+            overrides: overrides
+                .map(|entry| (entry.name.value.as_str(), entry))
+                .collect(),
+            snapshots: router.registries.iter().map(|_| OnceCell::new()).collect(),
             planned_ports: Cell::new(0),
             is_prefetched: Cell::new(false),
+            router,
+            root,
+            ci_files,
+            resolver,
         }
+    }
+
+    /// The triplets that a flag or else the settings name.
+    pub fn named_triplets(&self) -> &'a [NamedTriplet] {
+        match self.resolver.options.triplets.as_slice() {
+            [] => &self.router.project.settings.triplets,
+            flags => flags,
+        }
+    }
+
+    pub fn host_triplet(&self) -> Option<&'a str> {
+        self.resolver.options.host_triplet.as_deref()
     }
 
     /// Uses this in place of the project's only registry.
@@ -91,52 +101,57 @@ impl<'a> PortProvider<'a> {
     /// Whether the public catalog, as far as we can see it, has a port that the vcpkg root lacks.
     pub fn is_in_newer_catalog(&self, index: usize, name: &str) -> bool {
         let snapshot = self.snapshot(index);
-        self.registries
+        self.resolver
+            .registries
             .zip(snapshot)
             .is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
     }
     pub fn reads_registries(&self) -> bool {
-        self.registries.is_some()
+        self.resolver.registries.is_some()
     }
 
     pub fn snapshot(&self, index: usize) -> Option<&RegistrySnapshot> {
         let open = || {
-            self.registries
-                .filter(|_| self.router.is_reachable(index))?
-                .open(self.router.registries[index], &self.root)
+            if self.router.is_reachable(index) {
+                self.open(index)
+            } else {
+                None
+            }
         };
         self.snapshots.get(index)?.get_or_init(open).as_deref()
     }
 
     /// Opens a registry even if no name is routed to it yet.
     pub fn open(&self, index: usize) -> Option<Arc<RegistrySnapshot>> {
-        self.registries?
+        self.resolver
+            .registries?
             .open(*self.router.registries.get(index)?, &self.root)
     }
 
     /// Reads ahead the ports that these names are routed to.
     pub fn prefetch<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
-        let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
-        for name in names
-            .take_while(|_| self.reads_registries())
-            .filter(|name| !self.overrides.contains_key(name))
-        {
-            router
-                .route(name)
-                .registry()
-                .into_iter()
-                .for_each(|index| by_registry.entry(index).or_default().push(name));
+        if !self.reads_registries() {
+            return;
         }
+
+        let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
+        for name in names.filter(|name| !self.overrides.contains_key(name)) {
+            if let Some(index) = router.route(name).registry() {
+                by_registry.entry(index).or_default().push(name);
+            }
+        }
+
         for (index, names) in by_registry {
-            self.snapshot(index)
-                .into_iter()
-                .for_each(|snapshot| snapshot.prefetch(&names));
+            if let Some(snapshot) = self.snapshot(index) {
+                snapshot.prefetch(&names);
+            }
         }
     }
 
     /// A port of a registry at `version`, or at its baseline version.
     pub fn load_port(&self, index: usize, name: &str, version: Option<&Version>) -> PortLookup {
-        self.registries
+        self.resolver
+            .registries
             .zip(self.snapshot(index))
             .map_or(PortLookup::Unknown, |(registries, snapshot)| {
                 registries.load_port(snapshot, name, version)
@@ -148,7 +163,8 @@ impl<'a> PortProvider<'a> {
         index: usize,
         name: &str,
     ) -> Option<Vec<(Version, Option<String>)>> {
-        self.registries?
+        self.resolver
+            .registries?
             .published_versions(self.snapshot(index)?, name)
     }
 
@@ -156,13 +172,14 @@ impl<'a> PortProvider<'a> {
         InstallRequest {
             router: &self.router,
             triplet,
-            host_triplet: self.host_triplet,
+            host_triplet: self.host_triplet(),
             scope,
         }
     }
 
     pub fn triplet(&self, router: &Router<'_>, name: &str) -> Arc<Triplet> {
-        self.triplets
-            .get(name, &router.overlays, self.root.folder.as_deref())
+        self.resolver
+            .triplets
+            .get(name, &router.overlays, self.root.directory.as_deref())
     }
 }

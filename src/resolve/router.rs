@@ -240,7 +240,7 @@ impl<'a> Router<'a> {
         match route {
             Route::Overlay { port, .. } => Some((
                 "overlay",
-                paths::relative(&port.folder, &self.project.folder),
+                paths::relative(&port.directory, &self.project.directory),
             )),
             Route::Registry { index, .. } => {
                 let declared = self.registries.get(index)?;
@@ -259,7 +259,7 @@ impl<'a> Router<'a> {
             Route::Overlay { port, .. } => {
                 format!(
                     "the overlay port {}",
-                    quote(&paths::relative(&port.folder, &self.project.folder))
+                    quote(&paths::relative(&port.directory, &self.project.directory))
                 )
             }
             Route::Registry { index, .. } => self.registries[index].title(),

@@ -260,17 +260,17 @@ impl FileReader<'_> {
                 }
                 ("include", _) => self.guess(Path::new("")),
                 ("list", Some((_, [variable, ..]))) => {
-                    drop(self.triplet.uncertain.insert((*variable).to_owned()))
+                    self.triplet.uncertain.insert((*variable).to_owned());
                 }
                 _ => {}
             }
         }
     }
 
-    fn expand(&self, written: &str, folder: &Path) -> Option<PathBuf> {
+    fn expand(&self, written: &str, directory: &Path) -> Option<PathBuf> {
         let root = self.root.map(Path::to_owned);
         let bases = [
-            ("${CMAKE_CURRENT_LIST_DIR}", Some(folder.to_owned())),
+            ("${CMAKE_CURRENT_LIST_DIR}", Some(directory.to_owned())),
             ("${VCPKG_ROOT_DIR}", root.clone()),
             ("$ENV{VCPKG_ROOT}", root.clone()),
             ("", root),
@@ -328,13 +328,13 @@ pub fn files_of<'a>(
     overlays: &'a [&'a Overlay],
     root: Option<&'a Path>,
 ) -> impl Iterator<Item = TripletFile<'a>> {
-    let file = move |folder: &Path| folder.join(format!("{name}.cmake"));
+    let file = move |directory: &Path| directory.join(format!("{name}.cmake"));
     let overlays = overlays
         .iter()
         .copied()
         .filter(move |overlay| overlay.triplets.iter().any(|triplet| triplet == name));
     let in_root = root.into_iter().flat_map(move |root| {
-        ["triplets", "triplets/community"].map(|folder| file(&root.join(folder)))
+        ["triplets", "triplets/community"].map(|directory| file(&root.join(directory)))
     });
     overlays
         .map(move |overlay| (file(&overlay.located.path), Some(overlay)))

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
-use crate::files::file_tree::FileTree;
 use crate::project::local_ports::RepositoryContents;
 use crate::project::policy::Policy;
 use crate::project::{DeclaredRegistry, Project};
@@ -64,7 +64,7 @@ impl Context<'_> {
     pub fn update_root(&self, commit: Option<&str>, is_shallow: bool) -> String {
         super::root_advice::update_root(
             &self.provider.root,
-            &self.tree.current_folder,
+            &self.tree.current_directory,
             commit,
             is_shallow,
         )
@@ -72,7 +72,7 @@ impl Context<'_> {
 
     /// A path as the project's own files would write it.
     pub fn show(&self, path: &Path) -> String {
-        quote(&paths::relative(path, &self.project.folder))
+        quote(&paths::relative(path, &self.project.directory))
     }
 
     /// The `repository` of each git registry, and the `location` of each artifact registry.

@@ -31,3 +31,15 @@ macro_rules! with_default {
         )
     };
 }
+
+/// The good example of most rules of `check-registry`.
+pub const VALID_REGISTRY: &[(&str, &str)] = &[
+    (
+        "versions/baseline.json",
+        r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
+    ),
+    (
+        "versions/z-/zlib.json",
+        r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
+    ),
+];

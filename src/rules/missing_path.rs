@@ -1,11 +1,11 @@
 //! Explains why a path in a file leads to no directory.
 
-use crate::model::repository::has_variable;
 use crate::files::locate::{Presence, ResolvedPath};
+use crate::model::repository::has_variable;
 use crate::support::prose::quote;
 
 /// What is wrong with the path, and the help. `None` if it is a directory, or cannot be seen from here.
-pub fn missing_folder_reason(
+pub fn missing_directory_reason(
     written: &str,
     located: &ResolvedPath,
 ) -> Option<(&'static str, String)> {

@@ -12,7 +12,7 @@ mod rule;
 
 pub use context::{Context, Findings};
 
-pub use rule::{Requires, Rule};
+pub use rule::{InUpdate, Requires, Rule};
 
 pub use authoring::context::{RegistryCheck, RegistryContext};
 

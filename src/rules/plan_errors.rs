@@ -22,7 +22,7 @@ pub struct FailedPort<'c> {
     pub may_search: bool,
 }
 
-/// Returns `None` for an error that belongs to another rule.
+/// Returns `None` if another finding covers the error.
 pub type Describe = fn(&FailedPort<'_>) -> Option<Finding>;
 
 impl FailedPort<'_> {
@@ -90,15 +90,21 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
         PlanErrorKind::MissingFeature { feature, .. } if error.route.registry().is_some() => {
             Some(feature)
         }
-        _ => return None,
+        PlanErrorKind::NoSource
+        | PlanErrorKind::BrokenOverlay(_)
+        | PlanErrorKind::Registry(_)
+        | PlanErrorKind::Incomparable { .. }
+        | PlanErrorKind::MissingFeature { .. }
+        | PlanErrorKind::Unsupported { .. }
+        | PlanErrorKind::Cycle(_) => return None,
     };
     let contents = (context.search_repository)();
     let is_declared = |port: &Port| {
-        port.folder == context.project.folder
+        port.directory == context.project.directory
             || context
                 .project
                 .port_directories()
-                .any(|directory| port.folder.starts_with(directory))
+                .any(|directory| port.directory.starts_with(directory))
     };
     let mut ports = contents.ports.get(&error.name)?.iter();
     ports
@@ -106,7 +112,7 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
             !is_declared(port)
                 && feature.is_none_or(|feature| port.manifest.features.contains_key(feature))
         })
-        .map(|port| port.folder.clone())
+        .map(|port| port.directory.clone())
 }
 
 /// The findings that `describe` gives for the errors whose condition is wanted.

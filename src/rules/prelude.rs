@@ -1,7 +1,7 @@
 //! What nearly every rule uses.
 
 pub use super::context::{Context, Findings};
-pub use super::rule::{Requires, Rule};
+pub use super::rule::{InUpdate, Requires, Rule};
 pub use crate::finding::{Finding, Safety, Severity};
 pub use crate::model::problem::Problem;
 pub use crate::model::registry::RegistryKind;

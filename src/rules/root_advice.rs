@@ -10,11 +10,11 @@ use crate::support::prose::quote;
 /// `commit` is the one that the root needs, if that is known.
 pub fn update_root(
     root: &VcpkgRoot,
-    current_folder: &Path,
+    current_directory: &Path,
     commit: Option<&str>,
     is_shallow: bool,
 ) -> String {
-    let show = |folder| paths::relative(folder, current_folder);
+    let show = |directory| paths::relative(directory, current_directory);
     let fetch = if is_shallow {
         "fetch --unshallow origin"
     } else {
@@ -25,8 +25,8 @@ pub fn update_root(
         format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`")
     };
     if let Some(submodule) = &root.submodule {
-        let path = show(&submodule.folder);
-        let init = if submodule.folder.join(".git").exists() {
+        let path = show(&submodule.directory);
+        let init = if submodule.directory.join(".git").exists() {
             ""
         } else {
             "`git submodule update --init`, "
@@ -47,12 +47,12 @@ pub fn update_root(
             quote(&show(pin.place.file()))
         );
     }
-    let Some(folder) = &root.folder else {
+    let Some(directory) = &root.directory else {
         return "update the vcpkg root".to_owned();
     };
     let (path, branch) = (
-        show(folder),
-        Repository::new(folder.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]),
+        show(directory),
+        Repository::new(directory.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]),
     );
     match (branch.as_deref() == Some("HEAD"), is_shallow) {
         (true, _) => format!("update the vcpkg root: run {}", check_out(&path)),

@@ -213,7 +213,7 @@ fn update_baseline(
     };
     let plan = || Arc::new(update::plan(&editor.checker(true), project, &request));
     let update = editor.updates.get(
-        &(project.folder.clone(), declared.location().to_owned()),
+        &(project.directory.clone(), declared.location().to_owned()),
         plan,
     );
     let mut edits = update

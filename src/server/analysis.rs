@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::editor::{Editor, is_in_versions};
 use crate::check::{Checker, Report};
+use crate::files::EntryKind;
+use crate::files::file_tree::FileTree;
 use crate::finding::{Failure, Finding, Place, Severity};
 use crate::project::discover::PortSearch;
-use crate::files::file_tree::FileTree;
-use crate::files::EntryKind;
 use crate::project::settings::SETTINGS;
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
@@ -58,30 +58,33 @@ impl Analysis {
     /// Adds what `check-registry` finds. `None` if no open file belongs to a registry.
     pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Option<Self> {
         let mut open_ports: BTreeMap<&Path, Vec<String>> = BTreeMap::new();
-        for (path, folder) in editor
+        for (path, directory) in editor
             .paths()
             .filter_map(|path| Some((path, find_registry(&checker.tree, paths::parent(path))?)))
         {
             if let ["ports", name, _, ..] | ["versions", .., name] =
-                paths::relative(path, folder).split('/').collect::<Vec<_>>()[..]
+                paths::relative(path, directory)
+                    .split('/')
+                    .collect::<Vec<_>>()[..]
             {
                 open_ports
-                    .entry(folder)
+                    .entry(directory)
                     .or_default()
                     .push(name.trim_end_matches(".json").to_owned());
             }
         }
         let repositories = checker.repositories().filter(|_| !open_ports.is_empty())?;
-        for (folder, ports) in open_ports {
+        for (directory, ports) in open_ports {
             ports.iter().for_each(|port| {
                 look_at_files(
                     &checker.tree,
-                    &folder.join("ports").join(port),
+                    &directory.join("ports").join(port),
                     DEEPEST_PORT_FILE,
                 )
             });
-            let loader = editor.authored.get(folder, || {
-                RegistryLoader::new(&checker.tree, repositories, folder, None, |_| {}).map(Arc::new)
+            let loader = editor.authored.get(directory, || {
+                RegistryLoader::new(&checker.tree, repositories, directory, None, |_| {})
+                    .map(Arc::new)
             });
             match loader.and_then(|loader| checker.check_registry(&loader, Some(&ports))) {
                 Ok(checked) => {
@@ -107,7 +110,7 @@ impl Analysis {
                     self.findings.extend(new.map(|finding| finding.fix(None)));
                 }
                 Err(failure) => self.failures.push(Failure {
-                    file: Some(folder.join("versions")),
+                    file: Some(directory.join("versions")),
                     ..failure
                 }),
             }
@@ -160,10 +163,10 @@ impl Analysis {
 }
 
 /// Only git reads a port's patches, so the watch would not learn of them.
-fn look_at_files(tree: &FileTree, folder: &Path, depth: usize) {
-    for entry in tree.list(folder).entries().iter().filter(|_| depth > 0) {
-        let path = folder.join(&entry.name);
-        if tree.files.kind(&path) == Some(EntryKind::Folder) {
+fn look_at_files(tree: &FileTree, directory: &Path, depth: usize) {
+    for entry in tree.list(directory).entries().iter().filter(|_| depth > 0) {
+        let path = directory.join(&entry.name);
+        if tree.files.kind(&path) == Some(EntryKind::Directory) {
             look_at_files(tree, &path, depth - 1);
         }
     }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::watch::Watch;
+use crate::files::Disk;
 use crate::finding::Failure;
 use crate::project::DeclaredRegistry;
-use crate::files::Disk;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::authored::RegistryLoader;
 use crate::registry::{Registries, Repositories, Timeline};
@@ -31,8 +31,9 @@ impl Default for RegistryCache {
     fn default() -> Self {
         let watch = Arc::<Watch>::default();
         let observer = Arc::clone(&watch);
-        let repositories =
-            Repositories::offline_with_observer(move |folder| observer.add_repository(folder));
+        let repositories = Repositories::offline_with_observer(move |directory| {
+            observer.add_repository(directory)
+        });
         Self {
             registries: Registries::new(Arc::new(Disk), Arc::new(repositories)),
             watch,
@@ -51,7 +52,7 @@ pub fn timeline_key(declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> Timelin
     (
         declared.location().to_owned(),
         reference,
-        root.folder.clone(),
+        root.directory.clone(),
     )
 }
 

@@ -9,12 +9,12 @@ use serde_json::{Value, json};
 
 use super::cache::{AuthoredRegistries, RegistryCache};
 use super::client::Capabilities;
+use crate::build::file_kinds::is_input_file;
 use crate::check::{Checker, Options};
+use crate::files::{Buffers, Files};
 use crate::json::Document;
 use crate::model::CONTROL;
-use crate::build::file_kinds::is_input_file;
 use crate::project::file_names::{is_near_miss, is_project_file};
-use crate::files::{Buffers, Files};
 use crate::project::settings::SETTINGS;
 use crate::source::{Edit, Position, Source, Span, Unit};
 use crate::support::memo::Memo;

@@ -46,7 +46,7 @@ pub fn plain_description(description: &str) -> String {
 
 fn about_source(provider: &PortProvider<'_>, name: &str) -> Option<Vec<String>> {
     let triplet = provider
-        .named_triplets
+        .named_triplets()
         .first()
         .map_or_else(triplet::native, |named| named.name.clone());
     let port = lookup::resolve(

@@ -32,8 +32,8 @@ use self::editor::Editor;
 use self::event::Event;
 use self::transport::send;
 use self::watch::Watch;
-use crate::check::Options;
 use crate::build::file_kinds;
+use crate::check::Options;
 use crate::support::memo::Memo;
 
 /// How often the disk is looked at.

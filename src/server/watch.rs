@@ -45,16 +45,16 @@ impl Watch {
     }
 
     /// The directory may be a work tree, a bare repository, or not exist yet.
-    pub fn add_repository(&self, folder: &Path) {
-        let dot_git = folder.join(".git");
+    pub fn add_repository(&self, directory: &Path) {
+        let dot_git = directory.join(".git");
         let linked = fs::read_to_string(&dot_git)
             .ok()
-            .and_then(|text| Some(folder.join(text.strip_prefix("gitdir:")?.trim())));
+            .and_then(|text| Some(directory.join(text.strip_prefix("gitdir:")?.trim())));
         let git_dir = linked.unwrap_or_else(|| {
             if dot_git.exists() {
                 dot_git
             } else {
-                folder.to_owned()
+                directory.to_owned()
             }
         });
         GIT_FILES
@@ -88,9 +88,9 @@ impl Files for WatchedFiles {
         self.files.kind(path)
     }
 
-    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
-        self.watch.add(folder);
-        self.files.list(folder)
+    fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
+        self.watch.add(directory);
+        self.files.list(directory)
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {

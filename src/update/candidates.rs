@@ -1,7 +1,7 @@
 //! Lists the commits that one baseline may move to.
 
 use super::request::Request;
-use super::select::{Group, baseline};
+use super::select::Group;
 use crate::finding::Failure;
 use crate::model::configuration::normalized_commit;
 use crate::registry::{Repositories, Revision, Timeline};
@@ -25,7 +25,7 @@ impl<'a> Candidates<'a> {
         notes: &mut Vec<String>,
     ) -> Result<Self, Failure> {
         let (declared, title) = (group.declared, group.declared.title());
-        let written = baseline(declared);
+        let written = declared.baseline();
         // A tag or a branch means what it does in this machine's vcpkg root.
         let floating = || {
             Some(

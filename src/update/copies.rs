@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::outcome::{ProjectUpdate, Verdict};
+use crate::files::file_tree::FileTree;
 use crate::git::WorkTree;
 use crate::model::configuration::normalized_commit;
 use crate::project::file_names::is_project_file;
-use crate::files::file_tree::FileTree;
 use crate::support::memo::Memo;
 use crate::support::paths;
 use crate::support::prose::list_up_to;
@@ -26,7 +26,7 @@ pub fn note_other_copies(projects: &mut [ProjectUpdate], tree: &FileTree) {
         .iter_mut()
         .filter(|project| project.verdict == Verdict::Verified)
     {
-        let Some(top) = tree.repository_root(&project.diff.folder) else {
+        let Some(top) = tree.repository_root(&project.diff.directory) else {
             continue;
         };
         for pin in &project.pins {
@@ -45,7 +45,7 @@ pub fn note_other_copies(projects: &mut [ProjectUpdate], tree: &FileTree) {
             files.sort_by_key(|file| is_project_file(paths::name(file)));
             let shown = files
                 .iter()
-                .map(|file| paths::relative(file, &tree.current_folder));
+                .map(|file| paths::relative(file, &tree.current_directory));
             project.diff.notes.push(format!(
                 "The old commit id is also in {}. Where it pins the same repository, change it to `{}` too.",
                 list_up_to(shown, "and", MOST_FILES),

@@ -90,7 +90,7 @@ fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
             let groups = select::select(project, request)?.groups;
             moving.extend(groups.iter().map(|group| {
                 (
-                    select::history(group.declared),
+                    group.declared.history(),
                     group.declared.location().to_owned(),
                 )
             }));

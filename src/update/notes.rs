@@ -101,13 +101,13 @@ fn other_pins(
     candidates: &Candidates<'_>,
     commit: &str,
 ) -> Vec<String> {
-    let (root, current_folder) = (&provider.root, &checker.tree.current_folder);
+    let (root, current_directory) = (&provider.root, &checker.tree.current_directory);
     let lacks_it = |pin: &str| candidates.timeline.is_in_history(commit, pin) != Some(true);
     let mut notes = Vec::new();
     let clone = root
-        .folder
+        .directory
         .as_ref()
-        .and_then(|folder| Repository::git_dir_of(folder))
+        .and_then(|directory| Repository::git_dir_of(directory))
         .map(Repository::new);
     let head = || {
         root.submodule
@@ -119,7 +119,7 @@ fn other_pins(
         let is_shallow = clone.as_ref().is_some_and(Repository::is_shallow);
         notes.push(format!(
             "vcpkg needs the new baseline too, so {}.",
-            update_root(root, current_folder, Some(commit), is_shallow)
+            update_root(root, current_directory, Some(commit), is_shallow)
         ));
     }
     let mut pins: Vec<_> = provider.workflow_pins().collect();
@@ -128,7 +128,7 @@ fn other_pins(
     notes.extend(pins.iter().map(|pin| {
         format!(
             "Set `vcpkgGitCommitId` in {} to `{commit}` too.",
-            quote(&paths::relative(pin.place.file(), current_folder))
+            quote(&paths::relative(pin.place.file(), current_directory))
         )
     }));
     notes

@@ -7,7 +7,7 @@ use super::notes::{self, describe};
 use super::outcome::{PinMove, ProjectUpdate, Verdict};
 use super::request::Request;
 use super::search::Search;
-use super::select::{self, Group, baseline};
+use super::select::{self, Group};
 use super::verify::Verifier;
 use crate::check::Checker;
 use crate::diff::{self, ChangeKind, ProjectDiff};
@@ -32,7 +32,7 @@ pub fn plan(checker: &Checker, project: &Project, request: &Request) -> ProjectU
         verdict: Verdict::Current,
         pins: Vec::new(),
         diff: ProjectDiff {
-            folder: project.folder.clone(),
+            directory: project.directory.clone(),
             changes: Vec::new(),
             notes: Vec::new(),
             is_incomplete: false,
@@ -83,7 +83,10 @@ fn decide(
     groups.retain(|candidates| !candidates.revisions.is_empty());
     if groups.is_empty() {
         let is_pinned = |declared: DeclaredRegistry<'_>| {
-            declared.has_commits() && baseline(declared).is_some_and(|text| !has_placeholder(text))
+            declared.has_commits()
+                && declared
+                    .baseline()
+                    .is_some_and(|text| !has_placeholder(text))
         };
         if !project.registries().any(is_pinned) {
             update.verdict = Verdict::Unpinned;
@@ -138,7 +141,7 @@ fn decide(
     let (moves, pins) = (search.moves(&choice), search.pins(&choice));
     let pin = |(candidates, revision): &(&Candidates<'_>, &Revision)| PinMove {
         registry: candidates.group.declared.location().to_owned(),
-        from: baseline(candidates.group.declared).map(str::to_owned),
+        from: candidates.group.declared.baseline().map(str::to_owned),
         to: revision.commit.clone(),
         release: revision.release.clone(),
         date: revision.date.clone(),
@@ -222,7 +225,7 @@ fn errors_in_files(
 /// If the vcpkg root is older than the newest candidate, a commit that it must be updated to.
 fn commit_to_assume(builtin: &Candidates<'_>, root: &VcpkgRoot) -> Option<String> {
     let (newest, timeline) = (&builtin.revisions.first()?.commit, &builtin.timeline);
-    let checked_out = || Repository::new(root.folder.as_ref()?.join(".git")).commit("HEAD");
+    let checked_out = || Repository::new(root.directory.as_ref()?.join(".git")).commit("HEAD");
     let head = root
         .submodule
         .as_ref()

@@ -24,40 +24,13 @@ pub struct Selection<'a> {
     pub notes: Vec<String>,
 }
 
-/// Equal for registries whose baselines are commits of one repository.
-pub fn history(declared: DeclaredRegistry<'_>) -> String {
-    repository::identity(if declared.is_public_catalog() {
-        PUBLIC_CATALOG
-    } else {
-        declared.location()
-    })
-}
-
 pub fn is_named(declared: DeclaredRegistry<'_>, name: &str) -> bool {
-    history(declared)
+    declared.history()
         == repository::identity(if name == "builtin" {
             PUBLIC_CATALOG
         } else {
             name
         })
-}
-
-pub fn baseline(declared: DeclaredRegistry<'_>) -> Option<&str> {
-    declared
-        .registry
-        .baseline
-        .as_ref()
-        .map(|baseline| baseline.value.as_str())
-}
-
-fn reference(declared: DeclaredRegistry<'_>) -> &str {
-    declared
-        .registry
-        .reference
-        .as_ref()
-        .map(|reference| reference.value.as_str())
-        .filter(|name| !name.is_empty())
-        .unwrap_or("HEAD")
 }
 
 pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selection<'a>, Failure> {
@@ -98,7 +71,7 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         .filter(|(index, declared)| {
             declared.has_commits() && (declared.is_default || router.is_reachable(*index))
         })
-        .map(|(index, &declared)| (index, declared, history(declared)))
+        .map(|(index, &declared)| (index, declared, declared.history()))
         .collect();
     let mut selection = Selection::default();
     let mut keys = Vec::new();
@@ -118,7 +91,7 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         {
             continue;
         }
-        if baseline(declared).is_some_and(names::has_placeholder) {
+        if declared.baseline().is_some_and(names::has_placeholder) {
             selection.notes.push(format!(
                 "The baseline of {} is a template's placeholder.",
                 declared.title()
@@ -127,8 +100,8 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
         }
         let holds_it_back = |(_, other, other_history): &(usize, DeclaredRegistry<'_>, String)| {
             other_history == own_history
-                && baseline(*other) != baseline(declared)
-                && (other.is_default || reference(*other) == reference(declared))
+                && other.baseline() != declared.baseline()
+                && (other.is_default || other.reference() == declared.reference())
         };
         if !declared.is_default && own_needs.is_empty() && all.iter().any(holds_it_back) {
             let packages = list(
@@ -159,7 +132,7 @@ pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selectio
                 .push(format!("The builtin registry has no baseline.{remedy}"));
             continue;
         }
-        let key = (own_history, baseline(declared), reference(declared));
+        let key = (own_history, declared.baseline(), declared.reference());
         let position = keys
             .iter()
             .position(|other| *other == key)

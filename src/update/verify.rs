@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
+use crate::check::Purpose;
 use crate::check::{Checker, Options, ProjectReport};
-use crate::finding::{Failure, Finding, Severity};
 use crate::files::locate::Presence;
+use crate::finding::{Failure, Finding, Severity};
 use crate::project::settings::NamedTriplet;
 use crate::project::target::Target;
 use crate::project::{Pins, Project};
+use crate::rules::InUpdate;
 use crate::rules::{self, Rule};
-use crate::support::paths;
 use crate::support::prose::list;
 
 pub struct Verifier {
@@ -22,10 +23,10 @@ pub struct Verifier {
 }
 
 fn is_failure(finding: &&Finding) -> bool {
-    // The settings can raise any rule to an error. An exception that covers nothing says nothing about the install.
-    let is_failure = finding.severity == Severity::Error
-        || rules::find(finding.rule).is_some_and(Rule::is_about_failure);
-    is_failure && finding.rule != "unused-allow"
+    // The settings can raise any rule to an error.
+    finding.severity == Severity::Error
+        || (finding.severity == Severity::Warning
+            && rules::find(finding.rule).is_some_and(Rule::blocks_updates))
 }
 
 /// Messages name versions, so they differ between baselines even for one cause.
@@ -66,7 +67,7 @@ fn with_certain_overlays(project: &Project) -> Project {
         .filter(|overlay| overlay.gives_ports())
     {
         if overlay.is_unavailable() {
-            (overlay.located.presence, overlay.is_ignored) = (Presence::Folder, false);
+            (overlay.located.presence, overlay.is_ignored) = (Presence::Directory, false);
         }
         overlay.is_only_possible = false;
     }
@@ -80,35 +81,27 @@ impl Verifier {
         root_commit: Option<String>,
     ) -> Result<Self, Failure> {
         let mut old_checker = checker.with_options(Options {
-            is_verifying: true,
+            purpose: Purpose::VerifyUpdate,
             ..checker.options.clone()
         });
         let mut project = with_certain_overlays(original);
         let mut old = old_checker.check_project(&project, &Pins::new())?;
         // A script probably passes these directories, and their ports have dependencies too.
-        let undeclared = old
-            .findings
-            .iter()
-            .filter(|finding| finding.rule == "undeclared-overlay");
-        let undeclared: Vec<_> = undeclared
-            .filter_map(|finding| Some(paths::join(&project.folder, finding.subject.as_ref()?)))
-            .collect();
-        if !undeclared.is_empty() {
+        if !old.undeclared_overlays.is_empty() {
             let mut options = old_checker.options.clone();
-            options.overlays.flags.ports.extend(undeclared);
+            options.overlays.flags.ports.extend(old.undeclared_overlays);
             old_checker = old_checker.with_options(options);
             let target = Target {
-                folder: project.folder.clone(),
+                directory: project.directory.clone(),
                 file: project.file.clone(),
             };
             project = with_certain_overlays(old_checker.loader.load(&target)?.as_intended()?);
             old = old_checker.check_project(&project, &Pins::new())?;
         }
+        let mut new_options = old_checker.options.clone();
+        new_options.root.assumed_commit = root_commit;
         Ok(Self {
-            checker: old_checker.with_options(Options {
-                root_commit,
-                ..old_checker.options.clone()
-            }),
+            checker: old_checker.with_options(new_options),
             has_unavailable_overlay: original
                 .overlays
                 .iter()
@@ -134,7 +127,7 @@ impl Verifier {
     pub fn blockers(&self, pins: &Pins) -> Result<Vec<Finding>, Failure> {
         let new = self.checker.check_project(&self.project, pins)?;
         let is_unreadable = |finding: &&Finding| {
-            matches!(finding.rule, "unreachable-registry" | "unknown-reference")
+            rules::find(finding.rule).is_some_and(|rule| rule.in_update == InUpdate::Aborts)
         };
         if let Some(finding) = new.findings.iter().find(is_unreadable) {
             return Err(Failure::new(&finding.message)
@@ -154,11 +147,10 @@ impl Verifier {
             .collect();
         if blockers.is_empty() && !triplets.is_empty() {
             let check = |checker: &Checker, pins: &Pins| {
+                let mut options = checker.options.clone();
+                options.resolve.triplets.clone_from(&triplets);
                 checker
-                    .with_options(Options {
-                        triplets: triplets.clone(),
-                        ..checker.options.clone()
-                    })
+                    .with_options(options)
                     .check_project(&self.project, pins)
             };
             blockers = new_failures(

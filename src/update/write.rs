@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::outcome::{Outcome, ProjectUpdate, Verdict};
+use crate::files::file_tree::FileTree;
 use crate::finding::Failure;
 use crate::fix::FileChange;
 use crate::fix::write::replace_together;
-use crate::files::file_tree::FileTree;
 
 fn changes(project: &ProjectUpdate) -> Vec<FileChange> {
     let edits = project

@@ -14,13 +14,13 @@ fn files(run: &Run) -> Vec<String> {
 }
 
 #[test]
-fn the_walk_enters_dot_folders_but_nothing_ignored_installed_or_of_another_root() {
+fn the_walk_enters_dot_directories_but_nothing_ignored_installed_or_of_another_root() {
     let sandbox = Sandbox::new();
     sandbox.git(".", "init -q");
     sandbox.write(".gitignore", "out*/\r\n");
     sandbox.write("libs/.gitignore", "!out-kept/\n");
     sandbox.write("vcpkg/.vcpkg-root", "");
-    for folder in [
+    for directory in [
         ".ci",
         "out",
         "libs/out",
@@ -29,7 +29,7 @@ fn the_walk_enters_dot_folders_but_nothing_ignored_installed_or_of_another_root(
         "vcpkg/scripts",
         ".git/x",
     ] {
-        sandbox.write(&format!("{folder}/{MANIFEST}"), BROKEN);
+        sandbox.write(&format!("{directory}/{MANIFEST}"), BROKEN);
     }
     assert_eq!(
         files(&sandbox.check("")),
@@ -59,7 +59,7 @@ fn either_file_brings_in_the_other_and_the_project_is_checked_once() {
 fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
     let sandbox = Sandbox::new();
     sandbox.git(".", "init -q");
-    for (project, overlay, folder) in [
+    for (project, overlay, directory) in [
         ("above", "ports", "above/ports/zlib"),
         ("beside", "../shared", "shared/zlib"),
     ] {
@@ -67,9 +67,9 @@ fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
             &format!("{project}/{MANIFEST}"),
             json!({ "dependencies": ["zlib"], "configuration": { "overlay-ports": [overlay] } }),
         );
-        sandbox.write_port(folder, port("zlib-ng", "1", json!([])));
-        sandbox.write(&format!("{folder}/fix.patch"), "--- a");
-        sandbox.write(&format!("{folder}/cmake/presets.json"), "[]");
+        sandbox.write_port(directory, port("zlib-ng", "1", json!([])));
+        sandbox.write(&format!("{directory}/fix.patch"), "--- a");
+        sandbox.write(&format!("{directory}/cmake/presets.json"), "[]");
         for file in [
             MANIFEST,
             "portfile.cmake",
@@ -77,7 +77,7 @@ fn a_file_of_an_overlay_port_stands_for_the_projects_that_use_it() {
             "cmake/presets.json",
         ] {
             assert_eq!(
-                files(&sandbox.check(&format!("{folder}/{file}"))),
+                files(&sandbox.check(&format!("{directory}/{file}"))),
                 [format!("{project}/{MANIFEST}")]
             );
         }
@@ -164,7 +164,7 @@ fn resolve_finds_the_project_above_and_takes_overlays_in_order() {
         json!({ "dependencies": ["a", "b", "c"] }),
         json!({ "overlay-ports": ["file"], "overlay-triplets": ["file"] }),
     );
-    for folder in [
+    for directory in [
         "flag/a",
         "file/a",
         "file/b",
@@ -172,7 +172,10 @@ fn resolve_finds_the_project_above_and_takes_overlays_in_order() {
         "variable/b",
         "variable/c",
     ] {
-        sandbox.write_port(folder, port(&folder[folder.len() - 1..], "1", json!([])));
+        sandbox.write_port(
+            directory,
+            port(&directory[directory.len() - 1..], "1", json!([])),
+        );
     }
     sandbox.write("file/x64-mine.cmake", "");
     sandbox.write("variable/x64-mine.cmake", "");

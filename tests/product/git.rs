@@ -15,8 +15,8 @@ fn every_source_of_ignore_rules_counts() {
     sandbox.write("../config/git/ignore", "cmake-build-*/\n");
     sandbox.write(".git/info/exclude", "scratch/\n");
     sandbox.git(".", "worktree add -q ../linked");
-    for folder in ["OUT/a", "cmake-build-debug/_deps/x", "scratch"] {
-        sandbox.write(&format!("../linked/{folder}/{MANIFEST}"), BROKEN);
+    for directory in ["OUT/a", "cmake-build-debug/_deps/x", "scratch"] {
+        sandbox.write(&format!("../linked/{directory}/{MANIFEST}"), BROKEN);
     }
     sandbox.git("../linked/cmake-build-debug/_deps/x", "init -q");
     sandbox.check("../linked").is_clean();

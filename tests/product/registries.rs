@@ -160,8 +160,8 @@ fn vcpkgs_own_cache_is_read_and_left_as_it_is() {
 fn a_local_git_registry_is_verified_in_full() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    let check = |folder: &str, baseline: &str| {
-        let default = git_default(&sandbox.home.join(folder).to_string_lossy(), baseline);
+    let check = |directory: &str, baseline: &str| {
+        let default = git_default(&sandbox.home.join(directory).to_string_lossy(), baseline);
         sandbox.write_project(
             json!({ "dependencies": ["acme-log"] }),
             json!({ "default-registry": default }),

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::expand::Location;
 use super::scope::Scope;
 use super::toolchain::{CMAKE_VARIABLES, is_vcpkg_variable};
-use crate::model::cmake::{Argument, Command};
 use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, unknown};
+use crate::model::cmake::{Argument, Command};
 
 /// Policy CMP0126, which `cmake_minimum_required()` selects.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 
 use super::scope::Scope;
 use super::toolchain::{certain, is_vcpkg_variable};
-use crate::model::cmake::Command;
 use crate::build::value::is_false;
+use crate::model::cmake::Command;
 
 /// Whether a command runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use super::scope::Scope;
 use super::toolchain::is_empty_by_default;
+use crate::build::budget::{Budget, VALUE_COST};
+use crate::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown};
 use crate::finding::Place;
 use crate::model::cmake::{Argument, Quoting};
-use crate::build::budget::{Budget, VALUE_COST};
-use crate::build::value::{
-    BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown,
-};
 use crate::source::Source;
 use crate::support::paths;
 
@@ -19,9 +17,9 @@ use crate::support::paths;
 pub struct Location<'a> {
     pub source: &'a Arc<Source>,
     /// `CMAKE_CURRENT_LIST_DIR`. In a macro or a function, it is the caller's.
-    pub list_folder: &'a Path,
+    pub list_directory: &'a Path,
     /// `CMAKE_CURRENT_SOURCE_DIR`.
-    pub current_folder: &'a Path,
+    pub current_directory: &'a Path,
 }
 
 impl Location<'_> {
@@ -33,7 +31,7 @@ impl Location<'_> {
 pub struct Expander<'a> {
     pub scope: &'a Scope,
     pub location: Location<'a>,
-    pub source_folder: &'a Path,
+    pub source_directory: &'a Path,
     pub budget: &'a Budget,
 }
 
@@ -151,15 +149,15 @@ impl Expander<'_> {
 
     /// The value of a variable that no file has set, if that is known.
     fn undefined(&self, name: &str) -> Option<String> {
-        let folder = match name {
-            "CMAKE_CURRENT_LIST_DIR" => self.location.list_folder,
+        let directory = match name {
+            "CMAKE_CURRENT_LIST_DIR" => self.location.list_directory,
             "CMAKE_CURRENT_FUNCTION_LIST_DIR" => paths::parent(&self.location.source.path),
-            "CMAKE_CURRENT_SOURCE_DIR" => self.location.current_folder,
-            "CMAKE_SOURCE_DIR" => self.source_folder,
+            "CMAKE_CURRENT_SOURCE_DIR" => self.location.current_directory,
+            "CMAKE_SOURCE_DIR" => self.source_directory,
             _ if is_empty_by_default(name) => return Some(String::new()),
             _ => return None,
         };
-        Some(paths::with_slashes(folder))
+        Some(paths::with_slashes(directory))
     }
 }
 

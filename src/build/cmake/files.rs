@@ -12,7 +12,7 @@ pub const CMAKE_LISTS: &str = "CMakeLists.txt";
 
 pub struct CmakeFiles<'t> {
     pub tree: &'t FileTree,
-    pub source_folder: &'t Path,
+    pub source_directory: &'t Path,
     /// No file outside this directory is read, so that the result is the same on every machine.
     pub top: &'t Path,
     pub budget: &'t Budget,
@@ -25,13 +25,13 @@ pub struct CmakeFiles<'t> {
 impl<'t> CmakeFiles<'t> {
     pub fn new(
         tree: &'t FileTree,
-        source_folder: &'t Path,
+        source_directory: &'t Path,
         top: &'t Path,
         budget: &'t Budget,
     ) -> Self {
         Self {
             tree,
-            source_folder,
+            source_directory,
             top,
             budget,
             preset_variables: HashSet::new(),

@@ -13,11 +13,11 @@ use super::scope::Scope;
 use super::toolchain::{
     self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
 };
-use crate::finding::Place;
-use crate::model::cmake::{self, Argument, Command};
 use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
 use crate::build::definition::Build;
 use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, UNKNOWN, cost_of, unknown};
+use crate::finding::Place;
+use crate::model::cmake::{self, Argument, Command};
 use crate::source::{Source, Span};
 use crate::support::paths;
 
@@ -80,7 +80,7 @@ pub struct Reader<'r, 't> {
 impl<'r, 't> Reader<'r, 't> {
     /// `cache` has the variables of a preset.
     pub fn read(files: &'r mut CmakeFiles<'t>, cache: Variables, extent: Extent) -> Reading {
-        let source_folder = files.source_folder;
+        let source_directory = files.source_directory;
         let mut reader = Self {
             files,
             extent,
@@ -98,8 +98,8 @@ impl<'r, 't> Reader<'r, 't> {
         };
 
         reader.read_file(
-            &source_folder.join(CMAKE_LISTS),
-            source_folder,
+            &source_directory.join(CMAKE_LISTS),
+            source_directory,
             Reach::Always,
         );
         if !reader.has_reached_project {
@@ -109,14 +109,14 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// Returns whether the file exists.
-    fn read_file(&mut self, path: &Path, current_folder: &Path, reach: Reach) -> bool {
+    fn read_file(&mut self, path: &Path, current_directory: &Path, reach: Reach) -> bool {
         let Some(source) = self.files.open(path) else {
             return false;
         };
         let location = Location {
             source: &source,
-            list_folder: paths::parent(path),
-            current_folder,
+            list_directory: paths::parent(path),
+            current_directory,
         };
         self.read_commands(location, Span::new(0, source.text.len()), reach);
         true
@@ -195,14 +195,14 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn expand(&self, arguments: &[Argument<'_>], location: Location<'_>) -> Vec<BuildValue> {
         let CmakeFiles {
-            source_folder,
+            source_directory,
             budget,
             ..
         } = *self.files;
         Expander {
             scope: &self.scope,
             location,
-            source_folder,
+            source_directory,
             budget,
         }
         .list(arguments)
@@ -387,10 +387,10 @@ impl<'r, 't> Reader<'r, 't> {
                 continue;
             }
 
-            let candidates = self.include_candidates(&file, location.current_folder);
+            let candidates = self.include_candidates(&file, location.current_directory);
             let is_read = candidates
                 .iter()
-                .any(|path| self.read_file(path, location.current_folder, reach));
+                .any(|path| self.read_file(path, location.current_directory, reach));
 
             let name = file.text.rsplit('/').next().unwrap_or_default();
             if !is_read && name.to_ascii_lowercase().contains("vcpkg") {
@@ -403,23 +403,25 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// The paths that an `include()` can mean, in the order in which CMake tries them.
-    fn include_candidates(&self, file: &BuildValue, current_folder: &Path) -> Vec<PathBuf> {
+    fn include_candidates(&self, file: &BuildValue, current_directory: &Path) -> Vec<PathBuf> {
         let is_module = !file.text.contains(['/', '.', UNKNOWN]);
         if !is_module {
-            return Vec::from_iter(self.path_in_repository(&file.text, current_folder));
+            return Vec::from_iter(self.path_in_repository(&file.text, current_directory));
         }
 
-        let folders = self
+        let directories = self
             .scope
             .get("CMAKE_MODULE_PATH")
             .map_or(&[][..], Vec::as_slice);
         self.files
             .budget
-            .spend(cost_of(folders) + folders.len() * file.text.len());
-        let module_in = |folder: &BuildValue| format!("{}/{}.cmake", folder.text, file.text);
-        folders
+            .spend(cost_of(directories) + directories.len() * file.text.len());
+        let module_in = |directory: &BuildValue| format!("{}/{}.cmake", directory.text, file.text);
+        directories
             .iter()
-            .filter_map(|folder| self.path_in_repository(&module_in(folder), current_folder))
+            .filter_map(|directory| {
+                self.path_in_repository(&module_in(directory), current_directory)
+            })
             .collect()
     }
 
@@ -449,7 +451,7 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     fn read_toolchains(&mut self, toolchains: &[BuildValue]) {
-        let source_folder = self.files.source_folder;
+        let source_directory = self.files.source_directory;
         for file in toolchains
             .iter()
             .filter(|file| !is_vcpkg_toolchain(&file.text))
@@ -459,8 +461,8 @@ impl<'r, 't> Reader<'r, 't> {
             } else {
                 Reach::Maybe
             };
-            if let Some(path) = self.path_in_repository(&file.text, source_folder) {
-                self.read_file(&path, source_folder, reach);
+            if let Some(path) = self.path_in_repository(&file.text, source_directory) {
+                self.read_file(&path, source_directory, reach);
             }
         }
     }
@@ -494,7 +496,7 @@ impl<'r, 't> Reader<'r, 't> {
         self.reading.build = toolchain::into_build(
             variables,
             self.environment.clone(),
-            self.files.source_folder,
+            self.files.source_directory,
         );
         if let Some(build) = &mut self.reading.build {
             build.may_create_files = self.may_create_files;

@@ -81,15 +81,15 @@ pub fn into_build(
         }
     }
 
-    let manifest_folders = take("VCPKG_MANIFEST_DIR");
+    let manifest_directories = take("VCPKG_MANIFEST_DIR");
     let hosts = take("VCPKG_HOST_TRIPLET");
     let triplets = without_false(take("VCPKG_TARGET_TRIPLET"));
     let mut build = Build {
-        working_folder: source.to_owned(),
-        manifest_folders: possible_manifest_folders(&manifest_folders, source),
-        has_unknown_manifest: manifest_folders
+        working_directory: source.to_owned(),
+        manifest_directories: possible_manifest_directories(&manifest_directories, source),
+        has_unknown_manifest: manifest_directories
             .iter()
-            .any(|folder| folder.certainty >= Certainty::Unknown),
+            .any(|directory| directory.certainty >= Certainty::Unknown),
         triplet: certain(&triplets).cloned(),
         host_triplet: certain(&hosts).cloned(),
         // A host that we cannot tell may be one that a tool supports.
@@ -115,7 +115,7 @@ pub fn into_build(
 
     build.no_default_features |= build.features.iter().any(|feature| feature.text == "core");
     build.features.retain(|feature| feature.text != "core");
-    if !manifest_folders.is_empty() && certain(&manifest_folders).is_none() {
+    if !manifest_directories.is_empty() && certain(&manifest_directories).is_none() {
         build.make_uncertain();
     }
     Some(build)
@@ -128,15 +128,15 @@ fn without_false(mut values: Vec<BuildValue>) -> Vec<BuildValue> {
     values
 }
 
-fn possible_manifest_folders(values: &[BuildValue], source: &Path) -> Vec<PathBuf> {
+fn possible_manifest_directories(values: &[BuildValue], source: &Path) -> Vec<PathBuf> {
     let known = values
         .iter()
-        .filter(|folder| folder.certainty < Certainty::Unknown);
-    let mut folders: Vec<PathBuf> = known
-        .map(|folder| paths::join(source, folder.text.replace('\\', "/")))
+        .filter(|directory| directory.certainty < Certainty::Unknown);
+    let mut directories: Vec<PathBuf> = known
+        .map(|directory| paths::join(source, directory.text.replace('\\', "/")))
         .collect();
     if certain(values).is_none() {
-        folders.push(source.to_owned());
+        directories.push(source.to_owned());
     }
-    folders
+    directories
 }

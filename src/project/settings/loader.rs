@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::reader::SettingsReader;
 use super::values::{INLINE_KEY, INLINE_KEYS, KEYS, SETTINGS, Settings};
+use crate::files::file_tree::FileTree;
 use crate::finding::Failure;
 use crate::json::{Document, Node};
-use crate::files::file_tree::FileTree;
 use crate::support::memo::Memo;
 use crate::support::paths;
 use crate::support::prose::quote;
@@ -32,21 +32,21 @@ impl SettingsLoader {
     }
 
     /// Keeps what the directory walk already knows, so that loading need not look again.
-    pub fn remember(&self, folder: &Path, settings: &Result<Arc<Settings>, Failure>) {
-        let _ = self.by_path.get(folder, || settings.clone());
+    pub fn remember(&self, directory: &Path, settings: &Result<Arc<Settings>, Failure>) {
+        let _ = self.by_path.get(directory, || settings.clone());
     }
 
     /// The settings that hold in `directory`.
-    pub fn at(&self, folder: &Path) -> Result<Arc<Settings>, Failure> {
+    pub fn at(&self, directory: &Path) -> Result<Arc<Settings>, Failure> {
         if let Some(path) = &self.file {
             return self.by_path.get(path, || self.read_settings(path));
         }
-        self.by_path.get(folder, || {
+        self.by_path.get(directory, || {
             match (
-                self.tree.files.kind(&folder.join(SETTINGS)),
-                folder.parent(),
+                self.tree.files.kind(&directory.join(SETTINGS)),
+                directory.parent(),
             ) {
-                (Some(_), _) => self.read_settings(&folder.join(SETTINGS)),
+                (Some(_), _) => self.read_settings(&directory.join(SETTINGS)),
                 (None, Some(parent)) => self.at(parent),
                 (None, None) => Ok(Arc::default()),
             }
@@ -70,17 +70,17 @@ impl SettingsLoader {
                 .help("keep one of the two"));
         }
         // A gate's own file usually lies outside the tree that it judges.
-        let is_outside = self.file.is_some() && !path.starts_with(&self.tree.current_folder);
-        let is_above = self.tree.current_folder.starts_with(paths::parent(path));
+        let is_outside = self.file.is_some() && !path.starts_with(&self.tree.current_directory);
+        let is_above = self.tree.current_directory.starts_with(paths::parent(path));
         let globs_base = if is_outside && !is_above {
-            &self.tree.current_folder
+            &self.tree.current_directory
         } else {
             paths::parent(path)
         };
         let settings = document
             .root
             .as_ref()
-            .map(|root| reader.read(root, &KEYS, globs_base))
+            .map(|root| reader.read(root, KEYS, globs_base))
             .transpose()?;
         Ok(Arc::new(Settings {
             path: Some(path.to_owned()),
@@ -103,7 +103,7 @@ impl SettingsLoader {
             rule_ids: &self.rule_ids,
         };
         reader
-            .read(node, &INLINE_KEYS, paths::parent(&document.source.path))
+            .read(node, INLINE_KEYS, paths::parent(&document.source.path))
             .map(|settings| Some(Arc::new(settings)))
     }
 }

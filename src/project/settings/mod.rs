@@ -5,4 +5,4 @@ mod reader;
 mod values;
 
 pub use loader::SettingsLoader;
-pub use values::{Allow, FailOn, INLINE_KEY, NamedTriplet, SETTINGS, Settings};
+pub use values::{Allow, FailOn, INLINE_KEY, Level, NamedTriplet, SETTINGS, Settings};

@@ -1,10 +1,14 @@
 //! Reads settings strictly. The first fault ends the run, with its place.
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::path::PathBuf;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::values::{Allow, FailOn, INLINE_KEYS, KEYS, NamedTriplet, SETTINGS, Settings};
+use super::values::INLINE_KEYS;
+use super::values::{Allow, FailOn, KEYS, Key, Level, NamedTriplet, SETTINGS, Settings};
+use crate::finding::Place;
 use crate::finding::{Failure, Severity};
 use crate::json::{Document, Member, Node, Text, Value};
 use crate::model::problem::is_comment;
@@ -72,22 +76,22 @@ impl SettingsReader<'_> {
         what: &str,
         known: &[&'static str],
     ) -> Result<&'static str, Failure> {
-        known
-            .iter()
-            .copied()
-            .find(|word| *word == text.value)
-            .ok_or_else(|| {
-                let help = match suggest::nearest(&text.value, known.iter().copied()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None if what == "rule" => "`vcpkg-lint explain` lists the rules".to_owned(),
-                    None if KEYS.contains(&text.value.as_str()) && known == INLINE_KEYS => {
-                        format!("it is only allowed in `{SETTINGS}`")
-                    }
-                    None => format!("write {}", list(known, "or")),
-                };
-                self.fault(text.span, format!("unknown {what} {}", quote(&text.value)))
-                    .help(help)
-            })
+        let word = known.iter().copied().find(|word| *word == text.value);
+        word.ok_or_else(|| self.unknown(text, what, known))
+    }
+
+    fn unknown(&self, text: &Text, what: &str, known: &[&'static str]) -> Failure {
+        let is_inline = known.iter().eq(INLINE_KEYS.iter().map(|(name, _)| name));
+        let is_for_the_file = is_inline && KEYS.iter().any(|(name, _)| *name == text.value);
+
+        let help = match suggest::nearest(&text.value, known.iter().copied()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if what == "rule" => "`vcpkg-lint explain` lists the rules".to_owned(),
+            None if is_for_the_file => format!("it is only allowed in `{SETTINGS}`"),
+            None => format!("write {}", list(known, "or")),
+        };
+        self.fault(text.span, format!("unknown {what} {}", quote(&text.value)))
+            .help(help)
     }
 
     /// `none` is the word that stands for no severity.
@@ -121,75 +125,35 @@ impl SettingsReader<'_> {
     pub fn read(
         &self,
         object: &Node,
-        keys: &[&'static str],
+        keys: &[(&'static str, Key)],
         globs_base: &Path,
     ) -> Result<Settings, Failure> {
         let mut settings = Settings::default();
         for Member { key, value } in self.members(object)? {
-            match self.one_of(key, "key", keys)? {
-                "fail-on" => settings.fail_on = Some(FailOn(self.severity(value, "never")?)),
-                "levels" => {
-                    for level in self.members(value)? {
-                        settings.levels.insert(
-                            self.one_of(&level.key, "rule", self.rule_ids)?,
-                            self.severity(&level.value, "off")?,
-                        );
-                    }
+            match self.key(key, keys)? {
+                Key::FailOn => {
+                    settings.fail_on = Some(
+                        self.severity(value, "never")?
+                            .map_or(FailOn::Never, FailOn::AtLeast),
+                    )
                 }
-                "allow" => {
+                Key::Levels => settings.levels = self.levels(value)?,
+                Key::Allow => {
                     settings.allow = self
                         .items(value)?
                         .iter()
                         .map(|item| self.allow(item))
                         .collect::<Result<_, _>>()?
                 }
-                "exclude" => settings.exclude = Some(self.globs(value, globs_base)?),
-                "overlay-ports" => {
-                    let place = |text: Text| (text.value, self.document.place(text.span));
-                    settings.overlay_ports = self.texts(value)?.into_iter().map(place).collect();
+                Key::Exclude => settings.exclude = Some(self.globs(value, globs_base)?),
+                Key::OverlayPorts => settings.overlay_ports = self.paths(value)?,
+                Key::Triplets => settings.triplets = self.triplets(value)?,
+                Key::ReadBuilds => settings.ignores_builds = !self.boolean(value)?,
+                Key::Schema => {
+                    settings.schema =
+                        Some((self.local_file(value)?, self.document.place(value.span)))
                 }
-                "triplets" => {
-                    let check = |text: Text| {
-                        let place = Some(self.document.place(text.span));
-                        Ok(NamedTriplet {
-                            name: self.checked(
-                                text,
-                                names::is_identifier,
-                                "a triplet, such as `x64-windows`",
-                            )?,
-                            place,
-                        })
-                    };
-                    settings.triplets = self
-                        .texts(value)?
-                        .into_iter()
-                        .map(check)
-                        .collect::<Result<_, Failure>>()?;
-                }
-                "read-builds" => {
-                    let flag = if let Value::Bool(flag) = value.value {
-                        Some(flag)
-                    } else {
-                        None
-                    };
-                    settings.ignores_builds = !self.require(value, "`true` or `false`", flag)?;
-                }
-                "schema" => {
-                    let is_local =
-                        |path: &str| !paths::is_network_share(path) && !path.contains("://");
-                    let written = self
-                        .checked(self.text(value)?, is_local, "a local file")?
-                        .replace('\\', "/");
-                    let path = paths::join(paths::parent(&self.document.source.path), written);
-                    settings.schema = Some((path, self.document.place(value.span)));
-                }
-                _ => {
-                    settings.min_vcpkg = Some(self.checked(
-                        self.text(value)?,
-                        version::is_release_date,
-                        "a date, such as `2024-01-11`",
-                    )?)
-                }
+                Key::MinVcpkg => settings.min_vcpkg = Some(self.date(value)?),
             }
         }
 
@@ -201,6 +165,72 @@ impl SettingsReader<'_> {
                 .push(index);
         }
         Ok(settings)
+    }
+
+    fn key(&self, text: &Text, keys: &[(&'static str, Key)]) -> Result<Key, Failure> {
+        match keys.iter().find(|(name, _)| *name == text.value) {
+            Some((_, key)) => Ok(*key),
+            None => Err(self.unknown(
+                text,
+                "key",
+                &keys.iter().map(|(name, _)| *name).collect::<Vec<_>>(),
+            )),
+        }
+    }
+
+    fn levels(&self, node: &Node) -> Result<HashMap<&'static str, Level>, Failure> {
+        let mut levels = HashMap::new();
+        for member in self.members(node)? {
+            let rule = self.one_of(&member.key, "rule", self.rule_ids)?;
+            let level = self
+                .severity(&member.value, "off")?
+                .map_or(Level::Off, Level::On);
+            levels.insert(rule, level);
+        }
+        Ok(levels)
+    }
+
+    fn paths(&self, node: &Node) -> Result<Vec<(String, Place)>, Failure> {
+        let with_place = |text: Text| (text.value, self.document.place(text.span));
+        Ok(self.texts(node)?.into_iter().map(with_place).collect())
+    }
+
+    fn triplets(&self, node: &Node) -> Result<Vec<NamedTriplet>, Failure> {
+        let mut triplets = Vec::new();
+        for text in self.texts(node)? {
+            let place = Some(self.document.place(text.span));
+            let name = self.checked(
+                text,
+                names::is_identifier,
+                "a triplet, such as `x64-windows`",
+            )?;
+            triplets.push(NamedTriplet { name, place });
+        }
+        Ok(triplets)
+    }
+
+    fn boolean(&self, node: &Node) -> Result<bool, Failure> {
+        match node.value {
+            Value::Bool(flag) => Ok(flag),
+            _ => self.require(node, "`true` or `false`", None),
+        }
+    }
+
+    fn local_file(&self, node: &Node) -> Result<PathBuf, Failure> {
+        let is_local = |path: &str| !paths::is_network_share(path) && !path.contains("://");
+        let written = self.checked(self.text(node)?, is_local, "a local file")?;
+        Ok(paths::join(
+            paths::parent(&self.document.source.path),
+            written.replace('\\', "/"),
+        ))
+    }
+
+    fn date(&self, node: &Node) -> Result<String, Failure> {
+        self.checked(
+            self.text(node)?,
+            version::is_release_date,
+            "a date, such as `2024-01-11`",
+        )
     }
 
     fn allow(&self, object: &Node) -> Result<Allow, Failure> {

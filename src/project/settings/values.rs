@@ -9,23 +9,51 @@ pub const SETTINGS: &str = "vcpkg-lint.json";
 
 pub const INLINE_KEY: &str = "$vcpkg-lint";
 
-pub const KEYS: [&str; 9] = [
-    "levels",
-    "allow",
-    "fail-on",
-    "exclude",
-    "overlay-ports",
-    "triplets",
-    "schema",
-    "min-vcpkg",
-    "read-builds",
-];
-
-pub const INLINE_KEYS: [&str; 2] = ["levels", "allow"];
-
-/// The least severity that fails a run. `None` is `never`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FailOn(pub Option<Severity>);
+pub enum Key {
+    Levels,
+    Allow,
+    FailOn,
+    Exclude,
+    OverlayPorts,
+    Triplets,
+    Schema,
+    MinVcpkg,
+    ReadBuilds,
+}
+
+pub const KEYS: &[(&str, Key)] = &[
+    ("levels", Key::Levels),
+    ("allow", Key::Allow),
+    ("fail-on", Key::FailOn),
+    ("exclude", Key::Exclude),
+    ("overlay-ports", Key::OverlayPorts),
+    ("triplets", Key::Triplets),
+    ("schema", Key::Schema),
+    ("min-vcpkg", Key::MinVcpkg),
+    ("read-builds", Key::ReadBuilds),
+];
+pub const INLINE_KEYS: &[(&str, Key)] = &[("levels", Key::Levels), ("allow", Key::Allow)];
+
+/// What the settings make of a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Off,
+    On(Severity),
+}
+
+/// The findings that fail a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailOn {
+    AtLeast(Severity),
+    Never,
+}
+
+impl FailOn {
+    pub fn fails_on(self, severity: Severity) -> bool {
+        matches!(self, Self::AtLeast(least) if severity >= least)
+    }
+}
 
 #[derive(Debug)]
 pub struct Allow {
@@ -45,8 +73,7 @@ pub struct NamedTriplet {
 pub struct Settings {
     pub path: Option<PathBuf>,
     pub fail_on: Option<FailOn>,
-    /// `None` switches a rule off.
-    pub levels: HashMap<&'static str, Option<Severity>>,
+    pub levels: HashMap<&'static str, Level>,
     pub allow: Vec<Allow>,
     /// The indices in `allow`, by rule and subject.
     pub allow_index: HashMap<(&'static str, Option<String>), Vec<usize>>,
@@ -59,11 +86,11 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+    pub fn excludes(&self, path: &Path, is_directory: bool) -> bool {
         self.exclude.as_ref().is_some_and(|globs| {
             path.strip_prefix(globs.path()).is_ok_and(|inner| {
                 globs
-                    .matched_path_or_any_parents(inner, is_folder)
+                    .matched_path_or_any_parents(inner, is_directory)
                     .is_ignore()
             })
         })

@@ -92,7 +92,7 @@ impl AuthoredPort {
 }
 
 pub struct AuthoredRegistry {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     pub locator: Locator,
     pub baseline_file: Arc<Document>,
     /// `default`, or else the highest key of a filesystem registry.

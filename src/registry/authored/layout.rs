@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use crate::files::EntryKind;
+use crate::files::file_tree::FileTree;
 use crate::model::registry_files::{Locator, versions_path};
 use crate::model::{BASELINE_FILE, names};
-use crate::files::file_tree::FileTree;
-use crate::files::EntryKind;
 use crate::project::port::has_manifest;
 use crate::support::paths;
 
@@ -15,13 +15,13 @@ const SAMPLE: usize = 25;
 
 /// The nearest registry at or above a path.
 pub fn find_registry<'p>(tree: &FileTree, path: &'p Path) -> Option<&'p Path> {
-    let has_letter = |folder: &Path| {
-        tree.list(&folder.join("versions"))
-            .folders()
+    let has_letter = |directory: &Path| {
+        tree.list(&directory.join("versions"))
+            .directories()
             .any(|name| name.len() == 2 && name.ends_with('-'))
     };
     path.ancestors()
-        .find(|folder| tree.has(folder, BASELINE_FILE) || has_letter(folder))
+        .find(|directory| tree.has(directory, BASELINE_FILE) || has_letter(directory))
 }
 
 #[derive(Default)]
@@ -34,17 +34,17 @@ pub struct VersionsFiles {
 pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
     let (top, mut files) = (registry.join("versions"), VersionsFiles::default());
     let listing = tree.list(&top);
-    for folder in listing
-        .folders()
+    for directory in listing
+        .directories()
         .map(|name| top.join(name))
         .chain([top.clone()])
     {
         for entry in tree
-            .list(&folder)
+            .list(&directory)
             .visible()
-            .filter(|entry| entry.kind != EntryKind::Folder)
+            .filter(|entry| entry.kind != EntryKind::Directory)
         {
-            let (path, lower) = (folder.join(&entry.name), entry.name.to_ascii_lowercase());
+            let (path, lower) = (directory.join(&entry.name), entry.name.to_ascii_lowercase());
             let Some(name) = lower
                 .strip_suffix(".json")
                 .filter(|name| names::is_identifier(name))
@@ -77,12 +77,13 @@ pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locat
     // A registry without any version shows its kind only by its directories.
     let has_version_directories = || {
         let ports = tree.list(&registry.join("ports"));
-        let mut folders = ports
-            .folders()
+        let mut directories = ports
+            .directories()
             .take(SAMPLE)
             .flat_map(|name| port_directories(tree, registry, name, Locator::Path));
-        folders.any(|folder| {
-            paths::parent(&folder) != registry.join("ports") && has_manifest(&tree.list(&folder))
+        directories.any(|directory| {
+            paths::parent(&directory) != registry.join("ports")
+                && has_manifest(&tree.list(&directory))
         })
     };
     if paths > trees
@@ -101,13 +102,13 @@ pub fn port_directories(
     name: &str,
     locator: Locator,
 ) -> Vec<PathBuf> {
-    let folder = registry.join("ports").join(name);
-    let listing = tree.list(&folder);
+    let directory = registry.join("ports").join(name);
+    let listing = tree.list(&directory);
     match locator {
         Locator::Path if !has_manifest(&listing) => listing
-            .folders()
-            .map(|version| folder.join(version))
+            .directories()
+            .map(|version| directory.join(version))
             .collect(),
-        _ => vec![folder],
+        _ => vec![directory],
     }
 }

@@ -8,6 +8,8 @@ use super::contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirector
 use super::layout::{self, VersionsFiles};
 use super::past::Past;
 use super::trees::{self, Claim, Trees, Verdict};
+use crate::files::file_tree::FileTree;
+use crate::files::{CommitFiles, EntryKind, Files, SparseCheckout};
 use crate::finding::{Failure, Place};
 use crate::git::{Repository, WorkTree};
 use crate::json::Document;
@@ -15,8 +17,6 @@ use crate::model::registry_files::{
     Baseline, FileError, Locator, read_baseline, read_versions, versions_path,
 };
 use crate::model::{BASELINE_FILE, names};
-use crate::files::file_tree::FileTree;
-use crate::files::{EntryKind, Files, CommitFiles, SparseCheckout};
 use crate::project::port::Port;
 use crate::registry::repositories::Repositories;
 use crate::registry::snapshot::{RegistrySnapshot, Storage};
@@ -29,7 +29,7 @@ const LARGE_REGISTRY: usize = 300;
 
 /// It asks git once, and can then read the files several times.
 pub struct RegistryLoader {
-    pub folder: PathBuf,
+    pub directory: PathBuf,
     locator: Locator,
     trees: Option<Trees>,
     past: Option<Past>,
@@ -61,7 +61,7 @@ impl LeftOut {
     fn add_to(&self, tree: &FileTree) -> FileTree {
         let files =
             SparseCheckout::new(Arc::clone(&tree.files), Arc::clone(&self.head), &self.files);
-        FileTree::new(Arc::new(files), tree.current_folder.clone())
+        FileTree::new(Arc::new(files), tree.current_directory.clone())
     }
 }
 
@@ -99,21 +99,21 @@ impl RegistryLoader {
     pub fn new(
         tree: &FileTree,
         repositories: &Repositories,
-        folder: &Path,
+        directory: &Path,
         since: Option<&str>,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
         let sparse = tree
-            .repository_root(folder)
+            .repository_root(directory)
             .and_then(|top| LeftOut::find(&top));
         let whole_tree = sparse.as_ref().map(|sparse| sparse.add_to(tree));
         let tree = whole_tree.as_ref().unwrap_or(tree);
-        let locator = layout::locator(tree, folder, &layout::versions_files(tree, folder));
+        let locator = layout::locator(tree, directory, &layout::versions_files(tree, directory));
         let top = tree
-            .repository_root(folder)
+            .repository_root(directory)
             .filter(|_| locator == Locator::GitTree || since.is_some());
         let trees = top
-            .map(|top| Trees::open(repositories, &top, folder, locator, progress))
+            .map(|top| Trees::open(repositories, &top, directory, locator, progress))
             .transpose()?;
         let past = match (since, &trees) {
             (None, _) => None,
@@ -131,7 +131,7 @@ impl RegistryLoader {
             None
         };
         Ok(Self {
-            folder: folder.to_owned(),
+            directory: directory.to_owned(),
             locator,
             trees,
             past,
@@ -168,7 +168,7 @@ impl RegistryLoader {
             // No entry can be valid there, and none must be written.
             return Ok(registry);
         }
-        let files = layout::versions_files(tree, &self.folder);
+        let files = layout::versions_files(tree, &self.directory);
         let compared = self.past.as_ref().zip(self.trees.as_ref());
         let old_baseline = compared
             .map(|(past, trees)| past.baseline(trees, &registry.baseline_key, &registry.baseline))
@@ -222,9 +222,9 @@ impl RegistryLoader {
             .as_ref()
             .filter(|_| self.locator == Locator::GitTree)
             .map(|trees| Arc::clone(&trees.copy));
-        let store = Storage::Folder {
+        let store = Storage::Directory {
             files: Arc::clone(&tree.files),
-            folder: self.folder.clone(),
+            directory: self.directory.clone(),
             trees,
         };
         registry.snapshot = Arc::new(RegistrySnapshot {
@@ -238,11 +238,11 @@ impl RegistryLoader {
     fn has_changed(&self, path: &Path) -> bool {
         self.past
             .as_ref()
-            .is_none_or(|past| past.has_changed(&paths::relative(path, &self.folder)))
+            .is_none_or(|past| past.has_changed(&paths::relative(path, &self.directory)))
     }
 
     fn read_baseline(&self, tree: &FileTree) -> Result<AuthoredRegistry, Failure> {
-        let path = self.folder.join(BASELINE_FILE);
+        let path = self.directory.join(BASELINE_FILE);
         let (document, mut errors) = match read_document(tree, &path) {
             Ok(document) => (document, Vec::new()),
             Err(error) => (
@@ -288,7 +288,7 @@ impl RegistryLoader {
             other_baselines.extend(baseline.map(|baseline| (key.to_owned(), baseline)));
         }
         Ok(AuthoredRegistry {
-            folder: self.folder.clone(),
+            directory: self.directory.clone(),
             locator: self.locator,
             baseline_file: Arc::clone(&document),
             baseline_key: current,
@@ -343,8 +343,8 @@ impl RegistryLoader {
                 );
             }
             None => names.extend(
-                tree.list(&self.folder.join("ports"))
-                    .folders()
+                tree.list(&self.directory.join("ports"))
+                    .directories()
                     .map(str::to_owned),
             ),
         }
@@ -406,16 +406,17 @@ impl RegistryLoader {
                 .as_ref()
                 .is_some_and(|trees| trees.untracked.contains(&versions_path(name)));
         // A key of the baseline can be any text, and must not lead out of the registry.
-        let folders = if names::is_identifier(&name.to_ascii_lowercase().replace(['_', '.'], "-")) {
-            layout::port_directories(tree, &self.folder, name, self.locator)
-        } else {
-            Vec::new()
-        };
-        for folder in folders
+        let directories =
+            if names::is_identifier(&name.to_ascii_lowercase().replace(['_', '.'], "-")) {
+                layout::port_directories(tree, &self.directory, name, self.locator)
+            } else {
+                Vec::new()
+            };
+        for directory in directories
             .iter()
-            .filter(|folder| self.has_changed(folder) || self.locator == Locator::GitTree)
+            .filter(|directory| self.has_changed(directory) || self.locator == Locator::GitTree)
         {
-            let relative = paths::relative(folder, &self.folder);
+            let relative = paths::relative(directory, &self.directory);
             let location = match self.locator {
                 Locator::Path => Some(format!("$/{relative}")),
                 Locator::GitTree => self
@@ -426,11 +427,11 @@ impl RegistryLoader {
             let untracked = self.untracked_in(&relative);
             let is_ignored = self.trees.is_some() && location.is_none() && untracked.is_empty();
             if !is_ignored {
-                let loaded = Port::load(tree, folder, Some(name));
+                let loaded = Port::load(tree, directory, Some(name));
                 port.directories.extend(loaded.map(|port| PortDirectory {
                     port,
                     location,
-                    is_changed: self.has_changed(folder),
+                    is_changed: self.has_changed(directory),
                     untracked,
                 }));
             }
@@ -438,7 +439,7 @@ impl RegistryLoader {
         (port, errors)
     }
 
-    fn untracked_in(&self, folder: &str) -> Vec<String> {
+    fn untracked_in(&self, directory: &str) -> Vec<String> {
         let Some(trees) = self
             .trees
             .as_ref()
@@ -446,7 +447,7 @@ impl RegistryLoader {
         else {
             return Vec::new();
         };
-        let prefix = format!("{folder}/");
+        let prefix = format!("{directory}/");
         trees
             .untracked
             .range(prefix.clone()..)
@@ -502,12 +503,12 @@ impl RegistryLoader {
     }
 
     fn verify_directory(&self, tree: &FileTree, claim: &Claim) -> Verdict {
-        let folder = paths::join(&self.folder, claim.tree.replacen('$', ".", 1));
-        if tree.files.kind(&folder) != Some(EntryKind::Folder) {
+        let directory = paths::join(&self.directory, claim.tree.replacen('$', ".", 1));
+        if tree.files.kind(&directory) != Some(EntryKind::Directory) {
             return Some(Err(Fault::Absent));
         }
         trees::judge(claim, |file| {
-            checkout::read(&*tree.files, &folder.join(file))
+            checkout::read(&*tree.files, &directory.join(file))
         })
     }
 }

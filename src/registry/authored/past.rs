@@ -73,13 +73,13 @@ impl Past {
 
     /// Whether this file changed, or a file below this directory.
     pub fn has_changed(&self, path: &str) -> bool {
-        let folder = format!("{}/", path.trim_end_matches('/'));
+        let directory = format!("{}/", path.trim_end_matches('/'));
         self.changed.contains(path)
             || self
                 .changed
-                .range(folder.clone()..)
+                .range(directory.clone()..)
                 .next()
-                .is_some_and(|next| next.starts_with(&folder))
+                .is_some_and(|next| next.starts_with(&directory))
     }
 
     pub fn changed_ports(&self) -> impl Iterator<Item = &str> {
@@ -155,10 +155,10 @@ impl Past {
         };
         let tree = |entry: &VersionEntry| match entry.location.strip_prefix("$/") {
             None => entry.location.clone(),
-            Some(folder) => match trees.copy.repository.object(&format!(
+            Some(directory) => match trees.copy.repository.object(&format!(
                 "{commit}:{}{}",
                 trees.prefix,
-                folder.trim_end_matches('/')
+                directory.trim_end_matches('/')
             )) {
                 Lookup::Found(object) => object.id,
                 _ => String::new(),
@@ -184,9 +184,9 @@ impl Past {
         for (name, port) in ports.iter_mut() {
             let tree_now = |location: &str| match location.strip_prefix("$/") {
                 None => location.to_owned(),
-                Some(folder) => trees
+                Some(directory) => trees
                     .directories
-                    .get(folder.trim_end_matches('/'))
+                    .get(directory.trim_end_matches('/'))
                     .cloned()
                     .unwrap_or_default(),
             };

@@ -1,5 +1,6 @@
 use super::broken_version::{broken_entry, unlisted};
-use super::context::{RegistryContext, only_for_registries};
+use super::context::RegistryContext;
+use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -10,7 +11,6 @@ pub const RULE: Rule = Rule {
     finds: "In `check-registry`: what `broken-version` finds, in any other entry, or in an older baseline of a \
         filesystem registry.",
     vcpkg: "It fails in a project whose older baseline, override or `version>=` names that version.",
-    fixes: None,
     bad: &[
         (
             "versions/baseline.json",
@@ -24,17 +24,8 @@ pub const RULE: Rule = Rule {
 ] }"#,
         ),
     ],
-    good: &[
-        (
-            "versions/baseline.json",
-            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
-        ),
-        (
-            "versions/z-/zlib.json",
-            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
-        ),
-    ],
-    check: only_for_registries,
+    good: VALID_REGISTRY,
+    ..Rule::DEFAULT
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {

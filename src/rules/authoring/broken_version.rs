@@ -1,6 +1,7 @@
-use super::context::{RegistryContext, only_for_registries};
+use super::context::RegistryContext;
 use crate::model::registry_files::{Baseline, Locator, versions_path};
 use crate::registry::authored::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory};
+use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -14,7 +15,6 @@ pub const RULE: Rule = Rule {
         does not track is reported.",
     vcpkg: "It fails in every project that needs the port. A tree that was never pushed works only on its author's \
         machine.",
-    fixes: None,
     bad: &[
         (
             "versions/baseline.json",
@@ -25,17 +25,8 @@ pub const RULE: Rule = Rule {
             r#"{ "versions": [{ "version": "1.3.1", "path": "$/zlib" }] }"#,
         ),
     ],
-    good: &[
-        (
-            "versions/baseline.json",
-            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
-        ),
-        (
-            "versions/z-/zlib.json",
-            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
-        ),
-    ],
-    check: only_for_registries,
+    good: VALID_REGISTRY,
+    ..Rule::DEFAULT
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::registry::RegistrySnapshot;
 use crate::registry::authored::AuthoredRegistry;
 use crate::resolve::own_ports::OwnFailure;
-use crate::rules::context::{Context, Findings};
+use crate::rules::context::Findings;
 
 pub struct RegistryContext<'a> {
     pub registry: &'a AuthoredRegistry,
@@ -15,6 +15,3 @@ pub struct RegistryContext<'a> {
 }
 
 pub type RegistryCheck = fn(&RegistryContext<'_>, &mut Findings);
-
-/// The `check` of a rule that has nothing to say about a project.
-pub fn only_for_registries(_: &Context<'_>, _: &mut Findings) {}

@@ -39,7 +39,7 @@ pub fn add_entry(
         let list = layout.container('[', &[layout.object(&members, 2)], 1);
         let text = layout.object(&[("versions", list)], 0) + layout.line_end;
         let source = Arc::new(Source::new(
-            registry.folder.join(versions_path(name)),
+            registry.directory.join(versions_path(name)),
             Vec::new(),
         ));
         return Some(Fix {

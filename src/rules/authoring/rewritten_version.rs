@@ -1,17 +1,17 @@
-use super::context::{RegistryContext, only_for_registries};
+use super::context::RegistryContext;
 use crate::model::registry_files::{Locator, versions_path};
+use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "rewritten-version",
     level: Severity::Error,
-    requires: Requires::AuthoredRegistry,
+    requires: Requires::EarlierRevision,
     summary: "A published version that was changed or removed.",
     finds: "In `check-registry --since REV`: a version that could be installed at `REV`, and now has other files or \
         no entry. Correcting an entry that was broken is allowed. In the examples, `REV` has the good files.",
     vcpkg: "It reads the list of versions at the registry's newest commit, so a project that is pinned to this \
         version gets other files, or fails.",
-    fixes: None,
     bad: &[
         (
             "versions/baseline.json",
@@ -26,17 +26,8 @@ pub const RULE: Rule = Rule {
             r#"{ "name": "zlib", "version": "1.3.1", "supports": "!uwp" }"#,
         ),
     ],
-    good: &[
-        (
-            "versions/baseline.json",
-            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
-        ),
-        (
-            "versions/z-/zlib.json",
-            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
-        ),
-    ],
-    check: only_for_registries,
+    good: VALID_REGISTRY,
+    ..Rule::DEFAULT
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {

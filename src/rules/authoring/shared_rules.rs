@@ -18,7 +18,7 @@ pub fn invalid_files(context: &RegistryContext<'_>, out: &mut Findings) {
     }
 
     for (subject, error) in &registry.file_errors {
-        let file = quote(&paths::relative(error.place.file(), &registry.folder));
+        let file = quote(&paths::relative(error.place.file(), &registry.directory));
         let lost = if error.place.file() == registry.baseline_file.source.path {
             "any port of the registry"
         } else {
@@ -200,7 +200,7 @@ fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Findi
 /// A project may route the name to the public catalog, and take only the other ports from this registry.
 fn is_met_by_catalog(context: &RegistryContext<'_>, failure: &OwnFailure) -> bool {
     let catalog = || {
-        if is_vcpkg_root(&context.registry.folder) {
+        if is_vcpkg_root(&context.registry.directory) {
             None
         } else {
             (context.catalog)()

@@ -1,4 +1,4 @@
-use super::context::{RegistryContext, only_for_registries};
+use super::context::RegistryContext;
 use crate::registry::RegistrySnapshot;
 use crate::resolve::own_ports::{OwnFailure, OwnFailureKind, Requirement};
 use crate::rules::prelude::*;
@@ -7,12 +7,11 @@ use crate::support::suggest;
 pub const RULE: Rule = Rule {
     id: "unknown-dependency",
     level: Severity::Note,
-    requires: Requires::AuthoredRegistry,
+    requires: Requires::PublicCatalog,
     summary: "A port's dependency that neither its registry nor the public catalog has.",
     finds: "In `check-registry`, with a vcpkg root or `--online`: a dependency that users must get from a third \
         source. Also a feature or a version that the catalog's port lacks.",
     vcpkg: "It fails unless the project has another registry or an overlay with that port.",
-    fixes: None,
     bad: &[
         (
             "versions/baseline.json",
@@ -41,7 +40,7 @@ pub const RULE: Rule = Rule {
             r#"{ "name": "zlib", "version": "1.3.1", "dependencies": ["fmt"] }"#,
         ),
     ],
-    check: only_for_registries,
+    ..Rule::DEFAULT
 };
 
 const MOST_SUGGESTIONS: usize = 50;

@@ -1,7 +1,8 @@
-use super::context::{RegistryContext, only_for_registries};
+use super::context::RegistryContext;
 use super::publish;
 use crate::model::registry_files::Locator;
 use crate::registry::authored::{AuthoredPort, AuthoredRegistry, PortDirectory};
+use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -18,17 +19,8 @@ pub const RULE: Rule = Rule {
         is never changed.",
     ),
     bad: &[("versions/baseline.json", r#"{ "default": {} }"#)],
-    good: &[
-        (
-            "versions/baseline.json",
-            r#"{ "default": { "zlib": { "baseline": "1.3.1" } } }"#,
-        ),
-        (
-            "versions/z-/zlib.json",
-            r#"{ "versions": [{ "version": "1.3.1", "path": "$/ports/zlib" }] }"#,
-        ),
-    ],
-    check: only_for_registries,
+    good: VALID_REGISTRY,
+    ..Rule::DEFAULT
 };
 
 const PUBLISH: &str = "publish it with `vcpkg-lint check-registry --fix --unsafe-fixes`";
@@ -55,7 +47,7 @@ fn describe(
     directory: &PortDirectory,
 ) -> Option<Finding> {
     let (on_disk, location) = (&directory.port, directory.location.as_deref());
-    let shown = quote(&paths::relative(&on_disk.folder, &registry.folder));
+    let shown = quote(&paths::relative(&on_disk.directory, &registry.directory));
     let finding = |message: String, help: &str| {
         Finding::new(
             on_disk.place.clone(),
@@ -91,7 +83,7 @@ fn describe(
             ));
         }
         // A tree without the manifest would be no port.
-        let manifest_path = paths::relative(on_disk.place.file(), &registry.folder);
+        let manifest_path = paths::relative(on_disk.place.file(), &registry.directory);
         let tree = if directory.untracked.contains(&manifest_path) {
             None
         } else {
@@ -131,7 +123,7 @@ fn describe(
         );
     }
     // Where each version has its own directory, the older ones stay. A named baseline is never edited.
-    let is_only_copy = paths::name(paths::parent(&on_disk.folder)) == "ports";
+    let is_only_copy = paths::name(paths::parent(&on_disk.directory)) == "ports";
     let is_newest = port
         .entries
         .first()

@@ -24,6 +24,7 @@ pub const RULE: Rule = Rule {
         with_default!("https://github.com/microsoft/vcpkg", "<vcpkg commit>"),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -7,6 +7,7 @@ pub const RULE: Rule = Rule {
     id: "invalid-baseline",
     level: Severity::Error,
     requires: Requires::Files,
+    stops_before_resolving: true,
     summary: "A baseline that is not a full commit SHA.",
     finds: "A git registry's `baseline`, or the manifest's `builtin-baseline`, that is not 40 lower-case hex digits: \
         a branch, a tag, a short SHA, or upper-case letters.",
@@ -21,6 +22,7 @@ pub const RULE: Rule = Rule {
         with_default!("https://git.example.com/acme/registry", "<acme commit>"),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -5,13 +5,13 @@ pub const RULE: Rule = Rule {
     id: "missing-default-baseline",
     level: Severity::Error,
     requires: Requires::Files,
+    stops_before_resolving: true,
     summary: "Registries or version constraints without a baseline for the default registry.",
     finds: "A registry of ports in `registries` while the default is neither null nor pinned; `version>=` or \
         `overrides` with neither `builtin-baseline` nor `default-registry`. If there are other registries, a \
         filesystem default must set `baseline` explicitly. The rule applies only next to a manifest or a \
         `.vcpkg-root`.",
     vcpkg: "It fails before it installs anything.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }] }"#,
@@ -21,6 +21,7 @@ pub const RULE: Rule = Rule {
         r#"{ "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }], "builtin-baseline": "<vcpkg commit>" }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 const PIN: &str = "add `builtin-baseline` to vcpkg.json with `vcpkg-lint update-baseline --registry builtin`, or set a \

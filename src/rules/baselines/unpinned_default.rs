@@ -10,13 +10,13 @@ pub const RULE: Rule = Rule {
         `default-registry`, unless a submodule pins vcpkg.",
     vcpkg: "It installs whatever the machine's vcpkg root has checked out, so versions differ by machine. The vcpkg \
         that comes with Visual Studio rejects such a project.",
-    fixes: None,
     bad: &[(MANIFEST, r#"{ "dependencies": ["fmt"] }"#)],
     good: &[(
         MANIFEST,
         r#"{ "dependencies": ["fmt"], "builtin-baseline": "<vcpkg commit>" }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -8,12 +8,12 @@ pub const RULE: Rule = Rule {
     id: "baseline-ahead",
     level: Severity::Warning,
     requires: Requires::Registries,
+    in_update: InUpdate::Skipped,
     summary: "A baseline that is newer than the commit at which vcpkg reads versions.",
     finds: "A baseline commit that is not an ancestor of `reference`. For the builtin registry, one that is not an \
         ancestor of the vcpkg root's `HEAD`, or of the vcpkg commit that a submodule or a GitHub workflow pins.",
     vcpkg: "It reads the baseline at its commit, but the available versions at `reference`, or in the root's work \
         tree. It fails for each needed port whose baseline version is newer.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!(
@@ -31,6 +31,7 @@ pub const RULE: Rule = Rule {
         ),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 const CONSEQUENCE: &str =
@@ -95,7 +96,7 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
                 context.update_root(normalized_commit(&baseline.value).as_deref(), false),
             ),
             _ => (
-                quote(reference.map_or("HEAD", |reference| &reference.value)),
+                quote(declared.reference()),
                 "set `reference` to a branch that contains this commit, merge the commit, or use an older baseline"
                     .to_owned(),
             ),

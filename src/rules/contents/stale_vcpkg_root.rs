@@ -15,13 +15,13 @@ pub const RULE: Rule = Rule {
         or version that an old root may not have yet. The help gives the command that fixes it.",
     vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
         project may be right.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{ "builtin-baseline": "<commit newer than the root>" }"#,
     )],
     good: &[(MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -9,7 +9,6 @@ pub const RULE: Rule = Rule {
     finds: "A SHA that is not in the repository or is not a commit, a commit without `versions/baseline.json`, or a \
         key that is missing from that file. Checking that a remote repository lacks a commit requires `--online`.",
     vcpkg: "It fails once it needs a port from there.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!("https://git.example.com/acme/registry", "<vcpkg commit>"),
@@ -19,6 +18,7 @@ pub const RULE: Rule = Rule {
         with_default!("https://git.example.com/acme/registry", "<acme commit>"),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

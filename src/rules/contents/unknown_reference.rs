@@ -6,11 +6,11 @@ pub const RULE: Rule = Rule {
     id: "unknown-reference",
     level: Severity::Error,
     requires: Requires::Registries,
+    in_update: InUpdate::Aborts,
     summary: "A `reference` that the repository does not have.",
     finds: "A branch or tag that was deleted or misspelled, and a repository whose `HEAD` is invalid. For a remote \
         repository it needs `--online`.",
     vcpkg: "It fails to fetch, once it needs a port from there.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!(
@@ -28,6 +28,7 @@ pub const RULE: Rule = Rule {
         ),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -39,7 +40,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let Some(at) = written.or(declared.registry.address()) else {
             continue;
         };
-        let reference = written.map_or("HEAD", |reference| &reference.value);
+        let reference = declared.reference();
         let help = match suggest::nearest(reference, branches.iter().map(String::as_str)) {
             Some(near) => format!("did you mean {}?", quote(near)),
             None if branches.is_empty() => {

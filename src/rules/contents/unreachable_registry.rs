@@ -1,23 +1,24 @@
 use crate::registry::RegistryError;
-use crate::rules::missing_path::missing_folder_reason;
+use crate::rules::missing_path::missing_directory_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "unreachable-registry",
     level: Severity::Error,
     requires: Requires::Registries,
+    in_update: InUpdate::Aborts,
     summary: "A registry that cannot be found or reached.",
     finds: "A filesystem registry whose directory is missing or is not a registry, and a repository that git cannot \
         reach, with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
         checked out, a registry is only unverified.",
     vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not exist.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         r#"{ "default-registry": { "kind": "filesystem", "path": "ports" } }"#,
     )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -28,10 +29,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "check the address, and that git can fetch it here without asking for a password"
                     .to_owned(),
             ),
-            RegistryError::NoFolder => {
+            RegistryError::NoDirectory => {
                 match declared
-                    .folder
-                    .and_then(|located| missing_folder_reason(declared.location(), located))
+                    .directory
+                    .and_then(|located| missing_directory_reason(declared.location(), located))
                 {
                     Some((what, help)) => (what.to_owned(), help),
                     None => continue,

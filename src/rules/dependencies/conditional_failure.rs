@@ -2,19 +2,21 @@ use super::{
     dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version,
     unresolved_dependency, unsupported_port,
 };
+use crate::registry::PortLookup;
 use crate::resolve::installs::Condition;
-use crate::rules::plan_errors::{Describe, findings};
+use crate::resolve::plan::PlanErrorKind;
+use crate::rules::plan_errors::{FailedPort, findings};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "conditional-failure",
     level: Severity::Warning,
     requires: Requires::Registries,
+    in_update: InUpdate::Blocks,
     summary: "A dependency that fails only in some builds, on some triplets, or with an optional feature.",
     finds: "Any failure of the install plan, such as `missing-port` or `missing-feature`, when only some installs \
         are affected. Unless triplets are named, they are `x64-windows`, `x64-linux` and `arm64-osx`.",
     vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
-    fixes: None,
     bad: &[
         (
             MANIFEST,
@@ -33,24 +35,32 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
-/// The rules whose findings this one reports when they depend on a condition.
-const RULES: &[Describe] = &[
-    unresolved_dependency::describe,
-    missing_port::describe,
-    missing_version::describe,
-    missing_feature::describe,
-    unsupported_port::describe,
-    dependency_cycle::describe,
-    invalid_registry_file::describe,
-];
+/// The rule that has the words for an error. A new kind of error does not compile until it is listed here.
+fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
+    match &failed.error.kind {
+        PlanErrorKind::NoSource | PlanErrorKind::BrokenOverlay(_) => {
+            unresolved_dependency::describe(failed)
+        }
+        PlanErrorKind::Registry(PortLookup::NoPort) => missing_port::describe(failed),
+        PlanErrorKind::Registry(PortLookup::NoVersion { .. } | PortLookup::Broken { .. })
+        | PlanErrorKind::Incomparable { .. } => missing_version::describe(failed),
+        PlanErrorKind::Registry(PortLookup::InvalidFile(_)) => {
+            invalid_registry_file::describe(failed)
+        }
+        PlanErrorKind::MissingFeature { .. } => missing_feature::describe(failed),
+        PlanErrorKind::Unsupported { .. } => unsupported_port::describe(failed),
+        PlanErrorKind::Cycle(_) => dependency_cycle::describe(failed),
+        // `stale-vcpkg-root` reports it under any condition.
+        PlanErrorKind::Registry(PortLookup::NotInRoot { .. }) => None,
+        PlanErrorKind::Registry(PortLookup::Found(_) | PortLookup::Unknown) => None,
+    }
+}
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (finding, condition) in RULES
-        .iter()
-        .flat_map(|&describe| findings(context, describe, |when| *when != Condition::Always))
-    {
+    for (finding, condition) in findings(context, describe, |when| *when != Condition::Always) {
         out.push(with_condition(finding, condition));
     }
 }

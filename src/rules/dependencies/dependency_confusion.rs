@@ -16,7 +16,6 @@ pub const RULE: Rule = Rule {
         the warning. A copy of the public catalog is not private, and a name that the project pins to a version that \
         only the default has is not reported.",
     vcpkg: "It silently installs the default registry's port, and runs its build script.",
-    fixes: None,
     bad: &[
         (MANIFEST, r#"{ "dependencies": ["acme-net"] }"#),
         (CONFIGURATION, with_acme!(r#""packages": ["acme-net"]"#)),
@@ -26,6 +25,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#)),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -10,7 +10,6 @@ pub const RULE: Rule = Rule {
     finds: "A cycle in the install plan, including one through features. A port that depends on itself to enable its \
         own features is not a cycle.",
     vcpkg: "It fails, because no port of the cycle can be built first.",
-    fixes: None,
     bad: &[
         (
             MANIFEST,
@@ -34,6 +33,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -12,7 +12,6 @@ pub const RULE: Rule = Rule {
         doing so.",
     vcpkg: "It silently installs the default features. They are off only if everything that needs the port turns \
         them off.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "curl", "default-features": false }, "cpr"] }"#,
@@ -22,6 +21,7 @@ pub const RULE: Rule = Rule {
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["curl", "cpr"] }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

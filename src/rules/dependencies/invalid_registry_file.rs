@@ -14,7 +14,6 @@ pub const RULE: Rule = Rule {
         them, and also reports one that is in the wrong directory.",
     vcpkg: "It validates the whole file, so one bad entry of an old version is enough. It then says only that the \
         port does not exist.",
-    fixes: None,
     bad: &[
         (
             MANIFEST,
@@ -44,6 +43,7 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -55,9 +55,9 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         return None;
     };
     let declared = failed.context.router.registries[failed.error.route.registry()?];
-    let file = declared.folder.map_or_else(
+    let file = declared.directory.map_or_else(
         || error.place.file().to_string_lossy().into_owned(),
-        |folder| paths::relative(error.place.file(), &folder.path),
+        |directory| paths::relative(error.place.file(), &directory.path),
     );
     let message = format!(
         "{} cannot be loaded, because {} in {} is invalid: {}",
@@ -66,7 +66,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         failed.source(),
         error.reason
     );
-    if declared.folder.is_some() {
+    if declared.directory.is_some() {
         let finding = failed.finding(
             None,
             message,

@@ -3,10 +3,10 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::path::PathBuf;
 
+use crate::files::{Disk, Files, Listing};
 use crate::finding::Place;
 use crate::model::names;
 use crate::project::ProjectBuild;
-use crate::files::{Disk, Files, Listing};
 use crate::project::overlay::{Overlay, triplets_in};
 
 use crate::rules::prelude::*;
@@ -21,10 +21,10 @@ pub const RULE: Rule = Rule {
         second is reported only if the vcpkg root and all triplet overlays are available. It is a note if a \
         script or CI file mentions the triplet, because that may create it.",
     vcpkg: "It fails before it reads any port.",
-    fixes: None,
     bad: &[("vcpkg-lint.json", r#"{ "triplets": ["x64-linx"] }"#)],
     good: &[("vcpkg-lint.json", r#"{ "triplets": ["x64-linux"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 pub struct MissingTriplet {
@@ -88,10 +88,10 @@ pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
     };
     let all: Vec<&Overlay> = project.overlays.iter().collect();
     let given = provider
-        .named_triplets
+        .named_triplets()
         .iter()
         .map(|named| (named.name.as_str(), named.place.clone()))
-        .chain(provider.host_triplet.map(|name| (name, None)));
+        .chain(provider.host_triplet().map(|name| (name, None)));
     let given = given.map(|(name, place)| {
         (
             name,
@@ -169,13 +169,13 @@ pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
 /// `None` without a root, and if it only stands in for a submodule, which may have other triplets.
 fn triplets_in_root(context: &Context<'_>) -> Option<Vec<String>> {
     let root = &context.provider.root;
-    let folder = root
-        .folder
+    let directory = root
+        .directory
         .as_ref()
         .filter(|_| root.commit_to_read().is_none() && context.provider.reads_registries())?
         .join("triplets");
-    let mut entries = Disk.list(&folder).ok()?;
-    entries.extend(Disk.list(&folder.join("community")).unwrap_or_default());
+    let mut entries = Disk.list(&directory).ok()?;
+    entries.extend(Disk.list(&directory.join("community")).unwrap_or_default());
     Some(
         triplets_in(&Listing::new(entries))
             .map(str::to_owned)

@@ -27,6 +27,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 /// Each version that is searched has to be loaded.

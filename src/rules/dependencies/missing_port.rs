@@ -36,6 +36,7 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

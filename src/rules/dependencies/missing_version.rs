@@ -14,7 +14,6 @@ pub const RULE: Rule = Rule {
         or cannot compare with the selected version. A copy of a remote registry may be stale, so there it needs \
         `--online`.",
     vcpkg: "It fails. `version>=` is not a range: the exact version that it names must exist.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "fmt", "version>=": "9" }] }"#,
@@ -24,6 +23,7 @@ pub const RULE: Rule = Rule {
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "fmt", "version>=": "9.1.0" }] }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -8,11 +8,11 @@ pub const RULE: Rule = Rule {
     id: "mixed-versions",
     level: Severity::Warning,
     requires: Requires::Registries,
+    in_update: InUpdate::Blocks,
     summary: "Libraries that are released together, at different versions.",
     finds: "Boost libraries or Qt modules from different upstream releases, because an override, a `version>=`, an \
         overlay or a second registry moves only some of them. A mix that is in the baseline itself is not reported.",
     vcpkg: "It installs the mix without a warning. The build then often fails deep inside one of the libraries.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{
@@ -39,6 +39,7 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 /// They have Boost's version numbers, but only help to build it.

@@ -12,7 +12,6 @@ pub const RULE: Rule = Rule {
         resolves to an overlay port that cannot be loaded; and one with an invalid name.",
     vcpkg: "It fails before it installs anything. The top-level configuration routes the dependencies of every port \
         too, helpers such as `vcpkg-cmake` included.",
-    fixes: None,
     bad: &[
         (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
         (CONFIGURATION, r#"{ "default-registry": null }"#),
@@ -25,6 +24,7 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {

@@ -15,7 +15,6 @@ pub const RULE: Rule = Rule {
         guessed triplet that `supports` rules out is skipped instead. A value that the triplet computes or sets per \
         port is never the reason.",
     vcpkg: "It fails, unless it is run with `--allow-unsupported`. It does not check the project's own `supports`.",
-    fixes: None,
     bad: &[
         (
             "vcpkg-lint.json",
@@ -42,6 +41,7 @@ pub const RULE: Rule = Rule {
         ),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

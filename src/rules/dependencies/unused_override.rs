@@ -12,7 +12,6 @@ pub const RULE: Rule = Rule {
     summary: "An override for a port that the project does not need.",
     finds: "An entry of `overrides` whose port is not in the dependency graph on any platform or with any feature.",
     vcpkg: "It silently ignores the entry. An override pins a version, but does not add a dependency.",
-    fixes: None,
     bad: &[(
         MANIFEST,
         r#"{ "builtin-baseline": "<vcpkg commit>", "overrides": [{ "name": "fmt", "version": "9.1.0" }] }"#,
@@ -22,6 +21,7 @@ pub const RULE: Rule = Rule {
         r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["fmt"], "overrides": [{ "name": "fmt", "version": "9.1.0" }] }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

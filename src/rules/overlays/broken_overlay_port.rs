@@ -16,7 +16,6 @@ pub const RULE: Rule = Rule {
         project needs a port that cannot be loaded, that is `unresolved-dependency`.",
     vcpkg: "It fails only when that name is asked for, or when it comes to build the port. A directory that it does \
         not see as a port is silently skipped.",
-    fixes: None,
     bad: &[
         (
             "ports/zlib/vcpkg.json",
@@ -32,6 +31,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 const PASSED_OVER: &str = "vcpkg will silently skip it, and take that name from a registry";
@@ -41,7 +41,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let reported: HashSet<&Path> = causes
         .filter_map(|kind| {
             if let PlanErrorKind::BrokenOverlay(port) = kind {
-                Some(&*port.folder)
+                Some(&*port.directory)
             } else {
                 None
             }
@@ -52,7 +52,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         for port in ports
             .own
             .iter()
-            .filter(|port| !reported.contains(&*port.folder))
+            .filter(|port| !reported.contains(&*port.directory))
         {
             report(
                 port,
@@ -64,7 +64,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         for port in ports
             .below
             .values()
-            .filter(|port| ports.own.is_none() && !reported.contains(&*port.folder))
+            .filter(|port| ports.own.is_none() && !reported.contains(&*port.directory))
         {
             report(
                 port,
@@ -96,10 +96,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     .related(own.place.clone(), "this makes the directory a port"),
             );
         }
-        for folder in &ports.without_manifest {
+        for directory in &ports.without_manifest {
             let message = format!(
                 "{} has a `portfile.cmake`, but no `vcpkg.json`",
-                context.show(folder)
+                context.show(directory)
             );
             out.push(
                 Finding::new(
@@ -108,20 +108,20 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     PASSED_OVER,
                     "add the port's `vcpkg.json`",
                 )
-                .subject(paths::name(folder)),
+                .subject(paths::name(directory)),
             );
         }
     }
 }
 
-fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut Findings) {
-    let folder = paths::name(&port.folder);
+fn report(port: &Port, if_unloadable: &str, is_found_by_directory: bool, out: &mut Findings) {
+    let directory = paths::name(&port.directory);
     let (what, consequence, help) = match &port.error {
         Some(error) => {
             let (reason, help) = port.explain(error);
             (format!("cannot be loaded: {reason}"), if_unloadable, help)
         }
-        None if is_found_by_folder && !port.manifest.is_named(folder) => (
+        None if is_found_by_directory && !port.manifest.is_named(directory) => (
             "has upper-case letters in its directory name".to_owned(),
             "vcpkg will find it on Windows, but take that name from a registry on Linux",
             "rename the directory to lower case with `git mv`".to_owned(),
@@ -136,10 +136,10 @@ fn report(port: &Port, if_unloadable: &str, is_found_by_folder: bool, out: &mut 
     out.push(
         Finding::new(
             port.place.clone(),
-            format!("overlay port {} {what}", quote(folder)),
+            format!("overlay port {} {what}", quote(directory)),
             consequence,
             help,
         )
-        .subject(folder),
+        .subject(directory),
     );
 }

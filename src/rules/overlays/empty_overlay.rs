@@ -1,8 +1,8 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::model::PORTFILE;
 use crate::files::{Entry, EntryKind, Listing};
+use crate::model::PORTFILE;
 use crate::project::overlay::{Overlay, triplets_in};
 use crate::rules::prelude::*;
 
@@ -15,14 +15,14 @@ pub const RULE: Rule = Rule {
         triplets are. A directory that contains only dot-files or a read-me is a placeholder, and is fine.",
     vcpkg: "It looks at the directory and its direct subdirectories only, finds nothing, and silently uses other \
         sources.",
-    fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-triplets": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 /// The search for the right directory is a courtesy, and must not walk a whole source tree.
-const MOST_FOLDERS: usize = 200;
+const MOST_DIRECTORIES: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context
@@ -30,17 +30,17 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .written_overlays()
         .filter(|(overlay, _)| holds_nothing(overlay))
     {
-        let folder = &overlay.located.path;
+        let directory = &overlay.located.path;
         if !context
             .tree
-            .list(folder)
+            .list(directory)
             .visible()
-            .any(|entry| is_content(context, folder, entry))
+            .any(|entry| is_content(context, directory, entry))
         {
             continue;
         }
         let (what, found, layout) = if overlay.gives_ports() {
-            let port = search(context, folder, |listing| listing.has(PORTFILE));
+            let port = search(context, directory, |listing| listing.has(PORTFILE));
             (
                 "port",
                 port.and_then(|port| port.parent().map(Path::to_owned)),
@@ -52,7 +52,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             };
             (
                 "triplet",
-                search(context, folder, has_triplets),
+                search(context, directory, has_triplets),
                 "the directory that directly contains the `.cmake` files",
             )
         };
@@ -82,11 +82,11 @@ fn holds_nothing(overlay: &Overlay) -> bool {
     overlay.is_verified() && overlay.repeats.is_none() && !has_ports && overlay.triplets.is_empty()
 }
 
-fn is_content(context: &Context<'_>, folder: &Path, entry: &Entry) -> bool {
-    if entry.kind == EntryKind::Folder {
+fn is_content(context: &Context<'_>, directory: &Path, entry: &Entry) -> bool {
+    if entry.kind == EntryKind::Directory {
         return context
             .tree
-            .list(&folder.join(&entry.name))
+            .list(&directory.join(&entry.name))
             .visible()
             .next()
             .is_some();
@@ -113,17 +113,17 @@ fn search(
     is_wanted: impl Fn(&Listing) -> bool,
 ) -> Option<PathBuf> {
     let mut queue = VecDeque::from([start.to_owned()]);
-    for _ in 0..MOST_FOLDERS {
-        let folder = queue.pop_front()?;
-        let listing = context.tree.list(&folder);
+    for _ in 0..MOST_DIRECTORIES {
+        let directory = queue.pop_front()?;
+        let listing = context.tree.list(&directory);
         if is_wanted(&listing) {
-            return Some(folder);
+            return Some(directory);
         }
         queue.extend(
             listing
-                .folders()
-                .take(MOST_FOLDERS)
-                .map(|name| folder.join(name)),
+                .directories()
+                .take(MOST_DIRECTORIES)
+                .map(|name| directory.join(name)),
         );
     }
     None

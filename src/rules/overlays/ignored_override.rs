@@ -10,7 +10,6 @@ pub const RULE: Rule = Rule {
     summary: "An override that has no effect because of an overlay.",
     finds: "An entry of `overrides` for a port that an overlay supplies at another version.",
     vcpkg: "It silently installs the overlay's version.",
-    fixes: None,
     bad: &[
         (
             MANIFEST,
@@ -27,6 +26,7 @@ pub const RULE: Rule = Rule {
 }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -1,20 +1,21 @@
 use crate::project::overlay::{OverlayKind, OverlayOrigin};
-use crate::rules::missing_path::missing_folder_reason;
+use crate::rules::missing_path::missing_directory_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
     id: "missing-overlay",
     level: Severity::Error,
     requires: Requires::Overlays,
+    stops_before_resolving: true,
     summary: "A port overlay that is not a directory.",
     finds: "A port overlay in the configuration or a build file that does not exist or is a file. It suggests a \
         similar name, and explains `~`, variables, wildcards, and backslashes that became escapes.",
     vcpkg: "It fails before it installs anything. Paths are relative to the file that contains them, and nothing in \
         them is expanded.",
-    fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["port"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -23,7 +24,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .written_overlays()
         .filter(|(overlay, _)| overlay.gives_ports())
     {
-        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else {
+        let Some((what, help)) = missing_directory_reason(&overlay.written, &overlay.located)
+        else {
             continue;
         };
         let consequence = match (overlay.origin, overlay.kind) {

@@ -1,4 +1,4 @@
-use crate::rules::missing_path::missing_folder_reason;
+use crate::rules::missing_path::missing_directory_reason;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -8,10 +8,10 @@ pub const RULE: Rule = Rule {
     summary: "A triplet overlay that is not a directory.",
     finds: "An entry of `overlay-triplets` that does not exist or is a file, with the same help as `missing-overlay`.",
     vcpkg: "It silently skips the entry. A built-in triplet of the same name is used, or the triplet is unknown.",
-    fixes: None,
     bad: &[(CONFIGURATION, r#"{ "overlay-triplets": [".\triplets"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["./triplets"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -20,7 +20,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .written_overlays()
         .filter(|(overlay, _)| !overlay.gives_ports())
     {
-        let Some((what, help)) = missing_folder_reason(&overlay.written, &overlay.located) else {
+        let Some((what, help)) = missing_directory_reason(&overlay.written, &overlay.located)
+        else {
             continue;
         };
         let message = format!("triplet overlay {} {what}", quote(&overlay.written));

@@ -1,6 +1,6 @@
+use crate::files::locate::{Presence, ResolvedPath};
 use crate::finding::Place;
 use crate::json::Document;
-use crate::files::locate::{Presence, ResolvedPath};
 use crate::project::overlay::OverlayOrigin;
 use crate::rules::prelude::*;
 use crate::source::Span;
@@ -21,6 +21,7 @@ pub const RULE: Rule = Rule {
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": [".\\Ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["./ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check_paths(context: &Context<'_>, out: &mut Findings) {
@@ -48,7 +49,7 @@ fn check_paths(context: &Context<'_>, out: &mut Findings) {
         .router
         .registries
         .iter()
-        .filter_map(|declared| declared.registry.path.as_ref().zip(declared.folder))
+        .filter_map(|declared| declared.registry.path.as_ref().zip(declared.directory))
     {
         report(document, path.span, &path.value, located, out);
     }
@@ -117,7 +118,7 @@ fn report(
     }
     let is_there = matches!(
         located.presence,
-        Presence::Folder | Presence::InAbsentSubmodule(_)
+        Presence::Directory | Presence::InAbsentSubmodule(_)
     );
     let Some(portable) = located.portable.as_ref().filter(|_| is_there) else {
         return;

@@ -13,7 +13,6 @@ pub const RULE: Rule = Rule {
     finds: "The same name in two overlays. The order is: the command line, the build, the configuration, the \
         environment.",
     vcpkg: "It silently uses the first, regardless of versions.",
-    fixes: None,
     bad: &[
         (
             "mine/x64-custom.cmake",
@@ -26,6 +25,7 @@ pub const RULE: Rule = Rule {
     ],
     good: &[(CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 /// An overlay, and where one build lists it.

@@ -12,6 +12,7 @@ pub const RULE: Rule = Rule {
     id: "undeclared-overlay",
     level: Severity::Warning,
     requires: Requires::Registries,
+    in_update: InUpdate::Blocks,
     summary: "A port or triplet that exists only in a directory that is not a declared overlay.",
     finds: "A missing port, version, feature or triplet that a directory elsewhere in the repository would supply. \
         Usually a script or CI passes that directory to vcpkg. It is reported instead of the error.",
@@ -29,69 +30,96 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
+/// What the project needs from one directory.
+struct Needed {
+    place: Place,
+    names: Vec<String>,
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
+    for (directory, needed) in needed_ports(context) {
+        out.push(describe(context, "overlay-ports", &directory, needed));
+    }
+    for (directory, needed) in needed_triplets(context) {
+        out.push(describe(context, "overlay-triplets", &directory, needed));
+    }
+}
+
+/// The directories that would supply missing ports.
+pub fn port_overlays(context: &Context<'_>) -> Vec<PathBuf> {
+    needed_ports(context).into_keys().collect()
+}
+
+fn needed_ports(context: &Context<'_>) -> BTreeMap<PathBuf, Needed> {
+    let mut by_overlay = BTreeMap::new();
     let Some(manifest) = &context.project.manifest else {
-        return;
+        return by_overlay;
     };
-    let mut by_overlay: BTreeMap<(&str, PathBuf), (Place, Vec<String>)> = BTreeMap::new();
-    let mut add = |key: &'static str, folder: PathBuf, place: Place, name: &String| {
-        let (_, names) = by_overlay
-            .entry((key, folder))
-            .or_insert((place, Vec::new()));
-        names.extend((!names.contains(name)).then(|| name.clone()));
-    };
+
     for (error, _) in &context.installs.errors {
         let Some(port) = undeclared_port(context, error) else {
             continue;
         };
-        let is_found_by_name = paths::name(&port) == error.name
-            && !context.project.folder.starts_with(paths::parent(&port));
+        let parent = paths::parent(&port);
+        let is_found_by_name =
+            paths::name(&port) == error.name && !context.project.directory.starts_with(parent);
         let overlay = if is_found_by_name {
-            paths::parent(&port).to_owned()
+            parent.to_owned()
         } else {
             port
         };
         add(
-            "overlay-ports",
+            &mut by_overlay,
             overlay,
             manifest.document.place(error.path.entry),
             &error.name,
         );
     }
+    by_overlay
+}
+
+fn needed_triplets(context: &Context<'_>) -> BTreeMap<PathBuf, Needed> {
+    let mut by_overlay = BTreeMap::new();
     for missing in invalid_triplet::missing_triplets(context) {
-        missing.elsewhere.into_iter().for_each(|folder| {
-            add(
-                "overlay-triplets",
-                folder,
-                missing.place.clone(),
-                &missing.name,
-            )
-        });
+        if let Some(overlay) = missing.elsewhere {
+            add(&mut by_overlay, overlay, missing.place, &missing.name);
+        }
     }
-    for ((key, folder), (place, names)) in by_overlay {
-        let shown = context.show(&folder);
-        let finding = Finding::new(
-            place,
-            format!(
-                "the project needs {} from {shown}, which is not a declared overlay",
-                list(&names, "and")
-            ),
-            "vcpkg will fail unless a script passes that directory",
-            format!("add {shown} to `{key}` in the configuration"),
-        );
-        out.push(
-            finding
-                .subject(&paths::relative(&folder, &context.project.folder))
-                .fix(declare(context, key, &folder)),
-        );
+    by_overlay
+}
+
+fn add(by_overlay: &mut BTreeMap<PathBuf, Needed>, overlay: PathBuf, place: Place, name: &str) {
+    let needed = by_overlay.entry(overlay).or_insert(Needed {
+        place,
+        names: Vec::new(),
+    });
+    if !needed.names.iter().any(|known| known == name) {
+        needed.names.push(name.to_owned());
     }
 }
 
-fn declare(context: &Context<'_>, key: &str, folder: &Path) -> Option<Fix> {
+fn describe(context: &Context<'_>, key: &str, directory: &Path, needed: Needed) -> Finding {
+    let shown = context.show(directory);
+    let finding = Finding::new(
+        needed.place,
+        format!(
+            "the project needs {} from {shown}, which is not a declared overlay",
+            list(&needed.names, "and")
+        ),
+        "vcpkg will fail unless a script passes that directory",
+        format!("add {shown} to `{key}` in the configuration"),
+    );
+    finding
+        .subject(&paths::relative(directory, &context.project.directory))
+        .fix(declare(context, key, directory))
+}
+
+fn declare(context: &Context<'_>, key: &str, directory: &Path) -> Option<Fix> {
     let project = context.project;
-    let path = edit::string(&paths::relative(folder, &project.folder));
+    let path = edit::string(&paths::relative(directory, &project.directory));
     let (document, edit) = match project.configuration() {
         Some(parsed) => {
             let object = project.object(parsed).filter(|object| object.is_object())?;
@@ -119,7 +147,7 @@ fn declare(context: &Context<'_>, key: &str, folder: &Path) -> Option<Fix> {
     };
     document.fix(
         Safety::Unsafe,
-        format!("add {} to `{key}`", context.show(folder)),
+        format!("add {} to `{key}`", context.show(directory)),
         vec![edit],
     )
 }

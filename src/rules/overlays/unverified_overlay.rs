@@ -12,13 +12,13 @@ pub const RULE: Rule = Rule {
         unverified, no dependency is reported as missing.",
     vcpkg: "It fails on a missing port overlay and skips a missing triplet overlay, unless the build creates the \
         directory first.",
-    fixes: None,
     bad: &[
         (".gitmodules", "[submodule \"tools\"]\n  path = tools"),
         (CONFIGURATION, r#"{ "overlay-ports": ["tools/ports"] }"#),
     ],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 const IF_NOT_GENERATED: &str =

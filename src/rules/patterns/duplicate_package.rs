@@ -24,6 +24,7 @@ pub const RULE: Rule = Rule {
         with_acme!(r#""packages": ["acme-net", "acme-log"]"#),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

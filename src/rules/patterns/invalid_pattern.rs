@@ -14,6 +14,7 @@ pub const RULE: Rule = Rule {
     bad: &[(CONFIGURATION, with_acme!(r#""packages": ["Acme_*"]"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#))],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -8,10 +8,10 @@ pub const RULE: Rule = Rule {
     summary: "A registry that no name can reach.",
     finds: "An empty `packages`, and a `default-registry` beside the pattern `*`, which matches every name first.",
     vcpkg: "It silently ignores that registry. Moving its baseline has no effect.",
-    fixes: None,
     bad: &[(CONFIGURATION, with_acme!(r#""packages": []"#))],
     good: &[(CONFIGURATION, with_acme!(r#""packages": ["acme-*"]"#))],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

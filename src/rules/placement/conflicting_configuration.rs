@@ -8,7 +8,6 @@ pub const RULE: Rule = Rule {
     finds: "An embedded configuration beside `vcpkg-configuration.json`, both embedding keys at once, and an \
         embedded `default-registry` beside `builtin-baseline`.",
     vcpkg: "It fails before it installs anything.",
-    fixes: None,
     bad: &[
         (
             MANIFEST,
@@ -21,6 +20,7 @@ pub const RULE: Rule = Rule {
         r#"{ "overlay-ports": ["ports"], "overlay-triplets": ["triplets"] }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -13,7 +13,6 @@ pub const RULE: Rule = Rule {
         the manifest does not have. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is an error if \
         vcpkg rejects the item.",
     vcpkg: "It never sees the setting. For the feature it prints a warning and continues without it.",
-    fixes: None,
     bad: &[(
         "CMakePresets.json",
         r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORT": "ports" } }] }"#,
@@ -23,6 +22,7 @@ pub const RULE: Rule = Rule {
         r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "ports" } }] }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

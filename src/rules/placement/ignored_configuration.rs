@@ -11,13 +11,13 @@ pub const RULE: Rule = Rule {
         `vcpkg.json` or `.vcpkg-root` beside it, unless it is for artifacts.",
     vcpkg: "It reads only `vcpkg-configuration.json` beside the top-level manifest or, in classic mode, in the vcpkg \
         root. It silently ignores any other file.",
-    fixes: None,
     bad: &[(
         "vcpkg_configuration.json",
         r#"{ "overlay-ports": ["ports"] }"#,
     )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -7,7 +7,6 @@ pub const RULE: Rule = Rule {
     summary: "An overlay port with settings that count only in a project.",
     finds: "`overrides` or an embedded configuration in the manifest of an overlay port.",
     vcpkg: "It silently ignores them. Only the top-level project decides versions and sources.",
-    fixes: None,
     bad: &[
         (
             "ports/zlib/vcpkg.json",
@@ -23,6 +22,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -9,7 +9,6 @@ pub const RULE: Rule = Rule {
     finds: "A password, a user name that is a token, or a token in the query of `repository` or `location`. A plain \
         user name is not a secret. The secret is masked in all output.",
     vcpkg: "It uses the URL as it is, and prints it in build logs.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!(
@@ -22,6 +21,7 @@ pub const RULE: Rule = Rule {
         with_default!("https://git.example.com/acme/registry", "<acme commit>"),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

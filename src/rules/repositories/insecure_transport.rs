@@ -11,7 +11,6 @@ pub const RULE: Rule = Rule {
     finds: "`http://` and `git://` in `repository` or `location`, except to this machine itself.",
     vcpkg: "It fetches over that transport. The baseline pins which versions are chosen, but the list that maps them \
         to build scripts is read unauthenticated.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!("http://git.example.com/acme/registry", "<acme commit>"),
@@ -21,6 +20,7 @@ pub const RULE: Rule = Rule {
         with_default!("https://git.example.com/acme/registry", "<acme commit>"),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

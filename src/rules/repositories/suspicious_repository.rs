@@ -10,7 +10,6 @@ pub const RULE: Rule = Rule {
         remote helper such as `ext::`. Such a registry is never fetched.",
     vcpkg: "It passes the text to `git fetch` as it is, once a port is taken from there. Nothing is expanded, and a \
         relative path depends on where vcpkg runs.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         with_default!(
@@ -27,6 +26,7 @@ pub const RULE: Rule = Rule {
         ),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -18,6 +18,7 @@ pub const RULE: Rule = Rule {
     )],
     good: &[(CONFIGURATION, "{}")],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

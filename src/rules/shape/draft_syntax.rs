@@ -21,6 +21,7 @@ pub const RULE: Rule = Rule {
         with_acme!(r#""packages": ["acme", "acme-*"]"#),
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -7,7 +7,6 @@ pub const RULE: Rule = Rule {
     summary: "An invalid artifact registry name, or nested `demands`.",
     finds: "The `name` of an artifact registry that is not a valid identifier, and `demands` inside a demand.",
     vcpkg: "It ignores the whole configuration file, including its port registries.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         r#"{ "demands": { "windows": { "demands": { "x64": { "message": "hello" } } } } }"#,
@@ -17,6 +16,7 @@ pub const RULE: Rule = Rule {
         r#"{ "demands": { "windows and x64": { "message": "hello" } } }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -18,6 +18,7 @@ pub const RULE: Rule = Rule {
         r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

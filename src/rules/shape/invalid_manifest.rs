@@ -20,6 +20,7 @@ pub const RULE: Rule = Rule {
         r#"{ "name": "myapp", "version": "3.4", "license": "MIT OR ISC" }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

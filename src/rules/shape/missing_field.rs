@@ -10,7 +10,6 @@ pub const RULE: Rule = Rule {
         `unknown-registry-field` instead.",
     vcpkg: "It ignores the whole configuration file, and rejects a manifest. In an embedded configuration it reports \
         nothing, and the registry is never used or fails later.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         r#"{ "default-registry": { "kind": "builtin" } }"#,
@@ -20,6 +19,7 @@ pub const RULE: Rule = Rule {
         r#"{ "default-registry": { "kind": "builtin", "baseline": "<vcpkg commit>" } }"#,
     )],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -20,6 +20,7 @@ pub const RULE: Rule = Rule {
     bad: &[(MANIFEST, r#"{ "supports": "linux | macos" }"#)],
     good: &[(MANIFEST, r#"{ "supports": "linux | osx" }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -30,9 +31,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .iter()
         .flat_map(|plan| &plan.ports)
         .filter_map(|port| match port.route {
-            Route::Overlay { port, .. } => {
-                Some((&port.folder, (&**port.document.as_ref()?, &*port.manifest)))
-            }
+            Route::Overlay { port, .. } => Some((
+                &port.directory,
+                (&**port.document.as_ref()?, &*port.manifest),
+            )),
             _ => None,
         });
     let ports: BTreeMap<_, (&Document, &Manifest)> = planned.collect();
@@ -71,7 +73,7 @@ fn custom_identifiers(context: &Context<'_>) -> Option<BTreeSet<String>> {
     }
     let named = context
         .provider
-        .named_triplets
+        .named_triplets()
         .iter()
         .map(|triplet| &triplet.name);
     for name in overlays.flat_map(|overlay| &overlay.triplets).chain(named) {

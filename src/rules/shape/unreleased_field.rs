@@ -19,6 +19,7 @@ pub const RULE: Rule = Rule {
     bad: &[(CONFIGURATION, r#"{ "overlay-port-dirs": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
@@ -44,10 +45,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-fn merge(document: &Document, key: Span, folders: &[Text], existing: &Node) -> Option<Fix> {
-    let written: Vec<&str> = folders
+fn merge(document: &Document, key: Span, directories: &[Text], existing: &Node) -> Option<Fix> {
+    let written: Vec<&str> = directories
         .iter()
-        .map(|folder| document.source.slice(folder.span))
+        .map(|directory| document.source.slice(directory.span))
         .collect();
     let mut edits =
         edit::remove(document, [key]).filter(|_| matches!(existing.value, Value::Array(_)))?;
@@ -56,7 +57,7 @@ fn merge(document: &Document, key: Span, folders: &[Text], existing: &Node) -> O
             first.span.start,
             written
                 .iter()
-                .flat_map(|folder| [folder, ", "])
+                .flat_map(|directory| [directory, ", "])
                 .collect::<String>(),
         ),
         None => edit::append(document, existing, &written.join(", ")),

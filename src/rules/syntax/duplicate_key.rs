@@ -8,13 +8,13 @@ pub const RULE: Rule = Rule {
     finds: "A duplicate key in any object, including `$comment`. Also a port that `overrides` names twice.",
     vcpkg: "It treats a duplicate key as invalid JSON, and ignores the whole configuration file. A repeated override \
         fails the manifest.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         r#"{ "overlay-ports": [], "overlay-ports": ["ports"] }"#,
     )],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -7,10 +7,10 @@ pub const RULE: Rule = Rule {
     summary: "A configuration file of zero bytes.",
     finds: "An empty `vcpkg-configuration.json`, which is usually what a failed script or merge leaves.",
     vcpkg: "It silently treats the file as missing.",
-    fixes: None,
     bad: &[(CONFIGURATION, "")],
     good: &[(CONFIGURATION, "{}")],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

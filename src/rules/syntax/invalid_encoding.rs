@@ -15,6 +15,7 @@ pub const RULE: Rule = Rule {
     bad: &[("vcpkg-configuration.json (saved as UTF-16)", "{}")],
     good: &[(CONFIGURATION, "{}")],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -19,6 +19,7 @@ pub const RULE: Rule = Rule {
     bad: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"], }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -9,7 +9,6 @@ pub const RULE: Rule = Rule {
         (2021-11-15), overlays in the file (2022-11-10), `*` in `packages` (2022-12-14), and the key `configuration` \
         (2025-10-10).",
     vcpkg: "An older release rejects the feature or ignores it.",
-    fixes: None,
     bad: &[
         ("vcpkg-lint.json", r#"{ "min-vcpkg": "2024-01-11" }"#),
         (MANIFEST, r#"{ "configuration": {} }"#),
@@ -19,6 +18,7 @@ pub const RULE: Rule = Rule {
         (MANIFEST, r#"{ "vcpkg-configuration": {} }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -10,7 +10,6 @@ pub const RULE: Rule = Rule {
         The nearest `description` in the schema becomes the help. A project without a configuration is checked as \
         `{}`.",
     vcpkg: "Nothing: the policy is the team's.",
-    fixes: None,
     bad: &[
         ("vcpkg-lint.json", r#"{ "schema": "policy.json" }"#),
         ("policy.json", r#"{ "required": ["default-registry"] }"#),
@@ -22,6 +21,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "default-registry": null }"#),
     ],
     check,
+    ..Rule::DEFAULT
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {

@@ -4,18 +4,19 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unused-allow",
     level: Severity::Warning,
-    requires: Requires::Files,
+    requires: Requires::OtherRules,
+    in_update: InUpdate::Skipped,
     summary: "An exception that matches nothing.",
     finds: "An entry of `allow` that matched no finding, although its rule ran on every project that the entry \
         applies to. A rule that needs a registry or an overlay has not run while that is unverified.",
     vcpkg: "Nothing. A stale exception would hide the next real finding of its kind.",
-    fixes: None,
     bad: &[(
         CONFIGURATION,
         r#"{ "$vcpkg-lint": { "allow": [{ "rule": "empty-file", "reason": "Filled in later." }] } }"#,
     )],
     good: &[(CONFIGURATION, "{}")],
     check,
+    ..Rule::DEFAULT
 };
 
 /// What is unused is known only after all other rules and projects, so the engine calls `finding` then.

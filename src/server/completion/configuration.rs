@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::items::{Item, Kind, Offer, Request};
 use super::ports;
+use crate::files::locate::Presence;
 use crate::model::configuration::PORT_FIELDS;
 use crate::model::registry::{self, RegistryKind};
-use crate::files::locate::Presence;
 use crate::resolve::provider::PortProvider;
 use crate::schemas;
 use crate::server::cursor::ITEM;
@@ -36,7 +36,7 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
                 kinds.map(RegistryKind::name),
             ))
         }
-        (_, Some("path")) if is_registry => Some(folders(request)),
+        (_, Some("path")) if is_registry => Some(directories(request)),
         (_, Some("baseline")) if is_registry => request.with_provider(false, |provider| {
             ports::baselines(
                 request,
@@ -47,7 +47,7 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
         (["registries", ITEM, "packages", ITEM], _) => request.with_provider(false, |provider| {
             ports::names_in(request, provider, registry_at(request, provider)?)
         }),
-        (["overlay-ports" | "overlay-triplets", ITEM], _) => Some(folders(request)),
+        (["overlay-ports" | "overlay-triplets", ITEM], _) => Some(directories(request)),
         _ => None,
     }
 }
@@ -82,7 +82,7 @@ fn keys(request: &Request<'_>, keys: &[&str]) -> Option<Offer> {
 }
 
 /// The directories that can follow the last `/` of what is typed.
-fn folders(request: &Request<'_>) -> Offer {
+fn directories(request: &Request<'_>) -> Offer {
     let typed = request.cursor.typed;
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
     let checker = request.editor.checker(false);
@@ -92,14 +92,14 @@ fn folders(request: &Request<'_>) -> Offer {
             .paths
             .locate(paths::parent(&request.source.path), above),
     )
-    .filter(|located| located.presence == Presence::Folder);
+    .filter(|located| located.presence == Presence::Directory);
     let listing = located
         .map(|located| checker.tree.list(&located.path))
         .unwrap_or_default();
     Offer::of_labels(
-        Kind::Folder,
+        Kind::Directory,
         listing
-            .folders()
+            .directories()
             .filter(|name| *name != "vcpkg_installed")
             .map(|name| format!("{above}{name}")),
     )

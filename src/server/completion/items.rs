@@ -60,7 +60,7 @@ pub enum Kind {
     Key = 10,
     Version = 12,
     PlatformWord = 14,
-    Folder = 19,
+    Directory = 19,
     Choice = 20,
 }
 

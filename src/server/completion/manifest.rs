@@ -35,7 +35,7 @@ pub fn offer(request: &Request<'_>) -> Option<Offer> {
                     document,
                     is_default: true,
                     is_implicit: true,
-                    folder: None,
+                    directory: None,
                 },
             )
         }),

@@ -1,4 +1,4 @@
-//! A temporary folder in which the binary and git see nothing of this machine.
+//! A temporary directory in which the binary and git see nothing of this machine.
 
 mod world;
 
@@ -19,7 +19,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
 pub type Tree = BTreeMap<String, Vec<u8>>;
 
 pub struct Sandbox {
-    _folder: tempfile::TempDir,
+    _directory: tempfile::TempDir,
     pub home: PathBuf,
     /// Where commands run. It lies in `home`.
     pub project: PathBuf,
@@ -153,16 +153,16 @@ pub fn git_default(repository: &str, baseline: &str) -> Value {
 
 impl Sandbox {
     pub fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        let directory = tempfile::tempdir().unwrap();
         let home = if cfg!(windows) {
-            folder.path().to_owned()
+            directory.path().to_owned()
         } else {
-            folder.path().canonicalize().unwrap()
+            directory.path().canonicalize().unwrap()
         };
         let sandbox = Self {
             project: home.join("my project"),
             home,
-            _folder: folder,
+            _directory: directory,
         };
         fs::create_dir(&sandbox.project).unwrap();
         sandbox.write(
@@ -194,9 +194,9 @@ impl Sandbox {
         self.write_json(CONFIGURATION, configuration);
     }
 
-    pub fn write_port(&self, folder: &str, manifest: Value) {
-        self.write_json(&format!("{folder}/vcpkg.json"), manifest);
-        self.write(&format!("{folder}/portfile.cmake"), "");
+    pub fn write_port(&self, directory: &str, manifest: Value) {
+        self.write_json(&format!("{directory}/vcpkg.json"), manifest);
+        self.write(&format!("{directory}/portfile.cmake"), "");
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -240,10 +240,10 @@ impl Sandbox {
         self.run(&format!("check --format json {arguments}"))
     }
 
-    pub fn git(&self, folder: &str, arguments: &str) -> String {
+    pub fn git(&self, directory: &str, arguments: &str) -> String {
         let run = Run::of(
             self.program("git")
-                .current_dir(self.project.join(folder))
+                .current_dir(self.project.join(directory))
                 .args(arguments.split_whitespace()),
             b"",
         );
@@ -270,15 +270,15 @@ impl Sandbox {
             .for_each(|command| drop(self.git(".", &command.replace('"', ""))));
     }
 
-    /// Commits all files of a folder, making it a repository first if need be.
-    pub fn commit(&self, folder: &str) -> String {
+    /// Commits all files of a directory, making it a repository first if need be.
+    pub fn commit(&self, directory: &str) -> String {
         for arguments in [
             "init -q --template=",
             "add -A",
             "commit -q --allow-empty -m change",
         ] {
-            self.git(folder, arguments);
+            self.git(directory, arguments);
         }
-        self.git(folder, "rev-parse HEAD")
+        self.git(directory, "rev-parse HEAD")
     }
 }

@@ -1,4 +1,4 @@
-//! Real git registries beside the project. git is told to read their URLs from those folders.
+//! Real git registries beside the project. git is told to read their URLs from those directories.
 
 use serde_json::{Value, json};
 
@@ -62,23 +62,27 @@ impl Sandbox {
 
     /// Adds ports to a git registry in one commit.
     pub fn publish(&self, registry: &str, ports: &[Value]) -> String {
-        let folder = |manifest: &Value| format!("ports/{}", manifest["name"].as_str().unwrap());
+        let directory = |manifest: &Value| format!("ports/{}", manifest["name"].as_str().unwrap());
         ports.iter().for_each(|manifest| {
             self.write_port(
-                &format!("{registry}/{}", folder(manifest)),
+                &format!("{registry}/{}", directory(manifest)),
                 manifest.clone(),
             )
         });
         self.commit(registry);
         for manifest in ports {
-            let tree = self.git(registry, &format!("rev-parse HEAD:{}", folder(manifest)));
+            let tree = self.git(registry, &format!("rev-parse HEAD:{}", directory(manifest)));
             self.list_version(registry, manifest, json!({ "git-tree": tree }));
         }
         self.commit(registry)
     }
 
-    pub fn serve(&self, url: &str, folder: &str) {
-        let path = self.home.join(folder).to_string_lossy().replace('\\', "/");
+    pub fn serve(&self, url: &str, directory: &str) {
+        let path = self
+            .home
+            .join(directory)
+            .to_string_lossy()
+            .replace('\\', "/");
         self.write(
             "../gitconfig",
             format!(
