@@ -31,26 +31,34 @@ pub fn replace(change: &FileChange) -> io::Result<()> {
 /// the renames. The error has the index of the file that failed.
 pub fn replace_together(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     let mut created: Vec<&Path> = Vec::new();
-    // A new file starts as an empty one, so that it gets the usual permissions and is replaced like any other.
-    let result = changes
-        .iter()
-        .enumerate()
-        .filter(|(_, change)| change.is_new())
-        .try_for_each(|(index, change)| {
+    let result = create_new_files(changes, &mut created).and_then(|()| replace_existing(changes));
+
+    if result.is_err() {
+        for path in created {
+            if fs::remove_file(path).is_ok() {
+                let _ = fs::remove_dir(paths::parent(path));
+            }
+        }
+    }
+    result
+}
+
+/// A new file starts as an empty one, so that it gets the usual permissions and is replaced like
+/// any other.
+fn create_new_files<'a>(
+    changes: &[&'a FileChange],
+    created: &mut Vec<&'a Path>,
+) -> Result<(), (usize, io::Error)> {
+    for (index, change) in changes.iter().enumerate() {
+        if change.is_new() {
             let path = &change.before.path;
             fs::create_dir_all(paths::parent(path))
                 .and_then(|()| fs::File::create_new(path))
                 .map_err(|error| (index, error))?;
             created.push(path);
-            Ok(())
-        });
-    result
-        .and_then(|()| replace_existing(changes))
-        .inspect_err(|_| {
-            created.iter().for_each(|path| {
-                drop(fs::remove_file(path).and_then(|()| fs::remove_dir(paths::parent(path))))
-            });
-        })
+        }
+    }
+    Ok(())
 }
 
 fn replace_existing(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
@@ -58,36 +66,32 @@ fn replace_existing(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     for (index, change) in changes.iter().enumerate() {
         ready.push(prepare(&change.before.path, &change.after).map_err(|error| (index, error))?);
     }
+
     for (index, ((_, path), change)) in ready.iter().zip(changes).enumerate() {
         if Disk.read(path).map_err(|error| (index, error))? != change.before.original() {
             return Err((index, io::Error::other("it has changed since it was read")));
         }
     }
+
     for (index, (replacement, path)) in ready.into_iter().enumerate() {
         if let Err(failed) = replacement.persist(path) {
-            let restore = |change: &&FileChange| {
-                let (original, path) = prepare(&change.before.path, &change.before.original())?;
-                original
-                    .persist(path)
-                    .map(drop)
-                    .map_err(|failed| failed.error)
-            };
-            let also = |error: io::Error| {
-                io::Error::other(format!(
+            let error = match restore(&changes[..index]) {
+                Ok(()) => failed.error,
+                Err(error) => io::Error::other(format!(
                     "{}, and another file could not be restored: {error}",
                     failed.error
-                ))
+                )),
             };
-            return Err((
-                index,
-                changes[..index]
-                    .iter()
-                    .try_for_each(restore)
-                    .map_err(also)
-                    .err()
-                    .unwrap_or(failed.error),
-            ));
+            return Err((index, error));
         }
+    }
+    Ok(())
+}
+
+fn restore(changes: &[&FileChange]) -> io::Result<()> {
+    for change in changes {
+        let (original, path) = prepare(&change.before.path, &change.before.original())?;
+        original.persist(path).map_err(|failed| failed.error)?;
     }
     Ok(())
 }
@@ -101,10 +105,12 @@ fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     if permissions.readonly() {
         return Err(io::Error::other("it is read-only"));
     }
+
     let mut replacement = tempfile::Builder::new()
         .prefix(".vcpkg-lint")
         .tempfile_in(paths::parent(&path))?;
     replacement.write_all(bytes)?;
+
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -117,6 +123,7 @@ fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
         .or_else(|_| fchown(replacement.as_file(), None, Some(metadata.gid())));
     }
     replacement.as_file().set_permissions(permissions)?;
+
     replacement.as_file().sync_all()?;
     Ok((replacement.into_temp_path(), path))
 }

@@ -93,11 +93,8 @@ impl Batch {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
-        let (requests, replies) = child
-            .stdin
-            .take()
-            .zip(child.stdout.take())
-            .ok_or(io::ErrorKind::BrokenPipe)?;
+        let requests = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let replies = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         Ok(Self {
             child,
             requests,
@@ -126,6 +123,7 @@ impl Batch {
             {
                 continue;
             }
+
             if self.pending_bytes + name.len() >= SMALLEST_PIPE {
                 self.requests
                     .write_all(std::mem::take(&mut unsent).as_bytes())?;
@@ -135,6 +133,7 @@ impl Batch {
                     self.receive()?;
                 }
             }
+
             unsent.extend([name, "\n"]);
             self.pending.push_back(name.to_owned());
             self.pending_bytes += name.len() + 1;
@@ -163,16 +162,17 @@ fn read_reply(replies: &mut impl BufRead) -> io::Result<Option<Object>> {
     if header.ends_with(" missing") || header.ends_with(" ambiguous") {
         return Ok(None);
     }
+
     let [id, kind, size] = header.split(' ').collect::<Vec<_>>()[..] else {
         return Err(io::ErrorKind::InvalidData.into());
     };
     let size: u64 = size.parse().map_err(io::Error::other)?;
     let mut bytes = vec![0; size.min(LARGEST_OBJECT) as usize];
     replies.read_exact(&mut bytes)?;
-    io::copy(
-        &mut replies.take(size.saturating_sub(LARGEST_OBJECT) + 1),
-        &mut io::sink(),
-    )?;
+
+    // Skips what is over the limit, and the line end.
+    let rest = size.saturating_sub(LARGEST_OBJECT) + 1;
+    io::copy(&mut replies.take(rest), &mut io::sink())?;
     Ok(Some(Object {
         id: id.to_owned(),
         kind: kind.to_owned(),
@@ -184,43 +184,48 @@ fn read_reply(replies: &mut impl BufRead) -> io::Result<Option<Object>> {
 pub fn read_all(
     mut git: Command,
     names: &[&str],
-    mut receive: impl FnMut(usize, Option<Object>),
+    receive: impl FnMut(usize, Option<Object>),
 ) -> io::Result<()> {
     if names.is_empty() {
         return Ok(());
     }
+
+    let lines: String = names
+        .iter()
+        .filter(|name| is_safe_name(name))
+        .flat_map(|name| [name, "\n"])
+        .collect();
     let mut requests = tempfile::tempfile()?;
-    requests.write_all(
-        names
-            .iter()
-            .filter(|name| is_safe_name(name))
-            .flat_map(|name| [name, "\n"])
-            .collect::<String>()
-            .as_bytes(),
-    )?;
+    requests.write_all(lines.as_bytes())?;
     requests.rewind()?;
+
     let mut child = git
         .args(["cat-file", "--batch", "--buffer"])
         .stdin(requests)
         .stdout(Stdio::piped())
         .spawn()?;
-    let mut replies = BufReader::with_capacity(
-        1 << 16,
-        child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?,
-    );
-    let result = names.iter().enumerate().try_for_each(|(index, name)| {
-        receive(
-            index,
-            if is_safe_name(name) {
-                read_reply(&mut replies)?
-            } else {
-                None
-            },
-        );
-        Ok(())
-    });
+    let stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
+    let mut replies = BufReader::with_capacity(1 << 16, stdout);
+
+    let result = read_replies(&mut replies, names, receive);
     let _ = child.kill();
     child.wait().and(result)
+}
+
+fn read_replies(
+    replies: &mut impl BufRead,
+    names: &[&str],
+    mut receive: impl FnMut(usize, Option<Object>),
+) -> io::Result<()> {
+    for (index, name) in names.iter().enumerate() {
+        let object = if is_safe_name(name) {
+            read_reply(replies)?
+        } else {
+            None
+        };
+        receive(index, object);
+    }
+    Ok(())
 }
 
 impl Drop for Batch {

@@ -1,5 +1,6 @@
 //! Runs the git commands that contact a remote. They never prompt, and they have a time limit.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -8,7 +9,6 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::finding::Failure;
-
 use crate::support::prose::{self, count};
 use crate::support::secret;
 
@@ -56,6 +56,18 @@ pub enum FetchError {
     ReferenceClash,
     /// The cause is on this machine.
     Local(Failure),
+}
+
+/// `HEAD`, a branch or a tag of a remote.
+pub struct Reference {
+    pub name: String,
+    pub id: String,
+}
+
+enum Exit {
+    Succeeded,
+    Failed,
+    TimedOut,
 }
 
 impl FetchError {
@@ -124,13 +136,25 @@ impl Online {
         )
     }
 
-    /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference. Returns each name with its
-    /// id.
+    /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference.
     pub fn fetch_without_references(
         &self,
         git_dir: &Path,
         url: &str,
-    ) -> Result<Vec<(String, String)>, FetchError> {
+    ) -> Result<Vec<Reference>, FetchError> {
+        let references = self.list_references(git_dir, url)?;
+        let names = file_of_names(&references).map_err(temporary_file_error)?;
+
+        self.run(
+            fetch_command(git_dir)
+                .args(["--no-auto-gc", "--stdin", "--", url])
+                .stdin(names),
+            url,
+        )?;
+        Ok(references)
+    }
+
+    fn list_references(&self, git_dir: &Path, url: &str) -> Result<Vec<Reference>, FetchError> {
         let mut listing = tempfile::tempfile().map_err(temporary_file_error)?;
         let output = listing.try_clone().map_err(temporary_file_error)?;
         let patterns = ["HEAD", "refs/heads/*", "refs/tags/*"];
@@ -141,33 +165,22 @@ impl Online {
                 .stdout(output),
             url,
         )?;
-        let text = listing
-            .rewind()
-            .and_then(|()| io::read_to_string(listing))
-            .map_err(temporary_file_error)?;
+
+        listing.rewind().map_err(temporary_file_error)?;
+        let text = io::read_to_string(listing).map_err(temporary_file_error)?;
+
         let is_wanted = |name: &str| {
             name == "HEAD" || name.starts_with("refs/heads/") || name.starts_with("refs/tags/")
         };
-        let references: Vec<(String, String)> =
-            (text.lines().filter_map(|line| line.split_once('\t')))
-                .filter(|(_, name)| is_wanted(name) && !name.ends_with("^{}"))
-                .map(|(id, name)| (name.to_owned(), id.to_owned()))
-                .collect();
-        let write_names = || {
-            let mut names = tempfile::tempfile()?;
-            references
-                .iter()
-                .try_for_each(|(name, _)| writeln!(names, "{name}"))?;
-            names.rewind().map(|()| names)
-        };
-        let names = write_names().map_err(temporary_file_error)?;
-        self.run(
-            fetch_command(git_dir)
-                .args(["--no-auto-gc", "--stdin", "--", url])
-                .stdin(names),
-            url,
-        )?;
-        Ok(references)
+        let references = text
+            .lines()
+            .filter_map(|line| line.split_once('\t'))
+            .filter(|(_, name)| is_wanted(name) && !name.ends_with("^{}"))
+            .map(|(id, name)| Reference {
+                name: name.to_owned(),
+                id: id.to_owned(),
+            });
+        Ok(references.collect())
     }
 
     /// Whether the server answers a request that fetches nothing.
@@ -178,6 +191,7 @@ impl Online {
         )
         .is_ok()
     }
+
     /// Makes a partial clone fetch one object that it lacks.
     pub fn fetch_missing_object(&self, git_dir: &Path, id: &str) -> Result<(), FetchError> {
         self.run(
@@ -191,29 +205,18 @@ impl Online {
             .stderr(Stdio::piped())
             .spawn()
             .map_err(FetchError::no_git)?;
-        let (sender, messages) = mpsc::channel();
-        if let Some(mut stderr) = child.stderr.take() {
-            // It is never joined: an ssh that outlives git keeps the pipe open.
-            let _ = thread::Builder::new().spawn(move || {
-                let mut chunk = [0; 4096];
-                while let Ok(length @ 1..) = stderr.read(&mut chunk) {
-                    let _ = sender.send(chunk[..length].to_vec());
-                }
-            });
-        }
-        let succeeded = self.wait(&mut child, &secret::mask(url));
+        let messages = read_stderr(&mut child);
+        let exit = self.wait(&mut child, &secret::mask(url));
         (self.progress)(None);
-        match succeeded {
-            Some(true) => Ok(()),
-            Some(false) => {
-                let said: Vec<u8> =
-                    std::iter::from_fn(|| messages.recv_timeout(Duration::from_millis(200)).ok())
-                        .take(64)
-                        .flatten()
-                        .collect();
+
+        match exit {
+            Exit::Succeeded => Ok(()),
+            Exit::Failed => {
+                let next_chunk = || messages.recv_timeout(Duration::from_millis(200)).ok();
+                let said: Vec<u8> = std::iter::from_fn(next_chunk).take(64).flatten().collect();
                 Err(reason(&String::from_utf8_lossy(&said), url))
             }
-            None => {
+            Exit::TimedOut => {
                 let seconds = count(
                     usize::try_from(self.timeout.as_secs()).unwrap_or(usize::MAX),
                     "second",
@@ -225,24 +228,49 @@ impl Online {
         }
     }
 
-    /// Whether git succeeded, or `None` if it had to be ended.
-    fn wait(&self, child: &mut Child, shown_url: &str) -> Option<bool> {
+    /// Ends git if it runs out of time.
+    fn wait(&self, child: &mut Child, shown_url: &str) -> Exit {
         let started = Instant::now();
         while started.elapsed() < self.timeout {
             match child.try_wait() {
                 Ok(None) => (self.progress)(Some((shown_url, started.elapsed()))),
-                ended => return Some(ended.ok().flatten().is_some_and(|status| status.success())),
+                Ok(Some(status)) if status.success() => return Exit::Succeeded,
+                Ok(Some(_)) | Err(_) => return Exit::Failed,
             }
             thread::sleep(
                 (started.elapsed() / 10)
                     .clamp(Duration::from_millis(2), Duration::from_millis(200)),
             );
         }
+
         end_descendants(child.id());
         let _ = child.kill();
         let _ = child.wait();
-        None
+        Exit::TimedOut
     }
+}
+
+fn file_of_names(references: &[Reference]) -> io::Result<File> {
+    let mut file = tempfile::tempfile()?;
+    for reference in references {
+        writeln!(file, "{}", reference.name)?;
+    }
+    file.rewind()?;
+    Ok(file)
+}
+
+/// The reading thread is never joined: an ssh that outlives git keeps the pipe open.
+fn read_stderr(child: &mut Child) -> mpsc::Receiver<Vec<u8>> {
+    let (sender, messages) = mpsc::channel();
+    if let Some(mut stderr) = child.stderr.take() {
+        let _ = thread::Builder::new().spawn(move || {
+            let mut chunk = [0; 4096];
+            while let Ok(length @ 1..) = stderr.read(&mut chunk) {
+                let _ = sender.send(chunk[..length].to_vec());
+            }
+        });
+    }
+    messages
 }
 
 /// git leaves the connection to a helper, which would go on waiting once git is gone.
@@ -260,10 +288,12 @@ fn end_descendants(parent: u32) {
         run("taskkill", &["/T", "/F", "/PID", &parent.to_string()]);
         return;
     }
-    run("pgrep", &["-P", &parent.to_string()])
-        .lines()
-        .filter_map(|child| child.parse().ok())
-        .for_each(end_descendants);
+
+    for line in run("pgrep", &["-P", &parent.to_string()]).lines() {
+        if let Ok(child) = line.parse() {
+            end_descendants(child);
+        }
+    }
     run("pkill", &["-P", &parent.to_string()]);
 }
 
@@ -274,11 +304,13 @@ fn reason(said: &str, url: &str) -> FetchError {
     if REFERENCE_CLASH.iter().any(|phrase| said.contains(phrase)) {
         return FetchError::ReferenceClash;
     }
+
     // git may repeat a secret outside any URL, where it would not be recognised.
     let secrets = secret::find(url)
         .into_iter()
         .filter_map(|range| url.get(range));
     let said = secrets.fold(said.to_owned(), |said, secret| said.replace(secret, "***"));
+
     let is_telling = |line: &&str| {
         !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:")
     };

@@ -9,7 +9,7 @@ mod work_tree;
 
 pub use batch::{Object, TreeEntry};
 pub use command::{command, is_installed, work_tree_of};
-pub use fetch::{FetchError, Online};
+pub use fetch::{FetchError, Online, Reference};
 pub use repository::{Lookup, Repository};
 pub use scratch::Scratch;
 pub use work_tree::WorkTree;

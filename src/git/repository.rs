@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-
 use std::sync::{Mutex, OnceLock};
 
 use super::batch::{Batch, Object};
@@ -30,7 +29,6 @@ impl<T> Lookup<T> {
 pub struct Repository {
     pub git_dir: PathBuf,
     batch: Mutex<Option<Batch>>,
-
     is_shallow: OnceLock<bool>,
     is_partial: OnceLock<bool>,
 }
@@ -47,10 +45,13 @@ impl Repository {
 
     /// The git directory of the work tree or bare repository at `directory`.
     pub fn git_dir_of(directory: &Path) -> Option<PathBuf> {
-        let is_bare = || directory.join("HEAD").is_file() && directory.join("objects").is_dir();
-        Some(directory.join(".git"))
-            .filter(|dot_git| dot_git.exists())
-            .or_else(|| is_bare().then(|| directory.to_owned()))
+        let dot_git = directory.join(".git");
+        if dot_git.exists() {
+            return Some(dot_git);
+        }
+
+        let is_bare = directory.join("HEAD").is_file() && directory.join("objects").is_dir();
+        is_bare.then(|| directory.to_owned())
     }
 
     /// `None` if git cannot be started or fails.
@@ -59,8 +60,11 @@ impl Repository {
         if batch.is_none() {
             *batch = Batch::start(&self.git_dir).ok();
         }
+
         let answer = ask(batch.as_mut()?).ok();
-        batch.take_if(|_| answer.is_none());
+        if answer.is_none() {
+            *batch = None;
+        }
         answer
     }
 
@@ -101,6 +105,7 @@ impl Repository {
                 Lookup::Absent
             };
         }
+
         let mut directory = format!("{tree}^{{tree}}");
         for name in path.split('/') {
             let Lookup::Found(listing) = self.object(&directory) else {
@@ -145,6 +150,7 @@ impl Repository {
         if commit == other {
             return Some(0);
         }
+
         let count = self
             .output(&["rev-list", "--count", commit, &format!("^{other}"), "--"])?
             .parse()

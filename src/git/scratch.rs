@@ -1,8 +1,7 @@
 //! Computes the tree ids of uncommitted files. git gets a copy of the index and a temporary object directory, so
 //! nothing in the repository changes.
 
-use std::collections::BTreeSet;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -27,20 +26,18 @@ impl Scratch {
         let arguments = ["rev-parse", "--git-path", "objects", "--git-path", "index"];
         let answer = output(WorkTree { top }.command().args(arguments))
             .ok_or_else(|| io::Error::other("git cannot read the repository"))?;
-        let [objects, index] =
-            [0, 1].map(|line| paths::join(top, answer.lines().nth(line).unwrap_or_default()));
-        // During `git commit -a`, a hook is given the index that is about to be committed.
-        let of_hook = std::env::var_os("GIT_INDEX_FILE").map(|file| paths::join(top, file));
-        let is_beside = |other: &PathBuf| {
-            paths::parent(other).canonicalize().ok() == paths::parent(&index).canonicalize().ok()
-        };
-        let index = of_hook.filter(is_beside).unwrap_or(index.clone());
+        let mut lines = answer.lines();
+        let objects = paths::join(top, lines.next().unwrap_or_default());
+        let index = paths::join(top, lines.next().unwrap_or_default());
+        let index = index_of_hook(top, &index).unwrap_or(index);
+
         let directory = tempfile::tempdir()?;
         fs::create_dir_all(directory.path().join("objects/info"))?;
         fs::write(
             directory.path().join("objects/info/alternates"),
             format!("{}\n", objects.to_string_lossy().replace('\\', "/")),
         )?;
+
         if let Ok(metadata) = fs::metadata(&index) {
             let mut copy = File::create(directory.path().join("index"))?;
             io::copy(&mut File::open(&index)?, &mut copy)?;
@@ -110,19 +107,16 @@ impl Scratch {
 
     /// The files below these paths that git neither tracks nor ignores.
     pub fn untracked(&self, paths: &[&str]) -> Vec<String> {
-        let listing = self.output(
-            &[
-                &["ls-files", "--others", "--exclude-standard", "-z", "--"],
-                paths,
-            ]
-            .concat(),
-        );
-        listing
+        let mut arguments = vec!["ls-files", "--others", "--exclude-standard", "-z", "--"];
+        arguments.extend(paths);
+
+        self.output(&arguments)
             .unwrap_or_default()
             .split_terminator('\0')
             .map(str::to_owned)
             .collect()
     }
+
     /// Each directory of a tree, as its path and id.
     pub fn directories(&self, tree: &str) -> Vec<(String, String)> {
         let listing = self
@@ -147,6 +141,7 @@ impl Scratch {
         if wanted.is_empty() || commits.is_empty() {
             return Some(wanted);
         }
+
         let mut command = self.command();
         command.args([
             "rev-list",
@@ -161,15 +156,15 @@ impl Scratch {
             .stdout(Stdio::piped())
             .spawn()
             .ok()?;
-        for id in BufReader::new(child.stdout.take()?)
-            .lines()
-            .map_while(Result::ok)
-        {
+
+        let ids = BufReader::new(child.stdout.take()?).lines();
+        for id in ids.map_while(Result::ok) {
             if wanted.remove(&id) && wanted.is_empty() {
                 let _ = child.kill();
                 break;
             }
         }
+
         let has_succeeded = child.wait().is_ok_and(|status| status.success());
         (has_succeeded || wanted.is_empty()).then_some(wanted)
     }
@@ -182,6 +177,15 @@ impl Scratch {
     ) -> io::Result<()> {
         batch::read_all(self.command(), names, receive)
     }
+}
+
+/// During `git commit -a`, a hook is given the index that is about to be committed. It belongs to
+/// this repository if it is beside the usual one.
+fn index_of_hook(top: &Path, usual_index: &Path) -> Option<PathBuf> {
+    let index = paths::join(top, std::env::var_os("GIT_INDEX_FILE")?);
+    let directory_of = |file: &Path| paths::parent(file).canonicalize().ok();
+
+    (directory_of(&index) == directory_of(usual_index)).then_some(index)
 }
 
 /// Such as `filter.lfs`.

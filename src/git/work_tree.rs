@@ -23,27 +23,30 @@ impl WorkTree<'_> {
     }
 
     fn records(&self, arguments: &[&str], input: &str) -> Vec<String> {
-        let run = || {
-            let mut child = self
-                .command()
-                .args(arguments)
-                .stdin(Stdio::piped())
-                .stdout(Stdio::piped())
-                .spawn()
-                .ok()?;
-            let mut stdin = child.stdin.take()?;
-            // git answers while it reads, so writing everything first could block both sides.
-            thread::scope(|scope| {
-                let _ = thread::Builder::new()
-                    .spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
-                child.wait_with_output().ok()
-            })
-        };
-        let output = run().map(|output| output.stdout).unwrap_or_default();
-        String::from_utf8_lossy(&output)
+        let stdout = self.run(arguments, input).unwrap_or_default();
+        String::from_utf8_lossy(&stdout)
             .split_terminator('\0')
             .map(str::to_owned)
             .collect()
+    }
+
+    /// What git prints, whatever its exit status.
+    fn run(&self, arguments: &[&str], input: &str) -> Option<Vec<u8>> {
+        let mut child = self
+            .command()
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .ok()?;
+        let mut stdin = child.stdin.take()?;
+
+        // git answers while it reads, so writing everything first could block both sides.
+        thread::scope(|scope| {
+            let _ = thread::Builder::new()
+                .spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
+            Some(child.wait_with_output().ok()?.stdout)
+        })
     }
 
     /// The files and submodules in the index, relative to the top.
@@ -94,17 +97,13 @@ impl WorkTree<'_> {
             .map(|path| paths::join(self.top, path))
             .collect()
     }
+
     /// The commit that the index records for a submodule.
     pub fn submodule_commit(&self, directory: &Path) -> Option<String> {
         let pathspec = format!(":(literal){}", paths::relative(directory, self.top));
         let records = self.records(&["ls-files", "--stage", "-z", "--", &pathspec], "");
-        Some(
-            records
-                .first()?
-                .strip_prefix("160000 ")?
-                .split(' ')
-                .next()?
-                .to_owned(),
-        )
+
+        let after_mode = records.first()?.strip_prefix("160000 ")?;
+        after_mode.split(' ').next().map(str::to_owned)
     }
 }

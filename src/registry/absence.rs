@@ -55,12 +55,15 @@ impl RegistrySnapshot {
 
     fn last_commit_with(&self, name: &str) -> Option<String> {
         // The public catalog keeps the versions of removed ports anyway.
-        let (history, path) = (
-            self.history.as_ref().filter(|_| self.is_small())?,
-            versions_path(name),
-        );
+        if !self.is_small() {
+            return None;
+        }
+
+        let history = self.history.as_ref()?;
+        let path = versions_path(name);
         let repository = &history.copy.repository;
         let tip = history.tip.as_ref().unwrap_or(&history.baseline);
+
         let deletion = repository
             .output(&["rev-list", "-n1", tip, "--", &path])
             .filter(|id| !id.is_empty())?;

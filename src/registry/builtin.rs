@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::checkout::Checkout;
 use super::git;
+use super::local_repository::LocalRepository;
 use super::lookup::{RegistryError, Staleness};
-use super::repositories::LocalRepository;
 use super::repositories::Repositories;
 use super::snapshot::{History, RegistrySnapshot, Storage};
 use super::spec::RegistrySpec;
@@ -15,6 +15,102 @@ use crate::git::work_tree_of;
 use crate::json::Node;
 use crate::model::names;
 use crate::model::repository::{DEFAULT_REFERENCE, PUBLIC_CATALOG};
+
+/// The commit to read in place of the root's work tree, and a repository that has it.
+struct Pin {
+    copy: Arc<LocalRepository>,
+    commit: String,
+}
+
+impl Pin {
+    fn find(repositories: &Repositories, root: Option<&Path>, commit: &str) -> Option<Self> {
+        let with_commit = |copy: Arc<LocalRepository>| {
+            copy.repository.commit(commit)?;
+            Some(Self {
+                copy,
+                commit: commit.to_owned(),
+            })
+        };
+
+        repositories
+            .of_remote(PUBLIC_CATALOG, root)
+            .find_map(with_commit)
+            .or_else(|| with_commit(repositories.fetched(PUBLIC_CATALOG, root)?.ok()?))
+    }
+
+    fn without_baseline(self) -> RegistrySnapshot {
+        let history = History {
+            copy: Arc::clone(&self.copy),
+            baseline: self.commit.clone(),
+            tip: Some(self.commit.clone()),
+        };
+        RegistrySnapshot {
+            store: Storage::Ports(Checkout::Commit(self.copy, self.commit)),
+            history: Some(history),
+            ..RegistrySnapshot::default()
+        }
+    }
+
+    fn at_baseline(self, baseline: &str) -> Option<RegistrySnapshot> {
+        let store = Storage::Root {
+            checkout: Checkout::Commit(Arc::clone(&self.copy), self.commit.clone()),
+            copy: Arc::clone(&self.copy),
+        };
+        git::at_baseline(&self.copy, baseline, Some(self.commit), store)
+    }
+}
+
+/// A vcpkg root as it is on the disk.
+struct Root<'a> {
+    directory: &'a Path,
+    /// vcpkg takes the nearest repository at or above its root.
+    copy: Option<Arc<LocalRepository>>,
+}
+
+impl<'a> Root<'a> {
+    fn open(repositories: &Repositories, directory: &'a Path) -> Self {
+        let copy = work_tree_of(directory).and_then(|top| repositories.at(top));
+        Self { directory, copy }
+    }
+
+    fn is_clone(&self) -> bool {
+        self.directory.join(".git").exists()
+    }
+
+    fn at_baseline(&self, baseline: &str) -> Option<RegistrySnapshot> {
+        let copy = self.copy.as_ref()?;
+        let store = Storage::Root {
+            checkout: Checkout::WorkTree(self.directory.to_owned()),
+            copy: Arc::clone(copy),
+        };
+        let revision = if baseline.is_empty() {
+            "HEAD"
+        } else {
+            baseline
+        };
+        let tip = if self.is_clone() {
+            copy.repository.commit("HEAD")
+        } else {
+            None
+        };
+
+        git::at_baseline(copy, revision, tip, store)
+    }
+
+    /// Why it cannot show the baseline.
+    fn staleness(&self, baseline: &str) -> Option<Staleness> {
+        let copy = match &self.copy {
+            Some(copy) if self.is_clone() => copy,
+            _ => return Some(Staleness::NoGit),
+        };
+        if copy.repository.is_shallow() {
+            return Some(Staleness::Shallow);
+        }
+
+        // A partial clone fetches what it lacks when vcpkg asks, and a missing git shows nothing.
+        copy.lacks(baseline).then_some(Staleness::Old)
+    }
+}
 
 /// `pin` is the commit to read in place of the root's work tree.
 pub fn open(
@@ -31,105 +127,70 @@ pub fn open(
         baseline: baseline.map(str::to_owned),
         root: root.map(Path::to_owned),
     };
-    let pinned = pin.and_then(|commit| {
-        let has_it = |copy: &Arc<LocalRepository>| copy.repository.commit(commit).is_some();
-        let fetched = || {
-            repositories
-                .fetched(PUBLIC_CATALOG, root)?
-                .ok()
-                .filter(has_it)
-        };
-        Some((
-            repositories
-                .of_remote(PUBLIC_CATALOG, root)
-                .find(has_it)
-                .or_else(fetched)?,
-            commit.to_owned(),
-        ))
-    });
     let Some(baseline) = baseline else {
-        let Some((copy, commit)) = pinned else {
-            let root = root.filter(|root| pin.is_none() && root.join("ports").is_dir());
-            let store = root.map(|root| Storage::Ports(Checkout::WorkTree(root.to_owned())));
-            return RegistrySnapshot {
-                store: store.unwrap_or_default(),
-                upstream: Some(upstream),
-                ..RegistrySnapshot::default()
-            };
-        };
-        let history = History {
-            copy: Arc::clone(&copy),
-            baseline: commit.clone(),
-            tip: Some(commit.clone()),
-        };
-        let store = Storage::Ports(Checkout::Commit(copy, commit));
         return RegistrySnapshot {
-            store,
-            history: Some(history),
             upstream: Some(upstream),
-            ..RegistrySnapshot::default()
+            ..without_baseline(repositories, root, pin)
         };
     };
-    let from_pin = pinned.and_then(|(copy, commit)| {
-        let checkout = Checkout::Commit(Arc::clone(&copy), commit.clone());
-        git::at_baseline(
-            &copy,
-            baseline,
-            Some(commit),
-            Storage::Root {
-                checkout,
-                copy: Arc::clone(&copy),
-            },
-        )
-    });
-    if let Some(snapshot) = from_pin {
+    let upstream = names::is_commit_id(baseline).then_some(upstream);
+
+    if let Some(commit) = pin
+        && let Some(pin) = Pin::find(repositories, root, commit)
+        && let Some(snapshot) = pin.at_baseline(baseline)
+    {
         return RegistrySnapshot {
-            upstream: names::is_commit_id(baseline).then_some(upstream),
+            upstream,
             ..snapshot
         };
     }
-    // vcpkg takes the nearest repository at or above its root.
-    let copy = root
-        .and_then(work_tree_of)
-        .and_then(|directory| repositories.at(directory));
-    if let Some((root, copy)) = root.zip(copy.as_ref()) {
-        let store = Storage::Root {
-            checkout: Checkout::WorkTree(root.to_owned()),
-            copy: Arc::clone(copy),
+
+    let root = root.map(|directory| Root::open(repositories, directory));
+    if let Some(root) = &root
+        && let Some(snapshot) = root.at_baseline(baseline)
+    {
+        return RegistrySnapshot {
+            upstream,
+            ..snapshot
         };
-        let revision = if baseline.is_empty() {
-            "HEAD"
-        } else {
-            baseline
-        };
-        let tip = copy
-            .repository
-            .commit("HEAD")
-            .filter(|_| root.join(".git").exists());
-        if let Some(snapshot) = git::at_baseline(copy, revision, tip, store) {
-            return RegistrySnapshot {
-                upstream: names::is_commit_id(baseline).then_some(upstream),
-                ..snapshot
-            };
-        }
     }
-    let staleness = root.and_then(|root| match copy.filter(|_| root.join(".git").exists()) {
-        None => Some(Staleness::NoGit),
-        Some(copy) if copy.repository.is_shallow() => Some(Staleness::Shallow),
-        // A partial clone fetches what it lacks when vcpkg asks, and a missing git shows nothing.
-        Some(copy) => copy.lacks(baseline).then_some(Staleness::Old),
-    });
-    let public = if names::is_commit_id(baseline) {
-        open_upstream(&upstream)
-    } else {
-        Arc::default()
+
+    let staleness = root.and_then(|root| root.staleness(baseline));
+    let public = upstream.as_ref().map(open_upstream).unwrap_or_default();
+    from_public_catalog(&public, staleness)
+}
+
+/// Without a baseline, the registry is only the `ports` directory.
+fn without_baseline(
+    repositories: &Repositories,
+    root: Option<&Path>,
+    pin: Option<&str>,
+) -> RegistrySnapshot {
+    if let Some(commit) = pin {
+        return Pin::find(repositories, root, commit)
+            .map(Pin::without_baseline)
+            .unwrap_or_default();
+    }
+
+    match root {
+        Some(root) if root.join("ports").is_dir() => RegistrySnapshot {
+            store: Storage::Ports(Checkout::WorkTree(root.to_owned())),
+            ..RegistrySnapshot::default()
+        },
+        _ => RegistrySnapshot::default(),
+    }
+}
+
+/// The public catalog stands in for a root that is absent or cannot show the baseline.
+fn from_public_catalog(
+    public: &RegistrySnapshot,
+    staleness: Option<Staleness>,
+) -> RegistrySnapshot {
+    let error = match (&public.error, staleness) {
+        (Some(RegistryError::UnknownBaseline(_)), _) | (_, None) => public.error.clone(),
+        (_, Some(staleness)) => Some(RegistryError::StaleRoot(staleness)),
     };
-    let error = match &public.error {
-        Some(error @ RegistryError::UnknownBaseline(_)) => Some(error.clone()),
-        other => staleness
-            .map(RegistryError::StaleRoot)
-            .or_else(|| other.clone()),
-    };
+
     RegistrySnapshot {
         error,
         baseline: public.baseline.clone(),

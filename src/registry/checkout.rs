@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::repositories::LocalRepository;
+use super::local_repository::LocalRepository;
 use crate::files::{Disk, Files};
 use crate::git::Lookup;
 

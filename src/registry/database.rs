@@ -1,17 +1,14 @@
 //! Reads the files of a registry. A file in the usual form is read in one quick pass, and any other by the full parser.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
-
+use super::quick_pass::{usual_baseline, usual_versions};
 use crate::git::Lookup;
 use crate::json::{Document, OverLimit};
 use crate::model::manifest::Manifest;
 use crate::model::registry_files::{self, Baseline, FileError, Locator, VersionEntry};
-use crate::model::version::{Scheme, Version};
+use crate::model::version::Version;
 use crate::model::{BASELINE_FILE, CONTROL, MANIFEST, control};
 use crate::source::Source;
 use crate::support::prose::{brief, quote};
@@ -44,46 +41,50 @@ pub fn parse(path: PathBuf, bytes: Vec<u8>) -> Result<Document, FileError> {
 
 /// The baseline that git registries use.
 pub fn default_baseline(bytes: Vec<u8>) -> Result<BaselineFile, BaselineError> {
-    match usual_baseline(&bytes) {
-        Some(baseline) => Ok(Ok(Arc::new(baseline))),
-        None => parse(BASELINE_FILE.into(), bytes).map_or_else(
-            |error| Ok(Err(error)),
-            |document| baseline(&document, "default"),
-        ),
+    if let Some(baseline) = usual_baseline(&bytes) {
+        return Ok(Ok(Arc::new(baseline)));
+    }
+
+    match parse(BASELINE_FILE.into(), bytes) {
+        Ok(document) => baseline(&document, "default"),
+        Err(error) => Ok(Err(error)),
     }
 }
 
 pub fn baseline(document: &Document, key: &str) -> Result<BaselineFile, BaselineError> {
     let (baseline, errors) = registry_files::read_baseline(document, key);
-    let members = document
-        .root
-        .iter()
-        .flat_map(|root| root.members())
-        .rev()
-        .take(MOST_KEYS_NAMED);
+    if let Some(error) = errors.into_iter().next() {
+        return Ok(Err(error));
+    }
+    if let Some(baseline) = baseline {
+        return Ok(Ok(Arc::new(baseline)));
+    }
+
+    let members = document.root.iter().flat_map(|root| root.members());
     let keys = members
+        .rev()
+        .take(MOST_KEYS_NAMED)
         .map(|member| brief(&member.key.value))
         .filter(|key| !key.starts_with('$'));
-    match (errors.into_iter().next(), baseline) {
-        (Some(error), _) => Ok(Err(error)),
-        (None, Some(baseline)) => Ok(Ok(Arc::new(baseline))),
-        (None, None) => Err(BaselineError::NoKey {
-            wanted: key.to_owned(),
-            keys: keys.collect(),
-        }),
-    }
+    Err(BaselineError::NoKey {
+        wanted: key.to_owned(),
+        keys: keys.collect(),
+    })
 }
 
 pub fn versions(path: PathBuf, bytes: Vec<u8>, locator: Locator) -> VersionList {
-    if let Some(entries) = usual_versions(&bytes).filter(|_| locator == Locator::GitTree) {
+    if locator == Locator::GitTree
+        && let Some(entries) = usual_versions(&bytes)
+    {
         return Ok(entries);
     }
+
     let document = parse(path, bytes)?;
     let (entries, errors) = registry_files::read_versions(&document, locator);
-    errors.into_iter().next().map_or_else(
-        || Ok(entries.into_iter().map(|(entry, _)| entry).collect()),
-        Err,
-    )
+    match errors.into_iter().next() {
+        Some(error) => Err(error),
+        None => Ok(entries.into_iter().map(|(entry, _)| entry).collect()),
+    }
 }
 
 /// The error says why vcpkg cannot load the port.
@@ -131,125 +132,11 @@ fn port_manifest(bytes: Vec<u8>) -> Result<Manifest, String> {
         .as_ref()
         .map(Manifest::read_port)
         .unwrap_or_default();
-    document
-        .first_error()
-        .or_else(|| manifest.port_error())
-        .map_or(Ok(manifest), |(_, reason)| Err(reason))
-}
 
-/// Unlike `Option`, it does not accept `null`.
-#[derive(Default)]
-struct Present<'a>(Option<&'a str>);
-
-impl<'de: 'a, 'a> Deserialize<'de> for Present<'a> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        <&str>::deserialize(deserializer).map(|text| Self(Some(text)))
+    match document.first_error().or_else(|| manifest.port_error()) {
+        Some((_, reason)) => Err(reason),
+        None => Ok(manifest),
     }
-}
-
-/// An object as a list, so that its keys are hashed only once, into a table of the right size.
-struct Members<'a, T>(Vec<(&'a str, T)>);
-
-impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Members<'a, T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self(Vec::new()))
-    }
-}
-
-impl<'de: 'a, 'a, T: Deserialize<'de>> Visitor<'de> for Members<'a, T> {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
-        }
-        Ok(self)
-    }
-}
-
-fn count(bytes: &[u8], wanted: u8) -> usize {
-    bytes.iter().filter(|&&byte| byte == wanted).count()
-}
-
-fn usual_baseline(bytes: &[u8]) -> Option<Baseline> {
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
-    struct File<'a> {
-        #[serde(borrow)]
-        default: Members<'a, Entry<'a>>,
-    }
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-    struct Entry<'a> {
-        baseline: &'a str,
-        #[serde(default)]
-        port_version: u16,
-    }
-    let text = std::str::from_utf8(bytes)
-        .ok()
-        .filter(|text| !text.contains('[') && !text.contains('#'))?;
-    // serde takes an array for an object, and drops a duplicate key. The brackets and braces rule out both.
-    let entries = serde_json::from_str::<File<'_>>(text).ok()?.default.0;
-    let version = |entry: Entry<'_>| Version {
-        text: entry.baseline.to_owned(),
-        port_version: entry.port_version.into(),
-    };
-    let baseline: Baseline = entries
-        .into_iter()
-        .map(|(name, entry)| (name.to_owned(), version(entry)))
-        .collect();
-    (baseline.len() + 2 == count(bytes, b'{')).then_some(baseline)
-}
-
-fn usual_versions(bytes: &[u8]) -> Option<Arc<[VersionEntry]>> {
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
-    struct File<'a> {
-        #[serde(borrow)]
-        versions: Vec<Entry<'a>>,
-    }
-    #[derive(Default, Deserialize)]
-    #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-    struct Entry<'a> {
-        git_tree: &'a str,
-        #[serde(borrow)]
-        version: Present<'a>,
-        version_semver: Present<'a>,
-        version_date: Present<'a>,
-        version_string: Present<'a>,
-        port_version: u16,
-    }
-    let file: File<'_> = serde_json::from_str(std::str::from_utf8(bytes).ok()?)
-        .ok()
-        .filter(|_| count(bytes, b'[') == 1)?;
-    let read = |entry: Entry<'_>| {
-        let fields = [
-            (entry.version, Scheme::Relaxed),
-            (entry.version_semver, Scheme::Semver),
-            (entry.version_date, Scheme::Date),
-            (entry.version_string, Scheme::String),
-        ];
-        let mut given = fields
-            .into_iter()
-            .filter_map(|(text, scheme)| Some((text.0?, scheme)));
-        let (text, scheme) = given.next()?;
-        let is_valid = given.next().is_none()
-            && scheme.admits(text)
-            && Locator::GitTree.error(entry.git_tree).is_none();
-        let version = Version {
-            text: text.to_owned(),
-            port_version: entry.port_version.into(),
-        };
-        is_valid.then(|| VersionEntry {
-            version,
-            location: entry.git_tree.to_owned(),
-        })
-    };
-    file.versions.into_iter().map(read).collect()
 }
 
 #[cfg(test)]

@@ -35,16 +35,11 @@ pub fn open(
             Err(BaselineError::NoFile)
         }
         Lookup::Absent => {
-            let is_port = |name: &str| files.kind(&directory.join(name).join(PORTFILE)).is_some();
-            let holds_ports = is_port(".")
-                || files
-                    .list(directory)
-                    .into_iter()
-                    .flatten()
-                    .any(|entry| is_port(&entry.name));
+            let holds_ports = holds_ports(&**files, directory);
             return RegistrySnapshot::failed(RegistryError::NoRegistry { holds_ports });
         }
     };
+
     match baseline {
         Ok(baseline) => RegistrySnapshot {
             baseline: Some(baseline),
@@ -57,4 +52,14 @@ pub fn open(
         },
         Err(error) => RegistrySnapshot::failed(RegistryError::UnknownBaseline(error)),
     }
+}
+
+/// Whether the directory is a port, or has ports in it, as an overlay does.
+fn holds_ports(files: &dyn Files, directory: &Path) -> bool {
+    let is_port = |name: &str| files.kind(&directory.join(name).join(PORTFILE)).is_some();
+
+    is_port(".")
+        || files
+            .list(directory)
+            .is_ok_and(|entries| entries.iter().any(|entry| is_port(&entry.name)))
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::database;
-use super::database::BaselineError;
+use super::database::{self, BaselineError};
+use super::local_repository::LocalRepository;
 use super::lookup::RegistryError;
-use super::repositories::{LocalRepository, Repositories};
+use super::repositories::Repositories;
 use super::snapshot::{History, RegistrySnapshot, Storage};
 use crate::git::{FetchError, Lookup};
 use crate::model::repository::{self, Address};
@@ -23,6 +23,7 @@ pub fn open(
     if is_refspec(reference) {
         return RegistrySnapshot::default();
     }
+
     let live = match access(repositories, repository, root) {
         Access::Refused => return RegistrySnapshot::default(),
         Access::Offline => {
@@ -30,6 +31,7 @@ pub fn open(
         }
         Access::Live(live) => live,
     };
+
     match live.and_then(|copy| open_live(&copy, reference, baseline)) {
         Ok(snapshot) => snapshot,
         Err(
@@ -72,6 +74,7 @@ fn access(repositories: &Repositories, repository: &str, root: Option<&Path>) ->
             if !path.is_absolute() {
                 return Access::Refused;
             }
+
             let copy = repositories
                 .at(&path)
                 .or_else(|| repositories.at(Path::new(&format!("{}.git", path.display()))));
@@ -85,28 +88,48 @@ fn access(repositories: &Repositories, repository: &str, root: Option<&Path>) ->
     }
 }
 
-/// The registry itself or a fresh copy, with the commit of `reference`. `None` if it cannot be read live.
+pub(super) enum LiveHistory {
+    /// The registry itself or a fresh copy, with the commit of the reference.
+    Found {
+        copy: Arc<LocalRepository>,
+        tip: String,
+    },
+    /// With git's reason.
+    Unreachable(String),
+    UnknownReference,
+    /// The run is offline, or the address is never handed to git.
+    NotTried,
+}
+
+impl From<FetchError> for LiveHistory {
+    fn from(error: FetchError) -> Self {
+        match error {
+            FetchError::Unreachable(reason)
+            | FetchError::ConnectionLost(reason)
+            | FetchError::TimedOut(reason) => Self::Unreachable(reason),
+            FetchError::Local(failure) => Self::Unreachable(failure.message),
+            FetchError::NoSuchObject | FetchError::ReferenceClash => Self::UnknownReference,
+        }
+    }
+}
+
 pub(super) fn live_history(
     repositories: &Repositories,
     repository: &str,
     reference: &str,
     root: Option<&Path>,
-) -> Option<Result<(Arc<LocalRepository>, String), RegistryError>> {
-    let Access::Live(live) = access(repositories, repository, root) else {
-        return None;
+) -> LiveHistory {
+    let copy = match access(repositories, repository, root) {
+        Access::Refused | Access::Offline => return LiveHistory::NotTried,
+        Access::Live(Err(error)) => return error.into(),
+        Access::Live(Ok(copy)) => copy,
     };
-    Some(
-        match live.and_then(|copy| Ok((find_or_fetch(&copy, reference)?, copy))) {
-            Ok((Some(tip), copy)) => Ok((copy, tip)),
-            Err(
-                FetchError::Unreachable(reason)
-                | FetchError::ConnectionLost(reason)
-                | FetchError::TimedOut(reason),
-            ) => Err(RegistryError::Unreachable(reason)),
-            Err(FetchError::Local(failure)) => Err(RegistryError::Unreachable(failure.message)),
-            _ => Err(RegistryError::UnknownReference(Vec::new())),
-        },
-    )
+
+    match find_or_fetch(&copy, reference) {
+        Ok(Some(tip)) => LiveHistory::Found { copy, tip },
+        Ok(None) => LiveHistory::UnknownReference,
+        Err(error) => error.into(),
+    }
 }
 
 fn find_or_fetch(copy: &LocalRepository, reference: &str) -> Result<Option<String>, FetchError> {
@@ -134,17 +157,21 @@ pub(super) fn find_reference(
     reference: &str,
     extra: Option<&str>,
 ) -> Option<String> {
+    if !is_reference_name(reference) {
+        return None;
+    }
+
     let is_whole = reference == "HEAD"
         || reference.starts_with("refs/")
         || names::is_commit_id(&reference.to_ascii_lowercase());
-    let homes = extra.into_iter().chain(is_whole.then_some("")).chain([
-        "refs/",
-        "refs/tags/",
-        "refs/heads/",
-        "refs/remotes/",
-    ]);
+    let mut homes = Vec::from_iter(extra);
+    if is_whole {
+        homes.push("");
+    }
+    homes.extend(["refs/", "refs/tags/", "refs/heads/", "refs/remotes/"]);
+
     homes
-        .filter(|_| is_reference_name(reference))
+        .into_iter()
         .find_map(|home| copy.repository.commit(&format!("{home}{reference}")))
 }
 
@@ -163,43 +190,43 @@ fn open_live(
     baseline: Option<&str>,
 ) -> Result<RegistrySnapshot, FetchError> {
     let Some(tip) = find_or_fetch(copy, reference)? else {
-        // Without a git that answers, nothing is known.
-        let branches =
-            copy.repository
-                .output(&["for-each-ref", "--format=%(refname:short)", "refs/heads"]);
-        let error = branches.map(|branches| {
-            RegistryError::UnknownReference(branches.lines().map(str::to_owned).collect())
-        });
-        return Ok(RegistrySnapshot {
-            error,
-            ..RegistrySnapshot::default()
-        });
+        return Ok(unknown_reference(copy));
     };
+
     let baseline = baseline.unwrap_or(&tip);
     let no_commit = RegistrySnapshot::failed(RegistryError::UnknownBaseline(
         BaselineError::NoCommit(tip.clone()),
     ));
-    match copy.repository.object(baseline) {
-        Lookup::Found(object) if object.kind == "commit" && copy.is_gone_upstream(baseline) => {
+    if let Lookup::Found(object) = copy.repository.object(baseline) {
+        if object.kind == "commit" && copy.is_gone_upstream(baseline) {
             return Ok(no_commit);
         }
-        Lookup::Found(_) => {}
+    } else {
         // vcpkg too asks for a baseline that no branch leads to.
-        _ => drop(copy.fetch_one(baseline)?),
+        copy.fetch_one(baseline)?;
     }
+
     let store = Storage::Git {
         copy: Arc::clone(copy),
         commits: vec![tip.clone()],
         is_live: true,
     };
+    match at_baseline(copy, baseline, Some(tip.clone()), store) {
+        Some(snapshot) => Ok(snapshot),
+        None if copy.lacks(baseline) => Ok(no_commit),
+        None => Ok(RegistrySnapshot::default()),
+    }
+}
 
-    Ok(
-        match at_baseline(copy, baseline, Some(tip.clone()), store) {
-            Some(snapshot) => snapshot,
-            None if copy.lacks(baseline) => no_commit,
-            None => RegistrySnapshot::default(),
-        },
-    )
+fn unknown_reference(copy: &LocalRepository) -> RegistrySnapshot {
+    let arguments = ["for-each-ref", "--format=%(refname:short)", "refs/heads"];
+    // Without a git that answers, nothing is known.
+    let Some(branches) = copy.repository.output(&arguments) else {
+        return RegistrySnapshot::default();
+    };
+
+    let branches = branches.lines().map(str::to_owned).collect();
+    RegistrySnapshot::failed(RegistryError::UnknownReference(branches))
 }
 
 fn open_from_copies(
@@ -209,38 +236,42 @@ fn open_from_copies(
     baseline: Option<&str>,
     root: Option<&Path>,
 ) -> RegistrySnapshot {
-    let open = |copy: Arc<LocalRepository>| {
-        let tip = find_reference(&copy, reference, Some("refs/remotes/origin/"));
-        let baseline = baseline.or(tip.as_deref())?;
-        let commits = tip.iter().cloned().chain([baseline.to_owned()]).collect();
-        let snapshot = at_baseline(
-            &copy,
-            baseline,
-            None,
-            Storage::Git {
-                copy: Arc::clone(&copy),
-                commits,
-                is_live: false,
-            },
-        )?;
-        let has_unverified_address =
-            tip.is_none() && reference != "HEAD" && snapshot.error.is_none();
-        Some(RegistrySnapshot {
-            has_unverified_address,
-            ..snapshot
-        })
-    };
-    let from_vcpkg = || {
-        Some(RegistrySnapshot {
+    for copy in repositories.of_remote(repository, root) {
+        if let Some(snapshot) = open_copy(&copy, reference, baseline) {
+            return snapshot;
+        }
+    }
+
+    if let Some(copy) = repositories.vcpkg_cache()
+        && let Some(snapshot) = open_copy(&copy, reference, baseline)
+    {
+        return RegistrySnapshot {
             has_unverified_address: true,
-            ..open(repositories.vcpkg_cache()?)?
-        })
+            ..snapshot
+        };
+    }
+
+    RegistrySnapshot::default()
+}
+
+/// `None` if this copy cannot show the baseline.
+fn open_copy(
+    copy: &Arc<LocalRepository>,
+    reference: &str,
+    baseline: Option<&str>,
+) -> Option<RegistrySnapshot> {
+    let tip = find_reference(copy, reference, Some("refs/remotes/origin/"));
+    let baseline = baseline.or(tip.as_deref())?;
+    let store = Storage::Git {
+        copy: Arc::clone(copy),
+        commits: tip.iter().cloned().chain([baseline.to_owned()]).collect(),
+        is_live: false,
     };
-    repositories
-        .of_remote(repository, root)
-        .find_map(open)
-        .or_else(from_vcpkg)
-        .unwrap_or_default()
+
+    let mut snapshot = at_baseline(copy, baseline, None, store)?;
+    snapshot.has_unverified_address =
+        tip.is_none() && reference != "HEAD" && snapshot.error.is_none();
+    Some(snapshot)
 }
 
 /// `None` if this copy cannot show the baseline. What an id holds is the same in every copy, so any copy proves a fault
@@ -259,6 +290,7 @@ pub(super) fn at_baseline(
     } else {
         object.id
     };
+
     let read = match object.kind.as_str() {
         "blob" => Err(BaselineError::NotACommit(object.kind)),
         kind => match copy.file(&commit, BASELINE_FILE) {
@@ -268,6 +300,7 @@ pub(super) fn at_baseline(
             Lookup::Unknown => return None,
         },
     };
+
     Some(match read {
         Ok(versions) => RegistrySnapshot {
             baseline: Some(versions),

@@ -14,6 +14,7 @@ pub fn oldest_keys(document: &BaselineDocument, name: &str) -> HashMap<Version, 
     let Lookup::Found(Ok(document)) = document else {
         return HashMap::new();
     };
+
     let mut keys: Vec<&String> = document
         .root
         .iter()
@@ -29,29 +30,32 @@ pub fn oldest_keys(document: &BaselineDocument, name: &str) -> HashMap<Version, 
 
 impl RegistrySnapshot {
     pub(super) fn oldest_commits(&self, name: &str) -> HashMap<Version, String> {
-        let Some((history, newest)) = self.history.as_ref().zip(self.newest_commit()) else {
+        let (Some(history), Some(newest)) = (&self.history, self.newest_commit()) else {
             return HashMap::new();
         };
+
         let path = versions_path(name);
-        // In a large registry nearly every commit changes the baseline, and one that adds a version also selects it.
-        let paths = [path.as_str()]
-            .into_iter()
-            .chain(self.is_small().then_some(BASELINE_FILE));
-        let arguments: Vec<&str> = ["rev-list", "--first-parent", newest, "--"]
-            .into_iter()
-            .chain(paths)
-            .collect();
+        let mut arguments = vec!["rev-list", "--first-parent", newest, "--", &path];
+        // In a large registry nearly every commit changes the baseline, and one that adds a version
+        // also selects it.
+        if self.is_small() {
+            arguments.push(BASELINE_FILE);
+        }
         let commits = history
             .copy
             .repository
             .output(&arguments)
             .unwrap_or_default();
-        let selected = |commit: &str| {
-            Some((
-                history.copy.baseline_at(commit)?.get(name)?.clone(),
-                commit.to_owned(),
-            ))
-        };
-        commits.lines().filter_map(selected).collect()
+
+        // The newest commit comes first, so the oldest is the one that stays.
+        let mut oldest = HashMap::new();
+        for commit in commits.lines() {
+            if let Some(baseline) = history.copy.baseline_at(commit)
+                && let Some(version) = baseline.get(name)
+            {
+                oldest.insert(version.clone(), commit.to_owned());
+            }
+        }
+        oldest
     }
 }

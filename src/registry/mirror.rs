@@ -9,7 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::finding::Failure;
-use crate::git::{self, FetchError, Online, Repository};
+use crate::git::{self, FetchError, Online, Reference, Repository};
 use crate::model::names;
 use crate::support::memo::Memo;
 use crate::support::{paths, stable_hash};
@@ -20,6 +20,13 @@ const EVERYTHING: [&str; 3] = [
     "+refs/heads/*:refs/heads/*",
     "+refs/tags/*:refs/tags/*",
 ];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Damage {
+    Certain,
+    /// `git fsck` decides.
+    Possible,
+}
 
 pub struct Mirror {
     url: String,
@@ -88,13 +95,13 @@ impl Mirror {
             };
             match fetch() {
                 Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_))
-                    if self.heal(repository, true) =>
+                    if self.heal(repository, Damage::Certain) =>
                 {
                     fetch()
                 }
                 // A server that hands out no commit by its id does not show that damage has not lost it here.
                 Err(FetchError::NoSuchObject)
-                    if names::is_commit_id(name) && self.heal(repository, false) =>
+                    if names::is_commit_id(name) && self.heal(repository, Damage::Possible) =>
                 {
                     fetch()
                 }
@@ -119,6 +126,7 @@ impl Mirror {
             first => first,
         }
     }
+
     /// Asks from an empty repository, because git does not ask at all for a commit that it has.
     pub fn refuses(&self, commit: &str) -> bool {
         let ask = |empty: &Path| {
@@ -130,9 +138,9 @@ impl Mirror {
     }
 
     /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
-    pub fn heal(&self, repository: &Repository, is_damaged: bool) -> bool {
+    pub fn heal(&self, repository: &Repository, damage: Damage) -> bool {
         *self.was_healed.get_or_init(|| {
-            let is_sound = !is_damaged
+            let is_sound = damage == Damage::Possible
                 && repository
                     .output(&["fsck", "--connectivity-only", "--no-dangling"])
                     .is_some();
@@ -151,11 +159,10 @@ impl Mirror {
 
     /// The system frees the lock when its holder dies, so a killed run blocks nobody.
     fn lock(&self) -> Result<File, FetchError> {
-        let open = || {
-            fs::create_dir_all(paths::parent(&self.directory))
-                .and_then(|()| File::create(self.directory.with_extension("lock")))
-        };
-        let file = open().map_err(|error| self.cannot_write(error))?;
+        let file = fs::create_dir_all(paths::parent(&self.directory))
+            .and_then(|()| File::create(self.directory.with_extension("lock")))
+            .map_err(|error| self.cannot_write(error))?;
+
         let started = Instant::now();
         loop {
             match file.try_lock() {
@@ -175,20 +182,19 @@ impl Mirror {
     fn rebuild(&self) -> Result<(), FetchError> {
         let home = paths::parent(&self.directory);
         let prefix = format!("{}.new", paths::name(&self.directory));
-        let leftovers = fs::read_dir(home)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        leftovers
-            .filter(|path| paths::name(path).starts_with(&prefix))
-            .for_each(|path| remove(&path));
+        for leftover in entries_of(home) {
+            if paths::name(&leftover).starts_with(&prefix) {
+                remove(&leftover);
+            }
+        }
+
         let fresh = tempfile::Builder::new()
             .prefix(&prefix)
             .tempdir_in(home)
             .map_err(|error| self.cannot_write(error))?;
         self.initialise(fresh.path())?;
         self.fetch_everything(fresh.path())?;
+
         // On Windows a removal can fail halfway, while a rename either happens or leaves the cache whole.
         let old = home.join(format!("{}.old", paths::name(fresh.path())));
         if fs::rename(&self.directory, &old).is_ok() {
@@ -198,34 +204,36 @@ impl Mirror {
     }
 
     fn initialise(&self, directory: &Path) -> Result<(), FetchError> {
-        let status = init_bare(directory)?;
-        let write = || {
-            status
-                .success()
-                .then_some(())
-                .ok_or_else(|| io::Error::other("`git init` failed"))?;
-            self.borrowed.iter().try_for_each(|objects| {
-                fs::write(
-                    directory.join("objects/info/alternates"),
-                    format!("{objects}\n"),
-                )
-            })?;
-            git::command(directory)
-                .args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
-                .status()
-                .map(drop)
-        };
-        write().map_err(|error| self.cannot_write(error))
+        if !init_bare(directory)?.success() {
+            return Err(self.cannot_write(io::Error::other("`git init` failed")));
+        }
+
+        if let Some(objects) = &self.borrowed {
+            fs::write(
+                directory.join("objects/info/alternates"),
+                format!("{objects}\n"),
+            )
+            .map_err(|error| self.cannot_write(error))?;
+        }
+
+        git::command(directory)
+            .args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
+            .status()
+            .map_err(|error| self.cannot_write(error))?;
+        Ok(())
     }
+}
+
+/// What cannot be read is left out.
+fn entries_of(directory: &Path) -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(directory).into_iter().flatten();
+    entries.flatten().map(|entry| entry.path())
 }
 
 /// What is left is tried again at the next rebuild.
 fn remove(path: &Path) {
-    if fs::remove_dir_all(path)
-        .or_else(|_| fs::remove_file(path))
-        .is_err()
-        && cfg!(windows)
-    {
+    let removed = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
+    if removed.is_err() && cfg!(windows) {
         make_writable(path);
         let _ = fs::remove_dir_all(path);
     }
@@ -241,11 +249,9 @@ fn make_writable(path: &Path) {
         return;
     };
     if metadata.is_dir() {
-        fs::read_dir(path)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .for_each(|entry| make_writable(&entry.path()));
+        for entry in entries_of(path) {
+            make_writable(&entry);
+        }
     } else if metadata.is_file() {
         let mut permissions = metadata.permissions();
         permissions.set_readonly(false);
@@ -254,30 +260,22 @@ fn make_writable(path: &Path) {
 }
 
 /// Replaces all references with lines in `packed-refs`, where no two names can clash.
-fn pack_references(directory: &Path, references: &[(String, String)]) -> io::Result<()> {
-    let line = |(name, id): &(String, String)| {
-        format!(
-            "{id} {}\n",
-            if name == "HEAD" {
-                "refs/fetched/HEAD"
-            } else {
-                name
-            }
-        )
+fn pack_references(directory: &Path, references: &[Reference]) -> io::Result<()> {
+    let line = |Reference { name, id }: &Reference| match name.as_str() {
+        "HEAD" => format!("{id} refs/fetched/HEAD\n"),
+        name => format!("{id} {name}\n"),
     };
     let mut packed = tempfile::NamedTempFile::new_in(directory)?;
     packed.write_all(references.iter().map(line).collect::<String>().as_bytes())?;
     packed.persist(directory.join("packed-refs"))?;
-    let mut loose = ["heads", "tags", "fetched"]
-        .map(|name| directory.join("refs").join(name))
-        .into_iter();
-    loose.try_for_each(|directory| {
-        if directory.exists() {
-            fs::remove_dir_all(directory)
-        } else {
-            Ok(())
+
+    for name in ["heads", "tags", "fetched"] {
+        let loose = directory.join("refs").join(name);
+        if loose.exists() {
+            fs::remove_dir_all(loose)?;
         }
-    })
+    }
+    Ok(())
 }
 
 fn init_bare(directory: &Path) -> Result<ExitStatus, FetchError> {

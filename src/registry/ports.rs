@@ -6,78 +6,88 @@ use std::sync::atomic::Ordering;
 use super::checkout::{Checkout, read};
 use super::database::{self, VersionList};
 use super::lookup::{LoadedPort, PortLookup};
-use super::snapshot::{RegistrySnapshot, Storage};
+use super::snapshot::{History, RegistrySnapshot, Storage};
 use crate::git::Lookup;
 use crate::model::registry_files::{Locator, VersionEntry, versions_path};
 use crate::model::version::Version;
-
 use crate::support::paths;
 use crate::support::prose::quote;
 
 impl RegistrySnapshot {
     pub fn load_port(&self, name: &str, version: Option<&Version>) -> PortLookup {
+        let key = (name.to_owned(), version.cloned());
         self.cache
             .releases
-            .get(&(name.to_owned(), version.cloned()), || {
-                match (version, &self.baseline, &self.store) {
-                    (_, _, Storage::Nothing) => PortLookup::Unknown,
-                    (_, _, Storage::Ports(checkout)) => {
-                        match from_ports_directory(checkout, name, version) {
-                            // Without a baseline, the vcpkg root is the registry.
-                            PortLookup::NotInRoot { version: None, .. } => PortLookup::NoPort,
-                            lookup => lookup,
-                        }
-                    }
-                    (Some(version), ..) => self.look_up(name, version),
-                    (None, Some(Err(error)), _) => PortLookup::InvalidFile(Box::new(error.clone())),
-                    (None, Some(Ok(baseline)), _) => {
-                        baseline.get(name).map_or(PortLookup::NoPort, |version| {
-                            self.load_port(name, Some(version))
-                        })
-                    }
-                    (None, None, _) => PortLookup::Unknown,
-                }
-            })
+            .get(&key, || self.load_uncached(name, version))
     }
 
+    fn load_uncached(&self, name: &str, version: Option<&Version>) -> PortLookup {
+        match (&self.store, version) {
+            (Storage::Nothing, _) => PortLookup::Unknown,
+            (Storage::Ports(checkout), _) => match from_ports_directory(checkout, name, version) {
+                // Without a baseline, the vcpkg root is the registry.
+                PortLookup::NotInRoot { version: None, .. } => PortLookup::NoPort,
+                lookup => lookup,
+            },
+            (_, Some(version)) => self.look_up(name, version),
+            (_, None) => self.load_baseline_version(name),
+        }
+    }
+
+    fn load_baseline_version(&self, name: &str) -> PortLookup {
+        match &self.baseline {
+            None => PortLookup::Unknown,
+            Some(Err(error)) => PortLookup::InvalidFile(Box::new(error.clone())),
+            Some(Ok(baseline)) => match baseline.get(name) {
+                Some(version) => self.load_port(name, Some(version)),
+                None => PortLookup::NoPort,
+            },
+        }
+    }
+
+    /// `commit` is an index into the commits of `Storage::Git`. Other storage ignores it.
     pub(super) fn versions(&self, name: &str, commit: usize) -> Lookup<VersionList> {
-        self.cache.versions.get(&(name.to_owned(), commit), || {
-            let path = versions_path(name);
-            let parse = |file: Lookup<Vec<u8>>| {
-                file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
-            };
-            match &self.store {
-                Storage::Directory {
-                    files,
-                    directory,
-                    trees,
-                } => {
-                    let (path, locator) = (
-                        directory.join(&path),
-                        if trees.is_some() {
-                            Locator::GitTree
-                        } else {
-                            Locator::Path
-                        },
-                    );
-                    read(&**files, &path).map(|bytes| database::versions(path, bytes, locator))
-                }
-                Storage::Root { checkout, copy } => {
-                    copy.versions.get(&(checkout.key(), name.to_owned()), || {
-                        parse(checkout.versions_file(&path))
-                    })
-                }
-                Storage::Ports(checkout) => parse(checkout.file(&path)),
-                Storage::Git { copy, commits, .. } => {
-                    commits.get(commit).map_or(Lookup::Unknown, |commit| {
-                        copy.versions.get(&(commit.clone(), name.to_owned()), || {
-                            parse(copy.file_in_large_directory(commit, &path))
-                        })
-                    })
-                }
-                Storage::Nothing => Lookup::Unknown,
+        let key = (name.to_owned(), commit);
+        self.cache
+            .versions
+            .get(&key, || self.read_versions(name, commit))
+    }
+
+    fn read_versions(&self, name: &str, commit: usize) -> Lookup<VersionList> {
+        let path = versions_path(name);
+        let parse = |file: Lookup<Vec<u8>>| {
+            file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
+        };
+
+        match &self.store {
+            Storage::Directory {
+                files,
+                directory,
+                trees,
+            } => {
+                let path = directory.join(&path);
+                let locator = match trees {
+                    Some(_) => Locator::GitTree,
+                    None => Locator::Path,
+                };
+                read(&**files, &path).map(|bytes| database::versions(path, bytes, locator))
             }
-        })
+            Storage::Root { checkout, copy } => {
+                copy.versions.get(&(checkout.key(), name.to_owned()), || {
+                    parse(checkout.versions_file(&path))
+                })
+            }
+            Storage::Ports(checkout) => parse(checkout.file(&path)),
+            Storage::Git { copy, commits, .. } => {
+                let Some(commit) = commits.get(commit) else {
+                    return Lookup::Unknown;
+                };
+                copy.versions.get(&(commit.clone(), name.to_owned()), || {
+                    parse(copy.file_in_large_directory(commit, &path))
+                })
+            }
+            Storage::Nothing => Lookup::Unknown,
+        }
     }
 
     /// Has git start on the baseline versions of all these ports, so that we need not wait for each in turn.
@@ -91,31 +101,35 @@ impl RegistrySnapshot {
             Storage::Root { copy, .. } => (copy, None),
             _ => return,
         };
+
         let is_new =
             |name: &&str| self.has_port(name) && !self.cache.versions.has(&((*name).to_owned(), 0));
         let names: Vec<&str> = names.iter().copied().filter(is_new).collect();
-        commit
-            .into_iter()
-            .for_each(|commit| copy.prefetch_versions(commit, &names));
+        if let Some(commit) = commit {
+            copy.prefetch_versions(commit, &names);
+        }
+
         for name in names {
             let listed = self.listed_versions(name).unwrap_or_default();
             let selected = listed
                 .iter()
                 .find(|entry| Some(&entry.version) == self.baseline_version(name));
-            selected
-                .into_iter()
-                .for_each(|entry| copy.prefetch_port(&entry.location));
+            if let Some(entry) = selected {
+                copy.prefetch_port(&entry.location);
+            }
         }
     }
 
     /// Loads every port at its baseline version. Only the first call does anything.
     pub fn load_all(&self) {
-        if !self.cache.is_loading_all.swap(true, Ordering::Relaxed) {
-            for names in self.port_names().chunks(32) {
-                self.prefetch(&names.iter().map(String::as_str).collect::<Vec<_>>());
-                names
-                    .iter()
-                    .for_each(|name| drop(self.load_port(name, None)));
+        if self.cache.is_loading_all.swap(true, Ordering::Relaxed) {
+            return;
+        }
+
+        for names in self.port_names().chunks(32) {
+            self.prefetch(&names.iter().map(String::as_str).collect::<Vec<_>>());
+            for name in names {
+                self.load_port(name, None);
             }
         }
     }
@@ -154,78 +168,114 @@ impl RegistrySnapshot {
             .manifest()
             .is_some_and(|manifest| manifest.features.contains_key(feature))
     }
+
     fn look_up(&self, name: &str, version: &Version) -> PortLookup {
-        let found = (0..2).find_map(|commit| {
-            let Lookup::Found(Ok(versions)) = self.versions(name, commit) else {
-                return None;
-            };
-            let index = versions
-                .iter()
-                .position(|entry| entry.version == *version)?;
-            Some(self.load(name, &versions[index], versions.len() - index - 1))
-        });
-        // An entry may have been corrected since a copy was made.
+        // An entry may have been added or corrected since a copy was made.
         let may_be_stale = matches!(self.store, Storage::Git { is_live: false, .. });
-        let found =
-            found.filter(|lookup| !(may_be_stale && matches!(lookup, PortLookup::Broken { .. })));
-        let no_version = |listed: Arc<[VersionEntry]>| PortLookup::NoVersion {
+
+        match self.load_listed(name, version) {
+            None | Some(PortLookup::Broken { .. }) if may_be_stale => PortLookup::Unknown,
+            Some(lookup) => lookup,
+            None => self.look_up_unlisted(name, version),
+        }
+    }
+
+    /// `None` if the version is not listed.
+    fn load_listed(&self, name: &str, version: &Version) -> Option<PortLookup> {
+        // A copy of a git registry is read at its tip, and then at the baseline.
+        for commit in 0..2 {
+            if let Lookup::Found(Ok(listed)) = self.versions(name, commit)
+                && let Some(index) = listed.iter().position(|entry| entry.version == *version)
+            {
+                let rank = listed.len() - index - 1;
+                return Some(self.load(name, &listed[index], rank));
+            }
+        }
+        None
+    }
+
+    fn look_up_unlisted(&self, name: &str, version: &Version) -> PortLookup {
+        let listed = match self.versions(name, 0) {
+            Lookup::Found(Ok(listed)) => listed,
+            Lookup::Found(Err(error)) => return PortLookup::InvalidFile(Box::new(error)),
+            Lookup::Absent => return self.look_up_without_versions_file(name, version),
+            Lookup::Unknown => return PortLookup::Unknown,
+        };
+
+        let was_removed = self.was_removed(name, version);
+        if !was_removed && self.may_root_be_too_old(version, &listed) {
+            return PortLookup::NotInRoot {
+                version: Some(version.clone()),
+                upstream: None,
+            };
+        }
+
+        PortLookup::NoVersion {
             version: version.clone(),
             listed,
-            was_removed: self.was_removed(name, version),
+            was_removed,
+        }
+    }
+
+    fn look_up_without_versions_file(&self, name: &str, version: &Version) -> PortLookup {
+        let no_version = |was_removed: bool| PortLookup::NoVersion {
+            version: version.clone(),
+            listed: Arc::default(),
+            was_removed,
         };
-        found.unwrap_or_else(|| match (&self.store, self.versions(name, 0)) {
-            (Storage::Git { is_live: false, .. }, _) | (_, Lookup::Unknown) => PortLookup::Unknown,
-            (Storage::Root { checkout, .. }, Lookup::Absent) => {
-                match from_ports_directory(checkout, name, Some(version)) {
-                    PortLookup::NotInRoot { .. } if self.was_removed(name, version) => {
-                        no_version(Arc::default())
-                    }
-                    lookup => lookup,
-                }
-            }
-            (_, Lookup::Found(Ok(listed))) if self.was_removed(name, version) => no_version(listed),
-            (_, Lookup::Found(Err(error))) => PortLookup::InvalidFile(Box::new(error)),
-            // The catalog only grows at its top. Below the newest version, even an old root is complete.
-            (Storage::Root { .. }, Lookup::Found(Ok(listed)))
-                if self.is_baseline_ahead()
-                    || !listed.first().is_some_and(|newest| {
-                        version
-                            .compare_loosely(&newest.version)
-                            .is_some_and(|order| order.is_lt())
-                    }) =>
-            {
-                PortLookup::NotInRoot {
-                    version: Some(version.clone()),
-                    upstream: None,
-                }
-            }
-            (_, Lookup::Found(Ok(listed))) => no_version(listed),
-            (_, Lookup::Absent) if self.has_port(name) => no_version(Arc::default()),
-            (_, Lookup::Absent) => PortLookup::NoPort,
-        })
+
+        if let Storage::Root { checkout, .. } = &self.store {
+            return match from_ports_directory(checkout, name, Some(version)) {
+                PortLookup::NotInRoot { .. } if self.was_removed(name, version) => no_version(true),
+                lookup => lookup,
+            };
+        }
+
+        if self.has_port(name) {
+            no_version(self.was_removed(name, version))
+        } else {
+            PortLookup::NoPort
+        }
+    }
+
+    /// Whether a newer vcpkg root might list the version. The catalog only grows at its top, so
+    /// below the newest version even an old root is complete.
+    fn may_root_be_too_old(&self, version: &Version, listed: &[VersionEntry]) -> bool {
+        if !matches!(self.store, Storage::Root { .. }) {
+            return false;
+        }
+        if self.is_baseline_ahead() {
+            return true;
+        }
+
+        let is_below_newest = listed
+            .first()
+            .and_then(|newest| version.compare_loosely(&newest.version))
+            .is_some_and(|order| order.is_lt());
+        !is_below_newest
     }
 
     /// For a version that is not listed now: whether the baseline commit listed it, and is older.
     fn was_removed(&self, name: &str, version: &Version) -> bool {
-        let Some(history) = self
-            .history
-            .as_ref()
-            .filter(|history| history.tip.is_some())
+        let Some(History {
+            copy,
+            baseline,
+            tip: Some(tip),
+        }) = &self.history
         else {
             return false;
         };
+
         let path = versions_path(name);
-        let listed = history
-            .copy
-            .file(&history.baseline, &path)
-            .map(|bytes| database::versions(path.into(), bytes, Locator::GitTree));
-        matches!(listed, Lookup::Found(Ok(versions)) if versions.iter().any(|entry| entry.version == *version))
-            && history.tip.as_ref().and_then(|tip| {
-                history
-                    .copy
-                    .repository
-                    .commits_ahead(&history.baseline, tip)
-            }) == Some(0)
+        let Lookup::Found(bytes) = copy.file(baseline, &path) else {
+            return false;
+        };
+        let Ok(listed) = database::versions(path.into(), bytes, Locator::GitTree) else {
+            return false;
+        };
+
+        listed.iter().any(|entry| entry.version == *version)
+            && copy.repository.commits_ahead(baseline, tip) == Some(0)
     }
 
     fn load(&self, name: &str, entry: &VersionEntry, rank: usize) -> PortLookup {
@@ -266,6 +316,7 @@ impl RegistrySnapshot {
             },
             Storage::Ports(_) | Storage::Nothing => Lookup::Unknown,
         };
+
         match database::expect_port(manifest, name, &entry.version) {
             Lookup::Found(Ok(manifest)) => PortLookup::Found(LoadedPort {
                 manifest,

@@ -1,11 +1,13 @@
 //! Opens each registry once for all the projects that share it.
 
-use super::history;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use super::lookup::{PortLookup, RegistryError};
 use super::repositories::Repositories;
 use super::snapshot::{RegistrySnapshot, Storage};
 use super::spec::RegistrySpec;
-use super::{builtin, filesystem, git};
+use super::{builtin, filesystem, git, history};
 use crate::files::Files;
 use crate::files::locate::Presence;
 use crate::model::configuration::normalized_commit;
@@ -15,8 +17,6 @@ use crate::model::version::Version;
 use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::memo::Memo;
-use std::path::PathBuf;
-use std::sync::Arc;
 
 pub struct Registries {
     /// Filesystem registries are part of a project, and are read as it is.
@@ -57,15 +57,17 @@ impl Registries {
             .baseline
             .as_ref()
             .map(|baseline| baseline.value.as_str());
-        let root = vcpkg
-            .directory
-            .clone()
-            .filter(|_| declared.is_public_catalog());
+        let root = if declared.is_public_catalog() {
+            vcpkg.directory.clone()
+        } else {
+            None
+        };
         let builtin = |baseline: Option<String>| RegistrySpec::Builtin {
             baseline,
             root: root.clone(),
             pin: vcpkg.commit_to_read().map(str::to_owned),
         };
+
         let spec = match declared.registry.kind? {
             RegistryKind::Artifact => return None,
             RegistryKind::Git => RegistrySpec::Git {
@@ -79,47 +81,50 @@ impl Registries {
                 builtin(Some(normalized_commit(baseline?)?))
             }
             RegistryKind::Builtin => builtin(None),
-            RegistryKind::Filesystem => {
-                let located = declared.directory?;
-                match located.presence {
-                    Presence::Directory => {}
-                    Presence::File | Presence::Missing(_) => {
-                        return Some(Arc::new(RegistrySnapshot::failed(
-                            RegistryError::NoDirectory,
-                        )));
-                    }
-                    _ => return Some(Arc::default()),
-                }
-                let key = baseline
-                    .filter(|key| !key.is_empty())
-                    .unwrap_or("default")
-                    .to_owned();
-                RegistrySpec::Filesystem {
-                    directory: located.path.clone(),
-                    key,
-                }
-            }
+            RegistryKind::Filesystem => return self.open_filesystem(declared, baseline),
         };
         Some(self.snapshot(&spec))
     }
 
+    fn open_filesystem(
+        &self,
+        declared: DeclaredRegistry<'_>,
+        baseline: Option<&str>,
+    ) -> Option<Arc<RegistrySnapshot>> {
+        let located = declared.directory?;
+        let key = baseline.filter(|key| !key.is_empty()).unwrap_or("default");
+
+        Some(match located.presence {
+            Presence::Directory => self.snapshot(&RegistrySpec::Filesystem {
+                directory: located.path.clone(),
+                key: key.to_owned(),
+            }),
+            Presence::File | Presence::Missing(_) => {
+                Arc::new(RegistrySnapshot::failed(RegistryError::NoDirectory))
+            }
+            _ => Arc::default(),
+        })
+    }
+
     /// The public catalog as it is now: fetched, or else in a vcpkg root. `None` if neither can be read.
     pub fn newest_catalog(&self, root: Option<PathBuf>) -> Option<Arc<RegistrySnapshot>> {
-        let spec = match self.repositories.is_online() {
-            true => RegistrySpec::Git {
+        let spec = if self.repositories.is_online() {
+            RegistrySpec::Git {
                 repository: PUBLIC_CATALOG.to_owned(),
                 reference: DEFAULT_REFERENCE.to_owned(),
                 baseline: None,
                 root,
-            },
-            false => RegistrySpec::Builtin {
+            }
+        } else {
+            RegistrySpec::Builtin {
                 baseline: None,
                 pin: None,
                 root,
-            },
+            }
         };
-        Some(self.snapshot(&spec))
-            .filter(|snapshot| snapshot.error.is_none() && snapshot.is_verified())
+
+        let snapshot = self.snapshot(&spec);
+        (snapshot.error.is_none() && snapshot.is_verified()).then_some(snapshot)
     }
 
     fn snapshot(&self, spec: &RegistrySpec) -> Arc<RegistrySnapshot> {
@@ -128,40 +133,43 @@ impl Registries {
         } else {
             &*self.git_snapshots
         };
-        snapshots.get(spec, || {
-            Arc::new(match spec {
-                RegistrySpec::Git {
-                    repository,
-                    reference,
-                    baseline,
-                    root,
-                } => git::open(
-                    &self.repositories,
-                    repository,
-                    reference,
-                    baseline.as_deref(),
-                    root.as_deref(),
-                ),
-                RegistrySpec::Builtin {
-                    baseline,
-                    root,
-                    pin,
-                } => builtin::open(
-                    &self.repositories,
-                    |upstream| self.snapshot(upstream),
-                    baseline.as_deref(),
-                    root.as_deref(),
-                    pin.as_deref(),
-                ),
-                RegistrySpec::Filesystem { directory, key } => filesystem::open(
-                    &self.files,
-                    directory,
-                    key,
-                    &self.baseline_files.get(directory, || {
-                        Arc::new(filesystem::read(&*self.files, directory))
-                    }),
-                ),
-            })
+        snapshots.get(spec, || Arc::new(self.open_uncached(spec)))
+    }
+
+    fn open_uncached(&self, spec: &RegistrySpec) -> RegistrySnapshot {
+        match spec {
+            RegistrySpec::Git {
+                repository,
+                reference,
+                baseline,
+                root,
+            } => git::open(
+                &self.repositories,
+                repository,
+                reference,
+                baseline.as_deref(),
+                root.as_deref(),
+            ),
+            RegistrySpec::Builtin {
+                baseline,
+                root,
+                pin,
+            } => builtin::open(
+                &self.repositories,
+                |upstream| self.snapshot(upstream),
+                baseline.as_deref(),
+                root.as_deref(),
+                pin.as_deref(),
+            ),
+            RegistrySpec::Filesystem { directory, key } => {
+                filesystem::open(&self.files, directory, key, &self.baseline_file(directory))
+            }
+        }
+    }
+
+    fn baseline_file(&self, directory: &Path) -> Arc<filesystem::BaselineDocument> {
+        self.baseline_files.get(directory, || {
+            Arc::new(filesystem::read(&*self.files, directory))
         })
     }
 
@@ -172,29 +180,21 @@ impl Registries {
         name: &str,
     ) -> Option<Vec<(Version, Option<String>)>> {
         let baselines = match (&snapshot.store, &snapshot.history, &snapshot.upstream) {
-            (Storage::Directory { directory, .. }, ..) => history::oldest_keys(
-                &self.baseline_files.get(directory, || {
-                    Arc::new(filesystem::read(&*self.files, directory))
-                }),
-                name,
-            ),
+            (Storage::Directory { directory, .. }, ..) => {
+                history::oldest_keys(&self.baseline_file(directory), name)
+            }
             (_, None, Some(upstream)) => {
                 return self.published_versions(&self.snapshot(upstream), name);
             }
             _ => snapshot.oldest_commits(name),
         };
+
         let entries = snapshot.listed_versions(name)?;
-        Some(
-            entries
-                .iter()
-                .map(|entry| {
-                    (
-                        entry.version.clone(),
-                        baselines.get(&entry.version).cloned(),
-                    )
-                })
-                .collect(),
-        )
+        let published = entries.iter().map(|entry| {
+            let baseline = baselines.get(&entry.version).cloned();
+            (entry.version.clone(), baseline)
+        });
+        Some(published.collect())
     }
 
     /// Whether the public catalog behind a vcpkg root has a port.
@@ -204,6 +204,7 @@ impl Registries {
             .as_ref()
             .is_some_and(|upstream| self.snapshot(upstream).has_port(name))
     }
+
     /// A port at `version`, or at its baseline version.
     pub fn load_port(
         &self,
@@ -211,29 +212,29 @@ impl Registries {
         name: &str,
         version: Option<&Version>,
     ) -> PortLookup {
-        match (snapshot.load_port(name, version), &snapshot.upstream) {
-            // The root may only be old. The public catalog, where we can see it, tells.
-            (
-                PortLookup::NotInRoot {
-                    version: lacking, ..
-                },
-                Some(upstream),
-            ) => match self.snapshot(upstream).load_port(name, version) {
-                PortLookup::Found(release) => PortLookup::NotInRoot {
-                    version: lacking,
-                    upstream: Some(release),
-                },
-                absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
-                    if self.snapshot(upstream).is_live() =>
-                {
-                    absent
-                }
-                _ => PortLookup::NotInRoot {
-                    version: lacking,
-                    upstream: None,
-                },
+        let lookup = snapshot.load_port(name, version);
+        let (
+            PortLookup::NotInRoot {
+                version: lacking, ..
             },
-            (lookup, _) => lookup,
+            Some(upstream),
+        ) = (&lookup, &snapshot.upstream)
+        else {
+            return lookup;
+        };
+
+        // The root may only be old. The public catalog, where we can see it, tells.
+        let catalog = self.snapshot(upstream);
+        let upstream = match catalog.load_port(name, version) {
+            PortLookup::Found(port) => Some(port),
+            absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. }) if catalog.is_live() => {
+                return absent;
+            }
+            _ => None,
+        };
+        PortLookup::NotInRoot {
+            version: lacking.clone(),
+            upstream,
         }
     }
 }

@@ -4,181 +4,13 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::database::{self, VersionList};
+use super::local_repository::LocalRepository;
 use super::mirror::Mirror;
 use crate::finding::Failure;
-use crate::git::{FetchError, Lookup, Object, Online, Repository};
-use crate::model::manifest::Manifest;
-use crate::model::registry_files::{Baseline, versions_path};
-use crate::model::{BASELINE_FILE, MANIFEST, repository};
+use crate::git::{FetchError, Online, Repository};
+use crate::model::repository;
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
-
-pub struct LocalRepository {
-    pub repository: Repository,
-    /// Set if it is our own cache, fetched in this run.
-    mirror: Option<Mirror>,
-    /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
-    /// tree.
-    pub(super) versions: Memo<(String, String), Lookup<VersionList>>,
-    directories: Memo<String, Option<Arc<Object>>>,
-    ids: Memo<String, Option<String>>,
-    ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
-}
-
-fn objects_of_port(tree: &str) -> [String; 2] {
-    [tree.to_owned(), format!("{tree}:{MANIFEST}")]
-}
-
-impl LocalRepository {
-    fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
-        Self {
-            repository: Repository::new(git_dir),
-            mirror,
-            versions: Memo::default(),
-            directories: Memo::default(),
-            ids: Memo::default(),
-            ports: Memo::default(),
-        }
-    }
-
-    pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
-        self.ports.get(tree, || {
-            self.repository.prefetch(&objects_of_port(tree));
-            let listing = self.repository.object(tree);
-            database::port(|file| match &listing {
-                Lookup::Found(listing)
-                    if listing.kind == "tree" && listing.tree_entry(file).is_none() =>
-                {
-                    Lookup::Absent
-                }
-                _ => self.file(tree, file),
-            })
-        })
-    }
-
-    pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
-        let Lookup::Found(bytes) = self.file(commit, BASELINE_FILE) else {
-            return None;
-        };
-        database::default_baseline(bytes).ok()?.ok()
-    }
-
-    pub fn prefetch_port(&self, tree: &str) {
-        if !self.ports.has(tree) {
-            self.repository.prefetch(&objects_of_port(tree));
-        }
-    }
-
-    /// Has git start on the versions files of these ports.
-    pub fn prefetch_versions(&self, commit: &str, names: &[&str]) {
-        let unread = || {
-            names
-                .iter()
-                .filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())))
-        };
-        let directories = unread().filter_map(|name| {
-            Some(format!(
-                "{commit}:{}",
-                versions_path(name).rsplit_once('/')?.0
-            ))
-        });
-        self.repository.prefetch(
-            &directories
-                .filter(|directory| !self.directories.has(directory))
-                .collect::<Vec<_>>(),
-        );
-        self.repository.prefetch(
-            &unread()
-                .filter_map(|name| self.id_of(commit, &versions_path(name)))
-                .collect::<Vec<_>>(),
-        );
-    }
-
-    /// The same as `file`. It is quicker for many files of one large directory, which git would read anew for each.
-    pub fn file_in_large_directory(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
-        match self
-            .id_of(commit, path)
-            .map(|id| self.repository.object(&id))
-        {
-            Some(Lookup::Found(object)) if object.kind == "blob" => Lookup::Found(object.bytes),
-            _ => self.file(commit, path),
-        }
-    }
-
-    fn id_of(&self, commit: &str, path: &str) -> Option<String> {
-        let (directory, name) = path.rsplit_once('/')?;
-        let directory = format!("{commit}:{directory}");
-        let read = || {
-            if let Lookup::Found(listing) = self.repository.object(&directory) {
-                Some(Arc::new(listing))
-            } else {
-                None
-            }
-        };
-        self.ids.get(&format!("{commit}:{path}"), || {
-            Some(self.directories.get(&directory, read)?.tree_entry(name)?.id)
-        })
-    }
-
-    /// For a port that was read elsewhere. Its tree may not be in the repository yet.
-    pub fn remember_port(&self, tree: &str, manifest: &Arc<Manifest>) {
-        self.ports
-            .get(tree, || Lookup::Found(Ok(Arc::clone(manifest))));
-    }
-
-    pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
-        let file = self.repository.file(tree, path);
-        // A tree that is there but lacks a part is damage for certain. One that is not there may never have been.
-        let heal = |mirror: &Mirror| {
-            mirror.heal(
-                &self.repository,
-                !matches!(self.repository.object(tree), Lookup::Absent),
-            )
-        };
-        if matches!(file, Lookup::Unknown) && self.mirror.as_ref().is_some_and(heal) {
-            return self.repository.file(tree, path);
-        }
-        file
-    }
-
-    /// Whether the object is absent from a repository that would have it if it existed.
-    pub fn lacks(&self, name: &str) -> bool {
-        matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
-    }
-
-    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it
-    /// out.
-    pub fn is_gone_upstream(&self, commit: &str) -> bool {
-        let unreached = || {
-            self.repository.output(&[
-                "rev-list",
-                "-n1",
-                commit,
-                "--not",
-                "--branches",
-                "--tags",
-                "--glob=refs/fetched",
-                "--",
-            ])
-        };
-        self.mirror.as_ref().is_some_and(|mirror| {
-            unreached().is_some_and(|id| !id.is_empty()) && mirror.refuses(commit)
-        })
-    }
-
-    /// Fetches a commit or reference that no branch or tag leads to.
-    pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
-        match self
-            .mirror
-            .as_ref()
-            .map(|mirror| mirror.fetch_one(&self.repository, name))
-        {
-            None | Some(Err(FetchError::NoSuchObject)) => Ok(None),
-            Some(fetched) => fetched,
-        }
-    }
-}
 
 type Observer = Box<dyn Fn(&Path) + Send + Sync>;
 
@@ -243,10 +75,9 @@ impl Repositories {
 
     /// Ends git's processes, which keep files open. They start again when they are needed.
     pub fn close(&self) {
-        self.by_directory
-            .values()
-            .iter()
-            .for_each(|copy| copy.repository.close());
+        for copy in self.by_directory.values() {
+            copy.repository.close();
+        }
     }
 
     pub fn is_online(&self) -> bool {
@@ -267,7 +98,9 @@ impl Repositories {
     }
 
     pub(super) fn at(&self, directory: &Path) -> Option<Arc<LocalRepository>> {
-        self.observer.iter().for_each(|observe| observe(directory));
+        if let Some(observe) = &self.observer {
+            observe(directory);
+        }
         let git_dir = Repository::git_dir_of(directory)?;
         let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
         Some(self.by_directory.get(&git_dir.canonicalize().ok()?, open))
@@ -309,16 +142,12 @@ impl Repositories {
         root: Option<&Path>,
     ) -> Option<Result<Arc<LocalRepository>, FetchError>> {
         let online = self.online.as_ref()?;
-        let first = self
-            .spellings
-            .get(url.trim_end_matches('/').trim_end_matches(".git"), || {
-                url.to_owned()
-            });
+        let without_ending = url.trim_end_matches('/').trim_end_matches(".git");
+        let first = self.spellings.get(without_ending, || url.to_owned());
+        let fetch = |url: &str| self.by_url.get(url, || self.fetch(online, url, root));
+
         // A server may know only one of the spellings, so one that fails says nothing of another.
-        Some(
-            self.fetch(online, &first, root)
-                .or_else(|_| self.fetch(online, url, root)),
-        )
+        Some(fetch(&first).or_else(|_| fetch(url)))
     }
 
     fn fetch(
@@ -327,25 +156,27 @@ impl Repositories {
         url: &str,
         root: Option<&Path>,
     ) -> Result<Arc<LocalRepository>, FetchError> {
-        self.by_url.get(url, || {
-            // git cannot borrow from a clone that has gaps.
-            let lender = self
-                .of_root(root)
-                .filter(|copy| copy.repository.is_complete());
-            let borrowed = lender.and_then(|copy| {
-                copy.repository
-                    .output(&["rev-parse", "--git-path", "objects"])
-            });
-            let directory =
-                cache_directory(url, root.filter(|_| borrowed.is_some())).ok_or_else(|| {
-                    FetchError::Local(
-                        Failure::new("there is no directory for the cache")
-                            .help("set VCPKG_LINT_CACHE to an absolute path"),
-                    )
-                })?;
-            let mirror = Mirror::new(url, directory.clone(), borrowed, Arc::clone(online));
-            mirror.update()?;
-            Ok(Arc::new(LocalRepository::new(directory, Some(mirror))))
-        })
+        let borrowed = self.objects_to_borrow(root);
+        let lender = if borrowed.is_some() { root } else { None };
+        let Some(directory) = cache_directory(url, lender) else {
+            let failure = Failure::new("there is no directory for the cache")
+                .help("set VCPKG_LINT_CACHE to an absolute path");
+            return Err(FetchError::Local(failure));
+        };
+
+        let mirror = Mirror::new(url, directory.clone(), borrowed, Arc::clone(online));
+        mirror.update()?;
+        Ok(Arc::new(LocalRepository::new(directory, Some(mirror))))
+    }
+
+    /// The path of the vcpkg root's objects.
+    fn objects_to_borrow(&self, root: Option<&Path>) -> Option<String> {
+        let repository = &self.of_root(root)?.repository;
+        // git cannot borrow from a clone that has gaps.
+        if !repository.is_complete() {
+            return None;
+        }
+
+        repository.output(&["rev-parse", "--git-path", "objects"])
     }
 }

@@ -6,12 +6,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::checkout::Checkout;
 use super::database::{BaselineFile, VersionList};
+use super::local_repository::LocalRepository;
 use super::lookup::{PortLookup, RegistryError};
-use super::repositories::LocalRepository;
 use super::spec::RegistrySpec;
-use crate::git::Lookup;
-
 use crate::files::Files;
+use crate::git::Lookup;
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
 use crate::support::memo::Memo;
@@ -165,33 +164,32 @@ impl RegistrySnapshot {
 
     /// How many commits its baseline, or its reference, has that the other's lacks, and the other way round.
     pub fn distance_from(&self, other: &Self, of_references: bool) -> Option<(usize, usize)> {
-        let (ours, theirs) = self.history.as_ref().zip(other.history.as_ref())?;
+        let ours = self.history.as_ref()?;
+        let theirs = other.history.as_ref()?;
+        let (our_commit, their_commit) = if of_references {
+            (ours.tip.as_ref()?, theirs.tip.as_ref()?)
+        } else {
+            (&ours.baseline, &theirs.baseline)
+        };
+
+        // Either copy may be the one that has both commits.
         [ours, theirs].into_iter().find_map(|history| {
-            let pin = |of: &History| {
-                if of_references {
-                    of.tip.clone()
-                } else {
-                    Some(of.baseline.clone())
-                }
-            };
-            let ahead = |left: &History, right: &History| {
-                history
-                    .copy
-                    .repository
-                    .commits_ahead(&pin(left)?, &pin(right)?)
-            };
-            ahead(ours, theirs).zip(ahead(theirs, ours))
+            let repository = &history.copy.repository;
+            let ahead = repository.commits_ahead(our_commit, their_commit)?;
+            let behind = repository.commits_ahead(their_commit, our_commit)?;
+            Some((ahead, behind))
         })
     }
 
     /// The newest commit at hand, if its baseline has the port.
     pub fn newer_baseline_with(&self, name: &str) -> Option<&str> {
-        let (history, newest) = self.history.as_ref().zip(self.newest_commit())?;
-        self.cache
+        let history = self.history.as_ref()?;
+        let newest = self.newest_commit()?;
+        let baseline = self
+            .cache
             .newest_baseline
-            .get_or_init(|| history.copy.baseline_at(newest))
-            .as_ref()?
-            .contains_key(name)
-            .then_some(newest)
+            .get_or_init(|| history.copy.baseline_at(newest));
+
+        baseline.as_ref()?.contains_key(name).then_some(newest)
     }
 }

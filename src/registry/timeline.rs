@@ -1,13 +1,13 @@
 //! The commits of a git registry that a baseline can move to.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
-use super::git::{self, find_reference};
-use super::lookup::RegistryError;
-use super::repositories::{LocalRepository, Repositories};
+use super::git::{self, LiveHistory, find_reference};
+use super::local_repository::LocalRepository;
+use super::repositories::Repositories;
 use crate::finding::Failure;
-
 use crate::model::registry_files::Baseline;
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version;
@@ -43,7 +43,8 @@ pub fn is_release_tag(name: &str) -> bool {
 }
 
 impl Timeline {
-    /// `wanted` are the commits that a copy on this machine must have to stand in for a fetch. With none, it fetches.
+    /// `wanted` are the commits that a copy on this machine must have to stand in for a fetch. With
+    /// none, it fetches.
     pub fn open(
         repositories: &Repositories,
         declared: DeclaredRegistry<'_>,
@@ -55,88 +56,102 @@ impl Timeline {
             .repository
             .as_ref()
             .map_or(PUBLIC_CATALOG, |repository| &repository.value);
-        let reference = declared.reference();
-        let root = root
-            .directory
-            .as_deref()
-            .filter(|_| declared.is_public_catalog());
-        let of_copy = |copy: Arc<LocalRepository>, tip: String, is_live: bool| {
-            let has_releases = declared.is_public_catalog();
-            let releases = if has_releases {
-                releases(&copy)
-            } else {
-                Vec::new()
-            };
-            Self {
-                copy,
-                tip,
-                has_releases,
-                releases,
-                follows_default_branch: reference == "HEAD",
-                is_live,
+        let root = if declared.is_public_catalog() {
+            root.directory.as_deref()
+        } else {
+            None
+        };
+
+        for copy in repositories.of_remote(url, root) {
+            let has_commit = |commit: &&str| copy.repository.commit(commit).is_some();
+            if !wanted.is_empty()
+                && wanted.iter().all(has_commit)
+                && let Some(timeline) = Self::of_local_copy(declared, copy)
+            {
+                return Ok(timeline);
             }
-        };
-        let local = |copy: Arc<LocalRepository>| {
-            let tip = find_reference(&copy, reference, Some("refs/remotes/origin/"))?;
-            Some(of_copy(copy, tip, false))
-        };
-        let has_wanted = |copy: &Arc<LocalRepository>| {
-            !wanted.is_empty()
-                && wanted
-                    .iter()
-                    .all(|commit| copy.repository.commit(commit).is_some())
-        };
-        if let Some(timeline) = repositories
-            .of_remote(url, root)
-            .filter(has_wanted)
-            .find_map(local)
-        {
-            return Ok(timeline);
         }
+
         let cannot =
             |reason: &str| Failure::new(format!("cannot read {}: {reason}", declared.title()));
-        match git::live_history(repositories, url, reference, root) {
-            Some(Ok((copy, tip))) => Ok(of_copy(copy, tip, true)),
-            Some(Err(RegistryError::Unreachable(reason))) => {
+        match git::live_history(repositories, url, declared.reference(), root) {
+            LiveHistory::Found { copy, tip } => Ok(Self {
+                is_live: true,
+                ..Self::new(declared, copy, tip)
+            }),
+            LiveHistory::Unreachable(reason) => {
                 Err(cannot(&reason).help("check that `git ls-remote` works with its `repository`"))
             }
-            Some(Err(_)) => Err(cannot("its `reference` was not found")
+            LiveHistory::UnknownReference => Err(cannot("its `reference` was not found")
                 .help("`vcpkg-lint --online` lists its branches")),
-            None => {
-                let mut copies: Vec<Self> = repositories
-                    .of_remote(url, root)
-                    .filter_map(local)
-                    .collect();
-                if copies.len() > 1 {
-                    copies.sort_by_cached_key(|timeline| {
-                        timeline.revision(&timeline.tip).map(|tip| tip.time)
-                    });
-                }
-                let help = if repositories.is_online() {
-                    "`vcpkg-lint --online` says what is wrong with it"
-                } else if root.is_some() {
-                    "run without `--offline`"
-                } else {
-                    "run without `--offline`, or pass `--vcpkg-root` with a clone of vcpkg"
-                };
-                copies
-                    .pop()
-                    .ok_or_else(|| cannot("there is no copy of it on this machine").help(help))
+            LiveHistory::NotTried => {
+                Self::of_newest_copy(declared, repositories.of_remote(url, root)).ok_or_else(|| {
+                    cannot("there is no copy of it on this machine")
+                        .help(help_without_copy(repositories, root))
+                })
             }
         }
     }
 
+    fn new(declared: DeclaredRegistry<'_>, copy: Arc<LocalRepository>, tip: String) -> Self {
+        let has_releases = declared.is_public_catalog();
+        let releases = if has_releases {
+            releases(&copy)
+        } else {
+            Vec::new()
+        };
+
+        Self {
+            copy,
+            tip,
+            has_releases,
+            releases,
+            follows_default_branch: declared.reference() == "HEAD",
+            is_live: false,
+        }
+    }
+
+    /// `None` if the copy does not have the registry's reference.
+    fn of_local_copy(declared: DeclaredRegistry<'_>, copy: Arc<LocalRepository>) -> Option<Self> {
+        let tip = find_reference(&copy, declared.reference(), Some("refs/remotes/origin/"))?;
+        Some(Self::new(declared, copy, tip))
+    }
+
+    fn of_newest_copy(
+        declared: DeclaredRegistry<'_>,
+        copies: impl Iterator<Item = Arc<LocalRepository>>,
+    ) -> Option<Self> {
+        let mut timelines: Vec<Self> = copies
+            .filter_map(|copy| Self::of_local_copy(declared, copy))
+            .collect();
+        if timelines.len() > 1 {
+            timelines.sort_by_cached_key(|timeline| {
+                timeline.revision(&timeline.tip).map(|tip| tip.time)
+            });
+        }
+        timelines.pop()
+    }
+
     /// The commit that a tag, a branch or a full or short commit id stands for.
     pub fn resolve(&self, name: &str) -> Option<String> {
+        let remote_branches = if self.is_live {
+            None
+        } else {
+            Some("refs/remotes/origin/")
+        };
+        if let Some(commit) = find_reference(&self.copy, name, remote_branches) {
+            return Some(commit);
+        }
+
         let is_id = name.len() >= 7 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let remote_branches = Some("refs/remotes/origin/").filter(|_| !self.is_live);
-        find_reference(&self.copy, name, remote_branches)
-            .or_else(|| self.copy.repository.commit(Some(name).filter(|_| is_id)?))
-            .or_else(|| {
-                self.copy
-                    .fetch_one(Some(name).filter(|name| git::is_fetchable(name))?)
-                    .ok()?
-            })
+        if is_id && let Some(commit) = self.copy.repository.commit(name) {
+            return Some(commit);
+        }
+
+        if !git::is_fetchable(name) {
+            return None;
+        }
+        self.copy.fetch_one(name).ok()?
     }
 
     pub fn revision(&self, commit: &str) -> Option<Revision> {
@@ -151,34 +166,36 @@ impl Timeline {
     /// The releases, or else the first-parent commits, that descend from `pin`. Newest first.
     pub fn after(&self, pin: Option<&str>) -> Option<Vec<Revision>> {
         let exclusion = pin.map(|pin| format!("^{pin}"));
-        let mut arguments: Vec<&str> = exclusion
-            .iter()
-            .flat_map(|pin| ["--ancestry-path", pin])
-            .collect();
+        let mut arguments: Vec<&str> = Vec::new();
+        if let Some(exclusion) = &exclusion {
+            arguments.extend(["--ancestry-path", exclusion]);
+        }
         arguments.push(&self.tip);
         // A clone can have releases that are newer than its branch.
-        arguments.extend(
-            self.releases
-                .first()
-                .filter(|_| self.follows_default_branch)
-                .map(|(commit, _)| commit.as_str()),
-        );
-        let all = self.list(&arguments)?;
-        let mut by_commit: HashMap<String, Revision> = all
+        if self.follows_default_branch
+            && let Some((commit, _)) = self.releases.first()
+        {
+            arguments.push(commit);
+        }
+
+        let mut by_commit: HashMap<String, Revision> = self
+            .list(&arguments)?
             .into_iter()
             .map(|revision| (revision.commit.clone(), revision))
             .collect();
-        Some(match self.has_releases {
-            true => self
+
+        if self.has_releases {
+            let releases = self
                 .releases
                 .iter()
-                .filter_map(|(commit, _)| by_commit.remove(commit))
-                .collect(),
-            false => std::iter::successors(by_commit.remove(&self.tip), |newer| {
-                by_commit.remove(newer.parents.first()?)
-            })
-            .collect(),
-        })
+                .filter_map(|(commit, _)| by_commit.remove(commit));
+            return Some(releases.collect());
+        }
+
+        let first_parents = std::iter::successors(by_commit.remove(&self.tip), |newer| {
+            by_commit.remove(newer.parents.first()?)
+        });
+        Some(first_parents.collect())
     }
 
     /// Whether `commit` is in the history of `other`. `None` if this copy cannot tell.
@@ -211,29 +228,12 @@ impl Timeline {
             .iter()
             .map(|(commit, tag)| (commit.as_str(), tag))
             .collect();
-        let read = |line: &str| {
-            let mut words = line.split_whitespace();
-            let (commit, time, date) = (
-                words.next()?,
-                words.next()?.parse().ok()?,
-                words.next()?.to_owned(),
-            );
-            let release = tags.get(commit).map(|&tag| tag.clone());
-            Some(Revision {
-                commit: commit.to_owned(),
-                time,
-                date,
-                release,
-                parents: words.map(str::to_owned).collect(),
-            })
-        };
-        Some(
-            output
-                .lines()
-                .filter(|line| !line.starts_with("commit "))
-                .filter_map(read)
-                .collect(),
-        )
+
+        let revisions = output
+            .lines()
+            .filter(|line| !line.starts_with("commit "))
+            .filter_map(|line| read_revision(line, &tags));
+        Some(revisions.collect())
     }
 }
 
@@ -243,16 +243,44 @@ fn releases(copy: &LocalRepository) -> Vec<(String, String)> {
         .repository
         .output(&["for-each-ref", "--sort=-refname", format, "refs/tags"])
         .unwrap_or_default();
+
     let mut seen = HashSet::new();
-    let tags = output.lines().filter_map(|line| {
+    let mut releases = Vec::new();
+    for line in output.lines() {
         let mut words = line.split_whitespace();
         // An annotated tag has its own id first, and its commit last.
-        words
-            .next()
-            .filter(|name| is_release_tag(name))
-            .zip(words.last())
-    });
-    tags.filter(|(_, commit)| seen.insert(*commit))
-        .map(|(name, commit)| (commit.to_owned(), name.to_owned()))
-        .collect()
+        if let (Some(name), Some(commit)) = (words.next(), words.last())
+            && is_release_tag(name)
+            && seen.insert(commit)
+        {
+            releases.push((commit.to_owned(), name.to_owned()));
+        }
+    }
+    releases
+}
+
+/// `tags` has the release tag of each commit that has one.
+fn read_revision(line: &str, tags: &HashMap<&str, &String>) -> Option<Revision> {
+    let mut words = line.split_whitespace();
+    let commit = words.next()?;
+    let time = words.next()?.parse().ok()?;
+    let date = words.next()?;
+
+    Some(Revision {
+        commit: commit.to_owned(),
+        time,
+        date: date.to_owned(),
+        release: tags.get(commit).map(|&tag| tag.clone()),
+        parents: words.map(str::to_owned).collect(),
+    })
+}
+
+fn help_without_copy(repositories: &Repositories, root: Option<&Path>) -> &'static str {
+    if repositories.is_online() {
+        "`vcpkg-lint --online` says what is wrong with it"
+    } else if root.is_some() {
+        "run without `--offline`"
+    } else {
+        "run without `--offline`, or pass `--vcpkg-root` with a clone of vcpkg"
+    }
 }

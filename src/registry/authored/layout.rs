@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::files::EntryKind;
 use crate::files::file_tree::FileTree;
-use crate::model::registry_files::{Locator, versions_path};
+use crate::finding::Place;
+use crate::json::Document;
+use crate::model::registry_files::{FileError, Locator, versions_path};
 use crate::model::{BASELINE_FILE, names};
 use crate::project::port::has_manifest;
+use crate::registry::database;
+use crate::source::Source;
 use crate::support::paths;
 
 /// The versions files that are read to tell a git registry from a filesystem one.
@@ -31,38 +36,54 @@ pub struct VersionsFiles {
     pub misplaced: Vec<(String, PathBuf)>,
 }
 
-pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
-    let (top, mut files) = (registry.join("versions"), VersionsFiles::default());
-    let listing = tree.list(&top);
-    for directory in listing
-        .directories()
-        .map(|name| top.join(name))
-        .chain([top.clone()])
-    {
-        for entry in tree
-            .list(&directory)
-            .visible()
-            .filter(|entry| entry.kind != EntryKind::Directory)
-        {
-            let (path, lower) = (directory.join(&entry.name), entry.name.to_ascii_lowercase());
-            let Some(name) = lower
-                .strip_suffix(".json")
-                .filter(|name| names::is_identifier(name))
-            else {
+impl VersionsFiles {
+    fn add_directory(&mut self, tree: &FileTree, registry: &Path, directory: &Path) {
+        for entry in tree.list(directory).visible() {
+            let lowercase = entry.name.to_ascii_lowercase();
+            let Some(name) = lowercase.strip_suffix(".json") else {
                 continue;
             };
+            if entry.kind == EntryKind::Directory || !names::is_identifier(name) {
+                continue;
+            }
+
+            let path = directory.join(&entry.name);
             if paths::relative(&path, registry) == versions_path(name) {
-                files.by_port.insert(name.to_owned(), path);
+                self.by_port.insert(name.to_owned(), path);
             } else if path != registry.join(BASELINE_FILE)
                 && tree
                     .source(&path)
                     .is_ok_and(|source| source.text.contains("\"versions\""))
             {
-                files.misplaced.push((name.to_owned(), path));
+                self.misplaced.push((name.to_owned(), path));
             }
         }
     }
+}
+
+pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
+    let top = registry.join("versions");
+    let mut files = VersionsFiles::default();
+
+    for name in tree.list(&top).directories() {
+        files.add_directory(tree, registry, &top.join(name));
+    }
+    files.add_directory(tree, registry, &top);
     files
+}
+
+pub fn read_document(tree: &FileTree, path: &Path) -> Result<Arc<Document>, FileError> {
+    let reason = match tree.files.read(path) {
+        Ok(bytes) => return database::parse(path.to_owned(), bytes).map(Arc::new),
+        Err(_) if tree.files.kind(path).is_none() => "it does not exist".to_owned(),
+        Err(error) => error.to_string(),
+    };
+
+    let empty = Arc::new(Source::new(path.to_owned(), Vec::new()));
+    Err(FileError {
+        place: Place::in_text(&empty, empty.line(0)),
+        reason,
+    })
 }
 
 pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locator {
@@ -72,27 +93,32 @@ pub fn locator(tree: &FileTree, registry: &Path, files: &VersionsFiles) -> Locat
         .take(SAMPLE)
         .filter_map(|path| Some(tree.source(path).ok()?.text))
         .collect();
-    let [trees, paths] = ["\"git-tree\"", "\"path\""]
-        .map(|key| texts.iter().filter(|text| text.contains(key)).count());
+    let files_with = |key: &str| texts.iter().filter(|text| text.contains(key)).count();
+    let with_trees = files_with("\"git-tree\"");
+    let with_paths = files_with("\"path\"");
+
+    if with_paths > with_trees {
+        return Locator::Path;
+    }
+    if with_trees > 0 {
+        return Locator::GitTree;
+    }
+
     // A registry without any version shows its kind only by its directories.
-    let has_version_directories = || {
-        let ports = tree.list(&registry.join("ports"));
-        let mut directories = ports
-            .directories()
-            .take(SAMPLE)
-            .flat_map(|name| port_directories(tree, registry, name, Locator::Path));
-        directories.any(|directory| {
-            paths::parent(&directory) != registry.join("ports")
-                && has_manifest(&tree.list(&directory))
-        })
-    };
-    if paths > trees
-        || (trees == 0 && (tree.repository_root(registry).is_none() || has_version_directories()))
-    {
+    if tree.repository_root(registry).is_none() || has_version_directories(tree, registry) {
         Locator::Path
     } else {
         Locator::GitTree
     }
+}
+
+fn has_version_directories(tree: &FileTree, registry: &Path) -> bool {
+    let ports = registry.join("ports");
+    tree.list(&ports)
+        .directories()
+        .take(SAMPLE)
+        .flat_map(|name| port_directories(tree, registry, name, Locator::Path))
+        .any(|directory| paths::parent(&directory) != ports && has_manifest(&tree.list(&directory)))
 }
 
 /// A filesystem registry usually has one directory for each version, below that of the port.

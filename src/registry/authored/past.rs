@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::contents::{AuthoredPort, Rewrite};
-use super::trees::{Claim, Trees};
+use super::trees::Trees;
+use super::verdict::{Claim, Verdict};
 use crate::finding::Failure;
 use crate::git::Lookup;
 use crate::model::BASELINE_FILE;
 use crate::model::registry_files::{
     Baseline, Locator, VersionEntry, read_baseline, read_versions, versions_path,
 };
+use crate::model::version::Version;
 use crate::registry::database;
 use crate::support::prose::quote;
 
@@ -21,49 +23,59 @@ pub struct Past {
     changed: BTreeSet<String>,
 }
 
+/// A version that vcpkg could install at an earlier commit.
+struct Published {
+    version: Version,
+    location: String,
+    /// The id of its tree. It is empty if its directory was not found.
+    tree: String,
+}
+
+/// A published version that is now gone, or has other files.
+struct Suspect {
+    claim: Claim,
+    old_location: String,
+}
+
+impl Suspect {
+    fn new(name: &str, old: Published) -> Self {
+        Self {
+            claim: Claim {
+                tree: old.tree,
+                name: name.to_owned(),
+                version: old.version,
+                keeps_manifest: false,
+            },
+            old_location: old.location,
+        }
+    }
+}
+
 impl Past {
     /// `None` for `HEAD` before the first commit, when everything is new.
     pub fn open(trees: &Trees, name: &str) -> Result<Option<Self>, Failure> {
-        let repository = &trees.copy.repository;
-        let Some(revision) = repository.commit(name) else {
-            let unknown = Failure::new(format!("unknown revision {}", quote(name)))
-                .help("pass a commit, branch or tag of this repository; in CI, check out with `fetch-depth: 0`");
-            return if name == "HEAD" && trees.heads.is_empty() {
-                Ok(None)
-            } else {
-                Err(unknown)
-            };
-        };
-        let head = trees.heads.first().filter(|head| **head != revision);
-        let base = match head.map(|head| repository.output(&["merge-base", &revision, head])) {
-            Some(None) if repository.is_shallow() => {
-                let message = format!(
-                    "this shallow clone does not show where the branch left {}",
-                    quote(name)
-                );
-                return Err(Failure::new(message)
-                    .help("run `git fetch --unshallow`; in CI, check out with `fetch-depth: 0`"));
+        let Some(revision) = trees.copy.repository.commit(name) else {
+            if name == "HEAD" && trees.heads.is_empty() {
+                return Ok(None);
             }
-            base => base.flatten().unwrap_or_else(|| revision.clone()),
+            return Err(Failure::new(format!("unknown revision {}", quote(name)))
+                .help("pass a commit, branch or tag of this repository; in CI, check out with `fetch-depth: 0`"));
         };
-        let names = trees.scratch.output(&[
-            "diff-tree",
-            "-r",
-            "-z",
-            "--name-only",
-            "--no-renames",
-            &base,
-            &trees.work_tree,
-        ]);
-        let names = names.ok_or_else(|| {
-            Failure::new(format!("cannot compare the registry with {}", quote(name)))
-                .help("fetch that revision with its files")
-        })?;
-        let changed = names
-            .split('\0')
-            .filter_map(|path| path.strip_prefix(&trees.prefix))
-            .map(str::to_owned)
-            .collect();
+
+        let Some(base) = merge_base(trees, &revision) else {
+            let message = format!(
+                "this shallow clone does not show where the branch left {}",
+                quote(name)
+            );
+            return Err(Failure::new(message)
+                .help("run `git fetch --unshallow`; in CI, check out with `fetch-depth: 0`"));
+        };
+
+        let Some(changed) = changed_files(trees, &base) else {
+            let message = format!("cannot compare the registry with {}", quote(name));
+            return Err(Failure::new(message).help("fetch that revision with its files"));
+        };
+
         Ok(Some(Self {
             base,
             revision,
@@ -138,134 +150,204 @@ impl Past {
             .collect()
     }
 
-    /// Each with the id of its tree. If the file was invalid, vcpkg could install none.
-    fn entries(
-        trees: &Trees,
-        commit: &str,
-        name: &str,
-        locator: Locator,
-    ) -> Vec<(VersionEntry, String)> {
-        let path = format!("{}{}", trees.prefix, versions_path(name));
-        let Lookup::Found(Ok(entries)) = trees
-            .copy
-            .file(commit, &path)
-            .map(|bytes| database::versions(path.clone().into(), bytes, locator))
-        else {
-            return Vec::new();
-        };
-        let tree = |entry: &VersionEntry| match entry.location.strip_prefix("$/") {
-            None => entry.location.clone(),
-            Some(directory) => match trees.copy.repository.object(&format!(
-                "{commit}:{}{}",
-                trees.prefix,
-                directory.trim_end_matches('/')
-            )) {
-                Lookup::Found(object) => object.id,
-                _ => String::new(),
-            },
-        };
-        let mut seen = HashSet::new();
-        entries
-            .iter()
-            .filter(|entry| seen.insert(&entry.version))
-            .map(|entry| (entry.clone(), tree(entry)))
-            .collect()
-    }
-
     /// Marks what is unchanged, and finds the versions that were rewritten or removed.
     pub fn compare(
         &self,
         trees: &Trees,
         locator: Locator,
-        (old_baseline, baseline): (&Baseline, &Baseline),
+        old_baseline: &Baseline,
+        baseline: &Baseline,
         ports: &mut BTreeMap<String, AuthoredPort>,
     ) {
-        let mut suspects: Vec<(Claim, String)> = Vec::new();
+        let mut suspects = Vec::new();
         for (name, port) in ports.iter_mut() {
-            let tree_now = |location: &str| match location.strip_prefix("$/") {
-                None => location.to_owned(),
-                Some(directory) => trees
-                    .directories
-                    .get(directory.trim_end_matches('/'))
-                    .cloned()
-                    .unwrap_or_default(),
-            };
-            let mut old = Self::entries(trees, &self.base, name, locator);
-            let unusable = if old.is_empty() {
-                self.entries_of_invalid_file(trees, name, locator)
-            } else {
-                Vec::new()
-            };
-            for entry in &mut port.entries {
-                let tree = tree_now(&entry.location);
-                let was_published = old
-                    .iter()
-                    .any(|(other, old_tree)| other.version == entry.version && *old_tree == tree);
-                let was_listed = unusable.iter().any(|other| {
-                    other.version == entry.version && other.location == entry.location
-                });
-                entry.is_changed = !was_published && !was_listed;
-            }
-            let selected = baseline.get(name);
-            let had_entry = old
-                .iter()
-                .any(|(entry, _)| Some(&entry.version) == selected);
-            port.is_selection_changed = selected != old_baseline.get(name)
-                || selected
-                    .and_then(|version| port.entry(version))
-                    .map_or(had_entry, |entry| entry.is_changed);
-            let was_selected = old
-                .iter()
-                .find(|(entry, _)| Some(&entry.version) == old_baseline.get(name));
-            if let Some(Lookup::Found(Ok(manifest))) = was_selected
-                .filter(|(_, tree)| !tree.is_empty())
-                .map(|(_, tree)| trees.copy.port(tree))
+            let mut published = published_at(trees, &self.base, name, locator);
+            self.mark_changed_entries(trees, locator, name, port, &published);
+
+            let old_selection = old_baseline.get(name);
+            let selection = baseline.get(name);
+            port.is_selection_changed = selection != old_selection
+                || selection.is_some_and(|version| has_entry_changed(port, version, &published));
+            if let Some(old) = old_selection.and_then(|version| find(&published, version))
+                && !old.tree.is_empty()
+                && let Lookup::Found(Ok(manifest)) = trees.copy.port(&old.tree)
             {
                 port.old_manifest = Some(manifest);
             }
+
             // The revision may have published the same version as this branch, with other files.
             if self.revision != self.base {
-                let is_added_here = |(other, _): &(VersionEntry, String)| {
+                let mut added_by_both = published_at(trees, &self.revision, name, locator);
+                added_by_both.retain(|other| {
                     port.entry(&other.version).is_some()
-                        && old.iter().all(|(known, _)| known.version != other.version)
-                };
-                let both: Vec<_> = Self::entries(trees, &self.revision, name, locator)
-                    .into_iter()
-                    .filter(is_added_here)
-                    .collect();
-                old.extend(both);
+                        && find(&published, &other.version).is_none()
+                });
+                published.extend(added_by_both);
             }
-            for (entry, tree) in old.into_iter().filter(|(_, tree)| !tree.is_empty()) {
-                if port
-                    .entry(&entry.version)
-                    .map_or(!port.is_damaged, |now| tree_now(&now.location) != tree)
-                {
-                    suspects.push((
-                        Claim {
-                            tree,
-                            name: name.clone(),
-                            version: entry.version,
-                            keeps_manifest: false,
-                        },
-                        entry.location,
-                    ));
+
+            for old in published {
+                if is_replaced(trees, port, &old) {
+                    suspects.push(Suspect::new(name, old));
                 }
             }
         }
-        let claims: Vec<Claim> = suspects.iter().map(|(claim, _)| claim.clone()).collect();
+
+        self.record_rewrites(trees, locator, suspects, ports);
+    }
+
+    fn mark_changed_entries(
+        &self,
+        trees: &Trees,
+        locator: Locator,
+        name: &str,
+        port: &mut AuthoredPort,
+        published: &[Published],
+    ) {
+        let unusable = if published.is_empty() {
+            self.entries_of_invalid_file(trees, name, locator)
+        } else {
+            Vec::new()
+        };
+
+        for entry in &mut port.entries {
+            let tree = tree_now(trees, &entry.location);
+            let was_published = find(published, &entry.version).is_some_and(|old| old.tree == tree);
+            let was_listed = unusable
+                .iter()
+                .any(|other| other.version == entry.version && other.location == entry.location);
+            entry.is_changed = !was_published && !was_listed;
+        }
+    }
+
+    /// A version that was broken anyway may be rewritten.
+    fn record_rewrites(
+        &self,
+        trees: &Trees,
+        locator: Locator,
+        suspects: Vec<Suspect>,
+        ports: &mut BTreeMap<String, AuthoredPort>,
+    ) {
+        let claims: Vec<Claim> = suspects
+            .iter()
+            .map(|suspect| suspect.claim.clone())
+            .collect();
         let verdicts = trees.verify_in(std::slice::from_ref(&self.revision), &claims, |_| {
             locator == Locator::Path
         });
-        // A clone that lacks the old tree cannot show that it was broken, so it counts as published.
-        for ((claim, old_location), _) in suspects
-            .into_iter()
-            .zip(verdicts)
-            .filter(|(_, verdict)| !matches!(verdict, Some(Err(_))))
-        {
-            ports.entry(claim.name).or_default().rewrites.push(Rewrite {
-                version: claim.version,
-                old_location,
-            });
+
+        for (suspect, verdict) in suspects.into_iter().zip(verdicts) {
+            // A clone that lacks the old tree cannot show that it was broken, so it counts as
+            // published.
+            if matches!(verdict, Verdict::Valid { .. } | Verdict::Unknown) {
+                let port = ports.entry(suspect.claim.name).or_default();
+                port.rewrites.push(Rewrite {
+                    version: suspect.claim.version,
+                    old_location: suspect.old_location,
+                });
+            }
         }
+    }
+}
+
+/// Where the branch left the revision, or else the revision itself. `None` if a shallow clone may
+/// be hiding that commit.
+fn merge_base(trees: &Trees, revision: &str) -> Option<String> {
+    let repository = &trees.copy.repository;
+    let head = match trees.heads.first() {
+        Some(head) if head != revision => head,
+        _ => return Some(revision.to_owned()),
+    };
+
+    match repository.output(&["merge-base", revision, head]) {
+        Some(base) => Some(base),
+        None if repository.is_shallow() => None,
+        None => Some(revision.to_owned()),
+    }
+}
+
+fn changed_files(trees: &Trees, base: &str) -> Option<BTreeSet<String>> {
+    let names = trees.scratch.output(&[
+        "diff-tree",
+        "-r",
+        "-z",
+        "--name-only",
+        "--no-renames",
+        base,
+        &trees.work_tree,
+    ])?;
+
+    let in_registry = names
+        .split('\0')
+        .filter_map(|path| path.strip_prefix(&trees.prefix));
+    Some(in_registry.map(str::to_owned).collect())
+}
+
+/// The first entry of each version. If the versions file was invalid, vcpkg could install none.
+fn published_at(trees: &Trees, commit: &str, name: &str, locator: Locator) -> Vec<Published> {
+    let path = format!("{}{}", trees.prefix, versions_path(name));
+    let Lookup::Found(bytes) = trees.copy.file(commit, &path) else {
+        return Vec::new();
+    };
+    let Ok(entries) = database::versions(path.into(), bytes, locator) else {
+        return Vec::new();
+    };
+
+    let mut seen = HashSet::new();
+    entries
+        .iter()
+        .filter(|entry| seen.insert(&entry.version))
+        .map(|entry| Published {
+            version: entry.version.clone(),
+            location: entry.location.clone(),
+            tree: tree_at(trees, commit, &entry.location),
+        })
+        .collect()
+}
+
+fn find<'a>(published: &'a [Published], version: &Version) -> Option<&'a Published> {
+    published.iter().find(|old| old.version == *version)
+}
+
+/// The id of the tree that a `git-tree` or `path` stood for. It is empty if there was none.
+fn tree_at(trees: &Trees, commit: &str, location: &str) -> String {
+    let Some(directory) = location.strip_prefix("$/") else {
+        return location.to_owned();
+    };
+
+    let directory = directory.trim_end_matches('/');
+    let name = format!("{commit}:{}{directory}", trees.prefix);
+    match trees.copy.repository.object(&name) {
+        Lookup::Found(object) => object.id,
+        _ => String::new(),
+    }
+}
+
+/// Like `tree_at`, for the files on the disk.
+fn tree_now(trees: &Trees, location: &str) -> String {
+    let Some(directory) = location.strip_prefix("$/") else {
+        return location.to_owned();
+    };
+
+    let id = trees.directories.get(directory.trim_end_matches('/'));
+    id.cloned().unwrap_or_default()
+}
+
+/// Whether the entry of a version was added, changed or removed.
+fn has_entry_changed(port: &AuthoredPort, version: &Version, published: &[Published]) -> bool {
+    match port.entry(version) {
+        Some(entry) => entry.is_changed,
+        None => find(published, version).is_some(),
+    }
+}
+
+/// Whether a published version is now gone, or has other files.
+fn is_replaced(trees: &Trees, port: &AuthoredPort, old: &Published) -> bool {
+    if old.tree.is_empty() {
+        return false;
+    }
+
+    match port.entry(&old.version) {
+        Some(entry) => tree_now(trees, &entry.location) != old.tree,
+        None => !port.is_damaged,
     }
 }

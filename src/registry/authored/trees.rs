@@ -1,34 +1,33 @@
 //! What git knows about the trees of a registry. Each answer is kept, because fixing checks the registry several times.
 
-use std::collections::BTreeSet;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
 use super::contents::Fault;
+use super::verdict::{Claim, Verdict, judge};
 use crate::finding::Failure;
-use crate::git::{Lookup, Scratch};
-use crate::model::manifest::Manifest;
+use crate::git::{Lookup, Object, Scratch};
 use crate::model::registry_files::Locator;
-use crate::model::version::Version;
 use crate::model::{CONTROL, MANIFEST};
-use crate::registry::database;
-use crate::registry::repositories::{LocalRepository, Repositories};
+use crate::registry::local_repository::LocalRepository;
+use crate::registry::repositories::Repositories;
 use crate::support::memo::lock;
 use crate::support::paths;
 
-/// A tree, and what it is listed as.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Claim {
-    pub tree: String,
-    pub name: String,
-    pub version: Version,
-    pub keeps_manifest: bool,
+/// A manifest that has to be read to judge a claim.
+struct UnreadManifest {
+    claim_index: usize,
+    file_name: &'static str,
+    id: String,
 }
 
-/// `None` if this clone cannot tell.
-pub type Verdict = Option<Result<Option<Arc<Manifest>>, Fault>>;
+/// What a tree shows before any of its files is read.
+enum Listing {
+    Decided(Verdict),
+    Manifest { file_name: &'static str, id: String },
+}
 
 pub struct Trees {
     pub scratch: Scratch,
@@ -57,31 +56,17 @@ impl Trees {
         locator: Locator,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
-        let failure = |reason: String| {
-            Failure::new(format!(
-                "cannot read the registry's git repository: {reason}"
-            ))
-            .help("check that git is on the PATH, and that `git status` works there")
-        };
-        let scratch = Scratch::new(top).map_err(|error| failure(error.to_string()))?;
+        let scratch = Scratch::new(top).map_err(|error| cannot_read(&error.to_string()))?;
         let copy = repositories
             .at(top)
-            .ok_or_else(|| failure("it has no `.git`".to_owned()))?;
+            .ok_or_else(|| cannot_read("it has no `.git`"))?;
         let prefix = if top == registry {
             String::new()
         } else {
             format!("{}/", paths::relative(registry, top))
         };
-        let parts: &[&str] = if locator == Locator::Path {
-            &["."]
-        } else {
-            &["ports", "versions"]
-        };
-        let parts: Vec<String> = parts
-            .iter()
-            .filter(|part| registry.join(part).exists())
-            .map(|part| format!("{prefix}{part}"))
-            .collect();
+
+        let parts = existing_parts(registry, &prefix, locator);
         let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
         let untracked = if parts.is_empty() {
             Vec::new()
@@ -91,14 +76,13 @@ impl Trees {
 
         let index = scratch.write_tree();
         let staged = index.as_ref().map(|index| scratch.directories(index));
-        let work_tree = tree_of_work_tree(&scratch, &parts, locator);
-        let work_tree = work_tree.ok_or_else(|| {
-            failure("its files are ignored, unreadable or in conflict".to_owned())
-        })?;
+        let work_tree = tree_of_work_tree(&scratch, &parts, locator)
+            .ok_or_else(|| cannot_read("its files are ignored, unreadable or in conflict"))?;
         let all = match &staged {
             Some(staged) if index.as_ref() == Some(&work_tree) => staged.clone(),
             _ => scratch.directories(&work_tree),
         };
+
         Ok(Self {
             heads: ["HEAD", "MERGE_HEAD"]
                 .into_iter()
@@ -130,36 +114,35 @@ impl Trees {
             .filter(|claim| !verdicts.contains_key(claim))
             .cloned()
             .collect();
-        let is_staged = |tree: &str| {
-            self.staged
-                .as_ref()
-                .is_some_and(|staged| staged.contains(tree))
-        };
-        let is_on_disk = |claim: &Claim| {
-            self.directories.get(&format!("ports/{}", claim.name)) == Some(&claim.tree)
-        };
-        let found = self.verify_in(&self.heads, &open, |claim| {
-            is_staged(&claim.tree) || (self.staged.is_none() && is_on_disk(claim))
-        });
-        for (claim, verdict) in open.into_iter().zip(found) {
-            let is_unstaged =
-                matches!(verdict, Some(Err(Fault::NotInHistory))) && is_on_disk(&claim);
-            verdicts.insert(
-                claim,
-                if is_unstaged {
-                    Some(Err(Fault::NotStaged))
-                } else {
-                    verdict
-                },
-            );
+
+        let found = self.verify_in(&self.heads, &open, |claim| self.is_in_next_commit(claim));
+        for (claim, mut verdict) in open.into_iter().zip(found) {
+            if matches!(verdict, Verdict::Faulty(Fault::NotInHistory)) && self.is_on_disk(&claim) {
+                verdict = Verdict::Faulty(Fault::NotStaged);
+            }
+            verdicts.insert(claim, verdict);
         }
+
         claims
             .iter()
-            .map(|claim| verdicts.get(claim).cloned().flatten())
+            .map(|claim| verdicts.get(claim).cloned().unwrap_or(Verdict::Unknown))
             .collect()
     }
 
-    /// The same for the history of other commits. `is_held` names the trees that need not be in it.
+    /// While the index has conflicts, the disk stands in for it.
+    fn is_in_next_commit(&self, claim: &Claim) -> bool {
+        match &self.staged {
+            Some(staged) => staged.contains(&claim.tree),
+            None => self.is_on_disk(claim),
+        }
+    }
+
+    fn is_on_disk(&self, claim: &Claim) -> bool {
+        self.directories.get(&format!("ports/{}", claim.name)) == Some(&claim.tree)
+    }
+
+    /// Like `verify`, for the history of other commits. `is_held` names the trees that need not be
+    /// in it.
     pub fn verify_in(
         &self,
         commits: &[String],
@@ -167,76 +150,66 @@ impl Trees {
         is_held: impl Fn(&Claim) -> bool,
     ) -> Vec<Verdict> {
         let (mut verdicts, manifests) = self.read_trees(claims);
-        let existing = claims.iter().zip(&verdicts).filter(|(claim, verdict)| {
-            !matches!(verdict, Some(Err(Fault::Absent))) && !is_held(claim)
-        });
-        let wanted: HashSet<String> = existing.map(|(claim, _)| claim.tree.clone()).collect();
+        let mut wanted = HashSet::new();
+        for (claim, verdict) in claims.iter().zip(&verdicts) {
+            if !matches!(verdict, Verdict::Faulty(Fault::Absent)) && !is_held(claim) {
+                wanted.insert(claim.tree.clone());
+            }
+        }
+
         let search = || self.scratch.not_in_history(commits, wanted.clone());
         let unreachable = thread::scope(|scope| {
             let searcher = thread::Builder::new().spawn_scoped(scope, search);
             self.read_manifests(claims, &manifests, &mut verdicts);
             (self.progress)(Some("Searching the history for the trees"));
-            searcher.map_or_else(|_| search(), |searcher| searcher.join().ok().flatten())
+            match searcher {
+                Ok(searcher) => searcher.join().ok().flatten(),
+                Err(_) => search(),
+            }
         });
         (self.progress)(None);
+
         for (claim, verdict) in claims.iter().zip(&mut verdicts) {
-            let is_reachable = if wanted.contains(&claim.tree) {
-                unreachable
-                    .as_ref()
-                    .map(|trees| !trees.contains(&claim.tree))
-            } else {
-                Some(true)
-            };
-            *verdict = match (verdict.take(), is_reachable) {
-                (invalid @ Some(Err(Fault::Invalid(_))), _) => invalid,
-                (Some(Err(Fault::Absent)), _) | (_, Some(false))
-                    if !self.copy.repository.is_complete() =>
-                {
-                    None
+            if wanted.contains(&claim.tree)
+                && !matches!(verdict, Verdict::Faulty(Fault::Invalid(_)))
+            {
+                match &unreachable {
+                    None => *verdict = Verdict::Unknown,
+                    Some(trees) if trees.contains(&claim.tree) => {
+                        *verdict = Verdict::Faulty(Fault::NotInHistory);
+                    }
+                    Some(_) => {}
                 }
-                (_, Some(false)) => Some(Err(Fault::NotInHistory)),
-                (verdict, is_reachable) => is_reachable.and(verdict),
-            };
+            }
+
+            // Only a complete clone proves that a tree is missing.
+            if matches!(
+                verdict,
+                Verdict::Faulty(Fault::Absent | Fault::NotInHistory)
+            ) && !self.copy.repository.is_complete()
+            {
+                *verdict = Verdict::Unknown;
+            }
         }
         verdicts
     }
 
-    /// The verdicts that the trees alone decide, and for the others the claim's index, its manifest's name and its id.
-    fn read_trees(&self, claims: &[Claim]) -> (Vec<Verdict>, Vec<(usize, &'static str, String)>) {
-        let (mut verdicts, mut manifests): (Vec<Verdict>, _) =
-            (vec![None; claims.len()], Vec::new());
+    /// The verdicts that the trees alone decide, and the manifests that decide the others.
+    fn read_trees(&self, claims: &[Claim]) -> (Vec<Verdict>, Vec<UnreadManifest>) {
+        let mut verdicts = vec![Verdict::Unknown; claims.len()];
+        let mut manifests = Vec::new();
         let ids: Vec<&str> = claims.iter().map(|claim| claim.tree.as_str()).collect();
+
         // After an error the remaining versions stay unverified, and the summary counts them.
         let _ = self.scratch.read_all(&ids, |index, object| {
             self.show_progress("Reading tree", index, ids.len());
-            let Some(object) = object else {
-                return verdicts[index] = Some(Err(Fault::Absent));
-            };
-            let entries = object.tree_entries();
-            let mut present = [MANIFEST, CONTROL].into_iter().filter_map(|name| {
-                Some((
-                    index,
-                    name,
-                    entries.iter().find(|entry| entry.name == name)?.id.clone(),
-                ))
-            });
-            match (present.next(), present.next()) {
-                _ if object.kind != "tree" => {
-                    verdicts[index] = Some(Err(Fault::Invalid(format!(
-                        "its `git-tree` is a {}, not a tree",
-                        object.kind
-                    ))))
-                }
-                (Some(only), None) => manifests.push(only),
-                (first, _) => {
-                    verdicts[index] = judge(&claims[index], |_| {
-                        if first.is_some() {
-                            Lookup::Found(Vec::new())
-                        } else {
-                            Lookup::Absent
-                        }
-                    })
-                }
+            match read_listing(&claims[index], object) {
+                Listing::Decided(verdict) => verdicts[index] = verdict,
+                Listing::Manifest { file_name, id } => manifests.push(UnreadManifest {
+                    claim_index: index,
+                    file_name,
+                    id,
+                }),
             }
         });
         (verdicts, manifests)
@@ -245,21 +218,27 @@ impl Trees {
     fn read_manifests(
         &self,
         claims: &[Claim],
-        manifests: &[(usize, &str, String)],
+        manifests: &[UnreadManifest],
         verdicts: &mut [Verdict],
     ) {
-        let ids: Vec<&str> = manifests.iter().map(|(_, _, id)| id.as_str()).collect();
+        let ids: Vec<&str> = manifests
+            .iter()
+            .map(|manifest| manifest.id.as_str())
+            .collect();
+
         let _ = self.scratch.read_all(&ids, |position, object| {
             self.show_progress("Reading manifest", position, ids.len());
-            let (index, name, _) = &manifests[position];
-            verdicts[*index] = object.and_then(|object| {
-                judge(&claims[*index], |file| {
-                    if file == *name {
-                        Lookup::Found(object.bytes.clone())
-                    } else {
-                        Lookup::Absent
-                    }
-                })
+            let Some(object) = object else {
+                return;
+            };
+
+            let manifest = &manifests[position];
+            verdicts[manifest.claim_index] = judge(&claims[manifest.claim_index], |file| {
+                if file == manifest.file_name {
+                    Lookup::Found(object.bytes.clone())
+                } else {
+                    Lookup::Absent
+                }
             });
         });
     }
@@ -282,16 +261,47 @@ fn tree_of_work_tree(scratch: &Scratch, parts: &[&str], locator: Locator) -> Opt
     }
     scratch.write_tree()
 }
-/// `read` gives the files of the claimed port.
-pub fn judge(claim: &Claim, read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Verdict {
-    let Lookup::Found(result) =
-        database::expect_port(database::port(read), &claim.name, &claim.version)
-    else {
-        return None;
+
+fn read_listing(claim: &Claim, object: Option<Object>) -> Listing {
+    let Some(object) = object else {
+        return Listing::Decided(Verdict::Faulty(Fault::Absent));
     };
-    Some(
-        result
-            .map(|manifest| claim.keeps_manifest.then_some(manifest))
-            .map_err(Fault::Invalid),
-    )
+    if object.kind != "tree" {
+        let reason = format!("its `git-tree` is a {}, not a tree", object.kind);
+        return Listing::Decided(Verdict::Faulty(Fault::Invalid(reason)));
+    }
+
+    let entries = object.tree_entries();
+    let find = |name: &str| entries.iter().find(|entry| entry.name == name);
+    let (file_name, entry) = match (find(MANIFEST), find(CONTROL)) {
+        (Some(entry), None) => (MANIFEST, entry),
+        (None, Some(entry)) => (CONTROL, entry),
+        // To have both files, or neither, is a fault whatever they hold.
+        (Some(_), Some(_)) => return Listing::Decided(judge(claim, |_| Lookup::Found(Vec::new()))),
+        (None, None) => return Listing::Decided(judge(claim, |_| Lookup::Absent)),
+    };
+    Listing::Manifest {
+        file_name,
+        id: entry.id.clone(),
+    }
+}
+
+/// The directories that hold the registry's files, by their path in the repository.
+fn existing_parts(registry: &Path, prefix: &str, locator: Locator) -> Vec<String> {
+    let parts: &[&str] = match locator {
+        Locator::Path => &["."],
+        Locator::GitTree => &["ports", "versions"],
+    };
+    parts
+        .iter()
+        .filter(|part| registry.join(part).exists())
+        .map(|part| format!("{prefix}{part}"))
+        .collect()
+}
+
+fn cannot_read(reason: &str) -> Failure {
+    Failure::new(format!(
+        "cannot read the registry's git repository: {reason}"
+    ))
+    .help("check that git is on the PATH, and that `git status` works there")
 }

@@ -1,0 +1,40 @@
+//! Judges whether an entry of a versions file points to the port and version that it names.
+
+use std::sync::Arc;
+
+use super::contents::Fault;
+use crate::git::Lookup;
+use crate::model::manifest::Manifest;
+use crate::model::version::Version;
+use crate::registry::database;
+
+/// A tree, and what it is listed as.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub tree: String,
+    pub name: String,
+    pub version: Version,
+    pub keeps_manifest: bool,
+}
+
+#[derive(Clone)]
+pub enum Verdict {
+    /// It has the manifest if the claim asks to keep it.
+    Valid {
+        manifest: Option<Arc<Manifest>>,
+    },
+    Faulty(Fault),
+    /// This clone cannot tell.
+    Unknown,
+}
+
+/// `read` gives the files of the claimed port.
+pub fn judge(claim: &Claim, read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Verdict {
+    match database::expect_port(database::port(read), &claim.name, &claim.version) {
+        Lookup::Found(Ok(manifest)) => Verdict::Valid {
+            manifest: claim.keeps_manifest.then_some(manifest),
+        },
+        Lookup::Found(Err(reason)) => Verdict::Faulty(Fault::Invalid(reason)),
+        Lookup::Absent | Lookup::Unknown => Verdict::Unknown,
+    }
+}
