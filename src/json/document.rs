@@ -1,14 +1,15 @@
 //! A parsed JSON file: its tree, its syntax errors, and the locations in it.
 
-use super::scan::{self, Limit};
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::scan;
 use super::syntax_error::{SyntaxError, SyntaxErrorKind};
 use super::tree::{self, Member, Node, Text};
 use crate::finding::{Fix, MOST_FINDINGS, Place, Safety};
 use crate::source::{Edit, Encoding, Source, Span};
 use crate::support::prose;
-use std::collections::HashMap;
-use std::fmt::Write;
-use std::sync::Arc;
 
 const LONGEST_PATH: usize = 500;
 
@@ -32,27 +33,26 @@ pub struct OverLimit {
 impl Document {
     pub fn parse(source: Source) -> Result<Self, OverLimit> {
         let source = Arc::new(source);
-        let mut scan = scan::scan(&source.text).map_err(|(limit, span): (Limit, _)| OverLimit {
+        let mut scan = scan::scan(&source.text).map_err(|(limit, span)| OverLimit {
             place: Place::in_text(&source, span),
             reason: limit.describe(),
         })?;
-        let root = match scan
-            .has_value
-            .then(|| tree::parse(&source.text, &scan))
-            .transpose()
-        {
-            Ok(root) => root,
-            Err(error) => {
-                scan.syntax_errors.push(SyntaxError::new(
-                    SyntaxErrorKind::Other(error.to_string()),
-                    Span::at(0),
-                ));
-                None
+
+        let mut root = None;
+        if scan.has_value {
+            match tree::parse(&source.text, &scan) {
+                Ok(node) => root = Some(node),
+                Err(error) => {
+                    let kind = SyntaxErrorKind::Other(error.to_string());
+                    scan.syntax_errors.push(SyntaxError::new(kind, Span::at(0)));
+                }
             }
-        };
+        }
+
         let mut repeated_keys = Vec::new();
-        root.iter()
-            .for_each(|root| find_repeated_keys(root, &mut repeated_keys));
+        if let Some(root) = &root {
+            find_repeated_keys(root, &mut repeated_keys);
+        }
         Ok(Self {
             source,
             root,
@@ -75,31 +75,25 @@ impl Document {
 
     /// The first reason why vcpkg cannot parse it.
     pub fn first_error(&self) -> Option<(Span, String)> {
-        let encoding = (!self.source.encoding.is_utf8())
-            .then(|| (self.start().span, "it is not UTF-8".to_owned()));
-        let duplicate = |(key, _): &(Text, Span)| {
-            (
-                key.span,
-                format!("duplicate key {}", prose::quote(&key.value)),
-            )
-        };
-        encoding
-            .or_else(|| {
-                self.syntax_errors
-                    .first()
-                    .map(|error| (error.span, error.kind.describe()))
-            })
-            .or_else(|| self.repeated_keys.first().map(duplicate))
+        if !self.source.encoding.is_utf8() {
+            return Some((self.start().span, "it is not UTF-8".to_owned()));
+        }
+        if let Some(error) = self.syntax_errors.first() {
+            return Some((error.span, error.kind.describe()));
+        }
+
+        let (key, _) = self.repeated_keys.first()?;
+        Some((
+            key.span,
+            format!("duplicate key {}", prose::quote(&key.value)),
+        ))
     }
 
     pub fn place(&self, span: Span) -> Place {
         let mut json_path = "$".to_owned();
         for (parent, index) in self.descend(span) {
-            let _ = match parent
-                .members()
-                .get(index)
-                .map(|member| prose::clip(&member.key.value, LONGEST_PATH))
-            {
+            let member = parent.members().get(index);
+            let _ = match member.map(|member| prose::clip(&member.key.value, LONGEST_PATH)) {
                 Some(key) if is_plain_key(&key) => write!(json_path, ".{key}"),
                 Some(key) => write!(json_path, "[{}]", tree::string(&prose::brief(&key))),
                 None => write!(json_path, "[{index}]"),
@@ -157,9 +151,10 @@ impl Document {
                 ..
             }
         );
-        let edits = edits
-            .into()
-            .filter(|edits| !would_lose_bytes && (!self.is_partial || edits.is_empty()))?;
+        let edits = edits.into()?;
+        if would_lose_bytes || (self.is_partial && !edits.is_empty()) {
+            return None;
+        }
         Some(Fix {
             title: title.into(),
             safety,
@@ -196,17 +191,20 @@ fn find_repeated_keys(node: &Node, repeated: &mut Vec<(Text, Span)>) {
                 .find(|other| other.key.value == key.value)
                 .map(|other| other.key.span),
             _ => {
-                Some(*seen.entry(&key.value).or_insert(key.span)).filter(|&first| first != key.span)
+                let first = *seen.entry(&key.value).or_insert(key.span);
+                (first != key.span).then_some(first)
             }
         };
-        repeated.extend(
-            first
-                .filter(|_| repeated.len() < MOST_FINDINGS)
-                .map(|first| (key.clone(), first)),
-        );
+        if let Some(first) = first
+            && repeated.len() < MOST_FINDINGS
+        {
+            repeated.push((key.clone(), first));
+        }
+
         find_repeated_keys(value, repeated);
     }
-    node.items()
-        .iter()
-        .for_each(|item| find_repeated_keys(item, repeated));
+
+    for item in node.items() {
+        find_repeated_keys(item, repeated);
+    }
 }

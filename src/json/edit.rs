@@ -7,58 +7,69 @@ use super::tree::Node;
 pub use super::tree::string;
 use crate::source::{Edit, Span};
 
-/// Removes the items or members at these spans, with their commas. `None` if a comment would go with them.
+/// Removes the items or members at these spans, with their commas. `None` if a comment would go
+/// with them.
 pub fn remove(document: &Document, spans: impl IntoIterator<Item = Span>) -> Option<Vec<Edit>> {
     let mut containers: BTreeMap<Span, (&Node, Vec<usize>)> = BTreeMap::new();
     for span in spans {
         let (parent, index) = document.descend(span).last()?;
-        containers
+        let (_, indices) = containers
             .entry(parent.span)
-            .or_insert((parent, Vec::new()))
-            .1
-            .push(index);
+            .or_insert((parent, Vec::new()));
+        indices.push(index);
     }
-    let is_blank = |gap: Span| {
-        document
-            .source
-            .slice(gap)
-            .bytes()
-            .all(|byte| b", \t\r\n".contains(&byte))
+
+    let is_blank = |start: usize, end: usize| {
+        let gap = document.source.slice(Span::new(start, end));
+        gap.bytes().all(|byte| b", \t\r\n".contains(&byte))
     };
     let mut edits = Vec::new();
     for (parent, mut indices) in containers.into_values() {
         indices.sort_unstable();
-        // Children at the front take the comma after them, and the others the comma before them.
         let leading = indices
             .iter()
             .enumerate()
             .take_while(|&(position, &index)| position == index)
             .count();
+
         for index in indices {
             let child = parent.child_span(index)?;
-            let before = index
-                .checked_sub(1)
-                .and_then(|index| parent.child_span(index));
-            let (start, end) = match (before, parent.child_span(index + 1)) {
-                _ if index < leading && parent.child_span(leading).is_none() => (
-                    before.map_or(parent.span.start + 1, |before| before.end),
-                    if index + 1 == leading {
-                        parent.span.end - 1
-                    } else {
-                        child.end
-                    },
-                ),
-                (_, Some(after)) if index < leading => (child.start, after.start),
-                (before, _) => (before?.end, child.end),
-            };
-            if !is_blank(Span::new(start, child.start)) || !is_blank(Span::new(child.end, end)) {
+            let removed = with_separator(parent, index, leading)?;
+            if !is_blank(removed.start, child.start) || !is_blank(child.end, removed.end) {
                 return None;
             }
-            edits.push(Edit::delete(Span::new(start, end)));
+            edits.push(Edit::delete(removed));
         }
     }
+
     edits.sort_by_key(|edit| edit.span);
     Some(edits)
+}
+
+/// The span of a child and of the comma and space that go with it, when the first `leading`
+/// children are removed.
+fn with_separator(parent: &Node, index: usize, leading: usize) -> Option<Span> {
+    let child = parent.child_span(index)?;
+    let before = index
+        .checked_sub(1)
+        .and_then(|index| parent.child_span(index));
+
+    // Children at the front take the comma after them, and the others the comma before them.
+    if index >= leading {
+        return Some(Span::new(before?.end, child.end));
+    }
+    if parent.child_span(leading).is_some() {
+        return Some(Span::new(child.start, parent.child_span(index + 1)?.start));
+    }
+
+    // No child stays, so the space inside the brackets goes too.
+    let start = before.map_or(parent.span.start + 1, |before| before.end);
+    let end = if index + 1 == leading {
+        parent.span.end - 1
+    } else {
+        child.end
+    };
+    Some(Span::new(start, end))
 }
 
 /// Adds an item, or a `"key": value`, at the end of a container.
@@ -108,8 +119,10 @@ pub fn object_like(
     sample: &Node,
     members: &[(&str, String)],
 ) -> Option<String> {
-    let (first, last) = sample.members().first().zip(sample.members().last())?;
+    let first = sample.members().first()?;
+    let last = sample.members().last()?;
     let text = |start: usize, end: usize| document.source.slice(Span::new(start, end));
+
     let colon = text(first.key.span.end, first.value.span.start);
     let members: Vec<String> = members
         .iter()

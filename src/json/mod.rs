@@ -3,6 +3,7 @@
 
 mod document;
 pub mod edit;
+mod patched;
 mod scan;
 pub mod syntax_error;
 mod tree;

@@ -5,6 +5,7 @@ use std::fmt;
 use json_spanned_value::Spanned;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess};
 
+use super::patched::Patched;
 use super::scan::Scan;
 use crate::source::Span;
 
@@ -125,17 +126,16 @@ impl Node {
             + self
                 .items()
                 .partition_point(|item| item.span.start <= span.start);
-        let index = started.checked_sub(1).filter(|&index| {
-            self.child_span(index)
-                .is_some_and(|child| child.covers(span))
-        })?;
-        Some((
-            index,
-            self.members()
-                .get(index)
-                .map(|member| &member.value)
-                .or_else(|| self.items().get(index))?,
-        ))
+        let index = started.checked_sub(1)?;
+        if !self.child_span(index)?.covers(span) {
+            return None;
+        }
+
+        let child = match self.members().get(index) {
+            Some(member) => &member.value,
+            None => self.items().get(index)?,
+        };
+        Some((index, child))
     }
 
     pub fn to_plain(&self) -> serde_json::Value {
@@ -162,50 +162,30 @@ pub(super) fn parse(text: &str, scan: &Scan) -> serde_json::Result<Node> {
     if scan.patches.is_empty() && text.trim_start().starts_with(['{', '[']) {
         return json_spanned_value::from_str(text);
     }
-    let mut patched = String::with_capacity(text.len() + 1);
-    let mut moves: Vec<(Span, Span)> = Vec::with_capacity(scan.patches.len());
-    let mut copied = 0;
-    for patch in &scan.patches {
-        patched.push_str(text.get(copied..patch.span.start).unwrap_or_default());
-        moves.push((
-            Span::new(patched.len(), patched.len() + patch.text.len()),
-            patch.span,
-        ));
-        patched.push_str(&patch.text);
-        copied = patch.span.end;
-    }
-    patched.push_str(text.get(copied..).unwrap_or_default());
-    // The parser finds a number's end by the character after it.
-    patched.push(' ');
-    let original =
-        |offset: usize| match moves[..moves.partition_point(|(new, _)| new.start <= offset)].last()
-        {
-            Some((new, old)) if offset < new.end => old.start,
-            Some((new, old)) => old.end + (offset - new.end),
-            None => offset,
-        };
-    let mut root = json_spanned_value::from_str(&patched)?;
-    move_back(
-        &mut root,
-        &|span| Span::new(original(span.start), original(span.end)),
-        &scan.unreadable,
-    );
+
+    let patched = Patched::new(text, &scan.patches);
+    let mut root = json_spanned_value::from_str(&patched.text)?;
+    move_back(&mut root, &patched, &scan.unreadable);
     Ok(root)
 }
 
-fn move_back(node: &mut Node, original: &dyn Fn(Span) -> Span, unreadable: &[usize]) {
-    node.span = original(node.span);
+fn move_back(node: &mut Node, patched: &Patched, unreadable: &[usize]) {
+    node.span = patched.original_span(node.span);
     match &mut node.value {
         Value::Null if unreadable.binary_search(&node.span.start).is_ok() => {
             node.value = Value::Unreadable
         }
-        Value::Array(items) => items
-            .iter_mut()
-            .for_each(|item| move_back(item, original, unreadable)),
-        Value::Object(members) => members.iter_mut().for_each(|member| {
-            member.key.span = original(member.key.span);
-            move_back(&mut member.value, original, unreadable);
-        }),
+        Value::Array(items) => {
+            for item in items {
+                move_back(item, patched, unreadable);
+            }
+        }
+        Value::Object(members) => {
+            for member in members {
+                member.key.span = patched.original_span(member.key.span);
+                move_back(&mut member.value, patched, unreadable);
+            }
+        }
         _ => {}
     }
 }

@@ -1,8 +1,8 @@
 //! The configuration object, whether it is a file of its own or embedded in the manifest.
 
 use super::names;
-use super::problem::{FieldOwner, Problem, Reader, Reading, Renames, is_comment};
-use super::registry::{Registry, fields};
+use super::problem::{FieldOwner, Problem, Reader, Reading, Renames, without_comments};
+use super::registry::{Registry, Role, fields};
 use crate::json::{Member, Node, Text, Value};
 use crate::source::Span;
 use crate::support::suggest;
@@ -50,13 +50,10 @@ impl Configuration {
             span: node.span,
             ..Self::default()
         };
+
         reader.object(node);
         let mut renames = Renames::new(node);
-        for member in node
-            .members()
-            .iter()
-            .filter(|member| !is_comment(&member.key))
-        {
+        for member in without_comments(node) {
             configuration.read_member(&mut reader, member, &mut renames);
         }
         Self {
@@ -71,31 +68,9 @@ impl Configuration {
         match key.value.as_str() {
             "default-registry" => {
                 self.default_key = Some(key.span);
-                self.default_registry = match value.value {
-                    Value::Null => None,
-                    _ => reader
-                        .require(
-                            value,
-                            "a registry object or `null`",
-                            value.is_object().then_some(value),
-                        )
-                        .map(|object| Registry::read(reader, object, true)),
-                };
+                self.default_registry = read_default_registry(reader, value);
             }
-            "registries" => {
-                let is_registry = |node: &Node| {
-                    fields(None, false)
-                        .iter()
-                        .any(|field| node.member(field).is_some())
-                };
-                let items = reader.array(value, "an array of registry objects", is_registry);
-                let read = |item| {
-                    reader
-                        .object(item)
-                        .map(|object| Registry::read(reader, object, false))
-                };
-                self.registries = items.iter().filter_map(read).collect();
-            }
+            "registries" => self.registries = read_registries(reader, value),
             "overlay-ports" => self.overlay_ports = reader.texts(value),
             "overlay-triplets" => {
                 self.overlay_triplets =
@@ -127,6 +102,33 @@ impl Configuration {
     }
 }
 
+fn read_default_registry(reader: &mut Reader, node: &Node) -> Option<Registry> {
+    match node.value {
+        Value::Null => None,
+        Value::Object(_) => Some(Registry::read(reader, node, Role::Default)),
+        _ => {
+            reader.wrong_type(node, "a registry object or `null`");
+            None
+        }
+    }
+}
+
+fn read_registries(reader: &mut Reader, list: &Node) -> Vec<Registry> {
+    let is_registry = |node: &Node| {
+        fields(None, false)
+            .iter()
+            .any(|field| node.member(field).is_some())
+    };
+
+    let mut registries = Vec::new();
+    for item in reader.array(list, "an array of registry objects", is_registry) {
+        if let Some(object) = reader.object(item) {
+            registries.push(Registry::read(reader, object, Role::Listed));
+        }
+    }
+    registries
+}
+
 fn top_level_key_meant(key: &str) -> Option<&'static str> {
     match suggest::letters(key).as_str() {
         "overlays" | "overlay" | "ports" | "portoverlays" => Some("overlay-ports"),
@@ -141,22 +143,23 @@ fn top_level_key_meant(key: &str) -> Option<&'static str> {
 
 fn read_artifact_field(reader: &mut Reader, Member { key, value }: &Member) {
     match key.value.as_str() {
-        "message" | "warning" | "error" => drop(reader.text(value)),
-        "apply" | "settings" => drop(reader.object(value)),
+        "message" | "warning" | "error" => {
+            reader.text(value);
+        }
+        "apply" | "settings" => {
+            reader.object(value);
+        }
         "requires" => {
             reader.object(value);
-            value
-                .members()
-                .iter()
-                .for_each(|requirement| drop(reader.text(&requirement.value)));
+            for requirement in value.members() {
+                reader.text(&requirement.value);
+            }
         }
         "demands" => {
             reader.object(value);
-            let demands = value
-                .members()
-                .iter()
-                .filter(|demand| !is_comment(&demand.key));
-            demands.for_each(|demand| read_demand(reader, &demand.value));
+            for demand in without_comments(value) {
+                read_demand(reader, &demand.value);
+            }
         }
         _ => {}
     }
@@ -165,11 +168,7 @@ fn read_artifact_field(reader: &mut Reader, Member { key, value }: &Member) {
 fn read_demand(reader: &mut Reader, demand: &Node) {
     reader.object(demand);
     let mut renames = Renames::new(demand);
-    for member in demand
-        .members()
-        .iter()
-        .filter(|member| !is_comment(&member.key))
-    {
+    for member in without_comments(demand) {
         match member.key.value.as_str() {
             "demands" => reader.report(Problem::NestedDemands(member.key.span)),
             field if ARTIFACT_FIELDS.contains(&field) => read_artifact_field(reader, member),
@@ -199,5 +198,6 @@ pub fn looks_like_configuration(node: &Node) -> bool {
 
 /// The commit that a baseline names, also where it is written in capitals.
 pub fn normalized_commit(baseline: &str) -> Option<String> {
-    Some(baseline.trim().to_ascii_lowercase()).filter(|commit| names::is_commit_id(commit))
+    let commit = baseline.trim().to_ascii_lowercase();
+    names::is_commit_id(&commit).then_some(commit)
 }

@@ -33,6 +33,7 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
             "it has more values than the limit of {MOST_VALUES}"
         ));
     }
+
     let paragraphs = paragraphs(text)?;
     let (source, features) = paragraphs.split_first().ok_or("it is empty")?;
     let port_version = match optional(source, "Port-Version") {
@@ -41,33 +42,13 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
             .parse()
             .map_err(|_| "`Port-Version` is not a whole number")?,
     };
-    let read_feature = |feature| {
-        require_known(feature, &FEATURE_FIELDS)?;
-        let description = Some(required(feature, "Description")?.to_owned());
-        Ok((
-            required(feature, "Feature")?.to_owned(),
-            Feature {
-                description,
-                dependencies: dependencies(feature)?,
-                ..Feature::default()
-            },
-        ))
-    };
     require_known(source, &SOURCE_FIELDS)?;
     // Spaces at the end are a part of the version, and the catalog lists them too.
-    let version = required(source, "Version").and(Ok(source
-        .get("Version")
-        .map_or("", |version| version.trim_start())))?;
-    let supports = Some(optional(source, "Supports")).filter(|text| !text.is_empty());
-    let invalid = |text| format!("invalid platform expression {}", quote(text));
+    let version = untrimmed(source, "Version")?.trim_start();
+
     Ok(Manifest {
-        supports: supports
-            .map(|text| Platform::parse(text, true).ok_or_else(|| invalid(text)))
-            .transpose()?,
-        name: Some(Text {
-            value: required(source, "Source")?.to_owned(),
-            ..Text::default()
-        }),
+        supports: supports(source)?,
+        name: Some(without_span(required(source, "Source")?)),
         version: Some(Version {
             text: version.to_owned(),
             port_version,
@@ -77,12 +58,41 @@ pub fn parse(text: &str) -> Result<Manifest, String> {
         default_features: entries(optional(source, "Default-Features"))
             .map(choice)
             .collect(),
-        features: features
-            .iter()
-            .map(read_feature)
-            .collect::<Result<_, String>>()?,
+        features: features.iter().map(feature).collect::<Result<_, _>>()?,
         ..Manifest::default()
     })
+}
+
+fn supports(source: &Paragraph<'_>) -> Result<Option<Platform>, String> {
+    let text = optional(source, "Supports");
+    if text.is_empty() {
+        return Ok(None);
+    }
+
+    match Platform::parse(text, true) {
+        Some(platform) => Ok(Some(platform)),
+        None => Err(format!("invalid platform expression {}", quote(text))),
+    }
+}
+
+fn feature(paragraph: &Paragraph<'_>) -> Result<(String, Feature), String> {
+    require_known(paragraph, &FEATURE_FIELDS)?;
+    let description = required(paragraph, "Description")?;
+    let name = required(paragraph, "Feature")?;
+
+    let feature = Feature {
+        description: Some(description.to_owned()),
+        dependencies: dependencies(paragraph)?,
+        ..Feature::default()
+    };
+    Ok((name.to_owned(), feature))
+}
+
+fn without_span(value: &str) -> Text {
+    Text {
+        value: value.to_owned(),
+        ..Text::default()
+    }
 }
 
 fn require_known(paragraph: &Paragraph<'_>, known: &[&str]) -> Result<(), String> {
@@ -90,9 +100,10 @@ fn require_known(paragraph: &Paragraph<'_>, known: &[&str]) -> Result<(), String
         .keys()
         .filter(|field| !known.contains(field))
         .min();
-    unknown.map_or(Ok(()), |field| {
-        Err(format!("unknown field {}", quote(field)))
-    })
+    match unknown {
+        Some(field) => Err(format!("unknown field {}", quote(field))),
+        None => Ok(()),
+    }
 }
 
 fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
@@ -100,9 +111,13 @@ fn optional<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> &'a str {
 }
 
 fn required<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> Result<&'a str, String> {
+    untrimmed(paragraph, field).map(str::trim)
+}
+
+fn untrimmed<'a>(paragraph: &'a Paragraph<'_>, field: &str) -> Result<&'a str, String> {
     paragraph
         .get(field)
-        .map(|value| value.trim())
+        .map(String::as_str)
         .ok_or_else(|| format!("it has no `{field}:` field"))
 }
 
@@ -110,18 +125,17 @@ fn paragraphs(text: &str) -> Result<Vec<Paragraph<'_>>, String> {
     let mut paragraphs = Vec::new();
     let mut paragraph = Paragraph::new();
     let mut last_field = "";
-    for (index, line) in text
-        .lines()
-        .chain([""])
-        .enumerate()
-        .filter(|(_, line)| !line.starts_with('#'))
-    {
+    for (index, line) in text.lines().chain([""]).enumerate() {
+        if line.starts_with('#') {
+            continue;
+        }
+
         if line.trim().is_empty() {
-            paragraphs
-                .extend(Some(std::mem::take(&mut paragraph)).filter(|fields| !fields.is_empty()));
-        } else if let Some(value) = paragraph
-            .get_mut(last_field)
-            .filter(|_| line.starts_with(' '))
+            if !paragraph.is_empty() {
+                paragraphs.push(std::mem::take(&mut paragraph));
+            }
+        } else if line.starts_with(' ')
+            && let Some(value) = paragraph.get_mut(last_field)
         {
             value.push_str(line);
         } else {
@@ -155,10 +169,7 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
 
 fn choice(name: &str) -> FeatureChoice {
     FeatureChoice {
-        name: Text {
-            value: name.to_owned(),
-            ..Text::default()
-        },
+        name: without_span(name),
         platform: None,
     }
 }
@@ -184,11 +195,12 @@ fn dependency(entry: &str) -> Option<Dependency> {
         Some((name, rest)) => (name, rest.strip_suffix(']')?),
         None => (head, ""),
     };
-    names::is_identifier(name).then(|| Dependency {
-        name: Text {
-            value: name.to_owned(),
-            ..Text::default()
-        },
+    if !names::is_identifier(name) {
+        return None;
+    }
+
+    Some(Dependency {
+        name: without_span(name),
         features: entries(features)
             .filter(|feature| *feature != "core")
             .map(choice)

@@ -54,11 +54,18 @@ impl Platform {
             lenient,
             value_of: &|_| None,
         };
-        parser.list(0).filter(|_| parser.rest.trim().is_empty())?;
+        parser.list(0)?;
+        if !parser.rest.trim().is_empty() {
+            return None;
+        }
         let has_odd_space = text.contains(|character: char| {
             character.is_whitespace() && !" \t\r\n".contains(character)
         });
-        (!has_odd_space).then(|| Self {
+        if has_odd_space {
+            return None;
+        }
+
+        Some(Self {
             text: Text {
                 value: text.to_owned(),
                 ..Text::default()
@@ -100,12 +107,19 @@ impl Platform {
     }
 }
 
-/// `decisive` is the value with which one side decides the whole: false for "and", and true for "or".
-fn combine(left: Truth, right: Truth, decisive: bool) -> Truth {
-    if left == Some(decisive) || right == Some(decisive) {
-        Some(decisive)
-    } else {
-        left.and(right)
+fn and(left: Truth, right: Truth) -> Truth {
+    match (left, right) {
+        (Some(false), _) | (_, Some(false)) => Some(false),
+        (Some(true), Some(true)) => Some(true),
+        _ => None,
+    }
+}
+
+fn or(left: Truth, right: Truth) -> Truth {
+    match (left, right) {
+        (Some(true), _) | (_, Some(true)) => Some(true),
+        (Some(false), Some(false)) => Some(false),
+        _ => None,
     }
 }
 
@@ -132,7 +146,10 @@ impl<'a> Parser<'a> {
     fn word(&mut self, is_wanted: impl Fn(&str) -> bool) -> Option<&'a str> {
         let text = self.rest.trim_start();
         let rest = text.trim_start_matches(|character| matches!(character, 'a'..='z' | '0'..='9'));
-        let word = Some(&text[..text.len() - rest.len()]).filter(|word| is_wanted(word))?;
+        let word = &text[..text.len() - rest.len()];
+        if !is_wanted(word) {
+            return None;
+        }
         self.rest = rest;
         Some(word)
     }
@@ -140,19 +157,21 @@ impl<'a> Parser<'a> {
     fn list(&mut self, depth: usize) -> Option<Truth> {
         let mut value = self.chain(depth)?;
         while self.symbol(',') {
-            value = combine(value, self.chain(depth)?, true);
+            value = or(value, self.chain(depth)?);
         }
         Some(value)
     }
 
     /// `&` and `|` do not mix without parentheses: the second kind is left over, and fails the parse.
     fn chain(&mut self, depth: usize) -> Option<Truth> {
-        let (mut value, mut has_or) = (self.negation(depth)?, false);
+        let mut value = self.negation(depth)?;
+        let mut has_or = false;
         while self.symbol('|') {
-            (value, has_or) = (combine(value, self.negation(depth)?, true), true);
+            value = or(value, self.negation(depth)?);
+            has_or = true;
         }
         while !has_or && (self.symbol('&') || self.word(|word| word == "and").is_some()) {
-            value = combine(value, self.negation(depth)?, false);
+            value = and(value, self.negation(depth)?);
         }
         Some(value)
     }
@@ -166,7 +185,8 @@ impl<'a> Parser<'a> {
 
     fn simple(&mut self, depth: usize) -> Option<Truth> {
         if depth < DEEPEST && self.symbol('(') {
-            return self.list(depth + 1).filter(|_| self.symbol(')'));
+            let value = self.list(depth + 1)?;
+            return self.symbol(')').then_some(value);
         }
         self.word(|word| !word.is_empty()).map(self.value_of)
     }

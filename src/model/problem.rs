@@ -2,7 +2,7 @@
 
 use super::registry_kind::RegistryKind;
 use crate::finding::MOST_FINDINGS;
-use crate::json::{Node, Text, Value};
+use crate::json::{Member, Node, Text, Value};
 use crate::source::Span;
 use crate::support::prose::quote;
 
@@ -195,7 +195,10 @@ impl Reader {
     }
 
     pub fn guess<T>(&self, suggestion: Option<T>) -> Option<T> {
-        suggestion.filter(|_| self.reading == Reading::AsMeant)
+        match self.reading {
+            Reading::AsMeant => suggestion,
+            Reading::AsVcpkgDoes => None,
+        }
     }
 
     pub fn wrong_type(&mut self, node: &Node, expected: &'static str) {
@@ -236,15 +239,11 @@ impl Reader {
     }
 
     pub fn boolean(&mut self, node: &Node) -> Option<bool> {
-        self.require(
-            node,
-            "`true` or `false`",
-            if let Value::Bool(value) = node.value {
-                Some(value)
-            } else {
-                None
-            },
-        )
+        let Value::Bool(value) = node.value else {
+            self.wrong_type(node, "`true` or `false`");
+            return None;
+        };
+        Some(value)
     }
 
     pub fn object<'a>(&mut self, node: &'a Node) -> Option<&'a Node> {
@@ -296,20 +295,25 @@ impl<'a> Renames<'a> {
     }
 
     pub fn claim(&mut self, key: &'static str) -> Suggestion {
-        if self.asked.contains(&key) {
-            return Suggestion {
-                key,
-                is_taken: true,
-            };
+        let was_asked = self.asked.contains(&key);
+        if !was_asked {
+            self.asked.push(key);
         }
-        self.asked.push(key);
         Suggestion {
             key,
-            is_taken: self.object.member(key).is_some(),
+            is_taken: was_asked || self.object.member(key).is_some(),
         }
     }
 }
 
 pub fn is_comment(key: &Text) -> bool {
     key.value.starts_with('$')
+}
+
+/// The members of an object that are not comments.
+pub fn without_comments(object: &Node) -> impl Iterator<Item = &Member> {
+    object
+        .members()
+        .iter()
+        .filter(|member| !is_comment(&member.key))
 }

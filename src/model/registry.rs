@@ -1,9 +1,9 @@
 //! One registry of a configuration.
 
 use super::names;
-use super::problem::{DraftForm, Problem, Reader, Renames, is_comment};
+use super::problem::{DraftForm, Problem, Reader, Renames, without_comments};
 pub use super::registry_kind::RegistryKind;
-use crate::json::{Member, Node, Text};
+use crate::json::{Node, Text};
 use crate::source::Span;
 use crate::support::suggest;
 
@@ -50,9 +50,21 @@ pub fn fields(kind: Option<RegistryKind>, is_default: bool) -> &'static [&'stati
         Some(RegistryKind::Artifact) => &["kind", "name", "location"],
         None => &EVERY_FIELD,
     };
-    all.strip_suffix(&["packages"])
-        .filter(|_| is_default)
-        .unwrap_or(all)
+
+    if is_default {
+        all.strip_suffix(&["packages"]).unwrap_or(all)
+    } else {
+        all
+    }
+}
+
+/// Where a configuration declares a registry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// As `default-registry`.
+    Default,
+    /// In `registries`.
+    Listed,
 }
 
 fn field_meant(key: &str, allowed: &[&'static str]) -> Option<&'static str> {
@@ -107,95 +119,26 @@ impl Registry {
         }
     }
 
-    pub fn read(reader: &mut Reader, object: &Node, is_default: bool) -> Self {
+    pub fn read(reader: &mut Reader, object: &Node, role: Role) -> Self {
         let faults_before = reader.problems.len() + reader.losses;
+        let kind = read_kind(reader, object, role);
         let mut registry = Self {
             span: object.span,
-            kind: read_kind(reader, object, is_default),
+            kind,
             ..Self::default()
         };
-        let allowed = fields(registry.kind, is_default);
-        let mut renames = Renames::new(object);
-        let mut present = Vec::new();
-        for member in object
-            .members()
-            .iter()
-            .filter(|member| !is_comment(&member.key))
-        {
-            let field = match allowed.iter().find(|field| **field == member.key.value) {
-                Some(field) => Some(*field),
-                None => {
-                    registry.read_stray_key(reader, member, is_default, &mut renames, &mut present)
-                }
-            };
-            if let Some(field) = field {
-                present.push(field);
+
+        let mut keys = Keys::new(object, kind, role);
+        for member in without_comments(object) {
+            if let Some(field) = keys.read(reader, &member.key) {
                 registry.read_field(reader, field, &member.value);
             }
         }
-        let needs_packages = registry.kind.is_some() && allowed.contains(&"packages");
-        let required = ["kind"]
-            .iter()
-            .chain(registry.kind.map_or(&[][..], RegistryKind::required));
-        for field in required
-            .chain(needs_packages.then_some(&"packages"))
-            .filter(|field| !present.contains(field))
-        {
-            reader.missing(
-                object,
-                field,
-                registry.kind.map_or("a registry", RegistryKind::noun),
-            );
-            reader.losses += usize::from(*field == "packages");
-        }
-        reader.losses += usize::from(registry.kind.is_none());
+        keys.report_missing(reader, object);
+
+        reader.losses += usize::from(kind.is_none());
         registry.is_valid = reader.problems.len() + reader.losses == faults_before;
         registry
-    }
-
-    /// Reports a key that this kind does not have, and gives the field to read its value as.
-    fn read_stray_key(
-        &self,
-        reader: &mut Reader,
-        Member { key, .. }: &Member,
-        is_default: bool,
-        renames: &mut Renames<'_>,
-        present: &mut Vec<&'static str>,
-    ) -> Option<&'static str> {
-        let allowed = fields(self.kind, is_default);
-        let draft = match key.value.as_str() {
-            "ref" if allowed.contains(&"reference") => Some((DraftForm::Ref, "reference")),
-            "scopes" if allowed.contains(&"packages") => Some((DraftForm::Scopes, "packages")),
-            "path" if self.kind == Some(RegistryKind::Git) => {
-                Some((DraftForm::GitPath, "repository"))
-            }
-            _ => None,
-        };
-        if let Some((form, field)) = draft {
-            let can_rename = !renames.claim(field).is_taken;
-            reader.report(Problem::Draft {
-                span: key.span,
-                form,
-                can_rename,
-            });
-            reader.losses += usize::from(form == DraftForm::Scopes);
-            present.push(field);
-            return reader.guess((form == DraftForm::Ref && can_rename).then_some(field));
-        }
-        // The kind is probably what is wrong, and the missing `path` the same fault.
-        present.extend((key.value == "repository").then_some("path"));
-        let suggestion = field_meant(&key.value, allowed).map(|field| renames.claim(field));
-        reader.report(Problem::UnknownRegistryField {
-            key: key.clone(),
-            kind: self.kind,
-            is_default,
-            suggestion,
-        });
-        reader.guess(
-            suggestion
-                .filter(|suggestion| !suggestion.is_taken)
-                .map(|suggestion| suggestion.key),
-        )
     }
 
     fn read_field(&mut self, reader: &mut Reader, field: &str, value: &Node) {
@@ -207,13 +150,12 @@ impl Registry {
             "location" => self.location = reader.text(value),
             "name" => {
                 self.name = reader.text(value);
-                let is_bad = |name: &Text| {
-                    self.kind == Some(RegistryKind::Artifact) && !names::is_identifier(&name.value)
-                };
-                self.name
-                    .iter()
-                    .filter(|name| is_bad(name))
-                    .for_each(|name| reader.report(Problem::ArtifactName(name.clone())));
+                if self.kind == Some(RegistryKind::Artifact)
+                    && let Some(name) = &self.name
+                    && !names::is_identifier(&name.value)
+                {
+                    reader.report(Problem::ArtifactName(name.clone()));
+                }
             }
             "packages" => {
                 let losses_before = reader.losses;
@@ -225,6 +167,116 @@ impl Registry {
                 self.packages_span = (reader.losses == losses_before).then_some(value.span);
             }
             _ => {}
+        }
+    }
+}
+
+/// Sorts out the keys of one registry.
+struct Keys<'a> {
+    kind: Option<RegistryKind>,
+    role: Role,
+    allowed: &'static [&'static str],
+    renames: Renames<'a>,
+    /// The fields that are not to be reported as missing.
+    present: Vec<&'static str>,
+}
+
+impl<'a> Keys<'a> {
+    fn new(object: &'a Node, kind: Option<RegistryKind>, role: Role) -> Self {
+        Self {
+            kind,
+            role,
+            allowed: fields(kind, role == Role::Default),
+            renames: Renames::new(object),
+            present: Vec::new(),
+        }
+    }
+
+    /// Gives the field to read the key's value as, and reports a key that this kind does not have.
+    fn read(&mut self, reader: &mut Reader, key: &Text) -> Option<&'static str> {
+        let field = if let Some(field) = self.allowed.iter().find(|field| **field == key.value) {
+            field
+        } else if let Some((form, field)) = self.draft_form(&key.value) {
+            self.read_draft(reader, key, form, field)?
+        } else {
+            self.read_unknown(reader, key)?
+        };
+
+        self.present.push(field);
+        Some(field)
+    }
+
+    /// For a key from the draft of the format, also gives the field that took its place.
+    fn draft_form(&self, key: &str) -> Option<(DraftForm, &'static str)> {
+        match key {
+            "ref" if self.allowed.contains(&"reference") => Some((DraftForm::Ref, "reference")),
+            "scopes" if self.allowed.contains(&"packages") => Some((DraftForm::Scopes, "packages")),
+            "path" if self.kind == Some(RegistryKind::Git) => {
+                Some((DraftForm::GitPath, "repository"))
+            }
+            _ => None,
+        }
+    }
+
+    fn read_draft(
+        &mut self,
+        reader: &mut Reader,
+        key: &Text,
+        form: DraftForm,
+        field: &'static str,
+    ) -> Option<&'static str> {
+        let can_rename = !self.renames.claim(field).is_taken;
+        reader.report(Problem::Draft {
+            span: key.span,
+            form,
+            can_rename,
+        });
+        reader.losses += usize::from(form == DraftForm::Scopes);
+        self.present.push(field);
+
+        if form != DraftForm::Ref || !can_rename {
+            return None;
+        }
+        reader.guess(Some(field))
+    }
+
+    fn read_unknown(&mut self, reader: &mut Reader, key: &Text) -> Option<&'static str> {
+        // The kind is probably what is wrong, and the missing `path` the same fault.
+        if key.value == "repository" {
+            self.present.push("path");
+        }
+
+        let suggestion =
+            field_meant(&key.value, self.allowed).map(|field| self.renames.claim(field));
+        reader.report(Problem::UnknownRegistryField {
+            key: key.clone(),
+            kind: self.kind,
+            is_default: self.role == Role::Default,
+            suggestion,
+        });
+
+        let free = suggestion.filter(|suggestion| !suggestion.is_taken);
+        reader.guess(free.map(|suggestion| suggestion.key))
+    }
+
+    fn report_missing(&self, reader: &mut Reader, object: &Node) {
+        let owner = self.kind.map_or("a registry", RegistryKind::noun);
+        let mut require = |field: &'static str| {
+            if !self.present.contains(&field) {
+                reader.missing(object, field, owner);
+                reader.losses += usize::from(field == "packages");
+            }
+        };
+
+        require("kind");
+        let Some(kind) = self.kind else {
+            return;
+        };
+        for field in kind.required() {
+            require(field);
+        }
+        if self.allowed.contains(&"packages") {
+            require("packages");
         }
     }
 }
@@ -244,49 +296,50 @@ fn read_pattern(reader: &mut Reader, text: Text) -> Option<Text> {
     repaired
 }
 
-fn read_kind(reader: &mut Reader, object: &Node, is_default: bool) -> Option<RegistryKind> {
+fn read_kind(reader: &mut Reader, object: &Node, role: Role) -> Option<RegistryKind> {
     let misnamed = || {
-        object.members().iter().find(|member| {
-            !is_comment(&member.key) && field_meant(&member.key.value, &["kind"]).is_some()
-        })
-    };
-    // The other fields tell the kind, so that they are checked although the kind is wrong.
-    let implied = || {
-        let telling = [
-            ("repository", RegistryKind::Git),
-            ("path", RegistryKind::Filesystem),
-            ("location", RegistryKind::Artifact),
-        ];
-        telling
-            .into_iter()
-            .find(|(field, _)| object.member(field).is_some())
-            .map(|(_, kind)| kind)
+        without_comments(object).find(|member| field_meant(&member.key.value, &["kind"]).is_some())
     };
     let written = object
         .member("kind")
         .or_else(|| reader.guess(misnamed()))
         .and_then(|member| reader.text(&member.value));
     let Some(text) = written else {
-        return reader.guess(implied());
+        return reader.guess(implied_kind(object));
     };
+
+    let fits_role = |kind: &RegistryKind| role != Role::Default || *kind != RegistryKind::Artifact;
     match RegistryKind::named(&text.value) {
-        Some(RegistryKind::Artifact) if is_default => {
-            reader.report(Problem::ArtifactAsDefault(text.span))
+        Some(kind) if fits_role(&kind) => Some(kind),
+        Some(_) => {
+            reader.report(Problem::ArtifactAsDefault(text.span));
+            None
         }
-        Some(kind) => return Some(kind),
         None if text.value == "directory" => {
             reader.report(Problem::Draft {
                 span: text.span,
                 form: DraftForm::DirectoryKind,
                 can_rename: false,
             });
+            None
         }
         None => {
-            let near = RegistryKind::near(&text.value)
-                .filter(|kind| !is_default || *kind != RegistryKind::Artifact);
+            let near = RegistryKind::near(&text.value).filter(fits_role);
             reader.report(Problem::UnknownKind { kind: text, near });
-            return reader.guess(near.or_else(implied));
+            reader.guess(near.or_else(|| implied_kind(object)))
         }
     }
-    None
+}
+
+/// The other fields tell the kind, so that they are checked although the kind is wrong.
+fn implied_kind(object: &Node) -> Option<RegistryKind> {
+    let telling = [
+        ("repository", RegistryKind::Git),
+        ("path", RegistryKind::Filesystem),
+        ("location", RegistryKind::Artifact),
+    ];
+    telling
+        .into_iter()
+        .find(|(field, _)| object.member(field).is_some())
+        .map(|(_, kind)| kind)
 }

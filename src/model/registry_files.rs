@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::manifest::{VERSION_FIELDS, read_port_version, read_schemed_version};
 use super::names;
-use super::problem::{Problem, Reader, is_comment};
+use super::problem::{Problem, Reader, without_comments};
 use super::version::Version;
 use crate::finding::Place;
-use crate::json::{Document, Node, Value};
+use crate::json::{Document, Member, Node, Value};
 use crate::source::Span;
 use crate::support::prose::quote;
 
@@ -22,10 +22,9 @@ pub enum Locator {
 
 impl Locator {
     pub fn key(self) -> &'static str {
-        if self == Self::GitTree {
-            "git-tree"
-        } else {
-            "path"
+        match self {
+            Self::GitTree => "git-tree",
+            Self::Path => "path",
         }
     }
 
@@ -83,15 +82,12 @@ impl<'a> Errors<'a> {
             .root
             .as_ref()
             .filter(|root| root.is_object() && !document.is_partial);
-        let no_object = || {
-            root.is_none()
-                .then(|| (document.start().span, "expected an object".to_owned()))
-        };
-        document
-            .first_error()
-            .or_else(no_object)
-            .into_iter()
-            .for_each(|(span, reason)| errors.add(span, reason));
+
+        if let Some((span, reason)) = document.first_error() {
+            errors.add(span, reason);
+        } else if root.is_none() {
+            errors.add(document.start().span, "expected an object".to_owned());
+        }
         (errors, root)
     }
 
@@ -103,11 +99,9 @@ impl<'a> Errors<'a> {
     }
 
     fn add_problems(&mut self, reader: Reader, prefix: &str) {
-        reader
-            .problems
-            .iter()
-            .filter_map(Problem::describe)
-            .for_each(|(span, reason)| self.add(span, format!("{prefix}{reason}")));
+        for (span, reason) in reader.problems.iter().filter_map(Problem::describe) {
+            self.add(span, format!("{prefix}{reason}"));
+        }
     }
 }
 
@@ -120,33 +114,44 @@ pub fn read_baseline(document: &Document, key: &str) -> (Option<Baseline>, Vec<F
     if !object.is_object() {
         errors.add(object.span, format!("{} must be an object", quote(key)));
     }
+
     let mut baseline = Baseline::new();
     for member in object.members() {
-        let (mut reader, entry) = (Reader::default(), &member.value);
-        if reader.object(entry).is_some() && entry.member("baseline").is_none() {
-            reader.missing(entry, "baseline", "the entry");
-        }
-        let port_version = read_port_version(&mut reader, entry).unwrap_or(0);
-        let prefix = || format!("in the entry for {}, ", quote(&member.key.value));
-        match entry.get("baseline").and_then(|node| reader.text(node)) {
-            Some(text) if text.value.contains('#') => errors.add(
-                text.span,
-                prefix() + "the number after `#` belongs in `port-version`",
-            ),
-            Some(text) => drop(baseline.insert(
-                member.key.value.clone(),
-                Version {
-                    text: text.value,
-                    port_version,
-                },
-            )),
-            None => {}
-        }
-        if !reader.problems.is_empty() {
-            errors.add_problems(reader, &prefix());
+        if let Some(version) = read_baseline_entry(&mut errors, member) {
+            baseline.insert(member.key.value.clone(), version);
         }
     }
     (Some(baseline), errors.found)
+}
+
+fn read_baseline_entry(errors: &mut Errors<'_>, member: &Member) -> Option<Version> {
+    let entry = &member.value;
+    let prefix = || format!("in the entry for {}, ", quote(&member.key.value));
+
+    let mut reader = Reader::default();
+    if reader.object(entry).is_some() && entry.member("baseline").is_none() {
+        reader.missing(entry, "baseline", "the entry");
+    }
+    let port_version = read_port_version(&mut reader, entry).unwrap_or(0);
+    let version = match entry.get("baseline").and_then(|node| reader.text(node)) {
+        Some(text) if text.value.contains('#') => {
+            errors.add(
+                text.span,
+                prefix() + "the number after `#` belongs in `port-version`",
+            );
+            None
+        }
+        Some(text) => Some(Version {
+            text: text.value,
+            port_version,
+        }),
+        None => None,
+    };
+
+    if !reader.problems.is_empty() {
+        errors.add_problems(reader, &prefix());
+    }
+    version
 }
 
 /// The valid entries, newest first and each with its object, and the errors.
@@ -155,61 +160,68 @@ pub fn read_versions(
     locator: Locator,
 ) -> (Vec<(VersionEntry, &Node)>, Vec<FileError>) {
     let (mut errors, root) = Errors::of_syntax(document);
-    let list = root
-        .and_then(|root| root.get("versions"))
-        .filter(|list| matches!(list.value, Value::Array(_)));
-    if let (Some(root), None) = (root, list) {
+    let Some(root) = root else {
+        return (Vec::new(), errors.found);
+    };
+    let Some(Value::Array(objects)) = root.get("versions").map(|list| &list.value) else {
         errors.add(root.span, "expected a `versions` array".to_owned());
-    }
+        return (Vec::new(), errors.found);
+    };
+
     let mut entries = Vec::new();
-    for object in list.iter().flat_map(|list| list.items()) {
-        let mut reader = Reader::default();
-        let version = reader
-            .object(object)
-            .and_then(|_| read_schemed_version(&mut reader, object, Some("an entry")));
-        let keys = object
-            .members()
-            .iter()
-            .map(|member| &member.key)
-            .filter(|key| !is_comment(key));
-        let unknown: Vec<_> = keys
-            .filter(|key| {
-                key.value != locator.key() && !VERSION_FIELDS.contains(&key.value.as_str())
-            })
-            .collect();
-        unknown
-            .iter()
-            .for_each(|key| errors.add(key.span, format!("unknown field {}", quote(&key.value))));
-        if object.is_object() && object.member(locator.key()).is_none() && unknown.is_empty() {
-            reader.missing(object, locator.key(), "an entry");
+    for object in objects {
+        if let Some(entry) = read_version_entry(&mut errors, object, locator) {
+            entries.push((entry, object));
         }
-        let location = object
-            .get(locator.key())
-            .and_then(|node| reader.text(node))
-            .filter(|text| {
-                let error = locator.error(&text.value);
-                error.iter().for_each(|error| {
-                    errors.add(
-                        text.span,
-                        format!(
-                            "invalid `{}` {}: {error}",
-                            locator.key(),
-                            quote(&text.value)
-                        ),
-                    )
-                });
-                error.is_none()
-            });
-        errors.add_problems(reader, "");
-        entries.extend(version.zip(location).map(|((version, _), location)| {
-            (
-                VersionEntry {
-                    version,
-                    location: location.value,
-                },
-                object,
-            )
-        }));
     }
     (entries, errors.found)
+}
+
+fn read_version_entry(
+    errors: &mut Errors<'_>,
+    object: &Node,
+    locator: Locator,
+) -> Option<VersionEntry> {
+    let mut reader = Reader::default();
+    let version = reader
+        .object(object)
+        .and_then(|object| read_schemed_version(&mut reader, object, Some("an entry")));
+
+    let mut has_unknown_field = false;
+    for Member { key, .. } in without_comments(object) {
+        if key.value != locator.key() && !VERSION_FIELDS.contains(&key.value.as_str()) {
+            errors.add(key.span, format!("unknown field {}", quote(&key.value)));
+            has_unknown_field = true;
+        }
+    }
+    if object.is_object() && object.member(locator.key()).is_none() && !has_unknown_field {
+        reader.missing(object, locator.key(), "an entry");
+    }
+
+    let location = read_location(errors, &mut reader, object, locator);
+    errors.add_problems(reader, "");
+
+    let (version, _) = version?;
+    Some(VersionEntry {
+        version,
+        location: location?,
+    })
+}
+
+fn read_location(
+    errors: &mut Errors<'_>,
+    reader: &mut Reader,
+    object: &Node,
+    locator: Locator,
+) -> Option<String> {
+    let key = locator.key();
+    let text = reader.text(object.get(key)?)?;
+    if let Some(error) = locator.error(&text.value) {
+        errors.add(
+            text.span,
+            format!("invalid `{key}` {}: {error}", quote(&text.value)),
+        );
+        return None;
+    }
+    Some(text.value)
 }

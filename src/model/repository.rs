@@ -54,44 +54,54 @@ pub fn has_variable(text: &str) -> bool {
 }
 
 pub fn classify(repository: &str) -> Address<'_> {
-    let helper = repository.split_once("::").map(|(helper, _)| helper);
-    let is_helper_name = |helper: &&str| {
-        helper
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
-    };
-    let suspicion = match repository {
-        _ if repository.trim().is_empty() => Suspicion::Empty,
-        _ if repository.starts_with('-') || repository.contains("://-") => Suspicion::GitOption,
-        _ if repository.trim() != repository || repository.contains(char::is_control) => {
-            Suspicion::Spaces
-        }
-        _ if hides_its_host(repository) => Suspicion::HiddenHost,
-        _ if has_variable(&secret::mask(repository)) => Suspicion::Variable,
-        _ if repository.starts_with('~') => return Address::Local(repository.to_owned()),
-        _ => match (
-            helper
-                .filter(is_helper_name)
-                .or(scheme(repository).filter(|name| matches!(*name, "ext" | "fd"))),
-            browser_address(repository),
-        ) {
-            (Some(helper), _) => Suspicion::RemoteHelper(helper),
-            (_, Some(suspicion)) => suspicion,
-            _ if paths::is_absolute_anywhere(repository) => {
-                return Address::Local(repository.to_owned());
-            }
-            _ if repository
-                .split(['/', '\\'])
-                .next()
-                .is_some_and(|first| first.contains(':')) =>
-            {
-                return paths::from_file_uri(repository, true)
-                    .map_or(Address::Remote, Address::Local);
-            }
-            _ => Suspicion::Relative,
-        },
-    };
-    Address::Suspicious(suspicion)
+    if let Some(suspicion) = suspicious_text(repository) {
+        return Address::Suspicious(suspicion);
+    }
+    if repository.starts_with('~') {
+        return Address::Local(repository.to_owned());
+    }
+    if let Some(helper) = remote_helper(repository) {
+        return Address::Suspicious(Suspicion::RemoteHelper(helper));
+    }
+    if let Some(suspicion) = browser_address(repository) {
+        return Address::Suspicious(suspicion);
+    }
+    if paths::is_absolute_anywhere(repository) {
+        return Address::Local(repository.to_owned());
+    }
+
+    let first_part = repository.split(['/', '\\']).next().unwrap_or_default();
+    if !first_part.contains(':') {
+        return Address::Suspicious(Suspicion::Relative);
+    }
+    paths::from_file_uri(repository, true).map_or(Address::Remote, Address::Local)
+}
+
+/// What is wrong with the text, whether it is meant as a URL or as a path.
+fn suspicious_text(repository: &str) -> Option<Suspicion<'static>> {
+    if repository.trim().is_empty() {
+        Some(Suspicion::Empty)
+    } else if repository.starts_with('-') || repository.contains("://-") {
+        Some(Suspicion::GitOption)
+    } else if repository.trim() != repository || repository.contains(char::is_control) {
+        Some(Suspicion::Spaces)
+    } else if hides_its_host(repository) {
+        Some(Suspicion::HiddenHost)
+    } else if has_variable(&secret::mask(repository)) {
+        Some(Suspicion::Variable)
+    } else {
+        None
+    }
+}
+
+fn remote_helper(repository: &str) -> Option<&str> {
+    let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte);
+    if let Some((helper, _)) = repository.split_once("::")
+        && helper.bytes().all(is_name_byte)
+    {
+        return Some(helper);
+    }
+    scheme(repository).filter(|name| matches!(*name, "ext" | "fd"))
 }
 
 fn hides_its_host(url: &str) -> bool {
@@ -117,50 +127,64 @@ pub fn host_and_path(url: &str) -> Option<(String, &str)> {
         Some((_, rest)) => rest.split_once('/').unwrap_or((rest, "")),
         None => url.split_once(':')?,
     };
-    let host = authority.rsplit('@').next()?;
-    let host = host
-        .rsplit_once(':')
-        .filter(|_| !host.ends_with(']'))
-        .map_or(host, |(host, _)| host);
+
+    let host_and_port = authority.rsplit('@').next()?;
+    let host = match host_and_port.rsplit_once(':') {
+        Some((host, _)) if !host_and_port.ends_with(']') => host,
+        _ => host_and_port,
+    };
     Some((host.to_ascii_lowercase(), path))
 }
 
 fn browser_address(url: &str) -> Option<Suspicion<'_>> {
-    let (host, path) = host_and_path(url)
-        .filter(|_| scheme(url).is_some_and(|scheme| scheme.starts_with("http")))?;
+    if !scheme(url)?.starts_with("http") {
+        return None;
+    }
+    let (host, path) = host_and_path(url)?;
     let path_start = url.len() - path.len();
-    // `tree` can be an owner's or a repository's name, so only what follows those two is a page.
-    let after_repository = path.match_indices('/').nth(1).map(|(offset, _)| offset);
-    let page = after_repository.and_then(|from| {
-        let general = ["/-/tree/", "/-/blob/", "/-/commit/", "/src/branch/"];
-        let anywhere = general
-            .into_iter()
-            .find_map(|page| Some((from + path[from..].find(page)?, page)));
-        let is_bitbucket = host == "bitbucket.org";
-        let next = ["/tree/", "/blob/", "/commit/", "/commits/"]
-            .into_iter()
-            .chain(is_bitbucket.then_some("/src/"));
-        let is_page = |page: &&str| {
-            path[from..].starts_with(page) && !path.ends_with(".git") && !path.contains("/_git/")
-        };
-        anywhere.or(next.into_iter().find(is_page).map(|page| (from, page)))
-    });
-    if let Some((offset, page)) = page {
-        let branch = Some(path[offset + page.len()..].trim_end_matches('/'))
-            .filter(|_| page.contains("tree") || page.contains("src"));
+
+    if let Some((offset, page)) = find_page(&host, path) {
+        let clone_url = &url[..path_start + offset];
+        let shows_branch = page.contains("tree") || page.contains("src");
+        let branch = path[offset + page.len()..].trim_end_matches('/');
         return Some(Suspicion::BrowserAddress(
-            &url[..path_start + offset],
-            branch,
+            clone_url,
+            shows_branch.then_some(branch),
         ));
     }
-    let (clone, query) = path.split_once(['?', '#'])?;
+
+    let (clone_path, query) = path.split_once(['?', '#'])?;
+    let clone_url = &url[..path_start + clone_path.len()];
     let branch = query
         .split('&')
         .find_map(|parameter| parameter.strip_prefix("version=GB"));
-    Some(Suspicion::BrowserAddress(
-        &url[..path_start + clone.len()],
-        branch,
-    ))
+    Some(Suspicion::BrowserAddress(clone_url, branch))
+}
+
+/// The part of a path that marks a web page, such as `/tree/`, and its offset.
+fn find_page(host: &str, path: &str) -> Option<(usize, &'static str)> {
+    // `tree` can be an owner's or a repository's name, so only what follows those two is a page.
+    let (from, _) = path.match_indices('/').nth(1)?;
+    let rest = &path[from..];
+
+    for page in ["/-/tree/", "/-/blob/", "/-/commit/", "/src/branch/"] {
+        if let Some(offset) = rest.find(page) {
+            return Some((from + offset, page));
+        }
+    }
+
+    if path.ends_with(".git") || path.contains("/_git/") {
+        return None;
+    }
+    for page in ["/tree/", "/blob/", "/commit/", "/commits/"] {
+        if rest.starts_with(page) {
+            return Some((from, page));
+        }
+    }
+    if host == "bitbucket.org" && rest.starts_with("/src/") {
+        return Some((from, "/src/"));
+    }
+    None
 }
 
 /// Equal for the spellings of one repository: with any transport, user, `.git` or final slash.
@@ -168,8 +192,9 @@ pub fn identity(repository: &str) -> String {
     let trimmed = repository.trim_end_matches(['/', '\\']);
     let trimmed = trimmed.strip_suffix(".git").unwrap_or(trimmed);
     let is_remote = classify(repository) == Address::Remote;
-    let Some((host, path)) = host_and_path(trimmed).filter(|_| is_remote) else {
-        return format!("path:{}", trimmed.replace('\\', "/"));
+    let (host, path) = match host_and_path(trimmed) {
+        Some(parts) if is_remote => parts,
+        _ => return format!("path:{}", trimmed.replace('\\', "/")),
     };
     let path = path.trim_start_matches('/');
     if matches!(
@@ -178,20 +203,18 @@ pub fn identity(repository: &str) -> String {
     ) {
         return format!("github.com/{}", path.to_ascii_lowercase());
     }
+
     // Two ports of a host can be two servers.
-    let authority = trimmed
-        .split("://")
-        .nth(1)
-        .and_then(|rest| rest.split('/').next())
-        .unwrap_or_default();
-    let port = authority
-        .rsplit_once(':')
-        .map(|(_, port)| port)
-        .filter(|port| port.parse::<u16>().is_ok());
-    format!(
-        "{host}{}/{path}",
-        port.map(|port| format!(":{port}")).unwrap_or_default()
-    )
+    match port(trimmed) {
+        Some(port) => format!("{host}:{port}/{path}"),
+        None => format!("{host}/{path}"),
+    }
+}
+
+fn port(url: &str) -> Option<&str> {
+    let authority = url.split("://").nth(1)?.split('/').next()?;
+    let (_, port) = authority.rsplit_once(':')?;
+    port.parse::<u16>().is_ok().then_some(port)
 }
 
 pub fn is_public_catalog(repository: &str) -> bool {

@@ -111,7 +111,7 @@ enum Identifier<'a> {
 fn number(digits: &str) -> Option<u64> {
     let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit())
         && (digits == "0" || !digits.starts_with('0'));
-    digits.parse().ok().filter(|_| is_plain)
+    if is_plain { digits.parse().ok() } else { None }
 }
 
 fn is_word(word: &str) -> bool {
@@ -130,17 +130,21 @@ fn identifier(word: &str) -> Option<Identifier<'_>> {
 
 fn dotted(text: &str) -> Option<Dotted<'_>> {
     let (text, build) = text.split_once('+').unwrap_or((text, "0"));
-    let (numbers, prerelease) = text
-        .split_once('-')
-        .map_or((text, None), |(numbers, rest)| (numbers, Some(rest)));
-    build.split('.').all(is_word).then_some(Dotted {
+    if !build.split('.').all(is_word) {
+        return None;
+    }
+
+    let (numbers, prerelease) = match text.split_once('-') {
+        Some((numbers, rest)) => (
+            numbers,
+            rest.split('.').map(identifier).collect::<Option<_>>()?,
+        ),
+        None => (text, Vec::new()),
+    };
+    Some(Dotted {
         numbers: numbers.split('.').map(number).collect::<Option<_>>()?,
-        is_release: prerelease.is_none(),
-        prerelease: prerelease
-            .iter()
-            .flat_map(|rest| rest.split('.'))
-            .map(identifier)
-            .collect::<Option<_>>()?,
+        is_release: prerelease.is_empty(),
+        prerelease,
     })
 }
 

@@ -1,20 +1,22 @@
 //! Quick fixes, fix-all, and the actions that add an exception or update a baseline.
 
-use std::cell::LazyCell;
 use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::navigation::project_of;
+
 use super::analysis::{Analysis, diagnostic};
 use super::editor::{Editor, Identifier, Range};
+use crate::check::Checker;
 use crate::finding::{Finding, Fix, Safety};
 use crate::fix;
-use crate::json::{Document, Value as Json, edit};
-use crate::project::Project;
+use crate::json::{Document, Node, Value as Json, edit};
 use crate::project::file_names::is_project_file;
 use crate::project::settings::INLINE_KEY;
 use crate::project::target::Target;
+use crate::project::{DeclaredRegistry, Project};
 use crate::rules::team::unused_allow;
 use crate::source::{Edit, Source, Span};
 use crate::support::paths;
@@ -41,6 +43,15 @@ struct ActionContext {
     only: Option<Vec<String>>,
 }
 
+impl ActionContext {
+    fn wants(&self, kind: &str) -> bool {
+        let covers_kind = |wanted: &String| format!("{kind}.").starts_with(&format!("{wanted}."));
+        self.only
+            .as_ref()
+            .is_none_or(|only| only.iter().any(covers_kind))
+    }
+}
+
 pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json::Result<Value> {
     let Parameters {
         text_document,
@@ -50,122 +61,108 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     let Some(source) = editor.source(&text_document) else {
         return Ok(json!([]));
     };
-    let is_wanted = |kind: &str| {
-        context.only.as_ref().is_none_or(|only| {
-            only.iter()
-                .any(|wanted| format!("{kind}.").starts_with(&format!("{wanted}.")))
-        })
-    };
-    let action = |title: String, kind: &str, source: &Source, edits: &[Edit]| {
-        let changes = json!({ editor.uri(&source.path): text_edits(editor, source, edits) });
-        json!({ "title": title, "kind": kind, "edit": { "changes": changes } })
-    };
-    let for_finding = |mut action: Value, finding: &Finding, is_preferred: bool| {
-        action["diagnostics"] = json!([diagnostic(editor, finding)]);
-        action["isPreferred"] = is_preferred.into();
-        action
-    };
-    let (checker, target) = (
-        editor.checker(false),
-        Target::at(paths::parent(&source.path)),
-    );
-
-    let project = LazyCell::new(|| {
-        is_project_file(paths::name(&source.path))
-            .then(|| checker.loader.load(&target).ok())
-            .flatten()
-    });
     let selected = editor.span(source, &range);
-    let in_file = || {
-        analysis
-            .findings
-            .iter()
-            .filter(|finding| finding.place.file() == source.path)
+
+    let checker = editor.checker(false);
+    let loaded = if is_project_file(paths::name(&source.path)) {
+        project_of(&checker, source)
+    } else {
+        None
     };
-    let is_selected = |finding: &&Finding| {
-        finding.place.span.start <= selected.end && selected.start <= finding.place.span.end
-    };
-    let (mut fixes, mut exceptions) = (Vec::new(), Vec::new());
-    for finding in in_file()
-        .filter(|finding| is_wanted(QUICK_FIX) && is_selected(finding))
-        .take(MOST_FINDINGS)
-    {
-        if let Some(fix) = finding.fix.as_ref().filter(|fix| !fix.edits.is_empty()) {
-            let caution = if fix.safety == Safety::Safe {
-                ""
-            } else {
-                " (unsafe)"
-            };
-            let (initial, rest) = fix.title.split_at_checked(1).unwrap_or_default();
-            let title = format!("{}{rest}{caution}", initial.to_uppercase());
-            fixes.push(for_finding(
-                action(title, QUICK_FIX, &fix.source, &fix.edits),
-                finding,
-                fix.safety == Safety::Safe,
-            ));
-        }
-        if let Some((document, edit)) = project
-            .as_ref()
-            .and_then(|project| exception(project.as_intended().ok()?, finding))
-        {
-            let title = format!("Add an exception for {}", finding.rule);
-            exceptions.push(for_finding(
-                action(title, QUICK_FIX, &document.source, &[edit]),
-                finding,
-                false,
-            ));
+    let project = loaded.as_ref().and_then(|loaded| loaded.as_intended().ok());
+
+    let mut actions = Vec::new();
+    let mut exceptions = Vec::new();
+    if context.wants(QUICK_FIX) {
+        let findings = analysis
+            .findings_in(source)
+            .filter(|finding| touches(finding.place.span, selected));
+        for finding in findings.take(MOST_FINDINGS) {
+            actions.extend(quick_fix(editor, finding));
+            if let Some(project) = project {
+                exceptions.extend(add_exception(editor, project, finding));
+            }
         }
     }
+    if context.wants(FIX_ALL) {
+        actions.extend(fix_all(editor, &checker, analysis, source));
+    }
+    if context.wants(REWRITE)
+        && let Some(project) = project
+    {
+        actions.extend(update_baseline(editor, project, source, selected));
+    }
+    actions.extend(exceptions);
+
+    if editor.capabilities.has_action_literals {
+        return Ok(actions.into());
+    }
+    Ok(actions
+        .into_iter()
+        .map(|action| as_command(editor, action))
+        .collect())
+}
+
+fn touches(left: Span, right: Span) -> bool {
+    left.start <= right.end && right.start <= left.end
+}
+
+fn quick_fix(editor: &Editor, finding: &Finding) -> Option<Value> {
+    let fix = finding.fix.as_ref()?;
+    if fix.edits.is_empty() {
+        return None;
+    }
+
+    let is_safe = fix.safety == Safety::Safe;
+    let caution = if is_safe { "" } else { " (unsafe)" };
+    let (initial, rest) = fix.title.split_at_checked(1).unwrap_or_default();
+    let title = format!("{}{rest}{caution}", initial.to_uppercase());
+
+    let mut action = action(editor, &title, QUICK_FIX, &fix.source, &fix.edits);
+    action["diagnostics"] = json!([diagnostic(editor, finding)]);
+    action["isPreferred"] = is_safe.into();
+    Some(action)
+}
+
+fn add_exception(editor: &Editor, project: &Project, finding: &Finding) -> Option<Value> {
+    let (document, edit) = exception(project, finding)?;
+    let title = format!("Add an exception for {}", finding.rule);
+
+    let mut action = action(editor, &title, QUICK_FIX, &document.source, &[edit]);
+    action["diagnostics"] = json!([diagnostic(editor, finding)]);
+    action["isPreferred"] = false.into();
+    Some(action)
+}
+
+fn fix_all(
+    editor: &Editor,
+    checker: &Checker,
+    analysis: &Analysis,
+    source: &Source,
+) -> Option<Value> {
     // Saving one file must not edit another.
     let is_safe_here = |fix: &Fix| fix.safety == Safety::Safe && fix.source.path == source.path;
-    if is_wanted(FIX_ALL)
-        && in_file()
-            .filter_map(|finding| finding.fix.as_ref())
-            .any(is_safe_here)
-    {
-        let change = fix::converge(
-            &checker,
-            &editor.buffers(),
-            |checker| checker.check_target(&target),
-            is_safe_here,
-        )
-        .ok()
-        .and_then(|mut fixed| fixed.changes.remove(&source.path));
-        let edit = change.map(|change| {
-            difference(
-                &source.text,
-                &Source::new(source.path.clone(), change.after).text,
-            )
-        });
-        fixes.extend(edit.map(|edit| {
-            action(
-                "Apply all safe fixes of vcpkg-lint".to_owned(),
-                FIX_ALL,
-                source,
-                &[edit],
-            )
-        }));
+    let mut fixes = analysis
+        .findings_in(source)
+        .filter_map(|finding| finding.fix.as_ref());
+    if !fixes.any(is_safe_here) {
+        return None;
     }
-    let update = is_wanted(REWRITE)
-        .then(|| {
-            update_baseline(
-                editor,
-                project.as_ref()?.as_intended().ok()?,
-                source,
-                selected,
-            )
-        })
-        .flatten();
-    let actions = fixes.into_iter().chain(update).chain(exceptions);
-    Ok(actions
-        .map(|action| {
-            if editor.capabilities.has_action_literals {
-                action
-            } else {
-                as_command(editor, action)
-            }
-        })
-        .collect())
+
+    let target = Target::at(paths::parent(&source.path));
+    let check = |checker: &Checker| checker.check_target(&target);
+    let mut fixed = fix::converge(checker, &editor.buffers(), check, is_safe_here).ok()?;
+    let change = fixed.changes.remove(&source.path)?;
+
+    let after = Source::new(source.path.clone(), change.after);
+    let edit = difference(&source.text, &after.text);
+    let title = "Apply all safe fixes of vcpkg-lint";
+    Some(action(editor, title, FIX_ALL, source, &[edit]))
+}
+
+fn action(editor: &Editor, title: &str, kind: &str, source: &Source, edits: &[Edit]) -> Value {
+    let changes = json!({ editor.uri(&source.path): text_edits(editor, source, edits) });
+    json!({ "title": title, "kind": kind, "edit": { "changes": changes } })
 }
 
 fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
@@ -176,62 +173,58 @@ fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
 }
 
 fn as_command(editor: &Editor, action: Value) -> Value {
-    let (title, edit) = (action["title"].clone(), action["edit"].clone());
+    let arguments = json!([action["edit"]]);
+
     // A script that declares nothing may read the action's own fields, so it keeps them.
     let mut command = if editor.capabilities.is_silent {
         action
     } else {
-        json!({ "title": title })
+        json!({ "title": action["title"] })
     };
-    (command["command"], command["arguments"]) = (APPLY_EDIT.into(), json!([edit]));
+    command["command"] = APPLY_EDIT.into();
+    command["arguments"] = arguments;
     command
 }
 
-/// What `update-baseline --offline` would do with the baseline at the cursor, if the project then installs.
+/// What `update-baseline --offline` would do with the baseline at the cursor, if the project then
+/// installs.
 fn update_baseline(
     editor: &Editor,
     project: &Project,
     source: &Source,
     selected: Span,
 ) -> Option<Value> {
-    let mut in_file = project
+    let (declared, baseline) = project
         .registries()
-        .filter(|declared| declared.has_commits() && declared.document.source.path == source.path);
-    let (declared, baseline) = in_file.find_map(|declared| {
-        let baseline = declared.registry.baseline.as_ref()?.span;
-        let key = declared
-            .document
-            .descend(baseline)
-            .last()
-            .and_then(|(object, index)| object.child_span(index))?;
-        (key.start <= selected.end && selected.start <= baseline.end)
-            .then_some((declared, baseline))
-    })?;
+        .filter(|declared| declared.has_commits() && declared.document.source.path == source.path)
+        .find_map(|declared| Some((declared, selected_baseline(declared, selected)?)))?;
+
     let request = Request {
         registries: vec![declared.location().to_owned()],
         ..Request::default()
     };
+    let key = (project.directory.clone(), declared.location().to_owned());
     let plan = || Arc::new(update::plan(&editor.checker(true), project, &request));
-    let update = editor.updates.get(
-        &(project.directory.clone(), declared.location().to_owned()),
-        plan,
-    );
-    let mut edits = update
+    let update = editor.updates.get(&key, plan);
+    if update.verdict != Verdict::Verified || update.still_fails {
+        return None;
+    }
+
+    let moved = update
         .edits
         .iter()
         .filter(|fix| fix.source.path == source.path)
-        .flat_map(|fix| &fix.edits);
-    let moved = edits
-        .find(|edit| edit.span == baseline)
-        .filter(|_| update.verdict == Verdict::Verified && !update.still_fails)?;
+        .flat_map(|fix| &fix.edits)
+        .find(|edit| edit.span == baseline)?;
     let pin = update
         .pins
         .iter()
         .find(|pin| moved.text.contains(&pin.to))?;
-    let target = pin.release.as_ref().map_or_else(
-        || format!("the commit of {}", pin.date),
-        |release| format!("release {release}"),
-    );
+    let title = match &pin.release {
+        Some(release) => format!("Update the baseline to release {release}"),
+        None => format!("Update the baseline to the commit of {}", pin.date),
+    };
+
     let changes: Value = update
         .edits
         .iter()
@@ -242,9 +235,15 @@ fn update_baseline(
             )
         })
         .collect();
-    Some(
-        json!({ "title": format!("Update the baseline to {target}"), "kind": REWRITE, "edit": { "changes": changes } }),
-    )
+    Some(json!({ "title": title, "kind": REWRITE, "edit": { "changes": changes } }))
+}
+
+/// The span of a registry's baseline, if the selection touches it or its key.
+fn selected_baseline(declared: DeclaredRegistry<'_>, selected: Span) -> Option<Span> {
+    let baseline = declared.registry.baseline.as_ref()?.span;
+    let (object, index) = declared.document.descend(baseline).last()?;
+    let with_key = Span::new(object.child_span(index)?.start, baseline.end);
+    touches(with_key, selected).then_some(baseline)
 }
 
 /// One edit over the whole lines that differ, so that no position falls between a CR and its LF.
@@ -267,45 +266,42 @@ fn difference(before: &str, after: &str) -> Edit {
 }
 
 fn exception<'a>(project: &'a Project, finding: &Finding) -> Option<(&'a Document, Edit)> {
-    let in_manifest = || {
-        project
-            .manifest
-            .as_ref()
-            .and_then(|parsed| Some((&*parsed.document, parsed.document.root.as_ref()?)))
-    };
-    let (document, object) = project
-        .configuration()
-        .and_then(|parsed| Some((&*parsed.document, project.object(parsed)?)))
-        .or_else(in_manifest)?;
+    let (document, object) = settings_owner(project)?;
     if !document.is_valid() || !object.is_object() || finding.rule == unused_allow::RULE.id {
         return None;
     }
-    let subject = finding
-        .subject
-        .as_ref()
-        .map(|subject| format!("\"subject\": {}, ", edit::string(subject)))
-        .unwrap_or_default();
+
+    let subject = match &finding.subject {
+        Some(subject) => format!("\"subject\": {}, ", edit::string(subject)),
+        None => String::new(),
+    };
     let entry = format!(
         "{{ \"rule\": \"{}\", {subject}\"reason\": \"TODO: say why this is fine\" }}",
         finding.rule
     );
-    let edit = match object
-        .get(INLINE_KEY)
-        .map(|settings| (settings, settings.get("allow")))
-    {
-        None => edit::append(
-            document,
-            object,
-            &format!("\"{INLINE_KEY}\": {{ \"allow\": [{entry}] }}"),
-        ),
-        Some((settings, None)) => {
-            edit::append(document, settings, &format!("\"allow\": [{entry}]"))
-        }
-        Some((_, Some(allow))) => edit::append(
-            document,
-            Some(allow).filter(|allow| matches!(allow.value, Json::Array(_)))?,
-            &entry,
-        ),
+
+    let Some(settings) = object.get(INLINE_KEY) else {
+        let member = format!("\"{INLINE_KEY}\": {{ \"allow\": [{entry}] }}");
+        return Some((document, edit::append(document, object, &member)));
     };
-    Some((document, edit))
+    let Some(allow) = settings.get("allow") else {
+        let member = format!("\"allow\": [{entry}]");
+        return Some((document, edit::append(document, settings, &member)));
+    };
+    if !matches!(allow.value, Json::Array(_)) {
+        return None;
+    }
+    Some((document, edit::append(document, allow, &entry)))
+}
+
+/// The object that takes inline settings: the configuration, or else the manifest.
+fn settings_owner(project: &Project) -> Option<(&Document, &Node)> {
+    if let Some(parsed) = project.configuration()
+        && let Some(object) = project.object(parsed)
+    {
+        return Some((&parsed.document, object));
+    }
+
+    let document = &project.manifest.as_ref()?.document;
+    Some((document, document.root.as_ref()?))
 }

@@ -15,6 +15,7 @@ use crate::project::discover::PortSearch;
 use crate::project::settings::SETTINGS;
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
+use crate::source::{Source, Span};
 use crate::support::{inert, paths};
 
 /// For one file, and for one finding. An editor chokes on more.
@@ -57,68 +58,51 @@ impl Analysis {
 
     /// Adds what `check-registry` finds. `None` if no open file belongs to a registry.
     pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Option<Self> {
-        let mut open_ports: BTreeMap<&Path, Vec<String>> = BTreeMap::new();
-        for (path, directory) in editor
-            .paths()
-            .filter_map(|path| Some((path, find_registry(&checker.tree, paths::parent(path))?)))
-        {
-            if let ["ports", name, _, ..] | ["versions", .., name] =
-                paths::relative(path, directory)
-                    .split('/')
-                    .collect::<Vec<_>>()[..]
-            {
-                open_ports
-                    .entry(directory)
-                    .or_default()
-                    .push(name.trim_end_matches(".json").to_owned());
-            }
+        let open_ports = open_ports(editor, &checker.tree);
+        if open_ports.is_empty() {
+            return None;
         }
-        let repositories = checker.repositories().filter(|_| !open_ports.is_empty())?;
+        let repositories = checker.repositories()?;
+
         for (directory, ports) in open_ports {
-            ports.iter().for_each(|port| {
-                look_at_files(
-                    &checker.tree,
-                    &directory.join("ports").join(port),
-                    DEEPEST_PORT_FILE,
-                )
-            });
+            for port in &ports {
+                let port_directory = directory.join("ports").join(port);
+                look_at_files(&checker.tree, &port_directory, DEEPEST_PORT_FILE);
+            }
+
             let loader = editor.authored.get(directory, || {
                 RegistryLoader::new(&checker.tree, repositories, directory, None, |_| {})
                     .map(Arc::new)
             });
             match loader.and_then(|loader| checker.check_registry(&loader, Some(&ports))) {
-                Ok(checked) => {
-                    let known: HashSet<_> = self
-                        .findings
-                        .iter()
-                        .map(|finding| {
-                            (
-                                finding.rule,
-                                finding.place.file().to_owned(),
-                                finding.place.span,
-                            )
-                        })
-                        .collect();
-                    let new = checked.findings.into_iter().filter(|finding| {
-                        !known.contains(&(
-                            finding.rule,
-                            finding.place.file().to_owned(),
-                            finding.place.span,
-                        ))
-                    });
-                    // A fix would publish the files on the disk, which may not be those in the editor.
-                    self.findings.extend(new.map(|finding| finding.fix(None)));
-                }
+                Ok(checked) => self.add_registry_findings(checked.findings),
                 Err(failure) => self.failures.push(Failure {
                     file: Some(directory.join("versions")),
                     ..failure
                 }),
             }
         }
+
         Some(Self {
             findings: Report::of_findings(self.findings).findings,
             ..self
         })
+    }
+
+    fn add_registry_findings(&mut self, findings: Vec<Finding>) {
+        let known: HashSet<_> = self.findings.iter().map(identity).collect();
+        for finding in findings {
+            if !known.contains(&identity(&finding)) {
+                // A fix would publish the files on the disk, which may not be those in the editor.
+                self.findings.push(finding.fix(None));
+            }
+        }
+    }
+
+    pub fn findings_in(&self, source: &Source) -> impl Iterator<Item = &Finding> {
+        self.findings
+            .iter()
+            .filter(|finding| finding.place.file() == source.path)
     }
 
     pub fn diagnostics(&self, editor: &Editor) -> BTreeMap<PathBuf, Vec<Value>> {
@@ -133,38 +117,87 @@ impl Analysis {
                 .map(|finding| diagnostic(editor, finding));
             by_file.insert(findings[0].place.file().to_owned(), diagnostics.collect());
         }
+
         for failure in &self.failures {
-            let closeness = |path: &&PathBuf| {
-                path.iter()
-                    .zip(failure.file.iter().flatten())
-                    .take_while(|(ours, theirs)| ours == theirs)
-                    .count()
-            };
-            let nearest = editor
-                .paths()
-                .max_by_key(closeness)
-                .and_then(|path| editor.source_at(path));
-            let nearest = nearest.map(|source| Place::in_text(source, source.line(0)));
-            let Some(place) = failure.place.as_deref().or(nearest.as_ref()) else {
+            let Some(place) = place_of(editor, failure) else {
                 continue;
             };
-            let message = [&failure.message]
-                .into_iter()
-                .chain(&failure.help)
-                .map(|text| inert::line(text))
-                .collect::<Vec<_>>()
-                .join("\n");
-            let diagnostic = json!({ "range": editor.range(&place.source, place.span), "severity": 1, "source": "vcpkg-lint", "message": message });
+            let diagnostic = failure_diagnostic(editor, failure, &place);
             let diagnostics = by_file.entry(place.file().to_owned()).or_default();
-            diagnostics.extend((!diagnostics.contains(&diagnostic)).then_some(diagnostic));
+            if !diagnostics.contains(&diagnostic) {
+                diagnostics.push(diagnostic);
+            }
         }
+
         by_file
     }
 }
 
+fn identity(finding: &Finding) -> (&'static str, PathBuf, Span) {
+    (
+        finding.rule,
+        finding.place.file().to_owned(),
+        finding.place.span,
+    )
+}
+
+/// The names of the ports that have an open file, by the directory of their registry.
+fn open_ports<'a>(editor: &'a Editor, tree: &FileTree) -> BTreeMap<&'a Path, Vec<String>> {
+    let mut ports: BTreeMap<&Path, Vec<String>> = BTreeMap::new();
+    for path in editor.paths() {
+        let Some(directory) = find_registry(tree, paths::parent(path)) else {
+            continue;
+        };
+
+        let relative = paths::relative(path, directory);
+        let parts: Vec<&str> = relative.split('/').collect();
+        if let ["ports", name, _, ..] | ["versions", .., name] = parts[..] {
+            let name = name.trim_end_matches(".json").to_owned();
+            ports.entry(directory).or_default().push(name);
+        }
+    }
+    ports
+}
+
+/// A failure's own place, or else the first line of the open file that is nearest to it.
+fn place_of(editor: &Editor, failure: &Failure) -> Option<Place> {
+    if let Some(place) = failure.place.as_deref() {
+        return Some(place.clone());
+    }
+
+    let file = failure.file.as_deref().unwrap_or(Path::new(""));
+    let closeness = |path: &&PathBuf| {
+        path.iter()
+            .zip(file)
+            .take_while(|(ours, theirs)| ours == theirs)
+            .count()
+    };
+    let source = editor.source_at(editor.paths().max_by_key(closeness)?)?;
+    Some(Place::in_text(source, source.line(0)))
+}
+
+fn failure_diagnostic(editor: &Editor, failure: &Failure, place: &Place) -> Value {
+    let lines: Vec<String> = std::iter::once(&failure.message)
+        .chain(&failure.help)
+        .map(|text| inert::line(text))
+        .collect();
+    json!({
+        "range": editor.range(&place.source, place.span),
+        "severity": 1,
+        "source": "vcpkg-lint",
+        "message": lines.join("\n"),
+    })
+}
+
 /// Only git reads a port's patches, so the watch would not learn of them.
 fn look_at_files(tree: &FileTree, directory: &Path, depth: usize) {
-    for entry in tree.list(directory).entries().iter().filter(|_| depth > 0) {
+    // Listing a directory adds it to the watch, so the deepest one is listed too.
+    let listing = tree.list(directory);
+    if depth == 0 {
+        return;
+    }
+
+    for entry in listing.entries() {
         let path = directory.join(&entry.name);
         if tree.files.kind(&path) == Some(EntryKind::Directory) {
             look_at_files(tree, &path, depth - 1);
@@ -174,9 +207,10 @@ fn look_at_files(tree: &FileTree, directory: &Path, depth: usize) {
 
 pub fn diagnostic(editor: &Editor, finding: &Finding) -> Value {
     let related = finding.related.iter().take(MOST_RELATED);
-    let related = related.map(
-        |label| json!({ "location": editor.location(&label.place.source, label.place.span), "message": label.message }),
-    );
+    let related = related.map(|label| {
+        let location = editor.location(&label.place.source, label.place.span);
+        json!({ "location": location, "message": label.message })
+    });
     json!({
         "range": editor.range(&finding.place.source, finding.place.span),
         "severity": match finding.severity {

@@ -12,8 +12,12 @@ use crate::registry::authored::RegistryLoader;
 use crate::registry::{Registries, Repositories, Timeline};
 use crate::support::memo::Memo;
 
-/// A repository, a reference and a vcpkg root.
-pub type TimelineKey = (String, Option<String>, Option<PathBuf>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct TimelineKey {
+    repository: String,
+    reference: Option<String>,
+    vcpkg_root: Option<PathBuf>,
+}
 
 pub struct RegistryCache {
     /// It never fetches.
@@ -44,16 +48,12 @@ impl Default for RegistryCache {
 }
 
 pub fn timeline_key(declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> TimelineKey {
-    let reference = declared
-        .registry
-        .reference
-        .as_ref()
-        .map(|reference| reference.value.clone());
-    (
-        declared.location().to_owned(),
-        reference,
-        root.directory.clone(),
-    )
+    let reference = declared.registry.reference.as_ref();
+    TimelineKey {
+        repository: declared.location().to_owned(),
+        reference: reference.map(|reference| reference.value.clone()),
+        vcpkg_root: root.directory.clone(),
+    }
 }
 
 impl RegistryCache {
@@ -62,14 +62,15 @@ impl RegistryCache {
         declared: DeclaredRegistry<'_>,
         root: &VcpkgRoot,
     ) -> Option<Arc<Timeline>> {
+        if !declared.has_commits() {
+            return None;
+        }
+
         let open = || {
             Timeline::open(&self.registries.repositories, declared, root, &[])
                 .ok()
                 .map(Arc::new)
         };
-        declared
-            .has_commits()
-            .then(|| self.timelines.get(&timeline_key(declared, root), open))
-            .flatten()
+        self.timelines.get(&timeline_key(declared, root), open)
     }
 }

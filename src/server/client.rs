@@ -15,21 +15,23 @@ pub struct Capabilities {
 
 impl Capabilities {
     pub fn read(capabilities: &Value) -> Self {
-        let (documents, workspace) = (&capabilities["textDocument"], &capabilities["workspace"]);
-        // The formats are in the editor's order of preference.
-        let formats = documents["hover"]["contentFormat"]
-            .as_array()
-            .into_iter()
-            .flatten();
+        let documents = &capabilities["textDocument"];
+        let workspace = &capabilities["workspace"];
         Self {
             watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
-            has_markdown_hover: formats
-                .filter_map(Value::as_str)
-                .find(|format| matches!(*format, "markdown" | "plaintext"))
-                == Some("markdown"),
+            has_markdown_hover: preferred_hover_format(documents) == Some("markdown"),
             has_action_literals: documents["codeAction"]["codeActionLiteralSupport"].is_object(),
             is_silent: documents.is_null(),
             refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
         }
     }
+}
+
+/// The formats are in the editor's order of preference.
+fn preferred_hover_format(documents: &Value) -> Option<&str> {
+    documents["hover"]["contentFormat"]
+        .as_array()?
+        .iter()
+        .filter_map(Value::as_str)
+        .find(|format| matches!(*format, "markdown" | "plaintext"))
 }

@@ -18,7 +18,13 @@ pub struct Cursor<'a> {
     /// The other strings of that array.
     pub items: Vec<&'a str>,
     /// For each object around the cursor, innermost first: its other keys, with their values if they are strings.
-    objects: Vec<Vec<(&'a str, &'a str)>>,
+    objects: Vec<Vec<Member<'a>>>,
+}
+
+struct Member<'a> {
+    /// In an array, the item.
+    key: &'a str,
+    value: &'a str,
 }
 
 impl<'a> Cursor<'a> {
@@ -27,134 +33,182 @@ impl<'a> Cursor<'a> {
         self.objects
             .get(levels)?
             .iter()
-            .find(|(key, _)| *key == wanted)
-            .map(|(_, value)| *value)
+            .find(|member| member.key == wanted)
+            .map(|member| member.value)
+    }
+
+    /// Takes the contents of a container around the cursor, once it is closed.
+    fn add_closed(&mut self, container: Container<'a>) {
+        if !container.is_array {
+            self.objects.push(container.members);
+        } else if self.objects.is_empty() {
+            self.items
+                .extend(container.members.iter().map(|item| item.key));
+        }
     }
 }
 
 #[derive(Default)]
 struct Container<'a> {
     is_array: bool,
-    members: Vec<(&'a str, &'a str)>,
+    members: Vec<Member<'a>>,
     holds_cursor: bool,
+}
+
+impl<'a> Container<'a> {
+    fn last_key(&self) -> Option<&'a str> {
+        self.members.last().map(|member| member.key)
+    }
+
+    /// Its part of the path to a container inside it.
+    fn path_step(&self) -> &'a str {
+        if self.is_array {
+            ITEM
+        } else {
+            self.last_key().unwrap_or_default()
+        }
+    }
 }
 
 fn is_structural(character: char) -> bool {
     character.is_whitespace() || "{}[]:,".contains(character)
 }
 
-/// The end of the string or bare word that starts at `start`.
+/// The offset of the first character from `from` on that `ends` accepts, or else the text's end.
+fn until(text: &str, from: usize, ends: impl Fn(char) -> bool) -> usize {
+    text[from..]
+        .find(ends)
+        .map_or(text.len(), |length| from + length)
+}
+
+/// The end of the string or bare word that starts at `start`. With neither there, it is `start`.
 fn token_end(text: &str, start: usize, cursor: usize) -> usize {
-    let until = |from: usize, ends: &dyn Fn(char) -> bool| {
-        text[from..]
-            .find(ends)
-            .map_or(text.len(), |length| from + length)
-    };
     if !text[start..].starts_with('"') {
-        return until(start, &|character| {
+        return until(text, start, |character| {
             is_structural(character) || character == '"'
         });
     }
-    let mut end = until(start + 1, &|character| "\"\\\n\r".contains(character));
+
+    let interrupts_string = |character: char| "\"\\\n\r".contains(character);
+    let mut end = until(text, start + 1, interrupts_string);
     while text[end..].starts_with('\\') {
         let escaped = text[end + 1..]
             .chars()
             .next()
             .filter(|character| !"\n\r".contains(*character));
-        end = until(end + 1 + escaped.map_or(0, char::len_utf8), &|character| {
-            "\"\\\n\r".contains(character)
-        });
+        end = until(
+            text,
+            end + 1 + escaped.map_or(0, char::len_utf8),
+            interrupts_string,
+        );
     }
-    // A string that is being typed may have no closing quote yet, and the next quote then belongs to another.
+
+    // A string that is being typed may have no closing quote yet, and the next quote then belongs
+    // to another.
     if (start + 1..=end).contains(&cursor) {
-        end = end.min(until(cursor, &is_structural));
-        if text[end..]
-            .strip_prefix('"')
-            .is_some_and(|after| after.starts_with(char::is_alphanumeric))
+        end = end.min(until(text, cursor, is_structural));
+        if let Some(after) = text[end..].strip_prefix('"')
+            && after.starts_with(char::is_alphanumeric)
         {
             return end;
         }
     }
+
     end + usize::from(text[end..].starts_with('"'))
+}
+
+/// The structure up to a point in the text.
+#[derive(Default)]
+struct Nesting<'a> {
+    /// Outermost first.
+    open: Vec<Container<'a>>,
+    follows_colon: bool,
+}
+
+impl<'a> Nesting<'a> {
+    /// `None` outside any object or array.
+    fn place_cursor(&mut self, token: Span, typed: &'a str) -> Option<Cursor<'a>> {
+        for container in &mut self.open {
+            container.holds_cursor = true;
+        }
+
+        let (innermost, outer) = self.open.split_last()?;
+        let mut path: Vec<&str> = outer.iter().map(Container::path_step).collect();
+        if innermost.is_array {
+            path.push(ITEM);
+        }
+
+        Some(Cursor {
+            path,
+            value_of: if self.follows_colon {
+                innermost.last_key()
+            } else {
+                None
+            },
+            token,
+            typed,
+            is_in_array: innermost.is_array,
+            ..Cursor::default()
+        })
+    }
+
+    fn add_word(&mut self, word: &'a str) {
+        let Some(container) = self.open.last_mut() else {
+            return;
+        };
+        match container.members.last_mut() {
+            Some(member) if self.follows_colon => member.value = word,
+            _ => container.members.push(Member {
+                key: word,
+                value: "",
+            }),
+        }
+    }
 }
 
 /// `None` outside any object or array.
 pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
-    let mut open: Vec<Container<'_>> = Vec::new();
+    let mut nesting = Nesting::default();
     let mut cursor: Option<Cursor<'_>> = None;
-    let (mut at, mut follows_colon) = (0, false);
+    let mut at = 0;
     loop {
         at = text.len() - text[at..].trim_start().len();
         let next = text[at..].chars().next();
-        let end = if next.is_some_and(|next| !is_structural(next)) {
-            token_end(text, at, offset)
-        } else {
-            at
-        };
+        let end = token_end(text, at, offset);
         let is_closed = end > at + 1 && text[..end].ends_with('"');
         let is_in_token = at < offset && (offset < end || (offset == end && !is_closed));
+
         if cursor.is_none() && (is_in_token || offset <= at) {
             let token = if is_in_token {
                 Span::new(at, end)
             } else {
                 Span::at(offset)
             };
-            open.iter_mut()
-                .for_each(|container| container.holds_cursor = true);
-            let (innermost, outer) = open.split_last()?;
-            let keys = outer.iter().map(|container| {
-                if container.is_array {
-                    ITEM
-                } else {
-                    container.members.last().map_or("", |(key, _)| key)
-                }
-            });
-            cursor = Some(Cursor {
-                path: keys.chain(innermost.is_array.then_some(ITEM)).collect(),
-                value_of: innermost
-                    .members
-                    .last()
-                    .filter(|_| follows_colon)
-                    .map(|(key, _)| *key),
-                token,
-                typed: text[token.start..offset].trim_start_matches('"'),
-                is_in_array: innermost.is_array,
-                items: Vec::new(),
-                objects: Vec::new(),
-            });
+            let typed = text[token.start..offset].trim_start_matches('"');
+            cursor = Some(nesting.place_cursor(token, typed)?);
         }
-        let word = text[at..end].trim_matches('"');
-        match (next, open.last_mut()) {
-            (Some('{' | '['), _) => open.push(Container {
+
+        match next {
+            Some('{' | '[') => nesting.open.push(Container {
                 is_array: next == Some('['),
                 ..Container::default()
             }),
-            (None | Some('}' | ']'), _) => match open.pop() {
+            // The end of the text closes whatever is still open.
+            None | Some('}' | ']') => match nesting.open.pop() {
                 Some(closed) if closed.holds_cursor => {
-                    let found = cursor.as_mut()?;
-                    match closed.is_array {
-                        true if found.objects.is_empty() => found
-                            .items
-                            .extend(closed.members.iter().map(|(item, _)| *item)),
-                        true => {}
-                        false => found.objects.push(closed.members),
-                    }
-                    if open.is_empty() {
+                    cursor.as_mut()?.add_closed(closed);
+                    if nesting.open.is_empty() {
                         return cursor;
                     }
                 }
                 None if next.is_none() => return None,
                 _ => {}
             },
-            (_, Some(object)) if end > at && !is_in_token => {
-                match object.members.last_mut().filter(|_| follows_colon) {
-                    Some((_, value)) => *value = word,
-                    None => object.members.push((word, "")),
-                }
-            }
+            _ if end > at && !is_in_token => nesting.add_word(text[at..end].trim_matches('"')),
             _ => {}
         }
-        follows_colon = next == Some(':');
+
+        nesting.follows_colon = next == Some(':');
         at = end.max(at + usize::from(next.is_some()));
     }
 }

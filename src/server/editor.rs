@@ -95,27 +95,26 @@ pub fn is_in_versions(path: &Path) -> bool {
 }
 
 pub fn without_nulls(mut object: Value) -> Value {
-    object
-        .as_object_mut()
-        .into_iter()
-        .for_each(|members| members.retain(|_, value| !value.is_null()));
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, value| !value.is_null());
+    }
     object
 }
 
 /// `None` for the files that are none of our business.
 fn path_of(uri: &str) -> Option<PathBuf> {
-    let path = Some(paths::join(
-        Path::new(""),
-        paths::from_file_uri(uri, cfg!(windows))?,
-    ))
-    .filter(|path| path.is_absolute())?;
+    let path = paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?);
+    if !path.is_absolute() {
+        return None;
+    }
+
     let name = paths::name(&path);
-    (is_project_file(name)
+    let is_ours = is_project_file(name)
         || is_near_miss(name)
         || matches!(name, SETTINGS | CONTROL)
         || is_input_file(&path)
-        || is_in_versions(&path))
-    .then_some(path)
+        || is_in_versions(&path);
+    is_ours.then_some(path)
 }
 
 pub fn is_whole(source: &Source) -> bool {
@@ -143,15 +142,17 @@ impl Editor {
         } = Update::deserialize(params).ok()?;
         let path = path_of(&uri)?;
         let source = |bytes: Vec<u8>| Arc::new(Source::new(path.clone(), bytes));
-        let opened = text
-            .map(|text| source(text.into_bytes()))
-            .or_else(|| Some(Arc::clone(&self.open.get(&path)?.source)))?;
-        let last_whole = self.open.get(&path).and_then(|open| {
-            Some(&open.source)
-                .filter(|source| is_whole(source))
-                .or(open.last_whole.as_ref())
-                .cloned()
-        });
+
+        let earlier = self.open.get(&path);
+        let opened = match text {
+            Some(text) => source(text.into_bytes()),
+            None => Arc::clone(&earlier?.source),
+        };
+        let last_whole = match earlier {
+            Some(open) if is_whole(&open.source) => Some(Arc::clone(&open.source)),
+            Some(open) => open.last_whole.clone(),
+            None => None,
+        };
         self.open.insert(
             path.clone(),
             Open {
@@ -161,6 +162,7 @@ impl Editor {
                 last_whole,
             },
         );
+
         for ContentChange { range, text } in content_changes {
             let current = &self.open.get(&path)?.source;
             let bytes = match range {
@@ -172,9 +174,11 @@ impl Editor {
         Some(path)
     }
 
+    /// Applies `didClose`, and gives the file if it was open.
     pub fn close(&mut self, params: &Value) -> Option<PathBuf> {
-        path_of(params["textDocument"]["uri"].as_str()?)
-            .filter(|path| self.open.remove(path).is_some())
+        let path = path_of(params["textDocument"]["uri"].as_str()?)?;
+        self.open.remove(&path)?;
+        Some(path)
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
@@ -225,17 +229,17 @@ impl Editor {
     }
 
     pub fn checker(&self, reads_registries: bool) -> Checker {
-        self.checker_of(Arc::new(self.buffers()), reads_registries)
+        let files = Arc::new(self.buffers());
+        if reads_registries {
+            self.checker_of(files)
+        } else {
+            Checker::new(files, self.options.clone(), None)
+        }
     }
 
-    /// Its registries are those on this machine: the server never fetches.
-    pub fn checker_of(&self, files: Arc<dyn Files>, reads_registries: bool) -> Checker {
-        let checker = Checker::new(files, self.options.clone(), None);
-        if reads_registries {
-            checker.sharing(&self.cache.registries)
-        } else {
-            checker
-        }
+    /// It reads the registries on this machine: the server never fetches.
+    pub fn checker_of(&self, files: Arc<dyn Files>) -> Checker {
+        Checker::new(files, self.options.clone(), None).sharing(&self.cache.registries)
     }
 
     /// Most editors strip a byte-order mark. One that sends it also counts it.
@@ -255,10 +259,8 @@ impl Editor {
     }
 
     pub fn span(&self, source: &Source, range: &Range) -> Span {
-        let (start, end) = (
-            self.offset(source, range.start),
-            self.offset(source, range.end),
-        );
+        let start = self.offset(source, range.start);
+        let end = self.offset(source, range.end);
         Span::new(start.min(end), start.max(end))
     }
 

@@ -9,7 +9,14 @@ use super::watch::Watch;
 
 pub enum Event {
     Message(Message),
-    /// The full findings for the state of that number, and the paths that they depend on.
-    Analysed(u64, Analysis, Arc<Watch>),
+    Analysed(Analysed),
     EndOfInput,
+}
+
+/// The full findings for one state of the files.
+pub struct Analysed {
+    pub generation: u64,
+    pub analysis: Analysis,
+    /// The paths that the findings depend on.
+    pub watch: Arc<Watch>,
 }

@@ -8,8 +8,10 @@ use serde_json::{Value, json};
 use super::cache::timeline_key;
 use super::editor::{Editor, Identifier, Range};
 use super::navigation::project_of;
+use crate::project::DeclaredRegistry;
 use crate::registry::Timeline;
 use crate::resolve::installs::Installs;
+use crate::resolve::plan::PlannedPort;
 use crate::resolve::provider::PortProvider;
 use crate::source::{Source, Span};
 use crate::support::inert;
@@ -22,37 +24,60 @@ struct Parameters {
     range: Range,
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Hint {
+    /// The text that the hint follows.
+    span: Span,
+    label: String,
+}
+
 pub fn hints(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let Parameters {
         text_document,
         range,
     } = Parameters::deserialize(params)?;
-    let hints = editor.source(&text_document).and_then(|source| {
-        let (checker, visible) = (editor.checker(true), editor.span(source, &range));
-        let loaded = project_of(&checker, source)?;
-        let provider = checker.provider(loaded.as_intended().ok()?);
-        let mut hints = [dependency_hints(&provider, source), baseline_hints(editor, &provider, source)].concat();
-        hints.retain(|(span, _)| visible.covers(Span::at(span.end)));
-        hints.sort();
-        let hint = |(span, label): (Span, String)| {
-            let label = inert::line(&brief(&label));
-            json!({ "position": editor.range(source, span)["end"], "label": label, "paddingLeft": true })
-        };
-        Some(hints.into_iter().map(hint).collect())
-    });
-    Ok(hints.unwrap_or(json!([])))
+    let Some(source) = editor.source(&text_document) else {
+        return Ok(json!([]));
+    };
+
+    let visible = editor.span(source, &range);
+    let mut hints = hints_in(editor, source).unwrap_or_default();
+    hints.retain(|hint| visible.covers(Span::at(hint.span.end)));
+    hints.sort();
+
+    let to_json = |hint: &Hint| {
+        json!({
+            "position": editor.range(source, hint.span)["end"],
+            "label": inert::line(&brief(&hint.label)),
+            "paddingLeft": true,
+        })
+    };
+    Ok(hints.iter().map(to_json).collect())
 }
 
-fn dependency_hints(provider: &PortProvider<'_>, source: &Source) -> Vec<(Span, String)> {
-    let Some(manifest) = provider
-        .router
-        .project
-        .manifest
-        .as_ref()
-        .filter(|parsed| parsed.document.source.path == source.path)
-    else {
+/// `None` if the file's project does not load.
+fn hints_in(editor: &Editor, source: &Source) -> Option<Vec<Hint>> {
+    let checker = editor.checker(true);
+    let loaded = project_of(&checker, source)?;
+    let provider = checker.provider(loaded.as_intended().ok()?);
+
+    let mut hints = dependency_hints(&provider, source);
+    for &declared in &provider.router.registries {
+        if declared.document.source.path == source.path {
+            hints.extend(baseline_hint(editor, &provider, declared));
+        }
+    }
+    Some(hints)
+}
+
+fn dependency_hints(provider: &PortProvider<'_>, source: &Source) -> Vec<Hint> {
+    let Some(manifest) = &provider.router.project.manifest else {
         return Vec::new();
     };
+    if manifest.document.source.path != source.path {
+        return Vec::new();
+    }
+
     let installs = Installs::new(provider);
     let ports: HashMap<&String, _> = installs
         .plans
@@ -61,90 +86,74 @@ fn dependency_hints(provider: &PortProvider<'_>, source: &Source) -> Vec<(Span, 
         .flat_map(|plan| &plan.ports)
         .map(|port| (&port.name, port))
         .collect();
+
     let hints = manifest.model.every_dependency().filter_map(|dependency| {
-        let name = &dependency.name.value;
-        let (port, version) = ports
-            .get(name)
-            .and_then(|port| Some((port, port.version()?)))?;
-        let listed = provider
-            .router
-            .route_past_overlays(name)
-            .registry()
-            .and_then(|index| provider.snapshot(index)?.listed_versions(name))
-            .unwrap_or_default();
-        let is_listed = listed.iter().any(|entry| entry.version == *version);
-        // Versions that have no order are listed newest first.
-        let newer = listed.first().filter(|newest| {
-            newest
-                .version
-                .compare_loosely(version)
-                .map_or(is_listed, |order| order.is_gt())
-        });
-        let origin = if port.route.registry().is_none() {
-            " from an overlay"
-        } else {
-            ""
-        };
-        Some((
-            dependency.name.span,
-            format!(
-                "{version}{origin}{}",
-                newer
-                    .map(|newer| format!(" ({} available)", newer.version))
-                    .unwrap_or_default()
-            ),
-        ))
+        Some(Hint {
+            span: dependency.name.span,
+            label: describe_port(provider, ports.get(&dependency.name.value)?)?,
+        })
     });
     hints.collect()
 }
 
-fn baseline_hints(
+fn describe_port(provider: &PortProvider<'_>, port: &PlannedPort<'_>) -> Option<String> {
+    let version = port.version()?;
+    let listed = provider
+        .router
+        .route_past_overlays(&port.name)
+        .registry()
+        .and_then(|index| provider.snapshot(index)?.listed_versions(&port.name))
+        .unwrap_or_default();
+
+    let mut label = version.to_string();
+    if port.route.registry().is_none() {
+        label.push_str(" from an overlay");
+    }
+    if let Some(newest) = listed.first() {
+        let is_newer = match newest.version.compare_loosely(version) {
+            Some(order) => order.is_gt(),
+            // Versions that have no order are listed newest first.
+            None => listed.iter().any(|entry| entry.version == *version),
+        };
+        if is_newer {
+            label.push_str(&format!(" ({} available)", newest.version));
+        }
+    }
+    Some(label)
+}
+
+fn baseline_hint(
     editor: &Editor,
     provider: &PortProvider<'_>,
-    source: &Source,
-) -> Vec<(Span, String)> {
-    let in_file = provider
-        .router
-        .registries
-        .iter()
-        .filter(|declared| declared.document.source.path == source.path);
-    let hints = in_file.filter_map(|&declared| {
-        let baseline = declared.registry.baseline.as_ref()?;
-        let key = (
-            timeline_key(declared, &provider.root),
-            baseline.value.clone(),
-        );
-        let describe = || {
-            describe_baseline(
-                &*editor.cache.timeline(declared, &provider.root)?,
-                &baseline.value,
-            )
-        };
-        Some((
-            baseline.span,
-            editor.cache.baseline_hints.get(&key, describe)?,
-        ))
-    });
-    hints.collect()
+    declared: DeclaredRegistry<'_>,
+) -> Option<Hint> {
+    let baseline = declared.registry.baseline.as_ref()?;
+    let key = (
+        timeline_key(declared, &provider.root),
+        baseline.value.clone(),
+    );
+    let describe = || {
+        let timeline = editor.cache.timeline(declared, &provider.root)?;
+        describe_baseline(&timeline, &baseline.value)
+    };
+
+    Some(Hint {
+        span: baseline.span,
+        label: editor.cache.baseline_hints.get(&key, describe)?,
+    })
 }
 
 fn describe_baseline(timeline: &Timeline, baseline: &str) -> Option<String> {
     let revision = timeline.revision(&timeline.resolve(baseline)?)?;
-    let by_releases = !timeline.releases().is_empty();
-    let behind = if by_releases {
-        timeline.after(Some(&revision.commit))?.len()
+    let (behind, unit) = if timeline.releases().is_empty() {
+        (timeline.commits_after(&revision.commit)?, "commit")
     } else {
-        timeline.commits_after(&revision.commit)?
+        (timeline.after(Some(&revision.commit))?.len(), "release")
     };
-    let distance = match behind {
-        0 => "nothing newer on this machine".to_owned(),
-        _ => format!(
-            "{} behind",
-            count(behind, if by_releases { "release" } else { "commit" })
-        ),
-    };
-    Some(format!(
-        "{}, {distance}",
-        revision.release.unwrap_or(revision.date)
-    ))
+
+    let name = revision.release.unwrap_or(revision.date);
+    Some(match behind {
+        0 => format!("{name}, nothing newer on this machine"),
+        _ => format!("{name}, {} behind", count(behind, unit)),
+    })
 }

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::editor::Editor;
 use crate::check::Checker;
+use crate::finding::Place;
 use crate::json::Text;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Project};
@@ -45,23 +46,32 @@ pub fn pattern_at<'a>(project: &'a Project, source: &Source, offset: usize) -> O
 }
 
 pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
-    let location = editor.cursor(params)?.and_then(|(source, offset)| {
-        let checker = editor.checker(false);
-        let loaded = project_of(&checker, source)?;
-        let project = loaded.as_intended().ok()?;
-        let router = checker.provider(project).router;
-        let place = match router.route(&name_at(project, source, offset)?.value) {
-            Route::Overlay { port, .. } => port.place.clone(),
-            Route::Registry { index, pattern } => {
-                let declared = router.registries[index];
-                let declaration = Some(declared.registry.span).filter(|span| span.start < span.end);
-                declared
-                    .document
-                    .head(pattern.map(|pattern| pattern.span).or(declaration)?)
-            }
-            Route::Nowhere => return None,
-        };
-        Some(editor.location(&place.source, place.span))
-    });
-    Ok(location.unwrap_or_default())
+    let Some((source, offset)) = editor.cursor(params)? else {
+        return Ok(Value::Null);
+    };
+    let Some(place) = definition_at(editor, source, offset) else {
+        return Ok(Value::Null);
+    };
+    Ok(editor.location(&place.source, place.span))
+}
+
+fn definition_at(editor: &Editor, source: &Source, offset: usize) -> Option<Place> {
+    let checker = editor.checker(false);
+    let loaded = project_of(&checker, source)?;
+    let project = loaded.as_intended().ok()?;
+    let router = checker.provider(project).router;
+
+    match router.route(&name_at(project, source, offset)?.value) {
+        Route::Overlay { port, .. } => Some(port.place.clone()),
+        Route::Registry { index, pattern } => {
+            let declared = router.registries[index];
+            let span = match pattern {
+                Some(pattern) => pattern.span,
+                None if declared.registry.span.range().is_empty() => return None,
+                None => declared.registry.span,
+            };
+            Some(declared.document.head(span))
+        }
+        Route::Nowhere => None,
+    }
 }

@@ -32,9 +32,9 @@ pub fn listen(events: Sender<Event>) {
     let _ = thread::Builder::new().spawn(move || {
         let mut input = io::stdin().lock();
         while let Some(body) = read_frame(&mut input) {
-            decode(&body)
-                .into_iter()
-                .for_each(|message| drop(events.send(Event::Message(message))));
+            if let Some(message) = decode(&body) {
+                let _ = events.send(Event::Message(message));
+            }
         }
         let _ = events.send(Event::EndOfInput);
     });
@@ -44,40 +44,49 @@ fn read_frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
-        input
-            .read_until(b'\n', &mut line)
-            .ok()
-            .filter(|&read| read > 0)?;
+        if input.read_until(b'\n', &mut line).ok()? == 0 {
+            return None;
+        }
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
         // After a wrong length, the next header follows the rest of a body on the same line.
-        match (line.rsplit_once("content-length:"), length) {
-            (Some((_, value)), _) => length = value.trim().parse::<u64>().ok(),
-            (None, Some(length)) if line.trim().is_empty() => {
-                let mut body = Vec::new();
-                return input.take(length).read_to_end(&mut body).ok().map(|_| body);
-            }
-            _ => {}
+        if let Some((_, value)) = line.rsplit_once("content-length:") {
+            length = value.trim().parse::<u64>().ok();
+        } else if let Some(length) = length
+            && line.trim().is_empty()
+        {
+            let mut body = Vec::new();
+            input.take(length).read_to_end(&mut body).ok()?;
+            return Some(body);
         }
     }
 }
 
 fn decode(body: &[u8]) -> Option<Message> {
-    let value: Value = serde_json::from_slice(body)
-        .inspect_err(|error| refuse(&Value::Null, ErrorCode::ParseError, &error.to_string()))
-        .ok()?;
+    let value: Value = match serde_json::from_slice(body) {
+        Ok(value) => value,
+        Err(error) => {
+            refuse(&Value::Null, ErrorCode::ParseError, &error.to_string());
+            return None;
+        }
+    };
     let id = value["id"].clone();
     let is_reply = value.get("method").is_none()
         && (value.get("result").is_some() || value.get("error").is_some());
-    // With an id that it cannot hold, `Message` would take a request for a notification and leave it unanswered.
-    let message = serde_json::from_value(value)
-        .ok()
-        .filter(|message| id.is_null() || !matches!(message, Message::Notification(_)));
-    if message.is_none() && !is_reply {
+
+    match serde_json::from_value(value) {
+        // With an id that it cannot hold, `Message` would take a request for a notification and
+        // leave it unanswered.
+        Ok(Message::Notification(_)) if !id.is_null() => {}
+        Ok(message) => return Some(message),
+        Err(_) => {}
+    }
+
+    if !is_reply {
         refuse(
             &id,
             ErrorCode::InvalidRequest,
             "not a request or notification",
         );
     }
-    message
+    None
 }

@@ -25,15 +25,37 @@ const GIT_FILES: [&str; 9] = [
     "refs/tags",
 ];
 
-type Stamp = Option<(SystemTime, u64)>;
+#[derive(Clone, PartialEq, Eq)]
+struct Stamp {
+    modified: SystemTime,
+    size: u64,
+}
 
 /// The paths that were read, each as it was just before.
 #[derive(Default)]
-pub struct Watch(Mutex<HashMap<PathBuf, Stamp>>);
+pub struct Watch(Mutex<HashMap<PathBuf, Option<Stamp>>>);
 
-fn stamp(path: &Path) -> Stamp {
+fn stamp(path: &Path) -> Option<Stamp> {
     let metadata = fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+    Some(Stamp {
+        modified: metadata.modified().ok()?,
+        size: metadata.len(),
+    })
+}
+
+fn git_directory(repository: &Path) -> PathBuf {
+    let dot_git = repository.join(".git");
+    if let Ok(text) = fs::read_to_string(&dot_git)
+        && let Some(linked) = text.strip_prefix("gitdir:")
+    {
+        return repository.join(linked.trim());
+    }
+
+    if dot_git.exists() {
+        dot_git
+    } else {
+        repository.to_owned()
+    }
 }
 
 impl Watch {
@@ -46,20 +68,10 @@ impl Watch {
 
     /// The directory may be a work tree, a bare repository, or not exist yet.
     pub fn add_repository(&self, directory: &Path) {
-        let dot_git = directory.join(".git");
-        let linked = fs::read_to_string(&dot_git)
-            .ok()
-            .and_then(|text| Some(directory.join(text.strip_prefix("gitdir:")?.trim())));
-        let git_dir = linked.unwrap_or_else(|| {
-            if dot_git.exists() {
-                dot_git
-            } else {
-                directory.to_owned()
-            }
-        });
-        GIT_FILES
-            .iter()
-            .for_each(|name| self.add(&git_dir.join(name)));
+        let git_directory = git_directory(directory);
+        for name in GIT_FILES {
+            self.add(&git_directory.join(name));
+        }
     }
 
     pub fn has_changed(&self) -> bool {

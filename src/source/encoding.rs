@@ -23,6 +23,12 @@ pub enum Encoding {
     },
 }
 
+#[derive(Clone, Copy)]
+enum ByteOrder {
+    LittleEndian,
+    BigEndian,
+}
+
 impl Encoding {
     pub fn is_utf8(&self) -> bool {
         matches!(self, Self::Utf8 { .. })
@@ -57,15 +63,20 @@ pub fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
     // Without a mark, the zeros beside the first two characters tell: JSON starts in ASCII.
     match bytes.as_slice() {
         [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, 1..=0xff, 0, 0, 0, ..] => {
-            return decode_wide(bytes, 4, true);
+            return decode_wide(bytes, 4, ByteOrder::LittleEndian);
         }
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, 0, 0, 0, 1..=0xff, ..] => {
-            return decode_wide(bytes, 4, false);
+            return decode_wide(bytes, 4, ByteOrder::BigEndian);
         }
-        [0xff, 0xfe, ..] | [1..=0xff, 0, 1..=0xff, 0, ..] => return decode_wide(bytes, 2, true),
-        [0xfe, 0xff, ..] | [0, 1..=0xff, 0, 1..=0xff, ..] => return decode_wide(bytes, 2, false),
+        [0xff, 0xfe, ..] | [1..=0xff, 0, 1..=0xff, 0, ..] => {
+            return decode_wide(bytes, 2, ByteOrder::LittleEndian);
+        }
+        [0xfe, 0xff, ..] | [0, 1..=0xff, 0, 1..=0xff, ..] => {
+            return decode_wide(bytes, 2, ByteOrder::BigEndian);
+        }
         _ => {}
     }
+
     let marked = bytes.starts_with(UTF8_MARK);
     if marked {
         bytes.drain(..UTF8_MARK.len());
@@ -76,14 +87,11 @@ pub fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
     }
 }
 
-fn decode_wide(original: Vec<u8>, width: usize, little_endian: bool) -> (String, Encoding) {
+fn decode_wide(original: Vec<u8>, width: usize, order: ByteOrder) -> (String, Encoding) {
     let append = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    let units = original.chunks_exact(width).map(|unit| {
-        if little_endian {
-            unit.iter().rfold(0, append)
-        } else {
-            unit.iter().fold(0, append)
-        }
+    let units = original.chunks_exact(width).map(|unit| match order {
+        ByteOrder::LittleEndian => unit.iter().rfold(0, append),
+        ByteOrder::BigEndian => unit.iter().fold(0, append),
     });
     let characters: Vec<Option<char>> = match width {
         2 => char::decode_utf16(units.map(|unit| unit as u16))
@@ -92,6 +100,7 @@ fn decode_wide(original: Vec<u8>, width: usize, little_endian: bool) -> (String,
         _ => units.map(char::from_u32).collect(),
     };
     let lossless = original.len().is_multiple_of(width) && !characters.contains(&None);
+
     let characters = characters
         .strip_prefix(&[Some('\u{feff}')])
         .unwrap_or(&characters);
@@ -99,10 +108,12 @@ fn decode_wide(original: Vec<u8>, width: usize, little_endian: bool) -> (String,
         .iter()
         .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect();
+
+    let name = if width == 2 { "UTF-16" } else { "UTF-32" };
     (
         text,
         Encoding::Wide {
-            name: if width == 2 { "UTF-16" } else { "UTF-32" },
+            name,
             lossless,
             original,
         },

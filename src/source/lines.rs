@@ -54,6 +54,7 @@ impl LineIndex {
             .into_iter()
             .chain((0..bytes.len()).filter(ends_line).map(|index| index + 1))
             .collect();
+
         let mut counts = Vec::new();
         if !text.is_ascii() {
             let mut total = [0, 0];
@@ -109,14 +110,13 @@ impl LineIndex {
     pub fn offset(&self, text: &str, position: Position) -> usize {
         let line = self.line(text, position.line);
         let mut column = 0;
-        let reaches_past = |&(_, character): &(usize, char)| {
+        for (offset, character) in text[line.range()].char_indices() {
             column += character.len_utf16();
-            column > position.column
-        };
-        text[line.range()]
-            .char_indices()
-            .find(reaches_past)
-            .map_or(line.end, |(offset, _)| line.start + offset)
+            if column > position.column {
+                return line.start + offset;
+            }
+        }
+        line.end
     }
 }
 

@@ -11,6 +11,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
     if items.len() <= BATCH {
         return items.iter().map(work).collect();
     }
+
     let next = AtomicUsize::new(0);
     let take_batches = || {
         let mut done: Vec<(usize, Vec<R>)> = Vec::new();
@@ -22,6 +23,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
             done.push((index, batch.iter().map(&work).collect()));
         }
     };
+
     let threads = thread::available_parallelism()
         .map_or(1, usize::from)
         .min(items.len().div_ceil(BATCH));
@@ -44,6 +46,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
         }
         batches
     });
+
     batches.sort_by_key(|&(index, _)| index);
     batches
         .into_iter()

@@ -33,12 +33,14 @@ fn plain(component: Component<'_>) -> Cow<'_, OsStr> {
 
 /// `path` from `base`, without `.` and `..`. The directories that both have are spelled as in `base`.
 pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
-    let (mut joined, whole) = (PathBuf::new(), base.join(path));
+    let whole = base.join(path);
     let shared = whole
         .components()
         .zip(base.components())
         .take_while(|&(ours, theirs)| cfg!(windows) && is_same(ours, theirs))
         .count();
+
+    let mut joined = PathBuf::new();
     for component in base
         .components()
         .take(shared)
@@ -46,7 +48,9 @@ pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
     {
         match component {
             Component::CurDir => {}
-            Component::ParentDir => drop(joined.pop()),
+            Component::ParentDir => {
+                joined.pop();
+            }
             _ => joined.push(plain(component)),
         }
     }
@@ -65,6 +69,7 @@ pub fn relative(path: &Path, base: &Path) -> String {
             .to_string_lossy()
             .replace('\\', "/");
     }
+
     let up = base.components().skip(shared).map(|_| "..".into());
     let down = path
         .components()
@@ -82,6 +87,7 @@ pub fn relative(path: &Path, base: &Path) -> String {
 pub fn with_slashes(path: &Path) -> String {
     path.to_string_lossy().replace('\\', "/")
 }
+
 pub fn name(path: &Path) -> &str {
     path.file_name()
         .and_then(|name| name.to_str())
@@ -118,10 +124,11 @@ pub fn percent_encode(path: &str) -> String {
 
 /// The path of a `file:` URI, in the form that Windows or the other systems take.
 pub fn from_file_uri(uri: &str, windows: bool) -> Option<String> {
-    let rest = uri
-        .get(..5)
-        .filter(|scheme| scheme.eq_ignore_ascii_case("file:"))
-        .map(|_| &uri[5..])?;
+    let (scheme, rest) = uri.split_once(':')?;
+    if !scheme.eq_ignore_ascii_case("file") {
+        return None;
+    }
+
     let rest = percent_encoding::percent_decode_str(rest)
         .decode_utf8()
         .ok()?;
@@ -131,26 +138,26 @@ pub fn from_file_uri(uri: &str, windows: bool) -> Option<String> {
     let path = local
         .filter(|path| path.starts_with('/') || has_drive(path))
         .unwrap_or(&rest);
-    match path
-        .strip_prefix('/')
-        .or(Some(path))
-        .filter(|path| windows && has_drive(path))
-    {
+
+    let from_drive = path.strip_prefix('/').unwrap_or(path);
+    if windows && has_drive(from_drive) {
         // Editors disagree on the drive letter's case.
-        Some(path) => Some(path[..1].to_ascii_uppercase() + &path[1..]),
-        None => Some(path.to_owned()),
+        return Some(from_drive[..1].to_ascii_uppercase() + &from_drive[1..]);
     }
+    Some(path.to_owned())
 }
 
 pub fn to_file_uri(path: &str) -> String {
-    match path {
-        _ if has_drive(path) => format!(
-            "file:///{}{}",
-            &path[..2],
-            percent_encode(&path[2..].replace('\\', "/"))
-        ),
-        _ if is_network_share(path) => format!("file:{}", percent_encode(&path.replace('\\', "/"))),
-        _ => format!("file://{}", percent_encode(path)),
+    if has_drive(path) {
+        let (drive, rest) = path.split_at(2);
+        format!(
+            "file:///{drive}{}",
+            percent_encode(&rest.replace('\\', "/"))
+        )
+    } else if is_network_share(path) {
+        format!("file:{}", percent_encode(&path.replace('\\', "/")))
+    } else {
+        format!("file://{}", percent_encode(path))
     }
 }
 

@@ -59,9 +59,9 @@ pub fn list_up_to(
         .take(most)
         .map(|value| quote(value.as_ref()))
         .collect();
-    match values.count() {
-        0 => {}
-        more => words.push(format!("{more} more")),
+    let more = values.count();
+    if more > 0 {
+        words.push(format!("{more} more"));
     }
     match words.split_last() {
         Some((last, rest)) if !rest.is_empty() => {

@@ -56,10 +56,11 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
     if !text.contains('\\') {
         return find_plain(text);
     }
+
     let (plain, shifts) = unescape(text);
     let original = |offset: usize| {
-        let earlier = shifts.partition_point(|&(end, _)| end <= offset);
-        offset + earlier.checked_sub(1).map_or(0, |index| shifts[index].1)
+        let earlier = shifts.partition_point(|shift| shift.end <= offset);
+        offset + shifts[..earlier].last().map_or(0, |shift| shift.lost)
     };
     find_plain(&plain)
         .into_iter()
@@ -67,8 +68,16 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
         .collect()
 }
 
-/// Undoes the escapes that could hide a URL's punctuation. Also gives, for the end of each, the bytes lost so far.
-fn unescape(text: &str) -> (String, Vec<(usize, usize)>) {
+/// An escape that was undone.
+struct Shift {
+    /// Its end in the plain text.
+    end: usize,
+    /// The bytes lost up to there.
+    lost: usize,
+}
+
+/// Undoes the escapes that could hide a URL's punctuation.
+fn unescape(text: &str) -> (String, Vec<Shift>) {
     let mut plain = String::with_capacity(text.len());
     let mut shifts = Vec::new();
     let mut rest = text;
@@ -85,40 +94,51 @@ fn unescape(text: &str) -> (String, Vec<(usize, usize)>) {
         };
         plain.push(character);
         rest = &after[length..];
-        shifts.push((plain.len(), text.len() - rest.len() - plain.len()));
+        shifts.push(Shift {
+            end: plain.len(),
+            lost: text.len() - rest.len() - plain.len(),
+        });
     }
     (plain + rest, shifts)
 }
 
 fn find_plain(text: &str) -> Vec<Range<usize>> {
+    let mut secrets = with_scheme(text);
+    let others = without_scheme(text);
+    if others.is_empty() {
+        return secrets;
+    }
+
+    secrets.extend(others);
+    secrets.sort_by_key(|secret| secret.start);
+    secrets.dedup_by(|later, earlier| {
+        let overlaps = later.start < earlier.end;
+        if overlaps {
+            earlier.end = earlier.end.max(later.end);
+        }
+        overlaps
+    });
+    secrets
+}
+
+fn moved(range: Range<usize>, by: usize) -> Range<usize> {
+    range.start + by..range.end + by
+}
+
+fn with_scheme(text: &str) -> Vec<Range<usize>> {
     let mut secrets = Vec::new();
     let mut start = 0;
     for (index, piece) in text.split("://").enumerate() {
         if index > 0 {
             let url = piece.split(['"', '\n', '\r']).next().unwrap_or(piece);
-            let password = in_user_info(url);
-            let rest = password.as_ref().map_or(0, |range| range.end);
-            secrets.extend(password.map(|range| start + range.start..start + range.end));
-            secrets.extend(
-                in_query(&url[rest..])
-                    .map(|range| start + rest + range.start..start + rest + range.end),
-            );
+            let mut rest = 0;
+            if let Some(password) = in_user_info(url) {
+                rest = password.end;
+                secrets.push(moved(password, start));
+            }
+            secrets.extend(in_query(&url[rest..]).map(|range| moved(range, start + rest)));
         }
         start += piece.len() + "://".len();
-    }
-    let without_scheme = without_scheme(text);
-    if !without_scheme.is_empty() {
-        secrets.extend(without_scheme);
-        secrets.sort_by_key(|secret| secret.start);
-        secrets.dedup_by(|later, earlier| {
-            let overlaps = later.start < earlier.end;
-            earlier.end = if overlaps {
-                earlier.end.max(later.end)
-            } else {
-                earlier.end
-            };
-            overlaps
-        });
     }
     secrets
 }
@@ -128,67 +148,78 @@ fn without_scheme(text: &str) -> Vec<Range<usize>> {
     if !text.contains('@') {
         return Vec::new();
     }
-    let mut next = 0;
-    let in_word = |word: &str| {
-        let start = next;
-        next += word.len() + 1;
-        let (user_info, rest) = word.rsplit_once('@').filter(|_| !word.contains("://"))?;
-        let (host, _) = rest.split_once([':', '/'])?;
-        let (user, password) = user_info.split_once(':').unwrap_or((user_info, ""));
-        // A drive letter, or a host whose path has an `@`, is not a user name.
-        if host.is_empty()
-            || user.contains(['/', '\\'])
-            || paths::has_drive(word)
-            || (user.contains('@') && !host.contains('.'))
-        {
-            return None;
+
+    let mut secrets = Vec::new();
+    let mut start = 0;
+    for word in text.split(['"', '\'', '`', ' ', '\t', '\n', '\r']) {
+        if let Some(secret) = in_word(word) {
+            secrets.push(moved(secret, start));
         }
-        let first = if is_token(user) {
-            0
-        } else {
-            Some(user.len() + 1).filter(|_| !password.is_empty() && !is_variable(password))?
-        };
-        Some(start + first..start + user_info.len())
-    };
-    text.split(['"', '\'', '`', ' ', '\t', '\n', '\r'])
-        .filter_map(in_word)
-        .collect()
+        start += word.len() + 1;
+    }
+    secrets
+}
+
+fn in_word(word: &str) -> Option<Range<usize>> {
+    let (user_info, rest) = word.rsplit_once('@')?;
+    if word.contains("://") {
+        return None;
+    }
+
+    let (host, _) = rest.split_once([':', '/'])?;
+    let (user, password) = user_info.split_once(':').unwrap_or((user_info, ""));
+    // A drive letter, or a host whose path has an `@`, is not a user name.
+    if host.is_empty()
+        || user.contains(['/', '\\'])
+        || paths::has_drive(word)
+        || (user.contains('@') && !host.contains('.'))
+    {
+        return None;
+    }
+
+    if is_token(user) {
+        return Some(0..user_info.len());
+    }
+    is_written_out(password).then_some(user.len() + 1..user_info.len())
 }
 
 fn in_user_info(url: &str) -> Option<Range<usize>> {
-    let authority = url.split('/').next()?;
-    // An `@` past the first slash that a host follows ends a password, whatever the text before the slash looks like.
-    let is_before_host = |&at: &usize| {
-        url[at..]
-            .split_once('/')
-            .is_some_and(|(host, _)| host.contains('.') && !host.contains([' ', '`']))
-    };
-    let late = url
-        .rfind('@')
-        .filter(|_| authority.contains(':') && !authority.starts_with('['))
-        .filter(is_before_host);
-    let end = match late.or(authority.rfind('@')) {
-        Some(at) => at,
-        // People paste passwords that hold a slash. What follows the colon is then no port number.
-        None => {
-            let (_, after_colon) = authority
-                .rsplit_once(':')
-                .filter(|_| !authority.starts_with('['))?;
-            let is_port = after_colon
-                .split([' ', '`', '\''])
-                .next()?
-                .bytes()
-                .all(|byte| byte.is_ascii_digit());
-            url.find('@').filter(|_| !is_port)?
-        }
-    };
+    let end = user_info_end(url)?;
     let (user, password) = url[..end].split_once(':').unwrap_or((&url[..end], ""));
     if is_token(user) {
         return Some(0..end);
     }
+
     // A password may hold an `@` and then a slash. A space or backtick is the prose after the URL.
     let end = end + url[end..].split([' ', '`']).next()?.rfind('@')?;
-    (!password.is_empty() && !is_variable(password)).then(|| user.len() + 1..end)
+    is_written_out(password).then_some(user.len() + 1..end)
+}
+
+/// The offset of the `@` after the user and password.
+fn user_info_end(url: &str) -> Option<usize> {
+    let authority = url.split('/').next()?;
+    if !authority.contains(':') || authority.starts_with('[') {
+        return authority.rfind('@');
+    }
+
+    // An `@` past the first slash that a host follows ends a password, whatever the text before the
+    // slash looks like.
+    if let Some(at) = url.rfind('@')
+        && let Some((host, _)) = url[at..].split_once('/')
+        && host.contains('.')
+        && !host.contains([' ', '`'])
+    {
+        return Some(at);
+    }
+    if let Some(at) = authority.rfind('@') {
+        return Some(at);
+    }
+
+    // People paste passwords that hold a slash. What follows the colon is then no port number.
+    let (_, after_colon) = authority.rsplit_once(':')?;
+    let word = after_colon.split([' ', '`', '\'']).next()?;
+    let is_port = word.bytes().all(|byte| byte.is_ascii_digit());
+    if is_port { None } else { url.find('@') }
 }
 
 fn in_query(url: &str) -> impl Iterator<Item = Range<usize>> {
@@ -198,14 +229,17 @@ fn in_query(url: &str) -> impl Iterator<Item = Range<usize>> {
         .filter_map(move |(index, parameter)| {
             let offset = start;
             start += parameter.len() + 1;
-            let (name, value) = parameter.split_once('=').filter(|_| index > 0)?;
+            if index == 0 {
+                return None;
+            }
+
+            let (name, value) = parameter.split_once('=')?;
             let value = value.split([' ', '`', '\'', '#']).next()?;
             let is_secret = SECRET_PARAMETERS
                 .iter()
                 .any(|known| name.eq_ignore_ascii_case(known));
             let first = offset + name.len() + 1;
-            (is_secret && !value.is_empty() && !is_variable(value))
-                .then(|| first..first + value.len())
+            (is_secret && is_written_out(value)).then(|| first..first + value.len())
         })
 }
 
@@ -214,6 +248,10 @@ fn is_token(user: &str) -> bool {
         && user.bytes().all(|byte| byte.is_ascii_alphanumeric())
         && user.bytes().any(|byte| byte.is_ascii_digit());
     looks_random || TOKEN_PREFIXES.iter().any(|prefix| user.starts_with(prefix))
+}
+
+fn is_written_out(secret: &str) -> bool {
+    !secret.is_empty() && !is_variable(secret)
 }
 
 fn is_variable(value: &str) -> bool {

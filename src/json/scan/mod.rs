@@ -7,7 +7,7 @@ mod trivia;
 pub use self::scanner::{DEEPEST, Limit, MOST_VALUES, Scan};
 use self::scanner::{Scanner, Stop, closer_of};
 
-use super::syntax_error::{SyntaxError, SyntaxErrorKind};
+use super::syntax_error::SyntaxErrorKind;
 use crate::source::{Edit, Span};
 
 /// Fails with the place at which a limit is passed.
@@ -25,36 +25,57 @@ pub fn scan(text: &str) -> Result<Scan, (Limit, Span)> {
         in_conflict: false,
         last_conflict_end: None,
     };
+
     match scanner.document() {
         Ok(()) => {}
         Err(Stop::At(syntax_error)) => scanner.cut_off(syntax_error),
         Err(Stop::OverLimit(limit, span)) => return Err((limit, span)),
     }
+
     scanner.scan.has_value = scanner.sound_end > 0;
     scanner.scan.patches.sort_by_key(|patch| patch.span);
     Ok(scanner.scan)
+}
+
+/// How far an object or an array has been read.
+struct Children {
+    closer: char,
+    previous: Option<Span>,
+    /// The scanner's `sound_end` before the previous child.
+    end_before_previous: usize,
+    /// The comma after the previous child.
+    comma: Option<Span>,
+}
+
+impl Children {
+    fn wanted(&self) -> &'static str {
+        if self.closer == '}' {
+            "`,` or `}`"
+        } else {
+            "`,` or `]`"
+        }
+    }
 }
 
 impl Scanner<'_> {
     fn document(&mut self) -> Result<(), Stop> {
         let line = self.text.trim_end();
         if !line.contains(['{', '[', '"', '\n']) && line.ends_with(".json") {
-            return Err(Stop::At(SyntaxError::new(
+            return Err(Stop::at(
                 SyntaxErrorKind::SymlinkAsText,
                 Span::new(0, line.len()),
-            )));
+            ));
         }
+
         // vcpkg drops one byte-order mark when it reads the file, and its parser another.
         if self.peek() == Some('\u{feff}') {
             self.patch(self.next_character(), " ");
             self.at = self.next_character().end;
         }
+
         self.skip_trivia()?;
         if self.peek().is_none() {
-            return Err(Stop::At(SyntaxError::new(
-                SyntaxErrorKind::NoValue,
-                Span::at(0),
-            )));
+            return Err(Stop::at(SyntaxErrorKind::NoValue, Span::at(0)));
         }
         if !self.rest().starts_with(['{', '[', '"']) && !scalar::is_literal(self.rest().trim_end())
         {
@@ -62,23 +83,20 @@ impl Scanner<'_> {
         }
         self.value()?;
         self.sound_end = self.at;
+
         self.skip_trivia()?;
         if self.rest().trim_end() == "," {
-            self.repair(
-                SyntaxErrorKind::TrailingComma,
-                self.next_character(),
-                Edit::delete(self.next_character()),
-            );
+            let comma = self.next_character();
+            self.repair(SyntaxErrorKind::TrailingComma, comma, Edit::delete(comma));
             self.at += 1;
             self.skip_trivia()?;
         }
-        match self.peek() {
-            Some(_) => Err(Stop::At(SyntaxError::new(
-                SyntaxErrorKind::TextAfterEnd,
-                Span::new(self.at, self.line_end()),
-            ))),
-            None => Ok(()),
+
+        if self.peek().is_some() {
+            let rest_of_line = Span::new(self.at, self.line_end());
+            return Err(Stop::at(SyntaxErrorKind::TextAfterEnd, rest_of_line));
         }
+        Ok(())
     }
 
     fn value(&mut self) -> Result<(), Stop> {
@@ -94,82 +112,99 @@ impl Scanner<'_> {
         if self.open.len() == DEEPEST {
             return Err(Stop::OverLimit(Limit::Depth, self.next_character()));
         }
-        let (start, indent) = (self.at, self.indent);
-        let closer = closer_of(self.text.as_bytes()[start]);
-        let wanted = if closer == '}' {
-            "`,` or `}`"
-        } else {
-            "`,` or `]`"
-        };
+
+        let start = self.at;
+        let indent = self.indent;
         self.open.push(start);
         self.at += 1;
         self.sound_end = self.at;
-        let mut previous: Option<Span> = None;
-        let mut end_before_previous = self.at;
-        let mut comma: Option<Span> = None;
-        loop {
-            self.skip_trivia()?;
-            let here = self.next_character();
-            match self.peek() {
-                Some(found) if found == closer => break,
-                Some(',' | ';' | '，') => {
-                    if previous.is_some() && comma.is_none() {
-                        comma = Some(here);
-                    } else {
-                        self.repair(SyntaxErrorKind::ExtraComma, here, Edit::delete(here));
-                    }
-                    self.at = here.end;
-                }
-                Some(':')
-                    if closer == ']'
-                        && previous
-                            .is_some_and(|item| self.text[item.range()].starts_with('"')) =>
-                {
-                    // The string before the colon was a key, and so no item of this array.
-                    self.sound_end = end_before_previous;
-                    return Err(self.unexpected("`]` before this key"));
-                }
-                None | Some('}' | ']' | ':') => return Err(self.unexpected(wanted)),
-                Some(found) => {
-                    match (previous, comma.take()) {
-                        (None, _) => {}
-                        (_, Some(comma)) => self.require_separator(comma, ','),
-                        (Some(item), None)
-                            if item.end < self.at || matches!(found, '"' | '{' | '[') =>
-                        {
-                            let last = self.text[..item.end]
-                                .chars()
-                                .next_back()
-                                .map_or(0, char::len_utf8);
-                            let span = Span::new(item.end - last, item.end);
-                            self.repair(
-                                SyntaxErrorKind::MissingComma,
-                                span,
-                                Edit::insert(item.end, ","),
-                            );
-                        }
-                        _ => return Err(self.unexpected(wanted)),
-                    }
-                    end_before_previous = self.sound_end;
-                    if closer == '}' {
-                        self.member()
-                    } else {
-                        self.value()
-                    }?;
-                    self.sound_end = self.at;
-                    previous = Some(Span::new(here.start, self.at));
-                }
-            }
-        }
-        if let Some(comma) = comma {
-            self.repair(SyntaxErrorKind::TrailingComma, comma, Edit::delete(comma));
-        }
+
+        self.children(closer_of(self.text.as_bytes()[start]))?;
+
         if self.at == self.line_start + self.indent && self.indent < indent {
             self.suspect.get_or_insert(start);
         }
         self.open.pop();
         self.at += 1;
         Ok(())
+    }
+
+    /// Reads up to the closing bracket.
+    fn children(&mut self, closer: char) -> Result<(), Stop> {
+        let mut children = Children {
+            closer,
+            previous: None,
+            end_before_previous: self.at,
+            comma: None,
+        };
+        loop {
+            self.skip_trivia()?;
+            match self.peek() {
+                Some(found) if found == closer => break,
+                Some(',' | ';' | '，') => self.comma(&mut children),
+                Some(':') if closer == ']' && self.follows_string(&children) => {
+                    // The string before the colon was a key, and so no item of this array.
+                    self.sound_end = children.end_before_previous;
+                    return Err(self.unexpected("`]` before this key"));
+                }
+                None | Some('}' | ']' | ':') => return Err(self.unexpected(children.wanted())),
+                Some(_) => self.child(&mut children)?,
+            }
+        }
+
+        if let Some(comma) = children.comma {
+            self.repair(SyntaxErrorKind::TrailingComma, comma, Edit::delete(comma));
+        }
+        Ok(())
+    }
+
+    fn follows_string(&self, children: &Children) -> bool {
+        children
+            .previous
+            .is_some_and(|item| self.text[item.range()].starts_with('"'))
+    }
+
+    fn comma(&mut self, children: &mut Children) {
+        let comma = self.next_character();
+        if children.previous.is_some() && children.comma.is_none() {
+            children.comma = Some(comma);
+        } else {
+            self.repair(SyntaxErrorKind::ExtraComma, comma, Edit::delete(comma));
+        }
+        self.at = comma.end;
+    }
+
+    fn child(&mut self, children: &mut Children) -> Result<(), Stop> {
+        if let Some(comma) = children.comma.take() {
+            self.require_separator(comma, ',');
+        } else if let Some(previous) = children.previous {
+            let is_apart = previous.end < self.at || self.rest().starts_with(['"', '{', '[']);
+            if !is_apart {
+                return Err(self.unexpected(children.wanted()));
+            }
+            self.insert_comma(previous.end);
+        }
+
+        let start = self.at;
+        children.end_before_previous = self.sound_end;
+        if children.closer == '}' {
+            self.member()?;
+        } else {
+            self.value()?;
+        }
+        self.sound_end = self.at;
+        children.previous = Some(Span::new(start, self.at));
+        Ok(())
+    }
+
+    fn insert_comma(&mut self, offset: usize) {
+        let before = self.text[..offset].chars().next_back();
+        let span = Span::new(offset - before.map_or(0, char::len_utf8), offset);
+        self.repair(
+            SyntaxErrorKind::MissingComma,
+            span,
+            Edit::insert(offset, ","),
+        );
     }
 
     fn member(&mut self) -> Result<(), Stop> {
@@ -192,6 +227,7 @@ impl Scanner<'_> {
             ),
             _ => return Err(self.unexpected("`:` after the key")),
         }
+
         self.skip_trivia()?;
         self.value()
     }

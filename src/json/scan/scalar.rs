@@ -1,7 +1,7 @@
 //! Strings, numbers and bare words.
 
 use super::scanner::{MOST_PATCHES, Scanner, Stop};
-use crate::json::syntax_error::{SyntaxError, SyntaxErrorKind};
+use crate::json::syntax_error::SyntaxErrorKind;
 use crate::source::{Edit, Span};
 use crate::support::inert;
 
@@ -52,6 +52,7 @@ fn find_closing_quote(body: &str, opener: char) -> Option<Span> {
         _ if SINGLE_QUOTES.contains(&opener) => &SINGLE_QUOTES,
         _ => &DOUBLE_QUOTES,
     };
+
     // An escaped or curly quote that the author may have meant as the end, as in `"ports\"`.
     let mut meant = None;
     let mut is_escaped = false;
@@ -78,108 +79,157 @@ fn find_closing_quote(body: &str, opener: char) -> Option<Span> {
     meant
 }
 
-/// Each backslash in the text of a string, as its offset and the length of its escape. A bad escape has none.
-fn escapes(body: &str, is_single_quoted: bool) -> impl Iterator<Item = (usize, Option<usize>)> {
+struct Escape {
+    /// Of the backslash.
+    offset: usize,
+    is_valid: bool,
+}
+
+/// Each backslash that starts an escape in the text of a string.
+fn escapes(body: &str, opener: char) -> impl Iterator<Item = Escape> {
     let mut from = 0;
     std::iter::from_fn(move || {
         let offset = from + body[from..].find('\\')?;
         let length = match body.as_bytes().get(offset + 1) {
             Some(b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => Some(2),
-            Some(b'\'') if is_single_quoted => Some(2),
+            Some(b'\'') if SINGLE_QUOTES.contains(&opener) => Some(2),
             _ => escaped_unit(&body[offset..]).map(|_| 6),
         };
         from = offset + length.unwrap_or(1);
-        Some((offset, length))
+        Some(Escape {
+            offset,
+            is_valid: length.is_some(),
+        })
     })
+}
+
+/// The length of a string's text, if it is only ASCII without escapes up to a closing `"`.
+fn plain_length(after_opener: &[u8]) -> Option<usize> {
+    let length = after_opener
+        .iter()
+        .position(|byte| matches!(byte, b'"' | b'\\' | ..0x20 | 0x80..))?;
+    (after_opener[length] == b'"').then_some(length)
+}
+
+/// The offsets of the double quotes that no backslash escapes.
+fn unescaped_quotes(body: &str) -> impl Iterator<Item = usize> {
+    body.match_indices('"')
+        .map(|(offset, _)| offset)
+        .filter(|&offset| {
+            let backslashes = offset - body[..offset].trim_end_matches('\\').len();
+            backslashes.is_multiple_of(2)
+        })
+}
+
+/// A string in the text, with quotes of any kind.
+#[derive(Clone, Copy)]
+struct Quoted {
+    opener: char,
+    open: Span,
+    close: Span,
+}
+
+impl Quoted {
+    fn whole(self) -> Span {
+        Span::new(self.open.start, self.close.end)
+    }
+
+    fn body(self) -> Span {
+        Span::new(self.open.end, self.close.start)
+    }
 }
 
 impl Scanner<'_> {
     pub(super) fn string(&mut self, opener: char) -> Result<(), Stop> {
         let open = self.next_character();
         // After any other opener, the search would run on through all later strings.
-        let after = if opener == '"' {
-            &self.text.as_bytes()[open.end..]
-        } else {
-            &[]
-        };
-        let plain = after
-            .iter()
-            .take_while(|byte| !matches!(byte, b'"' | b'\\' | ..0x20 | 0x80..))
-            .count();
-        if after.get(plain) == Some(&b'"') {
-            self.at = open.end + plain + 1;
+        if opener == '"'
+            && let Some(length) = plain_length(&self.text.as_bytes()[open.end..])
+        {
+            self.at = open.end + length + 1;
             return Ok(());
         }
+
         let Some(close) = find_closing_quote(&self.text[open.end..], opener) else {
-            let is_cut_off = self.line_end() == self.text.len() && !self.open.is_empty();
-            if is_cut_off {
-                self.at = self.text.len();
-                return Err(self.unexpected("a closing quote"));
-            }
-            return Err(Stop::At(SyntaxError::new(
-                SyntaxErrorKind::UnterminatedString,
-                Span::new(open.start, self.line_end()),
-            )));
+            return Err(self.unterminated_string());
         };
         let close = Span::new(open.end + close.start, open.end + close.end);
-        let (whole, body) = (
-            Span::new(open.start, close.end),
-            Span::new(open.end, close.start),
-        );
-        let is_single_quoted = SINGLE_QUOTES.contains(&opener);
-        let mut requoting = self.read_escapes(whole, body, is_single_quoted);
-        let wrong_quotes = [open, close]
-            .into_iter()
-            .filter(|quote| &self.text[quote.range()] != "\"");
-        requoting.extend(wrong_quotes.map(|quote| Edit::replace(quote, "\"")));
-        let inner = &self.text[body.range()];
-        if is_single_quoted {
-            let bare = inner.match_indices('"').filter(|&(offset, _)| {
-                (offset - inner[..offset].trim_end_matches('\\').len()).is_multiple_of(2)
-            });
-            requoting.extend(
-                bare.map(|(offset, _)| Edit::insert(body.start + offset, "\\"))
-                    .take(MOST_PATCHES),
-            );
-        }
-        if !requoting.is_empty() {
-            requoting.sort_by_key(|edit| edit.span);
-            self.scan.patches.extend(requoting.iter().cloned());
-            let kind = if matches!(opener, '\'' | '`') {
-                SyntaxErrorKind::SingleQuotes
-            } else {
-                SyntaxErrorKind::CurlyQuotes
-            };
-            self.report(kind, whole, requoting);
-        }
-        self.read_control_characters(whole, body);
-        self.at = whole.end;
+        let string = Quoted {
+            opener,
+            open,
+            close,
+        };
+
+        let apostrophes = self.read_escapes(string);
+        self.read_quotes(string, apostrophes);
+        self.read_control_characters(string);
+        self.at = close.end;
         Ok(())
     }
 
+    fn unterminated_string(&mut self) -> Stop {
+        let is_cut_off = self.line_end() == self.text.len() && !self.open.is_empty();
+        if is_cut_off {
+            self.at = self.text.len();
+            return self.unexpected("a closing quote");
+        }
+        Stop::at(
+            SyntaxErrorKind::UnterminatedString,
+            Span::new(self.at, self.line_end()),
+        )
+    }
+
+    /// Reports quotes other than `"`. `edits` are those that the escapes need once these change.
+    fn read_quotes(&mut self, string: Quoted, mut edits: Vec<Edit>) {
+        for quote in [string.open, string.close] {
+            if &self.text[quote.range()] != "\"" {
+                edits.push(Edit::replace(quote, "\""));
+            }
+        }
+        if SINGLE_QUOTES.contains(&string.opener) {
+            let body = string.body();
+            for offset in unescaped_quotes(&self.text[body.range()]).take(MOST_PATCHES) {
+                edits.push(Edit::insert(body.start + offset, "\\"));
+            }
+        }
+        if edits.is_empty() {
+            return;
+        }
+
+        edits.sort_by_key(|edit| edit.span);
+        self.scan.patches.extend(edits.iter().cloned());
+        let kind = match string.opener {
+            '\'' | '`' => SyntaxErrorKind::SingleQuotes,
+            _ => SyntaxErrorKind::CurlyQuotes,
+        };
+        self.report(kind, string.whole(), edits);
+    }
+
     /// Gives the edits that turn each `\'` of a single-quoted string into `'`.
-    fn read_escapes(&mut self, whole: Span, body: Span, is_single_quoted: bool) -> Vec<Edit> {
+    fn read_escapes(&mut self, string: Quoted) -> Vec<Edit> {
+        let body = string.body();
         let text = &self.text[body.range()];
         let span = |offset: usize, length: usize| {
             Span::new(body.start + offset, body.start + offset + length)
         };
         // One bad escape shows a Windows path, in which `\t` and `\n` are separators too.
-        let is_path = escapes(text, is_single_quoted).any(|(_, length)| length.is_none());
-        let (mut slashes, mut apostrophes) = (Vec::new(), Vec::new());
+        let is_path = escapes(text, string.opener).any(|escape| !escape.is_valid);
+
+        let mut slashes = Vec::new();
+        let mut apostrophes = Vec::new();
         let mut paired_until = 0;
-        for (offset, length) in escapes(text, is_single_quoted) {
+        for Escape { offset, is_valid } in escapes(text, string.opener) {
             if slashes.len() + apostrophes.len() > MOST_PATCHES {
                 break;
             }
-            match (
-                text.as_bytes().get(offset + 1),
-                escaped_unit(&text[offset..]),
-            ) {
-                (Some(b'\''), _) if length.is_some() => {
+
+            let next = text.as_bytes().get(offset + 1);
+            match (next, escaped_unit(&text[offset..])) {
+                (Some(b'\''), _) if is_valid => {
                     apostrophes.push(Edit::replace(span(offset, 2), "'"))
                 }
                 (Some(b'"'), _) => {}
-                (next, _) if is_path => {
+                _ if is_path => {
                     let separator = span(offset, if next == Some(&b'\\') { 2 } else { 1 });
                     self.patch(separator, "/");
                     slashes.push(Edit::replace(separator, "/"));
@@ -196,13 +246,15 @@ impl Scanner<'_> {
                 _ => {}
             }
         }
+
         if is_path {
-            self.report(SyntaxErrorKind::Backslash, whole, slashes);
+            self.report(SyntaxErrorKind::Backslash, string.whole(), slashes);
         }
         apostrophes
     }
 
-    fn read_control_characters(&mut self, whole: Span, body: Span) {
+    fn read_control_characters(&mut self, string: Quoted) {
+        let body = string.body();
         let controls = self.text[body.range()]
             .bytes()
             .zip(body.range())
@@ -210,10 +262,15 @@ impl Scanner<'_> {
         let escaped = controls.map(|(byte, offset)| {
             Edit::replace(Span::new(offset, offset + 1), format!("\\u{byte:04x}"))
         });
+
         let patches_before = self.scan.patches.len();
         self.scan.patches.extend(escaped.take(MOST_PATCHES + 1));
         if self.scan.patches.len() > patches_before {
-            self.report(SyntaxErrorKind::ControlCharacter, whole, Vec::new());
+            self.report(
+                SyntaxErrorKind::ControlCharacter,
+                string.whole(),
+                Vec::new(),
+            );
         }
     }
 
@@ -229,14 +286,10 @@ impl Scanner<'_> {
                 || also_ends.contains(&character)
                 || (starts_comment && !rest[..offset].ends_with(':'))
         };
-        Span::new(
-            self.at,
-            self.at
-                + rest
-                    .char_indices()
-                    .find(ends_here)
-                    .map_or(rest.len(), |(offset, _)| offset),
-        )
+
+        let end = rest.char_indices().find(ends_here);
+        let length = end.map_or(rest.len(), |(offset, _)| offset);
+        Span::new(self.at, self.at + length)
     }
 
     pub(super) fn bare_key(&mut self) -> Result<(), Stop> {
@@ -244,10 +297,12 @@ impl Scanner<'_> {
         if span.start == span.end || !self.text[span.end..].trim_start().starts_with([':', '=']) {
             return Err(self.unexpected("a key in double quotes, or `}`"));
         }
+
+        let quoted = format!("\"{}\"", &self.text[span.range()]);
         self.repair(
             SyntaxErrorKind::UnquotedKey,
             span,
-            Edit::replace(span, format!("\"{}\"", &self.text[span.range()])),
+            Edit::replace(span, quoted),
         );
         self.at = span.end;
         Ok(())
@@ -259,17 +314,14 @@ impl Scanner<'_> {
         if word.is_empty() {
             return Err(self.unexpected("a value"));
         }
+
         if !is_literal(word) {
-            let is_numeric = word.parse::<f64>().is_ok() || word.starts_with("0x");
-            self.report(
-                if is_numeric {
-                    SyntaxErrorKind::Number
-                } else {
-                    SyntaxErrorKind::BareWord
-                },
-                span,
-                Vec::new(),
-            );
+            let kind = if word.parse::<f64>().is_ok() || word.starts_with("0x") {
+                SyntaxErrorKind::Number
+            } else {
+                SyntaxErrorKind::BareWord
+            };
+            self.report(kind, span, Vec::new());
             self.patch(span, "null");
             self.scan.unreadable.push(span.start);
         } else if word.ends_with('.') {

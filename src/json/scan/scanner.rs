@@ -47,6 +47,12 @@ pub enum Stop {
     OverLimit(Limit, Span),
 }
 
+impl Stop {
+    pub fn at(kind: SyntaxErrorKind, span: Span) -> Self {
+        Self::At(SyntaxError::new(kind, span))
+    }
+}
+
 pub struct Scanner<'a> {
     pub text: &'a str,
     pub at: usize,
@@ -111,39 +117,31 @@ impl<'a> Scanner<'a> {
 
     /// Bounds the memory that a file can take.
     pub fn guard(&self) -> Result<(), Stop> {
-        if self.values > MOST_VALUES || self.scan.patches.len() > MOST_PATCHES {
-            return Err(Stop::OverLimit(
-                if self.values > MOST_VALUES {
-                    Limit::Values
-                } else {
-                    Limit::Patches
-                },
+        if self.values > MOST_VALUES {
+            return Err(Stop::OverLimit(Limit::Values, self.next_character()));
+        }
+        if self.scan.patches.len() > MOST_PATCHES {
+            return Err(Stop::OverLimit(Limit::Patches, self.next_character()));
+        }
+        if self.scan.syntax_errors.len() >= MOST_FINDINGS {
+            let reason = "too many syntax errors: the rest is not read".to_owned();
+            return Err(Stop::at(
+                SyntaxErrorKind::Other(reason),
                 self.next_character(),
             ));
         }
-        if self.scan.syntax_errors.len() < MOST_FINDINGS {
-            return Ok(());
-        }
-        let kind =
-            SyntaxErrorKind::Other("too many syntax errors: the rest is not read".to_owned());
-        Err(Stop::At(SyntaxError::new(kind, self.next_character())))
+        Ok(())
     }
 
     pub fn unexpected(&self, wanted: &'static str) -> Stop {
-        Stop::At(
-            match self
-                .suspect
-                .or(self.open.last().copied())
-                .filter(|_| self.peek().is_none())
-            {
-                Some(bracket) => {
-                    SyntaxError::new(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1))
-                }
-                None => SyntaxError::new(
-                    SyntaxErrorKind::Unexpected { wanted },
-                    self.next_character(),
-                ),
-            },
+        if self.peek().is_none()
+            && let Some(bracket) = self.suspect.or(self.open.last().copied())
+        {
+            return Stop::at(SyntaxErrorKind::Unclosed, Span::new(bracket, bracket + 1));
+        }
+        Stop::at(
+            SyntaxErrorKind::Unexpected { wanted },
+            self.next_character(),
         )
     }
 

@@ -26,7 +26,10 @@ impl Scanner<'_> {
                 Some(b' ' | b'\t') => {
                     self.indent += usize::from(self.at == self.line_start + self.indent)
                 }
-                Some(b'\n' | b'\r') => (self.line_start, self.indent) = (self.at + 1, 0),
+                Some(b'\n' | b'\r') => {
+                    self.line_start = self.at + 1;
+                    self.indent = 0;
+                }
                 _ => return,
             }
             self.at += 1;
@@ -44,34 +47,37 @@ impl Scanner<'_> {
             None => return false,
         };
         let span = Span::new(self.at, end);
-        let after = self.text[end..].trim_start_matches([' ', '\t']);
+
+        // Removing a comment that is never closed would remove the rest of the file.
+        let is_closed = !self.rest().starts_with("/*") || self.text[span.range()].ends_with("*/");
+        let mut repair = Vec::new();
+        if is_closed {
+            repair.push(Edit::delete(self.with_surrounding_space(span)));
+        }
+
+        self.patch(span, " ");
+        self.report(SyntaxErrorKind::Comment, span, repair);
+        self.at = end;
+        true
+    }
+
+    /// A comment that ends its line takes the space before it. One that is alone takes the line.
+    fn with_surrounding_space(&self, comment: Span) -> Span {
+        let after = self.text[comment.end..].trim_start_matches([' ', '\t']);
         let line_end = ["\r\n", "\n", "\r"]
             .into_iter()
             .find(|line_end| after.starts_with(line_end));
-        let removed = match line_end {
-            Some(line_end) if self.at == self.line_start + self.indent => Span::new(
-                self.line_start,
-                self.text.len() - after.len() + line_end.len(),
-            ),
-            Some(_) => Span::new(
-                self.text[..self.at].trim_end_matches([' ', '\t']).len(),
-                end,
-            ),
-            None => span,
+        let Some(line_end) = line_end else {
+            return comment;
         };
-        // Removing a comment that is never closed would remove the rest of the file.
-        let is_closed = !self.rest().starts_with("/*") || self.text[span.range()].ends_with("*/");
-        self.patch(span, " ");
-        self.report(
-            SyntaxErrorKind::Comment,
-            span,
-            is_closed
-                .then(|| Edit::delete(removed))
-                .into_iter()
-                .collect(),
-        );
-        self.at = end;
-        true
+
+        if comment.start == self.line_start + self.indent {
+            let next_line = self.text.len() - after.len() + line_end.len();
+            return Span::new(self.line_start, next_line);
+        }
+
+        let before = self.text[..comment.start].trim_end_matches([' ', '\t']);
+        Span::new(before.len(), comment.end)
     }
 
     /// Reads the first side of a conflict, and passes over the others.
@@ -80,6 +86,7 @@ impl Scanner<'_> {
             .into_iter()
             .find(|marker| self.rest().starts_with(marker));
         let Some(marker) = marker else { return false };
+
         let start = self.at;
         if !self.in_conflict {
             self.report(
@@ -92,10 +99,9 @@ impl Scanner<'_> {
             let last_end = *self
                 .last_conflict_end
                 .get_or_insert_with(|| self.text.rfind(">>>>>>>").unwrap_or(0));
-            self.at += Some(self.rest())
-                .filter(|_| last_end > self.at)
-                .and_then(|rest| rest.find(">>>>>>>"))
-                .unwrap_or(0);
+            if last_end > self.at {
+                self.at += self.rest().find(">>>>>>>").unwrap_or(0);
+            }
         }
         self.in_conflict = !self.in_conflict && marker.starts_with('<');
         self.at = self.line_end();
@@ -112,6 +118,7 @@ impl Scanner<'_> {
         let Some(first) = self.peek().filter(|&character| is_odd(character)) else {
             return false;
         };
+
         let run = self
             .rest()
             .split(|character| character != ' ' && !is_odd(character))
@@ -122,6 +129,7 @@ impl Scanner<'_> {
             .chars()
             .filter(|character| character.is_whitespace())
             .count();
+
         let kind = match first {
             '\u{a0}' | '\u{202f}' | '\u{2007}' => SyntaxErrorKind::NoBreakSpace,
             _ => SyntaxErrorKind::InvisibleCharacter(first),

@@ -1,7 +1,7 @@
 //! The keys that each object of a manifest may have.
 
-use crate::json::Node;
-use crate::model::problem::{FieldOwner, Problem, Reader, Renames, is_comment};
+use crate::json::{Member, Node};
+use crate::model::problem::{FieldOwner, Problem, Reader, Renames, without_comments};
 use crate::support::suggest;
 
 pub const EMBEDDING_KEYS: [&str; 2] = ["vcpkg-configuration", "configuration"];
@@ -75,21 +75,32 @@ pub fn report_unknown(
     home: FieldOwner,
 ) {
     let mut renames = Renames::new(object);
-    let keys = object.members().iter().map(|member| &member.key);
-    for key in keys.filter(|key| !is_comment(key) && !known.contains(&key.value.as_str())) {
-        let word = suggest::letters(&key.value);
-        let by_meaning = SYNONYMS
-            .iter()
-            .filter(|(words, _)| words.contains(&word.as_str()))
-            .flat_map(|(_, fields)| *fields);
-        let field = by_meaning.copied().find(|field| known.contains(field));
-        let suggestion = field
-            .or_else(|| suggest::nearest(&key.value, known.iter().copied()))
-            .map(|field| renames.claim(field));
+    for Member { key, .. } in without_comments(object) {
+        if known.contains(&key.value.as_str()) {
+            continue;
+        }
+
+        let suggestion = field_meant(&key.value, known).map(|field| renames.claim(field));
         reader.report(Problem::UnknownField {
             key: key.clone(),
             home,
             suggestion,
         });
     }
+}
+
+fn field_meant(key: &str, known: &[&'static str]) -> Option<&'static str> {
+    let word = suggest::letters(key);
+    let by_meaning = SYNONYMS
+        .iter()
+        .filter(|(words, _)| words.contains(&word.as_str()))
+        .flat_map(|(_, fields)| fields.iter().copied())
+        .find(|field| known.contains(field));
+    by_meaning.or_else(|| suggest::nearest(key, known.iter().copied()))
+}
+
+/// Whether a key of the object looks like a misspelling of `field`.
+pub fn has_near_miss(object: &Node, field: &str) -> bool {
+    let keys = without_comments(object).map(|member| member.key.value.as_str());
+    suggest::nearest(field, keys).is_some()
 }

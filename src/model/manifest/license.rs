@@ -16,7 +16,9 @@ fn is_identifier_character(character: char) -> bool {
 
 /// Why vcpkg rejects the expression.
 pub fn error(text: &str) -> Option<String> {
-    let (mut rest, mut expect, mut depth) = (text, Expect::License, 0_usize);
+    let mut rest = text;
+    let mut expect = Expect::License;
+    let mut depth = 0_usize;
     while !rest.is_empty() {
         rest = rest.trim_start_matches([' ', '\t', '\r', '\n']);
         let Some(first) = rest.chars().next() else {
@@ -58,9 +60,11 @@ pub fn error(text: &str) -> Option<String> {
             }
         };
     }
+
     match expect {
         Expect::License | Expect::Exception => Some("a license identifier is missing".to_owned()),
-        _ => (depth > 0).then(|| "a parenthesis is not closed".to_owned()),
+        _ if depth > 0 => Some("a parenthesis is not closed".to_owned()),
+        _ => None,
     }
 }
 
@@ -71,14 +75,10 @@ pub fn repair(text: &str) -> Option<String> {
         _ => word.to_owned(),
     };
     let spaced = text.replace(['/', '|'], " OR ").replace('&', " AND ");
-    Some(
-        spaced
-            .split_whitespace()
-            .map(operator)
-            .collect::<Vec<String>>()
-            .join(" "),
-    )
-    .filter(|text| error(text).is_none())
+    let words: Vec<String> = spaced.split_whitespace().map(operator).collect();
+
+    let repaired = words.join(" ");
+    error(&repaired).is_none().then_some(repaired)
 }
 
 #[cfg(test)]

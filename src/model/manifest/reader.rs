@@ -9,10 +9,9 @@ use super::versions::{read_override_version, read_schemed_version, read_version_
 use crate::json::{Node, Text, Value};
 use crate::model::names;
 use crate::model::platform::Platform;
-use crate::model::problem::{BadValue, FieldOwner, Problem, Reader, is_comment};
+use crate::model::problem::{BadValue, FieldOwner, Problem, Reader, without_comments};
 use crate::source::Span;
 use crate::support::prose::quote;
-use crate::support::suggest;
 
 const OVERRIDE_FIELDS: [&str; 6] = [
     "name",
@@ -33,6 +32,7 @@ impl Manifest {
         if node.is_object() && node.member("name").is_none() {
             reader.missing(node, "name", "a port");
         }
+
         let embedded: Vec<_> = EMBEDDING_KEYS
             .iter()
             .filter_map(|key| node.member(key))
@@ -48,6 +48,7 @@ impl Manifest {
                 "remove both",
             )));
         }
+
         let overrides = node
             .member("overrides")
             .filter(|member| !member.value.items().is_empty());
@@ -56,9 +57,11 @@ impl Manifest {
             .chain(overrides)
             .map(|member| member.key.clone())
             .collect();
+
+        let owner = node.is_object().then_some("a port");
         Self {
             project_only_keys,
-            ..Self::read(reader, node, Some("a port").filter(|_| node.is_object()))
+            ..Self::read(reader, node, owner)
         }
     }
 
@@ -68,20 +71,11 @@ impl Manifest {
         problems.object(node);
         fields::report_unknown(problems, node, &fields::TOP_LEVEL, FieldOwner::Manifest);
         let name = node.get("name").and_then(|name| problems.text(name));
-        name.iter()
-            .for_each(|name| check_name(problems, name, "name", Problem::InvalidValue));
+        if let Some(name) = &name {
+            check_name(problems, name, "name", Problem::InvalidValue);
+        }
         let (version, scheme) = read_schemed_version(problems, node, owner).unzip();
-        ["description", "summary", "maintainers"]
-            .iter()
-            .filter_map(|key| node.get(key))
-            .for_each(|value| check_paragraph(problems, value));
-        ["homepage", "documentation"]
-            .iter()
-            .filter_map(|key| node.get(key))
-            .for_each(|value| drop(problems.text(value)));
-        node.get("contacts")
-            .and_then(|value| problems.object(value));
-        check_license(problems, node);
+        check_metadata(problems, node);
         let manifest = Self {
             name,
             version,
@@ -112,27 +106,52 @@ impl Manifest {
 type AsProblem = fn(Box<BadValue>) -> Problem;
 
 fn check_name(reader: &mut Reader, name: &Text, what: &str, as_problem: AsProblem) {
-    if !names::is_identifier(&name.value) {
-        let repaired = names::repair_identifier(&name.value);
-        let help = repaired.as_ref().map_or(
-            "use only lower-case letters, digits and single dashes".to_owned(),
-            |name| format!("write {}", quote(name)),
-        );
-        let message = format!(
-            "invalid {what} {}: {}",
-            quote(&name.value),
-            names::identifier_error(&name.value)
-        );
-        reader.report(as_problem(
-            BadValue::new(name.clone(), message, help).with_replacement(repaired),
-        ));
+    if names::is_identifier(&name.value) {
+        return;
     }
+
+    let repaired = names::repair_identifier(&name.value);
+    let help = match &repaired {
+        Some(repaired) => format!("write {}", quote(repaired)),
+        None => "use only lower-case letters, digits and single dashes".to_owned(),
+    };
+    let message = format!(
+        "invalid {what} {}: {}",
+        quote(&name.value),
+        names::identifier_error(&name.value)
+    );
+    reader.report(as_problem(
+        BadValue::new(name.clone(), message, help).with_replacement(repaired),
+    ));
+}
+
+/// The fields that only describe a port.
+fn check_metadata(reader: &mut Reader, manifest: &Node) {
+    for key in ["description", "summary", "maintainers"] {
+        if let Some(value) = manifest.get(key) {
+            check_paragraph(reader, value);
+        }
+    }
+    for key in ["homepage", "documentation"] {
+        if let Some(value) = manifest.get(key) {
+            reader.text(value);
+        }
+    }
+    if let Some(value) = manifest.get("contacts") {
+        reader.object(value);
+    }
+    check_license(reader, manifest);
 }
 
 fn check_paragraph(reader: &mut Reader, node: &Node) {
     match &node.value {
-        Value::Array(lines) => lines.iter().for_each(|line| drop(reader.text(line))),
-        _ => drop(reader.require(node, "a string or an array of strings", node.as_str())),
+        Value::String(_) => {}
+        Value::Array(lines) => {
+            for line in lines {
+                reader.text(line);
+            }
+        }
+        _ => reader.wrong_type(node, "a string or an array of strings"),
     }
 }
 
@@ -158,12 +177,14 @@ fn check_license(reader: &mut Reader, owner: &Node) {
     let Some(cause) = license::error(&text.value) else {
         return;
     };
+
     let repaired = license::repair(&text.value);
-    let help = repaired.as_ref().map_or(
-        "use SPDX identifiers joined by `OR` or `AND`, such as `MIT OR Apache-2.0`, or `null` for any other license"
+    let help = match &repaired {
+        Some(repaired) => format!("write {}", quote(repaired)),
+        None => "use SPDX identifiers joined by `OR` or `AND`, such as `MIT OR Apache-2.0`, or \
+                 `null` for any other license"
             .to_owned(),
-        |repaired| format!("write {}", quote(repaired)),
-    );
+    };
     let message = format!("invalid license expression {}: {cause}", quote(&text.value));
     reader.report(Problem::InvalidValue(
         BadValue::new(text, message, help).with_replacement(repaired),
@@ -179,6 +200,7 @@ fn read_platform(
     if Platform::parse(&text.value, false).is_some() {
         return Some(Platform { text });
     }
+
     let repaired = Platform::repair(&text.value);
     let help = match &repaired {
         Some(repaired) => format!("write {}", quote(repaired)),
@@ -206,12 +228,7 @@ fn read_entry_name(reader: &mut Reader, entry: &Node, owner: &'static str) -> Op
         Some(name) => reader.text(name),
         None if entry.is_object() => {
             // A misspelled key is reported as such.
-            let keys = entry
-                .members()
-                .iter()
-                .filter(|member| !is_comment(&member.key))
-                .map(|member| member.key.value.as_str());
-            if suggest::nearest("name", keys).is_none() {
+            if !fields::has_near_miss(entry, "name") {
                 reader.missing(entry, "name", owner);
             }
             None
@@ -230,34 +247,44 @@ fn read_port_name(reader: &mut Reader, entry: &Node, owner: &'static str) -> Opt
 }
 
 fn read_feature_choices(reader: &mut Reader, list: Option<&Node>) -> Vec<FeatureChoice> {
-    let items = list.map_or(&[][..], |list| {
-        reader.array(list, "an array of features", is_name_or_object)
-    });
-    let read = |item: &Node| {
-        fields::report_unknown(
-            reader,
-            item,
-            &["name", "platform"],
-            FieldOwner::ManifestEntry,
-        );
-        let platform = read_platform(reader, item.get("platform"), Problem::Malformed);
-        let name = read_entry_name(reader, item, "a feature")?;
-        let help = match name.value.as_str() {
-            "core" => {
-                r#"remove it; to get a dependency without its default features, add `"default-features": false`"#
-            }
-            "default" => "remove it; default features are enabled unless you turn them off",
-            _ => {
-                check_name(reader, &name, "feature name", Problem::Malformed);
-                return names::is_identifier(&name.value)
-                    .then_some(FeatureChoice { name, platform });
-            }
-        };
+    let Some(list) = list else {
+        return Vec::new();
+    };
+    let items = reader.array(list, "an array of features", is_name_or_object);
+    items
+        .iter()
+        .filter_map(|item| read_feature_choice(reader, item))
+        .collect()
+}
+
+fn read_feature_choice(reader: &mut Reader, item: &Node) -> Option<FeatureChoice> {
+    fields::report_unknown(
+        reader,
+        item,
+        &["name", "platform"],
+        FieldOwner::ManifestEntry,
+    );
+    let platform = read_platform(reader, item.get("platform"), Problem::Malformed);
+    let name = read_entry_name(reader, item, "a feature")?;
+
+    if let Some(help) = help_for_reserved_feature(&name.value) {
         let message = format!("{} cannot be listed as a feature", quote(&name.value));
         reader.report(Problem::Malformed(BadValue::new(name, message, help)));
-        None
-    };
-    items.iter().filter_map(read).collect()
+        return None;
+    }
+
+    check_name(reader, &name, "feature name", Problem::Malformed);
+    names::is_identifier(&name.value).then_some(FeatureChoice { name, platform })
+}
+
+fn help_for_reserved_feature(name: &str) -> Option<&'static str> {
+    match name {
+        "core" => Some(
+            r#"remove it; to get a dependency without its default features, add `"default-features": false`"#,
+        ),
+        "default" => Some("remove it; default features are enabled unless you turn them off"),
+        _ => None,
+    }
 }
 
 fn read_dependencies(reader: &mut Reader, owner: &Node) -> Vec<Dependency> {
@@ -267,65 +294,61 @@ fn read_dependencies(reader: &mut Reader, owner: &Node) -> Vec<Dependency> {
     let items = reader.array(list, "an array of dependencies", |node| {
         node.as_str().is_some() || node.member("name").is_some()
     });
-    let read = |item: &Node| {
-        fields::report_unknown(reader, item, &fields::DEPENDENCY, FieldOwner::ManifestEntry);
-        Some(Dependency {
-            features: read_feature_choices(reader, item.get("features")),
-            no_default_features: item
-                .get("default-features")
-                .filter(|node| reader.boolean(node) == Some(false))
-                .map(|node| node.span),
-            is_host: item.get("host").and_then(|node| reader.boolean(node)) == Some(true),
-            platform: read_platform(reader, item.get("platform"), Problem::Malformed),
-            minimum: item
-                .get("version>=")
-                .and_then(|node| Some((read_version_reference(reader, node)?, node.span))),
-            name: read_port_name(reader, item, "a dependency")?,
-        })
-    };
-    items.iter().filter_map(read).collect()
+    items
+        .iter()
+        .filter_map(|item| read_dependency(reader, item))
+        .collect()
+}
+
+fn read_dependency(reader: &mut Reader, item: &Node) -> Option<Dependency> {
+    fields::report_unknown(reader, item, &fields::DEPENDENCY, FieldOwner::ManifestEntry);
+    Some(Dependency {
+        features: read_feature_choices(reader, item.get("features")),
+        no_default_features: item
+            .get("default-features")
+            .filter(|node| reader.boolean(node) == Some(false))
+            .map(|node| node.span),
+        is_host: item.get("host").and_then(|node| reader.boolean(node)) == Some(true),
+        platform: read_platform(reader, item.get("platform"), Problem::Malformed),
+        minimum: item
+            .get("version>=")
+            .and_then(|node| Some((read_version_reference(reader, node)?, node.span))),
+        name: read_port_name(reader, item, "a dependency")?,
+    })
 }
 
 fn read_features(reader: &mut Reader, manifest: &Node) -> BTreeMap<String, Feature> {
-    let members = manifest
-        .get("features")
-        .and_then(|features| reader.object(features))
-        .map_or(&[][..], Node::members);
+    let Some(object) = manifest.get("features") else {
+        return BTreeMap::new();
+    };
+    reader.object(object);
+
     let mut features = BTreeMap::new();
-    for member in members.iter().filter(|member| !is_comment(&member.key)) {
-        let object = &member.value;
+    for member in without_comments(object) {
         check_name(reader, &member.key, "feature name", Problem::Malformed);
-        let is_misspelled = || {
-            suggest::nearest(
-                "description",
-                object
-                    .members()
-                    .iter()
-                    .filter(|member| !is_comment(&member.key))
-                    .map(|member| member.key.value.as_str()),
-            )
-            .is_some()
-        };
-        match (reader.object(object), object.get("description")) {
-            (_, Some(description)) => check_paragraph(reader, description),
-            (Some(_), None) if !is_misspelled() => {
-                reader.missing(object, "description", "a feature")
-            }
-            _ => {}
-        }
-        fields::report_unknown(reader, object, &fields::FEATURE, FieldOwner::ManifestEntry);
-        check_license(reader, object);
-        let supports = read_platform(reader, object.get("supports"), Problem::InvalidValue);
         features.insert(
             member.key.value.clone(),
-            Feature {
-                description: description(object),
-                dependencies: read_dependencies(reader, object),
-                supports,
-            },
+            read_feature(reader, &member.value),
         );
     }
     features
+}
+
+fn read_feature(reader: &mut Reader, object: &Node) -> Feature {
+    reader.object(object);
+    if let Some(description) = object.get("description") {
+        check_paragraph(reader, description);
+    } else if object.is_object() && !fields::has_near_miss(object, "description") {
+        reader.missing(object, "description", "a feature");
+    }
+    fields::report_unknown(reader, object, &fields::FEATURE, FieldOwner::ManifestEntry);
+    check_license(reader, object);
+
+    Feature {
+        description: description(object),
+        supports: read_platform(reader, object.get("supports"), Problem::InvalidValue),
+        dependencies: read_dependencies(reader, object),
+    }
 }
 
 fn read_overrides(reader: &mut Reader, manifest: &Node) -> Vec<Override> {
@@ -335,25 +358,39 @@ fn read_overrides(reader: &mut Reader, manifest: &Node) -> Vec<Override> {
     let items = reader.array(list, "an array of overrides", |node| {
         node.member("name").is_some()
     });
+
+    let mut overrides = Vec::new();
     let mut seen: HashMap<String, Span> = HashMap::new();
-    let read = |item: &Node| {
-        fields::report_unknown(reader, item, &OVERRIDE_FIELDS, FieldOwner::ManifestEntry);
-        reader.object(item)?;
-        let (name, version) = (
-            read_port_name(reader, item, "an override"),
-            read_override_version(reader, item),
-        );
-        let (name, (version, version_span)) = name.zip(version)?;
-        let first = *seen.entry(name.value.clone()).or_insert(name.span);
-        if first != name.span {
-            reader.report(Problem::RepeatedOverride { name, first });
-            return None;
+    for item in items {
+        let Some(entry) = read_override(reader, item) else {
+            continue;
+        };
+
+        let first = *seen
+            .entry(entry.name.value.clone())
+            .or_insert(entry.name.span);
+        if first == entry.name.span {
+            overrides.push(entry);
+        } else {
+            reader.report(Problem::RepeatedOverride {
+                name: entry.name,
+                first,
+            });
         }
-        Some(Override {
-            name,
-            version,
-            version_span,
-        })
-    };
-    items.iter().filter_map(read).collect()
+    }
+    overrides
+}
+
+fn read_override(reader: &mut Reader, item: &Node) -> Option<Override> {
+    fields::report_unknown(reader, item, &OVERRIDE_FIELDS, FieldOwner::ManifestEntry);
+    reader.object(item)?;
+
+    // The version's problems are reported even if the name is invalid.
+    let name = read_port_name(reader, item, "an override");
+    let (version, version_span) = read_override_version(reader, item)?;
+    Some(Override {
+        name: name?,
+        version,
+        version_span,
+    })
 }

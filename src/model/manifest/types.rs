@@ -70,9 +70,10 @@ impl Manifest {
 
     /// The dependencies of a feature, or with `None` those of the port itself.
     pub fn dependencies_of(&self, feature: Option<&str>) -> Option<&[Dependency]> {
-        feature.map_or(Some(&self.dependencies), |name| {
-            Some(&self.features.get(name)?.dependencies)
-        })
+        match feature {
+            Some(name) => Some(&self.features.get(name)?.dependencies),
+            None => Some(&self.dependencies),
+        }
     }
 
     fn dependency_entries(&self) -> impl Iterator<Item = &Dependency> {
@@ -93,16 +94,13 @@ impl Manifest {
     pub fn dependency_spans(&self) -> Vec<(&str, Span)> {
         let mut spans = Vec::new();
         for dependency in self.dependency_entries() {
-            let names = [&dependency.name]
-                .into_iter()
-                .chain(dependency.features.iter().map(|feature| &feature.name));
-            spans.extend(names.map(|name| (name.value.as_str(), name.span)));
-            spans.extend(
-                dependency
-                    .minimum
-                    .iter()
-                    .map(|(version, span)| (version.text.as_str(), *span)),
-            );
+            spans.push((dependency.name.value.as_str(), dependency.name.span));
+            for feature in &dependency.features {
+                spans.push((feature.name.value.as_str(), feature.name.span));
+            }
+            if let Some((version, span)) = &dependency.minimum {
+                spans.push((version.text.as_str(), *span));
+            }
         }
         spans
     }

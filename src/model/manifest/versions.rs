@@ -33,32 +33,39 @@ fn version_field<'n>(
     let mut given = SCHEMES
         .into_iter()
         .filter_map(|(key, scheme)| Some((object.member(key)?, scheme)));
-    let first = given.next();
-    match (first, owner, object.member("port-version")) {
-        (Some((first, _)), ..) => given.for_each(|(second, _)| {
-            let message = format!(
-                "{} and {} cannot both be set",
-                quote(&first.key.value),
-                quote(&second.key.value)
-            );
-            reader.report(Problem::InvalidValue(BadValue::new(
-                second.key.clone(),
-                message,
-                "keep only one version field",
-            )));
-        }),
-        (None, Some(owner), _) => reader.missing(object, "version", owner),
-        (None, None, Some(member)) => {
-            let help = "add a `version`, or remove `port-version`";
-            reader.report(Problem::InvalidValue(BadValue::new(
-                member.key.clone(),
-                "`port-version` is set without a version",
-                help,
-            )));
-        }
-        (None, None, None) => {}
+    let Some((first, scheme)) = given.next() else {
+        report_no_version(reader, object, owner);
+        return None;
+    };
+
+    for (second, _) in given {
+        let message = format!(
+            "{} and {} cannot both be set",
+            quote(&first.key.value),
+            quote(&second.key.value)
+        );
+        let help = "keep only one version field";
+        reader.report(Problem::InvalidValue(BadValue::new(
+            second.key.clone(),
+            message,
+            help,
+        )));
     }
-    first
+    Some((first, scheme))
+}
+
+fn report_no_version(reader: &mut Reader, object: &Node, owner: Option<&'static str>) {
+    if let Some(owner) = owner {
+        reader.missing(object, "version", owner);
+    } else if let Some(member) = object.member("port-version") {
+        let message = "`port-version` is set without a version";
+        let help = "add a `version`, or remove `port-version`";
+        reader.report(Problem::InvalidValue(BadValue::new(
+            member.key.clone(),
+            message,
+            help,
+        )));
+    }
 }
 
 /// The version of a port or project, which must fit its scheme.
@@ -89,6 +96,7 @@ pub fn read_override_version(reader: &mut Reader, object: &Node) -> Option<(Vers
     let (member, scheme) = version_field(reader, object, Some("an override"))?;
     let mut version = read_version_reference(reader, &member.value)?;
     let text = member.value.as_text()?;
+
     if port_version.is_some() && text.value.contains('#') {
         let help = "remove either `port-version` or the part from `#` on";
         reader.report(Problem::InvalidValue(BadValue::new(
@@ -101,6 +109,7 @@ pub fn read_override_version(reader: &mut Reader, object: &Node) -> Option<(Vers
         let help = "rename the field to `version`, which accepts any version in an override";
         reader.report(Problem::InvalidValue(BadValue::new(text, message, help)));
     }
+
     version.port_version = port_version.unwrap_or(version.port_version);
     Some((version, member.value.span))
 }
@@ -123,8 +132,8 @@ pub fn read_version_reference(reader: &mut Reader, node: &Node) -> Option<Versio
     version
 }
 
-fn wrong_scheme(member: &Member, text: Text, scheme: Scheme) -> Box<BadValue> {
-    let value = text.value.trim();
+/// A slip in a version, and the version without it, if that fits the scheme.
+fn find_repair(value: &str, scheme: Scheme) -> Option<(&'static str, String)> {
     let without_zeros = |part: &str| {
         part.parse::<u64>()
             .map_or(part.to_owned(), |number| number.to_string())
@@ -143,16 +152,21 @@ fn wrong_scheme(member: &Member, text: Text, scheme: Scheme) -> Box<BadValue> {
         ("a number has a leading zero", unpadded),
         ("a semantic version has three numbers", format!("{value}.0")),
     ];
-    let repair = repairs
+    repairs
         .into_iter()
-        .find(|(_, repaired)| scheme.admits(repaired));
+        .find(|(_, repaired)| scheme.admits(repaired))
+}
+
+fn wrong_scheme(member: &Member, text: Text, scheme: Scheme) -> Box<BadValue> {
+    let repair = find_repair(text.value.trim(), scheme);
     let other_field = SCHEMES
         .into_iter()
         .find(|(_, other)| other.admits(&text.value))
         .map_or("version-string", |(key, _)| key);
     let rename = format!("rename the field to `{other_field}`");
+
     let (cause, help) = match &repair {
-        _ if value.contains('#') => (
+        _ if text.value.contains('#') => (
             "it contains `#`".to_owned(),
             "put the number after `#` in `port-version`".to_owned(),
         ),
@@ -165,6 +179,7 @@ fn wrong_scheme(member: &Member, text: Text, scheme: Scheme) -> Box<BadValue> {
             format!("correct it, or {rename}"),
         ),
     };
+
     let message = format!(
         "invalid {} {}: {cause}",
         quote(&member.key.value),

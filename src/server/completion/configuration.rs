@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::items::{Item, Kind, Offer, Request};
+use super::items::{Fallback, Item, Kind, Offer, Request};
 use super::ports;
 use crate::files::locate::Presence;
 use crate::model::configuration::PORT_FIELDS;
@@ -18,15 +18,13 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
     let cursor = &request.cursor;
     let is_default = path == ["default-registry"];
     let is_registry = !cursor.is_in_array && (is_default || path == ["registries", ITEM]);
+
     match (path, cursor.value_of) {
         ([], None) => keys(request, &PORT_FIELDS),
-        (_, None) if is_registry => keys(
-            request,
-            registry::fields(
-                cursor.value(0, "kind").and_then(RegistryKind::named),
-                is_default,
-            ),
-        ),
+        (_, None) if is_registry => {
+            let kind = cursor.value(0, "kind").and_then(RegistryKind::named);
+            keys(request, registry::fields(kind, is_default))
+        }
         (_, Some("kind")) if is_registry => {
             let kinds = RegistryKind::ALL
                 .into_iter()
@@ -37,16 +35,16 @@ pub fn offer(request: &Request<'_>, path: &[&str]) -> Option<Offer> {
             ))
         }
         (_, Some("path")) if is_registry => Some(directories(request)),
-        (_, Some("baseline")) if is_registry => request.with_provider(false, |provider| {
-            ports::baselines(
-                request,
-                provider,
-                provider.router.registries[registry_at(request, provider)?],
-            )
-        }),
-        (["registries", ITEM, "packages", ITEM], _) => request.with_provider(false, |provider| {
-            ports::names_in(request, provider, registry_at(request, provider)?)
-        }),
+        (_, Some("baseline")) if is_registry => {
+            request.with_provider(Fallback::CurrentText, |provider| {
+                let index = registry_at(request, provider)?;
+                ports::baselines(request, provider, provider.router.registries[index])
+            })
+        }
+        (["registries", ITEM, "packages", ITEM], _) => request
+            .with_provider(Fallback::CurrentText, |provider| {
+                ports::names_in(request, provider, registry_at(request, provider)?)
+            }),
         (["overlay-ports" | "overlay-triplets", ITEM], _) => Some(directories(request)),
         _ => None,
     }
@@ -85,17 +83,18 @@ fn keys(request: &Request<'_>, keys: &[&str]) -> Option<Offer> {
 fn directories(request: &Request<'_>) -> Offer {
     let typed = request.cursor.typed;
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
+
     let checker = request.editor.checker(false);
-    let located = Some(
-        checker
-            .loader
-            .paths
-            .locate(paths::parent(&request.source.path), above),
-    )
-    .filter(|located| located.presence == Presence::Directory);
-    let listing = located
-        .map(|located| checker.tree.list(&located.path))
-        .unwrap_or_default();
+    let base = paths::parent(&request.source.path);
+    let located = checker.loader.paths.locate(base, above);
+    if located.presence != Presence::Directory {
+        return Offer {
+            kind: Kind::Directory,
+            items: Vec::new(),
+        };
+    }
+
+    let listing = checker.tree.list(&located.path);
     Offer::of_labels(
         Kind::Directory,
         listing

@@ -23,32 +23,35 @@ pub struct Request<'a> {
     pub cursor: Cursor<'a>,
 }
 
+/// The text to load if the brackets do not add up, so that the keys after the cursor are lost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fallback {
+    /// Its offsets fit the cursor.
+    CurrentText,
+    LastWholeText,
+}
+
 impl Request<'_> {
-    /// Loads the project with a complete string at the cursor. If the brackets still do not add up, the keys after the
-    /// cursor are lost, so with `may_use_older_text` an earlier text stands in.
+    /// Loads the project with a complete string at the cursor.
     pub fn with_provider<T>(
         &self,
-        may_use_older_text: bool,
+        fallback: Fallback,
         work: impl FnOnce(&PortProvider<'_>) -> Option<T>,
     ) -> Option<T> {
-        let (path, mut buffers) = (&self.source.path, self.editor.buffers());
-        let repaired = Source::new(
-            path.clone(),
-            self.source
-                .edited(&[&Edit::replace(self.cursor.token, "\"\"")]),
-        );
-        let older = self
-            .editor
-            .last_whole(path)
-            .filter(|_| may_use_older_text && !is_whole(&repaired));
-        buffers
-            .0
-            .insert(path.clone(), older.unwrap_or(&repaired).original());
-        let checker = self.editor.checker_of(Arc::new(buffers), true);
-        let loaded = checker
-            .loader
-            .load_as_project(&Target::at(paths::parent(path)))
-            .ok()?;
+        let path = &self.source.path;
+        let empty_string = Edit::replace(self.cursor.token, "\"\"");
+        let repaired = Source::new(path.clone(), self.source.edited(&[&empty_string]));
+        let source = match self.editor.last_whole(path) {
+            Some(older) if fallback == Fallback::LastWholeText && !is_whole(&repaired) => older,
+            _ => &repaired,
+        };
+
+        let mut buffers = self.editor.buffers();
+        buffers.0.insert(path.clone(), source.original());
+        let checker = self.editor.checker_of(Arc::new(buffers));
+
+        let target = Target::at(paths::parent(path));
+        let loaded = checker.loader.load_as_project(&target).ok()?;
         work(&checker.provider(loaded.as_intended().ok()?))
     }
 }
@@ -80,6 +83,18 @@ impl Item {
             ..Self::default()
         }
     }
+
+    /// An editor filters by the text in the range. No label would match a commit that is being
+    /// replaced.
+    fn filter_text(&self, replaced: &str) -> String {
+        if self.value.is_some() && names::is_commit_id(replaced) {
+            replaced.to_owned()
+        } else if replaced.starts_with('"') {
+            edit::string(&self.label)
+        } else {
+            self.label.clone()
+        }
+    }
 }
 
 pub struct Offer {
@@ -97,50 +112,75 @@ impl Offer {
     }
 
     pub fn to_json(&self, request: &Request<'_>) -> Value {
-        let (source, token) = (request.source, request.cursor.token);
-        let written = source.slice(token);
-        let (is_quoted, is_closed) = (
-            written.starts_with('"'),
-            written.len() > 1 && written.ends_with('"'),
-        );
-        // Some editors replace only the text before the cursor, so the quotes of a value are left where they are.
-        let (span, open, close) = match self.kind {
-            Kind::Key if !source.text[token.end..].trim_start().starts_with(':') => {
-                (token, "\"", "\": ")
-            }
-            Kind::PlatformWord if is_quoted => (word_at(&source.text, request.offset), "", ""),
-            _ if is_quoted => (
-                Span::new(token.start + 1, token.end - usize::from(is_closed)),
-                "",
-                if is_closed { "" } else { "\"" },
-            ),
-            _ => (token, "\"", "\""),
-        };
-        let (range, replaced) = (request.editor.range(source, span), source.slice(span));
+        let Slot { span, open, close } = Slot::at(request, self.kind);
+        let range = request.editor.range(request.source, span);
+        let replaced = request.source.slice(span);
         let item = |(index, item): (usize, &Item)| {
             let quoted = edit::string(item.value.as_ref().unwrap_or(&item.label));
             let text = format!("{open}{}{close}", &quoted[1..quoted.len() - 1]);
-            // An editor filters by the text in the range. No label would match a commit that is being replaced.
-            let filter = match item.value {
-                Some(_) if names::is_commit_id(replaced) => replaced.to_owned(),
-                _ if replaced.starts_with('"') => edit::string(&item.label),
-                _ => item.label.clone(),
-            };
+
             without_nulls(json!({
                 "label": item.label,
                 "kind": self.kind as u8,
                 "detail": item.detail,
                 "documentation": item.documentation,
-                "filterText": filter,
+                "filterText": item.filter_text(replaced),
                 "sortText": format!("{index:04}"),
                 "textEdit": { "range": range, "newText": text },
             }))
         };
+
         let items: Value = self.items.iter().enumerate().map(item).collect();
         if self.kind == Kind::Port {
             Value::from_iter([("isIncomplete", Value::Bool(true)), ("items", items)])
         } else {
             items
+        }
+    }
+}
+
+/// The text that an item replaces, and what goes before and after the item.
+struct Slot {
+    span: Span,
+    open: &'static str,
+    close: &'static str,
+}
+
+impl Slot {
+    fn at(request: &Request<'_>, kind: Kind) -> Self {
+        let text = &request.source.text;
+        let token = request.cursor.token;
+        let written = request.source.slice(token);
+
+        if kind == Kind::Key && !text[token.end..].trim_start().starts_with(':') {
+            return Self {
+                span: token,
+                open: "\"",
+                close: "\": ",
+            };
+        }
+        if !written.starts_with('"') {
+            return Self {
+                span: token,
+                open: "\"",
+                close: "\"",
+            };
+        }
+        if kind == Kind::PlatformWord {
+            return Self {
+                span: word_at(text, request.offset),
+                open: "",
+                close: "",
+            };
+        }
+
+        // Some editors replace only the text before the cursor, so the quotes of a value are left
+        // where they are.
+        let is_closed = written.len() > 1 && written.ends_with('"');
+        Self {
+            span: Span::new(token.start + 1, token.end - usize::from(is_closed)),
+            open: "",
+            close: if is_closed { "" } else { "\"" },
         }
     }
 }

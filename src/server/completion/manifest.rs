@@ -1,6 +1,6 @@
 //! Completion in `vcpkg.json`.
 
-use super::items::{Kind, Offer, Request};
+use super::items::{Fallback, Kind, Offer, Request};
 use super::ports;
 use crate::model::platform::IDENTIFIERS;
 use crate::model::registry::Registry;
@@ -18,53 +18,60 @@ pub fn offer(request: &Request<'_>) -> Option<Offer> {
     let is_version = cursor
         .value_of
         .is_some_and(|key| key == "version>=" || SCHEMES.iter().any(|(scheme, _)| *scheme == key));
+
     match (path, cursor.value_of) {
         (_, Some("platform" | "supports")) => {
             Some(Offer::of_labels(Kind::PlatformWord, IDENTIFIERS))
         }
-        ([], Some("builtin-baseline")) => request.with_provider(true, |provider| {
-            let (registry, document) = (
-                &Registry::builtin(None),
-                provider.router.project.documents.first()?,
-            );
-            ports::baselines(
-                request,
-                provider,
-                DeclaredRegistry {
-                    registry,
-                    document,
-                    is_default: true,
-                    is_implicit: true,
-                    directory: None,
-                },
-            )
-        }),
+        ([], Some("builtin-baseline")) => builtin_baselines(request),
         (["dependencies", ITEM], _) | (["overrides", ITEM], Some("name")) if is_name => {
-            request.with_provider(true, |provider| Some(ports::names(provider, cursor.typed)))
+            names(request)
         }
-        (["dependencies" | "overrides", ITEM], _) if is_version => {
-            request.with_provider(true, |provider| {
-                ports::versions(
-                    provider,
-                    cursor.value(0, "name")?,
-                    cursor.value(0, "port-version").is_some(),
-                )
-            })
-        }
-        (["dependencies", ITEM, "features", ITEM], _) if is_name => {
-            // A feature can be an object with a name of its own.
-            let dependency = usize::from(!cursor.is_in_array);
-            let (name, minimum) = (
-                cursor.value(dependency, "name")?,
-                cursor.value(dependency, "version>="),
-            );
-            let mut offer =
-                request.with_provider(true, |provider| ports::features(provider, name, minimum))?;
-            offer
-                .items
-                .retain(|item| !cursor.items.contains(&item.label.as_str()));
-            Some(offer)
-        }
+        (["dependencies" | "overrides", ITEM], _) if is_version => versions(request),
+        (["dependencies", ITEM, "features", ITEM], _) if is_name => features(request),
         _ => None,
     }
+}
+
+fn builtin_baselines(request: &Request<'_>) -> Option<Offer> {
+    request.with_provider(Fallback::LastWholeText, |provider| {
+        let declared = DeclaredRegistry {
+            registry: &Registry::builtin(None),
+            document: provider.router.project.documents.first()?,
+            is_default: true,
+            is_implicit: true,
+            directory: None,
+        };
+        ports::baselines(request, provider, declared)
+    })
+}
+
+fn names(request: &Request<'_>) -> Option<Offer> {
+    request.with_provider(Fallback::LastWholeText, |provider| {
+        Some(ports::names(provider, request.cursor.typed))
+    })
+}
+
+fn versions(request: &Request<'_>) -> Option<Offer> {
+    request.with_provider(Fallback::LastWholeText, |provider| {
+        let name = request.cursor.value(0, "name")?;
+        let has_port_version = request.cursor.value(0, "port-version").is_some();
+        ports::versions(provider, name, has_port_version)
+    })
+}
+
+fn features(request: &Request<'_>) -> Option<Offer> {
+    let cursor = &request.cursor;
+    // A feature can be an object with a name of its own.
+    let levels_out = usize::from(!cursor.is_in_array);
+    let name = cursor.value(levels_out, "name")?;
+    let minimum = cursor.value(levels_out, "version>=");
+
+    let mut offer = request.with_provider(Fallback::LastWholeText, |provider| {
+        ports::features(provider, name, minimum)
+    })?;
+    offer
+        .items
+        .retain(|item| !cursor.items.contains(&item.label.as_str()));
+    Some(offer)
 }

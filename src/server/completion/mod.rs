@@ -15,26 +15,27 @@ use crate::model::{CONFIGURATION, MANIFEST};
 use crate::support::paths;
 
 pub fn complete(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
-    let completions = editor.cursor(params)?.and_then(|(source, offset)| {
-        let request = Request {
-            editor,
-            source,
-            offset,
-            cursor: cursor::find(&source.text, offset)?,
-        };
-        Some(offer(&request)?.to_json(&request))
-    });
-    Ok(completions.unwrap_or(json!([])))
+    let Some((source, offset)) = editor.cursor(params)? else {
+        return Ok(json!([]));
+    };
+    let Some(cursor) = cursor::find(&source.text, offset) else {
+        return Ok(json!([]));
+    };
+
+    let request = Request {
+        editor,
+        source,
+        offset,
+        cursor,
+    };
+    Ok(offer(&request).map_or(json!([]), |offer| offer.to_json(&request)))
 }
 
 fn offer(request: &Request<'_>) -> Option<Offer> {
     let path = request.cursor.path.as_slice();
-    match (
-        paths::name(&request.source.path)
-            .to_ascii_lowercase()
-            .as_str(),
-        path.split_first(),
-    ) {
+    let file_name = paths::name(&request.source.path).to_ascii_lowercase();
+
+    match (file_name.as_str(), path.split_first()) {
         (CONFIGURATION, _) => configuration::offer(request, path),
         (MANIFEST, Some((key, inner))) if EMBEDDING_KEYS.contains(key) => {
             configuration::offer(request, inner)

@@ -20,15 +20,17 @@ fn matching<'n>(
     is_wanted: impl Fn(&str) -> bool,
 ) -> Vec<&'n str> {
     let typed = typed.to_ascii_lowercase();
-    let mut names: Vec<(bool, &str)> = names
+    let (mut starting, mut containing): (Vec<&str>, Vec<&str>) = names
         .filter(|name| name.contains(&typed))
-        .map(|name| (!name.starts_with(&typed), name))
-        .collect();
-    names.sort();
-    names.dedup();
-    names
+        .partition(|name| name.starts_with(&typed));
+    for group in [&mut starting, &mut containing] {
+        group.sort();
+        group.dedup();
+    }
+
+    starting
         .into_iter()
-        .map(|(_, name)| name)
+        .chain(containing)
         .filter(|name| is_wanted(name))
         .take(MOST_ITEMS)
         .collect()
@@ -73,19 +75,18 @@ pub fn names(provider: &PortProvider<'_>, typed: &str) -> Offer {
         .flat_map(|snapshot| snapshot.port_names())
         .map(String::as_str);
     let is_available = |name: &str| match router.route(name) {
-        Route::Registry { index, .. } => snapshots[index].is_some_and(|snapshot| {
-            snapshot
-                .port_names()
-                .binary_search_by(|other| other.as_str().cmp(name))
-                .is_ok()
-        }),
-        route => matches!(route, Route::Overlay { .. }),
+        Route::Registry { index, .. } => {
+            snapshots[index].is_some_and(|snapshot| has_port(snapshot, name))
+        }
+        Route::Overlay { .. } => true,
+        Route::Nowhere => false,
     };
     let names = matching(
         in_registries.chain(router.overlay_names().map(|name| name as &str)),
         typed,
         is_available,
     );
+
     provider.prefetch(router, names.iter().copied());
     let titles: Vec<String> = router
         .registries
@@ -95,31 +96,38 @@ pub fn names(provider: &PortProvider<'_>, typed: &str) -> Offer {
     let item = |name: &str| {
         let route = router.route(name);
         let manifest = selected(provider, name, None);
-        route.registry().map_or_else(
-            || port_item(name, manifest.as_deref(), &router.title(route)),
-            |index| port_item(name, manifest.as_deref(), &titles[index]),
-        )
+        match route.registry() {
+            Some(index) => port_item(name, manifest.as_deref(), &titles[index]),
+            None => port_item(name, manifest.as_deref(), &router.title(route)),
+        }
     };
     let items = names.into_iter().map(item).collect();
-    for (index, _) in snapshots
-        .iter()
-        .enumerate()
-        .filter(|(_, snapshot)| snapshot.is_some_and(|snapshot| !snapshot.is_loading_all()))
-    {
-        provider
-            .open(index)
-            .iter()
-            .for_each(|snapshot| load_in_background(router.registries[index], snapshot));
+
+    for (index, snapshot) in snapshots.iter().enumerate() {
+        if snapshot.is_some_and(|snapshot| !snapshot.is_loading_all())
+            && let Some(shared) = provider.open(index)
+        {
+            load_in_background(router.registries[index], &shared);
+        }
     }
+
     Offer {
         kind: Kind::Port,
         items,
     }
 }
 
+fn has_port(snapshot: &RegistrySnapshot, name: &str) -> bool {
+    snapshot
+        .port_names()
+        .binary_search_by(|other| other.as_str().cmp(name))
+        .is_ok()
+}
+
 /// The ports of one registry, whether or not they are routed to it yet.
 pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize) -> Option<Offer> {
-    let (declared, typed) = (provider.router.registries[index], request.cursor.typed);
+    let declared = provider.router.registries[index];
+    let typed = request.cursor.typed;
     let is_new = |name: &str| {
         declared
             .registry
@@ -127,6 +135,7 @@ pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize
             .iter()
             .all(|pattern| pattern.value != name)
     };
+
     let Some(snapshot) = provider.open(index) else {
         // No baseline has been written yet, so the newest one stands in.
         let timeline = request.editor.cache.timeline(declared, &provider.root)?;
@@ -136,6 +145,7 @@ pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize
             matching(newest.keys().map(String::as_str), typed, is_new),
         ));
     };
+
     let names = matching(
         snapshot.port_names().iter().map(String::as_str),
         typed,
@@ -153,6 +163,7 @@ pub fn names_in(request: &Request<'_>, provider: &PortProvider<'_>, index: usize
             )
         })
         .collect();
+
     load_in_background(declared, &snapshot);
     Some(Offer {
         kind: Kind::Port,
@@ -175,16 +186,9 @@ fn selected(
                     .and_then(|baseline| minimum.compare_loosely(baseline))
                     .is_some_and(|order| order.is_gt())
             });
+            let overridden = provider.overrides.get(name).map(|pin| &pin.version);
             provider
-                .load_port(
-                    index,
-                    name,
-                    provider
-                        .overrides
-                        .get(name)
-                        .map(|pin| &pin.version)
-                        .or(raised.as_ref()),
-                )
+                .load_port(index, name, overridden.or(raised.as_ref()))
                 .manifest()
         }
         Route::Nowhere => None,
