@@ -30,7 +30,9 @@ pub fn pairs(old: &Checker, new: &Checker, paths: &[PathBuf]) -> (Vec<Pair>, Vec
         .filter(|path| exists(new, path) || !exists(old, path))
         .cloned()
         .collect();
-    let (mut targets, mut failures) = (BTreeSet::new(), Vec::new());
+
+    let mut targets = BTreeSet::new();
+    let mut failures = Vec::new();
     for discovery in [
         old.finder.find(&old_paths, PortSearch::Repository),
         new.finder.find(&new_paths, PortSearch::Repository),
@@ -38,50 +40,54 @@ pub fn pairs(old: &Checker, new: &Checker, paths: &[PathBuf]) -> (Vec<Pair>, Vec
         targets.extend(discovery.targets);
         failures.extend(discovery.failures);
     }
-    let load = |target: &Target| {
-        let before = old.loader.load(target)?;
-        // Adding a portfile to a project must not take it out of the comparison.
-        let after = if before.exists() {
-            new.loader.load_as_project(target)
-        } else {
-            new.loader.load(target)
-        }?;
-        Ok(Pair {
-            old: before,
-            new: after,
-        })
-    };
-    let loaded: Vec<Result<Pair, Failure>> = parallel::map(&Vec::from_iter(targets), load);
-    let mut pairs: Vec<Pair> = loaded
-        .into_iter()
-        .filter_map(|pair| pair.map_err(|failure| failures.push(failure)).ok())
-        .collect();
+
+    let mut pairs = Vec::new();
+    for loaded in parallel::map(&Vec::from_iter(targets), |target| load(old, new, target)) {
+        match loaded {
+            Ok(pair) => pairs.push(pair),
+            Err(failure) => failures.push(failure),
+        }
+    }
+
     drop_ports(&mut pairs);
     follow_moves(&mut pairs);
     (pairs, failures)
 }
 
+fn load(old: &Checker, new: &Checker, target: &Target) -> Result<Pair, Failure> {
+    let before = old.loader.load(target)?;
+    // Adding a portfile to a project must not take it out of the comparison.
+    let after = if before.exists() {
+        new.loader.load_as_project(target)?
+    } else {
+        new.loader.load(target)?
+    };
+    Ok(Pair {
+        old: before,
+        new: after,
+    })
+}
+
 /// Keeps a directory if it is a project on either side.
 fn drop_ports(pairs: &mut Vec<Pair>) {
-    let mut directories = [PortDirectories::default(), PortDirectories::default()];
-    for pair in pairs.iter() {
-        for (side, project) in directories
-            .iter_mut()
-            .zip([&pair.old, &pair.new].map(LoadedProject::as_vcpkg_reads))
-        {
-            side.add(&project.directory, project.port_directories());
-        }
-    }
+    let old_ports = port_directories(pairs.iter().map(|pair| &pair.old));
+    let new_ports = port_directories(pairs.iter().map(|pair| &pair.new));
+    let is_project = |project: &LoadedProject, ports: &PortDirectories| {
+        project.exists() && !ports.is_port(&project.as_vcpkg_reads().directory)
+    };
     pairs.retain(|pair| {
-        let is_project = |(side, project): (&PortDirectories, &LoadedProject)| {
-            project.exists() && !side.is_port(&project.as_vcpkg_reads().directory)
-        };
-        directories
-            .iter()
-            .zip([&pair.old, &pair.new])
-            .any(is_project)
+        is_project(&pair.old, &old_ports)
+            || is_project(&pair.new, &new_ports)
             || !(pair.old.exists() || pair.new.exists())
     });
+}
+
+fn port_directories<'p>(projects: impl Iterator<Item = &'p LoadedProject>) -> PortDirectories {
+    let mut directories = PortDirectories::default();
+    for project in projects.map(LoadedProject::as_vcpkg_reads) {
+        directories.add(&project.directory, project.port_directories());
+    }
+    directories
 }
 
 /// What a project is recognized by when its directory changes: its manifest's name, or else its dependencies.
@@ -101,30 +107,31 @@ fn identity(project: &Project) -> Vec<String> {
     )
 }
 
+/// The indices of the pairs that have a project on one side only.
+#[derive(Default)]
+struct OneSided {
+    gone: Vec<usize>,
+    added: Vec<usize>,
+}
+
 /// Joins a project that is gone from one directory with the same one that is new in another.
 fn follow_moves(pairs: &mut [Pair]) {
-    let mut by_identity: BTreeMap<Vec<String>, (Vec<usize>, Vec<usize>)> = BTreeMap::new();
-    for (index, pair) in pairs.iter().enumerate() {
-        match (pair.old.exists(), pair.new.exists()) {
-            (true, false) => by_identity
-                .entry(identity(pair.old.as_vcpkg_reads()))
-                .or_default()
-                .0
-                .push(index),
-            (false, true) => by_identity
-                .entry(identity(pair.new.as_vcpkg_reads()))
-                .or_default()
-                .1
-                .push(index),
-            _ => {}
+    let mut by_identity: BTreeMap<Vec<String>, OneSided> = BTreeMap::new();
+    for (index, Pair { old, new }) in pairs.iter().enumerate() {
+        if old.exists() && !new.exists() {
+            let identity = identity(old.as_vcpkg_reads());
+            by_identity.entry(identity).or_default().gone.push(index);
+        } else if new.exists() && !old.exists() {
+            let identity = identity(new.as_vcpkg_reads());
+            by_identity.entry(identity).or_default().added.push(index);
         }
     }
-    for (gone, added) in by_identity
-        .into_values()
-        .flat_map(|(gone, added)| gone.into_iter().zip(added))
-    {
-        if let Ok([gone, added]) = pairs.get_disjoint_mut([gone, added]) {
-            std::mem::swap(&mut gone.old, &mut added.old);
+
+    for OneSided { gone, added } in by_identity.into_values() {
+        for (gone, added) in gone.into_iter().zip(added) {
+            if let Ok([gone, added]) = pairs.get_disjoint_mut([gone, added]) {
+                std::mem::swap(&mut gone.old, &mut added.old);
+            }
         }
     }
 }

@@ -1,12 +1,14 @@
 //! Baselines and references that moved for names whose registry stayed.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::Path;
 
 use super::change::{Change, ChangeKind};
-use super::routes::{Class, directory_identity};
+use super::classes::Class;
 use super::side::Side;
+use super::sources::directory_identity;
 use crate::git::Repository;
-use crate::json::Text;
+
 use crate::model::names;
 use crate::model::registry::RegistryKind;
 use crate::project::DeclaredRegistry;
@@ -33,102 +35,125 @@ fn short(pin: Option<&String>) -> String {
     })
 }
 
-pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
-    let (before, after) = (
-        &old.provider.router.registries,
-        &new.provider.router.registries,
-    );
-    let pair = |class: &Class<'_>| class.old.registry().zip(class.new.registry());
-    let mut subjects: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
-    for class in classes.iter().filter(|class| {
-        class
-            .parent
-            .is_none_or(|parent| pair(&classes[parent]) != pair(class))
-    }) {
-        pair(class)
-            .into_iter()
-            .for_each(|pair| subjects.entry(pair).or_default().push(&class.subject));
+/// The indices of the registries that a name comes from on each side.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RegistryPair {
+    old: usize,
+    new: usize,
+}
+
+impl RegistryPair {
+    fn of(class: &Class<'_>) -> Option<Self> {
+        Some(Self {
+            old: class.old.registry()?,
+            new: class.new.registry()?,
+        })
     }
-    let (old_histories, new_histories) = (
-        histories(&old.provider.router),
-        histories(&new.provider.router),
-    );
-    subjects.retain(|&(from, to), _| old_histories[from] == new_histories[to]);
+}
+
+pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
+    let old_histories = histories(&old.provider.router);
+    let new_histories = histories(&new.provider.router);
+    let mut subjects = subjects_by_pair(classes);
+    subjects.retain(|pair, _| old_histories[pair.old] == new_histories[pair.new]);
+
     let mut uses: HashMap<&str, usize> = HashMap::new();
-    subjects
-        .keys()
-        .for_each(|&(_, to)| *uses.entry(&new_histories[to]).or_default() += 1);
+    for pair in subjects.keys() {
+        *uses.entry(&new_histories[pair.new]).or_default() += 1;
+    }
+
     let mut changes = Vec::new();
-    for (&(from, to), subjects) in &subjects {
-        let (was, is) = (before[from], after[to]);
+    for (&pair, subjects) in &subjects {
+        let stays_default = old.provider.router.registries[pair.old].is_default
+            && new.provider.router.registries[pair.new].is_default;
         // One repository can be declared several times, each with its own pins.
-        let scope = if uses[new_histories[to].as_str()] > 1 && !(was.is_default && is.is_default) {
+        let scope = if uses[new_histories[pair.new].as_str()] > 1 && !stays_default {
             format!(", for {}", list(subjects, "and"))
         } else {
             String::new()
         };
-        let value = |text: &Option<Text>, default: Option<&str>| {
-            text.as_ref()
-                .map(|text| text.value.as_str())
-                .or(default)
-                .map(str::to_owned)
-        };
-        let default_key = (is.registry.kind == Some(RegistryKind::Filesystem)).then_some("default");
-        let pins = [
-            (
-                ChangeKind::Baseline,
-                value(&was.registry.baseline, default_key),
-                value(&is.registry.baseline, default_key),
-            ),
-            (
-                ChangeKind::Reference,
-                Some(was.reference().to_owned()),
-                Some(is.reference().to_owned()),
-            ),
-        ];
-        for (kind, old_pin, new_pin) in pins
-            .into_iter()
-            .filter(|(_, old_pin, new_pin)| old_pin != new_pin)
-        {
-            let snapshots = new.provider.snapshot(to).zip(old.provider.snapshot(from));
-            let distance = snapshots.and_then(|(ours, theirs)| {
-                ours.distance_from(theirs, kind == ChangeKind::Reference)
-            });
-            let message = format!(
-                "{}{scope}: {} to {}{}.",
-                is.title(),
-                short(old_pin.as_ref()),
-                short(new_pin.as_ref()),
-                direction(distance)
-            );
-            changes.push(Change::new(kind, is.location(), old_pin, new_pin, message));
-        }
+        changes.extend(moved_in(pair, &scope, old, new));
     }
+
     let mut seen = HashSet::new();
     changes.retain(|change| seen.insert(change.message.clone()));
     changes
 }
 
+/// Leaves out a class that has the same registries as its parent.
+fn subjects_by_pair<'c>(classes: &'c [Class<'_>]) -> BTreeMap<RegistryPair, Vec<&'c str>> {
+    let mut subjects: BTreeMap<RegistryPair, Vec<&str>> = BTreeMap::new();
+    for class in classes {
+        let inherited = class
+            .parent
+            .and_then(|parent| RegistryPair::of(&classes[parent]));
+        if let Some(pair) = RegistryPair::of(class)
+            && inherited != Some(pair)
+        {
+            subjects.entry(pair).or_default().push(&class.subject);
+        }
+    }
+    subjects
+}
+
+/// The changes to one registry's baseline and reference.
+fn moved_in(pair: RegistryPair, scope: &str, old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
+    let was = old.provider.router.registries[pair.old];
+    let is = new.provider.router.registries[pair.new];
+    let default_key = (is.registry.kind == Some(RegistryKind::Filesystem)).then_some("default");
+    let pins = [
+        (
+            ChangeKind::Baseline,
+            was.baseline().or(default_key),
+            is.baseline().or(default_key),
+        ),
+        (
+            ChangeKind::Reference,
+            Some(was.reference()),
+            Some(is.reference()),
+        ),
+    ];
+
+    let mut changes = Vec::new();
+    for (kind, from, to) in pins {
+        if from == to {
+            continue;
+        }
+        let distance = match (
+            new.provider.snapshot(pair.new),
+            old.provider.snapshot(pair.old),
+        ) {
+            (Some(ours), Some(theirs)) => ours.distance_from(theirs, kind == ChangeKind::Reference),
+            _ => None,
+        };
+        let from = from.map(str::to_owned);
+        let to = to.map(str::to_owned);
+        let message = format!(
+            "{}{scope}: {} to {}{}.",
+            is.title(),
+            short(from.as_ref()),
+            short(to.as_ref()),
+            direction(distance)
+        );
+        changes.push(Change::new(kind, is.location(), from, to, message));
+    }
+    changes
+}
+
 pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
-    let pin = |side: &Side<'_>| {
-        side.provider
-            .root
-            .submodule
-            .as_ref()
-            .map(|submodule| submodule.commit.clone())
+    let was = old.provider.root.submodule.as_ref();
+    let is = new.provider.root.submodule.as_ref();
+    let from = was.map(|submodule| submodule.commit.clone());
+    let to = is.map(|submodule| submodule.commit.clone());
+    if from == to {
+        return None;
+    }
+
+    let distance = match (&new.provider.root.directory, &from, &to) {
+        (Some(root), Some(from), Some(to)) => distance_in(root, from, to),
+        _ => None,
     };
-    let (from, to) = Some((pin(old), pin(new))).filter(|(from, to)| from != to)?;
-    let submodule = new.provider.root.submodule.as_ref().or(old
-        .provider
-        .root
-        .submodule
-        .as_ref())?;
-    let distance = from.as_ref().zip(to.as_ref()).and_then(|(from, to)| {
-        let repository = Repository::new(new.provider.root.directory.as_ref()?.join(".git"));
-        repository
-            .commits_ahead(to, from)
-            .zip(repository.commits_ahead(from, to))
-    });
+    let submodule = is.or(was)?;
     let path = paths::relative(&submodule.directory, paths::parent(submodule.place.file()));
     let message = format!(
         "the vcpkg submodule {}: {} to {}{}.",
@@ -138,6 +163,15 @@ pub fn moved_submodule(old: &Side<'_>, new: &Side<'_>) -> Option<Change> {
         direction(distance)
     );
     Some(Change::new(ChangeKind::Baseline, &path, from, to, message))
+}
+
+/// How many commits `to` is ahead of `from`, and how many behind.
+fn distance_in(root: &Path, from: &str, to: &str) -> Option<(usize, usize)> {
+    let repository = Repository::new(root.join(".git"));
+    Some((
+        repository.commits_ahead(to, from)?,
+        repository.commits_ahead(from, to)?,
+    ))
 }
 
 fn direction(distance: Option<(usize, usize)>) -> String {

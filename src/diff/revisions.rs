@@ -40,43 +40,8 @@ pub fn open(directory: &Path, range: &str, online: Option<Online>) -> Result<Sid
             .help("`diff` compares git revisions: run it inside a clone")
     })?;
     let repository = Arc::new(Repository::new(root.join(".git")));
-    let commit = |revision: &str| {
-        let revision = if revision.is_empty() {
-            "HEAD"
-        } else {
-            revision
-        };
-        repository.commit(revision).ok_or_else(|| match repository.is_shallow() {
-            _ if !git::is_installed() => Failure::new("cannot run git").help("`diff` needs git on the PATH"),
-            true => Failure::new(format!("unknown revision {}", quote(revision))).help(DEEPEN),
-            false => Failure::new(format!("unknown revision {}", quote(revision))).help(
-                "use a commit, tag or branch that `git log` accepts; fetch a remote branch first, and \
-                         write it as `origin/main`",
-            ),
-        })
-    };
-    let (old, new) = match (range.split_once("..."), range.split_once("..")) {
-        (Some((base, tip)), _) => {
-            let (base, tip) = (commit(base)?, commit(tip)?);
-            let merge_base = repository
-                .output(&["merge-base", &base, &tip])
-                .ok_or_else(|| {
-                    let help = if repository.is_shallow() {
-                        DEEPEN
-                    } else {
-                        "their histories are unrelated: compare them directly with `A..B`"
-                    };
-                    Failure::new(format!(
-                        "the two sides of {} have no merge base here",
-                        quote(range)
-                    ))
-                    .help(help)
-                })?;
-            (merge_base, Some(tip))
-        }
-        (None, Some((old, new))) => (commit(old)?, Some(commit(new)?)),
-        (None, None) => (commit(range)?, None),
-    };
+    let Range { old, new } = parse_range(&repository, range)?;
+
     let mut revisions = Vec::new();
     let mut at = |commit: String| {
         let revision = Arc::new(CommitFiles::new(
@@ -88,13 +53,14 @@ pub fn open(directory: &Path, range: &str, online: Option<Online>) -> Result<Sid
         revisions.push(Arc::clone(&revision));
         revision as Arc<dyn Files>
     };
+
     let new = match new {
         Some(new) => at(new),
         None => match (WorkTree { top: root }).left_out() {
             left_out if left_out.is_empty() => Arc::new(Disk) as Arc<dyn Files>,
             left_out => Arc::new(SparseCheckout::new(
                 Arc::new(Disk),
-                at(commit("HEAD")?),
+                at(commit(&repository, "HEAD")?),
                 &left_out,
             )),
         },
@@ -105,4 +71,69 @@ pub fn open(directory: &Path, range: &str, online: Option<Online>) -> Result<Sid
         new,
         revisions,
     })
+}
+
+struct Range {
+    old: String,
+    /// `None` for the work tree.
+    new: Option<String>,
+}
+
+fn parse_range(repository: &Repository, range: &str) -> Result<Range, Failure> {
+    if let Some((base, tip)) = range.split_once("...") {
+        let base = commit(repository, base)?;
+        let tip = commit(repository, tip)?;
+        let Some(merge_base) = repository.output(&["merge-base", &base, &tip]) else {
+            return Err(no_merge_base(repository, range));
+        };
+        return Ok(Range {
+            old: merge_base,
+            new: Some(tip),
+        });
+    }
+    if let Some((old, new)) = range.split_once("..") {
+        return Ok(Range {
+            old: commit(repository, old)?,
+            new: Some(commit(repository, new)?),
+        });
+    }
+    Ok(Range {
+        old: commit(repository, range)?,
+        new: None,
+    })
+}
+
+fn commit(repository: &Repository, revision: &str) -> Result<String, Failure> {
+    let revision = if revision.is_empty() {
+        "HEAD"
+    } else {
+        revision
+    };
+    if let Some(commit) = repository.commit(revision) {
+        return Ok(commit);
+    }
+
+    if !git::is_installed() {
+        return Err(Failure::new("cannot run git").help("`diff` needs git on the PATH"));
+    }
+    let help = if repository.is_shallow() {
+        DEEPEN
+    } else {
+        "use a commit, tag or branch that `git log` accepts; fetch a remote branch first, and \
+         write it as `origin/main`"
+    };
+    Err(Failure::new(format!("unknown revision {}", quote(revision))).help(help))
+}
+
+fn no_merge_base(repository: &Repository, range: &str) -> Failure {
+    let help = if repository.is_shallow() {
+        DEEPEN
+    } else {
+        "their histories are unrelated: compare them directly with `A..B`"
+    };
+    Failure::new(format!(
+        "the two sides of {} have no merge base here",
+        quote(range)
+    ))
+    .help(help)
 }

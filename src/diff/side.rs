@@ -29,6 +29,21 @@ impl<'a> Side<'a> {
         !self.project().documents.is_empty()
     }
 
+    pub fn direct_dependencies(&self) -> impl Iterator<Item = &str> {
+        self.project()
+            .manifest
+            .iter()
+            .flat_map(|parsed| parsed.model.every_dependency())
+            .map(|dependency| dependency.name.value.as_str())
+    }
+
+    /// The manifest's dependencies and the ports of every plan. A name can repeat.
+    pub fn needed_ports(&self) -> impl Iterator<Item = &str> {
+        let planned = self.installs.plans.iter().flat_map(|plan| &plan.ports);
+        self.direct_dependencies()
+            .chain(planned.map(|port| port.name.as_str()))
+    }
+
     pub fn manifest_text(&self) -> Option<&str> {
         self.project()
             .manifest

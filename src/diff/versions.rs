@@ -8,8 +8,10 @@ use crate::resolve::plan::PlannedPort;
 use crate::resolve::router::Route;
 use crate::support::prose::quote;
 
+type Graph<'s, 'a> = BTreeMap<&'s str, &'s PlannedPort<'a>>;
+
 /// Over all triplets and features. The default install's version stands for a port.
-fn graph<'s, 'a>(side: &'s Side<'a>) -> BTreeMap<&'s str, &'s PlannedPort<'a>> {
+fn graph<'s, 'a>(side: &'s Side<'a>) -> Graph<'s, 'a> {
     side.installs
         .plans
         .iter()
@@ -39,86 +41,110 @@ fn needed_by(port: &PlannedPort<'_>) -> String {
 }
 
 pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
-    let (before, after) = (graph(old), graph(new));
-    let is_whole = |graph: &BTreeMap<&str, &PlannedPort<'_>>| {
-        graph.values().all(|port| port.release.is_some())
-    };
-    let (old_is_whole, new_is_whole) = (is_whole(&before), is_whole(&after));
-    let version = |port: &PlannedPort<'_>| port.version().map(ToString::to_string);
-    let one_sided = |kind: ChangeKind, port: &PlannedPort<'_>, other_is_whole: bool| {
-        let shown = version(port)
-            .map(|version| format!(" {}", quote(&version)))
-            .unwrap_or_default();
-        let (from, to) = if kind == ChangeKind::Added {
-            (None, version(port))
-        } else {
-            (version(port), None)
-        };
-        // In a graph with gaps, a port may have been there all along. The manifest's own entries are always seen.
-        (other_is_whole || port.path.chain.is_empty()).then(|| {
-            Change::new(
-                kind,
-                &port.name,
-                from,
-                to,
-                format!("{}{shown}{}", quote(&port.name), needed_by(port)),
-            )
-        })
-    };
+    let before = graph(old);
+    let after = graph(new);
+    let old_is_whole = is_whole(&before);
+    let new_is_whole = is_whole(&after);
+
+    let mut changes = Vec::new();
     let names: BTreeSet<&str> = before.keys().chain(after.keys()).copied().collect();
-    let compare = |name: &str| match (before.get(name), after.get(name)) {
-        (None, port) => one_sided(ChangeKind::Added, port?, old_is_whole),
-        (Some(port), None) => one_sided(ChangeKind::Removed, port, new_is_whole),
-        (Some(was), Some(is)) => {
-            let (from, to) = was
-                .version()
-                .zip(is.version())
-                .filter(|(from, to)| from != to)?;
-            let rank = |port: &PlannedPort<'_>| port.release.as_ref()?.rank;
-            let order = from
-                .compare_loosely(to)
-                .or_else(|| Some(rank(was)?.cmp(&rank(is)?)));
-            let kind = if order.is_some_and(|order| order.is_gt()) {
-                ChangeKind::Downgrade
-            } else {
-                ChangeKind::Upgrade
-            };
-            let doubt = if order.is_none() {
-                " (these versions cannot be ordered)"
-            } else {
-                ""
-            };
-            let message = format!(
-                "{} {} to {}{doubt}{}",
-                quote(name),
-                quote(&from.to_string()),
-                quote(&to.to_string()),
-                needed_by(is)
-            );
-            Some(Change::new(kind, name, version(was), version(is), message))
+    for name in names {
+        // In a graph with gaps, a port may have been there all along. The manifest's own entries
+        // are always seen.
+        match (before.get(name), after.get(name)) {
+            (Some(was), Some(is)) => changes.extend(version_change(was, is)),
+            (None, Some(port)) if old_is_whole || port.path.chain.is_empty() => {
+                changes.push(added_or_removed(ChangeKind::Added, port));
+            }
+            (Some(port), None) if new_is_whole || port.path.chain.is_empty() => {
+                changes.push(added_or_removed(ChangeKind::Removed, port));
+            }
+            _ => {}
         }
-    };
-    let mut changes: Vec<Change> = names.into_iter().filter_map(compare).collect();
+    }
+
     // In a graph with gaps, a port that cannot be seen may enable any feature.
     if old_is_whole && new_is_whole {
-        let (had, has) = (features(old), features(new));
-        let is_on_both_sides =
-            |(port, _): &&(&str, &str)| before.contains_key(port) && after.contains_key(port);
-        changes.extend(had.symmetric_difference(&has).filter(is_on_both_sides).map(
-            |pair @ (port, feature)| {
-                let (from, to) = (
-                    had.contains(pair).then(|| (*feature).to_owned()),
-                    has.contains(pair).then(|| (*feature).to_owned()),
-                );
-                let message = format!(
-                    "{} {} the feature {}",
-                    quote(port),
-                    if to.is_some() { "gains" } else { "loses" },
-                    quote(feature)
-                );
-                Change::new(ChangeKind::Feature, port, from, to, message)
-            },
-        ));
+        let is_on_both_sides = |port: &str| before.contains_key(port) && after.contains_key(port);
+        changes.extend(feature_changes(old, new, is_on_both_sides));
+    }
+    changes
+}
+
+fn is_whole(graph: &Graph<'_, '_>) -> bool {
+    graph.values().all(|port| port.release.is_some())
+}
+
+fn added_or_removed(kind: ChangeKind, port: &PlannedPort<'_>) -> Change {
+    let version = port.version().map(ToString::to_string);
+    let shown = match &version {
+        Some(version) => format!(" {}", quote(version)),
+        None => String::new(),
+    };
+    let message = format!("{}{shown}{}", quote(&port.name), needed_by(port));
+
+    if kind == ChangeKind::Added {
+        Change::new(kind, &port.name, None, version, message)
+    } else {
+        Change::new(kind, &port.name, version, None, message)
+    }
+}
+
+/// `None` if the version stays, or is unknown on either side.
+fn version_change(was: &PlannedPort<'_>, is: &PlannedPort<'_>) -> Option<Change> {
+    let from = was.version()?;
+    let to = is.version()?;
+    if from == to {
+        return None;
+    }
+
+    let rank = |port: &PlannedPort<'_>| port.release.as_ref()?.rank;
+    let order = from
+        .compare_loosely(to)
+        .or_else(|| Some(rank(was)?.cmp(&rank(is)?)));
+    let kind = if order.is_some_and(|order| order.is_gt()) {
+        ChangeKind::Downgrade
+    } else {
+        ChangeKind::Upgrade
+    };
+    let doubt = if order.is_none() {
+        " (these versions cannot be ordered)"
+    } else {
+        ""
+    };
+
+    let from = from.to_string();
+    let to = to.to_string();
+    let message = format!(
+        "{} {} to {}{doubt}{}",
+        quote(&is.name),
+        quote(&from),
+        quote(&to),
+        needed_by(is)
+    );
+    Some(Change::new(kind, &is.name, Some(from), Some(to), message))
+}
+
+fn feature_changes(
+    old: &Side<'_>,
+    new: &Side<'_>,
+    is_compared: impl Fn(&str) -> bool,
+) -> Vec<Change> {
+    let had = features(old);
+    let has = features(new);
+
+    let mut changes = Vec::new();
+    for &(port, feature) in had.symmetric_difference(&has) {
+        if !is_compared(port) {
+            continue;
+        }
+        let (verb, from, to) = if has.contains(&(port, feature)) {
+            ("gains", None, Some(feature.to_owned()))
+        } else {
+            ("loses", Some(feature.to_owned()), None)
+        };
+        let message = format!("{} {verb} the feature {}", quote(port), quote(feature));
+        changes.push(Change::new(ChangeKind::Feature, port, from, to, message));
     }
     changes
 }

@@ -1,3 +1,5 @@
+//! Lays unsaved contents over the disk.
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -42,13 +44,12 @@ impl Files for Buffers {
             .filter(|parent| Disk.kind(parent).is_none())
             .map(paths::name)
             .collect();
-        let mut entries = Disk.list(directory).or_else(|error| {
-            if names.is_empty() {
-                Err(error)
-            } else {
-                Ok(Vec::new())
-            }
-        })?;
+
+        let mut entries = match Disk.list(directory) {
+            Ok(entries) => entries,
+            Err(error) if names.is_empty() => return Err(error),
+            Err(_) => Vec::new(),
+        };
         entries.extend(new_directories.into_iter().map(|name| Entry {
             name: name.to_owned(),
             kind: EntryKind::Directory,

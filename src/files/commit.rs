@@ -1,3 +1,5 @@
+//! Reads files from a git commit.
+
 use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -112,18 +114,21 @@ impl CommitFiles {
         let Ok(inner) = path.strip_prefix(&self.root) else {
             return Some((path.to_owned(), None));
         };
-        let (mut here, mut stored) = (self.root.clone(), self.top.clone());
+
+        let mut here = self.root.clone();
+        let mut stored = self.top.clone();
         let mut names = inner.iter();
         while let Some(name) = names.next() {
-            let entry = self
-                .children(Some(&stored).filter(|stored| stored.is_directory)?)?
-                .get(name.to_str()?)?
-                .clone();
+            if !stored.is_directory {
+                return None;
+            }
+            let entry = self.children(&stored)?.get(name.to_str()?)?.clone();
             stored = Stored {
                 id: entry.id,
                 is_directory: matches!(entry.mode, DIRECTORY | SUBMODULE),
                 ..stored
             };
+
             if entry.mode == SYMLINK {
                 let written = String::from_utf8(self.object(&stored)?.bytes)
                     .ok()
@@ -134,6 +139,7 @@ impl CommitFiles {
                     symlinks_left.checked_sub(1)?,
                 );
             }
+
             here.push(name);
             if entry.mode == SUBMODULE {
                 let open = || {

@@ -1,3 +1,5 @@
+//! Reads files from the disk.
+
 use std::fs::{self, File, FileType};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -9,10 +11,12 @@ use super::interface::{
 pub struct Disk;
 
 fn kind_of(file_type: FileType) -> EntryKind {
-    match file_type {
-        _ if file_type.is_file() => EntryKind::File,
-        _ if file_type.is_dir() => EntryKind::Directory,
-        _ => EntryKind::Other,
+    if file_type.is_file() {
+        EntryKind::File
+    } else if file_type.is_dir() {
+        EntryKind::Directory
+    } else {
+        EntryKind::Other
     }
 }
 

@@ -9,7 +9,6 @@ use super::interface::Files;
 use super::listing::Listing;
 use super::submodules::{self, Submodules};
 use crate::finding::Failure;
-
 use crate::json::{Document, OverLimit};
 use crate::source::Source;
 use crate::support::memo::Memo;
@@ -104,11 +103,12 @@ impl FileTree {
 
     /// The top of the git work tree that holds `directory`.
     pub fn repository_root(&self, directory: &Path) -> Option<Arc<Path>> {
-        self.repository_roots
-            .get(directory, || match directory.join(".git").exists() {
-                true => Some(Arc::from(directory)),
-                false => self.repository_root(directory.parent()?),
-            })
+        self.repository_roots.get(directory, || {
+            if directory.join(".git").exists() {
+                return Some(Arc::from(directory));
+            }
+            self.repository_root(directory.parent()?)
+        })
     }
 
     pub fn is_repository_top(&self, directory: &Path) -> bool {

@@ -34,9 +34,11 @@ impl GitIgnores {
     /// The rules that apply to the entries of `directory`, which is in a repository.
     pub fn rules_in(&self, directory: &Path) -> Option<Arc<IgnoreFile>> {
         self.ignore_rules.get(directory, || {
-            let outer = match *self.tree.repository_root(directory)? == *directory {
-                true => self.with_ignore_file(directory, ".git/info/exclude", None),
-                false => self.rules_in(directory.parent()?),
+            let top = self.tree.repository_root(directory)?;
+            let outer = if *top == *directory {
+                self.with_ignore_file(directory, ".git/info/exclude", None)
+            } else {
+                self.rules_in(directory.parent()?)
             };
             self.with_ignore_file(directory, ".gitignore", outer)
         })
@@ -115,37 +117,16 @@ impl GitIgnores {
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
     pub fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
-        let repository_of = |path: &Path| self.tree.repository_root(paths::parent(path));
-        // A path in a nested repository is also ignored if that whole repository is.
-        let chain = |path: &Path| -> Vec<PathBuf> {
-            let nested = |path: &PathBuf| {
-                repository_of(path).filter(|top| top.starts_with(start) && **top != *start)
-            };
-            std::iter::successors(Some(path.to_owned()), |path| {
-                nested(path).map(|top| top.to_path_buf())
-            })
-            .collect()
-        };
-        let chains: Vec<Vec<PathBuf>> = candidates.iter().map(|path| chain(path)).collect();
-        let mut by_repository: BTreeMap<Arc<Path>, Vec<&Path>> = BTreeMap::new();
-        let is_top = self
-            .tree
-            .repository_root(start)
-            .is_some_and(|top| *top == *start);
-        for path in chains
+        let chains: Vec<Vec<PathBuf>> = candidates
             .iter()
-            .flatten()
-            .map(PathBuf::as_path)
-            .chain((!is_top && !chains.is_empty()).then_some(start))
-        {
-            repository_of(path)
-                .into_iter()
-                .for_each(|top| by_repository.entry(top).or_default().push(path));
-        }
-        let ignored: HashSet<PathBuf> = by_repository
-            .iter()
-            .flat_map(|(top, paths)| WorkTree { top }.ignored(paths))
+            .map(|path| self.with_nested_repositories(path, start))
             .collect();
+        let mut asked: Vec<&Path> = chains.iter().flatten().map(PathBuf::as_path).collect();
+        if !asked.is_empty() && !self.tree.is_repository_top(start) {
+            asked.push(start);
+        }
+        let ignored = self.ask_git(&asked);
+
         // A directory that the user names is checked even if git ignores it.
         let is_ignored = |chain: &[PathBuf]| {
             !ignored.contains(start) && chain.iter().any(|path| ignored.contains(path))
@@ -155,6 +136,30 @@ impl GitIgnores {
             .zip(&chains)
             .filter(|(_, chain)| is_ignored(chain))
             .map(|(path, _)| *path)
+            .collect()
+    }
+
+    /// A path, and the tops of the repositories below `start` that hold it. The path is also
+    /// ignored if one of those is.
+    fn with_nested_repositories(&self, path: &Path, start: &Path) -> Vec<PathBuf> {
+        let nested_top = |path: &PathBuf| {
+            let top = self.tree.repository_root(paths::parent(path))?;
+            (top.starts_with(start) && *top != *start).then(|| top.to_path_buf())
+        };
+        std::iter::successors(Some(path.to_owned()), nested_top).collect()
+    }
+
+    /// The paths that git ignores. It is run once for each repository.
+    fn ask_git(&self, asked: &[&Path]) -> HashSet<PathBuf> {
+        let mut by_repository: BTreeMap<Arc<Path>, Vec<&Path>> = BTreeMap::new();
+        for path in asked {
+            if let Some(top) = self.tree.repository_root(paths::parent(path)) {
+                by_repository.entry(top).or_default().push(path);
+            }
+        }
+        by_repository
+            .iter()
+            .flat_map(|(top, paths)| WorkTree { top }.ignored(paths))
             .collect()
     }
 }

@@ -28,7 +28,9 @@ struct Line {
 /// The longest run of plain text in a line.
 fn needle(line: &str) -> Range<usize> {
     let bytes = line.trim_end().as_bytes();
-    let (mut longest, mut start, mut is_in_class) = (0..0, 0, false);
+    let mut longest = 0..0;
+    let mut start = 0;
+    let mut is_in_class = false;
     for (index, &byte) in bytes.iter().chain(b"/").enumerate() {
         match byte {
             // Escapes, alternatives and classes with a `]` in them are rare, and are left to the real matcher.
@@ -38,11 +40,9 @@ fn needle(line: &str) -> Range<usize> {
             _ if is_in_class => {}
             b'[' | b'*' | b'?' | b'/' | b'!' => {
                 is_in_class = byte == b'[';
-                longest = if index - start > longest.len() {
-                    start..index
-                } else {
-                    longest
-                };
+                if index - start > longest.len() {
+                    longest = start..index;
+                }
             }
             _ => continue,
         }
@@ -53,18 +53,15 @@ fn needle(line: &str) -> Range<usize> {
 
 impl IgnoreFile {
     pub fn new(directory: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
-        let (mut lines, mut start) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut start = 0;
         for line in text.split('\n').take(MOST_LINES) {
             let pattern = line.trim_end_matches('\r');
             if !pattern.is_empty() && !pattern.starts_with('#') {
                 let needle = needle(pattern);
-                let (range, needle) = (
-                    start..start + pattern.len(),
-                    start + needle.start..start + needle.end,
-                );
                 lines.push(Line {
-                    range,
-                    needle,
+                    range: start..start + pattern.len(),
+                    needle: start + needle.start..start + needle.end,
                     compiled: OnceLock::new(),
                 });
             }
@@ -82,34 +79,36 @@ impl IgnoreFile {
         let inner = path.strip_prefix(&self.directory).unwrap_or(path);
         let text = inner.to_string_lossy();
         let mut has_byte = [false; 256];
-        text.bytes()
-            .for_each(|byte| has_byte[usize::from(byte)] = true);
-        let may_match = |line: &&Line| {
+        for byte in text.bytes() {
+            has_byte[usize::from(byte)] = true;
+        }
+
+        for line in self.lines.iter().rev() {
             let needle = &self.text[line.needle.clone()];
-            needle.bytes().all(|byte| has_byte[usize::from(byte)]) && text.contains(needle)
+            let may_match =
+                needle.bytes().all(|byte| has_byte[usize::from(byte)]) && text.contains(needle);
+            if may_match && let Some(matcher) = self.matcher(line) {
+                let found = matcher.matched(inner, is_directory);
+                if !found.is_none() {
+                    return found.is_ignore();
+                }
+            }
+        }
+        self.outer
+            .as_ref()
+            .is_some_and(|outer| outer.ignore(path, is_directory))
+    }
+
+    /// `None` for a line that is not a pattern. git passes over those too.
+    fn matcher<'l>(&self, line: &'l Line) -> Option<&'l Gitignore> {
+        let compile = || {
+            let mut builder = GitignoreBuilder::new(".");
+            builder
+                .add_line(None, &self.text[line.range.clone()])
+                .ok()?;
+            builder.build().ok().map(Box::new)
         };
-        let verdict = self.lines.iter().rev().filter(may_match).find_map(|line| {
-            // git too passes over a line that is no pattern.
-            let compile = || {
-                GitignoreBuilder::new(".")
-                    .add_line(None, &self.text[line.range.clone()])
-                    .ok()?
-                    .build()
-                    .ok()
-                    .map(Box::new)
-            };
-            let found = line
-                .compiled
-                .get_or_init(compile)
-                .as_ref()?
-                .matched(inner, is_directory);
-            (!found.is_none()).then(|| found.is_ignore())
-        });
-        verdict.unwrap_or_else(|| {
-            self.outer
-                .as_ref()
-                .is_some_and(|outer| outer.ignore(path, is_directory))
-        })
+        line.compiled.get_or_init(compile).as_deref()
     }
 }
 

@@ -41,15 +41,16 @@ pub trait Files: Send + Sync {
 
     /// The commit that a submodule has checked out, or else the one that the repository records for it.
     fn submodule_commit(&self, directory: &Path) -> Option<String> {
-        let checked_out = || {
-            Repository::new(Some(directory.join(".git")).filter(|dot_git| dot_git.exists())?)
-                .commit("HEAD")
-        };
-        let recorded = WorkTree {
-            top: git::work_tree_of(directory.parent()?)?,
+        let top = git::work_tree_of(directory.parent()?)?;
+        let recorded = WorkTree { top }.submodule_commit(directory)?;
+
+        let dot_git = directory.join(".git");
+        if dot_git.exists()
+            && let Some(checked_out) = Repository::new(dot_git).commit("HEAD")
+        {
+            return Some(checked_out);
         }
-        .submodule_commit(directory)?;
-        checked_out().or(Some(recorded))
+        Some(recorded)
     }
 }
 

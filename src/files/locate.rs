@@ -70,6 +70,7 @@ impl PathResolver {
                 portable: None,
             };
         }
+
         let mut names: Vec<String> = slashed.split('/').map(str::to_owned).collect();
         let (path, presence) = self.follow(base, &mut names);
         let presence = match presence {
@@ -79,10 +80,11 @@ impl PathResolver {
             }
             presence => presence,
         };
+        let portable = names.join("/");
         ResolvedPath {
             path,
             presence,
-            portable: Some(names.join("/")).filter(|portable| portable != written),
+            portable: (portable != written).then_some(portable),
         }
     }
 
@@ -101,35 +103,33 @@ impl PathResolver {
         for index in 0..names.len() {
             match names[index].as_str() {
                 "" | "." => {}
-                ".." => drop(here.pop()),
-                name => match self
-                    .tree
-                    .list(&here)
-                    .find(name)
-                    .filter(|entry| entry.kind != EntryKind::Other)
-                {
-                    Some(entry) => {
-                        here.push(&entry.name);
-                        presence = if entry.kind == EntryKind::Directory {
-                            Presence::Directory
-                        } else {
-                            Presence::File
-                        };
-                        names[index].clone_from(&entry.name);
-                    }
-                    None => return self.lost_at(base, &here, names, index),
-                },
+                ".." => {
+                    here.pop();
+                }
+                name => {
+                    let listing = self.tree.list(&here);
+                    let entry = listing.find(name);
+                    let Some(entry) = entry.filter(|entry| entry.kind != EntryKind::Other) else {
+                        return self.lost_at(base, &here, names, index);
+                    };
+                    here.push(&entry.name);
+                    presence = if entry.kind == EntryKind::Directory {
+                        Presence::Directory
+                    } else {
+                        Presence::File
+                    };
+                    names[index].clone_from(&entry.name);
+                }
             }
         }
-        let is_empty =
-            presence == Presence::Directory && self.tree.list(&here).entries().is_empty();
-        let submodule = is_empty
-            .then(|| self.absent_submodule(&here, &here))
-            .flatten();
-        (
-            here,
-            submodule.map_or(presence, Presence::InAbsentSubmodule),
-        )
+
+        if presence == Presence::Directory
+            && self.tree.list(&here).entries().is_empty()
+            && let Some(submodule) = self.absent_submodule(&here, &here)
+        {
+            return (here, Presence::InAbsentSubmodule(submodule));
+        }
+        (here, presence)
     }
 
     fn lost_at(
@@ -161,8 +161,10 @@ impl PathResolver {
     /// The submodule around `path`, if it is not checked out. `reached` is the last directory on the way that exists.
     fn absent_submodule(&self, reached: &Path, path: &Path) -> Option<PathBuf> {
         reached.ancestors().find_map(|directory| {
-            let submodules = Some(self.tree.submodules(directory))
-                .filter(|submodules| !submodules.is_empty())?;
+            let submodules = self.tree.submodules(directory);
+            if submodules.is_empty() {
+                return None;
+            }
             path.ancestors()
                 .find(|above| {
                     submodules.contains_key(*above) && self.tree.list(above).entries().is_empty()

@@ -1,3 +1,5 @@
+//! Fills the gaps of a sparse checkout.
+
 use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -53,13 +55,8 @@ impl Files for SparseCheckout {
         let is_left_out = |entry: &Entry| {
             !on_disk.contains(&entry.name) && self.left_out.contains(&directory.join(&entry.name))
         };
-        entries.extend(
-            self.head
-                .list(directory)
-                .into_iter()
-                .flatten()
-                .filter(is_left_out),
-        );
+        let in_head = self.head.list(directory).unwrap_or_default();
+        entries.extend(in_head.into_iter().filter(is_left_out));
         Ok(entries)
     }
 

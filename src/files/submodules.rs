@@ -23,22 +23,10 @@ pub fn parse(directory: &Path, source: Source) -> Submodules {
     let mut submodules = Submodules::new();
     let mut start = 0;
     for section in source.text.split('[').take(MOST_VALUES) {
-        let value_of = |wanted: &str| {
-            let mut end = start;
-            section.split_inclusive('\n').find_map(|line| {
-                end += line.len();
-                let (_, value) = line
-                    .split_once('=')
-                    .filter(|(key, _)| key.trim() == wanted)?;
-                let first = end - value.trim_start().len();
-                Some((
-                    value.trim().trim_matches('"'),
-                    Span::new(first, first + value.trim().len()),
-                ))
-            })
-        };
-        if let Some((path, span)) = value_of("path") {
-            let url = value_of("url").map_or("", |(url, _)| url).to_owned();
+        if let Some((path, span)) = value_of("path", section, start) {
+            let url = value_of("url", section, start)
+                .map_or("", |(url, _)| url)
+                .to_owned();
             submodules.insert(
                 paths::join(directory, path),
                 Submodule {
@@ -51,4 +39,23 @@ pub fn parse(directory: &Path, source: Source) -> Submodules {
     }
     submodules.retain(|path, _| path.starts_with(directory));
     submodules
+}
+
+/// `start` is the section's offset in the file.
+fn value_of<'s>(wanted: &str, section: &'s str, start: usize) -> Option<(&'s str, Span)> {
+    let mut end = start;
+    for line in section.split_inclusive('\n') {
+        end += line.len();
+        if let Some((key, value)) = line.split_once('=')
+            && key.trim() == wanted
+        {
+            let first = end - value.trim_start().len();
+            let value = value.trim();
+            return Some((
+                value.trim_matches('"'),
+                Span::new(first, first + value.len()),
+            ));
+        }
+    }
+    None
 }

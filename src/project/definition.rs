@@ -134,6 +134,7 @@ impl<'a> DeclaredRegistry<'a> {
             self.location()
         })
     }
+
     pub fn place(&self, text: &Text) -> Place {
         self.document.place(text.span)
     }
@@ -216,18 +217,14 @@ impl Project {
             return Cow::Borrowed(self);
         }
         let mut project = self.clone();
-        let models = project
-            .configurations
-            .iter_mut()
-            .take(1)
-            .map(|parsed| &mut parsed.model);
-        let written = models.flat_map(|model| {
-            model
-                .registries
-                .iter_mut()
-                .chain(&mut model.default_registry)
-        });
-        for (index, registry) in written.chain([&mut project.implicit_default]).enumerate() {
+        let mut registries: Vec<&mut Registry> = Vec::new();
+        if let Some(Parsed { model, .. }) = project.configurations.first_mut() {
+            registries.extend(&mut model.registries);
+            registries.extend(&mut model.default_registry);
+        }
+        registries.push(&mut project.implicit_default);
+
+        for (index, registry) in registries.into_iter().enumerate() {
             if let Some(commit) = pins.get(&index) {
                 registry
                     .baseline
@@ -318,21 +315,24 @@ impl Project {
                         directory: directory.as_ref(),
                     })
             });
-        let has_default_key = self
+        written.chain(self.implicit_registry())
+    }
+
+    /// `None` if the configuration has a `default-registry`, even a null one.
+    fn implicit_registry(&self) -> Option<DeclaredRegistry<'_>> {
+        if self
             .configuration()
-            .is_some_and(|parsed| parsed.model.default_key.is_some());
-        let implicit = self
-            .documents
-            .first()
-            .filter(|_| !has_default_key)
-            .map(|document| DeclaredRegistry {
-                registry: &self.implicit_default,
-                document,
-                is_default: true,
-                is_implicit: true,
-                directory: None,
-            });
-        written.chain(implicit)
+            .is_some_and(|parsed| parsed.model.default_key.is_some())
+        {
+            return None;
+        }
+        Some(DeclaredRegistry {
+            registry: &self.implicit_default,
+            document: self.documents.first()?,
+            is_default: true,
+            is_implicit: true,
+            directory: None,
+        })
     }
 
     /// The overlays that a file names for certain, with that place.
@@ -346,13 +346,14 @@ impl Project {
 
     /// The overlays of each build, or all of them if there is no build.
     pub fn overlay_lists(&self) -> Vec<Vec<&Overlay>> {
+        if self.builds.is_empty() {
+            return vec![self.overlays.iter().collect()];
+        }
         let lists: BTreeSet<&Vec<usize>> =
             self.builds.iter().map(|build| &build.overlays).collect();
-        let all = lists.is_empty().then(|| self.overlays.iter().collect());
         lists
             .into_iter()
             .map(|list| list.iter().map(|&index| &self.overlays[index]).collect())
-            .chain(all)
             .collect()
     }
 

@@ -62,11 +62,14 @@ impl ProjectFinder {
                 _ => self.find_from_file(path, search, &mut discovery),
             }
         }
+
         let targets = std::mem::take(&mut discovery.targets);
         for target in &targets {
-            match self.projects_linking_to(target, &targets) {
-                linking if linking.is_empty() => discovery.targets.push(target.clone()),
-                linking => discovery.targets.extend(linking),
+            let linking = self.projects_linking_to(target, &targets);
+            if linking.is_empty() {
+                discovery.targets.push(target.clone());
+            } else {
+                discovery.targets.extend(linking);
             }
         }
         discovery.targets.sort_unstable();
@@ -135,7 +138,9 @@ impl ProjectFinder {
         let directory = paths::parent(path);
         match paths::name(path) {
             CONTROL => Some(directory),
-            name if is_project_file(name) || name == PORTFILE => Some(directory).filter(is_port),
+            name if is_project_file(name) || name == PORTFILE => {
+                is_port(&directory).then_some(directory)
+            }
             _ => directory.ancestors().find(is_port),
         }
     }
@@ -240,23 +245,17 @@ impl ProjectFinder {
         {
             return Vec::new();
         }
+
         let shared = self.tree.files.canonical(&target.directory);
         let links_here = |other: &&Target| {
-            let listing = self.tree.list(&other.directory);
-            listing
-                .find(CONFIGURATION)
-                .filter(|entry| entry.is_symlink && listing.has(MANIFEST))
-                .is_some_and(|entry| {
-                    let file = self
-                        .tree
-                        .files
-                        .canonical(&other.directory.join(&entry.name));
-                    paths::parent(&file) == shared
-                        && target
-                            .file
-                            .as_ref()
-                            .is_none_or(|named| paths::name(named) == paths::name(&file))
-                })
+            let Some(file) = self.linked_configuration(&other.directory) else {
+                return false;
+            };
+            paths::parent(&file) == shared
+                && target
+                    .file
+                    .as_ref()
+                    .is_none_or(|named| paths::name(named) == paths::name(&file))
         };
         let in_repository = self
             .tree
@@ -269,6 +268,16 @@ impl ProjectFinder {
             .filter(links_here)
             .cloned()
             .collect()
+    }
+
+    /// Where a project's configuration leads, if it is a symlink beside a manifest.
+    fn linked_configuration(&self, directory: &Path) -> Option<PathBuf> {
+        let listing = self.tree.list(directory);
+        let entry = listing.find(CONFIGURATION)?;
+        if !entry.is_symlink || !listing.has(MANIFEST) {
+            return None;
+        }
+        Some(self.tree.files.canonical(&directory.join(&entry.name)))
     }
 
     /// The candidates that take ports from a directory at or above `port_directory`.

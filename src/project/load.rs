@@ -4,25 +4,23 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::definition::{IgnoredReason, LoadedProject, Parsed, Project};
-use super::file_names::is_near_miss;
+use super::definition::{LoadedProject, Parsed, Project};
+use super::ignored_files;
 use super::overlay_loader::{OverlayLoader, OverlayOptions};
 use super::settings::{Settings, SettingsLoader};
 use super::target::Target;
 use crate::build::{BuildFinder, is_preset_document};
 use crate::files::Listing;
 use crate::files::file_tree::FileTree;
-use crate::files::locate::PathResolver;
-use crate::finding::{Failure, Place};
+use crate::files::locate::{PathResolver, ResolvedPath};
+use crate::finding::Failure;
 use crate::json::Document;
-use crate::model::configuration::{self, Configuration};
+use crate::model::configuration::Configuration;
 use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Reading;
 use crate::model::registry::{Registry, RegistryKind};
-use crate::model::{BASELINE_FILE, PORTFILE};
-use crate::model::{CONFIGURATION, MANIFEST, ROOT_MARKER};
+use crate::model::{BASELINE_FILE, CONFIGURATION, MANIFEST, PORTFILE, ROOT_MARKER};
 use crate::support::memo::Memo;
-use crate::support::paths;
 
 pub struct ProjectLoader {
     tree: Arc<FileTree>,
@@ -34,6 +32,14 @@ pub struct ProjectLoader {
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     /// For each project, the files and directories that its verdict depends on.
     inputs: Memo<PathBuf, Arc<HashSet<PathBuf>>>,
+}
+
+/// The files that make a project.
+#[derive(Default)]
+struct Documents {
+    manifest: Option<Arc<Document>>,
+    /// The configuration file, as opposed to a configuration in the manifest.
+    separate: Option<Arc<Document>>,
 }
 
 impl ProjectLoader {
@@ -53,97 +59,135 @@ impl ProjectLoader {
 
     /// A port is loaded with no documents.
     pub fn load(&self, target: &Target) -> Result<LoadedProject, Failure> {
-        self.load_documents(target, self.is_port(&target.directory))
+        // A file that the user names is read even in a port.
+        if self.is_port(&target.directory) && target.file.is_none() {
+            return Ok(self.load_documents(target, &Documents::default()));
+        }
+        self.load_as_project(target)
     }
 
     /// Loads even a port as a project, as vcpkg does when it is run there.
     pub fn load_as_project(&self, target: &Target) -> Result<LoadedProject, Failure> {
-        self.load_documents(target, false)
+        let documents = self.open_documents(target)?;
+        Ok(self.load_documents(target, &documents))
     }
 
-    fn load_documents(&self, target: &Target, is_port: bool) -> Result<LoadedProject, Failure> {
-        let directory = &target.directory;
-        let listing = self.tree.list(directory);
-        let open = |name: &str| {
-            let entry = listing
-                .find(name)
-                .filter(|_| target.file.is_none() && !is_port);
-            entry
-                .map(|entry| self.tree.document(&directory.join(&entry.name)))
-                .transpose()
+    fn open_documents(&self, target: &Target) -> Result<Documents, Failure> {
+        if let Some(file) = &target.file {
+            return Ok(Documents {
+                manifest: None,
+                separate: Some(self.tree.document(file)?),
+            });
+        }
+
+        let listing = self.tree.list(&target.directory);
+        let open = |name: &str| match listing.find(name) {
+            Some(entry) => self
+                .tree
+                .document(&target.directory.join(&entry.name))
+                .map(Some),
+            None => Ok(None),
         };
         // A file of CMake presets can be called `vcpkg.json` too.
         let manifest = open(MANIFEST)?
             .filter(|document| !document.root.as_ref().is_some_and(is_preset_document));
-        let separate = target.file.as_ref().map_or_else(
-            || open(CONFIGURATION),
-            |file| self.tree.document(file).map(Some),
-        )?;
-        let settings = self.settings.at(directory);
+        Ok(Documents {
+            manifest,
+            separate: open(CONFIGURATION)?,
+        })
+    }
+
+    fn load_documents(&self, target: &Target, documents: &Documents) -> LoadedProject {
+        let listing = self.tree.list(&target.directory);
+        let settings = self.settings.at(&target.directory);
         let mut failure = settings.as_ref().err().cloned();
-        let reads_builds = manifest.is_some()
-            && settings
-                .as_ref()
-                .is_ok_and(|settings| !settings.ignores_builds);
-        let base = Project {
-            directory: directory.clone(),
-            file: target.file.clone(),
-            documents: manifest.iter().chain(&separate).cloned().collect(),
-            manifest: manifest.map(|document| {
-                let model = Arc::new(
-                    document
-                        .root
-                        .as_ref()
-                        .map(Manifest::read_project)
-                        .unwrap_or_default(),
-                );
-                Parsed { document, model }
-            }),
-            configurations: Vec::new(),
-            is_dropped: false,
-            is_vcpkg_root: target.file.is_none() && listing.has(ROOT_MARKER),
-            ignored_files: Vec::new(),
-            overlays: Vec::new(),
-            build_sets: if reads_builds {
-                self.builds.sets_for(directory)
-            } else {
-                Vec::new()
-            },
-            builds: Vec::new(),
-            registry_directories: Vec::new(),
-            implicit_default: Registry::default(),
-            settings: settings.unwrap_or_default(),
-            inline_settings: Vec::new(),
-        };
+
+        let base = self.without_configuration(target, &listing, documents, settings.ok());
         let read = |reading: Reading| {
             let mut project = base.clone();
-            self.read_configurations(&mut project, separate.as_ref(), reading);
+            read_configurations(&mut project, documents.separate.as_ref(), reading);
+            project.registry_directories = self.registry_directories(&project);
             (project.overlays, project.builds) = self.overlays.load(&project, &self.builds);
             project
         };
+
         let mut intended = read(Reading::AsMeant);
-        intended.ignored_files =
-            self.find_ignored_files(&intended, target, &listing, separate.as_deref());
+        intended.ignored_files = ignored_files::find(
+            &self.tree,
+            &intended,
+            &listing,
+            documents.separate.as_deref(),
+        );
         match self.inline_settings(&intended) {
             Ok(settings) => intended.inline_settings = settings,
             Err(invalid) => failure = failure.or(Some(invalid)),
         }
-        let failure = failure.or_else(|| {
-            intended
+        if failure.is_none() {
+            failure = intended
                 .overlays
                 .iter()
-                .find_map(|overlay| self.overlays.failure(overlay))
-        });
+                .find_map(|overlay| self.overlays.failure(overlay));
+        }
+
         let has_errors = intended.is_dropped
             || intended
                 .configurations
                 .iter()
                 .any(|parsed| parsed.model.is_refused());
-        Ok(LoadedProject {
+        LoadedProject {
             actual: has_errors.then(|| read(Reading::AsVcpkgDoes)),
             intended,
             failure,
-        })
+        }
+    }
+
+    /// What both readings of a project share. `settings` is `None` if they are invalid.
+    fn without_configuration(
+        &self,
+        target: &Target,
+        listing: &Listing,
+        documents: &Documents,
+        settings: Option<Arc<Settings>>,
+    ) -> Project {
+        let Documents { manifest, separate } = documents;
+        let parsed = manifest.as_ref().map(|document| {
+            let model = document.root.as_ref().map(Manifest::read_project);
+            Parsed {
+                document: Arc::clone(document),
+                model: Arc::new(model.unwrap_or_default()),
+            }
+        });
+        let builtin_baseline = parsed
+            .as_ref()
+            .and_then(|parsed| parsed.model.builtin_baseline.clone());
+
+        let reads_builds = manifest.is_some()
+            && settings
+                .as_ref()
+                .is_some_and(|settings| !settings.ignores_builds);
+        let build_sets = if reads_builds {
+            self.builds.sets_for(&target.directory)
+        } else {
+            Vec::new()
+        };
+
+        Project {
+            directory: target.directory.clone(),
+            file: target.file.clone(),
+            documents: manifest.iter().chain(separate).cloned().collect(),
+            manifest: parsed,
+            configurations: Vec::new(),
+            is_dropped: false,
+            is_vcpkg_root: target.file.is_none() && listing.has(ROOT_MARKER),
+            ignored_files: Vec::new(),
+            overlays: Vec::new(),
+            build_sets,
+            builds: Vec::new(),
+            registry_directories: Vec::new(),
+            implicit_default: Registry::builtin(builtin_baseline),
+            settings: settings.unwrap_or_default(),
+            inline_settings: Vec::new(),
+        }
     }
 
     fn inline_settings(&self, project: &Project) -> Result<Vec<Arc<Settings>>, Failure> {
@@ -162,126 +206,33 @@ impl ProjectLoader {
             .collect()
     }
 
-    fn read_configurations(
-        &self,
-        project: &mut Project,
-        separate: Option<&Arc<Document>>,
-        reading: Reading,
-    ) {
-        let manifest = project
-            .manifest
-            .as_ref()
-            .and_then(|parsed| Some((&parsed.document, parsed.document.root.as_ref()?)));
-        let embedded = EMBEDDING_KEYS.iter().filter_map(|key| {
-            manifest.and_then(|(document, root)| Some((document, root.get(key)?)))
-        });
-        let whole_file = separate.and_then(|document| Some((document, document.root.as_ref()?)));
-        project.is_dropped =
-            separate.is_some_and(|document| !document.is_empty() && !document.is_valid());
-        for (document, object) in whole_file.into_iter().chain(embedded) {
-            let model = Configuration::read(object, reading);
-            let is_separate = separate.is_some_and(|separate| Arc::ptr_eq(separate, document));
-            project.is_dropped |= is_separate && model.is_refused();
-            if !(is_separate && project.is_dropped && reading == Reading::AsVcpkgDoes) {
-                project.configurations.push(Parsed {
-                    document: Arc::clone(document),
-                    model,
-                });
-            }
-        }
-
-        project.implicit_default = Registry::builtin(
-            project
-                .manifest
-                .as_ref()
-                .and_then(|parsed| parsed.model.builtin_baseline.clone()),
-        );
-        let registries = project.configurations.iter().take(1).flat_map(|parsed| {
-            parsed
-                .model
-                .registries
-                .iter()
-                .chain(&parsed.model.default_registry)
-        });
+    fn registry_directories(&self, project: &Project) -> Vec<Option<ResolvedPath>> {
+        let Some(Parsed { model, .. }) = project.configuration() else {
+            return Vec::new();
+        };
         let locate = |registry: &Registry| {
-            let path = registry
-                .path
-                .as_ref()
-                .filter(|_| registry.kind == Some(RegistryKind::Filesystem))?;
+            if registry.kind != Some(RegistryKind::Filesystem) {
+                return None;
+            }
+            let path = registry.path.as_ref()?;
             Some(self.paths.locate(&project.directory, &path.value))
         };
-        project.registry_directories = registries.map(locate).collect();
-    }
-
-    fn find_ignored_files(
-        &self,
-        project: &Project,
-        target: &Target,
-        listing: &Listing,
-        separate: Option<&Document>,
-    ) -> Vec<(Place, IgnoredReason)> {
-        let content_of = |name: &str| {
-            let document = self.tree.document(&project.directory.join(name)).ok()?;
-            document
-                .root
-                .as_ref()
-                .is_some_and(configuration::looks_like_configuration)
-                .then(|| document.start())
-        };
-        let is_wanted = |name: &str| {
-            target
-                .file
-                .as_ref()
-                .is_none_or(|file| paths::name(file) == name)
-        };
-        let near_misses = listing
-            .entries()
+        model
+            .registries
             .iter()
-            .filter(|entry| is_near_miss(&entry.name) && is_wanted(&entry.name));
-        let mut ignored_files: Vec<_> = near_misses
-            .filter_map(|entry| Some((content_of(&entry.name)?, IgnoredReason::Misnamed)))
-            .collect();
-        if target.file.is_some() {
-            return ignored_files;
-        }
-        if let Some(entry) = listing
-            .find(CONFIGURATION)
-            .filter(|_| project.documents.is_empty())
-        {
-            ignored_files.extend(
-                self.tree
-                    .document(&project.directory.join(&entry.name))
-                    .ok()
-                    .map(|document| (document.start(), IgnoredReason::InPort)),
-            );
-        }
-        if let Some(document) = separate {
-            let uses_artifacts = project.configuration().is_some_and(|parsed| {
-                !parsed.model.artifact_keys.is_empty()
-                    || parsed
-                        .model
-                        .registries
-                        .iter()
-                        .any(|registry| registry.kind == Some(RegistryKind::Artifact))
-            });
-            let has_a_reader =
-                project.manifest.is_some() || project.is_vcpkg_root || uses_artifacts;
-            if paths::name(&document.source.path) != CONFIGURATION {
-                ignored_files.push((document.start(), IgnoredReason::LetterCase));
-            } else if !has_a_reader && !document.is_partial {
-                ignored_files.push((document.start(), IgnoredReason::Alone));
-            }
-        }
-        ignored_files
+            .chain(&model.default_registry)
+            .map(locate)
+            .collect()
     }
 
     /// Whether a directory is a port and not a project. A library can be both, and is then checked as a project.
     pub fn is_port(&self, directory: &Path) -> bool {
         let listing = self.tree.list(directory);
-        if !listing.has(PORTFILE)
-            || !(listing.has(CONFIGURATION) || self.tree.is_repository_top(directory))
-        {
-            return listing.has(PORTFILE);
+        if !listing.has(PORTFILE) {
+            return false;
+        }
+        if !listing.has(CONFIGURATION) && !self.tree.is_repository_top(directory) {
+            return true;
         }
         let is_in_registry = || {
             directory
@@ -300,14 +251,12 @@ impl ProjectLoader {
 
     pub(super) fn takes_ports_from(&self, target: &Target, port_directory: &Path) -> bool {
         let homes = self.port_directories.get(&target.directory, || {
-            let project = self
-                .has_project_file(&target.directory)
-                .then(|| self.load(target).ok())
-                .flatten();
-            project
-                .iter()
-                .flat_map(|project| project.intended.port_directories().cloned())
-                .collect()
+            if self.has_project_file(&target.directory)
+                && let Ok(project) = self.load(target)
+            {
+                return project.intended.port_directories().cloned().collect();
+            }
+            Arc::default()
         });
         // A project may lie inside its own registry. The projects beside it are then no ports.
         let holds = |home: &PathBuf| {
@@ -339,7 +288,36 @@ impl ProjectLoader {
         });
         file.ancestors().any(|path| inputs.contains(path))
     }
+
     pub(super) fn has_project_file(&self, directory: &Path) -> bool {
         self.tree.has(directory, MANIFEST) || self.tree.has(directory, CONFIGURATION)
+    }
+}
+
+/// The separate file comes first, and then each configuration in the manifest.
+fn read_configurations(project: &mut Project, separate: Option<&Arc<Document>>, reading: Reading) {
+    if let Some(document) = separate {
+        project.is_dropped = !document.is_empty() && !document.is_valid();
+        if let Some(root) = &document.root {
+            let model = Configuration::read(root, reading);
+            project.is_dropped |= model.is_refused();
+            if !(project.is_dropped && reading == Reading::AsVcpkgDoes) {
+                project.configurations.push(Parsed {
+                    document: Arc::clone(document),
+                    model,
+                });
+            }
+        }
+    }
+
+    if let Some(Parsed { document, .. }) = &project.manifest
+        && let Some(root) = &document.root
+    {
+        for object in EMBEDDING_KEYS.iter().filter_map(|key| root.get(key)) {
+            project.configurations.push(Parsed {
+                document: Arc::clone(document),
+                model: Configuration::read(object, reading),
+            });
+        }
     }
 }

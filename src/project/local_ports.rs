@@ -8,6 +8,7 @@ use super::overlay::triplets_in;
 use super::port::Port;
 use crate::build::file_kinds::has_extension;
 use crate::files::file_tree::FileTree;
+use crate::files::{Entry, EntryKind, Listing};
 use crate::model::{PORTFILE, ROOT_MARKER};
 use crate::support::memo::Memo;
 
@@ -32,6 +33,28 @@ impl RepositoryContents {
                 .is_ok_and(|source| is_wanted(&source.text))
         })
     }
+
+    fn add_port(&mut self, tree: &FileTree, directory: &Path) {
+        if let Some(port) = Port::load(tree, directory, None)
+            && port.error.is_none()
+            && let Some(name) = &port.manifest.name
+        {
+            self.ports.entry(name.value.clone()).or_default().push(port);
+        }
+    }
+
+    fn add_scripts_and_triplets(&mut self, directory: &Path, listing: &Listing) {
+        for entry in listing.entries() {
+            if is_script(&entry.name) {
+                self.scripts.push(directory.join(&entry.name));
+            }
+        }
+        for name in triplets_in(listing) {
+            self.triplets
+                .entry(name.to_ascii_lowercase())
+                .or_insert_with(|| directory.to_owned());
+        }
+    }
 }
 
 fn is_script(name: &str) -> bool {
@@ -55,7 +78,8 @@ impl LocalPorts {
 }
 
 fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
-    let (mut contents, mut directories) = (RepositoryContents::default(), vec![top.to_owned()]);
+    let mut contents = RepositoryContents::default();
+    let mut directories = vec![top.to_owned()];
     for index in 0..MOST_DIRECTORIES {
         let Some(directory) = directories.get(index).cloned() else {
             break;
@@ -65,39 +89,22 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
             continue;
         }
         if index > 0 && listing.has(PORTFILE) {
-            let port = Port::load(tree, &directory, None).filter(|port| port.error.is_none());
-            if let Some((name, port)) =
-                port.and_then(|port| Some((port.manifest.name.as_ref()?.value.clone(), port)))
-            {
-                contents.ports.entry(name).or_default().push(port);
-            }
+            contents.add_port(tree, &directory);
             continue;
         }
-        let scripts = listing
-            .entries()
-            .iter()
-            .filter(|entry| is_script(&entry.name));
-        contents
-            .scripts
-            .extend(scripts.map(|entry| directory.join(&entry.name)));
-        for name in triplets_in(&listing) {
-            contents
-                .triplets
-                .entry(name.to_ascii_lowercase())
-                .or_insert_with(|| directory.clone());
-        }
-        let entries = listing.entries().iter().filter(|entry| {
-            !entry.is_symlink
-                && !matches!(
-                    entry.name.as_str(),
-                    ".git" | "vcpkg_installed" | "node_modules"
-                )
-        });
-        directories.extend(
-            entries
-                .filter(|entry| entry.kind == crate::files::EntryKind::Directory)
-                .map(|entry| directory.join(&entry.name)),
-        );
+
+        contents.add_scripts_and_triplets(&directory, &listing);
+        let below = listing.entries().iter().filter(|entry| is_searched(entry));
+        directories.extend(below.map(|entry| directory.join(&entry.name)));
     }
     contents
+}
+
+fn is_searched(entry: &Entry) -> bool {
+    entry.kind == EntryKind::Directory
+        && !entry.is_symlink
+        && !matches!(
+            entry.name.as_str(),
+            ".git" | "vcpkg_installed" | "node_modules"
+        )
 }

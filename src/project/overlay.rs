@@ -1,6 +1,6 @@
 //! Overlay directories, and the ports and triplets in them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -79,12 +79,11 @@ impl PortSet {
             .own
             .iter()
             .filter_map(|port| Some((port.manifest.name.as_ref()?.value.as_str(), port)));
-        own.chain(
-            self.below
-                .iter()
-                .filter(|_| self.own.is_none())
-                .map(|(name, port)| (name.as_str(), port)),
-        )
+        let below = match self.own {
+            Some(_) => btree_map::Iter::default(),
+            None => self.below.iter(),
+        };
+        own.chain(below.map(|(name, port)| (name.as_str(), port)))
     }
 }
 
@@ -123,6 +122,7 @@ impl Overlay {
         }
         format!("The overlay {}", quote(&self.written))
     }
+
     /// Where it was named.
     pub fn named_in(&self) -> String {
         match self.origin {

@@ -1,21 +1,18 @@
-//! Collects the overlays of a project from every source, and reads the ports in them.
+//! Collects the overlays of a project from every source, in vcpkg's order.
 
-use super::definition::{Parsed, Project, ProjectBuild};
-use super::overlay::{Overlay, OverlayKind, OverlayOrigin, PortSet, triplets_in};
-use super::port::{Port, has_manifest};
-use crate::build::{Build, BuildFinder, BuildValue, Certainty};
-use crate::files::file_tree::FileTree;
-use crate::files::locate::PathResolver;
-use crate::files::locate::{Presence, ResolvedPath};
-use crate::finding::{Failure, Place};
-use crate::json::Text;
-use crate::model::PORTFILE;
-use crate::support::memo::Memo;
-use crate::support::paths;
-use std::collections::BTreeMap;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use super::build_overlays;
+use super::definition::{Parsed, Project, ProjectBuild};
+use super::overlay::{Overlay, OverlayKind, OverlayOrigin, triplets_in};
+use super::overlay_reader::OverlayReader;
+use crate::build::{BuildFinder, Certainty};
+use crate::files::file_tree::FileTree;
+use crate::files::locate::{PathResolver, Presence};
+use crate::finding::Failure;
+use crate::json::Text;
 
 /// Overlays that do not come from a project's files. Relative paths start at the current directory.
 #[derive(Clone, Debug, Default)]
@@ -36,143 +33,137 @@ pub struct OverlayLoader {
     tree: Arc<FileTree>,
     paths: Arc<PathResolver>,
     options: OverlayOptions,
-    port_sets: Memo<(PathBuf, bool), Arc<PortSet>>,
+    reader: OverlayReader,
 }
 
-/// A build's overlay as a path from the project, where it can be evaluated.
-fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String {
-    let is_foreign = paths::is_absolute_anywhere(&value.text)
-        && (!Path::new(&value.text).is_absolute() || paths::is_network_share(&value.text));
-    if value.certainty >= Certainty::Unknown || is_foreign {
-        return value.shown().replace(
-            &format!("{}/", project.to_string_lossy().replace('\\', "/")),
-            "",
-        );
+/// The overlays found so far, and the builds that get them.
+struct Collected {
+    overlays: Vec<Overlay>,
+    builds: Vec<ProjectBuild>,
+}
+
+impl Collected {
+    fn new(project: &Project) -> Self {
+        let builds = project
+            .build_sets
+            .iter()
+            .flat_map(|set| &set.builds)
+            .filter(|build| build.is_for(&project.directory))
+            .map(|build| ProjectBuild {
+                build: Arc::clone(build),
+                overlays: Vec::new(),
+                places: BTreeMap::new(),
+            });
+        Self {
+            overlays: Vec::new(),
+            builds: builds.collect(),
+        }
     }
-    paths::relative(
-        &paths::join(&build.working_directory, value.text.replace('\\', "/")),
-        project,
-    )
+
+    fn add_for_every_build(&mut self, overlays: Vec<Overlay>) {
+        let first = self.overlays.len();
+        self.overlays.extend(overlays);
+        for build in &mut self.builds {
+            build.overlays.extend(first..self.overlays.len());
+        }
+    }
 }
 
 impl OverlayLoader {
     pub fn new(tree: Arc<FileTree>, paths: Arc<PathResolver>, options: OverlayOptions) -> Self {
+        let reader = OverlayReader::new(
+            Arc::clone(&tree),
+            Arc::clone(&paths),
+            options.honors_port_dirs,
+        );
         Self {
             tree,
             paths,
             options,
-            port_sets: Memo::default(),
+            reader,
         }
     }
 
-    /// The overlays from every source, in the order in which vcpkg searches them, and those that each build gets.
+    /// The overlays from every source, in the order in which vcpkg searches them, and those that
+    /// each build gets.
     pub fn load(
         &self,
         project: &Project,
         finder: &BuildFinder,
     ) -> (Vec<Overlay>, Vec<ProjectBuild>) {
-        let mut overlays = Vec::new();
+        use OverlayOrigin::{Build, BuildEnvironment, Environment, Flag};
+
         if project.documents.is_empty() {
-            return (overlays, Vec::new());
+            return (Vec::new(), Vec::new());
         }
-        let builds = project
-            .build_sets
-            .iter()
-            .flat_map(|set| &set.builds)
-            .filter(|build| build.is_for(&project.directory));
-        let mut builds: Vec<ProjectBuild> = builds
-            .map(|build| ProjectBuild {
-                build: Arc::clone(build),
-                overlays: Vec::new(),
-                places: BTreeMap::new(),
-            })
-            .collect();
+
+        let OverlayOptions {
+            flags, environment, ..
+        } = &self.options;
+        let mut all = Collected::new(project);
         for kind in [
             OverlayKind::PortDirs,
             OverlayKind::Ports,
             OverlayKind::Triplets,
         ] {
-            let first = overlays.len();
-            overlays.extend(self.outside_overlays(kind, OverlayOrigin::Flag, &self.options.flags));
-            for (written, place) in project
-                .settings
-                .overlay_ports
-                .iter()
-                .filter(|_| kind == OverlayKind::Ports)
-            {
-                overlays.push(self.written_overlay(
-                    kind,
-                    OverlayOrigin::Settings,
-                    written,
-                    place.clone(),
-                ));
-            }
-            builds
-                .iter_mut()
-                .for_each(|build| build.overlays.extend(first..overlays.len()));
-            self.add_from_builds(
-                &mut overlays,
-                &mut builds,
-                (kind, OverlayOrigin::Build),
-                project,
-                finder,
-            );
-            let first = overlays.len();
-            if let Some(Parsed { document, model }) = project.configuration() {
-                let entries = match kind {
-                    OverlayKind::PortDirs => &model.overlay_port_dirs,
-                    OverlayKind::Ports => &model.overlay_ports,
-                    OverlayKind::Triplets => &model.overlay_triplets,
-                };
-                let load = |entry: &Text| {
-                    self.written_overlay(
-                        kind,
-                        OverlayOrigin::Configuration,
-                        &entry.value,
-                        document.place(entry.span),
-                    )
-                };
-                overlays.extend(entries.iter().map(load));
-            }
-            builds
-                .iter_mut()
-                .for_each(|build| build.overlays.extend(first..overlays.len()));
-            self.add_from_builds(
-                &mut overlays,
-                &mut builds,
-                (kind, OverlayOrigin::BuildEnvironment),
-                project,
-                finder,
-            );
-            let first = overlays.len();
-            overlays.extend(self.outside_overlays(
-                kind,
-                OverlayOrigin::Environment,
-                &self.options.environment,
-            ));
-            builds
-                .iter_mut()
-                .for_each(|build| build.overlays.extend(first..overlays.len()));
+            all.add_for_every_build(self.outside_overlays(kind, Flag, flags));
+            all.add_for_every_build(self.settings_overlays(kind, project));
+            self.add_from_builds(&mut all, kind, Build, project, finder);
+            all.add_for_every_build(self.configuration_overlays(kind, project));
+            self.add_from_builds(&mut all, kind, BuildEnvironment, project, finder);
+            all.add_for_every_build(self.outside_overlays(kind, Environment, environment));
         }
-        self.relate(&mut overlays, &project.directory);
-        (overlays, builds)
+
+        self.relate(&mut all.overlays, &project.directory);
+        (all.overlays, all.builds)
+    }
+
+    fn settings_overlays(&self, kind: OverlayKind, project: &Project) -> Vec<Overlay> {
+        if kind != OverlayKind::Ports {
+            return Vec::new();
+        }
+        let entries = project.settings.overlay_ports.iter();
+        entries
+            .map(|(written, place)| {
+                self.reader
+                    .written_overlay(kind, OverlayOrigin::Settings, written, place.clone())
+            })
+            .collect()
+    }
+
+    fn configuration_overlays(&self, kind: OverlayKind, project: &Project) -> Vec<Overlay> {
+        let Some(Parsed { document, model }) = project.configuration() else {
+            return Vec::new();
+        };
+        let entries = match kind {
+            OverlayKind::PortDirs => &model.overlay_port_dirs,
+            OverlayKind::Ports => &model.overlay_ports,
+            OverlayKind::Triplets => &model.overlay_triplets,
+        };
+        let read = |entry: &Text| {
+            let place = document.place(entry.span);
+            self.reader
+                .written_overlay(kind, OverlayOrigin::Configuration, &entry.value, place)
+        };
+        entries.iter().map(read).collect()
     }
 
     /// Adds each directory once, however many builds pass it.
     fn add_from_builds(
         &self,
-        overlays: &mut Vec<Overlay>,
-        builds: &mut [ProjectBuild],
-        (kind, origin): (OverlayKind, OverlayOrigin),
+        all: &mut Collected,
+        kind: OverlayKind,
+        origin: OverlayOrigin,
         project: &Project,
         finder: &BuildFinder,
     ) {
+        let directory = &project.directory;
         let mut known: HashMap<(String, Certainty), Option<usize>> = HashMap::new();
         for ProjectBuild {
             build,
-            overlays: own,
+            overlays,
             places,
-        } in builds
+        } in &mut all.builds
         {
             let values = match (kind, origin) {
                 (OverlayKind::PortDirs, _) => return,
@@ -181,70 +172,36 @@ impl OverlayLoader {
                 (OverlayKind::Triplets, OverlayOrigin::Build) => &build.overlay_triplets,
                 (OverlayKind::Triplets, _) => &build.environment_triplets,
             };
+
             for value in values {
-                let written = written_from(&project.directory, build, value);
-                let index = *known
-                    .entry((written.clone(), value.certainty))
-                    .or_insert_with(|| {
-                        let located = self.locate_from_build(
-                            &project.directory,
-                            &finder.top_of(&project.directory),
-                            build,
-                            value,
-                            &written,
-                        )?;
-                        let overlay = self.placed_overlay(
-                            kind,
-                            origin,
-                            &written,
-                            located,
-                            value.place.clone(),
-                        );
-                        overlays.push(Overlay {
-                            is_only_possible: !value.is_certain(),
-                            ..overlay
-                        });
-                        Some(overlays.len() - 1)
-                    });
-                if let Some(index) = index
+                let written = build_overlays::written_from(directory, build, value);
+                let add = || {
+                    let top = finder.top_of(directory);
+                    let located = build_overlays::locate(
+                        &self.paths,
+                        directory,
+                        &top,
+                        build,
+                        value,
+                        &written,
+                    )?;
+                    let place = value.place.clone();
+                    let mut overlay = self
+                        .reader
+                        .placed_overlay(kind, origin, &written, located, place);
+                    overlay.is_only_possible = !value.is_certain();
+                    all.overlays.push(overlay);
+                    Some(all.overlays.len() - 1)
+                };
+
+                let key = (written.clone(), value.certainty);
+                if let Some(index) = *known.entry(key).or_insert_with(add)
                     && !places.contains_key(&index)
                 {
-                    own.push(index);
+                    overlays.push(index);
                     places.insert(index, value.place.clone());
                 }
             }
-        }
-    }
-
-    /// `None` for a possible overlay that does not exist, which is then simply not passed.
-    fn locate_from_build(
-        &self,
-        project: &Path,
-        top: &Path,
-        build: &Build,
-        value: &BuildValue,
-        written: &str,
-    ) -> Option<ResolvedPath> {
-        let unavailable = |presence| {
-            Some(ResolvedPath {
-                path: PathBuf::from(format!("<{written}>")),
-                presence,
-                portable: None,
-            })
-        };
-        match value.certainty {
-            Certainty::Unreadable => return unavailable(Presence::UnreadableBuild),
-            Certainty::Unknown => return unavailable(Presence::Unevaluated),
-            _ => {}
-        }
-        let located = self.paths.locate(project, written);
-        match located.presence {
-            Presence::Elsewhere => unavailable(Presence::Unevaluated),
-            Presence::Missing(None) if build.may_create_files || !located.path.starts_with(top) => {
-                unavailable(Presence::Unevaluated)
-            }
-            Presence::Missing(_) | Presence::File if !value.is_certain() => None,
-            _ => Some(located),
         }
     }
 
@@ -252,18 +209,22 @@ impl OverlayLoader {
     pub fn failure(&self, overlay: &Overlay) -> Option<Failure> {
         // vcpkg skips a missing triplet overlay, so a stale variable does not stop a build.
         let may_be_missing = !overlay.gives_ports() && overlay.origin == OverlayOrigin::Environment;
-        (overlay.place.is_none()
-            && overlay.located.presence != Presence::Directory
-            && !may_be_missing)
-            .then(|| {
-                let message = format!(
-                    "the overlay {} from {} is not a directory",
-                    self.tree.show(&overlay.located.path),
-                    overlay.named_in()
-                );
-                Failure::new(message)
-                    .help("correct the path, which is relative to the current directory")
-            })
+        if overlay.place.is_some()
+            || overlay.located.presence == Presence::Directory
+            || may_be_missing
+        {
+            return None;
+        }
+
+        let message = format!(
+            "the overlay {} from {} is not a directory",
+            self.tree.show(&overlay.located.path),
+            overlay.named_in()
+        );
+        Some(
+            Failure::new(message)
+                .help("correct the path, which is relative to the current directory"),
+        )
     }
 
     /// Marks the overlays that repeat another or are the project itself, and lists the triplets of the rest.
@@ -280,7 +241,6 @@ impl OverlayLoader {
                 ))
                 .or_insert(index);
             // Two builds can each pass their own spelling of one directory.
-
             overlay.repeats = (first != index && !overlay.is_from_build()).then_some(first);
             if overlay.kind == OverlayKind::Ports && overlay.origin == OverlayOrigin::Configuration
             {
@@ -288,6 +248,7 @@ impl OverlayLoader {
                     == *own_identity
                         .get_or_insert_with(|| self.tree.files.canonical(project_directory));
             }
+
             if overlay.is_project_directory || overlay.repeats.is_some() {
                 overlay.ports = Arc::default();
             } else if overlay.kind == OverlayKind::Triplets
@@ -297,43 +258,6 @@ impl OverlayLoader {
                     .map(str::to_owned)
                     .collect();
             }
-        }
-    }
-
-    /// An overlay that a file names, relative to that file.
-    fn written_overlay(
-        &self,
-        kind: OverlayKind,
-        origin: OverlayOrigin,
-        written: &str,
-        place: Place,
-    ) -> Overlay {
-        self.placed_overlay(
-            kind,
-            origin,
-            written,
-            self.paths.locate(paths::parent(place.file()), written),
-            place,
-        )
-    }
-
-    fn placed_overlay(
-        &self,
-        kind: OverlayKind,
-        origin: OverlayOrigin,
-        written: &str,
-        located: ResolvedPath,
-        place: Place,
-    ) -> Overlay {
-        let is_ignored = located.presence == Presence::Directory
-            && match kind {
-                OverlayKind::Triplets => self.paths.ignores.is_ignored(&located.path),
-                _ => self.paths.ignores.ignores_ports_in(&located.path),
-            };
-        Overlay {
-            place: Some(place),
-            is_ignored,
-            ..self.overlay(kind, origin, written, located)
         }
     }
 
@@ -350,77 +274,9 @@ impl OverlayLoader {
             OverlayKind::Ports => &given.ports,
             OverlayKind::Triplets => &given.triplets,
         };
-        let load = |directory: &PathBuf| {
-            let path = paths::join(&self.tree.current_directory, directory);
-            let located = ResolvedPath {
-                presence: self.paths.presence(&path),
-                path,
-                portable: None,
-            };
-            self.overlay(kind, origin, &directory.to_string_lossy(), located)
-        };
-        directories.iter().map(load).collect()
-    }
-
-    fn overlay(
-        &self,
-        kind: OverlayKind,
-        origin: OverlayOrigin,
-        written: &str,
-        located: ResolvedPath,
-    ) -> Overlay {
-        let is_directory = located.presence == Presence::Directory;
-        let mut overlay = Overlay {
-            kind,
-            origin,
-            written: written.to_owned(),
-            place: None,
-            identity: if is_directory {
-                self.tree.files.canonical(&located.path)
-            } else {
-                located.path.clone()
-            },
-            located,
-            is_project_directory: false,
-            is_only_possible: false,
-            is_ignored: false,
-            is_honored: kind != OverlayKind::PortDirs || self.options.honors_port_dirs,
-            repeats: None,
-            ports: Arc::default(),
-            triplets: Vec::new(),
-        };
-        if is_directory && overlay.gives_ports() {
-            overlay.ports = self.port_set(&overlay.located.path, kind == OverlayKind::Ports);
-        }
-        overlay
-    }
-
-    fn port_set(&self, directory: &Path, may_be_a_port: bool) -> Arc<PortSet> {
-        self.port_sets
-            .get(&(directory.to_owned(), may_be_a_port), || {
-                let own = may_be_a_port
-                    .then(|| Port::load(&self.tree, directory, None))
-                    .flatten();
-                let load = |name: &str| {
-                    let asked_for = name.to_ascii_lowercase();
-                    Port::load(&self.tree, &directory.join(name), Some(&asked_for))
-                        .map(|port| (asked_for, port))
-                };
-                let listing = self.tree.list(directory);
-                let is_half_a_port = |directory: &PathBuf| {
-                    let listing = self.tree.list(directory);
-                    own.is_none() && listing.has(PORTFILE) && !has_manifest(&listing)
-                };
-                let all = listing
-                    .directories()
-                    .map(|name| directory.join(name))
-                    .chain([directory.to_owned()]);
-                let without_manifest = all.filter(is_half_a_port).collect();
-                Arc::new(PortSet {
-                    own,
-                    below: listing.directories().filter_map(load).collect(),
-                    without_manifest,
-                })
-            })
+        directories
+            .iter()
+            .map(|directory| self.reader.outside_overlay(kind, origin, directory))
+            .collect()
     }
 }

@@ -69,17 +69,17 @@ impl<'a> Expansion<'a> {
 
     /// `None` past a limit.
     fn size(&mut self, root: &'a Value, value: &'a Value, depth: usize) -> Option<usize> {
-        let members = value
-            .as_object()
-            .into_iter()
-            .flat_map(serde_json::Map::values);
+        let children: Vec<&Value> = match value {
+            Value::Object(members) => members.values().collect(),
+            Value::Array(items) => items.iter().collect(),
+            _ => Vec::new(),
+        };
         let mut size = 1;
-        for child in members.chain(value.as_array().into_iter().flatten()) {
-            size += self.size(
-                root,
-                child,
-                Some(depth + 1).filter(|&depth| depth < Self::DEEPEST)?,
-            )?;
+        for child in children {
+            if depth + 1 >= Self::DEEPEST {
+                return None;
+            }
+            size += self.size(root, child, depth + 1)?;
         }
         for reference in ["$ref", "$dynamicRef", "$recursiveRef"]
             .into_iter()
@@ -100,10 +100,11 @@ impl<'a> Expansion<'a> {
             }
             size += self.sizes.get(reference).unwrap_or(&0);
         }
-        (size < Self::LARGEST
+
+        let is_within_limits = size < Self::LARGEST
             && self.unfollowed <= Self::MOST_UNFOLLOWED
-            && self.sizes.len() < Self::DEEPEST)
-            .then_some(size)
+            && self.sizes.len() < Self::DEEPEST;
+        is_within_limits.then_some(size)
     }
 }
 
@@ -120,6 +121,7 @@ impl Policy {
                 return Err(fault(reason).at(document.head(span)));
             }
         };
+
         let schema = root.to_plain();
         if Expansion::default().size(&schema, &schema, 0).is_none() {
             let reason = "its references go too deep or expand too far".to_owned();
@@ -127,17 +129,18 @@ impl Policy {
                 .help("use fewer `$ref`s, each a pointer such as `#/$defs/name`")
                 .at(document.start()));
         }
+
         let validator = jsonschema::validator_for(&schema).map_err(|error| {
-            let help = "a policy is one JSON Schema file; it can refer to its own `$defs`, but nothing is fetched";
+            let help = "a policy is one JSON Schema file; it can refer to its own `$defs`, but \
+                        nothing is fetched";
+            let node = Pointers::default().follow(root, error.instance_path().as_str());
             fault(clip(&error.to_string(), 400))
                 .help(help)
-                .at(document.head(Pointers::default().follow(root, error.instance_path().as_str()).span))
+                .at(document.head(node.span))
         })?;
         Ok(Self { schema, validator })
     }
-}
 
-impl Policy {
     /// No configuration is checked as an empty one, so that deleting the file evades nothing.
     pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
         let instance =
@@ -159,6 +162,7 @@ impl Policy {
         let description = holders
             .find_map(|holder| self.schema.pointer(holder)?.get("description")?.as_str())
             .map(|text| clip(text, 1000));
+
         if let ValidationErrorKind::AdditionalProperties { unexpected }
         | ValidationErrorKind::UnevaluatedProperties { unexpected } = error.kind()
         {
@@ -176,6 +180,7 @@ impl Policy {
             };
             return keys.map(forbid).collect();
         }
+
         let value = node.and_then(Node::as_str);
         let shown = value.map_or_else(|| "this value".to_owned(), quote);
         vec![Violation {

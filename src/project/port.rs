@@ -79,38 +79,42 @@ fn has_control(listing: &Listing) -> bool {
 impl Port {
     /// `None` if the directory is no port. `expected_name` is the name that it is looked up by.
     pub fn load(tree: &FileTree, directory: &Path, expected_name: Option<&str>) -> Option<Self> {
-        let listing = Some(tree.list(directory)).filter(|listing| has_manifest(listing))?;
+        let listing = tree.list(directory);
+        if !has_manifest(&listing) {
+            return None;
+        }
+
         let json = listing.find_file(MANIFEST);
         let path = directory.join(json.map_or(CONTROL, |entry| &entry.name));
-        let document = json.map(|_| tree.document(&path));
-        let loaded = match document.clone() {
-            Some(document) => document.map(|document| read_manifest(&document)),
+        let loaded = match json {
+            Some(_) => tree.document(&path).map(read_manifest),
             None => tree.source(&path).map(read_control),
         };
-        let (manifest, place, reason) = loaded.unwrap_or_else(|failure| {
-            let source = Arc::new(Source::new(path, Vec::new()));
-            (
-                Manifest::default(),
-                Place::in_text(&source, source.line(0)),
-                Some(failure.message),
-            )
-        });
-        let declared = manifest.name.as_ref().map(|name| &name.value);
-        let error = match (reason, declared.zip(expected_name)) {
-            _ if json.is_some() && has_control(&listing) => Some(PortError::BothManifests),
-            (Some(reason), _) => Some(PortError::BadManifest(reason)),
-            (_, Some((declared, expected))) if declared != expected => {
-                Some(PortError::NameMismatch {
-                    declared: declared.clone(),
-                })
-            }
-            _ => None,
+        let Loaded {
+            manifest,
+            document,
+            place,
+            reason,
+        } = loaded.unwrap_or_else(|failure| unreadable(path, failure.message));
+
+        let error = if json.is_some() && has_control(&listing) {
+            Some(PortError::BothManifests)
+        } else if let Some(reason) = reason {
+            Some(PortError::BadManifest(reason))
+        } else if let (Some(declared), Some(expected)) = (&manifest.name, expected_name)
+            && declared.value != expected
+        {
+            Some(PortError::NameMismatch {
+                declared: declared.value.clone(),
+            })
+        } else {
+            None
         };
         Some(Self {
             directory: directory.to_owned(),
             place,
             manifest: Arc::new(manifest),
-            document: document.and_then(Result::ok),
+            document,
             error,
             has_portfile: listing.has(PORTFILE),
             miscased_files: ([MANIFEST, PORTFILE].into_iter())
@@ -121,18 +125,40 @@ impl Port {
     }
 }
 
-type Loaded = (Manifest, Place, Option<String>);
+struct Loaded {
+    manifest: Manifest,
+    document: Option<Arc<Document>>,
+    place: Place,
+    /// Why the manifest is invalid.
+    reason: Option<String>,
+}
+
+fn unreadable(path: PathBuf, reason: String) -> Loaded {
+    let source = Arc::new(Source::new(path, Vec::new()));
+    Loaded {
+        manifest: Manifest::default(),
+        document: None,
+        place: Place::in_text(&source, source.line(0)),
+        reason: Some(reason),
+    }
+}
 
 fn read_control(source: Source) -> Loaded {
     let source = Arc::new(source);
     let place = Place::in_text(&source, source.line(0));
-    match control::parse(&source.text) {
-        Ok(manifest) => (manifest, place, None),
-        Err(reason) => (Manifest::default(), place, Some(reason)),
+    let (manifest, reason) = match control::parse(&source.text) {
+        Ok(manifest) => (manifest, None),
+        Err(reason) => (Manifest::default(), Some(reason)),
+    };
+    Loaded {
+        manifest,
+        document: None,
+        place,
+        reason,
     }
 }
 
-fn read_manifest(document: &Document) -> Loaded {
+fn read_manifest(document: Arc<Document>) -> Loaded {
     let manifest = document
         .root
         .as_ref()
@@ -144,5 +170,10 @@ fn read_manifest(document: &Document) -> Loaded {
         .map(|(span, _)| *span)
         .or(manifest.name.as_ref().map(|name| name.span));
     let place = span.map_or_else(|| document.start(), |span| document.head(span));
-    (manifest, place, error.map(|(_, reason)| reason))
+    Loaded {
+        manifest,
+        document: Some(document),
+        place,
+        reason: error.map(|(_, reason)| reason),
+    }
 }

@@ -65,6 +65,28 @@ pub fn is_vcpkg_root(directory: &Path) -> bool {
     directory.join(ROOT_MARKER).exists()
 }
 
+/// A checkout shows what it is. Without one, only the name can.
+fn is_vcpkg_submodule(directory: &Path, url: &str) -> bool {
+    if is_vcpkg_root(directory) {
+        return true;
+    }
+    if directory.join(".git").exists() {
+        return false;
+    }
+    let repository = url
+        .trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .unwrap_or_default();
+    is_named_vcpkg(repository) || is_named_vcpkg(paths::name(directory))
+}
+
+fn is_named_vcpkg(name: &str) -> bool {
+    name.trim_start_matches('.')
+        .trim_end_matches(".git")
+        .eq_ignore_ascii_case("vcpkg")
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct RootOptions {
     /// `--vcpkg-root`.
@@ -131,24 +153,10 @@ impl RootFinder {
     fn vcpkg_submodule(&self, directory: &Path) -> Option<VcpkgSubmodule> {
         let top = self.tree.repository_root(directory)?;
         self.submodules.get(&*top, || {
-            let is_named_vcpkg = |name: &str| {
-                name.trim_start_matches('.')
-                    .trim_end_matches(".git")
-                    .eq_ignore_ascii_case("vcpkg")
-            };
             let submodules = self.tree.submodules(&top);
-            let (directory, submodule) = submodules.iter().find(|(directory, submodule)| {
-                let repository = submodule
-                    .url
-                    .trim_end_matches('/')
-                    .rsplit('/')
-                    .next()
-                    .unwrap_or_default();
-                // A checkout shows what it is. Without one, only the name can.
-                is_vcpkg_root(directory)
-                    || (!directory.join(".git").exists()
-                        && (is_named_vcpkg(repository) || is_named_vcpkg(paths::name(directory))))
-            })?;
+            let (directory, submodule) = submodules
+                .iter()
+                .find(|(directory, submodule)| is_vcpkg_submodule(directory, &submodule.url))?;
             let commit = self.tree.files.submodule_commit(directory)?;
             Some(VcpkgSubmodule {
                 directory: directory.clone(),
@@ -163,26 +171,33 @@ impl RootFinder {
         if project.is_vcpkg_root {
             return Some(directory.clone());
         }
+
         let listing = self.tree.list(directory);
-        let is_top = listing.has(".git");
         let may_hold_one = listing.directories().next().is_some()
             || listing.has(".vcpkg")
             || listing.has(".gitmodules");
-        let own = may_hold_one
-            .then(|| self.root_beside(directory, |name| listing.has(name)))
-            .flatten();
-        own.or_else(|| self.root_at_or_above(directory.parent().filter(|_| !is_top)?))
+        if may_hold_one && let Some(root) = self.root_beside(directory, |name| listing.has(name)) {
+            return Some(root);
+        }
+        if listing.has(".git") {
+            return None;
+        }
+        self.root_at_or_above(directory.parent()?)
     }
 
     fn root_at_or_above(&self, directory: &Path) -> Option<PathBuf> {
         self.roots.get(directory, || {
             let top = self.tree.repository_root(directory)?;
-            let here = Some(directory.to_owned())
-                .filter(|directory| is_vcpkg_root(directory))
-                .or_else(|| self.root_beside(directory, |_| true));
-            here.or_else(|| {
-                self.root_at_or_above(directory.parent().filter(|_| *directory != *top)?)
-            })
+            if is_vcpkg_root(directory) {
+                return Some(directory.to_owned());
+            }
+            if let Some(root) = self.root_beside(directory, |_| true) {
+                return Some(root);
+            }
+            if *directory == *top {
+                return None;
+            }
+            self.root_at_or_above(directory.parent()?)
         })
     }
 

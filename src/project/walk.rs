@@ -3,12 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_names::is_near_miss;
-use super::file_names::is_project_file;
-use super::file_names::is_worth_checking;
+use super::file_names::{is_near_miss, is_project_file, is_worth_checking};
 use super::settings::{SETTINGS, Settings, SettingsLoader};
-use super::target::Discovery;
-use super::target::Target;
+use super::target::{Discovery, Target};
 use crate::files::file_tree::FileTree;
 use crate::files::ignore_file::IgnoreFile;
 use crate::files::locate::PathResolver;
@@ -20,6 +17,19 @@ use crate::support::{parallel, paths};
 
 struct Step {
     directory: PathBuf,
+    rules: Rules,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Kept,
+    IgnoredButTracked,
+    Skipped,
+}
+
+/// What decides which entries of a directory are skipped.
+#[derive(Clone)]
+struct Rules {
     ignores: Option<Arc<IgnoreFile>>,
     /// An ignore rule matches the directory, which is entered only for the tracked files in it.
     is_ignored: bool,
@@ -31,6 +41,20 @@ struct Visit {
     /// The files that make the directory worth checking.
     files: Vec<PathBuf>,
     below: Vec<Step>,
+}
+
+#[derive(Default)]
+struct Found {
+    files: Vec<PathBuf>,
+    /// The directories that cannot be listed.
+    unreadable: Vec<(PathBuf, Failure)>,
+}
+
+/// A symlink may loop, and what it leads to inside the tree is found anyway.
+fn is_entered(entry: &Entry) -> bool {
+    entry.kind == EntryKind::Directory
+        && !entry.is_symlink
+        && !matches!(entry.name.as_str(), ".git" | "vcpkg_installed")
 }
 
 pub struct DirectoryWalker {
@@ -56,50 +80,58 @@ impl DirectoryWalker {
 
     pub(super) fn walk(&self, start: &Path, discovery: &mut Discovery) {
         discovery.walked.push(start.to_owned());
-        let ignores = start
-            .parent()
-            .filter(|_| self.tree.files.is_work_tree())
-            .and_then(|parent| self.paths.ignores.rules_in(parent));
-        let mut level = vec![Step {
-            directory: start.to_owned(),
+        let Found { files, unreadable } = self.visit_all(start);
+
+        let mut doubtful: Vec<&Path> = Vec::new();
+        if self.tree.files.is_work_tree() {
+            let paths = files.iter().map(PathBuf::as_path);
+            doubtful.extend(paths.filter(|file| paths::parent(file) != start));
+            doubtful.extend(unreadable.iter().map(|(directory, _)| directory.as_path()));
+        }
+        let ignored = self.paths.ignores.ignored_by_git(start, &doubtful);
+
+        for file in &files {
+            if !ignored.contains(file.as_path()) {
+                discovery.targets.push(Target::at(paths::parent(file)));
+            }
+        }
+        for (directory, failure) in &unreadable {
+            if !ignored.contains(directory.as_path()) {
+                discovery.failures.push(failure.clone());
+            }
+        }
+    }
+
+    /// Goes level by level, and visits the directories of a level in parallel.
+    fn visit_all(&self, start: &Path) -> Found {
+        let ignores = match start.parent() {
+            Some(parent) if self.tree.files.is_work_tree() => self.paths.ignores.rules_in(parent),
+            _ => None,
+        };
+        let rules = Rules {
             ignores,
             is_ignored: false,
             settings: self.settings.at(start),
+        };
+        let mut level = vec![Step {
+            directory: start.to_owned(),
+            rules,
         }];
-        let (mut files, mut unreadable) = (Vec::new(), Vec::new());
+
+        let mut found = Found::default();
         while !level.is_empty() {
-            let visits = parallel::map(&level, |step| self.visit(step, step.directory == start));
+            let visits = parallel::map(&level, |step| self.visit(step, start));
             for (step, visit) in std::mem::take(&mut level).into_iter().zip(visits) {
                 match visit {
                     Ok(visit) => {
-                        files.extend(visit.files);
+                        found.files.extend(visit.files);
                         level.extend(visit.below);
                     }
-                    Err(failure) => unreadable.push((step.directory, failure)),
+                    Err(failure) => found.unreadable.push((step.directory, failure)),
                 }
             }
         }
-        let found = files
-            .iter()
-            .filter(|file| paths::parent(file) != start)
-            .chain(unreadable.iter().map(|(directory, _)| directory));
-        let doubtful: Vec<&Path> = found
-            .map(PathBuf::as_path)
-            .filter(|_| self.tree.files.is_work_tree())
-            .collect();
-        let ignored = self.paths.ignores.ignored_by_git(start, &doubtful);
-        let kept = files
-            .iter()
-            .filter(|file| !ignored.contains(file.as_path()));
-        discovery
-            .targets
-            .extend(kept.map(|file| Target::at(paths::parent(file))));
-        let failures = unreadable
-            .iter()
-            .filter(|(directory, _)| !ignored.contains(directory.as_path()));
-        discovery
-            .failures
-            .extend(failures.map(|(_, failure)| failure.clone()));
+        found
     }
 
     /// Every project below a directory, for those who need more than the paths that were named.
@@ -113,80 +145,95 @@ impl DirectoryWalker {
         })
     }
 
-    fn visit(&self, step: &Step, is_start: bool) -> Result<Visit, Failure> {
+    fn visit(&self, step: &Step, start: &Path) -> Result<Visit, Failure> {
         let directory = &step.directory;
-        let listing = Arc::new(Listing::new(
-            self.tree
-                .files
-                .list(directory)
-                .map_err(|error| self.tree.cannot_read(directory, &error))?,
-        ));
-        if !is_start && listing.has(ROOT_MARKER) {
-            return Ok(Visit::default());
+        let entries = self.tree.files.list(directory);
+        let entries = entries.map_err(|error| self.tree.cannot_read(directory, &error))?;
+        let listing = Arc::new(Listing::new(entries));
+        let mut visit = Visit::default();
+        if directory != start && listing.has(ROOT_MARKER) {
+            return Ok(visit);
         }
+
+        let rules = self.rules_in(step, &listing);
+        if is_worth_checking(&listing, || self.tree.is_repository_top(directory)) {
+            for entry in listing.entries() {
+                if is_project_file(&entry.name) || is_near_miss(&entry.name) {
+                    let path = directory.join(&entry.name);
+                    if self.verdict(&rules, &path, EntryKind::File) != Verdict::Skipped {
+                        visit.files.push(path);
+                    }
+                }
+            }
+            self.tree.remember(directory, &listing);
+            self.settings.remember(directory, &rules.settings);
+        }
+
+        for entry in listing.entries().iter().filter(|entry| is_entered(entry)) {
+            let path = directory.join(&entry.name);
+            let verdict = self.verdict(&rules, &path, EntryKind::Directory);
+            if verdict != Verdict::Skipped {
+                let rules = Rules {
+                    is_ignored: verdict == Verdict::IgnoredButTracked,
+                    ..rules.clone()
+                };
+                visit.below.push(Step {
+                    directory: path,
+                    rules,
+                });
+            }
+        }
+        Ok(visit)
+    }
+
+    /// Adds a directory's own settings and ignore file to the rules that it inherits.
+    fn rules_in(&self, Step { directory, rules }: &Step, listing: &Listing) -> Rules {
         let settings = if listing.has(SETTINGS) {
             self.settings.at(directory)
         } else {
-            step.settings.clone()
+            rules.settings.clone()
         };
-        // A nested repository has its own rules. In a revision every file is tracked, so no rule counts.
+
+        // A nested repository has its own rules. In a revision every file is tracked, so no rule
+        // counts.
         let is_top = listing.has(".git");
-        let ignores = match listing.has(".gitignore") {
-            _ if !self.tree.files.is_work_tree() => None,
-            _ if is_top => self.paths.ignores.rules_in(directory),
-            true => {
-                self.paths
-                    .ignores
-                    .with_ignore_file(directory, ".gitignore", step.ignores.clone())
-            }
-            false => step.ignores.clone(),
+        let ignores = if !self.tree.files.is_work_tree() {
+            None
+        } else if is_top {
+            self.paths.ignores.rules_in(directory)
+        } else if listing.has(".gitignore") {
+            self.paths
+                .ignores
+                .with_ignore_file(directory, ".gitignore", rules.ignores.clone())
+        } else {
+            rules.ignores.clone()
         };
-        let keep = |entry: &Entry, is_directory: bool| {
-            let path = directory.join(&entry.name);
-            let is_ignored = (step.is_ignored && !is_top)
-                || ignores
-                    .as_ref()
-                    .is_some_and(|ignores| ignores.ignore(&path, is_directory));
-            let is_excluded = settings
-                .as_ref()
-                .is_ok_and(|settings| settings.excludes(&path, is_directory));
-            (!is_excluded && (!is_ignored || self.paths.ignores.is_tracked(&path)))
-                .then_some((path, is_ignored))
-        };
-        let mut files = Vec::new();
-        if is_worth_checking(&listing, || self.tree.is_repository_top(directory)) {
-            let of_interest = listing
-                .entries()
-                .iter()
-                .filter(|entry| is_project_file(&entry.name) || is_near_miss(&entry.name));
-            files.extend(
-                of_interest
-                    .filter_map(|entry| keep(entry, false))
-                    .map(|(path, _)| path),
-            );
-            self.tree.remember(directory, &listing);
-            self.settings.remember(directory, &settings);
+        Rules {
+            ignores,
+            is_ignored: rules.is_ignored && !is_top,
+            settings,
         }
-        // A symlink may loop, and what it leads to inside the tree is found anyway.
-        let is_entered = |entry: &&Entry| {
-            entry.kind == EntryKind::Directory
-                && !entry.is_symlink
-                && !matches!(entry.name.as_str(), ".git" | "vcpkg_installed")
-        };
-        let directories = listing
-            .entries()
-            .iter()
-            .filter(is_entered)
-            .filter_map(|entry| keep(entry, true));
-        let step = |(directory, is_ignored)| Step {
-            directory,
-            is_ignored,
-            ignores: ignores.clone(),
-            settings: settings.clone(),
-        };
-        Ok(Visit {
-            files,
-            below: directories.map(step).collect(),
-        })
+    }
+
+    fn verdict(&self, rules: &Rules, path: &Path, kind: EntryKind) -> Verdict {
+        let is_directory = kind == EntryKind::Directory;
+        if let Ok(settings) = &rules.settings
+            && settings.excludes(path, is_directory)
+        {
+            return Verdict::Skipped;
+        }
+
+        let is_ignored = rules.is_ignored
+            || rules
+                .ignores
+                .as_ref()
+                .is_some_and(|ignores| ignores.ignore(path, is_directory));
+        if !is_ignored {
+            Verdict::Kept
+        } else if self.paths.ignores.is_tracked(path) {
+            Verdict::IgnoredButTracked
+        } else {
+            Verdict::Skipped
+        }
     }
 }

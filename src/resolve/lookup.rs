@@ -2,12 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::plan::{EnabledFeature, InstallRequest, PlanError, PlanErrorKind, PlannedPort, Scope};
+use super::plan::{
+    EnabledFeature, InstallPlan, InstallRequest, PlanError, PlanErrorKind, PlannedPort, Scope,
+};
 use super::provider::PortProvider;
-use super::router::Route;
+use super::router::{Route, Router};
 use super::walk::plan;
 use crate::json::Text;
-use crate::model::manifest::Dependency;
+use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
 use crate::registry::PortLookup;
 use crate::support::paths;
@@ -93,122 +95,159 @@ fn problem(error: &PlanError<'_>) -> Option<String> {
     })
 }
 
-/// Resolves `names`, or else the manifest's dependencies. `with_needs` adds all that they need on this triplet.
+/// Resolves `names`, or else the manifest's dependencies. `with_needs` adds all that they need on
+/// this triplet.
 pub fn resolve<'a>(
     provider: &PortProvider<'a>,
     request: InstallRequest<'_, 'a>,
     names: &[String],
     with_needs: bool,
 ) -> Vec<Resolution<'a>> {
-    let manifest = request
-        .router
-        .project
-        .manifest
-        .as_ref()
-        .map(|parsed| &parsed.model);
-    let declared: Vec<&Dependency> = manifest
-        .into_iter()
-        .flat_map(|manifest| manifest.every_dependency())
-        .collect();
-    let bare = |name: &String| Dependency {
-        name: Text {
-            value: name.clone(),
-            ..Text::default()
-        },
-        ..Dependency::default()
-    };
-    let undeclared: Vec<Dependency> = names
-        .iter()
-        .filter(|name| declared.iter().all(|entry| entry.name.value != **name))
-        .map(bare)
-        .collect();
-    let is_asked = |entry: &&Dependency| names.is_empty() || names.contains(&entry.name.value);
-    let asked: Vec<&Dependency> = declared
-        .iter()
-        .copied()
-        .filter(is_asked)
-        .chain(&undeclared)
-        .collect();
+    let project = request.router.project;
+    let manifest = project.manifest.as_ref().map(|parsed| &*parsed.model);
 
     // What the project installs decides a version. Only a name outside that is walked on its own.
     let installed = plan(provider, request);
-    let alone = (!with_needs || !names.is_empty()).then(|| {
-        plan(
-            provider,
-            InstallRequest {
-                scope: Scope::Only(&asked),
-                ..request
-            },
-        )
-    });
-    let listed: Vec<&PlannedPort<'a>> = alone
-        .as_ref()
-        .unwrap_or(&installed)
-        .ports
+    let alone = if with_needs && names.is_empty() {
+        None
+    } else {
+        Some(plan_alone(provider, request, manifest, names))
+    };
+    let planned = Planned::new(request.router, &installed, alone.as_ref());
+
+    let mut resolutions = Vec::new();
+    for port in &alone.as_ref().unwrap_or(&installed).ports {
+        if with_needs || port.path.chain.is_empty() {
+            resolutions.push(planned.resolution(&port.name, Some(port)));
+        }
+    }
+    // The walk takes the project's own name for the project, and lists no port for it.
+    if let Some(manifest) = manifest
+        && let Some(name) = names.iter().find(|name| manifest.is_named(name))
+    {
+        resolutions.push(planned.resolution(name, None));
+    }
+
+    if with_needs {
+        resolutions.sort_by(|left, right| left.name.cmp(&right.name));
+    } else {
+        resolutions.sort_by_cached_key(|resolution| {
+            names.iter().position(|name| *name == resolution.name)
+        });
+    }
+    resolutions
+}
+
+/// Plans only `names`, or else all of the manifest's dependencies, whatever their platform.
+fn plan_alone<'a>(
+    provider: &PortProvider<'a>,
+    request: InstallRequest<'_, 'a>,
+    manifest: Option<&Manifest>,
+    names: &[String],
+) -> InstallPlan<'a> {
+    let mut asked: Vec<&Dependency> = match manifest {
+        Some(manifest) => manifest.every_dependency().collect(),
+        None => Vec::new(),
+    };
+    if !names.is_empty() {
+        asked.retain(|entry| names.contains(&entry.name.value));
+    }
+
+    let undeclared: Vec<Dependency> = names
         .iter()
-        .filter(|port| with_needs || port.path.chain.is_empty())
+        .filter(|name| asked.iter().all(|entry| entry.name.value != **name))
+        .map(|name| bare_dependency(name))
         .collect();
-    let in_project: HashMap<&str, &PlannedPort<'a>> = installed
-        .ports
-        .iter()
-        .map(|port| (port.name.as_str(), port))
-        .collect();
-    let plans = || alone.iter().chain([&installed]);
-    // A port that was only asked about may be meant for another platform.
-    let problems: HashMap<&str, String> = (alone.iter().flat_map(|plan| &plan.errors))
-        .filter(|error| !error.is_unsupported())
-        .chain(&installed.errors)
-        .filter_map(|error| Some((error.name.as_str(), problem(error)?)))
-        .collect();
-    let unverified: HashSet<usize> = plans()
-        .flat_map(|plan| plan.unverified.iter().copied())
-        .collect();
-    let describe = |name: &str, planned: Option<&PlannedPort<'a>>| {
-        let route = request.router.route(name);
-        let selected = in_project.get(name).copied().or(planned);
+    asked.extend(&undeclared);
+
+    plan(
+        provider,
+        InstallRequest {
+            scope: Scope::Only(&asked),
+            ..request
+        },
+    )
+}
+
+fn bare_dependency(name: &str) -> Dependency {
+    Dependency {
+        name: Text {
+            value: name.to_owned(),
+            ..Text::default()
+        },
+        ..Dependency::default()
+    }
+}
+
+/// What the plans say about each name.
+struct Planned<'p, 'a> {
+    router: &'p Router<'a>,
+    installed: HashMap<&'p str, &'p PlannedPort<'a>>,
+    problems: HashMap<&'p str, String>,
+    unverified_registries: HashSet<usize>,
+}
+
+impl<'p, 'a> Planned<'p, 'a> {
+    fn new(
+        router: &'p Router<'a>,
+        installed: &'p InstallPlan<'a>,
+        alone: Option<&'p InstallPlan<'a>>,
+    ) -> Self {
+        let mut errors = Vec::new();
+        let mut unverified_registries: HashSet<usize> =
+            installed.unverified.iter().copied().collect();
+        if let Some(alone) = alone {
+            // A port that was only asked about may be meant for another platform.
+            errors.extend(alone.errors.iter().filter(|error| !error.is_unsupported()));
+            unverified_registries.extend(&alone.unverified);
+        }
+        errors.extend(&installed.errors);
+
+        Self {
+            router,
+            installed: installed
+                .ports
+                .iter()
+                .map(|port| (port.name.as_str(), port))
+                .collect(),
+            problems: errors
+                .into_iter()
+                .filter_map(|error| Some((error.name.as_str(), problem(error)?)))
+                .collect(),
+            unverified_registries,
+        }
+    }
+
+    fn resolution(&self, name: &str, listed: Option<&PlannedPort<'a>>) -> Resolution<'a> {
+        let route = self.router.route(name);
+        let selected = self.installed.get(name).copied().or(listed);
         let version = selected.and_then(PlannedPort::version).cloned();
-        let problem = problems.get(name).cloned();
+        let problem = self.problems.get(name).cloned();
+        let is_unverified = version.is_none()
+            && problem.is_none()
+            && route
+                .registry()
+                .is_some_and(|index| self.unverified_registries.contains(&index));
+
         Resolution {
             name: name.to_owned(),
             route,
-            losers: request
+            losers: self
                 .router
                 .candidates(name)
                 .skip(1)
                 .take(MOST_LOSERS)
                 .collect(),
-            is_unverified: version.is_none()
-                && problem.is_none()
-                && route
-                    .registry()
-                    .is_some_and(|index| unverified.contains(&index)),
+            version,
+            chain: listed
+                .map(|port| port.path.chain.clone())
+                .unwrap_or_default(),
             features: selected
                 .map(|port| port.features.clone())
                 .unwrap_or_default(),
             is_host: selected.is_some_and(|port| port.is_host),
-            version,
-            chain: planned
-                .map(|port| port.path.chain.clone())
-                .unwrap_or_default(),
             problem,
+            is_unverified,
         }
-    };
-    let mut resolutions: Vec<Resolution<'a>> = listed
-        .into_iter()
-        .map(|port| describe(&port.name, Some(port)))
-        .collect();
-    // The walk takes the project's own name for the project, and lists no port for it.
-    resolutions.extend(
-        names
-            .iter()
-            .find(|name| manifest.is_some_and(|own| own.is_named(name)))
-            .map(|name| describe(name, None)),
-    );
-    match with_needs {
-        true => resolutions.sort_by(|left, right| left.name.cmp(&right.name)),
-        false => resolutions.sort_by_cached_key(|resolution| {
-            names.iter().position(|name| *name == resolution.name)
-        }),
     }
-    resolutions
 }

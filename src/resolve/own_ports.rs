@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::installs::{Condition, Installs};
 use super::plan::{PlanError, PlanErrorKind, VersionSource};
-use super::provider::PortProvider;
-use super::provider::Resolver;
+use super::provider::{PortProvider, Resolver};
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::manifest::Manifest;
@@ -36,6 +35,7 @@ pub enum Requirement {
     Feature(String),
     Version(Version),
 }
+
 pub struct OwnFailure {
     pub port: String,
     pub dependency: String,
@@ -69,6 +69,7 @@ impl OwnPorts<'_> {
                 .into_iter()
                 .flatten()
                 .collect();
+
         // Every port of a cycle finds it.
         failures.sort_by_key(|failure| failure.condition != Condition::Always);
         let mut cycles = HashSet::new();
@@ -86,24 +87,15 @@ impl OwnPorts<'_> {
         let Some(port) = self.registry.ports.get(name) else {
             return false;
         };
-        let extends = |old: &Manifest, new: Arc<Manifest>| {
-            let order = old
-                .version
-                .as_ref()
-                .zip(new.version.as_ref())
-                .and_then(|(was, is)| was.compare(old.scheme, is, new.scheme));
-            order.is_some()
-                && old
-                    .features
-                    .keys()
-                    .all(|feature| new.features.contains_key(feature))
-        };
-        let old = port
-            .old_manifest
-            .as_ref()
-            .filter(|_| port.is_selection_changed);
-        !port.rewrites.is_empty()
-            || old.is_some_and(|old| !self.manifest(name).is_some_and(|new| extends(old, new)))
+        if !port.rewrites.is_empty() {
+            return true;
+        }
+        match &port.old_manifest {
+            Some(old) if port.is_selection_changed => {
+                !self.manifest(name).is_some_and(|new| extends(old, &new))
+            }
+            _ => false,
+        }
     }
 
     fn is_changed(&self, name: &str) -> bool {
@@ -132,9 +124,12 @@ impl OwnPorts<'_> {
         );
         let provider = PortProvider::new(self.resolver, &project, self.root.clone(), Vec::new())
             .with_only_registry(Arc::clone(&self.registry.snapshot));
-        let errors = Installs::new(&provider).errors.into_iter();
-        let failures = errors.filter_map(|(error, condition)| {
-            let (kind, span) = self.own_failure(name, &model, &error)?;
+
+        let mut failures = Vec::new();
+        for (error, condition) in Installs::new(&provider).errors {
+            let Some((kind, span)) = self.own_failure(name, &model, &error) else {
+                continue;
+            };
             // Without a baseline, vcpkg ignores `version>=`.
             let is_avoidable = matches!(kind, OwnFailureKind::Version(..))
                 && is_vcpkg_root(&self.registry.directory);
@@ -144,15 +139,15 @@ impl OwnPorts<'_> {
                 condition
             };
             let place = self.place(name, &model, span.unwrap_or(error.path.entry));
-            Some(OwnFailure {
+            failures.push(OwnFailure {
                 port: name.to_owned(),
                 dependency: error.name,
                 kind,
                 condition,
                 place,
-            })
-        });
-        failures.collect()
+            });
+        }
+        failures
     }
 
     /// `None` if another port or another rule is to blame, or if it is older than the revision of `--since`.
@@ -162,29 +157,19 @@ impl OwnPorts<'_> {
         manifest: &Manifest,
         error: &PlanError<'_>,
     ) -> Option<(OwnFailureKind, Option<Span>)> {
-        let (dependency, is_changed) =
-            (self.registry.ports.get(&error.name), self.is_changed(name));
-        let old = dependency.and_then(|port| port.old_manifest.as_ref());
+        let is_changed = self.is_changed(name);
+        let old = self.old_manifest(&error.name);
         let version_failure = |version: &Version, reason: Option<String>| {
-            let VersionSource::Minimum(span @ Some(_)) = error.version_source else {
+            let VersionSource::Minimum(Some(span)) = error.version_source else {
                 return None;
             };
-            let is_lost = dependency.is_some_and(|port| {
-                port.rewrites
-                    .iter()
-                    .any(|rewrite| rewrite.version == *version)
-            });
-            let had_order = old
-                .and_then(|old| old.version.as_ref()?.compare_loosely(version))
-                .is_some();
-            let is_lost = is_lost
-                || (had_order
-                    && matches!(error.kind, PlanErrorKind::Incomparable { .. })
-                    && self.may_break_others(&error.name));
             let is_baseline = self.registry.baseline.get(&error.name) == Some(version);
-            ((is_changed || is_lost) && !is_baseline)
-                .then(|| (OwnFailureKind::Version(version.clone(), reason), span))
+            if is_baseline || !(is_changed || self.has_lost_version(error, version)) {
+                return None;
+            }
+            Some((OwnFailureKind::Version(version.clone(), reason), Some(span)))
         };
+
         match &error.kind {
             PlanErrorKind::Cycle(ports) if is_changed => {
                 let start = ports.iter().position(|port| port == name)?;
@@ -222,15 +207,11 @@ impl OwnPorts<'_> {
                 manifest,
             } => {
                 let is_lost = old.is_some_and(|old| old.features.contains_key(feature));
-                (is_changed || is_lost).then(|| {
-                    (
-                        OwnFailureKind::Feature(
-                            feature.clone(),
-                            manifest.features.keys().cloned().collect(),
-                        ),
-                        *span,
-                    )
-                })
+                if !is_changed && !is_lost {
+                    return None;
+                }
+                let known = manifest.features.keys().cloned().collect();
+                Some((OwnFailureKind::Feature(feature.clone(), known), *span))
             }
             PlanErrorKind::NoSource
             | PlanErrorKind::BrokenOverlay(_)
@@ -241,60 +222,95 @@ impl OwnPorts<'_> {
         }
     }
 
-    /// In the port's manifest on the disk if that has the same dependency at the same place, and else in the baseline.
+    fn old_manifest(&self, name: &str) -> Option<&Manifest> {
+        self.registry.ports.get(name)?.old_manifest.as_deref()
+    }
+
+    /// Whether the failing dependency has lost this version, or its order, since the revision of
+    /// `--since`.
+    fn has_lost_version(&self, error: &PlanError<'_>, version: &Version) -> bool {
+        let Some(port) = self.registry.ports.get(&error.name) else {
+            return false;
+        };
+        if port
+            .rewrites
+            .iter()
+            .any(|rewrite| rewrite.version == *version)
+        {
+            return true;
+        }
+
+        let had_order = port
+            .old_manifest
+            .as_ref()
+            .and_then(|old| old.version.as_ref()?.compare_loosely(version))
+            .is_some();
+        had_order
+            && matches!(error.kind, PlanErrorKind::Incomparable { .. })
+            && self.may_break_others(&error.name)
+    }
+
     fn place(&self, name: &str, published: &Manifest, span: Span) -> Place {
         let registry = self.registry;
-        let in_port = || {
-            let entries = registry.snapshot.listed_versions(name)?;
-            let entry = entries
-                .iter()
-                .find(|entry| Some(&entry.version) == published.version.as_ref())?;
-            let directory = entry
-                .location
-                .strip_prefix("$/")
-                .map_or_else(|| format!("ports/{name}"), str::to_owned);
-            let port = Port::load(
-                self.tree,
-                &paths::join(&registry.directory, directory),
-                Some(name),
-            )
-            .filter(|port| port.manifest.version == published.version)?;
-            let Some(document) = &port.document else {
-                return Some(port.place);
-            };
-            // Line ends can differ between git and the disk, so a span is carried over by its position among the
-            // values.
-            let (old, new) = (
-                published.dependency_spans(),
-                port.manifest.dependency_spans(),
-            );
-            let position = old.iter().position(|(_, other)| *other == span)?;
-            new.get(position)
-                .filter(|(text, _)| *text == old[position].0)
-                .map(|(_, span)| document.place(*span))
-        };
-        in_port().unwrap_or_else(|| registry.baseline_place(&registry.baseline_key, name))
+        self.place_in_port(name, published, span)
+            .unwrap_or_else(|| registry.baseline_place(&registry.baseline_key, name))
     }
+
+    /// `None` unless the port's manifest on the disk has the same dependency at the same place.
+    fn place_in_port(&self, name: &str, published: &Manifest, span: Span) -> Option<Place> {
+        let entries = self.registry.snapshot.listed_versions(name)?;
+        let entry = entries
+            .iter()
+            .find(|entry| Some(&entry.version) == published.version.as_ref())?;
+        let directory = entry
+            .location
+            .strip_prefix("$/")
+            .map_or_else(|| format!("ports/{name}"), str::to_owned);
+
+        let directory = paths::join(&self.registry.directory, directory);
+        let port = Port::load(self.tree, &directory, Some(name))?;
+        if port.manifest.version != published.version {
+            return None;
+        }
+        let Some(document) = &port.document else {
+            return Some(port.place);
+        };
+
+        // Line ends can differ between git and the disk, so a span is carried over by its position
+        // among the values.
+        let old = published.dependency_spans();
+        let new = port.manifest.dependency_spans();
+        let position = old.iter().position(|(_, other)| *other == span)?;
+        let (old_text, _) = &old[position];
+        let (new_text, new_span) = new.get(position)?;
+        (new_text == old_text).then(|| document.place(*new_span))
+    }
+}
+
+/// Whether `new` has every feature of `old`, and a version that can be compared with it.
+fn extends(old: &Manifest, new: &Manifest) -> bool {
+    let (Some(was), Some(is)) = (&old.version, &new.version) else {
+        return false;
+    };
+    was.compare(old.scheme, is, new.scheme).is_some()
+        && old
+            .features
+            .keys()
+            .all(|feature| new.features.contains_key(feature))
 }
 
 fn requirements(manifest: &Manifest, name: &str) -> Vec<Requirement> {
     let mut requirements = Vec::new();
-    for dependency in manifest
-        .every_dependency()
-        .filter(|dependency| dependency.name.value == name)
-    {
-        requirements.extend(
-            dependency
-                .features
-                .iter()
-                .map(|feature| Requirement::Feature(feature.name.value.clone())),
-        );
-        requirements.extend(
-            dependency
-                .minimum
-                .iter()
-                .map(|(version, _)| Requirement::Version(version.clone())),
-        );
+    for dependency in manifest.every_dependency() {
+        if dependency.name.value != name {
+            continue;
+        }
+        for feature in &dependency.features {
+            requirements.push(Requirement::Feature(feature.name.value.clone()));
+        }
+        if let Some((version, _)) = &dependency.minimum {
+            requirements.push(Requirement::Version(version.clone()));
+        }
     }
     requirements
 }

@@ -56,15 +56,53 @@ impl Route<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
+struct OverlayRoute<'a> {
+    /// Of the overlay, in the order in which vcpkg searches them.
+    position: usize,
+    route: Route<'a>,
+}
+
+#[derive(Default)]
+struct OverlayPorts<'a> {
+    by_name: HashMap<&'a str, Vec<OverlayRoute<'a>>>,
+    /// An overlay that is one port and cannot load fails every look-up that reaches it.
+    blocker: Option<OverlayRoute<'a>>,
+}
+
+impl<'a> OverlayPorts<'a> {
+    fn new(overlays: &[&'a Overlay]) -> Self {
+        let mut ports = Self::default();
+        for (position, &overlay) in overlays.iter().enumerate() {
+            if !overlay.is_honored {
+                continue;
+            }
+            let route_to = |port| OverlayRoute {
+                position,
+                route: Route::Overlay { overlay, port },
+            };
+
+            if let Some(port) = &overlay.ports.own
+                && port.error.is_some()
+                && !overlay.is_only_possible
+            {
+                ports.blocker.get_or_insert(route_to(port));
+                continue;
+            }
+            for (name, port) in overlay.ports.named() {
+                ports.by_name.entry(name).or_default().push(route_to(port));
+            }
+        }
+        ports
+    }
+}
+
 pub struct Router<'a> {
     pub project: &'a Project,
     pub registries: Vec<DeclaredRegistry<'a>>,
     pub default: Option<usize>,
     pub overlays: Vec<&'a Overlay>,
-    /// Per name, with the overlay's position in the project.
-    overlay_ports: HashMap<&'a str, Vec<(usize, Route<'a>)>>,
-    /// An overlay that is one port and cannot load fails every look-up that reaches it.
-    blocker: Option<(usize, Route<'a>)>,
+    overlay_ports: OverlayPorts<'a>,
     /// Per pattern, its declarations in the file's order.
     patterns: HashMap<&'a str, Vec<(usize, &'a Text)>>,
     prefix_lengths: BTreeSet<usize>,
@@ -98,30 +136,7 @@ impl<'a> Router<'a> {
                     .push((index, pattern));
             }
         }
-        let mut overlay_ports: HashMap<&str, Vec<_>> = HashMap::new();
-        let mut blocker = None;
-        for (position, overlay) in overlays
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|(_, overlay)| overlay.is_honored)
-        {
-            if let Some(port) = overlay
-                .ports
-                .own
-                .as_ref()
-                .filter(|port| port.error.is_some() && !overlay.is_only_possible)
-            {
-                blocker.get_or_insert((position, Route::Overlay { overlay, port }));
-                continue;
-            }
-            for (name, port) in overlay.ports.named() {
-                overlay_ports
-                    .entry(name)
-                    .or_default()
-                    .push((position, Route::Overlay { overlay, port }));
-            }
-        }
+
         let prefix_lengths = patterns
             .keys()
             .filter_map(|pattern| pattern.strip_suffix('*'))
@@ -132,9 +147,8 @@ impl<'a> Router<'a> {
             project,
             registries,
             default,
+            overlay_ports: OverlayPorts::new(&overlays),
             overlays,
-            overlay_ports,
-            blocker,
             patterns,
             prefix_lengths,
         }
@@ -187,15 +201,16 @@ impl<'a> Router<'a> {
     }
 
     pub fn overlay_candidates(&self, name: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
-        let all = self.overlay_ports.get(name).map_or(&[][..], Vec::as_slice);
-        let reached = all.partition_point(|(position, _)| {
-            self.blocker.is_none_or(|(blocker, _)| *position < blocker)
-        });
-        all[..reached]
+        let OverlayPorts { by_name, blocker } = &self.overlay_ports;
+        let all = by_name.get(name).map_or(&[][..], Vec::as_slice);
+        let reached = all
+            .partition_point(|port| blocker.is_none_or(|blocker| port.position < blocker.position));
+        let (before, after) = all.split_at(reached);
+        before
             .iter()
-            .chain(&self.blocker)
-            .chain(&all[reached..])
-            .map(|&(_, route)| route)
+            .chain(blocker)
+            .chain(after)
+            .map(|port| port.route)
     }
 
     fn declarations(&self, pattern: &str) -> impl Iterator<Item = Route<'a>> + use<'a, '_> {
@@ -232,7 +247,7 @@ impl<'a> Router<'a> {
     }
 
     pub fn overlay_names(&self) -> impl Iterator<Item = &'a str> {
-        self.overlay_ports.keys().copied()
+        self.overlay_ports.by_name.keys().copied()
     }
 
     /// The kind and location of a route's source, as the JSON output names them.
@@ -303,11 +318,15 @@ pub fn why_lost(winner: Route<'_>, loser: Route<'_>) -> &'static str {
                 pattern: Some(lost),
                 ..
             },
-        ) => match won.value.ends_with('*') {
-            _ if won.value == lost.value => "the first declaration wins",
-            true => "a longer prefix wins",
-            false => "an exact name takes priority over a prefix",
-        },
+        ) => {
+            if won.value == lost.value {
+                "the first declaration wins"
+            } else if won.value.ends_with('*') {
+                "a longer prefix wins"
+            } else {
+                "an exact name takes priority over a prefix"
+            }
+        }
         _ => "it is used only when no pattern matches",
     }
 }

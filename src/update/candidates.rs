@@ -4,6 +4,7 @@ use super::request::Request;
 use super::select::Group;
 use crate::finding::Failure;
 use crate::model::configuration::normalized_commit;
+use crate::project::vcpkg_root::VcpkgSubmodule;
 use crate::registry::{Repositories, Revision, Timeline};
 use crate::resolve::provider::PortProvider;
 use crate::support::prose::{list, quote};
@@ -24,134 +25,34 @@ impl<'a> Candidates<'a> {
         request: &Request,
         notes: &mut Vec<String>,
     ) -> Result<Self, Failure> {
-        let (declared, title) = (group.declared, group.declared.title());
-        let written = declared.baseline();
-        // A tag or a branch means what it does in this machine's vcpkg root.
-        let floating = || {
-            Some(
-                provider
-                    .snapshot(group.indices[0])?
-                    .baseline_commit()?
-                    .to_owned(),
-            )
+        let pin = pinned_commit(&group, provider);
+        let submodule = if group.has_builtin && request.to.is_none() {
+            provider.root.submodule.as_ref()
+        } else {
+            None
         };
-        let pin = written.and_then(|written| normalized_commit(written).or_else(floating));
-        let submodule = provider
-            .root
-            .submodule
-            .as_ref()
-            .filter(|_| group.has_builtin && request.to.is_none());
-        let wanted: Vec<&str> = submodule
-            .iter()
-            .flat_map(|submodule| pin.iter().chain([&submodule.commit]))
-            .map(String::as_str)
-            .collect();
-        let timeline = Timeline::open(repositories, declared, &provider.root, &wanted)?;
-        let current = pin
-            .as_deref()
-            .or(written)
-            .and_then(|pin| timeline.resolve(pin));
-        let unknown = |name: &str| {
-            let help = if timeline.is_live {
-                "pass a commit, a tag or a branch of that repository"
-            } else {
-                "run without `--offline`, or update the clone"
-            };
-            Failure::new(format!("{} was not found in {title}", quote(name))).help(help)
-        };
-        let revision = |name: &str| {
-            timeline
-                .resolve(name)
-                .and_then(|commit| timeline.revision(&commit))
-                .ok_or_else(|| unknown(name))
-        };
-        let mut revisions = match (&request.to, written, submodule) {
-            (Some(to), ..) => vec![revision(to)?],
-            // Without the old commit, nothing shows that the move is forward.
-            (_, Some(written), _) if current.is_none() && !timeline.is_live => {
-                return Err(unknown(written));
-            }
-            (_, Some(written), _) if current.is_none() && !written.is_empty() => {
-                let message = format!(
-                    "the baseline {} was not found in {title}, so a move could go backwards",
-                    quote(written)
-                );
-                let help = "push that commit if it exists only in your clone, or choose the new baseline with `--to`";
-                return Err(Failure::new(message).help(help));
-            }
-            (_, _, Some(submodule)) => {
-                let pinned = revision(&submodule.commit)?;
-                let is_forward = current.as_ref().is_none_or(|current| {
-                    timeline.is_in_history(current, &pinned.commit) == Some(true)
-                });
-                notes.push(format!(
-                    "The builtin baseline follows the vcpkg submodule{}. To go further, move the submodule first.",
-                    if is_forward { "" } else { ", which is not ahead of it" }
-                ));
-                Vec::from_iter(is_forward.then_some(pinned))
-            }
-            _ => timeline
-                .after(current.as_deref())
-                .ok_or_else(|| unknown(written.unwrap_or("HEAD")))?,
-        };
-        revisions.retain(|revision| Some(&revision.commit) != current.as_ref());
-        let has_newer = !revisions.is_empty();
-        revisions.retain(|revision| {
-            request
-                .latest_time
-                .is_none_or(|latest| revision.time <= latest)
-        });
-        if !group.needs.is_empty() {
-            let remedy = match (submodule, request.latest_time) {
-                (Some(_), _) => {
-                    "move the vcpkg submodule first, because the baseline follows it".to_owned()
-                }
-                (None, Some(_)) => "lower `--min-age`".to_owned(),
-                (None, None) => format!("pass `--to {}` instead of `--need`", timeline.tip),
-            };
-            revisions =
-                oldest_with_needs(&group, &timeline, current.as_deref(), revisions, &remedy)?;
+
+        let mut wanted: Vec<&str> = Vec::new();
+        if let Some(submodule) = submodule {
+            wanted.extend(pin.as_deref());
+            wanted.push(&submodule.commit);
         }
-        match &current {
-            _ if !revisions.is_empty() => {}
-            None => {
-                let message = format!(
-                    "{title} has no {} to move to",
-                    if timeline.has_releases {
-                        "release"
-                    } else {
-                        "commit"
-                    }
-                );
-                return Err(Failure::new(message).help("pass `--to` with a commit or a branch"));
-            }
-            Some(current) if Some(current.as_str()) != written => {
-                revisions.push(revision(current)?)
-            }
-            Some(_) if !group.needs.is_empty() => notes.push(format!(
-                "The baseline already has {}.",
-                list(group.needs.iter().map(ToString::to_string), "and")
-            )),
-            Some(_) if has_newer => notes.push(format!(
-                "All newer candidates of {title} are younger than `--min-age`."
-            )),
-            Some(current)
-                if request.to.is_none()
-                    && submodule.is_none()
-                    && timeline.is_in_history(current, &timeline.tip) != Some(true) =>
-            {
-                if !timeline.is_live && timeline.is_shallow() {
-                    return Err(Failure::new(format!(
-                        "the copy of {title} on this machine is a shallow clone"
-                    ))
-                    .help("run without `--offline`"));
-                }
-                notes.push(format!(
-                    "The baseline of {title} is not in the history of its branch, so it stays. `--to` moves it anyway."
-                ));
-            }
-            Some(_) => {}
-        }
+        let timeline = Timeline::open(repositories, group.declared, &provider.root, &wanted)?;
+
+        let written = group.declared.baseline();
+        let finder = RevisionFinder {
+            group: &group,
+            timeline: &timeline,
+            request,
+            title: group.declared.title(),
+            written,
+            current: pin
+                .as_deref()
+                .or(written)
+                .and_then(|pin| timeline.resolve(pin)),
+            submodule,
+        };
+        let revisions = finder.revisions(notes)?;
         Ok(Self {
             group,
             timeline,
@@ -160,56 +61,233 @@ impl<'a> Candidates<'a> {
     }
 }
 
-/// No revision at all if the current baseline is enough.
-fn oldest_with_needs(
-    group: &Group<'_>,
-    timeline: &Timeline,
-    current: Option<&str>,
-    revisions: Vec<Revision>,
-    remedy: &str,
-) -> Result<Vec<Revision>, Failure> {
-    let has_all = |commit: &str| {
-        timeline
-            .baseline_at(commit)
-            .is_some_and(|baseline| group.needs.iter().all(|need| need.is_met_by(&baseline)))
-    };
-    if current.is_some_and(has_all) {
-        return Ok(Vec::new());
+/// A tag or a branch means what it does in this machine's vcpkg root.
+fn pinned_commit(group: &Group<'_>, provider: &PortProvider<'_>) -> Option<String> {
+    if let Some(commit) = normalized_commit(group.declared.baseline()?) {
+        return Some(commit);
     }
-    if let Some(oldest) = revisions
-        .into_iter()
-        .rev()
-        .find(|revision| has_all(&revision.commit))
-    {
-        return Ok(vec![oldest]);
+    let snapshot = provider.snapshot(group.indices[0])?;
+    Some(snapshot.baseline_commit()?.to_owned())
+}
+
+/// Picks the revisions of one timeline that fit the request.
+struct RevisionFinder<'f> {
+    group: &'f Group<'f>,
+    timeline: &'f Timeline,
+    request: &'f Request,
+    title: String,
+    /// The baseline as the file has it.
+    written: Option<&'f str>,
+    /// The commit that the baseline stands for, if the timeline has it.
+    current: Option<String>,
+    /// Set if the baseline follows the vcpkg submodule.
+    submodule: Option<&'f VcpkgSubmodule>,
+}
+
+impl RevisionFinder<'_> {
+    fn revisions(&self, notes: &mut Vec<String>) -> Result<Vec<Revision>, Failure> {
+        let mut revisions = self.offered(notes)?;
+        revisions.retain(|revision| Some(&revision.commit) != self.current.as_ref());
+        let has_newer = !revisions.is_empty();
+
+        if let Some(latest) = self.request.latest_time {
+            revisions.retain(|revision| revision.time <= latest);
+        }
+        if !self.group.needs.is_empty() {
+            revisions = self.oldest_with_needs(revisions)?;
+        }
+        if !revisions.is_empty() {
+            return Ok(revisions);
+        }
+
+        let Some(current) = self.current.as_deref() else {
+            return Err(self.nothing_to_move_to());
+        };
+        // A baseline that is not written as a full commit SHA still becomes one.
+        if Some(current) != self.written {
+            return Ok(vec![self.revision(current)?]);
+        }
+
+        let title = &self.title;
+        if !self.group.needs.is_empty() {
+            notes.push(format!("The baseline already has {}.", self.listed_needs()));
+        } else if has_newer {
+            notes.push(format!(
+                "All newer candidates of {title} are younger than `--min-age`."
+            ));
+        } else if self.is_off_its_branch(current)? {
+            notes.push(format!(
+                "The baseline of {title} is not in the history of its branch, so it stays. `--to` moves it anyway."
+            ));
+        }
+        Ok(Vec::new())
     }
-    let newest = timeline.baseline_at(&timeline.tip).unwrap_or_default();
-    let help = match group
-        .needs
-        .iter()
-        .find(|need| !need.is_met_by(&newest))
-        .map(|need| (&need.port, newest.get(&need.port)))
-    {
-        None => format!("its newest commit does; {remedy}"),
-        Some((port, Some(version))) => {
-            format!(
+
+    /// The revisions before `--min-age` and `--need` narrow them.
+    fn offered(&self, notes: &mut Vec<String>) -> Result<Vec<Revision>, Failure> {
+        if let Some(to) = &self.request.to {
+            return Ok(vec![self.revision(to)?]);
+        }
+
+        self.require_current_commit()?;
+        if let Some(submodule) = self.submodule {
+            return self.follow_submodule(submodule, notes);
+        }
+        self.timeline
+            .after(self.current.as_deref())
+            .ok_or_else(|| self.not_found(self.written.unwrap_or("HEAD")))
+    }
+
+    /// Without the old commit, nothing shows that the move is forward.
+    fn require_current_commit(&self) -> Result<(), Failure> {
+        let (Some(written), None) = (self.written, &self.current) else {
+            return Ok(());
+        };
+        if !self.timeline.is_live {
+            return Err(self.not_found(written));
+        }
+        if written.is_empty() {
+            return Ok(());
+        }
+
+        let message = format!(
+            "the baseline {} was not found in {}, so a move could go backwards",
+            quote(written),
+            self.title
+        );
+        let help = "push that commit if it exists only in your clone, or choose the new baseline with `--to`";
+        Err(Failure::new(message).help(help))
+    }
+
+    fn follow_submodule(
+        &self,
+        submodule: &VcpkgSubmodule,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Revision>, Failure> {
+        let pinned = self.revision(&submodule.commit)?;
+        let is_forward = self.current.as_ref().is_none_or(|current| {
+            self.timeline.is_in_history(current, &pinned.commit) == Some(true)
+        });
+
+        let remark = if is_forward {
+            ""
+        } else {
+            ", which is not ahead of it"
+        };
+        notes.push(format!(
+            "The builtin baseline follows the vcpkg submodule{remark}. To go further, move the submodule first."
+        ));
+        Ok(if is_forward { vec![pinned] } else { Vec::new() })
+    }
+
+    /// Fails if only a shallow clone is at hand, which cannot tell.
+    fn is_off_its_branch(&self, current: &str) -> Result<bool, Failure> {
+        let timeline = self.timeline;
+        let follows_branch = self.request.to.is_none() && self.submodule.is_none();
+        if !follows_branch || timeline.is_in_history(current, &timeline.tip) == Some(true) {
+            return Ok(false);
+        }
+        if !timeline.is_live && timeline.is_shallow() {
+            let message = format!(
+                "the copy of {} on this machine is a shallow clone",
+                self.title
+            );
+            return Err(Failure::new(message).help("run without `--offline`"));
+        }
+        Ok(true)
+    }
+
+    /// No revision at all if the current baseline is enough.
+    fn oldest_with_needs(&self, revisions: Vec<Revision>) -> Result<Vec<Revision>, Failure> {
+        let has_all = |commit: &str| {
+            self.timeline.baseline_at(commit).is_some_and(|baseline| {
+                self.group
+                    .needs
+                    .iter()
+                    .all(|need| need.is_met_by(&baseline))
+            })
+        };
+        if self.current.as_deref().is_some_and(has_all) {
+            return Ok(Vec::new());
+        }
+        if let Some(oldest) = revisions
+            .into_iter()
+            .rfind(|revision| has_all(&revision.commit))
+        {
+            return Ok(vec![oldest]);
+        }
+
+        let message = format!(
+            "no candidate baseline of {} has {}",
+            self.title,
+            self.listed_needs()
+        );
+        Err(Failure::new(message).help(self.help_for_unmet_needs()))
+    }
+
+    fn help_for_unmet_needs(&self) -> String {
+        let tip = &self.timeline.tip;
+        let newest = self.timeline.baseline_at(tip).unwrap_or_default();
+        let Some(unmet) = self
+            .group
+            .needs
+            .iter()
+            .find(|need| !need.is_met_by(&newest))
+        else {
+            let remedy = if self.submodule.is_some() {
+                "move the vcpkg submodule first, because the baseline follows it".to_owned()
+            } else if self.request.latest_time.is_some() {
+                "lower `--min-age`".to_owned()
+            } else {
+                format!("pass `--to {tip}` instead of `--need`")
+            };
+            return format!("its newest commit does; {remedy}");
+        };
+
+        let port = &unmet.port;
+        if let Some(version) = newest.get(port) {
+            return format!(
                 "the newest version of {} is {}",
                 quote(port),
                 quote(&version.to_string())
-            )
+            );
         }
-        Some((port, None)) => match suggest::nearest(port, newest.keys().map(String::as_str)) {
+        match suggest::nearest(port, newest.keys().map(String::as_str)) {
             Some(near) => format!("did you mean {}?", quote(near)),
             None => format!(
                 "it has no port {}; `vcpkg-lint resolve {port}` shows why that registry is used",
                 quote(port)
             ),
-        },
-    };
-    let needs = list(group.needs.iter().map(ToString::to_string), "and");
-    Err(Failure::new(format!(
-        "no candidate baseline of {} has {needs}",
-        group.declared.title()
-    ))
-    .help(help))
+        }
+    }
+
+    fn listed_needs(&self) -> String {
+        list(self.group.needs.iter().map(ToString::to_string), "and")
+    }
+
+    fn revision(&self, name: &str) -> Result<Revision, Failure> {
+        self.timeline
+            .resolve(name)
+            .and_then(|commit| self.timeline.revision(&commit))
+            .ok_or_else(|| self.not_found(name))
+    }
+
+    fn not_found(&self, name: &str) -> Failure {
+        let help = if self.timeline.is_live {
+            "pass a commit, a tag or a branch of that repository"
+        } else {
+            "run without `--offline`, or update the clone"
+        };
+        Failure::new(format!("{} was not found in {}", quote(name), self.title)).help(help)
+    }
+
+    fn nothing_to_move_to(&self) -> Failure {
+        let what = if self.timeline.has_releases {
+            "release"
+        } else {
+            "commit"
+        };
+        Failure::new(format!("{} has no {what} to move to", self.title))
+            .help("pass `--to` with a commit or a branch")
+    }
 }

@@ -2,9 +2,11 @@
 
 mod candidates;
 mod copies;
+mod edits;
 mod notes;
 mod outcome;
 mod project;
+mod report;
 mod request;
 mod search;
 mod select;
@@ -16,6 +18,7 @@ use std::collections::BTreeSet;
 pub use self::outcome::{Outcome, ProjectUpdate, Verdict};
 pub use self::project::plan;
 pub use self::request::{Need, Request};
+use self::select::Group;
 pub use self::write::write;
 use crate::check::Checker;
 use crate::finding::Failure;
@@ -29,13 +32,15 @@ pub fn plan_all(
     discovery: Discovery,
     request: &Request,
 ) -> Result<Outcome, Failure> {
-    let (mut loaded, mut failures): (Vec<LoadedProject>, _) = (Vec::new(), discovery.failures);
+    let mut loaded: Vec<LoadedProject> = Vec::new();
+    let mut failures = discovery.failures;
     for checked in checker
         .without_registries()
         .check_targets(&discovery.targets)
     {
         match checked.and_then(|checked| checker.loader.load(&checked.target)) {
-            Ok(project) => loaded.extend(project.exists().then_some(project)),
+            Ok(project) if project.exists() => loaded.push(project),
+            Ok(_) => {}
             Err(failure) => failures.push(failure),
         }
     }
@@ -46,6 +51,7 @@ pub fn plan_all(
     if failures.is_empty() {
         validate(&projects, request)?;
     }
+
     let mut projects: Vec<ProjectUpdate> = projects
         .into_iter()
         .map(|project| plan(checker, project, request))
@@ -61,6 +67,14 @@ fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
         return Err(Failure::new("no vcpkg project was found")
             .help("pass a directory that has a `vcpkg.json`"));
     }
+    require_known_registries(projects, request)?;
+    if request.to.is_some() {
+        require_one_repository(projects, request)?;
+    }
+    Ok(())
+}
+
+fn require_known_registries(projects: &[&Project], request: &Request) -> Result<(), Failure> {
     let movable = || {
         projects
             .iter()
@@ -84,32 +98,32 @@ fn validate(projects: &[&Project], request: &Request) -> Result<(), Failure> {
             Failure::new(format!("no project has the registry {}", quote(unknown))).help(help),
         );
     }
-    if request.to.is_some() {
-        let mut moving: Vec<(String, String)> = Vec::new();
-        for project in projects {
-            let groups = select::select(project, request)?.groups;
-            moving.extend(groups.iter().map(|group| {
-                (
-                    group.declared.history(),
-                    group.declared.location().to_owned(),
-                )
-            }));
-        }
-        moving.sort();
-        moving.dedup_by(|left, right| left.0 == right.0);
-        if moving.len() != 1 {
-            let names = moving.iter().map(|(_, location)| location);
-            let help = if moving.is_empty() {
-                "`--registry builtin` adds a first baseline".to_owned()
-            } else {
-                format!("pass `--registry` with {}", list(names, "or"))
-            };
-            return Err(Failure::new(format!(
-                "`--to` needs exactly one repository to move, and there are {}",
-                moving.len()
-            ))
-            .help(help));
+    Ok(())
+}
+
+/// `--to` names a commit of one repository.
+fn require_one_repository(projects: &[&Project], request: &Request) -> Result<(), Failure> {
+    let mut moving: Vec<(String, String)> = Vec::new();
+    for project in projects {
+        for Group { declared, .. } in select::select(project, request)?.groups {
+            moving.push((declared.history(), declared.location().to_owned()));
         }
     }
-    Ok(())
+    moving.sort();
+    moving.dedup_by(|(left_history, _), (right_history, _)| left_history == right_history);
+    if moving.len() == 1 {
+        return Ok(());
+    }
+
+    let help = if moving.is_empty() {
+        "`--registry builtin` adds a first baseline".to_owned()
+    } else {
+        let locations = moving.iter().map(|(_, location)| location);
+        format!("pass `--registry` with {}", list(locations, "or"))
+    };
+    let message = format!(
+        "`--to` needs exactly one repository to move, and there are {}",
+        moving.len()
+    );
+    Err(Failure::new(message).help(help))
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::candidates::Candidates;
+use super::search::Move;
 use crate::check::Checker;
 use crate::git::Repository;
 use crate::project::Project;
-
 use crate::registry::Revision;
 use crate::resolve::installs::Installs;
+use crate::resolve::plan::PlannedPort;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Route;
 use crate::rules::root_advice::update_root;
@@ -22,26 +23,22 @@ pub fn describe(revision: &Revision) -> String {
     }
 }
 
-pub fn after_move(
-    checker: &Checker,
-    project: &Project,
-    moves: &[(&Candidates<'_>, &Revision)],
-) -> Vec<String> {
+pub fn after_move(checker: &Checker, project: &Project, moves: &[Move<'_, '_>]) -> Vec<String> {
     let provider = checker.provider(project);
     let installs = Installs::new(&provider);
     let mut notes = held_back(&provider, &installs, moves);
-    for (candidates, revision) in moves
-        .iter()
-        .filter(|(candidates, _)| candidates.group.declared.is_public_catalog())
+
+    for Move {
+        candidates,
+        revision,
+    } in moves
     {
+        if !candidates.group.declared.is_public_catalog() {
+            continue;
+        }
         if candidates.group.has_builtin {
             notes.extend(other_pins(checker, &provider, candidates, &revision.commit));
-        } else if project
-            .manifest
-            .as_ref()
-            .is_some_and(|manifest| manifest.model.builtin_baseline.is_some())
-            && !project.registries().any(|declared| declared.is_implicit)
-        {
+        } else if has_ignored_builtin_baseline(project) {
             notes.push(
                 "`builtin-baseline` was not moved, because vcpkg ignores it here. Move it too if a script reads it."
                     .to_owned(),
@@ -51,47 +48,66 @@ pub fn after_move(
     notes
 }
 
+fn has_ignored_builtin_baseline(project: &Project) -> bool {
+    project
+        .manifest
+        .as_ref()
+        .is_some_and(|manifest| manifest.model.builtin_baseline.is_some())
+        && !project.registries().any(|declared| declared.is_implicit)
+}
+
 fn held_back(
     provider: &PortProvider<'_>,
     installs: &Installs<'_>,
-    moves: &[(&Candidates<'_>, &Revision)],
+    moves: &[Move<'_, '_>],
 ) -> Vec<String> {
-    let has_moved = |index: &usize| {
-        moves
-            .iter()
-            .any(|(candidates, _)| candidates.group.indices.contains(index))
-    };
     let ports: BTreeMap<&str, _> = installs
         .plans
         .iter()
         .flat_map(|plan| &plan.ports)
         .map(|port| (port.name.as_str(), port))
         .collect();
-    let notes = ports.into_iter().filter_map(|(name, port)| {
-        let cause = match port.route {
-            Route::Overlay { .. } => "An overlay",
-            _ => provider.overrides.get(name).map(|_| "An override")?,
-        };
-        let index = provider
-            .router
-            .route_past_overlays(name)
-            .registry()
-            .filter(has_moved)?;
-        let (used, offered) = port
-            .version()
-            .zip(provider.snapshot(index)?.baseline_version(name))?;
-        let is_behind = used
-            .compare_loosely(offered)
-            .map_or(used != offered, |order| order.is_lt());
-        let [used, offered] = [used, offered].map(|version| quote(&version.to_string()));
-        is_behind.then(|| {
-            format!(
-                "{cause} holds {} at {used}. The new baseline has {offered}.",
-                quote(name)
-            )
-        })
-    });
-    notes.collect()
+    ports
+        .into_values()
+        .filter_map(|port| held_back_note(provider, port, moves))
+        .collect()
+}
+
+/// `None` unless an overlay or an override keeps the port behind a baseline that moved.
+fn held_back_note(
+    provider: &PortProvider<'_>,
+    port: &PlannedPort<'_>,
+    moves: &[Move<'_, '_>],
+) -> Option<String> {
+    let name = port.name.as_str();
+    let cause = match port.route {
+        Route::Overlay { .. } => "An overlay",
+        _ if provider.overrides.contains_key(name) => "An override",
+        _ => return None,
+    };
+
+    let index = provider.router.route_past_overlays(name).registry()?;
+    if !moves
+        .iter()
+        .any(|moved| moved.candidates.group.indices.contains(&index))
+    {
+        return None;
+    }
+
+    let offered = provider.snapshot(index)?.baseline_version(name)?;
+    let used = port.version()?;
+    let is_behind = used
+        .compare_loosely(offered)
+        .map_or(used != offered, |order| order.is_lt());
+    if !is_behind {
+        return None;
+    }
+    Some(format!(
+        "{cause} holds {} at {}. The new baseline has {}.",
+        quote(name),
+        quote(&used.to_string()),
+        quote(&offered.to_string())
+    ))
 }
 
 /// vcpkg reads the builtin registry from its root, so whatever pins that root must have the new baseline.
@@ -101,9 +117,11 @@ fn other_pins(
     candidates: &Candidates<'_>,
     commit: &str,
 ) -> Vec<String> {
-    let (root, current_directory) = (&provider.root, &checker.tree.current_directory);
+    let root = &provider.root;
+    let current_directory = &checker.tree.current_directory;
     let lacks_it = |pin: &str| candidates.timeline.is_in_history(commit, pin) != Some(true);
     let mut notes = Vec::new();
+
     let clone = root
         .directory
         .as_ref()
@@ -122,6 +140,7 @@ fn other_pins(
             update_root(root, current_directory, Some(commit), is_shallow)
         ));
     }
+
     let mut pins: Vec<_> = provider.workflow_pins().collect();
     pins.retain(|pin| lacks_it(&pin.commit));
     pins.dedup_by(|left, right| left.place.file() == right.place.file());

@@ -43,8 +43,15 @@ pub struct ProjectUpdate {
 }
 
 impl ProjectUpdate {
+    pub(super) fn refuse(&mut self, blockers: Vec<Finding>, note: String) {
+        self.verdict = Verdict::Refused;
+        self.blockers = blockers;
+        self.diff.notes.push(note);
+    }
+
     pub(super) fn fail(&mut self, failure: Failure) {
-        (self.verdict, self.failure) = (Verdict::Failed, Some(failure));
+        self.verdict = Verdict::Failed;
+        self.failure = Some(failure);
         self.diff.changes.clear();
         self.diff.notes.clear();
     }

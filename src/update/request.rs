@@ -41,8 +41,9 @@ impl Need {
 impl fmt::Display for Need {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.port)?;
-        self.minimum
-            .iter()
-            .try_for_each(|minimum| write!(formatter, ">={minimum}"))
+        if let Some(minimum) = &self.minimum {
+            write!(formatter, ">={minimum}")?;
+        }
+        Ok(())
     }
 }

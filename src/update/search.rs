@@ -10,6 +10,12 @@ use crate::registry::Revision;
 /// For each group, a position in its revisions. One past the last means that it stays.
 pub type Choice = Vec<usize>;
 
+/// A group, and the revision that it moves to.
+pub struct Move<'s, 'a> {
+    pub candidates: &'s Candidates<'a>,
+    pub revision: &'s Revision,
+}
+
 pub struct Search<'s, 'a> {
     pub groups: &'s [Candidates<'a>],
     pub verifier: &'s Verifier,
@@ -21,25 +27,31 @@ impl<'s, 'a> Search<'s, 'a> {
         vec![0; self.groups.len()]
     }
 
-    pub fn moves(&self, choice: &Choice) -> Vec<(&'s Candidates<'a>, &'s Revision)> {
-        self.groups
-            .iter()
-            .zip(choice)
-            .filter_map(|(group, &position)| Some((group, group.revisions.get(position)?)))
-            .collect()
+    pub fn moves(&self, choice: &Choice) -> Vec<Move<'s, 'a>> {
+        let mut moves = Vec::new();
+        for (candidates, &position) in self.groups.iter().zip(choice) {
+            if let Some(revision) = candidates.revisions.get(position) {
+                moves.push(Move {
+                    candidates,
+                    revision,
+                });
+            }
+        }
+        moves
     }
 
     pub fn pins(&self, choice: &Choice) -> Pins {
-        let moves = self.moves(choice).into_iter();
-        moves
-            .flat_map(|(candidates, revision)| {
-                candidates
-                    .group
-                    .indices
-                    .iter()
-                    .map(|&index| (index, revision.commit.clone()))
-            })
-            .collect()
+        let mut pins = Pins::new();
+        for Move {
+            candidates,
+            revision,
+        } in self.moves(choice)
+        {
+            for &index in &candidates.group.indices {
+                pins.insert(index, revision.commit.clone());
+            }
+        }
+        pins
     }
 
     /// For when the newest choice fails. `None` if no baseline can move.
@@ -50,23 +62,35 @@ impl<'s, 'a> Search<'s, 'a> {
             .map(|group| group.revisions.len())
             .collect();
         let mut best = unmoved.clone();
+
         // Registries may have to move together, so first only one is held back.
-        for group in (0..self.groups.len()).filter(|_| self.groups.len() > 1) {
-            if let Some(choice) = self.first_working(self.newest(), group, unmoved[group] + 1)? {
-                best = choice;
-                break;
+        if self.groups.len() > 1 {
+            for (group, &stays) in unmoved.iter().enumerate() {
+                if let Some(choice) = self.first_working(self.newest(), group, stays + 1)? {
+                    best = choice;
+                    break;
+                }
             }
         }
-        // Moving one registry can unblock another, so each is tried until all have had a turn without any move.
-        let (mut group, mut settled) = (0, 0);
+
+        // Moving one registry can unblock another, so each is tried until all have had a turn
+        // without any move.
+        let mut group = 0;
+        let mut settled = 0;
         while settled < self.groups.len() {
-            match self.first_working(best.clone(), group, best[group])? {
-                Some(choice) => (best, settled) = (choice, 1),
-                None => settled += 1,
+            if let Some(choice) = self.first_working(best.clone(), group, best[group])? {
+                best = choice;
+                settled = 1;
+            } else {
+                settled += 1;
             }
             group = (group + 1) % self.groups.len();
         }
-        Ok(Some(best).filter(|best| *best != unmoved))
+
+        if best == unmoved {
+            return Ok(None);
+        }
+        Ok(Some(best))
     }
 
     /// Tries the positions of one group that are before `end`, with the other groups as in `choice`.
@@ -81,32 +105,27 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut failed: Vec<(String, Option<Version>)> = Vec::new();
         for position in 0..end {
             let revision = candidates.revisions.get(position);
-            if let Some((progress, revision)) = self.progress.zip(revision) {
-                let name = revision
-                    .release
-                    .as_deref()
-                    .unwrap_or(&revision.commit[..10]);
-                progress(Some(&format!(
-                    "Trying {name} ({} of {})",
-                    position + 1,
-                    candidates.revisions.len()
-                )));
+            if let Some(revision) = revision {
+                self.show_progress(revision, position, candidates.revisions.len());
             }
+
             choice[group] = position;
             let baseline =
                 revision.and_then(|revision| candidates.timeline.baseline_at(&revision.commit));
-            if baseline.as_ref().is_some_and(|baseline| {
-                !failed.is_empty()
-                    && failed
-                        .iter()
-                        .all(|(port, version)| baseline.get(port) == version.as_ref())
-            }) {
+            if let Some(baseline) = &baseline
+                && !failed.is_empty()
+                && failed
+                    .iter()
+                    .all(|(port, version)| baseline.get(port) == version.as_ref())
+            {
                 continue;
             }
+
             let pins = self.pins(&choice);
             if self.verifier.blockers(&pins)?.is_empty() {
                 return Ok(Some(choice));
             }
+
             let read = candidates
                 .group
                 .indices
@@ -117,5 +136,19 @@ impl<'s, 'a> Search<'s, 'a> {
                 .collect();
         }
         Ok(None)
+    }
+
+    fn show_progress(&self, revision: &Revision, position: usize, total: usize) {
+        let Some(progress) = self.progress else {
+            return;
+        };
+        let name = revision
+            .release
+            .as_deref()
+            .unwrap_or(&revision.commit[..10]);
+        progress(Some(&format!(
+            "Trying {name} ({} of {total})",
+            position + 1
+        )));
     }
 }

@@ -24,132 +24,174 @@ pub struct Selection<'a> {
     pub notes: Vec<String>,
 }
 
+/// A `--need`, and the index of the registry that its port comes from.
+struct RoutedNeed<'a> {
+    registry: usize,
+    need: &'a Need,
+}
+
+/// A registry that has commits, and that vcpkg reads.
+struct Movable<'a> {
+    index: usize,
+    declared: DeclaredRegistry<'a>,
+    history: String,
+    /// `--registry` names it.
+    is_chosen: bool,
+    needs: Vec<&'a Need>,
+}
+
 pub fn is_named(declared: DeclaredRegistry<'_>, name: &str) -> bool {
-    declared.history()
-        == repository::identity(if name == "builtin" {
-            PUBLIC_CATALOG
-        } else {
-            name
-        })
+    let location = if name == "builtin" {
+        PUBLIC_CATALOG
+    } else {
+        name
+    };
+    declared.history() == repository::identity(location)
+}
+
+fn is_chosen(declared: DeclaredRegistry<'_>, request: &Request) -> bool {
+    request
+        .registries
+        .iter()
+        .any(|name| is_named(declared, name))
 }
 
 pub fn select<'a>(project: &'a Project, request: &'a Request) -> Result<Selection<'a>, Failure> {
-    let router = Router::new(project);
-    let mut needs: Vec<(usize, &Need)> = Vec::new();
-    for need in &request.needs {
-        let index = router
-            .route_past_overlays(&need.port)
-            .registry()
-            .filter(|&index| router.registries[index].has_commits());
-        let no_source = || {
-            Failure::new(format!(
-                "{} does not come from a `git` or `builtin` registry",
-                quote(&need.port)
-            ))
-            .help(format!(
-                "`vcpkg-lint resolve {}` shows its source",
-                need.port
-            ))
-        };
-        let index = index.ok_or_else(no_source)?;
-        if !request.registries.is_empty()
-            && !request
-                .registries
-                .iter()
-                .any(|name| is_named(router.registries[index], name))
-        {
-            let message = format!(
-                "{} comes from {}, which `--registry` does not name",
-                quote(&need.port),
-                router.registries[index].title()
-            );
-            return Err(Failure::new(message).help("remove `--registry`"));
-        }
-        needs.push((index, need));
-    }
-    let all: Vec<(usize, DeclaredRegistry<'a>, String)> = (router.registries.iter().enumerate())
-        .filter(|(index, declared)| {
-            declared.has_commits() && (declared.is_default || router.is_reachable(*index))
-        })
-        .map(|(index, &declared)| (index, declared, declared.history()))
-        .collect();
+    let all = movable_registries(&Router::new(project), request)?;
+
     let mut selection = Selection::default();
     let mut keys = Vec::new();
-    for (index, declared, own_history) in &all {
-        let declared = *declared;
-        let is_chosen = request
-            .registries
-            .iter()
-            .any(|name| is_named(declared, name));
-        let own_needs: Vec<&Need> = needs
-            .iter()
-            .filter(|(of, _)| of == index)
-            .map(|(_, need)| *need)
-            .collect();
-        if (!is_chosen && !request.registries.is_empty())
-            || (own_needs.is_empty() && !needs.is_empty())
-        {
+    for movable in &all {
+        if !movable.is_requested(request) {
             continue;
         }
-        if declared.baseline().is_some_and(names::has_placeholder) {
-            selection.notes.push(format!(
-                "The baseline of {} is a template's placeholder.",
-                declared.title()
-            ));
+        if let Some(note) = movable.reason_to_stay(project, &all) {
+            selection.notes.push(note);
             continue;
         }
-        let holds_it_back = |(_, other, other_history): &(usize, DeclaredRegistry<'_>, String)| {
-            other_history == own_history
-                && other.baseline() != declared.baseline()
-                && (other.is_default || other.reference() == declared.reference())
-        };
-        if !declared.is_default && own_needs.is_empty() && all.iter().any(holds_it_back) {
-            let packages = list(
-                declared
-                    .registry
-                    .patterns
-                    .iter()
-                    .map(|pattern| &pattern.value),
-                "and",
-            );
-            selection.notes.push(format!(
-                "The baseline for {packages} stays: {} is declared again at another baseline, so this pin \
-                     is deliberate.",
-                declared.title()
-            ));
-            continue;
-        }
-        if declared.is_unpinned()
-            && (project.manifest.is_none() || (!is_chosen && own_needs.is_empty()))
-        {
-            let remedy = if project.manifest.is_some() {
-                " `--registry builtin` adds one."
-            } else {
-                ""
-            };
-            selection
-                .notes
-                .push(format!("The builtin registry has no baseline.{remedy}"));
-            continue;
-        }
-        let key = (own_history, declared.baseline(), declared.reference());
+
+        let declared = movable.declared;
+        let key = (&movable.history, declared.baseline(), declared.reference());
         let position = keys
             .iter()
             .position(|other| *other == key)
-            .unwrap_or_else(|| {
-                keys.push(key);
-                selection.groups.push(Group {
-                    declared,
-                    indices: Vec::new(),
-                    has_builtin: false,
-                    needs: Vec::new(),
-                });
-                keys.len() - 1
+            .unwrap_or(keys.len());
+        if position == keys.len() {
+            keys.push(key);
+            selection.groups.push(Group {
+                declared,
+                indices: Vec::new(),
+                has_builtin: false,
+                needs: Vec::new(),
             });
+        }
+
         let group = &mut selection.groups[position];
-        group.indices.push(*index);
-        group.needs.extend(own_needs);
+        group.indices.push(movable.index);
+        group.needs.extend(&movable.needs);
         group.has_builtin |= declared.registry.kind == Some(RegistryKind::Builtin);
     }
     Ok(selection)
+}
+
+fn movable_registries<'a>(
+    router: &Router<'a>,
+    request: &'a Request,
+) -> Result<Vec<Movable<'a>>, Failure> {
+    let mut needs = Vec::new();
+    for need in &request.needs {
+        let registry = registry_of(need, router, request)?;
+        needs.push(RoutedNeed { registry, need });
+    }
+
+    let mut all = Vec::new();
+    for (index, &declared) in router.registries.iter().enumerate() {
+        if declared.has_commits() && (declared.is_default || router.is_reachable(index)) {
+            let own_needs = needs.iter().filter(|routed| routed.registry == index);
+            all.push(Movable {
+                index,
+                declared,
+                history: declared.history(),
+                is_chosen: is_chosen(declared, request),
+                needs: own_needs.map(|routed| routed.need).collect(),
+            });
+        }
+    }
+    Ok(all)
+}
+
+/// Fails if that registry cannot move, or `--registry` leaves it out.
+fn registry_of(need: &Need, router: &Router<'_>, request: &Request) -> Result<usize, Failure> {
+    let port = &need.port;
+    let index = router.route_past_overlays(port).registry();
+    let Some(index) = index.filter(|&index| router.registries[index].has_commits()) else {
+        let message = format!(
+            "{} does not come from a `git` or `builtin` registry",
+            quote(port)
+        );
+        return Err(
+            Failure::new(message).help(format!("`vcpkg-lint resolve {port}` shows its source"))
+        );
+    };
+
+    let declared = router.registries[index];
+    if !request.registries.is_empty() && !is_chosen(declared, request) {
+        let message = format!(
+            "{} comes from {}, which `--registry` does not name",
+            quote(port),
+            declared.title()
+        );
+        return Err(Failure::new(message).help("remove `--registry`"));
+    }
+    Ok(index)
+}
+
+impl Movable<'_> {
+    /// Whether neither `--registry` nor `--need` leaves it out.
+    fn is_requested(&self, request: &Request) -> bool {
+        (self.is_chosen || request.registries.is_empty())
+            && (!self.needs.is_empty() || request.needs.is_empty())
+    }
+
+    /// As a note for the report.
+    fn reason_to_stay(&self, project: &Project, all: &[Movable<'_>]) -> Option<String> {
+        let declared = self.declared;
+        if declared.baseline().is_some_and(names::has_placeholder) {
+            return Some(format!(
+                "The baseline of {} is a template's placeholder.",
+                declared.title()
+            ));
+        }
+
+        if !declared.is_default
+            && self.needs.is_empty()
+            && all.iter().any(|other| self.is_held_back_by(other))
+        {
+            let patterns = declared.registry.patterns.iter();
+            let packages = list(patterns.map(|pattern| &pattern.value), "and");
+            return Some(format!(
+                "The baseline for {packages} stays: {} is declared again at another baseline, so \
+                 this pin is deliberate.",
+                declared.title()
+            ));
+        }
+
+        if declared.is_unpinned() {
+            let note = "The builtin registry has no baseline.";
+            if project.manifest.is_none() {
+                return Some(note.to_owned());
+            }
+            if !self.is_chosen && self.needs.is_empty() {
+                return Some(format!("{note} `--registry builtin` adds one."));
+            }
+        }
+        None
+    }
+
+    fn is_held_back_by(&self, other: &Movable<'_>) -> bool {
+        other.history == self.history
+            && other.declared.baseline() != self.declared.baseline()
+            && (other.declared.is_default
+                || other.declared.reference() == self.declared.reference())
+    }
 }

@@ -11,11 +11,12 @@ use crate::fix::FileChange;
 use crate::fix::write::replace_together;
 
 fn changes(project: &ProjectUpdate) -> Vec<FileChange> {
-    let edits = project
+    if project.verdict != Verdict::Verified {
+        return Vec::new();
+    }
+    project
         .edits
         .iter()
-        .filter(|_| project.verdict == Verdict::Verified);
-    edits
         .map(|fix| FileChange {
             before: Arc::clone(&fix.source),
             after: fix.source.edited(&fix.edits.iter().collect::<Vec<_>>()),
@@ -25,6 +26,7 @@ fn changes(project: &ProjectUpdate) -> Vec<FileChange> {
 
 pub fn write(outcome: &mut Outcome, tree: &FileTree) {
     while refuse_disputed_files(outcome, tree) {}
+
     let mut written: HashSet<PathBuf> = HashSet::new();
     for project in outcome
         .projects
@@ -69,6 +71,7 @@ fn refuse_disputed_files(outcome: &mut Outcome, tree: &FileTree) -> bool {
                 .insert(after);
         }
     }
+
     let mut has_refused = false;
     for project in outcome
         .projects

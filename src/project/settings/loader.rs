@@ -42,13 +42,13 @@ impl SettingsLoader {
             return self.by_path.get(path, || self.read_settings(path));
         }
         self.by_path.get(directory, || {
-            match (
-                self.tree.files.kind(&directory.join(SETTINGS)),
-                directory.parent(),
-            ) {
-                (Some(_), _) => self.read_settings(&directory.join(SETTINGS)),
-                (None, Some(parent)) => self.at(parent),
-                (None, None) => Ok(Arc::default()),
+            let path = directory.join(SETTINGS);
+            if self.tree.files.kind(&path).is_some() {
+                return self.read_settings(&path);
+            }
+            match directory.parent() {
+                Some(parent) => self.at(parent),
+                None => Ok(Arc::default()),
             }
         })
     }
@@ -69,6 +69,7 @@ impl SettingsLoader {
                 .fault(key.span, format!("duplicate key {}", quote(&key.value)))
                 .help("keep one of the two"));
         }
+
         // A gate's own file usually lies outside the tree that it judges.
         let is_outside = self.file.is_some() && !path.starts_with(&self.tree.current_directory);
         let is_above = self.tree.current_directory.starts_with(paths::parent(path));
@@ -94,8 +95,10 @@ impl SettingsLoader {
         document: &Document,
         object: &Node,
     ) -> Result<Option<Arc<Settings>>, Failure> {
-        let counts = self.file.is_none() && !document.is_partial;
-        let Some(node) = object.get(INLINE_KEY).filter(|_| counts) else {
+        if self.file.is_some() || document.is_partial {
+            return Ok(None);
+        }
+        let Some(node) = object.get(INLINE_KEY) else {
             return Ok(None);
         };
         let reader = SettingsReader {

@@ -1,15 +1,14 @@
 //! Reads settings strictly. The first fault ends the run, with its place.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::values::INLINE_KEYS;
-use super::values::{Allow, FailOn, KEYS, Key, Level, NamedTriplet, SETTINGS, Settings};
-use crate::finding::Place;
-use crate::finding::{Failure, Severity};
+use super::values::{
+    Allow, FailOn, INLINE_KEYS, KEYS, Key, Level, NamedTriplet, SETTINGS, Settings,
+};
+use crate::finding::{Failure, Place, Severity};
 use crate::json::{Document, Member, Node, Text, Value};
 use crate::model::problem::is_comment;
 use crate::model::{names, version};
@@ -27,25 +26,23 @@ impl SettingsReader<'_> {
         Failure::new(format!("invalid settings: {}", message.as_ref())).at(self.document.head(span))
     }
 
-    fn require<T>(&self, node: &Node, expected: &str, value: Option<T>) -> Result<T, Failure> {
-        value.ok_or_else(|| {
-            self.fault(
-                node.span,
-                format!("expected {expected}, found {}", node.type_name()),
-            )
-        })
+    fn wrong_type(&self, node: &Node, expected: &str) -> Failure {
+        self.fault(
+            node.span,
+            format!("expected {expected}, found {}", node.type_name()),
+        )
     }
 
     fn text(&self, node: &Node) -> Result<Text, Failure> {
-        self.require(node, "a string", node.as_text())
+        node.as_text()
+            .ok_or_else(|| self.wrong_type(node, "a string"))
     }
 
     fn items<'n>(&self, node: &'n Node) -> Result<&'n [Node], Failure> {
-        self.require(
-            node,
-            "an array",
-            matches!(node.value, Value::Array(_)).then(|| node.items()),
-        )
+        match node.value {
+            Value::Array(_) => Ok(node.items()),
+            _ => Err(self.wrong_type(node, "an array")),
+        }
     }
 
     fn texts(&self, node: &Node) -> Result<Vec<Text>, Failure> {
@@ -59,15 +56,13 @@ impl SettingsReader<'_> {
         &self,
         node: &'n Node,
     ) -> Result<impl Iterator<Item = &'n Member> + use<'n>, Failure> {
-        self.require(
-            node,
-            "an object",
-            node.is_object().then(|| {
-                node.members()
-                    .iter()
-                    .filter(|member| !is_comment(&member.key))
-            }),
-        )
+        if !node.is_object() {
+            return Err(self.wrong_type(node, "an object"));
+        }
+        Ok(node
+            .members()
+            .iter()
+            .filter(|member| !is_comment(&member.key)))
     }
 
     fn one_of(
@@ -212,7 +207,7 @@ impl SettingsReader<'_> {
     fn boolean(&self, node: &Node) -> Result<bool, Failure> {
         match node.value {
             Value::Bool(flag) => Ok(flag),
-            _ => self.require(node, "`true` or `false`", None),
+            _ => Err(self.wrong_type(node, "`true` or `false`")),
         }
     }
 
@@ -248,9 +243,9 @@ impl SettingsReader<'_> {
             "rule",
             self.rule_ids,
         )?;
-        field("reason")?
-            .filter(|reason| !reason.value.trim().is_empty())
-            .ok_or_else(|| needs("reason"))?;
+        if field("reason")?.is_none_or(|reason| reason.value.trim().is_empty()) {
+            return Err(needs("reason"));
+        }
         Ok(Allow {
             rule,
             subject: field("subject")?.map(|subject| subject.value),

@@ -33,6 +33,7 @@ pub const KEYS: &[(&str, Key)] = &[
     ("min-vcpkg", Key::MinVcpkg),
     ("read-builds", Key::ReadBuilds),
 ];
+
 pub const INLINE_KEYS: &[(&str, Key)] = &[("levels", Key::Levels), ("allow", Key::Allow)];
 
 /// What the settings make of a rule.
@@ -102,11 +103,12 @@ impl Settings {
         rule: &'static str,
         subject: Option<&str>,
     ) -> impl Iterator<Item = &[usize]> {
-        let subjects = [None]
-            .into_iter()
-            .chain(subject.map(Some))
-            .filter(|_| !self.allow.is_empty());
+        let subjects = [None].into_iter().chain(subject.map(Some));
         subjects.filter_map(move |subject| {
+            // Most runs have no exceptions, and need not copy the subject.
+            if self.allow.is_empty() {
+                return None;
+            }
             self.allow_index
                 .get(&(rule, subject.map(str::to_owned)))
                 .map(Vec::as_slice)

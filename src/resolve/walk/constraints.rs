@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::state::{Frame, Node, Owner, Walk, is_lower};
+use super::state::{Frame, LoadError, Node, Owner, Walk, is_lower};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::model::version::Version;
 use crate::registry::{LoadedPort, PortLookup};
@@ -14,9 +14,9 @@ use crate::resolve::router::Route;
 impl Walk<'_, '_> {
     pub fn apply_constraints(&mut self, roots: &[(&Dependency, Owner<'_>)]) {
         self.prefetch_graph(roots);
-        roots
-            .iter()
-            .for_each(|&(dependency, owner)| self.require(dependency, owner));
+        for &(dependency, owner) in roots {
+            self.require(dependency, owner);
+        }
         while let Some(Frame {
             link,
             manifest,
@@ -28,9 +28,9 @@ impl Walk<'_, '_> {
                 .dependencies_of(feature.as_deref())
                 .unwrap_or_default();
             self.prefetch(dependencies.iter().map(|dependency| (dependency, owner)));
-            dependencies
-                .iter()
-                .for_each(|dependency| self.require(dependency, owner));
+            for dependency in dependencies {
+                self.require(dependency, owner);
+            }
         }
     }
 
@@ -39,16 +39,16 @@ impl Walk<'_, '_> {
             return;
         };
         let known = self.find(&dependency.name.value, is_host);
-        let (node, requester) = (known.unwrap_or(self.nodes.len()), self.node_of(owner));
+        let node = known.unwrap_or(self.nodes.len());
+        let requester = self.node_of(owner);
         let link = self.link(node, dependency, owner);
         if known.is_none() {
             // Default features start off only if the project itself names the port.
             self.add_node(link, &dependency.name.value, is_host, requester.is_some());
         }
-        if let Some((minimum, _)) = dependency
-            .minimum
-            .as_ref()
-            .filter(|_| !self.nodes[node].is_pinned)
+
+        if let Some((minimum, _)) = &dependency.minimum
+            && !self.nodes[node].is_pinned
         {
             self.raise(link, minimum);
         }
@@ -57,25 +57,38 @@ impl Walk<'_, '_> {
                 .platforms
                 .holds(feature.platform.as_ref(), self.is_for_host(owner))
             {
-                let requesters = self.nodes[node]
-                    .features
-                    .entry(feature.name.value.clone())
-                    .or_default();
-                if requesters.insert(requester) && requesters.len() == 1 {
-                    self.push_for_each_version(link, |_, _| vec![feature.name.value.clone()]);
-                }
+                self.request_feature(link, &feature.name.value, requester);
             }
         }
         if dependency.no_default_features.is_none() {
-            self.nodes[node].defaults_requested_by.insert(requester);
-            if !std::mem::replace(&mut self.nodes[node].has_default_features, true) {
-                self.push_for_each_version(link, |walk, manifest| {
-                    walk.default_features(manifest, is_host)
-                        .map(str::to_owned)
-                        .collect()
-                });
-            }
+            self.request_default_features(link, requester);
         }
+    }
+
+    fn request_feature(&mut self, link: usize, feature: &str, requester: Option<usize>) {
+        let node = &mut self.nodes[self.links[link].node];
+        let requesters = node.features.entry(feature.to_owned()).or_default();
+        let is_first_request = requesters.is_empty();
+        requesters.insert(requester);
+        if is_first_request {
+            self.push_for_each_version(link, |_, _| vec![feature.to_owned()]);
+        }
+    }
+
+    fn request_default_features(&mut self, link: usize, requester: Option<usize>) {
+        let node = &mut self.nodes[self.links[link].node];
+        node.defaults_requested_by.insert(requester);
+        if node.has_default_features {
+            return;
+        }
+
+        node.has_default_features = true;
+        let is_host = node.is_host;
+        self.push_for_each_version(link, |walk, manifest| {
+            walk.default_features(manifest, is_host)
+                .map(str::to_owned)
+                .collect()
+        });
     }
 
     fn push_for_each_version(
@@ -106,7 +119,11 @@ impl Walk<'_, '_> {
         let has_versions = route
             .and_then(Route::registry)
             .is_some_and(|index| !router.registries[index].is_unpinned());
-        let pin = self.provider.overrides.get(name).filter(|_| has_versions);
+        let pin = if has_versions {
+            self.provider.overrides.get(name)
+        } else {
+            None
+        };
         let node = self.nodes.len();
         self.by_name.entry(name.to_owned()).or_default()[usize::from(is_host)] = Some(node);
         self.nodes.push(Node {
@@ -123,6 +140,7 @@ impl Walk<'_, '_> {
             has_default_features,
             defaults_requested_by: BTreeSet::new(),
         });
+
         let local = |manifest: &Arc<Manifest>| LoadedPort {
             manifest: Arc::clone(manifest),
             rank: None,
@@ -139,19 +157,22 @@ impl Walk<'_, '_> {
         let source = pin.map_or(VersionSource::Baseline, |pin| {
             VersionSource::Override(pin.version_span)
         });
-        self.nodes[node].error = error.map(|error| (error, source, link));
-        (self.nodes[node].first, self.nodes[node].selected) = (port.clone(), port.clone());
-        port.iter().for_each(|port| self.consider(link, port));
+        self.nodes[node].error = error.map(|kind| LoadError { kind, source, link });
+
+        if let Some(port) = port {
+            self.nodes[node].first = Some(port.clone());
+            self.nodes[node].selected = Some(port.clone());
+            self.consider(link, &port);
+        }
     }
 
     /// Applies a `version>=`. One that does not exist fails only in the second phase, if its owner was selected.
     fn raise(&mut self, link: usize, minimum: &Version) {
         let node = self.links[link].node;
-        let Some((first, selected)) = self.nodes[node]
-            .first
-            .clone()
-            .zip(self.nodes[node].selected.clone())
-        else {
+        let Some(first) = self.nodes[node].first.clone() else {
+            return;
+        };
+        let Some(selected) = self.nodes[node].selected.clone() else {
             return;
         };
         let (port, error) = self.look_up(node, Some(minimum));
@@ -169,6 +190,7 @@ impl Walk<'_, '_> {
                 may_exist && order.is_none_or(|order| order.is_lt());
             return;
         };
+
         if is_lower(&selected, &port) == Some(true) {
             self.nodes[node].selected = Some(port.clone());
         }
@@ -189,6 +211,7 @@ impl Walk<'_, '_> {
         {
             return;
         }
+
         self.nodes[node].considered.push(Arc::clone(&port.manifest));
         self.frames.push(Frame {
             link,

@@ -10,7 +10,8 @@ enum State {
 
 /// One cycle for each edge that closes one, cut to `longest` nodes. `edges` has the successors of each node.
 pub fn find(edges: &[Vec<usize>], longest: usize) -> Vec<Vec<usize>> {
-    let (mut states, mut cycles) = (vec![State::New; edges.len()], Vec::new());
+    let mut states = vec![State::New; edges.len()];
+    let mut cycles = Vec::new();
     for start in 0..edges.len() {
         if !matches!(states[start], State::New) {
             continue;

@@ -21,17 +21,20 @@ pub fn plan<'a>(provider: &PortProvider<'a>, request: InstallRequest<'_, 'a>) ->
         .manifest
         .as_ref()
         .map_or(&no_manifest, |parsed| &parsed.model);
+
     let mut walk = Walk::new(provider, request);
     let roots = roots(&walk, manifest, request.scope);
     provider.planned_ports.update(|count| count + roots.len());
     if provider.is_over_limit() {
         return InstallPlan::default();
     }
+
     walk.apply_constraints(&roots);
     provider
         .planned_ports
         .update(|count| count + walk.nodes.len().saturating_sub(roots.len()));
     walk.validate(&roots);
+
     let project_is_unsupported = walk.platforms.rules_out(manifest.supports.as_ref(), false);
     InstallPlan {
         depends_on_platform: walk.platforms.were_needed(),
@@ -48,18 +51,16 @@ fn roots<'m>(
     let defaults = walk.default_features(manifest, false);
     let mut features: Vec<&str> = match scope {
         Scope::Only(entries) => {
-            return entries
-                .iter()
-                .map(|&entry| (entry, Owner::Project(None, true)))
-                .collect();
+            return entries.iter().map(|&entry| (entry, Owner::Query)).collect();
         }
         Scope::Default => defaults.collect(),
         Scope::Build(build) => {
             let chosen = build.features.iter().map(|feature| feature.text.as_str());
-            defaults
-                .take_while(|_| !build.no_default_features)
-                .chain(chosen)
-                .collect()
+            if build.no_default_features {
+                chosen.collect()
+            } else {
+                defaults.chain(chosen).collect()
+            }
         }
         Scope::AllPlatforms => manifest.features.keys().map(String::as_str).collect(),
         Scope::AllFeatures => {
@@ -75,12 +76,13 @@ fn roots<'m>(
     };
     features.sort_unstable();
     features.dedup();
+
     let entries_of = |feature: Option<&'m str>| {
         manifest
             .dependencies_of(feature)
             .unwrap_or_default()
             .iter()
-            .map(move |entry| (entry, Owner::Project(feature, false)))
+            .map(move |entry| (entry, Owner::Project { feature }))
     };
     [None]
         .into_iter()

@@ -11,8 +11,13 @@ use crate::resolve::triplet::{self, Triplet};
 pub struct Platforms<'s, 'a> {
     provider: &'s PortProvider<'a>,
     request: InstallRequest<'s, 'a>,
-    /// The target and the host, with their names. Many walks never need them.
-    triplets: OnceCell<[(&'s str, Arc<Triplet>); 2]>,
+    /// The target and the host. Many walks never need them.
+    triplets: OnceCell<[ChosenTriplet<'s>; 2]>,
+}
+
+pub struct ChosenTriplet<'s> {
+    pub name: &'s str,
+    triplet: Arc<Triplet>,
 }
 
 impl<'s, 'a> Platforms<'s, 'a> {
@@ -24,7 +29,7 @@ impl<'s, 'a> Platforms<'s, 'a> {
         }
     }
 
-    pub fn triplet(&self, is_host: bool) -> &(&'s str, Arc<Triplet>) {
+    pub fn triplet(&self, is_host: bool) -> &ChosenTriplet<'s> {
         let load = || {
             let InstallRequest {
                 router,
@@ -35,8 +40,14 @@ impl<'s, 'a> Platforms<'s, 'a> {
             let target = self.provider.triplet(router, triplet);
             let host = host_triplet.unwrap_or(target.usual_host());
             [
-                (triplet, target),
-                (host, self.provider.triplet(router, host)),
+                ChosenTriplet {
+                    name: triplet,
+                    triplet: target,
+                },
+                ChosenTriplet {
+                    name: host,
+                    triplet: self.provider.triplet(router, host),
+                },
             ]
         };
         &self.triplets.get_or_init(load)[usize::from(is_host)]
@@ -47,13 +58,13 @@ impl<'s, 'a> Platforms<'s, 'a> {
     }
 
     pub fn is_native(&self) -> bool {
-        self.triplet(false).0 == self.triplet(true).0
+        self.triplet(false).name == self.triplet(true).name
     }
 
     pub fn holds(&self, platform: Option<&Platform>, is_host: bool) -> bool {
         let is_set = |identifier: &str| {
             self.triplet(is_host)
-                .1
+                .triplet
                 .has(identifier, is_host || self.is_native())
         };
         matches!(self.request.scope, Scope::AllPlatforms)
@@ -65,7 +76,7 @@ impl<'s, 'a> Platforms<'s, 'a> {
         let Some(platform) = platform else {
             return false;
         };
-        let triplet = &self.triplet(is_host).1;
+        let triplet = &self.triplet(is_host).triplet;
         let is_native = is_host || self.is_native();
         let value_of = |identifier: &str| {
             triplet
@@ -74,11 +85,12 @@ impl<'s, 'a> Platforms<'s, 'a> {
         };
         platform.evaluate(&value_of).is_none()
     }
+
     /// Whether a `supports` expression is false for certain. A guess about the triplet or the host is no reason to
     /// fail.
     pub fn rules_out(&self, supports: Option<&Platform>, is_host: bool) -> bool {
         supports.is_some_and(|supports| {
-            let (name, triplet) = self.triplet(is_host);
+            let ChosenTriplet { name, triplet } = self.triplet(is_host);
             let is_host_known = self.request.host_triplet.is_some() || self.is_native();
             let value_of = |identifier: &str| match identifier {
                 "native" if is_host => Some(true),

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::state::{Owner, Walk};
 use crate::model::manifest::{Dependency, Manifest};
-
 use crate::resolve::router::Route;
 
 /// More than any real project names. Beyond it, the names are unlikely to be in any registry.
@@ -39,49 +38,54 @@ impl Walk<'_, '_> {
         if !self.provider.reads_registries() || self.provider.is_prefetched.replace(true) {
             return;
         }
+
         let mut seen = HashSet::new();
-        let mut wanted = |dependency: &Dependency| {
-            let name = &dependency.name.value;
-            (!seen.contains(name) && self.side(dependency, Owner::Project(None, false)).is_some())
-                .then(|| {
-                    seen.insert(name.clone());
-                    let features = dependency
-                        .features
-                        .iter()
-                        .map(|feature| feature.name.value.clone());
-                    Wanted {
-                        name: name.clone(),
-                        features: features.collect(),
-                        has_default_features: dependency.no_default_features.is_none(),
-                    }
-                })
-        };
         let mut level: Vec<Wanted> = roots
             .iter()
-            .filter_map(|(dependency, _)| wanted(dependency))
+            .filter_map(|(dependency, _)| self.newly_wanted(dependency, &mut seen))
             .collect();
         while !level.is_empty() {
-            for port in std::mem::take(&mut level) {
-                let Some(manifest) = self.first_manifest(&port.name) else {
-                    continue;
-                };
-                let defaults = port
-                    .has_default_features
-                    .then(|| self.default_features(&manifest, false));
-                let features = port
-                    .features
-                    .iter()
-                    .map(String::as_str)
-                    .chain(defaults.into_iter().flatten());
-                let lists = [None]
-                    .into_iter()
-                    .chain(features.map(Some))
-                    .filter_map(|feature| manifest.dependencies_of(feature));
-                level.extend(lists.flatten().filter_map(&mut wanted));
-            }
+            level = self.next_level(&level, &mut seen);
             self.provider
                 .prefetch(self.router, level.iter().map(|port| port.name.as_str()));
         }
+    }
+
+    fn next_level(&self, level: &[Wanted], seen: &mut HashSet<String>) -> Vec<Wanted> {
+        let mut next = Vec::new();
+        for port in level {
+            let Some(manifest) = self.first_manifest(&port.name) else {
+                continue;
+            };
+            let mut features: Vec<&str> = port.features.iter().map(String::as_str).collect();
+            if port.has_default_features {
+                features.extend(self.default_features(&manifest, false));
+            }
+
+            for feature in [None].into_iter().chain(features.into_iter().map(Some)) {
+                for dependency in manifest.dependencies_of(feature).unwrap_or_default() {
+                    next.extend(self.newly_wanted(dependency, seen));
+                }
+            }
+        }
+        next
+    }
+
+    /// `None` if the port was seen before, or its platform rules it out.
+    fn newly_wanted(&self, dependency: &Dependency, seen: &mut HashSet<String>) -> Option<Wanted> {
+        let name = &dependency.name.value;
+        let owner = Owner::Project { feature: None };
+        if seen.contains(name) || self.side(dependency, owner).is_none() {
+            return None;
+        }
+
+        seen.insert(name.clone());
+        let features = dependency.features.iter();
+        Some(Wanted {
+            name: name.clone(),
+            features: features.map(|feature| feature.name.value.clone()).collect(),
+            has_default_features: dependency.no_default_features.is_none(),
+        })
     }
 
     fn first_manifest(&self, name: &str) -> Option<Arc<Manifest>> {

@@ -30,13 +30,30 @@ pub struct Node<'a> {
     /// The version of the overlay, the override or the baseline.
     pub first: Option<LoadedPort>,
     pub selected: Option<LoadedPort>,
-    /// Why the first version could not be loaded, with the link that asked for it.
-    pub error: Option<(PlanErrorKind<'a>, VersionSource, usize)>,
+    pub error: Option<LoadError<'a>>,
     pub has_unknown_minimum: bool,
     pub considered: Vec<Arc<Manifest>>,
     pub features: BTreeMap<String, Requesters>,
     pub has_default_features: bool,
     pub defaults_requested_by: Requesters,
+}
+
+impl Node<'_> {
+    /// The selected version, unless a `version>=` that could not be looked up may select another.
+    pub fn certain_version(&self) -> Option<&LoadedPort> {
+        if self.has_unknown_minimum {
+            return None;
+        }
+        self.selected.as_ref()
+    }
+}
+
+/// Why the first version of a port could not be loaded.
+pub struct LoadError<'a> {
+    pub kind: PlanErrorKind<'a>,
+    pub source: VersionSource,
+    /// The link that asked for it.
+    pub link: usize,
 }
 
 /// One step of a path from the manifest to a port.
@@ -51,10 +68,12 @@ pub struct Link {
 /// Who has a dependency.
 #[derive(Clone, Copy)]
 pub enum Owner<'f> {
-    /// With the feature that contains the entry, and whether the entry's platform is to be ignored.
-    Project(Option<&'f str>, bool),
-    /// With the link that leads to the port.
-    Port(usize),
+    /// The manifest, or one of its features.
+    Project { feature: Option<&'f str> },
+    /// The user, who asked about the dependency by name. Its `platform` is ignored.
+    Query,
+    /// The port that this link leads to.
+    Port { link: usize },
 }
 
 /// The dependencies of a port or of one of its features, yet to be applied.
@@ -115,45 +134,49 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// The features that are on if `manifest` is the node's version. It may lack some of them.
     pub fn enabled_features(&self, node: usize, manifest: &Manifest) -> BTreeSet<String> {
         let node = &self.nodes[node];
-        let defaults = node
-            .has_default_features
-            .then(|| self.default_features(manifest, node.is_host));
-        node.features
-            .keys()
-            .cloned()
-            .chain(defaults.into_iter().flatten().map(str::to_owned))
-            .collect()
+        let mut features: BTreeSet<String> = node.features.keys().cloned().collect();
+        if node.has_default_features {
+            features.extend(
+                self.default_features(manifest, node.is_host)
+                    .map(str::to_owned),
+            );
+        }
+        features
     }
 
     pub fn owner<'f>(&self, link: usize, feature: Option<&'f str>) -> Owner<'f> {
         let node = &self.nodes[self.links[link].node];
         if node.route.is_none() && !node.is_host {
-            Owner::Project(feature, false)
+            Owner::Project { feature }
         } else {
-            Owner::Port(link)
+            Owner::Port { link }
         }
     }
 
     /// `None` for the project.
     pub fn node_of(&self, owner: Owner<'_>) -> Option<usize> {
-        let Owner::Port(link) = owner else {
+        let Owner::Port { link } = owner else {
             return None;
         };
-        Some(self.links[link].node).filter(|&node| self.nodes[node].route.is_some())
+        let node = self.links[link].node;
+        self.nodes[node].route.is_some().then_some(node)
     }
 
     pub fn is_for_host(&self, owner: Owner<'_>) -> bool {
-        matches!(owner, Owner::Port(link) if self.nodes[self.links[link].node].is_host)
+        matches!(owner, Owner::Port { link } if self.nodes[self.links[link].node].is_host)
     }
 
     /// Whether a dependency is one for the host. `None` if its platform rules it out.
     pub fn side(&self, dependency: &Dependency, owner: Owner<'_>) -> Option<bool> {
-        let applies = matches!(owner, Owner::Project(_, true))
+        let is_for_host = self.is_for_host(owner);
+        let applies = matches!(owner, Owner::Query)
             || self
                 .platforms
-                .holds(dependency.platform.as_ref(), self.is_for_host(owner));
-        applies
-            .then(|| self.is_for_host(owner) || (dependency.is_host && !self.platforms.is_native()))
+                .holds(dependency.platform.as_ref(), is_for_host);
+        if !applies {
+            return None;
+        }
+        Some(is_for_host || (dependency.is_host && !self.platforms.is_native()))
     }
 
     pub fn find(&self, name: &str, is_host: bool) -> Option<usize> {
@@ -161,15 +184,17 @@ impl<'s, 'a> Walk<'s, 'a> {
     }
 
     pub fn link(&mut self, node: usize, dependency: &Dependency, owner: Owner<'_>) -> usize {
+        let first_step = |feature: Option<&str>| Link {
+            node,
+            previous: None,
+            entry: dependency.name.span,
+            feature: feature.map(str::to_owned),
+            is_guess: false,
+        };
         self.links.push(match owner {
-            Owner::Project(feature, _) => Link {
-                node,
-                previous: None,
-                entry: dependency.name.span,
-                feature: feature.map(str::to_owned),
-                is_guess: false,
-            },
-            Owner::Port(link) => Link {
+            Owner::Project { feature } => first_step(feature),
+            Owner::Query => first_step(None),
+            Owner::Port { link } => Link {
                 node,
                 previous: Some(link),
                 entry: self.links[link].entry,
@@ -207,10 +232,9 @@ impl<'s, 'a> Walk<'s, 'a> {
 
     pub fn fail(&mut self, link: usize, kind: PlanErrorKind<'a>, version_source: VersionSource) {
         let node = &self.nodes[self.links[link].node];
-        let (name, route) = (node.name.clone(), node.route.unwrap_or(Route::Nowhere));
         self.plan.errors.push(PlanError {
-            name,
-            route,
+            name: node.name.clone(),
+            route: node.route.unwrap_or(Route::Nowhere),
             kind,
             version_source,
             path: self.path(link),

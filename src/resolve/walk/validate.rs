@@ -1,10 +1,10 @@
 //! The second phase: follows the selected versions, lists their ports, and checks versions, features and `supports`.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use super::cycles;
-use super::state::{LONGEST_CHAIN, Node, Owner, Requesters, Walk, is_lower};
+use super::state::{LONGEST_CHAIN, LoadError, Node, Owner, Requesters, Walk, is_lower};
 use crate::model::manifest::{Dependency, Manifest};
 use crate::resolve::plan::{
     DefaultFallback, EnabledFeature, PlanErrorKind, PlannedPort, Requester, VersionSource,
@@ -27,38 +27,48 @@ impl Walk<'_, '_> {
             edges: vec![Vec::new(); size],
             queue: VecDeque::new(),
         };
+        for &(dependency, owner) in roots {
+            self.follow(&mut graph, None, dependency, owner);
+        }
+
         let mut listed = HashMap::new();
-        roots
-            .iter()
-            .for_each(|&(dependency, owner)| self.follow(&mut graph, None, dependency, owner));
         while let Some(link) = graph.queue.pop_front() {
-            let node = self.links[link].node;
             self.list(link, &mut listed);
-            let Some(manifest) = self.nodes[node]
-                .selected
-                .as_ref()
-                .map(|port| Arc::clone(&port.manifest))
-            else {
-                continue;
-            };
-            let features = self.enabled_features(node, &manifest);
-            for feature in [None]
-                .into_iter()
-                .chain(features.iter().map(|feature| Some(feature.as_str())))
-            {
-                self.check_supports(link, &manifest, feature);
-                let owner = self.owner(link, feature);
-                for dependency in manifest.dependencies_of(feature).unwrap_or_default() {
-                    self.follow(&mut graph, Some(link), dependency, owner);
-                }
+            self.follow_dependencies(&mut graph, link);
+        }
+
+        self.report_load_errors(&graph);
+        self.report_cycles(&graph);
+    }
+
+    fn follow_dependencies(&mut self, graph: &mut Graph, link: usize) {
+        let node = self.links[link].node;
+        let Some(selected) = &self.nodes[node].selected else {
+            return;
+        };
+        let manifest = Arc::clone(&selected.manifest);
+
+        let features = self.enabled_features(node, &manifest);
+        let features = features.iter().map(|feature| Some(feature.as_str()));
+        for feature in [None].into_iter().chain(features) {
+            self.check_supports(link, &manifest, feature);
+            let owner = self.owner(link, feature);
+            for dependency in manifest.dependencies_of(feature).unwrap_or_default() {
+                self.follow(graph, Some(link), dependency, owner);
             }
         }
-        // A port that cannot be loaded stops vcpkg even if only a version that lost needs it.
-        for node in 0..size {
-            if let Some((kind, source, link)) = self.nodes[node].error.take() {
-                self.fail(graph.reached[node].unwrap_or(link), kind, source);
+    }
+
+    /// A port that cannot be loaded stops vcpkg even if only a version that lost needs it.
+    fn report_load_errors(&mut self, graph: &Graph) {
+        for (node, reached) in graph.reached.iter().enumerate() {
+            if let Some(LoadError { kind, source, link }) = self.nodes[node].error.take() {
+                self.fail(reached.unwrap_or(link), kind, source);
             }
         }
+    }
+
+    fn report_cycles(&mut self, graph: &Graph) {
         for cycle in cycles::find(&graph.edges, LONGEST_CHAIN) {
             let names = cycle
                 .iter()
@@ -82,45 +92,49 @@ impl Walk<'_, '_> {
             return;
         };
         let Some(node) = self.find(&dependency.name.value, is_host) else {
-            return from
-                .into_iter()
-                .for_each(|link| self.check_default_features(link));
+            if let Some(link) = from {
+                self.check_default_features(link);
+            }
+            return;
         };
         let from = from.map(|link| self.links[link].node);
         // A port depends on itself to turn on its own features, and vcpkg checks nothing about that.
         if from == Some(node) {
             return;
         }
-        from.into_iter()
-            .for_each(|from| graph.edges[from].push(node));
+
         let link = self.link(node, dependency, owner);
-        if let (
-            Some(Route::Registry {
-                index,
-                pattern: Some(_),
-            }),
-            Some(Route::Registry { pattern: None, .. }),
-        ) = (
-            from.and_then(|from| self.nodes[from].route),
-            self.nodes[node].route,
-        ) {
-            let minimum = dependency
-                .minimum
-                .as_ref()
-                .map(|(version, _)| version.clone());
-            let name = dependency.name.value.clone();
-            self.plan.fallbacks.push(DefaultFallback {
-                from_registry: index,
-                minimum,
-                name,
-                path: self.path(link),
-            });
+        if let Some(from) = from {
+            graph.edges[from].push(node);
+            self.note_default_fallback(from, link, dependency);
         }
         self.check_minimum(link, dependency, owner);
         self.check_features(link, dependency, owner);
+
         if graph.reached[node].is_none() {
             graph.reached[node] = Some(link);
             graph.queue.push_back(link);
+        }
+    }
+
+    /// Records it if a port that a pattern routes needs one from the default registry.
+    fn note_default_fallback(&mut self, from: usize, link: usize, dependency: &Dependency) {
+        let to = self.links[link].node;
+        if let Some(Route::Registry {
+            index,
+            pattern: Some(_),
+        }) = self.nodes[from].route
+            && let Some(Route::Registry { pattern: None, .. }) = self.nodes[to].route
+        {
+            self.plan.fallbacks.push(DefaultFallback {
+                from_registry: index,
+                minimum: dependency
+                    .minimum
+                    .as_ref()
+                    .map(|(version, _)| version.clone()),
+                name: dependency.name.value.clone(),
+                path: self.path(link),
+            });
         }
     }
 
@@ -137,30 +151,23 @@ impl Walk<'_, '_> {
         let Some((minimum, span)) = &dependency.minimum else {
             return;
         };
-        let (selected, source) = (
-            selected.clone(),
-            VersionSource::Minimum(self.node_of(owner).is_none().then_some(*span)),
-        );
+        let selected = selected.clone();
+        let source = VersionSource::Minimum(self.node_of(owner).is_none().then_some(*span));
+
         let (port, error) = self.look_up(node, Some(minimum));
-        let incomparable = port
-            .filter(|port| is_lower(&selected, port).is_none())
-            .map(|_| PlanErrorKind::Incomparable {
+        if let Some(kind) = error {
+            self.fail(link, kind, source);
+        } else if port.is_some_and(|port| is_lower(&selected, &port).is_none()) {
+            let kind = PlanErrorKind::Incomparable {
                 minimum: minimum.clone(),
                 selected: selected.manifest.version.clone().unwrap_or_default(),
-            });
-        error
-            .or(incomparable)
-            .into_iter()
-            .for_each(|kind| self.fail(link, kind, source));
+            };
+            self.fail(link, kind, source);
+        }
     }
 
-    /// The selected version, unless a `version>=` that could not be looked up may select another.
     fn certain_manifest(&self, node: usize) -> Option<Arc<Manifest>> {
-        let node = &self.nodes[node];
-        node.selected
-            .as_ref()
-            .filter(|_| !node.has_unknown_minimum)
-            .map(|port| Arc::clone(&port.manifest))
+        Some(Arc::clone(&self.nodes[node].certain_version()?.manifest))
     }
 
     /// vcpkg requires a feature to exist even if its `platform` is false.
@@ -168,24 +175,16 @@ impl Walk<'_, '_> {
         let Some(manifest) = self.certain_manifest(self.links[link].node) else {
             return;
         };
-        for choice in dependency
-            .features
-            .iter()
-            .filter(|choice| !manifest.features.contains_key(&choice.name.value))
-        {
-            let (feature, span) = (
-                choice.name.value.clone(),
-                self.node_of(owner).is_none().then_some(choice.name.span),
-            );
-            self.fail(
-                link,
-                PlanErrorKind::MissingFeature {
-                    feature,
-                    span,
-                    manifest: Arc::clone(&manifest),
-                },
-                VersionSource::Baseline,
-            );
+        for choice in &dependency.features {
+            if manifest.features.contains_key(&choice.name.value) {
+                continue;
+            }
+            let kind = PlanErrorKind::MissingFeature {
+                feature: choice.name.value.clone(),
+                span: self.node_of(owner).is_none().then_some(choice.name.span),
+                manifest: Arc::clone(&manifest),
+            };
+            self.fail(link, kind, VersionSource::Baseline);
         }
     }
 
@@ -225,13 +224,13 @@ impl Walk<'_, '_> {
         let supports = feature.map_or(manifest.supports.as_ref(), |name| {
             manifest.features.get(name)?.supports.as_ref()
         });
-        if let Some(supports) =
-            supports.filter(|supports| self.platforms.rules_out(Some(supports), is_host))
+        if let Some(supports) = supports
+            && self.platforms.rules_out(Some(supports), is_host)
         {
             let kind = PlanErrorKind::Unsupported {
                 feature: feature.map(str::to_owned),
                 supports: supports.clone(),
-                triplet: self.platforms.triplet(is_host).0.to_owned(),
+                triplet: self.platforms.triplet(is_host).name.to_owned(),
                 is_host,
                 works_for_host: supports.identifiers().any(|name| name == "native")
                     && self.platforms.holds(Some(supports), true),
@@ -251,14 +250,11 @@ impl Walk<'_, '_> {
                 .map(|requester| requester.map(|node| self.nodes[node].name.clone()))
                 .collect()
         };
-        let features = self
-            .certain_manifest(index)
-            .into_iter()
-            .flat_map(|manifest| {
-                self.enabled_features(index, &manifest)
-                    .into_iter()
-                    .filter(move |name| manifest.features.contains_key(name))
-            });
+        let mut features = BTreeSet::new();
+        if let Some(manifest) = self.certain_manifest(index) {
+            features = self.enabled_features(index, &manifest);
+            features.retain(|name| manifest.features.contains_key(name));
+        }
         let describe = |name: String| EnabledFeature {
             requested_by: node.features.get(&name).map(names).unwrap_or_default(),
             name,
@@ -266,12 +262,13 @@ impl Walk<'_, '_> {
         let port = PlannedPort {
             name: node.name.clone(),
             route,
-            release: node.selected.clone().filter(|_| !node.has_unknown_minimum),
+            release: node.certain_version().cloned(),
             path: self.path(link),
             is_host: node.is_host,
-            features: features.map(describe).collect(),
+            features: features.into_iter().map(describe).collect(),
             defaults_requested_by: names(&node.defaults_requested_by),
         };
+
         let position = *listed
             .entry(port.name.clone())
             .or_insert(self.plan.ports.len());
