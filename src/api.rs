@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::check::{Checker, Options};
 use crate::files::Disk;
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::project::discover::PortSearch;
 use crate::registry::Repositories;
 use crate::source::Unit;
@@ -61,6 +61,7 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
         current_directory,
         ..Options::default()
     };
+
     let checker = Checker::new(
         Arc::new(Disk),
         options,
@@ -70,20 +71,22 @@ pub fn check(path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
     if let Some(failure) = report.failures.first() {
         return Err(Error(inert::line(&failure.message)));
     }
-    let diagnostics = report.findings.into_iter().map(|finding| {
-        let (start, end) = finding.place.bounds(Unit::Character);
-        Diagnostic {
-            rule: finding.rule,
-            severity: finding.severity,
-            file: finding.place.file().to_owned(),
-            message: finding.message,
-            consequence: finding.consequence,
-            help: finding.help,
-            line: start.line,
-            column: start.column,
-            end_line: end.line,
-            end_column: end.column,
-        }
-    });
-    Ok(diagnostics.collect())
+
+    Ok(report.findings.into_iter().map(diagnostic).collect())
+}
+
+fn diagnostic(finding: Finding) -> Diagnostic {
+    let (start, end) = finding.place.bounds(Unit::Character);
+    Diagnostic {
+        rule: finding.rule,
+        severity: finding.severity,
+        file: finding.place.file().to_owned(),
+        message: finding.message,
+        consequence: finding.consequence,
+        help: finding.help,
+        line: start.line,
+        column: start.column,
+        end_line: end.line,
+        end_column: end.column,
+    }
 }

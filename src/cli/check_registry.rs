@@ -1,11 +1,13 @@
 //! `vcpkg-lint check-registry`.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::arguments::{CheckRegistry, Threshold};
 use super::status::Status;
 use super::terminal::{self, Terminal};
-use crate::check::{Checker, Options, Report};
+use crate::check::{Checker, Options, ProjectReport, Report};
+use crate::files::file_tree::FileTree;
 use crate::files::{Buffers, Disk};
 use crate::finding::Failure;
 use crate::fix::{self, FileChange};
@@ -20,24 +22,17 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
         return Err(Failure::new("a registry is checked without overlays")
             .help("remove `--overlay-ports` and `--overlay-triplets`"));
     }
+
     let options = Options {
         fail_on: reporting.fail_on.map(Threshold::level),
         ..sources.options(&terminal.current_directory)?
     };
     let repositories = sources.repositories(reporting.quiet);
     let checker = Checker::new(Arc::new(Disk), options, Some(Arc::clone(&repositories)));
-    let (tree, path) = (
-        &checker.tree,
-        paths::join(&terminal.current_directory, &arguments.path),
-    );
-    if tree.files.kind(&path).is_none() {
-        return Err(Failure::new(format!("{} does not exist", tree.show(&path))));
-    }
-    let directory = find_registry(tree, &path).ok_or_else(|| {
-        let help = "pass the directory that has `versions/baseline.json`. To start a registry, create that file \
-                 with `{ \"default\": {} }`";
-        Failure::new(format!("there is no registry at or above {}", tree.show(&path))).help(help)
-    })?;
+
+    let tree = &checker.tree;
+    let path = paths::join(&terminal.current_directory, &arguments.path);
+    let directory = registry_directory(tree, &path)?;
     let progress = if reporting.quiet {
         |_: Option<&str>| {}
     } else {
@@ -51,49 +46,92 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
         progress,
     )?;
     let mut checked = checker.check_registry(&loader, None)?;
-    let (mut changes, mut failures, mut count): (Vec<FileChange>, _, _) =
-        (Vec::new(), Vec::new(), 0);
-    if checked
-        .findings
-        .iter()
-        .filter_map(|finding| finding.fix.as_ref())
-        .any(|fix| reporting.wants(fix))
-    {
-        // As with `vcpkg x-add-version`, a version is published even if that reveals an error, which is then reported.
-        let fixable = |checker: &Checker| {
-            let mut checked = checker.check_registry(&loader, None)?;
-            checked.findings.retain(|finding| finding.fix.is_some());
-            Ok(checked)
-        };
-        let fixed = fix::converge(&checker, &Buffers::default(), fixable, |fix| {
-            reporting.wants(fix)
-        })?;
-        changes.extend(fixed.changes.into_values());
-        match (!reporting.diff)
-            .then(|| fix::write::replace_together(&changes.iter().collect::<Vec<_>>()))
-        {
-            Some(Ok(())) => {
-                (checked, count) = (
-                    checker
-                        .with_files(Arc::new(Disk))
-                        .check_registry(&loader, None)?,
-                    fixed.count,
-                )
-            }
-            Some(Err((index, error))) => failures.push(
-                Failure::new(format!(
-                    "cannot fix {}: {error}",
-                    tree.show(&changes[index].before.path)
-                ))
-                .help("no file was changed"),
-            ),
-            None => {}
-        }
-    }
+
+    let applied = apply_fixes(arguments, &checker, &loader, &mut checked)?;
+
+    let mut failures = applied.failures;
     failures.extend(checker.take_failures());
     let report = Report {
-        fixed: count,
+        fixed: applied.count,
         ..Report::new(vec![checked], failures, sources.online)
     };
-    reporting.finish(&report, &changes, None, terminal)
+    reporting.finish(&report, &applied.changes, None, terminal)
+}
+
+fn registry_directory<'a>(tree: &FileTree, path: &'a Path) -> Result<&'a Path, Failure> {
+    if tree.files.kind(path).is_none() {
+        return Err(Failure::new(format!("{} does not exist", tree.show(path))));
+    }
+
+    find_registry(tree, path).ok_or_else(|| {
+        let message = format!("there is no registry at or above {}", tree.show(path));
+        Failure::new(message).help(
+            "pass the directory that has `versions/baseline.json`. To start a registry, create \
+             that file with `{ \"default\": {} }`",
+        )
+    })
+}
+
+#[derive(Default)]
+struct AppliedFixes {
+    changes: Vec<FileChange>,
+    /// How many fixes were written.
+    count: usize,
+    failures: Vec<Failure>,
+}
+
+/// Works out the fixes that were asked for. Without `--diff`, it writes them and renews `checked`.
+fn apply_fixes(
+    arguments: &CheckRegistry,
+    checker: &Checker,
+    loader: &RegistryLoader,
+    checked: &mut ProjectReport,
+) -> Result<AppliedFixes, Failure> {
+    let reporting = &arguments.reporting;
+    let mut applied = AppliedFixes::default();
+    let mut offered = checked
+        .findings
+        .iter()
+        .filter_map(|finding| finding.fix.as_ref());
+    if !offered.any(|fix| reporting.wants(fix)) {
+        return Ok(applied);
+    }
+
+    let fixed = fix::converge(
+        checker,
+        &Buffers::default(),
+        |checker| check_fixable(checker, loader),
+        |fix| reporting.wants(fix),
+    )?;
+    applied.changes.extend(fixed.changes.into_values());
+    if reporting.diff {
+        return Ok(applied);
+    }
+
+    match write_changes(&checker.tree, &applied.changes) {
+        Ok(()) => {
+            *checked = checker
+                .with_files(Arc::new(Disk))
+                .check_registry(loader, None)?;
+            applied.count = fixed.count;
+        }
+        Err(failure) => applied.failures.push(failure),
+    }
+    Ok(applied)
+}
+
+/// As with `vcpkg x-add-version`, a version is published even if that reveals an error, which is
+/// then reported.
+fn check_fixable(checker: &Checker, loader: &RegistryLoader) -> Result<ProjectReport, Failure> {
+    let mut checked = checker.check_registry(loader, None)?;
+    checked.findings.retain(|finding| finding.fix.is_some());
+    Ok(checked)
+}
+
+fn write_changes(tree: &FileTree, changes: &[FileChange]) -> Result<(), Failure> {
+    let changes: Vec<&FileChange> = changes.iter().collect();
+    fix::write::replace_together(&changes).map_err(|(index, error)| {
+        let file = tree.show(&changes[index].before.path);
+        Failure::new(format!("cannot fix {file}: {error}")).help("no file was changed")
+    })
 }

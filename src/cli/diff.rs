@@ -1,13 +1,13 @@
 //! `vcpkg-lint diff`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Diff, DiffFormat};
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, Report};
-use crate::diff::{self, revisions};
+use crate::check::{Checker, ProjectReport, Report};
+use crate::diff::{self, ProjectDiff, revisions};
 use crate::finding::{Failure, Severity};
 use crate::project::Pins;
 use crate::project::settings::FailOn;
@@ -16,85 +16,11 @@ use crate::support::paths;
 use crate::support::prose::quote;
 
 pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
-    let directory = &terminal.current_directory;
-    let named: Vec<PathBuf> = arguments
-        .paths
-        .iter()
-        .map(|path| paths::join(directory, path))
-        .collect();
-    let repositories = arguments.sources.repositories(false);
-    let sides = revisions::open(
-        named.first().unwrap_or(directory),
-        &arguments.revision,
-        repositories.online(),
-    )?;
-    if let Some(outside) = named.iter().find(|path| !path.starts_with(&sides.root)) {
-        let message = format!(
-            "{} is outside the repository of the first path",
-            quote(&paths::relative(outside, directory))
-        );
-        return Err(Failure::new(message).help("run `diff` once for each repository"));
-    }
-    let paths = if named.is_empty() {
-        vec![sides.root.clone()]
-    } else {
-        named
-    };
-    let options = arguments.sources.options(directory)?;
-    let fail_on = arguments.fail_on.level();
-    let least_shown = match fail_on {
-        FailOn::AtLeast(least) => least,
-        FailOn::Never => Severity::Error,
-    };
-    let old = Checker::new(
-        Arc::clone(&sides.old),
-        options.clone(),
-        Some(Arc::clone(&repositories)),
-    );
-    let new = Checker::new(Arc::clone(&sides.new), options, Some(repositories));
-
-    let (pairs, mut failures) = diff::pairing::pairs(&old, &new, &paths);
-    let (mut projects, mut reports) = (Vec::new(), Vec::new());
-    // Nobody can correct the old side any more, so only the new one is checked.
-    for pair in &pairs {
-        match pair
-            .new
-            .as_intended()
-            .and_then(|project| new.check_project(project, &Pins::new()))
-        {
-            Ok(mut checked) => {
-                let compared = diff::compare(
-                    (&old, pair.old.as_vcpkg_reads()),
-                    (&new, pair.new.as_vcpkg_reads()),
-                );
-                checked
-                    .findings
-                    .retain(|finding| finding.severity >= least_shown);
-                projects.extend(
-                    (checked.is_project
-                        || !compared.notes.is_empty()
-                        || !compared.changes.is_empty())
-                    .then_some(compared),
-                );
-                reports.push(checked);
-            }
-            Err(failure) => failures.push(failure),
-        }
-    }
-    sides.require_complete()?;
-    failures.extend(new.take_failures());
-    projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
-    let is_denied = projects
-        .iter()
-        .flat_map(|project| &project.changes)
-        .any(|change| arguments.deny.contains(&change.kind));
-    let comparison = Comparison {
-        projects,
-        errors: Report::new(reports, failures, arguments.sources.online),
-    };
+    let comparison = compare(arguments, &terminal.current_directory)?;
     let Report {
         findings, failures, ..
     } = &comparison.errors;
+
     // With nothing compared, a summary would only mislead.
     if failures.is_empty() || !comparison.projects.is_empty() {
         terminal.print(|view, out| match arguments.format {
@@ -103,9 +29,125 @@ pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
             DiffFormat::Json => changes::json(&comparison, view, out),
         })?;
     }
-    failures.iter().for_each(|failure| terminal.fail(failure));
-    Ok(Status::of(
-        !failures.is_empty(),
-        is_denied || (fail_on != FailOn::Never && !findings.is_empty()),
-    ))
+    for failure in failures {
+        terminal.fail(failure);
+    }
+
+    let is_denied = comparison
+        .projects
+        .iter()
+        .flat_map(|project| &project.changes)
+        .any(|change| arguments.deny.contains(&change.kind));
+    let has_findings = arguments.fail_on.level() != FailOn::Never && !findings.is_empty();
+    Ok(Status::of(!failures.is_empty(), is_denied || has_findings))
+}
+
+fn compare(arguments: &Diff, directory: &Path) -> Result<Comparison, Failure> {
+    let named: Vec<PathBuf> = arguments
+        .paths
+        .iter()
+        .map(|path| paths::join(directory, path))
+        .collect();
+    let repositories = arguments.sources.repositories(false);
+    let sides = revisions::open(
+        named.first().map_or(directory, PathBuf::as_path),
+        &arguments.revision,
+        repositories.online(),
+    )?;
+    let paths = paths_to_compare(named, &sides.root, directory)?;
+
+    let options = arguments.sources.options(directory)?;
+    let old = Checker::new(
+        Arc::clone(&sides.old),
+        options.clone(),
+        Some(Arc::clone(&repositories)),
+    );
+    let new = Checker::new(Arc::clone(&sides.new), options, Some(repositories));
+    let least_shown = match arguments.fail_on.level() {
+        FailOn::AtLeast(least) => least,
+        FailOn::Never => Severity::Error,
+    };
+
+    let Compared {
+        mut projects,
+        reports,
+        mut failures,
+    } = compare_projects(&old, &new, &paths, least_shown);
+    sides.require_complete()?;
+
+    failures.extend(new.take_failures());
+    projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
+    Ok(Comparison {
+        projects,
+        errors: Report::new(reports, failures, arguments.sources.online),
+    })
+}
+
+/// The named paths, or else the whole repository.
+fn paths_to_compare(
+    named: Vec<PathBuf>,
+    root: &Path,
+    current_directory: &Path,
+) -> Result<Vec<PathBuf>, Failure> {
+    if named.is_empty() {
+        return Ok(vec![root.to_owned()]);
+    }
+    if let Some(outside) = named.iter().find(|path| !path.starts_with(root)) {
+        let message = format!(
+            "{} is outside the repository of the first path",
+            quote(&paths::relative(outside, current_directory))
+        );
+        return Err(Failure::new(message).help("run `diff` once for each repository"));
+    }
+    Ok(named)
+}
+
+struct Compared {
+    projects: Vec<ProjectDiff>,
+    /// Of the new side.
+    reports: Vec<ProjectReport>,
+    failures: Vec<Failure>,
+}
+
+fn compare_projects(
+    old: &Checker,
+    new: &Checker,
+    paths: &[PathBuf],
+    least_shown: Severity,
+) -> Compared {
+    let (pairs, mut failures) = diff::pairing::pairs(old, new, paths);
+    let mut projects = Vec::new();
+    let mut reports = Vec::new();
+
+    for pair in &pairs {
+        // Nobody can correct the old side any more, so only the new one is checked.
+        let checked = pair
+            .new
+            .as_intended()
+            .and_then(|project| new.check_project(project, &Pins::new()));
+        let mut checked = match checked {
+            Ok(checked) => checked,
+            Err(failure) => {
+                failures.push(failure);
+                continue;
+            }
+        };
+        checked
+            .findings
+            .retain(|finding| finding.severity >= least_shown);
+
+        let compared = diff::compare(
+            (old, pair.old.as_vcpkg_reads()),
+            (new, pair.new.as_vcpkg_reads()),
+        );
+        if checked.is_project || !compared.notes.is_empty() || !compared.changes.is_empty() {
+            projects.push(compared);
+        }
+        reports.push(checked);
+    }
+    Compared {
+        projects,
+        reports,
+        failures,
+    }
 }

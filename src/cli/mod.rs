@@ -28,43 +28,50 @@ use crate::{schemas, server};
 
 /// Runs the command line. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(arguments) {
-        Ok(arguments) => arguments,
+    let status = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => run_parsed(arguments),
         Err(message) => {
             let _ = message.print();
-            return ExitCode::from(if message.use_stderr() {
+            if message.use_stderr() {
                 Status::Failed
             } else {
                 Status::Passed
-            } as u8);
+            }
         }
     };
-    let current_directory =
-        std::env::current_dir().map(|directory| paths::join(Path::new(""), directory));
-    let terminal = Terminal::new(
-        current_directory.as_ref().cloned().unwrap_or_default(),
-        arguments.color,
-    );
-    let is_command =
-        |path: &PathBuf| !path.exists() && Arguments::command().find_subcommand(path).is_some();
-    let status = match current_directory {
-        Ok(_) if arguments.check.paths.first().is_some_and(is_command) => {
-            Err(Failure::new("the command must come before any flag")
-                .help("for example: `vcpkg-lint resolve --online`"))
+    ExitCode::from(status as u8)
+}
+
+fn run_parsed(arguments: Arguments) -> Status {
+    let current_directory = match std::env::current_dir() {
+        Ok(directory) => paths::join(Path::new(""), directory),
+        Err(error) => {
+            let failure = Failure::new(format!("cannot read the current directory: {error}"));
+            Terminal::new(PathBuf::new(), arguments.color).fail(&failure);
+            return Status::Failed;
         }
-        Ok(_) => dispatch(
-            arguments.command.unwrap_or(Command::Check(arguments.check)),
-            &terminal,
-        ),
-        Err(error) => Err(Failure::new(format!(
-            "cannot read the current directory: {error}"
-        ))),
     };
-    ExitCode::from(
-        status
-            .inspect_err(|failure| terminal.fail(failure))
-            .unwrap_or(Status::Failed) as u8,
-    )
+
+    let terminal = Terminal::new(current_directory, arguments.color);
+    match command(arguments).and_then(|command| dispatch(command, &terminal)) {
+        Ok(status) => status,
+        Err(failure) => {
+            terminal.fail(&failure);
+            Status::Failed
+        }
+    }
+}
+
+/// The command that was named, or else `check`.
+fn command(arguments: Arguments) -> Result<Command, Failure> {
+    if let Some(path) = arguments.check.paths.first()
+        && !path.exists()
+        && Arguments::command().find_subcommand(path).is_some()
+    {
+        return Err(Failure::new("the command must come before any flag")
+            .help("for example: `vcpkg-lint resolve --online`"));
+    }
+    Ok(arguments.command.unwrap_or(Command::Check(arguments.check)))
 }
 
 fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
@@ -84,12 +91,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         Command::Explain { rule: Some(id), .. } => {
             rules::find(&id).ok_or_else(|| unknown_rule(&id))?.page()
         }
-        Command::Schema { settings } => if settings {
-            schemas::SETTINGS
-        } else {
-            schemas::CONFIGURATION
-        }
-        .to_owned(),
+        Command::Schema { settings: true } => schemas::SETTINGS.to_owned(),
+        Command::Schema { settings: false } => schemas::CONFIGURATION.to_owned(),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();
@@ -97,9 +100,9 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
             String::from_utf8_lossy(&script).into_owned()
         }
     };
-    terminal
-        .print(|_, out| out.write_all(text.as_bytes()))
-        .map(|()| Status::Passed)
+
+    terminal.print(|_, out| out.write_all(text.as_bytes()))?;
+    Ok(Status::Passed)
 }
 
 fn unknown_rule(id: &str) -> Failure {

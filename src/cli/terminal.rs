@@ -44,16 +44,15 @@ impl Terminal {
             chosen => chosen == clap::ColorChoice::Always,
         };
         // Only color needs translating, for the older Windows consoles.
-        let stream = AutoStream::new(
-            stream,
-            if color {
-                ColorChoice::Always
-            } else {
-                ColorChoice::AlwaysAnsi
-            },
-        );
-        let mut buffered = BufWriter::with_capacity(1 << 16, stream);
-        draw(&self.view(color), &mut buffered).and_then(|()| buffered.flush())
+        let choice = if color {
+            ColorChoice::Always
+        } else {
+            ColorChoice::AlwaysAnsi
+        };
+
+        let mut buffered = BufWriter::with_capacity(1 << 16, AutoStream::new(stream, choice));
+        draw(&self.view(color), &mut buffered)?;
+        buffered.flush()
     }
 
     /// A reader that has seen enough and closes the pipe is no failure.

@@ -25,25 +25,13 @@ pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Fa
         arguments.sources.options(directory)?,
         Some(repositories),
     );
-    let now = SystemTime::now()
-        .duration_since(UNIX_EPOCH)
-        .unwrap_or_default()
-        .as_secs();
-    let request = Request {
-        registries: arguments.registry.clone(),
-        to: arguments.to.clone(),
-        latest_time: arguments
-            .min_age
-            .map(|days| now.saturating_sub(days.saturating_mul(SECONDS_PER_DAY))),
-        needs: arguments.need.clone(),
-        newest_working: arguments.newest_working,
-        progress: Some(terminal::show_status),
-    };
+    let request = request(arguments);
     let paths: Vec<PathBuf> = arguments
         .paths
         .iter()
         .map(|path| paths::join(directory, path))
         .collect();
+
     let mut outcome = update::plan_all(
         &checker,
         checker.finder.find(&paths, PortSearch::Repository),
@@ -52,6 +40,7 @@ pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Fa
     if !arguments.dry_run {
         update::write(&mut outcome, &checker.tree);
     }
+
     if !outcome.projects.is_empty() {
         terminal.print(|view, out| match arguments.format {
             DiffFormat::Pretty => updates::pretty(&outcome, view, out),
@@ -59,11 +48,28 @@ pub fn run(arguments: &UpdateBaseline, terminal: &Terminal) -> Result<Status, Fa
             DiffFormat::Json => updates::json(&outcome, view, out),
         })?;
     }
-    outcome
-        .all_failures()
-        .for_each(|failure| terminal.fail(failure));
+    for failure in outcome.all_failures() {
+        terminal.fail(failure);
+    }
     Ok(Status::of(
         outcome.all_failures().next().is_some(),
         outcome.count(Verdict::Refused) > 0,
     ))
+}
+
+fn request(arguments: &UpdateBaseline) -> Request {
+    let now = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
+        .as_secs();
+    Request {
+        registries: arguments.registry.clone(),
+        to: arguments.to.clone(),
+        latest_time: arguments
+            .min_age
+            .map(|days| now.saturating_sub(days.saturating_mul(SECONDS_PER_DAY))),
+        needs: arguments.need.clone(),
+        newest_working: arguments.newest_working,
+        progress: Some(terminal::show_status),
+    }
 }

@@ -18,6 +18,12 @@ struct Line {
     range: Range<usize>,
 }
 
+/// A line index and an offset in the source.
+pub struct Origin {
+    pub line: usize,
+    pub offset: usize,
+}
+
 pub struct Excerpt<'a> {
     pub source: &'a Source,
     pub text: String,
@@ -40,6 +46,7 @@ impl<'a> Excerpt<'a> {
         for span in spans {
             focus.entry(line_of(span)).or_insert(span.start);
         }
+
         // A single line between two labels is drawn too.
         let between: Vec<usize> = focus
             .keys()
@@ -49,75 +56,79 @@ impl<'a> Excerpt<'a> {
         for line in between {
             focus.entry(line).or_insert(0);
         }
-        let shown = source.shown();
+
         let mut excerpt = Self {
             source,
             text: String::new(),
             lines: BTreeMap::new(),
         };
         for (index, focus) in focus {
-            let line = source.line(index);
-            let start = focus
-                .saturating_sub(LEAD)
-                .min(line.end.saturating_sub(WIDTH))
-                .max(line.start);
-            let window = Span::new(
-                boundary(shown, start),
-                boundary(shown, line.end.min(start + WIDTH)),
-            );
-            let line_start = excerpt.text.len();
-            excerpt.text.push_str(if window.start > line.start {
-                ELLIPSIS
-            } else {
-                ""
-            });
-            let offset = excerpt.text.len();
-            excerpt.text.extend([
-                &shown[window.range()],
-                if window.end < line.end { ELLIPSIS } else { "" },
-                "\n",
-            ]);
-            excerpt.lines.insert(
-                index,
-                Line {
-                    window,
-                    offset,
-                    range: line_start..excerpt.text.len(),
-                },
-            );
+            excerpt.push_line(index, focus);
         }
         excerpt
     }
 
+    /// Adds a line of the source, trimmed around the offset `focus`.
+    fn push_line(&mut self, index: usize, focus: usize) {
+        let shown = self.source.shown();
+        let line = self.source.line(index);
+        let start = focus
+            .saturating_sub(LEAD)
+            .min(line.end.saturating_sub(WIDTH))
+            .max(line.start);
+        let end = line.end.min(start + WIDTH);
+        let window = Span::new(boundary(shown, start), boundary(shown, end));
+
+        let line_start = self.text.len();
+        if window.start > line.start {
+            self.text.push_str(ELLIPSIS);
+        }
+        let offset = self.text.len();
+        self.text.push_str(&shown[window.range()]);
+        if window.end < line.end {
+            self.text.push_str(ELLIPSIS);
+        }
+        self.text.push('\n');
+
+        let range = line_start..self.text.len();
+        self.lines.insert(
+            index,
+            Line {
+                window,
+                offset,
+                range,
+            },
+        );
+    }
+
     /// The part of a span that is shown, if its start is.
     pub fn range(&self, span: Span) -> Option<Range<usize>> {
-        let line = self
-            .lines
-            .get(&self.source.position(span.start, Unit::Character).line)?;
-        let place = |offset: usize| {
-            boundary(
-                &self.text,
-                line.offset + offset.min(line.window.end) - line.window.start,
-            )
+        let index = self.source.position(span.start, Unit::Character).line;
+        let line = self.lines.get(&index)?;
+        if !line.window.covers(Span::at(span.start)) {
+            return None;
+        }
+
+        let in_excerpt = |offset: usize| {
+            let in_window = offset.min(line.window.end) - line.window.start;
+            boundary(&self.text, line.offset + in_window)
         };
-        line.window
-            .covers(Span::at(span.start))
-            .then(|| place(span.start)..place(span.end))
+        Some(in_excerpt(span.start)..in_excerpt(span.end))
     }
 
     pub fn line_range(&self, index: usize) -> Option<Range<usize>> {
         self.lines.get(&index).map(|line| line.range.clone())
     }
 
-    /// The source's line index and offset for an offset in the excerpt.
-    pub fn origin(&self, offset: usize) -> Option<(usize, usize)> {
+    /// Where an offset in the excerpt is in the source.
+    pub fn origin(&self, offset: usize) -> Option<Origin> {
         let (index, line) = self
             .lines
             .iter()
             .rfind(|(_, line)| line.range.start <= offset)?;
-        Some((
-            *index,
-            line.window.start + offset.saturating_sub(line.offset),
-        ))
+        Some(Origin {
+            line: *index,
+            offset: line.window.start + offset.saturating_sub(line.offset),
+        })
     }
 }

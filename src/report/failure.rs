@@ -9,7 +9,7 @@ use miette::{
 
 use super::excerpt::Excerpt;
 use super::view::View;
-use crate::finding::Failure;
+use crate::finding::{Failure, Place};
 use crate::source::{Position, Unit};
 use crate::support::inert;
 
@@ -22,6 +22,19 @@ struct Snippet {
     label: SourceSpan,
 }
 
+impl Snippet {
+    fn at(place: &Place, view: &View) -> Option<Self> {
+        let excerpt = Excerpt::new(&place.source, [place.span].into_iter());
+        let label = excerpt.range(place.span)?.into();
+        Some(Self {
+            file: inert::line(&view.file(place.file())),
+            text: excerpt.text,
+            position: place.source.position(place.span.start, Unit::Character),
+            label,
+        })
+    }
+}
+
 impl SourceCode for Snippet {
     fn read_span<'a>(
         &'a self,
@@ -29,13 +42,13 @@ impl SourceCode for Snippet {
         _: usize,
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let (bytes, Position { line, column }) = (self.text.as_bytes(), self.position);
+        let bytes = self.text.as_bytes();
         Ok(Box::new(MietteSpanContents::new_named(
             self.file.clone(),
             bytes,
             (0, bytes.len()).into(),
-            line,
-            column,
+            self.position.line,
+            self.position.column,
             1,
         )))
     }
@@ -75,22 +88,16 @@ impl miette::Diagnostic for Drawn {
 }
 
 pub fn draw(failure: &Failure, view: &View) -> String {
-    let snippet = failure.place.as_ref().and_then(|place| {
-        let excerpt = Excerpt::new(&place.source, [place.span].into_iter());
-        let label = excerpt.range(place.span)?.into();
-        let position = place.source.position(place.span.start, Unit::Character);
-        Some(Snippet {
-            file: inert::line(&view.file(place.file())),
-            text: excerpt.text,
-            position,
-            label,
-        })
-    });
+    let snippet = failure
+        .place
+        .as_ref()
+        .and_then(|place| Snippet::at(place, view));
     let drawn = Drawn {
         message: inert::line(&failure.message),
         help: failure.help.as_deref().map(inert::line),
         snippet,
     };
+
     let theme = if view.color {
         GraphicalTheme::unicode()
     } else {

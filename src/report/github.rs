@@ -35,6 +35,7 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
             String::new()
         };
         let file = escape_property(&inert::line(&name(finding.place.file())));
+
         // The log shows only the message, so the place is in it too.
         let message = escape(&format!(
             "{}: {}",

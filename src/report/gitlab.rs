@@ -5,20 +5,18 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::json::{Each, emit};
-use super::text::fingerprinter;
-use super::text::full_text;
+use super::text::{fingerprinter, full_text};
 use super::view::View;
 use crate::check::Report;
 use crate::finding::Severity;
 use crate::source::Unit;
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    let (mut name, mut fingerprint) = (view.repository_namer(), fingerprinter());
+    let mut name = view.repository_namer();
+    let mut fingerprint = fingerprinter();
     let items = report.findings.iter().map(|finding| {
-        let (file, (start, end)) = (
-            name(finding.place.file()),
-            finding.place.bounds(Unit::Character),
-        );
+        let file = name(finding.place.file());
+        let (start, end) = finding.place.bounds(Unit::Character);
         json!({
             "check_name": finding.rule,
             "description": format!("{}: {}", finding.rule, full_text(finding, " ")),

@@ -1,9 +1,24 @@
 //! The formats with one line for each finding.
 
+use std::io::{self, Write};
+
 use super::view::View;
+use crate::check::Report;
 use crate::finding::Finding;
 use crate::source::Unit;
 use crate::support::inert;
+
+pub fn write(
+    report: &Report,
+    line: fn(&Finding, &View) -> String,
+    view: &View,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    for finding in &report.findings {
+        writeln!(out, "{}", line(finding, view))?;
+    }
+    Ok(())
+}
 
 pub fn concise(finding: &Finding, view: &View) -> String {
     format!(

@@ -47,14 +47,8 @@ pub enum Format {
 pub fn write(format: Format, report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Pretty => pretty::write(report, view, out),
-        Format::Concise => report
-            .findings
-            .iter()
-            .try_for_each(|finding| writeln!(out, "{}", lines::concise(finding, view))),
-        Format::Msvc => report
-            .findings
-            .iter()
-            .try_for_each(|finding| writeln!(out, "{}", lines::msvc(finding, view))),
+        Format::Concise => lines::write(report, lines::concise, view, out),
+        Format::Msvc => lines::write(report, lines::msvc, view, out),
         Format::Vcpkg => vcpkg::write(report, view, out),
         Format::Github => github::write(report, view, out),
         Format::Gitlab => gitlab::write(report, view, out),

@@ -15,27 +15,16 @@ pub fn write(change: &FileChange, view: &View, out: &mut dyn Write) -> io::Resul
     if let Encoding::Wide { name, .. } = change.before.encoding {
         writeln!(out, "{file}: would be saved as UTF-8, not {name}")?;
     }
-    let after = Source::new(change.before.path.clone(), change.after.clone());
-    // A line that starts with `::` after its blanks is a workflow command.
-    let shown = |source: &Source| -> String {
-        let defuse = |line: &str| {
-            if line.trim_start().starts_with("::") {
-                line.replacen(':', "?", 1)
-            } else {
-                line.to_owned()
-            }
-        };
-        String::from_utf8_lossy(source.encoding.byte_order_mark()).into_owned()
-            + &source
-                .shown()
-                .split_inclusive(['\n', '\r'])
-                .map(defuse)
-                .collect::<String>()
-    };
-    let (before, after) = (shown(&change.before), shown(&after));
+
+    let before = printable(&change.before);
+    let after = printable(&Source::new(
+        change.before.path.clone(),
+        change.after.clone(),
+    ));
     let diff = TextDiff::configure()
         .timeout(Duration::from_secs(2))
         .diff_lines(&before, &after);
+
     let old_name = if change.is_new() {
         "/dev/null".to_owned()
     } else {
@@ -46,4 +35,17 @@ pub fn write(change: &FileChange, view: &View, out: &mut dyn Write) -> io::Resul
         "{}",
         diff.unified_diff().header(&old_name, &format!("b/{file}"))
     )
+}
+
+fn printable(source: &Source) -> String {
+    let mut text = String::from_utf8_lossy(source.encoding.byte_order_mark()).into_owned();
+    for line in source.shown().split_inclusive(['\n', '\r']) {
+        // A line that starts with `::` after its blanks is a workflow command.
+        if line.trim_start().starts_with("::") {
+            text.push_str(&line.replacen(':', "?", 1));
+        } else {
+            text.push_str(line);
+        }
+    }
+    text
 }

@@ -21,14 +21,39 @@ use crate::support::prose::count;
 const MOST_ALIKE: usize = 20;
 const MOST_LABELS: usize = 10;
 
-struct Excerpts<'a>(Vec<(String, Excerpt<'a>)>);
+struct File<'a> {
+    name: String,
+    excerpt: Excerpt<'a>,
+}
 
-impl Excerpts<'_> {
+/// The files that one finding points into. A file's id is its index.
+struct Excerpts<'a>(Vec<File<'a>>);
+
+impl<'a> Excerpts<'a> {
     fn get(&self, id: usize) -> Result<&Excerpt<'_>, Error> {
-        self.0
-            .get(id)
-            .map(|(_, excerpt)| excerpt)
-            .ok_or(Error::FileMissing)
+        Ok(&self.0.get(id).ok_or(Error::FileMissing)?.excerpt)
+    }
+
+    /// The id of the file that `place` is in. A new file is added with the lines of all its marks.
+    fn find_or_add(&mut self, place: &'a Place, marks: &[Mark<'_>], view: &View) -> usize {
+        let path = place.file();
+        if let Some(id) = self
+            .0
+            .iter()
+            .position(|file| file.excerpt.source.path == path)
+        {
+            return id;
+        }
+
+        let spans = marks
+            .iter()
+            .filter(|mark| mark.place.file() == path)
+            .map(|mark| mark.place.span);
+        self.0.push(File {
+            name: inert::line(&view.file(path)),
+            excerpt: Excerpt::new(&place.source, spans),
+        });
+        self.0.len() - 1
     }
 }
 
@@ -38,10 +63,7 @@ impl<'a> Files<'a> for Excerpts<'_> {
     type Source = &'a str;
 
     fn name(&'a self, id: usize) -> Result<&'a str, Error> {
-        self.0
-            .get(id)
-            .map(|(name, _)| name.as_str())
-            .ok_or(Error::FileMissing)
+        Ok(&self.0.get(id).ok_or(Error::FileMissing)?.name)
     }
 
     fn source(&'a self, id: usize) -> Result<&'a str, Error> {
@@ -51,14 +73,17 @@ impl<'a> Files<'a> for Excerpts<'_> {
     fn line_index(&'a self, id: usize, offset: usize) -> Result<usize, Error> {
         self.get(id)?
             .origin(offset)
-            .map(|(line, _)| line)
+            .map(|origin| origin.line)
             .ok_or(Error::FileMissing)
     }
 
     fn column_number(&'a self, id: usize, _: usize, offset: usize) -> Result<usize, Error> {
         let excerpt = self.get(id)?;
-        let (_, original) = excerpt.origin(offset).ok_or(Error::FileMissing)?;
-        Ok(excerpt.source.line_column(original, Unit::Character).column)
+        let origin = excerpt.origin(offset).ok_or(Error::FileMissing)?;
+        Ok(excerpt
+            .source
+            .line_column(origin.offset, Unit::Character)
+            .column)
     }
 
     fn line_range(&'a self, id: usize, line: usize) -> Result<Range<usize>, Error> {
@@ -67,6 +92,12 @@ impl<'a> Files<'a> for Excerpts<'_> {
 }
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let command = if report.registry.is_some() {
+        "vcpkg-lint check-registry"
+    } else {
+        "vcpkg-lint"
+    };
+
     let mut alike = HashMap::new();
     let mut left_out = 0;
     for finding in &report.findings {
@@ -75,20 +106,12 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
             .or_default();
         *seen += 1;
         if *seen > MOST_ALIKE {
-            left_out += 1
+            left_out += 1;
         } else {
-            draw(
-                finding,
-                if report.registry.is_some() {
-                    "vcpkg-lint check-registry"
-                } else {
-                    "vcpkg-lint"
-                },
-                view,
-                out,
-            )?
+            draw(finding, command, view, out)?;
         }
     }
+
     if left_out > 0 {
         writeln!(
             out,
@@ -101,17 +124,6 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
 
 /// `command` is how the user ran the check.
 fn draw(finding: &Finding, command: &str, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    let related = finding
-        .related
-        .iter()
-        .take(MOST_LABELS)
-        .map(|label| (LabelStyle::Secondary, &label.place, &label.message));
-    let labels: Vec<(LabelStyle, &Place, &String)> =
-        [(LabelStyle::Primary, &finding.place, &finding.label)]
-            .into_iter()
-            .chain(related)
-            .collect();
-    let mut files = Excerpts(Vec::new());
     let severity = match finding.severity {
         Severity::Error => diagnostic::Severity::Error,
         Severity::Warning => diagnostic::Severity::Warning,
@@ -120,59 +132,80 @@ fn draw(finding: &Finding, command: &str, view: &View, out: &mut dyn Write) -> i
     let mut drawn = Diagnostic::new(severity)
         .with_code(finding.rule)
         .with_message(&finding.message);
-    for &(style, place, message) in &labels {
-        let id = files
-            .0
-            .iter()
-            .position(|(_, excerpt)| excerpt.source.path == place.file())
-            .unwrap_or_else(|| {
-                let spans = labels
-                    .iter()
-                    .filter(|(_, other, _)| other.file() == place.file())
-                    .map(|(_, other, _)| other.span);
-                files.0.push((
-                    inert::line(&view.file(place.file())),
-                    Excerpt::new(&place.source, spans),
-                ));
-                files.0.len() - 1
-            });
-        match files.0[id].1.range(place.span) {
-            Some(range) => drawn
-                .labels
-                .push(diagnostic::Label::new(style, id, range).with_message(message)),
-            None => drawn
+
+    let marks = marks(finding);
+    let mut files = Excerpts(Vec::new());
+    for &Mark {
+        style,
+        place,
+        message,
+    } in &marks
+    {
+        let id = files.find_or_add(place, &marks, view);
+        if let Some(range) = files.0[id].excerpt.range(place.span) {
+            let label = diagnostic::Label::new(style, id, range).with_message(message);
+            drawn.labels.push(label);
+        } else {
+            drawn
                 .notes
-                .push(format!("{}: {message}", view.locus(place))),
+                .push(format!("{}: {message}", view.locus(place)));
         }
     }
-    drawn.notes.extend(
-        finding
-            .related
-            .len()
-            .checked_sub(MOST_LABELS + 1)
-            .map(|more| format!("and {}", count(more + 1, "more place"))),
-    );
-    drawn.notes.push(finding.consequence.clone());
-    drawn.notes.push(format!("help: {}", finding.help));
-    drawn.notes.extend(finding.fix.as_ref().map(|fix| {
-        let flags = if fix.safety == Safety::Safe {
-            "--fix"
-        } else {
-            "--fix --unsafe-fixes"
-        };
-        format!("`{command} {flags}` will {}", inert::line(&fix.title))
-    }));
-    let drawing = match view.color {
-        true => term::emit_to_write_style(&mut Ansi::new(out), &Config::default(), &files, &drawn),
-        false => {
-            term::emit_to_write_style(&mut NoColor::new(out), &Config::default(), &files, &drawn)
-        }
+    drawn.notes.extend(notes(finding, command));
+
+    let config = Config::default();
+    let drawing = if view.color {
+        term::emit_to_write_style(&mut Ansi::new(out), &config, &files, &drawn)
+    } else {
+        term::emit_to_write_style(&mut NoColor::new(out), &config, &files, &drawn)
     };
-    drawing.map_err(|error| {
-        if let Error::Io(error) = error {
-            error
-        } else {
-            io::Error::other(error)
-        }
+    drawing.map_err(|error| match error {
+        Error::Io(error) => error,
+        other => io::Error::other(other),
     })
+}
+
+/// A place to underline.
+struct Mark<'a> {
+    style: LabelStyle,
+    place: &'a Place,
+    message: &'a str,
+}
+
+fn marks(finding: &Finding) -> Vec<Mark<'_>> {
+    let mut marks = vec![Mark {
+        style: LabelStyle::Primary,
+        place: &finding.place,
+        message: &finding.label,
+    }];
+    for label in finding.related.iter().take(MOST_LABELS) {
+        marks.push(Mark {
+            style: LabelStyle::Secondary,
+            place: &label.place,
+            message: &label.message,
+        });
+    }
+    marks
+}
+
+/// The lines under the excerpts.
+fn notes(finding: &Finding, command: &str) -> Vec<String> {
+    let mut notes = Vec::new();
+    if finding.related.len() > MOST_LABELS {
+        let more = finding.related.len() - MOST_LABELS;
+        notes.push(format!("and {}", count(more, "more place")));
+    }
+
+    notes.push(finding.consequence.clone());
+    notes.push(format!("help: {}", finding.help));
+
+    if let Some(fix) = &finding.fix {
+        let flags = match fix.safety {
+            Safety::Safe => "--fix",
+            Safety::Unsafe => "--fix --unsafe-fixes",
+        };
+        let title = inert::line(&fix.title);
+        notes.push(format!("`{command} {flags}` will {title}"));
+    }
+    notes
 }

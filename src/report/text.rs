@@ -1,8 +1,9 @@
 //! The parts of a finding that several formats share.
 
+use std::collections::HashMap;
+
 use crate::finding::Finding;
 use crate::support::stable_hash;
-use std::collections::HashMap;
 
 /// All three parts of a finding, for the formats that have one field for them.
 pub fn full_text(finding: &Finding, separator: &str) -> String {
@@ -32,6 +33,7 @@ pub fn fingerprinter() -> impl FnMut(&Finding, &str) -> String {
             &path,
             identity.unwrap_or(&finding.message),
         ]);
+
         let occurrence = occurrences
             .entry(kind)
             .and_modify(|count| *count += 1)

@@ -36,37 +36,35 @@ fn sections<'a>(outcome: &'a Outcome, blockers: &'a Report) -> Sections<'a> {
 }
 
 fn summary(outcome: &Outcome) -> String {
-    let parts = [
-        (outcome.count(Verdict::Written), "updated"),
-        (
-            outcome.count(Verdict::Verified),
-            "can be updated (nothing was written)",
-        ),
+    let written = outcome.count(Verdict::Written);
+    let verified = outcome.count(Verdict::Verified);
+    let not_updated = outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed);
+    let counts = [
+        (written, "updated"),
+        (verified, "can be updated (nothing was written)"),
         (outcome.count(Verdict::Current), "already up to date"),
         (
             outcome.count(Verdict::Unpinned),
             "without a baseline to update",
         ),
-        (
-            outcome.count(Verdict::Refused) + outcome.count(Verdict::Failed),
-            "not updated",
-        ),
+        (not_updated, "not updated"),
     ];
-    let limit = if parts[0].0 + parts[1].0 > 0
-        && !outcome
-            .projects
-            .iter()
-            .any(|project| project.still_fails || project.diff.is_incomplete)
-    {
+    let parts: Vec<String> = counts
+        .into_iter()
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, what)| format!("{} {what}", count(number, "project")))
+        .collect();
+
+    let is_in_doubt = outcome
+        .projects
+        .iter()
+        .any(|project| project.still_fails || project.diff.is_incomplete);
+    let limit = if written + verified > 0 && !is_in_doubt {
         " vcpkg can plan the install; whether it compiles was not tested."
     } else {
         ""
     };
-    let parts = parts
-        .into_iter()
-        .filter(|(number, _)| *number > 0)
-        .map(|(number, what)| format!("{} {what}", count(number, "project")));
-    format!("{}.{limit}", parts.collect::<Vec<_>>().join(", "))
+    format!("{}.{limit}", parts.join(", "))
 }
 
 pub fn pretty(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<()> {
@@ -118,14 +116,13 @@ pub fn json(outcome: &Outcome, view: &View, out: &mut dyn Write) -> io::Result<(
         .iter()
         .map(|finding| json::entry(finding, view))
         .collect();
-    emit(
-        &Output {
-            version: 1,
-            pins: pins.collect(),
-            changes: sections.entries(view),
-            notes: sections.notes(view),
-            findings,
-        },
-        out,
-    )
+
+    let output = Output {
+        version: 1,
+        pins: pins.collect(),
+        changes: sections.entries(view),
+        notes: sections.notes(view),
+        findings,
+    };
+    emit(&output, out)
 }

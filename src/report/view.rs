@@ -1,12 +1,13 @@
 //! How paths and colors are shown.
 
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
 use crate::files::{Disk, Files};
 use crate::finding::Place;
 use crate::git;
 use crate::source::Unit;
 use crate::support::{inert, paths};
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
 
 /// Where paths start from, and whether color can be shown.
 #[derive(Clone)]
@@ -31,30 +32,40 @@ impl View {
         )
     }
 
-    /// Names files as the hosting services want them: from the top of the repository, and past any symlink in it.
+    /// Names files as the hosting services want them: from the top of the repository, and past any
+    /// symlink in it.
     pub fn repository_namer(&self) -> impl FnMut(&Path) -> String {
-        let own = git::work_tree_of(&self.current_directory);
+        let work_tree = git::work_tree_of(&self.current_directory);
         let mut names: HashMap<PathBuf, String> = HashMap::new();
         move |path| {
-            let name = || {
-                // CI can check the repository out into a subdirectory of the one that it runs in.
-                let outermost = || {
-                    let below = path
-                        .ancestors()
-                        .skip(1)
-                        .take_while(|above| above.starts_with(&self.current_directory));
-                    below.filter(|above| above.join(".git").exists()).last()
-                };
-                let root = own.or_else(outermost).unwrap_or(&self.current_directory);
-                match (Disk.canonical(path), Disk.canonical(root)) {
-                    (real, real_root) if real.starts_with(&real_root) => {
-                        paths::relative(&real, &real_root)
-                    }
-                    _ => paths::relative(path, root),
-                }
-            };
-            names.entry(path.to_owned()).or_insert_with(name).clone()
+            names
+                .entry(path.to_owned())
+                .or_insert_with(|| self.name_in_repository(path, work_tree))
+                .clone()
         }
+    }
+
+    fn name_in_repository(&self, path: &Path, work_tree: Option<&Path>) -> String {
+        let root = work_tree
+            .or_else(|| self.outermost_checkout(path))
+            .unwrap_or(&self.current_directory);
+
+        let real = Disk.canonical(path);
+        let real_root = Disk.canonical(root);
+        if real.starts_with(&real_root) {
+            paths::relative(&real, &real_root)
+        } else {
+            paths::relative(path, root)
+        }
+    }
+
+    /// CI can check the repository out into a subdirectory of the one that it runs in.
+    fn outermost_checkout<'p>(&self, path: &'p Path) -> Option<&'p Path> {
+        path.ancestors()
+            .skip(1)
+            .take_while(|above| above.starts_with(&self.current_directory))
+            .filter(|above| above.join(".git").exists())
+            .last()
     }
 
     pub fn paint(&self, style: &str, text: &str) -> String {

@@ -33,11 +33,10 @@ pub struct Context<'a> {
 impl Context<'_> {
     /// What vcpkg does about an error of syntax in this document.
     pub fn file_refusal(&self, document: &Document) -> &'static str {
-        match self.project.is_manifest(document) {
-            true => "vcpkg will reject the manifest and install nothing",
-            false => {
-                "vcpkg will ignore this whole file and take every package from the builtin registry"
-            }
+        if self.project.is_manifest(document) {
+            "vcpkg will reject the manifest and install nothing"
+        } else {
+            "vcpkg will ignore this whole file and take every package from the builtin registry"
         }
     }
 
@@ -116,14 +115,13 @@ pub struct Findings {
 
 impl Findings {
     pub fn push(&mut self, finding: Finding) {
-        if self.kept.len()
-            < MOST_FINDINGS
-                .saturating_sub(self.earlier)
-                .max(LEAST_PER_RULE)
-        {
-            self.kept.push(finding)
+        let limit = MOST_FINDINGS
+            .saturating_sub(self.earlier)
+            .max(LEAST_PER_RULE);
+        if self.kept.len() < limit {
+            self.kept.push(finding);
         } else {
-            self.left_out += 1
+            self.left_out += 1;
         }
     }
 }

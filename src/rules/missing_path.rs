@@ -9,7 +9,6 @@ pub fn missing_directory_reason(
     written: &str,
     located: &ResolvedPath,
 ) -> Option<(&'static str, String)> {
-    const RELATIVE: &str = "write the path relative to this file";
     let near = match &located.presence {
         Presence::File => {
             let help = "use a directory; vcpkg does not read a list of paths from a file. If this should be a \
@@ -19,24 +18,49 @@ pub fn missing_directory_reason(
         Presence::Missing(near) => near,
         _ => return None,
     };
-    let escape = written.chars().find_map(|character| {
-        ["\tt", "\nn", "\rr", "\u{8}b", "\u{c}f"]
-            .into_iter()
-            .find_map(|pair| pair.strip_prefix(character))
-    });
-    let help = match (escape, near) {
-        (Some(letter), _) => format!("in JSON the backslash in `\\{letter}` starts an escape; use `/` instead"),
-        _ if has_variable(written) => format!("vcpkg does not expand variables; {RELATIVE}"),
-        _ if written.starts_with('~') => format!("vcpkg does not expand `~` to the home directory; {RELATIVE}"),
-        _ if written.contains(['*', '?']) => "vcpkg does not expand wildcards; use their parent directory".to_owned(),
-        _ if written.contains("://") => {
-            "vcpkg takes only a local directory here; declare a repository as a `git` registry".to_owned()
+
+    let help = match (misunderstanding(written), near) {
+        (Some(help), _) => help,
+        (None, Some(near)) => format!("did you mean {}?", quote(near)),
+        (None, None) => {
+            "correct the path, which is relative to this file, or remove it; git does not \
+                         track empty directories, so add a `.gitkeep` to a new one"
+                .to_owned()
         }
-        _ if written.contains(';') => "use a separate string for each directory".to_owned(),
-        (_, Some(near)) => format!("did you mean {}?", quote(near)),
-        _ => "correct the path, which is relative to this file, or remove it; git does not track empty \
-                 directories, so add a `.gitkeep` to a new one"
-            .to_owned(),
     };
     Some(("does not exist", help))
+}
+
+/// The help for a path that is written in a way that vcpkg does not read.
+fn misunderstanding(written: &str) -> Option<String> {
+    const RELATIVE: &str = "write the path relative to this file";
+    let help = if let Some(letter) = written.chars().find_map(escape_letter) {
+        format!("in JSON the backslash in `\\{letter}` starts an escape; use `/` instead")
+    } else if has_variable(written) {
+        format!("vcpkg does not expand variables; {RELATIVE}")
+    } else if written.starts_with('~') {
+        format!("vcpkg does not expand `~` to the home directory; {RELATIVE}")
+    } else if written.contains(['*', '?']) {
+        "vcpkg does not expand wildcards; use their parent directory".to_owned()
+    } else if written.contains("://") {
+        "vcpkg takes only a local directory here; declare a repository as a `git` registry"
+            .to_owned()
+    } else if written.contains(';') {
+        "use a separate string for each directory".to_owned()
+    } else {
+        return None;
+    };
+    Some(help)
+}
+
+/// The letter of the JSON escape that gives this character.
+fn escape_letter(character: char) -> Option<char> {
+    match character {
+        '\t' => Some('t'),
+        '\n' => Some('n'),
+        '\r' => Some('r'),
+        '\u{8}' => Some('b'),
+        '\u{c}' => Some('f'),
+        _ => None,
+    }
 }

@@ -65,7 +65,7 @@ pub fn manual(rules: &[Rule]) -> String {
             "| [`{0}`](#{0}) | {1} | {2} | {3} |\n",
             rule.id,
             rule.level,
-            rule.fixes.map_or("", |_| "yes"),
+            if rule.fixes.is_some() { "yes" } else { "" },
             rule.summary
         )
     };

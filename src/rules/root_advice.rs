@@ -24,6 +24,7 @@ pub fn update_root(
     let check_out = |path: &str| {
         format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`")
     };
+
     if let Some(submodule) = &root.submodule {
         let path = show(&submodule.directory);
         let init = if submodule.directory.join(".git").exists() {
@@ -41,22 +42,26 @@ pub fn update_root(
             ),
         };
     }
+
     if let Some(pin) = &root.workflow_pin {
         return format!(
             "set `vcpkgGitCommitId` in {} to a newer commit",
             quote(&show(pin.place.file()))
         );
     }
+
     let Some(directory) = &root.directory else {
         return "update the vcpkg root".to_owned();
     };
-    let (path, branch) = (
-        show(directory),
-        Repository::new(directory.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]),
-    );
-    match (branch.as_deref() == Some("HEAD"), is_shallow) {
-        (true, _) => format!("update the vcpkg root: run {}", check_out(&path)),
-        (false, true) => format!("update the vcpkg root: run `git -C \"{path}\" pull --unshallow`"),
-        (false, false) => format!("update the vcpkg root: run `git -C \"{path}\" pull`"),
+    let path = show(directory);
+    let branch =
+        Repository::new(directory.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]);
+    let is_detached = branch.as_deref() == Some("HEAD");
+    if is_detached {
+        format!("update the vcpkg root: run {}", check_out(&path))
+    } else if is_shallow {
+        format!("update the vcpkg root: run `git -C \"{path}\" pull --unshallow`")
+    } else {
+        format!("update the vcpkg root: run `git -C \"{path}\" pull`")
     }
 }

@@ -61,6 +61,7 @@ pub enum InUpdate {
     /// It says nothing about the install, and is not run.
     Skipped,
 }
+
 /// What a rule must have before its silence means anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Requires {

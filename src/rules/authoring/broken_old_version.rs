@@ -1,4 +1,4 @@
-use super::broken_version::{broken_entry, unlisted};
+use super::broken_version::{broken_entry, report_unlisted};
 use super::context::RegistryContext;
 use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
@@ -29,21 +29,21 @@ pub const RULE: Rule = Rule {
 };
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
+    let registry = context.registry;
     // With `--since`, old damage is not reported and new damage is an error.
-    let Some(registry) = Some(context.registry).filter(|registry| registry.since.is_none()) else {
+    if registry.since.is_some() {
         return;
-    };
+    }
+
     let consequence = "vcpkg will fail in a project that is pinned to this version";
-    let entries = registry
-        .entries()
-        .filter(|(name, _, entry)| !registry.is_baseline(name, entry));
-    let broken = entries
-        .filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
-    let in_baselines = registry
-        .other_baselines
-        .iter()
-        .flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence));
-    broken
-        .chain(in_baselines)
-        .for_each(|finding| out.push(finding));
+    for (name, port, entry) in registry.entries() {
+        if !registry.is_baseline(name, entry)
+            && let Some(finding) = broken_entry(registry, name, port, entry, consequence)
+        {
+            out.push(finding);
+        }
+    }
+    for (key, baseline) in &registry.other_baselines {
+        report_unlisted(registry, key, baseline, consequence, out);
+    }
 }

@@ -1,5 +1,6 @@
 use super::context::RegistryContext;
 use crate::model::registry_files::{Baseline, Locator, versions_path};
+use crate::model::version::Version;
 use crate::registry::authored::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory};
 use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
@@ -32,30 +33,32 @@ pub const RULE: Rule = Rule {
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let registry = context.registry;
     let consequence = "vcpkg will fail in every project that needs this version";
-    let entries = registry
-        .entries()
-        .filter(|(name, _, entry)| registry.since.is_some() || registry.is_baseline(name, entry));
-    let broken = entries
-        .filter_map(|(name, port, entry)| broken_entry(registry, name, port, entry, consequence));
-    let others = registry
-        .other_baselines
-        .iter()
-        .filter(|_| registry.since.is_some());
-    broken
-        .chain(others.flat_map(|(key, baseline)| unlisted(registry, key, baseline, consequence)))
-        .chain(unlisted(
-            registry,
-            &registry.baseline_key,
-            &registry.baseline,
-            consequence,
-        ))
-        .chain(
-            registry
-                .ports
-                .iter()
-                .filter_map(|(name, port)| untracked(registry, name, port)),
-        )
-        .for_each(|finding| out.push(finding));
+    for (name, port, entry) in registry.entries() {
+        if (registry.since.is_some() || registry.is_baseline(name, entry))
+            && let Some(finding) = broken_entry(registry, name, port, entry, consequence)
+        {
+            out.push(finding);
+        }
+    }
+
+    if registry.since.is_some() {
+        for (key, baseline) in &registry.other_baselines {
+            report_unlisted(registry, key, baseline, consequence, out);
+        }
+    }
+    report_unlisted(
+        registry,
+        &registry.baseline_key,
+        &registry.baseline,
+        consequence,
+        out,
+    );
+
+    for (name, port) in &registry.ports {
+        if let Some(finding) = untracked(registry, name, port) {
+            out.push(finding);
+        }
+    }
 }
 
 /// `git commit -a` takes the changed baseline, and leaves a new versions file behind.
@@ -78,6 +81,7 @@ fn untracked(registry: &AuthoredRegistry, name: &str, port: &AuthoredPort) -> Op
     );
     Some(finding.subject(&format!("{name}@{version}")))
 }
+
 pub fn broken_entry(
     registry: &AuthoredRegistry,
     name: &str,
@@ -85,30 +89,9 @@ pub fn broken_entry(
     entry: &Entry,
     consequence: &str,
 ) -> Option<Finding> {
-    let is_current = |directory: &&PortDirectory| {
-        directory.port.error.is_none()
-            && directory.port.manifest.version.as_ref() == Some(&entry.version)
-    };
-    let current = port
-        .directories
-        .iter()
-        .find(is_current)
-        .and_then(|directory| directory.location.as_ref())
-        .filter(|location| **location != entry.location);
-    let key = registry.locator.key();
-    let repoint = match (current, registry.locator) {
-        (Some(location), _) => {
-            format!("set `{key}` to {}, which has this version", quote(location))
-        }
-        (None, Locator::Path) => {
-            "set `path` to a directory that has this version, or remove the entry".to_owned()
-        }
-        (None, Locator::GitTree) => format!(
-            "set `git-tree` to what `git rev-parse COMMIT:ports/{name}` prints for a commit that has this \
-             version, or remove the entry"
-        ),
-    };
-    let (reason, help) = match entry.fault.as_ref()? {
+    let fault = entry.fault.as_ref()?;
+    let repoint = help_to_repoint(registry, name, port, entry);
+    let (reason, help) = match fault {
         Fault::Absent if registry.locator == Locator::Path => {
             ("its `path` is not a directory".to_owned(), repoint)
         }
@@ -127,60 +110,95 @@ pub fn broken_entry(
         ),
         Fault::Invalid(reason) => (reason.clone(), repoint),
     };
+
     let message = format!(
         "version {} of {} cannot be installed: {reason}",
         quote(&entry.version.to_string()),
         quote(name)
     );
-    Some(
-        Finding::new(port.place(entry)?, message, consequence, help)
-            .subject(&format!("{name}@{}", entry.version)),
-    )
+    let finding = Finding::new(port.place(entry)?, message, consequence, help);
+    Some(finding.subject(&format!("{name}@{}", entry.version)))
 }
 
-/// The versions that a baseline selects and that have no entry.
-pub fn unlisted(
+fn help_to_repoint(
+    registry: &AuthoredRegistry,
+    name: &str,
+    port: &AuthoredPort,
+    entry: &Entry,
+) -> String {
+    let has_version = |directory: &&PortDirectory| {
+        directory.port.error.is_none()
+            && directory.port.manifest.version.as_ref() == Some(&entry.version)
+    };
+    if let Some(directory) = port.directories.iter().find(has_version)
+        && let Some(location) = &directory.location
+        && *location != entry.location
+    {
+        let key = registry.locator.key();
+        return format!("set `{key}` to {}, which has this version", quote(location));
+    }
+
+    match registry.locator {
+        Locator::Path => {
+            "set `path` to a directory that has this version, or remove the entry".to_owned()
+        }
+        Locator::GitTree => format!(
+            "set `git-tree` to what `git rev-parse COMMIT:ports/{name}` prints for a commit that \
+             has this version, or remove the entry"
+        ),
+    }
+}
+
+/// Reports the versions that a baseline selects and that have no entry.
+pub fn report_unlisted(
     registry: &AuthoredRegistry,
     key: &str,
     baseline: &Baseline,
     consequence: &str,
-) -> Vec<Finding> {
-    let checked = registry.ports.iter().filter(|(_, port)| {
-        (port.is_selection_changed || key != registry.baseline_key) && !port.is_damaged
-    });
-    let findings = checked.filter_map(|(name, port)| {
-        let version = baseline
-            .get(name)
-            .filter(|version| port.entry(version).is_none())?;
-        let help = match port.entries.first() {
-            _ if port
-                .directories
-                .iter()
-                .any(|directory| directory.port.manifest.version.as_ref() == Some(version)) =>
-            {
-                "add the entry with `vcpkg-lint check-registry --fix --unsafe-fixes`".to_owned()
-            }
-            Some(newest) => format!(
-                "select a listed version, such as {}",
-                quote(&newest.version.to_string())
-            ),
-            None => "add the port, or remove it from the baseline".to_owned(),
+    out: &mut Findings,
+) {
+    for (name, port) in &registry.ports {
+        if port.is_damaged || (key == registry.baseline_key && !port.is_selection_changed) {
+            continue;
+        }
+        let Some(version) = baseline.get(name) else {
+            continue;
         };
+        if port.entry(version).is_some() {
+            continue;
+        }
+
         let message = format!(
             "the baseline selects version {} of {}, which has no entry in {}",
             quote(&version.to_string()),
             quote(name),
             quote(&versions_path(name))
         );
-        Some(
-            Finding::new(
-                registry.baseline_place(key, name),
-                message,
-                consequence,
-                help,
-            )
-            .subject(&format!("{name}@{version}")),
-        )
-    });
-    findings.collect()
+        let help = help_for_unlisted(port, version);
+        let finding = Finding::new(
+            registry.baseline_place(key, name),
+            message,
+            consequence,
+            help,
+        );
+        out.push(finding.subject(&format!("{name}@{version}")));
+    }
+}
+
+fn help_for_unlisted(port: &AuthoredPort, version: &Version) -> String {
+    let is_on_disk = port
+        .directories
+        .iter()
+        .any(|directory| directory.port.manifest.version.as_ref() == Some(version));
+    if is_on_disk {
+        return "add the entry with `vcpkg-lint check-registry --fix --unsafe-fixes`".to_owned();
+    }
+
+    match port.entries.first() {
+        Some(newest) => format!(
+            "select a listed version, such as {}",
+            quote(&newest.version.to_string())
+        ),
+        None => "add the port, or remove it from the baseline".to_owned(),
+    }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::finding::{Fix, Safety};
-use crate::json::Node;
 use crate::json::edit::{self, Layout};
+use crate::json::{Document, Node};
 use crate::model::manifest::Manifest;
 use crate::model::registry_files::versions_path;
 use crate::model::version::{SCHEMES, Version};
@@ -19,11 +19,10 @@ pub fn add_entry(
     manifest: &Manifest,
     location: &str,
 ) -> Option<Fix> {
-    let (version, (scheme, _)) = manifest.version.as_ref().zip(
-        SCHEMES
-            .into_iter()
-            .find(|(_, scheme)| *scheme == manifest.scheme),
-    )?;
+    let version = manifest.version.as_ref()?;
+    let (scheme, _) = SCHEMES
+        .into_iter()
+        .find(|(_, scheme)| *scheme == manifest.scheme)?;
     let members = [
         (registry.locator.key(), edit::string(location)),
         (scheme, edit::string(&version.text)),
@@ -34,6 +33,7 @@ pub fn add_entry(
         quote(&version.to_string()),
         quote(&versions_path(name))
     );
+
     let Some(document) = &port.document else {
         let layout = Layout::of(&registry.baseline_file);
         let list = layout.container('[', &[layout.object(&members, 2)], 1);
@@ -49,21 +49,18 @@ pub fn add_entry(
             edits: vec![Edit::insert(0, text)],
         });
     };
-    let (list, layout) = (
-        document.root.as_ref()?.get("versions")?,
-        Layout::of(document),
-    );
+
+    let list = document.root.as_ref()?.get("versions")?;
     let edit = match list.items().first() {
-        Some(newest) => edit::insert_before(
-            document,
-            list,
-            0,
-            &edit::object_like(document, newest, &members)?,
-        )?,
-        None => Edit::replace(
-            list.span,
-            layout.container('[', &[layout.object(&members, 2)], 1),
-        ),
+        Some(newest) => {
+            let entry = edit::object_like(document, newest, &members)?;
+            edit::insert_before(document, list, 0, &entry)?
+        }
+        None => {
+            let layout = Layout::of(document);
+            let entry = layout.object(&members, 2);
+            Edit::replace(list.span, layout.container('[', &[entry], 1))
+        }
     };
     document.fix(Safety::Unsafe, title, vec![edit])
 }
@@ -74,69 +71,61 @@ pub fn select_in_baseline(
     name: &str,
     version: &Version,
 ) -> Option<Fix> {
-    let (document, ports) = (
-        &registry.baseline_file,
-        registry.baseline_object("default")?,
-    );
-    let (text, port_version) = (
-        edit::string(&version.text),
-        version.port_version.to_string(),
-    );
-    let update = |entry: &Node| {
-        let number = match entry.get("port-version") {
-            Some(number) => Some(Edit::replace(number.span, &port_version)),
-            None => (version.port_version > 0).then(|| {
-                edit::append(
-                    document,
-                    entry,
-                    &format!(r#""port-version": {port_version}"#),
-                )
-            }),
-        };
-        Some(
-            [Edit::replace(entry.get("baseline")?.span, &text)]
-                .into_iter()
-                .chain(number)
-                .collect(),
-        )
+    let document = &registry.baseline_file;
+    let ports = registry.baseline_object("default")?;
+    let edits = match ports.get(name) {
+        Some(entry) => update_selection(document, entry, version)?,
+        None => vec![add_selection(document, ports, name, version)?],
     };
-    let members = [
-        ("baseline", text.clone()),
-        ("port-version", port_version.clone()),
-    ];
-    let mut edits: Vec<Edit> = match (ports.get(name), ports.members().first()) {
-        (Some(entry), _) => update(entry)?,
-        (None, Some(other)) => {
-            let colon = &document.source.text[other.key.span.end..other.value.span.start];
-            let member = format!(
-                "{}{colon}{}",
-                edit::string(name),
-                edit::object_like(document, &other.value, &members)?
-            );
-            match ports
-                .members()
-                .iter()
-                .position(|other| other.key.value.as_str() > name)
-            {
-                Some(next) => vec![edit::insert_before(document, ports, next, &member)?],
-                None => vec![edit::append(document, ports, &member)],
-            }
-        }
-        (None, None) => {
-            let layout = Layout::of(document);
-            vec![Edit::replace(
-                ports.span,
-                layout.object(&[(name, layout.object(&members, 2))], 1),
-            )]
-        }
-    };
+
+    let title = format!(
+        "select version {} in the baseline",
+        quote(&version.to_string())
+    );
+    document.fix(Safety::Unsafe, title, edits)
+}
+
+fn update_selection(document: &Document, entry: &Node, version: &Version) -> Option<Vec<Edit>> {
+    let text = entry.get("baseline")?;
+    let mut edits = vec![Edit::replace(text.span, edit::string(&version.text))];
+
+    let port_version = version.port_version;
+    if let Some(number) = entry.get("port-version") {
+        edits.push(Edit::replace(number.span, port_version.to_string()));
+    } else if port_version > 0 {
+        let member = format!(r#""port-version": {port_version}"#);
+        edits.push(edit::append(document, entry, &member));
+    }
+
     edits.sort_by_key(|edit| edit.span);
-    document.fix(
-        Safety::Unsafe,
-        format!(
-            "select version {} in the baseline",
-            quote(&version.to_string())
-        ),
-        edits,
-    )
+    Some(edits)
+}
+
+/// Adds the port in alphabetical order, in the style of the first one.
+fn add_selection(document: &Document, ports: &Node, name: &str, version: &Version) -> Option<Edit> {
+    let members = [
+        ("baseline", edit::string(&version.text)),
+        ("port-version", version.port_version.to_string()),
+    ];
+    let Some(first) = ports.members().first() else {
+        let layout = Layout::of(document);
+        let entry = layout.object(&members, 2);
+        return Some(Edit::replace(
+            ports.span,
+            layout.object(&[(name, entry)], 1),
+        ));
+    };
+
+    let colon = &document.source.text[first.key.span.end..first.value.span.start];
+    let entry = edit::object_like(document, &first.value, &members)?;
+    let member = format!("{}{colon}{entry}", edit::string(name));
+
+    let next = ports
+        .members()
+        .iter()
+        .position(|other| other.key.value.as_str() > name);
+    match next {
+        Some(next) => edit::insert_before(document, ports, next, &member),
+        None => Some(edit::append(document, ports, &member)),
+    }
 }

@@ -1,5 +1,7 @@
 use super::context::RegistryContext;
 use crate::model::registry_files::{Locator, versions_path};
+use crate::model::version::Version;
+use crate::registry::authored::{AuthoredPort, AuthoredRegistry};
 use crate::rules::example::VALID_REGISTRY;
 use crate::rules::prelude::*;
 
@@ -32,49 +34,56 @@ pub const RULE: Rule = Rule {
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let registry = context.registry;
-    let since = quote(registry.since.as_deref().unwrap_or_default());
-    for (name, port, rewrite) in registry.ports.iter().flat_map(|(name, port)| {
-        port.rewrites
-            .iter()
-            .map(move |rewrite| (name, port, rewrite))
-    }) {
-        let version = format!(
-            "version {} of {}",
-            quote(&rewrite.version.to_string()),
-            quote(name)
-        );
-        let old = quote(&rewrite.old_location);
-        let finding = match port
-            .entry(&rewrite.version)
-            .and_then(|entry| port.place(entry))
-        {
-            Some(place) => {
-                let restore = if registry.locator == Locator::Path {
-                    format!("restore the files in {old}")
-                } else {
-                    format!("set `git-tree` back to {old}")
-                };
-                Finding::new(
-                    place,
-                    format!("{version} has other files than it had at {since}"),
-                    "vcpkg will install other files in projects that are pinned to this version",
-                    format!("{restore}, and publish the change with a higher `port-version`"),
-                )
-            }
-            None => Finding::new(
-                port.document.as_ref().map_or_else(
-                    || registry.baseline_place(&registry.baseline_key, name),
-                    |document| document.start(),
-                ),
-                format!("{version} was published at {since}, and has been removed"),
-                "vcpkg will fail in projects that are pinned to this version",
-                format!(
-                    "restore its entry, with {old}, in {}. To retire a port, remove only its directory and its \
-                     baseline entry",
-                    quote(&versions_path(name))
-                ),
-            ),
-        };
-        out.push(finding.subject(&format!("{name}@{}", rewrite.version)));
+    for (name, port) in &registry.ports {
+        for rewrite in &port.rewrites {
+            let finding = describe(
+                registry,
+                name,
+                port,
+                &rewrite.version,
+                &rewrite.old_location,
+            );
+            out.push(finding.subject(&format!("{name}@{}", rewrite.version)));
+        }
     }
+}
+
+fn describe(
+    registry: &AuthoredRegistry,
+    name: &str,
+    port: &AuthoredPort,
+    version: &Version,
+    old_location: &str,
+) -> Finding {
+    let since = quote(registry.since.as_deref().unwrap_or_default());
+    let named = format!("version {} of {}", quote(&version.to_string()), quote(name));
+    let old = quote(old_location);
+
+    if let Some(place) = port.entry(version).and_then(|entry| port.place(entry)) {
+        let restore = match registry.locator {
+            Locator::Path => format!("restore the files in {old}"),
+            Locator::GitTree => format!("set `git-tree` back to {old}"),
+        };
+        return Finding::new(
+            place,
+            format!("{named} has other files than it had at {since}"),
+            "vcpkg will install other files in projects that are pinned to this version",
+            format!("{restore}, and publish the change with a higher `port-version`"),
+        );
+    }
+
+    let place = match &port.document {
+        Some(document) => document.start(),
+        None => registry.baseline_place(&registry.baseline_key, name),
+    };
+    Finding::new(
+        place,
+        format!("{named} was published at {since}, and has been removed"),
+        "vcpkg will fail in projects that are pinned to this version",
+        format!(
+            "restore its entry, with {old}, in {}. To retire a port, remove only its directory and \
+             its baseline entry",
+            quote(&versions_path(name))
+        ),
+    )
 }

@@ -8,6 +8,7 @@ use crate::registry::authored::Unusable;
 use crate::resolve::installs::Condition;
 use crate::resolve::own_ports::{OwnFailure, OwnFailureKind};
 use crate::rules::dependencies::conditional_failure::with_condition;
+use crate::rules::dependencies::dependency_cycle::{CYCLE_HELP, cycle_message};
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -40,6 +41,7 @@ pub fn invalid_files(context: &RegistryContext<'_>, out: &mut Findings) {
             .subject(subject),
         );
     }
+
     for (name, place) in &registry.misplaced {
         let message = format!("the versions file of {} is in the wrong place", quote(name));
         out.push(
@@ -75,6 +77,7 @@ fn unusable_registry(place: Place, unusable: &Unusable) -> Finding {
     };
     finding.subject("versions")
 }
+
 pub fn missing_versions(context: &RegistryContext<'_>, out: &mut Findings) {
     report_unconditional(
         context,
@@ -100,18 +103,13 @@ pub fn cycles(context: &RegistryContext<'_>, out: &mut Findings) {
 }
 
 pub fn conditional_failures(context: &RegistryContext<'_>, out: &mut Findings) {
-    let conditional = context
-        .failures
-        .iter()
-        .filter(|failure| failure.condition != Condition::Always);
-    conditional
-        .filter_map(|failure| {
-            Some(with_condition(
-                describe(context, failure)?,
-                &failure.condition,
-            ))
-        })
-        .for_each(|finding| out.push(finding));
+    for failure in context.failures {
+        if failure.condition != Condition::Always
+            && let Some(finding) = describe(context, failure)
+        {
+            out.push(with_condition(finding, &failure.condition));
+        }
+    }
 }
 
 fn report_unconditional(
@@ -119,81 +117,64 @@ fn report_unconditional(
     is_wanted: fn(&OwnFailureKind) -> bool,
     out: &mut Findings,
 ) {
-    let wanted = context
-        .failures
-        .iter()
-        .filter(|failure| failure.condition == Condition::Always && is_wanted(&failure.kind));
-    wanted
-        .filter_map(|failure| describe(context, failure))
-        .for_each(|finding| out.push(finding));
+    for failure in context.failures {
+        if failure.condition == Condition::Always
+            && is_wanted(&failure.kind)
+            && let Some(finding) = describe(context, failure)
+        {
+            out.push(finding);
+        }
+    }
 }
 
 fn describe(context: &RegistryContext<'_>, failure: &OwnFailure) -> Option<Finding> {
     if is_met_by_catalog(context, failure) {
         return None;
     }
-    let (port, dependency) = (quote(&failure.port), quote(&failure.dependency));
+
+    let port = quote(&failure.port);
+    let dependency = quote(&failure.dependency);
     let (message, help) = match &failure.kind {
         OwnFailureKind::External(_) => return None,
         OwnFailureKind::Version(version, reason) => {
-            let reason = reason
-                .as_ref()
-                .map_or("this registry does not list".to_owned(), |reason| {
-                    format!("cannot be used: {reason}")
-                });
-            let listed = context
-                .registry
-                .snapshot
-                .listed_versions(&failure.dependency)
-                .unwrap_or_default();
+            let version = quote(&version.to_string());
+            let reason = match reason {
+                Some(reason) => format!("cannot be used: {reason}"),
+                None => "this registry does not list".to_owned(),
+            };
             (
-                format!(
-                    "{port} needs version {} of {dependency}, which {reason}",
-                    quote(&version.to_string())
-                ),
-                format!(
-                    "`version>=` must name a listed version exactly. Newest versions: {}",
-                    list(
-                        listed.iter().take(5).map(|entry| entry.version.to_string()),
-                        "and"
-                    )
-                ),
+                format!("{port} needs version {version} of {dependency}, which {reason}"),
+                help_for_version(context, &failure.dependency),
             )
         }
-        OwnFailureKind::Feature(feature, available) => (
-            format!(
-                "{port} needs the feature {}, which {dependency} does not have",
-                quote(feature)
-            ),
-            match available.is_empty() {
-                true => format!("remove the feature, or add it to {dependency}"),
-                false => format!(
-                    "remove the feature, or add it to {dependency}. Available features: {}",
-                    list_up_to(available, "and", 40)
-                ),
-            },
-        ),
-        OwnFailureKind::Cycle(ports) => (
-            format!(
-                "dependency cycle: {}",
-                ports
-                    .iter()
-                    .chain(ports.first())
-                    .map(|port| quote(port))
-                    .collect::<Vec<_>>()
-                    .join(" > ")
-            ),
-            "remove one of these dependencies, or turn off the feature that adds it".to_owned(),
-        ),
+        OwnFailureKind::Feature(feature, available) => {
+            let feature = quote(feature);
+            let mut help = format!("remove the feature, or add it to {dependency}");
+            if !available.is_empty() {
+                help += &format!(". Available features: {}", list_up_to(available, "and", 40));
+            }
+            (
+                format!("{port} needs the feature {feature}, which {dependency} does not have"),
+                help,
+            )
+        }
+        OwnFailureKind::Cycle(ports) => (cycle_message(ports), CYCLE_HELP.to_owned()),
     };
-    Some(
-        Finding::new(
-            failure.place.clone(),
-            message,
-            format!("vcpkg will fail in every project that needs {port}"),
-            help,
-        )
-        .subject(&failure.port),
+
+    let consequence = format!("vcpkg will fail in every project that needs {port}");
+    Some(Finding::new(failure.place.clone(), message, consequence, help).subject(&failure.port))
+}
+
+fn help_for_version(context: &RegistryContext<'_>, name: &str) -> String {
+    let listed = context
+        .registry
+        .snapshot
+        .listed_versions(name)
+        .unwrap_or_default();
+    let newest = listed.iter().take(5).map(|entry| entry.version.to_string());
+    format!(
+        "`version>=` must name a listed version exactly. Newest versions: {}",
+        list(newest, "and")
     )
 }
 

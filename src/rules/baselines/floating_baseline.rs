@@ -1,5 +1,5 @@
 use crate::model::names;
-use crate::project::DeclaredRegistry;
+
 use crate::registry::is_release_tag;
 use crate::rules::prelude::*;
 
@@ -27,34 +27,29 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let is_builtin = |declared: &DeclaredRegistry<'_>| {
-        declared.registry.kind == Some(RegistryKind::Builtin) && !declared.is_implicit
-    };
-    for (index, declared) in context
-        .router
-        .registries
-        .iter()
-        .enumerate()
-        .filter(|(_, declared)| is_builtin(declared))
-    {
-        let Some(baseline) = declared
-            .registry
-            .baseline
-            .as_ref()
-            .filter(|baseline| !names::is_commit_id(&baseline.value))
-        else {
+    for (index, declared) in context.router.registries.iter().enumerate() {
+        if declared.registry.kind != Some(RegistryKind::Builtin) || declared.is_implicit {
+            continue;
+        }
+        let Some(baseline) = &declared.registry.baseline else {
             continue;
         };
-        let (message, consequence) = match is_release_tag(&baseline.value) {
-            true => (
+        if names::is_commit_id(&baseline.value) {
+            continue;
+        }
+
+        let (message, consequence) = if is_release_tag(&baseline.value) {
+            (
                 "is a release tag, not a commit SHA",
-                "the tag does not move, but vcpkg will fail in a vcpkg root that was cloned without tags",
-            ),
-            false => (
+                "the tag does not move, but vcpkg will fail in a vcpkg root that was cloned \
+                 without tags",
+            )
+        } else {
+            (
                 "is not a full commit SHA",
-                "vcpkg will look it up in each machine's own vcpkg root, so the versions can differ or the \
-                 install can fail",
-            ),
+                "vcpkg will look it up in each machine's own vcpkg root, so the versions can \
+                 differ or the install can fail",
+            )
         };
         let help = "use the full 40-digit lower-case commit SHA. `vcpkg-lint update-baseline --registry builtin` \
                  writes that of the newest release";
@@ -64,6 +59,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             consequence,
             help,
         );
+
         let commit = context
             .provider
             .snapshot(index)

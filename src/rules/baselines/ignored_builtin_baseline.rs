@@ -29,23 +29,25 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some((manifest, separate)) = project.manifest.as_ref().zip(project.configuration()) else {
+    let (Some(manifest), Some(separate)) = (&project.manifest, project.configuration()) else {
         return;
     };
-    let Some((baseline, default_key)) = manifest
-        .model
-        .builtin_baseline
-        .as_ref()
-        .zip(separate.model.default_key)
-    else {
+    let Some(baseline) = &manifest.model.builtin_baseline else {
+        return;
+    };
+    let Some(default_key) = separate.model.default_key else {
         return;
     };
     if project.is_manifest(&separate.document) {
         return;
     }
+
     let document = &manifest.document;
-    let edits = edit::remove(document, [baseline.span])
-        .filter(|_| !project.is_dropped && project.ignored_files.is_empty());
+    let edits = if !project.is_dropped && project.ignored_files.is_empty() {
+        edit::remove(document, [baseline.span])
+    } else {
+        None
+    };
     let finding = Finding::new(
         document.place(baseline.span),
         "`builtin-baseline` has no effect when `default-registry` is set",

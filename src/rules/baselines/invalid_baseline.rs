@@ -26,26 +26,20 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for declared in context
-        .router
-        .registries
-        .iter()
-        .filter(|declared| declared.registry.kind == Some(RegistryKind::Git))
-    {
-        let consequence = "vcpkg will fail as soon as it takes a port from this registry";
-        declared
-            .registry
-            .baseline
-            .iter()
-            .for_each(|baseline| report(declared.document, baseline, consequence, out));
+    for declared in &context.router.registries {
+        if declared.registry.kind == Some(RegistryKind::Git)
+            && let Some(baseline) = &declared.registry.baseline
+        {
+            let consequence = "vcpkg will fail as soon as it takes a port from this registry";
+            report(declared.document, baseline, consequence, out);
+        }
     }
-    if let Some(manifest) = &context.project.manifest {
+
+    if let Some(manifest) = &context.project.manifest
+        && let Some(baseline) = &manifest.model.builtin_baseline
+    {
         let consequence = context.file_refusal(&manifest.document);
-        manifest
-            .model
-            .builtin_baseline
-            .iter()
-            .for_each(|baseline| report(&manifest.document, baseline, consequence, out));
+        report(&manifest.document, baseline, consequence, out);
     }
 }
 
@@ -54,6 +48,7 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
     if names::is_commit_id(value) {
         return;
     }
+
     let suggestion = normalized_commit(value);
     let is_hex = value.len() >= 4 && value.bytes().all(|byte| byte.is_ascii_hexdigit());
     let label = match value.len() {
@@ -68,15 +63,13 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
             "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in a clone of the registry"
         }
     };
+
     let finding = Finding::new(
         document.place(baseline.span),
         format!("baseline {} is not a full commit SHA", quote(value)),
         consequence,
         help,
     );
-    out.push(
-        finding.label(label).subject(value).fix(
-            suggestion.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit)),
-        ),
-    );
+    let fix = suggestion.and_then(|commit| document.rewrite(Safety::Safe, baseline.span, &commit));
+    out.push(finding.label(label).subject(value).fix(fix));
 }

@@ -1,4 +1,5 @@
 use crate::finding::Place;
+use crate::project::Project;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -31,6 +32,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let Some((place, what)) = baseline_requirement(context) else {
         return;
     };
+
     let is_filesystem = context
         .router
         .default
@@ -59,26 +61,13 @@ pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static st
     {
         return None;
     }
-    let is_meant = |(_, problem): (_, &Problem)| match problem {
-        Problem::UnknownField {
-            suggestion: Some(suggestion),
-            ..
-        } => suggestion.key == "builtin-baseline",
-        _ => false,
-    };
-    let has_key = project
-        .manifest
-        .iter()
-        .filter_map(|manifest| manifest.document.root.as_ref())
-        .any(|root| root.member("builtin-baseline").is_some());
-    if default.is_implicit && (has_key || project.problems().any(is_meant)) {
+    if default.is_implicit && attempts_builtin_baseline(project) {
         return None;
     }
+
     let has_ports = |kind: RegistryKind| kind != RegistryKind::Artifact;
-    if let Some(listed) = context
-        .router
-        .registries
-        .iter()
+    let mut registries = context.router.registries.iter();
+    if let Some(listed) = registries
         .find(|declared| !declared.is_default && declared.registry.kind.is_some_and(has_ports))
     {
         let at = if default.is_implicit {
@@ -86,18 +75,37 @@ pub fn baseline_requirement(context: &Context<'_>) -> Option<(Place, &'static st
         } else {
             &default
         };
-        return Some((
-            at.document.head(at.registry.span),
-            "a configuration with `registries`",
-        ));
+        let place = at.document.head(at.registry.span);
+        return Some((place, "a configuration with `registries`"));
     }
-    let manifest = project.manifest.as_ref().filter(|_| default.is_implicit)?;
-    let minimum = manifest
-        .model
-        .dependencies
-        .iter()
-        .find_map(|dependency| Some((dependency.minimum.as_ref()?.1, "`version>=`")));
-    let (span, what) =
-        minimum.or_else(|| Some((manifest.model.overrides.first()?.name.span, "an override")))?;
-    Some((manifest.document.place(span), what))
+
+    if !default.is_implicit {
+        return None;
+    }
+    let manifest = project.manifest.as_ref()?;
+    for dependency in &manifest.model.dependencies {
+        if let Some((_, span)) = dependency.minimum {
+            return Some((manifest.document.place(span), "`version>=`"));
+        }
+    }
+    let first = manifest.model.overrides.first()?;
+    Some((manifest.document.place(first.name.span), "an override"))
+}
+
+/// Whether the manifest has the key `builtin-baseline`, or a misspelling of it.
+fn attempts_builtin_baseline(project: &Project) -> bool {
+    if let Some(manifest) = &project.manifest
+        && let Some(root) = &manifest.document.root
+        && root.member("builtin-baseline").is_some()
+    {
+        return true;
+    }
+
+    project.problems().any(|(_, problem)| match problem {
+        Problem::UnknownField {
+            suggestion: Some(suggestion),
+            ..
+        } => suggestion.key == "builtin-baseline",
+        _ => false,
+    })
 }

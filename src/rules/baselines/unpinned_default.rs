@@ -20,37 +20,34 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let (project, router) = (context.project, context.router);
-    let is_unpinned = |&index: &usize| router.registries[index].is_unpinned();
-    let Some((manifest, default)) = project
-        .manifest
-        .as_ref()
-        .zip(router.default.filter(is_unpinned))
-    else {
+    let project = context.project;
+    let (Some(manifest), Some(default)) = (&project.manifest, context.router.default) else {
         return;
     };
+    if !context.router.registries[default].is_unpinned() {
+        return;
+    }
     let mut needed = context.installs.plans.iter().flat_map(|plan| &plan.ports);
     let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else {
         return;
     };
+
     // A project that is a vcpkg root, or has one as a submodule, is pinned by its own history.
-    if project.has_known_routes()
-        && !project.is_vcpkg_root
-        && context.provider.root.submodule.is_none()
-        && baseline_requirement(context).is_none()
-    {
-        let key = manifest
-            .document
-            .root
-            .as_ref()
-            .and_then(|root| root.member("dependencies"))
-            .map(|member| member.key.span);
-        out.push(Finding::new(
-            manifest.document.place(key.unwrap_or(port.path.entry)),
-            "the dependencies have no baseline",
-            "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's vcpkg \
-             will reject the project",
-            "add `builtin-baseline` with `vcpkg-lint update-baseline --registry builtin`",
-        ));
+    let is_pinned = project.is_vcpkg_root || context.provider.root.submodule.is_some();
+    if !project.has_known_routes() || is_pinned || baseline_requirement(context).is_some() {
+        return;
     }
+
+    let root = manifest.document.root.as_ref();
+    let span = match root.and_then(|root| root.member("dependencies")) {
+        Some(member) => member.key.span,
+        None => port.path.entry,
+    };
+    out.push(Finding::new(
+        manifest.document.place(span),
+        "the dependencies have no baseline",
+        "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's \
+         vcpkg will reject the project",
+        "add `builtin-baseline` with `vcpkg-lint update-baseline --registry builtin`",
+    ));
 }

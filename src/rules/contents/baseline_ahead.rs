@@ -1,6 +1,4 @@
 use crate::model::configuration::normalized_commit;
-use crate::project::DeclaredRegistry;
-
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -43,23 +41,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn check_workflows(context: &Context<'_>, out: &mut Findings) {
-    let is_builtin =
-        |declared: &DeclaredRegistry<'_>| declared.registry.kind == Some(RegistryKind::Builtin);
-    for (_, declared, snapshot) in context
-        .snapshots()
-        .filter(|(_, declared, _)| is_builtin(declared))
-    {
-        let Some(baseline) = declared
-            .registry
-            .baseline
-            .as_ref()
-            .filter(|_| snapshot.is_verified())
-        else {
+    for (_, declared, snapshot) in context.snapshots() {
+        let Some(baseline) = &declared.registry.baseline else {
             continue;
         };
+        if declared.registry.kind != Some(RegistryKind::Builtin) || !snapshot.is_verified() {
+            continue;
+        }
+
         let mut pins: Vec<_> = context.provider.workflow_pins().collect();
         pins.retain(|pin| snapshot.is_baseline_ahead_of(&pin.commit));
         let Some(first) = pins.first() else { continue };
+
         let message = format!(
             "the baseline is newer than the vcpkg commit that {} pins",
             quote(paths::name(first.place.file()))
@@ -68,40 +61,41 @@ fn check_workflows(context: &Context<'_>, out: &mut Findings) {
             "set `vcpkgGitCommitId` to {} or a later commit",
             quote(&baseline.value)
         );
-        let finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help)
-            .subject(&baseline.value);
-        out.push(pins.into_iter().fold(finding, |finding, pin| {
-            finding.related(pin.place.clone(), "this commit is older")
-        }));
+        let mut finding = Finding::new(declared.place(baseline), message, CONSEQUENCE, help);
+        for pin in pins {
+            finding = finding.related(pin.place.clone(), "this commit is older");
+        }
+        out.push(finding.subject(&baseline.value));
     }
 }
 
 fn check_registries(context: &Context<'_>, out: &mut Findings) {
-    for (_, declared, _) in context
-        .snapshots()
-        .filter(|(_, _, snapshot)| snapshot.is_baseline_ahead())
-    {
+    for (_, declared, snapshot) in context.snapshots() {
+        if !snapshot.is_baseline_ahead() {
+            continue;
+        }
         let Some(baseline) = &declared.registry.baseline else {
             continue;
         };
-        let reference = declared.registry.reference.as_ref();
-        let (history, help) = match declared.registry.kind {
-            Some(RegistryKind::Builtin) => (
-                if context.provider.root.submodule.is_some() {
-                    "the vcpkg submodule"
-                } else {
-                    "the vcpkg root's `HEAD`"
-                }
-                .to_owned(),
-                context.update_root(normalized_commit(&baseline.value).as_deref(), false),
-            ),
-            _ => (
-                quote(declared.reference()),
-                "set `reference` to a branch that contains this commit, merge the commit, or use an older baseline"
-                    .to_owned(),
-            ),
+
+        let (history, help) = if declared.registry.kind == Some(RegistryKind::Builtin) {
+            let history = if context.provider.root.submodule.is_some() {
+                "the vcpkg submodule"
+            } else {
+                "the vcpkg root's `HEAD`"
+            };
+            let commit = normalized_commit(&baseline.value);
+            (
+                history.to_owned(),
+                context.update_root(commit.as_deref(), false),
+            )
+        } else {
+            let help = "set `reference` to a branch that contains this commit, merge the commit, \
+                        or use an older baseline";
+            (quote(declared.reference()), help.to_owned())
         };
 
+        let reference = declared.registry.reference.as_ref();
         let finding = Finding::new(
             declared.place(baseline),
             format!("the baseline is not in the history of {history}"),

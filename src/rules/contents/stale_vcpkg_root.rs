@@ -25,12 +25,20 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
+    check_baselines(context, out);
+    for (finding, _) in findings(context, describe, |_| true) {
+        out.push(finding);
+    }
+}
+
+fn check_baselines(context: &Context<'_>, out: &mut Findings) {
     for (declared, error) in context.errors() {
         let (RegistryError::StaleRoot(staleness), Some(baseline)) =
             (error, &declared.registry.baseline)
         else {
             continue;
         };
+
         let update = |is_shallow: bool| {
             context.update_root(normalized_commit(&baseline.value).as_deref(), is_shallow)
         };
@@ -54,6 +62,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "replace it with `git clone https://github.com/microsoft/vcpkg`".to_owned(),
             ),
         };
+
         let finding = Finding::new(
             declared.place(baseline),
             format!("the vcpkg root {what}"),
@@ -62,9 +71,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
         out.push(finding.subject(&baseline.value));
     }
-    findings(context, describe, |_| true)
-        .into_iter()
-        .for_each(|(finding, _)| out.push(finding));
 }
 
 fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
@@ -74,32 +80,33 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     };
     let context = failed.context;
     // If the baseline is ahead of the root, `baseline-ahead` has reported the one cause of all these.
-    let snapshot = context
-        .provider
-        .snapshot(failed.error.route.registry()?)
-        .filter(|root| !root.is_baseline_ahead())?;
+    let snapshot = context.provider.snapshot(failed.error.route.registry()?)?;
+    if snapshot.is_baseline_ahead() {
+        return None;
+    }
+
     let may_be_a_typo = failed.may_search && version.is_none() && upstream.is_none();
-    let names = if may_be_a_typo {
-        snapshot.port_names()
-    } else {
-        &[]
-    };
-    let near = suggest::nearest(&failed.error.name, names.iter().map(String::as_str));
-    let typo = near
-        .map(|near| format!("did you mean {}? If not, ", quote(near)))
-        .unwrap_or_default();
-    let doubt = if upstream.is_some() {
-        ""
-    } else {
-        ". It may not exist at all; `--online` checks that"
-    };
-    let help = match snapshot.is_shallow() {
-        true => format!(
+    let help = if snapshot.is_shallow() {
+        format!(
             "the root is a shallow clone; {}",
             context.update_root(None, true)
-        ),
-        false => format!("{typo}{}{doubt}", context.update_root(None, false)),
+        )
+    } else {
+        let mut help = context.update_root(None, false);
+        if may_be_a_typo
+            && let Some(near) = suggest::nearest(
+                &failed.error.name,
+                snapshot.port_names().iter().map(String::as_str),
+            )
+        {
+            help = format!("did you mean {}? If not, {help}", quote(near));
+        }
+        if upstream.is_none() {
+            help.push_str(". It may not exist at all; `--online` checks that");
+        }
+        help
     };
+
     let version = version
         .as_ref()
         .map(|version| format!("version {} of ", quote(&version.to_string())));

@@ -1,3 +1,4 @@
+use crate::project::DeclaredRegistry;
 use crate::registry::{BaselineError, RegistryError};
 use crate::rules::prelude::*;
 
@@ -26,61 +27,70 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let RegistryError::UnknownBaseline(error) = error else {
             continue;
         };
-        let Some(at) = declared
-            .registry
-            .baseline
-            .as_ref()
-            .or(declared.registry.address())
-        else {
+        let baseline = declared.registry.baseline.as_ref();
+        let Some(at) = baseline.or(declared.registry.address()) else {
             continue;
         };
-        let (registry, is_filesystem) = (
-            declared.title(),
-            declared.registry.kind == Some(RegistryKind::Filesystem),
-        );
-        let (message, help) = match error {
-            BaselineError::NoCommit(newest) => {
-                let fork = if declared.registry.kind == Some(RegistryKind::Builtin) {
-                    "; if it is a commit of your fork, pass that clone as `--vcpkg-root`"
-                } else {
-                    ""
-                };
-                (
-                    format!("{registry} has no commit {}", quote(&at.value)),
-                    format!("use a commit that is pushed to this repository, such as its newest, `{newest}`{fork}"),
-                )
+
+        let (message, help) = explain(declared, &at.value, error);
+        let finding = Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help);
+        out.push(finding.subject(&at.value));
+    }
+}
+
+/// The message and the help.
+fn explain(
+    declared: DeclaredRegistry<'_>,
+    baseline: &str,
+    error: &BaselineError,
+) -> (String, String) {
+    let registry = declared.title();
+    let is_filesystem = declared.registry.kind == Some(RegistryKind::Filesystem);
+    match error {
+        BaselineError::NoCommit(newest) => {
+            let mut help = format!(
+                "use a commit that is pushed to this repository, such as its newest, `{newest}`"
+            );
+            if declared.registry.kind == Some(RegistryKind::Builtin) {
+                help += "; if it is a commit of your fork, pass that clone as `--vcpkg-root`";
             }
-            BaselineError::NotACommit(kind) => (
-                format!("the baseline is a git {kind}, not a commit"),
-                "use a commit of the registry, as `git rev-parse HEAD` prints it; a port's `git-tree` is not a commit"
-                    .to_owned(),
-            ),
-            BaselineError::NoFile if is_filesystem => (
-                format!("{registry} has no `versions/baseline.json`"),
-                "add that file, with a version for each port".to_owned(),
-            ),
-            BaselineError::NoFile => (
-                "the baseline commit has no `versions/baseline.json`".to_owned(),
-                "use a later commit, or the branch that contains the registry; for a plain directory of ports \
-                 use `overlay-ports`"
-                    .to_owned(),
-            ),
-            BaselineError::NoKey { wanted, keys } => {
-                let has =
-                    if keys.is_empty() { "it has no keys".to_owned() } else { format!("it has {}", list(keys, "and")) };
-                let remedy = if is_filesystem {
-                    "set `baseline` to one of that file's keys"
-                } else {
-                    "use a commit where that file has the key"
-                };
-                (
-                    format!("`versions/baseline.json` of {registry} has no key {}", quote(wanted)),
-                    format!("{remedy}; {has}"),
-                )
-            }
-        };
-        out.push(
-            Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(&at.value),
-        );
+            (
+                format!("{registry} has no commit {}", quote(baseline)),
+                help,
+            )
+        }
+        BaselineError::NotACommit(kind) => (
+            format!("the baseline is a git {kind}, not a commit"),
+            "use a commit of the registry, as `git rev-parse HEAD` prints it; a port's `git-tree` \
+             is not a commit"
+                .to_owned(),
+        ),
+        BaselineError::NoFile if is_filesystem => (
+            format!("{registry} has no `versions/baseline.json`"),
+            "add that file, with a version for each port".to_owned(),
+        ),
+        BaselineError::NoFile => (
+            "the baseline commit has no `versions/baseline.json`".to_owned(),
+            "use a later commit, or the branch that contains the registry; for a plain directory \
+             of ports use `overlay-ports`"
+                .to_owned(),
+        ),
+        BaselineError::NoKey { wanted, keys } => {
+            let remedy = if is_filesystem {
+                "set `baseline` to one of that file's keys"
+            } else {
+                "use a commit where that file has the key"
+            };
+            let help = if keys.is_empty() {
+                format!("{remedy}; it has no keys")
+            } else {
+                format!("{remedy}; it has {}", list(keys, "and"))
+            };
+            let wanted = quote(wanted);
+            (
+                format!("`versions/baseline.json` of {registry} has no key {wanted}"),
+                help,
+            )
+        }
     }
 }

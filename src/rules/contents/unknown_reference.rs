@@ -40,6 +40,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let Some(at) = written.or(declared.registry.address()) else {
             continue;
         };
+
         let reference = declared.reference();
         let help = match suggest::nearest(reference, branches.iter().map(String::as_str)) {
             Some(near) => format!("did you mean {}?", quote(near)),

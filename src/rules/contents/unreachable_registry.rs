@@ -30,13 +30,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     .to_owned(),
             ),
             RegistryError::NoDirectory => {
-                match declared
-                    .directory
-                    .and_then(|located| missing_directory_reason(declared.location(), located))
-                {
-                    Some((what, help)) => (what.to_owned(), help),
-                    None => continue,
-                }
+                let Some(located) = declared.directory else {
+                    continue;
+                };
+                let Some((what, help)) = missing_directory_reason(declared.location(), located)
+                else {
+                    continue;
+                };
+                (what.to_owned(), help)
             }
             RegistryError::NoRegistry { holds_ports: true } => (
                 "is a directory of ports, not a registry: it has no `versions/baseline.json`"
@@ -49,13 +50,12 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
             _ => continue,
         };
-        let Some(at) = declared
-            .registry
-            .address()
-            .or(declared.registry.baseline.as_ref())
-        else {
+
+        let address = declared.registry.address();
+        let Some(at) = address.or(declared.registry.baseline.as_ref()) else {
             continue;
         };
+
         let finding = Finding::new(
             declared.place(at),
             format!("{} {what}", declared.title()),

@@ -1,6 +1,9 @@
 use std::collections::{HashMap, HashSet};
 
+use crate::json::Document;
+use crate::model::manifest::Manifest;
 use crate::model::repository::identity;
+use crate::project::DeclaredRegistry;
 use crate::registry::{PortLookup, RegistrySnapshot};
 use crate::resolve::plan::DefaultFallback;
 use crate::rules::plan_errors::with_path;
@@ -30,101 +33,100 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let router = context.router;
-    let Some((manifest, default)) = context
-        .project
-        .manifest
-        .as_ref()
-        .zip(router.default)
-        .filter(|_| router.is_certain())
-    else {
+    let (Some(manifest), Some(default_index)) = (&context.project.manifest, router.default) else {
         return;
     };
+    if !router.is_certain() {
+        return;
+    }
+
+    let default = router.registries[default_index];
     let mut reported = HashSet::new();
     let mut privacy = HashMap::new();
-    for DefaultFallback {
-        from_registry,
-        name,
-        path,
-        minimum,
-    } in context
+    for fallback in context
         .installs
         .plans
         .iter()
         .flat_map(|plan| &plan.fallbacks)
     {
-        let Some((own, fallback)) = context
-            .provider
-            .snapshot(*from_registry)
-            .zip(context.provider.snapshot(default))
-        else {
+        let own_ports = context.provider.snapshot(fallback.from_registry);
+        let default_ports = context.provider.snapshot(default_index);
+        let (Some(own_ports), Some(default_ports)) = (own_ports, default_ports) else {
             continue;
         };
-        let (private, default) = (
-            router.registries[*from_registry],
-            router.registries[default],
-        );
-        let is_private = || {
-            !private.is_public_catalog()
-                && identity(private.location()) != identity(default.location())
-                && !is_copy(own, fallback)
-        };
-        // If the project asks for a version that only the default has, the choice is deliberate.
-        let asks_for_the_default = || {
-            let declared = manifest
-                .model
-                .every_dependency()
-                .filter(|dependency| dependency.name.value == *name);
-            let minimums = declared
-                .filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
-            let is_private_too = |version| {
-                matches!(
-                    context
-                        .provider
-                        .load_port(*from_registry, name, Some(version)),
-                    PortLookup::Found(_)
-                )
-            };
-            match context.provider.overrides.get(name.as_str()) {
-                Some(pin) => !is_private_too(&pin.version),
-                None => !minimums.chain(minimum).all(is_private_too),
-            }
-        };
-        if !(own.has_port(name)
-            && fallback.has_port(name)
-            && *privacy.entry(from_registry).or_insert_with(is_private)
-            && !asks_for_the_default()
-            && reported.insert(name))
-        {
+        if !own_ports.has_port(&fallback.name) || !default_ports.has_port(&fallback.name) {
             continue;
         }
-        let finding = Finding::new(
-            manifest.document.place(path.entry),
-            format!(
-                "{} comes from the default registry, although {} has its own",
-                with_path(name, path),
-                private.title()
-            ),
-            format!(
-                "vcpkg will silently install the port of the same name from {}",
-                default.title()
-            ),
-            format!(
-                "add {} to the `packages` of the private registry; to keep the other port, list its registry \
-                 in `registries` with this name",
-                quote(name)
-            ),
-        );
-        let packages = private
-            .registry
-            .packages_span
-            .map(|span| private.document.head(span));
-        out.push(
-            finding
-                .subject(name)
-                .label(format!("leads to {}", quote(name)))
-                .related(packages, format!("does not list {}", quote(name))),
-        );
+
+        let own = router.registries[fallback.from_registry];
+        let is_private = *privacy.entry(fallback.from_registry).or_insert_with(|| {
+            !own.is_public_catalog()
+                && identity(own.location()) != identity(default.location())
+                && !is_copy(own_ports, default_ports)
+        });
+        if !is_private || is_deliberate(context, &manifest.model, fallback) {
+            continue;
+        }
+
+        if reported.insert(&fallback.name) {
+            out.push(describe(&manifest.document, fallback, own, default));
+        }
     }
+}
+
+/// If the project asks for a version that only the default has, the choice is deliberate.
+fn is_deliberate(context: &Context<'_>, manifest: &Manifest, fallback: &DefaultFallback) -> bool {
+    let name = &fallback.name;
+    let is_private_too = |version| {
+        let lookup = context
+            .provider
+            .load_port(fallback.from_registry, name, Some(version));
+        matches!(lookup, PortLookup::Found(_))
+    };
+    if let Some(pin) = context.provider.overrides.get(name.as_str()) {
+        return !is_private_too(&pin.version);
+    }
+
+    let minimums = manifest
+        .every_dependency()
+        .filter(|dependency| dependency.name.value == *name)
+        .filter_map(|dependency| dependency.minimum.as_ref().map(|(version, _)| version));
+    !minimums.chain(&fallback.minimum).all(is_private_too)
+}
+
+fn describe(
+    manifest: &Document,
+    fallback: &DefaultFallback,
+    private: DeclaredRegistry<'_>,
+    default: DeclaredRegistry<'_>,
+) -> Finding {
+    let DefaultFallback { name, path, .. } = fallback;
+    let finding = Finding::new(
+        manifest.place(path.entry),
+        format!(
+            "{} comes from the default registry, although {} has its own",
+            with_path(name, path),
+            private.title()
+        ),
+        format!(
+            "vcpkg will silently install the port of the same name from {}",
+            default.title()
+        ),
+        format!(
+            "add {} to the `packages` of the private registry; to keep the other port, list its \
+             registry in `registries` with this name",
+            quote(name)
+        ),
+    );
+
+    let packages = private
+        .registry
+        .packages_span
+        .map(|span| private.document.head(span));
+    finding
+        .subject(name)
+        .label(format!("leads to {}", quote(name)))
+        .related(packages, format!("does not list {}", quote(name)))
 }
 
 /// A mirror or fork of the catalog shares hundreds of names with it, or most of the names of both.

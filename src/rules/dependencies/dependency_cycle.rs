@@ -44,15 +44,17 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let PlanErrorKind::Cycle(ports) = &failed.error.kind else {
         return None;
     };
+    failed.finding(None, cycle_message(ports), CYCLE_HELP.to_owned())
+}
+
+pub const CYCLE_HELP: &str =
+    "remove one of these dependencies, or turn off the feature that adds it";
+
+pub fn cycle_message(ports: &[String]) -> String {
     let chain: Vec<String> = ports
         .iter()
         .chain(ports.first())
         .map(|port| quote(port))
         .collect();
-    let help = "remove one of these dependencies, or turn off the feature that adds it";
-    failed.finding(
-        None,
-        format!("dependency cycle: {}", chain.join(" > ")),
-        help.to_owned(),
-    )
+    format!("dependency cycle: {}", chain.join(" > "))
 }

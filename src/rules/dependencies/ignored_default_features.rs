@@ -25,37 +25,28 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = context
-        .project
-        .manifest
-        .as_ref()
-        .filter(|_| context.router.is_certain())
-    else {
+    let Some(manifest) = &context.project.manifest else {
         return;
     };
-    let has_unwanted_features = |port: &&PlannedPort<'_>| {
-        port.path.chain.is_empty()
-            && !port.defaults_requested_by.contains(&None)
-            && port
-                .features
-                .iter()
-                .any(|feature| feature.requested_by.is_empty())
-    };
-    let ports = context
-        .installs
-        .plans
-        .iter()
-        .rev()
-        .flat_map(|plan| &plan.ports)
-        .filter(has_unwanted_features);
-    let by_entry: HashMap<_, _> = ports.map(|port| (port.path.entry, port)).collect();
+    if !context.router.is_certain() {
+        return;
+    }
+
+    let mut by_entry = HashMap::new();
+    for plan in context.installs.plans.iter().rev() {
+        for port in plan.ports.iter().filter(|port| has_unwanted_features(port)) {
+            by_entry.insert(port.path.entry, port);
+        }
+    }
+
     for dependency in manifest.model.every_dependency() {
-        let Some((span, port)) = dependency
-            .no_default_features
-            .zip(by_entry.get(&dependency.name.span))
-        else {
+        let Some(span) = dependency.no_default_features else {
             continue;
         };
+        let Some(port) = by_entry.get(&dependency.name.span) else {
+            continue;
+        };
+
         let others = list(port.defaults_requested_by.iter().flatten(), "and");
         let unwanted = port
             .features
@@ -75,4 +66,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
         out.push(finding.subject(&port.name));
     }
+}
+
+/// Whether a direct dependency has default features that the project did not ask for.
+fn has_unwanted_features(port: &PlannedPort<'_>) -> bool {
+    port.path.chain.is_empty()
+        && !port.defaults_requested_by.contains(&None)
+        && port
+            .features
+            .iter()
+            .any(|feature| feature.requested_by.is_empty())
 }

@@ -2,6 +2,7 @@ use crate::registry::PortLookup;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
+use crate::source::Unit;
 use crate::support::paths;
 
 pub const RULE: Rule = Rule {
@@ -55,10 +56,11 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         return None;
     };
     let declared = failed.context.router.registries[failed.error.route.registry()?];
-    let file = declared.directory.map_or_else(
-        || error.place.file().to_string_lossy().into_owned(),
-        |directory| paths::relative(error.place.file(), &directory.path),
-    );
+
+    let file = match declared.directory {
+        Some(directory) => paths::relative(error.place.file(), &directory.path),
+        None => error.place.file().to_string_lossy().into_owned(),
+    };
     let message = format!(
         "{} cannot be loaded, because {} in {} is invalid: {}",
         failed.port(),
@@ -66,26 +68,23 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         failed.source(),
         error.reason
     );
-    if declared.directory.is_some() {
-        let finding = failed.finding(
-            None,
-            message,
-            "correct this entry; vcpkg rejects the whole file".to_owned(),
-        )?;
-        let dependency = finding.place.clone();
-        return Some(
-            Finding {
-                place: error.place.clone(),
-                label: String::new(),
-                ..finding
-            }
-            .related(dependency, "needed here"),
+
+    if declared.directory.is_none() {
+        let (start, _) = error.place.bounds(Unit::Character);
+        let help = format!(
+            "correct line {} of that file in the registry, and use a commit that has the correction",
+            start.line
         );
+        return failed.finding(None, message, help);
     }
-    let line = error.place.bounds(crate::source::Unit::Character).0.line;
-    failed.finding(
-        None,
-        message,
-        format!("correct line {line} of that file in the registry, and use a commit that has the correction"),
-    )
+
+    let help = "correct this entry; vcpkg rejects the whole file";
+    let at_dependency = failed.finding(None, message, help.to_owned())?;
+    let dependency = at_dependency.place.clone();
+    let in_file = Finding {
+        place: error.place.clone(),
+        label: String::new(),
+        ..at_dependency
+    };
+    Some(in_file.related(dependency, "needed here"))
 }

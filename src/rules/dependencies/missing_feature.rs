@@ -46,33 +46,35 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     else {
         return None;
     };
+
     let names = || manifest.features.keys().map(String::as_str);
-    let other_version = failed
-        .may_search
-        .then(|| last_version_with(failed, feature))
-        .flatten();
-    // A feature that another version has is not a typo, however similar its name is to another.
-    let near = (failed.may_search && other_version.is_none())
-        .then(|| suggest::nearest(feature, names()))
-        .flatten();
     let remove = if span.is_some() {
         "remove the feature"
     } else {
         "change the port that requests it"
     };
-    let remedy = match (&other_version, near) {
-        (Some(version), _) => {
-            let entry = override_entry(&failed.error.name, &version.to_string());
-            format!("{remove}, or use the last version that has it: add {entry} to `overrides`.")
-        }
-        (None, Some(near)) => format!("did you mean {}?", quote(near)),
-        (None, None) => format!("{remove}."),
+    let mut fix = None;
+    // A feature that another version has is not a typo, however similar its name is to another.
+    let remedy = if failed.may_search
+        && let Some(version) = last_version_with(failed, feature)
+    {
+        let entry = override_entry(&failed.error.name, &version.to_string());
+        format!("{remove}, or use the last version that has it: add {entry} to `overrides`.")
+    } else if failed.may_search
+        && let Some(near) = suggest::nearest(feature, names())
+    {
+        let document = &failed.context.project.manifest.as_ref()?.document;
+        fix = span.and_then(|span| document.rewrite(Safety::Unsafe, span, near));
+        format!("did you mean {}?", quote(near))
+    } else {
+        format!("{remove}.")
     };
     let available = if manifest.features.is_empty() {
         "This version has no features".to_owned()
     } else {
         format!("Available features: {}", list_up_to(names(), "and", 40))
     };
+
     let version = manifest
         .version
         .as_ref()
@@ -83,23 +85,14 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         failed.port(),
         quote(feature)
     );
-    let document = &failed.context.project.manifest.as_ref()?.document;
-    let fix = span
-        .zip(near)
-        .and_then(|(span, near)| document.rewrite(Safety::Unsafe, span, near));
-    Some(
-        failed
-            .finding(*span, message, format!("{remedy} {available}"))?
-            .fix(fix),
-    )
+    let finding = failed.finding(*span, message, format!("{remedy} {available}"))?;
+    Some(finding.fix(fix))
 }
 
 fn last_version_with(failed: &FailedPort<'_>, feature: &str) -> Option<Version> {
-    let (provider, name, index) = (
-        failed.context.provider,
-        &failed.error.name,
-        failed.error.route.registry()?,
-    );
+    let provider = failed.context.provider;
+    let name = &failed.error.name;
+    let index = failed.error.route.registry()?;
     let has_feature = |version: &&Version| match provider.load_port(index, name, Some(version)) {
         PortLookup::Found(port) => port.manifest.features.contains_key(feature),
         _ => false,

@@ -83,15 +83,8 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         failed.port(),
         where_it_was_sought(failed, index)
     );
-    Some(
-        failed
-            .finding(
-                None,
-                message,
-                format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help)),
-            )?
-            .fix(remedy.fix),
-    )
+    let help = format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help));
+    Some(failed.finding(None, message, help)?.fix(remedy.fix))
 }
 
 const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has it";
@@ -100,15 +93,14 @@ const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has
 fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
     let router = failed.context.router;
     let root = &failed.context.provider.root;
-    let registry = match (
-        router.registries[index].is_unpinned(),
-        &root.submodule,
-        &root.workflow_pin,
-    ) {
-        (false, ..) => format!("{} at its baseline", failed.source()),
-        (true, Some(_), _) => "the vcpkg submodule".to_owned(),
-        (true, None, Some(_)) => "the commit of vcpkg that the workflow pins".to_owned(),
-        (true, None, None) => "the vcpkg root".to_owned(),
+    let registry = if !router.registries[index].is_unpinned() {
+        format!("{} at its baseline", failed.source())
+    } else if root.submodule.is_some() {
+        "the vcpkg submodule".to_owned()
+    } else if root.workflow_pin.is_some() {
+        "the commit of vcpkg that the workflow pins".to_owned()
+    } else {
+        "the vcpkg root".to_owned()
     };
 
     match failed.error.route {
@@ -126,7 +118,8 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
 }
 
 fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
-    let (context, name) = (failed.context, &failed.error.name);
+    let context = failed.context;
+    let name = &failed.error.name;
     let has_port = |&index: &usize| {
         context
             .provider
@@ -162,7 +155,8 @@ fn in_own_registry(
     own: &RegistrySnapshot,
     absence: &Absence,
 ) -> Remedy {
-    let (context, name) = (failed.context, &failed.error.name);
+    let context = failed.context;
+    let name = &failed.error.name;
     let is_unpinned = context.router.registries[index].is_unpinned();
     if is_unpinned && context.provider.is_in_newer_catalog(index, name) {
         return Remedy::without_fix(format!(
@@ -202,7 +196,8 @@ fn rename(failed: &FailedPort<'_>, name: &str) -> Option<Fix> {
 
 /// What happened to a port that the registry once had or almost has, and the help.
 fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String, String)> {
-    let (name, registry) = (&failed.error.name, failed.source());
+    let name = &failed.error.name;
+    let registry = failed.source();
     Some(match absence {
         Absence::Removed(version) => {
             let is_unpinned =
@@ -239,10 +234,11 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
 }
 
 fn add_to_packages(declared: DeclaredRegistry<'_>, name: &str) -> Option<Fix> {
-    let packages = declared
-        .registry
-        .packages_span
-        .filter(|_| declared.registry.is_valid)?;
+    if !declared.registry.is_valid {
+        return None;
+    }
+
+    let packages = declared.registry.packages_span?;
     let (object, index) = declared.document.descend(packages).last()?;
     let edit = edit::append(
         declared.document,

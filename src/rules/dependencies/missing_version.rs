@@ -38,25 +38,46 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
             failed.port()
         )
     };
+
     let (message, help) = match &failed.error.kind {
-        PlanErrorKind::Registry(PortLookup::NoVersion { version, was_removed: true, .. }) => (
-            format!("{} was removed from {} after the baseline", version_of(version), failed.source()),
+        PlanErrorKind::Registry(PortLookup::NoVersion {
+            version,
+            was_removed: true,
+            ..
+        }) => (
+            format!(
+                "{} was removed from {} after the baseline",
+                version_of(version),
+                failed.source()
+            ),
             read_at_baseline(failed)?,
         ),
-        PlanErrorKind::Registry(PortLookup::NoVersion { version, listed, .. }) => {
-            let available = match listed.is_empty() {
-                true => "The registry lists no version of it".to_owned(),
-                false => format!(
-                    "Newest versions: {}",
-                    list(listed.iter().take(5).map(|entry| entry.version.to_string()), "and")
-                ),
+        PlanErrorKind::Registry(PortLookup::NoVersion {
+            version, listed, ..
+        }) => {
+            let available = if listed.is_empty() {
+                "The registry lists no version of it".to_owned()
+            } else {
+                let newest = listed.iter().take(5).map(|entry| entry.version.to_string());
+                format!("Newest versions: {}", list(newest, "and"))
             };
-            let help = format!("{}. {available}", remedy(failed.error.version_source));
-            (format!("{} was not found in {}", version_of(version), failed.source()), help)
+            (
+                format!(
+                    "{} was not found in {}",
+                    version_of(version),
+                    failed.source()
+                ),
+                format!("{}. {available}", remedy(failed.error.version_source)),
+            )
         }
         PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => (
-            format!("{} cannot be loaded from {}: {reason}", version_of(version), failed.source()),
-            "correct the port or its entry in the registry, or pin another version in `overrides`".to_owned(),
+            format!(
+                "{} cannot be loaded from {}: {reason}",
+                version_of(version),
+                failed.source()
+            ),
+            "correct the port or its entry in the registry, or pin another version in `overrides`"
+                .to_owned(),
         ),
         PlanErrorKind::Incomparable { minimum, selected } => (
             format!(
@@ -64,7 +85,8 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
                 version_of(minimum),
                 quote(&selected.to_string())
             ),
-            "pin one version in `overrides`; different schemes and different `version-string` values have no order"
+            "pin one version in `overrides`; different schemes and different `version-string` \
+             values have no order"
                 .to_owned(),
         ),
         _ => return None,

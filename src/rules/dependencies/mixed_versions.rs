@@ -1,7 +1,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::repository::PUBLIC_CATALOG;
-use crate::resolve::plan::PlannedPort;
+use crate::resolve::plan::{InstallPlan, PlannedPort};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -59,120 +59,131 @@ const QT_ADD_ONS: [&str; 5] = [
     "qtinterfaceframework",
 ];
 
-/// The name and pattern of the family. Other projects use these prefixes too, but not these version numbers.
-fn family(name: &str, version: &str) -> Option<(&'static str, &'static str)> {
-    let mut numbers = version.split('.').map(|number| number.parse::<u32>().ok());
-    match (numbers.next()??, numbers.next()??) {
-        _ if BOOST_HELPERS.contains(&name) || QT_ADD_ONS.contains(&name) => None,
-        (1, 60..) if name.starts_with("boost-") => Some(("Boost", "boost*")),
-        (5, _) if name.starts_with("qt5-") => Some(("Qt 5", "qt5*")),
-        (6, _) if name.starts_with("qt") => Some(("Qt 6", "qt*")),
-        _ => None,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Family {
+    name: &'static str,
+    pattern: &'static str,
+}
+
+impl Family {
+    /// Other projects use these prefixes too, but not these version numbers.
+    fn of(port: &str, version: &str) -> Option<Self> {
+        if BOOST_HELPERS.contains(&port) || QT_ADD_ONS.contains(&port) {
+            return None;
+        }
+
+        let mut numbers = version.split('.');
+        let major: u32 = numbers.next()?.parse().ok()?;
+        let minor: u32 = numbers.next()?.parse().ok()?;
+        let (name, pattern) = match (major, minor) {
+            (1, 60..) if port.starts_with("boost-") => ("Boost", "boost*"),
+            (5, _) if port.starts_with("qt5-") => ("Qt 5", "qt5*"),
+            (6, _) if port.starts_with("qt") => ("Qt 6", "qt*"),
+            _ => return None,
+        };
+        Some(Self { name, pattern })
     }
 }
 
+type PortsByVersion<'a> = BTreeMap<&'a str, Vec<&'a PlannedPort<'a>>>;
+
 fn check(context: &Context<'_>, out: &mut Findings) {
+    if !context.router.is_certain() {
+        return;
+    }
+
     let mut reported = BTreeSet::new();
-    for plan in context
-        .installs
-        .plans
-        .iter()
-        .filter(|_| context.router.is_certain())
-    {
-        let mut families: BTreeMap<_, BTreeMap<&str, Vec<&PlannedPort<'_>>>> = BTreeMap::new();
-        for port in plan.ports.iter().filter(|port| !port.is_host) {
-            let Some(version) = port.version().map(|version| version.text.as_str()) else {
-                continue;
-            };
-            family(&port.name, version).into_iter().for_each(|family| {
-                families
-                    .entry(family)
-                    .or_default()
-                    .entry(version)
-                    .or_default()
-                    .push(port)
-            });
-        }
-        for (family, by_version) in families
-            .into_iter()
-            .filter(|(_, by_version)| by_version.len() > 1)
-        {
-            finding(context, family, &by_version)
-                .filter(|_| reported.insert(family))
-                .into_iter()
-                .for_each(|finding| out.push(finding));
+    for plan in &context.installs.plans {
+        for (family, by_version) in families(plan) {
+            if by_version.len() > 1
+                && let Some(finding) = finding(context, family, &by_version)
+                && reported.insert(family)
+            {
+                out.push(finding);
+            }
         }
     }
+}
+
+fn families<'a>(plan: &'a InstallPlan<'a>) -> BTreeMap<Family, PortsByVersion<'a>> {
+    let mut families: BTreeMap<Family, PortsByVersion<'a>> = BTreeMap::new();
+    for port in &plan.ports {
+        if !port.is_host
+            && let Some(version) = port.version()
+            && let Some(family) = Family::of(&port.name, &version.text)
+        {
+            let by_version = families.entry(family).or_default();
+            by_version.entry(&version.text).or_default().push(port);
+        }
+    }
+    families
+}
+
+fn is_at_baseline(context: &Context<'_>, port: &PlannedPort<'_>) -> bool {
+    let index = port.route.registry();
+    let Some(snapshot) = index.and_then(|index| context.provider.snapshot(index)) else {
+        return false;
+    };
+    let Some(baseline) = snapshot.baseline_version(&port.name) else {
+        return true;
+    };
+    port.version()
+        .is_some_and(|version| version.text == baseline.text)
+}
+
+/// The first port that something took away from the version that most of its family has.
+fn moved_port<'a>(
+    context: &Context<'_>,
+    by_version: &PortsByVersion<'a>,
+) -> Option<&'a PlannedPort<'a>> {
+    let (usual_version, usual) = by_version.iter().max_by_key(|(_, ports)| {
+        let at_baseline = ports.iter().filter(|port| is_at_baseline(context, port));
+        (at_baseline.count(), ports.len())
+    })?;
+
+    let has_other_source = |port: &PlannedPort<'_>| {
+        usual
+            .iter()
+            .all(|other| other.route.registry() != port.route.registry())
+    };
+    by_version
+        .iter()
+        .filter(|(version, _)| *version != usual_version)
+        .flat_map(|(_, ports)| ports.iter().copied())
+        .find(|port| !is_at_baseline(context, port) || has_other_source(port))
 }
 
 fn finding(
     context: &Context<'_>,
-    (family, pattern): (&str, &str),
-    by_version: &BTreeMap<&str, Vec<&PlannedPort<'_>>>,
+    family: Family,
+    by_version: &PortsByVersion<'_>,
 ) -> Option<Finding> {
-    let ports = || by_version.values().flatten();
-    let is_at_baseline = |port: &PlannedPort<'_>| {
-        let snapshot = port
-            .route
-            .registry()
-            .and_then(|index| context.provider.snapshot(index));
-        snapshot.is_some_and(|snapshot| {
-            snapshot
-                .baseline_version(&port.name)
-                .is_none_or(|baseline| {
-                    port.version()
-                        .is_some_and(|version| version.text == baseline.text)
-                })
-        })
+    let Family { name, pattern } = family;
+    let moved = moved_port(context, by_version)?;
+    let span = match context.provider.overrides.get(moved.name.as_str()) {
+        Some(entry) if moved.route.registry().is_some() => entry.version_span,
+        _ => moved.path.entry,
     };
-    let (usual_version, usual) = by_version.iter().max_by_key(|(_, ports)| {
-        (
-            ports.iter().filter(|port| is_at_baseline(port)).count(),
-            ports.len(),
-        )
-    })?;
-    let is_moved = |port: &&&PlannedPort<'_>| {
-        port.version()
-            .is_some_and(|version| version.text != *usual_version)
-            && (!is_at_baseline(port)
-                || usual
-                    .iter()
-                    .all(|other| other.route.registry() != port.route.registry()))
-    };
-    let moved = ports().find(is_moved)?;
-    let pinned = context
-        .provider
-        .overrides
-        .get(moved.name.as_str())
-        .filter(|_| moved.route.registry().is_some());
-    let versions: Vec<String> = by_version
-        .iter()
-        .map(|(version, ports)| {
-            format!(
-                "{} for {}",
-                quote(version),
-                list_up_to(ports.iter().map(|port| &port.name), "and", 2)
-            )
-        })
-        .collect();
+
+    let mut versions = Vec::new();
+    for (version, ports) in by_version {
+        let names = list_up_to(ports.iter().map(|port| &port.name), "and", 2);
+        versions.push(format!("{} for {names}", quote(version)));
+    }
+
     let entry = format!(
         r#"{{ "kind": "git", "repository": "{PUBLIC_CATALOG}", "baseline": "<commit>", "packages": ["{pattern}"] }}"#
     );
     let finding = Finding::new(
-        context
-            .project
-            .manifest
-            .as_ref()?
-            .document
-            .place(pinned.map_or(moved.path.entry, |entry| entry.version_span)),
+        context.project.manifest.as_ref()?.document.place(span),
         format!(
-            "{family} is installed at mixed versions: {}",
+            "{name} is installed at mixed versions: {}",
             versions.join("; ")
         ),
         "vcpkg will install them together, although they are made to be used at one version",
         format!(
-            "pin them together with `{entry}` in `registries`, and remove their overrides; `vcpkg-lint resolve \
-             {} --versions` shows the commit for each version",
+            "pin them together with `{entry}` in `registries`, and remove their overrides; \
+             `vcpkg-lint resolve {} --versions` shows the commit for each version",
             moved.name
         ),
     );

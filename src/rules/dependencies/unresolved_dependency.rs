@@ -62,10 +62,12 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
+
     for (document, problem) in context.project.problems() {
         let Problem::InvalidPortName(name) = problem else {
             continue;
         };
+
         let help = match names::repair_identifier(&name.value) {
             Some(repaired) => format!("write {}", quote(&repaired)),
             None if name.value.contains('*') => {

@@ -186,38 +186,41 @@ impl Unsupported<'_> {
         if !self.failed.may_search {
             return None;
         }
-        let (provider, name) = (self.failed.context.provider, &self.failed.error.name);
+        let provider = self.failed.context.provider;
+        let name = &self.failed.error.name;
         let index = self.failed.error.route.registry()?;
 
-        let is_supported = |manifest: &Manifest| {
-            let feature_supports = match self.feature.map(|feature| manifest.features.get(feature))
-            {
-                Some(None) => return false,
-                Some(Some(feature)) => feature.supports.as_ref(),
-                None => None,
-            };
-            self.allows(manifest.supports.as_ref(), self.triplet)
-                && self.allows(feature_supports, self.triplet)
-        };
         let listed = provider.snapshot(index)?.listed_versions(name)?;
-        let mut versions = listed
-            .iter()
-            .take(MOST_VERSIONS)
-            .map(|entry| &entry.version);
-        versions
-            .find(|version| {
-                provider
-                    .load_port(index, name, Some(version))
-                    .manifest()
-                    .is_some_and(|manifest| is_supported(&manifest))
-            })
-            .cloned()
+        for entry in listed.iter().take(MOST_VERSIONS) {
+            let lookup = provider.load_port(index, name, Some(&entry.version));
+            if lookup
+                .manifest()
+                .is_some_and(|manifest| self.is_supported_by(&manifest))
+            {
+                return Some(entry.version.clone());
+            }
+        }
+        None
+    }
+
+    fn is_supported_by(&self, manifest: &Manifest) -> bool {
+        let mut feature_supports = None;
+        if let Some(name) = self.feature {
+            let Some(feature) = manifest.features.get(name) else {
+                return false;
+            };
+            feature_supports = feature.supports.as_ref();
+        }
+
+        self.allows(manifest.supports.as_ref(), self.triplet)
+            && self.allows(feature_supports, self.triplet)
     }
 
     /// One of vcpkg's triplets for the same system, with another linkage or else for x64.
     fn supported_triplet(&self) -> Option<String> {
         let mut words = self.triplet.split('-');
-        let (architecture, system) = (words.next()?, words.next()?);
+        let architecture = words.next()?;
+        let system = words.next()?;
         let linkages: &[&str] = match system {
             "windows" => &["", "-static-md", "-static"],
             "linux" | "osx" => &["", "-dynamic"],

@@ -25,14 +25,13 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(manifest) = context
-        .project
-        .manifest
-        .as_ref()
-        .filter(|parsed| parsed.model.problems.is_empty())
-    else {
+    let Some(manifest) = &context.project.manifest else {
         return;
     };
+    if !manifest.model.problems.is_empty() {
+        return;
+    }
+
     let needed: HashSet<&String> = context
         .installs
         .plans
@@ -53,21 +52,22 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     if candidates.is_empty() || !context.router.is_certain() {
         return;
     }
-    let everything = plan(
-        context.provider,
-        context
-            .provider
-            .request(USUAL_TRIPLETS[0], Scope::AllPlatforms),
-    );
+
+    let request = context
+        .provider
+        .request(USUAL_TRIPLETS[0], Scope::AllPlatforms);
+    let everything = plan(context.provider, request);
     if everything.ports.iter().any(|port| port.release.is_none()) {
         return;
     }
+
     let needed: HashSet<&String> = everything.ports.iter().map(|port| &port.name).collect();
-    for name in candidates
-        .into_iter()
-        .map(|entry| &entry.name)
-        .filter(|name| !needed.contains(&name.value))
-    {
+    for entry in candidates {
+        let name = &entry.name;
+        if needed.contains(&name.value) {
+            continue;
+        }
+
         let finding = Finding::new(
             manifest.document.place(name.span),
             format!("the override of {} is unused", quote(&name.value)),

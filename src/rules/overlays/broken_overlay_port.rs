@@ -1,6 +1,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use crate::finding::Place;
+use crate::project::overlay::Overlay;
 use crate::project::port::Port;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::prelude::*;
@@ -34,94 +36,95 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
-const PASSED_OVER: &str = "vcpkg will silently skip it, and take that name from a registry";
+/// Where a port is in its overlay.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    OverlayItself,
+    /// vcpkg finds it by the name of its directory.
+    Subdirectory,
+}
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let causes = context.installs.errors.iter().map(|(error, _)| &error.kind);
-    let reported: HashSet<&Path> = causes
-        .filter_map(|kind| {
-            if let PlanErrorKind::BrokenOverlay(port) = kind {
-                Some(&*port.directory)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let mut reported: HashSet<&Path> = HashSet::new();
+    for (error, _) in &context.installs.errors {
+        if let PlanErrorKind::BrokenOverlay(port) = &error.kind {
+            reported.insert(&port.directory);
+        }
+    }
+
     for (overlay, place) in context.project.written_overlays() {
-        let ports = &overlay.ports;
-        for port in ports
-            .own
-            .iter()
-            .filter(|port| !reported.contains(&*port.directory))
-        {
-            report(
-                port,
-                "vcpkg will fail on every name that no earlier overlay has",
-                false,
-                out,
-            );
+        if let Some(own) = &overlay.ports.own {
+            if !reported.contains(&*own.directory) {
+                check_port(own, Position::OverlayItself, out);
+            }
+            check_hidden_ports(overlay, place, own, out);
+        } else {
+            for port in overlay.ports.below.values() {
+                if !reported.contains(&*port.directory) {
+                    check_port(port, Position::Subdirectory, out);
+                }
+            }
         }
-        for port in ports
-            .below
-            .values()
-            .filter(|port| ports.own.is_none() && !reported.contains(&*port.directory))
-        {
-            report(
-                port,
-                "vcpkg will fail as soon as something needs this port",
-                true,
-                out,
-            );
-        }
-        let hidden: Vec<&String> = ports
-            .below
-            .iter()
-            .filter(|(_, port)| port.has_portfile)
-            .map(|(name, _)| name)
-            .collect();
-        if let Some(own) = ports.own.as_ref().filter(|_| !hidden.is_empty()) {
+
+        for directory in &overlay.ports.without_manifest {
             let finding = Finding::new(
                 place.clone(),
                 format!(
-                    "overlay {} is itself a port, which hides {} below it",
-                    quote(&overlay.written),
-                    list(&hidden, "and")
+                    "{} has a `portfile.cmake`, but no `vcpkg.json`",
+                    context.show(directory)
                 ),
-                "vcpkg will not look at its subdirectories, and will take those names from a registry",
-                "move this port into its own subdirectory, or list the hidden directories as overlays too",
+                "vcpkg will silently skip it, and take that name from a registry",
+                "add the port's `vcpkg.json`",
             );
-            out.push(
-                finding
-                    .subject(&overlay.written)
-                    .related(own.place.clone(), "this makes the directory a port"),
-            );
-        }
-        for directory in &ports.without_manifest {
-            let message = format!(
-                "{} has a `portfile.cmake`, but no `vcpkg.json`",
-                context.show(directory)
-            );
-            out.push(
-                Finding::new(
-                    place.clone(),
-                    message,
-                    PASSED_OVER,
-                    "add the port's `vcpkg.json`",
-                )
-                .subject(paths::name(directory)),
-            );
+            out.push(finding.subject(paths::name(directory)));
         }
     }
 }
 
-fn report(port: &Port, if_unloadable: &str, is_found_by_directory: bool, out: &mut Findings) {
+/// `own` is the port that the overlay itself is.
+fn check_hidden_ports(overlay: &Overlay, place: &Place, own: &Port, out: &mut Findings) {
+    let hidden: Vec<&String> = overlay
+        .ports
+        .below
+        .iter()
+        .filter(|(_, port)| port.has_portfile)
+        .map(|(name, _)| name)
+        .collect();
+    if hidden.is_empty() {
+        return;
+    }
+
+    let finding = Finding::new(
+        place.clone(),
+        format!(
+            "overlay {} is itself a port, which hides {} below it",
+            quote(&overlay.written),
+            list(&hidden, "and")
+        ),
+        "vcpkg will not look at its subdirectories, and will take those names from a registry",
+        "move this port into its own subdirectory, or list the hidden directories as overlays too",
+    );
+    out.push(
+        finding
+            .subject(&overlay.written)
+            .related(own.place.clone(), "this makes the directory a port"),
+    );
+}
+
+fn check_port(port: &Port, position: Position, out: &mut Findings) {
     let directory = paths::name(&port.directory);
     let (what, consequence, help) = match &port.error {
         Some(error) => {
             let (reason, help) = port.explain(error);
-            (format!("cannot be loaded: {reason}"), if_unloadable, help)
+            let consequence = match position {
+                Position::OverlayItself => {
+                    "vcpkg will fail on every name that no earlier overlay has"
+                }
+                Position::Subdirectory => "vcpkg will fail as soon as something needs this port",
+            };
+            (format!("cannot be loaded: {reason}"), consequence, help)
         }
-        None if is_found_by_directory && !port.manifest.is_named(directory) => (
+        None if position == Position::Subdirectory && !port.manifest.is_named(directory) => (
             "has upper-case letters in its directory name".to_owned(),
             "vcpkg will find it on Windows, but take that name from a registry on Linux",
             "rename the directory to lower case with `git mv`".to_owned(),
@@ -133,13 +136,7 @@ fn report(port: &Port, if_unloadable: &str, is_found_by_directory: bool, out: &m
         ),
         None => return,
     };
-    out.push(
-        Finding::new(
-            port.place.clone(),
-            format!("overlay port {} {what}", quote(directory)),
-            consequence,
-            help,
-        )
-        .subject(directory),
-    );
+
+    let message = format!("overlay port {} {what}", quote(directory));
+    out.push(Finding::new(port.place.clone(), message, consequence, help).subject(directory));
 }

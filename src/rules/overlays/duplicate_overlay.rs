@@ -25,17 +25,23 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let Some(document) = project.configuration().map(|parsed| &parsed.document) else {
         return;
     };
-    for (overlay, place) in project
-        .written_overlays()
-        .filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
-    {
+
+    for (overlay, place) in project.written_overlays() {
+        if overlay.origin != OverlayOrigin::Configuration {
+            continue;
+        }
         let Some(first) = overlay.repeats.map(|index| &project.overlays[index]) else {
             continue;
         };
+
         // Where the first spelling works only on some machines, the others rely on the second.
         let first_works_anywhere = first.written == overlay.written
             || (first.located.portable.is_none() && !paths::is_absolute_anywhere(&first.written));
-        let edits = edit::remove(document, [place.span]).filter(|_| first_works_anywhere);
+        let edits = if first_works_anywhere {
+            edit::remove(document, [place.span])
+        } else {
+            None
+        };
         let message = format!("overlay {} is listed twice", quote(&overlay.written));
         let finding = Finding::new(
             place.clone(),

@@ -25,53 +25,36 @@ pub const RULE: Rule = Rule {
 const MOST_DIRECTORIES: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context
-        .project
-        .written_overlays()
-        .filter(|(overlay, _)| holds_nothing(overlay))
-    {
+    for (overlay, place) in context.project.written_overlays() {
         let directory = &overlay.located.path;
-        if !context
-            .tree
-            .list(directory)
-            .visible()
-            .any(|entry| is_content(context, directory, entry))
-        {
+        if !holds_nothing(overlay) || !has_content(context, directory) {
             continue;
         }
+
         let (what, found, layout) = if overlay.gives_ports() {
-            let port = search(context, directory, |listing| listing.has(PORTFILE));
             (
                 "port",
-                port.and_then(|port| port.parent().map(Path::to_owned)),
+                find_ports(context, directory),
                 "a port, or the directory whose direct subdirectories are ports",
             )
         } else {
-            let has_triplets = |listing: &Listing| {
-                !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'))
-            };
             (
                 "triplet",
-                search(context, directory, has_triplets),
+                find_triplets(context, directory),
                 "the directory that directly contains the `.cmake` files",
             )
         };
-        let help = found.map_or(format!("use {layout}"), |found| {
-            format!(
+        let help = match found {
+            Some(found) => format!(
                 "the {what}s are in {}; use that directory",
                 context.show(&found)
-            )
-        });
+            ),
+            None => format!("use {layout}"),
+        };
+
         let message = format!("overlay {} contains no {what}s", quote(&overlay.written));
-        out.push(
-            Finding::new(
-                place.clone(),
-                message,
-                "vcpkg will silently ignore it",
-                help,
-            )
-            .subject(&overlay.written),
-        );
+        let consequence = "vcpkg will silently ignore it";
+        out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));
     }
 }
 
@@ -80,6 +63,13 @@ fn holds_nothing(overlay: &Overlay) -> bool {
         || overlay.ports.own.is_some()
         || !overlay.ports.without_manifest.is_empty();
     overlay.is_verified() && overlay.repeats.is_none() && !has_ports && overlay.triplets.is_empty()
+}
+
+fn has_content(context: &Context<'_>, directory: &Path) -> bool {
+    let listing = context.tree.list(directory);
+    listing
+        .visible()
+        .any(|entry| is_content(context, directory, entry))
 }
 
 fn is_content(context: &Context<'_>, directory: &Path, entry: &Entry) -> bool {
@@ -91,6 +81,7 @@ fn is_content(context: &Context<'_>, directory: &Path, entry: &Entry) -> bool {
             .next()
             .is_some();
     }
+
     let name = entry.name.to_ascii_lowercase();
     let placeholders = [
         "readme",
@@ -105,6 +96,17 @@ fn is_content(context: &Context<'_>, directory: &Path, entry: &Entry) -> bool {
         "desktop.ini",
     ];
     !name.ends_with(".md") && !placeholders.iter().any(|start| name.starts_with(start))
+}
+
+fn find_ports(context: &Context<'_>, start: &Path) -> Option<PathBuf> {
+    let port = search(context, start, |listing| listing.has(PORTFILE))?;
+    port.parent().map(Path::to_owned)
+}
+
+fn find_triplets(context: &Context<'_>, start: &Path) -> Option<PathBuf> {
+    search(context, start, |listing| {
+        !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'))
+    })
 }
 
 fn search(

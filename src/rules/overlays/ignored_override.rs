@@ -33,36 +33,26 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let Some(manifest) = &context.project.manifest else {
         return;
     };
+
     let lists = context.project.overlay_lists();
     for entry in &manifest.model.overrides {
         let route @ Route::Overlay { overlay, port } = context.router.route(&entry.name.value)
         else {
             continue;
         };
+
         // The override still counts in a build that does not pass the overlay.
-        let has_port = |overlay: &&Overlay| {
-            !overlay.is_only_possible
-                && overlay
-                    .ports
-                    .named()
-                    .any(|(name, _)| name == entry.name.value)
-        };
+        let has_port = |overlay: &&Overlay| surely_has_port(overlay, &entry.name.value);
         if !lists.iter().all(|overlays| overlays.iter().any(has_port)) {
             continue;
         }
-        // An override that leaves out the port version is still met in what its author cares about.
-        let is_met = |version: &&Version| {
-            **version == entry.version
-                || (entry.version.port_version == 0 && version.text == entry.version.text)
-        };
-        let Some(version) = port
-            .manifest
-            .version
-            .as_ref()
-            .filter(|version| port.error.is_none() && !is_met(version))
-        else {
+        let Some(version) = &port.manifest.version else {
             continue;
         };
+        if port.error.is_some() || meets(version, &entry.version) {
+            continue;
+        }
+
         let finding = Finding::new(
             manifest.document.place(entry.name.span),
             format!(
@@ -82,4 +72,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             "overlays take priority over overrides",
         ));
     }
+}
+
+fn surely_has_port(overlay: &Overlay, wanted: &str) -> bool {
+    !overlay.is_only_possible && overlay.ports.named().any(|(name, _)| name == wanted)
+}
+
+/// An override that leaves out the port version is still met in what its author cares about.
+fn meets(version: &Version, wanted: &Version) -> bool {
+    version == wanted || (wanted.port_version == 0 && version.text == wanted.text)
 }

@@ -19,15 +19,15 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context
-        .project
-        .written_overlays()
-        .filter(|(overlay, _)| overlay.gives_ports())
-    {
+    for (overlay, place) in context.project.written_overlays() {
+        if !overlay.gives_ports() {
+            continue;
+        }
         let Some((what, help)) = missing_directory_reason(&overlay.written, &overlay.located)
         else {
             continue;
         };
+
         let consequence = match (overlay.origin, overlay.kind) {
             (OverlayOrigin::Settings, _) => "vcpkg will fail if the build passes it this directory",
             (OverlayOrigin::Build | OverlayOrigin::BuildEnvironment, _) => {

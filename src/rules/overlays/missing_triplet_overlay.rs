@@ -15,15 +15,15 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context
-        .project
-        .written_overlays()
-        .filter(|(overlay, _)| !overlay.gives_ports())
-    {
+    for (overlay, place) in context.project.written_overlays() {
+        if overlay.gives_ports() {
+            continue;
+        }
         let Some((what, help)) = missing_directory_reason(&overlay.written, &overlay.located)
         else {
             continue;
         };
+
         let message = format!("triplet overlay {} {what}", quote(&overlay.written));
         let consequence = "vcpkg will silently skip it and use its own triplets";
         out.push(Finding::new(place.clone(), message, consequence, help).subject(&overlay.written));

@@ -24,59 +24,49 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
+fn check(context: &Context<'_>, out: &mut Findings) {
+    check_paths(context, out);
+    check_file_names(context, out);
+}
+
 fn check_paths(context: &Context<'_>, out: &mut Findings) {
-    let Some(document) = context
-        .project
-        .configuration()
-        .map(|parsed| &parsed.document)
-    else {
+    let Some(configuration) = context.project.configuration() else {
         return;
     };
-    for (overlay, place) in context
-        .project
-        .written_overlays()
-        .filter(|(overlay, _)| overlay.origin == OverlayOrigin::Configuration)
-    {
-        report(
-            document,
-            place.span,
-            &overlay.written,
-            &overlay.located,
-            out,
-        );
+    let document = &configuration.document;
+
+    for (overlay, place) in context.project.written_overlays() {
+        if overlay.origin == OverlayOrigin::Configuration {
+            report(
+                document,
+                place.span,
+                &overlay.written,
+                &overlay.located,
+                out,
+            );
+        }
     }
-    for (path, located) in context
-        .router
-        .registries
-        .iter()
-        .filter_map(|declared| declared.registry.path.as_ref().zip(declared.directory))
-    {
-        report(document, path.span, &path.value, located, out);
+    for declared in &context.router.registries {
+        if let (Some(path), Some(located)) = (&declared.registry.path, declared.directory) {
+            report(document, path.span, &path.value, located, out);
+        }
     }
 }
 
-fn check(context: &Context<'_>, out: &mut Findings) {
-    check_paths(context, out);
-    let ports = context
-        .project
-        .written_overlays()
-        .flat_map(|(overlay, _)| overlay.ports.named());
-    for (_, port) in ports {
-        port.miscased_files
-            .iter()
-            .for_each(|name| out.push(miscased(port.place.clone(), name)));
+fn check_file_names(context: &Context<'_>, out: &mut Findings) {
+    for (overlay, _) in context.project.written_overlays() {
+        for (_, port) in overlay.ports.named() {
+            for name in &port.miscased_files {
+                out.push(miscased(port.place.clone(), name));
+            }
+        }
     }
-    if let Some(document) = context
-        .project
-        .manifest
-        .as_ref()
-        .map(|manifest| &manifest.document)
-        && paths::name(&document.source.path) != MANIFEST
-    {
-        out.push(miscased(
-            document.start(),
-            paths::name(&document.source.path),
-        ));
+
+    if let Some(manifest) = &context.project.manifest {
+        let name = paths::name(&manifest.document.source.path);
+        if name != MANIFEST {
+            out.push(miscased(manifest.document.start(), name));
+        }
     }
 }
 
@@ -108,28 +98,30 @@ fn report(
         )
         .subject(written)
     };
+
     if paths::is_absolute_anywhere(written) {
         let consequence = "vcpkg will find it only on machines that have this exact directory";
-        return out.push(finding(
-            "is absolute",
-            consequence,
-            "write it relative to this file".to_owned(),
-        ));
+        let help = "write it relative to this file".to_owned();
+        out.push(finding("is absolute", consequence, help));
+        return;
     }
-    let is_there = matches!(
-        located.presence,
-        Presence::Directory | Presence::InAbsentSubmodule(_)
-    );
-    let Some(portable) = located.portable.as_ref().filter(|_| is_there) else {
+
+    let Some(portable) = &located.portable else {
         return;
     };
-    let what = match (
-        written.contains('\\'),
-        *portable != written.replace('\\', "/"),
+    if !matches!(
+        located.presence,
+        Presence::Directory | Presence::InAbsentSubmodule(_)
     ) {
-        (true, true) => "has backslashes, and differs from the disk in letter case",
-        (true, false) => "has backslashes",
-        _ => "differs from the disk in letter case",
+        return;
+    }
+
+    let what = if !written.contains('\\') {
+        "differs from the disk in letter case"
+    } else if *portable == written.replace('\\', "/") {
+        "has backslashes"
+    } else {
+        "has backslashes, and differs from the disk in letter case"
     };
     let finding = finding(
         what,

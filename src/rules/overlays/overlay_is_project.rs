@@ -16,11 +16,11 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context
-        .project
-        .written_overlays()
-        .filter(|(overlay, _)| overlay.is_project_directory)
-    {
+    for (overlay, place) in context.project.written_overlays() {
+        if !overlay.is_project_directory {
+            continue;
+        }
+
         let message = format!(
             "overlay {} is the project's own directory",
             quote(&overlay.written)

@@ -1,5 +1,4 @@
-use std::collections::HashMap;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::finding::Place;
 use crate::project::overlay::Overlay;
@@ -41,21 +40,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         return;
     }
     if project.builds.is_empty() {
-        check_list(
-            project.overlays.iter().map(|overlay| Listed {
-                overlay,
-                place: overlay.place.as_ref(),
-            }),
-            out,
-        );
+        let listed = project.overlays.iter().map(|overlay| Listed {
+            overlay,
+            place: overlay.place.as_ref(),
+        });
+        check_list(listed, out);
     }
 
     let mut checked = HashSet::new();
-    for build in project
-        .builds
-        .iter()
-        .filter(|build| checked.insert(&build.overlays))
-    {
+    for build in &project.builds {
+        if !checked.insert(&build.overlays) {
+            continue;
+        }
         let listed = build.overlays.iter().map(|index| {
             let overlay = &project.overlays[*index];
             Listed {
@@ -69,10 +65,12 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
 fn check_list<'a>(overlays: impl Iterator<Item = Listed<'a>>, out: &mut Findings) {
     let mut winners: HashMap<(&str, &str), Listed<'_>> = HashMap::new();
-    for listed in
-        overlays.filter(|listed| listed.overlay.is_honored && !listed.overlay.is_only_possible)
-    {
+    for listed in overlays {
         let overlay = listed.overlay;
+        if !overlay.is_honored || overlay.is_only_possible {
+            continue;
+        }
+
         let ports = overlay.ports.named().map(|(name, _)| ("port", name));
         let triplets = overlay
             .triplets

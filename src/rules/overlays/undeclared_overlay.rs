@@ -120,34 +120,24 @@ fn describe(context: &Context<'_>, key: &str, directory: &Path, needed: Needed) 
 fn declare(context: &Context<'_>, key: &str, directory: &Path) -> Option<Fix> {
     let project = context.project;
     let path = edit::string(&paths::relative(directory, &project.directory));
-    let (document, edit) = match project.configuration() {
-        Some(parsed) => {
-            let object = project.object(parsed).filter(|object| object.is_object())?;
-            let edit = match object.get(key) {
-                Some(list) => edit::append(
-                    &parsed.document,
-                    Some(list).filter(|list| matches!(list.value, Value::Array(_)))?,
-                    &path,
-                ),
-                None => edit::append(&parsed.document, object, &format!(r#""{key}": [{path}]"#)),
-            };
-            (&parsed.document, edit)
-        }
-        None => {
-            let document = &project.manifest.as_ref()?.document;
-            (
-                document,
-                edit::append(
-                    document,
-                    document.root.as_ref()?,
-                    &format!(r#""vcpkg-configuration": {{ "{key}": [{path}] }}"#),
-                ),
-            )
-        }
+    let title = format!("add {} to `{key}`", context.show(directory));
+
+    let Some(configuration) = project.configuration() else {
+        let document = &project.manifest.as_ref()?.document;
+        let member = format!(r#""vcpkg-configuration": {{ "{key}": [{path}] }}"#);
+        let edit = edit::append(document, document.root.as_ref()?, &member);
+        return document.fix(Safety::Unsafe, title, vec![edit]);
     };
-    document.fix(
-        Safety::Unsafe,
-        format!("add {} to `{key}`", context.show(directory)),
-        vec![edit],
-    )
+
+    let document = &configuration.document;
+    let object = project.object(configuration)?;
+    if !object.is_object() {
+        return None;
+    }
+    let edit = match object.get(key) {
+        Some(list) if matches!(list.value, Value::Array(_)) => edit::append(document, list, &path),
+        Some(_) => return None,
+        None => edit::append(document, object, &format!(r#""{key}": [{path}]"#)),
+    };
+    document.fix(Safety::Unsafe, title, vec![edit])
 }

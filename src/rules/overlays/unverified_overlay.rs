@@ -27,12 +27,11 @@ const IF_NOT_GENERATED: &str =
 const IF_NOT_READABLE: &str = "to check everything, set `\"read-builds\": false` in vcpkg-lint.json and list the overlays there";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (overlay, place) in context
-        .project
-        .overlays
-        .iter()
-        .filter_map(|overlay| Some((overlay, overlay.place.as_ref()?)))
-    {
+    for overlay in &context.project.overlays {
+        let Some(place) = &overlay.place else {
+            continue;
+        };
+
         let (what, help) = match &overlay.located.presence {
             Presence::InAbsentSubmodule(submodule) => (
                 format!(
@@ -67,6 +66,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             }
             _ => continue,
         };
+
         let message = format!("overlay {} {what}", quote(&overlay.written));
         let consequence =
             "its contents were not verified, and vcpkg needs them when the build runs";

@@ -1,6 +1,7 @@
-use crate::finding::Declaration;
-use crate::json::{Text, edit};
+use crate::finding::{Declaration, Fix};
+use crate::json::{Document, Text, edit};
 use crate::model::repository::PUBLIC_CATALOG;
+use crate::project::DeclaredRegistry;
 use crate::rules::prelude::*;
 use crate::support::prose::brief;
 
@@ -27,80 +28,98 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
+/// A pattern in the `packages` of one registry.
+struct Occurrence<'a> {
+    registry_index: usize,
+    declared: DeclaredRegistry<'a>,
+    text: &'a Text,
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some(document) = context
-        .project
-        .configuration()
-        .map(|parsed| &parsed.document)
-    else {
+    let Some(configuration) = context.project.configuration() else {
         return;
     };
-    let registry = |index: usize| context.router.registries[index];
-    // An invalid pattern is routed as it was meant. Until it is written so, it repeats nothing.
-    let is_as_written = |(_, text): &&(usize, &Text)| {
-        let written = document.source.slice(text.span);
-        written.contains('\\')
-            || written
-                .trim_matches(|character: char| !character.is_ascii() || "\"'`".contains(character))
-                == text.value
-    };
-    for (pattern, declarations) in context
-        .router
-        .patterns()
-        .filter(|(_, declarations)| declarations.len() > 1)
-    {
-        let declarations: Vec<(usize, &Text)> =
-            declarations.iter().filter(is_as_written).copied().collect();
-        let [(winner, first), (loser, second), more @ ..] = declarations.as_slice() else {
+    let document = &configuration.document;
+
+    for (pattern, declarations) in context.router.patterns() {
+        if declarations.len() < 2 {
             continue;
-        };
-        let is_in_one_registry = declarations.iter().all(|(index, _)| index == winner);
-        let mut finding = Finding::new(
-            document.place(second.span),
-            format!("Package \"{}\" is duplicated.", brief(pattern)),
-            format!(
-                "vcpkg will use the first declaration, in {}, and ignore the rest",
-                registry(*winner).title()
-            ),
-            if is_in_one_registry {
-                "remove the duplicate"
-            } else {
-                "keep it only in the registry that should supply it"
-            },
-        )
-        .subject(pattern)
-        .label(format!("ignored, in {}", registry(*loser).title()))
-        .related(
-            document.place(first.span),
-            format!("first declared in {}", registry(*winner).title()),
-        );
-        for (index, text) in more {
-            finding = finding.related(
-                document.place(text.span),
-                format!("also ignored, in {}", registry(*index).title()),
-            );
         }
-        let declare = |&(index, text): &(usize, &Text)| Declaration {
-            json_path: document.place(text.span).json_path,
-            registry: brief(
-                registry(index)
-                    .registry
-                    .address()
-                    .map_or(PUBLIC_CATALOG, |address| &address.value),
-            ),
-        };
-        finding.declarations = declarations.iter().map(declare).collect();
-        // A registry that would be left with no pattern goes too, because vcpkg takes nothing from it.
-        let removed = declarations[1..]
-            .chunk_by(|left, right| left.0 == right.0)
-            .flat_map(|ignored| {
-                let registry = registry(ignored[0].0).registry;
-                match ignored.len() == registry.patterns.len() && registry.is_valid {
-                    true => vec![registry.span],
-                    false => ignored.iter().map(|(_, text)| text.span).collect(),
-                }
-            });
-        let edits = edit::remove(document, removed);
-        out.push(finding.fix(document.fix(Safety::Safe, "remove the ignored declarations", edits)));
+        let occurrences: Vec<Occurrence<'_>> = declarations
+            .iter()
+            .filter(|(_, text)| is_as_written(document, text))
+            .map(|&(registry_index, text)| Occurrence {
+                registry_index,
+                declared: context.router.registries[registry_index],
+                text,
+            })
+            .collect();
+        if let Some(finding) = describe(document, pattern, &occurrences) {
+            out.push(finding.fix(remove(document, &occurrences[1..])));
+        }
     }
+}
+
+/// An invalid pattern is routed as it was meant. Until it is written so, it repeats nothing.
+fn is_as_written(document: &Document, text: &Text) -> bool {
+    let written = document.source.slice(text.span);
+    let is_quote = |character: char| !character.is_ascii() || "\"'`".contains(character);
+    written.contains('\\') || written.trim_matches(is_quote) == text.value
+}
+
+fn describe(document: &Document, pattern: &str, occurrences: &[Occurrence<'_>]) -> Option<Finding> {
+    let [first, second, more @ ..] = occurrences else {
+        return None;
+    };
+    let winner = first.declared.title();
+    let is_in_one_registry = occurrences
+        .iter()
+        .all(|other| other.registry_index == first.registry_index);
+    let help = if is_in_one_registry {
+        "remove the duplicate"
+    } else {
+        "keep it only in the registry that should supply it"
+    };
+
+    let mut finding = Finding::new(
+        document.place(second.text.span),
+        format!("Package \"{}\" is duplicated.", brief(pattern)),
+        format!("vcpkg will use the first declaration, in {winner}, and ignore the rest"),
+        help,
+    )
+    .subject(pattern)
+    .label(format!("ignored, in {}", second.declared.title()))
+    .related(
+        document.place(first.text.span),
+        format!("first declared in {winner}"),
+    );
+    for other in more {
+        let label = format!("also ignored, in {}", other.declared.title());
+        finding = finding.related(document.place(other.text.span), label);
+    }
+
+    for occurrence in occurrences {
+        let address = occurrence.declared.registry.address();
+        finding.declarations.push(Declaration {
+            json_path: document.place(occurrence.text.span).json_path,
+            registry: brief(address.map_or(PUBLIC_CATALOG, |address| &address.value)),
+        });
+    }
+    Some(finding)
+}
+
+/// A registry that would be left with no pattern goes too, because vcpkg takes nothing from it.
+fn remove(document: &Document, ignored: &[Occurrence<'_>]) -> Option<Fix> {
+    let mut spans = Vec::new();
+    for group in ignored.chunk_by(|left, right| left.registry_index == right.registry_index) {
+        let registry = group[0].declared.registry;
+        if group.len() == registry.patterns.len() && registry.is_valid {
+            spans.push(registry.span);
+        } else {
+            spans.extend(group.iter().map(|occurrence| occurrence.text.span));
+        }
+    }
+
+    let edits = edit::remove(document, spans);
+    document.fix(Safety::Safe, "remove the ignored declarations", edits)
 }

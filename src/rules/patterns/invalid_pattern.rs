@@ -25,6 +25,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let Some(error) = pattern_error(&pattern.value) else {
             continue;
         };
+
         let (reason, help) = explain(error);
         let repaired = repair_pattern(&pattern.value);
         let help = repaired.as_ref().map_or(help.to_owned(), |repaired| {
@@ -34,6 +35,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             "invalid package pattern {}: {reason}",
             quote(&pattern.value)
         );
+
         let fix =
             repaired.and_then(|repaired| document.rewrite(Safety::Unsafe, pattern.span, &repaired));
         out.push(
@@ -49,6 +51,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
+/// The reason and the help.
 fn explain(error: PatternError) -> (String, &'static str) {
     const GRAMMAR: &str = "write a port's name, or a prefix followed by `*`, in lower-case letters, digits and dashes";
     match error {

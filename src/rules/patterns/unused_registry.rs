@@ -14,17 +14,22 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
+const CONSEQUENCE: &str = "vcpkg will never take a port from it";
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    const CONSEQUENCE: &str = "vcpkg will never take a port from it";
-    let router = context.router;
-    for declared in router
-        .registries
-        .iter()
-        .filter(|declared| declared.registry.patterns.is_empty())
-    {
+    check_empty_packages(context, out);
+    check_default(context, out);
+}
+
+fn check_empty_packages(context: &Context<'_>, out: &mut Findings) {
+    for declared in &context.router.registries {
+        if !declared.registry.patterns.is_empty() {
+            continue;
+        }
         let Some(packages) = declared.registry.packages_span else {
             continue;
         };
+
         let message = format!("{} has no packages", declared.title());
         let help = "list the names to take from it, or remove the registry";
         out.push(
@@ -32,6 +37,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 .subject(declared.location()),
         );
     }
+}
+
+fn check_default(context: &Context<'_>, out: &mut Findings) {
+    let router = context.router;
     let Route::Registry {
         index,
         pattern: Some(star),
@@ -42,13 +51,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let Some(default) = router.default.map(|index| router.registries[index]) else {
         return;
     };
-    let (span, help) = match (
-        context
-            .project
-            .configuration()
-            .and_then(|parsed| parsed.model.default_key),
-        &default.registry.baseline,
-    ) {
+
+    let configuration = context.project.configuration();
+    let default_key = configuration.and_then(|parsed| parsed.model.default_key);
+    let (span, help) = match (default_key, &default.registry.baseline) {
         (Some(key), _) => (
             key,
             "set `default-registry` to `null`, or narrow the pattern",
@@ -59,6 +65,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         ),
         (None, None) => return,
     };
+
     let finding = Finding::new(
         default.document.place(span),
         "the default registry is never used, because `*` matches every name",

@@ -1,3 +1,4 @@
+use crate::project::Project;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -24,15 +25,18 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let project = context.project;
+    check_configurations(context.project, out);
+    check_defaults(context.project, out);
+}
+
+fn check_configurations(project: &Project, out: &mut Findings) {
     let Some((first, others)) = project.configurations.split_first() else {
         return;
     };
-    let place = |parsed| {
-        project.embedding_key(parsed).map_or_else(
-            || parsed.document.start(),
-            |key| parsed.document.place(key.span),
-        )
+
+    let place = |parsed| match project.embedding_key(parsed) {
+        Some(key) => parsed.document.place(key.span),
+        None => parsed.document.start(),
     };
     for other in others {
         let finding = Finding::new(
@@ -43,29 +47,31 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
         out.push(finding.related(place(first), "the other one"));
     }
+}
+
+fn check_defaults(project: &Project, out: &mut Findings) {
     let Some(manifest) = &project.manifest else {
+        return;
+    };
+    let Some(baseline) = &manifest.model.builtin_baseline else {
         return;
     };
     let mut embedded = project
         .configurations
         .iter()
         .filter(|parsed| project.is_manifest(&parsed.document));
-    if let Some((baseline, default_key)) = manifest
-        .model
-        .builtin_baseline
-        .as_ref()
-        .zip(embedded.find_map(|parsed| parsed.model.default_key))
-    {
-        let message = "`builtin-baseline` conflicts with the embedded `default-registry`";
-        let finding = Finding::new(
-            manifest.document.place(baseline.span),
-            message,
-            INSTALLS_NOTHING,
-            "remove one of the two",
-        );
-        out.push(finding.related(
-            manifest.document.place(default_key),
-            "this sets the default too",
-        ));
-    }
+    let Some(default_key) = embedded.find_map(|parsed| parsed.model.default_key) else {
+        return;
+    };
+
+    let finding = Finding::new(
+        manifest.document.place(baseline.span),
+        "`builtin-baseline` conflicts with the embedded `default-registry`",
+        INSTALLS_NOTHING,
+        "remove one of the two",
+    );
+    out.push(finding.related(
+        manifest.document.place(default_key),
+        "this sets the default too",
+    ));
 }

@@ -26,12 +26,8 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (name, port) in context
-        .project
-        .overlays
-        .iter()
-        .flat_map(|overlay| overlay.ports.named())
-    {
+    let overlays = &context.project.overlays;
+    for (name, port) in overlays.iter().flat_map(|overlay| overlay.ports.named()) {
         let Some(document) = &port.document else {
             continue;
         };

@@ -25,10 +25,11 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, url) in context
-        .urls()
-        .filter(|(_, url)| !secret::find_in_value(&url.value).is_empty())
-    {
+    for (declared, url) in context.urls() {
+        if secret::find_in_value(&url.value).is_empty() {
+            continue;
+        }
+
         let finding = Finding::new(
             declared.place(url),
             "the URL contains a password or token",

@@ -24,28 +24,28 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let is_loopback = |host: &str| {
-        host == "localhost"
-            || host
-                .trim_matches(['[', ']'])
-                .parse()
-                .is_ok_and(|address: IpAddr| address.is_loopback())
-    };
     for (declared, url) in context.urls() {
-        let Some(scheme) = scheme(&url.value)
-            .map(str::to_ascii_lowercase)
-            .filter(|scheme| scheme == "http" || scheme == "git")
-        else {
+        let Some(scheme) = scheme(&url.value).map(str::to_ascii_lowercase) else {
             continue;
         };
-        if !host_and_path(&url.value).is_some_and(|(host, _)| is_loopback(&host)) {
-            let finding = Finding::new(
-                declared.place(url),
-                format!("`{scheme}://` is neither encrypted nor authenticated"),
-                "vcpkg will run build scripts that anyone on the network could have replaced",
-                "use `https://` or ssh",
-            );
-            out.push(finding.subject(&url.value));
+        if !matches!(scheme.as_str(), "http" | "git") || is_loopback(&url.value) {
+            continue;
         }
+
+        let finding = Finding::new(
+            declared.place(url),
+            format!("`{scheme}://` is neither encrypted nor authenticated"),
+            "vcpkg will run build scripts that anyone on the network could have replaced",
+            "use `https://` or ssh",
+        );
+        out.push(finding.subject(&url.value));
     }
+}
+
+fn is_loopback(url: &str) -> bool {
+    let Some((host, _)) = host_and_path(url) else {
+        return false;
+    };
+    let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    host == "localhost" || address.is_ok_and(|address| address.is_loopback())
 }

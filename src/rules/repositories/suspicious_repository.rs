@@ -1,3 +1,4 @@
+use crate::finding::Place;
 use crate::model::repository::{Address, Suspicion, classify};
 use crate::rules::prelude::*;
 
@@ -30,64 +31,62 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
+    for (declared, url) in context.urls() {
+        if declared.registry.kind == Some(RegistryKind::Git)
+            && let Address::Suspicious(suspicion) = classify(&url.value)
+        {
+            out.push(describe(declared.place(url), suspicion).subject(&url.value));
+        }
+    }
+}
+
+fn describe(place: Place, suspicion: Suspicion<'_>) -> Finding {
     const FAILS: &str =
         "vcpkg will pass it to git as it is, and fail once it needs a port from there";
     const CLONE_URL: &str = "write the URL that `git clone` takes";
-    for (declared, url) in context
-        .urls()
-        .filter(|(declared, _)| declared.registry.kind == Some(RegistryKind::Git))
-    {
-        let Address::Suspicious(suspicion) = classify(&url.value) else {
-            continue;
-        };
-        let (what, consequence, help) = match suspicion {
-            Suspicion::Empty => ("is empty".to_owned(), FAILS, CLONE_URL.to_owned()),
-            Suspicion::Spaces => (
-                "has stray spaces or control characters".to_owned(),
-                FAILS,
-                "remove them; in a path write `/` for each backslash".to_owned(),
-            ),
-            Suspicion::GitOption => {
-                ("starts with `-`, like a command-line option".to_owned(), FAILS, CLONE_URL.to_owned())
-            }
-            Suspicion::HiddenHost => (
-                "has `?`, `#` or a backslash before its `@`".to_owned(),
-                "vcpkg will pass it to git, which may contact a different host than the URL appears to name",
-                "remove the part before `@`, or percent-encode those characters".to_owned(),
-            ),
-            Suspicion::RemoteHelper(helper) => (
-                format!("uses the remote helper {}", quote(helper)),
-                "vcpkg will have git run that helper's program, which can run commands or be missing",
-                "write an `https://` or ssh URL".to_owned(),
-            ),
-            Suspicion::Variable => (
-                "contains a variable, which vcpkg does not expand".to_owned(),
-                FAILS,
-                "write the real URL; to vary it by machine, use git's `url.<base>.insteadOf`".to_owned(),
-            ),
-            Suspicion::BrowserAddress(clone, branch) => {
-                let branch = branch.map_or("a branch".to_owned(), quote);
-                (
-                    "is a web page, not a clone URL".to_owned(),
-                    FAILS,
-                    format!("write {}, and put {branch} in `reference`", quote(clone)),
-                )
-            }
-            Suspicion::Relative => (
-                "is a relative path".to_owned(),
-                "vcpkg does not define what such a path is relative to, so it works only from some directories",
-                "write a full URL; for a directory beside the project, use a `filesystem` registry or `overlay-ports`"
-                    .to_owned(),
-            ),
-        };
-        out.push(
-            Finding::new(
-                declared.place(url),
-                format!("the repository {what}"),
-                consequence,
-                help,
-            )
-            .subject(&url.value),
-        );
+    let finding = |what: &str, consequence: &str, help: &str| {
+        Finding::new(place, format!("the repository {what}"), consequence, help)
+    };
+
+    match suspicion {
+        Suspicion::Empty => finding("is empty", FAILS, CLONE_URL),
+        Suspicion::Spaces => finding(
+            "has stray spaces or control characters",
+            FAILS,
+            "remove them; in a path write `/` for each backslash",
+        ),
+        Suspicion::GitOption => finding(
+            "starts with `-`, like a command-line option",
+            FAILS,
+            CLONE_URL,
+        ),
+        Suspicion::HiddenHost => finding(
+            "has `?`, `#` or a backslash before its `@`",
+            "vcpkg will pass it to git, which may contact a different host than the URL appears \
+             to name",
+            "remove the part before `@`, or percent-encode those characters",
+        ),
+        Suspicion::RemoteHelper(helper) => finding(
+            &format!("uses the remote helper {}", quote(helper)),
+            "vcpkg will have git run that helper's program, which can run commands or be missing",
+            "write an `https://` or ssh URL",
+        ),
+        Suspicion::Variable => finding(
+            "contains a variable, which vcpkg does not expand",
+            FAILS,
+            "write the real URL; to vary it by machine, use git's `url.<base>.insteadOf`",
+        ),
+        Suspicion::BrowserAddress(clone, branch) => {
+            let branch = branch.map_or("a branch".to_owned(), quote);
+            let help = format!("write {}, and put {branch} in `reference`", quote(clone));
+            finding("is a web page, not a clone URL", FAILS, &help)
+        }
+        Suspicion::Relative => finding(
+            "is a relative path",
+            "vcpkg does not define what such a path is relative to, so it works only from some \
+             directories",
+            "write a full URL; for a directory beside the project, use a `filesystem` registry or \
+             `overlay-ports`",
+        ),
     }
 }

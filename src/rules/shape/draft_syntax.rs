@@ -34,6 +34,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         else {
             continue;
         };
+
         let (subject, what, help) = match form {
             DraftForm::Ref => ("ref", "`ref`", "write `reference`"),
             DraftForm::Scopes => (
@@ -58,6 +59,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             DraftForm::Scopes if *can_rename => scopes_to_packages(document, *span),
             _ => None,
         };
+
         let message = format!("{what} is from an early proposal, and vcpkg does not accept it");
         out.push(
             Finding::new(
@@ -75,14 +77,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 fn scopes_to_packages(document: &Document, key: Span) -> Option<Fix> {
     let (registry, index) = document.descend(key).last()?;
     let scopes = registry.members().get(index)?.value.items();
+    if scopes.is_empty() {
+        return None;
+    }
+
     let mut edits = vec![Edit::replace(key, edit::string("packages"))];
     for scope in scopes {
         let name = scope.as_str().filter(|name| names::is_identifier(name))?;
         edits.push(Edit::insert(scope.span.end, format!(", \"{name}-*\"")));
     }
-    document.fix(
-        Safety::Unsafe,
-        "write `packages`",
-        (!scopes.is_empty()).then_some(edits),
-    )
+    document.fix(Safety::Unsafe, "write `packages`", edits)
 }

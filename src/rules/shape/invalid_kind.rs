@@ -36,9 +36,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     context.refusal(document, kind.span),
                     help,
                 );
-                out.push(finding.subject(&kind.value).fix(
-                    near.and_then(|near| document.rewrite(Safety::Unsafe, kind.span, near.name())),
-                ));
+                let fix =
+                    near.and_then(|near| document.rewrite(Safety::Unsafe, kind.span, near.name()));
+                out.push(finding.subject(&kind.value).fix(fix));
             }
             Problem::ArtifactAsDefault(span) => {
                 let help = "move it into `registries`; the default is a `git`, `builtin` or `filesystem` registry";

@@ -32,6 +32,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         else {
             continue;
         };
+
         let help = match *field {
             "kind" => r#"add `"kind"` with `"git"`, `"builtin"` or `"filesystem"`"#,
             "repository" => r#"add `"repository"` with the URL that `git clone` takes"#,

@@ -1,6 +1,6 @@
 use crate::model::configuration::{PORT_FIELDS, is_configuration_field};
 use crate::model::manifest::{EMBEDDING_KEYS, is_manifest_field};
-use crate::model::problem::{FieldOwner, Suggestion};
+use crate::model::problem::FieldOwner;
 use crate::model::registry::fields;
 use crate::rules::prelude::*;
 
@@ -30,57 +30,55 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         else {
             continue;
         };
+
         let name = key.value.as_str();
-        let elsewhere = match home {
-            FieldOwner::Configuration if EMBEDDING_KEYS.contains(&name) => Some(
-                "move its content up one level; this key only wraps a configuration in vcpkg.json",
-            ),
-            FieldOwner::Configuration if is_manifest_field(name) => {
-                Some("it belongs at the top level of vcpkg.json; move it there")
-            }
-            FieldOwner::Configuration if fields(None, false).contains(&name) => {
-                Some("it belongs in a registry, under `default-registry` or in `registries`")
-            }
-            FieldOwner::Demand if PORT_FIELDS.contains(&name) => {
-                Some("move it to the top level; a demand can contain only settings for artifacts")
-            }
-            FieldOwner::Manifest if is_configuration_field(name) => Some(
-                "move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`",
-            ),
-            _ => None,
-        };
-        let rename = suggestion.filter(|suggestion| elsewhere.is_none() && !suggestion.is_taken);
-        let help = match (elsewhere, suggestion) {
+        let mut fix = None;
+        let help = match (help_to_move(name, home), suggestion) {
             (Some(help), _) => help.to_owned(),
-            (
-                _,
-                Some(Suggestion {
-                    key,
-                    is_taken: false,
-                }),
-            ) => format!("write `{key}`"),
-            (_, Some(Suggestion { key, .. })) => format!("merge it into `{key}`"),
-            (_, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
+            (None, Some(near)) if near.is_taken => format!("merge it into `{}`", near.key),
+            (None, Some(near)) => {
+                fix = document.rewrite(Safety::Unsafe, key.span, near.key);
+                format!("write `{}`", near.key)
+            }
+            (None, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
         };
-        let consequence = if problem.is_refused() {
-            context.file_refusal(document)
+
+        let place = document.place(key.span);
+        let message = format!("unknown field {}", quote(name));
+        let finding = if problem.is_refused() {
+            Finding::new(place, message, context.file_refusal(document), help)
+                .severity(Severity::Error)
         } else {
-            "vcpkg will ignore this field and its value"
+            Finding::new(
+                place,
+                message,
+                "vcpkg will ignore this field and its value",
+                help,
+            )
         };
-        let finding = Finding::new(
-            document.place(key.span),
-            format!("unknown field {}", quote(name)),
-            consequence,
-            help,
-        );
-        let finding = finding.subject(name).fix(
-            rename
-                .and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key)),
-        );
-        out.push(if problem.is_refused() {
-            finding.severity(Severity::Error)
-        } else {
-            finding
-        });
+        out.push(finding.subject(name).fix(fix));
     }
+}
+
+/// The help for a field that belongs in another object.
+fn help_to_move(name: &str, home: &FieldOwner) -> Option<&'static str> {
+    let help = match home {
+        FieldOwner::Configuration if EMBEDDING_KEYS.contains(&name) => {
+            "move its content up one level; this key only wraps a configuration in vcpkg.json"
+        }
+        FieldOwner::Configuration if is_manifest_field(name) => {
+            "it belongs at the top level of vcpkg.json; move it there"
+        }
+        FieldOwner::Configuration if fields(None, false).contains(&name) => {
+            "it belongs in a registry, under `default-registry` or in `registries`"
+        }
+        FieldOwner::Demand if PORT_FIELDS.contains(&name) => {
+            "move it to the top level; a demand can contain only settings for artifacts"
+        }
+        FieldOwner::Manifest if is_configuration_field(name) => {
+            "move it into vcpkg-configuration.json, or under the key `vcpkg-configuration`"
+        }
+        _ => return None,
+    };
+    Some(help)
 }

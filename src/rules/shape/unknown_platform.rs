@@ -25,44 +25,45 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let custom = LazyCell::new(|| custom_identifiers(context));
-    let planned = context
-        .installs
-        .plans
-        .iter()
-        .flat_map(|plan| &plan.ports)
-        .filter_map(|port| match port.route {
-            Route::Overlay { port, .. } => Some((
-                &port.directory,
-                (&**port.document.as_ref()?, &*port.manifest),
-            )),
-            _ => None,
-        });
-    let ports: BTreeMap<_, (&Document, &Manifest)> = planned.collect();
-    let project = context
-        .project
-        .manifest
-        .iter()
-        .map(|parsed| (&*parsed.document, &*parsed.model));
-    for (document, manifest) in project.chain(ports.into_values()) {
+    let is_unknown = |word: &&str| {
+        !IDENTIFIERS.contains(word)
+            && custom
+                .as_ref()
+                .is_some_and(|custom| !custom.contains(*word))
+    };
+
+    for (document, manifest) in own_manifests(context) {
         for platform in manifest.platform_expressions() {
-            let is_unknown = |word: &&str| {
-                !IDENTIFIERS.contains(word)
-                    && custom
-                        .as_ref()
-                        .is_some_and(|custom| !custom.contains(*word))
-            };
             let unknown: BTreeSet<&str> =
                 platform.identifiers().filter(is_unknown).take(10).collect();
-            unknown
-                .into_iter()
-                .for_each(|word| out.push(finding(document, platform, word)));
+            for word in unknown {
+                out.push(finding(document, platform, word));
+            }
         }
     }
 }
 
+/// The project's manifest, and those of the overlay ports that it installs.
+fn own_manifests<'a>(context: &Context<'a>) -> Vec<(&'a Document, &'a Manifest)> {
+    let mut by_directory = BTreeMap::new();
+    for planned in context.installs.plans.iter().flat_map(|plan| &plan.ports) {
+        if let Route::Overlay { port, .. } = planned.route
+            && let Some(document) = port.document.as_deref()
+        {
+            by_directory.insert(&port.directory, (document, &*port.manifest));
+        }
+    }
+
+    let mut manifests = Vec::new();
+    if let Some(parsed) = &context.project.manifest {
+        manifests.push((&*parsed.document, &*parsed.model));
+    }
+    manifests.extend(by_directory.into_values());
+    manifests
+}
+
 /// The words that the project's triplets define. `None` if they cannot all be read.
 fn custom_identifiers(context: &Context<'_>) -> Option<BTreeSet<String>> {
-    let mut words = BTreeSet::new();
     let overlays = context
         .project
         .overlays
@@ -71,19 +72,16 @@ fn custom_identifiers(context: &Context<'_>) -> Option<BTreeSet<String>> {
     if overlays.clone().any(|overlay| overlay.is_unavailable()) {
         return None;
     }
+
+    let mut words = BTreeSet::new();
     let named = context
         .provider
         .named_triplets()
         .iter()
         .map(|triplet| &triplet.name);
     for name in overlays.flat_map(|overlay| &overlay.triplets).chain(named) {
-        words.extend(
-            context
-                .provider
-                .triplet(context.router, name)
-                .custom_identifiers()?
-                .map(str::to_owned),
-        );
+        let triplet = context.provider.triplet(context.router, name);
+        words.extend(triplet.custom_identifiers()?.map(str::to_owned));
     }
     Some(words)
 }
@@ -106,25 +104,10 @@ fn finding(document: &Document, platform: &Platform, word: &str) -> Finding {
             .to_owned(),
     };
     let fix = near.and_then(|near| {
-        let is_separator = |character: char| !character.is_ascii_alphanumeric();
-        let replace = |part: &str| {
-            if part.trim_end_matches(is_separator) == word {
-                part.replacen(word, near, 1)
-            } else {
-                part.to_owned()
-            }
-        };
-        document.rewrite(
-            Safety::Unsafe,
-            platform.text.span,
-            &platform
-                .text
-                .value
-                .split_inclusive(is_separator)
-                .map(replace)
-                .collect::<String>(),
-        )
+        let corrected = replace_word(&platform.text.value, word, near);
+        document.rewrite(Safety::Unsafe, platform.text.span, &corrected)
     });
+
     let message = format!("unknown platform identifier {}", quote(word));
     Finding::new(
         document.place(platform.text.span),
@@ -134,4 +117,17 @@ fn finding(document: &Document, platform: &Platform, word: &str) -> Finding {
     )
     .subject(word)
     .fix(fix)
+}
+
+fn replace_word(expression: &str, word: &str, replacement: &str) -> String {
+    let is_separator = |character: char| !character.is_ascii_alphanumeric();
+    let mut replaced = String::new();
+    for part in expression.split_inclusive(is_separator) {
+        if part.trim_end_matches(is_separator) == word {
+            replaced.push_str(&part.replacen(word, replacement, 1));
+        } else {
+            replaced.push_str(part);
+        }
+    }
+    replaced
 }

@@ -1,4 +1,3 @@
-use crate::model::problem::Suggestion;
 use crate::model::registry::fields;
 use crate::rules::prelude::*;
 
@@ -28,34 +27,33 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         else {
             continue;
         };
+
         let is_default_packages = *is_default && key.value == "packages";
         let owner = if is_default_packages {
             "the default registry"
         } else {
             kind.map_or("a registry", RegistryKind::noun)
         };
+        let message = format!("{owner} has no field {}", quote(&key.value));
         let help = match suggestion {
             _ if is_default_packages => {
-                "remove it, because the default takes every name that no pattern matches; or move the \
-                     registry into `registries`"
+                "remove it, because the default takes every name that no pattern matches; or move \
+                 the registry into `registries`"
                     .to_owned()
             }
-            Some(Suggestion { key, is_taken: false }) => format!("write `{key}`"),
-            Some(Suggestion { key, .. }) => format!("remove it: the registry has `{key}` already"),
-            None if *kind == Some(RegistryKind::Builtin)
-                && matches!(key.value.as_str(), "repository" | "reference") =>
-            {
-                "remove it, because a builtin registry is the local vcpkg root; or make the kind `git`".to_owned()
+            Some(near) if near.is_taken => {
+                format!("remove it: the registry has `{}` already", near.key)
             }
-            None if *kind == Some(RegistryKind::Filesystem) && key.value == "repository" => {
-                "make the kind `git`, or put a local directory in `path` instead".to_owned()
-            }
-            None => format!(
-                "remove it, or start it with `$` to make it a comment; the fields are {}",
-                list(fields(*kind, *is_default), "and")
-            ),
+            Some(near) => format!("write `{}`", near.key),
+            None => match help_to_change_kind(*kind, &key.value) {
+                Some(help) => help.to_owned(),
+                None => format!(
+                    "remove it, or start it with `$` to make it a comment; the fields are {}",
+                    list(fields(*kind, *is_default), "and")
+                ),
+            },
         };
-        let message = format!("{owner} has no field {}", quote(&key.value));
+
         let fix = suggestion
             .filter(|suggestion| !suggestion.is_taken)
             .and_then(|suggestion| document.rewrite(Safety::Unsafe, key.span, suggestion.key));
@@ -69,5 +67,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             .subject(&key.value)
             .fix(fix),
         );
+    }
+}
+
+/// The help for a field that a git registry would have.
+fn help_to_change_kind(kind: Option<RegistryKind>, field: &str) -> Option<&'static str> {
+    match (kind?, field) {
+        (RegistryKind::Builtin, "repository" | "reference") => Some(
+            "remove it, because a builtin registry is the local vcpkg root; or make the kind `git`",
+        ),
+        (RegistryKind::Filesystem, "repository") => {
+            Some("make the kind `git`, or put a local directory in `path` instead")
+        }
+        _ => None,
     }
 }

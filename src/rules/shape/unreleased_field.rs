@@ -24,14 +24,13 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for parsed in &context.project.configurations {
-        let (document, Some(key)) = (&parsed.document, parsed.model.overlay_port_dirs_key) else {
+        let Some(key) = parsed.model.overlay_port_dirs_key else {
             continue;
         };
-        let fix = match context
-            .project
-            .object(parsed)
-            .and_then(|object| object.get("overlay-ports"))
-        {
+
+        let document = &parsed.document;
+        let object = context.project.object(parsed);
+        let fix = match object.and_then(|object| object.get("overlay-ports")) {
             None => document.rewrite(Safety::Unsafe, key, "overlay-ports"),
             Some(existing) => merge(document, key, &parsed.model.overlay_port_dirs, existing),
         };
@@ -46,12 +45,15 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn merge(document: &Document, key: Span, directories: &[Text], existing: &Node) -> Option<Fix> {
+    if !matches!(existing.value, Value::Array(_)) {
+        return None;
+    }
+
     let written: Vec<&str> = directories
         .iter()
         .map(|directory| document.source.slice(directory.span))
         .collect();
-    let mut edits =
-        edit::remove(document, [key]).filter(|_| matches!(existing.value, Value::Array(_)))?;
+    let mut edits = edit::remove(document, [key])?;
     edits.push(match existing.items().first() {
         Some(first) => Edit::insert(
             first.span.start,

@@ -1,6 +1,8 @@
 use super::invalid_manifest;
-use crate::json::edit;
+use crate::finding::Fix;
+use crate::json::{Document, edit};
 use crate::rules::prelude::*;
+use crate::source::Span;
 
 pub const RULE: Rule = Rule {
     id: "wrong-type",
@@ -22,6 +24,9 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
+const DEFAULT_REGISTRY_HELP: &str =
+    r#"write an object, such as `{ "kind": "builtin", "baseline": "<commit>" }`"#;
+
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
         match problem {
@@ -36,29 +41,21 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     .json_path
                     .rsplit_once('.')
                     .map(|(_, field)| field.to_owned());
-                let message = format!(
-                    "{} must be {expected}, not {found}",
-                    field
-                        .as_deref()
-                        .map_or("the file's value".to_owned(), quote)
-                );
-                let help = match field.as_deref() {
-                    _ if *is_lone_item => "put it in `[` and `]`".to_owned(),
-                    Some("default-registry") => {
-                        r#"write an object, such as `{ "kind": "builtin", "baseline": "<commit>" }`"#.to_owned()
-                    }
-                    _ => format!("write {expected}"),
-                };
-                let safety = if context.is_embedded(document, *span) {
-                    Safety::Unsafe
+                let what = field
+                    .as_deref()
+                    .map_or("the file's value".to_owned(), quote);
+                let message = format!("{what} must be {expected}, not {found}");
+
+                let mut fix = None;
+                let help = if *is_lone_item {
+                    fix = wrap_in_array(context, document, *span);
+                    "put it in `[` and `]`".to_owned()
+                } else if field.as_deref() == Some("default-registry") {
+                    DEFAULT_REGISTRY_HELP.to_owned()
                 } else {
-                    Safety::Safe
+                    format!("write {expected}")
                 };
-                let fix = document.fix(
-                    safety,
-                    "put it in an array",
-                    is_lone_item.then(|| edit::wrap_in_array(*span)),
-                );
+
                 let finding = Finding::new(place, message, context.refusal(document, *span), help);
                 out.push(finding.subject(field.as_deref().unwrap_or("$")).fix(fix));
             }
@@ -68,4 +65,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             _ => {}
         }
     }
+}
+
+fn wrap_in_array(context: &Context<'_>, document: &Document, span: Span) -> Option<Fix> {
+    let safety = if context.is_embedded(document, span) {
+        Safety::Unsafe
+    } else {
+        Safety::Safe
+    };
+    document.fix(safety, "put it in an array", edit::wrap_in_array(span))
 }

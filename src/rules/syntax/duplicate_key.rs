@@ -18,16 +18,21 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for document in context
-        .project
-        .documents
-        .iter()
-        .filter(|document| !document.is_partial)
-    {
+    check_keys(context, out);
+    check_overrides(context, out);
+}
+
+fn check_keys(context: &Context<'_>, out: &mut Findings) {
+    for document in &context.project.documents {
+        if document.is_partial {
+            continue;
+        }
+
         for (key, first) in &document.repeated_keys {
-            let help = match key.value.starts_with('$') {
-                true => "give each comment its own key, such as `$comment-2`",
-                false => "merge the two values under one key",
+            let help = if key.value.starts_with('$') {
+                "give each comment its own key, such as `$comment-2`"
+            } else {
+                "merge the two values under one key"
             };
             let message = format!("duplicate key {}", quote(&key.value));
             let finding = Finding::new(
@@ -43,10 +48,14 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             );
         }
     }
+}
+
+fn check_overrides(context: &Context<'_>, out: &mut Findings) {
     for (document, problem) in context.project.problems() {
         let Problem::RepeatedOverride { name, first } = problem else {
             continue;
         };
+
         let message = format!("{} is overridden twice", quote(&name.value));
         let finding = Finding::new(
             document.place(name.span),

@@ -15,11 +15,11 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    for document in project
-        .documents
-        .iter()
-        .filter(|document| document.is_empty() && !project.is_manifest(document))
-    {
+    for document in &project.documents {
+        if !document.is_empty() || project.is_manifest(document) {
+            continue;
+        }
+
         let help = "restore its content, or delete the file";
         out.push(Finding::new(
             document.start(),

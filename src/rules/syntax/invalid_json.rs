@@ -28,12 +28,15 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         if document.is_empty() && !context.project.is_manifest(document) {
             continue;
         }
+
         for syntax_error in &document.syntax_errors {
             let (label, help) = advice(&syntax_error.kind);
-            let fix = fix_of(&syntax_error.kind).filter(|_| !syntax_error.repair.is_empty());
-            let fix = fix.and_then(|(safety, title)| {
-                document.fix(safety, title, syntax_error.repair.clone())
-            });
+            let fix = match fix_of(&syntax_error.kind) {
+                Some((safety, title)) if !syntax_error.repair.is_empty() => {
+                    document.fix(safety, title, syntax_error.repair.clone())
+                }
+                _ => None,
+            };
             let finding = Finding::new(
                 document.head(syntax_error.span),
                 syntax_error.kind.describe(),

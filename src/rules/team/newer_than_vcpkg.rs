@@ -1,3 +1,6 @@
+use crate::json::Text;
+use crate::model::configuration::Configuration;
+use crate::project::{Parsed, Project};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -21,66 +24,81 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
+/// Something that older releases of vcpkg do not read.
+struct Novelty<'a> {
+    /// Where the configuration uses it.
+    used: Option<&'a Text>,
+    what: &'static str,
+    since: &'static str,
+    instead: &'static str,
+}
+
 fn check(context: &Context<'_>, out: &mut Findings) {
-    let Some((oldest, parsed)) = context.min_vcpkg.zip(context.project.configuration()) else {
+    let (Some(oldest), Some(parsed)) = (context.min_vcpkg, context.project.configuration()) else {
         return;
     };
-    let embedding = context.project.embedding_key(parsed);
-    let key = |name: &str| {
-        context
-            .project
-            .object(parsed)
-            .and_then(|object| object.member(name))
-            .map(|member| &member.key)
-    };
+
+    for Novelty {
+        used,
+        what,
+        since,
+        instead,
+    } in novelties(context.project, parsed)
+    {
+        if let Some(text) = used
+            && since > oldest
+        {
+            let finding = Finding::new(
+                parsed.document.place(text.span),
+                format!("{what} needs vcpkg {since}, which is later than {oldest}"),
+                "an older vcpkg will reject or ignore it",
+                format!("{instead}, or raise `min-vcpkg`"),
+            );
+            out.push(finding.subject(&text.value));
+        }
+    }
+}
+
+fn novelties<'a>(project: &Project, parsed: &'a Parsed<Configuration>) -> [Novelty<'a>; 5] {
+    let embedding = project.embedding_key(parsed);
+    let key = |name: &str| Some(&project.object(parsed)?.member(name)?.key);
     let star = parsed
         .model
         .registries
         .iter()
         .flat_map(|registry| &registry.patterns)
         .find(|pattern| pattern.value.ends_with('*'));
-    let features = [
-        (
-            embedding.filter(|key| key.value == "configuration"),
-            "the key `configuration`",
-            "2025-10-10",
-            "write `vcpkg-configuration`",
-        ),
-        (
-            embedding.filter(|key| key.value != "configuration"),
-            "an embedded configuration",
-            "2021-11-15",
-            "move it into vcpkg-configuration.json",
-        ),
-        (
-            key("overlay-ports"),
-            "`overlay-ports` in the configuration",
-            "2022-11-10",
-            "pass `--overlay-ports` to vcpkg",
-        ),
-        (
-            key("overlay-triplets"),
-            "`overlay-triplets` in the configuration",
-            "2022-11-10",
-            "pass `--overlay-triplets` to vcpkg",
-        ),
-        (
-            star,
-            "`*` in `packages`",
-            "2022-12-14",
-            "list the names one by one",
-        ),
-    ];
-    for (used, what, since, instead) in features {
-        let Some(text) = used.filter(|_| since > oldest) else {
-            continue;
-        };
-        let finding = Finding::new(
-            parsed.document.place(text.span),
-            format!("{what} needs vcpkg {since}, which is later than {oldest}"),
-            "an older vcpkg will reject or ignore it",
-            format!("{instead}, or raise `min-vcpkg`"),
-        );
-        out.push(finding.subject(&text.value));
-    }
+
+    [
+        Novelty {
+            used: embedding.filter(|key| key.value == "configuration"),
+            what: "the key `configuration`",
+            since: "2025-10-10",
+            instead: "write `vcpkg-configuration`",
+        },
+        Novelty {
+            used: embedding.filter(|key| key.value != "configuration"),
+            what: "an embedded configuration",
+            since: "2021-11-15",
+            instead: "move it into vcpkg-configuration.json",
+        },
+        Novelty {
+            used: key("overlay-ports"),
+            what: "`overlay-ports` in the configuration",
+            since: "2022-11-10",
+            instead: "pass `--overlay-ports` to vcpkg",
+        },
+        Novelty {
+            used: key("overlay-triplets"),
+            what: "`overlay-triplets` in the configuration",
+            since: "2022-11-10",
+            instead: "pass `--overlay-triplets` to vcpkg",
+        },
+        Novelty {
+            used: star,
+            what: "`*` in `packages`",
+            since: "2022-12-14",
+            instead: "list the names one by one",
+        },
+    ]
 }

@@ -26,14 +26,14 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let project = context.project;
-    let Some(policy) = context.policy.filter(|_| {
-        project
-            .documents
-            .iter()
-            .all(|document| !document.is_partial || document.is_empty())
-    }) else {
+    let Some(policy) = context.policy else {
         return;
     };
+    let mut documents = project.documents.iter();
+    if documents.any(|document| document.is_partial && !document.is_empty()) {
+        return;
+    }
+
     let configuration = project.configuration();
     let Some(document) = configuration
         .map(|parsed| &parsed.document)
@@ -41,26 +41,27 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     else {
         return;
     };
+
     for violation in policy.violations(configuration.and_then(|parsed| project.object(parsed))) {
-        let finding = Finding::new(
-            violation
-                .span
-                .map_or_else(|| document.start(), |span| document.head(span)),
+        let place = match violation.span {
+            Some(span) => document.head(span),
+            None => document.start(),
+        };
+        let mut finding = Finding::new(
+            place,
             format!("policy violation: {}", violation.reason),
             "vcpkg accepts this, but the team's policy forbids it",
             violation
                 .description
                 .unwrap_or_else(|| "change it to what the policy schema allows".to_owned()),
         );
-        out.push(match &violation.value {
-            Some(value) => finding.subject(value),
-            None => Finding {
-                fingerprint_text: Some(inert::line(&format!(
-                    "against the policy: {}",
-                    violation.reason
-                ))),
-                ..finding
-            },
-        });
+
+        if let Some(value) = &violation.value {
+            finding = finding.subject(value);
+        } else {
+            let text = format!("against the policy: {}", violation.reason);
+            finding.fingerprint_text = Some(inert::line(&text));
+        }
+        out.push(finding);
     }
 }
