@@ -49,6 +49,13 @@ impl Place {
         }
     }
 
+    /// The start of a file whose text is not at hand.
+    pub fn of_file(path: &Path) -> Self {
+        Self::in_text(
+            &Arc::new(Source::new(path.to_owned(), Vec::new())),
+            Span::at(0),
+        )
+    }
     pub fn file(&self) -> &Path {
         &self.source.path
     }

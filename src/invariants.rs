@@ -29,14 +29,13 @@ fn assert_within(text: &str, span: Span) {
 
 fn assert_tree_within(text: &str, node: &Node) {
     assert_within(text, node.span);
-    node.members()
-        .iter()
-        .for_each(|member| assert_within(text, member.key.span));
-    node.members()
-        .iter()
-        .map(|member| &member.value)
-        .chain(node.items())
-        .for_each(|child| assert_tree_within(text, child));
+    for member in node.members() {
+        assert_within(text, member.key.span);
+        assert_tree_within(text, &member.value);
+    }
+    for item in node.items() {
+        assert_tree_within(text, item);
+    }
 }
 
 pub fn json(bytes: &[u8]) {
@@ -53,10 +52,9 @@ pub fn json(bytes: &[u8]) {
             syntax_error.kind
         );
         assert_within(text, syntax_error.span);
-        syntax_error
-            .repair
-            .iter()
-            .for_each(|edit| assert_within(text, edit.span));
+        for edit in &syntax_error.repair {
+            assert_within(text, edit.span);
+        }
         assert!(
             syntax_error
                 .repair
@@ -156,7 +154,10 @@ impl Files for OneDirectory {
     }
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
-        let files = self.files.iter().filter(|_| directory == self.directory);
+        if directory != self.directory {
+            return Ok(Vec::new());
+        }
+        let files = self.files.iter();
         Ok(files
             .map(|(name, _)| Entry {
                 name: name.clone(),
@@ -200,6 +201,7 @@ pub fn build_file(name: &str, bytes: &[u8]) {
             .chain(&build.overlay_ports)
             .chain(&build.overlay_triplets)
             .chain(&build.environment_ports)
+            .chain(&build.likely_triplets)
         {
             assert_within(&value.place.source.text, value.place.span);
             assert!(
@@ -260,9 +262,9 @@ mod tests {
         }
 
         #[test]
-        fn msbuild_values_have_a_place(values in prop::array::uniform2(made_of(&["--overlay-ports=", "--x-feature=", "$(A)", "$(ProjectDir)", "$(", ")", "&quot;", "\"", "%20", " ", "\\", "é", "<![CDATA[a]]>", "<!-- -->"]))) {
+        fn msbuild_values_have_a_place(condition in made_of(&["'", "$(A)", "$(", "(", ")", "==", "!=", "!", " and ", " or ", "Exists(", "é", "a"]), values in prop::array::uniform2(made_of(&["--overlay-ports=", "--x-feature=", "$(A)", "$(ProjectDir)", "$(", ")", "&quot;", "\"", "%20", " ", "\\", "é", "<![CDATA[a]]>", "<!-- -->"]))) {
             let [a, options] = values;
-            let properties = format!("<A>{a}</A><VcpkgTriplet>$(A)</VcpkgTriplet><VcpkgAdditionalInstallOptions>{options}</VcpkgAdditionalInstallOptions>");
+            let properties = format!("<VcpkgEnableManifest>true</VcpkgEnableManifest><A Condition=\"{condition}\">{a}</A><VcpkgTriplet>$(A)</VcpkgTriplet><VcpkgAdditionalInstallOptions>{options}</VcpkgAdditionalInstallOptions>");
             super::build_file("app.vcxproj", format!("<Project><PropertyGroup>{properties}</PropertyGroup><Import Project='app.vcxproj'/></Project>").as_bytes());
         }
 

@@ -4,7 +4,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A unit is about one byte that is read, compared or produced.
-const LIMIT: usize = 96 << 20;
+const LIMIT: usize = 512 << 20;
 /// What it costs to make or to copy one value, besides its text.
 pub const VALUE_COST: usize = 64;
 /// What it costs to look for one file.

@@ -1,5 +1,6 @@
 //! The CI files of a repository. They are searched for a few words, and not evaluated.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,11 +13,15 @@ use crate::source::{Source, Span};
 use crate::support::paths;
 
 const MOST_PINS: usize = 20;
+const MOST_TRIPLET_WORDS: usize = 500;
 const MOST_DIRECTORIES: usize = 200;
 
 pub struct CiFile {
     pub source: Arc<Source>,
     pub pins: Vec<WorkflowPin>,
+    /// The first place of each word that may be the name of a target triplet.
+    pub triplet_words: Vec<Span>,
+    pub allows_unsupported: bool,
 }
 
 /// The vcpkg commit that a GitHub workflow pins with `vcpkgGitCommitId`.
@@ -67,8 +72,12 @@ pub fn only_pin(files: &[Arc<CiFile>]) -> Option<&WorkflowPin> {
 impl CiFile {
     pub fn new(source: Source) -> Self {
         let source = Arc::new(source);
+        let allows_unsupported =
+            code_lines(&source.text).any(|line| line.text.contains("--allow-unsupported"));
         Self {
             pins: pins_in(&source),
+            triplet_words: triplet_words(&source.text),
+            allows_unsupported,
             source,
         }
     }
@@ -132,13 +141,13 @@ fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
 }
 
 #[derive(Clone, Copy)]
-struct YamlValue<'a> {
+struct Excerpt<'a> {
     text: &'a str,
     span: Span,
 }
 
 /// For `${{ env.NAME }}`, the value of that variable if the file sets it exactly once.
-fn follow_variable<'a>(text: &'a str, value: YamlValue<'a>) -> Option<YamlValue<'a>> {
+fn follow_variable<'a>(text: &'a str, value: Excerpt<'a>) -> Option<Excerpt<'a>> {
     let Some(expression) = value.text.strip_prefix("${{") else {
         return Some(value);
     };
@@ -150,7 +159,7 @@ fn follow_variable<'a>(text: &'a str, value: YamlValue<'a>) -> Option<YamlValue<
 }
 
 /// The values of the lines `key: value`, without quotes and comments.
-fn values_of<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = YamlValue<'a>> {
+fn values_of<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = Excerpt<'a>> {
     let mut line_end = 0;
     text.split_inclusive('\n').filter_map(move |line| {
         line_end += line.len();
@@ -161,9 +170,66 @@ fn values_of<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = YamlValue<
             .trim_start();
         let value = rest.split(" #").next()?.trim_end();
         let start = line_end - rest.len();
-        Some(YamlValue {
+        Some(Excerpt {
             text: value.trim_matches(['\'', '"']),
             span: Span::new(start, start + value.len()),
         })
     })
+}
+
+/// Each line without its comment.
+fn code_lines(text: &str) -> impl Iterator<Item = Excerpt<'_>> {
+    let mut line_end = 0;
+    text.split_inclusive('\n').map(move |line| {
+        let start = line_end;
+        line_end += line.len();
+
+        let is_comment = line.trim_start().starts_with('#') || line.trim_start().starts_with("//");
+        let code = if is_comment {
+            ""
+        } else {
+            line.split(" #").next().unwrap_or(line)
+        };
+        Excerpt {
+            text: code,
+            span: Span::new(start, start + code.len()),
+        }
+    })
+}
+
+fn triplet_words(text: &str) -> Vec<Span> {
+    let mut seen = HashSet::new();
+    let mut spans = Vec::new();
+
+    for line in code_lines(text).filter(|line| line.text.contains('-')) {
+        let mut is_for_host = false;
+        for (offset, word) in names::words(line.text) {
+            if word == "runs-on" || spans.len() == MOST_TRIPLET_WORDS {
+                break;
+            }
+            if is_host_key(word) {
+                is_for_host = true;
+            } else if looks_like_triplet(word)
+                && !std::mem::take(&mut is_for_host)
+                && seen.insert(word)
+            {
+                spans.push(Span::new(
+                    line.span.start + offset,
+                    line.span.start + offset + word.len(),
+                ));
+            }
+        }
+    }
+    spans
+}
+
+/// Such as `--host-triplet`, `VCPKG_HOST_TRIPLET` or `vcpkg_host`.
+fn is_host_key(word: &str) -> bool {
+    let word = word.to_ascii_lowercase();
+    word.ends_with("host") || (word.contains("host") && word.ends_with("triplet"))
+}
+
+/// Most words with a dash are keys and options. Whether a file defines the triplet is decided for each project.
+fn looks_like_triplet(word: &str) -> bool {
+    word.contains('-') && names::is_identifier(word)
 }

@@ -8,6 +8,25 @@ use std::sync::Arc;
 use super::mistake::BuildMistake;
 use super::value::{BuildValue, Certainty};
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Guess {
+    #[default]
+    UsualTriplets,
+    Windows,
+    /// The likely triplets are all that it can have.
+    Nothing,
+}
+
+/// Equal for builds that pass the same things.
+#[derive(PartialEq, Eq, Hash)]
+struct BuildKey {
+    values: [Vec<(String, Certainty)>; 8],
+    /// Only if an overlay is relative to it.
+    working_directory: Option<PathBuf>,
+    manifest_directories: Vec<PathBuf>,
+    guess: Guess,
+    flags: [bool; 3],
+}
 #[derive(Clone, Debug, Default)]
 pub struct Build {
     /// The presets or files that call vcpkg in this way.
@@ -18,9 +37,14 @@ pub struct Build {
     pub manifest_directories: Vec<PathBuf>,
     /// It may be for any project below the working directory.
     pub has_unknown_manifest: bool,
+    /// Set only if the files make it certain.
     pub triplet: Option<BuildValue>,
+    /// Those that it has under some condition, or on some machines.
+    pub likely_triplets: Vec<BuildValue>,
+    /// What to assume besides, if `triplet` is not set.
+    pub guess: Guess,
     pub host_triplet: Option<BuildValue>,
-    pub is_windows_only: bool,
+
     pub overlay_ports: Vec<BuildValue>,
     pub overlay_triplets: Vec<BuildValue>,
     /// These come after the configuration's.
@@ -53,38 +77,45 @@ impl Build {
         ]
     }
 
-    /// Equal for builds that pass the same things.
-    pub(super) fn key(&self) -> String {
-        let describe = |value: &BuildValue| format!("{:?}{:?}", value.text, value.certainty);
-        let lists = self
-            .overlay_lists()
-            .into_iter()
-            .chain([&self.features])
-            .map(|list| list.iter().map(describe).collect::<String>());
-        let triplets =
-            [&self.triplet, &self.host_triplet].map(|triplet| triplet.as_ref().map(describe));
-        let is_relative = |value: &BuildValue| !Path::new(&value.text).is_absolute();
-        let base = self
-            .overlay_lists()
-            .into_iter()
-            .flatten()
-            .any(is_relative)
-            .then_some(&self.working_directory);
-        let flags = (
-            self.no_default_features,
-            self.allows_unsupported,
-            self.has_unknown_manifest,
-        );
-        format!(
-            "{:?}",
-            (
-                lists.collect::<Vec<_>>(),
-                triplets,
-                base,
-                flags,
-                &self.manifest_directories
-            )
-        )
+    fn key(&self) -> BuildKey {
+        let lists = [
+            self.overlay_ports.as_slice(),
+            &self.overlay_triplets,
+            &self.environment_ports,
+            &self.environment_triplets,
+            &self.features,
+            &self.likely_triplets,
+            self.triplet.as_slice(),
+            self.host_triplet.as_slice(),
+        ];
+        let mut overlays = self.overlay_lists().into_iter().flatten();
+        let has_relative_overlay = overlays.any(|value| !Path::new(&value.text).is_absolute());
+
+        BuildKey {
+            values: lists.map(|list| {
+                list.iter()
+                    .map(|value| (value.text.clone(), value.certainty))
+                    .collect()
+            }),
+            working_directory: has_relative_overlay.then(|| self.working_directory.clone()),
+            manifest_directories: self.manifest_directories.clone(),
+            guess: self.guess,
+            flags: [
+                self.no_default_features,
+                self.allows_unsupported,
+                self.has_unknown_manifest,
+            ],
+        }
+    }
+
+    /// Takes the values that the triplet can have. One that cannot be evaluated is left to the guess.
+    pub(super) fn set_triplets(&mut self, mut values: Vec<BuildValue>) {
+        if matches!(values.as_slice(), [only] if only.is_certain()) {
+            self.triplet = values.pop();
+        } else {
+            values.retain(|value| value.certainty == Certainty::Possible);
+            self.likely_triplets = values;
+        }
     }
 
     /// For a build that may not apply at all, or of which we could read only a part.
@@ -95,11 +126,17 @@ impl Build {
             &mut self.environment_ports,
             &mut self.environment_triplets,
         ];
-        lists
-            .into_iter()
-            .flatten()
-            .for_each(|value| value.certainty = value.certainty.max(Certainty::Possible));
-        (self.triplet, self.host_triplet, self.features) = (None, None, Vec::new());
+        for overlay in lists.into_iter().flatten() {
+            overlay.certainty = overlay.certainty.max(Certainty::Possible);
+        }
+
+        if let Some(triplet) = self.triplet.take() {
+            self.likely_triplets
+                .push(triplet.at_most(Certainty::Possible));
+            self.guess = Guess::Nothing;
+        }
+        self.host_triplet = None;
+        self.features.clear();
     }
 
     pub(super) fn add_unreadable(&mut self, reason: BuildValue) {

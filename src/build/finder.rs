@@ -71,66 +71,108 @@ impl BuildFinder {
         )
     }
 
+    /// Visual Studio's older way to configure CMake. It names triplets as a CI file does.
+    pub fn cmake_settings(&self, project: &Path) -> Option<Arc<CiFile>> {
+        let path = project.join(
+            &self
+                .tree
+                .list(project)
+                .find_file("CMakeSettings.json")?
+                .name,
+        );
+        Some(Arc::new(CiFile::new(self.tree.source(&path).ok()?)))
+    }
     /// All those of the project's repository.
     pub fn ci_files(&self, project: &Path) -> Arc<[Arc<CiFile>]> {
         let top = self.top_of(project);
         self.ci_files
             .get(&top, || ci_files::read_all(&self.tree, &top).into())
     }
-    /// The sets that have a build for the project. They are in its directory, above it, or directly below it.
+    /// The sets that have a build for the project.
     pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
         let top = self.top_of(project);
-        let kinds = |directory: &Path| {
-            self.kinds
-                .get(directory, || Kinds::of(&self.tree.list(directory)))
-        };
-        let above: Vec<(&Path, Kinds)> = project
+        let above: Vec<&Path> = project
             .ancestors()
             .take_while(|above| above.starts_with(&top))
-            .map(|above| (above, kinds(above)))
             .collect();
-        let listing = self.tree.list(project);
-        let below: Vec<PathBuf> = listing
-            .directories()
-            .take(MOST_SUBDIRECTORIES)
-            .map(|name| project.join(name))
-            .filter(|directory| !self.tree.list(directory).has(MANIFEST))
-            .collect();
-        let below: Vec<(&Path, Kinds)> = below
-            .iter()
-            .map(|directory| (directory.as_path(), kinds(directory)))
-            .collect();
-        // Below a `CMakeLists.txt`, another one is usually a part of the same build.
-        let is_top_level = above.iter().all(|(_, kinds)| !kinds.has_cmake_lists);
-        let sources = above
-            .iter()
-            .filter(|(_, kinds)| kinds.has_presets || kinds.has_cmake_lists);
-        let sources = sources.chain(
-            below
-                .iter()
-                .filter(|(_, kinds)| kinds.has_presets || (kinds.has_cmake_lists && is_top_level)),
-        );
-        let mut sets: Vec<Arc<BuildSet>> = sources
-            .map(|(source, _)| {
-                self.cmake.get(*source, || {
-                    Arc::new(presets::read(&self.tree, source, &top))
-                })
-            })
-            .collect();
-        let solution = above
-            .iter()
-            .rfind(|(_, kinds)| kinds.has_msbuild)
-            .map(|(directory, _)| *directory);
-        if let Some(start) = solution.or(below
-            .iter()
-            .any(|(_, kinds)| kinds.has_msbuild)
-            .then_some(project))
-        {
+        let below = self.subdirectories(project);
+
+        let mut sets = Vec::new();
+        for source in self.cmake_sources(&above, &below) {
+            sets.push(
+                self.cmake
+                    .get(source, || Arc::new(presets::read(&self.tree, source, &top))),
+            );
+        }
+        if let Some(start) = self.msbuild_start(&above, below) {
             sets.push(self.msbuild.get(start, || {
                 Arc::new(msbuild::read(&self.tree, &self.paths, start, &top))
             }));
         }
+
         sets.retain(|set| set.builds.iter().any(|build| build.is_for(project)));
         sets
+    }
+
+    fn kinds(&self, directory: &Path) -> Kinds {
+        self.kinds
+            .get(directory, || Kinds::of(&self.tree.list(directory)))
+    }
+
+    /// Those that are not projects themselves.
+    fn subdirectories(&self, directory: &Path) -> Vec<PathBuf> {
+        let listing = self.tree.list(directory);
+        let paths = listing
+            .directories()
+            .take(MOST_SUBDIRECTORIES)
+            .map(|name| directory.join(name));
+        paths
+            .filter(|path| !self.tree.list(path).has(MANIFEST))
+            .collect()
+    }
+
+    /// CMake's source directory is the project's, one above it, or one directly below it.
+    fn cmake_sources<'p>(&self, above: &[&'p Path], below: &'p [PathBuf]) -> Vec<&'p Path> {
+        // Below a `CMakeLists.txt`, another one is usually a part of the same build.
+        let is_top_level = above
+            .iter()
+            .all(|directory| !self.kinds(directory).has_cmake_lists);
+
+        let mut sources = above.to_vec();
+        sources.retain(|directory| {
+            self.kinds(directory).has_presets || self.kinds(directory).has_cmake_lists
+        });
+        for directory in below {
+            let kinds = self.kinds(directory);
+            if kinds.has_presets || (kinds.has_cmake_lists && is_top_level) {
+                sources.push(directory);
+            }
+        }
+        sources
+    }
+
+    /// The directory below which Visual Studio projects are looked for, if there is a sign of any.
+    fn msbuild_start<'p>(&self, above: &[&'p Path], mut below: Vec<PathBuf>) -> Option<&'p Path> {
+        if let Some(highest) = above
+            .iter()
+            .rfind(|directory| self.kinds(directory).has_msbuild)
+        {
+            return Some(highest);
+        }
+
+        // A project that has a CMake build rarely has a solution further down, and its tree can be large.
+        let looks_deeper = above
+            .iter()
+            .all(|directory| !self.kinds(directory).has_cmake_lists);
+        for index in 0..MOST_SUBDIRECTORIES {
+            let directory = below.get(index)?.clone();
+            if self.kinds(&directory).has_msbuild {
+                return above.first().copied();
+            }
+            if looks_deeper && below.len() < MOST_SUBDIRECTORIES {
+                below.extend(self.subdirectories(&directory));
+            }
+        }
+        None
     }
 }

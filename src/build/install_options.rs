@@ -2,7 +2,7 @@
 
 use super::definition::Build;
 use super::mistake::{BuildMistake, MistakeKind};
-use super::value::{BuildValue, Certainty, UNKNOWN};
+use super::value::{BuildValue, Certainty, PROTECTED_SPACE, UNKNOWN};
 
 /// For a CMake list, in which each item is one argument of vcpkg.
 pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
@@ -37,51 +37,61 @@ fn joined_options(item: &BuildValue) -> Option<MistakeKind> {
     }
 }
 
+/// Each option is one argument of vcpkg.
 pub fn apply(build: &mut Build, options: &[BuildValue]) {
     let mut options = options.iter();
     while let Some(option) = options.next() {
-        let (name, attached) = option
-            .text
-            .split_once('=')
-            .map_or((option.text.as_str(), None), |(name, value)| {
-                (name, Some(value))
-            });
-        let mut value = || {
-            attached
-                .map(|value| option.part(value.trim_matches('"')))
-                .or_else(|| options.next().cloned())
-        };
-        match name
-            .strip_prefix("--")
-            .map(|name| name.trim_start_matches("x-"))
-        {
-            Some("overlay-ports") => build.overlay_ports.extend(value()),
-            Some("overlay-triplets") => build.overlay_triplets.extend(value()),
-            Some("feature") => build
-                .features
-                .extend(value().filter(BuildValue::is_certain)),
-            Some("host-triplet") => build.host_triplet = value().filter(BuildValue::is_certain),
-            Some("no-default-features") => build.no_default_features = true,
-            Some("allow-unsupported") => build.allows_unsupported = true,
+        if option.text.starts_with(UNKNOWN) {
             // It may expand to any option.
-            None if name.starts_with(UNKNOWN) => build
+            build
                 .overlay_ports
-                .push(option.clone().at_most(Certainty::Unknown)),
-            // The value of another option can follow it, and is not an option itself.
-            Some(name)
-                if attached.is_none()
-                    && (name.ends_with("-root")
-                        || name.ends_with("source")
-                        || name.ends_with("sources")) =>
-            {
-                drop(value())
-            }
-            _ => {}
+                .push(option.clone().at_most(Certainty::Unknown));
+            continue;
         }
+        let Some(text) = option.text.strip_prefix("--") else {
+            continue;
+        };
+
+        let (name, value) = match text.split_once('=') {
+            Some((name, value)) => (name, Some(option.part(value.trim_matches('"')))),
+            None if takes_value(text) => (text, options.next().cloned()),
+            None => (text, None),
+        };
+        apply_option(
+            build,
+            name.trim_start_matches("x-"),
+            value.filter(|value| !value.text.is_empty()),
+        );
     }
 }
 
-/// Splits a Windows command line at the spaces outside quotes, and undoes MSBuild's escape for a space.
+fn takes_value(name: &str) -> bool {
+    [
+        "-ports",
+        "-triplets",
+        "-triplet",
+        "feature",
+        "-root",
+        "source",
+        "sources",
+    ]
+    .iter()
+    .any(|ending| name.ends_with(ending))
+}
+
+fn apply_option(build: &mut Build, name: &str, value: Option<BuildValue>) {
+    match name {
+        "overlay-ports" => build.overlay_ports.extend(value),
+        "overlay-triplets" => build.overlay_triplets.extend(value),
+        "feature" => build.features.extend(value.filter(BuildValue::is_certain)),
+        "host-triplet" => build.host_triplet = value.filter(BuildValue::is_certain),
+        "no-default-features" => build.no_default_features = true,
+        "allow-unsupported" => build.allows_unsupported = true,
+        _ => {}
+    }
+}
+
+/// Splits a Windows command line at the spaces outside quotes.
 pub fn split(line: &BuildValue) -> Vec<BuildValue> {
     let mut is_quoted = false;
     let separates = |character: char| {
@@ -91,6 +101,6 @@ pub fn split(line: &BuildValue) -> Vec<BuildValue> {
     line.text
         .split(separates)
         .filter(|word| !word.is_empty())
-        .map(|word| line.part(&word.replace('"', "").replace("%20", " ")))
+        .map(|word| line.part(&word.replace('"', "").replace(PROTECTED_SPACE, " ")))
         .collect()
 }

@@ -9,15 +9,16 @@ mod finder;
 mod install_options;
 mod mistake;
 mod msbuild;
-mod msbuild_file;
 mod preset_files;
 mod preset_macros;
 mod preset_mistakes;
+mod preset_platform;
 mod preset_settings;
 mod presets;
+mod reach;
 mod value;
 
-pub use definition::{Build, BuildSet};
+pub use definition::{Build, BuildSet, Guess};
 pub use finder::BuildFinder;
 pub use mistake::{BuildMistake, MistakeKind};
 pub use preset_files::is_preset_document;

@@ -9,7 +9,6 @@ use super::value::BuildValue;
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
-use crate::source::{Source, Span};
 use crate::support::paths;
 
 pub const PRESET_FILES: [&str; 2] = ["CMakePresets.json", "CMakeUserPresets.json"];
@@ -30,57 +29,42 @@ pub struct Preset<'a> {
     pub document: &'a Arc<Document>,
     pub object: &'a Node,
     fields: HashMap<&'a str, &'a Node>,
-    /// Only those with `vcpkg` in their name, and the toolchain file.
+    /// Only those with `vcpkg` in their name, and those that choose the toolchain and the platform.
     pub cache: Vec<&'a Member>,
     pub environment: HashMap<&'a str, &'a Member>,
 }
 
 impl PresetFiles {
     pub fn load(tree: &FileTree, source_directory: &Path) -> Self {
-        let (mut files, listing) = (Self::default(), tree.list(source_directory));
+        let listing = tree.list(source_directory);
         let present = PRESET_FILES
             .iter()
             .rev()
             .filter_map(|name| listing.find_file(name));
-        let mut pending: Vec<(PathBuf, Option<Place>)> = present
-            .map(|entry| (source_directory.join(&entry.name), None))
+        let mut pending: Vec<PendingFile> = present
+            .map(|entry| PendingFile {
+                path: source_directory.join(&entry.name),
+                included_at: None,
+            })
             .collect();
-        // A file that is included twice is read once, so a cycle ends too.
-        while let Some((path, included_at)) = pending.pop() {
-            if !files.paths.insert(path.clone()) {
+
+        let mut files = Self::default();
+        while let Some(file) = pending.pop() {
+            // A file that is included twice is read once, so a cycle ends too.
+            if !files.paths.insert(file.path.clone()) {
                 continue;
             }
-            let start = || {
-                Place::in_text(
-                    &Arc::new(Source::new(path.clone(), Vec::new())),
-                    Span::at(0),
-                )
-            };
-            let document = (files.paths.len() <= MOST_FILES)
-                .then(|| tree.document(&path).ok())
-                .flatten();
-            match document {
-                Some(document)
-                    if !document.is_partial
-                        && document.root.as_ref().is_some_and(Node::is_object) =>
-                {
-                    pending.extend(includes(&document, source_directory).take(MOST_FILES));
+            match file.open(tree, files.paths.len()) {
+                Ok(document) => {
+                    pending.extend(includes(&document, source_directory));
                     files.documents.push(document);
                 }
-                Some(document) => files.give_up("it is not valid JSON", document.start()),
-                None if included_at.is_some() => files.give_up(
-                    "it includes a file that is not available",
-                    included_at.unwrap_or_else(start),
-                ),
-                None => files.give_up("it cannot be opened", start()),
+                Err(reason) => {
+                    files.unreadable.get_or_insert(reason);
+                }
             }
         }
         files
-    }
-
-    fn give_up(&mut self, reason: &str, place: Place) {
-        self.unreadable
-            .get_or_insert_with(|| BuildValue::unreadable(reason, place));
     }
 
     pub fn mention(&self, text: &str) -> bool {
@@ -106,34 +90,73 @@ impl PresetFiles {
     }
 }
 
-fn includes<'a>(
-    document: &'a Document,
-    source_directory: &'a Path,
-) -> impl Iterator<Item = (PathBuf, Option<Place>)> + 'a {
+struct PendingFile {
+    path: PathBuf,
+    included_at: Option<Place>,
+}
+
+impl PendingFile {
+    /// `number` counts the files so far.
+    fn open(self, tree: &FileTree, number: usize) -> Result<Arc<Document>, BuildValue> {
+        if number <= MOST_FILES
+            && let Ok(document) = tree.document(&self.path)
+        {
+            if document.is_partial || !document.root.as_ref().is_some_and(Node::is_object) {
+                return Err(BuildValue::unreadable(
+                    "it is not valid JSON",
+                    document.start(),
+                ));
+            }
+            return Ok(document);
+        }
+
+        Err(match self.included_at {
+            Some(place) => {
+                BuildValue::unreadable("it includes a file that is not available", place)
+            }
+            None => BuildValue::unreadable("it cannot be opened", Place::of_file(&self.path)),
+        })
+    }
+}
+
+/// The last one first.
+fn includes(document: &Document, source_directory: &Path) -> Vec<PendingFile> {
     let directory = paths::parent(&document.source.path);
-    let entries = document
-        .root
-        .iter()
-        .filter_map(|root| root.get("include"))
-        .flat_map(Node::items);
-    entries.rev().filter_map(move |entry| {
-        let macros = [
-            ("${sourceDir}", source_directory),
-            ("${sourceParentDir}", paths::parent(source_directory)),
-            ("${fileDir}", directory),
-        ];
-        let written = entry
+    let macros = [
+        ("${sourceDir}", source_directory),
+        ("${sourceParentDir}", paths::parent(source_directory)),
+        ("${fileDir}", directory),
+    ];
+    let Some(list) = document.root.as_ref().and_then(|root| root.get("include")) else {
+        return Vec::new();
+    };
+
+    let mut files = Vec::new();
+    for entry in list.items().iter().rev().take(MOST_FILES) {
+        let Some(written) = entry
             .as_str()
-            .filter(|written| !paths::is_network_share(written))?;
-        let start = macros
+            .filter(|written| !paths::is_network_share(written))
+        else {
+            continue;
+        };
+        let written = written.replace('\\', "/");
+        let after_macro = |(name, base): (&str, &Path)| {
+            Some(paths::join(
+                base,
+                format!("./{}", written.strip_prefix(name)?),
+            ))
+        };
+
+        let path = macros
             .into_iter()
-            .find_map(|(name, base)| Some((base, format!("./{}", written.strip_prefix(name)?))));
-        let (base, rest) = start.unwrap_or((directory, written.to_owned()));
-        Some((
-            paths::join(base, rest.replace('\\', "/")),
-            Some(document.place(entry.span)),
-        ))
-    })
+            .find_map(after_macro)
+            .unwrap_or_else(|| paths::join(directory, &written));
+        files.push(PendingFile {
+            path,
+            included_at: Some(document.place(entry.span)),
+        });
+    }
+    files
 }
 
 impl<'a> Preset<'a> {
@@ -141,12 +164,14 @@ impl<'a> Preset<'a> {
         let members = |key: &str| object.get(key).into_iter().flat_map(Node::members);
         let is_relevant = |member: &&Member| {
             let name = &member.key.value;
-            name == "CMAKE_TOOLCHAIN_FILE"
-                || ["vcpkg", "vckpg", "vpckg"].iter().any(|word| {
-                    name.as_bytes()
-                        .windows(5)
-                        .any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
-                })
+            matches!(
+                name.as_str(),
+                "CMAKE_TOOLCHAIN_FILE" | "CMAKE_SYSTEM_NAME" | "CMAKE_OSX_ARCHITECTURES"
+            ) || ["vcpkg", "vckpg", "vpckg"].iter().any(|word| {
+                name.as_bytes()
+                    .windows(5)
+                    .any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
+            })
         };
         Some(Self {
             name: object.get("name")?.as_str()?,

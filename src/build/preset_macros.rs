@@ -33,6 +33,13 @@ impl<'p, 'a> Macros<'p, 'a> {
             .iter()
             .find_map(|preset| Some((*preset, preset.field(key)?)))
     }
+    /// Only for the variables that `Preset` keeps.
+    pub fn cache_variable(&self, name: &str) -> Option<&'a Node> {
+        let mut members = self.lineage.iter().flat_map(|preset| &preset.cache);
+        members
+            .find(|member| member.key.value == name)
+            .map(|member| &member.value)
+    }
     pub fn environment(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
         self.lineage
             .iter()
@@ -45,7 +52,9 @@ impl<'p, 'a> Macros<'p, 'a> {
         owner: &Preset<'_>,
         references_left: &Cell<usize>,
     ) -> String {
-        let (mut expanded, mut rest) = (String::new(), text);
+        let mut expanded = String::new();
+        let mut rest = text;
+
         while let Some(start) = rest.find('$') {
             self.budget
                 .spend(rest.len() + self.lineage.len() * VALUE_COST);
@@ -56,25 +65,18 @@ impl<'p, 'a> Macros<'p, 'a> {
                 return unknown("…");
             }
             references_left.set(references_left.get() - 1);
+
             expanded.push_str(&rest[..start]);
-            let parts = rest[start + 1..]
-                .split_once('{')
-                .and_then(|(namespace, inner)| Some((namespace, inner.split_once('}')?)));
-            match parts
-                .filter(|(namespace, _)| matches!(*namespace, "" | "env" | "penv" | "vendor"))
-            {
-                Some((namespace, (name, after))) => {
-                    let value = self.value_of(namespace, name, owner, references_left);
-                    expanded.push_str(
-                        &value.unwrap_or_else(|| unknown(&rest[start..rest.len() - after.len()])),
-                    );
-                    rest = after;
-                }
-                None => {
-                    expanded.push('$');
-                    rest = &rest[start + 1..];
-                }
-            }
+            rest = &rest[start..];
+            let Some(reference) = Reference::at_start_of(rest) else {
+                expanded.push('$');
+                rest = &rest[1..];
+                continue;
+            };
+
+            let value = self.value_of(reference.namespace, reference.name, owner, references_left);
+            expanded.push_str(&value.unwrap_or_else(|| unknown(reference.written)));
+            rest = &rest[reference.written.len()..];
         }
 
         self.budget.spend(expanded.len() + rest.len());
@@ -122,6 +124,26 @@ impl<'p, 'a> Macros<'p, 'a> {
                 self.expand_within(value.as_str()?, owner, references_left)
             }
             _ => return None,
+        })
+    }
+}
+
+/// Such as `$env{HOME}`.
+struct Reference<'t> {
+    namespace: &'t str,
+    name: &'t str,
+    written: &'t str,
+}
+
+impl<'t> Reference<'t> {
+    fn at_start_of(text: &'t str) -> Option<Self> {
+        let (namespace, inner) = text.strip_prefix('$')?.split_once('{')?;
+        let (name, after) = inner.split_once('}')?;
+        let is_macro = matches!(namespace, "" | "env" | "penv" | "vendor");
+        is_macro.then(|| Self {
+            namespace,
+            name,
+            written: &text[..text.len() - after.len()],
         })
     }
 }

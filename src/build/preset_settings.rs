@@ -7,6 +7,7 @@ use super::cmake::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN,
 use super::definition::Build;
 use super::preset_files::Preset;
 use super::preset_macros::Macros;
+use super::preset_platform;
 use super::value::{BuildValue, is_false};
 use crate::finding::Place;
 use crate::json::{Document, Node, Value};
@@ -43,6 +44,7 @@ impl<'a> Setting<'a> {
 pub struct PresetSettings<'a> {
     cache: BTreeMap<&'a str, Setting<'a>>,
     environment: BTreeMap<&'a str, Setting<'a>>,
+    pub derived_triplet: Option<BuildValue>,
 }
 
 /// A project's own option, such as `MYAPP_USE_VCPKG`.
@@ -61,7 +63,10 @@ fn is_followed(name: &str) -> bool {
 
 impl<'a> PresetSettings<'a> {
     pub fn of(macros: &Macros<'_, 'a>) -> Self {
-        let mut settings = Self::default();
+        let mut settings = Self {
+            derived_triplet: preset_platform::derived_triplet(macros),
+            ..Self::default()
+        };
 
         // A null hides the values of later ancestors.
         let mut seen = HashSet::new();
@@ -102,13 +107,20 @@ impl<'a> PresetSettings<'a> {
     }
 
     /// Equal for presets that set the same values.
-    pub fn key(&self) -> [Vec<(&'a str, String)>; 2] {
-        [&self.cache, &self.environment].map(|settings| {
-            settings
-                .iter()
-                .map(|(name, setting)| (*name, setting.text.clone()))
-                .collect()
-        })
+    pub fn key(&self) -> Vec<String> {
+        let cache = self
+            .cache
+            .iter()
+            .map(|(name, setting)| format!("{name}={}", setting.text));
+        let environment = self
+            .environment
+            .iter()
+            .map(|(name, setting)| format!("ENV{{{name}}}={}", setting.text));
+        let triplet = self
+            .derived_triplet
+            .iter()
+            .map(|triplet| triplet.text.clone());
+        cache.chain(environment).chain(triplet).collect()
     }
 
     pub fn first_place(&self) -> Option<Place> {

@@ -9,6 +9,7 @@ use super::definition::{Build, BuildSet};
 use super::preset_files::{Preset, PresetFiles};
 use super::preset_macros::Macros;
 use super::preset_mistakes;
+use super::preset_platform;
 use super::preset_settings::PresetSettings;
 use super::value::BuildValue;
 use crate::files::file_tree::FileTree;
@@ -157,10 +158,12 @@ fn group<'a>(
 
 /// `None` if the presets turn vcpkg's install off.
 fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Option<Candidate> {
-    let reading = Reader::read(cmake, group.settings.cache_variables(), extent);
+    let cache = group.settings.cache_variables();
+    let reading = Reader::read(cmake, cache.clone(), extent);
     let mut build = reading.build?;
     build.names = group.names;
     group.settings.add_environment(&mut build);
+    preset_platform::narrow_to_preset(&mut build, &cache, group.settings.derived_triplet.clone());
 
     let mut unreadable = group.unreadable;
     if cmake.budget.is_exhausted() && unreadable.is_none() {

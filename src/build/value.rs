@@ -6,6 +6,8 @@ use crate::support::paths;
 
 /// Stands before a reference that could not be evaluated, while a text is being expanded. No real value contains it.
 pub const UNKNOWN: char = '\0';
+/// Stands for a space in the checkout's own path, which does not separate options.
+pub const PROTECTED_SPACE: &str = "\u{1}";
 /// No real value is longer, and references that double a text would otherwise use up all memory.
 pub const LONGEST_VALUE: usize = 16_384;
 pub const MOST_ITEMS: usize = 200;

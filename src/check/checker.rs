@@ -149,7 +149,9 @@ impl Checker {
         if project.manifest.is_none() || project.settings.ignores_builds {
             return Vec::new();
         }
-        self.finder.ci_files(&project.directory)
+        let mut files = self.finder.ci_files(&project.directory);
+        files.extend(self.loader.builds.cmake_settings(&project.directory));
+        files
     }
 
     pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {

@@ -2,6 +2,7 @@
 
 mod checker;
 mod collector;
+mod coverage;
 mod exceptions;
 mod options;
 mod placeholders;
@@ -11,6 +12,7 @@ mod report;
 mod run;
 
 pub use checker::Checker;
+pub use coverage::{Coverage, PlannedBuild};
 pub use options::{Options, Purpose};
 pub use project_report::{ProjectReport, RegistrySummary};
 

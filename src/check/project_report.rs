@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::collector::Collector;
+use super::coverage::Coverage;
 use super::exceptions::ExceptionUsage;
 use super::options::Purpose;
 use super::placeholders;
@@ -37,6 +38,8 @@ pub struct ProjectReport {
     /// The registries whose contents could not be seen.
     pub unverified: Vec<String>,
     pub has_vcpkg_root: bool,
+    /// `None` if it is not a project.
+    pub coverage: Option<Coverage>,
     /// The guessed triplets that some port does not support.
     pub unsupported_triplets: BTreeSet<String>,
     pub fail_on: FailOn,
@@ -86,6 +89,7 @@ impl ProjectReport {
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
             has_vcpkg_root: context.provider.root.directory.is_some(),
             undeclared_overlays: undeclared_overlay::port_overlays(context),
+            coverage: (!project.documents.is_empty()).then(|| Coverage::of(context)),
             is_project: !project.documents.is_empty(),
             port_directories: project.port_directories().cloned().collect(),
             ..Self::of_findings(target, collector, fail_on)
@@ -109,6 +113,7 @@ impl ProjectReport {
                 .or(usage.settings.fail_on)
                 .unwrap_or(FailOn::AtLeast(Severity::Error)),
             undeclared_overlays: Vec::new(),
+            coverage: None,
             is_project: false,
             registry: None,
             usage,

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::coverage::Coverage;
 use super::project_report::{ProjectReport, RegistrySummary};
 use crate::finding::{Failure, Finding, Severity};
 
@@ -10,6 +11,8 @@ pub struct Report {
     pub findings: Vec<Finding>,
     pub left_out: usize,
     pub projects: usize,
+    /// One for each project.
+    pub coverage: Vec<Coverage>,
     pub unverified: BTreeSet<String>,
     pub was_online: bool,
     /// Some project had a vcpkg root.
@@ -23,6 +26,8 @@ pub struct Report {
     pub registry: Option<Box<RegistrySummary>>,
     /// `check` was run in a registry.
     pub is_in_registry: bool,
+    /// `--verbose` was given.
+    pub lists_builds: bool,
 }
 
 impl Report {
@@ -42,6 +47,7 @@ impl Report {
             findings: Vec::new(),
             left_out: 0,
             projects: 0,
+            coverage: Vec::new(),
             unverified: BTreeSet::new(),
             was_online,
             has_vcpkg_root: false,
@@ -50,6 +56,7 @@ impl Report {
             fixed: 0,
             registry: None,
             is_in_registry: false,
+            lists_builds: false,
         };
         report
             .findings
@@ -61,6 +68,7 @@ impl Report {
                 .any(|finding| checked.fail_on.fails_on(finding.severity));
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
+            report.coverage.extend(checked.coverage);
             report.has_vcpkg_root |= checked.has_vcpkg_root;
             report.findings.extend(checked.findings);
             report.registry = report.registry.or(checked.registry);

@@ -110,6 +110,9 @@ pub struct Check {
     /// Warn about features that the vcpkg release of this date does not support
     #[arg(long, value_name = "DATE", value_parser = date)]
     pub min_vcpkg: Option<String>,
+    /// List every build and triplet that was planned
+    #[arg(long, short, conflicts_with = "quiet", help_heading = "Output")]
+    pub verbose: bool,
     #[command(flatten)]
     pub reporting: Reporting,
     #[command(flatten)]
@@ -175,7 +178,7 @@ pub struct Resolve {
     /// The project's directory [default: the nearest at or above the current one]
     #[arg(long, value_name = "DIR")]
     pub project: Option<PathBuf>,
-    /// Use the overlays, triplets and features of this CMake configure preset
+    /// Use the overlays, triplets and features of this build: a CMake configure preset, or `FILE.vcxproj CONFIGURATION|PLATFORM`
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
     /// Add the transitive dependencies, each with its features and dependency path

@@ -40,6 +40,7 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
         |checked| fixer.amend(checked),
     );
     report.fixed = fixer.count;
+    report.lists_builds = arguments.verbose;
     report.failures.append(&mut fixer.failures);
 
     report.is_in_registry = report.projects == 0
@@ -47,12 +48,11 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
             .iter()
             .any(|path| find_registry(&checker.tree, path).is_some());
     // With standard input, `--fix` is a filter.
-    let filtered = fixer
-        .buffers
-        .0
-        .values()
-        .next()
-        .filter(|_| arguments.reporting.fix);
+    let filtered = if arguments.reporting.fix {
+        fixer.buffers.0.values().next()
+    } else {
+        None
+    };
     let status = arguments
         .reporting
         .finish(&report, &fixer.changes, filtered, terminal);

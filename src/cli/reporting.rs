@@ -1,6 +1,7 @@
 //! Prints and writes the report of `check` or `check-registry`.
 
 use std::fs::{self, File};
+use std::io;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
@@ -10,6 +11,7 @@ use super::terminal::Terminal;
 use crate::check::Report;
 use crate::finding::{Failure, Fix, Safety};
 use crate::fix::FileChange;
+use crate::report::coverage;
 use crate::report::{self, Format, View, patch, summary};
 use crate::support::paths;
 
@@ -29,33 +31,35 @@ impl Reporting {
     ) -> Result<Status, Failure> {
         let draw = |view: &View, out: &mut dyn Write| report::write(self.format, report, view, out);
         let is_output_taken = self.diff || filtered.is_some();
-        match filtered {
-            _ if self.diff => terminal.print(|view, out| {
-                changes
-                    .iter()
-                    .try_for_each(|change| patch::write(change, view, out))
-            })?,
-            Some(text) => terminal.print(|_, out| out.write_all(text))?,
-            None => terminal.print(draw)?,
+        if self.diff {
+            terminal.print(|view, out| write_patches(changes, view, out))?;
+        } else if let Some(text) = filtered {
+            terminal.print(|_, out| out.write_all(text))?;
         }
         if is_output_taken {
             terminal.tell(draw);
+        } else {
+            terminal.print(draw)?;
         }
+
+        let has_subject = report.projects > 0 || report.registry.is_some();
         match self.format {
             _ if self.quiet => {}
             Format::Pretty if !is_output_taken => {
-                terminal.print(|_, out| summary::write(report, out))?
+                terminal.print(|view, out| write_summary(report, view, out))?
             }
             Format::Json | Format::Sarif | Format::Gitlab
-                if report.projects > 0 || report.registry.is_some() => {}
-            _ => terminal.tell(|_, out| summary::write(report, out)),
+                if has_subject && !report.lists_builds => {}
+            _ => terminal.tell(|view, out| write_summary(report, view, out)),
         }
-        let unwritten = self
-            .report
-            .iter()
-            .filter_map(|(format, file)| write_report(*format, file, report, terminal).err());
-        let failures: Vec<Failure> = report.failures.iter().cloned().chain(unwritten).collect();
-        failures.iter().for_each(|failure| terminal.fail(failure));
+
+        let mut failures = report.failures.clone();
+        for (format, file) in &self.report {
+            failures.extend(write_report(*format, file, report, terminal).err());
+        }
+        for failure in &failures {
+            terminal.fail(failure);
+        }
         Ok(Status::of(!failures.is_empty(), report.fails))
     }
 }
@@ -70,9 +74,9 @@ fn write_report(
         fs::create_dir_all(paths::parent(&terminal.current_directory.join(file)))?;
         let mut out = BufWriter::new(File::create(file)?);
         report::write(format, report, &terminal.view(false), &mut out)?;
-        (format == Format::Pretty)
-            .then(|| summary::write(report, &mut out))
-            .transpose()?;
+        if format == Format::Pretty {
+            write_summary(report, &terminal.view(false), &mut out)?;
+        }
         out.flush()
     };
     write().map_err(|error| {
@@ -81,4 +85,18 @@ fn write_report(
             file.display()
         ))
     })
+}
+
+fn write_patches(changes: &[FileChange], view: &View, out: &mut dyn Write) -> io::Result<()> {
+    for change in changes {
+        patch::write(change, view, out)?;
+    }
+    Ok(())
+}
+
+fn write_summary(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    if report.lists_builds {
+        coverage::write_every_build(report, view, out)?;
+    }
+    summary::write(report, out)
 }

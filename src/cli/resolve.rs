@@ -1,6 +1,6 @@
 //! `vcpkg-lint resolve`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,12 +11,16 @@ use crate::check::Checker;
 use crate::files::Disk;
 use crate::files::locate::Presence;
 use crate::finding::Failure;
+use crate::model::version::Version;
 use crate::project::file_names::is_project_file;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Pins, Project, ProjectBuild};
 use crate::report::resolutions::{self, Resolved};
 use crate::resolve::invocation::Invocation;
+use crate::resolve::invocation::{own_triplet, project_triplet};
 use crate::resolve::lookup::{self, Resolution};
+use crate::resolve::provider::PortProvider;
+use crate::resolve::router::Router;
 use crate::resolve::triplet;
 use crate::rules;
 use crate::support::paths;
@@ -24,9 +28,79 @@ use crate::support::prose::{list_up_to, quote};
 use crate::support::suggest;
 
 pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
-    let directory = &terminal.current_directory;
-    let mut options = arguments.sources.options(directory)?;
+    let checker = checker(arguments, &terminal.current_directory)?;
+    let loaded = load(&checker, arguments, &terminal.current_directory)?;
+    loaded.as_intended()?;
+    let project = loaded.as_vcpkg_reads();
+    let provider = checker.provider(project);
 
+    let invocation = match &arguments.preset {
+        Some(name) => Invocation::of_build(&provider, find_preset(project, name)?),
+        None => Invocation::plain(&provider),
+    };
+    let router = invocation.router();
+    let own_triplet = chosen_triplet(arguments, &provider, &invocation);
+    let triplet = own_triplet.clone().unwrap_or_else(machine_triplet);
+    let ports = lookup::resolve(
+        &provider,
+        invocation.request(&triplet),
+        &arguments.names,
+        arguments.all,
+    );
+
+    let unusable = unusable(project);
+    let unreadable_registries = unreadable_registries(&provider, &ports);
+    let lacks_something = ports
+        .iter()
+        .any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
+    let fails = lacks_something
+        || unusable.is_some()
+        || (arguments.all && !unreadable_registries.is_empty());
+
+    let mut notes = Vec::from_iter(unusable.map(str::to_owned));
+    notes.extend(fatal_error(&checker, project));
+    notes.extend(unreadable_registries);
+    notes.extend(hidden_overlays(router));
+
+    let files_of = |name| {
+        triplet::files_of(name, &router.overlays, provider.root.directory.as_deref()).collect()
+    };
+    // Programs rely on `null` for a triplet that only the settings name.
+    let is_from_settings =
+        arguments.sources.triplet.is_empty() && !project.settings.triplets.is_empty();
+    let shown_triplet = if is_from_settings {
+        None
+    } else {
+        own_triplet.as_deref()
+    };
+    let resolved = Resolved {
+        router,
+        build: invocation.build,
+        versions: arguments.versions.then(|| {
+            ports
+                .iter()
+                .filter_map(|port| published(&provider, port))
+                .collect()
+        }),
+        ports,
+        has_vcpkg_root: provider.root.directory.is_some(),
+        is_whole_plan: arguments.all,
+        triplet: shown_triplet.map(|name| (name, files_of(name))),
+        notes,
+    };
+    terminal.print(|view, out| match arguments.format {
+        ResolveFormat::Pretty => resolutions::pretty(&resolved, view, out),
+        ResolveFormat::Json => resolutions::json(&resolved, out),
+    })?;
+
+    match checker.take_failures().into_iter().next() {
+        Some(failure) => Err(failure),
+        None => Ok(Status::of(false, fails)),
+    }
+}
+
+fn checker(arguments: &Resolve, directory: &Path) -> Result<Checker, Failure> {
+    let mut options = arguments.sources.options(directory)?;
     options
         .overlays
         .flags
@@ -34,131 +108,91 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         .clone_from(&arguments.overlay_port_dirs);
     options.overlays.honors_port_dirs =
         arguments.draft_overlay_port_dirs || !arguments.overlay_port_dirs.is_empty();
-    let checker = Checker::new(
+    Ok(Checker::new(
         Arc::new(Disk),
         options,
         Some(arguments.sources.repositories(false)),
-    );
-    let loaded = load(&checker, arguments, directory)?;
-    loaded.as_intended()?;
-    let project = loaded.as_vcpkg_reads();
-    let provider = checker.provider(project);
+    ))
+}
 
-    let build = arguments
-        .preset
-        .as_ref()
-        .map(|name| find_preset(project, name))
-        .transpose()?;
-    let invocation = build.map_or_else(
-        || Invocation::plain(&provider),
-        |build| Invocation::of_build(&provider, build, &mut HashMap::new()),
-    );
-    let router = invocation.router();
-    let from_build = build
-        .and_then(|build| Some(&build.build.triplet.as_ref()?.text))
-        .filter(|_| provider.named_triplets().is_empty());
-    let named = arguments.sources.triplet.last().or(from_build);
-    let from_variable = || arguments::triplet(&std::env::var("VCPKG_DEFAULT_TRIPLET").ok()?).ok();
-    let triplet = named
-        .or(project.settings.triplets.first().map(|named| &named.name))
-        .cloned()
-        .or_else(from_variable)
-        .unwrap_or_else(triplet::native);
-    let ports = lookup::resolve(
-        &provider,
-        invocation.request(&triplet),
-        &arguments.names,
-        arguments.all,
-    );
-    let published = |port: &Resolution<'_>| {
-        Some((
-            port.name.clone(),
-            provider.published_versions(port.route.registry()?, &port.name)?,
-        ))
-    };
-    let versions = arguments
-        .versions
-        .then(|| ports.iter().filter_map(published).collect());
-    let unusable = unusable(project);
-    let lacks_something = ports
-        .iter()
-        .any(|port| !port.has_source() || (arguments.all && port.problem.is_some()));
+/// The flag's, or else the first one of the settings, the preset or the project's builds.
+fn chosen_triplet<'a>(
+    arguments: &Resolve,
+    provider: &PortProvider<'a>,
+    invocation: &Invocation<'_, 'a>,
+) -> Option<String> {
+    if let Some(flag) = arguments.sources.triplet.last() {
+        return Some(flag.clone());
+    }
+    match invocation.build {
+        Some(_) => own_triplet(std::slice::from_ref(invocation)),
+        None => project_triplet(provider),
+    }
+}
+
+/// The one that vcpkg would take on this machine.
+fn machine_triplet() -> String {
+    let variable = std::env::var("VCPKG_DEFAULT_TRIPLET").unwrap_or_default();
+    arguments::triplet(&variable).unwrap_or_else(|_| triplet::native())
+}
+
+fn published(
+    provider: &PortProvider<'_>,
+    port: &Resolution<'_>,
+) -> Option<(String, Vec<(Version, Option<String>)>)> {
+    let versions = provider.published_versions(port.route.registry()?, &port.name)?;
+    Some((port.name.clone(), versions))
+}
+
+fn unreadable_registries(provider: &PortProvider<'_>, ports: &[Resolution<'_>]) -> Vec<String> {
     let used: BTreeSet<usize> = ports
         .iter()
         .filter_map(|port| port.route.registry())
         .collect();
-    let faulty = used.into_iter().filter(|&index| {
+    let is_unreadable = |&index: &usize| {
         provider
             .snapshot(index)
             .is_some_and(|snapshot| snapshot.error.is_some())
-    });
-    let faults: Vec<String> = faulty
-        .map(|index| {
-            format!(
-                "vcpkg cannot read {} here. `vcpkg-lint check` says why.",
-                provider.router.registries[index].title()
-            )
-        })
-        .collect();
-    let hidden = router.overlays.iter().filter(|overlay| {
-        overlay.gives_ports()
-            && overlay.is_honored
-            && !matches!(
-                overlay.located.presence,
-                Presence::Directory | Presence::File | Presence::Missing(_)
-            )
-    });
-    let hidden = hidden.map(|overlay| {
+    };
+    let note = |index: usize| {
         format!(
-            "{} cannot be read here, and may supply any name. `vcpkg-lint check` says why.",
-            overlay.title()
+            "vcpkg cannot read {} here. `vcpkg-lint check` says why.",
+            provider.router.registries[index].title()
         )
-    });
+    };
+    used.into_iter().filter(is_unreadable).map(note).collect()
+}
 
+fn hidden_overlays(router: &Router<'_>) -> Vec<String> {
+    let mut notes = Vec::new();
+    for overlay in &router.overlays {
+        let is_visible = matches!(
+            overlay.located.presence,
+            Presence::Directory | Presence::File | Presence::Missing(_)
+        );
+        if overlay.gives_ports() && overlay.is_honored && !is_visible {
+            notes.push(format!(
+                "{} cannot be read here, and may supply any name. `vcpkg-lint check` says why.",
+                overlay.title()
+            ));
+        }
+    }
+    notes
+}
+
+/// An error that leaves every route as it is, but stops vcpkg all the same.
+fn fatal_error(checker: &Checker, project: &Project) -> Option<String> {
     let checked = checker
         .without_registries()
-        .check_project(project, &Pins::new());
-    let fatal = checked
-        .iter()
-        .flat_map(|checked| checked.errors())
-        .find(|finding| rules::find(finding.rule).is_some_and(|rule| rule.stops_before_resolving));
-    let fatal =
-        fatal.map(|finding| format!("vcpkg fails before it gets this far: {}.", finding.message));
-    let status = Status::of(
-        false,
-        lacks_something || unusable.is_some() || (arguments.all && !faults.is_empty()),
-    );
-    let resolved = Resolved {
-        router,
-        build: invocation.build,
-        ports,
-        versions,
-        has_vcpkg_root: provider.root.directory.is_some(),
-        is_whole_plan: arguments.all,
-        triplet: named.map(|name| {
-            (
-                name.as_str(),
-                triplet::files_of(name, &router.overlays, provider.root.directory.as_deref())
-                    .collect(),
-            )
-        }),
-        notes: unusable
-            .map(str::to_owned)
-            .into_iter()
-            .chain(fatal)
-            .chain(faults)
-            .chain(hidden)
-            .collect(),
-    };
-    terminal.print(|view, out| match arguments.format {
-        ResolveFormat::Pretty => resolutions::pretty(&resolved, view, out),
-        ResolveFormat::Json => resolutions::json(&resolved, out),
+        .check_project(project, &Pins::new())
+        .ok()?;
+    let fatal = checked.errors().find(|finding| {
+        rules::find(finding.rule).is_some_and(|rule| rule.stops_before_resolving)
     })?;
-    checker
-        .take_failures()
-        .into_iter()
-        .next()
-        .map_or(Ok(status), Err)
+    Some(format!(
+        "vcpkg fails before it gets this far: {}.",
+        fatal.message
+    ))
 }
 
 fn find_preset<'p>(project: &'p Project, name: &str) -> Result<&'p ProjectBuild, Failure> {

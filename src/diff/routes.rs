@@ -41,12 +41,12 @@ fn is_risk(class: &Class<'_>, from: Option<SourceId>, to: Option<SourceId>) -> b
 }
 
 fn title<'a>(router: &Router<'a>, route: Route<'a>) -> String {
-    match route.registry().filter(|_| is_default(route)) {
-        Some(index) => format!(
+    match route.registry() {
+        Some(index) if is_default(route) => format!(
             "the default registry ({})",
             quote(router.registries[index].location())
         ),
-        None => router.title(route),
+        _ => router.title(route),
     }
 }
 

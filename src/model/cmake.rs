@@ -90,23 +90,20 @@ impl<'a> Lexer<'a> {
                 character.is_ascii_alphanumeric() || character == '_'
             });
             let name = &rest[..rest.len() - after.len()];
-            match after
-                .trim_start_matches([' ', '\t'])
-                .strip_prefix('(')
-                .filter(|_| !name.is_empty())
+
+            if !name.is_empty()
+                && let Some(inside) = after.trim_start_matches([' ', '\t']).strip_prefix('(')
             {
-                Some(inside) => {
-                    let start = self.at;
-                    self.at = self.text.len() - inside.len();
-                    let arguments = self.arguments()?;
-                    return Some(Command {
-                        name: name.to_ascii_lowercase(),
-                        arguments,
-                        span: Span::new(start, self.at),
-                    });
-                }
-                None => self.at += name.len().max(rest.chars().next()?.len_utf8()),
+                let start = self.at;
+                self.at = self.text.len() - inside.len();
+                let arguments = self.arguments()?;
+                return Some(Command {
+                    name: name.to_ascii_lowercase(),
+                    arguments,
+                    span: Span::new(start, self.at),
+                });
             }
+            self.at += name.len().max(rest.chars().next()?.len_utf8());
         }
     }
 

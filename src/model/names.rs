@@ -94,10 +94,15 @@ pub fn has_placeholder(text: &str) -> bool {
     is_between('@') || is_between('$') || is_in_braces
 }
 
-/// The runs of letters, digits, dashes and underscores in a text, such as whole triplet names.
-pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|character: char| {
+/// The runs of letters, digits, dashes and underscores in a text, such as whole triplet names, each with its offset.
+pub fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_separator = |character: char| {
         !character.is_ascii_alphanumeric() && character != '-' && character != '_'
+    };
+    let mut end = 0;
+    text.split_inclusive(is_separator).map(move |piece| {
+        end += piece.len();
+        (end - piece.len(), piece.trim_end_matches(is_separator))
     })
 }
 

@@ -6,8 +6,11 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::view::View;
+use crate::check::{Coverage, PlannedBuild};
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
+use crate::resolve::attempts::SkippedTriplet;
+use crate::resolve::invocation::Basis;
 use crate::source::Unit;
 use crate::support::inert;
 
@@ -31,11 +34,11 @@ struct Inert<'a>(&'a mut dyn Write);
 
 impl Write for Inert<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match bytes.iter().any(|byte| matches!(byte, b'#' | 0x7f..)) {
-            true => self
-                .0
-                .write_all(inert::json(&String::from_utf8_lossy(bytes)).as_bytes())?,
-            false => self.0.write_all(bytes)?,
+        if bytes.iter().any(|byte| matches!(byte, b'#' | 0x7f..)) {
+            self.0
+                .write_all(inert::json(&String::from_utf8_lossy(bytes)).as_bytes())?;
+        } else {
+            self.0.write_all(bytes)?;
         }
         Ok(bytes.len())
     }
@@ -102,12 +105,41 @@ struct Summary<'a> {
 }
 
 #[derive(Serialize)]
-struct Output<'a, F> {
+struct Output<'a, F, P> {
     version: u32,
     findings: F,
+    projects: P,
     summary: Summary<'a>,
 }
 
+#[derive(Serialize)]
+struct Project<'a> {
+    path: String,
+    builds: Vec<Build<'a>>,
+    skipped: &'a [SkippedTriplet],
+}
+
+#[derive(Serialize)]
+struct Build<'a> {
+    names: &'a [String],
+    triplet: &'a str,
+    basis: Basis,
+    ports: usize,
+}
+
+fn project<'a>(coverage: &'a Coverage, view: &View) -> Project<'a> {
+    let build = |build: &'a PlannedBuild| Build {
+        names: &build.names,
+        triplet: &build.triplet,
+        basis: build.basis,
+        ports: build.ports,
+    };
+    Project {
+        path: view.file(&coverage.directory),
+        builds: coverage.builds.iter().map(build).collect(),
+        skipped: &coverage.skipped,
+    }
+}
 fn location<'a>(place: &'a Place, view: &View) -> Location<'a> {
     let (start, end) = place.bounds(Unit::Character);
     Location {
@@ -164,6 +196,12 @@ pub(super) fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Re
         &Output {
             version: 1,
             findings: Each::new(report.findings.iter().map(|finding| entry(finding, view))),
+            projects: Each::new(
+                report
+                    .coverage
+                    .iter()
+                    .map(|coverage| project(coverage, view)),
+            ),
             summary,
         },
         out,

@@ -1,6 +1,7 @@
 //! A file per output format. Text from a file arrives masked, and each format keeps it inert in its own way.
 
 pub mod changes;
+pub mod coverage;
 mod excerpt;
 pub mod failure;
 mod github;

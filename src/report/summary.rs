@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::coverage;
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
 use crate::support::inert;
@@ -11,37 +12,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if report.fixed > 0 {
         writeln!(out, "Fixed {}.", count(report.fixed, "finding"))?;
     }
-    let counts = [Severity::Error, Severity::Warning, Severity::Note]
-        .map(|severity| (report.count(severity), severity.to_string()));
-    let found: Vec<String> = counts
-        .iter()
-        .filter(|(number, _)| *number > 0)
-        .map(|(number, noun)| count(*number, noun))
-        .collect();
-    let found = if found.is_empty() {
-        "no findings".to_owned()
-    } else {
-        found.join(", ")
-    };
-    match (
-        &report.registry,
-        report.projects,
-        report.findings.is_empty(),
-    ) {
-        (Some(registry), ..) => writeln!(
-            out,
-            "Checked {} and {}: {found}.",
-            count(registry.ports, "port"),
-            count(registry.versions, "version")
-        )?,
-        (None, 0, true) if !report.failures.is_empty() => {}
-        (None, 0, true) if report.is_in_registry => writeln!(
-            out,
-            "No vcpkg project found. This is a registry: check it with `vcpkg-lint check-registry`."
-        )?,
-        (None, 0, true) => writeln!(out, "No vcpkg project found.")?,
-        (None, projects, _) => writeln!(out, "Checked {}: {found}.", count(projects, "project"))?,
-    }
+    write_verdict(report, out)?;
     if report.left_out > 0 {
         writeln!(
             out,
@@ -49,47 +20,106 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             count(report.left_out, "more finding")
         )?;
     }
-    let fixable = |safety: Safety| {
-        report
-            .findings
-            .iter()
-            .filter(|finding| finding.fix.as_ref().is_some_and(|fix| fix.safety == safety))
-            .count()
-    };
-    match (fixable(Safety::Safe), fixable(Safety::Unsafe)) {
-        (0, 0) => {}
-        (safe, 0) => writeln!(out, "{safe} can be fixed with `--fix`.")?,
-        (0, bold) => writeln!(
-            out,
-            "{bold} can be fixed with `--fix --unsafe-fixes`; preview with `--diff --unsafe-fixes`."
-        )?,
-        (safe, bold) => writeln!(
-            out,
-            "{safe} can be fixed with `--fix`, and {bold} more with `--unsafe-fixes`."
-        )?,
+    write_fixable(report, out)?;
+
+    match &report.registry {
+        Some(registry) => write_registry(registry, report, out),
+        None => write_unverified(report, out),
     }
+}
+
+fn write_verdict(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let found = found(report);
     if let Some(registry) = &report.registry {
-        return write_registry(registry, report, out);
+        return writeln!(
+            out,
+            "Checked {} and {}: {found}.",
+            count(registry.ports, "port"),
+            count(registry.versions, "version")
+        );
     }
-    if !report.unverified.is_empty() {
-        let remedy = match (report.was_online, report.unverified.contains("builtin")) {
-            (true, _) => {
-                "Verifying them requires a valid address and baseline, a checked-out submodule or, for \
-                 `builtin`, an up-to-date vcpkg root"
-            }
-            (false, true) if report.has_vcpkg_root => {
-                "The vcpkg root lacks what `builtin` needs: update it, or pass `--online`"
-            }
-            (false, true) => "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch registries",
-            (false, false) => "Pass `--online` to fetch remote registries",
+
+    let projects = count(report.projects, "project");
+    if report.projects > 0 {
+        let only_files = if coverage::is_anything_planned(report) {
+            ""
+        } else {
+            "only the files of "
         };
+        writeln!(out, "Checked {only_files}{projects}: {found}.")?;
+        coverage::write(report, out)
+    } else if !report.findings.is_empty() {
+        writeln!(out, "Checked {projects}: {found}.")
+    } else if !report.failures.is_empty() {
+        Ok(())
+    } else if report.is_in_registry {
         writeln!(
             out,
-            "Registry contents not verified: {}. {remedy}.",
-            list(&report.unverified, "and")
-        )?;
+            "No vcpkg project found. This is a registry: check it with `vcpkg-lint check-registry`."
+        )
+    } else {
+        writeln!(out, "No vcpkg project found.")
     }
-    Ok(())
+}
+
+/// Such as "1 error, 2 warnings".
+fn found(report: &Report) -> String {
+    let mut counts = Vec::new();
+    for severity in [Severity::Error, Severity::Warning, Severity::Note] {
+        let number = report.count(severity);
+        if number > 0 {
+            counts.push(count(number, &severity.to_string()));
+        }
+    }
+    if counts.is_empty() {
+        "no findings".to_owned()
+    } else {
+        counts.join(", ")
+    }
+}
+
+fn write_fixable(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let fixable = |safety: Safety| {
+        let fixes = report
+            .findings
+            .iter()
+            .filter_map(|finding| finding.fix.as_ref());
+        fixes.filter(|fix| fix.safety == safety).count()
+    };
+    match (fixable(Safety::Safe), fixable(Safety::Unsafe)) {
+        (0, 0) => Ok(()),
+        (safe, 0) => writeln!(out, "{safe} can be fixed with `--fix`."),
+        (0, others) => writeln!(
+            out,
+            "{others} can be fixed with `--fix --unsafe-fixes`; preview with `--diff --unsafe-fixes`."
+        ),
+        (safe, others) => writeln!(
+            out,
+            "{safe} can be fixed with `--fix`, and {others} more with `--unsafe-fixes`."
+        ),
+    }
+}
+
+fn write_unverified(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    if report.unverified.is_empty() {
+        return Ok(());
+    }
+
+    let remedy = if report.was_online {
+        "Verifying them requires a valid address and baseline, a checked-out submodule or, for `builtin`, an \
+         up-to-date vcpkg root"
+    } else if !report.unverified.contains("builtin") {
+        "Pass `--online` to fetch remote registries"
+    } else if report.has_vcpkg_root {
+        "The vcpkg root lacks what `builtin` needs: update it, or pass `--online`"
+    } else {
+        "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch registries"
+    };
+    writeln!(
+        out,
+        "Registry contents not verified: {}. {remedy}.",
+        list(&report.unverified, "and")
+    )
 }
 
 fn write_registry(
@@ -104,25 +134,23 @@ fn write_registry(
             count(registry.unverified_versions, "version")
         )?;
     }
-    if report.fails || report.count(Severity::Error) > 0 || !report.failures.is_empty() {
-        return Ok(());
-    }
     let Some(entry) = &registry.entry else {
         return Ok(());
     };
-    let member = |key: &str| {
-        Some(inert::line(&format!(
-            "  \"{key}\": {}",
-            entry.get(key)?.to_string().replace("\",\"", "\", \"")
-        )))
-    };
-    let members: Vec<String> = ["kind", "repository", "path", "baseline", "packages"]
-        .into_iter()
-        .filter_map(member)
-        .collect();
+    if report.fails || report.count(Severity::Error) > 0 || !report.failures.is_empty() {
+        return Ok(());
+    }
+
+    let mut members = Vec::new();
+    for key in ["kind", "repository", "path", "baseline", "packages"] {
+        if let Some(value) = entry.get(key) {
+            let value = value.to_string().replace("\",\"", "\", \"");
+            members.push(inert::line(&format!("  \"{key}\": {value}")));
+        }
+    }
     writeln!(
         out,
-        "\nTo use this registry, a project adds this to `registries` in its configuration:\n{{\n{}\n}}",
-        members.join(",\n")
-    )
+        "\nTo use this registry, a project adds this to `registries` in its configuration:"
+    )?;
+    writeln!(out, "{{\n{}\n}}", members.join(",\n"))
 }

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::invocation::Invocation;
-use super::plan::{InstallPlan, InstallRequest, PlanError, Scope};
+use super::attempts::{Attempt, Attempts, SkippedTriplet, certain_errors, plan_each};
+use super::invocation::{Basis, BuildTriplet, Invocation};
+use super::plan::{ErrorKey, InstallPlan, InstallRequest, PlanError, Scope};
 use super::provider::PortProvider;
 use super::triplet::USUAL_TRIPLETS;
 use super::walk::plan;
@@ -21,18 +22,33 @@ pub enum Condition {
     WithBaseline,
 }
 
+/// One build on one triplet, as a report lists it.
+pub struct CheckedBuild {
+    pub names: Vec<String>,
+    pub triplet: BuildTriplet,
+    /// Those whose manifests were read.
+    pub ports: usize,
+}
+
 #[derive(Default)]
 pub struct Installs<'a> {
     /// Those without optional features first.
     pub plans: Vec<InstallPlan<'a>>,
     /// Each once, and none that something we cannot see might remove.
     pub errors: Vec<(PlanError<'a>, Condition)>,
+    pub checked: Vec<CheckedBuild>,
+    pub skipped: BTreeSet<SkippedTriplet>,
     /// The guessed triplets that some port does not support. They cause no error.
     pub unsupported_triplets: BTreeSet<String>,
+    /// For the errors that only likely triplets have, those triplets.
+    likely_only: HashMap<ErrorKey, Vec<BuildTriplet>>,
 }
 
-/// A plan, with the triplets that it stands for.
-type Planned<'a> = (Vec<&'a str>, InstallPlan<'a>);
+/// One cause, and the attempts that it stops.
+struct Cause<'t, 'i, 'a> {
+    error: &'t PlanError<'a>,
+    attempts: Vec<&'t Attempt<'i, 'a>>,
+}
 
 impl<'a> Installs<'a> {
     pub fn new(provider: &PortProvider<'a>) -> Self {
@@ -46,23 +62,20 @@ impl<'a> Installs<'a> {
         else {
             return installs;
         };
-        let mut invocations = Invocation::all(provider);
-        let plans: Vec<Vec<Planned<'a>>> = invocations
-            .iter_mut()
-            .map(|invocation| {
-                plan_invocation(provider, invocation, &mut installs.unsupported_triplets)
-            })
-            .collect();
-        installs.add_failures(&invocations, &plans);
-        installs
-            .plans
-            .extend(plans.into_iter().flatten().map(|(_, plan)| plan));
+
+        let invocations = Invocation::all(provider);
+        let mut attempts = Attempts::of(provider, &invocations);
+        installs.add_failures(provider, &attempts);
+        installs.add_coverage(&attempts);
+        installs.plans.append(&mut attempts.plans);
+
         if !manifest.features.is_empty() {
-            installs.add_optional_features(provider, &invocations);
+            installs.add_optional_features(provider, &attempts.list);
         }
         if provider.named_triplets().is_empty() {
             installs.add_other_platforms(provider, manifest);
         }
+
         let mut seen = HashSet::new();
         installs
             .errors
@@ -70,129 +83,115 @@ impl<'a> Installs<'a> {
         installs
     }
 
-    fn add_failures(&mut self, invocations: &[Invocation<'_, 'a>], plans: &[Vec<Planned<'a>>]) {
-        // For each cause, the plans that have it, by their invocation and position.
-        let mut failing: HashMap<(String, String), BTreeSet<(usize, usize)>> = HashMap::new();
-        let mut errors = Vec::new();
-        for (index, plans) in plans
+    /// The triplets on which an error happens, if all of them are only likely.
+    pub fn likely_triplets_of(&self, error: &PlanError<'_>) -> &[BuildTriplet] {
+        self.likely_only
+            .get(&error.key())
+            .map_or(&[], Vec::as_slice)
+    }
+
+    /// The registries that left a question open, by their index.
+    pub fn unverified(&self) -> BTreeSet<usize> {
+        self.plans
             .iter()
-            .enumerate()
-            .filter(|(index, _)| invocations[*index].router().is_certain())
+            .flat_map(|plan| plan.unverified.iter().copied())
+            .collect()
+    }
+
+    /// Adds each cause of failure once, with the condition under which it happens.
+    fn add_failures(&mut self, provider: &PortProvider<'a>, attempts: &Attempts<'_, 'a>) {
+        let mut on_usual_triplets = None;
+
+        for Cause {
+            error,
+            attempts: failing,
+        } in causes(attempts)
         {
-            for (position, (_, plan)) in plans.iter().enumerate() {
-                for error in certain_errors(plan) {
-                    let places = failing.entry(error.key()).or_default();
-                    errors.extend(places.is_empty().then_some(error));
-                    places.insert((index, position));
-                }
+            let is_only_likely = failing
+                .iter()
+                .all(|attempt| attempt.triplet.basis == Basis::Likely);
+            let mut always_fails = failing.len() == attempts.list.len();
+            // Likely triplets give an error only if the triplet makes no difference.
+            if always_fails && is_only_likely {
+                let usual = on_usual_triplets.get_or_insert_with(|| {
+                    errors_on_usual_triplets(provider, failing[0].invocation)
+                });
+                always_fails = usual.contains(&error.key());
             }
-        }
-        let total: usize = plans.iter().map(Vec::len).sum();
-        for error in errors {
-            let places = &failing[&error.key()];
-            let triplets = |&(index, position): &(usize, usize)| {
-                plans[index][position]
-                    .0
-                    .iter()
-                    .map(|triplet| (*triplet).to_owned())
-            };
-            let names = |place @ &(index, _): &(usize, usize)| -> Vec<String> {
-                let Some(build) = invocations[index].build else {
-                    return triplets(place).collect();
-                };
-                let fails_everywhere =
-                    places.range((index, 0)..(index + 1, 0)).count() == plans[index].len();
-                let suffix = if fails_everywhere {
-                    String::new()
-                } else {
-                    format!(" on {}", triplets(place).collect::<Vec<_>>().join(", "))
-                };
-                build
-                    .names
-                    .iter()
-                    .map(|name| format!("{name}{suffix}"))
-                    .collect()
-            };
-            let mut seen = HashSet::new();
-            let condition = match invocations.len() {
-                _ if places.len() == total => Condition::Always,
-                1 => Condition::Triplets(places.iter().flat_map(triplets).collect()),
-                _ => Condition::Builds(
-                    places
+
+            if always_fails {
+                self.errors.push((error.clone(), Condition::Always));
+                continue;
+            }
+            if is_only_likely {
+                self.likely_only.insert(
+                    error.key(),
+                    failing
                         .iter()
-                        .flat_map(names)
-                        .filter(|name| seen.insert(name.clone()))
+                        .map(|attempt| attempt.triplet.clone())
                         .collect(),
-                ),
-            };
-            self.errors.push((error.clone(), condition));
+                );
+            }
+            self.errors
+                .push((error.clone(), condition_of(&failing, &attempts.list)));
         }
     }
 
-    /// Any build's overlay may be there for a feature, so these plans have all overlays.
-    fn add_optional_features(
-        &mut self,
-        provider: &PortProvider<'a>,
-        invocations: &[Invocation<'_, 'a>],
-    ) {
-        let (mut seen, mut plans) = (HashSet::new(), Vec::new());
-        for invocation in invocations {
-            let request = InstallRequest {
-                router: &provider.router,
-                scope: Scope::AllFeatures,
-                ..invocation.request("")
-            };
-            let triplets: Vec<&str> = invocation
-                .triplets
+    fn add_coverage(&mut self, attempts: &Attempts<'_, 'a>) {
+        for attempt in &attempts.list {
+            let ports = attempts.plans[attempt.plan]
+                .ports
                 .iter()
-                .copied()
-                .filter(|triplet| seen.insert((*triplet, request.host_triplet)))
-                .collect();
-            plans.extend(
-                plan_each(provider, request, &triplets)
-                    .into_iter()
-                    .map(|(_, plan)| plan),
-            );
+                .filter(|port| port.release.is_some())
+                .count();
+            self.checked.push(CheckedBuild {
+                names: attempt.invocation.names().to_vec(),
+                triplet: attempt.triplet.clone(),
+                ports,
+            });
         }
-        let builds = invocations.iter().filter_map(|invocation| invocation.build);
-        let used: HashSet<&String> = builds
-            .flat_map(|build| &build.features)
-            .map(|feature| &feature.text)
-            .collect();
-        let unsupported = |plan: &InstallPlan<'_>| -> HashSet<Option<String>> {
-            plan.errors
+
+        // What one build cannot use, another may.
+        let is_planned = |name: &str| {
+            attempts
+                .list
                 .iter()
-                .filter(|error| error.is_unsupported())
-                .map(|error| error.path.feature.clone())
-                .collect()
+                .any(|attempt| attempt.triplet.name == name)
         };
-        let unsupported: Vec<_> = plans.iter().map(unsupported).collect();
-        // An optional feature is often meant for some platforms, so `supports` counts only if it rules out all named
-        // ones.
-        let is_reported = |error: &&PlanError<'a>, ruled_out: &HashSet<Option<String>>| {
-            let feature = &error.path.feature;
-            let works_elsewhere = ruled_out.contains(feature)
-                && !unsupported.iter().all(|other| other.contains(feature));
-            let is_used = feature
-                .as_ref()
-                .is_some_and(|feature| used.contains(feature));
-            !is_used
-                && !works_elsewhere
-                && !(error.is_unsupported()
-                    && (provider.named_triplets().is_empty() || feature.is_none()))
-        };
-        for (plan, ruled_out) in plans
+        self.skipped = attempts
+            .skipped
             .iter()
-            .zip(&unsupported)
-            .filter(|_| provider.router.is_certain())
-        {
-            let errors = certain_errors(plan).filter(|error| is_reported(error, ruled_out));
-            self.errors.extend(errors.map(|error| {
-                (
-                    error.clone(),
-                    Condition::Feature(error.path.feature.clone()),
-                )
-            }));
+            .filter(|skipped| !is_planned(&skipped.triplet))
+            .cloned()
+            .collect();
+        self.unsupported_triplets = attempts.unsupported_guesses.iter().cloned().collect();
+    }
+
+    fn add_optional_features(&mut self, provider: &PortProvider<'a>, attempts: &[Attempt<'_, 'a>]) {
+        let plans = plans_with_all_features(provider, attempts);
+        if provider.router.is_certain() {
+            let builds = attempts
+                .iter()
+                .filter_map(|attempt| attempt.invocation.build);
+            let used: HashSet<&String> = builds
+                .flat_map(|build| &build.features)
+                .map(|feature| &feature.text)
+                .collect();
+
+            for error in feature_errors(&plans, !provider.named_triplets().is_empty()) {
+                // The build that turns the feature on has reported it.
+                if !error
+                    .path
+                    .feature
+                    .as_ref()
+                    .is_some_and(|feature| used.contains(feature))
+                {
+                    self.errors.push((
+                        error.clone(),
+                        Condition::Feature(error.path.feature.clone()),
+                    ));
+                }
+            }
         }
         self.plans.extend(plans);
     }
@@ -215,6 +214,7 @@ impl<'a> Installs<'a> {
             .every_dependency()
             .filter(|dependency| !seen.contains(&dependency.name.value))
             .collect();
+
         let mut plan = plan(
             provider,
             provider.request(USUAL_TRIPLETS[0], Scope::Only(&rest)),
@@ -223,99 +223,175 @@ impl<'a> Installs<'a> {
             .retain(|error| error.path.chain.is_empty() && !error.is_unsupported());
         plan.ports.retain(|port| port.path.chain.is_empty());
         plan.fallbacks.clear();
-        let errors = certain_errors(&plan).filter(|_| provider.router.is_certain());
-        self.errors
-            .extend(errors.map(|error| (error.clone(), Condition::OtherPlatform)));
+
+        if provider.router.is_certain() {
+            self.errors.extend(
+                certain_errors(&plan)
+                    .into_iter()
+                    .map(|error| (error.clone(), Condition::OtherPlatform)),
+            );
+        }
         self.plans.push(plan);
     }
+}
 
-    /// The registries that left a question open, by their index.
-    pub fn unverified(&self) -> BTreeSet<usize> {
-        self.plans
+/// In the order in which they first happen.
+fn causes<'t, 'i, 'a>(attempts: &'t Attempts<'i, 'a>) -> Vec<Cause<'t, 'i, 'a>> {
+    let mut causes: Vec<Cause<'t, 'i, 'a>> = Vec::new();
+    let mut positions: HashMap<ErrorKey, usize> = HashMap::new();
+
+    for attempt in &attempts.list {
+        for error in attempts.errors_of(attempt) {
+            let position = *positions.entry(error.key()).or_insert(causes.len());
+            if position == causes.len() {
+                causes.push(Cause {
+                    error,
+                    attempts: Vec::new(),
+                });
+            }
+
+            // One plan can reach one cause on several paths.
+            let failing = &mut causes[position].attempts;
+            if !failing
+                .last()
+                .is_some_and(|last| std::ptr::eq(*last, attempt))
+            {
+                failing.push(attempt);
+            }
+        }
+    }
+    causes
+}
+
+/// The errors that an invocation has on each of the usual triplets. `supports` does not count on a guess.
+fn errors_on_usual_triplets<'a>(
+    provider: &PortProvider<'a>,
+    invocation: &Invocation<'_, 'a>,
+) -> HashSet<ErrorKey> {
+    let errors_on = |triplet: &str| -> HashSet<ErrorKey> {
+        let plan = plan(provider, invocation.request(triplet));
+        plan.errors
             .iter()
-            .flat_map(|plan| plan.unverified.iter().copied())
+            .filter(|error| !error.is_unsupported())
+            .map(PlanError::key)
             .collect()
-    }
-}
-
-/// An overlay that the build may not pass at all must not cause a finding.
-fn certain_errors<'p, 'a>(plan: &'p InstallPlan<'a>) -> impl Iterator<Item = &'p PlanError<'a>> {
-    let possible: HashSet<&String> = plan
-        .ports
-        .iter()
-        .filter(|port| port.route.is_only_possible())
-        .map(|port| &port.name)
-        .collect();
-    plan.errors.iter().filter(move |error| {
-        !error.path.is_guess
-            && !error.route.is_only_possible()
-            && !error.path.chain.iter().any(|port| possible.contains(port))
-    })
-}
-
-/// A plan that does not depend on the platform stands for all triplets.
-fn plan_each<'a>(
-    provider: &PortProvider<'a>,
-    request: InstallRequest<'_, 'a>,
-    triplets: &[&'a str],
-) -> Vec<Planned<'a>> {
-    let mut plans: Vec<Planned<'a>> = Vec::new();
-    for &triplet in triplets {
-        match plans
-            .first_mut()
-            .filter(|(_, first)| !first.depends_on_platform)
-        {
-            Some((same, _)) => same.push(triplet),
-            None => plans.push((
-                vec![triplet],
-                plan(provider, InstallRequest { triplet, ..request }),
-            )),
-        }
-    }
-    plans
-}
-
-/// A guessed triplet that `supports` rules out is not one that the project uses. If all are ruled out, it uses another.
-fn plan_invocation<'a>(
-    provider: &PortProvider<'a>,
-    invocation: &mut Invocation<'_, 'a>,
-    unsupported_triplets: &mut BTreeSet<String>,
-) -> Vec<Planned<'a>> {
-    let mut plans = plan_each(provider, invocation.request(""), &invocation.triplets);
-    for (triplets, plan) in plans
-        .iter()
-        .filter(|(_, plan)| invocation.is_guess && !plan.project_is_unsupported)
-    {
-        if plan.errors.iter().any(PlanError::is_unsupported) {
-            unsupported_triplets.extend(triplets.iter().map(|&triplet| triplet.to_owned()));
-        }
-    }
-    let is_supported = |(_, plan): &Planned<'_>| {
-        !plan.project_is_unsupported && !plan.errors.iter().any(PlanError::is_unsupported)
     };
-    if invocation.is_guess && plans.iter().any(is_supported) {
-        plans.retain(is_supported);
-        invocation.triplets = plans
-            .iter()
-            .flat_map(|(triplets, _)| triplets)
-            .copied()
-            .collect();
+    USUAL_TRIPLETS
+        .into_iter()
+        .map(errors_on)
+        .reduce(|left, right| &left & &right)
+        .unwrap_or_default()
+}
+
+/// Names the failing attempts by their builds if the project has several, and else by their triplets.
+fn condition_of(failing: &[&Attempt<'_, '_>], all: &[Attempt<'_, '_>]) -> Condition {
+    let is_same_invocation = |left: &Attempt<'_, '_>, right: &Attempt<'_, '_>| {
+        std::ptr::addr_eq(left.invocation, right.invocation)
+    };
+    let is_build = |attempt: &Attempt<'_, '_>| attempt.invocation.ci_file.is_none();
+    let builds = all
+        .chunk_by(is_same_invocation)
+        .filter(|attempts| is_build(&attempts[0]))
+        .count();
+    if builds <= 1 || !failing.iter().any(|attempt| is_build(attempt)) {
+        return Condition::Triplets(without_repeats(
+            failing.iter().map(|attempt| attempt.triplet.name.clone()),
+        ));
     }
-    // An overlay that we cannot see may redefine any triplet.
-    let has_hidden_triplets = invocation
-        .router()
-        .overlays
-        .iter()
-        .any(|overlay| !overlay.gives_ports() && overlay.is_unavailable());
-    if invocation.is_guess
-        || has_hidden_triplets
-        || invocation
-            .build
-            .is_some_and(|build| build.allows_unsupported)
+
+    let mut names = Vec::new();
+    for attempts in failing.chunk_by(|left, right| is_same_invocation(left, right)) {
+        let first = attempts[0];
+        let triplets = attempts.iter().map(|attempt| attempt.triplet.name.clone());
+        if first.invocation.names().is_empty() {
+            names.extend(triplets);
+            continue;
+        }
+
+        let fails_everywhere = attempts.len()
+            == all
+                .iter()
+                .filter(|other| is_same_invocation(other, first))
+                .count();
+        let suffix = if fails_everywhere && first.triplet.basis != Basis::Likely {
+            String::new()
+        } else {
+            format!(" on {}", triplets.collect::<Vec<_>>().join(", "))
+        };
+        names.extend(
+            first
+                .invocation
+                .names()
+                .iter()
+                .map(|name| format!("{name}{suffix}")),
+        );
+    }
+    Condition::Builds(without_repeats(names))
+}
+
+fn without_repeats(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    names
+        .into_iter()
+        .filter(|name| seen.insert(name.clone()))
+        .collect()
+}
+
+/// One plan for each pair of target and host. Any build's overlay may be there for a feature, so these have all overlays.
+fn plans_with_all_features<'a>(
+    provider: &PortProvider<'a>,
+    attempts: &[Attempt<'_, 'a>],
+) -> Vec<InstallPlan<'a>> {
+    let mut seen = HashSet::new();
+    let mut plans = Vec::new();
+
+    for same_host in attempts
+        .chunk_by(|left, right| left.invocation.host_triplet() == right.invocation.host_triplet())
     {
-        plans
-            .iter_mut()
-            .for_each(|(_, plan)| plan.errors.retain(|error| !error.is_unsupported()));
+        let host_triplet = same_host[0].invocation.host_triplet();
+        let mut triplets: Vec<&BuildTriplet> =
+            same_host.iter().map(|attempt| attempt.triplet).collect();
+        triplets.retain(|triplet| seen.insert((triplet.name.clone(), host_triplet)));
+
+        let request = InstallRequest {
+            host_triplet,
+            ..provider.request("", Scope::AllFeatures)
+        };
+        plans.extend(
+            plan_each(provider, request, &triplets)
+                .into_iter()
+                .map(|shared| shared.plan),
+        );
     }
     plans
+}
+
+/// An optional feature is often meant for some platforms. So its errors do not count on a triplet that `supports` rules
+/// out for it. That itself counts only if it rules out all the triplets, and the user has named them.
+fn feature_errors<'p, 'a>(
+    plans: &'p [InstallPlan<'a>],
+    are_triplets_named: bool,
+) -> Vec<&'p PlanError<'a>> {
+    let ruled_out_in = |plan: &'p InstallPlan<'a>| -> HashSet<&'p Option<String>> {
+        plan.errors
+            .iter()
+            .filter(|error| error.is_unsupported())
+            .map(|error| &error.path.feature)
+            .collect()
+    };
+    let ruled_out: Vec<_> = plans.iter().map(ruled_out_in).collect();
+
+    let mut errors = Vec::new();
+    for (plan, ruled_out_here) in plans.iter().zip(&ruled_out) {
+        for error in certain_errors(plan) {
+            let feature = &error.path.feature;
+            let is_for_other_triplets = ruled_out_here.contains(feature)
+                && !ruled_out.iter().all(|other| other.contains(feature));
+            let counts = !error.is_unsupported() || (are_triplets_named && feature.is_some());
+            if counts && !is_for_other_triplets {
+                errors.push(error);
+            }
+        }
+    }
+    errors
 }

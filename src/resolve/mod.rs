@@ -1,5 +1,6 @@
 //! Name to source, and the dependency walk.
 
+pub mod attempts;
 pub mod installs;
 pub mod invocation;
 pub mod lookup;

@@ -136,13 +136,15 @@ pub struct PlanError<'a> {
     pub path: DependencyPath,
 }
 
+/// What an error is about, and what is wrong with that.
+pub type ErrorKey = (String, String);
 impl PlanError<'_> {
     pub fn is_unsupported(&self) -> bool {
         matches!(self.kind, PlanErrorKind::Unsupported { .. })
     }
 
     /// Equal for one cause, however it is reached.
-    pub fn key(&self) -> (String, String) {
+    pub fn key(&self) -> ErrorKey {
         let detail = match &self.kind {
             PlanErrorKind::BrokenOverlay(port) => {
                 return (port.directory.to_string_lossy().into_owned(), String::new());

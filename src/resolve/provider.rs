@@ -1,6 +1,7 @@
 //! A project's routes, joined with what its registries hold.
 
 use std::cell::{Cell, OnceCell};
+use std::collections::BTreeSet;
 use std::collections::{BTreeMap, HashMap};
 
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use std::sync::Arc;
 use super::options::ResolveOptions;
 use super::plan::{InstallRequest, Scope};
 use super::router::Router;
-use super::triplet::{Triplet, Triplets};
+use super::triplet::{Triplet, Triplets, is_stock_name};
 use crate::build::ci_files::{CiFile, WorkflowPin};
 use crate::model::manifest::Override;
 use crate::model::version::Version;
@@ -177,6 +178,26 @@ impl<'a> PortProvider<'a> {
         }
     }
 
+    /// Whether an overlay or the vcpkg root defines a triplet. Without a root, any name of vcpkg's own pattern counts.
+    pub fn has_triplet(&self, name: &str) -> bool {
+        let is_in_overlay = self
+            .router
+            .overlays
+            .iter()
+            .any(|overlay| overlay.triplets.iter().any(|triplet| triplet == name));
+        is_in_overlay
+            || match self.triplets_in_root() {
+                Some(stock) => stock.contains(name),
+                None => is_stock_name(name),
+            }
+    }
+
+    /// `None` without a root.
+    pub fn triplets_in_root(&self) -> Option<Arc<BTreeSet<String>>> {
+        self.resolver
+            .triplets
+            .in_root(self.root.directory.as_deref()?)
+    }
     pub fn triplet(&self, router: &Router<'_>, name: &str) -> Arc<Triplet> {
         self.resolver
             .triplets

@@ -61,6 +61,12 @@ impl FailedPort<'_> {
                 "routed by this pattern",
             );
         }
+        for triplet in self.context.installs.likely_triplets_of(self.error) {
+            finding = finding.related(
+                triplet.place.clone(),
+                format!("{} is chosen here", quote(&triplet.name)),
+            );
+        }
         Some(finding)
     }
 }

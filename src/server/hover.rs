@@ -8,6 +8,7 @@ use super::editor::Editor;
 use super::navigation::{name_at, pattern_at, project_of};
 use crate::json::Text;
 use crate::resolve::installs::Installs;
+use crate::resolve::invocation::project_triplet;
 use crate::resolve::plan::{PlannedPort, Scope};
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::{Route, why_lost};
@@ -45,10 +46,7 @@ pub fn plain_description(description: &str) -> String {
 }
 
 fn about_source(provider: &PortProvider<'_>, name: &str) -> Option<Vec<String>> {
-    let triplet = provider
-        .named_triplets()
-        .first()
-        .map_or_else(triplet::native, |named| named.name.clone());
+    let triplet = project_triplet(provider).unwrap_or_else(triplet::native);
     let port = lookup::resolve(
         provider,
         provider.request(&triplet, Scope::Default),

@@ -39,22 +39,18 @@ fn new_failures(old: &ProjectReport, new: &ProjectReport) -> Vec<Finding> {
             finding.consequence.clone(),
         )
     };
-    let mut known: HashMap<_, isize> = HashMap::new();
-    old.findings
-        .iter()
-        .filter(is_failure)
-        .for_each(|finding| *known.entry(identity(finding)).or_default() += 1);
-    let is_new = |finding: &&Finding| {
-        let left = known.entry(identity(finding)).or_default();
-        *left -= 1;
-        *left < 0
-    };
-    new.findings
-        .iter()
-        .filter(is_failure)
-        .filter(is_new)
-        .cloned()
-        .collect()
+    let mut known: HashMap<_, usize> = HashMap::new();
+    for finding in old.findings.iter().filter(is_failure) {
+        *known.entry(identity(finding)).or_default() += 1;
+    }
+    let mut failures = Vec::new();
+    for finding in new.findings.iter().filter(is_failure) {
+        match known.get_mut(&identity(finding)) {
+            Some(left) if *left > 0 => *left -= 1,
+            _ => failures.push(finding.clone()),
+        }
+    }
+    failures
 }
 
 /// `check` reports nothing below an overlay that may not be passed, and nothing at all while one is unavailable. Here
@@ -126,16 +122,31 @@ impl Verifier {
     /// The findings that stop the move. It fails if a registry cannot be verified.
     pub fn blockers(&self, pins: &Pins) -> Result<Vec<Finding>, Failure> {
         let new = self.checker.check_project(&self.project, pins)?;
-        let is_unreadable = |finding: &&Finding| {
+        let aborts = |finding: &&Finding| {
             rules::find(finding.rule).is_some_and(|rule| rule.in_update == InUpdate::Aborts)
         };
-        if let Some(finding) = new.findings.iter().find(is_unreadable) {
+        if let Some(finding) = new.findings.iter().find(aborts) {
             return Err(Failure::new(&finding.message)
                 .help(&finding.help)
                 .at(finding.place.clone()));
         }
+
         let mut blockers = new_failures(&self.old, &new);
-        // `check` takes a guessed triplet that a port rules out as unused. One that worked until now may well be used.
+        if blockers.is_empty() {
+            blockers = self.failures_on_lost_triplets(&new, pins)?;
+        }
+        if blockers.is_empty() && !new.unverified.is_empty() {
+            return Err(self.cannot_verify(&new.unverified));
+        }
+        Ok(blockers)
+    }
+
+    /// `check` takes a guessed triplet that a port rules out as unused. One that worked until now may well be used.
+    fn failures_on_lost_triplets(
+        &self,
+        new: &ProjectReport,
+        pins: &Pins,
+    ) -> Result<Vec<Finding>, Failure> {
         let lost = new
             .unsupported_triplets
             .difference(&self.old.unsupported_triplets);
@@ -145,32 +156,34 @@ impl Verifier {
                 place: None,
             })
             .collect();
-        if blockers.is_empty() && !triplets.is_empty() {
-            let check = |checker: &Checker, pins: &Pins| {
-                let mut options = checker.options.clone();
-                options.resolve.triplets.clone_from(&triplets);
-                checker
-                    .with_options(options)
-                    .check_project(&self.project, pins)
-            };
-            blockers = new_failures(
-                &check(&self.old_checker, &Pins::new())?,
-                &check(&self.checker, pins)?,
-            );
+        if triplets.is_empty() {
+            return Ok(Vec::new());
         }
-        if blockers.is_empty() && !new.unverified.is_empty() {
-            let help = if self.checker.is_online() {
-                "`vcpkg-lint --online` says what is missing"
-            } else {
-                "run without `--offline`"
-            };
-            return Err(Failure::new(format!(
-                "cannot verify the new baselines: the contents of {} are not available",
-                list(&new.unverified, "and")
-            ))
-            .help(help));
-        }
-        Ok(blockers)
+
+        let check = |checker: &Checker, pins: &Pins| {
+            let mut options = checker.options.clone();
+            options.resolve.triplets.clone_from(&triplets);
+            checker
+                .with_options(options)
+                .check_project(&self.project, pins)
+        };
+        Ok(new_failures(
+            &check(&self.old_checker, &Pins::new())?,
+            &check(&self.checker, pins)?,
+        ))
+    }
+
+    fn cannot_verify(&self, registries: &[String]) -> Failure {
+        let help = if self.checker.is_online() {
+            "`vcpkg-lint --online` says what is missing"
+        } else {
+            "run without `--offline`"
+        };
+        let message = format!(
+            "cannot verify the new baselines: the contents of {} are not available",
+            list(registries, "and")
+        );
+        Failure::new(message).help(help)
     }
 
     /// The ports of one registry that a check at these pins has read.

@@ -120,7 +120,7 @@ fn msbuild_passes_an_overlay_from_an_imported_file() {
     let options = "<VcpkgAdditionalInstallOptions>--overlay-ports=\"$(MSBuildThisFileDirectory)..\\Ports\"</VcpkgAdditionalInstallOptions>";
     sandbox.write(
         "props/Vcpkg.props",
-        format!("<Project><PropertyGroup>{options}</PropertyGroup></Project>"),
+        format!("<Project><PropertyGroup><VcpkgEnableManifest>true</VcpkgEnableManifest>{options}</PropertyGroup></Project>"),
     );
     sandbox.write(
         "app/app.vcxproj",
@@ -255,7 +255,7 @@ fn a_workflow_that_pins_an_older_vcpkg_is_reported() {
 fn less_common_ways_to_pass_an_overlay_are_followed() {
     let options = |path: &str| {
         format!(
-            "<Project><PropertyGroup><VcpkgAdditionalInstallOptions>--overlay-ports={path}</VcpkgAdditionalInstallOptions></PropertyGroup></Project>"
+            "<Project><PropertyGroup><VcpkgEnableManifest>true</VcpkgEnableManifest><VcpkgAdditionalInstallOptions>--overlay-ports={path}</VcpkgAdditionalInstallOptions></PropertyGroup></Project>"
         )
     };
     let presets = json!({ "configurePresets": [passing("dev", "ports")] }).to_string();

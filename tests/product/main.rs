@@ -28,4 +28,6 @@ mod settings;
 mod structure;
 mod support;
 mod templates;
+mod triplets;
 mod update;
+mod visual_studio;

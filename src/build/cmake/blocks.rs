@@ -2,27 +2,9 @@
 
 use super::scope::Scope;
 use super::toolchain::{certain, is_vcpkg_variable};
+use crate::build::reach::Reach;
 use crate::build::value::is_false;
 use crate::model::cmake::Command;
-
-/// Whether a command runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    #[default]
-    Always,
-    Maybe,
-    Never,
-}
-
-impl Reach {
-    fn negated(self) -> Self {
-        match self {
-            Self::Always => Self::Never,
-            Self::Maybe => Self::Maybe,
-            Self::Never => Self::Always,
-        }
-    }
-}
 
 struct Block {
     /// Of the current branch, with all the blocks around it.

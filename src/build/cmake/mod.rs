@@ -11,6 +11,4 @@ mod toolchain;
 
 pub use files::{CMAKE_LISTS, CmakeFiles};
 pub use reader::{Extent, Reader};
-pub use toolchain::{
-    CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables, certain,
-};
+pub use toolchain::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables};

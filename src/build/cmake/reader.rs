@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::assignments::{Assignment, CachePolicy};
-use super::blocks::{Blocks, Reach};
+use super::blocks::Blocks;
 use super::expand::{Expander, Location};
 use super::files::{CMAKE_LISTS, CmakeFiles};
 use super::scope::Scope;
@@ -15,6 +15,7 @@ use super::toolchain::{
 };
 use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
 use crate::build::definition::Build;
+use crate::build::reach::Reach;
 use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, UNKNOWN, cost_of, unknown};
 use crate::finding::Place;
 use crate::model::cmake::{self, Argument, Command};

@@ -83,14 +83,14 @@ pub fn into_build(
 
     let manifest_directories = take("VCPKG_MANIFEST_DIR");
     let hosts = take("VCPKG_HOST_TRIPLET");
-    let triplets = without_false(take("VCPKG_TARGET_TRIPLET"));
+
     let mut build = Build {
         working_directory: source.to_owned(),
         manifest_directories: possible_manifest_directories(&manifest_directories, source),
         has_unknown_manifest: manifest_directories
             .iter()
             .any(|directory| directory.certainty >= Certainty::Unknown),
-        triplet: certain(&triplets).cloned(),
+
         host_triplet: certain(&hosts).cloned(),
         // A host that we cannot tell may be one that a tool supports.
         allows_unsupported: !hosts.is_empty() && certain(&hosts).is_none(),
@@ -111,6 +111,7 @@ pub fn into_build(
             .any(|value| !is_false(&value.text)),
         ..Build::default()
     };
+    build.set_triplets(without_false(take("VCPKG_TARGET_TRIPLET")));
     install_options::apply_list(&mut build, &take("VCPKG_INSTALL_OPTIONS"));
 
     build.no_default_features |= build.features.iter().any(|feature| feature.text == "core");

@@ -1,3 +1,4 @@
+use super::invalid_triplet;
 use super::{
     dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version,
     unresolved_dependency, unsupported_port,
@@ -15,7 +16,8 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Blocks,
     summary: "A dependency that fails only in some builds, on some triplets, or with an optional feature.",
     finds: "Any failure of the install plan, such as `missing-port` or `missing-feature`, when only some installs \
-        are affected. Unless triplets are named, they are `x64-windows`, `x64-linux` and `arm64-osx`.",
+        are affected. That includes a failure on triplets that are only likely, such as one in a CI file \
+        or under `if()`, and a misspelled triplet under `if()`.",
     vcpkg: "It works for the author, and fails for whoever builds for that platform or enables the feature.",
     bad: &[
         (
@@ -62,6 +64,9 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (finding, condition) in findings(context, describe, |when| *when != Condition::Always) {
         out.push(with_condition(finding, condition));
+    }
+    for finding in invalid_triplet::misspelled_likely_triplets(context) {
+        out.push(finding);
     }
 }
 

@@ -1,13 +1,15 @@
-use std::cell::LazyCell;
+use std::collections::BTreeSet;
 use std::collections::HashSet;
 use std::path::Path;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::files::{Disk, Files, Listing};
+use crate::build::BuildValue;
 use crate::finding::Place;
 use crate::model::names;
 use crate::project::ProjectBuild;
-use crate::project::overlay::{Overlay, triplets_in};
+use crate::project::overlay::Overlay;
+use crate::resolve::triplet::is_stock_name;
 
 use crate::rules::prelude::*;
 use crate::support::suggest;
@@ -72,113 +74,194 @@ fn script_with(context: &Context<'_>, triplet: &str) -> Option<PathBuf> {
     if !names::is_identifier(triplet) {
         return None;
     }
-    let mentions_it = |text: &str| names::words(text).any(|word| word == triplet);
+    let mentions_it = |text: &str| names::words(text).any(|(_, word)| word == triplet);
     (context.search_repository)()
         .script_where(context.tree, mentions_it)
         .map(Path::to_owned)
 }
-pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
-    let (project, provider) = (context.project, context.provider);
-    let Some(manifest) = project
-        .manifest
-        .as_ref()
-        .filter(|_| project.has_known_routes())
-    else {
-        return Vec::new();
-    };
-    let all: Vec<&Overlay> = project.overlays.iter().collect();
-    let given = provider
-        .named_triplets()
-        .iter()
-        .map(|named| (named.name.as_str(), named.place.clone()))
-        .chain(provider.host_triplet().map(|name| (name, None)));
-    let given = given.map(|(name, place)| {
-        (
-            name,
-            place.unwrap_or_else(|| manifest.document.start()),
-            all.clone(),
-        )
-    });
-    let from_builds = project.builds.iter().flat_map(
-        |ProjectBuild {
-             build, overlays, ..
-         }| {
-            let values = build.triplet.iter().chain(&build.host_triplet);
-            values.map(|value| {
-                (
-                    value.text.as_str(),
-                    value.place.clone(),
-                    overlays
-                        .iter()
-                        .map(|&index| &project.overlays[index])
-                        .collect(),
-                )
-            })
-        },
-    );
-    let (stock, mut reported) = (LazyCell::new(|| triplets_in_root(context)), HashSet::new());
-    let missing = |(name, place, overlays): (&str, Place, Vec<&Overlay>)| {
-        let overlays = || overlays.iter().filter(|overlay| !overlay.gives_ports());
-        let known = || {
-            overlays()
-                .flat_map(|overlay| &overlay.triplets)
-                .chain(stock.iter().flatten())
-                .map(String::as_str)
-        };
-        // vcpkg converts the name to lower case first.
-        let name = name.to_ascii_lowercase();
-        let may_exist = || {
-            stock.is_none()
-                || overlays().any(|overlay| overlay.is_unavailable())
-                || known().any(|known| known.eq_ignore_ascii_case(&name))
-        };
-        if (name
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-            && may_exist())
-            || !reported.insert(name.clone())
-        {
-            return None;
-        }
-        // A file can have a name that vcpkg rejects.
-        let help =
-            match suggest::nearest(&name, known().filter(|known| names::is_identifier(known))) {
-                Some(near) => format!("did you mean {}?", quote(near)),
-                None if !names::is_identifier(&name) => {
-                    "use only lower-case letters, digits and dashes, also in the file's name"
-                        .to_owned()
-                }
-                None => format!(
-                    "add {} to a directory in `overlay-triplets`, or use one of vcpkg's triplets",
-                    quote(&format!("{name}.cmake"))
-                ),
-            };
-        let elsewhere = names::is_identifier(&name)
-            .then(|| (context.search_repository)().triplets.get(&name).cloned())
-            .flatten();
-        Some(MissingTriplet {
-            name,
-            place,
-            help,
-            elsewhere,
-        })
-    };
-    given.chain(from_builds).filter_map(missing).collect()
+/// A triplet that something asks for, with the overlays that vcpkg has there.
+struct Wanted<'c> {
+    /// In lower case, as vcpkg converts it.
+    name: String,
+    place: Place,
+    overlays: Vec<&'c Overlay>,
 }
 
-/// `None` without a root, and if it only stands in for a submodule, which may have other triplets.
-fn triplets_in_root(context: &Context<'_>) -> Option<Vec<String>> {
-    let root = &context.provider.root;
-    let directory = root
-        .directory
-        .as_ref()
-        .filter(|_| root.commit_to_read().is_none() && context.provider.reads_registries())?
-        .join("triplets");
-    let mut entries = Disk.list(&directory).ok()?;
-    entries.extend(Disk.list(&directory.join("community")).unwrap_or_default());
-    Some(
-        triplets_in(&Listing::new(entries))
-            .map(str::to_owned)
-            .collect(),
-    )
+impl<'c> Wanted<'c> {
+    fn of_build(context: &Context<'c>, build: &ProjectBuild, value: &BuildValue) -> Self {
+        let overlays = build
+            .overlays
+            .iter()
+            .map(|&index| &context.project.overlays[index]);
+        Self {
+            name: value.text.to_ascii_lowercase(),
+            place: value.place.clone(),
+            overlays: overlays.collect(),
+        }
+    }
+
+    fn is_missing(&self, context: &Context<'_>) -> bool {
+        if !self
+            .name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        {
+            return true;
+        }
+        let sees_all = !self
+            .overlays
+            .iter()
+            .any(|overlay| !overlay.gives_ports() && overlay.is_unavailable());
+        let Some(stock) = triplets_in_root(context) else {
+            return false;
+        };
+        sees_all
+            && !self
+                .known(&stock)
+                .any(|known| known.eq_ignore_ascii_case(&self.name))
+    }
+
+    fn known<'s>(&'s self, stock: &'s BTreeSet<String>) -> impl Iterator<Item = &'s str> {
+        self.overlays
+            .iter()
+            .flat_map(|overlay| &overlay.triplets)
+            .chain(stock)
+            .map(String::as_str)
+    }
+
+    fn nearest(&self, context: &Context<'_>) -> Option<String> {
+        let stock = triplets_in_root(context).unwrap_or_default();
+        // A file can have a name that vcpkg rejects.
+        suggest::nearest(
+            &self.name,
+            self.known(&stock)
+                .filter(|known| names::is_identifier(known)),
+        )
+        .map(str::to_owned)
+    }
+
+    fn into_missing(self, context: &Context<'_>) -> MissingTriplet {
+        let is_valid = names::is_identifier(&self.name);
+        let help = match self.nearest(context) {
+            Some(near) => format!("did you mean {}?", quote(&near)),
+            None if is_valid => format!(
+                "add {} to a directory in `overlay-triplets`, or use one of vcpkg's triplets",
+                quote(&format!("{}.cmake", self.name))
+            ),
+            None => {
+                "use only lower-case letters, digits and dashes, also in the file's name".to_owned()
+            }
+        };
+        let elsewhere = if is_valid {
+            (context.search_repository)()
+                .triplets
+                .get(&self.name)
+                .cloned()
+        } else {
+            None
+        };
+        MissingTriplet {
+            name: self.name,
+            place: self.place,
+            help,
+            elsewhere,
+        }
+    }
+}
+
+pub fn missing_triplets(context: &Context<'_>) -> Vec<MissingTriplet> {
+    let project = context.project;
+    let Some(manifest) = &project.manifest else {
+        return Vec::new();
+    };
+    if !project.has_known_routes() {
+        return Vec::new();
+    }
+
+    let given = |name: &str, place: Option<Place>| Wanted {
+        name: name.to_ascii_lowercase(),
+        place: place.unwrap_or_else(|| manifest.document.start()),
+        overlays: project.overlays.iter().collect(),
+    };
+    let mut wanted: Vec<Wanted<'_>> = context
+        .provider
+        .named_triplets()
+        .iter()
+        .map(|named| given(&named.name, named.place.clone()))
+        .collect();
+    wanted.extend(
+        context
+            .provider
+            .host_triplet()
+            .map(|name| given(name, None)),
+    );
+    for build in &project.builds {
+        let values = build.build.triplet.iter().chain(&build.build.host_triplet);
+        wanted.extend(values.map(|value| Wanted::of_build(context, build, value)));
+    }
+
+    let mut reported = HashSet::new();
+    wanted.retain(|triplet| triplet.is_missing(context) && reported.insert(triplet.name.clone()));
+    wanted
+        .into_iter()
+        .map(|triplet| triplet.into_missing(context))
+        .collect()
+}
+
+/// The triplets under a condition that are a slip away from an existing one. Any other may be created by the build.
+pub fn misspelled_likely_triplets(context: &Context<'_>) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    if !context.provider.named_triplets().is_empty() || !context.project.has_known_routes() {
+        return findings;
+    }
+
+    let mut seen = HashSet::new();
+    for build in &context.project.builds {
+        for value in &build.build.likely_triplets {
+            let wanted = Wanted::of_build(context, build, value);
+            // A name of vcpkg's own pattern is rather one that this root does not have yet.
+            if is_stock_name(&wanted.name)
+                || !wanted.is_missing(context)
+                || !seen.insert(wanted.name.clone())
+            {
+                continue;
+            }
+            let Some(near) = wanted.nearest(context) else {
+                continue;
+            };
+            if (context.search_repository)()
+                .triplets
+                .contains_key(&wanted.name)
+                || script_with(context, &wanted.name).is_some()
+            {
+                continue;
+            }
+
+            let message = format!(
+                "triplet {} was not found in the vcpkg root or in any overlay",
+                quote(&wanted.name)
+            );
+            let consequence =
+                "vcpkg will fail when the build chooses this triplet, and work otherwise";
+            findings.push(
+                Finding::new(
+                    wanted.place,
+                    message,
+                    consequence,
+                    format!("did you mean {}?", quote(&near)),
+                )
+                .subject(&wanted.name),
+            );
+        }
+    }
+    findings
+}
+
+/// `None` without a root, and if it only stands in for a pinned commit, which may have other triplets.
+fn triplets_in_root(context: &Context<'_>) -> Option<Arc<BTreeSet<String>>> {
+    let provider = context.provider;
+    if provider.root.commit_to_read().is_some() || !provider.reads_registries() {
+        return None;
+    }
+    provider.triplets_in_root()
 }

@@ -67,6 +67,14 @@ impl Run {
             .collect()
     }
 
+    /// Each planned triplet of the first project, with its basis.
+    pub fn triplets(&self) -> Vec<String> {
+        let builds = items(&self.json()["projects"][0]["builds"]);
+        builds
+            .iter()
+            .map(|build| format!("{} {}", text(&build["triplet"]), text(&build["basis"])))
+            .collect()
+    }
     /// The message and help of the one finding that there must be.
     #[track_caller]
     pub fn only(&self, rule: &str) -> String {

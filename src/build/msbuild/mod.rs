@@ -1,0 +1,13 @@
+//! The builds of Visual Studio projects: one for each configuration that turns vcpkg's manifest on.
+
+mod condition;
+mod evaluation;
+mod projects;
+mod properties;
+mod targets;
+mod template;
+mod workspace;
+mod xml;
+
+pub use projects::read;
+pub use workspace::DIRECTORY_PROPS;

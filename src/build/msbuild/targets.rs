@@ -1,0 +1,250 @@
+//! Turns the properties of one configuration into a build, as vcpkg's `vcpkg.targets` does.
+
+use std::path::PathBuf;
+
+use super::properties::{
+    Alternative, MOST_ALTERNATIVES, Properties, architecture_of, are_equal, plain,
+};
+use crate::build::definition::{Build, Guess};
+use crate::build::install_options;
+use crate::build::reach::Reach;
+use crate::build::value::{BuildValue, Certainty, UNKNOWN};
+use crate::finding::Place;
+use crate::model::MANIFEST;
+use crate::support::paths;
+
+/// Whether the configuration turns the manifest on.
+pub fn uses_manifest(properties: &Properties<'_>) -> Reach {
+    is_true(properties, "vcpkgenablemanifest")
+}
+
+/// Whether the configuration installs the manifest's dependencies.
+pub fn installs(properties: &Properties<'_>) -> Reach {
+    let is_not_off = |name: &str| {
+        let values = properties.get(name);
+        Reach::of_all(values.iter().map(|value| {
+            if value.text.is_empty() {
+                Some(true)
+            } else {
+                are_equal(&value.text, "true")
+            }
+        }))
+    };
+    uses_manifest(properties)
+        .max(is_not_off("vcpkgenabled"))
+        .max(is_not_off("vcpkgmanifestinstall"))
+}
+
+fn is_true(properties: &Properties<'_>, name: &str) -> Reach {
+    Reach::of_all(
+        properties
+            .get(name)
+            .iter()
+            .map(|value| are_equal(&value.text, "true")),
+    )
+}
+
+/// `place` stands for the configuration, where no property has a place of its own.
+pub fn into_build(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Build {
+    let mut build = Build {
+        working_directory: paths::parent(properties.project).to_owned(),
+        manifest_directories: manifest_directories(properties),
+        host_triplet: values(properties, "vcpkghosttriplet")
+            .into_iter()
+            .find(BuildValue::is_certain),
+        guess: Guess::Windows,
+        ..Build::default()
+    };
+    build.set_triplets(triplets(properties, place));
+    if build.likely_triplets.len() > 1 {
+        build.guess = Guess::Nothing;
+    }
+
+    for line in values(properties, "vcpkgadditionalinstalloptions") {
+        install_options::apply(&mut build, &install_options::split(&line));
+    }
+    // The working directory of the install is not the same in every release of vcpkg.
+    for overlay in build
+        .overlay_ports
+        .iter_mut()
+        .chain(&mut build.overlay_triplets)
+    {
+        if !paths::is_absolute_anywhere(&overlay.text) {
+            overlay.certainty = overlay.certainty.max(Certainty::Possible);
+        }
+    }
+
+    let roots = properties.get("vcpkgmanifestroot");
+    if roots.len() > 1 || roots.iter().any(|root| root.text.contains(UNKNOWN)) {
+        build.make_uncertain();
+    }
+    build
+}
+
+/// The values that files give to a property.
+fn values(properties: &Properties<'_>, name: &str) -> Vec<BuildValue> {
+    let alternatives = properties.get(name);
+    let certainty = if alternatives.len() == 1 {
+        Certainty::Certain
+    } else {
+        Certainty::Possible
+    };
+    let value = |alternative: Alternative| {
+        Some(BuildValue::new(alternative.text, alternative.written?.place()).at_most(certainty))
+    };
+    alternatives
+        .into_iter()
+        .filter(|alternative| !alternative.text.is_empty())
+        .filter_map(value)
+        .collect()
+}
+
+pub fn manifest_directories(properties: &Properties<'_>) -> Vec<PathBuf> {
+    let directory = paths::parent(properties.project);
+    let directory_of = |root: &Alternative| {
+        if root.text.is_empty() || root.text.contains(UNKNOWN) {
+            return Some(
+                paths::parent(&properties.workspace.file_above(directory, MANIFEST)?).to_owned(),
+            );
+        }
+        Some(
+            properties
+                .workspace
+                .locate(directory, &plain(&root.text))?
+                .path
+                .clone(),
+        )
+    };
+    properties
+        .get("vcpkgmanifestroot")
+        .iter()
+        .filter_map(directory_of)
+        .collect()
+}
+
+/// Every triplet that the configuration can have.
+fn triplets(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Vec<BuildValue> {
+    let explicit = properties.get("vcpkgtriplet");
+    let mut triplets: Vec<Alternative> = Vec::new();
+
+    for target in targets(properties) {
+        for linkage in linkages(properties, &target) {
+            for Alternative { text, written } in &explicit {
+                let mut text = if text.is_empty() {
+                    format!("{}-{}", target.architecture, target.system)
+                } else {
+                    text.clone()
+                };
+                if !text.ends_with(linkage) {
+                    text.push_str(linkage);
+                }
+                // vcpkg takes a triplet's name in any letter case.
+                text.make_ascii_lowercase();
+                if triplets.len() < MOST_ALTERNATIVES
+                    && triplets.iter().all(|known| known.text != text)
+                {
+                    triplets.push(Alternative {
+                        text,
+                        written: written.clone(),
+                    });
+                }
+            }
+        }
+    }
+
+    let certainty = if triplets.len() == 1 {
+        Certainty::Certain
+    } else {
+        Certainty::Possible
+    };
+    let value = |triplet: Alternative| {
+        let place = triplet
+            .written
+            .map_or_else(place, |written| written.place());
+        BuildValue::new(triplet.text, place).at_most(certainty)
+    };
+    triplets.into_iter().map(value).collect()
+}
+
+/// The first two words of a triplet.
+struct Target {
+    architecture: String,
+    system: String,
+    /// The platforms of Microsoft's game development kit decide the runtime.
+    uses_md: Option<bool>,
+}
+
+fn targets(properties: &Properties<'_>) -> Vec<Target> {
+    let platform = properties.get("platform").pop().unwrap_or_default().text;
+    let default_systems = choices(
+        is_true(properties, "appcontainerapplication"),
+        "uwp",
+        "windows",
+    );
+
+    let mut targets = Vec::new();
+    for architecture in properties.get("vcpkgplatformtarget") {
+        for system in properties.get("vcpkgostarget") {
+            if architecture.text.is_empty()
+                && system.text.is_empty()
+                && let Some(target) = gaming_target(&platform)
+            {
+                targets.push(target);
+                continue;
+            }
+
+            let architecture = if architecture.text.is_empty() {
+                architecture_of(&platform)
+            } else {
+                architecture.text.clone()
+            };
+            let systems = if system.text.is_empty() {
+                default_systems.clone()
+            } else {
+                vec![system.text.as_str()]
+            };
+            for system in systems {
+                targets.push(Target {
+                    architecture: architecture.clone(),
+                    system: system.to_owned(),
+                    uses_md: None,
+                });
+            }
+        }
+    }
+    targets.truncate(MOST_ALTERNATIVES);
+    targets
+}
+
+fn gaming_target(platform: &str) -> Option<Target> {
+    let system = match platform.to_ascii_lowercase().as_str() {
+        "gaming.desktop.x64" => "windows",
+        "gaming.xbox.scarlett.x64" => "xbox-scarlett",
+        "gaming.xbox.xboxone.x64" => "xbox-xboxone",
+        _ => return None,
+    };
+    Some(Target {
+        architecture: "x64".to_owned(),
+        system: system.to_owned(),
+        uses_md: Some(system == "windows"),
+    })
+}
+
+/// The endings that vcpkg appends, also to a triplet that the project names.
+fn linkages(properties: &Properties<'_>, target: &Target) -> Vec<&'static str> {
+    let uses_md = match target.uses_md {
+        Some(true) => Reach::Always,
+        Some(false) => Reach::Never,
+        None => is_true(properties, "vcpkgusemd"),
+    };
+    let if_static = choices(uses_md, "-static-md", "-static");
+    choices(is_true(properties, "vcpkgusestatic"), if_static, vec![""]).concat()
+}
+
+fn choices<T>(condition: Reach, if_true: T, if_false: T) -> Vec<T> {
+    match condition {
+        Reach::Always => vec![if_true],
+        Reach::Maybe => vec![if_true, if_false],
+        Reach::Never => vec![if_false],
+    }
+}

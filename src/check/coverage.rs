@@ -1,0 +1,65 @@
+//! What was planned for one project, so that a report can say what its verdict is worth.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use crate::resolve::attempts::SkippedTriplet;
+use crate::resolve::invocation::Basis;
+use crate::rules::Context;
+use crate::support::paths;
+
+pub struct Coverage {
+    pub directory: PathBuf,
+    pub builds: Vec<PlannedBuild>,
+    pub skipped: Vec<SkippedTriplet>,
+    /// The ports whose manifests were read, in any plan.
+    pub ports: Vec<String>,
+    pub has_dependencies: bool,
+}
+
+/// One build on one triplet. It keeps no file's text, because a run can have many projects.
+pub struct PlannedBuild {
+    pub names: Vec<String>,
+    pub triplet: String,
+    pub basis: Basis,
+    /// The name of the file that the triplet comes from. `None` for a flag or a guess.
+    pub file: Option<String>,
+    pub ports: usize,
+}
+
+impl Coverage {
+    pub(super) fn of(context: &Context<'_>) -> Self {
+        let installs = context.installs;
+        let planned = installs
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.ports)
+            .filter(|port| port.release.is_some());
+        let ports: BTreeSet<&String> = planned.map(|port| &port.name).collect();
+
+        let builds = installs.checked.iter().map(|checked| PlannedBuild {
+            names: checked.names.clone(),
+            triplet: checked.triplet.name.clone(),
+            basis: checked.triplet.basis,
+            file: checked
+                .triplet
+                .place
+                .as_ref()
+                .map(|place| paths::name(place.file()).to_owned()),
+            ports: checked.ports,
+        });
+        let manifest = context.project.manifest.as_ref();
+
+        Self {
+            directory: context.project.directory.clone(),
+            builds: builds.collect(),
+            skipped: installs.skipped.iter().cloned().collect(),
+            ports: ports.into_iter().cloned().collect(),
+            has_dependencies: manifest.is_some_and(|parsed| {
+                parsed.model.every_dependency().next().is_some()
+                    || !parsed.model.problems.is_empty()
+                    || !parsed.document.is_valid()
+            }),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The platform of a triplet: from the plain `set()` and `include()` lines of its file, else from its name. CMake is
+//! never run.
+
+mod file;
+mod lookup;
+mod platform;
+
+pub use lookup::{TripletFile, Triplets, files_of};
+pub use platform::{Triplet, USUAL_TRIPLETS, can_be_a_host, is_stock_name, native};
