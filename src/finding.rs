@@ -104,6 +104,8 @@ pub struct Finding {
     pub severity: Severity,
     /// The rule chose `severity` for this finding, in place of its usual level.
     pub has_own_severity: bool,
+    /// It is about the build and not the install, so `diff` leaves it out if the old side has it too.
+    pub is_past_the_plan: bool,
     pub place: Place,
     /// What is wrong.
     pub message: String,
@@ -134,6 +136,7 @@ impl Finding {
             rule: "",
             severity: Severity::Note,
             has_own_severity: false,
+            is_past_the_plan: false,
             place,
             message: message.into(),
             consequence: consequence.into(),
@@ -154,6 +157,11 @@ impl Finding {
             ..self
         }
     }
+    pub fn past_the_plan(mut self) -> Self {
+        self.is_past_the_plan = true;
+        self
+    }
+
     pub fn label(mut self, label: impl Into<String>) -> Self {
         self.label = label.into();
         self

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_kinds;
+use super::mistake::{BuildMistake, MistakeKind, REMOVED_CACHE, find_removed_cache};
 use crate::files::EntryKind;
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
@@ -80,6 +81,23 @@ impl CiFile {
             allows_unsupported,
             source,
         }
+    }
+
+    pub fn mistakes(&self) -> Vec<BuildMistake> {
+        if !self.source.text.contains(REMOVED_CACHE) {
+            return Vec::new();
+        }
+        let mistake_in = |line: Excerpt<'_>| {
+            let start = line.span.start + find_removed_cache(line.text)?;
+            Some(BuildMistake {
+                kind: MistakeKind::RemovedCache,
+                text: REMOVED_CACHE.to_owned(),
+                place: Place::in_text(&self.source, Span::new(start, start + REMOVED_CACHE.len())),
+            })
+        };
+        code_lines(&self.source.text)
+            .filter_map(mistake_in)
+            .collect()
     }
 
     /// Whether the file has a directory as a path, and not only as a word. `directory` is relative to the repository.

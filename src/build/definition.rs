@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::mistake::BuildMistake;
 use super::value::{BuildValue, Certainty};
+use crate::finding::Place;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Guess {
@@ -152,6 +153,10 @@ pub struct BuildSet {
     /// The files that were read.
     pub files: Vec<PathBuf>,
     pub mistakes: Vec<BuildMistake>,
+    /// `None` for Visual Studio projects.
+    pub cmake_directory: Option<PathBuf>,
+    /// The directory of each manifest that a Visual Studio project lies under and does not turn on, with that project.
+    pub unused_manifests: Vec<(PathBuf, Place)>,
 }
 
 impl BuildSet {
@@ -184,6 +189,21 @@ impl BuildSet {
             builds: merged.into_iter().map(Arc::new).collect(),
             files,
             mistakes,
+            ..Self::default()
         }
+    }
+
+    pub fn is_for(&self, project: &Path) -> bool {
+        self.builds.iter().any(|build| build.is_for(project))
+            || self.project_that_ignores(project).is_some()
+    }
+
+    /// A Visual Studio project that would use this manifest, if it turned it on.
+    pub fn project_that_ignores(&self, manifest_directory: &Path) -> Option<&Place> {
+        let found = self
+            .unused_manifests
+            .iter()
+            .find(|(directory, _)| directory == manifest_directory);
+        found.map(|(_, place)| place)
     }
 }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::ci_files::{self, CiFile};
-use super::cmake::CMAKE_LISTS;
-use super::definition::BuildSet;
+use super::cmake::{CMAKE_LISTS, Packages};
+use super::definition::{Build, BuildSet};
 use super::file_kinds::has_extension;
 use super::msbuild::{self, DIRECTORY_PROPS};
 use super::preset_files::PRESET_FILES;
@@ -24,6 +24,7 @@ pub struct BuildFinder {
     paths: Arc<PathResolver>,
     cmake: Memo<PathBuf, Arc<BuildSet>>,
     msbuild: Memo<PathBuf, Arc<BuildSet>>,
+    packages: Memo<PathBuf, Arc<Packages>>,
     kinds: Memo<PathBuf, Kinds>,
     ci_files: Memo<PathBuf, Arc<[Arc<CiFile>]>>,
 }
@@ -56,6 +57,7 @@ impl BuildFinder {
             paths,
             cmake: Memo::default(),
             msbuild: Memo::default(),
+            packages: Memo::default(),
             kinds: Memo::default(),
             ci_files: Memo::default(),
         }
@@ -88,7 +90,7 @@ impl BuildFinder {
         self.ci_files
             .get(&top, || ci_files::read_all(&self.tree, &top).into())
     }
-    /// The sets that have a build for the project.
+    /// The sets that have a build for the project, or should have one.
     pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
         let top = self.top_of(project);
         let above: Vec<&Path> = project
@@ -110,8 +112,27 @@ impl BuildFinder {
             }));
         }
 
-        sets.retain(|set| set.builds.iter().any(|build| build.is_for(project)));
+        sets.retain(|set| set.is_for(project));
         sets
+    }
+
+    /// `None` unless the set is a CMake build that uses this project's manifest for certain.
+    pub fn packages(&self, set: &BuildSet, project: &Path) -> Option<Arc<Packages>> {
+        let source = set.cmake_directory.as_deref()?;
+        let uses_only_this = |build: &Arc<Build>| {
+            build.manifest_directories == [project] && !build.has_unknown_manifest
+        };
+        if !set.builds.iter().any(uses_only_this) {
+            return None;
+        }
+        let read = || {
+            Arc::new(presets::read_packages(
+                &self.tree,
+                source,
+                &self.top_of(project),
+            ))
+        };
+        Some(self.packages.get(source, read))
     }
 
     fn kinds(&self, directory: &Path) -> Kinds {

@@ -18,8 +18,9 @@ mod presets;
 mod reach;
 mod value;
 
+pub use cmake::{PackageRequest, Packages};
 pub use definition::{Build, BuildSet, Guess};
 pub use finder::BuildFinder;
-pub use mistake::{BuildMistake, MistakeKind};
+pub use mistake::{BuildMistake, InstallPoint, MistakeKind};
 pub use preset_files::is_preset_document;
 pub use value::{BuildValue, Certainty};

@@ -67,6 +67,15 @@ impl PresetFiles {
         files
     }
 
+    /// Whether a file is one that the team shares, and not `CMakeUserPresets.json` or a file that only that includes.
+    pub fn is_shared(&self, document: &Arc<Document>) -> bool {
+        let is_users = |other: &Document| {
+            paths::name(&other.source.path).eq_ignore_ascii_case(PRESET_FILES[1])
+        };
+        let mut shared = self.documents.iter().take_while(|other| !is_users(other));
+        shared.any(|other| Arc::ptr_eq(other, document))
+    }
+
     pub fn mention(&self, text: &str) -> bool {
         self.documents
             .iter()

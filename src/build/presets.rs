@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::budget::{Budget, TOO_COMPLEX};
-use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Reader, Variables};
+use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
 use super::definition::{Build, BuildSet};
 use super::preset_files::{Preset, PresetFiles};
 use super::preset_macros::Macros;
@@ -64,6 +64,12 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
         candidates.retain(|candidate| candidate.loads_vcpkg);
     }
 
+    // Without an install, nothing comes too late for it.
+    let mut mistakes = if without_preset.build.is_some() {
+        without_preset.late_settings
+    } else {
+        Vec::new()
+    };
     let mut builds: Vec<Build> = candidates
         .into_iter()
         .map(|candidate| candidate.build)
@@ -78,14 +84,36 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
         builds.push(build);
     }
 
-    let mistakes = preset_mistakes::find(&presets, &files, &cmake);
+    mistakes.extend(preset_mistakes::find(&presets, &files, &cmake));
     let paths = files
         .paths
         .iter()
         .chain(cmake.opened.keys())
         .cloned()
         .collect();
-    BuildSet::new(builds, paths, mistakes)
+    BuildSet {
+        cmake_directory: Some(source_directory.to_owned()),
+        ..BuildSet::new(builds, paths, mistakes)
+    }
+}
+
+/// What the CMake files of a source directory, and of those that it adds, say about packages.
+pub fn read_packages(tree: &FileTree, source_directory: &Path, top: &Path) -> Packages {
+    let budget = Budget::default();
+    let mut cmake = CmakeFiles::new(tree, source_directory, top, &budget);
+    let mut packages = Reader::read(&mut cmake, Variables::new(), Extent::Subdirectories).packages;
+    packages.files = cmake.opened.into_keys().collect();
+
+    for preset in PresetFiles::load(tree, source_directory).presets() {
+        let objects = ["cacheVariables", "environment"]
+            .into_iter()
+            .filter_map(|key| preset.field(key));
+        for member in objects.flat_map(Node::members) {
+            let value = member.value.get("value").unwrap_or(&member.value);
+            packages.note_variable(&member.key.value, value.as_str().as_slice());
+        }
+    }
+    packages
 }
 
 fn group<'a>(
@@ -162,6 +190,10 @@ fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Opt
     let reading = Reader::read(cmake, cache.clone(), extent);
     let mut build = reading.build?;
     build.names = group.names;
+    // With the other extent, the project includes the toolchain file itself, and its settings are in time for that.
+    if extent == Extent::UntilProject {
+        build.mistakes.extend(reading.late_settings);
+    }
     group.settings.add_environment(&mut build);
     preset_platform::narrow_to_preset(&mut build, &cache, group.settings.derived_triplet.clone());
 

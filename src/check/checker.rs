@@ -184,6 +184,7 @@ impl Checker {
             router: &provider.router,
             provider: &provider,
             installs: &installs,
+            builds: &self.loader.builds,
             policy: policy.as_deref(),
             min_vcpkg: self
                 .options

@@ -40,6 +40,7 @@ impl Checker {
             settings: &settings,
         };
         let context = RegistryContext {
+            tree: &self.tree,
             registry: &registry,
             failures: &own_ports.failures(),
             catalog: &|| registries.newest_catalog(root.clone()),

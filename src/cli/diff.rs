@@ -1,5 +1,6 @@
 //! `vcpkg-lint diff`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,9 +9,9 @@ use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, ProjectReport, Report};
 use crate::diff::{self, ProjectDiff, revisions};
-use crate::finding::{Failure, Severity};
-use crate::project::Pins;
+use crate::finding::{Failure, Finding, Severity};
 use crate::project::settings::FailOn;
+use crate::project::{LoadedProject, Pins};
 use crate::report::changes::{self, Comparison};
 use crate::support::paths;
 use crate::support::prose::quote;
@@ -120,7 +121,7 @@ fn compare_projects(
     let mut reports = Vec::new();
 
     for pair in &pairs {
-        // Nobody can correct the old side any more, so only the new one is checked.
+        // Nobody can correct the old side any more, so only the new one's findings are reported.
         let checked = pair
             .new
             .as_intended()
@@ -135,6 +136,7 @@ fn compare_projects(
         checked
             .findings
             .retain(|finding| finding.severity >= least_shown);
+        drop_inherited(&mut checked.findings, old, &pair.old);
 
         let compared = diff::compare(
             (old, pair.old.as_vcpkg_reads()),
@@ -150,4 +152,27 @@ fn compare_projects(
         reports,
         failures,
     }
+}
+
+/// Leaves out the findings about the build that the change did not bring.
+fn drop_inherited(findings: &mut Vec<Finding>, checker: &Checker, old: &LoadedProject) {
+    if !findings.iter().any(|finding| finding.is_past_the_plan) {
+        return;
+    }
+    let Ok(before) = old
+        .as_intended()
+        .and_then(|project| checker.check_project(project, &Pins::new()))
+    else {
+        return;
+    };
+
+    let key = |finding: &Finding| {
+        (
+            finding.rule,
+            finding.place.file().to_owned(),
+            finding.message.clone(),
+        )
+    };
+    let inherited: HashSet<_> = before.findings.iter().map(key).collect();
+    findings.retain(|finding| !finding.is_past_the_plan || !inherited.contains(&key(finding)));
 }

@@ -41,6 +41,11 @@ impl<'a> Command<'a> {
             .position(|argument| argument.text == word)
     }
 
+    /// The argument after a keyword.
+    pub fn value_of(&self, keyword: &str) -> Option<&Argument<'a>> {
+        self.arguments.get(self.keyword(keyword)? + 1)
+    }
+
     /// The arguments of a `set()` between the variable's name and `CACHE` or `PARENT_SCOPE`.
     pub fn assigned_values(&self) -> &[Argument<'a>] {
         let end = self

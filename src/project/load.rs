@@ -277,9 +277,14 @@ impl ProjectLoader {
                 return Arc::default();
             };
             let build_files = project.build_sets.iter().flat_map(|set| &set.files);
+            let sets = project.build_sets.iter();
+            let packages: Vec<_> = sets
+                .filter_map(|set| self.builds.packages(set, &project.directory))
+                .collect();
             let overlays = project.overlays.iter().map(|overlay| &overlay.located.path);
             Arc::new(
                 build_files
+                    .chain(packages.iter().flat_map(|packages| &packages.files))
                     .chain(overlays)
                     .chain(project.port_directories())
                     .cloned()

@@ -25,6 +25,11 @@ pub struct RepositoryContents {
 }
 
 impl RepositoryContents {
+    /// `stem` is in lower case.
+    pub fn has_cmake_file(&self, stem: &str) -> bool {
+        self.triplets.contains_key(stem)
+    }
+
     /// The first script or CI file whose text passes a test.
     pub fn script_where(&self, tree: &FileTree, is_wanted: impl Fn(&str) -> bool) -> Option<&Path> {
         let mut scripts = self.scripts.iter().map(PathBuf::as_path);
@@ -59,7 +64,7 @@ impl RepositoryContents {
 
 fn is_script(name: &str) -> bool {
     let extensions = [
-        "sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk",
+        "sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk", "rsp",
     ];
     let names = ["makefile", "dockerfile", "justfile", "jenkinsfile"];
     has_extension(name, &extensions)

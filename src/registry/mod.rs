@@ -11,6 +11,7 @@ mod history;
 mod local_repository;
 mod lookup;
 mod mirror;
+mod port_files;
 mod ports;
 mod quick_pass;
 mod registries;

@@ -67,6 +67,7 @@ pub(super) struct Cache {
     pub releases: Memo<(String, Option<Version>), PortLookup>,
     pub versions: Memo<(String, usize), Lookup<VersionList>>,
     pub is_loading_all: AtomicBool,
+    pub lowercase_texts: OnceLock<Vec<String>>,
     port_names: OnceLock<Vec<String>>,
     is_ahead: OnceLock<bool>,
     newest_baseline: OnceLock<Option<Arc<Baseline>>>,

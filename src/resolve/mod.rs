@@ -6,6 +6,7 @@ pub mod invocation;
 pub mod lookup;
 pub mod options;
 pub mod own_ports;
+pub mod packages;
 pub mod plan;
 pub mod provider;
 pub mod router;

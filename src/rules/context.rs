@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::build::BuildFinder;
 use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS};
 use crate::json::{Document, Text};
@@ -24,6 +25,7 @@ pub struct Context<'a> {
     pub router: &'a Router<'a>,
     pub provider: &'a PortProvider<'a>,
     pub installs: &'a Installs<'a>,
+    pub builds: &'a BuildFinder,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
     /// Lists the ports and triplets in the whole repository. The first call is slow.

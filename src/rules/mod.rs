@@ -67,6 +67,7 @@ pub mod placement {
     pub mod ignored_build_setting;
     pub mod ignored_configuration;
     pub mod ignored_in_port;
+    mod unused_manifest;
 }
 
 pub mod repositories {
@@ -105,6 +106,13 @@ pub mod dependencies {
     pub mod unused_override;
 }
 
+pub mod building {
+    mod add_dependency;
+    pub mod broken_portfile;
+    pub mod broken_triplet;
+    mod helper_ports;
+    pub mod undeclared_dependency;
+}
 pub mod contents {
     pub mod baseline_ahead;
     pub mod stale_vcpkg_root;
@@ -175,6 +183,9 @@ pub const ALL: &[Rule] = &[
     dependencies::ignored_default_features::RULE,
     dependencies::unused_override::RULE,
     dependencies::dependency_confusion::RULE,
+    building::undeclared_dependency::RULE,
+    building::broken_portfile::RULE,
+    building::broken_triplet::RULE,
     contents::unreachable_registry::RULE,
     contents::unknown_reference::RULE,
     contents::unknown_baseline::RULE,
@@ -231,6 +242,10 @@ pub const FOR_REGISTRIES: &[(&Rule, RegistryCheck)] = &[
     (
         &authoring::unknown_dependency::RULE,
         authoring::unknown_dependency::check_registry,
+    ),
+    (
+        &building::broken_portfile::RULE,
+        building::broken_portfile::check_registry,
     ),
 ];
 

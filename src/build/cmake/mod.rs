@@ -5,10 +5,13 @@ mod assignments;
 mod blocks;
 mod expand;
 mod files;
+mod late_settings;
+mod packages;
 mod reader;
 mod scope;
 mod toolchain;
 
 pub use files::{CMAKE_LISTS, CmakeFiles};
+pub use packages::{PackageRequest, Packages};
 pub use reader::{Extent, Reader};
 pub use toolchain::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables};

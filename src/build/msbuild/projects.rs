@@ -49,7 +49,16 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
         }
     }
 
-    let mut builds = parallel::map(&projects, |project| builds_of(&workspace, project)).concat();
+    let by_project = parallel::map(&projects, |project| builds_of(&workspace, project));
+    let idle = projects
+        .iter()
+        .zip(&by_project)
+        .filter(|(_, builds)| builds.is_empty());
+    let unused_manifests = idle
+        .filter_map(|(project, _)| unused_manifest(&workspace, project))
+        .collect();
+
+    let mut builds: Vec<Build> = by_project.into_iter().flatten().collect();
     // Which projects got their turn depends on the threads, so none of them counts.
     if workspace.budget.is_exhausted() {
         let too_complex = |first: &PathBuf| {
@@ -61,11 +70,20 @@ pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> 
         };
         builds = Vec::from_iter(projects.first().map(too_complex));
     }
-    BuildSet::new(
-        builds,
-        [projects, workspace.files_read()].concat(),
-        Vec::new(),
-    )
+    let files = [projects, workspace.files_read()].concat();
+    BuildSet {
+        unused_manifests,
+        ..BuildSet::new(builds, files, Vec::new())
+    }
+}
+
+/// For a project that does not install: the directory of the manifest that vcpkg would find for it.
+fn unused_manifest(workspace: &Workspace<'_>, project: &Path) -> Option<(PathBuf, Place)> {
+    if !has_extension(paths::name(project), &["vcxproj"]) {
+        return None;
+    }
+    let manifest = workspace.file_above(paths::parent(project), MANIFEST)?;
+    Some((paths::parent(&manifest).to_owned(), Place::of_file(project)))
 }
 
 fn search(tree: &FileTree, start: &Path) -> Found {

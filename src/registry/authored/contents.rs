@@ -137,6 +137,29 @@ impl AuthoredRegistry {
             .flat_map(|(name, port)| port.entries.iter().map(move |entry| (name, port, entry)))
     }
 
+    /// The valid ports that changed, without the directories of old versions, which nobody can correct any more.
+    pub fn current_ports(&self) -> Vec<&Port> {
+        let mut current = Vec::new();
+        for (name, authored) in &self.ports {
+            for PortDirectory {
+                port, is_changed, ..
+            } in &authored.directories
+            {
+                let listed = port
+                    .manifest
+                    .version
+                    .as_ref()
+                    .and_then(|version| authored.entry(version));
+                let is_old = self.locator == Locator::Path
+                    && listed.is_some_and(|entry| !self.is_baseline(name, entry));
+                if *is_changed && !is_old && port.error.is_none() {
+                    current.push(port);
+                }
+            }
+        }
+        current
+    }
+
     pub fn is_baseline(&self, name: &str, entry: &Entry) -> bool {
         self.baseline.get(name) == Some(&entry.version)
     }

@@ -1,10 +1,12 @@
 //! Reads the plain `set()` and `include()` lines of a triplet's file.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::platform::{
     ARCHITECTURE, CRT_LINKAGE, CUSTOM, LIBRARY_LINKAGE, SYSTEM, Triplet, is_system,
 };
+use super::script::TripletScript;
 use crate::model::cmake::{self, Command};
 use crate::source::Source;
 use crate::support::paths;
@@ -25,6 +27,7 @@ pub fn read(
         files_left: MOST_FILES,
         may_name_a_system: false,
         names_an_architecture: false,
+        is_complete: true,
     };
     reader.triplet.uncertain.remove(CUSTOM);
     reader.include(path);
@@ -37,6 +40,9 @@ pub fn read(
             .insert(SYSTEM.to_owned(), String::new());
         reader.triplet.uncertain.remove(SYSTEM);
     }
+    if !reader.is_complete {
+        reader.triplet.script = None;
+    }
     reader.triplet
 }
 
@@ -47,6 +53,7 @@ struct FileReader<'a> {
     files_left: usize,
     may_name_a_system: bool,
     names_an_architecture: bool,
+    is_complete: bool,
 }
 
 impl FileReader<'_> {
@@ -57,7 +64,7 @@ impl FileReader<'_> {
         } else {
             None
         };
-        let Some(source) = source else {
+        let Some(source) = source.map(Arc::new) else {
             self.guess(path);
             return;
         };
@@ -68,6 +75,15 @@ impl FileReader<'_> {
         for command in cmake::commands(&source.text) {
             depth = depth.saturating_add_signed(command.block_depth_change());
             let always_runs = depth == 0 && !may_have_returned;
+
+            let script = self
+                .triplet
+                .script
+                .get_or_insert_with(|| TripletScript::new(&source));
+            script.note_names(&command);
+            if always_runs {
+                script.note_definition(&command, &source);
+            }
 
             match (command.name.as_str(), command.words().as_slice()) {
                 ("set", [variable, ..]) if always_runs => self.set(variable, &command),
@@ -124,6 +140,7 @@ impl FileReader<'_> {
 
     /// For a file that cannot be read. If its name is that of a triplet, the name tells what it sets.
     fn guess(&mut self, path: &Path) {
+        self.is_complete = false;
         self.may_name_a_system = true;
         let name = paths::name(path).trim_end_matches(".cmake");
         if name.split('-').skip(1).any(is_system) {

@@ -4,6 +4,9 @@
 mod file;
 mod lookup;
 mod platform;
+mod script;
 
 pub use lookup::{TripletFile, Triplets, files_of};
+pub use platform::other_system_in;
 pub use platform::{Triplet, USUAL_TRIPLETS, can_be_a_host, is_stock_name, native};
+pub use script::TripletScript;

@@ -1,5 +1,7 @@
 //! The values of a triplet that platform expressions test, and what its name says about them.
 
+use super::script::TripletScript;
+
 use std::collections::{HashMap, HashSet};
 
 pub const USUAL_TRIPLETS: [&str; 3] = ["x64-windows", "x64-linux", "arm64-osx"];
@@ -35,6 +37,16 @@ pub fn is_system(word: &str) -> bool {
     word == "windows" || SYSTEMS.iter().any(|(system, _)| *system == word)
 }
 
+/// CMake's name for the system in a triplet's name, unless that is desktop Windows.
+pub fn other_system_in(name: &str) -> Option<&'static str> {
+    let has = |word: &str| name.split('-').any(|part| part == word);
+    let other_spellings = [("macos", "Darwin"), ("darwin", "Darwin")];
+    let (_, system) = SYSTEMS
+        .into_iter()
+        .chain(other_spellings)
+        .find(|(word, _)| has(word))?;
+    (!has("windows")).then_some(system)
+}
 const ARCHITECTURES: [&str; 6] = ["x86", "x64", "arm", "arm64", "arm64ec", "wasm32"];
 
 /// Whether a name has the pattern of vcpkg's own triplets, such as `x64-windows-static-md`.
@@ -68,6 +80,8 @@ pub struct Triplet {
     pub(super) variables: HashMap<String, String>,
     /// The variables whose values are only guesses, because they are computed or differ by port.
     pub(super) uncertain: HashSet<String>,
+    /// `None` unless all of its files were read.
+    pub script: Option<TripletScript>,
 }
 
 impl Triplet {
@@ -113,6 +127,7 @@ impl Triplet {
                 .map(|(key, value)| (key.to_owned(), value.to_owned()))
                 .collect(),
             uncertain: uncertain.into_iter().map(str::to_owned).collect(),
+            script: None,
         }
     }
 

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use crate::files::file_tree::FileTree;
 use crate::registry::RegistrySnapshot;
 use crate::registry::authored::AuthoredRegistry;
 use crate::resolve::own_ports::OwnFailure;
 use crate::rules::context::Findings;
 
 pub struct RegistryContext<'a> {
+    pub tree: &'a FileTree,
+
     pub registry: &'a AuthoredRegistry,
     pub failures: &'a [OwnFailure],
     /// The public catalog, if it can be read. The first call may fetch it.

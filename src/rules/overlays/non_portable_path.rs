@@ -1,3 +1,4 @@
+use crate::build::MistakeKind;
 use crate::files::locate::{Presence, ResolvedPath};
 use crate::finding::Place;
 use crate::json::Document;
@@ -14,7 +15,8 @@ pub const RULE: Rule = Rule {
     finds: "An overlay or filesystem registry whose path is absolute, has backslashes, or differs from the disk in \
         letter case. Such a path is followed as Windows would, so that the result is the same on every system. An \
         absolute path of another system, and a network share, are not checked. Also a manifest or portfile whose \
-        name has upper-case letters, such as `Vcpkg.json`.",
+        name has upper-case letters, such as `Vcpkg.json`. In shared CMake presets: a toolchain file in someone's home \
+        directory, and `${pathListSep}` in one of vcpkg's cache variables.",
     vcpkg: "It passes the path to the system as it is. Linux treats a backslash as part of a name, and is \
         case-sensitive.",
     fixes: Some("Safe: the path is written with `/` and the disk's letter case."),
@@ -27,6 +29,35 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     check_paths(context, out);
     check_file_names(context, out);
+    check_presets(context, out);
+}
+
+fn check_presets(context: &Context<'_>, out: &mut Findings) {
+    for mistake in context
+        .project
+        .build_sets
+        .iter()
+        .flat_map(|set| &set.mistakes)
+    {
+        let text = quote(&mistake.text);
+        let (message, consequence, help) = match mistake.kind {
+            MistakeKind::ToolchainInHome => (
+                format!("the toolchain file {text} is in one user's home directory"),
+                "CMake will fail for everyone else",
+                "start the path with a variable, such as `$env{VCPKG_ROOT}`, or move the preset to CMakeUserPresets.json",
+            ),
+            MistakeKind::PathListSeparator => (
+                format!(
+                    "{text} is a CMake list, but its items are separated by `${{pathListSep}}`"
+                ),
+                "on Linux and macOS that is `:`, and vcpkg will get all the items as one",
+                "separate them with `;`",
+            ),
+            _ => continue,
+        };
+        let finding = Finding::new(mistake.place.clone(), message, consequence, help);
+        out.push(finding.subject(&mistake.text).past_the_plan());
+    }
 }
 
 fn check_paths(context: &Context<'_>, out: &mut Findings) {

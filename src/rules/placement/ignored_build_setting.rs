@@ -1,7 +1,10 @@
 use std::collections::HashSet;
 
-use crate::build::{BuildMistake, MistakeKind};
+use super::unused_manifest;
+use crate::build::{BuildMistake, InstallPoint, MistakeKind};
+use crate::finding::{Fix, Place};
 use crate::rules::prelude::*;
+use crate::source::{Edit, Span};
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
@@ -9,10 +12,13 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::Files,
     summary: "A setting in a build file that has no effect.",
-    finds: "A preset's variable that is a misspelling of one of vcpkg's, and a feature that the build requests but \
-        the manifest does not have. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is an error if \
-        vcpkg rejects the item.",
-    vcpkg: "It never sees the setting. For the feature it prints a warning and continues without it.",
+    finds: "A variable of vcpkg's, or its toolchain file, that is set after `project()`. In a preset: a misspelled \
+        variable, a triplet or features under `environment`, and `$ENV{}` for `$env{}`. A feature that the build \
+        requests but the manifest does not have. A manifest that no Visual Studio project turns on. The binary cache \
+        `x-gha`, which vcpkg removed in April 2025. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is \
+        an error if vcpkg rejects the item.",
+    vcpkg: "It never sees the setting. For the feature and for `x-gha` it prints a warning, and continues without it.",
+    fixes: Some("Unsafe: `$ENV{` becomes `$env{`."),
     bad: &[(
         "CMakePresets.json",
         r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORT": "ports" } }] }"#,
@@ -26,18 +32,30 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for mistake in context
+    let in_builds = context
         .project
         .build_sets
         .iter()
-        .flat_map(|set| &set.mistakes)
-    {
-        out.push(describe(mistake));
+        .flat_map(|set| set.mistakes.clone());
+    let in_ci_files = context
+        .provider
+        .ci_files
+        .iter()
+        .flat_map(|file| file.mistakes());
+    for mistake in in_builds.chain(in_ci_files) {
+        if let Some(finding) = describe(&mistake) {
+            out.push(finding);
+        }
     }
     check_features(context, out);
+    if let Some(finding) = unused_manifest::find(context) {
+        out.push(finding);
+    }
 }
 
-fn describe(mistake: &BuildMistake) -> Finding {
+/// `None` for those that `non-portable-path` reports.
+fn describe(mistake: &BuildMistake) -> Option<Finding> {
+    const WITHOUT: &str = "vcpkg will run without this setting";
     const SEPARATE: &str =
         "separate the options with `;` instead of a space, and join a value to its option with `=`";
     let text = quote(&mistake.text);
@@ -45,7 +63,7 @@ fn describe(mistake: &BuildMistake) -> Finding {
         Finding::new(mistake.place.clone(), message, consequence, help).subject(&mistake.text)
     };
 
-    match mistake.kind {
+    Some(match mistake.kind {
         MistakeKind::SpaceInOption => finding(
             format!("{text} is passed to vcpkg as one argument"),
             "vcpkg will reject it as an unknown option, and install nothing",
@@ -59,10 +77,62 @@ fn describe(mistake: &BuildMistake) -> Finding {
         ),
         MistakeKind::Misspelled { meant } => finding(
             format!("vcpkg does not read the variable {text}"),
-            "vcpkg will run without this setting",
+            WITHOUT,
             &format!("did you mean `{meant}`?"),
         ),
-    }
+        MistakeKind::SetTooLate(InstallPoint::Project) => finding(
+            format!("{text} is set after `project()`"),
+            "CMake runs vcpkg's toolchain file during the first `project()`, so this setting will come too late",
+            "move it above `project()`, and delete the build directory",
+        )
+        .past_the_plan(),
+        MistakeKind::SetTooLate(InstallPoint::Include) => finding(
+            format!("{text} is set after vcpkg's toolchain file is included"),
+            "vcpkg installs while that file runs, so this setting will come too late",
+            "move it above the `include()` of `vcpkg.cmake`, and delete the build directory",
+        )
+        .past_the_plan(),
+        MistakeKind::InEnvironment => finding(
+            format!("vcpkg does not read {text} from the environment"),
+            WITHOUT,
+            "move it from `environment` to `cacheVariables`",
+        )
+        .past_the_plan(),
+        MistakeKind::CmakeSyntaxInPreset => finding(
+            "a preset does not expand `$ENV{…}`".to_owned(),
+            "CMake will pass the text on as it is written",
+            "write `$env{…}`, in lower case",
+        )
+        .fix(lower_case_macros(&mistake.place))
+        .past_the_plan(),
+        MistakeKind::RemovedCache => finding(
+            format!("vcpkg no longer has the binary cache {text}"),
+            "vcpkg will print a warning, and build every port again in every run",
+            "use a `files` source in a directory that `actions/cache` saves, or a `nuget` source on GitHub Packages",
+        )
+        .past_the_plan(),
+        MistakeKind::ToolchainInHome | MistakeKind::PathListSeparator => return None,
+    })
+}
+
+/// `None` if the macro is written with escapes.
+fn lower_case_macros(place: &Place) -> Option<Fix> {
+    let edit = |(offset, opener): (usize, &str)| {
+        let start = place.span.start + offset;
+        Edit::replace(Span::new(start, start + opener.len()), "$env{")
+    };
+    let edits: Vec<Edit> = place
+        .source
+        .slice(place.span)
+        .match_indices("$ENV{")
+        .map(edit)
+        .collect();
+    (!edits.is_empty()).then(|| Fix {
+        title: "write `$env{`".to_owned(),
+        safety: Safety::Unsafe,
+        source: place.source.clone(),
+        edits,
+    })
 }
 
 fn check_features(context: &Context<'_>, out: &mut Findings) {

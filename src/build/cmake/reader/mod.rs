@@ -1,22 +1,27 @@
 //! Goes through the top `CMakeLists.txt` and the files that it includes, and notes the variables at the point where
 //! vcpkg installs.
 
+mod calls;
+mod includes;
+mod install;
+
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::assignments::{Assignment, CachePolicy};
 use super::blocks::Blocks;
 use super::expand::{Expander, Location};
 use super::files::{CMAKE_LISTS, CmakeFiles};
+use super::late_settings::LateSettings;
+use super::packages::Packages;
 use super::scope::Scope;
-use super::toolchain::{
-    self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
-};
+use super::toolchain::{Variables, is_vcpkg_variable};
 use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
 use crate::build::definition::Build;
+use crate::build::mistake::BuildMistake;
 use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, UNKNOWN, cost_of, unknown};
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, cost_of};
 use crate::finding::Place;
 use crate::model::cmake::{self, Argument, Command};
 use crate::source::{Source, Span};
@@ -40,6 +45,8 @@ pub enum Extent {
     UntilProject,
     /// All of the top file, because it may include vcpkg's toolchain file later.
     TopFile,
+    /// Also the subdirectories that are added with no condition, for the packages that they need.
+    Subdirectories,
 }
 
 /// What one reading of the files found.
@@ -50,6 +57,9 @@ pub struct Reading {
     /// vcpkg's toolchain file is loaded for certain.
     pub loads_vcpkg: bool,
     pub installs_after_project: bool,
+    pub late_settings: Vec<BuildMistake>,
+    /// Only for `Extent::Subdirectories`.
+    pub packages: Packages,
 }
 
 /// A macro or a function.
@@ -75,6 +85,7 @@ pub struct Reader<'r, 't> {
     is_finished: bool,
     may_create_files: bool,
     unreadable: Option<BuildValue>,
+    late: LateSettings,
     reading: Reading,
 }
 
@@ -95,6 +106,7 @@ impl<'r, 't> Reader<'r, 't> {
             is_finished: false,
             may_create_files: false,
             unreadable: None,
+            late: LateSettings::default(),
             reading: Reading::default(),
         };
 
@@ -106,6 +118,7 @@ impl<'r, 't> Reader<'r, 't> {
         if !reader.has_reached_project {
             reader.load_toolchain();
         }
+        reader.reading.late_settings = reader.late.into_mistakes();
         reader.reading
     }
 
@@ -153,8 +166,9 @@ impl<'r, 't> Reader<'r, 't> {
                 _ if blocks.reach() == Reach::Never => {}
                 "return" if blocks.is_at_top_level() => break,
                 "return" => blocks.make_rest_conditional(),
-                "project" if self.has_reached_project => {}
-                "project" if blocks.reach() == Reach::Always => self.reach_project(),
+                "project" if self.has_reached_project || blocks.reach() == Reach::Always => {
+                    self.start_project(&command, location);
+                }
                 // What follows comes before the install only if this command did not run.
                 "project" => blocks.make_rest_conditional(),
                 _ => self.run(&command, location, blocks.reach()),
@@ -163,19 +177,46 @@ impl<'r, 't> Reader<'r, 't> {
         self.depth -= 1;
     }
 
+    fn start_project(&mut self, command: &Command<'_>, location: Location<'_>) {
+        if !self.has_reached_project {
+            self.reach_project();
+        }
+        let Some(name) = command.arguments.first() else {
+            return;
+        };
+        let directory = paths::with_slashes(location.current_directory);
+        let directory = BuildValue::new(directory, location.place(name));
+        self.scope
+            .set("PROJECT_SOURCE_DIR", vec![directory], Certainty::Certain);
+        self.reading.packages.add_own(name.text);
+    }
+
     fn give_up(&mut self, source: &Arc<Source>) {
         let place = Place::in_text(source, source.line(0));
         self.unreadable
             .get_or_insert_with(|| BuildValue::unreadable(TOO_COMPLEX, place));
+        // What was not read may include the toolchain file, or fetch a package.
+        self.late.forget_all();
+        self.reading.packages.required.clear();
         self.is_finished = true;
     }
 
     fn run(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
+        if !READ_ONLY.contains(&command.name.as_str()) {
+            self.late.forget_those_read_by(command);
+        }
+        if self.extent == Extent::Subdirectories && !self.definitions.contains_key(&command.name) {
+            self.reading.packages.note(command, location, reach);
+        }
+
         match (command.name.as_str(), command.words().as_slice()) {
             ("set" | "option" | "unset", [_, ..]) | ("list", [_, _, ..]) => {
                 self.assign(command, location, reach)
             }
             ("include", [_, ..]) => self.include(command, location, reach),
+            ("add_subdirectory", [_, ..]) if self.extent == Extent::Subdirectories => {
+                self.add_subdirectory(command, location, reach);
+            }
             ("block", _) => self.open_block(command),
             ("endblock", _) => self.close_block(),
             ("cmake_minimum_required" | "cmake_policy", ["VERSION", version, ..]) => {
@@ -257,12 +298,19 @@ impl<'r, 't> Reader<'r, 't> {
         {
             return self.set_in_environment(variable, &values);
         }
+        let before =
+            is_vcpkg_variable(&name).then(|| self.scope.get(&name).cloned().unwrap_or_default());
         let mut assignment = self.assignment(command, location, reach);
         match command.name.as_str() {
             "set" => assignment.set(&name, values),
             "option" => assignment.set_default(&name, values),
             "unset" => assignment.unset(&name),
             _ => assignment.list(arguments[0].text, &name, values),
+        }
+
+        if let (Some(before), Some(after)) = (before, self.scope.get(&name)) {
+            let place = Place::in_text(location.source, location.source.first_line(command.span));
+            self.late.note_change(&name, &before, after, place);
         }
     }
 
@@ -280,230 +328,6 @@ impl<'r, 't> Reader<'r, 't> {
         if let ("foreach", Some(variable)) = (command.name.as_str(), command.arguments.first()) {
             self.assignment(command, location, Reach::Maybe)
                 .make_unknown(variable);
-        }
-    }
-
-    fn open_block(&mut self, command: &Command<'_>) {
-        let has_scope =
-            command.keyword("SCOPE_FOR").is_none() || command.keyword("VARIABLES").is_some();
-        if !has_scope {
-            return self.open_blocks.push(None);
-        }
-
-        let names = command
-            .words()
-            .into_iter()
-            .skip_while(|word| *word != "PROPAGATE")
-            .skip(1);
-        self.open_blocks
-            .push(Some(names.map(str::to_owned).collect()));
-        self.scope.enter();
-    }
-
-    fn close_block(&mut self) {
-        if let Some(Some(propagated)) = self.open_blocks.pop() {
-            self.scope.leave(&propagated);
-        }
-    }
-
-    /// Takes the body of a macro or a function from `rest`.
-    fn define<'c>(
-        &mut self,
-        command: &Command<'_>,
-        rest: &mut impl Iterator<Item = Command<'c>>,
-        source: &Arc<Source>,
-    ) {
-        let mut body = Span::at(command.span.end);
-        let mut depth = 1;
-        for inner in rest {
-            match inner.name.as_str() {
-                "macro" | "function" => depth += 1,
-                "endmacro" | "endfunction" => depth -= 1,
-                _ => {}
-            }
-            if depth == 0 {
-                break;
-            }
-            body.end = inner.span.end;
-        }
-
-        if let [name, parameters @ ..] = command.words().as_slice() {
-            let definition = Definition {
-                source: Arc::clone(source),
-                parameters: parameters
-                    .iter()
-                    .map(|parameter| (*parameter).to_owned())
-                    .collect(),
-                body,
-                is_function: command.name == "function",
-            };
-            self.definitions
-                .insert(name.to_ascii_lowercase(), Arc::new(definition));
-        }
-    }
-
-    /// Whatever the body of a macro or a function assigns is a possible value.
-    fn call(&mut self, command: &Command<'_>, caller: Location<'_>) {
-        let Some(definition) = self.definitions.remove(&command.name) else {
-            return;
-        };
-        let mut arguments = self.expand(&command.arguments, caller).into_iter();
-
-        if definition.is_function {
-            self.scope.enter();
-        }
-        for parameter in &definition.parameters {
-            let place = Place::in_text(caller.source, caller.source.first_line(command.span));
-            let value = arguments
-                .next()
-                .unwrap_or_else(|| BuildValue::new(unknown(parameter), place));
-            self.files.budget.spend(VALUE_COST + parameter.len());
-            self.scope.set(parameter, vec![value], Certainty::Certain);
-        }
-        self.read_commands(
-            Location {
-                source: &definition.source,
-                ..caller
-            },
-            definition.body,
-            Reach::Maybe,
-        );
-        if definition.is_function {
-            self.scope.leave(&[]);
-        }
-
-        // It was taken out meanwhile, so that a recursive call ends.
-        self.definitions.insert(command.name.clone(), definition);
-    }
-
-    fn include(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
-        for file in self.expand(&command.arguments[..1], location) {
-            let reach = if file.certainty == Certainty::Possible {
-                Reach::Maybe
-            } else {
-                reach
-            };
-            if is_vcpkg_toolchain(&file.text) {
-                self.include_vcpkg(reach);
-                continue;
-            }
-
-            let candidates = self.include_candidates(&file, location.current_directory);
-            let is_read = candidates
-                .iter()
-                .any(|path| self.read_file(path, location.current_directory, reach));
-
-            let name = file.text.rsplit('/').next().unwrap_or_default();
-            if !is_read && name.to_ascii_lowercase().contains("vcpkg") {
-                self.unreadable = Some(BuildValue::unreadable(
-                    "it includes a file that is not available",
-                    file.place,
-                ));
-            }
-        }
-    }
-
-    /// The paths that an `include()` can mean, in the order in which CMake tries them.
-    fn include_candidates(&self, file: &BuildValue, current_directory: &Path) -> Vec<PathBuf> {
-        let is_module = !file.text.contains(['/', '.', UNKNOWN]);
-        if !is_module {
-            return Vec::from_iter(self.path_in_repository(&file.text, current_directory));
-        }
-
-        let directories = self
-            .scope
-            .get("CMAKE_MODULE_PATH")
-            .map_or(&[][..], Vec::as_slice);
-        self.files
-            .budget
-            .spend(cost_of(directories) + directories.len() * file.text.len());
-        let module_in = |directory: &BuildValue| format!("{}/{}.cmake", directory.text, file.text);
-        directories
-            .iter()
-            .filter_map(|directory| {
-                self.path_in_repository(&module_in(directory), current_directory)
-            })
-            .collect()
-    }
-
-    fn path_in_repository(&self, written: &str, base: &Path) -> Option<PathBuf> {
-        if written.contains(UNKNOWN) || paths::is_network_share(written) {
-            return None;
-        }
-        Some(paths::join(base, written.replace('\\', "/")))
-            .filter(|path| path.starts_with(self.files.top))
-    }
-
-    fn reach_project(&mut self) {
-        self.load_toolchain();
-        self.has_reached_project = true;
-        self.is_finished |= self.extent == Extent::UntilProject;
-    }
-
-    /// The toolchain file can be the project's own wrapper around vcpkg's. If nothing names vcpkg's, the command line may.
-    fn load_toolchain(&mut self) {
-        let toolchains = self.scope.get(TOOLCHAIN).cloned().unwrap_or_default();
-        self.read_toolchains(&toolchains);
-
-        if !self.reading.loads_vcpkg {
-            self.install();
-            self.reading.loads_vcpkg = toolchain::names_vcpkg(&toolchains);
-        }
-    }
-
-    fn read_toolchains(&mut self, toolchains: &[BuildValue]) {
-        let source_directory = self.files.source_directory;
-        for file in toolchains
-            .iter()
-            .filter(|file| !is_vcpkg_toolchain(&file.text))
-        {
-            let reach = if file.is_certain() {
-                Reach::Always
-            } else {
-                Reach::Maybe
-            };
-            if let Some(path) = self.path_in_repository(&file.text, source_directory) {
-                self.read_file(&path, source_directory, reach);
-            }
-        }
-    }
-
-    fn include_vcpkg(&mut self, reach: Reach) {
-        if self.reading.loads_vcpkg {
-            return;
-        }
-        self.install();
-        self.reading.loads_vcpkg = reach == Reach::Always;
-        self.reading.installs_after_project = self.has_reached_project;
-    }
-
-    /// Does what vcpkg's toolchain file does: it includes the chainloaded file, and then reads the variables.
-    fn install(&mut self) {
-        let chainloaded = self.scope.get(CHAINLOAD).cloned().unwrap_or_default();
-        // A chainloaded file that includes vcpkg's would otherwise be read again and again.
-        self.scope.set(CHAINLOAD, Vec::new(), Certainty::Certain);
-        self.read_toolchains(&chainloaded);
-
-        let values_of = |name: &&str| Some(((*name).to_owned(), self.scope.get(name)?.clone()));
-        let variables: Variables = CMAKE_VARIABLES.iter().filter_map(values_of).collect();
-        self.files.budget.spend(
-            variables
-                .values()
-                .chain(self.environment.values())
-                .map(|list| cost_of(list))
-                .sum(),
-        );
-
-        self.reading.build = toolchain::into_build(
-            variables,
-            self.environment.clone(),
-            self.files.source_directory,
-        );
-        if let Some(build) = &mut self.reading.build {
-            build.may_create_files = self.may_create_files;
-            if let Some(reason) = self.unreadable.clone() {
-                build.add_unreadable(reason);
-            }
         }
     }
 }

@@ -1,0 +1,90 @@
+//! Notes the variables that are set after vcpkg's toolchain file has read them.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use super::toolchain::{TOOLCHAIN, is_vcpkg_toolchain};
+use crate::build::mistake::{BuildMistake, InstallPoint, MistakeKind};
+use crate::build::value::{BuildValue, is_false};
+use crate::finding::Place;
+use crate::model::cmake::Command;
+
+/// Every later command is searched for each of them.
+const MOST_SETTINGS: usize = 50;
+
+#[derive(Default)]
+pub struct LateSettings {
+    /// `None` until vcpkg has installed.
+    point: Option<InstallPoint>,
+    /// The commands that ran in time. A file can be included before the install, and again after it.
+    early: HashSet<(PathBuf, usize)>,
+    found: Vec<BuildMistake>,
+}
+
+impl LateSettings {
+    /// vcpkg installs here, unless it has done so already.
+    pub fn start(&mut self, point: InstallPoint) {
+        if self.point != Some(InstallPoint::Include) {
+            self.point = Some(point);
+        }
+    }
+
+    /// For a command that assigns one of vcpkg's variables.
+    pub fn note_change(
+        &mut self,
+        name: &str,
+        before: &[BuildValue],
+        after: &[BuildValue],
+        place: Place,
+    ) {
+        let command = (place.file().to_owned(), place.span.start);
+        let Some(point) = self.point else {
+            self.early.insert(command);
+            return;
+        };
+
+        let is_new = |value: &&BuildValue| before.iter().all(|old| old.text != value.text);
+        let has_effect = after
+            .iter()
+            .filter(is_new)
+            .any(|value| would_matter(name, &value.text));
+        if has_effect && !self.early.contains(&command) && self.found.len() < MOST_SETTINGS {
+            self.found.push(BuildMistake {
+                kind: MistakeKind::SetTooLate(point),
+                text: name.to_owned(),
+                place,
+            });
+        }
+    }
+
+    /// A project can set such a variable for its own use, as when it passes it on to another build.
+    pub fn forget_those_read_by(&mut self, command: &Command<'_>) {
+        if self.found.is_empty() {
+            return;
+        }
+        let words = command.words();
+        self.found.retain(|setting| {
+            let reference = format!("${{{}}}", setting.text);
+            let assigns_it = words.iter().take(2).any(|word| *word == setting.text);
+            assigns_it || !words.iter().any(|word| word.contains(&reference))
+        });
+    }
+
+    /// For a command that may load the toolchain file only now.
+    pub fn forget_all(&mut self) {
+        self.found.clear();
+    }
+
+    pub fn into_mistakes(self) -> Vec<BuildMistake> {
+        self.found
+    }
+}
+
+/// Whether vcpkg would have done something else, had it seen this value.
+fn would_matter(name: &str, value: &str) -> bool {
+    match name {
+        TOOLCHAIN => is_vcpkg_toolchain(value),
+        "VCPKG_MANIFEST_MODE" | "VCPKG_MANIFEST_INSTALL" => !value.is_empty(),
+        _ => !is_false(value),
+    }
+}

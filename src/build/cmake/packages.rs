@@ -1,0 +1,122 @@
+//! Notes the packages that CMake files require, and those that they get without vcpkg.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::expand::Location;
+use crate::build::reach::Reach;
+use crate::finding::Place;
+use crate::model::cmake::Command;
+use crate::model::package_names::package_key;
+
+/// Each may be searched for in a whole registry.
+const MOST_REQUESTS: usize = 500;
+
+/// With one of these, `find_package()` looks somewhere else or for something else.
+const REDIRECTING_KEYWORDS: [&str; 6] = [
+    "PATHS",
+    "HINTS",
+    "NAMES",
+    "CONFIGS",
+    "NO_DEFAULT_PATH",
+    "NO_CMAKE_PATH",
+];
+
+/// The start of the name of each command that downloads a package.
+const FETCHING_COMMANDS: [&str; 6] = [
+    "fetchcontent",
+    "externalproject",
+    "cpm",
+    "hunter",
+    "conan",
+    "download",
+];
+
+/// A `find_package(NAME … REQUIRED)` that always runs.
+#[derive(Debug)]
+pub struct PackageRequest {
+    pub name: String,
+    /// With `CONFIG` or `NO_MODULE`.
+    pub is_config: bool,
+    pub place: Place,
+}
+
+#[derive(Debug, Default)]
+pub struct Packages {
+    pub required: Vec<PackageRequest>,
+    /// The keys of the projects and directories that the build has itself.
+    own: BTreeSet<String>,
+    /// The keys of the names, addresses and paths that the build takes packages from.
+    sources: BTreeSet<String>,
+    /// The files that were read.
+    pub files: Vec<PathBuf>,
+}
+
+impl Packages {
+    /// Whether the build fetches the package, builds it, or says where it is.
+    pub fn has_own_source(&self, package: &str) -> bool {
+        let key = package_key(package);
+        self.own.contains(&key) || self.sources.iter().any(|source| source.contains(&key))
+    }
+
+    pub(super) fn note(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
+        match (command.name.as_str(), command.words().as_slice()) {
+            ("find_package", [_, ..]) if reach == Reach::Always => {
+                self.add_request(command, location)
+            }
+            ("add_subdirectory", [directory, ..]) => self.add_own(directory),
+            ("set", [variable, values @ ..]) | ("list", [_, variable, values @ ..]) => {
+                self.note_variable(variable, values);
+            }
+            (name, words)
+                if FETCHING_COMMANDS
+                    .iter()
+                    .any(|start| name.starts_with(start)) =>
+            {
+                self.add_sources(words);
+            }
+            _ => {}
+        }
+    }
+
+    /// For the name of a project, or the path of a directory.
+    pub(super) fn add_own(&mut self, path: &str) {
+        self.own.extend(path.split('/').map(package_key));
+    }
+
+    /// For a variable of a CMake file or of a preset.
+    pub fn note_variable(&mut self, variable: &str, values: &[&str]) {
+        let variable = variable.trim_start_matches("ENV{").trim_end_matches('}');
+        if variable == "CMAKE_PREFIX_PATH" {
+            self.add_sources(values);
+        } else if let Some(package) = variable
+            .strip_suffix("_DIR")
+            .or(variable.strip_suffix("_ROOT"))
+        {
+            self.add_own(package);
+        }
+    }
+
+    fn add_sources(&mut self, words: &[&str]) {
+        self.sources
+            .extend(words.iter().map(|word| package_key(word)));
+    }
+
+    fn add_request(&mut self, command: &Command<'_>, location: Location<'_>) {
+        let has = |keyword: &str| command.keyword(keyword).is_some();
+        let name = &command.arguments[0];
+        let is_literal = !name.text.contains(['$', '@']) && !package_key(name.text).is_empty();
+
+        if has("REQUIRED")
+            && is_literal
+            && !REDIRECTING_KEYWORDS.into_iter().any(has)
+            && self.required.len() < MOST_REQUESTS
+        {
+            self.required.push(PackageRequest {
+                name: name.text.to_owned(),
+                is_config: has("CONFIG") || has("NO_MODULE"),
+                place: location.place(name),
+            });
+        }
+    }
+}

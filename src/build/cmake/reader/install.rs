@@ -1,0 +1,89 @@
+//! The point at which vcpkg's toolchain file runs, and reads the variables.
+
+use super::{Extent, Reader};
+use crate::build::cmake::toolchain::{
+    self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
+};
+use crate::build::mistake::InstallPoint;
+use crate::build::reach::Reach;
+use crate::build::value::{BuildValue, Certainty, cost_of};
+
+impl Reader<'_, '_> {
+    pub(super) fn reach_project(&mut self) {
+        self.load_toolchain();
+        self.has_reached_project = true;
+        self.late.start(InstallPoint::Project);
+        self.is_finished |= self.extent == Extent::UntilProject;
+    }
+
+    /// The toolchain file can be the project's own wrapper around vcpkg's. If nothing names vcpkg's, the command line may.
+    pub(super) fn load_toolchain(&mut self) {
+        let toolchains = self.scope.get(TOOLCHAIN).cloned().unwrap_or_default();
+        self.read_toolchains(&toolchains);
+
+        if !self.reading.loads_vcpkg {
+            self.install();
+            self.reading.loads_vcpkg = toolchain::names_vcpkg(&toolchains);
+        }
+    }
+
+    fn read_toolchains(&mut self, toolchains: &[BuildValue]) {
+        let source_directory = self.files.source_directory;
+        for file in toolchains
+            .iter()
+            .filter(|file| !is_vcpkg_toolchain(&file.text))
+        {
+            let reach = if file.is_certain() {
+                Reach::Always
+            } else {
+                Reach::Maybe
+            };
+            if let Some(path) = self.path_in_repository(&file.text, source_directory) {
+                self.read_file(&path, source_directory, reach);
+            }
+        }
+    }
+
+    pub(super) fn include_vcpkg(&mut self, reach: Reach) {
+        if self.reading.loads_vcpkg {
+            return;
+        }
+        self.late.forget_all();
+        self.install();
+        if reach == Reach::Always {
+            self.late.start(InstallPoint::Include);
+        }
+        self.reading.loads_vcpkg = reach == Reach::Always;
+        self.reading.installs_after_project = self.has_reached_project;
+    }
+
+    /// Does what vcpkg's toolchain file does: it includes the chainloaded file, and then reads the variables.
+    fn install(&mut self) {
+        let chainloaded = self.scope.get(CHAINLOAD).cloned().unwrap_or_default();
+        // A chainloaded file that includes vcpkg's would otherwise be read again and again.
+        self.scope.set(CHAINLOAD, Vec::new(), Certainty::Certain);
+        self.read_toolchains(&chainloaded);
+
+        let values_of = |name: &&str| Some(((*name).to_owned(), self.scope.get(name)?.clone()));
+        let variables: Variables = CMAKE_VARIABLES.iter().filter_map(values_of).collect();
+        self.files.budget.spend(
+            variables
+                .values()
+                .chain(self.environment.values())
+                .map(|list| cost_of(list))
+                .sum(),
+        );
+
+        self.reading.build = toolchain::into_build(
+            variables,
+            self.environment.clone(),
+            self.files.source_directory,
+        );
+        if let Some(build) = &mut self.reading.build {
+            build.may_create_files = self.may_create_files;
+            if let Some(reason) = self.unreadable.clone() {
+                build.add_unreadable(reason);
+            }
+        }
+    }
+}

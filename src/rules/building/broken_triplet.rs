@@ -1,0 +1,105 @@
+use std::collections::BTreeSet;
+
+use crate::resolve::triplet::{self, TripletScript};
+use crate::rules::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "broken-triplet",
+    level: Severity::Warning,
+    requires: Requires::Overlays,
+    in_update: InUpdate::Skipped,
+    summary: "A triplet that cannot build ports.",
+    finds: "In a triplet of the project's own that is planned, if all of its file can be read: a name that says Linux, \
+        macOS or another system while the file names none, and one of `VCPKG_C_FLAGS` and `VCPKG_CXX_FLAGS` without \
+        the other. The same goes for their `_DEBUG` and `_RELEASE` forms.",
+    vcpkg: "It takes a triplet without a system for Windows, and looks for Visual Studio. With half of a pair of flags, \
+        it fails on every port that uses CMake.",
+    bad: &[
+        (MANIFEST, "{}"),
+        (CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#),
+        (
+            "triplets/x64-linux.cmake",
+            "set(VCPKG_TARGET_ARCHITECTURE x64)",
+        ),
+    ],
+    good: &[
+        (MANIFEST, "{}"),
+        (CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#),
+        (
+            "triplets/x64-linux.cmake",
+            "set(VCPKG_TARGET_ARCHITECTURE x64)\nset(VCPKG_CMAKE_SYSTEM_NAME Linux)",
+        ),
+    ],
+    check,
+    ..Rule::DEFAULT
+};
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let targets = context
+        .installs
+        .checked
+        .iter()
+        .map(|build| build.triplet.name.as_str());
+    let hosts = context
+        .project
+        .builds
+        .iter()
+        .filter_map(|build| build.build.host_triplet.as_ref());
+    let hosts = hosts
+        .map(|host| host.text.as_str())
+        .chain(context.provider.host_triplet());
+
+    for name in targets.chain(hosts).collect::<BTreeSet<&str>>() {
+        let winner = triplet::files_of(name, &context.router.overlays, None).next();
+        if !matches!(winner, Some((_, Some(overlay))) if !overlay.is_only_possible) {
+            continue;
+        }
+        let triplet = context.provider.triplet(context.router, name);
+        let Some(script) = &triplet.script else {
+            continue;
+        };
+        for finding in missing_system(name, script)
+            .into_iter()
+            .chain(lone_flags(script))
+        {
+            out.push(finding.subject(name).past_the_plan());
+        }
+    }
+}
+
+fn missing_system(name: &str, script: &TripletScript) -> Option<Finding> {
+    let system = triplet::other_system_in(name)?;
+    if script.may_set("VCPKG_CMAKE_SYSTEM_NAME") || script.may_set("VCPKG_CHAINLOAD_TOOLCHAIN_FILE")
+    {
+        return None;
+    }
+    Some(Finding::new(
+        script.start.clone(),
+        format!(
+            "the triplet {} does not set `VCPKG_CMAKE_SYSTEM_NAME`",
+            quote(name)
+        ),
+        "vcpkg will take it for a triplet for desktop Windows",
+        format!("add `set(VCPKG_CMAKE_SYSTEM_NAME {system})`"),
+    ))
+}
+
+fn lone_flags(script: &TripletScript) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for ending in ["", "_DEBUG", "_RELEASE"] {
+        let [c, cxx] = ["C", "CXX"].map(|language| format!("VCPKG_{language}_FLAGS{ending}"));
+        for (present, absent) in [(&c, &cxx), (&cxx, &c)] {
+            if let Some(place) = script.definition_of(present)
+                && !script.may_set(absent)
+            {
+                findings.push(Finding::new(
+                    place.clone(),
+                    format!("the triplet sets `{present}`, but not `{absent}`"),
+                    "vcpkg will fail to build every port that uses CMake",
+                    format!("add `set({absent} \"\")`, or give it the same flags"),
+                ));
+            }
+        }
+    }
+    findings
+}

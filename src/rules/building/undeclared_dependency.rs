@@ -1,0 +1,224 @@
+use std::collections::HashSet;
+
+use super::add_dependency;
+use crate::build::{PackageRequest, Packages};
+use crate::model::package_names::package_key;
+use crate::resolve::packages::PackageFinder;
+use crate::rules::prelude::*;
+use crate::support::prose::json_string;
+
+pub const RULE: Rule = Rule {
+    id: "undeclared-dependency",
+    level: Severity::Warning,
+    requires: Requires::Registries,
+    summary: "A package that CMake requires and the manifest does not install.",
+    finds: "A `find_package(NAME CONFIG REQUIRED)` that runs with no condition, when a port provides that package and \
+        no plan has such a port. Without `CONFIG` it is a note, because the system may have the library. It is silent \
+        for a package that the project fetches, builds or has a `FindNAME.cmake` for, for SDKs such as Qt and CUDA, \
+        and while a registry or an overlay is unverified.",
+    vcpkg: "It installs the manifest and succeeds. CMake then fails, except on a machine that has the library from \
+        somewhere else.",
+    fixes: Some("Unsafe: the port is added to `dependencies`, if only one provides the package."),
+    bad: &[
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["zlib"] }"#,
+        ),
+        (
+            "CMakeLists.txt",
+            "project(app)\nfind_package(fmt CONFIG REQUIRED)",
+        ),
+    ],
+    good: &[
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["fmt", "zlib"] }"#,
+        ),
+        (
+            "CMakeLists.txt",
+            "project(app)\nfind_package(fmt CONFIG REQUIRED)",
+        ),
+    ],
+    check,
+    ..Rule::DEFAULT
+};
+
+/// The keys of the packages that come with the system, with a compiler or with an installer of their own.
+const INSTALLED_SEPARATELY: [&str; 39] = [
+    "qt",
+    "qt5",
+    "qt6",
+    "ecm",
+    "python",
+    "python2",
+    "python3",
+    "cuda",
+    "cudnn",
+    "nccl",
+    "tensorrt",
+    "optix",
+    "torch",
+    "llvm",
+    "clang",
+    "mlir",
+    "lld",
+    "hip",
+    "mkl",
+    "ipp",
+    "openvino",
+    "vulkan",
+    "opengl",
+    "opencl",
+    "openmp",
+    "mpi",
+    "threads",
+    "x11",
+    "wayland",
+    "alsa",
+    "java",
+    "jni",
+    "doxygen",
+    "pkgconfig",
+    "gettext",
+    "git",
+    "perl",
+    "bison",
+    "flex",
+];
+/// The start of the keys of the parts of such packages.
+const PARTS_OF_SDKS: [&str; 8] = [
+    "qt5",
+    "qt6",
+    "kf5",
+    "kf6",
+    "cudatoolkit",
+    "pythoninterp",
+    "pythonlibs",
+    "intel",
+];
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let Context {
+        project,
+        provider,
+        installs,
+        ..
+    } = context;
+    let sees_every_port = provider.reads_registries()
+        && context.router.is_certain()
+        && installs.unverified().is_empty()
+        && context
+            .snapshots()
+            .all(|(_, _, snapshot)| snapshot.is_verified() && snapshot.error.is_none());
+    if !sees_every_port || project.problems().next().is_some() {
+        return;
+    }
+    let Some(finder) = PackageFinder::new(context.tree, provider, &installs.plans) else {
+        return;
+    };
+
+    let mut seen = HashSet::new();
+    for packages in project
+        .build_sets
+        .iter()
+        .filter_map(|set| context.builds.packages(set, &project.directory))
+    {
+        // A package that is required in both ways gets the warning, and not the note.
+        let (config, module): (Vec<_>, Vec<_>) = packages
+            .required
+            .iter()
+            .partition(|request| request.is_config);
+        for request in config.into_iter().chain(module) {
+            if !seen.insert(package_key(&request.name))
+                || is_expected_elsewhere(context, &packages, &request.name)
+            {
+                continue;
+            }
+            let ports = finder.missing_providers(request);
+            if !ports.is_empty()
+                && !is_declared(context, &ports)
+                && !is_in_repository(context, &request.name)
+            {
+                out.push(describe(context, request, &ports));
+            }
+        }
+    }
+}
+
+fn is_expected_elsewhere(context: &Context<'_>, packages: &Packages, package: &str) -> bool {
+    let key = package_key(package);
+    let is_located_by = |text: &str| {
+        ["DIR", "ROOT"]
+            .iter()
+            .any(|ending| text.contains(&format!("{package}_{ending}")))
+    };
+    is_installed_separately(&key)
+        || packages.has_own_source(package)
+        || context
+            .provider
+            .ci_files
+            .iter()
+            .any(|file| is_located_by(&file.source.text))
+}
+
+fn is_installed_separately(key: &str) -> bool {
+    INSTALLED_SEPARATELY.contains(&key) || PARTS_OF_SDKS.iter().any(|start| key.starts_with(start))
+}
+
+/// A dependency for another platform is in no plan.
+fn is_declared(context: &Context<'_>, ports: &[String]) -> bool {
+    context.project.manifest.iter().any(|manifest| {
+        let names = manifest
+            .model
+            .every_dependency()
+            .map(|dependency| &dependency.name);
+        names
+            .chain(&manifest.model.name)
+            .any(|name| ports.contains(&name.value))
+    })
+}
+
+/// Whether the project has a script that finds the package, or a copy of the package.
+fn is_in_repository(context: &Context<'_>, package: &str) -> bool {
+    let name = package.to_ascii_lowercase();
+    let contents = (context.search_repository)();
+    [
+        format!("find{name}"),
+        format!("{name}config"),
+        format!("{name}-config"),
+    ]
+    .iter()
+    .any(|stem| contents.has_cmake_file(stem))
+}
+
+fn describe(context: &Context<'_>, request: &PackageRequest, ports: &[String]) -> Finding {
+    let message = format!(
+        "CMake requires the package {}, which no port of the manifest provides",
+        quote(&request.name)
+    );
+    let (help, fix) = match (ports, &context.project.manifest) {
+        ([port], Some(manifest)) => (
+            format!(
+                "add `{}` to `dependencies` in vcpkg.json",
+                json_string(port)
+            ),
+            add_dependency::for_target(&manifest.document, port),
+        ),
+        _ => {
+            let choices = list(ports.iter().take(5).map(|port| quote(port)), "or");
+            (
+                format!("add {choices} to `dependencies` in vcpkg.json"),
+                None,
+            )
+        }
+    };
+
+    let consequence = "CMake will fail on a machine that does not have it from somewhere else";
+    let finding = Finding::new(request.place.clone(), message, consequence, help);
+    let finding = finding.subject(&request.name).fix(fix).past_the_plan();
+    if request.is_config {
+        finding
+    } else {
+        finding.severity(Severity::Note)
+    }
+}
