@@ -6,7 +6,9 @@ use super::cmake;
 pub fn package_key(name: &str) -> String {
     let name = name.strip_prefix("unofficial-").unwrap_or(name);
     let letters = name.chars().filter(char::is_ascii_alphanumeric);
-    letters.map(|letter| letter.to_ascii_lowercase()).collect()
+    let key: String = letters.map(|letter| letter.to_ascii_lowercase()).collect();
+    // Projects fetch GoogleTest under its long name, and find it under the short one.
+    key.replace("googletest", "gtest")
 }
 
 /// How a port's files show that it provides a package, the best evidence first.
@@ -15,6 +17,8 @@ pub enum Evidence {
     ConfigFixup,
     /// A `usage` file can also name the packages that go with the port.
     Usage,
+    /// Its name is nearly the package's, and its portfile has a path of the package.
+    SimilarName,
 }
 
 /// The files of a port that can name a package. One that is absent is empty.

@@ -1,6 +1,6 @@
 //! The ports and triplets anywhere in a repository, which a script or CI may pass to vcpkg as overlays.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,8 +9,10 @@ use super::port::Port;
 use crate::build::file_kinds::has_extension;
 use crate::files::file_tree::FileTree;
 use crate::files::{Entry, EntryKind, Listing};
+use crate::model::package_names::package_key;
 use crate::model::{PORTFILE, ROOT_MARKER};
 use crate::support::memo::Memo;
+use crate::support::paths;
 
 /// The search runs only after a failure, but must still end in a very large tree.
 const MOST_DIRECTORIES: usize = 50_000;
@@ -20,6 +22,8 @@ pub struct RepositoryContents {
     pub ports: HashMap<String, Vec<Port>>,
     /// For each triplet, the directory that has it.
     pub triplets: HashMap<String, PathBuf>,
+    /// The package key of each directory that has a `CMakeLists.txt`.
+    pub cmake_directories: HashSet<String>,
     /// Scripts and CI files.
     scripts: Vec<PathBuf>,
 }
@@ -48,7 +52,11 @@ impl RepositoryContents {
         }
     }
 
-    fn add_scripts_and_triplets(&mut self, directory: &Path, listing: &Listing) {
+    fn add_files(&mut self, directory: &Path, listing: &Listing) {
+        if listing.has("CMakeLists.txt") {
+            self.cmake_directories
+                .insert(package_key(paths::name(directory)));
+        }
         for entry in listing.entries() {
             if is_script(&entry.name) {
                 self.scripts.push(directory.join(&entry.name));
@@ -98,7 +106,7 @@ fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
             continue;
         }
 
-        contents.add_scripts_and_triplets(&directory, &listing);
+        contents.add_files(&directory, &listing);
         let below = listing.entries().iter().filter(|entry| is_searched(entry));
         directories.extend(below.map(|entry| directory.join(&entry.name)));
     }

@@ -76,6 +76,20 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         providers
     }
 
+    /// For a library that has a port for each component, as Boost does. Empty unless all of them have one.
+    pub fn ports_of_components(&self, port: &str, request: &PackageRequest) -> Vec<String> {
+        let available = self.ports_named_like(&package_key(port));
+        let port_of = |component: &String| {
+            let name = format!(
+                "{port}-{}",
+                component.to_ascii_lowercase().replace('_', "-")
+            );
+            available.contains(&name).then_some(name)
+        };
+        let ports: Option<Vec<String>> = request.components.iter().map(port_of).collect();
+        ports.unwrap_or_default()
+    }
+
     fn is_named_by_plan(&self, request: &PackageRequest, key: &str) -> bool {
         self.planned.iter().any(|planned| {
             // CMake's modules accept a fork, such as `zlib-ng` or `openblas`.
@@ -169,7 +183,11 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
 
         let with_evidence = |name: String| {
             let texts = self.texts(&name, self.provider.router.route(&name), None)?;
-            Some((texts.evidence(key)?, name))
+            let is_similar = is_same_library(&package_key(&name), key) && texts.may_provide(key);
+            let evidence = texts
+                .evidence(key)
+                .or(is_similar.then_some(Evidence::SimilarName))?;
+            Some((evidence, name))
         };
         let found: Vec<(Evidence, String)> = candidates
             .into_iter()

@@ -36,7 +36,12 @@ impl Rule {
         }
         for (verdict, files) in [("Bad", self.bad), ("Good", self.good)] {
             for (name, text) in files {
-                let _ = write!(page, "\n{verdict} `{name}`:\n\n```json\n{text}\n```\n");
+                let is_cmake = name.ends_with(".cmake") || name.ends_with("CMakeLists.txt");
+                let language = if is_cmake { "cmake" } else { "json" };
+                let _ = write!(
+                    page,
+                    "\n{verdict} `{name}`:\n\n```{language}\n{text}\n```\n"
+                );
             }
         }
         page

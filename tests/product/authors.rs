@@ -74,6 +74,7 @@ fn the_fix_writes_the_style_of_vcpkg_or_of_the_file() {
         sandbox.write(BASELINE, styled("{\n  \"default\": {}\n}\n"));
         sandbox.write(".gitattributes", "* text");
         let publish = |name: &str, version: &str| {
+            sandbox.write(&format!("ports/{name}/portfile.cmake"), "");
             sandbox.write(
                 &format!("ports/{name}/vcpkg.json"),
                 styled(&format!("{{\n  \"name\": \"{name}\", {version}\n}}\n")),

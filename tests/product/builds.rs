@@ -106,8 +106,13 @@ fn a_variable_set_after_project_or_in_a_comment_is_not_passed() {
         "CMakeLists.txt",
         "#[[\nset(VCPKG_OVERLAY_PORTS ports)\n]]\nproject(app)\nset(VCPKG_OVERLAY_PORTS ports)\n",
     );
-    sandbox.check("").only("undeclared-overlay");
-    sandbox.check("--fix --unsafe-fixes").is_clean();
+    assert_eq!(
+        sandbox.check("").rules(),
+        ["ignored-build-setting", "undeclared-overlay"]
+    );
+    sandbox
+        .check("--fix --unsafe-fixes")
+        .only("ignored-build-setting");
     mentions(
         &sandbox.read(CONFIGURATION),
         r#""overlay-ports": ["ports"]"#,

@@ -95,7 +95,7 @@ fn a_guess_is_never_the_reason_for_an_unsupported_port() {
         MANIFEST,
         json!({ "supports": "osx", "dependencies": ["plugin", "tool"] }),
     );
-    let per_port = "set(VCPKG_LIBRARY_LINKAGE static)\nif(PORT STREQUAL plugin)\n  set(VCPKG_LIBRARY_LINKAGE dynamic)\nendif()";
+    let per_port = "set(VCPKG_CMAKE_SYSTEM_NAME Linux)\nset(VCPKG_LIBRARY_LINKAGE static)\nif(PORT STREQUAL plugin)\n  set(VCPKG_LIBRARY_LINKAGE dynamic)\nendif()";
     sandbox.write("triplets/arm64-linux.cmake", per_port);
     sandbox
         .check("--triplet arm64-linux --overlay-triplets triplets")

@@ -52,7 +52,8 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
                 sandbox.commit(".");
             }
             for example in page.split(&format!("\n{verdict} `")).skip(1) {
-                let (name, rest) = example.split_once("`:\n\n```json\n").unwrap();
+                let (name, fenced) = example.split_once("`:\n\n```").unwrap();
+                let (_language, rest) = fenced.split_once('\n').unwrap();
                 let content = rest
                     .split_once("\n```")
                     .unwrap()

@@ -38,6 +38,7 @@ pub struct PackageRequest {
     pub name: String,
     /// With `CONFIG` or `NO_MODULE`.
     pub is_config: bool,
+    pub components: Vec<String>,
     pub place: Place,
 }
 
@@ -115,8 +116,25 @@ impl Packages {
             self.required.push(PackageRequest {
                 name: name.text.to_owned(),
                 is_config: has("CONFIG") || has("NO_MODULE"),
+                components: components(command),
                 place: location.place(name),
             });
         }
     }
+}
+
+fn components(command: &Command<'_>) -> Vec<String> {
+    let is_keyword = |word: &&str| {
+        word.bytes()
+            .all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+    };
+    let words = command
+        .words()
+        .into_iter()
+        .skip_while(|word| *word != "COMPONENTS")
+        .skip(1);
+    words
+        .take_while(|word| !is_keyword(word))
+        .map(str::to_owned)
+        .collect()
 }

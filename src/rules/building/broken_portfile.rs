@@ -31,21 +31,20 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails when it gets to this port. With a branch as `REF`, it does so after that branch's next commit.",
     fixes: Some("Unsafe: the helper port is added as a host dependency."),
     bad: &[
-        (MANIFEST, r#"{ "dependencies": ["gadget"] }"#),
+        (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
         (
-            "ports/gadget/portfile.cmake",
-            "vcpkg_apply_patches(SOURCE_PATH \"${SOURCE_PATH}\" PATCHES absent.patch)",
+            "ports/zlib/portfile.cmake",
+            "vcpkg_extract_source_archive(SOURCE ARCHIVE \"${ARCHIVE}\" PATCHES absent.patch)",
         ),
     ],
     good: &[
-        (MANIFEST, r#"{ "dependencies": ["gadget"] }"#),
+        (MANIFEST, r#"{ "dependencies": ["zlib"] }"#),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
         (
-            "ports/gadget/portfile.cmake",
-            "vcpkg_apply_patches(SOURCE_PATH \"${SOURCE_PATH}\" PATCHES fix.patch)",
+            "ports/zlib/portfile.cmake",
+            "vcpkg_extract_source_archive(SOURCE ARCHIVE \"${ARCHIVE}\")",
         ),
-        ("ports/gadget/fix.patch", "…"),
     ],
     check,
     ..Rule::DEFAULT

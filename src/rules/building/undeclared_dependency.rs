@@ -5,7 +5,6 @@ use crate::build::{PackageRequest, Packages};
 use crate::model::package_names::package_key;
 use crate::resolve::packages::PackageFinder;
 use crate::rules::prelude::*;
-use crate::support::prose::json_string;
 
 pub const RULE: Rule = Rule {
     id: "undeclared-dependency",
@@ -139,7 +138,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 && !is_declared(context, &ports)
                 && !is_in_repository(context, &request.name)
             {
-                out.push(describe(context, request, &ports));
+                out.push(describe(context, &finder, request, &ports));
             }
         }
     }
@@ -182,35 +181,39 @@ fn is_declared(context: &Context<'_>, ports: &[String]) -> bool {
 fn is_in_repository(context: &Context<'_>, package: &str) -> bool {
     let name = package.to_ascii_lowercase();
     let contents = (context.search_repository)();
-    [
+    let scripts = [
         format!("find{name}"),
         format!("{name}config"),
         format!("{name}-config"),
-    ]
-    .iter()
-    .any(|stem| contents.has_cmake_file(stem))
+    ];
+    scripts.iter().any(|stem| contents.has_cmake_file(stem))
+        || contents.cmake_directories.contains(&package_key(package))
 }
 
-fn describe(context: &Context<'_>, request: &PackageRequest, ports: &[String]) -> Finding {
+fn describe(
+    context: &Context<'_>,
+    finder: &PackageFinder<'_, '_>,
+    request: &PackageRequest,
+    ports: &[String],
+) -> Finding {
     let message = format!(
         "CMake requires the package {}, which no port of the manifest provides",
         quote(&request.name)
     );
-    let (help, fix) = match (ports, &context.project.manifest) {
-        ([port], Some(manifest)) => (
-            format!(
-                "add `{}` to `dependencies` in vcpkg.json",
-                json_string(port)
-            ),
-            add_dependency::for_target(&manifest.document, port),
-        ),
-        _ => {
-            let choices = list(ports.iter().take(5).map(|port| quote(port)), "or");
-            (
-                format!("add {choices} to `dependencies` in vcpkg.json"),
-                None,
-            )
-        }
+    let (needed, conjunction) = match ports {
+        [port] => match finder.ports_of_components(port, request) {
+            parts if parts.is_empty() => (ports.to_vec(), "and"),
+            parts => (parts, "and"),
+        },
+        choices => (choices.iter().take(5).cloned().collect(), "or"),
+    };
+    let help = format!(
+        "add {} to `dependencies` in vcpkg.json",
+        list(needed.iter().map(|port| quote(port)), conjunction)
+    );
+    let fix = match (ports, &context.project.manifest) {
+        ([_], Some(manifest)) => add_dependency::for_target(&manifest.document, &needed),
+        _ => None,
     };
 
     let consequence = "CMake will fail on a machine that does not have it from somewhere else";

@@ -378,3 +378,31 @@ fn slow_answer_while_editing(file: &str) -> Value {
     drop(writer);
     client.wait_for(|message| message["id"] == 7)
 }
+
+#[test]
+fn a_cmake_file_shows_an_undeclared_package_whose_fix_edits_the_manifest() {
+    let (sandbox, _, mut client) = started();
+    let lists = "CMakeLists.txt";
+    let manifest = r#"{ "dependencies": [] }"#;
+    sandbox.write(MANIFEST, manifest);
+    sandbox.write_json(
+        CONFIGURATION,
+        json!({ "default-registry": null, "overlay-ports": ["ports"] }),
+    );
+    sandbox.write(lists, "");
+
+    let marked = "project(app)\nfind_package(zlib|_mine CONFIG REQUIRED)";
+    sandbox.write_port(
+        "ports/zlib-mine",
+        json!({ "name": "zlib-mine", "version": "7" }),
+    );
+    client.open(lists, &marked.replace('|', ""));
+    client.until(lists, &["undeclared-dependency"]);
+
+    let actions = items(&client.ask("codeAction", lists, marked));
+    let edits = &actions[0]["edit"]["changes"][client.uri(MANIFEST)];
+    assert_eq!(
+        apply(manifest, edits),
+        r#"{ "dependencies": ["zlib-mine"] }"#
+    );
+}

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Definition, Reader};
+use super::commands::{Definition, Reader};
 use crate::build::budget::VALUE_COST;
 use crate::build::cmake::expand::Location;
 use crate::build::reach::Reach;

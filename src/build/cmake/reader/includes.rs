@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Reader;
+use super::commands::Reader;
 use crate::build::cmake::expand::Location;
 use crate::build::cmake::files::CMAKE_LISTS;
 use crate::build::cmake::toolchain::{certain, is_vcpkg_toolchain};

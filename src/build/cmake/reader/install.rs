@@ -1,6 +1,6 @@
 //! The point at which vcpkg's toolchain file runs, and reads the variables.
 
-use super::{Extent, Reader};
+use super::commands::{Extent, Reader};
 use crate::build::cmake::toolchain::{
     self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
 };

@@ -1,0 +1,337 @@
+//! The state of one reading, and the loop over the commands of a file.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
+use crate::build::cmake::assignments::{Assignment, CachePolicy};
+use crate::build::cmake::blocks::Blocks;
+use crate::build::cmake::expand::{Expander, Location};
+use crate::build::cmake::files::{CMAKE_LISTS, CmakeFiles};
+use crate::build::cmake::late_settings::LateSettings;
+use crate::build::cmake::packages::Packages;
+use crate::build::cmake::scope::Scope;
+use crate::build::cmake::toolchain::{Variables, is_vcpkg_variable};
+use crate::build::definition::Build;
+use crate::build::mistake::BuildMistake;
+use crate::build::reach::Reach;
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, cost_of};
+use crate::finding::Place;
+use crate::model::cmake::{self, Argument, Command};
+use crate::source::{Source, Span};
+use crate::support::paths;
+
+/// Of includes, calls and `block()`.
+const DEEPEST_NESTING: usize = 24;
+
+/// Commands that can name a variable without changing it.
+const READ_ONLY: [&str; 4] = [
+    "message",
+    "mark_as_advanced",
+    "set_property",
+    "include_guard",
+];
+
+/// How far the files are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// Up to the first `project()`.
+    UntilProject,
+    /// All of the top file, because it may include vcpkg's toolchain file later.
+    TopFile,
+    /// Also the subdirectories that are added with no condition, for the packages that they need.
+    Subdirectories,
+}
+
+/// What one reading of the files found.
+#[derive(Default)]
+pub struct Reading {
+    /// `None` if the variables turn vcpkg's install off.
+    pub build: Option<Build>,
+    /// vcpkg's toolchain file is loaded for certain.
+    pub loads_vcpkg: bool,
+    pub installs_after_project: bool,
+    pub late_settings: Vec<BuildMistake>,
+    /// Only for `Extent::Subdirectories`.
+    pub packages: Packages,
+}
+
+/// A macro or a function.
+pub(super) struct Definition {
+    pub(super) source: Arc<Source>,
+    pub(super) parameters: Vec<String>,
+    pub(super) body: Span,
+    pub(super) is_function: bool,
+}
+
+pub struct Reader<'r, 't> {
+    pub(super) files: &'r mut CmakeFiles<'t>,
+    pub(super) extent: Extent,
+    pub(super) scope: Scope,
+    policy: CachePolicy,
+    pub(super) definitions: HashMap<String, Arc<Definition>>,
+    /// For each open `block()`, the variables that it propagates. `None` if it has no scope of its own.
+    pub(super) open_blocks: Vec<Option<Vec<String>>>,
+    /// The overlays that `set(ENV{…})` passes.
+    pub(super) environment: Variables,
+    depth: usize,
+    pub(super) has_reached_project: bool,
+    pub(super) is_finished: bool,
+    pub(super) may_create_files: bool,
+    pub(super) unreadable: Option<BuildValue>,
+    pub(super) late: LateSettings,
+    pub(super) reading: Reading,
+}
+
+impl<'r, 't> Reader<'r, 't> {
+    /// `cache` has the variables of a preset.
+    pub fn read(files: &'r mut CmakeFiles<'t>, cache: Variables, extent: Extent) -> Reading {
+        let source_directory = files.source_directory;
+        let mut reader = Self {
+            files,
+            extent,
+            scope: Scope::new(cache),
+            policy: CachePolicy::default(),
+            definitions: HashMap::new(),
+            open_blocks: Vec::new(),
+            environment: Variables::new(),
+            depth: 0,
+            has_reached_project: false,
+            is_finished: false,
+            may_create_files: false,
+            unreadable: None,
+            late: LateSettings::default(),
+            reading: Reading::default(),
+        };
+
+        reader.read_file(
+            &source_directory.join(CMAKE_LISTS),
+            source_directory,
+            Reach::Always,
+        );
+        if !reader.has_reached_project {
+            reader.load_toolchain();
+        }
+        reader.reading.late_settings = reader.late.into_mistakes();
+        reader.reading
+    }
+
+    /// Returns whether the file exists.
+    pub(super) fn read_file(
+        &mut self,
+        path: &Path,
+        current_directory: &Path,
+        reach: Reach,
+    ) -> bool {
+        let Some(source) = self.files.open(path) else {
+            return false;
+        };
+        let location = Location {
+            source: &source,
+            list_directory: paths::parent(path),
+            current_directory,
+        };
+        self.read_commands(location, Span::new(0, source.text.len()), reach);
+        true
+    }
+
+    pub(super) fn read_commands(&mut self, location: Location<'_>, part: Span, reach: Reach) {
+        self.depth += 1;
+        let mut blocks = Blocks::new(reach);
+        let mut commands = cmake::commands_in(&location.source.text, part);
+        let mut position = part.start;
+
+        while !self.is_finished {
+            let command = commands.next();
+            let end = command
+                .as_ref()
+                .map_or(part.end, |command| command.span.end);
+            self.files.budget.spend(end - position + VALUE_COST);
+            position = end;
+
+            if self.files.budget.is_exhausted() || self.depth + self.scope.depth() > DEEPEST_NESTING
+            {
+                self.give_up(location.source);
+                break;
+            }
+            let Some(command) = command else { break };
+
+            if blocks.follow(&command, &self.scope) {
+                self.hide_loop_variable(&command, location);
+                continue;
+            }
+            match command.name.as_str() {
+                "macro" | "function" => self.define(&command, &mut commands, location.source),
+                _ if blocks.reach() == Reach::Never => {}
+                "return" if blocks.is_at_top_level() => break,
+                "return" => blocks.make_rest_conditional(),
+                "project" if self.has_reached_project || blocks.reach() == Reach::Always => {
+                    self.start_project(&command, location);
+                }
+                // What follows comes before the install only if this command did not run.
+                "project" => blocks.make_rest_conditional(),
+                _ => self.run(&command, location, blocks.reach()),
+            }
+        }
+        self.depth -= 1;
+    }
+
+    fn start_project(&mut self, command: &Command<'_>, location: Location<'_>) {
+        if !self.has_reached_project {
+            self.reach_project();
+        }
+        let Some(name) = command.arguments.first() else {
+            return;
+        };
+        let directory = paths::with_slashes(location.current_directory);
+        let directory = BuildValue::new(directory, location.place(name));
+        self.scope
+            .set("PROJECT_SOURCE_DIR", vec![directory], Certainty::Certain);
+        self.reading.packages.add_own(name.text);
+    }
+
+    fn give_up(&mut self, source: &Arc<Source>) {
+        let place = Place::in_text(source, source.line(0));
+        self.unreadable
+            .get_or_insert_with(|| BuildValue::unreadable(TOO_COMPLEX, place));
+        // What was not read may include the toolchain file, or fetch a package.
+        self.late.forget_all();
+        self.reading.packages.required.clear();
+        self.is_finished = true;
+    }
+
+    fn run(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
+        if !READ_ONLY.contains(&command.name.as_str()) {
+            self.late.forget_those_read_by(command);
+        }
+        if self.extent == Extent::Subdirectories && !self.definitions.contains_key(&command.name) {
+            self.reading.packages.note(command, location, reach);
+        }
+
+        match (command.name.as_str(), command.words().as_slice()) {
+            ("set" | "option" | "unset", [_, ..]) | ("list", [_, _, ..]) => {
+                self.assign(command, location, reach)
+            }
+            ("include", [_, ..]) => self.include(command, location, reach),
+            ("add_subdirectory", [_, ..]) if self.extent == Extent::Subdirectories => {
+                self.add_subdirectory(command, location, reach);
+            }
+            ("block", _) => self.open_block(command),
+            ("endblock", _) => self.close_block(),
+            ("cmake_minimum_required" | "cmake_policy", ["VERSION", version, ..]) => {
+                self.policy = CachePolicy::of_version(version);
+            }
+            ("cmake_policy", ["SET", "CMP0126", "NEW"]) => self.policy = CachePolicy::KeepsNormal,
+            ("cmake_policy", ["SET", "CMP0126", "OLD"]) => self.policy = CachePolicy::RemovesNormal,
+            (name, _) if READ_ONLY.contains(&name) => {}
+            (name, _) => {
+                self.may_create_files |=
+                    matches!(name, "execute_process" | "file" | "configure_file")
+                        || name.starts_with("fetchcontent");
+                self.call(command, location);
+                self.assignment(command, location, reach).unknown_command();
+            }
+        }
+    }
+
+    pub(super) fn expand(
+        &self,
+        arguments: &[Argument<'_>],
+        location: Location<'_>,
+    ) -> Vec<BuildValue> {
+        let CmakeFiles {
+            source_directory,
+            budget,
+            ..
+        } = *self.files;
+        Expander {
+            scope: &self.scope,
+            location,
+            source_directory,
+            budget,
+        }
+        .list(arguments)
+    }
+
+    fn assignment<'a>(
+        &'a mut self,
+        command: &'a Command<'a>,
+        location: Location<'a>,
+        reach: Reach,
+    ) -> Assignment<'a> {
+        // A change copies the old list, and a command can name many variables.
+        let lists = command
+            .arguments
+            .iter()
+            .filter_map(|argument| self.scope.get(argument.text));
+        self.files
+            .budget
+            .spend(lists.map(|list| cost_of(list)).sum());
+
+        Assignment {
+            scope: &mut self.scope,
+            command,
+            location,
+            certainty: if reach == Reach::Always {
+                Certainty::Certain
+            } else {
+                Certainty::Possible
+            },
+            policy: self.policy,
+            preset_variables: &self.files.preset_variables,
+        }
+    }
+
+    /// For `set()`, `option()`, `unset()` and `list()`.
+    fn assign(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
+        let arguments = command.arguments.as_slice();
+        let (name, values) = match command.name.as_str() {
+            "list" => (&arguments[1..2], &arguments[2..]),
+            "option" => (&arguments[..1], arguments.get(2..).unwrap_or_default()),
+            _ => (&arguments[..1], command.assigned_values()),
+        };
+        let Some(name) = self.expand(name, location).pop().map(|name| name.text) else {
+            return;
+        };
+        let values = self.expand(values, location);
+
+        if let Some(variable) = name
+            .strip_prefix("ENV{")
+            .and_then(|rest| rest.strip_suffix('}'))
+        {
+            return self.set_in_environment(variable, &values);
+        }
+        let before =
+            is_vcpkg_variable(&name).then(|| self.scope.get(&name).cloned().unwrap_or_default());
+        let mut assignment = self.assignment(command, location, reach);
+        match command.name.as_str() {
+            "set" => assignment.set(&name, values),
+            "option" => assignment.set_default(&name, values),
+            "unset" => assignment.unset(&name),
+            _ => assignment.list(arguments[0].text, &name, values),
+        }
+
+        if let (Some(before), Some(after)) = (before, self.scope.get(&name)) {
+            let place = Place::in_text(location.source, location.source.first_line(command.span));
+            self.late.note_change(&name, &before, after, place);
+        }
+    }
+
+    fn set_in_environment(&mut self, name: &str, values: &[BuildValue]) {
+        if !matches!(name, "VCPKG_OVERLAY_PORTS" | "VCPKG_OVERLAY_TRIPLETS") {
+            return;
+        }
+        let overlays = self.environment.entry(name.to_owned()).or_default();
+        let added = values.iter().flat_map(BuildValue::path_list_items);
+        overlays.extend(added.map(|overlay| overlay.at_most(Certainty::Possible)));
+        overlays.truncate(MOST_ITEMS);
+    }
+
+    fn hide_loop_variable(&mut self, command: &Command<'_>, location: Location<'_>) {
+        if let ("foreach", Some(variable)) = (command.name.as_str(), command.arguments.first()) {
+            self.assignment(command, location, Reach::Maybe)
+                .make_unknown(variable);
+        }
+    }
+}

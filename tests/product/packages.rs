@@ -1,0 +1,133 @@
+//! Packages that CMake requires and the manifest lacks.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+const RULE: &str = "undeclared-dependency";
+const WITH_ROOT: &str = "--vcpkg-root ../root";
+
+/// The project depends on `zlib`. The catalog also has `abseil`, whose package is `absl`.
+fn project() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.world();
+    let abseil = port("abseil", "1", json!([]));
+    sandbox.write_port("../root/ports/abseil", abseil.clone());
+    sandbox.write(
+        "../root/ports/abseil/portfile.cmake",
+        "vcpkg_cmake_config_fixup(PACKAGE_NAME absl)",
+    );
+    sandbox.commit("../root");
+    let tree = sandbox.git("../root", "rev-parse HEAD:ports/abseil");
+    sandbox.list_version("../root", &abseil, json!({ "git-tree": tree }));
+
+    let baseline = sandbox.publish(
+        "../root",
+        &["qt6", "boost"].map(|name| port(name, "1", json!([]))),
+    );
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "builtin-baseline": baseline, "dependencies": ["zlib"] }),
+    );
+    sandbox
+}
+
+fn check(sandbox: &Sandbox, commands: &str) -> Run {
+    sandbox.write("CMakeLists.txt", format!("project(app)\n{commands}"));
+    sandbox.check(WITH_ROOT)
+}
+
+fn dependencies(sandbox: &Sandbox) -> Value {
+    serde_json::from_str::<Value>(&sandbox.read(MANIFEST)).unwrap()["dependencies"].take()
+}
+
+#[test]
+fn the_fix_adds_the_port_that_provides_the_package() {
+    let sandbox = project();
+    sandbox.write(
+        "src/CMakeLists.txt",
+        "include(${PROJECT_SOURCE_DIR}/cmake/needs.cmake)",
+    );
+    sandbox.write(
+        "cmake/needs.cmake",
+        "find_package(absl 1.0 REQUIRED NO_MODULE)",
+    );
+    mentions(
+        &check(&sandbox, "add_subdirectory(src)").only(RULE),
+        "add `abseil`",
+    );
+    sandbox
+        .check(&format!("{WITH_ROOT} cmake/needs.cmake"))
+        .only(RULE);
+
+    sandbox.write("cmake/needs.cmake", "find_package(absl CONFIG REQUIRED)\nfind_package(Boost CONFIG REQUIRED COMPONENTS asio core)");
+    sandbox
+        .check(&format!("{WITH_ROOT} --fix --unsafe-fixes"))
+        .is_clean();
+    assert_eq!(
+        dependencies(&sandbox),
+        json!(["zlib", "abseil", "boost-asio", "boost-core"])
+    );
+}
+
+#[test]
+fn a_module_is_a_note() {
+    let sandbox = project();
+    let findings = check(
+        &sandbox,
+        "find_package(PNG REQUIRED)\nfind_package(ZLIB REQUIRED)",
+    )
+    .findings();
+    assert_eq!(findings.len(), 1);
+    assert_eq!(
+        (&findings[0]["severity"], &findings[0]["subject"]),
+        (&json!("note"), &json!("PNG"))
+    );
+
+    sandbox.write("cmake/FindPNG.cmake", "");
+    assert_eq!(sandbox.check(WITH_ROOT).findings().len(), 0);
+}
+
+#[test]
+fn a_package_that_can_come_from_elsewhere_is_left_alone() {
+    let sandbox = project();
+    let required = "find_package(fmt CONFIG REQUIRED)";
+    check(&sandbox, required).only(RULE);
+    sandbox.check("").is_clean();
+
+    sandbox.write("optional/CMakeLists.txt", required);
+    for commands in [
+        "if(A)\nFIND_FMT\nendif()",
+        "if(A)\nadd_subdirectory(optional)\nendif()",
+        "if(A)\nreturn()\nendif()\nFIND_FMT",
+        "FIND_FMT\nif(A)\nFetchContent_Declare(format GIT_REPOSITORY https://git.example.com/fmt)\nendif()",
+        "add_subdirectory(external/fmt)\nFIND_FMT",
+        "set(fmt_DIR sdk)\nFIND_FMT",
+        "list(APPEND CMAKE_PREFIX_PATH sdk/fmt-10)\nFIND_FMT",
+        "macro(find_package)\nendmacro()\nFIND_FMT",
+        "find_package(fmt CONFIG REQUIRED PATHS sdk)",
+        "find_package(Qt6 CONFIG REQUIRED)",
+        "find_package(Vendor CONFIG REQUIRED)",
+    ] {
+        let run = check(&sandbox, &commands.replace("FIND_FMT", required));
+        assert_eq!(run.findings().len(), 0, "{commands}");
+    }
+}
+
+#[test]
+fn an_optional_feature_and_an_unverified_overlay_can_provide_it() {
+    let sandbox = project();
+    let mut manifest: Value = serde_json::from_str(&sandbox.read(MANIFEST)).unwrap();
+    manifest["features"] = json!({ "text": { "description": "Text", "dependencies": ["fmt"] } });
+    sandbox.write_json(MANIFEST, manifest);
+    check(&sandbox, "find_package(fmt CONFIG REQUIRED)").is_clean();
+
+    check(&sandbox, "find_package(simdjson CONFIG REQUIRED)").only(RULE);
+    sandbox.write(
+        ".gitmodules",
+        "[submodule \"ports\"]\npath = ports\nurl = ../ports",
+    );
+    sandbox.write_json(CONFIGURATION, json!({ "overlay-ports": ["ports"] }));
+    sandbox.commit(".");
+    sandbox.check(WITH_ROOT).is_clean();
+}
