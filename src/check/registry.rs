@@ -28,7 +28,7 @@ impl Checker {
         let settings = self.loader.settings.at(&loader.directory)?;
         let registry = loader.load(&self.tree, focus)?;
         let own_root = Some(loader.directory.clone()).filter(|directory| is_vcpkg_root(directory));
-        let root = self.options.root.choose(|| own_root);
+        let root = self.options.root.flag_or_own_or_variable(|| own_root);
         let own_ports = OwnPorts {
             tree: &self.tree,
             registry: &registry,
@@ -52,11 +52,12 @@ impl Checker {
                 && registry.since.is_none()
                 && registry.limitation.is_none()
         };
-        let mut collector = Collector::new(&[&settings], sees_everything);
+        let layers = [&settings];
+        let mut collector = Collector::new(&layers, sees_everything);
         for (rule, check) in rules::FOR_REGISTRIES {
             collector.run(rule, |out| check(&context, out));
         }
-        collector.report_unused(1);
+        collector.report_unused(layers.len());
         let unverified = registry
             .limitation
             .map(|_| paths::relative(&loader.directory, &self.tree.current_directory));

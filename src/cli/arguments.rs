@@ -37,6 +37,9 @@ pub struct Arguments {
         help_heading = "Output"
     )]
     pub color: ColorChoice,
+    /// Print the licenses of the program and of its parts
+    #[arg(long, exclusive = true)]
+    pub licenses: bool,
     #[command(flatten)]
     pub check: Check,
 }

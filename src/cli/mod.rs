@@ -26,6 +26,18 @@ use crate::support::prose::quote;
 use crate::support::{paths, suggest};
 use crate::{schemas, server};
 
+/// `scripts/release.sh` generates the notices, so that even the bare program carries them.
+#[cfg(feature = "notices")]
+const LICENSES: &str = concat!(
+    include_str!("../../LICENSE"),
+    "\n",
+    include_str!(env!("VCPKG_LINT_NOTICES"))
+);
+#[cfg(not(feature = "notices"))]
+const LICENSES: &str = concat!(
+    include_str!("../../LICENSE"),
+    "\nThis program was built from source. The crates in its Cargo.lock have licenses of their own.\n"
+);
 /// Runs the command line. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let status = match Arguments::try_parse_from(arguments) {
@@ -53,7 +65,12 @@ fn run_parsed(arguments: Arguments) -> Status {
     };
 
     let terminal = Terminal::new(current_directory, arguments.color);
-    match command(arguments).and_then(|command| dispatch(command, &terminal)) {
+    let result = if arguments.licenses {
+        print(LICENSES, &terminal)
+    } else {
+        command(arguments).and_then(|command| dispatch(command, &terminal))
+    };
+    match result {
         Ok(status) => status,
         Err(failure) => {
             terminal.fail(&failure);
@@ -101,6 +118,10 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<Status, Failure> {
         }
     };
 
+    print(&text, terminal)
+}
+
+fn print(text: &str, terminal: &Terminal) -> Result<Status, Failure> {
     terminal.print(|_, out| out.write_all(text.as_bytes()))?;
     Ok(Status::Passed)
 }

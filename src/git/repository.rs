@@ -95,6 +95,16 @@ impl Repository {
         }
     }
 
+    /// The committer's date, in seconds since 1970.
+    pub fn commit_time(&self, commit: &str) -> Option<i64> {
+        let Lookup::Found(object) = self.object(commit) else {
+            return None;
+        };
+        let text = String::from_utf8_lossy(&object.bytes);
+        let committer = text.lines().find(|line| line.starts_with("committer "))?;
+        committer.rsplit(' ').nth(1)?.parse().ok()
+    }
+
     /// A file of a commit or tree. It is absent only if its directory shows so: a partial or damaged clone lacks
     /// objects.
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {

@@ -43,6 +43,7 @@ pub enum OverlayOrigin {
 pub struct Overlay {
     pub kind: OverlayKind,
     pub origin: OverlayOrigin,
+    /// Its path as written. For a build file that cannot be read, the reason.
     pub written: String,
     /// `None` for a flag or a variable.
     pub place: Option<Place>,

@@ -148,7 +148,7 @@ impl OverlayLoader {
         entries.iter().map(read).collect()
     }
 
-    /// Adds each directory once, however many builds pass it.
+    /// Adds the overlays that builds pass, once for each path and certainty, and links each build to its own.
     fn add_from_builds(
         &self,
         all: &mut Collected,
@@ -161,11 +161,12 @@ impl OverlayLoader {
         let mut known: HashMap<(String, Certainty), Option<usize>> = HashMap::new();
         for ProjectBuild {
             build,
-            overlays,
+            overlays: indices,
             places,
         } in &mut all.builds
         {
             let values = match (kind, origin) {
+                // No build passes `overlay-port-dirs`.
                 (OverlayKind::PortDirs, _) => return,
                 (OverlayKind::Ports, OverlayOrigin::Build) => &build.overlay_ports,
                 (OverlayKind::Ports, _) => &build.environment_ports,
@@ -195,10 +196,12 @@ impl OverlayLoader {
                 };
 
                 let key = (written.clone(), value.certainty);
-                if let Some(index) = *known.entry(key).or_insert_with(add)
+                // `None` is a conditional overlay that does not exist.
+                let index = *known.entry(key).or_insert_with(add);
+                if let Some(index) = index
                     && !places.contains_key(&index)
                 {
-                    overlays.push(index);
+                    indices.push(index);
                     places.insert(index, value.place.clone());
                 }
             }

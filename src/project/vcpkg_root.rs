@@ -99,7 +99,10 @@ pub struct RootOptions {
 
 impl RootOptions {
     /// In vcpkg's order: the flag, then the repository's own vcpkg, and only then `VCPKG_ROOT`.
-    pub fn choose(&self, own: impl FnOnce() -> Option<PathBuf>) -> Option<PathBuf> {
+    pub fn flag_or_own_or_variable(
+        &self,
+        own: impl FnOnce() -> Option<PathBuf>,
+    ) -> Option<PathBuf> {
         self.flag
             .clone()
             .or_else(own)
@@ -130,7 +133,7 @@ impl RootFinder {
             |own: &PathBuf| self.options.variable.is_none() || own.join("ports").is_dir();
         let directory = self
             .options
-            .choose(|| self.root_in_repository(project).filter(is_usable));
+            .flag_or_own_or_variable(|| self.root_in_repository(project).filter(is_usable));
 
         let submodule = if project.is_vcpkg_root {
             None

@@ -1,12 +1,13 @@
 //! Reads the files of a registry's ports, other than their manifests.
 
 use super::checkout::{Checkout, read};
+use super::ports::port_directory;
 use super::snapshot::{RegistrySnapshot, Storage};
 use crate::git::Lookup;
 use crate::model::package_names::PortTexts;
 use crate::model::version::Version;
 use crate::model::{PORTFILE, USAGE};
-use crate::support::{parallel, paths};
+use crate::support::parallel;
 
 impl RegistrySnapshot {
     /// At `version`, or at the baseline. `None` if the files cannot be read.
@@ -54,10 +55,7 @@ impl RegistrySnapshot {
                     files, directory, ..
                 },
                 Some(path),
-            ) => read(
-                &**files,
-                &paths::join(directory, path.replacen('$', ".", 1)).join(file),
-            ),
+            ) => read(&**files, &port_directory(directory, path).join(file)),
             _ => Lookup::Unknown,
         }
     }

@@ -1,5 +1,6 @@
 //! Finds one version of a port in a catalog, and loads its manifest.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -278,6 +279,7 @@ impl RegistrySnapshot {
             && copy.repository.commits_ahead(baseline, tip) == Some(0)
     }
 
+    /// Reads the manifest that an entry points to. `rank` is how many versions were published before it.
     fn load(&self, name: &str, entry: &VersionEntry, rank: usize) -> PortLookup {
         let broken = |reason: String| PortLookup::Broken {
             version: entry.version.clone(),
@@ -285,6 +287,7 @@ impl RegistrySnapshot {
         };
         let tree = &entry.location;
         let manifest = match &self.store {
+            // A git registry in its author's work tree.
             Storage::Directory {
                 trees: Some(copy), ..
             } => copy.port(tree),
@@ -293,7 +296,7 @@ impl RegistrySnapshot {
                 directory,
                 trees: None,
             } => {
-                let directory = paths::join(directory, entry.location.replacen('$', ".", 1));
+                let directory = port_directory(directory, &entry.location);
                 database::port(|file| read(&**files, &directory.join(file)))
             }
             Storage::Git { copy, is_live, .. } => match copy.port(tree) {
@@ -328,6 +331,10 @@ impl RegistrySnapshot {
     }
 }
 
+/// In the `path` of a filesystem registry's entry, `$` is the registry's directory.
+pub(super) fn port_directory(registry: &Path, location: &str) -> PathBuf {
+    paths::join(registry, location.replacen('$', ".", 1))
+}
 fn from_ports_directory(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
     match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
         Lookup::Found(Ok(manifest))

@@ -153,6 +153,20 @@ impl RegistrySnapshot {
         })
     }
 
+    /// Whether the baseline is so much older than a commit, by default the one at which the versions are read, that a
+    /// search of the history between them is slow. In the
+    /// public catalog, that search takes longer than all the rest of a check.
+    pub fn is_baseline_far_behind(&self, commit: Option<&str>) -> bool {
+        const MONTH: i64 = 30 * 24 * 60 * 60;
+        let distance = || {
+            let history = self.history.as_ref()?;
+            let repository = &history.copy.repository;
+            let newer = repository.commit_time(commit.or(history.tip.as_deref())?)?;
+            newer.checked_sub(repository.commit_time(&history.baseline)?)
+        };
+        !self.is_small() && distance().is_some_and(|seconds| seconds > MONTH)
+    }
+
     pub fn is_baseline_ahead_of(&self, commit: &str) -> bool {
         let ahead = self.history.as_ref().and_then(|history| {
             history

@@ -256,7 +256,8 @@ fn triplets_of(build: &Build, named: &[NamedTriplet]) -> Vec<BuildTriplet> {
     triplets
 }
 
-/// Adds the existing triplets that a CI file names and no build does.
+/// Adds an invocation for the existing triplets that a CI file names and no build does. A sole earlier invocation
+/// loses its guesses of those triplets.
 fn add_ci_files<'p, 'a>(provider: &'p PortProvider<'a>, all: &mut Vec<Invocation<'p, 'a>>) {
     if provider.ci_files.is_empty() {
         return;
@@ -272,7 +273,8 @@ fn add_ci_files<'p, 'a>(provider: &'p PortProvider<'a>, all: &mut Vec<Invocation
     } else {
         None
     };
-    let has_one_invocation = all.len() == 1;
+    // That one can be a plain install, which has no build.
+    let had_one_invocation = all.len() == 1;
     let builds_allow_unsupported = all.iter().any(|invocation| invocation.allows_unsupported);
 
     for file in &provider.ci_files {
@@ -292,7 +294,7 @@ fn add_ci_files<'p, 'a>(provider: &'p PortProvider<'a>, all: &mut Vec<Invocation
             continue;
         }
 
-        if has_one_invocation {
+        if had_one_invocation {
             all[0]
                 .triplets
                 .retain(|guess| triplets.iter().all(|likely| likely.name != guess.name));

@@ -39,6 +39,10 @@ impl Route<'_> {
         matches!(self, Self::Overlay { overlay, .. } if overlay.is_only_possible)
     }
 
+    pub fn is_by_exact_name(self) -> bool {
+        matches!(self, Self::Registry { pattern: Some(pattern), .. } if !pattern.value.ends_with('*'))
+    }
+
     /// As the JSON output names it.
     pub fn reason(self) -> &'static str {
         match self {

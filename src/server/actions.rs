@@ -52,6 +52,7 @@ impl ActionContext {
     }
 }
 
+/// The code actions for a selection, with the exceptions last.
 pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json::Result<Value> {
     let Parameters {
         text_document,
@@ -63,7 +64,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     };
     let selected = editor.span(source, &range);
 
-    let checker = editor.checker(false);
+    let checker = editor.checker_without_registries();
     let loaded = if is_project_file(paths::name(&source.path)) {
         project_of(&checker, source)
     } else {
@@ -204,7 +205,7 @@ fn update_baseline(
         ..Request::default()
     };
     let key = (project.directory.clone(), declared.location().to_owned());
-    let plan = || Arc::new(update::plan(&editor.checker(true), project, &request));
+    let plan = || Arc::new(update::plan(&editor.checker(), project, &request));
     let update = editor.updates.get(&key, plan);
     if update.verdict != Verdict::Verified || update.still_fails {
         return None;

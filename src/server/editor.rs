@@ -228,13 +228,12 @@ impl Editor {
         self.open.get(path)?.last_whole.as_deref()
     }
 
-    pub fn checker(&self, reads_registries: bool) -> Checker {
-        let files = Arc::new(self.buffers());
-        if reads_registries {
-            self.checker_of(files)
-        } else {
-            Checker::new(files, self.options.clone(), None)
-        }
+    pub fn checker(&self) -> Checker {
+        self.checker_of(Arc::new(self.buffers()))
+    }
+
+    pub fn checker_without_registries(&self) -> Checker {
+        Checker::new(Arc::new(self.buffers()), self.options.clone(), None)
     }
 
     /// It reads the registries on this machine: the server never fetches.

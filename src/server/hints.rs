@@ -57,7 +57,7 @@ pub fn hints(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
 
 /// `None` if the file's project does not load.
 fn hints_in(editor: &Editor, source: &Source) -> Option<Vec<Hint>> {
-    let checker = editor.checker(true);
+    let checker = editor.checker();
     let loaded = project_of(&checker, source)?;
     let provider = checker.provider(loaded.as_intended().ok()?);
 

@@ -22,7 +22,7 @@ const LONGEST_DESCRIPTION: usize = 500;
 pub fn hover(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     let is_markdown = editor.capabilities.has_markdown_hover;
     let hover = editor.cursor(params)?.and_then(|(source, offset)| {
-        let checker = editor.checker(true);
+        let checker = editor.checker();
         let loaded = project_of(&checker, source)?;
         let project = loaded.as_intended().ok()?;
         let provider = checker.provider(project);

@@ -56,7 +56,7 @@ pub fn definition(editor: &Editor, params: &Value) -> serde_json::Result<Value> 
 }
 
 fn definition_at(editor: &Editor, source: &Source, offset: usize) -> Option<Place> {
-    let checker = editor.checker(false);
+    let checker = editor.checker_without_registries();
     let loaded = project_of(&checker, source)?;
     let project = loaded.as_intended().ok()?;
     let router = checker.provider(project).router;

@@ -198,7 +198,10 @@ impl Session {
 
     fn refresh(&mut self, touched: PathBuf) {
         self.editor.updates = Arc::default();
-        self.analysis = Arc::new(Analysis::of(&self.editor, &self.editor.checker(false)));
+        self.analysis = Arc::new(Analysis::of(
+            &self.editor,
+            &self.editor.checker_without_registries(),
+        ));
 
         let diagnostics = self.analysis.diagnostics(&self.editor);
         self.published

@@ -129,5 +129,5 @@ fn an_optional_feature_and_an_unverified_overlay_can_provide_it() {
     );
     sandbox.write_json(CONFIGURATION, json!({ "overlay-ports": ["ports"] }));
     sandbox.commit(".");
-    sandbox.check(WITH_ROOT).is_clean();
+    sandbox.check(WITH_ROOT).only("unverified-overlay");
 }

@@ -141,18 +141,18 @@ impl Trees {
         self.directories.get(&format!("ports/{}", claim.name)) == Some(&claim.tree)
     }
 
-    /// Like `verify`, for the history of other commits. `is_held` names the trees that need not be
-    /// in it.
+    /// One verdict for each claim: whether its tree exists, is the listed port, and is in the history of `commits`.
+    /// `is_exempt` names the trees that need not be in that history.
     pub fn verify_in(
         &self,
         commits: &[String],
         claims: &[Claim],
-        is_held: impl Fn(&Claim) -> bool,
+        is_exempt: impl Fn(&Claim) -> bool,
     ) -> Vec<Verdict> {
         let (mut verdicts, manifests) = self.read_trees(claims);
         let mut wanted = HashSet::new();
         for (claim, verdict) in claims.iter().zip(&verdicts) {
-            if !matches!(verdict, Verdict::Faulty(Fault::Absent)) && !is_held(claim) {
+            if !matches!(verdict, Verdict::Faulty(Fault::Absent)) && !is_exempt(claim) {
                 wanted.insert(claim.tree.clone());
             }
         }
@@ -170,6 +170,7 @@ impl Trees {
         (self.progress)(None);
 
         for (claim, verdict) in claims.iter().zip(&mut verdicts) {
+            // An invalid port stays invalid, whatever the history shows.
             if wanted.contains(&claim.tree)
                 && !matches!(verdict, Verdict::Faulty(Fault::Invalid(_)))
             {

@@ -12,6 +12,11 @@ use crate::registry::authored::{AuthoredPort, AuthoredRegistry};
 use crate::source::{Edit, Source};
 use crate::support::prose::quote;
 
+/// How deep the list of versions and its entries are nested in a versions file.
+const LIST_DEPTH: usize = 1;
+const ENTRY_DEPTH: usize = 2;
+
+/// A fix that lists a version first, and creates the port's versions file if there is none.
 pub fn add_entry(
     registry: &AuthoredRegistry,
     name: &str,
@@ -36,7 +41,7 @@ pub fn add_entry(
 
     let Some(document) = &port.document else {
         let layout = Layout::of(&registry.baseline_file);
-        let list = layout.container('[', &[layout.object(&members, 2)], 1);
+        let list = layout.container('[', &[layout.object(&members, ENTRY_DEPTH)], LIST_DEPTH);
         let text = layout.object(&[("versions", list)], 0) + layout.line_end;
         let source = Arc::new(Source::new(
             registry.directory.join(versions_path(name)),

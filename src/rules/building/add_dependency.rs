@@ -7,7 +7,7 @@ use crate::support::prose::{json_string, list, quote};
 
 pub fn for_target(manifest: &Document, ports: &[String]) -> Option<Fix> {
     let entries: Vec<String> = ports.iter().map(|port| json_string(port)).collect();
-    let names = list(ports.iter().map(|port| quote(port)), "and");
+    let names = list(ports, "and");
     add(manifest, &names, &entries)
 }
 

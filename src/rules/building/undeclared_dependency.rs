@@ -209,7 +209,7 @@ fn describe(
     };
     let help = format!(
         "add {} to `dependencies` in vcpkg.json",
-        list(needed.iter().map(|port| quote(port)), conjunction)
+        list(&needed, conjunction)
     );
     let fix = match (ports, &context.project.manifest) {
         ([_], Some(manifest)) => add_dependency::for_target(&manifest.document, &needed),

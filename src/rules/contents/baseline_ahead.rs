@@ -1,4 +1,5 @@
 use crate::model::configuration::normalized_commit;
+use crate::resolve::plan::PlanErrorKind;
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -50,7 +51,10 @@ fn check_workflows(context: &Context<'_>, out: &mut Findings) {
         }
 
         let mut pins: Vec<_> = context.provider.workflow_pins().collect();
-        pins.retain(|pin| snapshot.is_baseline_ahead_of(&pin.commit));
+        pins.retain(|pin| {
+            !snapshot.is_baseline_far_behind(Some(&pin.commit))
+                && snapshot.is_baseline_ahead_of(&pin.commit)
+        });
         let Some(first) = pins.first() else { continue };
 
         let message = format!(
@@ -70,8 +74,14 @@ fn check_workflows(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn check_registries(context: &Context<'_>, out: &mut Findings) {
+    let mut errors = context.installs.plans.iter().flat_map(|plan| &plan.errors);
+    let finds_every_port = !errors.any(|error| matches!(error.kind, PlanErrorKind::Registry(_)));
+
     for (_, declared, snapshot) in context.snapshots() {
-        if !snapshot.is_baseline_ahead() {
+        // An old baseline on another branch does no harm while every port is found.
+        if (finds_every_port && snapshot.is_baseline_far_behind(None))
+            || !snapshot.is_baseline_ahead()
+        {
             continue;
         }
         let Some(baseline) = &declared.registry.baseline else {

@@ -137,7 +137,7 @@ fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
         format!("add {} to that registry's `packages`", quote(name))
     };
     // Beside an exact name, a second one would only be a duplicate.
-    let fix = if failed.error.route.reason() == "exact" {
+    let fix = if failed.error.route.is_by_exact_name() {
         None
     } else {
         add_to_packages(other, name)

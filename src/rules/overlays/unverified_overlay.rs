@@ -41,7 +41,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 "run `git submodule update --init`",
             ),
             Presence::UnreadableBuild => {
-                let message = format!("this build file was not fully read: {}", overlay.written);
+                let reason = &overlay.written;
+                let message = format!("this build file was not fully read: {reason}");
                 let consequence = "it may pass overlays, so no dependency is reported as missing";
                 out.push(
                     Finding::new(place.clone(), message, consequence, IF_NOT_READABLE)

@@ -84,7 +84,7 @@ fn directories(request: &Request<'_>) -> Offer {
     let typed = request.cursor.typed;
     let above = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
 
-    let checker = request.editor.checker(false);
+    let checker = request.editor.checker_without_registries();
     let base = paths::parent(&request.source.path);
     let located = checker.loader.paths.locate(base, above);
     if located.presence != Presence::Directory {

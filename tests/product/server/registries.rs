@@ -391,15 +391,26 @@ fn a_cmake_file_shows_an_undeclared_package_whose_fix_edits_the_manifest() {
     );
     sandbox.write(lists, "");
 
-    let marked = "project(app)\nfind_package(zlib|_mine CONFIG REQUIRED)";
     sandbox.write_port(
         "ports/zlib-mine",
         json!({ "name": "zlib-mine", "version": "7" }),
     );
-    client.open(lists, &marked.replace('|', ""));
+    client.open(
+        lists,
+        "project(app)\nfind_package(zlib_mine CONFIG REQUIRED)",
+    );
     client.until(lists, &["undeclared-dependency"]);
 
-    let actions = items(&client.ask("codeAction", lists, marked));
+    let position = json!({ "line": 1, "character": 15 });
+    let params = json!({ "textDocument": { "uri": client.uri(lists) }, "position": position, "range": { "start": position, "end": position } });
+    for method in ["hover", "completion", "definition", "inlayHint"] {
+        let reply = client.request(&format!("textDocument/{method}"), params.clone());
+        assert!(
+            reply["error"].is_null() && !reply["result"].to_string().contains("zlib"),
+            "{reply}"
+        );
+    }
+    let actions = items(&client.request("textDocument/codeAction", params)["result"]);
     let edits = &actions[0]["edit"]["changes"][client.uri(MANIFEST)];
     assert_eq!(
         apply(manifest, edits),
