@@ -1,9 +1,13 @@
 #!/usr/bin/env bash
 # Usage: try-code-server.sh VCPKG_ROOT
-# Runs the extension in code-server, which is VS Code in a browser, and rewrites the screenshots in docs/.
+# Runs the Linux package of scripts/release.sh in code-server, which is VS Code in a browser, and rewrites the screenshots in docs/.
 # It needs a clone of microsoft/vcpkg, Debian's chromium and Node.js 20 with its headers, so CI does not run it.
 root=$(cd "$1" && pwd)
-source "$(dirname "$0")/try-vscode.sh"
+source "$(dirname "$0")/common.sh"
+if command -v vcpkg-lint; then
+  echo "The trial must show that the package's own program is used. Take this one off the PATH."
+  exit 1
+fi
 
 # The install scripts would download programs, so the native modules are compiled instead.
 server=${CODE_SERVER_DIRECTORY:-$scratch/server}
@@ -17,8 +21,8 @@ if [ ! -d "$server/node_modules" ]; then
   (cd "$server/node_modules/code-server/lib/vscode" && npm_config_nodedir=/usr npm rebuild @vscode/spdlog native-watchdog @parcel/watcher)
 fi
 
-mkdir -p "$scratch/app" "$scratch"/data/{User,Machine}
-echo "{ \"vcpkg-lint.path\": \"$lint\" }" >"$scratch/data/Machine/settings.json"
+mkdir -p "$scratch/app" "$scratch/data/User"
+printf 'project(app)\nfind_package(simdjson CONFIG REQUIRED)\n' >"$scratch/app/CMakeLists.txt"
 cat >"$scratch/app/vcpkg.json" <<JSON
 {
   "builtin-baseline": "$(git -C "$root" rev-parse '2025.07.25^{commit}')",
@@ -37,9 +41,9 @@ cat >"$scratch/data/User/settings.json" <<'JSON'
 JSON
 export VCPKG_ROOT="$root" EXTENSIONS_GALLERY="{}" XDG_CONFIG_HOME="$scratch/config" 
 code_server=(node "$server/node_modules/code-server/out/node/entry.js" --user-data-dir "$scratch/data" --extensions-dir "$scratch/extensions")
-"${code_server[@]}" --install-extension vcpkg-lint.vsix
+"${code_server[@]}" --install-extension "$dist/vcpkg-lint-linux-x64.vsix"
 timeout 600 "${code_server[@]}" --auth none --bind-addr 127.0.0.1:8714 --disable-telemetry --disable-update-check --disable-workspace-trust &
 trap 'kill $!; rm -rf "$scratch"' EXIT
 for _ in $(seq 60); do curl --silent --output /dev/null http://127.0.0.1:8714/healthz && break || sleep 1; done
 cp "$checkout/editors/vscode/trial.mjs" "$server"
-expect 0 "the name is completed" node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png"
+expect 0 "the missing port is added" node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png"

@@ -11,7 +11,14 @@ mkdir no-rust
 for program in cargo rustc rustup; do ln -s /bin/false "no-rust/$program"; done
 export PATH="$scratch/no-rust:$PATH" PRE_COMMIT_HOME="$scratch/pre-commit"
 (cd release && expect 0 "OK" sha256sum --check SHA256SUMS)
-expect 0 "statically linked" ldd release/vcpkg-lint-linux-x86_64
+newest_glibc() {
+  objdump --dynamic-syms release/vcpkg-lint-linux-x86_64 | grep --only-matching 'GLIBC_[0-9.]*' | sort --version-sort | tail -1
+}
+expect 0 "GLIBC_2.17" newest_glibc
+for archive in release/*.{zip,whl,vsix}; do
+  expect 0 "THIRD-PARTY-NOTICES.txt" python -m zipfile --list "$archive"
+done
+expect 0 "  serde_json 1." release/vcpkg-lint-linux-x86_64 --licenses
 
 python -m pip install --quiet --disable-pip-version-check --no-index --find-links release vcpkg-lint
 expect 1 "trailing comma" python/bin/vcpkg-lint project

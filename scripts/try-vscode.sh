@@ -1,9 +1,15 @@
 #!/usr/bin/env bash
-# Compiles the VS Code extension and packages it. It does not start VS Code.
+# Looks into the VS Code packages of scripts/release.sh. It does not start VS Code.
 source "$(dirname "$0")/common.sh"
-mkdir extension
-cp -r "$checkout"/editors/vscode/{package.json,package-lock.json,tsconfig.json,.vscodeignore,README.md,src} "$checkout/LICENSE" extension
-cd extension
-npm ci --silent
-expect 0 "vcpkg-lint.vsix" npm run package
-expect 0 "extension/out/extension.js" python3 -m zipfile --list vcpkg-lint.vsix
+python3 -m zipfile --extract "$dist/vcpkg-lint-linux-x64.vsix" linux
+python3 -m zipfile --extract "$dist/vcpkg-lint-win32-x64.vsix" windows
+
+cmp linux/extension/bin/vcpkg-lint "$dist/vcpkg-lint-linux-x86_64"
+expect 0 "vcpkg-lint.exe" ls windows/extension/bin
+version=$("$lint" --version)
+for package in linux windows; do
+  expect 0 "extension.js" ls "$package/extension/out"
+  expect 0 "Version=\"${version##* }\"" cat "$package/extension.vsixmanifest"
+  expect 0 "\"version\": \"${version##* }\"" cat "$package/extension/package.json"
+  expect 0 "vscode-languageclient" cat "$package/extension/THIRD-PARTY-NOTICES.txt"
+done

@@ -3,13 +3,14 @@
 source "$(dirname "$0")/common.sh"
 source "$checkout/scripts/windows-tools.sh"
 start_wine
-trap 'kill $(jobs -p) 2>/dev/null || true; wineserver --kill; rm -rf "$scratch"' EXIT
+trap 'cat "$scratch/repeated" 2>/dev/null || true; kill $(jobs -p) 2>/dev/null || true; wineserver --kill; rm -rf "$scratch"' EXIT
 
 python3 -m zipfile --extract "$dist/vcpkg-lint-windows-x86_64.zip" zip
 python_tools pip
 python -m pip install --quiet --disable-pip-version-check --no-index --find-links "$dist" --platform win_amd64 --only-binary :all: --target wheel vcpkg-lint
 cmp wheel/bin/vcpkg-lint.exe zip/vcpkg-lint.exe
-printf '#!/bin/sh\nexec wine "%s" "$@"\n' "$scratch/wheel/bin/vcpkg-lint.exe" >vcpkg-lint
+program=$scratch/wheel/bin/vcpkg-lint.exe
+printf '#!/bin/sh\nexec sh "%s" "%s" "%s" "$@"\n' "$checkout/scripts/run-in-wine.sh" "$scratch/repeated" "$program" >vcpkg-lint
 chmod +x vcpkg-lint
 lint=$scratch/vcpkg-lint
 on_windows() {
@@ -35,7 +36,7 @@ expect 0 relative starts_with_app '.\app\vcpkg.json'
 expect 0 relative starts_with_app "\\\\?\\$(on_windows "$PWD/app")"
 expect 0 relative starts_with_app "$(on_windows "${PWD^^}/app")"
 set -o pipefail
-python "$checkout/scripts/windows_trial.py" server "$lint" "$PWD/app"
+python "$checkout/scripts/windows_trial.py" server "$program" "$PWD/app"
 expect 0 "Fixed 1 finding" "$lint" --fix
 
 # A registry that is published by the Windows program, and served on loopback.
@@ -50,6 +51,7 @@ git init --quiet ../registry
 git -C ../registry config core.autocrlf true
 git -C ../registry config core.safecrlf false
 mkdir -p ../registry/{ports/gadget,versions}
+touch ../registry/ports/gadget/portfile.cmake
 echo '{ "default": {} }' >../registry/versions/baseline.json
 publish 1.0
 baseline=$(git -C ../registry rev-parse HEAD)

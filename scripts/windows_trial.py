@@ -18,7 +18,7 @@ PROMPT = "$ vcpkg-lint "
 
 def corpus(program: str, top: Path) -> None:
     """Every example project must print what it prints on Linux."""
-        # Only Windows can tell that a path on a drive does not exist, so such a project rightly prints more there.
+    # Only Windows can tell that a path on a drive does not exist, so such a project rightly prints more there.
     cases = [case for case in sorted(top.rglob("expected.txt")) if not re.search(rb"path `[A-Z]:\\.* is absolute", case.read_bytes())]
     failed = 0
     for case in cases:
@@ -42,7 +42,7 @@ def server(program: str, project: Path) -> None:
     link.unlink(missing_ok=True)
     link.symlink_to(project)
     base = f"file:///c%3A/{quote(link.name)}"
-    process = subprocess.Popen([program, "server"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    process = subprocess.Popen(["wine", program, "server"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     assert process.stdin and process.stdout
     requests, replies = process.stdin, process.stdout
     deadline = threading.Timer(60, process.kill)

@@ -44,6 +44,20 @@ pub fn large_graph() -> Vec<Value> {
         .to_vec()
 }
 
+/// The commit of the release that 20 others have followed.
+pub fn old_release(root: &str) -> String {
+    let git = |arguments: &[&str]| {
+        Job::new(Path::new(root), &[&["git"], arguments].concat())
+            .output()
+            .unwrap()
+    };
+    let tags = git(&["tag", "--list", "--sort=-refname", "20??.??.??"]);
+    let commit = git(&[
+        "rev-parse",
+        &format!("{}^{{commit}}", tags.lines().nth(20).unwrap()),
+    ]);
+    commit.trim().to_owned()
+}
 fn port(directory: &Path, name: &str, dependencies: &Value) {
     write(
         &directory.join(name).join("vcpkg.json"),

@@ -2,19 +2,18 @@
 //! docs/performance.md explains the rows. An argument picks the groups whose name contains it.
 #![allow(clippy::unwrap_used, clippy::print_stdout)]
 
+mod build_files;
 mod client;
 mod fixtures;
 mod measure;
+mod repositories;
 
 use std::path::Path;
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use crate::client::Client;
-use crate::measure::{Job, median, race};
-
-const LINT: &str = env!("CARGO_BIN_EXE_vcpkg-lint");
+use crate::measure::{Job, LINT, compare, median, race};
 
 fn main() {
     let filter = std::env::args()
@@ -22,7 +21,11 @@ fn main() {
         .find(|argument| !argument.starts_with('-'))
         .unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 10] = [
+    let groups: [Group; 14] = [
+        ("solution", solution),
+        ("builds", build_scaling),
+        ("sources", repositories::large_project),
+        ("checkouts", repositories::checkouts),
         ("limits", limits),
         ("completion", completion),
         ("registry", registry),
@@ -41,13 +44,6 @@ fn main() {
     {
         group(tempfile::tempdir().unwrap().path());
     }
-}
-
-fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
-    println!(
-        "| {work} | {ours:.1?} | {yardstick:.1?} | {:.4} | {target} |",
-        ours.as_secs_f64() / yardstick.as_secs_f64()
-    );
 }
 
 fn memory(work: &str, job: &Job, target: &str) {
@@ -81,10 +77,10 @@ fn one_project(directory: &Path) {
         ],
     );
     if validator.output().is_none() {
-        return println!("| The same, against `check-jsonschema` | | not on the PATH | | 0.01 |");
+        return println!("| The same, against `check-jsonschema` | | not on the PATH | | |");
     }
     let [ours, theirs] = race([&check, &validator], 31);
-    compare("The same, against `check-jsonschema`", ours, theirs, "0.01");
+    compare("The same, against `check-jsonschema`", ours, theirs, "");
 }
 
 fn presets(directory: &Path) {
@@ -138,6 +134,44 @@ fn scaling(directory: &Path) {
     }
 }
 
+fn solution(directory: &Path) {
+    build_files::solution(directory, 500);
+    let check = Job::new(directory, &[LINT, "check"]);
+    let read = Job::new(
+        directory,
+        &["find", ".", "-name", "*.vcxproj", "-exec", "cat", "{}", "+"],
+    );
+    let [ours, cat] = race([&check, &read], 50);
+    compare(
+        "`check`, 500 Visual Studio projects, against `find` and `cat`",
+        ours,
+        cat,
+        "3",
+    );
+}
+
+/// Small build files that ask for much work.
+fn build_scaling(directory: &Path) {
+    tenfold(
+        directory,
+        "presets with long values",
+        50,
+        build_files::long_values,
+    );
+    tenfold(
+        directory,
+        "joins of a doubled list",
+        400,
+        build_files::joined_lists,
+    );
+    tenfold(
+        directory,
+        "includes with 200 module paths",
+        800,
+        build_files::includes,
+    );
+    tenfold(directory, "attributes", 6_000, build_files::attributes);
+}
 fn tenfold(directory: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)) {
     let [large, small] = [10 * size, size].map(|size| {
         let directory = directory.join(format!("{name}{size}"));
@@ -276,21 +310,12 @@ fn update(directory: &Path) {
     let Ok(root) = std::env::var("VCPKG_ROOT") else {
         return println!("| `update-baseline --newest-working` | needs `VCPKG_ROOT` | | | 20 |");
     };
-    let git = |arguments: &[&str]| {
-        Job::new(directory, &[&["git", "-C", &root], arguments].concat())
-            .output()
-            .unwrap()
-    };
-    let tags = git(&["tag", "--list", "--sort=-refname", "20??.??.??"]);
-    let baseline = git(&[
-        "rev-parse",
-        &format!("{}^{{commit}}", tags.lines().nth(20).unwrap()),
-    ]);
+    let baseline = fixtures::old_release(&root);
     let mut dependencies = fixtures::large_graph();
     dependencies.push(json!({ "name": "curl", "features": ["schannel"], "platform": "windows" }));
     fixtures::project(
         directory,
-        &json!({ "dependencies": dependencies, "builtin-baseline": baseline.trim() }),
+        &json!({ "dependencies": dependencies, "builtin-baseline": baseline }),
         &json!({}),
     );
     let search = Job::new(

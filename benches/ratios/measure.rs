@@ -5,6 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+/// The program that cargo has built, unless `VCPKG_LINT` names a released one.
+pub const LINT: &str = match option_env!("VCPKG_LINT") {
+    Some(program) => program,
+    None => env!("CARGO_BIN_EXE_vcpkg-lint"),
+};
 #[derive(Clone)]
 pub struct Job {
     directory: PathBuf,
@@ -118,4 +123,9 @@ pub fn median(mut times: Vec<Duration>) -> Duration {
 pub fn race<const N: usize>(jobs: [&Job; N], rounds: usize) -> [Duration; N] {
     let rounds: Vec<[Duration; N]> = (0..=rounds).map(|_| jobs.map(Job::time)).skip(1).collect();
     std::array::from_fn(|job| median(rounds.iter().map(|round| round[job]).collect()))
+}
+
+pub fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
+    let ratio = ours.as_secs_f64() / yardstick.as_secs_f64();
+    println!("| {work} | {ours:.1?} | {yardstick:.1?} | {ratio:.4} | {target} |");
 }

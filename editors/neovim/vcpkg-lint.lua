@@ -3,7 +3,15 @@
 local client
 
 vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile" }, {
-  pattern = { "vcpkg.json", "vcpkg-configuration.json", "vcpkg-lint.json", "CMake*Presets.json", "*/versions/*.json" },
+  pattern = {
+    "vcpkg.json",
+    "vcpkg-configuration.json",
+    "vcpkg-lint.json",
+    "CMake*Presets.json",
+    "CMakeLists.txt",
+    "*.cmake",
+    "*/versions/*.json",
+  },
   ---@param event { buf: integer }
   callback = function(event)
     local config = { name = "vcpkg-lint", cmd = { "vcpkg-lint", "server" } }

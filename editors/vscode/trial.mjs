@@ -45,6 +45,16 @@ try {
   await page.keyboard.press("Enter");
   await page.locator(".view-line").getByText('"spdlog"').waitFor();
   console.log("the name is completed");
+
+  await page.keyboard.type(",");
+  await page.locator(".markers-panel").getByText("CMake requires the package").dblclick();
+  await page.locator(".view-line").getByText("find_package").waitFor();
+  await page.keyboard.press("Control+Period");
+  await page.locator(".action-widget", { hasText: "simdjson" }).waitFor();
+  await page.keyboard.press("Enter");
+  await page.locator(".tab", { hasText: "vcpkg.json" }).click();
+  await page.locator(".view-line").getByText('"simdjson"').waitFor();
+  console.log("the missing port is added");
 } catch (error) {
   await page.screenshot({ path: screenshot.replace("%", "failure") });
   throw error;

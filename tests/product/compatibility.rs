@@ -1,21 +1,51 @@
-//! What worked with a release keeps working. `released/` has what release 6deae08 printed and stored.
+//! What worked with a release keeps working. `released/` has what each release printed and stored.
 
-use serde_json::Value;
+use std::path::PathBuf;
+
+use serde_json::{Map, Value};
 
 use crate::corpus::cases;
 use crate::support::*;
 
-fn released(name: &str) -> Value {
-    serde_json::from_slice(
-        &std::fs::read(repository_file(&format!("tests/product/released/{name}"))).unwrap(),
-    )
-    .unwrap()
+const RELEASES: [&str; 2] = ["6deae08", "73b27a6"];
+
+fn recorded(release: &str, name: &str) -> PathBuf {
+    repository_file(&format!("tests/product/released/{release}/{name}"))
+}
+
+/// The members of a recorded JSON object.
+fn members(release: &str, name: &str) -> Map<String, Value> {
+    serde_json::from_slice(&std::fs::read(recorded(release, name)).unwrap()).unwrap()
+}
+
+fn of_every_release(name: &str) -> Vec<(String, Value)> {
+    RELEASES
+        .iter()
+        .flat_map(|release| members(release, name))
+        .collect()
+}
+
+#[test]
+fn no_rule_id_is_gone() {
+    let index = Sandbox::new().run("explain").stdout;
+    let ids: Vec<&str> = index
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .collect();
+    for release in RELEASES {
+        for id in std::fs::read_to_string(recorded(release, "rule-ids.txt"))
+            .unwrap()
+            .lines()
+        {
+            assert!(ids.contains(&id), "{id}");
+        }
+    }
 }
 
 #[test]
 fn findings_keep_their_fingerprints() {
     let cases = cases();
-    for (name, fingerprints) in released("fingerprints.json").as_object().unwrap() {
+    for (name, fingerprints) in &of_every_release("fingerprints.json") {
         let report = Sandbox::with(&cases[name])
             .run("check --format gitlab")
             .json();
@@ -35,7 +65,7 @@ fn findings_keep_their_fingerprints() {
 #[test]
 fn every_command_flag_and_value_is_still_offered() {
     let sandbox = Sandbox::new();
-    for (command, words) in released("flags.json").as_object().unwrap() {
+    for (command, words) in &of_every_release("flags.json") {
         let help = sandbox.run(&format!("{command} --help")).stdout;
         let offered: Vec<&str> = help
             .split(|character: char| !character.is_alphanumeric() && character != '-')
@@ -49,7 +79,7 @@ fn every_command_flag_and_value_is_still_offered() {
 #[test]
 fn every_example_keeps_its_exit_status() {
     let cases = cases();
-    for (name, status) in released("statuses.json").as_object().unwrap() {
+    for (name, status) in &of_every_release("statuses.json") {
         assert_eq!(
             Sandbox::with(&cases[name]).run("check").status,
             *status,
@@ -59,11 +89,9 @@ fn every_example_keeps_its_exit_status() {
 }
 
 /// The project has every setting and both kinds of exception, and its registry is only in the cache.
-fn released_project() -> Sandbox {
-    let sandbox = Sandbox::with(&read_tree(&repository_file(
-        "tests/product/released/project",
-    )));
-    for (name, bytes) in read_tree(&repository_file("tests/product/released/cache")) {
+fn released_project(release: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&read_tree(&recorded(release, "project")));
+    for (name, bytes) in read_tree(&recorded(release, "cache")) {
         sandbox.write(&format!("../cache/vcpkg-lint/{name}"), bytes);
     }
     sandbox.commit(".");
@@ -106,17 +134,28 @@ fn assert_extends(now: &Value, then: &Value, path: &str) {
 
 #[test]
 fn stored_settings_exceptions_and_cache_give_the_same_json() {
-    let sandbox = released_project();
-    for (command, then) in released("outputs.json").as_object().unwrap() {
-        let run = sandbox.run(&format!("{command} --format json"));
-        assert_eq!(run.status, then["status"], "{command}");
-        assert_extends(&run.json(), &then["output"], command);
+    for release in RELEASES {
+        let sandbox = released_project(release);
+        for (command, then) in members(release, "outputs.json") {
+            let run = sandbox.run(&format!("{command} --format json"));
+            assert_eq!(run.status, then["status"], "{release}: {command}");
+            assert_extends(
+                &run.json(),
+                &then["output"],
+                &format!("{release}: {command}"),
+            );
+        }
     }
 }
 
 #[test]
 fn a_stored_cache_is_updated_in_place() {
-    let sandbox = released_project();
+    for release in RELEASES {
+        update_cache_of(&released_project(release));
+    }
+}
+
+fn update_cache_of(sandbox: &Sandbox) {
     let caches = || {
         std::fs::read_dir(sandbox.home.join("cache/vcpkg-lint/git-v1"))
             .unwrap()

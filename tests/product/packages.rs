@@ -92,7 +92,11 @@ fn a_module_is_a_note() {
 fn a_package_that_can_come_from_elsewhere_is_left_alone() {
     let sandbox = project();
     let required = "find_package(fmt CONFIG REQUIRED)";
-    check(&sandbox, required).only(RULE);
+    check(
+        &sandbox,
+        &format!("list(APPEND CMAKE_PREFIX_PATH C:/Qt/6)\n{required}"),
+    )
+    .only(RULE);
     sandbox.check("").is_clean();
 
     sandbox.write("optional/CMakeLists.txt", required);
@@ -103,7 +107,8 @@ fn a_package_that_can_come_from_elsewhere_is_left_alone() {
         "FIND_FMT\nif(A)\nFetchContent_Declare(format GIT_REPOSITORY https://git.example.com/fmt)\nendif()",
         "add_subdirectory(external/fmt)\nFIND_FMT",
         "set(fmt_DIR sdk)\nFIND_FMT",
-        "list(APPEND CMAKE_PREFIX_PATH sdk/fmt-10)\nFIND_FMT",
+        "if(A)\nlist(APPEND CMAKE_PREFIX_PATH sdk/fmt-10)\nendif()\nFIND_FMT",
+        "list(APPEND CMAKE_PREFIX_PATH ${BUILT_DEPENDENCIES})\nFIND_FMT",
         "macro(find_package)\nendmacro()\nFIND_FMT",
         "find_package(fmt CONFIG REQUIRED PATHS sdk)",
         "find_package(Qt6 CONFIG REQUIRED)",

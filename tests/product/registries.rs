@@ -282,3 +282,41 @@ fn inside_a_hook_the_results_are_the_same_and_the_repository_is_untouched() {
     );
     assert_eq!(read_tree(&sandbox.project), before);
 }
+
+#[test]
+fn an_old_baseline_on_another_branch_of_a_large_catalog_is_reported_when_a_port_fails() {
+    let sandbox = Sandbox::new();
+    let commit_on = |date: &str| {
+        sandbox.git("../root", "add -A");
+        let mut git = sandbox.program("git");
+        git.args(["-C", "../root", "commit", "-qm", "change"])
+            .env("GIT_COMMITTER_DATE", date);
+        assert_eq!(Run::of(&mut git, b"").status, 0);
+        sandbox.git("../root", "rev-parse HEAD")
+    };
+    let fillers: serde_json::Value = (0..1100)
+        .map(|number| (format!("p{number}"), json!({ "baseline": "1" })))
+        .collect();
+    sandbox.write_json(
+        "../root/versions/baseline.json",
+        json!({ "default": fillers }),
+    );
+    sandbox.write("../root/.vcpkg-root", "");
+    sandbox.publish("../root", &[port("zlib", "1", json!([]))]);
+
+    sandbox.git("../root", "checkout -q -b fork");
+    sandbox.publish("../root", &[port("fmt", "1", json!([]))]);
+    sandbox.write("../root/README.md", "");
+    let baseline = commit_on("2020-01-01T00:00:00Z");
+    sandbox.git("../root", "checkout -q main");
+
+    let check = |name: &str| {
+        sandbox.write_json(
+            MANIFEST,
+            json!({ "builtin-baseline": baseline, "dependencies": [name] }),
+        );
+        sandbox.check("--vcpkg-root ../root").rules()
+    };
+    assert_eq!(check("zlib"), [""; 0]);
+    assert!(check("fmt").contains(&"baseline-ahead".to_owned()));
+}

@@ -11,18 +11,6 @@ fn the_manual_is_in_step() {
 }
 
 #[test]
-fn no_released_id_is_gone() {
-    let index = Sandbox::new().run("explain").stdout;
-    let ids: Vec<&str> = index
-        .lines()
-        .filter_map(|line| line.split(' ').next())
-        .collect();
-    for id in include_str!("released/rule-ids.txt").lines() {
-        assert!(ids.contains(&id), "{id}");
-    }
-}
-
-#[test]
 fn an_unknown_rule_gets_a_suggestion() {
     Sandbox::new()
         .run("explain missing-overlays")

@@ -1,16 +1,31 @@
-import { workspace } from "vscode";
+import { existsSync } from "node:fs";
+import { ExtensionContext, workspace } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
-const PATTERNS: string[] = ["**/vcpkg*.json", "**/*[Pp]resets*.json", "**/versions/baseline.json", "**/versions/?-/*.json"];
+const PATTERNS: string[] = [
+  "**/vcpkg*.json",
+  "**/*[Pp]resets*.json",
+  "**/versions/baseline.json",
+  "**/versions/?-/*.json",
+  "**/CMakeLists.txt",
+  "**/*.{cmake,vcxproj,props,targets}",
+  "**/.github/**/*.{yml,yaml}",
+];
 
 let client: LanguageClient | undefined;
 
-export async function activate(): Promise<void> {
-  const command: string = workspace.getConfiguration("vcpkg-lint").get("path", "vcpkg-lint");
+/** The setting's program, or else the one in this package, or else the one on the PATH. */
+function program(context: ExtensionContext): string {
+  const configured: string = workspace.getConfiguration("vcpkg-lint").get("path", "");
+  const bundled: string = context.asAbsolutePath(process.platform === "win32" ? "bin/vcpkg-lint.exe" : "bin/vcpkg-lint");
+  return configured || (existsSync(bundled) ? bundled : "vcpkg-lint");
+}
+
+export async function activate(context: ExtensionContext): Promise<void> {
   client = new LanguageClient(
     "vcpkg-lint",
     "vcpkg-lint",
-    { command, args: ["server"] },
+    { command: program(context), args: ["server"] },
     { documentSelector: PATTERNS.map((pattern: string) => ({ scheme: "file", pattern })) },
   );
   await client.start();

@@ -9,6 +9,7 @@ use crate::finding::Place;
 use crate::model::cmake::Command;
 use crate::model::package_names::package_key;
 
+const PREFIX_PATH: &str = "CMAKE_PREFIX_PATH";
 /// Each may be searched for in a whole registry.
 const MOST_REQUESTS: usize = 500;
 
@@ -49,6 +50,8 @@ pub struct Packages {
     own: BTreeSet<String>,
     /// The keys of the names, addresses and paths that the build takes packages from.
     sources: BTreeSet<String>,
+    /// It always searches a directory of its own for packages, which can have any of them.
+    has_own_prefix: bool,
     /// The files that were read.
     pub files: Vec<PathBuf>,
 }
@@ -57,7 +60,9 @@ impl Packages {
     /// Whether the build fetches the package, builds it, or says where it is.
     pub fn has_own_source(&self, package: &str) -> bool {
         let key = package_key(package);
-        self.own.contains(&key) || self.sources.iter().any(|source| source.contains(&key))
+        self.has_own_prefix
+            || self.own.contains(&key)
+            || self.sources.iter().any(|source| source.contains(&key))
     }
 
     pub(super) fn note(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
@@ -68,6 +73,9 @@ impl Packages {
             ("add_subdirectory", [directory, ..]) => self.add_own(directory),
             ("set", [variable, values @ ..]) | ("list", [_, variable, values @ ..]) => {
                 self.note_variable(variable, values);
+                self.has_own_prefix |= reach == Reach::Always
+                    && *variable == PREFIX_PATH
+                    && values.iter().any(|path| is_own_prefix(path));
             }
             (name, words)
                 if FETCHING_COMMANDS
@@ -88,7 +96,7 @@ impl Packages {
     /// For a variable of a CMake file or of a preset.
     pub fn note_variable(&mut self, variable: &str, values: &[&str]) {
         let variable = variable.trim_start_matches("ENV{").trim_end_matches('}');
-        if variable == "CMAKE_PREFIX_PATH" {
+        if variable == PREFIX_PATH {
             self.add_sources(values);
         } else if let Some(package) = variable
             .strip_suffix("_DIR")
@@ -137,4 +145,12 @@ fn components(command: &Command<'_>) -> Vec<String> {
         .take_while(|word| !is_keyword(word))
         .map(str::to_owned)
         .collect()
+}
+
+/// Most projects that extend the search path do so for Qt, or for vcpkg's own directory.
+fn is_own_prefix(path: &str) -> bool {
+    let key = package_key(path);
+    !["vcpkg", "qt", "cmakeprefixpath"]
+        .iter()
+        .any(|word| key.contains(word))
 }

@@ -106,8 +106,8 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
         .fix(lower_case_macros(&mistake.place))
         .past_the_plan(),
         MistakeKind::RemovedCache => finding(
-            format!("vcpkg no longer has the binary cache {text}"),
-            "vcpkg will print a warning, and build every port again in every run",
+            format!("the binary cache {text} no longer works"),
+            "vcpkg removed it in April 2025, when GitHub closed the service behind it, so every run will build every port",
             "use a `files` source in a directory that `actions/cache` saves, or a `nuget` source on GitHub Packages",
         )
         .past_the_plan(),
