@@ -18,7 +18,7 @@ expect 0 "GLIBC_2.17" newest_glibc
 for archive in release/*.{zip,whl,vsix}; do
   expect 0 "THIRD-PARTY-NOTICES.txt" python -m zipfile --list "$archive"
 done
-expect 0 "  serde_json 1." release/vcpkg-lint-linux-x86_64 --licenses
+expect 0 "  serde_json v1." release/vcpkg-lint-linux-x86_64 --licenses
 
 python -m pip install --quiet --disable-pip-version-check --no-index --find-links release vcpkg-lint
 expect 1 "trailing comma" python/bin/vcpkg-lint project

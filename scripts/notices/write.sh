@@ -1,15 +1,19 @@
 #!/usr/bin/env bash
 # Usage: write.sh FILE
-# Writes the notices of everything that is linked into the released programs. A license that about.toml does not accept fails.
+# Writes the notices of everything that is linked into the released programs. A license that crates.py does not accept fails.
 set -euo pipefail
 output=$(realpath -m "$1")
 cd "$(dirname "$0")/../.."
 source scripts/windows-tools.sh
 
-about=$tools/about/bin/cargo-about
-[ -x "$about" ] || cargo install --quiet --locked --debug --features cli --root "$tools/about" cargo-about@0.9.3
+bundler=$tools/licenses/bin/cargo-bundle-licenses
+[ -x "$bundler" ] || cargo install --quiet --locked --debug --root "$tools/licenses" cargo-bundle-licenses@5.0.0
 install_packages gcc-mingw-w64-x86-64-win32
-cargo fetch --quiet --locked
+rust_notices=$(rustc --print sysroot)/share/doc/rust
+bundle=$(mktemp)
+trap 'rm -f "$bundle"' EXIT
+RUST_LOG=error "$bundler" --format json --prefer MIT --output "$bundle"
+export PYTHONUTF8=1
 
 heading() {
   printf '\n================================================================================\n%s\n\n' "$1"
@@ -17,12 +21,12 @@ heading() {
 
 {
   echo "vcpkg-lint contains the following third-party software."
-  "$about" generate --frozen --fail --config scripts/notices/about.toml scripts/notices/crates.hbs
+  python3 scripts/notices/crates.py "$bundle" "$rust_notices/licenses"
 
   heading "The Rust standard library, with LLVM's libunwind and compiler-rt"
-  sed -e '/<head>/,/<\/head>/d' -e 's/<[^>]*>//g' -e 's/^ *//' "$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html" |
+  sed -e '/<head>/,/<\/head>/d' -e 's/<[^>]*>//g' -e 's/^ *//' "$rust_notices/COPYRIGHT-library.html" |
     python3 -c 'import html, sys; print(html.unescape(sys.stdin.read()))' | cat --squeeze-blank
-  cat "$(rustc --print sysroot)"/share/doc/rust/licenses/{MIT,Apache-2.0,LLVM-exception}.txt
+  cat "$rust_notices"/licenses/{MIT,Apache-2.0,LLVM-exception}.txt
 
   heading "The MinGW-w64 runtime, in the Windows program only"
   cat /usr/share/doc/mingw-w64-common/copyright
