@@ -25,7 +25,7 @@ export VCPKG_LINT_NOTICES=$notices
 # glibc's license makes a static copy a burden for everyone who passes the program on. Zig links against an old one instead.
 linux_target=x86_64-unknown-linux-gnu
 cargo zigbuild --locked --release --features notices --target "$linux_target.2.17"
-cargo_for_windows build --locked --release --features notices
+CARGO_PROFILE_RELEASE_OPT_LEVEL=${WINDOWS_OPT_LEVEL:-3} cargo_for_windows build --locked --release --features notices
 linux=$target/$linux_target/release/vcpkg-lint
 windows=$target/$windows_target/release/vcpkg-lint.exe
 

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::database;
 use super::local_repository::LocalRepository;
 use crate::files::{Disk, Files};
 use crate::git::Lookup;
+use crate::model::manifest::Manifest;
 
 #[derive(Clone)]
 pub enum Checkout {
@@ -33,6 +35,21 @@ impl Checkout {
             copy.file_in_large_directory(commit, path)
         } else {
             self.file(path)
+        }
+    }
+
+    pub fn port(&self, name: &str) -> Lookup<Result<Arc<Manifest>, String>> {
+        match self.tree_of_port(name) {
+            Some((copy, tree)) => copy.port(&tree),
+            None => database::port(|file| self.file(&format!("ports/{name}/{file}"))),
+        }
+    }
+
+    /// `None` in a work tree, and for a port that the commit lacks.
+    pub fn tree_of_port(&self, name: &str) -> Option<(&LocalRepository, String)> {
+        match self {
+            Self::WorkTree(_) => None,
+            Self::Commit(copy, commit) => Some((copy, copy.tree_of_port(commit, name)?)),
         }
     }
 

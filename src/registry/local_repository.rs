@@ -1,5 +1,6 @@
 //! Reads and caches a registry's files in one git repository on this machine.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ pub struct LocalRepository {
     pub(super) versions: Memo<(String, String), Lookup<VersionList>>,
     directories: Memo<String, Option<Arc<Object>>>,
     ids: Memo<String, Option<String>>,
+    port_trees: Memo<String, Arc<HashMap<String, String>>>,
     ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
 }
 
@@ -35,6 +37,7 @@ impl LocalRepository {
             versions: Memo::default(),
             directories: Memo::default(),
             ids: Memo::default(),
+            port_trees: Memo::default(),
             ports: Memo::default(),
         }
     }
@@ -42,16 +45,37 @@ impl LocalRepository {
     pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
         self.ports.get(tree, || {
             self.repository.prefetch(&objects_of_port(tree));
-            let listing = self.repository.object(tree);
-            database::port(|file| match &listing {
-                Lookup::Found(listing)
-                    if listing.kind == "tree" && listing.tree_entry(file).is_none() =>
-                {
-                    Lookup::Absent
-                }
-                _ => self.file(tree, file),
-            })
+            database::port(self.files_of(tree))
         })
+    }
+
+    /// Reads the files at the top of a tree. Its listing shows at once which of them are absent.
+    pub fn files_of(&self, tree: &str) -> impl Fn(&str) -> Lookup<Vec<u8>> {
+        let listing = self.repository.object(tree);
+        move |file| match &listing {
+            Lookup::Found(listing)
+                if listing.kind == "tree" && listing.tree_entry(file).is_none() =>
+            {
+                Lookup::Absent
+            }
+            _ => self.file(tree, file),
+        }
+    }
+
+    /// The tree of `ports/NAME` in a commit. Asked for by its path, git would read all of `ports` for each file.
+    pub fn tree_of_port(&self, commit: &str, name: &str) -> Option<String> {
+        let read = || match self.repository.object(&format!("{commit}:ports")) {
+            Lookup::Found(ports) => ports
+                .tree_entries()
+                .into_iter()
+                .map(|entry| (entry.name, entry.id))
+                .collect(),
+            _ => HashMap::new(),
+        };
+        self.port_trees
+            .get(commit, || Arc::new(read()))
+            .get(name)
+            .cloned()
     }
 
     pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {

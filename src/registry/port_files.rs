@@ -13,15 +13,29 @@ impl RegistrySnapshot {
     /// At `version`, or at the baseline. `None` if the files cannot be read.
     pub fn port_texts(&self, name: &str, version: Option<&Version>) -> Option<PortTexts> {
         let location = self.location_of(name, version.or(self.baseline_version(name)));
-        let text_of = |file: &str| match self.port_file(name, location.as_deref(), file) {
-            Lookup::Found(bytes) => Some(String::from_utf8_lossy(&bytes).into_owned()),
-            Lookup::Absent => Some(String::new()),
-            Lookup::Unknown => None,
-        };
-        Some(PortTexts {
-            portfile: text_of(PORTFILE)?,
-            usage: text_of(USAGE)?,
-        })
+        match (&self.store, location) {
+            (Storage::Ports(checkout), _) | (Storage::Root { checkout, .. }, None) => {
+                match checkout.tree_of_port(name) {
+                    Some((copy, tree)) => read_texts(copy.files_of(&tree)),
+                    None => read_texts(|file| checkout.file(&format!("ports/{name}/{file}"))),
+                }
+            }
+            (
+                Storage::Git { copy, .. }
+                | Storage::Root { copy, .. }
+                | Storage::Directory {
+                    trees: Some(copy), ..
+                },
+                Some(tree),
+            ) => read_texts(copy.files_of(&tree)),
+            (
+                Storage::Directory {
+                    files, directory, ..
+                },
+                Some(path),
+            ) => read_texts(|file| read(&**files, &port_directory(directory, &path).join(file))),
+            _ => None,
+        }
     }
 
     /// The `git-tree` or the `path` of a version.
@@ -35,29 +49,6 @@ impl RegistrySnapshot {
             let entry = listed.iter().find(|entry| entry.version == *version)?;
             Some(entry.location.clone())
         })
-    }
-
-    fn port_file(&self, name: &str, location: Option<&str>, file: &str) -> Lookup<Vec<u8>> {
-        match (&self.store, location) {
-            (Storage::Ports(checkout), _) | (Storage::Root { checkout, .. }, None) => {
-                checkout.file(&format!("ports/{name}/{file}"))
-            }
-            (
-                Storage::Git { copy, .. }
-                | Storage::Root { copy, .. }
-                | Storage::Directory {
-                    trees: Some(copy), ..
-                },
-                Some(tree),
-            ) => copy.file(tree, file),
-            (
-                Storage::Directory {
-                    files, directory, ..
-                },
-                Some(path),
-            ) => read(&**files, &port_directory(directory, path).join(file)),
-            _ => Lookup::Unknown,
-        }
     }
 
     /// The ports whose portfile or `usage` may have a word, in any letter case. It is slow in the public catalog.
@@ -125,4 +116,16 @@ impl RegistrySnapshot {
             text
         })
     }
+}
+
+fn read_texts(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Option<PortTexts> {
+    let text_of = |file: &str| match read(file) {
+        Lookup::Found(bytes) => Some(String::from_utf8_lossy(&bytes).into_owned()),
+        Lookup::Absent => Some(String::new()),
+        Lookup::Unknown => None,
+    };
+    Some(PortTexts {
+        portfile: text_of(PORTFILE)?,
+        usage: text_of(USAGE)?,
+    })
 }

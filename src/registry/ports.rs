@@ -100,6 +100,7 @@ impl RegistrySnapshot {
                 checkout: Checkout::Commit(_, commit),
             } => (copy, Some(commit)),
             Storage::Root { copy, .. } => (copy, None),
+            Storage::Ports(checkout) => return prefetch_from_ports_directory(checkout, names),
             _ => return,
         };
 
@@ -335,8 +336,13 @@ impl RegistrySnapshot {
 pub(super) fn port_directory(registry: &Path, location: &str) -> PathBuf {
     paths::join(registry, location.replacen('$', ".", 1))
 }
+fn prefetch_from_ports_directory(checkout: &Checkout, names: &[&str]) {
+    for (copy, tree) in names.iter().filter_map(|name| checkout.tree_of_port(name)) {
+        copy.prefetch_port(&tree);
+    }
+}
 fn from_ports_directory(checkout: &Checkout, name: &str, version: Option<&Version>) -> PortLookup {
-    match database::port(|file| checkout.file(&format!("ports/{name}/{file}"))) {
+    match checkout.port(name) {
         Lookup::Found(Ok(manifest))
             if version.is_none() || manifest.version.as_ref() == version =>
         {

@@ -110,6 +110,7 @@ fn a_package_that_can_come_from_elsewhere_is_left_alone() {
         "if(A)\nlist(APPEND CMAKE_PREFIX_PATH sdk/fmt-10)\nendif()\nFIND_FMT",
         "list(APPEND CMAKE_PREFIX_PATH ${BUILT_DEPENDENCIES})\nFIND_FMT",
         "macro(find_package)\nendmacro()\nFIND_FMT",
+        "function(get name)\nFetchContent_Declare(${name})\nendfunction()\nget(zip)\nget(fmt)\nFIND_FMT",
         "find_package(fmt CONFIG REQUIRED PATHS sdk)",
         "find_package(Qt6 CONFIG REQUIRED)",
         "find_package(Vendor CONFIG REQUIRED)",

@@ -41,6 +41,7 @@ fn a_variable_is_too_late_after_the_install() {
         "project(a)\nset(VCPKG_TARGET_TRIPLET x64-linux)\nmessage(${VCPKG_TARGET_TRIPLET})",
         "project(a)\nif(WIN32)\nset(VCPKG_HOST_TRIPLET x64-linux CACHE STRING \"\")\nendif()",
         "project(a)\nlist(APPEND VCPKG_MANIFEST_FEATURES tests)",
+        "if(A)\nproject(a)\nelse()\nproject(b)\nendif()\nset(VCPKG_TARGET_TRIPLET x64-linux)",
         "project(a)\nset(CMAKE_TOOLCHAIN_FILE TOOLCHAIN_PATH)",
     ] {
         mentions(&check_cmake(text).only(RULE), "after `project()`");
@@ -58,6 +59,7 @@ fn a_late_variable_that_may_have_a_purpose_is_left_alone() {
         "project(a)\nset(VCPKG_TARGET_TRIPLET x64-linux)\ninclude(${SOMETHING})",
         "project(a)\nset(CMAKE_TOOLCHAIN_FILE TOOLCHAIN_PATH)\ninclude(${CMAKE_TOOLCHAIN_FILE})",
         "project(a)\nset(CMAKE_TOOLCHAIN_FILE other.cmake)",
+        "if(A)\nproject(a)\nendif()\nset(VCPKG_TARGET_TRIPLET x64-linux)\nproject(b)",
         "project(a)\nset(VCPKG_TARGET_TRIPLET x64-linux)\nexecute_process(COMMAND vcpkg install --triplet ${VCPKG_TARGET_TRIPLET})",
         "set(VCPKG_TARGET_TRIPLET x64-linux)\nproject(a)\nset(VCPKG_TARGET_TRIPLET x64-linux)",
         "set(STEP a)\ninclude(both.cmake)\nproject(a)\nset(STEP b)\ninclude(both.cmake)",

@@ -11,12 +11,15 @@ struct Block {
     reach: Reach,
     /// Of the branches that follow.
     rest: Reach,
+    is_else: bool,
 }
 
 /// The open blocks of one file or macro body.
 pub struct Blocks {
     base: Reach,
     open: Vec<Block>,
+    /// `base` as it was at the first `project()` under a condition.
+    base_before_project: Option<Reach>,
 }
 
 impl Blocks {
@@ -24,6 +27,7 @@ impl Blocks {
         Self {
             base,
             open: Vec::new(),
+            base_before_project: None,
         }
     }
 
@@ -42,13 +46,27 @@ impl Blocks {
         self.base = self.base.max(Reach::Maybe);
     }
 
+    /// For a `project()` under a condition. Returns whether it is the `else()` of another, so that one of them runs.
+    pub fn note_conditional_project(&mut self) -> bool {
+        let is_in_else = matches!(self.open.as_slice(), [block] if block.is_else);
+        if is_in_else && self.base_before_project == Some(Reach::Always) {
+            self.base = Reach::Always;
+            return true;
+        }
+
+        // What follows comes before the install only if this command did not run.
+        self.base_before_project.get_or_insert(self.base);
+        self.make_rest_conditional();
+        false
+    }
+
     /// Returns whether the command opens, divides or closes a block.
     pub fn follow(&mut self, command: &Command<'_>, scope: &Scope) -> bool {
         match command.name.as_str() {
             "if" => self.open_branch(self.reach(), condition(&command.words(), scope)),
             "foreach" | "while" => self.open_branch(self.reach(), Reach::Maybe),
             "elseif" => self.next_branch(condition(&command.words(), scope)),
-            "else" => self.next_branch(Reach::Always),
+            "else" => self.last_branch(),
             "endif" | "endforeach" | "endwhile" => drop(self.open.pop()),
             _ => return false,
         }
@@ -59,7 +77,15 @@ impl Blocks {
         self.open.push(Block {
             reach: outer.max(condition),
             rest: outer.max(condition.negated()),
+            is_else: false,
         });
+    }
+
+    fn last_branch(&mut self) {
+        self.next_branch(Reach::Always);
+        if let Some(block) = self.open.last_mut() {
+            block.is_else = true;
+        }
     }
 
     fn next_branch(&mut self, condition: Reach) {

@@ -77,13 +77,7 @@ impl Packages {
                     && *variable == PREFIX_PATH
                     && values.iter().any(|path| is_own_prefix(path));
             }
-            (name, words)
-                if FETCHING_COMMANDS
-                    .iter()
-                    .any(|start| name.starts_with(start)) =>
-            {
-                self.add_sources(words);
-            }
+            (name, words) if is_fetching_command(name) => self.add_sources(words),
             _ => {}
         }
     }
@@ -106,7 +100,7 @@ impl Packages {
         }
     }
 
-    fn add_sources(&mut self, words: &[&str]) {
+    pub(super) fn add_sources(&mut self, words: &[&str]) {
         self.sources
             .extend(words.iter().map(|word| package_key(word)));
     }
@@ -131,6 +125,11 @@ impl Packages {
     }
 }
 
+pub fn is_fetching_command(name: &str) -> bool {
+    FETCHING_COMMANDS
+        .iter()
+        .any(|start| name.starts_with(start))
+}
 fn components(command: &Command<'_>) -> Vec<String> {
     let is_keyword = |word: &&str| {
         word.bytes()

@@ -226,7 +226,7 @@ impl<'a> Properties<'a> {
     }
 
     fn solution_directories(&self, written: &str) -> Vec<String> {
-        match self.workspace.solution_directories(self.project).as_slice() {
+        match &*self.workspace.solution_directories(self.project) {
             [] => vec![unknown(written)],
             directories => directories
                 .iter()

@@ -35,6 +35,7 @@ pub struct Workspace<'t> {
     located: Memo<PathBuf, Arc<ResolvedPath>>,
     nearest: Memo<PathBuf, Option<PathBuf>>,
     /// For each solution, the paths of its projects in lower case.
+    solution_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     members: Memo<PathBuf, Arc<HashSet<String>>>,
 }
 
@@ -54,6 +55,7 @@ impl<'t> Workspace<'t> {
             files: Memo::default(),
             located: Memo::default(),
             nearest: Memo::default(),
+            solution_directories: Memo::default(),
             members: Memo::default(),
         }
     }
@@ -131,7 +133,14 @@ impl<'t> Workspace<'t> {
     }
 
     /// The directories of the solutions that have a project, or else that of the nearest solution above it.
-    pub fn solution_directories(&self, project: &Path) -> Vec<&Path> {
+    pub fn solution_directories(&self, project: &Path) -> Arc<[PathBuf]> {
+        self.solution_directories.get(project, || {
+            let found = self.find_solution_directories(project);
+            found.into_iter().map(Path::to_owned).collect()
+        })
+    }
+
+    fn find_solution_directories(&self, project: &Path) -> Vec<&Path> {
         self.budget.spend(self.solutions.len() * LOOKUP_COST);
         let key = project.to_string_lossy().to_lowercase();
         let owners = self

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::commands::{Definition, Reader};
 use crate::build::budget::VALUE_COST;
 use crate::build::cmake::expand::Location;
+use crate::build::cmake::packages::is_fetching_command;
 use crate::build::reach::Reach;
 use crate::build::value::{BuildValue, Certainty, unknown};
 use crate::finding::Place;
@@ -44,6 +45,7 @@ impl Reader<'_, '_> {
     ) {
         let mut body = Span::at(command.span.end);
         let mut depth = 1;
+        let mut may_fetch = false;
         for inner in rest {
             match inner.name.as_str() {
                 "macro" | "function" => depth += 1,
@@ -54,6 +56,7 @@ impl Reader<'_, '_> {
                 break;
             }
             body.end = inner.span.end;
+            may_fetch |= is_fetching_command(&inner.name);
         }
 
         if let [name, parameters @ ..] = command.words().as_slice() {
@@ -65,6 +68,7 @@ impl Reader<'_, '_> {
                     .collect(),
                 body,
                 is_function: command.name == "function",
+                may_fetch,
             };
             self.definitions
                 .insert(name.to_ascii_lowercase(), Arc::new(definition));
@@ -73,9 +77,18 @@ impl Reader<'_, '_> {
 
     /// Whatever the body of a macro or a function assigns is a possible value.
     pub(super) fn call(&mut self, command: &Command<'_>, caller: Location<'_>) {
-        let Some(definition) = self.definitions.remove(&command.name) else {
+        let Some(definition) = self.definitions.get(&command.name).cloned() else {
             return;
         };
+        if definition.may_fetch {
+            self.reading.packages.add_sources(&command.words());
+        }
+        // After the install, a second call shows nothing new, and a large project makes hundreds of them.
+        if self.has_reached_project && !self.called_late.insert(command.name.clone()) {
+            return;
+        }
+
+        self.definitions.remove(&command.name);
         let mut arguments = self.expand(&command.arguments, caller).into_iter();
 
         if definition.is_function {

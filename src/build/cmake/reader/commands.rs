@@ -1,6 +1,6 @@
 //! The state of one reading, and the loop over the commands of a file.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -63,6 +63,8 @@ pub(super) struct Definition {
     pub(super) parameters: Vec<String>,
     pub(super) body: Span,
     pub(super) is_function: bool,
+    /// Its body has a command that downloads something.
+    pub(super) may_fetch: bool,
 }
 
 pub struct Reader<'r, 't> {
@@ -71,6 +73,8 @@ pub struct Reader<'r, 't> {
     pub(super) scope: Scope,
     policy: CachePolicy,
     pub(super) definitions: HashMap<String, Arc<Definition>>,
+    /// Those that have been called since `project()`.
+    pub(super) called_late: HashSet<String>,
     /// For each open `block()`, the variables that it propagates. `None` if it has no scope of its own.
     pub(super) open_blocks: Vec<Option<Vec<String>>>,
     /// The overlays that `set(ENV{…})` passes.
@@ -94,6 +98,7 @@ impl<'r, 't> Reader<'r, 't> {
             scope: Scope::new(cache),
             policy: CachePolicy::default(),
             definitions: HashMap::new(),
+            called_late: HashSet::new(),
             open_blocks: Vec::new(),
             environment: Variables::new(),
             depth: 0,
@@ -166,11 +171,12 @@ impl<'r, 't> Reader<'r, 't> {
                 _ if blocks.reach() == Reach::Never => {}
                 "return" if blocks.is_at_top_level() => break,
                 "return" => blocks.make_rest_conditional(),
-                "project" if self.has_reached_project || blocks.reach() == Reach::Always => {
-                    self.start_project(&command, location);
+                "project" => {
+                    let runs = self.has_reached_project || blocks.reach() == Reach::Always;
+                    if runs || blocks.note_conditional_project() {
+                        self.start_project(&command, location);
+                    }
                 }
-                // What follows comes before the install only if this command did not run.
-                "project" => blocks.make_rest_conditional(),
                 _ => self.run(&command, location, blocks.reach()),
             }
         }
