@@ -13,8 +13,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$dist"
 
-python3 -m venv "$work/python"
-export PATH="$work/python/bin:$PATH"
+# The linker is in it, and cargo would build everything again if its path changed.
+python3 -m venv "$tools/python"
+export PATH="$tools/python/bin:$PATH"
 python -m pip install --quiet --disable-pip-version-check wheel cargo-zigbuild==0.24.1 ziglang==0.17.1
 
 mkdir "$work/files"
