@@ -81,11 +81,8 @@ pub fn checkouts(_: &Path) {
     times.sort_by_key(|[ours, git]| 1000 * ours.as_nanos() / git.as_nanos());
 
     let count = times.len();
-    for (name, position, target) in [
-        ("the median", count / 2, "20"),
-        ("the ninth decile", count * 9 / 10, "40"),
-    ] {
-        let [ours, git] = times[position];
+    for (name, tenths, target) in [("the median", 5, "20"), ("the ninth decile", 9, "40")] {
+        let [ours, git] = times[(count * tenths).div_ceil(10) - 1];
         compare(
             &format!("`check`, {name} of {count} repositories, against `git --version`"),
             ours,

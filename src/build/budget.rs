@@ -1,6 +1,7 @@
 //! The limit on the work of reading the build files of one directory. Every reader draws on it, so that no small file
 //! can ask for much time or memory.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A unit is about one byte that is read, compared or produced.
@@ -10,6 +11,7 @@ pub const VALUE_COST: usize = 64;
 /// What it costs to look for one file.
 pub const LOOKUP_COST: usize = 512;
 
+const MOST_UNPAID: usize = 1 << 16;
 /// The reason that a user sees when the budget has run out.
 pub const TOO_COMPLEX: &str = "it is too complex";
 
@@ -25,5 +27,33 @@ impl Budget {
 
     pub fn is_exhausted(&self) -> bool {
         self.spent.load(Ordering::Relaxed) > LIMIT
+    }
+}
+
+/// One thread's share of the spending. Threads that all wrote to the budget at every step would slow each other down.
+pub struct Tab<'a> {
+    budget: &'a Budget,
+    unpaid: Cell<usize>,
+}
+
+impl<'a> Tab<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self {
+            budget,
+            unpaid: Cell::new(0),
+        }
+    }
+
+    pub fn spend(&self, units: usize) {
+        self.unpaid.update(|unpaid| unpaid + units);
+        if self.unpaid.get() > MOST_UNPAID {
+            self.budget.spend(self.unpaid.take());
+        }
+    }
+}
+
+impl Drop for Tab<'_> {
+    fn drop(&mut self) {
+        self.budget.spend(self.unpaid.get());
     }
 }

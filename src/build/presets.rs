@@ -55,14 +55,7 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     };
 
     let groups = group(&presets, &files, source_directory, &budget);
-    let mut candidates: Vec<Candidate> = groups
-        .into_iter()
-        .filter_map(|group| evaluate(group, &mut cmake, extent))
-        .collect();
-    // A preset that does not load vcpkg while its neighbors do is for another package manager.
-    if candidates.iter().any(|candidate| candidate.loads_vcpkg) {
-        candidates.retain(|candidate| candidate.loads_vcpkg);
-    }
+    let mut builds = builds_of(groups, &mut cmake, extent);
 
     // Without an install, nothing comes too late for it.
     let mut mistakes = if without_preset.build.is_some() {
@@ -70,10 +63,7 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     } else {
         Vec::new()
     };
-    let mut builds: Vec<Build> = candidates
-        .into_iter()
-        .map(|candidate| candidate.build)
-        .collect();
+
     if builds.is_empty()
         && let Some(mut build) = without_preset.build
     {
@@ -184,6 +174,20 @@ fn group<'a>(
     groups
 }
 
+fn builds_of(groups: Vec<Group<'_>>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Vec<Build> {
+    let mut candidates: Vec<Candidate> = groups
+        .into_iter()
+        .filter_map(|group| evaluate(group, cmake, extent))
+        .collect();
+    // A preset that does not load vcpkg while its neighbors do is for another package manager.
+    if candidates.iter().any(|candidate| candidate.loads_vcpkg) {
+        candidates.retain(|candidate| candidate.loads_vcpkg);
+    }
+    candidates
+        .into_iter()
+        .map(|candidate| candidate.build)
+        .collect()
+}
 /// `None` if the presets turn vcpkg's install off.
 fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Option<Candidate> {
     let cache = group.settings.cache_variables();

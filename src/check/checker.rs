@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread;
 
 use super::options::Options;
 use super::project_report::ProjectReport;
@@ -163,7 +164,7 @@ impl Checker {
         let project = &*project.at_pins(pins);
         let policy = self.policy(project)?;
         let provider = self.provider(project);
-        let installs = Installs::new(&provider);
+        let installs = self.plan(&provider);
         if provider.is_over_limit() {
             let message = format!(
                 "cannot check {}: its install plans have more ports than the limit of {MOST_PLANNED_PORTS}",
@@ -197,6 +198,29 @@ impl Checker {
             self.options.fail_on,
             self.options.purpose,
         ))
+    }
+
+    /// Planning mostly waits for git, so another thread reads the CMake files for their packages meanwhile.
+    fn plan<'a>(&self, provider: &PortProvider<'a>) -> Installs<'a> {
+        let project = provider.router.project;
+        let has_cmake = project
+            .build_sets
+            .iter()
+            .any(|set| set.cmake_directory.is_some());
+        if !has_cmake || !provider.reads_registries() || provider.root.directory.is_none() {
+            return Installs::new(provider);
+        }
+
+        let read_packages = || {
+            for set in &project.build_sets {
+                self.loader.builds.packages(set, &project.directory);
+            }
+        };
+        thread::scope(|scope| {
+            // Without that thread, the rule reads them itself.
+            let _ = thread::Builder::new().spawn_scoped(scope, read_packages);
+            Installs::new(provider)
+        })
     }
 
     pub(super) fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {

@@ -79,7 +79,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         versions: arguments.versions.then(|| {
             ports
                 .iter()
-                .filter_map(|port| published(&provider, port))
+                .filter_map(|port| Some((port.name.clone(), published(&provider, port)?)))
                 .collect()
         }),
         ports,
@@ -136,12 +136,12 @@ fn machine_triplet() -> String {
     arguments::triplet(&variable).unwrap_or_else(|_| triplet::native())
 }
 
+/// A port's versions, each with the oldest baseline that selects it.
 fn published(
     provider: &PortProvider<'_>,
     port: &Resolution<'_>,
-) -> Option<(String, Vec<(Version, Option<String>)>)> {
-    let versions = provider.published_versions(port.route.registry()?, &port.name)?;
-    Some((port.name.clone(), versions))
+) -> Option<Vec<(Version, Option<String>)>> {
+    provider.published_versions(port.route.registry()?, &port.name)
 }
 
 fn unreadable_registries(provider: &PortProvider<'_>, ports: &[Resolution<'_>]) -> Vec<String> {

@@ -50,6 +50,11 @@ struct Found {
     unreadable: Vec<(PathBuf, Failure)>,
 }
 
+struct Walked {
+    /// Sorted.
+    targets: Arc<[Target]>,
+    failures: Vec<Failure>,
+}
 /// A symlink may loop, and what it leads to inside the tree is found anyway.
 fn is_entered(entry: &Entry) -> bool {
     entry.kind == EntryKind::Directory
@@ -61,7 +66,7 @@ pub struct DirectoryWalker {
     tree: Arc<FileTree>,
     paths: Arc<PathResolver>,
     settings: Arc<SettingsLoader>,
-    projects_below: Memo<PathBuf, Arc<[Target]>>,
+    walks: Memo<PathBuf, Arc<Walked>>,
 }
 
 impl DirectoryWalker {
@@ -74,12 +79,27 @@ impl DirectoryWalker {
             tree,
             paths,
             settings,
-            projects_below: Memo::default(),
+            walks: Memo::default(),
         }
     }
 
     pub(super) fn walk(&self, start: &Path, discovery: &mut Discovery) {
+        let Walked { targets, failures } =
+            &*self.walks.get(start, || Arc::new(self.walk_once(start)));
         discovery.walked.push(start.to_owned());
+        discovery.targets.extend(targets.iter().cloned());
+        discovery.failures.extend(failures.iter().cloned());
+    }
+
+    /// Every project below a directory, for those who need more than the paths that were named.
+    pub fn projects_below(&self, directory: &Path) -> Arc<[Target]> {
+        let walked = self
+            .walks
+            .get(directory, || Arc::new(self.walk_once(directory)));
+        Arc::clone(&walked.targets)
+    }
+
+    fn walk_once(&self, start: &Path) -> Walked {
         let Found { files, unreadable } = self.visit_all(start);
 
         let mut doubtful: Vec<&Path> = Vec::new();
@@ -90,15 +110,19 @@ impl DirectoryWalker {
         }
         let ignored = self.paths.ignores.ignored_by_git(start, &doubtful);
 
-        for file in &files {
-            if !ignored.contains(file.as_path()) {
-                discovery.targets.push(Target::at(paths::parent(file)));
-            }
-        }
-        for (directory, failure) in &unreadable {
-            if !ignored.contains(directory.as_path()) {
-                discovery.failures.push(failure.clone());
-            }
+        let kept = files
+            .iter()
+            .filter(|file| !ignored.contains(file.as_path()));
+        let mut targets: Vec<Target> = kept.map(|file| Target::at(paths::parent(file))).collect();
+        targets.sort_unstable();
+        targets.dedup();
+
+        let unreadable = unreadable
+            .iter()
+            .filter(|(directory, _)| !ignored.contains(directory.as_path()));
+        Walked {
+            targets: targets.into(),
+            failures: unreadable.map(|(_, failure)| failure.clone()).collect(),
         }
     }
 
@@ -132,17 +156,6 @@ impl DirectoryWalker {
             }
         }
         found
-    }
-
-    /// Every project below a directory, for those who need more than the paths that were named.
-    pub fn projects_below(&self, directory: &Path) -> Arc<[Target]> {
-        self.projects_below.get(directory, || {
-            let mut discovery = Discovery::default();
-            self.walk(directory, &mut discovery);
-            discovery.targets.sort_unstable();
-            discovery.targets.dedup();
-            discovery.targets.into()
-        })
     }
 
     fn visit(&self, step: &Step, start: &Path) -> Result<Visit, Failure> {

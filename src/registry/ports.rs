@@ -11,8 +11,8 @@ use super::snapshot::{History, RegistrySnapshot, Storage};
 use crate::git::Lookup;
 use crate::model::registry_files::{Locator, VersionEntry, versions_path};
 use crate::model::version::Version;
-use crate::support::paths;
 use crate::support::prose::quote;
+use crate::support::{parallel, paths};
 
 impl RegistrySnapshot {
     pub fn load_port(&self, name: &str, version: Option<&Version>) -> PortLookup {
@@ -105,13 +105,13 @@ impl RegistrySnapshot {
         };
 
         let is_new =
-            |name: &&str| self.has_port(name) && !self.cache.versions.has(&((*name).to_owned(), 0));
+            |name: &&str| !self.cache.versions.has(&((*name).to_owned(), 0)) && self.has_port(name);
         let names: Vec<&str> = names.iter().copied().filter(is_new).collect();
         if let Some(commit) = commit {
             copy.prefetch_versions(commit, &names);
         }
 
-        for name in names {
+        parallel::map(&names, |name| {
             let listed = self.listed_versions(name).unwrap_or_default();
             let selected = listed
                 .iter()
@@ -119,7 +119,7 @@ impl RegistrySnapshot {
             if let Some(entry) = selected {
                 copy.prefetch_port(&entry.location);
             }
-        }
+        });
     }
 
     /// Loads every port at its baseline version. Only the first call does anything.

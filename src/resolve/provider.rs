@@ -17,6 +17,7 @@ use crate::project::Project;
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot};
+use crate::support::parallel;
 
 /// Over all the plans of one project, which are kept in memory together.
 pub const MOST_PLANNED_PORTS: usize = 400_000;
@@ -129,24 +130,41 @@ impl<'a> PortProvider<'a> {
             .open(*self.router.registries.get(index)?, &self.root)
     }
 
-    /// Reads ahead the ports that these names are routed to.
+    /// Has git start on the ports that these names are routed to.
     pub fn prefetch<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
+        for (snapshot, names) in self.by_registry(router, names) {
+            snapshot.prefetch(&names);
+        }
+    }
+
+    /// Loads those ports at their baseline versions, on all cores.
+    pub fn preload<'n>(&self, router: &Router<'_>, names: impl Iterator<Item = &'n str>) {
+        for (snapshot, names) in self.by_registry(router, names) {
+            snapshot.prefetch(&names);
+            parallel::map(&names, |name| drop(snapshot.load_port(name, None)));
+        }
+    }
+
+    /// Without the names that an override decides.
+    fn by_registry<'n>(
+        &self,
+        router: &Router<'_>,
+        names: impl Iterator<Item = &'n str>,
+    ) -> Vec<(&RegistrySnapshot, Vec<&'n str>)> {
         if !self.reads_registries() {
-            return;
+            return Vec::new();
         }
 
-        let mut by_registry: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
+        let mut by_index: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
         for name in names.filter(|name| !self.overrides.contains_key(name)) {
             if let Some(index) = router.route(name).registry() {
-                by_registry.entry(index).or_default().push(name);
+                by_index.entry(index).or_default().push(name);
             }
         }
-
-        for (index, names) in by_registry {
-            if let Some(snapshot) = self.snapshot(index) {
-                snapshot.prefetch(&names);
-            }
-        }
+        by_index
+            .into_iter()
+            .filter_map(|(index, names)| Some((self.snapshot(index)?, names)))
+            .collect()
     }
 
     /// A port of a registry at `version`, or at its baseline version.

@@ -71,16 +71,11 @@ impl Source {
         self.lines().line(&self.text, index)
     }
 
-    pub fn line_at(&self, offset: usize) -> Span {
-        self.line(self.lines().line_of(offset))
-    }
-
     /// The part of a span that lies on its first line.
     pub fn first_line(&self, span: Span) -> Span {
-        Span::new(
-            span.start,
-            span.end.min(self.line_at(span.start).end).max(span.start),
-        )
+        let bytes = self.text.as_bytes().get(span.range()).unwrap_or_default();
+        let length = bytes.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+        Span::new(span.start, span.start + length.unwrap_or(bytes.len()))
     }
 
     /// The bytes that were read.

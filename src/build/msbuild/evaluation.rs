@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::condition::Condition;
 use super::properties::{Configuration, Properties, plain};
 use super::template::Part;
-use super::workspace::{DIRECTORY_PROPS, DIRECTORY_TARGETS, ParsedFile, Workspace};
+use super::workspace::{ParsedFile, ProjectFile, Workspace};
 use super::xml::{Statement, StatementKind, Written};
 use crate::build::budget::VALUE_COST;
 use crate::build::reach::Reach;
@@ -44,7 +45,7 @@ pub struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     pub fn of(
         workspace: &'a Workspace<'a>,
-        project: &'a Path,
+        project: &'a ProjectFile<'a>,
         statements: &[Statement],
         configuration: Option<Configuration<'a>>,
     ) -> Self {
@@ -52,23 +53,22 @@ impl<'a> Evaluation<'a> {
             properties: Properties::new(workspace, project, configuration),
             unreadable: None,
             configurations: Vec::new(),
-            imported: HashSet::from([project.to_owned()]),
+            imported: HashSet::new(),
             depth: 0,
         };
 
         if !imports_default_props(statements) {
-            evaluation.import_from_above(DIRECTORY_PROPS);
+            evaluation.import_if_present(project.directory_props.as_deref());
         }
-        evaluation.run_all(statements, project, Reach::Always);
-        evaluation.import_from_above(DIRECTORY_TARGETS);
+        evaluation.run_all(statements, project.path, Reach::Always);
+        evaluation.import_if_present(project.directory_targets.as_deref());
         evaluation
     }
 
     fn run_all(&mut self, statements: &[Statement], file: &Path, outer: Reach) {
         for statement in statements {
-            let budget = &self.properties.workspace.budget;
-            budget.spend(VALUE_COST);
-            if budget.is_exhausted() {
+            self.properties.tab.spend(VALUE_COST);
+            if self.properties.workspace.budget.is_exhausted() {
                 return;
             }
 
@@ -82,13 +82,12 @@ impl<'a> Evaluation<'a> {
 
     fn condition_of(&self, statement: &Statement, file: &Path) -> Reach {
         // A relative path starts at the project for a property, and else at the file that has the condition.
-        let base = if matches!(statement.kind, StatementKind::Set(..)) {
-            self.properties.project
-        } else {
-            file
+        let base = match (&*statement.condition, &statement.kind) {
+            (Condition::Always, _) => return Reach::Always,
+            (_, StatementKind::Set(..)) => self.properties.file.directory,
+            _ => paths::parent(file),
         };
-        self.properties
-            .reach(&statement.condition, file, paths::parent(base))
+        self.properties.reach(&statement.condition, file, base)
     }
 
     fn run(&mut self, statement: &Statement, file: &Path, reach: Reach) {
@@ -117,10 +116,7 @@ impl<'a> Evaluation<'a> {
             .iter()
             .map(|branch| self.condition_of(branch, file))
             .collect();
-        self.properties
-            .workspace
-            .budget
-            .spend(branches.len() * VALUE_COST);
+        self.properties.tab.spend(branches.len() * VALUE_COST);
 
         let mut rest = outer;
         for (branch, condition) in branches.iter().zip(conditions) {
@@ -129,16 +125,15 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    fn import_from_above(&mut self, name: &str) {
-        let directory = paths::parent(self.properties.project);
-        if let Some(file) = self.properties.workspace.file_above(directory, name) {
-            self.import_file(file, Reach::Always);
+    fn import_if_present(&mut self, file: Option<&Path>) {
+        if let Some(file) = file {
+            self.import_file(file.to_owned(), Reach::Always);
         }
     }
 
     fn import(&mut self, written: &Written, reach: Reach) {
         if is_default_props(written) {
-            return self.import_from_above(DIRECTORY_PROPS);
+            return self.import_if_present(self.properties.file.directory_props.as_deref());
         }
         if is_from_toolset(written) {
             return;
@@ -209,7 +204,9 @@ impl<'a> Evaluation<'a> {
     }
 
     fn import_file(&mut self, path: PathBuf, reach: Reach) {
-        if self.imported.len() >= MOST_IMPORTS || !self.imported.insert(path.clone()) {
+        let is_project = path == self.properties.project;
+        if is_project || self.imported.len() >= MOST_IMPORTS || !self.imported.insert(path.clone())
+        {
             return;
         }
         match &*self.properties.workspace.shared_file(&path) {

@@ -142,15 +142,13 @@ fn unreadable_build(project: &Path, directory: &Path, reason: BuildValue) -> Bui
 }
 
 fn builds_of(workspace: &Workspace<'_>, project: &Path) -> Vec<Build> {
+    let file = workspace.project_file(project);
     let statements = match workspace.parse(project) {
         ParsedFile::Statements(statements) => statements,
         ParsedFile::Nothing => Vec::new(),
         ParsedFile::Unreadable(reason) => {
-            let manifest = workspace.file_above(paths::parent(project), MANIFEST);
-            let mut build = unreadable_build(project, paths::parent(project), reason);
-            build
-                .manifest_directories
-                .extend(manifest.map(|manifest| paths::parent(&manifest).to_owned()));
+            let mut build = unreadable_build(project, file.directory, reason);
+            build.manifest_directories.extend(file.manifest_directory);
             return vec![build];
         }
     };
@@ -158,7 +156,7 @@ fn builds_of(workspace: &Workspace<'_>, project: &Path) -> Vec<Build> {
     // A project usually lists its configurations itself, but an imported file can.
     let mut listed = own_configurations(&statements);
     if listed.is_empty() {
-        let evaluation = Evaluation::of(workspace, project, &statements, None);
+        let evaluation = Evaluation::of(workspace, &file, &statements, None);
         listed = evaluation.configurations.clone();
         listed.retain(|(text, _)| text.contains('|') && !text.contains(UNKNOWN));
         if listed.is_empty() {
@@ -166,14 +164,14 @@ fn builds_of(workspace: &Workspace<'_>, project: &Path) -> Vec<Build> {
         }
     }
 
-    let mut builds = Vec::new();
+    let mut builds = Vec::with_capacity(listed.len().min(MOST_CONFIGURATIONS));
     for (text, written) in listed.iter().take(MOST_CONFIGURATIONS) {
         let Some((name, platform)) = text.split_once('|') else {
             continue;
         };
         let evaluation = Evaluation::of(
             workspace,
-            project,
+            &file,
             &statements,
             Some(Configuration { name, platform }),
         );

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::condition::Condition;
 use super::template::{Answer, Part, Template};
-use super::workspace::Workspace;
+use super::workspace::{ProjectFile, Workspace};
 use super::xml::Written;
-use crate::build::budget::VALUE_COST;
+use crate::build::budget::{Tab, VALUE_COST};
 use crate::build::reach::Reach;
 use crate::build::value::{LONGEST_VALUE, PROTECTED_SPACE, UNKNOWN, unknown};
 use crate::support::paths;
@@ -81,6 +81,8 @@ pub struct Configuration<'a> {
 pub struct Properties<'a> {
     pub workspace: &'a Workspace<'a>,
     pub project: &'a Path,
+    pub file: &'a ProjectFile<'a>,
+    pub tab: Tab<'a>,
     /// `None` if the project lists none.
     configuration: Option<Configuration<'a>>,
     /// A property has several values if it depends on a condition that is not known.
@@ -90,12 +92,14 @@ pub struct Properties<'a> {
 impl<'a> Properties<'a> {
     pub fn new(
         workspace: &'a Workspace<'a>,
-        project: &'a Path,
+        file: &'a ProjectFile<'a>,
         configuration: Option<Configuration<'a>>,
     ) -> Self {
         Self {
             workspace,
-            project,
+            project: file.path,
+            file,
+            tab: Tab::new(&workspace.budget),
             configuration,
             assigned: HashMap::new(),
         }
@@ -140,8 +144,7 @@ impl<'a> Properties<'a> {
         // The newest values matter most, because a property usually extends itself.
         values.drain(..values.len().saturating_sub(MOST_ALTERNATIVES));
 
-        self.workspace
-            .budget
+        self.tab
             .spend(name.len() + values.iter().map(|value| value.text.len()).sum::<usize>());
         self.assigned.insert(name.to_owned(), values);
     }
@@ -160,7 +163,7 @@ impl<'a> Properties<'a> {
             }
 
             let length: usize = texts.iter().map(String::len).sum();
-            self.workspace.budget.spend(length + VALUE_COST);
+            self.tab.spend(length + VALUE_COST);
             if length > LONGEST_VALUE || texts.len() > MOST_ALTERNATIVES {
                 return vec![unknown("…")];
             }
@@ -203,7 +206,7 @@ impl<'a> Properties<'a> {
 
     /// The values of a property that no file has set.
     fn predefined(&self, name: &str, written: &str, file: &Path) -> Vec<String> {
-        let project_directory = paths::parent(self.project);
+        let project_directory = self.file.directory;
         let value = match (name, self.configuration) {
             ("configuration", Some(configuration)) => configuration.name.to_owned(),
             ("platform", Some(configuration)) => configuration.platform.to_owned(),
@@ -219,7 +222,7 @@ impl<'a> Properties<'a> {
                 return vec![architecture_of(configuration.platform), unknown(written)];
             }
             ("configuration" | "platform" | "os", _) => unknown(written),
-            _ if SET_ELSEWHERE.iter().any(|start| name.starts_with(start)) => unknown(written),
+            _ if is_set_elsewhere(name) => unknown(written),
             _ => String::new(),
         };
         vec![value]
@@ -253,6 +256,31 @@ impl<'a> Properties<'a> {
         }
     }
 
+    /// For `'$(Configuration)|$(Platform)'=='Debug|x64'`, which is nearly every condition that Visual Studio writes.
+    fn selects_configuration(&self, left: &Template, right: &Template) -> Option<bool> {
+        let Configuration { name, platform } = self.configuration?;
+        let (
+            [
+                Part::Property { name: first, .. },
+                Part::Text(bar),
+                Part::Property { name: second, .. },
+            ],
+            [Part::Text(wanted)],
+        ) = (left.parts.as_slice(), right.parts.as_slice())
+        else {
+            return None;
+        };
+        if (first.as_str(), bar.as_str(), second.as_str()) != ("configuration", "|", "platform") {
+            return None;
+        }
+
+        let (wanted_name, wanted_platform) = wanted.split_once('|')?;
+        Some(
+            wanted_name.eq_ignore_ascii_case(name)
+                && wanted_platform.eq_ignore_ascii_case(platform),
+        )
+    }
+
     /// Whether what stands under a condition in `file` runs. A relative path in it starts at `base`.
     pub fn reach(&self, condition: &Condition, file: &Path, base: &Path) -> Reach {
         match condition {
@@ -281,6 +309,9 @@ impl<'a> Properties<'a> {
                 Reach::of_all(self.expand(path, file).iter().map(exists))
             }
             Condition::Equal(left, right) => {
+                if let Some(holds) = self.selects_configuration(left, right) {
+                    return if holds { Reach::Always } else { Reach::Never };
+                }
                 let rights = self.expand(right, file);
                 let lefts = self.expand(left, file);
                 Reach::of_all(
@@ -293,6 +324,11 @@ impl<'a> Properties<'a> {
     }
 }
 
+/// The list is sorted, and none of its entries starts with another, so only one of them can match.
+fn is_set_elsewhere(name: &str) -> bool {
+    let earlier = &SET_ELSEWHERE[..SET_ELSEWHERE.partition_point(|start| *start <= name)];
+    earlier.last().is_some_and(|start| name.starts_with(start))
+}
 fn join_each(starts: &[String], endings: &[String]) -> Vec<String> {
     starts
         .iter()
@@ -337,5 +373,18 @@ pub fn are_equal(left: &str, right: &str) -> Option<bool> {
     match (as_boolean(left), as_boolean(right)) {
         (Some(left), Some(right)) => Some(left == right),
         _ => Some(left.eq_ignore_ascii_case(right)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_listed_property_is_found() {
+        for start in super::SET_ELSEWHERE {
+            assert!(
+                super::is_set_elsewhere(start) && super::is_set_elsewhere(&format!("{start}z"))
+            );
+        }
+        assert!(!super::is_set_elsewhere("vcpkgtriplet"));
     }
 }

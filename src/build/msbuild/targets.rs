@@ -10,7 +10,7 @@ use crate::build::install_options;
 use crate::build::reach::Reach;
 use crate::build::value::{BuildValue, Certainty, UNKNOWN};
 use crate::finding::Place;
-use crate::model::MANIFEST;
+
 use crate::support::paths;
 
 /// Whether the configuration turns the manifest on.
@@ -47,7 +47,7 @@ fn is_true(properties: &Properties<'_>, name: &str) -> Reach {
 /// `place` stands for the configuration, where no property has a place of its own.
 pub fn into_build(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Build {
     let mut build = Build {
-        working_directory: paths::parent(properties.project).to_owned(),
+        working_directory: properties.file.directory.to_owned(),
         manifest_directories: manifest_directories(properties),
         host_triplet: values(properties, "vcpkghosttriplet")
             .into_iter()
@@ -100,12 +100,10 @@ fn values(properties: &Properties<'_>, name: &str) -> Vec<BuildValue> {
 }
 
 pub fn manifest_directories(properties: &Properties<'_>) -> Vec<PathBuf> {
-    let directory = paths::parent(properties.project);
+    let directory = properties.file.directory;
     let directory_of = |root: &Alternative| {
         if root.text.is_empty() || root.text.contains(UNKNOWN) {
-            return Some(
-                paths::parent(&properties.workspace.file_above(directory, MANIFEST)?).to_owned(),
-            );
+            return properties.file.manifest_directory.clone();
         }
         Some(
             properties

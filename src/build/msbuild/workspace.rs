@@ -10,6 +10,7 @@ use crate::build::value::BuildValue;
 use crate::files::file_tree::FileTree;
 use crate::files::locate::{PathResolver, Presence, ResolvedPath};
 use crate::finding::Place;
+use crate::model::MANIFEST;
 use crate::support::memo::Memo;
 use crate::support::paths;
 
@@ -24,6 +25,14 @@ pub enum ParsedFile {
     Nothing,
 }
 
+/// A project, with the nearest files above it. They are the same for all its configurations.
+pub struct ProjectFile<'p> {
+    pub path: &'p Path,
+    pub directory: &'p Path,
+    pub directory_props: Option<PathBuf>,
+    pub directory_targets: Option<PathBuf>,
+    pub manifest_directory: Option<PathBuf>,
+}
 pub struct Workspace<'t> {
     pub tree: &'t FileTree,
     paths: &'t PathResolver,
@@ -34,8 +43,8 @@ pub struct Workspace<'t> {
     files: Memo<PathBuf, Arc<ParsedFile>>,
     located: Memo<PathBuf, Arc<ResolvedPath>>,
     nearest: Memo<PathBuf, Option<PathBuf>>,
-    /// For each solution, the paths of its projects in lower case.
     solution_directories: Memo<PathBuf, Arc<[PathBuf]>>,
+    /// For each solution, the paths of its projects in lower case.
     members: Memo<PathBuf, Arc<HashSet<String>>>,
 }
 
@@ -57,6 +66,18 @@ impl<'t> Workspace<'t> {
             nearest: Memo::default(),
             solution_directories: Memo::default(),
             members: Memo::default(),
+        }
+    }
+
+    pub fn project_file<'p>(&self, path: &'p Path) -> ProjectFile<'p> {
+        let directory = paths::parent(path);
+        let manifest = self.file_above(directory, MANIFEST);
+        ProjectFile {
+            path,
+            directory,
+            directory_props: self.file_above(directory, DIRECTORY_PROPS),
+            directory_targets: self.file_above(directory, DIRECTORY_TARGETS),
+            manifest_directory: manifest.map(|manifest| paths::parent(&manifest).to_owned()),
         }
     }
 

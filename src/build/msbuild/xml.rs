@@ -1,5 +1,6 @@
 //! Parses an MSBuild file into the statements that can decide a property.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use crate::source::{Source, Span};
 const MALFORMED: &str = "it is not plain, well-formed XML";
 
 pub struct Statement {
-    pub condition: Condition,
+    pub condition: Arc<Condition>,
     pub kind: StatementKind,
 }
 
@@ -75,6 +76,7 @@ pub fn parse(source: &Arc<Source>) -> Result<Vec<Statement>, &'static str> {
         reader: Reader::from_str(&source.text),
         source,
         elements: 0,
+        conditions: HashMap::new(),
     };
     let statements = parser.children(Parent::Document, 0)?;
     if statements.is_empty() {
@@ -95,6 +97,8 @@ struct Parser<'a> {
     reader: Reader<&'a [u8]>,
     source: &'a Arc<Source>,
     elements: usize,
+    /// A project repeats the same few conditions.
+    conditions: HashMap<String, Arc<Condition>>,
 }
 
 /// A start tag.
@@ -170,7 +174,9 @@ impl<'a> Parser<'a> {
             }
         };
 
-        let condition = Condition::parse(&attribute(&element.tag, "Condition")?);
+        let condition = self.conditions.entry(attribute(&element.tag, "Condition")?);
+        let condition =
+            Arc::clone(condition.or_insert_with_key(|text| Arc::new(Condition::parse(text))));
         Ok(Some(Statement { condition, kind }))
     }
 

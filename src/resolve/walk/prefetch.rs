@@ -45,9 +45,9 @@ impl Walk<'_, '_> {
             .filter_map(|(dependency, _)| self.newly_wanted(dependency, &mut seen))
             .collect();
         while !level.is_empty() {
-            level = self.next_level(&level, &mut seen);
             self.provider
-                .prefetch(self.router, level.iter().map(|port| port.name.as_str()));
+                .preload(self.router, level.iter().map(|port| port.name.as_str()));
+            level = self.next_level(&level, &mut seen);
         }
     }
 
