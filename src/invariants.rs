@@ -14,6 +14,7 @@ use crate::json::{Document, Node};
 use crate::model::configuration::Configuration;
 use crate::model::manifest::Manifest;
 use crate::model::platform::Platform;
+use crate::model::portfile::Portfile;
 use crate::model::problem::Reading;
 use crate::model::version::{SCHEMES, Version};
 use crate::model::{control, repository};
@@ -129,6 +130,16 @@ pub fn url(text: &str) {
     assert!(!inert::line(text).contains(inert::is_active));
 }
 
+fn portfile(text: &str) {
+    let portfile = Portfile::parse(text);
+    for file in portfile.needed_files() {
+        assert_within(text, file.argument.span);
+        assert!(!file.path.contains(".."), "{text:?}");
+    }
+    for call in portfile.helper_calls() {
+        assert_within(text, call.command.span);
+    }
+}
 /// One directory with a manifest and one other file, so that no input can lead to the disk.
 struct OneDirectory {
     directory: PathBuf,
@@ -186,8 +197,19 @@ pub fn build_file(name: &str, bytes: &[u8]) {
         }),
         directory.clone(),
     ));
-    let sets =
-        BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree))).sets_for(&directory);
+    let finder = BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree)));
+    let sets = finder.sets_for(&directory);
+
+    for set in &sets {
+        let packages = finder.packages(set, &directory).unwrap_or_default();
+        let requests = packages.required.iter().map(|request| &request.place);
+        for place in requests.chain(set.mistakes.iter().map(|mistake| &mistake.place)) {
+            assert_within(&place.source.text, place.span);
+        }
+    }
+    if name == "CMakeLists.txt" {
+        portfile(&String::from_utf8_lossy(bytes));
+    }
     for build in sets.iter().flat_map(|set| &set.builds) {
         let choices = || {
             build

@@ -1,6 +1,6 @@
 //! Tells whether the planned ports provide a CMake package, and which other ports do.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeSet, HashSet};
 
 use super::plan::{InstallPlan, PlannedPort};
@@ -15,6 +15,8 @@ use crate::registry::RegistrySnapshot;
 
 /// Each search reads the files of the ports that mention the package.
 const MOST_CANDIDATES: usize = 200;
+/// Of whole registries, for one project. In the public catalog, each reads thousands of files.
+const MOST_SEARCHES: usize = 20;
 
 struct Planned<'p, 'a> {
     port: &'p PlannedPort<'a>,
@@ -28,6 +30,7 @@ pub struct PackageFinder<'p, 'a> {
     planned: Vec<Planned<'p, 'a>>,
     /// The key and the name of every port that the project could depend on.
     available: OnceCell<Vec<(String, String)>>,
+    searches: Cell<usize>,
 }
 
 impl<'p, 'a> PackageFinder<'p, 'a> {
@@ -54,6 +57,7 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
             provider,
             planned,
             available: OnceCell::new(),
+            searches: Cell::new(0),
         })
     }
 
@@ -70,7 +74,8 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         }
 
         let providers = self.best_of(similar, &key);
-        if providers.is_empty() && request.is_config {
+        if providers.is_empty() && request.is_config && self.searches.get() < MOST_SEARCHES {
+            self.searches.update(|count| count + 1);
             return self.best_of(self.ports_that_mention(&request.name), &key);
         }
         providers

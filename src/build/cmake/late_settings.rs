@@ -59,7 +59,13 @@ impl LateSettings {
 
     /// A project can set such a variable for its own use, as when it passes it on to another build.
     pub fn forget_those_read_by(&mut self, command: &Command<'_>) {
-        if self.found.is_empty() {
+        let may_read_one = |text: &str| text.contains("${VCPKG_") || text.contains(TOOLCHAIN);
+        if self.found.is_empty()
+            || !command
+                .arguments
+                .iter()
+                .any(|argument| may_read_one(argument.text))
+        {
             return;
         }
         let words = command.words();
