@@ -131,17 +131,18 @@ fn invalid_hash(download: &Command<'_>, source: &Arc<Source>) -> Option<Finding>
     let hash = download
         .value_of("SHA512")
         .filter(|hash| is_literal(hash.text))?;
-    let message = if hash.text.bytes().all(|digit| digit == b'0') {
-        "`SHA512` is a placeholder".to_owned()
+    let (message, when) = if hash.text.bytes().all(|digit| digit == b'0') {
+        ("`SHA512` is a placeholder".to_owned(), "once")
     } else if hash.text.len() != 128 {
-        format!(
-            "`SHA512` has {} digits, and not 128",
-            hash.text.chars().count()
+        let length = hash.text.chars().count();
+        (
+            format!("`SHA512` has {length} digits, and not 128"),
+            "with `SHA512 0`",
         )
     } else {
         return None;
     };
-    let help = "install the port once with `SHA512 0`, and write the hash that vcpkg's error shows";
+    let help = format!("install the port {when}, and write the hash that vcpkg's error shows");
     Some(Finding::new(
         place(source, hash.span),
         message,
