@@ -25,8 +25,9 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Skipped,
     summary: "A port that cannot be built.",
     finds: "In an overlay port that the project installs, and in `check-registry`: a `SHA512` that is no hash, a `REF` \
-        that is the branch `main`, `master` or `develop`, a patch or another file that the port lacks, and a call of a \
-        helper port that it does not depend on. In a registry, also a port without `portfile.cmake`. Only commands \
+        that is the branch `main`, `master` or `develop`, a patch or another file that the port lacks or has in other \
+        letter case, and a call of a helper port that it does not depend on. In a registry, also a port without \
+        `portfile.cmake`. Only commands \
         outside any `if()` count, and only literal values.",
     vcpkg: "It fails when it gets to this port. With a branch as `REF`, it does so after that branch's next commit.",
     fixes: Some("Unsafe: the helper port is added as a host dependency."),

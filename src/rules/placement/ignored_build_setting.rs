@@ -14,7 +14,8 @@ pub const RULE: Rule = Rule {
     summary: "A setting in a build file that has no effect.",
     finds: "A variable of vcpkg's, or its toolchain file, that is set after `project()`. In a preset: a misspelled \
         variable, a triplet or features under `environment`, and `$ENV{}` for `$env{}`. A feature that the build \
-        requests but the manifest does not have. A manifest that no Visual Studio project turns on. The binary cache \
+        requests but the manifest does not have. A manifest whose only builds are Visual Studio projects, if none of them \
+        turns it on and no script installs it. The binary cache \
         `x-gha`, which vcpkg removed in April 2025. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is \
         an error if vcpkg rejects the item.",
     vcpkg: "It never sees the setting. For the feature and for `x-gha` it prints a warning, and continues without it.",

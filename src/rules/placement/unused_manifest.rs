@@ -43,8 +43,8 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
     }
 
     let help = format!(
-        "add `<VcpkgEnableManifest>true</VcpkgEnableManifest>` to a `<PropertyGroup>` of {}, or choose \"Use Vcpkg \
-         Manifest\" in its property pages",
+        "write `<VcpkgEnableManifest>true</VcpkgEnableManifest>` in a `<PropertyGroup>` of {}, in place of any `false`, \
+         or choose \"Use Vcpkg Manifest\" in its property pages",
         context.show(unused_by.file())
     );
     let finding = Finding::new(
