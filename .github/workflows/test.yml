@@ -34,8 +34,7 @@ jobs:
       - run: rustup toolchain install 1.89 --profile minimal
       - run: cargo +1.89 test --locked
 
-  
-# pre-commit builds without the lock file, so this is what a new user of the hook gets.
+  # pre-commit builds without the lock file, so this is what a new user of the hook gets.
   newest-dependencies:
     runs-on: ubuntu-latest
     steps:
