@@ -10,6 +10,8 @@ const LIMIT: usize = 512 << 20;
 pub const VALUE_COST: usize = 64;
 /// What it costs to look for one file.
 pub const LOOKUP_COST: usize = 512;
+/// What it costs besides, if the disk has to be asked.
+pub const DISK_COST: usize = 16 * LOOKUP_COST;
 
 const MOST_UNPAID: usize = 1 << 16;
 /// The reason that a user sees when the budget has run out.

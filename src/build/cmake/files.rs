@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::budget::{Budget, LOOKUP_COST};
+use crate::build::budget::{Budget, DISK_COST, LOOKUP_COST};
 use crate::files::file_tree::FileTree;
 use crate::source::Source;
 
@@ -45,7 +45,10 @@ impl<'t> CmakeFiles<'t> {
             return None;
         }
 
-        let load = || self.tree.source(path).ok().map(Arc::new);
+        let load = || {
+            self.budget.spend(DISK_COST);
+            self.tree.source(path).ok().map(Arc::new)
+        };
         self.opened
             .entry(path.to_owned())
             .or_insert_with(load)

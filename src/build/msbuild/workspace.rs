@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::xml::{self, Statement};
-use crate::build::budget::{Budget, LOOKUP_COST};
+use crate::build::budget::{Budget, DISK_COST, LOOKUP_COST};
 use crate::build::value::BuildValue;
 use crate::files::file_tree::FileTree;
 use crate::files::locate::{PathResolver, Presence, ResolvedPath};
@@ -120,7 +120,7 @@ impl<'t> Workspace<'t> {
 
         let locate = || {
             // A missing file is compared with its neighbors.
-            self.budget.spend(16 * LOOKUP_COST);
+            self.budget.spend(DISK_COST);
             Arc::new(
                 self.paths
                     .locate(self.top, &paths::relative(&path, self.top)),
