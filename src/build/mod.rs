@@ -18,7 +18,7 @@ mod presets;
 mod reach;
 mod value;
 
-pub use cmake::{PackageRequest, Packages};
+pub use cmake::{CMAKE_LISTS, PackageRequest, Packages};
 pub use definition::{Build, BuildSet, Guess};
 pub use finder::BuildFinder;
 pub use mistake::{BuildMistake, InstallPoint, MistakeKind};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::overlay::triplets_in;
 use super::port::Port;
+use crate::build::CMAKE_LISTS;
 use crate::build::file_kinds::has_extension;
 use crate::files::file_tree::FileTree;
 use crate::files::{Entry, EntryKind, Listing};
@@ -53,7 +54,7 @@ impl RepositoryContents {
     }
 
     fn add_files(&mut self, directory: &Path, listing: &Listing) {
-        if listing.has("CMakeLists.txt") {
+        if listing.has(CMAKE_LISTS) {
             self.cmake_directories
                 .insert(package_key(paths::name(directory)));
         }

@@ -40,26 +40,28 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn any(&mut self, depth: usize) -> Option<Condition> {
-        let mut alternatives = vec![self.all(depth)?];
-        while self.keyword("or") {
-            alternatives.push(self.all(depth)?);
-        }
-        if alternatives.len() == 1 {
-            alternatives.pop()
-        } else {
-            Some(Condition::Any(alternatives))
-        }
+        self.joined_by("or", |parser| parser.all(depth), Condition::Any)
     }
 
     fn all(&mut self, depth: usize) -> Option<Condition> {
-        let mut terms = vec![self.term(depth)?];
-        while self.keyword("and") {
-            terms.push(self.term(depth)?);
+        self.joined_by("and", |parser| parser.term(depth), Condition::All)
+    }
+
+    /// One operand, or several with a keyword between them.
+    fn joined_by(
+        &mut self,
+        keyword: &str,
+        operand: impl Fn(&mut Self) -> Option<Condition>,
+        join: fn(Vec<Condition>) -> Condition,
+    ) -> Option<Condition> {
+        let mut operands = vec![operand(self)?];
+        while self.keyword(keyword) {
+            operands.push(operand(self)?);
         }
-        if terms.len() == 1 {
-            terms.pop()
+        if operands.len() == 1 {
+            operands.pop()
         } else {
-            Some(Condition::All(terms))
+            Some(join(operands))
         }
     }
 

@@ -204,7 +204,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn import_file(&mut self, path: PathBuf, reach: Reach) {
-        let is_project = path == self.properties.project;
+        let is_project = path == self.properties.file.path;
         if is_project || self.imported.len() >= MOST_IMPORTS || !self.imported.insert(path.clone())
         {
             return;

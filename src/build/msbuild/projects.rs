@@ -82,8 +82,8 @@ fn unused_manifest(workspace: &Workspace<'_>, project: &Path) -> Option<(PathBuf
     if !has_extension(paths::name(project), &["vcxproj"]) {
         return None;
     }
-    let manifest = workspace.file_above(paths::parent(project), MANIFEST)?;
-    Some((paths::parent(&manifest).to_owned(), Place::of_file(project)))
+    let directory = workspace.project_file(project).manifest_directory?;
+    Some((directory, Place::of_file(project)))
 }
 
 fn search(tree: &FileTree, start: &Path) -> Found {
@@ -210,7 +210,7 @@ fn build_of(evaluation: &Evaluation<'_>, name: String, item: Option<&Written>) -
         return None;
     }
 
-    let start_of_project = || Place::of_file(properties.project);
+    let start_of_project = || Place::of_file(properties.file.path);
     let mut build = targets::into_build(properties, &|| {
         item.map_or_else(start_of_project, Written::place)
     });

@@ -80,7 +80,6 @@ pub struct Configuration<'a> {
 
 pub struct Properties<'a> {
     pub workspace: &'a Workspace<'a>,
-    pub project: &'a Path,
     pub file: &'a ProjectFile<'a>,
     pub tab: Tab<'a>,
     /// `None` if the project lists none.
@@ -97,7 +96,6 @@ impl<'a> Properties<'a> {
     ) -> Self {
         Self {
             workspace,
-            project: file.path,
             file,
             tab: Tab::new(&workspace.budget),
             configuration,
@@ -110,7 +108,7 @@ impl<'a> Properties<'a> {
         match self.assigned.get(name) {
             Some(values) => values.clone(),
             None => {
-                let texts = self.predefined(name, name, self.project);
+                let texts = self.predefined(name, name, self.file.path);
                 texts
                     .into_iter()
                     .map(|text| Alternative {
@@ -213,7 +211,7 @@ impl<'a> Properties<'a> {
             ("msbuildthisfiledirectory", _) => path_text(paths::parent(file)) + "/",
             ("projectdir", _) => path_text(project_directory) + "/",
             ("msbuildprojectdirectory", _) => path_text(project_directory),
-            ("msbuildprojectname", _) => paths::name(self.project)
+            ("msbuildprojectname", _) => paths::name(self.file.path)
                 .trim_end_matches(".vcxproj")
                 .to_owned(),
             ("solutiondir", _) => return self.solution_directories(written),
@@ -229,7 +227,7 @@ impl<'a> Properties<'a> {
     }
 
     fn solution_directories(&self, written: &str) -> Vec<String> {
-        match &*self.workspace.solution_directories(self.project) {
+        match &*self.workspace.solution_directories(self.file.path) {
             [] => vec![unknown(written)],
             directories => directories
                 .iter()
@@ -247,7 +245,7 @@ impl<'a> Properties<'a> {
             return unknown("$([MSBuild]::…)");
         };
 
-        let start = paths::join(paths::parent(self.project), start.replace('\\', "/"));
+        let start = paths::join(paths::parent(self.file.path), start.replace('\\', "/"));
         let found: Option<PathBuf> = self.workspace.file_above(&start, &name);
         match (found, answer) {
             (Some(found), Answer::File) => path_text(&found),
