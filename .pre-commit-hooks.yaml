@@ -1,23 +1,28 @@
-# pre-commit hides the output of a hook that passes, so in these two a warning fails. A later `--fail-on` in `args` wins.
+# These two always run, because pre-commit names no file that a commit deletes. `--staged` finds the projects that the
+# commit affects, and prints nothing after a full check, so `verbose` shows only a partial one.
+# A later `--fail-on` in `args` wins.
 - id: vcpkg-lint
   name: vcpkg-lint
-  description: Checks vcpkg-configuration.json. Builds vcpkg-lint from source.
-  entry: vcpkg-lint check --fail-on warning
+  description: Checks the vcpkg projects that a commit affects. Builds vcpkg-lint from source.
+  entry: vcpkg-lint check --staged --fail-on warning
   language: rust
-  # A test makes this line from src/project/build/file_kinds.rs.
-  files: &files (?i)(^|/)(vcpkg\.json|vcpkg-configuration\.json|vcpkg-configuration|vcpkg-configuration\.jsonc|vcpkg-configuration\.json\.txt|vcpkg-configurations\.json|vcpkg_configuration\.json|vcpkg\.configuration\.json|vcpkgconfiguration\.json|\.vcpkg-configuration\.json|vcpkg-config\.json|vcpkg_config\.json|vcpkg\.config\.json|vcpkg-conf\.json|vcpkg-lint\.json|(?-i:CONTROL)|CMakeLists\.txt|[^/]*\.cmake|[^/]*preset[^/]*\.json|[^/]*preset[^/]*/[^/]*\.json|CMakeSettings\.json|[^/]*\.vcxproj|[^/]*\.props|[^/]*\.targets|[^/]*\.sln|[^/]*\.slnx|\.gitmodules|usage|[^/]*\.patch|[^/]*\.diff|versions/baseline\.json|versions/[^/]*-/[^/]*\.json|[^/]*azure-pipelines[^/]*\.yml|[^/]*azure-pipelines[^/]*\.yaml|[^/]*\.gitlab-ci\.yml|[^/]*appveyor\.yml|[^/]*appveyor\.yaml|\.github/(.*/)?[^/]*\.yml|\.github/(.*/)?[^/]*\.yaml|\.gitlab/(.*/)?[^/]*\.yml|\.gitlab/(.*/)?[^/]*\.yaml|\.azure/(.*/)?[^/]*\.yml|\.azure/(.*/)?[^/]*\.yaml|\.azure-pipelines/(.*/)?[^/]*\.yml|\.azure-pipelines/(.*/)?[^/]*\.yaml|azure-pipelines/(.*/)?[^/]*\.yml|azure-pipelines/(.*/)?[^/]*\.yaml|\.azuredevops/(.*/)?[^/]*\.yml|\.azuredevops/(.*/)?[^/]*\.yaml|\.pipelines/(.*/)?[^/]*\.yml|\.pipelines/(.*/)?[^/]*\.yaml)$
-  # A symlink is a file to check too.
-  types: []
+  always_run: true
+  verbose: true
   require_serial: true
+  # A symlink is a file to check too. Source files cannot change the verdict, and would split `--all-files` into many runs.
+  types: []
+  exclude_types: [c, c++, "c#", image]
 
 - id: vcpkg-lint-system
   name: vcpkg-lint
-  description: Checks vcpkg-configuration.json with the vcpkg-lint on the PATH.
-  entry: vcpkg-lint check --fail-on warning
+  description: Checks the vcpkg projects that a commit affects, with the vcpkg-lint on the PATH.
+  entry: vcpkg-lint check --staged --fail-on warning
   language: system
-  files: *files
-  types: []
+  always_run: true
+  verbose: true
   require_serial: true
+  types: []
+  exclude_types: [c, c++, "c#", image]
 
 # A port is often committed before its entry, so here a warning is shown and does not fail.
 # A later `--since` in `args` wins. It always runs, because pre-commit names no file that a commit deletes.

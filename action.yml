@@ -14,6 +14,9 @@ inputs:
   online:
     description: Set to true to fetch remote registries.
     default: "false"
+  require-verified:
+    description: Set to true to fail if a registry or an overlay that a project needs cannot be verified.
+    default: "false"
   sarif:
     description: A file to write a SARIF report to.
     default: ""
@@ -49,6 +52,7 @@ runs:
         LINT_FAIL_ON: ${{ inputs.fail-on }}
         LINT_CONFIG: ${{ inputs.config }}
         LINT_ONLINE: ${{ inputs.online }}
+        LINT_REQUIRE_VERIFIED: ${{ inputs.require-verified }}
         LINT_SARIF: ${{ inputs.sarif }}
         LINT_DIFF: ${{ inputs.diff }}
         LINT_DENY: ${{ inputs.deny }}

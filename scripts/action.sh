@@ -51,6 +51,9 @@ shared=()
 
 [ -z "$LINT_FAIL_ON" ] || shared+=("--fail-on=$LINT_FAIL_ON")
 
+for_projects=()
+[ "$LINT_REQUIRE_VERIFIED" != true ] || for_projects+=(--require-verified)
+
 output=(--format github)
 [ -z "$LINT_SARIF" ] || output+=("--report=sarif=$LINT_SARIF")
 paths=()
@@ -70,13 +73,13 @@ elif [ -n "$LINT_SINCE" ]; then
 fi
 if [ -z "$LINT_REGISTRY" ] || [ ${#paths[@]} != 0 ]; then
   [ ${#paths[@]} != 0 ] || paths=(.)
-  "$lint" check "${output[@]}" "${shared[@]}" -- "${paths[@]}" || status=$(($? > status ? $? : status))
+  "$lint" check "${output[@]}" "${shared[@]}" "${for_projects[@]}" -- "${paths[@]}" || status=$(($? > status ? $? : status))
 fi
 
 if [ -n "$LINT_DIFF" ]; then
   diff=(diff --format markdown)
   [ -z "$LINT_DENY" ] || diff+=("--deny=$LINT_DENY")
-  "$lint" "${diff[@]}" "${shared[@]}" -- "$LINT_DIFF" "${paths[@]}" | tee -a "$GITHUB_STEP_SUMMARY" || status=$(($? > status ? $? : status))
+  "$lint" "${diff[@]}" "${shared[@]}" "${for_projects[@]}" -- "$LINT_DIFF" "${paths[@]}" | tee -a "$GITHUB_STEP_SUMMARY" || status=$(($? > status ? $? : status))
 elif [ -n "$LINT_DENY" ]; then
   echo "::error::The input deny needs the input diff."
   status=2

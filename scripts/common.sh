@@ -9,7 +9,7 @@ export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export GIT_AUTHOR_NAME=trial GIT_AUTHOR_EMAIL=trial@example.com GIT_COMMITTER_NAME=trial GIT_COMMITTER_EMAIL=trial@example.com
-unset VCPKG_ROOT
+unset VCPKG_ROOT VCPKG_INSTALLATION_ROOT
 cd "$scratch"
 
 # expect STATUS TEXT COMMAND...: the command must exit with STATUS and print TEXT.

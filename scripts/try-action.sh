@@ -23,6 +23,8 @@ expect 0 "duplicate-package" sarif summary report.sarif
 export LINT_INSTALL=false PATH="$(dirname "$lint"):$PATH"
 expect 1 "**RISK** reroute" action LINT_DENY=reroute
 expect 1 "is duplicated" action LINT_FAIL_ON=warning
+expect 0 "::notice file=my app/" action
+expect 1 "title=vcpkg-lint (not-verified)" action LINT_REQUIRE_VERIFIED=true
 expect 2 "does not exist" action LINT_PATHS='$(touch spliced); --fix'
 test ! -e spliced
 

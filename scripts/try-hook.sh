@@ -36,12 +36,51 @@ expect 0 "Passed" git commit -m "add an overlay"
 echo '{ "name": "zlib-ng", "version": "1" }' >app/ports/zlib/vcpkg.json
 expect 1 "error[unresolved-dependency]" git commit -am "change only the port"
 git checkout --quiet -- app
+
+# pre-commit names no file that is deleted or untracked.
+git mv app/ports app/overlays
+expect 1 "error[missing-overlay]" git commit -m "rename the overlay"
+git reset --quiet --hard
+git rm --quiet app/ports/zlib/portfile.cmake
+expect 1 "warning[broken-overlay-port]" git commit -m "delete a part of the port"
+git reset --quiet --hard
+cp -r app/ports/zlib app/ports/png
+sed -i s/zlib/png/ app/vcpkg.json app/ports/png/vcpkg.json
+expect 1 "app/ports/png/vcpkg.json" git commit -am "forget to add the port"
+git add app
+expect 0 "Passed" git commit -m "add the port"
+git rm --quiet -r app/ports/png
+expect 1 "error[unresolved-dependency]" git commit -m "delete the port"
+git reset --quiet --hard
+expect 1 "warning[duplicate-package]" pre-commit run --all-files
+
 echo 'set(VCPKG_OVERLAY_PORTS absent)' >app/clang.cmake
 printf 'set(CMAKE_TOOLCHAIN_FILE clang.cmake)\nproject(app)\n' >app/CMakeLists.txt
 git add app/CMakeLists.txt
 git commit --quiet --no-verify -m "use a toolchain file"
 git add app/clang.cmake
 expect 1 "error[missing-overlay]" git commit -m "change only the toolchain file"
+
+# A project that pins vcpkg with a submodule.
+git init --quiet ../vcpkg
+mkdir -p ../vcpkg/{ports,versions}
+touch ../vcpkg/{.vcpkg-root,ports/README}
+echo '{ "default": {} }' >../vcpkg/versions/baseline.json
+git -C ../vcpkg add -A
+git -C ../vcpkg commit --quiet -m first
+git -C ../vcpkg commit --quiet --allow-empty -m second
+git init --quiet ../pinned
+cd ../pinned
+pre-commit install >/dev/null
+echo "{ \"builtin-baseline\": \"$(git -C ../vcpkg rev-parse HEAD)\", \"dependencies\": [\"zlib\"] }" >vcpkg.json
+use_hook ""
+expect 0 "Partial check: the builtin registry was not verified" git commit -m "no vcpkg is at hand"
+git -c protocol.file.allow=always submodule --quiet add "$scratch/vcpkg" vcpkg
+expect 1 "error[missing-port]" git commit -m "add the submodule"
+sed -i 's/"zlib"//' vcpkg.json
+expect 0 "Passed" git commit -am "add the submodule"
+git -C vcpkg checkout --quiet HEAD~1
+expect 1 "warning[baseline-ahead]" git commit -am "move the submodule back"
 
 # A registry, from an empty repository to a guarded one, as docs/check-registry.md goes.
 git init --quiet ../registry

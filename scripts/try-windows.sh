@@ -39,6 +39,18 @@ set -o pipefail
 python "$checkout/scripts/windows_trial.py" server "$program" "$PWD/app"
 expect 0 "Fixed 1 finding" "$lint" --fix
 
+# The places in which Windows records a clone of vcpkg.
+mkdir -p ../clone/ports ../local/vcpkg ../found/out/build/x64-Debug
+touch ../clone/{.vcpkg-root,vcpkg.exe}
+echo '{}' >../found/vcpkg.json
+clone=$(on_windows "$scratch/clone")
+expect 0 "(from \`VCPKG_INSTALLATION_ROOT\`)" env VCPKG_INSTALLATION_ROOT="$clone" "$lint" ../found
+expect 0 "on the \`PATH\`)" env WINEPATH="$WINEPATH;$clone" "$lint" ../found
+printf '%s' "${clone//\\//}" >../local/vcpkg/vcpkg.path.txt
+expect 0 "vcpkg integrate install" wine cmd /c "set LOCALAPPDATA=$(on_windows "$scratch/local")&& $(on_windows "$program") ..\\found"
+printf 'Z_VCPKG_ROOT_DIR:INTERNAL=%s\r\n' "${clone//\\//}" >../found/out/build/x64-Debug/CMakeCache.txt
+expect 0 "(from \`CMakeCache.txt\`)" "$lint" ../found
+
 # A registry that is published by the Windows program, and served on loopback.
 publish() {
   printf '{ "name": "gadget", "version": "%s" }\r\n' "$1" >../registry/ports/gadget/vcpkg.json
@@ -72,6 +84,8 @@ expect 0 "1 project updated" "$lint" update-baseline
 expect 0 "gadget 1.0 to 2.0" "$lint" diff
 echo '{ "dependencies": ["gadgte"] }' >app/vcpkg.json
 expect 1 "error[missing-port]" "$lint"
+git add app
+expect 1 "error[missing-port]" "$lint" --staged
 
 sed -i -E 's/[0-9a-f]{40}/0123456789abcdef0123456789abcdef01234567/' app/vcpkg-configuration.json
 expect 1 "error[unknown-baseline]" "$lint" --online

@@ -106,6 +106,8 @@ pub struct Finding {
     pub has_own_severity: bool,
     /// It is about the build and not the install, so `diff` leaves it out if the old side has it too.
     pub is_past_the_plan: bool,
+    /// Its severity was lowered, because something that was not verified may refute it.
+    pub is_unconfirmed: bool,
     pub place: Place,
     /// What is wrong.
     pub message: String,
@@ -137,6 +139,7 @@ impl Finding {
             severity: Severity::Note,
             has_own_severity: false,
             is_past_the_plan: false,
+            is_unconfirmed: false,
             place,
             message: message.into(),
             consequence: consequence.into(),
@@ -157,6 +160,12 @@ impl Finding {
             ..self
         }
     }
+    /// Lowers the severity, for a finding that something which was not verified may refute.
+    pub fn unconfirmed(mut self, severity: Severity) -> Self {
+        self.is_unconfirmed = true;
+        self.severity(severity)
+    }
+
     pub fn past_the_plan(mut self) -> Self {
         self.is_past_the_plan = true;
         self
@@ -204,6 +213,16 @@ impl Failure {
             place: None,
             file: None,
         }
+    }
+
+    /// For a temporary file or directory that cannot be written.
+    pub fn of_temporary_directory(error: &std::io::Error) -> Self {
+        let directory = std::env::temp_dir();
+        Self::new(format!(
+            "cannot write to the temporary directory {}: {error}",
+            directory.display()
+        ))
+        .help("free some space there, or set TMPDIR (on Windows, TEMP) to another directory")
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

@@ -1,4 +1,4 @@
-//! The files that can change a verdict. The hook, the editor and the search for projects all use this one list.
+//! The files that can change a verdict. The editor and the search for projects both use this one list.
 
 use std::path::Path;
 
@@ -132,40 +132,5 @@ fn matches_name(pattern: &[u8], name: &[u8]) -> bool {
                 .is_some_and(|first| first.eq_ignore_ascii_case(wanted))
                 && matches_name(rest, &name[1..])
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    fn as_regular_expression(pattern: &str) -> String {
-        // Debian packages have a file `control`.
-        if pattern == "CONTROL" {
-            return "(?-i:CONTROL)".to_owned();
-        }
-        pattern
-            .replace('.', r"\.")
-            .replace("**/", "\0")
-            .replace('*', "[^/]*")
-            .replace('\0', "(.*/)?")
-    }
-
-    #[test]
-    fn the_hooks_run_for_the_same_files() {
-        let alternatives: Vec<String> = super::patterns()
-            .iter()
-            .map(|pattern| as_regular_expression(pattern))
-            .collect();
-        let line = format!("files: &files (?i)(^|/)({})$\n", alternatives.join("|"));
-
-        let hooks = std::fs::read_to_string(concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/.pre-commit-hooks.yaml"
-        ))
-        .unwrap();
-        assert!(
-            hooks.contains(&line),
-            ".pre-commit-hooks.yaml needs this line:\n{line}"
-        );
-        assert_eq!(hooks.matches("files: *files\n").count(), 1);
     }
 }

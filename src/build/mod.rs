@@ -16,6 +16,7 @@ mod preset_platform;
 mod preset_settings;
 mod presets;
 mod reach;
+pub mod root_hints;
 mod value;
 
 pub use cmake::{CMAKE_LISTS, PackageRequest, Packages};
@@ -23,4 +24,5 @@ pub use definition::{Build, BuildSet, Guess};
 pub use finder::BuildFinder;
 pub use mistake::{BuildMistake, InstallPoint, MistakeKind};
 pub use preset_files::is_preset_document;
+pub use preset_macros::Shell;
 pub use value::{BuildValue, Certainty};

@@ -255,6 +255,15 @@ impl<'a> Preset<'a> {
     }
 }
 
+/// The presets by their names. Of two with one name, the first counts.
+pub fn by_name<'p, 'a>(presets: &'p [Preset<'a>]) -> HashMap<&'a str, &'p Preset<'a>> {
+    presets
+        .iter()
+        .rev()
+        .map(|preset| (preset.name, preset))
+        .collect()
+}
+
 /// Whether a JSON file is one of CMake presets, whatever its name.
 pub fn is_preset_document(root: &Node) -> bool {
     let has_format_version = root.get("version").and_then(Node::as_u32).is_some();

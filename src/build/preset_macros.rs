@@ -1,6 +1,7 @@
 //! Expands the macros in a preset's values, for the preset in use.
 
 use std::cell::Cell;
+use std::ffi::OsString;
 use std::path::Path;
 
 use super::budget::{Budget, VALUE_COST};
@@ -14,11 +15,32 @@ const MOST_REFERENCES: usize = 200;
 /// From this version of the format on, `${fileDir}` belongs to the file that contains it.
 const FILE_DIR_IS_LITERAL: u32 = 12;
 
+/// Looks up the variables of the shell that started us.
+#[derive(Clone, Copy, Debug)]
+pub struct Shell(pub fn(&str) -> Option<OsString>);
+
+impl Shell {
+    /// A shell none of whose variables are known, so that the result is the same on every machine.
+    pub const UNKNOWN: Self = Self(|_| None);
+
+    /// The value of a variable, or `None` if it is not set or is empty.
+    pub fn get(self, name: &str) -> Option<OsString> {
+        self.0(name).filter(|value| !value.is_empty())
+    }
+}
+
+impl Default for Shell {
+    fn default() -> Self {
+        Self::UNKNOWN
+    }
+}
+
 pub struct Macros<'p, 'a> {
     pub source_directory: &'p Path,
     /// The preset in use, and then its ancestors.
     pub lineage: &'p [&'p Preset<'a>],
     pub budget: &'p Budget,
+    pub shell: Shell,
 }
 
 impl<'p, 'a> Macros<'p, 'a> {
@@ -33,12 +55,15 @@ impl<'p, 'a> Macros<'p, 'a> {
             .iter()
             .find_map(|preset| Some((*preset, preset.field(key)?)))
     }
-    /// Only for the variables that `Preset` keeps.
-    pub fn cache_variable(&self, name: &str) -> Option<&'a Node> {
-        let mut members = self.lineage.iter().flat_map(|preset| &preset.cache);
-        members
-            .find(|member| member.key.value == name)
-            .map(|member| &member.value)
+    /// A cache variable of the preset in use, with the preset that it is inherited from. `Preset` keeps only a few.
+    pub fn cache_variable(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
+        self.lineage.iter().find_map(|preset| {
+            let member = preset
+                .cache
+                .iter()
+                .find(|member| member.key.value == name)?;
+            Some((*preset, &member.value))
+        })
     }
     pub fn environment(&self, name: &str) -> Option<(&'p Preset<'a>, &'a Node)> {
         self.lineage
@@ -119,10 +144,11 @@ impl<'p, 'a> Macros<'p, 'a> {
             ("", "dollar") => "$".to_owned(),
             // Lists in the environment are split at either separator.
             ("", "pathListSep") => ";".to_owned(),
-            ("env", _) => {
+            ("env", _) if self.environment(name).is_some() => {
                 let (owner, value) = self.environment(name)?;
                 self.expand_within(value.as_str()?, owner, references_left)
             }
+            ("env" | "penv", _) => self.shell.get(name)?.into_string().ok()?,
             _ => return None,
         })
     }

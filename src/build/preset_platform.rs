@@ -102,10 +102,11 @@ fn required_host(condition: &Node) -> Option<&'static str> {
 fn architecture_of(macros: &Macros<'_, '_>, system: &str) -> Option<&'static str> {
     let written = match system {
         "osx" => macros.cache_variable("CMAKE_OSX_ARCHITECTURES"),
-        "windows" => macros.field("architecture").map(|(_, node)| node),
+        "windows" => macros.field("architecture"),
         _ => None,
     };
-    let Some(written) = written.and_then(|node| node.get("value").unwrap_or(node).as_str()) else {
+    let Some(written) = written.and_then(|(_, node)| node.get("value").unwrap_or(node).as_str())
+    else {
         return Some(default_architecture(macros, system));
     };
 

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::Shell;
 use super::budget::{Budget, TOO_COMPLEX};
 use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
 use super::definition::{Build, BuildSet};
+use super::preset_files;
 use super::preset_files::{Preset, PresetFiles};
 use super::preset_macros::Macros;
 use super::preset_mistakes;
@@ -112,11 +114,7 @@ fn group<'a>(
     source_directory: &Path,
     budget: &Budget,
 ) -> Vec<Group<'a>> {
-    let by_name: HashMap<&str, &Preset<'_>> = presets
-        .iter()
-        .rev()
-        .map(|preset| (preset.name, preset))
-        .collect();
+    let by_name = preset_files::by_name(presets);
     let mut groups: Vec<Group<'a>> = Vec::new();
     let mut positions = HashMap::new();
 
@@ -143,6 +141,7 @@ fn group<'a>(
             source_directory,
             lineage: &lineage,
             budget,
+            shell: Shell::UNKNOWN,
         });
         if settings.turn_vcpkg_off() {
             continue;

@@ -7,16 +7,16 @@ use std::thread;
 use super::options::Options;
 use super::project_report::ProjectReport;
 use crate::build::ci_files::{self, CiFile};
-use crate::files::Files;
 use crate::files::file_tree::FileTree;
+use crate::files::{Files, TrackedFiles};
 use crate::finding::Failure;
 use crate::project::discover::ProjectFinder;
 use crate::project::load::ProjectLoader;
 use crate::project::local_ports::LocalPorts;
 use crate::project::policy::Policy;
+use crate::project::root_finder::RootFinder;
 use crate::project::settings::SettingsLoader;
 use crate::project::target::Target;
-use crate::project::vcpkg_root::RootFinder;
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
@@ -34,7 +34,7 @@ pub struct Checker {
     pub tree: Arc<FileTree>,
     pub loader: Arc<ProjectLoader>,
     pub finder: ProjectFinder,
-    roots: RootFinder,
+    pub roots: RootFinder,
     local_ports: LocalPorts,
     /// `None` if no registry is to be read.
     pub registries: Option<Arc<Registries>>,
@@ -48,6 +48,10 @@ impl Checker {
         options: Options,
         repositories: Option<Arc<Repositories>>,
     ) -> Self {
+        let files = match options.tracked.clone() {
+            Some(tracked) => Arc::new(TrackedFiles { files, tracked }),
+            None => files,
+        };
         let tree = Arc::new(FileTree::new(
             Arc::clone(&files),
             options.current_directory.clone(),
@@ -187,6 +191,7 @@ impl Checker {
             installs: &installs,
             builds: &self.loader.builds,
             policy: policy.as_deref(),
+            requires_verified: self.options.requires_verified || project.settings.requires_verified,
             min_vcpkg: self
                 .options
                 .min_vcpkg

@@ -20,7 +20,12 @@ pub struct Collector {
 pub fn complete(mut finding: Finding, rule: &Rule, level: Option<Level>) -> Finding {
     finding.rule = rule.id;
     if let Some(Level::On(severity)) = level {
-        finding.severity = severity;
+        // A higher level does not confirm a finding.
+        finding.severity = if finding.is_unconfirmed {
+            severity.min(finding.severity)
+        } else {
+            severity
+        };
     } else if !finding.has_own_severity {
         finding.severity = rule.level;
     }
@@ -60,23 +65,31 @@ impl Collector {
 
     /// Runs a rule unless the settings turn it off, and keeps the findings that no setting excludes or excuses.
     pub fn run(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
-        let level = self
-            .usages
-            .iter()
-            .find_map(|usage| usage.settings.levels.get(rule.id).copied());
-        if level == Some(Level::Off) {
+        if self.level_of(rule) == Some(Level::Off) {
             return;
         }
 
         let found = self.find(check);
         self.left_out += found.left_out;
-
         for finding in found.kept {
-            let finding = complete(finding, rule, level);
-            if !self.is_excluded(&finding) && !self.excuse(&finding) {
-                self.findings.push(finding);
-            }
+            let kept = self.admit(rule, finding);
+            self.findings.extend(kept);
         }
+    }
+
+    /// The level that the settings give a rule, if they do.
+    pub fn level_of(&self, rule: &Rule) -> Option<Level> {
+        self.usages
+            .iter()
+            .find_map(|usage| usage.settings.levels.get(rule.id).copied())
+    }
+
+    /// Completes a finding, or returns `None` if the settings turn its rule off, exclude its file or excuse it.
+    pub fn admit(&mut self, rule: &Rule, finding: Finding) -> Option<Finding> {
+        let level = self.level_of(rule);
+        let finding = complete(finding, rule, level);
+        (level != Some(Level::Off) && !self.is_excluded(&finding) && !self.excuse(&finding))
+            .then_some(finding)
     }
 
     /// Runs a rule as if there were no settings.

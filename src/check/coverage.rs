@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use crate::project::vcpkg_root::RootSource;
 use crate::resolve::attempts::SkippedTriplet;
 use crate::resolve::invocation::Basis;
 use crate::rules::Context;
@@ -15,6 +16,8 @@ pub struct Coverage {
     /// The ports whose manifests were read, in any plan.
     pub ports: Vec<String>,
     pub has_dependencies: bool,
+    /// The vcpkg root, and how it was found.
+    pub root: Option<(PathBuf, RootSource)>,
 }
 
 /// One build on one triplet. It keeps no file's text, because a run can have many projects.
@@ -53,6 +56,12 @@ impl Coverage {
         Self {
             directory: context.project.directory.clone(),
             builds: builds.collect(),
+            root: context
+                .provider
+                .root
+                .directory
+                .clone()
+                .zip(context.provider.root.source),
             skipped: installs.skipped.iter().cloned().collect(),
             ports: ports.into_iter().cloned().collect(),
             has_dependencies: manifest.is_some_and(|parsed| {

@@ -1,10 +1,12 @@
 //! What flags and environment variables set. Each wins over the settings.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use crate::files::TrackedPaths;
 use crate::project::overlay_loader::OverlayOptions;
+use crate::project::root_finder::RootOptions;
 use crate::project::settings::FailOn;
-use crate::project::vcpkg_root::RootOptions;
 use crate::resolve::options::ResolveOptions;
 
 /// Each part goes whole to the code that uses it, so a new flag needs only a field there and a line in `cli`.
@@ -18,6 +20,9 @@ pub struct Options {
     pub fail_on: Option<FailOn>,
     pub schema: Option<PathBuf>,
     pub min_vcpkg: Option<String>,
+    pub requires_verified: bool,
+    /// If set, the files that are not among these count as absent.
+    pub tracked: Option<Arc<TrackedPaths>>,
     pub purpose: Purpose,
 }
 

@@ -1,6 +1,6 @@
 //! Runs every rule on one project, under its settings.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -14,6 +14,8 @@ use super::placeholders;
 use crate::finding::{Finding, Severity};
 use crate::project::settings::{FailOn, Settings};
 use crate::project::target::Target;
+use crate::rules::contents::not_verified;
+use crate::rules::contents::not_verified::{Cause, Gap};
 use crate::rules::overlays::undeclared_overlay;
 use crate::rules::{self, Context, Findings, InUpdate, Requires, Rule};
 use crate::support::prose::brief;
@@ -35,9 +37,10 @@ pub struct ProjectReport {
     pub findings: Vec<Finding>,
     /// Findings past the limit for one rule.
     pub left_out: usize,
-    /// The registries whose contents could not be seen.
-    pub unverified: Vec<String>,
-    pub has_vcpkg_root: bool,
+    /// The registries whose contents could not be seen, each with the cause.
+    pub unverified: BTreeMap<String, Cause>,
+    /// What makes the check partial.
+    pub gaps: Vec<Gap>,
     /// `None` if it is not a project.
     pub coverage: Option<Coverage>,
     /// The guessed triplets that some port does not support.
@@ -76,7 +79,9 @@ impl ProjectReport {
                 Purpose::VerifyUpdate | Purpose::Report => collector.run(rule, check),
             }
         }
+        let mut gaps = Vec::new();
         if purpose == Purpose::Report {
+            gaps = collect_gaps(context, &mut collector);
             collector.report_unused(project.inline_settings.len());
         }
         placeholders::demote(&mut collector.findings, project);
@@ -87,7 +92,7 @@ impl ProjectReport {
         Self {
             unverified,
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
-            has_vcpkg_root: context.provider.root.directory.is_some(),
+            gaps,
             undeclared_overlays: undeclared_overlay::port_overlays(context),
             coverage: (!project.documents.is_empty()).then(|| Coverage::of(context)),
             is_project: !project.documents.is_empty(),
@@ -106,8 +111,8 @@ impl ProjectReport {
             target,
             findings: collector.findings,
             left_out: collector.left_out,
-            unverified: Vec::new(),
-            has_vcpkg_root: false,
+            unverified: BTreeMap::new(),
+            gaps: Vec::new(),
             unsupported_triplets: BTreeSet::new(),
             fail_on: fail_on
                 .or(usage.settings.fail_on)
@@ -128,30 +133,45 @@ impl ProjectReport {
     }
 }
 
-fn unverified(context: &Context<'_>) -> Vec<String> {
-    let unopened = context
-        .snapshots()
-        .filter(|(_, _, snapshot)| !snapshot.is_verified())
-        .map(|(index, ..)| index);
-    let has_no_finding = |index: &usize| {
-        context
-            .provider
-            .snapshot(*index)
-            .is_some_and(|snapshot| snapshot.error.is_none())
+fn unverified(context: &Context<'_>) -> BTreeMap<String, Cause> {
+    let describe = |index: usize| {
+        let declared = context.router.registries[index];
+        (brief(declared.location()), Cause::of(context, declared))
     };
-    let indices: BTreeSet<usize> = unopened
-        .chain(
-            context
-                .installs
-                .unverified()
-                .into_iter()
-                .filter(has_no_finding),
-        )
-        .collect();
-    indices
+    context
+        .unverified_registries()
         .into_iter()
-        .map(|index| brief(context.router.registries[index].location()))
+        .map(describe)
         .collect()
+}
+
+/// Returns the gaps that no setting excuses. If a full check is required, they become findings too.
+fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
+    if context.requires_verified {
+        for finding in collector
+            .findings
+            .iter_mut()
+            .filter(|finding| finding.is_unconfirmed)
+        {
+            finding.severity = Severity::Error;
+        }
+    }
+
+    let rule = &not_verified::RULE;
+    let is_reported = context.requires_verified || collector.level_of(rule).is_some();
+    let mut gaps = Vec::new();
+    for Gap { finding, cause } in not_verified::gaps(context) {
+        let Some(mut finding) = collector.admit(rule, finding) else {
+            continue;
+        };
+        if is_reported {
+            collector.findings.push(finding.clone());
+        } else {
+            finding.severity = Severity::Note;
+        }
+        gaps.push(Gap { finding, cause });
+    }
+    gaps
 }
 
 /// Whether a rule saw enough for its silence to mean that there is nothing to find.

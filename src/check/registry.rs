@@ -1,5 +1,7 @@
 //! Runs the rules of `check-registry`.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
 
 use super::checker::Checker;
@@ -11,6 +13,7 @@ use crate::project::target::Target;
 use crate::project::vcpkg_root::{VcpkgRoot, is_vcpkg_root};
 use crate::registry::authored::{AuthoredRegistry, RegistryLoader};
 use crate::resolve::own_ports::OwnPorts;
+use crate::rules::contents::not_verified::Cause;
 use crate::rules::{self, RegistryContext, Requires, Rule};
 use crate::support::{paths, secret};
 
@@ -27,8 +30,7 @@ impl Checker {
             .ok_or_else(|| Failure::new("registries are not read in this mode"))?;
         let settings = self.loader.settings.at(&loader.directory)?;
         let registry = loader.load(&self.tree, focus)?;
-        let own_root = Some(loader.directory.clone()).filter(|directory| is_vcpkg_root(directory));
-        let root = self.options.root.flag_or_own_or_variable(|| own_root);
+        let root = self.roots.root_of_registry(&loader.directory).directory;
         let own_ports = OwnPorts {
             tree: &self.tree,
             registry: &registry,
@@ -58,12 +60,16 @@ impl Checker {
             collector.run(rule, |out| check(&context, out));
         }
         collector.report_unused(layers.len());
-        let unverified = registry
-            .limitation
-            .map(|_| paths::relative(&loader.directory, &self.tree.current_directory));
+        let mut unverified = BTreeMap::new();
+        if registry.limitation.is_some() {
+            unverified.insert(
+                paths::relative(&loader.directory, &self.tree.current_directory),
+                Cause::Unreadable,
+            );
+        }
         Ok(ProjectReport {
             registry: Some(Box::new(summarize(&registry, loader))),
-            unverified: Vec::from_iter(unverified),
+            unverified,
             ..ProjectReport::of_findings(
                 Target::at(&loader.directory),
                 collector,

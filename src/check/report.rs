@@ -1,10 +1,13 @@
 //! The result of a run, in the one order in which every format shows it.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
 
 use super::coverage::Coverage;
 use super::project_report::{ProjectReport, RegistrySummary};
 use crate::finding::{Failure, Finding, Severity};
+use crate::rules::contents::not_verified;
+use crate::rules::contents::not_verified::{Cause, Gap};
 
 pub struct Report {
     /// By file and position.
@@ -13,10 +16,12 @@ pub struct Report {
     pub projects: usize,
     /// One for each project.
     pub coverage: Vec<Coverage>,
-    pub unverified: BTreeSet<String>,
-    pub was_online: bool,
-    /// Some project had a vcpkg root.
-    pub has_vcpkg_root: bool,
+    /// The registries whose contents could not be seen, each with the cause.
+    pub unverified: BTreeMap<String, Cause>,
+    /// What makes the check partial.
+    pub gaps: Vec<Gap>,
+    /// The value of `VCPKG_ROOT`, if it is not a vcpkg root.
+    pub invalid_root_variable: Option<PathBuf>,
     /// A finding is at or above its project's `fail-on`.
     pub fails: bool,
     pub failures: Vec<Failure>,
@@ -26,12 +31,21 @@ pub struct Report {
     pub registry: Option<Box<RegistrySummary>>,
     /// `check` was run in a registry.
     pub is_in_registry: bool,
-    /// `--verbose` was given.
-    pub lists_builds: bool,
+    pub detail: Detail,
+}
+
+/// How much of a report people are shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// For a hook that passes: one line if the check was partial, and else nothing.
+    OnlyIfPartial,
+    Usual,
+    /// For `--verbose`.
+    EveryBuild,
 }
 
 impl Report {
-    pub fn new(reports: Vec<ProjectReport>, mut failures: Vec<Failure>, was_online: bool) -> Self {
+    pub fn new(reports: Vec<ProjectReport>, mut failures: Vec<Failure>) -> Self {
         // Projects that share an overlay or a settings file also share its faults.
         let mut seen = HashSet::new();
         failures.retain(|failure| {
@@ -48,15 +62,15 @@ impl Report {
             left_out: 0,
             projects: 0,
             coverage: Vec::new(),
-            unverified: BTreeSet::new(),
-            was_online,
-            has_vcpkg_root: false,
+            unverified: BTreeMap::new(),
+            gaps: Vec::new(),
+            invalid_root_variable: None,
             fails: false,
             failures,
             fixed: 0,
             registry: None,
             is_in_registry: false,
-            lists_builds: false,
+            detail: Detail::Usual,
         };
         report
             .findings
@@ -69,7 +83,7 @@ impl Report {
             report.projects += usize::from(checked.is_project);
             report.left_out += checked.left_out;
             report.coverage.extend(checked.coverage);
-            report.has_vcpkg_root |= checked.has_vcpkg_root;
+            report.gaps.extend(checked.gaps);
             report.findings.extend(checked.findings);
             report.registry = report.registry.or(checked.registry);
             report.unverified.extend(checked.unverified);
@@ -82,7 +96,7 @@ impl Report {
     pub fn of_findings(findings: Vec<Finding>) -> Self {
         let mut report = Self {
             findings,
-            ..Self::new(Vec::new(), Vec::new(), false)
+            ..Self::new(Vec::new(), Vec::new())
         };
         report.sort();
         report
@@ -104,6 +118,30 @@ impl Report {
         });
         self.findings
             .dedup_by(|later, earlier| key(later) == key(earlier));
+    }
+
+    /// Why the check is partial: each gap, and each finding that could not be confirmed.
+    pub fn doubts(&self) -> impl Iterator<Item = &Finding> {
+        let unconfirmed = self
+            .findings
+            .iter()
+            .filter(|finding| finding.is_unconfirmed);
+        unconfirmed.chain(self.gaps.iter().map(|gap| &gap.finding))
+    }
+
+    /// The gaps in registries that no finding shows. An overlay always has a finding.
+    pub fn unreported_gaps(&self) -> impl Iterator<Item = &Gap> {
+        let rule = not_verified::RULE.id;
+        let is_reported = self.findings.iter().any(|finding| finding.rule == rule);
+        self.gaps
+            .iter()
+            .filter(move |gap| gap.cause.is_some() && !is_reported)
+    }
+
+    /// Whether the run passed with at most some notes, and changed nothing.
+    pub fn is_uneventful(&self) -> bool {
+        let has_only_notes = self.count(Severity::Note) == self.findings.len();
+        has_only_notes && !self.fails && self.failures.is_empty() && self.fixed == 0
     }
 
     pub fn count(&self, severity: Severity) -> usize {

@@ -53,7 +53,10 @@ impl Checker {
             self.add_unused_exceptions(&mut reports, &discovery.walked);
         }
         failures.extend(self.take_failures());
-        Report::new(reports, failures, self.is_online())
+        Report {
+            invalid_root_variable: self.roots.invalid_variable(),
+            ..Report::new(reports, failures)
+        }
     }
 
     /// Leaves out the targets that turn out to be ports of another one.

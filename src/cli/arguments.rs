@@ -101,9 +101,15 @@ impl Threshold {
 
 #[derive(Args)]
 pub struct Check {
-    /// Files or directories to check; `-` reads standard input
-    #[arg(value_name = "PATH", default_value = ".")]
+    /// Files or directories to check; `-` reads standard input [default: .]
+    #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    /// For a git hook: check the projects that the staged changes and each PATH affect, without untracked files
+    #[arg(long, conflicts_with = "stdin_filename")]
+    pub staged: bool,
+    /// Fail if a registry or an overlay that a project needs cannot be verified
+    #[arg(long)]
+    pub require_verified: bool,
     /// The path to assume for standard input
     #[arg(long, value_name = "FILE")]
     pub stdin_filename: Option<PathBuf>,
@@ -224,6 +230,9 @@ pub struct Diff {
     /// Exit with 1 if there is a change of these kinds
     #[arg(long, value_name = "KIND,...", value_delimiter = ',')]
     pub deny: Vec<ChangeKind>,
+    /// Fail if a registry or an overlay that either side needs cannot be verified
+    #[arg(long)]
+    pub require_verified: bool,
     /// The format of standard output
     #[arg(long, default_value = "pretty", help_heading = "Output")]
     pub format: DiffFormat,
@@ -280,7 +289,7 @@ pub struct Sources {
     /// The time limit for one fetch
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u64).range(1..))]
     pub timeout: u64,
-    /// A clone of vcpkg [default: the one inside the repository, else VCPKG_ROOT]
+    /// A clone of vcpkg [default: the one in the repository, in VCPKG_ROOT, in the CMake build, or on this machine]
     #[arg(long, value_name = "DIR")]
     pub vcpkg_root: Option<PathBuf>,
     /// The triplet to resolve dependencies for; repeatable, except for `resolve`

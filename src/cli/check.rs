@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::arguments::{Check, Threshold};
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, Options, ProjectReport};
+use crate::check::{Checker, Detail, Options, ProjectReport};
 use crate::files::{Buffers, LARGEST_FILE};
 use crate::finding::{Failure, Fix};
 use crate::fix::{self, FileChange};
@@ -15,16 +15,26 @@ use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
 
+use super::staged::Commit;
 use crate::registry::Repositories;
 use crate::registry::authored::find_registry;
 use crate::support::paths;
 
 pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let directory = &terminal.current_directory;
-    let (paths, buffers) = inputs(arguments, directory)?;
+    let (mut paths, buffers) = inputs(arguments, directory)?;
+    let mut options = options(arguments, directory)?;
+    let commit = if arguments.staged {
+        Some(Commit::read(&paths, &mut options)?)
+    } else {
+        None
+    };
+    if paths.is_empty() && commit.is_none() {
+        paths.push(directory.clone());
+    }
     let checker = Checker::new(
         Arc::new(buffers.clone()),
-        options(arguments, directory)?,
+        options,
         Some(arguments.sources.repositories(arguments.reporting.quiet)),
     );
     let mut fixer = Fixer {
@@ -35,12 +45,19 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
         failures: Vec::new(),
         count: 0,
     };
-    let mut report = checker.check_and_then(
-        checker.finder.find(&paths, PortSearch::Repository),
-        |checked| fixer.amend(checked),
-    );
+    let discovery = match &commit {
+        Some(commit) => commit.projects(&checker),
+        None => checker.finder.find(&paths, PortSearch::Repository),
+    };
+    let mut report = checker.check_and_then(discovery, |checked| fixer.amend(checked));
     report.fixed = fixer.count;
-    report.lists_builds = arguments.verbose;
+    report.detail = if arguments.verbose {
+        Detail::EveryBuild
+    } else if arguments.staged && report.is_uneventful() {
+        Detail::OnlyIfPartial
+    } else {
+        Detail::Usual
+    };
     report.failures.append(&mut fixer.failures);
 
     report.is_in_registry = report.projects == 0
@@ -56,6 +73,11 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let status = arguments
         .reporting
         .finish(&report, &fixer.changes, filtered, terminal);
+    if let Some(commit) = &commit
+        && report.fails
+    {
+        terminal.tell(|_, out| commit.write_untracked(&checker, &report, out));
+    }
     // Ending git and freeing a whole catalog takes a tenth of the run, and the process need not wait for that. On
     // Windows it must, because git keeps files open that the next command may want to replace.
     if !cfg!(windows) && checker.repositories().is_some_and(Repositories::has_any) {
@@ -74,6 +96,7 @@ fn options(arguments: &Check, directory: &Path) -> Result<Options, Failure> {
         fail_on,
         schema,
         min_vcpkg: arguments.min_vcpkg.clone(),
+        requires_verified: arguments.require_verified,
         ..arguments.sources.options(directory)?
     })
 }

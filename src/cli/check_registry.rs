@@ -53,7 +53,7 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
     failures.extend(checker.take_failures());
     let report = Report {
         fixed: applied.count,
-        ..Report::new(vec![checked], failures, sources.online)
+        ..Report::new(vec![checked], failures)
     };
     reporting.finish(&report, &applied.changes, None, terminal)
 }

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::arguments::{Diff, DiffFormat};
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, ProjectReport, Report};
+use crate::check::{Checker, Options, ProjectReport, Report};
 use crate::diff::{self, ProjectDiff, revisions};
 use crate::finding::{Failure, Finding, Severity};
 use crate::project::settings::FailOn;
 use crate::project::{LoadedProject, Pins};
 use crate::report::changes::{self, Comparison};
+use crate::rules::contents::not_verified::Gap;
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -57,7 +58,10 @@ fn compare(arguments: &Diff, directory: &Path) -> Result<Comparison, Failure> {
     )?;
     let paths = paths_to_compare(named, &sides.root, directory)?;
 
-    let options = arguments.sources.options(directory)?;
+    let options = Options {
+        requires_verified: arguments.require_verified,
+        ..arguments.sources.options(directory)?
+    };
     let old = Checker::new(
         Arc::clone(&sides.old),
         options.clone(),
@@ -80,7 +84,7 @@ fn compare(arguments: &Diff, directory: &Path) -> Result<Comparison, Failure> {
     projects.sort_by_key(|project| !project.changes.iter().any(|change| change.is_risk));
     Ok(Comparison {
         projects,
-        errors: Report::new(reports, failures, arguments.sources.online),
+        errors: Report::new(reports, failures),
     })
 }
 
@@ -137,6 +141,11 @@ fn compare_projects(
             .findings
             .retain(|finding| finding.severity >= least_shown);
         drop_inherited(&mut checked.findings, old, &pair.old);
+        let requires_verified =
+            new.options.requires_verified || pair.new.as_vcpkg_reads().settings.requires_verified;
+        if requires_verified && checked.gaps.is_empty() {
+            checked.findings.extend(gaps_of_old_side(old, &pair.old));
+        }
 
         let compared = diff::compare(
             (old, pair.old.as_vcpkg_reads()),
@@ -152,6 +161,19 @@ fn compare_projects(
         reports,
         failures,
     }
+}
+
+/// What the old side leaves unverified is not compared, and so cannot be denied either.
+fn gaps_of_old_side(checker: &Checker, old: &LoadedProject) -> Vec<Finding> {
+    let Ok(before) = checker.check_project(old.as_vcpkg_reads(), &Pins::new()) else {
+        return Vec::new();
+    };
+    let as_error = |Gap { finding, .. }: Gap| Finding {
+        message: format!("before the change, {}", finding.message),
+        severity: Severity::Error,
+        ..finding
+    };
+    before.gaps.into_iter().map(as_error).collect()
 }
 
 /// Leaves out the findings about the build that the change did not bring.

@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use super::arguments::{self, Sources};
 use super::terminal;
+use crate::build::Shell;
 use crate::check::Options;
 use crate::finding::Failure;
 use crate::git::Online;
 use crate::project::overlay_loader::{OverlayOptions, OverlayPaths};
+use crate::project::root_finder::RootOptions;
 use crate::project::settings::NamedTriplet;
-use crate::project::vcpkg_root::RootOptions;
 use crate::project::vcpkg_root::is_vcpkg_root;
 use crate::registry::Repositories;
 use crate::resolve::options::ResolveOptions;
@@ -33,10 +34,7 @@ pub fn from_variables(current_directory: &Path) -> Options {
         port_dirs: directories("VCPKG_OVERLAY_PORT_DIRS"),
         triplets: directories("VCPKG_OVERLAY_TRIPLETS"),
     };
-    // vcpkg too passes over a variable that names no root.
-    let root = env::var_os("VCPKG_ROOT")
-        .filter(|root| !root.is_empty())
-        .map(|root| paths::join(current_directory, root));
+
     let host_triplet = env::var("VCPKG_DEFAULT_HOST_TRIPLET")
         .ok()
         .and_then(|name| arguments::triplet(&name).ok());
@@ -47,7 +45,7 @@ pub fn from_variables(current_directory: &Path) -> Options {
             ..OverlayOptions::default()
         },
         root: RootOptions {
-            variable: root.filter(|root| is_vcpkg_root(root)),
+            shell: Shell(|name| env::var_os(name)),
             ..RootOptions::default()
         },
         resolve: ResolveOptions {

@@ -7,6 +7,7 @@ mod diff;
 mod environment;
 mod reporting;
 mod resolve;
+mod staged;
 mod status;
 mod terminal;
 mod update;

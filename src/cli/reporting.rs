@@ -8,7 +8,7 @@ use std::path::Path;
 use super::arguments::Reporting;
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::Report;
+use crate::check::{Detail, Report};
 use crate::finding::{Failure, Fix, Safety};
 use crate::fix::FileChange;
 use crate::report::coverage;
@@ -36,7 +36,10 @@ impl Reporting {
         } else if let Some(text) = filtered {
             terminal.print(|_, out| out.write_all(text))?;
         }
-        if is_output_taken {
+        let is_brief = report.detail == Detail::OnlyIfPartial && self.format == Format::Pretty;
+        if is_brief {
+            terminal.tell(|_, out| summary::write_if_partial(report, out));
+        } else if is_output_taken {
             terminal.tell(draw);
         } else {
             terminal.print(draw)?;
@@ -44,12 +47,12 @@ impl Reporting {
 
         let has_subject = report.projects > 0 || report.registry.is_some();
         match self.format {
-            _ if self.quiet => {}
+            _ if self.quiet || is_brief => {}
             Format::Pretty if !is_output_taken => {
                 terminal.print(|view, out| write_summary(report, view, out))?
             }
             Format::Json | Format::Sarif | Format::Gitlab
-                if has_subject && !report.lists_builds => {}
+                if has_subject && report.detail != Detail::EveryBuild => {}
             _ => terminal.tell(|view, out| write_summary(report, view, out)),
         }
 
@@ -95,8 +98,8 @@ fn write_patches(changes: &[FileChange], view: &View, out: &mut dyn Write) -> io
 }
 
 fn write_summary(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
-    if report.lists_builds {
+    if report.detail == Detail::EveryBuild {
         coverage::write_every_build(report, view, out)?;
     }
-    summary::write(report, out)
+    summary::write(report, view, out)
 }

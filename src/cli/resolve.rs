@@ -15,6 +15,7 @@ use crate::model::version::Version;
 use crate::project::file_names::is_project_file;
 use crate::project::target::Target;
 use crate::project::{LoadedProject, Pins, Project, ProjectBuild};
+use crate::registry::Repositories;
 use crate::report::resolutions::{self, Resolved};
 use crate::resolve::invocation::Invocation;
 use crate::resolve::invocation::{own_triplet, project_triplet};
@@ -23,6 +24,7 @@ use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::resolve::triplet;
 use crate::rules;
+use crate::support::inert;
 use crate::support::paths;
 use crate::support::prose::{list_up_to, quote};
 use crate::support::suggest;
@@ -61,6 +63,11 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     notes.extend(fatal_error(&checker, project));
     notes.extend(unreadable_registries);
     notes.extend(hidden_overlays(router));
+    let git_failure = checker.repositories().and_then(Repositories::git_failure);
+    notes.extend(
+        git_failure
+            .map(|failure| format!("A registry could not be read: {}.", inert::line(&failure))),
+    );
 
     let files_of = |name| {
         triplet::files_of(name, &router.overlays, provider.root.directory.as_deref()).collect()

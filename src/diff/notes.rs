@@ -7,6 +7,8 @@ use crate::files::locate::Presence;
 use crate::model::{CONFIGURATION, MANIFEST};
 use crate::project::Project;
 use crate::project::overlay::Overlay;
+use crate::registry::Repositories;
+use crate::support::inert;
 use crate::support::paths;
 use crate::support::prose::{list, quote};
 
@@ -128,12 +130,20 @@ fn failing_ports<'s>(side: &'s Side<'_>) -> BTreeSet<&'s str> {
         .collect()
 }
 
-fn remedy(side: &Side<'_>) -> &'static str {
-    if side.is_online {
+fn remedy(side: &Side<'_>) -> String {
+    if let Some(failure) = side
+        .provider
+        .repositories()
+        .and_then(Repositories::git_failure)
+    {
+        return format!("The cause is on this machine: {}", inert::line(&failure));
+    }
+    let remedy = if side.is_online {
         "One of the baselines cannot be read"
     } else if side.provider.root.directory.is_some() {
         "Fetch them with `vcpkg-lint --online`, or update the vcpkg root"
     } else {
         "Fetch them with `vcpkg-lint --online`, or pass `--vcpkg-root` with an up-to-date clone of vcpkg"
-    }
+    };
+    remedy.to_owned()
 }

@@ -113,8 +113,8 @@ fn commit(repository: &Repository, revision: &str) -> Result<String, Failure> {
         return Ok(commit);
     }
 
-    if !git::is_installed() {
-        return Err(Failure::new("cannot run git").help("`diff` needs git on the PATH"));
+    if let Some(failure) = repository.failure() {
+        return Err(Failure::new(failure).help("`diff` needs a git that works in this repository"));
     }
     let help = if repository.is_shallow() {
         DEEPEN

@@ -34,7 +34,7 @@ pub trait Files: Send + Sync {
     /// Equal for all the paths that lead to one place.
     fn canonical(&self, path: &Path) -> PathBuf;
 
-    /// False for a git revision, in which every file is tracked.
+    /// Whether untracked files are shown too. A git revision has none.
     fn is_work_tree(&self) -> bool {
         true
     }

@@ -11,6 +11,7 @@ mod listing;
 pub mod locate;
 mod sparse;
 mod submodules;
+mod tracked;
 
 pub use buffers::Buffers;
 pub use commit::CommitFiles;
@@ -18,3 +19,4 @@ pub use disk::Disk;
 pub use interface::{Entry, EntryKind, Files, LARGEST_FILE};
 pub use listing::Listing;
 pub use sparse::SparseCheckout;
+pub use tracked::{TrackedFiles, TrackedPaths};

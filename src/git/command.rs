@@ -1,7 +1,10 @@
 //! Builds `git` command lines that are safe inside a hook and in an untrusted repository.
 
+use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
+
+use crate::support::prose;
 
 /// What git sets for a hook. Each would turn a call on a registry into one on the user's repository.
 const HOOK_VARIABLES: [&str; 14] = [
@@ -50,14 +53,50 @@ pub fn is_trusted(top: &Path) -> bool {
     status.is_ok_and(|status| status.success())
 }
 
+/// What a command prints. The error is git's own message, or the reason why git did not start.
+pub fn try_output(command: &mut Command) -> io::Result<String> {
+    let output = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .output();
+    let output = output.map_err(|error| io::Error::other(cannot_start(&error)))?;
+    if !output.status.success() {
+        let said = summarize(&String::from_utf8_lossy(&output.stderr));
+        let said = said.unwrap_or_else(|| output.status.to_string());
+        return Err(io::Error::other(format!("git failed: {said}")));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout)
+        .trim_end()
+        .to_owned())
+}
+
 /// What a command prints, if it succeeds.
 pub fn output(command: &mut Command) -> Option<String> {
-    let output = command.stdout(Stdio::piped()).output().ok()?;
-    output.status.success().then(|| {
-        String::from_utf8_lossy(&output.stdout)
-            .trim_end()
-            .to_owned()
-    })
+    try_output(command).ok()
+}
+
+/// The message for a git that did not start.
+pub fn cannot_start(error: &io::Error) -> String {
+    if error.kind() == io::ErrorKind::NotFound {
+        "cannot run git: it is not on the PATH".to_owned()
+    } else {
+        format!("cannot run git: {error}")
+    }
+}
+
+/// The first two telling lines of git's standard error, or `None` if it has none.
+pub fn summarize(said: &str) -> Option<String> {
+    let is_telling = |line: &&str| {
+        !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:")
+    };
+    let lines: Vec<&str> = said
+        .lines()
+        .map(str::trim)
+        .filter(is_telling)
+        .take(2)
+        .map(|line| line.trim_start_matches("fatal: "))
+        .collect();
+    (!lines.is_empty()).then(|| prose::masked(&lines.join("; "), 400))
 }
 
 /// `git` on one repository. Naming it stops git from finding another one above it.
@@ -89,6 +128,8 @@ pub fn work_tree_of(directory: &Path) -> Option<&Path> {
         .find(|above| above.join(".git").exists())
 }
 
-pub fn is_installed() -> bool {
-    command(Path::new(".")).arg("--version").status().is_ok()
+/// Why git cannot read a repository at all, or `None` if it can.
+pub fn failure_in(git_dir: &Path) -> Option<String> {
+    let answer = try_output(offline_command(git_dir).args(["cat-file", "--batch"]));
+    answer.err().map(|error| error.to_string())
 }

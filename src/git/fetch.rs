@@ -8,8 +8,10 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::command::cannot_start;
+use super::command::summarize;
 use crate::finding::Failure;
-use crate::support::prose::{self, count};
+use crate::support::prose::count;
 use crate::support::secret;
 
 /// How servers and git say that the repository is there, but the object or reference is not.
@@ -36,6 +38,16 @@ const CONNECTION_LOST: [&str; 6] = [
     "read error",
     "hung up unexpectedly",
     "unexpected disconnect",
+];
+
+/// How git and the systems say that this machine's disk takes no more.
+const CANNOT_WRITE: [&str; 6] = [
+    "no space left on device",
+    "not enough space on the disk",
+    "out of diskspace",
+    "quota exceeded",
+    "file too large",
+    "read-only file system",
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -71,11 +83,13 @@ enum Exit {
 }
 
 impl FetchError {
-    pub fn no_git(error: io::Error) -> Self {
-        Self::Local(
-            Failure::new(format!("cannot run git: {error}"))
-                .help("`--online` needs git on the PATH"),
-        )
+    /// For a git that does not start, or that fails before it contacts the remote.
+    pub fn of_git(message: String) -> Self {
+        local_cause(&message).unwrap_or_else(|| {
+            Self::Local(
+                Failure::new(message).help("fetching needs a git that works on this machine"),
+            )
+        })
     }
 }
 
@@ -112,8 +126,19 @@ fn fetch_command(git_dir: &Path) -> Command {
 }
 
 fn temporary_file_error(error: io::Error) -> FetchError {
-    FetchError::Local(Failure::new(format!(
-        "cannot use a temporary file: {error}"
+    FetchError::Local(Failure::of_temporary_directory(&error))
+}
+
+/// The failure of this machine that git's message shows, if any.
+fn local_cause(said: &str) -> Option<FetchError> {
+    let is_about_this_disk = |line: &&str| {
+        let line = line.to_ascii_lowercase();
+        !line.starts_with("remote:") && CANNOT_WRITE.iter().any(|phrase| line.contains(phrase))
+    };
+    let line = summarize(said.lines().find(is_about_this_disk)?)?;
+    let failure = Failure::new(format!("cannot write what git fetches: {line}"));
+    Some(FetchError::Local(failure.help(
+        "free some disk space, or set VCPKG_LINT_CACHE to a directory on another disk",
     )))
 }
 
@@ -204,7 +229,7 @@ impl Online {
         let mut child = command
             .stderr(Stdio::piped())
             .spawn()
-            .map_err(FetchError::no_git)?;
+            .map_err(|error| FetchError::of_git(cannot_start(&error)))?;
         let messages = read_stderr(&mut child);
         let exit = self.wait(&mut child, &secret::mask(url));
         (self.progress)(None);
@@ -298,6 +323,9 @@ fn end_descendants(parent: u32) {
 }
 
 fn reason(said: &str, url: &str) -> FetchError {
+    if let Some(error) = local_cause(said) {
+        return error;
+    }
     if NO_SUCH_OBJECT.iter().any(|phrase| said.contains(phrase)) {
         return FetchError::NoSuchObject;
     }
@@ -311,21 +339,9 @@ fn reason(said: &str, url: &str) -> FetchError {
         .filter_map(|range| url.get(range));
     let said = secrets.fold(said.to_owned(), |said, secret| said.replace(secret, "***"));
 
-    let is_telling = |line: &&str| {
-        !line.is_empty() && !line.contains("from 'false'") && !line.starts_with("warning:")
-    };
-    let lines: Vec<&str> = said
-        .lines()
-        .map(str::trim)
-        .filter(is_telling)
-        .take(2)
-        .map(|line| line.trim_start_matches("fatal: "))
-        .collect();
-    if lines.is_empty() {
+    let Some(reason) = summarize(&said) else {
         return FetchError::Unreachable("git failed and gave no reason".to_owned());
-    }
-
-    let reason = prose::clip(&lines.join("; "), 400);
+    };
     if CONNECTION_LOST
         .iter()
         .any(|phrase| said.to_ascii_lowercase().contains(phrase))
@@ -333,5 +349,26 @@ fn reason(said: &str, url: &str) -> FetchError {
         FetchError::ConnectionLost(reason)
     } else {
         FetchError::Unreachable(reason)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_not_the_fault_of_the_registry() {
+        let said = "fatal: write error: No space left on device\nfatal: fetch-pack: invalid index-pack output\n";
+        let FetchError::Local(failure) = reason(said, "https://git.example.com") else {
+            unreachable!("a full disk is a failure of this machine");
+        };
+        assert!(
+            failure
+                .message
+                .ends_with("write error: No space left on device")
+        );
+
+        let of_the_server = reason("remote: fatal: No space left on device\n", "");
+        assert!(matches!(of_the_server, FetchError::Unreachable(_)));
     }
 }

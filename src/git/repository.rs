@@ -31,6 +31,7 @@ pub struct Repository {
     batch: Mutex<Option<Batch>>,
     is_shallow: OnceLock<bool>,
     is_partial: OnceLock<bool>,
+    failure: OnceLock<String>,
 }
 
 impl Repository {
@@ -40,6 +41,7 @@ impl Repository {
             batch: Mutex::default(),
             is_shallow: OnceLock::new(),
             is_partial: OnceLock::new(),
+            failure: OnceLock::new(),
         }
     }
 
@@ -61,11 +63,21 @@ impl Repository {
             *batch = Batch::start(&self.git_dir).ok();
         }
 
-        let answer = ask(batch.as_mut()?).ok();
+        let answer = batch.as_mut().and_then(|batch| ask(batch).ok());
         if answer.is_none() {
             *batch = None;
+            self.failure.get_or_init(|| {
+                command::failure_in(&self.git_dir).unwrap_or_else(|| {
+                    format!("git stopped while it read {}", self.git_dir.display())
+                })
+            });
         }
         answer
+    }
+
+    /// Why git has failed to answer, if it has.
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.get().map(String::as_str)
     }
 
     pub fn object(&self, name: &str) -> Lookup<Object> {

@@ -10,8 +10,10 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::batch::{self, Object};
-use super::command::{self, output};
+use super::command::{self, output, try_output};
+use super::index::Index;
 use super::work_tree::WorkTree;
+use crate::finding::Failure;
 use crate::support::paths;
 
 pub struct Scratch {
@@ -22,29 +24,14 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(top: &Path) -> io::Result<Self> {
-        let arguments = ["rev-parse", "--git-path", "objects", "--git-path", "index"];
-        let answer = output(WorkTree { top }.command().args(arguments))
-            .ok_or_else(|| io::Error::other("git cannot read the repository"))?;
-        let mut lines = answer.lines();
-        let objects = paths::join(top, lines.next().unwrap_or_default());
-        let index = paths::join(top, lines.next().unwrap_or_default());
-        let index = index_of_hook(top, &index).unwrap_or(index);
+    pub fn new(top: &Path) -> Result<Self, Failure> {
+        let arguments = ["rev-parse", "--git-path", "objects"];
+        let objects = try_output(WorkTree { top }.command().args(arguments));
+        let objects = paths::join(top, objects.map_err(|error| cannot_read(&error))?);
+        let index = Index::of(top).map_err(|error| cannot_read(&error))?;
 
-        let directory = tempfile::tempdir()?;
-        fs::create_dir_all(directory.path().join("objects/info"))?;
-        fs::write(
-            directory.path().join("objects/info/alternates"),
-            format!("{}\n", objects.to_string_lossy().replace('\\', "/")),
-        )?;
-
-        if let Ok(metadata) = fs::metadata(&index) {
-            let mut copy = File::create(directory.path().join("index"))?;
-            io::copy(&mut File::open(&index)?, &mut copy)?;
-            // git rereads a file that is as new as the index, because it may have changed within the same instant.
-            copy.set_modified(metadata.modified()?)?;
-        }
-
+        let directory = temporary_copy(&objects, &index.file)
+            .map_err(|error| Failure::of_temporary_directory(&error))?;
         let disabled_filters = if command::is_trusted(top) {
             Vec::new()
         } else {
@@ -86,23 +73,27 @@ impl Scratch {
         output(self.command().args(arguments))
     }
 
-    /// The tree of the index. `None` during a merge with conflicts.
-    pub fn write_tree(&self) -> Option<String> {
-        self.output(&["write-tree", "--missing-ok"])
+    fn run(&self, arguments: &[&str]) -> Result<String, Failure> {
+        try_output(self.command().args(arguments)).map_err(|error| cannot_read(&error))
+    }
+
+    /// The tree of the index. It fails during a merge with conflicts.
+    pub fn write_tree(&self) -> Result<String, Failure> {
+        self.run(&["write-tree", "--missing-ok"])
     }
 
     /// Adds the files below a directory to the copy of the index.
-    pub fn add_all(&self, directory: &str) -> Option<()> {
-        self.output(&["add", "--all", "--", directory]).map(drop)
+    pub fn add_all(&self, directory: &str) -> Result<(), Failure> {
+        self.run(&["add", "--all", "--", directory]).map(drop)
     }
 
     /// Brings the tracked files below a directory up to date in the copy of the index.
-    pub fn update_tracked(&self, directory: &str) -> Option<()> {
+    pub fn update_tracked(&self, directory: &str) -> Result<(), Failure> {
         // git fails on a path that matches no tracked file.
-        if self.output(&["ls-files", "--", directory])?.is_empty() {
-            return Some(());
+        if self.run(&["ls-files", "--", directory])?.is_empty() {
+            return Ok(());
         }
-        self.output(&["add", "--update", "--", directory]).map(drop)
+        self.run(&["add", "--update", "--", directory]).map(drop)
     }
 
     /// The files below these paths that git neither tracks nor ignores.
@@ -179,16 +170,30 @@ impl Scratch {
     }
 }
 
-/// During `git commit -a`, a hook is given the index that is about to be committed. It belongs to
-/// this repository if it is beside the usual one.
-fn index_of_hook(top: &Path, usual_index: &Path) -> Option<PathBuf> {
-    let index = paths::join(top, std::env::var_os("GIT_INDEX_FILE")?);
-    let directory_of = |file: &Path| paths::parent(file).canonicalize().ok();
-
-    (directory_of(&index) == directory_of(usual_index)).then_some(index)
+/// The failure for a git command that did not work in a registry's repository.
+fn cannot_read(error: &io::Error) -> Failure {
+    Failure::new(format!(
+        "cannot read the registry's git repository: {error}"
+    ))
 }
 
-/// Such as `filter.lfs`.
+/// A directory with a copy of the index, and an empty object directory that borrows from `objects`.
+fn temporary_copy(objects: &Path, index: &Path) -> io::Result<TempDir> {
+    let directory = tempfile::tempdir()?;
+    fs::create_dir_all(directory.path().join("objects/info"))?;
+    let alternates = directory.path().join("objects/info/alternates");
+    fs::write(alternates, format!("{}\n", paths::with_slashes(objects)))?;
+
+    if let Ok(metadata) = fs::metadata(index) {
+        let mut copy = File::create(directory.path().join("index"))?;
+        io::copy(&mut File::open(index)?, &mut copy)?;
+        // git rereads a file that is as new as the index, because it may have changed within the same instant.
+        copy.set_modified(metadata.modified()?)?;
+    }
+    Ok(directory)
+}
+
+/// The names of the filters in git's configuration, such as `filter.lfs`.
 fn filter_names(top: &Path) -> Vec<String> {
     let keys = output(WorkTree { top }.command().args([
         "config",

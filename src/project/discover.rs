@@ -7,6 +7,7 @@ use super::file_names::{STANDARD_INPUT, is_near_miss, is_project_file};
 use super::load::ProjectLoader;
 use super::settings::SETTINGS;
 use super::target::{Discovery, Target};
+use super::vcpkg_root::is_vcpkg_submodule;
 use super::walk::DirectoryWalker;
 use crate::build::ci_files::CiFile;
 use crate::build::file_kinds::{is_ci_file, is_input_file};
@@ -70,6 +71,49 @@ impl ProjectFinder {
                 discovery.targets.push(target.clone());
             } else {
                 discovery.targets.extend(linking);
+            }
+        }
+        discovery.targets.sort_unstable();
+        discovery.targets.dedup();
+        discovery
+    }
+
+    /// The projects whose verdict can depend on these files or submodules. A file that no project reads is passed over.
+    pub fn find_affected(&self, changed: &[PathBuf]) -> Discovery {
+        let mut named = Vec::new();
+        let mut others = Vec::new();
+        for path in changed {
+            let name = paths::name(path);
+            let is_known = is_project_file(name)
+                || is_near_miss(name)
+                || matches!(name, SETTINGS | CONTROL)
+                || is_input_file(path);
+            if is_known && self.tree.files.kind(path) == Some(EntryKind::File) {
+                named.push(path.clone());
+            } else if is_project_file(name) && self.tree.list(paths::parent(path)).has(name) {
+                // A symlink that leads nowhere is reported too.
+                named.push(path.clone());
+            } else {
+                others.push(path);
+            }
+        }
+
+        let mut discovery = self.find(&named, PortSearch::Repository);
+        if let Some(first) = others.first() {
+            let top = self.loader.builds.top_of(paths::parent(first));
+            let submodules = self.tree.submodules(&top);
+            let is_vcpkg = |path: &Path| {
+                submodules
+                    .get(path)
+                    .is_some_and(|submodule| is_vcpkg_submodule(path, &submodule.url))
+            };
+            for target in self.projects_below(&top).iter() {
+                if others
+                    .iter()
+                    .any(|path| is_vcpkg(path) || self.loader.depends_on(target, path))
+                {
+                    discovery.targets.push(target.clone());
+                }
             }
         }
         discovery.targets.sort_unstable();

@@ -1,6 +1,6 @@
 //! Loads the project in one directory.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ pub struct ProjectLoader {
     /// For each project, the directories that it takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     /// For each project, the files and directories that its verdict depends on.
-    inputs: Memo<PathBuf, Arc<HashSet<PathBuf>>>,
+    inputs: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
 }
 
 /// The files that make a project.
@@ -268,7 +268,8 @@ impl ProjectLoader {
     }
 
     /// Whether a project's builds read a file, or it is in one of the project's overlays or filesystem registries.
-    pub(super) fn depends_on(&self, target: &Target, file: &Path) -> bool {
+    /// A submodule counts for all the files in it.
+    pub fn depends_on(&self, target: &Target, file: &Path) -> bool {
         let inputs = self.inputs.get(&target.directory, || {
             let Ok(LoadedProject {
                 intended: project, ..
@@ -291,10 +292,12 @@ impl ProjectLoader {
                     .collect(),
             )
         });
-        file.ancestors().any(|path| inputs.contains(path))
+        let first_below = inputs.range(file.to_owned()..).next();
+        first_below.is_some_and(|input| input.starts_with(file))
+            || file.ancestors().any(|path| inputs.contains(path))
     }
 
-    pub(super) fn has_project_file(&self, directory: &Path) -> bool {
+    pub fn has_project_file(&self, directory: &Path) -> bool {
         self.tree.has(directory, MANIFEST) || self.tree.has(directory, CONFIGURATION)
     }
 }

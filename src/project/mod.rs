@@ -13,6 +13,7 @@ mod overlay_reader;
 pub mod policy;
 pub mod port;
 pub mod port_directories;
+pub mod root_finder;
 pub mod settings;
 pub mod target;
 pub mod vcpkg_root;

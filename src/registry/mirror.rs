@@ -3,7 +3,6 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::ExitStatus;
 use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -204,9 +203,7 @@ impl Mirror {
     }
 
     fn initialise(&self, directory: &Path) -> Result<(), FetchError> {
-        if !init_bare(directory)?.success() {
-            return Err(self.cannot_write(io::Error::other("`git init` failed")));
-        }
+        init_bare(directory)?;
 
         if let Some(objects) = &self.borrowed {
             fs::write(
@@ -216,11 +213,7 @@ impl Mirror {
             .map_err(|error| self.cannot_write(error))?;
         }
 
-        git::command(directory)
-            .args(["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
-            .status()
-            .map_err(|error| self.cannot_write(error))?;
-        Ok(())
+        run_git(directory, &["symbolic-ref", "HEAD", "refs/fetched/HEAD"])
     }
 }
 
@@ -278,9 +271,13 @@ fn pack_references(directory: &Path, references: &[Reference]) -> io::Result<()>
     Ok(())
 }
 
-fn init_bare(directory: &Path) -> Result<ExitStatus, FetchError> {
-    git::command(directory)
-        .args(["init", "--bare", "--template="])
-        .status()
-        .map_err(FetchError::no_git)
+fn init_bare(directory: &Path) -> Result<(), FetchError> {
+    run_git(directory, &["init", "--bare", "--template="])
+}
+
+fn run_git(directory: &Path, arguments: &[&str]) -> Result<(), FetchError> {
+    match git::try_output(git::command(directory).args(arguments)) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(FetchError::of_git(error.to_string())),
+    }
 }

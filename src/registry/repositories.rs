@@ -93,6 +93,15 @@ impl Repositories {
         std::mem::take(&mut lock(&self.failures))
     }
 
+    /// Why git has failed to read a repository on this machine, if it has.
+    pub fn git_failure(&self) -> Option<String> {
+        let repositories = self.by_directory.values();
+        let failures = repositories
+            .iter()
+            .filter_map(|local| local.repository.failure());
+        failures.min().map(str::to_owned)
+    }
+
     pub(super) fn fail(&self, failure: Failure) {
         lock(&self.failures).push(failure);
     }

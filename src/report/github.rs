@@ -21,7 +21,9 @@ fn escape_property(text: &str) -> String {
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let mut name = view.repository_namer();
-    for finding in &report.findings {
+    // One annotation is enough to show that the check was partial.
+    let gap = report.unreported_gaps().next().map(|gap| &gap.finding);
+    for finding in report.findings.iter().chain(gap) {
         let level = if finding.severity == Severity::Note {
             "notice".to_owned()
         } else {

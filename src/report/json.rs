@@ -9,10 +9,12 @@ use super::view::View;
 use crate::check::{Coverage, PlannedBuild};
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
+use crate::project::vcpkg_root::RootSource;
 use crate::resolve::attempts::SkippedTriplet;
 use crate::resolve::invocation::Basis;
 use crate::source::Unit;
 use crate::support::inert;
+use crate::support::paths;
 
 /// An array that is made while it is written, so that a large report is never in memory twice.
 pub struct Each<I>(Cell<Option<I>>);
@@ -97,6 +99,8 @@ struct Summary<'a> {
     warnings: usize,
     notes: usize,
     unverified: Vec<&'a String>,
+    partial: bool,
+    gaps: Vec<Entry<'a>>,
     fixed: usize,
     left_out: usize,
     failures: Vec<String>,
@@ -117,6 +121,13 @@ struct Project<'a> {
     path: String,
     builds: Vec<Build<'a>>,
     skipped: &'a [SkippedTriplet],
+    vcpkg_root: Option<Root>,
+}
+
+#[derive(Serialize)]
+struct Root {
+    path: String,
+    source: RootSource,
 }
 
 #[derive(Serialize)]
@@ -138,6 +149,10 @@ fn project<'a>(coverage: &'a Coverage, view: &View) -> Project<'a> {
         path: view.file(&coverage.directory),
         builds: coverage.builds.iter().map(build).collect(),
         skipped: &coverage.skipped,
+        vcpkg_root: coverage.root.as_ref().map(|(directory, source)| Root {
+            path: paths::with_slashes(directory),
+            source: *source,
+        }),
     }
 }
 fn location<'a>(place: &'a Place, view: &View) -> Location<'a> {
@@ -182,7 +197,13 @@ pub(super) fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Re
         errors: report.count(Severity::Error),
         warnings: report.count(Severity::Warning),
         notes: report.count(Severity::Note),
-        unverified: report.unverified.iter().collect(),
+        unverified: report.unverified.keys().collect(),
+        partial: report.doubts().next().is_some(),
+        gaps: report
+            .gaps
+            .iter()
+            .map(|gap| entry(&gap.finding, view))
+            .collect(),
         fixed: report.fixed,
         left_out: report.left_out,
         registry: report.registry.as_deref(),

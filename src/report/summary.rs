@@ -1,18 +1,24 @@
 //! The closing lines of a run, for people.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
+use std::path::Path;
 
+use super::View;
 use super::coverage;
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
+use crate::rules::contents::not_verified::Cause;
 use crate::support::inert;
-use crate::support::prose::{count, list};
+use crate::support::paths;
+use crate::support::prose::{count, first_sentence, list, quote, with_full_stop};
 
-pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     if report.fixed > 0 {
         writeln!(out, "Fixed {}.", count(report.fixed, "finding"))?;
     }
     write_verdict(report, out)?;
+    write_roots(report, view, out)?;
     if report.left_out > 0 {
         writeln!(
             out,
@@ -100,25 +106,78 @@ fn write_fixable(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
 }
 
-fn write_unverified(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    if report.unverified.is_empty() {
-        return Ok(());
-    }
+/// Says which vcpkg was used, because a result can differ from one clone to the next.
+fn write_roots(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let show = |path: &Path| {
+        let is_inside = path.starts_with(&view.current_directory);
+        inert::line(&quote(&if is_inside {
+            view.file(path)
+        } else {
+            paths::with_slashes(path)
+        }))
+    };
 
-    let remedy = if report.was_online {
-        "Verifying them requires a valid address and baseline, a checked-out submodule or, for `builtin`, an \
-         up-to-date vcpkg root"
-    } else if !report.unverified.contains("builtin") {
-        "Pass `--online` to fetch remote registries"
-    } else if report.has_vcpkg_root {
-        "The vcpkg root lacks what `builtin` needs: update it, or pass `--online`"
-    } else {
-        "Pass `--vcpkg-root` for `builtin`, or `--online` to fetch registries"
+    let roots: BTreeSet<_> = report
+        .coverage
+        .iter()
+        .filter_map(|project| project.root.as_ref())
+        .collect();
+    if let Some((directory, source)) = roots.first() {
+        let others = match roots.len() - 1 {
+            0 => String::new(),
+            number => format!(", and {}", count(number, "other root")),
+        };
+        writeln!(
+            out,
+            "Used the vcpkg root {} ({}){others}.",
+            show(directory),
+            source.describe()
+        )?;
+    }
+    if let Some(directory) = &report.invalid_root_variable
+        && report.projects > 0
+    {
+        writeln!(
+            out,
+            "`VCPKG_ROOT` is set to {}, which is not a vcpkg root.",
+            show(directory)
+        )?;
+    }
+    Ok(())
+}
+
+fn write_unverified(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut by_cause: BTreeMap<&Cause, Vec<&String>> = BTreeMap::new();
+    for (registry, cause) in &report.unverified {
+        by_cause.entry(cause).or_default().push(registry);
+    }
+    for (cause, registries) in by_cause {
+        let line = format!(
+            "Registry contents not verified: {} ({}). To verify, {}.",
+            list(registries, "and"),
+            cause.reason(),
+            cause.remedy()
+        );
+        writeln!(out, "{}", inert::line(&line))?;
+    }
+    Ok(())
+}
+
+/// Writes the one line of a hook that passes after a partial check.
+pub fn write_if_partial(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut doubts = report.doubts();
+    let Some(first) = doubts.next() else {
+        return Ok(());
+    };
+    let others = match doubts.count() {
+        0 => String::new(),
+        number => format!(" (and {number} more)"),
     };
     writeln!(
         out,
-        "Registry contents not verified: {}. {remedy}.",
-        list(&report.unverified, "and")
+        "Partial check: {}{others}; {}",
+        first.message,
+        with_full_stop(first_sentence(&first.help))
     )
 }
 

@@ -16,7 +16,7 @@ use crate::model::version::Version;
 use crate::project::Project;
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
-use crate::registry::{PortLookup, Registries, RegistrySnapshot};
+use crate::registry::{PortLookup, Registries, RegistrySnapshot, Repositories};
 use crate::support::parallel;
 
 /// Over all the plans of one project, which are kept in memory together.
@@ -108,6 +108,10 @@ impl<'a> PortProvider<'a> {
             .zip(snapshot)
             .is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
     }
+    pub fn repositories(&self) -> Option<&'a Repositories> {
+        Some(&self.resolver.registries?.repositories)
+    }
+
     pub fn reads_registries(&self) -> bool {
         self.resolver.registries.is_some()
     }

@@ -1,11 +1,12 @@
 //! What a rule looks at, and where it puts what it finds.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::build::BuildFinder;
 use crate::files::file_tree::FileTree;
-use crate::finding::{Finding, MOST_FINDINGS};
+use crate::finding::{Finding, MOST_FINDINGS, Severity};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
 use crate::project::local_ports::RepositoryContents;
@@ -18,6 +19,7 @@ use crate::resolve::router::Router;
 use crate::source::Span;
 use crate::support::paths;
 use crate::support::prose::quote;
+use crate::support::prose::with_full_stop;
 
 pub struct Context<'a> {
     pub tree: &'a FileTree,
@@ -28,6 +30,8 @@ pub struct Context<'a> {
     pub builds: &'a BuildFinder,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
+    /// What could not be verified is an error.
+    pub requires_verified: bool,
     /// Lists the ports and triplets in the whole repository. The first call is slow.
     pub search_repository: &'a dyn Fn() -> Arc<RepositoryContents>,
 }
@@ -98,6 +102,51 @@ impl Context<'_> {
         })
     }
 
+    /// The registries whose contents could not be seen, by their index.
+    pub fn unverified_registries(&self) -> BTreeSet<usize> {
+        let mut indices = self.installs.unverified();
+        indices.retain(|&index| {
+            self.provider
+                .snapshot(index)
+                .is_some_and(|snapshot| snapshot.error.is_none())
+        });
+        for (index, _, snapshot) in self.snapshots() {
+            if !snapshot.is_verified() {
+                indices.insert(index);
+            }
+        }
+        if self.provider.root.git_failure.is_some() {
+            indices.extend(
+                self.router
+                    .registries
+                    .iter()
+                    .position(DeclaredRegistry::is_unpinned),
+            );
+        }
+        indices
+    }
+
+    /// Makes a note of a finding about what the vcpkg root lacks, if the build may use another clone.
+    pub fn about_this_root(&self, finding: Finding) -> Finding {
+        if !self.provider.root.may_differ_from_the_builds() {
+            return finding;
+        }
+        let consequence = format!(
+            "if the build uses this clone of vcpkg, {}",
+            finding.consequence
+        );
+        let help = format!(
+            "{} If the build uses another clone, set `VCPKG_ROOT` to that one",
+            with_full_stop(&finding.help)
+        );
+        Finding {
+            consequence,
+            help,
+            ..finding
+        }
+        .unconfirmed(Severity::Note)
+    }
+
     pub fn errors(&self) -> impl Iterator<Item = (DeclaredRegistry<'_>, &RegistryError)> {
         self.snapshots()
             .filter_map(|(_, declared, snapshot)| Some((declared, snapshot.error.as_ref()?)))
@@ -116,6 +165,11 @@ pub struct Findings {
 }
 
 impl Findings {
+    pub fn extend(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            self.push(finding);
+        }
+    }
     pub fn push(&mut self, finding: Finding) {
         let limit = MOST_FINDINGS
             .saturating_sub(self.earlier)

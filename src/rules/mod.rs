@@ -115,6 +115,7 @@ pub mod building {
 }
 pub mod contents {
     pub mod baseline_ahead;
+    pub mod not_verified;
     pub mod stale_vcpkg_root;
     pub mod unknown_baseline;
     pub mod unknown_reference;
@@ -191,6 +192,7 @@ pub const ALL: &[Rule] = &[
     contents::unknown_baseline::RULE,
     contents::baseline_ahead::RULE,
     contents::stale_vcpkg_root::RULE,
+    contents::not_verified::RULE,
     team::policy::RULE,
     team::newer_than_vcpkg::RULE,
     team::unused_allow::RULE,

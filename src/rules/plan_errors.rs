@@ -121,6 +121,18 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
         .map(|port| port.directory.clone())
 }
 
+/// Whether a newer vcpkg root could remove the error.
+fn depends_on_the_root(context: &Context<'_>, error: &PlanError<'_>) -> bool {
+    let is_unpinned = |index: usize| context.router.registries[index].is_unpinned();
+    match &error.kind {
+        PlanErrorKind::Registry(PortLookup::NotInRoot { .. }) => true,
+        PlanErrorKind::Registry(_) | PlanErrorKind::MissingFeature { .. } => {
+            error.route.registry().is_some_and(is_unpinned)
+        }
+        _ => false,
+    }
+}
+
 /// The findings that `describe` gives for the errors whose condition is wanted.
 pub fn findings<'c>(
     context: &'c Context<'c>,
@@ -142,7 +154,13 @@ pub fn findings<'c>(
             error,
             may_search: findings.len() < MOST_SEARCHES,
         };
-        findings.extend(describe(&failed).map(|finding| (finding, condition)));
+        let Some(mut finding) = describe(&failed) else {
+            continue;
+        };
+        if depends_on_the_root(context, error) {
+            finding = context.about_this_root(finding);
+        }
+        findings.push((finding, condition));
     }
     findings
 }

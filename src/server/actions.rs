@@ -17,6 +17,7 @@ use crate::project::file_names::is_project_file;
 use crate::project::settings::INLINE_KEY;
 use crate::project::target::Target;
 use crate::project::{DeclaredRegistry, Project};
+use crate::rules::contents::not_verified::Gap;
 use crate::rules::team::unused_allow;
 use crate::source::{Edit, Source, Span};
 use crate::support::paths;
@@ -27,6 +28,10 @@ pub const FIX_ALL: &str = "source.fixAll.vcpkg-lint";
 pub const REWRITE: &str = "refactor.rewrite";
 /// For an editor that takes only commands. Its argument is the edit.
 pub const APPLY_EDIT: &str = "vcpkg-lint.applyEdit";
+/// The server's command that fetches the registries of the open projects.
+pub const FETCH: &str = "vcpkg-lint.fetchRegistries";
+/// The editor's own command that asks for the vcpkg root.
+const CHOOSE_ROOT: &str = "vcpkg-lint.chooseRoot";
 const MOST_FINDINGS: usize = 50;
 
 #[derive(Deserialize)]
@@ -85,6 +90,9 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
             }
         }
     }
+    if context.wants(QUICK_FIX) {
+        actions.extend(cures_of_gaps(editor, analysis, source, selected));
+    }
     if context.wants(FIX_ALL) {
         actions.extend(fix_all(editor, &checker, analysis, source));
     }
@@ -123,6 +131,31 @@ fn quick_fix(editor: &Editor, finding: &Finding) -> Option<Value> {
     action["diagnostics"] = json!([diagnostic(editor, finding)]);
     action["isPreferred"] = is_safe.into();
     Some(action)
+}
+
+/// The commands that would verify a registry at the selection.
+fn cures_of_gaps(
+    editor: &Editor,
+    analysis: &Analysis,
+    source: &Source,
+    selected: Span,
+) -> Vec<Value> {
+    let mut causes = Vec::new();
+    for Gap { finding, cause } in &analysis.gaps {
+        if finding.place.file() == source.path && touches(finding.place.span, selected) {
+            causes.extend(cause);
+        }
+    }
+
+    let action = |title: &str, command: &str| json!({ "title": title, "kind": QUICK_FIX, "command": { "title": title, "command": command } });
+    let mut actions = Vec::new();
+    if causes.iter().any(|cause| cause.is_cured_by_fetching()) {
+        actions.push(action("Fetch the registries with git", FETCH));
+    }
+    if editor.capabilities.chooses_root && causes.iter().any(|cause| cause.is_cured_by_a_root()) {
+        actions.push(action("Choose the vcpkg root", CHOOSE_ROOT));
+    }
+    actions
 }
 
 fn add_exception(editor: &Editor, project: &Project, finding: &Finding) -> Option<Value> {
@@ -174,6 +207,10 @@ fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
 }
 
 fn as_command(editor: &Editor, action: Value) -> Value {
+    if action["command"].is_object() {
+        return action["command"].clone();
+    }
+
     let arguments = json!([action["edit"]]);
 
     // A script that declares nothing may read the action's own fields, so it keeps them.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::editor::{Editor, is_in_versions};
+use super::editor::Editor;
 use crate::check::{Checker, Report};
 use crate::files::EntryKind;
 use crate::files::file_tree::FileTree;
@@ -15,6 +15,8 @@ use crate::project::discover::PortSearch;
 use crate::project::settings::SETTINGS;
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
+use crate::rules::contents::not_verified;
+use crate::rules::contents::not_verified::{Cause, Gap};
 use crate::source::{Source, Span};
 use crate::support::{inert, paths};
 
@@ -27,18 +29,15 @@ const DEEPEST_PORT_FILE: usize = 4;
 pub struct Analysis {
     pub findings: Vec<Finding>,
     failures: Vec<Failure>,
+    /// The registries that could not be verified.
+    pub gaps: Vec<Gap>,
 }
 
 impl Analysis {
     /// Of the projects that the open files belong to.
     pub fn of(editor: &Editor, checker: &Checker) -> Self {
         let reads_registries = checker.registries.is_some();
-        // A settings file stands for a whole tree, which is too much to walk at every keystroke.
-        let (settings, files): (Vec<PathBuf>, Vec<PathBuf>) = editor
-            .paths()
-            .filter(|path| !is_in_versions(path))
-            .cloned()
-            .partition(|path| paths::name(path) == SETTINGS);
+        let files = editor.project_files();
         // Searching the whole repository is too slow for every keystroke.
         let search = if reads_registries {
             PortSearch::Repository
@@ -46,13 +45,26 @@ impl Analysis {
             PortSearch::Ancestors
         };
         let mut report = checker.check(checker.finder.find(&files, search));
-        let faults = settings
-            .iter()
+        let faults = editor
+            .paths()
+            .filter(|path| paths::name(path) == SETTINGS)
             .filter_map(|path| checker.loader.settings.at(paths::parent(path)).err());
         report.failures.extend(faults);
+        // Without registries every one of them is a gap, which says nothing.
+        if !reads_registries {
+            report
+                .findings
+                .retain(|finding| finding.rule != not_verified::RULE.id);
+            report.gaps.clear();
+        }
+        let mut shown: Vec<Finding> = report.unreported_gaps().map(finding_of_gap).collect();
+        // Each project gets one.
+        shown.dedup_by_key(|finding| paths::parent(finding.place.file()).to_owned());
+        report.findings.extend(shown);
         Self {
-            findings: report.findings,
+            findings: Report::of_findings(report.findings).findings,
             failures: report.failures,
+            gaps: report.gaps,
         }
     }
 
@@ -130,6 +142,22 @@ impl Analysis {
         }
 
         by_file
+    }
+}
+
+/// The user of an editor may have no `vcpkg-lint` to run, so the help names the quick fixes.
+fn finding_of_gap(gap: &Gap) -> Finding {
+    let help = match gap.cause {
+        Some(Cause::NoRoot | Cause::OldRoot) => {
+            "use the quick fix that fetches the registries, or choose a vcpkg root in the settings"
+        }
+        Some(Cause::NoRootOrBaseline) => "choose a vcpkg root in the settings, or set `VCPKG_ROOT`",
+        Some(Cause::NotFetched) => "use the quick fix that fetches the registries",
+        _ => &gap.finding.help,
+    };
+    Finding {
+        help: help.to_owned(),
+        ..gap.finding.clone()
     }
 }
 

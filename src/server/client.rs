@@ -11,6 +11,8 @@ pub struct Capabilities {
     /// It says nothing about text documents at all, as a script would.
     pub is_silent: bool,
     pub refreshes_hints: bool,
+    /// It has the command `CHOOSE_ROOT`, as our VS Code extension does.
+    pub chooses_root: bool,
 }
 
 impl Capabilities {
@@ -23,6 +25,7 @@ impl Capabilities {
             has_action_literals: documents["codeAction"]["codeActionLiteralSupport"].is_object(),
             is_silent: documents.is_null(),
             refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+            chooses_root: capabilities["experimental"]["vcpkgLintChooseRoot"] == true,
         }
     }
 }

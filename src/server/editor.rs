@@ -73,7 +73,7 @@ struct Open {
 
 #[derive(Clone)]
 pub struct Editor {
-    options: Options,
+    pub options: Options,
     open: BTreeMap<PathBuf, Open>,
     pub capabilities: Capabilities,
     pub cache: Arc<RegistryCache>,
@@ -185,6 +185,12 @@ impl Editor {
         self.open.keys()
     }
 
+    /// The open files that stand for projects. A settings file stands for a whole tree, which is too much to check.
+    pub fn project_files(&self) -> Vec<PathBuf> {
+        let is_wanted = |path: &&PathBuf| !is_in_versions(path) && paths::name(path) != SETTINGS;
+        self.paths().filter(is_wanted).cloned().collect()
+    }
+
     pub fn source(&self, identifier: &Identifier) -> Option<&Arc<Source>> {
         self.source_at(&path_of(&identifier.uri)?)
     }
@@ -236,7 +242,7 @@ impl Editor {
         Checker::new(Arc::new(self.buffers()), self.options.clone(), None)
     }
 
-    /// It reads the registries on this machine: the server never fetches.
+    /// It reads the registries on this machine: a check never fetches.
     pub fn checker_of(&self, files: Arc<dyn Files>) -> Checker {
         Checker::new(files, self.options.clone(), None).sharing(&self.cache.registries)
     }

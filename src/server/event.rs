@@ -10,6 +10,8 @@ use super::watch::Watch;
 pub enum Event {
     Message(Message),
     Analysed(Analysed),
+    /// The fetch that the user has asked for is over. The error says what went wrong.
+    Fetched(Result<(), String>),
     EndOfInput,
 }
 

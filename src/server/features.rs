@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::actions::{APPLY_EDIT, FIX_ALL, QUICK_FIX, REWRITE};
+use super::actions::{APPLY_EDIT, FETCH, FIX_ALL, QUICK_FIX, REWRITE};
 use crate::build::file_kinds;
 
 /// The result of `initialize`.
@@ -15,7 +15,7 @@ pub fn supported() -> Value {
             "definitionProvider": true,
             "completionProvider": { "triggerCharacters": ["\"", "/"] },
             "codeActionProvider": { "codeActionKinds": [QUICK_FIX, FIX_ALL, REWRITE] },
-            "executeCommandProvider": { "commands": [APPLY_EDIT] },
+            "executeCommandProvider": { "commands": [APPLY_EDIT, FETCH] },
             "inlayHintProvider": true,
         },
         "serverInfo": { "name": "vcpkg-lint", "version": env!("CARGO_PKG_VERSION") },

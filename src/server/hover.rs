@@ -77,8 +77,7 @@ fn about_source(provider: &PortProvider<'_>, name: &str) -> Option<Vec<String>> 
         .problem
         .map(|problem| format!("vcpkg will fail: {}.", quote(&problem.replace('`', "'"))));
     let doubt = port.is_unverified.then(|| {
-        "Its version is not known here. `vcpkg-lint check --online` fetches the registry."
-            .to_owned()
+        "Its version is not known here. The quick fix on its registry fetches that.".to_owned()
     });
     Some(
         [origin]

@@ -10,6 +10,7 @@ mod cursor;
 mod editor;
 mod event;
 mod features;
+mod fetch;
 mod hints;
 mod hover;
 mod navigation;
@@ -33,7 +34,7 @@ use crate::check::Options;
 pub fn run(options: Options) -> bool {
     let (sender, events) = mpsc::channel();
     transport::listen(sender.clone());
-    let mut session = Session::new(options, worker::start(sender));
+    let mut session = Session::new(options, sender);
 
     let mut last_poll = Instant::now();
     loop {
@@ -57,6 +58,7 @@ pub fn run(options: Options) -> bool {
             Event::Message(Message::Request(request)) => session.answer(request),
             Event::Message(Message::Response(_)) => {}
             Event::Analysed(analysed) => session.publish(analysed),
+            Event::Fetched(result) => session.finish_fetch(result),
             Event::EndOfInput => break,
         }
     }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
-use lsp_server::{ErrorCode, Request, RequestId, Response};
-use serde_json::Value;
+use lsp_server::{ErrorCode, Notification, Request, RequestId, Response};
+use serde_json::{Value, json};
 
 use super::transport::send;
+use crate::support::inert;
 use crate::support::memo::Memo;
 
 pub fn reply(id: RequestId, result: serde_json::Result<Value>) {
@@ -23,6 +24,20 @@ pub fn reply(id: RequestId, result: serde_json::Result<Value>) {
 
 pub fn refuse(id: RequestId, code: ErrorCode, message: impl Into<String>) {
     send(Response::new_err(id, code as i32, message.into()));
+}
+
+/// The kinds of message, with the protocol's numbers.
+#[derive(Clone, Copy)]
+pub enum MessageKind {
+    Warning = 2,
+    Info = 3,
+}
+
+/// Has the editor show a message outside any file.
+pub fn show_message(kind: MessageKind, message: &str) {
+    let params =
+        json!({ "type": kind as u8, "message": format!("vcpkg-lint: {}", inert::line(message)) });
+    send(Notification::new("window/showMessage".to_owned(), params));
 }
 
 /// Counts the changes of each file's text, so that the answer to a request about an earlier text is

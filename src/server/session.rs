@@ -13,13 +13,19 @@ use super::analysis::Analysis;
 use super::client::Capabilities;
 use super::editor::Editor;
 use super::event::Analysed;
+use super::event::Event;
+use super::fetch;
 use super::published::Published;
-use super::replies::{EditCounts, refuse, reply, reply_later};
+use super::replies::{EditCounts, MessageKind, refuse, reply, reply_later, show_message};
 use super::transport::send;
 use super::watch::Watch;
+use super::worker;
 use super::worker::Job;
 use super::{actions, completion, features, hints, hover, navigation};
 use crate::check::Options;
+use crate::project::vcpkg_root::is_vcpkg_root;
+use crate::support::paths;
+use crate::support::prose::quote;
 
 /// How often the disk is looked at.
 pub const POLL: Duration = Duration::from_secs(2);
@@ -45,10 +51,12 @@ pub struct Session {
     watch: Arc<Watch>,
     published: Published,
     worker: Sender<Job>,
+    events: Sender<Event>,
+    is_fetching: bool,
 }
 
 impl Session {
-    pub fn new(options: Options, worker: Sender<Job>) -> Self {
+    pub fn new(options: Options, events: Sender<Event>) -> Self {
         Self {
             phase: Phase::Starting,
             editor: Editor::new(options),
@@ -59,7 +67,9 @@ impl Session {
             analysis: Arc::default(),
             watch: Arc::default(),
             published: Published::default(),
-            worker,
+            worker: worker::start(events.clone()),
+            events,
+            is_fetching: false,
         }
     }
 
@@ -75,6 +85,7 @@ impl Session {
                 self.phase = Phase::Running;
                 self.editor.capabilities = Capabilities::read(&request.params["capabilities"]);
                 reply(request.id, Ok(features::supported()));
+                self.configure(&request.params["initializationOptions"]);
             }
             (Phase::Starting, _) => {
                 refuse(
@@ -118,6 +129,10 @@ impl Session {
             "workspace/executeCommand" if request.params["command"] == actions::APPLY_EDIT => {
                 let edit = &request.params["arguments"][0];
                 self.ask("workspace/applyEdit", json!({ "edit": edit }));
+                reply(request.id, Ok(Value::Null));
+            }
+            "workspace/executeCommand" if request.params["command"] == actions::FETCH => {
+                self.start_fetch();
                 reply(request.id, Ok(Value::Null));
             }
             _ => refuse(request.id, ErrorCode::MethodNotFound, "unknown method"),
@@ -166,10 +181,52 @@ impl Session {
                     self.refresh(path);
                 }
             }
+            "workspace/didChangeConfiguration" if params["settings"]["vcpkg-lint"].is_object() => {
+                self.configure(&params["settings"]["vcpkg-lint"]);
+                self.reread_disk();
+            }
             // Any file may be part of an overlay or a registry, or be the policy.
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.reread_disk(),
             _ => {}
         }
+    }
+
+    /// Takes the editor's settings.
+    fn configure(&mut self, settings: &Value) {
+        let options = &mut self.editor.options;
+        let written = settings["vcpkgRoot"]
+            .as_str()
+            .filter(|root| !root.is_empty());
+        options.root.flag = written.map(|root| paths::join(&options.current_directory, root));
+        if let Some(root) = &options.root.flag
+            && !is_vcpkg_root(root)
+        {
+            let root = quote(&root.to_string_lossy());
+            show_message(
+                MessageKind::Warning,
+                &format!("the setting `vcpkgRoot` is {root}, which is not a vcpkg root"),
+            );
+        }
+    }
+
+    fn start_fetch(&mut self) {
+        if !std::mem::replace(&mut self.is_fetching, true) {
+            show_message(
+                MessageKind::Info,
+                "fetching the registries; the first time, this can take minutes",
+            );
+            fetch::start(self.editor.clone(), self.events.clone());
+        }
+    }
+
+    pub fn finish_fetch(&mut self, result: Result<(), String>) {
+        self.is_fetching = false;
+        match result {
+            Ok(()) => show_message(MessageKind::Info, "the registries are fetched"),
+            Err(reason) => show_message(MessageKind::Warning, &reason),
+        }
+        self.editor.cache = Arc::default();
+        self.reread_disk();
     }
 
     pub fn poll(&mut self) {

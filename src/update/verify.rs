@@ -1,6 +1,6 @@
 //! Checks a project at other baselines, and finds what fails there that did not fail before.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::check::Purpose;
 use crate::check::{Checker, Options, ProjectReport};
@@ -10,6 +10,7 @@ use crate::project::settings::NamedTriplet;
 use crate::project::target::Target;
 use crate::project::{Pins, Project};
 use crate::rules::InUpdate;
+use crate::rules::contents::not_verified::Cause;
 use crate::rules::{self, Rule};
 use crate::support::prose::list;
 
@@ -173,17 +174,20 @@ impl Verifier {
         ))
     }
 
-    fn cannot_verify(&self, registries: &[String]) -> Failure {
-        let help = if self.checker.is_online() {
-            "`vcpkg-lint --online` says what is missing"
-        } else {
-            "run without `--offline`"
-        };
+    fn cannot_verify(&self, registries: &BTreeMap<String, Cause>) -> Failure {
         let message = format!(
             "cannot verify the new baselines: the contents of {} are not available",
-            list(registries, "and")
+            list(registries.keys(), "and")
         );
-        Failure::new(message).help(help)
+        match registries.values().min() {
+            Some(cause @ Cause::Git(reason)) => {
+                Failure::new(format!("{message}: {reason}")).help(cause.remedy())
+            }
+            _ if self.checker.is_online() => {
+                Failure::new(message).help("`vcpkg-lint --online` says what is missing")
+            }
+            _ => Failure::new(message).help("run without `--offline`"),
+        }
     }
 
     /// The ports of one registry that a check at these pins has read.

@@ -144,6 +144,7 @@ impl SettingsReader<'_> {
                 Key::OverlayPorts => settings.overlay_ports = self.paths(value)?,
                 Key::Triplets => settings.triplets = self.triplets(value)?,
                 Key::ReadBuilds => settings.ignores_builds = !self.boolean(value)?,
+                Key::RequireVerified => settings.requires_verified = self.boolean(value)?,
                 Key::Schema => {
                     settings.schema =
                         Some((self.local_file(value)?, self.document.place(value.span)))

@@ -20,6 +20,7 @@ pub enum Key {
     Schema,
     MinVcpkg,
     ReadBuilds,
+    RequireVerified,
 }
 
 pub const KEYS: &[(&str, Key)] = &[
@@ -32,6 +33,7 @@ pub const KEYS: &[(&str, Key)] = &[
     ("schema", Key::Schema),
     ("min-vcpkg", Key::MinVcpkg),
     ("read-builds", Key::ReadBuilds),
+    ("require-verified", Key::RequireVerified),
 ];
 
 pub const INLINE_KEYS: &[(&str, Key)] = &[("levels", Key::Levels), ("allow", Key::Allow)];
@@ -84,6 +86,7 @@ pub struct Settings {
     pub schema: Option<(PathBuf, Place)>,
     pub min_vcpkg: Option<String>,
     pub ignores_builds: bool,
+    pub requires_verified: bool,
 }
 
 impl Settings {

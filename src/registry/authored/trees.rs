@@ -56,10 +56,10 @@ impl Trees {
         locator: Locator,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
-        let scratch = Scratch::new(top).map_err(|error| cannot_read(&error.to_string()))?;
+        let scratch = Scratch::new(top)?;
         let copy = repositories
             .at(top)
-            .ok_or_else(|| cannot_read("it has no `.git`"))?;
+            .ok_or_else(|| Failure::new("the registry's repository has no `.git`"))?;
         let prefix = if top == registry {
             String::new()
         } else {
@@ -74,10 +74,9 @@ impl Trees {
             scratch.untracked(&parts)
         };
 
-        let index = scratch.write_tree();
+        let index = scratch.write_tree().ok();
         let staged = index.as_ref().map(|index| scratch.directories(index));
-        let work_tree = tree_of_work_tree(&scratch, &parts, locator)
-            .ok_or_else(|| cannot_read("its files are ignored, unreadable or in conflict"))?;
+        let work_tree = tree_of_work_tree(&scratch, &parts, locator)?;
         let all = match &staged {
             Some(staged) if index.as_ref() == Some(&work_tree) => staged.clone(),
             _ => scratch.directories(&work_tree),
@@ -252,7 +251,11 @@ impl Trees {
 }
 
 /// A git registry publishes only the files of a port that git tracks, so that a stray `portfile.cmake.orig` stays out.
-fn tree_of_work_tree(scratch: &Scratch, parts: &[&str], locator: Locator) -> Option<String> {
+fn tree_of_work_tree(
+    scratch: &Scratch,
+    parts: &[&str],
+    locator: Locator,
+) -> Result<String, Failure> {
     for part in parts {
         if locator == Locator::GitTree && part.ends_with("ports") {
             scratch.update_tracked(part)?;
@@ -298,11 +301,4 @@ fn existing_parts(registry: &Path, prefix: &str, locator: Locator) -> Vec<String
         .filter(|part| registry.join(part).exists())
         .map(|part| format!("{prefix}{part}"))
         .collect()
-}
-
-fn cannot_read(reason: &str) -> Failure {
-    Failure::new(format!(
-        "cannot read the registry's git repository: {reason}"
-    ))
-    .help("check that git is on the PATH, and that `git status` works there")
 }

@@ -112,9 +112,18 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
             CONSEQUENCE,
             help,
         );
-        out.push(finding.subject(&baseline.value).related(
+        let finding = finding.subject(&baseline.value).related(
             reference.map(|reference| declared.place(reference)),
             "the available versions are read here",
-        ));
+        );
+        if declared.registry.kind == Some(RegistryKind::Builtin) {
+            // Whatever this clone then lacks has a finding of its own, or leaves the registry unverified.
+            out.push(Finding {
+                is_unconfirmed: false,
+                ..context.about_this_root(finding)
+            });
+        } else {
+            out.push(finding);
+        }
     }
 }

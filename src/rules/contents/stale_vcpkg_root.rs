@@ -12,7 +12,8 @@ pub const RULE: Rule = Rule {
     requires: Requires::Registries,
     summary: "A vcpkg root that lacks what the project needs.",
     finds: "A root that is too old for the builtin baseline, is a shallow clone, or is not a git clone. Also a port \
-        or version that an old root may not have yet. The help gives the command that fixes it.",
+        or version that an old root may not have yet. The help gives the command that fixes it. It is a note \
+        if the root was only found on the machine, because the build may use another one.",
     vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
         project may be right.",
     bad: &[(
@@ -69,7 +70,16 @@ fn check_baselines(context: &Context<'_>, out: &mut Findings) {
             FAILS_ON_THIS_MACHINE,
             help,
         );
-        out.push(finding.subject(&baseline.value));
+        let mut finding = finding.subject(&baseline.value);
+        if context.provider.root.is_stand_in {
+            // The registry is unverified too, which `not-verified` reports, or else the public catalog has stood in.
+            finding = Finding {
+                is_unconfirmed: false,
+                ..context.about_this_root(finding)
+            }
+            .severity(Severity::Note);
+        }
+        out.push(finding);
     }
 }
 

@@ -63,6 +63,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 );
                 Finding::new(place, message, consequence, help).severity(Severity::Note)
             }
+            None if names::is_identifier(&name) => {
+                context.about_this_root(Finding::new(place, message, INSTALLS_NOTHING, help))
+            }
             None => Finding::new(place, message, INSTALLS_NOTHING, help),
         };
         out.push(finding.subject(&name));

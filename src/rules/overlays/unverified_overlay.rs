@@ -27,6 +27,14 @@ const IF_NOT_GENERATED: &str =
 const IF_NOT_READABLE: &str = "to check everything, set `\"read-builds\": false` in vcpkg-lint.json and list the overlays there";
 
 fn check(context: &Context<'_>, out: &mut Findings) {
+    // `not-verified` reports the same as errors.
+    if !context.requires_verified {
+        out.extend(findings(context));
+    }
+}
+
+pub fn findings(context: &Context<'_>) -> Vec<Finding> {
+    let mut out = Vec::new();
     for overlay in &context.project.overlays {
         let Some(place) = &overlay.place else {
             continue;
@@ -74,4 +82,5 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let finding = Finding::new(place.clone(), message, consequence, help);
         out.push(finding.subject(&overlay.written));
     }
+    out
 }

@@ -1,6 +1,7 @@
 //! The language server, through its protocol.
 
 mod client;
+mod machines;
 mod registries;
 
 use serde_json::{Value, json};

@@ -214,9 +214,16 @@ impl Sandbox {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         let is_foreign = |name: &str| {
-            ["GIT_", "VCPKG_", "X_VCPKG_", "CLICOLOR", "NO_COLOR"]
-                .iter()
-                .any(|prefix| name.starts_with(prefix))
+            [
+                "GIT_",
+                "VCPKG_",
+                "X_VCPKG_",
+                "CLICOLOR",
+                "NO_COLOR",
+                "PRE_COMMIT",
+            ]
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
         };
         for (name, _) in std::env::vars_os().filter(|(name, _)| is_foreign(&name.to_string_lossy()))
         {
@@ -231,6 +238,16 @@ impl Sandbox {
             .env("GIT_ALLOW_PROTOCOL", "file")
             .env("XDG_CACHE_HOME", self.home.join("cache"))
             .env("LOCALAPPDATA", self.home.join("cache"));
+        // The program would otherwise find the vcpkg of the machine that runs the tests.
+        let search_path = std::env::var_os("PATH").unwrap_or_default();
+        let has_no_vcpkg = |directory: &PathBuf| {
+            !directory.join("vcpkg").is_file() && !directory.join("vcpkg.exe").is_file()
+        };
+        let search_path =
+            std::env::join_paths(std::env::split_paths(&search_path).filter(has_no_vcpkg));
+        command
+            .env("HOME", &self.home)
+            .env("PATH", search_path.unwrap());
         command
     }
 

@@ -1,0 +1,332 @@
+//! Finds the vcpkg root of a project. Each source gives leads, and the first lead that is a root with ports counts.
+//! The `vcpkg` program is never run.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::definition::Project;
+use super::vcpkg_root::{RootSource, VcpkgRoot, VcpkgSubmodule, is_vcpkg_submodule};
+use crate::build::Shell;
+use crate::build::root_hints::{self, PresetPaths};
+use crate::files::file_tree::FileTree;
+use crate::files::{Disk, EntryKind};
+use crate::git;
+use crate::model::ROOT_MARKER;
+use crate::support::memo::Memo;
+use crate::support::paths;
+
+/// Where people keep a clone of vcpkg that is not a submodule.
+const USUAL_HOMES: [&str; 10] = [
+    "external",
+    "extern",
+    "third_party",
+    "third-party",
+    "thirdparty",
+    "3rdparty",
+    "deps",
+    "vendor",
+    "tools",
+    "lib",
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct RootOptions {
+    /// The value of `--vcpkg-root`, or of the editor's setting.
+    pub flag: Option<PathBuf>,
+    pub shell: Shell,
+    /// Read the builtin registry as if the root had been updated to this commit.
+    pub assumed_commit: Option<String>,
+}
+
+/// A directory that may be a vcpkg root.
+#[derive(Clone)]
+struct Lead {
+    directory: PathBuf,
+    source: RootSource,
+}
+
+fn leads(source: RootSource, directories: impl IntoIterator<Item = PathBuf>) -> Vec<Lead> {
+    directories
+        .into_iter()
+        .map(|directory| Lead { directory, source })
+        .collect()
+}
+
+pub struct RootFinder {
+    /// The files of the project.
+    tree: Arc<FileTree>,
+    /// The files of this machine. A root, and what leads to it, is no part of a revision.
+    machine: Arc<FileTree>,
+    options: RootOptions,
+    in_repository: Memo<PathBuf, Option<PathBuf>>,
+    from_cmake: Memo<PathBuf, Vec<Lead>>,
+    machine_wide: OnceLock<Vec<Lead>>,
+    submodules: Memo<PathBuf, Result<Option<VcpkgSubmodule>, String>>,
+}
+
+impl RootFinder {
+    pub fn new(tree: Arc<FileTree>, options: RootOptions) -> Self {
+        let machine = if tree.files.is_work_tree() {
+            Arc::clone(&tree)
+        } else {
+            Arc::new(FileTree::new(
+                Arc::new(Disk),
+                tree.current_directory.clone(),
+            ))
+        };
+        Self {
+            tree,
+            machine,
+            options,
+            in_repository: Memo::default(),
+            from_cmake: Memo::default(),
+            machine_wide: OnceLock::new(),
+            submodules: Memo::default(),
+        }
+    }
+
+    pub fn root_of(&self, project: &Project) -> VcpkgRoot {
+        let directory = &project.directory;
+        let own = || {
+            if project.is_vcpkg_root {
+                Some(directory.clone())
+            } else {
+                self.root_in_repository(directory)
+            }
+        };
+        let mut sources: Vec<&Path> = vec![directory];
+        sources.extend(
+            project
+                .build_sets
+                .iter()
+                .filter_map(|set| set.cmake_directory.as_deref()),
+        );
+
+        let mut root = self.search(&own, &sources);
+        if project.is_vcpkg_root {
+            return root;
+        }
+        match self.vcpkg_submodule(directory) {
+            Ok(Some(submodule)) => {
+                root.is_submodule_checkout = root.directory.as_ref() == Some(&submodule.directory)
+                    && self.tree.files.is_work_tree();
+                root.submodule = Some(submodule);
+            }
+            Ok(None) => {}
+            Err(failure) if root.source != Some(RootSource::Repository) => {
+                root.git_failure = Some(failure)
+            }
+            Err(_) => {}
+        }
+        root
+    }
+
+    /// The root for `check-registry`. A registry that is a clone of vcpkg is its own root.
+    pub fn root_of_registry(&self, directory: &Path) -> VcpkgRoot {
+        self.search(&|| Some(directory.to_owned()), &[])
+    }
+
+    /// The value of `VCPKG_ROOT`, if it is set and is not a vcpkg root.
+    pub fn invalid_variable(&self) -> Option<PathBuf> {
+        self.variable("VCPKG_ROOT")
+            .filter(|directory| !self.is_root(directory))
+    }
+
+    /// `own` gives the root in the repository, and `cmake_sources` are the directories that may have presets.
+    fn search(&self, own: &dyn Fn() -> Option<PathBuf>, cmake_sources: &[&Path]) -> VcpkgRoot {
+        let steps: [&dyn Fn() -> Vec<Lead>; 5] = [
+            &|| leads(RootSource::Flag, self.options.flag.clone()),
+            &|| leads(RootSource::Repository, own()),
+            &|| leads(RootSource::Variable, self.variable("VCPKG_ROOT")),
+            &|| self.cmake_leads(cmake_sources),
+            &|| {
+                self.machine_wide
+                    .get_or_init(|| self.machine_wide_leads())
+                    .clone()
+            },
+        ];
+        let found = |lead: Lead, is_stand_in: bool| VcpkgRoot {
+            directory: Some(lead.directory),
+            source: Some(lead.source),
+            is_stand_in: is_stand_in || lead.source.is_machine_wide(),
+            ..VcpkgRoot::default()
+        };
+
+        // Visual Studio's own vcpkg has no ports to read, and neither has a sparse copy.
+        let mut without_ports = None;
+        let mut root = None;
+        for lead in steps.iter().flat_map(|step| step()) {
+            if !self.is_root(&lead.directory) {
+                continue;
+            }
+            if lead.source == RootSource::Flag || self.machine.has(&lead.directory, "ports") {
+                root = Some(found(lead, without_ports.is_some()));
+                break;
+            }
+            without_ports.get_or_insert(lead);
+        }
+
+        let root = root.or_else(|| Some(found(without_ports?, false)));
+        VcpkgRoot {
+            assumed_commit: self.options.assumed_commit.clone(),
+            ..root.unwrap_or_default()
+        }
+    }
+
+    fn is_root(&self, directory: &Path) -> bool {
+        self.machine.has(directory, ROOT_MARKER)
+    }
+
+    fn variable(&self, name: &str) -> Option<PathBuf> {
+        Some(paths::join(
+            &self.machine.current_directory,
+            self.options.shell.get(name)?,
+        ))
+    }
+
+    fn cmake_leads(&self, source_directories: &[&Path]) -> Vec<Lead> {
+        let read = |directory: &Path| {
+            let presets = PresetPaths::read(&self.machine, directory, self.options.shell);
+            let mut build_directories = presets.build_directories;
+            build_directories.extend(root_hints::usual_build_directories(
+                &self.machine,
+                directory,
+            ));
+            let configured = build_directories
+                .iter()
+                .filter_map(|build| root_hints::configured_root(&self.machine, build));
+            [
+                leads(RootSource::Preset, presets.roots),
+                leads(RootSource::CmakeCache, configured),
+            ]
+            .concat()
+        };
+
+        let mut found = Vec::new();
+        for &directory in source_directories {
+            found.extend(self.from_cmake.get(directory, || read(directory)));
+        }
+        found.sort_by_key(|lead| lead.source);
+        found
+    }
+
+    /// The roots that do not depend on the project.
+    fn machine_wide_leads(&self) -> Vec<Lead> {
+        let mut found = [
+            leads(RootSource::Integration, self.integrated_root()),
+            leads(RootSource::Path, self.roots_on_the_path()),
+            leads(RootSource::Runner, self.variable("VCPKG_INSTALLATION_ROOT")),
+        ]
+        .concat();
+        found.retain(|lead| self.is_root(&lead.directory));
+        found
+    }
+
+    /// The root that `vcpkg integrate install` has recorded.
+    fn integrated_root(&self) -> Option<PathBuf> {
+        let directory = if cfg!(windows) {
+            self.variable("LOCALAPPDATA")?.join("vcpkg")
+        } else {
+            self.variable("HOME")?.join(".vcpkg")
+        };
+        let record = self
+            .machine
+            .source(&directory.join("vcpkg.path.txt"))
+            .ok()?;
+        Some(paths::join(&directory, record.text.trim()))
+    }
+
+    /// For each `vcpkg` on the `PATH`, the root at or above the program that it leads to.
+    fn roots_on_the_path(&self) -> Vec<PathBuf> {
+        let name = format!("vcpkg{}", env::consts::EXE_SUFFIX);
+        let search_path = self.options.shell.get("PATH").unwrap_or_default();
+
+        let mut roots = Vec::new();
+        for directory in env::split_paths(&search_path).filter(|directory| directory.is_absolute())
+        {
+            let program = directory.join(&name);
+            if self.machine.files.kind(&program) == Some(EntryKind::File) {
+                let program = paths::join(Path::new(""), self.machine.files.canonical(&program));
+                let root = program
+                    .ancestors()
+                    .skip(1)
+                    .find(|above| self.is_root(above));
+                roots.extend(root.map(Path::to_owned));
+            }
+        }
+        roots
+    }
+
+    /// The error is the reason why git cannot tell.
+    fn vcpkg_submodule(&self, directory: &Path) -> Result<Option<VcpkgSubmodule>, String> {
+        let Some(top) = self.tree.repository_root(directory) else {
+            return Ok(None);
+        };
+        self.submodules.get(&*top, || {
+            let submodules = self.tree.submodules(&top);
+            let found = submodules
+                .iter()
+                .find(|(directory, submodule)| is_vcpkg_submodule(directory, &submodule.url));
+            let Some((directory, submodule)) = found else {
+                return Ok(None);
+            };
+            match self.tree.files.submodule_commit(directory) {
+                Some(commit) => Ok(Some(VcpkgSubmodule {
+                    directory: directory.clone(),
+                    place: submodule.place.clone(),
+                    commit,
+                })),
+                None => git::failure_in(&top.join(".git")).map_or(Ok(None), Err),
+            }
+        })
+    }
+
+    fn root_in_repository(&self, directory: &Path) -> Option<PathBuf> {
+        let listing = self.machine.list(directory);
+        if let Some(root) = self.root_beside(directory, |name| listing.has(name)) {
+            return Some(root);
+        }
+        if listing.has(".git") {
+            return None;
+        }
+        self.root_at_or_above(directory.parent()?)
+    }
+
+    fn root_at_or_above(&self, directory: &Path) -> Option<PathBuf> {
+        self.in_repository.get(directory, || {
+            let top = self.machine.repository_root(directory)?;
+            if self.is_root(directory) {
+                return Some(directory.to_owned());
+            }
+            if let Some(root) = self.root_beside(directory, |_| true) {
+                return Some(root);
+            }
+            if *directory == *top {
+                return None;
+            }
+            self.root_at_or_above(directory.parent()?)
+        })
+    }
+
+    /// `may_have` saves looking for the entries that a listing has already ruled out.
+    fn root_beside(&self, directory: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
+        let direct = ["vcpkg", ".vcpkg"]
+            .into_iter()
+            .filter(|name| may_have(name))
+            .map(|name| directory.join(name));
+        let nested = USUAL_HOMES
+            .into_iter()
+            .filter(|name| may_have(name))
+            .map(|name| directory.join(name).join("vcpkg"));
+        let submodules = if may_have(".gitmodules") {
+            self.machine.submodules(directory)
+        } else {
+            Default::default()
+        };
+        direct
+            .chain(submodules.keys().cloned())
+            .chain(nested)
+            .find(|candidate| self.is_root(candidate))
+    }
+}
