@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::Shell;
+use super::preset_macros::Shell;
 use super::budget::{Budget, TOO_COMPLEX};
 use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
 use super::definition::{Build, BuildSet};

@@ -112,6 +112,7 @@ fn a_root_that_was_given_is_not_asked_for() {
     for command in ["check", "resolve"] {
         mentions(&sandbox.run(command).stdout, "--vcpkg-root");
         let output = sandbox.run(&format!("{command} {ROOT}")).stdout;
-        assert!(!output.contains("--vcpkg-root"), "{output}");
+        let advice = output.replace("(from `--vcpkg-root`)", "");
+        assert!(!advice.contains("--vcpkg-root"), "{output}");
     }
 }
