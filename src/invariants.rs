@@ -5,8 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::{BuildFinder, Certainty};
+use crate::build::{BuildFinder, Certainty, SearchArea};
 use crate::files::file_tree::FileTree;
+use crate::files::inventory::{Inventory, InventoryDirectory};
 use crate::files::locate::PathResolver;
 use crate::files::{Entry, EntryKind, Files};
 use crate::json::syntax_error::SyntaxErrorKind;
@@ -198,7 +199,31 @@ pub fn build_file(name: &str, bytes: &[u8]) {
         directory.clone(),
     ));
     let finder = BuildFinder::new(Arc::clone(&tree), Arc::new(PathResolver::new(tree)));
-    let sets = finder.sets_for(&directory);
+    let files = vec![name.to_owned(), crate::model::MANIFEST.to_owned()];
+    let found = InventoryDirectory {
+        path: directory.clone(),
+        files,
+        is_generated: false,
+    };
+    let area = SearchArea {
+        start: directory.clone(),
+        inventory: Arc::new(Inventory::new(vec![found])),
+    };
+    let sets = finder.sets_for(&directory, &area);
+    for file in finder.ci_files(&area).iter() {
+        file.names_directory("app");
+        let overlays = file.overlay_ports.iter().map(|value| value.place.span);
+        let mistakes = file
+            .mistakes()
+            .into_iter()
+            .map(|mistake| mistake.place.span);
+        for span in overlays
+            .chain(mistakes)
+            .chain(file.triplet_words.iter().copied())
+        {
+            assert_within(&file.source.text, span);
+        }
+    }
 
     for set in &sets {
         let packages = finder.packages(set, &directory).unwrap_or_default();
@@ -227,7 +252,7 @@ pub fn build_file(name: &str, bytes: &[u8]) {
         {
             assert_within(&value.place.source.text, value.place.span);
             assert!(
-                value.certainty >= Certainty::Unknown || value.shown() == value.text,
+                value.certainty == Certainty::Unknown || value.text.is_known(),
                 "{value:?}"
             );
         }

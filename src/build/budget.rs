@@ -14,8 +14,6 @@ pub const LOOKUP_COST: usize = 512;
 pub const DISK_COST: usize = 16 * LOOKUP_COST;
 
 const MOST_UNPAID: usize = 1 << 16;
-/// The reason that a user sees when the budget has run out.
-pub const TOO_COMPLEX: &str = "it is too complex";
 
 #[derive(Default)]
 pub struct Budget {
@@ -33,12 +31,12 @@ impl Budget {
 }
 
 /// One thread's share of the spending. Threads that all wrote to the budget at every step would slow each other down.
-pub struct Tab<'a> {
+pub struct BudgetShare<'a> {
     budget: &'a Budget,
     unpaid: Cell<usize>,
 }
 
-impl<'a> Tab<'a> {
+impl<'a> BudgetShare<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         Self {
             budget,
@@ -54,7 +52,7 @@ impl<'a> Tab<'a> {
     }
 }
 
-impl Drop for Tab<'_> {
+impl Drop for BudgetShare<'_> {
     fn drop(&mut self) {
         self.budget.spend(self.unpaid.get());
     }

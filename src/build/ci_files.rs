@@ -1,13 +1,16 @@
 //! The CI files of a repository. They are searched for a few words, and not evaluated.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::file_kinds;
+use super::file_kinds::has_extension;
 use super::mistake::{BuildMistake, MistakeKind, REMOVED_CACHE, find_removed_cache};
-use crate::files::EntryKind;
+use super::unread::read_build_source;
+use super::value::{BuildValue, Certainty};
 use crate::files::file_tree::FileTree;
+use crate::files::inventory::Inventory;
 use crate::finding::Place;
 use crate::model::names;
 use crate::source::{Source, Span};
@@ -15,7 +18,9 @@ use crate::support::paths;
 
 const MOST_PINS: usize = 20;
 const MOST_TRIPLET_WORDS: usize = 500;
-const MOST_DIRECTORIES: usize = 200;
+const MOST_OVERLAYS: usize = 50;
+/// How far before a path the word that announces it is looked for.
+const LONGEST_KEY: usize = 64;
 
 pub struct CiFile {
     pub source: Arc<Source>,
@@ -23,6 +28,9 @@ pub struct CiFile {
     /// The first place of each word that may be the name of a target triplet.
     pub triplet_words: Vec<Span>,
     pub allows_unsupported: bool,
+    /// The overlays that it passes, each as a path from the top of the checkout.
+    pub overlay_ports: Vec<BuildValue>,
+    pub overlay_triplets: Vec<BuildValue>,
 }
 
 /// The vcpkg commit that a GitHub workflow pins with `vcpkgGitCommitId`.
@@ -32,35 +40,15 @@ pub struct WorkflowPin {
     pub place: Place,
 }
 
-pub fn read_all(tree: &FileTree, top: &Path) -> Vec<Arc<CiFile>> {
-    let sources = find(tree, top)
-        .into_iter()
-        .filter_map(|path| tree.source(&path).ok());
+pub fn read_all(tree: &FileTree, inventory: &Inventory, top: &Path) -> Vec<Arc<CiFile>> {
+    let mut paths = inventory.files(|name| has_extension(name, &["yml", "yaml"]));
+    paths.retain(|path| file_kinds::is_ci_file(path, top));
+    let sources = paths
+        .iter()
+        .filter_map(|path| read_build_source(tree, path).ok());
     sources
         .map(|source| Arc::new(CiFile::new(source)))
         .collect()
-}
-
-fn find(tree: &FileTree, top: &Path) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    let mut directories = vec![top.to_owned()];
-
-    for index in 0..MOST_DIRECTORIES {
-        let Some(directory) = directories.get(index).cloned() else {
-            break;
-        };
-        for entry in tree.list(&directory).entries() {
-            let path = directory.join(&entry.name);
-            if entry.kind != EntryKind::Directory {
-                if file_kinds::is_ci_file(&path, top) {
-                    files.push(path);
-                }
-            } else if !entry.is_symlink && (index > 0 || file_kinds::is_ci_directory(&entry.name)) {
-                directories.push(path);
-            }
-        }
-    }
-    files
 }
 
 /// The commit of vcpkg that these files pin, if they agree on one.
@@ -79,6 +67,11 @@ impl CiFile {
             pins: pins_in(&source),
             triplet_words: triplet_words(&source.text),
             allows_unsupported,
+            overlay_ports: overlays_after(&source, ["--overlay-ports", "VCPKG_OVERLAY_PORTS"]),
+            overlay_triplets: overlays_after(
+                &source,
+                ["--overlay-triplets", "VCPKG_OVERLAY_TRIPLETS"],
+            ),
             source,
         }
     }
@@ -125,7 +118,9 @@ fn is_top_of_checkout(before: &str) -> bool {
 
 /// Whether a text ends with a command, an option or a key that takes a path.
 fn announces_path(before: &str) -> bool {
-    let word = before
+    let start = (before.len().saturating_sub(LONGEST_KEY)..=before.len())
+        .find(|&start| before.is_char_boundary(start));
+    let word = before[start.unwrap_or_default()..]
         .trim_end_matches([' ', '"', '\'', ':', '='])
         .rsplit(char::is_whitespace)
         .next()
@@ -135,6 +130,47 @@ fn announces_path(before: &str) -> bool {
         || ["directory", "dir", "root", "path"]
             .iter()
             .any(|ending| word.ends_with(ending))
+}
+
+/// The paths that follow one of these options or variables.
+fn overlays_after(source: &Arc<Source>, keys: [&str; 2]) -> Vec<BuildValue> {
+    let mut overlays = Vec::new();
+    if !keys.iter().any(|key| source.text.contains(key)) {
+        return overlays;
+    }
+
+    for line in code_lines(&source.text) {
+        for (offset, key) in keys.iter().flat_map(|key| line.text.match_indices(key)) {
+            if overlays.len() == MOST_OVERLAYS {
+                return overlays;
+            }
+            let start = offset + key.len();
+            let rest = line.text[start..].trim_start_matches([' ', '=', ':', '"', '\'']);
+            let path = without_checkout_variable(rest);
+            let length = path
+                .find(|character: char| character.is_whitespace() || "\"',;`".contains(character))
+                .unwrap_or(path.len());
+            let span = Span::new(
+                line.span.end - rest.len(),
+                line.span.end - path.len() + length,
+            );
+            let value = BuildValue::new(&path[..length], Place::in_text(source, span));
+            overlays.push(value.at_most(Certainty::Possible));
+        }
+    }
+    overlays
+}
+
+/// A path without a leading variable such as `${{ github.workspace }}`, which is taken for the top of the checkout.
+fn without_checkout_variable(path: &str) -> &str {
+    if !path.starts_with(['$', '%']) {
+        return path;
+    }
+    let slash = path
+        .bytes()
+        .take(LONGEST_KEY)
+        .position(|byte| byte == b'/' || byte == b'\\');
+    slash.map_or(path, |slash| &path[slash + 1..])
 }
 
 fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::mistake::BuildMistake;
+use super::text::ExpandedText;
+use super::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use super::value::{BuildValue, Certainty};
-use crate::finding::Place;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Guess {
@@ -21,12 +22,12 @@ pub enum Guess {
 /// Equal for builds that pass the same things.
 #[derive(PartialEq, Eq, Hash)]
 struct BuildKey {
-    values: [Vec<(String, Certainty)>; 8],
+    values: [Vec<(ExpandedText, Certainty)>; 9],
     /// Only if an overlay is relative to it.
     working_directory: Option<PathBuf>,
     manifest_directories: Vec<PathBuf>,
     guess: Guess,
-    flags: [bool; 3],
+    flags: [bool; 5],
 }
 #[derive(Clone, Debug, Default)]
 pub struct Build {
@@ -42,9 +43,13 @@ pub struct Build {
     pub triplet: Option<BuildValue>,
     /// Those that it has under some condition, or on some machines.
     pub likely_triplets: Vec<BuildValue>,
+    /// A value that the triplet can have, and that cannot be evaluated.
+    pub computed_triplet: Option<BuildValue>,
     /// What to assume besides, if `triplet` is not set.
     pub guess: Guess,
     pub host_triplet: Option<BuildValue>,
+    /// It may name a host triplet, and the files do not show which.
+    pub has_unknown_host: bool,
 
     pub overlay_ports: Vec<BuildValue>,
     pub overlay_triplets: Vec<BuildValue>,
@@ -57,6 +62,7 @@ pub struct Build {
     pub allows_unsupported: bool,
     /// It runs commands before vcpkg, which may create an overlay.
     pub may_create_files: bool,
+    pub unread: UnreadFiles,
     /// `BuildSet` takes them over, because builds that pass the same things are merged.
     pub(super) mistakes: Vec<BuildMistake>,
 }
@@ -88,9 +94,11 @@ impl Build {
             &self.likely_triplets,
             self.triplet.as_slice(),
             self.host_triplet.as_slice(),
+            self.computed_triplet.as_slice(),
         ];
         let mut overlays = self.overlay_lists().into_iter().flatten();
-        let has_relative_overlay = overlays.any(|value| !Path::new(&value.text).is_absolute());
+        let has_relative_overlay =
+            overlays.any(|value| !Path::new(value.text.as_str()).is_absolute());
 
         BuildKey {
             values: lists.map(|list| {
@@ -105,6 +113,8 @@ impl Build {
                 self.no_default_features,
                 self.allows_unsupported,
                 self.has_unknown_manifest,
+                self.has_unknown_host,
+                self.unread.is_empty(),
             ],
         }
     }
@@ -114,8 +124,23 @@ impl Build {
         if matches!(values.as_slice(), [only] if only.is_certain()) {
             self.triplet = values.pop();
         } else {
+            self.computed_triplet = values
+                .iter()
+                .find(|value| value.certainty == Certainty::Unknown)
+                .cloned();
             values.retain(|value| value.certainty == Certainty::Possible);
             self.likely_triplets = values;
+        }
+    }
+
+    /// Takes the values that the host triplet can have.
+    pub(super) fn set_hosts(&mut self, values: &[BuildValue]) {
+        match values {
+            [] => {}
+            [only] if only.is_certain() => {
+                (self.host_triplet, self.has_unknown_host) = (Some(only.clone()), false)
+            }
+            _ => (self.host_triplet, self.has_unknown_host) = (None, true),
         }
     }
 
@@ -136,13 +161,16 @@ impl Build {
                 .push(triplet.at_most(Certainty::Possible));
             self.guess = Guess::Nothing;
         }
-        self.host_triplet = None;
+        self.has_unknown_host |= self.host_triplet.take().is_some();
         self.features.clear();
     }
 
-    pub(super) fn add_unreadable(&mut self, reason: BuildValue) {
-        self.make_uncertain();
-        self.overlay_ports.push(reason);
+    /// What the other files set still counts, unless the reading stopped halfway.
+    pub(super) fn add_unread(&mut self, file: &UnreadFile) {
+        if file.reason == UnreadReason::TooComplex {
+            self.make_uncertain();
+        }
+        self.unread.add(file.clone());
     }
 }
 
@@ -155,8 +183,16 @@ pub struct BuildSet {
     pub mistakes: Vec<BuildMistake>,
     /// `None` for Visual Studio projects.
     pub cmake_directory: Option<PathBuf>,
-    /// The directory of each manifest that a Visual Studio project lies under and does not turn on, with that project.
-    pub unused_manifests: Vec<(PathBuf, Place)>,
+    /// The manifests that Visual Studio projects lie under without turning them on, by their directories.
+    pub idle_projects: HashMap<PathBuf, IdleProjects>,
+}
+
+/// The Visual Studio projects below one manifest that do not install it, as far as their files were read.
+#[derive(Debug)]
+pub struct IdleProjects {
+    pub first: PathBuf,
+    /// Any of these may turn the manifest on.
+    pub unread: UnreadFiles,
 }
 
 impl BuildSet {
@@ -172,7 +208,10 @@ impl BuildSet {
             mistakes.append(&mut build.mistakes);
             let position = *positions.entry(build.key()).or_insert(merged.len());
             match merged.get_mut(position) {
-                Some(same) => same.names.extend(build.names),
+                Some(same) => {
+                    same.names.extend(build.names);
+                    same.unread.add_all(&build.unread);
+                }
                 None => merged.push(build),
             }
         }
@@ -195,15 +234,6 @@ impl BuildSet {
 
     pub fn is_for(&self, project: &Path) -> bool {
         self.builds.iter().any(|build| build.is_for(project))
-            || self.project_that_ignores(project).is_some()
-    }
-
-    /// A Visual Studio project that would use this manifest, if it turned it on.
-    pub fn project_that_ignores(&self, manifest_directory: &Path) -> Option<&Place> {
-        let found = self
-            .unused_manifests
-            .iter()
-            .find(|(directory, _)| directory == manifest_directory);
-        found.map(|(_, place)| place)
+            || self.idle_projects.contains_key(project)
     }
 }

@@ -104,7 +104,46 @@ pub fn is_ci_file(path: &Path, top: &Path) -> bool {
         return matches_any(&CI_FILES, path);
     }
     let first_directory = inner.iter().next().and_then(|name| name.to_str());
-    first_directory.is_some_and(is_ci_directory) && matches_any(&YAML_FILES, path)
+    if !first_directory.is_some_and(is_ci_directory) || !matches_any(&YAML_FILES, path) {
+        return false;
+    }
+
+    // GitHub runs only workflows and actions. Its other files are issue forms and settings.
+    let is_githubs = first_directory.is_some_and(|name| name.eq_ignore_ascii_case(".github"));
+    !is_githubs || matches_any(&["workflows/*", "action.y*ml", "*azure-pipelines*"], path)
+}
+
+/// Whether a file is a script or a CI file, by its name.
+pub fn is_script(name: &str) -> bool {
+    let extensions = [
+        "sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk", "rsp",
+    ];
+    let starts_with = |start: &str| {
+        name.as_bytes()
+            .get(..start.len())
+            .is_some_and(|part| part.eq_ignore_ascii_case(start.as_bytes()))
+    };
+    has_extension(name, &extensions)
+        || ["makefile", "dockerfile", "justfile", "jenkinsfile"]
+            .into_iter()
+            .any(starts_with)
+}
+
+/// Whether a file shows that Visual Studio builds something in its directory or below it.
+pub fn is_msbuild_file(name: &str) -> bool {
+    has_extension(name, &["sln", "slnx", "vcxproj"])
+        || name.eq_ignore_ascii_case("Directory.Build.props")
+}
+
+/// Whether a file shows that its directory is the source directory of a CMake build, or a part of one.
+pub fn is_cmake_source(name: &str) -> bool {
+    [
+        "CMakeLists.txt",
+        "CMakePresets.json",
+        "CMakeUserPresets.json",
+    ]
+    .iter()
+    .any(|known| known.eq_ignore_ascii_case(name))
 }
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {

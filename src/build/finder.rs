@@ -6,18 +6,18 @@ use std::sync::Arc;
 use super::ci_files::{self, CiFile};
 use super::cmake::{CMAKE_LISTS, Packages};
 use super::definition::{Build, BuildSet};
-use super::file_kinds::has_extension;
-use super::msbuild::{self, DIRECTORY_PROPS};
+use super::file_kinds::is_ci_directory;
+use super::file_kinds::is_ci_file;
+use super::file_kinds::is_msbuild_file;
+use super::msbuild::{self};
 use super::preset_files::PRESET_FILES;
 use super::presets;
-use crate::files::Listing;
+use super::unread::read_build_source;
 use crate::files::file_tree::FileTree;
+use crate::files::inventory::Inventory;
 use crate::files::locate::PathResolver;
 use crate::model::MANIFEST;
 use crate::support::memo::Memo;
-
-/// The subdirectories of a project that are looked at for build files.
-const MOST_SUBDIRECTORIES: usize = 200;
 
 pub struct BuildFinder {
     tree: Arc<FileTree>,
@@ -25,29 +25,14 @@ pub struct BuildFinder {
     cmake: Memo<PathBuf, Arc<BuildSet>>,
     msbuild: Memo<PathBuf, Arc<BuildSet>>,
     packages: Memo<PathBuf, Arc<Packages>>,
-    kinds: Memo<PathBuf, Kinds>,
+
     ci_files: Memo<PathBuf, Arc<[Arc<CiFile>]>>,
 }
 
-/// The kinds of build file in one directory.
-#[derive(Clone, Copy)]
-struct Kinds {
-    has_presets: bool,
-    has_cmake_lists: bool,
-    has_msbuild: bool,
-}
-
-impl Kinds {
-    fn of(listing: &Listing) -> Self {
-        Self {
-            has_presets: PRESET_FILES.iter().any(|name| listing.has(name)),
-            has_cmake_lists: listing.has(CMAKE_LISTS),
-            has_msbuild: listing.has(DIRECTORY_PROPS)
-                || listing
-                    .visible()
-                    .any(|entry| has_extension(&entry.name, &["sln", "slnx", "vcxproj"])),
-        }
-    }
+/// The inventory in which the build files of a project are looked for.
+pub struct SearchArea {
+    pub start: PathBuf,
+    pub inventory: Arc<Inventory>,
 }
 
 impl BuildFinder {
@@ -58,7 +43,7 @@ impl BuildFinder {
             cmake: Memo::default(),
             msbuild: Memo::default(),
             packages: Memo::default(),
-            kinds: Memo::default(),
+
             ci_files: Memo::default(),
         }
     }
@@ -82,36 +67,60 @@ impl BuildFinder {
                 .find_file("CMakeSettings.json")?
                 .name,
         );
-        Some(Arc::new(CiFile::new(self.tree.source(&path).ok()?)))
+        Some(Arc::new(CiFile::new(
+            read_build_source(&self.tree, &path).ok()?,
+        )))
     }
-    /// All those of the project's repository.
-    pub fn ci_files(&self, project: &Path) -> Arc<[Arc<CiFile>]> {
+    /// The directory below which the build files of a project are looked for. Outside a repository, that is the highest
+    /// one that has a sign of a build, because the current directory may be a whole home directory.
+    pub fn search_start(&self, project: &Path) -> PathBuf {
         let top = self.top_of(project);
-        self.ci_files
-            .get(&top, || ci_files::read_all(&self.tree, &top).into())
-    }
-    /// The sets that have a build for the project, or should have one.
-    pub fn sets_for(&self, project: &Path) -> Vec<Arc<BuildSet>> {
-        let top = self.top_of(project);
-        let above: Vec<&Path> = project
-            .ancestors()
-            .take_while(|above| above.starts_with(&top))
-            .collect();
-        let below = self.subdirectories(project);
-
-        let mut sets = Vec::new();
-        for source in self.cmake_sources(&above, &below) {
-            sets.push(
-                self.cmake
-                    .get(source, || Arc::new(presets::read(&self.tree, source, &top))),
-            );
+        if self.tree.repository_root(project).is_some() {
+            return top;
         }
-        if let Some(start) = self.msbuild_start(&above, below) {
-            sets.push(self.msbuild.get(start, || {
-                Arc::new(msbuild::read(&self.tree, &self.paths, start, &top))
+
+        let is_sign = |directory: &Path, name: &str| {
+            is_msbuild_file(name)
+                || (directory == top
+                    && (is_ci_directory(name) || is_ci_file(&top.join(name), &top)))
+        };
+        let has_sign = |directory: &&Path| {
+            self.tree
+                .list(directory)
+                .entries()
+                .iter()
+                .any(|entry| is_sign(directory, &entry.name))
+        };
+        let above = project
+            .ancestors()
+            .take_while(|above| above.starts_with(&top));
+        above.filter(has_sign).last().unwrap_or(project).to_owned()
+    }
+
+    /// All the CI files of a repository.
+    pub fn ci_files(&self, area: &SearchArea) -> Arc<[Arc<CiFile>]> {
+        self.ci_files.get(&area.start, || {
+            ci_files::read_all(&self.tree, &area.inventory, &area.start).into()
+        })
+    }
+
+    /// The sets that have a build for the project, or should have one.
+    pub fn sets_for(&self, project: &Path, area: &SearchArea) -> Vec<Arc<BuildSet>> {
+        let top = self.top_of(project);
+        let mut sets = Vec::new();
+        for source in self.cmake_sources(project, &top, &area.inventory) {
+            sets.push(self.cmake.get(&source, || {
+                Arc::new(presets::read(&self.tree, &source, &top))
             }));
         }
-
+        sets.push(self.msbuild.get(&area.start, || {
+            Arc::new(msbuild::read(
+                &self.tree,
+                &self.paths,
+                &area.inventory,
+                &top,
+            ))
+        }));
         sets.retain(|set| set.is_for(project));
         sets
     }
@@ -135,65 +144,33 @@ impl BuildFinder {
         Some(self.packages.get(source, read))
     }
 
-    fn kinds(&self, directory: &Path) -> Kinds {
-        self.kinds
-            .get(directory, || Kinds::of(&self.tree.list(directory)))
-    }
+    /// CMake's source directory is the project's, one above it, or one directly below it that is not a project itself.
+    fn cmake_sources(&self, project: &Path, top: &Path, inventory: &Inventory) -> Vec<PathBuf> {
+        let has_presets = |has: &dyn Fn(&str) -> bool| PRESET_FILES.into_iter().any(has);
+        let mut sources = Vec::new();
+        let mut is_top_level = true;
+        for directory in project
+            .ancestors()
+            .take_while(|above| above.starts_with(top))
+        {
+            let listing = self.tree.list(directory);
+            is_top_level &= !listing.has(CMAKE_LISTS);
+            if listing.has(CMAKE_LISTS) || has_presets(&|name| listing.has(name)) {
+                sources.push(directory.to_owned());
+            }
+        }
 
-    /// Those that are not projects themselves.
-    fn subdirectories(&self, directory: &Path) -> Vec<PathBuf> {
-        let listing = self.tree.list(directory);
-        let paths = listing
-            .directories()
-            .take(MOST_SUBDIRECTORIES)
-            .map(|name| directory.join(name));
-        paths
-            .filter(|path| !self.tree.list(path).has(MANIFEST))
-            .collect()
-    }
-
-    /// CMake's source directory is the project's, one above it, or one directly below it.
-    fn cmake_sources<'p>(&self, above: &[&'p Path], below: &'p [PathBuf]) -> Vec<&'p Path> {
         // Below a `CMakeLists.txt`, another one is usually a part of the same build.
-        let is_top_level = above
-            .iter()
-            .all(|directory| !self.kinds(directory).has_cmake_lists);
-
-        let mut sources = above.to_vec();
-        sources.retain(|directory| {
-            self.kinds(directory).has_presets || self.kinds(directory).has_cmake_lists
-        });
-        for directory in below {
-            let kinds = self.kinds(directory);
-            if kinds.has_presets || (kinds.has_cmake_lists && is_top_level) {
-                sources.push(directory);
+        for name in self.tree.list(project).directories() {
+            if let Some(below) = inventory.directory(&project.join(name))
+                && !below.has(MANIFEST)
+                && !below.is_generated
+                && (has_presets(&|name| below.has(name))
+                    || (is_top_level && below.has(CMAKE_LISTS)))
+            {
+                sources.push(below.path.clone());
             }
         }
         sources
-    }
-
-    /// The directory below which Visual Studio projects are looked for, if there is a sign of any.
-    fn msbuild_start<'p>(&self, above: &[&'p Path], mut below: Vec<PathBuf>) -> Option<&'p Path> {
-        if let Some(highest) = above
-            .iter()
-            .rfind(|directory| self.kinds(directory).has_msbuild)
-        {
-            return Some(highest);
-        }
-
-        // A project that has a CMake build rarely has a solution further down, and its tree can be large.
-        let looks_deeper = above
-            .iter()
-            .all(|directory| !self.kinds(directory).has_cmake_lists);
-        for index in 0..MOST_SUBDIRECTORIES {
-            let directory = below.get(index)?.clone();
-            if self.kinds(&directory).has_msbuild {
-                return above.first().copied();
-            }
-            if looks_deeper && below.len() < MOST_SUBDIRECTORIES {
-                below.extend(self.subdirectories(&directory));
-            }
-        }
-        None
     }
 }

@@ -2,7 +2,7 @@
 
 use super::definition::Build;
 use super::mistake::{BuildMistake, MistakeKind};
-use super::value::{BuildValue, Certainty, PROTECTED_SPACE, UNKNOWN};
+use super::value::{BuildValue, Certainty};
 
 /// For a CMake list, in which each item is one argument of vcpkg.
 pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
@@ -17,7 +17,7 @@ pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
         if item.is_certain() {
             build.mistakes.push(BuildMistake {
                 kind: mistake,
-                text: item.shown(),
+                text: item.text.to_string(),
                 place: item.place.clone(),
             });
         }
@@ -41,19 +41,29 @@ fn joined_options(item: &BuildValue) -> Option<MistakeKind> {
 pub fn apply(build: &mut Build, options: &[BuildValue]) {
     let mut options = options.iter();
     while let Some(option) = options.next() {
-        if option.text.starts_with(UNKNOWN) {
+        if option.text.starts_with_unknown() {
             // It may expand to any option.
             build
                 .overlay_ports
                 .push(option.clone().at_most(Certainty::Unknown));
             continue;
         }
-        let Some(text) = option.text.strip_prefix("--") else {
+        // An unset property before an option, or in place of one, is empty.
+        let start = option
+            .text
+            .find("--")
+            .filter(|&start| option.text.slice(0..start).without_unset().is_empty());
+        let Some(text) = start.map(|start| &option.text[start + 2..]) else {
             continue;
         };
 
         let (name, value) = match text.split_once('=') {
-            Some((name, value)) => (name, Some(option.part(value.trim_matches('"')))),
+            Some((name, value)) => {
+                let value = option
+                    .text
+                    .slice(option.text.len() - value.len()..option.text.len());
+                (name, Some(option.part(value.without_quotes())))
+            }
             None if takes_value(text) => (text, options.next().cloned()),
             None => (text, None),
         };
@@ -84,7 +94,7 @@ fn apply_option(build: &mut Build, name: &str, value: Option<BuildValue>) {
         "overlay-ports" => build.overlay_ports.extend(value),
         "overlay-triplets" => build.overlay_triplets.extend(value),
         "feature" => build.features.extend(value.filter(BuildValue::is_certain)),
-        "host-triplet" => build.host_triplet = value.filter(BuildValue::is_certain),
+        "host-triplet" => build.set_hosts(value.as_slice()),
         "no-default-features" => build.no_default_features = true,
         "allow-unsupported" => build.allows_unsupported = true,
         _ => {}
@@ -98,9 +108,9 @@ pub fn split(line: &BuildValue) -> Vec<BuildValue> {
         is_quoted ^= character == '"';
         character.is_whitespace() && !is_quoted
     };
-    line.text
-        .split(separates)
-        .filter(|word| !word.is_empty())
-        .map(|word| line.part(&word.replace('"', "").replace(PROTECTED_SPACE, " ")))
+    let words = line.text.parts(separates);
+    words
+        .iter()
+        .map(|word| line.part(word.without_quotes()))
         .collect()
 }

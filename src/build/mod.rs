@@ -15,13 +15,15 @@ mod preset_mistakes;
 mod preset_platform;
 mod preset_settings;
 mod presets;
-mod reach;
+
 pub mod root_hints;
+mod text;
+pub mod unread;
 mod value;
 
 pub use cmake::{CMAKE_LISTS, PackageRequest, Packages};
-pub use definition::{Build, BuildSet, Guess};
-pub use finder::BuildFinder;
+pub use definition::{Build, BuildSet, Guess, IdleProjects};
+pub use finder::{BuildFinder, SearchArea};
 pub use mistake::{BuildMistake, InstallPoint, MistakeKind};
 pub use preset_files::is_preset_document;
 pub use preset_macros::Shell;

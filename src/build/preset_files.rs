@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::budget::{Budget, VALUE_COST};
-use super::value::BuildValue;
+use super::unread::{UnreadFile, UnreadFiles, UnreadReason, read_build_source};
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
@@ -20,8 +20,7 @@ const MOST_ANCESTORS: usize = 100;
 pub struct PresetFiles {
     documents: Vec<Arc<Document>>,
     pub paths: BTreeSet<PathBuf>,
-    /// The first file that could not be read.
-    pub unreadable: Option<BuildValue>,
+    pub unread: UnreadFiles,
 }
 
 pub struct Preset<'a> {
@@ -59,9 +58,7 @@ impl PresetFiles {
                     pending.extend(includes(&document, source_directory));
                     files.documents.push(document);
                 }
-                Err(reason) => {
-                    files.unreadable.get_or_insert(reason);
-                }
+                Err(unread) => files.unread.add(unread),
             }
         }
         files
@@ -106,25 +103,24 @@ struct PendingFile {
 
 impl PendingFile {
     /// `number` counts the files so far.
-    fn open(self, tree: &FileTree, number: usize) -> Result<Arc<Document>, BuildValue> {
-        if number <= MOST_FILES
-            && let Ok(document) = tree.document(&self.path)
-        {
-            if document.is_partial || !document.root.as_ref().is_some_and(Node::is_object) {
-                return Err(BuildValue::unreadable(
-                    "it is not valid JSON",
-                    document.start(),
-                ));
-            }
-            return Ok(document);
+    fn open(self, tree: &FileTree, number: usize) -> Result<Arc<Document>, UnreadFile> {
+        let unread = |reason: UnreadReason| {
+            let place = self
+                .included_at
+                .clone()
+                .unwrap_or_else(|| Place::of_file(&self.path));
+            UnreadFile::new(paths::name(&self.path), place, reason)
+        };
+        if number > MOST_FILES {
+            return Err(unread(UnreadReason::TooComplex));
         }
 
-        Err(match self.included_at {
-            Some(place) => {
-                BuildValue::unreadable("it includes a file that is not available", place)
-            }
-            None => BuildValue::unreadable("it cannot be opened", Place::of_file(&self.path)),
-        })
+        let source = read_build_source(tree, &self.path).map_err(unread)?;
+        let document = Document::parse(source).map_err(|_| unread(UnreadReason::TooComplex))?;
+        if document.is_partial || !document.root.as_ref().is_some_and(Node::is_object) {
+            return Err(unread(UnreadReason::Invalid));
+        }
+        Ok(Arc::new(document))
     }
 }
 
@@ -175,7 +171,10 @@ impl<'a> Preset<'a> {
             let name = &member.key.value;
             matches!(
                 name.as_str(),
-                "CMAKE_TOOLCHAIN_FILE" | "CMAKE_SYSTEM_NAME" | "CMAKE_OSX_ARCHITECTURES"
+                "CMAKE_TOOLCHAIN_FILE"
+                    | "CMAKE_PROJECT_INCLUDE_BEFORE"
+                    | "CMAKE_SYSTEM_NAME"
+                    | "CMAKE_OSX_ARCHITECTURES"
             ) || ["vcpkg", "vckpg", "vpckg"].iter().any(|word| {
                 name.as_bytes()
                     .windows(5)

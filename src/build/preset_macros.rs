@@ -6,7 +6,8 @@ use std::path::Path;
 
 use super::budget::{Budget, VALUE_COST};
 use super::preset_files::Preset;
-use super::value::{LONGEST_VALUE, unknown};
+use super::text::ExpandedText;
+use super::value::LONGEST_VALUE;
 use crate::json::Node;
 use crate::support::paths;
 
@@ -45,7 +46,7 @@ pub struct Macros<'p, 'a> {
 
 impl<'p, 'a> Macros<'p, 'a> {
     /// `owner` is the preset in which the text is written.
-    pub fn expand(&self, text: &str, owner: &Preset<'_>) -> String {
+    pub fn expand(&self, text: &str, owner: &Preset<'_>) -> ExpandedText {
         self.expand_within(text, owner, &Cell::new(MOST_REFERENCES))
     }
 
@@ -76,8 +77,8 @@ impl<'p, 'a> Macros<'p, 'a> {
         text: &str,
         owner: &Preset<'_>,
         references_left: &Cell<usize>,
-    ) -> String {
-        let mut expanded = String::new();
+    ) -> ExpandedText {
+        let mut expanded = ExpandedText::default();
         let mut rest = text;
 
         while let Some(start) = rest.find('$') {
@@ -87,28 +88,28 @@ impl<'p, 'a> Macros<'p, 'a> {
                 || expanded.len() + rest.len() > LONGEST_VALUE
                 || self.budget.is_exhausted()
             {
-                return unknown("…");
+                return ExpandedText::unknown("…");
             }
             references_left.set(references_left.get() - 1);
 
             expanded.push_str(&rest[..start]);
             rest = &rest[start..];
             let Some(reference) = Reference::at_start_of(rest) else {
-                expanded.push('$');
+                expanded.push_str("$");
                 rest = &rest[1..];
                 continue;
             };
 
             let value = self.value_of(reference.namespace, reference.name, owner, references_left);
-            expanded.push_str(&value.unwrap_or_else(|| unknown(reference.written)));
+            expanded.push(&value.unwrap_or_else(|| ExpandedText::unknown(reference.written)));
             rest = &rest[reference.written.len()..];
         }
 
         self.budget.spend(expanded.len() + rest.len());
         if expanded.len() + rest.len() > LONGEST_VALUE {
-            unknown("…")
+            ExpandedText::unknown("…")
         } else {
-            expanded + rest
+            expanded.followed_by(rest)
         }
     }
 
@@ -118,10 +119,16 @@ impl<'p, 'a> Macros<'p, 'a> {
         name: &str,
         owner: &Preset<'_>,
         references_left: &Cell<usize>,
-    ) -> Option<String> {
+    ) -> Option<ExpandedText> {
+        if namespace == "env"
+            && let Some((owner, value)) = self.environment(name)
+        {
+            return Some(self.expand_within(value.as_str()?, owner, references_left));
+        }
+
         let used = self.lineage.first()?;
         let directory = paths::with_slashes;
-        Some(match (namespace, name) {
+        let value = match (namespace, name) {
             ("", "sourceDir") => directory(self.source_directory),
             ("", "sourceParentDir") => directory(paths::parent(self.source_directory)),
             ("", "sourceDirName") => paths::name(self.source_directory).to_owned(),
@@ -144,13 +151,11 @@ impl<'p, 'a> Macros<'p, 'a> {
             ("", "dollar") => "$".to_owned(),
             // Lists in the environment are split at either separator.
             ("", "pathListSep") => ";".to_owned(),
-            ("env", _) if self.environment(name).is_some() => {
-                let (owner, value) = self.environment(name)?;
-                self.expand_within(value.as_str()?, owner, references_left)
-            }
+
             ("env" | "penv", _) => self.shell.get(name)?.into_string().ok()?,
             _ => return None,
-        })
+        };
+        Some(value.into())
     }
 }
 

@@ -26,7 +26,13 @@ pub fn find(
     files: &PresetFiles,
     cmake: &CmakeFiles<'_>,
 ) -> Vec<BuildMistake> {
-    let mut mistakes = misspellings(presets, files, cmake);
+    // A file that was not read may use any variable.
+    let has_read_all = files.unread.is_empty() && !cmake.has_unread_file;
+    let mut mistakes = if has_read_all {
+        misspellings(presets, files, cmake)
+    } else {
+        Vec::new()
+    };
 
     for name in ["VCPKG_TARGET_TRIPLET", "VCPKG_MANIFEST_FEATURES"] {
         let found: Vec<BuildMistake> = presets
@@ -34,7 +40,8 @@ pub fn find(
             .filter_map(|preset| in_environment(preset, name))
             .collect();
         let reference = format!("{{{name}}}");
-        if !found.is_empty()
+        if has_read_all
+            && !found.is_empty()
             && !files.mention(&reference)
             && !cmake.mention(&format!("ENV{reference}"))
         {

@@ -36,7 +36,7 @@ pub fn narrow_to_preset(build: &mut Build, cache: &Variables, derived: Option<Bu
         .likely_triplets
         .retain(|triplet| system_word(triplet) == system);
 
-    if build.likely_triplets.is_empty() && named.is_none() {
+    if build.likely_triplets.is_empty() && named.is_none() && build.computed_triplet.is_none() {
         build.likely_triplets.extend(derived);
     }
     if !build.likely_triplets.is_empty() {

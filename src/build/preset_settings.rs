@@ -3,18 +3,21 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::budget::VALUE_COST;
-use super::cmake::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables};
+use super::cmake::{
+    CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, INCLUDE_BEFORE, TOOLCHAIN, Variables,
+};
 use super::definition::Build;
 use super::preset_files::Preset;
 use super::preset_macros::Macros;
 use super::preset_platform;
+use super::text::ExpandedText;
 use super::value::{BuildValue, is_false};
 use crate::finding::Place;
 use crate::json::{Document, Node, Value};
 use crate::source::Span;
 
 struct Setting<'a> {
-    text: String,
+    text: ExpandedText,
     document: &'a Document,
     span: Span,
 }
@@ -25,7 +28,7 @@ impl<'a> Setting<'a> {
         let node = node.get("value").unwrap_or(node);
         let text = match &node.value {
             Value::String(text) => macros.expand(text, owner),
-            Value::Bool(value) => value.to_string(),
+            Value::Bool(value) => value.to_string().into(),
             _ => return None,
         };
         Some(Self {
@@ -36,7 +39,7 @@ impl<'a> Setting<'a> {
     }
 
     fn value(&self) -> BuildValue {
-        BuildValue::new(&self.text, self.document.place(self.span))
+        BuildValue::new(self.text.clone(), self.document.place(self.span))
     }
 }
 
@@ -56,6 +59,7 @@ fn is_vcpkg_switch(name: &str) -> bool {
 
 fn is_followed(name: &str) -> bool {
     name == TOOLCHAIN
+        || name == INCLUDE_BEFORE
         || name == CHAINLOAD
         || CMAKE_VARIABLES.contains(&name)
         || is_vcpkg_switch(name)
@@ -119,7 +123,7 @@ impl<'a> PresetSettings<'a> {
         let triplet = self
             .derived_triplet
             .iter()
-            .map(|triplet| triplet.text.clone());
+            .map(|triplet| triplet.text.to_string());
         cache.chain(environment).chain(triplet).collect()
     }
 
@@ -153,9 +157,8 @@ impl<'a> PresetSettings<'a> {
             .environment_triplets
             .extend(items("VCPKG_OVERLAY_TRIPLETS").unwrap_or_default());
 
-        if build.host_triplet.is_none() {
-            let hosts = items("VCPKG_DEFAULT_HOST_TRIPLET").unwrap_or_default();
-            build.host_triplet = hosts.into_iter().find(BuildValue::is_certain);
+        if build.host_triplet.is_none() && !build.has_unknown_host {
+            build.set_hosts(&items("VCPKG_DEFAULT_HOST_TRIPLET").unwrap_or_default());
         }
     }
 }

@@ -3,19 +3,20 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::preset_macros::Shell;
-use super::budget::{Budget, TOO_COMPLEX};
+use super::budget::Budget;
 use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
 use super::definition::{Build, BuildSet};
 use super::preset_files;
 use super::preset_files::{Preset, PresetFiles};
 use super::preset_macros::Macros;
+use super::preset_macros::Shell;
 use super::preset_mistakes;
 use super::preset_platform;
 use super::preset_settings::PresetSettings;
-use super::value::BuildValue;
+use super::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::files::file_tree::FileTree;
 use crate::json::Node;
+use crate::model::reach::Reach;
 
 /// Each different build is resolved on its own.
 const MOST_BUILDS: usize = 500;
@@ -25,12 +26,13 @@ const MOST_BUILDS: usize = 500;
 struct Group<'a> {
     names: Vec<String>,
     settings: PresetSettings<'a>,
-    unreadable: Option<BuildValue>,
+    /// The files that have the missing ancestors of these presets.
+    unread: UnreadFiles,
 }
 
 struct Candidate {
     build: Build,
-    loads_vcpkg: bool,
+    loads_vcpkg: Reach,
 }
 
 /// `top` is the highest directory whose files are read.
@@ -70,9 +72,7 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
         && let Some(mut build) = without_preset.build
     {
         build.names = vec![CMAKE_LISTS.to_owned()];
-        if let Some(reason) = files.unreadable.clone() {
-            build.add_unreadable(reason);
-        }
+        build.unread.add_all(&files.unread);
         builds.push(build);
     }
 
@@ -120,17 +120,13 @@ fn group<'a>(
 
     for preset in presets.iter().filter(|preset| !preset.is_hidden()) {
         let names = vec![preset.name.to_owned()];
-        let unreadable =
-            |reason: &str| BuildValue::unreadable(reason, preset.document.head(preset.object.span));
+        let place = || preset.document.head(preset.object.span);
         if groups.len() == MOST_BUILDS || budget.is_exhausted() {
-            let reason = if budget.is_exhausted() {
-                TOO_COMPLEX
-            } else {
-                "it has too many different presets"
-            };
+            let mut unread = UnreadFiles::default();
+            unread.add(UnreadFile::at(place(), UnreadReason::TooComplex));
             groups.push(Group {
                 names,
-                unreadable: Some(unreadable(reason)),
+                unread,
                 ..Group::default()
             });
             break;
@@ -152,23 +148,20 @@ fn group<'a>(
             .or_insert(groups.len());
         if let Some(group) = groups.get_mut(position) {
             group.names.extend(names);
-        } else if is_complete {
-            groups.push(Group {
-                names,
-                settings,
-                unreadable: None,
-            });
-        } else {
-            let reason = files
-                .unreadable
-                .clone()
-                .unwrap_or_else(|| unreadable("a preset's parents were not found"));
-            groups.push(Group {
-                names,
-                settings,
-                unreadable: Some(reason),
-            });
+            continue;
         }
+
+        let mut unread = UnreadFiles::default();
+        if !is_complete && files.unread.is_empty() {
+            unread.add(UnreadFile::at(place(), UnreadReason::Invalid));
+        } else if !is_complete {
+            unread.add_all(&files.unread);
+        }
+        groups.push(Group {
+            names,
+            settings,
+            unread,
+        });
     }
     groups
 }
@@ -179,8 +172,11 @@ fn builds_of(groups: Vec<Group<'_>>, cmake: &mut CmakeFiles<'_>, extent: Extent)
         .filter_map(|group| evaluate(group, cmake, extent))
         .collect();
     // A preset that does not load vcpkg while its neighbors do is for another package manager.
-    if candidates.iter().any(|candidate| candidate.loads_vcpkg) {
-        candidates.retain(|candidate| candidate.loads_vcpkg);
+    if candidates
+        .iter()
+        .any(|candidate| candidate.loads_vcpkg == Reach::Always)
+    {
+        candidates.retain(|candidate| candidate.loads_vcpkg != Reach::Never);
     }
     candidates
         .into_iter()
@@ -200,16 +196,21 @@ fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Opt
     group.settings.add_environment(&mut build);
     preset_platform::narrow_to_preset(&mut build, &cache, group.settings.derived_triplet.clone());
 
-    let mut unreadable = group.unreadable;
-    if cmake.budget.is_exhausted() && unreadable.is_none() {
-        unreadable = group
-            .settings
-            .first_place()
-            .map(|place| BuildValue::unreadable(TOO_COMPLEX, place));
+    let mut unread = group.unread;
+    if cmake.budget.is_exhausted()
+        && let Some(place) = group.settings.first_place()
+    {
+        unread.add(UnreadFile::at(place, UnreadReason::TooComplex));
     }
-    let loads_vcpkg = reading.loads_vcpkg || unreadable.is_some();
-    if let Some(reason) = unreadable {
-        build.add_unreadable(reason);
+    for file in unread.iter() {
+        build.add_unread(file);
     }
+
+    // A missing ancestor may name the toolchain file.
+    let loads_vcpkg = if unread.is_empty() {
+        reading.loads_vcpkg
+    } else {
+        reading.loads_vcpkg.min(Reach::Maybe)
+    };
     Some(Candidate { build, loads_vcpkg })
 }

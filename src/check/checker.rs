@@ -6,13 +6,12 @@ use std::thread;
 
 use super::options::Options;
 use super::project_report::ProjectReport;
-use crate::build::ci_files::{self, CiFile};
+use crate::build::ci_files::{self};
 use crate::files::file_tree::FileTree;
 use crate::files::{Files, TrackedFiles};
 use crate::finding::Failure;
 use crate::project::discover::ProjectFinder;
 use crate::project::load::ProjectLoader;
-use crate::project::local_ports::LocalPorts;
 use crate::project::policy::Policy;
 use crate::project::root_finder::RootFinder;
 use crate::project::settings::SettingsLoader;
@@ -35,7 +34,7 @@ pub struct Checker {
     pub loader: Arc<ProjectLoader>,
     pub finder: ProjectFinder,
     pub roots: RootFinder,
-    local_ports: LocalPorts,
+
     /// `None` if no registry is to be read.
     pub registries: Option<Arc<Registries>>,
     triplets: Triplets,
@@ -71,7 +70,7 @@ impl Checker {
                 .map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
             policies: Arc::default(),
-            local_ports: LocalPorts::default(),
+
             options,
             tree,
             loader,
@@ -132,14 +131,13 @@ impl Checker {
     }
 
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
-        let ci_files = self.ci_files(project);
         let mut root = self.roots.root_of(project);
 
         if !project.is_vcpkg_root && project.registries().any(|declared| declared.is_unpinned()) {
-            root.workflow_pin = ci_files::only_pin(&ci_files).cloned();
+            root.workflow_pin = ci_files::only_pin(&project.ci_files).cloned();
         }
 
-        PortProvider::new(self.resolver(), project, root, ci_files)
+        PortProvider::new(self.resolver(), project, root)
     }
 
     pub(super) fn resolver(&self) -> Resolver<'_> {
@@ -148,15 +146,6 @@ impl Checker {
             triplets: &self.triplets,
             options: &self.options.resolve,
         }
-    }
-
-    fn ci_files(&self, project: &Project) -> Vec<Arc<CiFile>> {
-        if project.manifest.is_none() || project.settings.ignores_builds {
-            return Vec::new();
-        }
-        let mut files = self.finder.ci_files(&project.directory);
-        files.extend(self.loader.builds.cmake_settings(&project.directory));
-        files
     }
 
     pub fn check_target(&self, target: &Target) -> Result<ProjectReport, Failure> {
@@ -178,18 +167,14 @@ impl Checker {
                 Failure::new(message).help("check fewer triplets at a time, with `--triplet`")
             );
         }
-        let search_repository = || {
-            self.local_ports
-                .below(&self.tree, &self.loader.builds.top_of(&project.directory))
-        };
+
         let context = Context {
-            search_repository: &search_repository,
             tree: &self.tree,
             project,
             router: &provider.router,
             provider: &provider,
             installs: &installs,
-            builds: &self.loader.builds,
+            loader: &self.loader,
             policy: policy.as_deref(),
             requires_verified: self.options.requires_verified || project.settings.requires_verified,
             min_vcpkg: self

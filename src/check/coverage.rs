@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use crate::build::unread::UnreadFile;
 use crate::project::vcpkg_root::RootSource;
 use crate::resolve::attempts::SkippedTriplet;
 use crate::resolve::invocation::Basis;
@@ -16,8 +17,19 @@ pub struct Coverage {
     /// The ports whose manifests were read, in any plan.
     pub ports: Vec<String>,
     pub has_dependencies: bool,
+    pub unread: Vec<UnreadBuildFile>,
+    /// The names of the files that compute a triplet which is not known.
+    pub computing_files: BTreeSet<String>,
     /// The vcpkg root, and how it was found.
     pub root: Option<(PathBuf, RootSource)>,
+}
+
+/// A file of a build that could not be read.
+pub struct UnreadBuildFile {
+    pub name: String,
+    pub reason: &'static str,
+    /// The file that names it.
+    pub named_in: PathBuf,
 }
 
 /// One build on one triplet. It keeps no file's text, because a run can have many projects.
@@ -28,6 +40,8 @@ pub struct PlannedBuild {
     /// The name of the file that the triplet comes from. `None` for a flag or a guess.
     pub file: Option<String>,
     pub ports: usize,
+    /// It is certain that no file defines the triplet, so the plan says nothing.
+    pub lacks_triplet: bool,
 }
 
 impl Coverage {
@@ -50,12 +64,26 @@ impl Coverage {
                 .as_ref()
                 .map(|place| paths::name(place.file()).to_owned()),
             ports: checked.ports,
+            lacks_triplet: checked.lacks_triplet,
         });
         let manifest = context.project.manifest.as_ref();
+        let unread = |file: &UnreadFile| UnreadBuildFile {
+            name: file.name.clone(),
+            reason: file.reason.describe(),
+            named_in: file.place.file().to_owned(),
+        };
+        let computed = installs
+            .checked
+            .iter()
+            .filter_map(|checked| checked.computed_at.as_ref());
 
         Self {
             directory: context.project.directory.clone(),
             builds: builds.collect(),
+            unread: context.project.unread_files().iter().map(unread).collect(),
+            computing_files: computed
+                .map(|place| paths::name(place.file()).to_owned())
+                .collect(),
             root: context
                 .provider
                 .root

@@ -63,6 +63,13 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
     notes.extend(fatal_error(&checker, project));
     notes.extend(unreadable_registries);
     notes.extend(hidden_overlays(router));
+    if let Some(file) = project.file_that_may_supply() {
+        notes.push(format!(
+            "The build runs {}, which {}, and may pass other overlays.",
+            quote(&file.name),
+            file.reason.describe()
+        ));
+    }
     let git_failure = checker.repositories().and_then(Repositories::git_failure);
     notes.extend(
         git_failure

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::side::Side;
-use crate::files::locate::Presence;
 use crate::model::{CONFIGURATION, MANIFEST};
 use crate::project::Project;
 use crate::project::overlay::Overlay;
@@ -61,9 +60,7 @@ fn sources(side: &Side<'_>) -> String {
         .project()
         .overlays
         .iter()
-        .filter(|overlay| {
-            overlay.gives_ports() && overlay.located.presence != Presence::UnreadableBuild
-        })
+        .filter(|overlay| overlay.gives_ports())
         .map(|overlay| overlay.written.as_str());
     list(registries.chain(overlays), "and")
 }

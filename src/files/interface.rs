@@ -63,7 +63,10 @@ pub fn within_limit(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
 }
 
 pub fn too_large() -> io::Error {
-    io::Error::other("it is larger than the limit of 16 MiB")
+    io::Error::new(
+        io::ErrorKind::FileTooLarge,
+        "it is larger than the limit of 16 MiB",
+    )
 }
 
 pub fn not_regular() -> io::Error {

@@ -26,8 +26,7 @@ pub enum Presence {
     Template,
     /// A value of a build file that cannot be evaluated, or that leads outside the repository.
     Unevaluated,
-    /// Stands for whatever overlays a build file that cannot be read would pass.
-    UnreadableBuild,
+
     /// An absolute path of another system, or a network share.
     Elsewhere,
 }

@@ -7,6 +7,7 @@ pub mod file_tree;
 mod git_ignores;
 pub mod ignore_file;
 mod interface;
+pub mod inventory;
 mod listing;
 pub mod locate;
 mod sparse;

@@ -54,13 +54,6 @@ impl<'a> Command<'a> {
             .unwrap_or(self.arguments.len());
         self.arguments.get(1..end).unwrap_or_default()
     }
-    /// How the command changes the depth of blocks whose bodies may not run.
-    pub fn block_depth_change(&self) -> isize {
-        let is_block =
-            |name: &str| matches!(name, "if" | "foreach" | "while" | "function" | "macro");
-        isize::from(is_block(&self.name))
-            - isize::from(self.name.strip_prefix("end").is_some_and(is_block))
-    }
 }
 
 /// Text that is not a command is skipped, and an unfinished command ends the file.

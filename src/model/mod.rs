@@ -1,6 +1,7 @@
 //! Tree to typed values. Reading is lenient: it keeps what is sound, and returns the rest as plain problems.
 
 pub mod cmake;
+pub mod cmake_blocks;
 pub mod configuration;
 pub mod control;
 pub mod manifest;
@@ -9,6 +10,7 @@ pub mod package_names;
 pub mod platform;
 pub mod portfile;
 pub mod problem;
+pub mod reach;
 pub mod registry;
 pub mod registry_files;
 mod registry_kind;

@@ -1,6 +1,8 @@
 //! What a `portfile.cmake` needs in order to run. Only commands that always run count, and only literal values.
 
 use super::cmake::{self, Argument, Command};
+use super::cmake_blocks::commands_with_reach;
+use super::reach::Reach;
 
 /// The ports that define functions for other ports, each with those functions that vcpkg itself does not have.
 const HELPERS: [(&str, &[&str]); 12] = [
@@ -49,8 +51,8 @@ const PORT_DIRECTORY: [&str; 2] = ["${CMAKE_CURRENT_LIST_DIR}", "${CURRENT_PORT_
 
 pub struct Portfile<'a> {
     all: Vec<Command<'a>>,
-    /// The positions of those outside any block, and before a `return()`.
-    unconditional: Vec<usize>,
+    /// The commands that always run.
+    unconditional: Vec<Command<'a>>,
 }
 
 /// A file that the portfile reads from the port's directory.
@@ -67,24 +69,15 @@ pub struct HelperCall<'p, 'a> {
 
 impl<'a> Portfile<'a> {
     pub fn parse(text: &'a str) -> Self {
-        let all: Vec<Command<'a>> = cmake::commands(text).collect();
-        let mut unconditional = Vec::new();
-        let mut depth = 0_usize;
-        for (position, command) in all.iter().enumerate() {
-            depth = depth.saturating_add_signed(command.block_depth_change());
-            match (depth, command.name.as_str()) {
-                (0, "return") => break,
-                (0, _) => unconditional.push(position),
-                _ => {}
-            }
+        let always = commands_with_reach(text).filter(|(_, reach)| *reach == Reach::Always);
+        Self {
+            all: cmake::commands(text).collect(),
+            unconditional: always.map(|(command, _)| command).collect(),
         }
-        Self { all, unconditional }
     }
 
     fn commands(&self) -> impl Iterator<Item = &Command<'a>> {
-        self.unconditional
-            .iter()
-            .map(|&position| &self.all[position])
+        self.unconditional.iter()
     }
 
     /// The commands that download an archive and check its hash.

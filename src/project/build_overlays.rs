@@ -9,9 +9,9 @@ use crate::support::paths;
 /// A build's overlay as a path from the project, where it can be evaluated.
 pub fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String {
     let is_foreign = paths::is_absolute_anywhere(&value.text)
-        && (!Path::new(&value.text).is_absolute() || paths::is_network_share(&value.text));
+        && (!Path::new(value.text.as_str()).is_absolute() || paths::is_network_share(&value.text));
     if value.certainty >= Certainty::Unknown || is_foreign {
-        return value.shown().replace(
+        return value.text.replace(
             &format!("{}/", project.to_string_lossy().replace('\\', "/")),
             "",
         );
@@ -38,10 +38,8 @@ pub fn locate(
             portable: None,
         })
     };
-    match value.certainty {
-        Certainty::Unreadable => return unavailable(Presence::UnreadableBuild),
-        Certainty::Unknown => return unavailable(Presence::Unevaluated),
-        _ => {}
+    if value.certainty == Certainty::Unknown {
+        return unavailable(Presence::Unevaluated);
     }
 
     let located = resolver.locate(project, written);

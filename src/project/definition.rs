@@ -2,6 +2,9 @@
 
 use super::overlay::Overlay;
 use super::settings::Settings;
+use crate::build::IdleProjects;
+use crate::build::ci_files::CiFile;
+use crate::build::unread::{UnreadFile, UnreadFiles};
 use crate::build::{Build, BuildSet};
 use crate::files::locate::ResolvedPath;
 use crate::finding::{Failure, Place};
@@ -90,6 +93,8 @@ pub struct Project {
     /// What the build files say that have a build for this project.
     pub build_sets: Vec<Arc<BuildSet>>,
     pub builds: Vec<ProjectBuild>,
+    /// The CI files that count for this project.
+    pub ci_files: Vec<Arc<CiFile>>,
     /// Per filesystem registry, in the order of `registries()`: where its path leads.
     pub(super) registry_directories: Vec<Option<ResolvedPath>>,
     /// The registry that stands in when the configuration names no default.
@@ -199,6 +204,7 @@ impl Project {
             ignored_files: Vec::new(),
             overlays: Vec::new(),
             build_sets: Vec::new(),
+            ci_files: Vec::new(),
             builds: Vec::new(),
             registry_directories: Vec::new(),
             implicit_default: Registry::builtin(Some(Text::default())),
@@ -333,6 +339,39 @@ impl Project {
             is_implicit: true,
             directory: None,
         })
+    }
+
+    /// The Visual Studio projects below the manifest, if none of them installs it.
+    pub fn idle_projects(&self) -> Option<(&BuildSet, &IdleProjects)> {
+        self.build_sets
+            .iter()
+            .find_map(|set| Some((&**set, set.idle_projects.get(&self.directory)?)))
+    }
+
+    /// The files of its builds that could not be read. Without a build, they are those that may make one.
+    pub fn unread_files(&self) -> UnreadFiles {
+        let mut files = UnreadFiles::default();
+        for build in &self.builds {
+            files.add_all(&build.build.unread);
+        }
+        if self.builds.is_empty()
+            && let Some((_, idle)) = self.idle_projects()
+        {
+            files.add_all(&idle.unread);
+        }
+        files
+    }
+
+    /// A file that could not be read, if every build has one. It may then supply whatever is missing.
+    pub fn file_that_may_supply(&self) -> Option<UnreadFile> {
+        if self
+            .builds
+            .iter()
+            .any(|build| build.build.unread.is_empty())
+        {
+            return None;
+        }
+        self.unread_files().iter().next().cloned()
     }
 
     /// The overlays that a file names for certain, with that place.

@@ -8,8 +8,6 @@ use super::load::ProjectLoader;
 use super::settings::SETTINGS;
 use super::target::{Discovery, Target};
 use super::vcpkg_root::is_vcpkg_submodule;
-use super::walk::DirectoryWalker;
-use crate::build::ci_files::CiFile;
 use crate::build::file_kinds::{is_ci_file, is_input_file};
 use crate::files::EntryKind;
 use crate::files::file_tree::FileTree;
@@ -28,25 +26,15 @@ pub enum PortSearch {
 pub struct ProjectFinder {
     tree: Arc<FileTree>,
     loader: Arc<ProjectLoader>,
-    walker: DirectoryWalker,
 }
 
 impl ProjectFinder {
     pub fn new(tree: Arc<FileTree>, loader: Arc<ProjectLoader>) -> Self {
-        let walker = DirectoryWalker::new(
-            Arc::clone(&tree),
-            Arc::clone(&loader.paths),
-            Arc::clone(&loader.settings),
-        );
-        Self {
-            tree,
-            loader,
-            walker,
-        }
+        Self { tree, loader }
     }
 
     pub fn projects_below(&self, directory: &Path) -> Arc<[Target]> {
-        self.walker.projects_below(directory)
+        self.loader.walker.projects_below(directory)
     }
 
     /// `paths` are absolute.
@@ -55,7 +43,7 @@ impl ProjectFinder {
         for path in paths {
             let is_dangling = || self.tree.list(paths::parent(path)).has(paths::name(path));
             match self.tree.files.kind(path) {
-                Some(EntryKind::Directory) => self.walker.walk(path, &mut discovery),
+                Some(EntryKind::Directory) => self.loader.walker.walk(path, &mut discovery),
                 None if !is_dangling() => discovery.failures.push(Failure::new(format!(
                     "{} does not exist",
                     self.tree.show(path)
@@ -133,7 +121,7 @@ impl ProjectFinder {
 
         if paths::name(path) == SETTINGS {
             discovery.failures.extend(settings.err());
-            self.walker.walk(directory, discovery);
+            self.loader.walker.walk(directory, discovery);
         } else {
             discovery.targets.extend(self.targets_of_file(path, search));
         }
@@ -196,7 +184,10 @@ impl ProjectFinder {
             && search == PortSearch::Repository
             && let Some(root) = self.tree.repository_root(port)
         {
-            targets = self.users_among(self.walker.projects_below(&root).iter().cloned(), port);
+            targets = self.users_among(
+                self.loader.walker.projects_below(&root).iter().cloned(),
+                port,
+            );
         }
 
         let name = paths::name(path);
@@ -246,6 +237,7 @@ impl ProjectFinder {
         let is_affected = |target: &Target| {
             if is_ci_file(file, &top) {
                 return self
+                    .loader
                     .ci_files(&target.directory)
                     .iter()
                     .any(|ci| ci.source.path == file);
@@ -255,28 +247,6 @@ impl ProjectFinder {
                 || self.loader.depends_on(target, file)
         };
         candidates.into_iter().filter(is_affected).collect()
-    }
-
-    /// A CI file counts for the project at the top of the repository, for the only project, and for one whose
-    /// directory it names.
-    pub fn ci_files(&self, project: &Path) -> Vec<Arc<CiFile>> {
-        let mut files = self.loader.builds.ci_files(project).to_vec();
-        let top = self.loader.builds.top_of(project);
-        if files.is_empty() || project == top {
-            return files;
-        }
-
-        let projects = self.projects_below(&top);
-        let is_manifest_project = |target: &&Target| self.tree.has(&target.directory, MANIFEST);
-        if projects
-            .iter()
-            .filter(is_manifest_project)
-            .any(|other| other.directory != project)
-        {
-            let relative = paths::relative(project, &top);
-            files.retain(|file| file.names_directory(&relative));
-        }
-        files
     }
 
     /// The projects whose configuration is a symlink to a file of `target`, if that has no manifest of its own.
@@ -304,7 +274,7 @@ impl ProjectFinder {
         let in_repository = self
             .tree
             .repository_root(&target.directory)
-            .map(|top| self.walker.projects_below(&top));
+            .map(|top| self.loader.walker.projects_below(&top));
         in_repository
             .as_deref()
             .unwrap_or(found)

@@ -6,10 +6,13 @@ use std::sync::Arc;
 
 use super::definition::{LoadedProject, Parsed, Project};
 use super::ignored_files;
+use super::local_ports::RepositoryContents;
 use super::overlay_loader::{OverlayLoader, OverlayOptions};
 use super::settings::{Settings, SettingsLoader};
 use super::target::Target;
-use crate::build::{BuildFinder, is_preset_document};
+use super::walk::DirectoryWalker;
+use crate::build::ci_files::CiFile;
+use crate::build::{BuildFinder, SearchArea, is_preset_document};
 use crate::files::Listing;
 use crate::files::file_tree::FileTree;
 use crate::files::locate::{PathResolver, ResolvedPath};
@@ -21,6 +24,7 @@ use crate::model::problem::Reading;
 use crate::model::registry::{Registry, RegistryKind};
 use crate::model::{BASELINE_FILE, CONFIGURATION, MANIFEST, PORTFILE, ROOT_MARKER};
 use crate::support::memo::Memo;
+use crate::support::paths;
 
 pub struct ProjectLoader {
     tree: Arc<FileTree>,
@@ -28,6 +32,8 @@ pub struct ProjectLoader {
     pub settings: Arc<SettingsLoader>,
     overlays: OverlayLoader,
     pub builds: BuildFinder,
+    pub walker: DirectoryWalker,
+    contents: Memo<PathBuf, Arc<RepositoryContents>>,
     /// For each project, the directories that it takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     /// For each project, the files and directories that its verdict depends on.
@@ -46,11 +52,18 @@ impl ProjectLoader {
     pub fn new(tree: Arc<FileTree>, settings: SettingsLoader, overlays: OverlayOptions) -> Self {
         let paths = Arc::new(PathResolver::new(Arc::clone(&tree)));
         let overlays = OverlayLoader::new(Arc::clone(&tree), Arc::clone(&paths), overlays);
+        let settings = Arc::new(settings);
         Self {
             builds: BuildFinder::new(Arc::clone(&tree), Arc::clone(&paths)),
+            walker: DirectoryWalker::new(
+                Arc::clone(&tree),
+                Arc::clone(&paths),
+                Arc::clone(&settings),
+            ),
+            contents: Memo::default(),
             tree,
             paths,
-            settings: Arc::new(settings),
+            settings,
             overlays,
             port_directories: Memo::default(),
             inputs: Memo::default(),
@@ -165,10 +178,13 @@ impl ProjectLoader {
             && settings
                 .as_ref()
                 .is_some_and(|settings| !settings.ignores_builds);
-        let build_sets = if reads_builds {
-            self.builds.sets_for(&target.directory)
+        let (build_sets, ci_files) = if reads_builds {
+            let sets = self
+                .builds
+                .sets_for(&target.directory, &self.search_area(&target.directory));
+            (sets, self.ci_files(&target.directory))
         } else {
-            Vec::new()
+            Default::default()
         };
 
         Project {
@@ -183,11 +199,57 @@ impl ProjectLoader {
             overlays: Vec::new(),
             build_sets,
             builds: Vec::new(),
+            ci_files,
             registry_directories: Vec::new(),
             implicit_default: Registry::builtin(builtin_baseline),
             settings: settings.unwrap_or_default(),
             inline_settings: Vec::new(),
         }
+    }
+
+    /// Where the build files of a project are looked for.
+    fn search_area(&self, project: &Path) -> SearchArea {
+        let area_at = |start: PathBuf| SearchArea {
+            inventory: self.walker.inventory(&start),
+            start,
+        };
+        let area = area_at(self.builds.search_start(project));
+        // A project that the user names is checked even if the walk from above skips it.
+        if area.inventory.directory(project).is_some() {
+            area
+        } else {
+            area_at(project.to_owned())
+        }
+    }
+
+    /// The CI files that count for a project, and its `CMakeSettings.json`. A CI file counts for the project at the top
+    /// of the repository, for the only project, and for one whose directory it names.
+    pub(super) fn ci_files(&self, project: &Path) -> Vec<Arc<CiFile>> {
+        let area = self.search_area(project);
+        let mut files = self.builds.ci_files(&area).to_vec();
+        if !files.is_empty() && project != area.start {
+            let is_other = |other: &Target| {
+                other.directory != project && self.tree.has(&other.directory, MANIFEST)
+            };
+            if self.walker.projects_below(&area.start).iter().any(is_other) {
+                let relative = paths::relative(project, &area.start);
+                files.retain(|file| file.names_directory(&relative));
+            }
+        }
+        files.extend(self.builds.cmake_settings(project));
+        files
+    }
+
+    /// The ports, triplets and scripts in the whole repository of a project. The first call reads every port.
+    pub fn repository_contents(&self, project: &Path) -> Arc<RepositoryContents> {
+        let top = self.builds.top_of(project);
+        self.contents.get(&top, || {
+            Arc::new(RepositoryContents::new(
+                &self.tree,
+                &top,
+                &self.walker.inventory(&top),
+            ))
+        })
     }
 
     fn inline_settings(&self, project: &Project) -> Result<Vec<Arc<Settings>>, Failure> {

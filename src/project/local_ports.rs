@@ -2,21 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::overlay::triplets_in;
 use super::port::Port;
 use crate::build::CMAKE_LISTS;
-use crate::build::file_kinds::has_extension;
+use crate::build::file_kinds::is_script;
 use crate::files::file_tree::FileTree;
-use crate::files::{Entry, EntryKind, Listing};
+use crate::files::inventory::{Inventory, InventoryDirectory};
+use crate::model::PORTFILE;
 use crate::model::package_names::package_key;
-use crate::model::{PORTFILE, ROOT_MARKER};
-use crate::support::memo::Memo;
 use crate::support::paths;
-
-/// The search runs only after a failure, but must still end in a very large tree.
-const MOST_DIRECTORIES: usize = 50_000;
 
 #[derive(Default)]
 pub struct RepositoryContents {
@@ -30,6 +24,26 @@ pub struct RepositoryContents {
 }
 
 impl RepositoryContents {
+    pub fn new(tree: &FileTree, top: &Path, inventory: &Inventory) -> Self {
+        let mut contents = Self::default();
+        let mut ports: HashSet<&Path> = HashSet::new();
+        for directory in inventory.source_directories() {
+            if directory
+                .path
+                .ancestors()
+                .any(|above| ports.contains(above))
+            {
+                continue;
+            }
+            if directory.path != top && directory.has(PORTFILE) {
+                ports.insert(&directory.path);
+                contents.add_port(tree, &directory.path);
+            } else {
+                contents.add_files(directory);
+            }
+        }
+        contents
+    }
     /// `stem` is in lower case.
     pub fn has_cmake_file(&self, stem: &str) -> bool {
         self.triplets.contains_key(stem)
@@ -53,72 +67,19 @@ impl RepositoryContents {
         }
     }
 
-    fn add_files(&mut self, directory: &Path, listing: &Listing) {
-        if listing.has(CMAKE_LISTS) {
+    fn add_files(&mut self, directory: &InventoryDirectory) {
+        if directory.has(CMAKE_LISTS) {
             self.cmake_directories
-                .insert(package_key(paths::name(directory)));
+                .insert(package_key(paths::name(&directory.path)));
         }
-        for entry in listing.entries() {
-            if is_script(&entry.name) {
-                self.scripts.push(directory.join(&entry.name));
+        for name in &directory.files {
+            if is_script(name) {
+                self.scripts.push(directory.path.join(name));
+            } else if let Some(stem) = name.to_ascii_lowercase().strip_suffix(".cmake") {
+                self.triplets
+                    .entry(stem.to_owned())
+                    .or_insert_with(|| directory.path.clone());
             }
         }
-        for name in triplets_in(listing) {
-            self.triplets
-                .entry(name.to_ascii_lowercase())
-                .or_insert_with(|| directory.to_owned());
-        }
     }
-}
-
-fn is_script(name: &str) -> bool {
-    let extensions = [
-        "sh", "bash", "zsh", "ps1", "psm1", "bat", "cmd", "py", "yml", "yaml", "mk", "rsp",
-    ];
-    let names = ["makefile", "dockerfile", "justfile", "jenkinsfile"];
-    has_extension(name, &extensions)
-        || names
-            .iter()
-            .any(|known| name.to_ascii_lowercase().starts_with(known))
-}
-
-#[derive(Default)]
-pub struct LocalPorts(Memo<PathBuf, Arc<RepositoryContents>>);
-
-impl LocalPorts {
-    pub fn below(&self, tree: &FileTree, top: &Path) -> Arc<RepositoryContents> {
-        self.0.get(top, || Arc::new(search(tree, top)))
-    }
-}
-
-fn search(tree: &FileTree, top: &Path) -> RepositoryContents {
-    let mut contents = RepositoryContents::default();
-    let mut directories = vec![top.to_owned()];
-    for index in 0..MOST_DIRECTORIES {
-        let Some(directory) = directories.get(index).cloned() else {
-            break;
-        };
-        let listing = tree.list(&directory);
-        if index > 0 && (listing.has(ROOT_MARKER) || listing.has("CMakeCache.txt")) {
-            continue;
-        }
-        if index > 0 && listing.has(PORTFILE) {
-            contents.add_port(tree, &directory);
-            continue;
-        }
-
-        contents.add_files(&directory, &listing);
-        let below = listing.entries().iter().filter(|entry| is_searched(entry));
-        directories.extend(below.map(|entry| directory.join(&entry.name)));
-    }
-    contents
-}
-
-fn is_searched(entry: &Entry) -> bool {
-    entry.kind == EntryKind::Directory
-        && !entry.is_symlink
-        && !matches!(
-            entry.name.as_str(),
-            ".git" | "vcpkg_installed" | "node_modules"
-        )
 }

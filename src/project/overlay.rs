@@ -43,7 +43,7 @@ pub enum OverlayOrigin {
 pub struct Overlay {
     pub kind: OverlayKind,
     pub origin: OverlayOrigin,
-    /// Its path as written. For a build file that cannot be read, the reason.
+    /// Its path as written.
     pub written: String,
     /// `None` for a flag or a variable.
     pub place: Option<Place>,
@@ -51,7 +51,7 @@ pub struct Overlay {
     /// The same for every way to write its directory.
     pub identity: PathBuf,
     pub is_project_directory: bool,
-    /// A build passes it under a condition. It can supply a port, but never cause a finding.
+    /// A build passes it under a condition, or a CI file does. Its ports are checked, but its absence is no finding.
     pub is_only_possible: bool,
     /// The directory exists, but git ignores it or its ports, so the build may put others there.
     pub is_ignored: bool,
@@ -118,9 +118,6 @@ impl Overlay {
 
     /// As the start of a sentence names it.
     pub fn title(&self) -> String {
-        if self.located.presence == Presence::UnreadableBuild {
-            return format!("Any overlay that {} passes", quote(&self.named_in()));
-        }
         format!("The overlay {}", quote(&self.written))
     }
 

@@ -1,6 +1,6 @@
 //! Collects the overlays of a project from every source, in vcpkg's order.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,9 +10,10 @@ use super::overlay::{Overlay, OverlayKind, OverlayOrigin, triplets_in};
 use super::overlay_reader::OverlayReader;
 use crate::build::{BuildFinder, Certainty};
 use crate::files::file_tree::FileTree;
-use crate::files::locate::{PathResolver, Presence};
+use crate::files::locate::{PathResolver, Presence, ResolvedPath};
 use crate::finding::Failure;
 use crate::json::Text;
+use crate::support::paths;
 
 /// Overlays that do not come from a project's files. Relative paths start at the current directory.
 #[derive(Clone, Debug, Default)]
@@ -109,7 +110,12 @@ impl OverlayLoader {
             all.add_for_every_build(self.outside_overlays(kind, Flag, flags));
             all.add_for_every_build(self.settings_overlays(kind, project));
             self.add_from_builds(&mut all, kind, Build, project, finder);
-            all.add_for_every_build(self.configuration_overlays(kind, project));
+            let configured = self.configuration_overlays(kind, project);
+            let known = all.overlays.iter().chain(&configured);
+            let from_ci =
+                self.ci_overlays(kind, project, &finder.top_of(&project.directory), known);
+            all.add_for_every_build(from_ci);
+            all.add_for_every_build(configured);
             self.add_from_builds(&mut all, kind, BuildEnvironment, project, finder);
             all.add_for_every_build(self.outside_overlays(kind, Environment, environment));
         }
@@ -146,6 +152,54 @@ impl OverlayLoader {
                 .written_overlay(kind, OverlayOrigin::Configuration, &entry.value, place)
         };
         entries.iter().map(read).collect()
+    }
+
+    /// The directories of the repository that a CI file passes as overlays, and that nothing else declares.
+    fn ci_overlays<'o>(
+        &self,
+        kind: OverlayKind,
+        project: &Project,
+        top: &Path,
+        known: impl Iterator<Item = &'o Overlay>,
+    ) -> Vec<Overlay> {
+        let values = project.ci_files.iter().flat_map(|file| match kind {
+            OverlayKind::PortDirs => &[][..],
+            OverlayKind::Ports => &file.overlay_ports,
+            OverlayKind::Triplets => &file.overlay_triplets,
+        });
+        let of_this_kind = known.filter(|overlay| overlay.kind == kind);
+        let mut seen: HashSet<PathBuf> = of_this_kind
+            .map(|overlay| overlay.located.path.clone())
+            .collect();
+
+        let mut overlays = Vec::new();
+        for value in values {
+            let is_overlay = |located: &ResolvedPath| {
+                located.presence == Presence::Directory
+                    && located.path.starts_with(top)
+                    && !project.directory.starts_with(&located.path)
+            };
+            let mut candidates = [top, &project.directory]
+                .into_iter()
+                .map(|base| self.paths.locate(base, &value.text));
+            if let Some(located) = candidates.find(is_overlay)
+                && seen.insert(located.path.clone())
+            {
+                let written = paths::relative(&located.path, &project.directory);
+                let overlay = self.reader.placed_overlay(
+                    kind,
+                    OverlayOrigin::Build,
+                    &written,
+                    located,
+                    value.place.clone(),
+                );
+                overlays.push(Overlay {
+                    is_only_possible: true,
+                    ..overlay
+                });
+            }
+        }
+        overlays
     }
 
     /// Adds the overlays that builds pass, once for each path and certainty, and links each build to its own.

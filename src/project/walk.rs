@@ -1,4 +1,5 @@
-//! Walks a directory for projects. It goes through `Files`, so that a git revision is walked like the disk.
+//! The one walk through a directory, which finds the projects and makes the inventory for every other search.
+//! It goes through `Files`, so that a git revision is walked like the disk.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,8 +7,14 @@ use std::sync::Arc;
 use super::file_names::{is_near_miss, is_project_file, is_worth_checking};
 use super::settings::{SETTINGS, Settings, SettingsLoader};
 use super::target::{Discovery, Target};
+use crate::build::CMAKE_LISTS;
+use crate::build::file_kinds::has_extension;
+use crate::build::file_kinds::is_cmake_source;
+use crate::build::file_kinds::is_msbuild_file;
+use crate::build::file_kinds::is_script;
 use crate::files::file_tree::FileTree;
 use crate::files::ignore_file::IgnoreFile;
+use crate::files::inventory::{Inventory, InventoryDirectory};
 use crate::files::locate::PathResolver;
 use crate::files::{Entry, EntryKind, Listing};
 use crate::finding::Failure;
@@ -33,24 +40,28 @@ struct Rules {
     ignores: Option<Arc<IgnoreFile>>,
     /// An ignore rule matches the directory, which is entered only for the tracked files in it.
     is_ignored: bool,
+    /// The directory is a build directory of CMake, or lies in one.
+    is_generated: bool,
     settings: Result<Arc<Settings>, Failure>,
 }
 
 #[derive(Default)]
 struct Visit {
     /// The files that make the directory worth checking.
-    files: Vec<PathBuf>,
+    project_files: Vec<PathBuf>,
+    found: Option<InventoryDirectory>,
     below: Vec<Step>,
 }
 
 #[derive(Default)]
-struct Found {
-    files: Vec<PathBuf>,
+struct Walked {
+    project_files: Vec<PathBuf>,
     /// The directories that cannot be listed.
     unreadable: Vec<(PathBuf, Failure)>,
+    inventory: Arc<Inventory>,
 }
 
-struct Walked {
+struct Projects {
     /// Sorted.
     targets: Arc<[Target]>,
     failures: Vec<Failure>,
@@ -67,6 +78,7 @@ pub struct DirectoryWalker {
     paths: Arc<PathResolver>,
     settings: Arc<SettingsLoader>,
     walks: Memo<PathBuf, Arc<Walked>>,
+    projects: Memo<PathBuf, Arc<Projects>>,
 }
 
 impl DirectoryWalker {
@@ -80,12 +92,12 @@ impl DirectoryWalker {
             paths,
             settings,
             walks: Memo::default(),
+            projects: Memo::default(),
         }
     }
 
     pub(super) fn walk(&self, start: &Path, discovery: &mut Discovery) {
-        let Walked { targets, failures } =
-            &*self.walks.get(start, || Arc::new(self.walk_once(start)));
+        let Projects { targets, failures } = &*self.projects(start);
         discovery.walked.push(start.to_owned());
         discovery.targets.extend(targets.iter().cloned());
         discovery.failures.extend(failures.iter().cloned());
@@ -93,14 +105,29 @@ impl DirectoryWalker {
 
     /// Every project below a directory, for those who need more than the paths that were named.
     pub fn projects_below(&self, directory: &Path) -> Arc<[Target]> {
-        let walked = self
-            .walks
-            .get(directory, || Arc::new(self.walk_once(directory)));
-        Arc::clone(&walked.targets)
+        Arc::clone(&self.projects(directory).targets)
     }
 
-    fn walk_once(&self, start: &Path) -> Walked {
-        let Found { files, unreadable } = self.visit_all(start);
+    pub fn inventory(&self, start: &Path) -> Arc<Inventory> {
+        Arc::clone(&self.walked(start).inventory)
+    }
+
+    fn walked(&self, start: &Path) -> Arc<Walked> {
+        self.walks.get(start, || Arc::new(self.visit_all(start)))
+    }
+
+    fn projects(&self, start: &Path) -> Arc<Projects> {
+        self.projects
+            .get(start, || Arc::new(self.find_projects(start)))
+    }
+
+    /// Leaves out the projects that git ignores by other rules than the repository's own.
+    fn find_projects(&self, start: &Path) -> Projects {
+        let Walked {
+            project_files: files,
+            unreadable,
+            ..
+        } = &*self.walked(start);
 
         let mut doubtful: Vec<&Path> = Vec::new();
         if self.tree.files.is_work_tree() {
@@ -120,14 +147,14 @@ impl DirectoryWalker {
         let unreadable = unreadable
             .iter()
             .filter(|(directory, _)| !ignored.contains(directory.as_path()));
-        Walked {
+        Projects {
             targets: targets.into(),
             failures: unreadable.map(|(_, failure)| failure.clone()).collect(),
         }
     }
 
     /// Goes level by level, and visits the directories of a level in parallel.
-    fn visit_all(&self, start: &Path) -> Found {
+    fn visit_all(&self, start: &Path) -> Walked {
         let ignores = match start.parent() {
             Some(parent) if self.tree.files.is_work_tree() => self.paths.ignores.rules_in(parent),
             _ => None,
@@ -135,6 +162,7 @@ impl DirectoryWalker {
         let rules = Rules {
             ignores,
             is_ignored: false,
+            is_generated: false,
             settings: self.settings.at(start),
         };
         let mut level = vec![Step {
@@ -142,20 +170,25 @@ impl DirectoryWalker {
             rules,
         }];
 
-        let mut found = Found::default();
+        let mut found = Walked::default();
+        let mut directories = Vec::new();
         while !level.is_empty() {
             let visits = parallel::map(&level, |step| self.visit(step, start));
             for (step, visit) in std::mem::take(&mut level).into_iter().zip(visits) {
                 match visit {
                     Ok(visit) => {
-                        found.files.extend(visit.files);
+                        found.project_files.extend(visit.project_files);
+                        directories.extend(visit.found);
                         level.extend(visit.below);
                     }
                     Err(failure) => found.unreadable.push((step.directory, failure)),
                 }
             }
         }
-        found
+        Walked {
+            inventory: Arc::new(Inventory::new(directories)),
+            ..found
+        }
     }
 
     fn visit(&self, step: &Step, start: &Path) -> Result<Visit, Failure> {
@@ -168,18 +201,28 @@ impl DirectoryWalker {
             return Ok(visit);
         }
 
-        let rules = self.rules_in(step, &listing);
+        let mut rules = self.rules_in(step, &listing);
+        rules.is_generated |=
+            directory != start && listing.has("CMakeCache.txt") && !listing.has(CMAKE_LISTS);
+
+        let files = self.files_in(directory, &listing, &rules);
         if is_worth_checking(&listing, || self.tree.is_repository_top(directory)) {
-            for entry in listing.entries() {
-                if is_project_file(&entry.name) || is_near_miss(&entry.name) {
-                    let path = directory.join(&entry.name);
-                    if self.verdict(&rules, &path, EntryKind::File) != Verdict::Skipped {
-                        visit.files.push(path);
-                    }
-                }
-            }
+            let names = files
+                .iter()
+                .filter(|name| is_project_file(name) || is_near_miss(name));
+            visit
+                .project_files
+                .extend(names.map(|name| directory.join(name)));
             self.tree.remember(directory, &listing);
             self.settings.remember(directory, &rules.settings);
+        }
+
+        if !files.is_empty() {
+            visit.found = Some(InventoryDirectory {
+                path: directory.clone(),
+                files,
+                is_generated: rules.is_generated,
+            });
         }
 
         for entry in listing.entries().iter().filter(|entry| is_entered(entry)) {
@@ -197,6 +240,28 @@ impl DirectoryWalker {
             }
         }
         Ok(visit)
+    }
+
+    /// The names of the files that some search looks for.
+    fn files_in(&self, directory: &Path, listing: &Listing, rules: &Rules) -> Vec<String> {
+        let mut names = Vec::new();
+        for Entry { name, .. } in listing.entries() {
+            // Matching a file against every ignore rule is slow, so it is done only where it decides what is checked.
+            let is_kept = if is_project_file(name) || is_near_miss(name) || is_msbuild_file(name) {
+                self.verdict(rules, &directory.join(name), EntryKind::File) != Verdict::Skipped
+            } else if is_script(name) || is_cmake_source(name) || has_extension(name, &["cmake"]) {
+                !rules
+                    .settings
+                    .as_ref()
+                    .is_ok_and(|settings| settings.excludes(&directory.join(name), false))
+            } else {
+                false
+            };
+            if is_kept {
+                names.push(name.clone());
+            }
+        }
+        names
     }
 
     /// Adds a directory's own settings and ignore file to the rules that it inherits.
@@ -224,6 +289,7 @@ impl DirectoryWalker {
         Rules {
             ignores,
             is_ignored: rules.is_ignored && !is_top,
+            is_generated: rules.is_generated,
             settings,
         }
     }

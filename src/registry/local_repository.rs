@@ -8,7 +8,7 @@ use super::database::{self, VersionList};
 use super::mirror::{Damage, Mirror};
 use crate::git::{FetchError, Lookup, Object, Repository};
 use crate::model::manifest::Manifest;
-use crate::model::registry_files::{Baseline, versions_path};
+use crate::model::registry_files::{Baseline, Locator, versions_path};
 use crate::model::{BASELINE_FILE, MANIFEST};
 use crate::support::memo::Memo;
 
@@ -83,6 +83,16 @@ impl LocalRepository {
             return None;
         };
         database::default_baseline(bytes).ok()?.ok()
+    }
+
+    /// The versions of a port that a commit lists.
+    pub fn versions_at(&self, commit: &str, name: &str) -> Lookup<VersionList> {
+        self.versions
+            .get(&(commit.to_owned(), name.to_owned()), || {
+                let path = versions_path(name);
+                let file = self.file_in_large_directory(commit, &path);
+                file.map(|bytes| database::versions(path.into(), bytes, Locator::GitTree))
+            })
     }
 
     pub fn prefetch_port(&self, tree: &str) {

@@ -1,5 +1,6 @@
 //! Finds one version of a port in a catalog, and loads its manifest.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -83,9 +84,7 @@ impl RegistrySnapshot {
                 let Some(commit) = commits.get(commit) else {
                     return Lookup::Unknown;
                 };
-                copy.versions.get(&(commit.clone(), name.to_owned()), || {
-                    parse(copy.file_in_large_directory(commit, &path))
-                })
+                copy.versions_at(commit, name)
             }
             Storage::Nothing => Lookup::Unknown,
         }
@@ -162,6 +161,21 @@ impl RegistrySnapshot {
     pub fn lists(&self, name: &str, version: &Version) -> bool {
         self.listed_versions(name)
             .is_some_and(|listed| listed.iter().any(|entry| entry.version == *version))
+    }
+
+    /// Whether the versions files of another commit list all these versions.
+    pub fn lists_all_at(&self, commit: &str, versions: &HashSet<(&str, &Version)>) -> bool {
+        let Some(History { copy, .. }) = &self.history else {
+            return false;
+        };
+        let names: Vec<&str> = versions.iter().map(|(name, _)| *name).collect();
+        copy.prefetch_versions(commit, &names);
+        versions
+            .iter()
+            .all(|(name, version)| match copy.versions_at(commit, name) {
+                Lookup::Found(Ok(listed)) => listed.iter().any(|entry| entry.version == **version),
+                _ => false,
+            })
     }
 
     /// Whether the baseline version of a port has a feature.

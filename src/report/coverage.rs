@@ -20,10 +20,11 @@ const OTHER_TRIPLETS: &str =
     "For other triplets, pass `--triplet` or set `triplets` in vcpkg-lint.json.";
 
 pub fn is_anything_planned(report: &Report) -> bool {
-    report
-        .coverage
-        .iter()
-        .any(|project| !project.ports.is_empty())
+    report.coverage.iter().any(is_planned)
+}
+
+fn is_planned(project: &Coverage) -> bool {
+    !project.ports.is_empty() && project.builds.iter().any(|build| !build.lacks_triplet)
 }
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -38,9 +39,11 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let planned: Vec<&Coverage> = report
         .coverage
         .iter()
-        .filter(|project| !project.ports.is_empty())
+        .filter(|project| is_planned(project))
         .collect();
-    let builds: Vec<&PlannedBuild> = planned.iter().flat_map(|project| &project.builds).collect();
+    let all_builds = planned.iter().flat_map(|project| &project.builds);
+    let (undefined, builds): (Vec<&PlannedBuild>, Vec<_>) =
+        all_builds.partition(|build| build.lacks_triplet);
     let ports: BTreeSet<&String> = planned.iter().flat_map(|project| &project.ports).collect();
 
     let with_dependencies = report
@@ -67,14 +70,31 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .iter()
         .flat_map(|project| &project.skipped)
         .collect();
+    let undefined: BTreeSet<&String> = undefined.iter().map(|build| &build.triplet).collect();
+    let computing: BTreeSet<&String> = planned
+        .iter()
+        .flat_map(|project| &project.computing_files)
+        .collect();
+
+    let mut sentences = Vec::new();
     if !skipped.is_empty() {
-        writeln!(
-            out,
-            "Skipped {}. {OTHER_TRIPLETS}",
-            describe_skipped(&skipped)
-        )?;
-    } else if builds.iter().any(|build| build.basis != Basis::Named) {
-        writeln!(out, "{OTHER_TRIPLETS}")?;
+        sentences.push(format!("Skipped {}.", describe_skipped(&skipped)));
+    }
+    if !undefined.is_empty() {
+        sentences.push(format!(
+            "Skipped {}, which no file defines.",
+            list_up_to(undefined, "and", MOST_TRIPLETS)
+        ));
+    }
+    if !computing.is_empty() {
+        sentences.push(format!(
+            "The triplet that {} computes is not known.",
+            list_up_to(computing, "or", MOST_FILES)
+        ));
+    }
+    if !sentences.is_empty() || builds.iter().any(|build| build.basis != Basis::Named) {
+        sentences.push(OTHER_TRIPLETS.to_owned());
+        writeln!(out, "{}", sentences.join(" "))?;
     }
     Ok(())
 }
@@ -86,6 +106,12 @@ fn why_nothing_is_planned(report: &Report) -> &'static str {
         .all(|project| !project.has_dependencies)
     {
         "there are no dependencies"
+    } else if report
+        .coverage
+        .iter()
+        .any(|project| !project.ports.is_empty())
+    {
+        "no file defines the triplet"
     } else if report.unverified.is_empty() {
         "no dependency could be loaded"
     } else {
@@ -129,10 +155,10 @@ fn origin<'a>(basis: Basis, files: impl IntoIterator<Item = &'a str>) -> String 
 
 /// Groups the triplets by what rules them out.
 fn describe_skipped(skipped: &BTreeSet<&SkippedTriplet>) -> String {
-    let mut by_port: BTreeMap<Option<&str>, Vec<&str>> = BTreeMap::new();
+    let mut by_port: BTreeMap<String, Vec<&str>> = BTreeMap::new();
     for skipped in skipped {
         by_port
-            .entry(skipped.port.as_deref())
+            .entry(culprit(skipped))
             .or_default()
             .push(&skipped.triplet);
     }
@@ -140,7 +166,7 @@ fn describe_skipped(skipped: &BTreeSet<&SkippedTriplet>) -> String {
     let mut parts: Vec<String> = by_port
         .iter()
         .take(MOST_SKIPPED)
-        .map(|(port, triplets)| why_skipped(triplets, *port))
+        .map(|(port, triplets)| why_skipped(triplets, port))
         .collect();
     if by_port.len() > MOST_SKIPPED {
         parts.push("and more".to_owned());
@@ -148,8 +174,16 @@ fn describe_skipped(skipped: &BTreeSet<&SkippedTriplet>) -> String {
     parts.join("; ")
 }
 
-fn why_skipped(triplets: &[&str], port: Option<&str>) -> String {
-    let culprit = port.map_or("the project".to_owned(), quote);
+/// What rules a triplet out, as a sentence names it.
+fn culprit(skipped: &SkippedTriplet) -> String {
+    match (&skipped.port, &skipped.feature) {
+        (Some(port), Some(feature)) => quote(&format!("{port}[{feature}]")),
+        (Some(port), None) => quote(port),
+        (None, _) => "the project".to_owned(),
+    }
+}
+
+fn why_skipped(triplets: &[&str], culprit: &str) -> String {
     format!(
         "{}, which {culprit} does not support",
         list_up_to(triplets, "and", MOST_TRIPLETS)
@@ -167,19 +201,29 @@ pub fn write_every_build(report: &Report, view: &View, out: &mut dyn Write) -> i
             } else {
                 format!(" in {names}")
             };
-            let line = format!(
-                "{} ({origin}): {}{names}",
-                quote(&build.triplet),
+            let outcome = if build.lacks_triplet {
+                "not defined".to_owned()
+            } else {
                 count(build.ports, "port")
-            );
+            };
+            let line = format!("{} ({origin}): {outcome}{names}", quote(&build.triplet));
             writeln!(out, "  {}", inert::line(&line))?;
         }
         for skipped in &project.skipped {
             writeln!(
                 out,
                 "  skipped {}",
-                why_skipped(&[&skipped.triplet], skipped.port.as_deref())
+                why_skipped(&[&skipped.triplet], &culprit(skipped))
             )?;
+        }
+        for file in &project.unread {
+            let line = format!(
+                "not read: {} {} (named in {})",
+                quote(&file.name),
+                file.reason,
+                quote(&view.file(&file.named_in))
+            );
+            writeln!(out, "  {}", inert::line(&line))?;
         }
     }
     Ok(())

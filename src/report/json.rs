@@ -122,6 +122,14 @@ struct Project<'a> {
     builds: Vec<Build<'a>>,
     skipped: &'a [SkippedTriplet],
     vcpkg_root: Option<Root>,
+    unread: Vec<Unread<'a>>,
+}
+
+#[derive(Serialize)]
+struct Unread<'a> {
+    name: &'a str,
+    reason: &'a str,
+    named_in: String,
 }
 
 #[derive(Serialize)]
@@ -143,12 +151,21 @@ fn project<'a>(coverage: &'a Coverage, view: &View) -> Project<'a> {
         names: &build.names,
         triplet: &build.triplet,
         basis: build.basis,
-        ports: build.ports,
+        ports: if build.lacks_triplet { 0 } else { build.ports },
     };
     Project {
         path: view.file(&coverage.directory),
         builds: coverage.builds.iter().map(build).collect(),
         skipped: &coverage.skipped,
+        unread: coverage
+            .unread
+            .iter()
+            .map(|file| Unread {
+                name: &file.name,
+                reason: file.reason,
+                named_in: view.file(&file.named_in),
+            })
+            .collect(),
         vcpkg_root: coverage.root.as_ref().map(|(directory, source)| Root {
             path: paths::with_slashes(directory),
             source: *source,

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::View;
 use super::coverage;
+use super::view::View;
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
 use crate::rules::contents::not_verified::Cause;

@@ -1,9 +1,7 @@
 //! Plans one invocation for each of its triplets, and decides which errors of each plan count.
 
-use std::collections::HashSet;
-
 use super::invocation::{Basis, BuildTriplet, Invocation};
-use super::plan::{InstallPlan, InstallRequest, PlanError};
+use super::plan::{InstallPlan, InstallRequest, PlanError, PlanErrorKind};
 use super::provider::PortProvider;
 use super::walk::plan;
 
@@ -23,6 +21,9 @@ pub struct SkippedTriplet {
     pub triplet: String,
     /// `None` if it is the project's own `supports`.
     pub port: Option<String>,
+    /// The feature of that port, if only the feature rules it out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub feature: Option<String>,
 }
 
 #[derive(Default)]
@@ -123,6 +124,9 @@ impl<'i, 'a> Attempts<'i, 'a> {
         }
         let mut errors = certain_errors(&self.plans[attempt.plan]);
         errors.retain(|error| attempt.obeys_supports || !error.is_unsupported());
+        if attempt.invocation.has_unknown_host() {
+            errors.retain(|error| !error.depends_on_host());
+        }
         errors
     }
 }
@@ -133,40 +137,32 @@ fn ruled_out(shared: &SharedPlan<'_, '_>) -> Option<SkippedTriplet> {
     let [triplet] = shared.triplets.as_slice() else {
         return None;
     };
-    let port = match triplet.basis {
+    let error = match triplet.basis {
         Basis::Guessed | Basis::Likely if shared.plan.project_is_unsupported => None,
         Basis::Guessed => Some(
             shared
                 .plan
                 .errors
                 .iter()
-                .find(|error| error.is_unsupported())?
-                .name
-                .clone(),
+                .find(|error| error.is_unsupported())?,
         ),
         Basis::Likely | Basis::Named => return None,
     };
+    let feature = match error.map(|error| &error.kind) {
+        Some(PlanErrorKind::Unsupported { feature, .. }) => feature.clone(),
+        _ => None,
+    };
     Some(SkippedTriplet {
         triplet: triplet.name.clone(),
-        port,
+        port: error.map(|error| error.name.clone()),
+        feature,
     })
 }
 
-/// An overlay that the build may not pass at all must not cause a finding, and neither must a guess about the triplet.
+/// The errors of a plan that do not rest on a guess about the triplet.
 pub fn certain_errors<'p, 'a>(plan: &'p InstallPlan<'a>) -> Vec<&'p PlanError<'a>> {
-    if plan.errors.is_empty() {
-        return Vec::new();
-    }
-
-    let possible_ports = plan
-        .ports
+    plan.errors
         .iter()
-        .filter(|port| port.route.is_only_possible());
-    let possible: HashSet<&String> = possible_ports.map(|port| &port.name).collect();
-    let is_certain = |error: &&PlanError<'a>| {
-        !error.path.is_guess
-            && !error.route.is_only_possible()
-            && !error.path.chain.iter().any(|port| possible.contains(port))
-    };
-    plan.errors.iter().filter(is_certain).collect()
+        .filter(|error| !error.path.is_guess)
+        .collect()
 }

@@ -6,9 +6,12 @@ use super::attempts::{Attempt, Attempts, SkippedTriplet, certain_errors, plan_ea
 use super::invocation::{Basis, BuildTriplet, Invocation};
 use super::plan::{ErrorKey, InstallPlan, InstallRequest, PlanError, Scope};
 use super::provider::PortProvider;
+use super::router::Route;
 use super::triplet::USUAL_TRIPLETS;
 use super::walk::plan;
+use crate::finding::Place;
 use crate::model::manifest::{Dependency, Manifest};
+use crate::registry::PortLookup;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {
@@ -16,6 +19,8 @@ pub enum Condition {
     Triplets(Vec<String>),
     Builds(Vec<String>),
     Feature(Option<String>),
+    /// Only if the build passes this overlay, which it does under a condition.
+    Overlay(String),
     /// A platform that none of the resolved triplets has.
     OtherPlatform,
     /// Only for a project with a baseline. The ports of a vcpkg root are also used without one.
@@ -26,7 +31,11 @@ pub enum Condition {
 pub struct CheckedBuild {
     pub names: Vec<String>,
     pub triplet: BuildTriplet,
-    /// Those whose manifests were read.
+    /// It is certain that no file defines the triplet.
+    pub lacks_triplet: bool,
+    /// The place at which the build computes a triplet that is not known.
+    pub computed_at: Option<Place>,
+    /// The number of planned ports whose manifests were read.
     pub ports: usize,
 }
 
@@ -66,7 +75,7 @@ impl<'a> Installs<'a> {
         let invocations = Invocation::all(provider);
         let mut attempts = Attempts::of(provider, &invocations);
         installs.add_failures(provider, &attempts);
-        installs.add_coverage(&attempts);
+        installs.add_coverage(provider, &attempts);
         installs.plans.append(&mut attempts.plans);
 
         if !manifest.features.is_empty() {
@@ -80,7 +89,42 @@ impl<'a> Installs<'a> {
         installs
             .errors
             .retain(|(error, _)| seen.insert(error.key()));
+        installs.weigh_possible_overlays(provider);
         installs
+    }
+
+    /// An error in a port of a possible overlay is conditional, if a registry has that port for the other case. Such an
+    /// overlay is often meant for one platform, so what it does not support is no error at all.
+    fn weigh_possible_overlays(&mut self, provider: &PortProvider<'a>) {
+        let router = &provider.router;
+        let is_in_registry = |name: &str| {
+            let index = router.route_past_overlays(name).registry();
+            index.is_some_and(|index| {
+                !matches!(provider.load_port(index, name, None), PortLookup::NoPort)
+            })
+        };
+        let optional_overlay = |name: &String| match router.route(name) {
+            Route::Overlay { overlay, .. } if overlay.is_only_possible && is_in_registry(name) => {
+                Some(overlay)
+            }
+            _ => None,
+        };
+
+        self.errors.retain_mut(|(error, condition)| {
+            let Some(overlay) = error
+                .path
+                .chain
+                .iter()
+                .chain([&error.name])
+                .find_map(optional_overlay)
+            else {
+                return true;
+            };
+            if *condition == Condition::Always {
+                *condition = Condition::Overlay(overlay.written.clone());
+            }
+            !error.is_unsupported()
+        });
     }
 
     /// The triplets on which an error happens, if all of them are only likely.
@@ -137,14 +181,27 @@ impl<'a> Installs<'a> {
         }
     }
 
-    fn add_coverage(&mut self, attempts: &Attempts<'_, 'a>) {
+    fn add_coverage(&mut self, provider: &PortProvider<'a>, attempts: &Attempts<'_, 'a>) {
         for attempt in &attempts.list {
             let ports = attempts.plans[attempt.plan]
                 .ports
                 .iter()
                 .filter(|port| port.release.is_some())
                 .count();
+            let computed = attempt
+                .invocation
+                .build
+                .and_then(|build| build.computed_triplet.as_ref());
+            let is_own = attempt.triplet.basis != Basis::Guessed;
             self.checked.push(CheckedBuild {
+                lacks_triplet: is_own
+                    && provider.lacks_triplet(
+                        &attempt.invocation.router().overlays,
+                        &attempt.triplet.name,
+                    ),
+                computed_at: computed
+                    .filter(|_| provider.named_triplets().is_empty())
+                    .map(|value| value.place.clone()),
                 names: attempt.invocation.names().to_vec(),
                 triplet: attempt.triplet.clone(),
                 ports,
@@ -173,9 +230,9 @@ impl<'a> Installs<'a> {
             let builds = attempts
                 .iter()
                 .filter_map(|attempt| attempt.invocation.build);
-            let used: HashSet<&String> = builds
+            let used: HashSet<&str> = builds
                 .flat_map(|build| &build.features)
-                .map(|feature| &feature.text)
+                .map(|feature| feature.text.as_str())
                 .collect();
 
             for error in feature_errors(&plans, !provider.named_triplets().is_empty()) {
@@ -184,7 +241,7 @@ impl<'a> Installs<'a> {
                     .path
                     .feature
                     .as_ref()
-                    .is_some_and(|feature| used.contains(feature))
+                    .is_some_and(|feature| used.contains(feature.as_str()))
                 {
                     self.errors.push((
                         error.clone(),

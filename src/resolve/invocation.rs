@@ -180,6 +180,11 @@ impl<'p, 'a> Invocation<'p, 'a> {
             .or_else(|| valid_name(self.build?.host_triplet.as_ref()))
     }
 
+    pub fn has_unknown_host(&self) -> bool {
+        self.provider.host_triplet().is_none()
+            && self.build.is_some_and(|build| build.has_unknown_host)
+    }
+
     pub fn request<'r>(&'r self, triplet: &'r str) -> InstallRequest<'r, 'a> {
         InstallRequest {
             router: self.router(),
@@ -259,7 +264,7 @@ fn triplets_of(build: &Build, named: &[NamedTriplet]) -> Vec<BuildTriplet> {
 /// Adds an invocation for the existing triplets that a CI file names and no build does. A sole earlier invocation
 /// loses its guesses of those triplets.
 fn add_ci_files<'p, 'a>(provider: &'p PortProvider<'a>, all: &mut Vec<Invocation<'p, 'a>>) {
-    if provider.ci_files.is_empty() {
+    if provider.router.project.ci_files.is_empty() {
         return;
     }
     let triplets = all.iter().flat_map(|invocation| &invocation.triplets);
@@ -277,7 +282,7 @@ fn add_ci_files<'p, 'a>(provider: &'p PortProvider<'a>, all: &mut Vec<Invocation
     let had_one_invocation = all.len() == 1;
     let builds_allow_unsupported = all.iter().any(|invocation| invocation.allows_unsupported);
 
-    for file in &provider.ci_files {
+    for file in &provider.router.project.ci_files {
         let mut triplets = Vec::new();
         for &span in &file.triplet_words {
             let name = file.source.slice(span);

@@ -122,7 +122,7 @@ impl OwnPorts<'_> {
             manifest,
             Arc::clone(self.settings),
         );
-        let provider = PortProvider::new(self.resolver, &project, self.root.clone(), Vec::new())
+        let provider = PortProvider::new(self.resolver, &project, self.root.clone())
             .with_only_registry(Arc::clone(&self.registry.snapshot));
 
         let mut failures = Vec::new();

@@ -143,6 +143,16 @@ impl PlanError<'_> {
         matches!(self.kind, PlanErrorKind::Unsupported { .. })
     }
 
+    /// Whether another host triplet could remove the error.
+    pub fn depends_on_host(&self) -> bool {
+        match &self.kind {
+            PlanErrorKind::Unsupported {
+                is_host, supports, ..
+            } => *is_host || supports.identifiers().any(|word| word == "native"),
+            _ => false,
+        }
+    }
+
     /// Equal for one cause, however it is reached.
     pub fn key(&self) -> ErrorKey {
         let detail = match &self.kind {

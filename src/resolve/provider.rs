@@ -10,10 +10,11 @@ use super::options::ResolveOptions;
 use super::plan::{InstallRequest, Scope};
 use super::router::Router;
 use super::triplet::{Triplet, Triplets, is_stock_name};
-use crate::build::ci_files::{CiFile, WorkflowPin};
+use crate::build::ci_files::WorkflowPin;
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
+use crate::project::overlay::Overlay;
 use crate::project::settings::NamedTriplet;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, Registries, RegistrySnapshot, Repositories};
@@ -36,8 +37,6 @@ pub struct PortProvider<'a> {
     pub router: Router<'a>,
     pub root: VcpkgRoot,
 
-    /// Those that count for this project.
-    pub ci_files: Vec<Arc<CiFile>>,
     pub overrides: HashMap<&'a str, &'a Override>,
     resolver: Resolver<'a>,
     /// Each is opened when it is first asked for, so that `resolve` fetches only what it needs.
@@ -45,12 +44,7 @@ pub struct PortProvider<'a> {
 }
 
 impl<'a> PortProvider<'a> {
-    pub fn new(
-        resolver: Resolver<'a>,
-        project: &'a Project,
-        root: VcpkgRoot,
-        ci_files: Vec<Arc<CiFile>>,
-    ) -> Self {
+    pub fn new(resolver: Resolver<'a>, project: &'a Project, root: VcpkgRoot) -> Self {
         let router = Router::new(project);
         let overrides = project
             .manifest
@@ -65,7 +59,6 @@ impl<'a> PortProvider<'a> {
             is_prefetched: Cell::new(false),
             router,
             root,
-            ci_files,
             resolver,
         }
     }
@@ -97,7 +90,11 @@ impl<'a> PortProvider<'a> {
     }
 
     pub fn workflow_pins(&self) -> impl Iterator<Item = &WorkflowPin> {
-        self.ci_files.iter().flat_map(|file| &file.pins)
+        self.router
+            .project
+            .ci_files
+            .iter()
+            .flat_map(|file| &file.pins)
     }
 
     /// Whether the public catalog, as far as we can see it, has a port that the vcpkg root lacks.
@@ -214,7 +211,30 @@ impl<'a> PortProvider<'a> {
             }
     }
 
-    /// `None` without a root.
+    /// Whether it is certain that neither the vcpkg root nor one of these overlays defines a triplet.
+    pub fn lacks_triplet(&self, overlays: &[&Overlay], name: &str) -> bool {
+        let may_have = |overlay: &&Overlay| {
+            (!overlay.gives_ports() && overlay.is_unavailable())
+                || overlay
+                    .triplets
+                    .iter()
+                    .any(|known| known.eq_ignore_ascii_case(name))
+        };
+        !overlays.iter().any(may_have)
+            && self
+                .triplets_of_the_builds_root()
+                .is_some_and(|stock| !stock.contains(name))
+    }
+
+    /// The root's triplets, or `None` if it only stands in for a pinned commit, which may have others.
+    pub fn triplets_of_the_builds_root(&self) -> Option<Arc<BTreeSet<String>>> {
+        if self.root.commit_to_read().is_some() || !self.reads_registries() {
+            return None;
+        }
+        self.triplets_in_root()
+    }
+
+    /// The root's triplets, or `None` without a root.
     pub fn triplets_in_root(&self) -> Option<Arc<BTreeSet<String>>> {
         self.resolver
             .triplets

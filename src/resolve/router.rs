@@ -35,10 +35,6 @@ impl Route<'_> {
         }
     }
 
-    pub fn is_only_possible(self) -> bool {
-        matches!(self, Self::Overlay { overlay, .. } if overlay.is_only_possible)
-    }
-
     pub fn is_by_exact_name(self) -> bool {
         matches!(self, Self::Registry { pattern: Some(pattern), .. } if !pattern.value.ends_with('*'))
     }

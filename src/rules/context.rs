@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::build::BuildFinder;
 use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS, Severity};
 use crate::json::{Document, Text};
 use crate::model::registry::RegistryKind;
+use crate::project::load::ProjectLoader;
 use crate::project::local_ports::RepositoryContents;
 use crate::project::policy::Policy;
 use crate::project::{DeclaredRegistry, Project};
@@ -27,16 +27,56 @@ pub struct Context<'a> {
     pub router: &'a Router<'a>,
     pub provider: &'a PortProvider<'a>,
     pub installs: &'a Installs<'a>,
-    pub builds: &'a BuildFinder,
+    pub loader: &'a ProjectLoader,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
     /// What could not be verified is an error.
     pub requires_verified: bool,
-    /// Lists the ports and triplets in the whole repository. The first call is slow.
-    pub search_repository: &'a dyn Fn() -> Arc<RepositoryContents>,
 }
 
 impl Context<'_> {
+    /// The ports, triplets and scripts in the whole repository. The first call is slow.
+    pub fn repository_contents(&self) -> Arc<RepositoryContents> {
+        self.loader.repository_contents(&self.project.directory)
+    }
+
+    /// For an error about something that is missing: makes it a warning, if every build runs a file that was not read.
+    pub fn unless_supplied(&self, finding: Finding) -> Finding {
+        if self.project.file_that_may_supply().is_none() {
+            return finding;
+        }
+        let severity = if finding.is_unconfirmed {
+            finding.severity
+        } else {
+            Severity::Warning
+        };
+        self.with_unread_file(finding).unconfirmed(severity)
+    }
+
+    /// Names the file that may supply what is missing, if there is one, and withdraws the fix.
+    pub fn with_unread_file(&self, finding: Finding) -> Finding {
+        let Some(file) = self.project.file_that_may_supply() else {
+            return finding;
+        };
+        let name = quote(&file.name);
+        let consequence = format!(
+            "{}, unless {name} passes an overlay or an option that prevents it",
+            finding.consequence
+        );
+        let help = format!(
+            "{} The build runs {name}, which {}, and may supply what is missing",
+            with_full_stop(&finding.help),
+            file.reason.describe()
+        );
+        Finding {
+            consequence,
+            help,
+            fix: None,
+            ..finding
+        }
+        .related(file.place, "this file was not read")
+    }
+
     /// What vcpkg does about an error of syntax in this document.
     pub fn file_refusal(&self, document: &Document) -> &'static str {
         if self.project.is_manifest(document) {

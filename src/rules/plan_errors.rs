@@ -104,7 +104,7 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
         | PlanErrorKind::Unsupported { .. }
         | PlanErrorKind::Cycle(_) => return None,
     };
-    let contents = (context.search_repository)();
+    let contents = context.repository_contents();
     let is_declared = |port: &Port| {
         port.directory == context.project.directory
             || context
@@ -170,6 +170,6 @@ pub fn report_unconditional(context: &Context<'_>, describe: Describe, out: &mut
     for (finding, _) in findings(context, describe, |condition| {
         *condition == Condition::Always
     }) {
-        out.push(finding);
+        out.push(context.unless_supplied(finding));
     }
 }

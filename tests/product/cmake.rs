@@ -226,8 +226,11 @@ fn an_unreadable_build_file_is_not_shown_as_an_overlay() {
     sandbox.write(LISTS, "include(absent-vcpkg.cmake)\nproject(app)");
 
     let output = sandbox.run("resolve").stdout;
-    mentions(&output, "Any overlay that `CMakeLists.txt` passes");
-    assert!(!output.contains("not available`"), "{output}");
+    mentions(
+        &output,
+        "The build runs `absent-vcpkg.cmake`, which is not available",
+    );
+    assert!(!output.contains("The overlay"), "{output}");
 }
 
 #[test]

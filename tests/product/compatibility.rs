@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value};
 
-use crate::corpus::cases;
 use crate::support::*;
 
 const RELEASES: [&str; 2] = ["6deae08", "73b27a6"];
@@ -44,7 +43,7 @@ fn no_rule_id_is_gone() {
 
 #[test]
 fn findings_keep_their_fingerprints() {
-    let cases = cases();
+    let cases = corpus();
     for (name, fingerprints) in &of_every_release("fingerprints.json") {
         let report = Sandbox::with(&cases[name])
             .run("check --format gitlab")
@@ -78,7 +77,7 @@ fn every_command_flag_and_value_is_still_offered() {
 
 #[test]
 fn every_example_keeps_its_exit_status() {
-    let cases = cases();
+    let cases = corpus();
     for (name, status) in &of_every_release("statuses.json") {
         assert_eq!(
             Sandbox::with(&cases[name]).run("check").status,

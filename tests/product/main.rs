@@ -5,8 +5,7 @@ mod authors;
 mod builds;
 mod cmake;
 mod compatibility;
-mod conformance;
-mod corpus;
+
 mod diff;
 mod discovery;
 mod fixes;
@@ -32,9 +31,11 @@ mod server;
 mod settings;
 mod staged;
 mod structure;
+#[path = "../support/mod.rs"]
 mod support;
 mod templates;
 mod triplets;
+mod unknowns;
 mod update;
 mod visual_studio;
 mod wiring;

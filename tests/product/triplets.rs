@@ -172,7 +172,7 @@ fn the_summary_says_what_was_planned_and_skipped() {
     let build = json!({ "names": ["dev"], "triplet": "x86-windows", "basis": "named", "ports": 1 });
     assert_eq!(
         sandbox.check("").json()["projects"],
-        json!([{ "path": ".", "builds": [build], "skipped": [], "vcpkg_root": null }])
+        json!([{ "path": ".", "builds": [build], "skipped": [], "vcpkg_root": null, "unread": [] }])
     );
 }
 

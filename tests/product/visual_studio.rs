@@ -117,7 +117,7 @@ fn a_project_without_the_manifest_is_not_a_build() {
 }
 
 #[test]
-fn an_import_that_cannot_be_followed_gives_a_note_and_no_error() {
+fn an_import_that_cannot_be_followed_is_named_and_gives_no_error() {
     let sandbox = needing_an_overlay();
     for import in [
         "$([System.IO.Path]::Combine('a', 'b.props'))",
@@ -128,8 +128,8 @@ fn an_import_that_cannot_be_followed_gives_a_note_and_no_error() {
             vcxproj(&["Debug|x64"], &format!("<Import Project=\"{import}\" />")),
         );
         mentions(
-            &sandbox.check("").only("unverified-overlay"),
-            "imports a file",
+            &sandbox.check("").only("undeclared-overlay"),
+            "which is not available",
         );
     }
 

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::expand::Location;
 use super::scope::Scope;
 use super::toolchain::{CMAKE_VARIABLES, is_vcpkg_variable};
-use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, unknown};
+use crate::build::text::ExpandedText;
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS};
 use crate::model::cmake::{Argument, Command};
 
 /// Policy CMP0126, which `cmake_minimum_required()` selects.
@@ -84,6 +85,9 @@ impl Assignment<'_> {
         match self.scope.cache.get(name) {
             // Some preset sets it, and we do not follow that value.
             None if self.preset_variables.contains(name) && !is_vcpkg_variable(name) => {}
+            // The entry is left for the user to fill.
+            None if values.is_empty() && self.command.name == "set" && !is_vcpkg_variable(name) => {
+            }
             None => self.scope.set_in_cache(name, values, self.certainty),
             Some(old) if old.iter().all(BuildValue::is_certain) => {}
             Some(_) => self.scope.set_in_cache(name, values, Certainty::Possible),
@@ -137,7 +141,7 @@ impl Assignment<'_> {
     pub fn make_unknown(&mut self, name: &Argument<'_>) {
         if CMAKE_VARIABLES.contains(&name.text) || self.scope.get(name.text).is_some() {
             let result = BuildValue::new(
-                unknown(&format!("{}(…)", self.command.name)),
+                ExpandedText::unknown(&format!("{}(…)", self.command.name)),
                 self.location.place(name),
             );
             self.scope.set(name.text, vec![result], Certainty::Possible);

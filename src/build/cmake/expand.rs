@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::scope::Scope;
-use super::toolchain::is_empty_by_default;
+use super::toolchain::{ENVIRONMENT_VARIABLES, Variables, is_empty_by_default};
 use crate::build::budget::{Budget, VALUE_COST};
-use crate::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of, unknown};
+use crate::build::text::ExpandedText;
+use crate::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of};
 use crate::finding::Place;
 use crate::model::cmake::{Argument, Quoting};
 use crate::source::Source;
@@ -20,6 +21,8 @@ pub struct Location<'a> {
     pub list_directory: &'a Path,
     /// `CMAKE_CURRENT_SOURCE_DIR`.
     pub current_directory: &'a Path,
+    /// In the body of a macro, its arguments. They replace text, and are not variables.
+    pub macro_arguments: Option<&'a Variables>,
 }
 
 impl Location<'_> {
@@ -39,12 +42,12 @@ pub struct Expander<'a> {
 struct Substitution {
     /// Of the escape or the reference itself.
     length: usize,
-    text: String,
+    text: ExpandedText,
     certainty: Certainty,
 }
 
 impl Substitution {
-    fn certain(length: usize, text: impl Into<String>) -> Self {
+    fn certain(length: usize, text: impl Into<ExpandedText>) -> Self {
         Self {
             length,
             text: text.into(),
@@ -68,6 +71,15 @@ impl Expander<'_> {
         values
     }
 
+    /// The values that `${name}` stands for.
+    fn variable(&self, name: &str) -> Option<&Vec<BuildValue>> {
+        let argument = self
+            .location
+            .macro_arguments
+            .and_then(|arguments| arguments.get(name));
+        argument.or_else(|| self.scope.get(name))
+    }
+
     fn items(&self, argument: &Argument<'_>) -> Vec<BuildValue> {
         let place = self.location.place(argument);
         if argument.quoting == Quoting::Bracket {
@@ -79,11 +91,11 @@ impl Expander<'_> {
             .text
             .strip_prefix("${")
             .and_then(|rest| rest.strip_suffix('}'));
-        if let Some(list) = whole.and_then(|name| self.scope.get(name)) {
+        if let Some(list) = whole.and_then(|name| self.variable(name)) {
             return list.clone();
         }
 
-        let mut text = String::new();
+        let mut text = ExpandedText::default();
         let mut certainty = Certainty::Certain;
         let mut rest = argument.text;
         while let Some(start) = rest.find(['$', '\\'])
@@ -93,15 +105,15 @@ impl Expander<'_> {
             let substitution = self.substitute(&rest[start..]);
             self.budget.spend(substitution.text.len() + VALUE_COST);
             text.push_str(&rest[..start]);
-            text.push_str(&substitution.text);
+            text.push(&substitution.text);
             certainty = certainty.max(substitution.certainty);
             rest = &rest[start + substitution.length..];
         }
 
         let text = if text.len() + rest.len() < LONGEST_VALUE {
-            text + rest
+            text.followed_by(rest)
         } else {
-            unknown("…")
+            ExpandedText::unknown("…")
         };
         BuildValue::new(text, place)
             .at_most(certainty)
@@ -118,7 +130,7 @@ impl Expander<'_> {
             return Substitution::certain(continuation.len(), "");
         }
         if let Some(escaped) = text.strip_prefix('\\').and_then(|rest| rest.chars().next()) {
-            return Substitution::certain(1 + escaped.len_utf8(), escaped);
+            return Substitution::certain(1 + escaped.len_utf8(), escaped.to_string());
         }
 
         let Some(opener) = ["${", "$ENV{", "$CACHE{"]
@@ -128,22 +140,30 @@ impl Expander<'_> {
             return Substitution::certain(1, &text[..1]);
         };
         let Some(end) = text.find('}') else {
-            return Substitution::certain(text.len(), unknown(text));
+            return Substitution::certain(text.len(), ExpandedText::unknown(text));
         };
         let name = &text[opener.len()..end];
         let reference = &text[..=end];
 
         let values = match opener {
-            "${" => self.scope.get(name),
+            "${" => self.variable(name),
             "$CACHE{" => self.scope.cache.get(name),
             _ => None,
         };
         match values {
             Some(values) => joined(name, values, reference),
-            None => Substitution::certain(
-                reference.len(),
-                self.undefined(name).unwrap_or_else(|| unknown(reference)),
-            ),
+            None => {
+                // `$ENV{VCPKG_OVERLAY_PORTS}` is what vcpkg reads from the environment anyway.
+                let is_unknown = opener == "$ENV{" && !ENVIRONMENT_VARIABLES.contains(&name);
+                let known = self
+                    .undefined(name)
+                    .filter(|_| !is_unknown)
+                    .map(ExpandedText::from);
+                Substitution::certain(
+                    reference.len(),
+                    known.unwrap_or_else(|| ExpandedText::unknown(reference)),
+                )
+            }
         }
     }
 
@@ -166,10 +186,16 @@ fn joined(name: &str, values: &[BuildValue], reference: &str) -> Substitution {
     let has_one_meaning =
         values.len() <= 1 || is_empty_by_default(name) || values.iter().all(BuildValue::is_certain);
     if !has_one_meaning {
-        return Substitution::certain(reference.len(), unknown(reference));
+        return Substitution::certain(reference.len(), ExpandedText::unknown(reference));
     }
 
-    let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
+    let mut text = ExpandedText::default();
+    for (index, value) in values.iter().enumerate() {
+        if index > 0 {
+            text.push_str(";");
+        }
+        text.push(&value.text);
+    }
     let certainty = if values.iter().all(BuildValue::is_certain) {
         Certainty::Certain
     } else {
@@ -177,7 +203,7 @@ fn joined(name: &str, values: &[BuildValue], reference: &str) -> Substitution {
     };
     Substitution {
         length: reference.len(),
-        text: texts.join(";"),
+        text,
         certainty,
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::build::budget::{Budget, DISK_COST, LOOKUP_COST};
+use crate::build::unread::{UnreadReason, read_build_source};
 use crate::files::file_tree::FileTree;
 use crate::source::Source;
 
@@ -19,7 +20,9 @@ pub struct CmakeFiles<'t> {
     /// The names that any preset defines. Only vcpkg's own are followed from a preset into the files.
     pub preset_variables: HashSet<&'t str>,
     /// Also those that were looked for and not found.
-    pub opened: BTreeMap<PathBuf, Option<Arc<Source>>>,
+    pub opened: BTreeMap<PathBuf, Result<Arc<Source>, UnreadReason>>,
+    /// Some file that runs could not be read, before or after the install.
+    pub has_unread_file: bool,
 }
 
 impl<'t> CmakeFiles<'t> {
@@ -36,18 +39,19 @@ impl<'t> CmakeFiles<'t> {
             budget,
             preset_variables: HashSet::new(),
             opened: BTreeMap::new(),
+            has_unread_file: false,
         }
     }
 
-    pub fn open(&mut self, path: &Path) -> Option<Arc<Source>> {
+    pub fn open(&mut self, path: &Path) -> Result<Arc<Source>, UnreadReason> {
         self.budget.spend(LOOKUP_COST + path.as_os_str().len());
         if self.budget.is_exhausted() {
-            return None;
+            return Err(UnreadReason::TooComplex);
         }
 
         let load = || {
             self.budget.spend(DISK_COST);
-            self.tree.source(path).ok().map(Arc::new)
+            read_build_source(self.tree, path).map(Arc::new)
         };
         self.opened
             .entry(path.to_owned())

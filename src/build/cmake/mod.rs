@@ -2,10 +2,11 @@
 //! changed becomes a possible or an unknown value.
 
 mod assignments;
-mod blocks;
+mod conditions;
 mod expand;
 mod files;
 mod late_settings;
+mod own_files;
 mod packages;
 mod reader;
 mod scope;
@@ -14,4 +15,6 @@ mod toolchain;
 pub use files::{CMAKE_LISTS, CmakeFiles};
 pub use packages::{PackageRequest, Packages};
 pub use reader::{Extent, Reader};
-pub use toolchain::{CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, TOOLCHAIN, Variables};
+pub use toolchain::{
+    CHAINLOAD, CMAKE_VARIABLES, ENVIRONMENT_VARIABLES, INCLUDE_BEFORE, TOOLCHAIN, Variables,
+};

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::expand::Location;
-use crate::build::reach::Reach;
 use crate::finding::Place;
 use crate::model::cmake::Command;
 use crate::model::package_names::package_key;
+use crate::model::reach::Reach;
 
 const PREFIX_PATH: &str = "CMAKE_PREFIX_PATH";
 /// Each may be searched for in a whole registry.

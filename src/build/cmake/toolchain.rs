@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use crate::build::definition::Build;
 use crate::build::install_options;
 use crate::build::value::{BuildValue, Certainty, is_false};
+use crate::model::reach::Reach;
 use crate::support::paths;
 
 pub const CMAKE_VARIABLES: [&str; 10] = [
@@ -29,6 +30,8 @@ pub const ENVIRONMENT_VARIABLES: [&str; 3] = [
 pub const TOOLCHAIN: &str = "CMAKE_TOOLCHAIN_FILE";
 pub const CHAINLOAD: &str = "VCPKG_CHAINLOAD_TOOLCHAIN_FILE";
 
+pub const INCLUDE_BEFORE: &str = "CMAKE_PROJECT_INCLUDE_BEFORE";
+
 /// Each variable's list. After a condition, it has the items of every branch as possible ones.
 pub type Variables = HashMap<String, Vec<BuildValue>>;
 
@@ -41,13 +44,20 @@ pub fn is_vcpkg_toolchain(path: &str) -> bool {
     path.ends_with("buildsystems/vcpkg.cmake") || path.ends_with("buildsystems\\vcpkg.cmake")
 }
 
-/// Whether the value of `CMAKE_TOOLCHAIN_FILE` is vcpkg's file, whatever any condition says.
-pub fn names_vcpkg(toolchains: &[BuildValue]) -> bool {
-    toolchains.iter().any(|file| match file.certainty {
-        Certainty::Certain => file.text.ends_with("vcpkg.cmake"),
-        Certainty::Unknown => file.text.to_ascii_lowercase().contains("vcpkg"),
-        Certainty::Possible | Certainty::Unreadable => false,
-    })
+/// Whether `CMAKE_TOOLCHAIN_FILE` with these values is vcpkg's file.
+pub fn names_vcpkg(toolchains: &[BuildValue]) -> Reach {
+    let reach_of = |file: &BuildValue| match file.certainty {
+        Certainty::Certain | Certainty::Unknown if file.text.ends_with("vcpkg.cmake") => {
+            Reach::Always
+        }
+        Certainty::Unknown if !file.text.has_known_file_name() => Reach::Maybe,
+        _ => Reach::Never,
+    };
+    toolchains
+        .iter()
+        .map(reach_of)
+        .min()
+        .unwrap_or(Reach::Never)
 }
 /// Whether a variable of this name, left undefined, is empty. Any other may come from the command line.
 pub fn is_empty_by_default(name: &str) -> bool {
@@ -82,7 +92,6 @@ pub fn into_build(
     }
 
     let manifest_directories = take("VCPKG_MANIFEST_DIR");
-    let hosts = take("VCPKG_HOST_TRIPLET");
 
     let mut build = Build {
         working_directory: source.to_owned(),
@@ -91,9 +100,6 @@ pub fn into_build(
             .iter()
             .any(|directory| directory.certainty >= Certainty::Unknown),
 
-        host_triplet: certain(&hosts).cloned(),
-        // A host that we cannot tell may be one that a tool supports.
-        allows_unsupported: !hosts.is_empty() && certain(&hosts).is_none(),
         overlay_ports: without_false(take("VCPKG_OVERLAY_PORTS")),
         overlay_triplets: without_false(take("VCPKG_OVERLAY_TRIPLETS")),
         environment_ports: environment
@@ -111,11 +117,17 @@ pub fn into_build(
             .any(|value| !is_false(&value.text)),
         ..Build::default()
     };
+    build.set_hosts(&take("VCPKG_HOST_TRIPLET"));
     build.set_triplets(without_false(take("VCPKG_TARGET_TRIPLET")));
     install_options::apply_list(&mut build, &take("VCPKG_INSTALL_OPTIONS"));
 
-    build.no_default_features |= build.features.iter().any(|feature| feature.text == "core");
-    build.features.retain(|feature| feature.text != "core");
+    build.no_default_features |= build
+        .features
+        .iter()
+        .any(|feature| feature.text.as_str() == "core");
+    build
+        .features
+        .retain(|feature| feature.text.as_str() != "core");
     if !manifest_directories.is_empty() && certain(&manifest_directories).is_none() {
         build.make_uncertain();
     }

@@ -1,6 +1,7 @@
 //! Parses the `Condition` attribute.
 
 use super::template::{Template, reference_length};
+use crate::build::value::LONGEST_VALUE;
 
 const DEEPEST: usize = 32;
 
@@ -23,6 +24,10 @@ impl Condition {
     pub fn parse(text: &str) -> Self {
         if text.trim().is_empty() {
             return Self::Always;
+        }
+
+        if text.len() > LONGEST_VALUE {
+            return Self::Unknown;
         }
 
         let mut parser = Parser { rest: text };

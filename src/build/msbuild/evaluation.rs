@@ -5,37 +5,26 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::condition::Condition;
-use super::properties::{Configuration, Properties, plain};
-use super::template::Part;
-use super::workspace::{ParsedFile, ProjectFile, Workspace};
-use super::xml::{Statement, StatementKind, Written};
+use super::imports;
+use super::imports::{Imported, ToolsetFile, imports_default_props};
+use super::properties::{Configuration, Properties};
+use super::targets;
+use super::workspace::{ProjectFile, Workspace};
+use super::xml::{Statement, StatementKind, Written, sets_property};
 use crate::build::budget::VALUE_COST;
-use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, UNKNOWN};
-use crate::files::locate::Presence;
+use crate::build::text::ExpandedText;
+use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};
+use crate::finding::Place;
+use crate::model::reach::Reach;
 use crate::support::paths;
 
 const MOST_IMPORTS: usize = 200;
 /// Of groups and imports together.
 const DEEPEST: usize = 200;
 
-/// The files that start with one of these properties come with the toolset, and say nothing to vcpkg.
-const TOOLSET_DIRECTORIES: [&str; 9] = [
-    "vctargetspath",
-    "userrootdir",
-    "msbuildextensionspath",
-    "msbuildtoolspath",
-    "msbuildbinpath",
-    "vcinstalldir",
-    "vsinstall",
-    "nuget",
-    "wdkcontentroot",
-];
-
 pub struct Evaluation<'a> {
     pub properties: Properties<'a>,
-    /// The first import that could not be followed.
-    pub unreadable: Option<BuildValue>,
+    pub unread: UnreadFiles,
     /// The `ProjectConfiguration` items, each with its text.
     pub configurations: Vec<(String, Arc<Written>)>,
     imported: HashSet<PathBuf>,
@@ -51,7 +40,7 @@ impl<'a> Evaluation<'a> {
     ) -> Self {
         let mut evaluation = Self {
             properties: Properties::new(workspace, project, configuration),
-            unreadable: None,
+            unread: UnreadFiles::default(),
             configurations: Vec::new(),
             imported: HashSet::new(),
             depth: 0,
@@ -62,12 +51,33 @@ impl<'a> Evaluation<'a> {
         }
         evaluation.run_all(statements, project.path, Reach::Always);
         evaluation.import_if_present(project.directory_targets.as_deref());
+        evaluation.settle(statements);
         evaluation
+    }
+
+    /// Decides what the unset properties mean in the values that vcpkg reads. One that a file sets for other
+    /// configurations is empty here. Any other comes from the environment, and is unknown in a triplet or a path.
+    fn settle(&mut self, own_statements: &[Statement]) {
+        let workspace = self.properties.workspace;
+        let imported = &self.imported;
+        let is_set_by_a_file = |reference: &str| {
+            let name = reference
+                .trim_matches(['$', '(', ')', ' '])
+                .to_ascii_lowercase();
+            let sets_it = |statements: &[Statement]| {
+                workspace.budget.spend(count_statements(statements));
+                workspace.budget.is_exhausted() || sets_property(statements, &name)
+            };
+            let mut files = imported.iter().map(|path| workspace.shared_file(path));
+            sets_it(own_statements) || files.any(|file| file.as_deref().is_ok_and(sets_it))
+        };
+        self.properties.settle(&targets::TEXTS, is_set_by_a_file);
+        self.properties.settle(&targets::SWITCHES, |_| true);
     }
 
     fn run_all(&mut self, statements: &[Statement], file: &Path, outer: Reach) {
         for statement in statements {
-            self.properties.tab.spend(VALUE_COST);
+            self.properties.budget.spend(VALUE_COST);
             if self.properties.workspace.budget.is_exhausted() {
                 return;
             }
@@ -81,7 +91,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn condition_of(&self, statement: &Statement, file: &Path) -> Reach {
-        // A relative path starts at the project for a property, and else at the file that has the condition.
+        // A relative path starts at the project for a property, and at the file that has the condition for a group or an import.
         let base = match (&*statement.condition, &statement.kind) {
             (Condition::Always, _) => return Reach::Always,
             (_, StatementKind::Set(..)) => self.properties.file.directory,
@@ -103,7 +113,11 @@ impl<'a> Evaluation<'a> {
             StatementKind::Choose(branches) => self.choose(branches, file, reach),
             StatementKind::Configuration(written) => {
                 for text in self.properties.expand(&written.value, file) {
-                    self.configurations.push((text, Arc::clone(written)));
+                    let text = text.without_unset();
+                    if text.is_known() && text.contains('|') {
+                        self.configurations
+                            .push((text.to_string(), Arc::clone(written)));
+                    }
                 }
             }
         }
@@ -114,9 +128,12 @@ impl<'a> Evaluation<'a> {
         // All conditions see the properties as they were before any branch.
         let conditions: Vec<Reach> = branches
             .iter()
-            .map(|branch| self.condition_of(branch, file))
+            .map(|branch| {
+                self.properties
+                    .reach(&branch.condition, file, self.properties.file.directory)
+            })
             .collect();
-        self.properties.tab.spend(branches.len() * VALUE_COST);
+        self.properties.budget.spend(branches.len() * VALUE_COST);
 
         let mut rest = outer;
         for (branch, condition) in branches.iter().zip(conditions) {
@@ -132,128 +149,97 @@ impl<'a> Evaluation<'a> {
     }
 
     fn import(&mut self, written: &Written, reach: Reach) {
-        if is_default_props(written) {
-            return self.import_if_present(self.properties.file.directory_props.as_deref());
+        if let Some(file) = ToolsetFile::of(written) {
+            return self.import_from_toolset(file, reach);
         }
-        if is_from_toolset(written) {
-            return;
+        let alternatives = self.properties.expand(&written.value, &written.source.path);
+        self.import_each(
+            &alternatives,
+            written,
+            paths::parent(&written.source.path),
+            reach,
+        );
+    }
+
+    fn import_from_toolset(&mut self, file: ToolsetFile, reach: Reach) {
+        if file == ToolsetFile::DefaultProps {
+            self.import_if_present(self.properties.file.directory_props.as_deref());
+            self.properties.vcpkg_props = self.properties.vcpkg_props.min(Reach::Maybe);
         }
 
-        let alternatives = self.properties.expand(&written.value, &written.source.path);
+        for property in file.forced_imports() {
+            let values = self.properties.get(property);
+            if let Some(written) = values.iter().find_map(|value| value.written.clone()) {
+                let paths: Vec<ExpandedText> = values.into_iter().map(|value| value.text).collect();
+                self.import_each(&paths, &written, self.properties.file.directory, reach);
+            }
+        }
+    }
+
+    /// Imports the files of each value that a list of paths can have.
+    fn import_each(
+        &mut self,
+        alternatives: &[ExpandedText],
+        written: &Written,
+        base: &Path,
+        reach: Reach,
+    ) {
         let reach = if alternatives.len() > 1 {
             Reach::Maybe
         } else {
             reach
         };
-        for path in alternatives.iter().flat_map(|text| text.split(';')) {
-            let path = plain(path.trim()).replace('\\', "/");
-            if path.is_empty() || is_vcpkg_integration(&path) {
-                continue;
-            }
-
-            let Some(files) = self.files_of(&path, paths::parent(&written.source.path)) else {
-                let reason = BuildValue::unreadable(
-                    "it imports a file that is not available",
-                    written.place(),
-                );
-                self.unreadable.get_or_insert(reason);
-                continue;
-            };
-            for file in files {
-                self.import_file(file, reach);
-            }
-        }
-    }
-
-    /// The files that an import stands for. `None` if they cannot be told.
-    fn files_of(&self, path: &str, base: &Path) -> Option<Vec<PathBuf>> {
-        // NuGet restores these before the build, and they are libraries.
-        let lower = path.to_ascii_lowercase();
-        if lower.contains("/build/native/")
-            || (lower.contains("packages/") && lower.contains("/build/"))
+        for path in alternatives
+            .iter()
+            .flat_map(|list| list.parts(|character| character == ';'))
         {
-            return Some(Vec::new());
+            match imports::follow(self.properties.workspace, &path, base) {
+                Imported::Files(files) => {
+                    for file in files {
+                        self.import_file(file, reach);
+                    }
+                }
+                Imported::Vcpkg => {
+                    self.properties.vcpkg_props = self.properties.vcpkg_props.min(reach)
+                }
+                Imported::Unavailable => {
+                    let top = format!("{}/", paths::with_slashes(self.properties.workspace.top));
+                    let name = path.strip_prefix(&top).unwrap_or(&path);
+                    self.unread.add(UnreadFile::new(
+                        name,
+                        written.place(),
+                        UnreadReason::Unavailable,
+                    ));
+                }
+            }
         }
-        if path.contains(UNKNOWN) {
-            return None;
-        }
-
-        let workspace = self.properties.workspace;
-        let (directory, name) = path.rsplit_once('/').unwrap_or((".", path));
-        let name = name.to_lowercase();
-        let Some((start, end)) = name.split_once('*') else {
-            let located = workspace.locate(base, path)?;
-            return (located.presence == Presence::File).then(|| vec![located.path.clone()]);
-        };
-
-        let directory = &workspace.locate(base, directory)?.path;
-        let listing = workspace.tree.list(directory);
-        workspace.budget.spend(listing.entries().len() * VALUE_COST);
-        let matches = |name: &str| {
-            name.to_lowercase()
-                .strip_prefix(start)
-                .is_some_and(|rest| rest.ends_with(end))
-        };
-        Some(
-            listing
-                .visible()
-                .filter(|entry| matches(&entry.name))
-                .map(|entry| directory.join(&entry.name))
-                .collect(),
-        )
     }
 
     fn import_file(&mut self, path: PathBuf, reach: Reach) {
-        let is_project = path == self.properties.file.path;
-        if is_project || self.imported.len() >= MOST_IMPORTS || !self.imported.insert(path.clone())
-        {
+        if path == self.properties.file.path || self.imported.contains(&path) {
             return;
         }
+        if self.imported.len() >= MOST_IMPORTS {
+            return self.unread.add(UnreadFile::at(
+                Place::of_file(&path),
+                UnreadReason::TooComplex,
+            ));
+        }
+
+        self.imported.insert(path.clone());
         match &*self.properties.workspace.shared_file(&path) {
-            ParsedFile::Statements(statements) => self.run_all(statements, &path, reach),
-            ParsedFile::Unreadable(reason) => {
-                self.unreadable.get_or_insert_with(|| reason.clone());
-            }
-            ParsedFile::Nothing => {}
+            Ok(statements) => self.run_all(statements, &path, reach),
+            Err(reason) => self
+                .unread
+                .add(UnreadFile::at(Place::of_file(&path), *reason)),
         }
     }
 }
 
-/// Visual C++ reads `Directory.Build.props` from this file.
-fn is_default_props(import: &Written) -> bool {
-    const NAME: &[u8] = b"Microsoft.Cpp.Default.props";
-    let Some(Part::Text(ending)) = import.value.parts.last() else {
-        return false;
+fn count_statements(statements: &[Statement]) -> usize {
+    let inner = |statement: &Statement| match &statement.kind {
+        StatementKind::Group(inner) | StatementKind::Choose(inner) => count_statements(inner),
+        _ => 0,
     };
-    ending.as_bytes()[ending.len().saturating_sub(NAME.len())..].eq_ignore_ascii_case(NAME)
-}
-
-fn imports_default_props(statements: &[Statement]) -> bool {
-    statements.iter().any(|statement| match &statement.kind {
-        StatementKind::Import(written) => is_default_props(written),
-        StatementKind::Group(inner) => imports_default_props(inner),
-        _ => false,
-    })
-}
-
-fn is_from_toolset(import: &Written) -> bool {
-    let Some(Part::Property { name, .. }) = import.value.parts.first() else {
-        return false;
-    };
-    TOOLSET_DIRECTORIES
-        .iter()
-        .any(|directory| name.starts_with(directory))
-}
-
-/// vcpkg's own two files. `targets.rs` does what they do.
-fn is_vcpkg_integration(path: &str) -> bool {
-    let path = path.to_ascii_lowercase();
-    [
-        "msbuild/vcpkg.props",
-        "msbuild/vcpkg.targets",
-        "vcpkg.user.props",
-        "vcpkg.user.targets",
-    ]
-    .iter()
-    .any(|ending| path.ends_with(ending))
+    statements.len() + statements.iter().map(inner).sum::<usize>()
 }

@@ -2,6 +2,8 @@
 
 mod condition;
 mod evaluation;
+mod imports;
+mod predefined;
 mod projects;
 mod properties;
 mod targets;
@@ -10,4 +12,3 @@ mod workspace;
 mod xml;
 
 pub use projects::read;
-pub use workspace::DIRECTORY_PROPS;

@@ -1,5 +1,6 @@
-//! Finds the Visual Studio projects below a directory, and evaluates each once for each of its configurations.
+//! Evaluates the Visual Studio projects of a repository, each once for each of its configurations.
 
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,164 +8,169 @@ use super::evaluation::Evaluation;
 use super::properties::Configuration;
 use super::targets;
 use super::template::Part;
-use super::workspace::{DIRECTORY_PROPS, ParsedFile, Workspace};
+use super::workspace::{DIRECTORY_PROPS, Workspace};
 use super::xml::{Statement, StatementKind, Written};
-use crate::build::budget::TOO_COMPLEX;
-use crate::build::definition::{Build, BuildSet, Guess};
+use crate::build::definition::{Build, BuildSet, IdleProjects};
 use crate::build::file_kinds::has_extension;
-use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, UNKNOWN};
+use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::files::file_tree::FileTree;
+use crate::files::inventory::Inventory;
 use crate::files::locate::PathResolver;
 use crate::finding::Place;
-use crate::model::{MANIFEST, ROOT_MARKER};
+use crate::model::MANIFEST;
+use crate::model::reach::Reach;
 use crate::support::{parallel, paths};
 
-const MOST_DIRECTORIES: usize = 5000;
 const MOST_CONFIGURATIONS: usize = 200;
 
+/// What one project does with vcpkg.
 #[derive(Default)]
-struct Found {
-    projects: Vec<PathBuf>,
-    solutions: Vec<PathBuf>,
-    manifest_directories: Vec<PathBuf>,
+struct Outcome {
+    builds: Vec<Build>,
+    unread: UnreadFiles,
+}
+
+impl Outcome {
+    fn of_unread(project: &Path, reason: UnreadReason) -> Self {
+        let mut outcome = Self::default();
+        outcome
+            .unread
+            .add(UnreadFile::at(Place::of_file(project), reason));
+        outcome
+    }
+
+    fn add(&mut self, evaluation: &Evaluation<'_>, name: String, item: Option<&Written>) {
+        self.builds.extend(build_of(evaluation, name, item));
+        self.unread.add_all(&evaluation.unread);
+    }
 }
 
 /// `top` is the highest directory in which files are looked for.
-pub fn read(tree: &FileTree, paths: &PathResolver, start: &Path, top: &Path) -> BuildSet {
-    let Found {
-        mut projects,
-        solutions,
-        manifest_directories,
-    } = search(tree, start);
+pub fn read(tree: &FileTree, paths: &PathResolver, inventory: &Inventory, top: &Path) -> BuildSet {
+    // CMake generates projects of its own, which do not call vcpkg. The inventory leaves those out.
+    let all = inventory.files(|name| has_extension(name, &["vcxproj"]));
+    let solutions = inventory.files(|name| has_extension(name, &["sln", "slnx"]));
     let workspace = Workspace::new(tree, paths, top, solutions);
 
-    // Without a project file, the directory's properties still say how vcpkg is called.
-    for directory in manifest_directories {
-        if !projects
+    let mut projects = Vec::new();
+    for (manifest_directory, group) in by_manifest(&workspace, &all) {
+        let built = workspace.built_projects(&group).into_iter();
+        projects.extend(built.map(|project| (project, manifest_directory.clone())));
+    }
+    let mut outcomes = parallel::map(&projects, |(project, _)| evaluate(&workspace, project));
+    let mut builds: Vec<Build> = outcomes
+        .iter_mut()
+        .flat_map(|outcome| std::mem::take(&mut outcome.builds))
+        .collect();
+    builds.extend(builds_without_project(&workspace, inventory, &all, &builds));
+
+    // Which projects got their turn depends on the threads, so none of them counts.
+    if workspace.budget.is_exhausted() {
+        builds.clear();
+        outcomes = projects
             .iter()
-            .any(|project| project.starts_with(&directory))
+            .map(|(project, _)| Outcome::of_unread(project, UnreadReason::TooComplex))
+            .collect();
+    }
+
+    let installed: HashSet<&PathBuf> = builds
+        .iter()
+        .flat_map(|build| &build.manifest_directories)
+        .collect();
+    let mut idle_projects = HashMap::new();
+    for ((project, manifest_directory), outcome) in projects.into_iter().zip(outcomes) {
+        if let Some(directory) = manifest_directory
+            && !installed.contains(&directory)
         {
-            projects.push(directory.join(DIRECTORY_PROPS));
+            let first = || IdleProjects {
+                first: project.to_owned(),
+                unread: UnreadFiles::default(),
+            };
+            idle_projects
+                .entry(directory)
+                .or_insert_with(first)
+                .unread
+                .add_all(&outcome.unread);
         }
     }
 
-    let by_project = parallel::map(&projects, |project| builds_of(&workspace, project));
-    let idle = projects
-        .iter()
-        .zip(&by_project)
-        .filter(|(_, builds)| builds.is_empty());
-    let unused_manifests = idle
-        .filter_map(|(project, _)| unused_manifest(&workspace, project))
-        .collect();
-
-    let mut builds: Vec<Build> = by_project.into_iter().flatten().collect();
-    // Which projects got their turn depends on the threads, so none of them counts.
-    if workspace.budget.is_exhausted() {
-        let too_complex = |first: &PathBuf| {
-            unreadable_build(
-                first,
-                start,
-                BuildValue::unreadable(TOO_COMPLEX, Place::of_file(first)),
-            )
-        };
-        builds = Vec::from_iter(projects.first().map(too_complex));
-    }
-    let files = [projects, workspace.files_read()].concat();
+    let files = [all, workspace.files_read()].concat();
     BuildSet {
-        unused_manifests,
+        idle_projects,
         ..BuildSet::new(builds, files, Vec::new())
     }
 }
 
-/// For a project that does not install: the directory of the manifest that vcpkg would find for it.
-fn unused_manifest(workspace: &Workspace<'_>, project: &Path) -> Option<(PathBuf, Place)> {
-    if !has_extension(paths::name(project), &["vcxproj"]) {
-        return None;
+/// The projects by the directory of the nearest manifest above them.
+fn by_manifest<'p>(
+    workspace: &Workspace<'_>,
+    projects: &'p [PathBuf],
+) -> BTreeMap<Option<PathBuf>, Vec<&'p Path>> {
+    let mut groups: BTreeMap<_, Vec<&Path>> = BTreeMap::new();
+    for project in projects {
+        groups
+            .entry(workspace.manifest_directory_of(project))
+            .or_default()
+            .push(project);
     }
-    let directory = workspace.project_file(project).manifest_directory?;
-    Some((directory, Place::of_file(project)))
+    groups
 }
 
-fn search(tree: &FileTree, start: &Path) -> Found {
-    let mut found = Found::default();
-    let mut level = vec![start.to_owned()];
-    let mut directories_left = MOST_DIRECTORIES;
+/// For a manifest whose projects are generated later, `Directory.Build.props` still says how vcpkg is called.
+fn builds_without_project(
+    workspace: &Workspace<'_>,
+    inventory: &Inventory,
+    projects: &[PathBuf],
+    builds: &[Build],
+) -> Vec<Build> {
+    if inventory
+        .files(|name| name.eq_ignore_ascii_case(DIRECTORY_PROPS))
+        .is_empty()
+    {
+        return Vec::new();
+    }
+    let mut covered: HashSet<&Path> = projects
+        .iter()
+        .flat_map(|project| project.ancestors())
+        .collect();
+    covered.extend(
+        builds
+            .iter()
+            .flat_map(|build| &build.manifest_directories)
+            .map(PathBuf::as_path),
+    );
 
-    while !level.is_empty() {
-        let listings = parallel::map(&level, |directory| tree.list(directory));
-        for (directory, listing) in std::mem::take(&mut level).into_iter().zip(listings) {
-            // CMake generates project files, which do not call vcpkg.
-            if listing.has("CMakeCache.txt") || (directory != start && listing.has(ROOT_MARKER)) {
-                continue;
-            }
-
-            let files_with = |extensions: &'static [&str]| {
-                let entries = listing
-                    .visible()
-                    .filter(|entry| has_extension(&entry.name, extensions));
-                entries.map(|entry| directory.join(&entry.name))
-            };
-            found.projects.extend(files_with(&["vcxproj"]));
-            found.solutions.extend(files_with(&["sln", "slnx"]));
-            if listing.has(MANIFEST) {
-                found.manifest_directories.push(directory.clone());
-            }
-
-            let is_entered = |name: &&str| {
-                !matches!(*name, "vcpkg_installed" | "node_modules")
-                    && listing.find(name).is_some_and(|entry| !entry.is_symlink)
-            };
-            level.extend(
-                listing
-                    .directories()
-                    .filter(is_entered)
-                    .map(|name| directory.join(name)),
-            );
+    let mut found = Vec::new();
+    for manifest in inventory.files(|name| name.eq_ignore_ascii_case(MANIFEST)) {
+        let directory = paths::parent(&manifest);
+        if !covered.contains(directory) {
+            found.extend(evaluate(workspace, &directory.join(DIRECTORY_PROPS)).builds);
         }
-        level.truncate(directories_left);
-        directories_left -= level.len();
     }
     found
 }
 
-/// Stands for whatever a project may pass to any manifest at or below `directory`.
-fn unreadable_build(project: &Path, directory: &Path, reason: BuildValue) -> Build {
-    let mut build = Build {
-        names: vec![paths::name(project).to_owned()],
-        working_directory: directory.to_owned(),
-        has_unknown_manifest: true,
-        guess: Guess::Windows,
-        ..Build::default()
-    };
-    build.add_unreadable(reason);
-    build
-}
-
-fn builds_of(workspace: &Workspace<'_>, project: &Path) -> Vec<Build> {
+fn evaluate(workspace: &Workspace<'_>, project: &Path) -> Outcome {
     let file = workspace.project_file(project);
     let statements = match workspace.parse(project) {
-        ParsedFile::Statements(statements) => statements,
-        ParsedFile::Nothing => Vec::new(),
-        ParsedFile::Unreadable(reason) => {
-            let mut build = unreadable_build(project, file.directory, reason);
-            build.manifest_directories.extend(file.manifest_directory);
-            return vec![build];
-        }
+        Ok(statements) => statements,
+        Err(UnreadReason::Unavailable) if paths::name(project) == DIRECTORY_PROPS => Vec::new(),
+        Err(reason) => return Outcome::of_unread(project, reason),
     };
+    let mut outcome = Outcome::default();
 
     // A project usually lists its configurations itself, but an imported file can.
     let mut listed = own_configurations(&statements);
     if listed.is_empty() {
         let evaluation = Evaluation::of(workspace, &file, &statements, None);
         listed = evaluation.configurations.clone();
-        listed.retain(|(text, _)| text.contains('|') && !text.contains(UNKNOWN));
+
         if listed.is_empty() {
-            return Vec::from_iter(build_of(&evaluation, paths::name(project).to_owned(), None));
+            outcome.add(&evaluation, paths::name(project).to_owned(), None);
+            return outcome;
         }
     }
 
-    let mut builds = Vec::with_capacity(listed.len().min(MOST_CONFIGURATIONS));
     for (text, written) in listed.iter().take(MOST_CONFIGURATIONS) {
         let Some((name, platform)) = text.split_once('|') else {
             continue;
@@ -175,13 +181,13 @@ fn builds_of(workspace: &Workspace<'_>, project: &Path) -> Vec<Build> {
             &statements,
             Some(Configuration { name, platform }),
         );
-        builds.extend(build_of(
+        outcome.add(
             &evaluation,
             format!("{} {text}", paths::name(project)),
             Some(written),
-        ));
+        );
     }
-    builds
+    outcome
 }
 
 fn own_configurations(statements: &[Statement]) -> Vec<(String, Arc<Written>)> {
@@ -204,9 +210,7 @@ fn own_configurations(statements: &[Statement]) -> Vec<(String, Arc<Written>)> {
 fn build_of(evaluation: &Evaluation<'_>, name: String, item: Option<&Written>) -> Option<Build> {
     let properties = &evaluation.properties;
     let installs = targets::installs(properties);
-    // A file that could not be read may turn the manifest on.
-    let may_install = evaluation.unreadable.as_ref().is_some_and(mentions_vcpkg);
-    if installs == Reach::Never && !may_install {
+    if installs == Reach::Never {
         return None;
     }
 
@@ -218,19 +222,8 @@ fn build_of(evaluation: &Evaluation<'_>, name: String, item: Option<&Written>) -
     if installs != Reach::Always {
         build.make_uncertain();
     }
-    if let Some(reason) = evaluation.unreadable.clone() {
-        build.add_unreadable(reason);
+    for file in evaluation.unread.iter() {
+        build.add_unread(file);
     }
     Some(build)
-}
-
-/// For an import that is not available, or for a whole file that is invalid.
-fn mentions_vcpkg(reason: &BuildValue) -> bool {
-    let place = &reason.place;
-    place.span.start == 0
-        || place
-            .source
-            .slice(place.span)
-            .to_ascii_lowercase()
-            .contains("vcpkg")
 }

@@ -5,68 +5,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::condition::Condition;
+use super::predefined::is_set_elsewhere;
+use super::predefined::vcpkg_default;
 use super::template::{Answer, Part, Template};
 use super::workspace::{ProjectFile, Workspace};
 use super::xml::Written;
-use crate::build::budget::{Tab, VALUE_COST};
-use crate::build::reach::Reach;
-use crate::build::value::{LONGEST_VALUE, PROTECTED_SPACE, UNKNOWN, unknown};
+use crate::build::budget::{BudgetShare, VALUE_COST};
+use crate::build::text::ExpandedText;
+use crate::build::value::LONGEST_VALUE;
+use crate::model::reach::Reach;
 use crate::support::paths;
 
 pub const MOST_ALTERNATIVES: usize = 16;
 
-/// MSBuild, Visual C++ or Windows sets the properties that start with one of these, and we do not know to what.
-const SET_ELSEWHERE: &[&str] = &[
-    "appdata",
-    "buildinginsidevisualstudio",
-    "configurationtype",
-    "defaultplatformtoolset",
-    "devenvdir",
-    "gamedk",
-    "intdir",
-    "localappdata",
-    "msbuildassembly",
-    "msbuildbin",
-    "msbuildextensions",
-    "msbuildprogramfiles",
-    "msbuildproject",
-    "msbuildruntime",
-    "msbuildstartup",
-    "msbuildthisfile",
-    "msbuildtools",
-    "msbuildversion",
-    "nuget",
-    "outdir",
-    "platformarchitecture",
-    "platformshortname",
-    "platformtarget",
-    "platformtoolset",
-    "preferredtoolarchitecture",
-    "processor_",
-    "programfiles",
-    "projectname",
-    "solution",
-    "targetname",
-    "targetpath",
-    "usedebuglibraries",
-    "userprofile",
-    "userrootdir",
-    "vcinstall",
-    "vcpkg_root",
-    "vcpkgroot",
-    "vctargetspath",
-    "vctools",
-    "visualstudio",
-    "vsinstall",
-    "wdkcontentroot",
-    "windowssdk",
-    "windowstargetplatform",
-];
-
 /// One value that a property can have.
 #[derive(Clone, Default)]
 pub struct Alternative {
-    pub text: String,
+    pub text: ExpandedText,
     /// `None` if no file sets it.
     pub written: Option<Arc<Written>>,
 }
@@ -81,7 +36,9 @@ pub struct Configuration<'a> {
 pub struct Properties<'a> {
     pub workspace: &'a Workspace<'a>,
     pub file: &'a ProjectFile<'a>,
-    pub tab: Tab<'a>,
+    pub budget: BudgetShare<'a>,
+    /// Whether `vcpkg.props` has been imported. Its place depends on how vcpkg is integrated.
+    pub vcpkg_props: Reach,
     /// `None` if the project lists none.
     configuration: Option<Configuration<'a>>,
     /// A property has several values if it depends on a condition that is not known.
@@ -97,7 +54,8 @@ impl<'a> Properties<'a> {
         Self {
             workspace,
             file,
-            tab: Tab::new(&workspace.budget),
+            budget: BudgetShare::new(&workspace.budget),
+            vcpkg_props: Reach::Never,
             configuration,
             assigned: HashMap::new(),
         }
@@ -108,7 +66,9 @@ impl<'a> Properties<'a> {
         match self.assigned.get(name) {
             Some(values) => values.clone(),
             None => {
-                let texts = self.predefined(name, name, self.file.path);
+                let texts = self
+                    .predefined(name, name, self.file.path)
+                    .unwrap_or_else(|| vec![ExpandedText::default()]);
                 texts
                     .into_iter()
                     .map(|text| Alternative {
@@ -142,14 +102,31 @@ impl<'a> Properties<'a> {
         // The newest values matter most, because a property usually extends itself.
         values.drain(..values.len().saturating_sub(MOST_ALTERNATIVES));
 
-        self.tab
+        self.budget
             .spend(name.len() + values.iter().map(|value| value.text.len()).sum::<usize>());
         self.assigned.insert(name.to_owned(), values);
     }
 
+    /// Takes as empty the unset properties in the values of these, where `is_empty` accepts the reference.
+    pub fn settle(&mut self, names: &[&str], is_empty: impl Fn(&str) -> bool) {
+        for name in names {
+            for value in self.assigned.get_mut(*name).into_iter().flatten() {
+                value.text = std::mem::take(&mut value.text).without_unset_if(&is_empty);
+            }
+        }
+    }
+
+    /// Every text that a template can expand to in a condition, where a property that no file sets is empty.
+    fn expand_in_condition(&self, template: &Template, file: &Path) -> Vec<ExpandedText> {
+        self.expand(template, file)
+            .into_iter()
+            .map(ExpandedText::without_unset)
+            .collect()
+    }
+
     /// Every text that a template in `file` can expand to.
-    pub fn expand(&self, template: &Template, file: &Path) -> Vec<String> {
-        let mut texts = vec![String::new()];
+    pub fn expand(&self, template: &Template, file: &Path) -> Vec<ExpandedText> {
+        let mut texts = vec![ExpandedText::default()];
         for part in &template.parts {
             match (part, self.only_value(part)) {
                 (_, Some(value)) => {
@@ -160,10 +137,10 @@ impl<'a> Properties<'a> {
                 (part, None) => texts = join_each(&texts, &self.values_of(part, file)),
             }
 
-            let length: usize = texts.iter().map(String::len).sum();
-            self.tab.spend(length + VALUE_COST);
+            let length: usize = texts.iter().map(|text| text.len()).sum();
+            self.budget.spend(length + VALUE_COST);
             if length > LONGEST_VALUE || texts.len() > MOST_ALTERNATIVES {
-                return vec![unknown("…")];
+                return vec![ExpandedText::unknown("…")];
             }
         }
         texts
@@ -180,19 +157,24 @@ impl<'a> Properties<'a> {
             ("configuration", Some(configuration)) => Some(configuration.name),
             ("platform", Some(configuration)) => Some(configuration.platform),
             _ => match self.assigned.get(name)?.as_slice() {
-                [only] => Some(&only.text),
+                [only] => only.text.as_plain(),
                 _ => None,
             },
         }
     }
 
-    fn values_of(&self, part: &Part, file: &Path) -> Vec<String> {
+    fn values_of(&self, part: &Part, file: &Path) -> Vec<ExpandedText> {
         match part {
-            Part::Text(text) => vec![text.clone()],
-            Part::Function(written) => vec![unknown(written)],
+            Part::Text(text) => vec![text.as_str().into()],
+            Part::Function(written) => vec![ExpandedText::unknown(written)],
             Part::Property { name, written } => match self.assigned.get(name) {
                 Some(values) => values.iter().map(|value| value.text.clone()).collect(),
-                None => self.predefined(name, written, file),
+                None => {
+                    let values = self
+                        .of_vcpkg_props(name)
+                        .or_else(|| self.predefined(name, written, file));
+                    values.unwrap_or_else(|| vec![ExpandedText::unset(written)])
+                }
             },
             Part::FileAbove {
                 name,
@@ -202,55 +184,92 @@ impl<'a> Properties<'a> {
         }
     }
 
-    /// The values of a property that no file has set.
-    fn predefined(&self, name: &str, written: &str, file: &Path) -> Vec<String> {
-        let project_directory = self.file.directory;
-        let value = match (name, self.configuration) {
-            ("configuration", Some(configuration)) => configuration.name.to_owned(),
-            ("platform", Some(configuration)) => configuration.platform.to_owned(),
-            ("msbuildthisfiledirectory", _) => path_text(paths::parent(file)) + "/",
-            ("projectdir", _) => path_text(project_directory) + "/",
-            ("msbuildprojectdirectory", _) => path_text(project_directory),
-            ("msbuildprojectname", _) => paths::name(self.file.path)
-                .trim_end_matches(".vcxproj")
-                .to_owned(),
-            ("solutiondir", _) => return self.solution_directories(written),
-            // Visual C++ sets these at some point of the project, and we do not follow where.
-            ("platformtarget" | "platformshortname", Some(configuration)) => {
-                return vec![architecture_of(configuration.platform), unknown(written)];
-            }
-            ("configuration" | "platform" | "os", _) => unknown(written),
-            _ if is_set_elsewhere(name) => unknown(written),
-            _ => String::new(),
-        };
-        vec![value]
+    /// The values that `vcpkg.props` may have given to a property that no file has set.
+    fn of_vcpkg_props(&self, name: &str) -> Option<Vec<ExpandedText>> {
+        if name == "vcpkgmanifestroot" && self.vcpkg_props != Reach::Never {
+            return Some(vec![ExpandedText::of_path(
+                self.file.manifest_directory.as_ref()?,
+            )]);
+        }
+        let value = vcpkg_default(name)?.into();
+        Some(match self.vcpkg_props {
+            Reach::Always => vec![value],
+            Reach::Maybe => vec![value, ExpandedText::default()],
+            Reach::Never => vec![ExpandedText::default()],
+        })
     }
 
-    fn solution_directories(&self, written: &str) -> Vec<String> {
+    /// The values that MSBuild or Visual C++ gives to a property, or `None` if they do not set it.
+    fn predefined(&self, name: &str, written: &str, file: &Path) -> Option<Vec<ExpandedText>> {
+        let project = self.file.path;
+        let stem = |file: &Path| {
+            paths::name(file)
+                .rsplit_once('.')
+                .unwrap_or_default()
+                .0
+                .into()
+        };
+        let value = match (name, self.configuration) {
+            ("configuration", Some(configuration)) => configuration.name.into(),
+            ("platform", Some(configuration)) => configuration.platform.into(),
+            ("msbuildthisfile", _) => paths::name(file).into(),
+            ("msbuildthisfilename", _) => stem(file),
+            ("msbuildthisfilefullpath", _) => ExpandedText::of_path(file),
+            ("msbuildthisfiledirectory", _) => {
+                ExpandedText::of_path(paths::parent(file)).followed_by("/")
+            }
+            ("projectdir", _) => ExpandedText::of_path(self.file.directory).followed_by("/"),
+            ("msbuildprojectdirectory", _) => ExpandedText::of_path(self.file.directory),
+            ("msbuildprojectextension", _) => ".vcxproj".into(),
+            ("msbuildprojectfile", _) => paths::name(project).into(),
+            ("msbuildprojectfullpath", _) => ExpandedText::of_path(project),
+            ("msbuildprojectname", _) => stem(project),
+            ("solutiondir", _) => return Some(self.solution_directories(written)),
+            // Visual C++ sets these at some point of the project, and we do not follow where.
+            ("platformtarget" | "platformshortname", Some(configuration)) => {
+                return Some(vec![
+                    architecture_of(configuration.platform).into(),
+                    ExpandedText::unknown(written),
+                ]);
+            }
+            ("configuration" | "platform" | "os" | "language", _) => ExpandedText::unknown(written),
+            _ if is_set_elsewhere(name) => ExpandedText::unknown(written),
+            _ => return None,
+        };
+        Some(vec![value])
+    }
+
+    fn solution_directories(&self, written: &str) -> Vec<ExpandedText> {
         match &*self.workspace.solution_directories(self.file.path) {
-            [] => vec![unknown(written)],
+            [] => vec![ExpandedText::unknown(written)],
             directories => directories
                 .iter()
-                .map(|directory| path_text(directory) + "/")
+                .map(|directory| ExpandedText::of_path(directory).followed_by("/"))
                 .collect(),
         }
     }
 
-    fn file_above(&self, name: &Template, start: &Template, answer: Answer, file: &Path) -> String {
-        let only = |template: &Template| match self.expand(template, file).as_slice() {
-            [text] if !text.contains(UNKNOWN) => Some(plain(text)),
+    fn file_above(
+        &self,
+        name: &Template,
+        start: &Template,
+        answer: Answer,
+        file: &Path,
+    ) -> ExpandedText {
+        let only = |template: &Template| match self.expand_in_condition(template, file).as_slice() {
+            [text] if text.is_known() => Some(text.to_string()),
             _ => None,
         };
         let (Some(name), Some(start)) = (only(name), only(start)) else {
-            return unknown("$([MSBuild]::…)");
+            return ExpandedText::unknown("$([MSBuild]::…)");
         };
 
         let start = paths::join(paths::parent(self.file.path), start.replace('\\', "/"));
         let found: Option<PathBuf> = self.workspace.file_above(&start, &name);
         match (found, answer) {
-            (Some(found), Answer::File) => path_text(&found),
-            (Some(found), Answer::Directory) => path_text(paths::parent(&found)),
-            (None, _) => String::new(),
+            (Some(found), Answer::File) => ExpandedText::of_path(&found),
+            (Some(found), Answer::Directory) => ExpandedText::of_path(paths::parent(&found)),
+            (None, _) => ExpandedText::default(),
         }
     }
 
@@ -281,6 +300,7 @@ impl<'a> Properties<'a> {
 
     /// Whether what stands under a condition in `file` runs. A relative path in it starts at `base`.
     pub fn reach(&self, condition: &Condition, file: &Path, base: &Path) -> Reach {
+        self.budget.spend(VALUE_COST);
         match condition {
             Condition::Always => Reach::Always,
             Condition::Unknown => Reach::Maybe,
@@ -293,25 +313,27 @@ impl<'a> Properties<'a> {
                 .iter()
                 .map(|term| self.reach(term, file, base))
                 .fold(Reach::Never, Reach::min),
-            Condition::IsTrue(value) => {
-                Reach::of_all(self.expand(value, file).iter().map(|text| as_boolean(text)))
-            }
+            Condition::IsTrue(value) => Reach::of_all(
+                self.expand_in_condition(value, file)
+                    .iter()
+                    .map(|text| as_boolean(text)),
+            ),
             Condition::Exists(path) => {
-                let exists = |text: &String| {
-                    if text.contains(UNKNOWN) {
-                        None
+                let exists = |text: &ExpandedText| {
+                    if text.is_known() {
+                        self.workspace.exists(base, text)
                     } else {
-                        self.workspace.exists(base, &plain(text))
+                        None
                     }
                 };
-                Reach::of_all(self.expand(path, file).iter().map(exists))
+                Reach::of_all(self.expand_in_condition(path, file).iter().map(exists))
             }
             Condition::Equal(left, right) => {
                 if let Some(holds) = self.selects_configuration(left, right) {
                     return if holds { Reach::Always } else { Reach::Never };
                 }
-                let rights = self.expand(right, file);
-                let lefts = self.expand(left, file);
+                let rights = self.expand_in_condition(right, file);
+                let lefts = self.expand_in_condition(left, file);
                 Reach::of_all(
                     lefts
                         .iter()
@@ -322,25 +344,16 @@ impl<'a> Properties<'a> {
     }
 }
 
-/// The list is sorted, and none of its entries starts with another, so only one of them can match.
-fn is_set_elsewhere(name: &str) -> bool {
-    let earlier = &SET_ELSEWHERE[..SET_ELSEWHERE.partition_point(|start| *start <= name)];
-    earlier.last().is_some_and(|start| name.starts_with(start))
-}
-fn join_each(starts: &[String], endings: &[String]) -> Vec<String> {
-    starts
-        .iter()
-        .flat_map(|start| endings.iter().map(move |ending| format!("{start}{ending}")))
-        .collect()
-}
-
-/// Its spaces stay protected until the options are split, so that the verdict does not depend on the checkout's path.
-fn path_text(path: &Path) -> String {
-    paths::with_slashes(path).replace(' ', PROTECTED_SPACE)
-}
-
-pub fn plain(text: &str) -> String {
-    text.replace(PROTECTED_SPACE, " ")
+fn join_each(starts: &[ExpandedText], endings: &[ExpandedText]) -> Vec<ExpandedText> {
+    let mut joined = Vec::new();
+    for start in starts {
+        for ending in endings {
+            let mut text = start.clone();
+            text.push(ending);
+            joined.push(text);
+        }
+    }
+    joined
 }
 
 /// As vcpkg names it.
@@ -364,25 +377,12 @@ fn as_boolean(text: &str) -> Option<bool> {
 }
 
 /// `None` if a part of either is unknown.
-pub fn are_equal(left: &str, right: &str) -> Option<bool> {
-    if left.contains(UNKNOWN) || right.contains(UNKNOWN) {
+pub fn are_equal(left: &ExpandedText, right: &ExpandedText) -> Option<bool> {
+    if !left.is_known() || !right.is_known() {
         return None;
     }
     match (as_boolean(left), as_boolean(right)) {
         (Some(left), Some(right)) => Some(left == right),
         _ => Some(left.eq_ignore_ascii_case(right)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn every_listed_property_is_found() {
-        for start in super::SET_ELSEWHERE {
-            assert!(
-                super::is_set_elsewhere(start) && super::is_set_elsewhere(&format!("{start}z"))
-            );
-        }
-        assert!(!super::is_set_elsewhere("vcpkgtriplet"));
     }
 }

@@ -2,21 +2,35 @@
 
 use std::path::PathBuf;
 
-use super::properties::{
-    Alternative, MOST_ALTERNATIVES, Properties, architecture_of, are_equal, plain,
-};
+use super::properties::{Alternative, MOST_ALTERNATIVES, Properties, architecture_of, are_equal};
 use crate::build::definition::{Build, Guess};
 use crate::build::install_options;
-use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, Certainty, UNKNOWN};
+use crate::build::value::{BuildValue, Certainty};
 use crate::finding::Place;
+use crate::model::reach::Reach;
 
+use crate::build::text::ExpandedText;
 use crate::support::paths;
 
-/// Whether the configuration turns the manifest on.
-pub fn uses_manifest(properties: &Properties<'_>) -> Reach {
-    is_true(properties, "vcpkgenablemanifest")
-}
+/// The properties that vcpkg puts into a triplet, a path or its command line.
+pub const TEXTS: [&str; 6] = [
+    "vcpkgtriplet",
+    "vcpkghosttriplet",
+    "vcpkgplatformtarget",
+    "vcpkgostarget",
+    "vcpkgmanifestroot",
+    "vcpkgadditionalinstalloptions",
+];
+
+/// The properties that vcpkg compares with `true`.
+pub const SWITCHES: [&str; 6] = [
+    "vcpkgenabled",
+    "vcpkgenablemanifest",
+    "vcpkgmanifestinstall",
+    "vcpkgusestatic",
+    "vcpkgusemd",
+    "appcontainerapplication",
+];
 
 /// Whether the configuration installs the manifest's dependencies.
 pub fn installs(properties: &Properties<'_>) -> Reach {
@@ -26,11 +40,11 @@ pub fn installs(properties: &Properties<'_>) -> Reach {
             if value.text.is_empty() {
                 Some(true)
             } else {
-                are_equal(&value.text, "true")
+                are_equal(&value.text, &"true".into())
             }
         }))
     };
-    uses_manifest(properties)
+    is_true(properties, "vcpkgenablemanifest")
         .max(is_not_off("vcpkgenabled"))
         .max(is_not_off("vcpkgmanifestinstall"))
 }
@@ -40,7 +54,7 @@ fn is_true(properties: &Properties<'_>, name: &str) -> Reach {
         properties
             .get(name)
             .iter()
-            .map(|value| are_equal(&value.text, "true")),
+            .map(|value| are_equal(&value.text, &"true".into())),
     )
 }
 
@@ -49,14 +63,13 @@ pub fn into_build(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Bui
     let mut build = Build {
         working_directory: properties.file.directory.to_owned(),
         manifest_directories: manifest_directories(properties),
-        host_triplet: values(properties, "vcpkghosttriplet")
-            .into_iter()
-            .find(BuildValue::is_certain),
+
         guess: Guess::Windows,
         ..Build::default()
     };
+    build.set_hosts(&values(properties, "vcpkghosttriplet"));
     build.set_triplets(triplets(properties, place));
-    if build.likely_triplets.len() > 1 {
+    if build.likely_triplets.len() > 1 && build.computed_triplet.is_none() {
         build.guess = Guess::Nothing;
     }
 
@@ -75,7 +88,7 @@ pub fn into_build(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Bui
     }
 
     let roots = properties.get("vcpkgmanifestroot");
-    if roots.len() > 1 || roots.iter().any(|root| root.text.contains(UNKNOWN)) {
+    if roots.len() > 1 || roots.iter().any(|root| !root.text.is_known()) {
         build.make_uncertain();
     }
     build
@@ -102,13 +115,13 @@ fn values(properties: &Properties<'_>, name: &str) -> Vec<BuildValue> {
 pub fn manifest_directories(properties: &Properties<'_>) -> Vec<PathBuf> {
     let directory = properties.file.directory;
     let directory_of = |root: &Alternative| {
-        if root.text.is_empty() || root.text.contains(UNKNOWN) {
+        if root.text.is_empty() || !root.text.is_known() {
             return properties.file.manifest_directory.clone();
         }
         Some(
             properties
                 .workspace
-                .locate(directory, &plain(&root.text))?
+                .locate(directory, &root.text)?
                 .path
                 .clone(),
         )
@@ -129,7 +142,9 @@ fn triplets(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Vec<Build
         for linkage in linkages(properties, &target) {
             for Alternative { text, written } in &explicit {
                 let mut text = if text.is_empty() {
-                    format!("{}-{}", target.architecture, target.system)
+                    let mut name = target.architecture.clone().followed_by("-");
+                    name.push(&target.system);
+                    name
                 } else {
                     text.clone()
                 };
@@ -166,8 +181,8 @@ fn triplets(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Vec<Build
 
 /// The first two words of a triplet.
 struct Target {
-    architecture: String,
-    system: String,
+    architecture: ExpandedText,
+    system: ExpandedText,
     /// The platforms of Microsoft's game development kit decide the runtime.
     uses_md: Option<bool>,
 }
@@ -176,8 +191,8 @@ fn targets(properties: &Properties<'_>) -> Vec<Target> {
     let platform = properties.get("platform").pop().unwrap_or_default().text;
     let default_systems = choices(
         is_true(properties, "appcontainerapplication"),
-        "uwp",
-        "windows",
+        ExpandedText::from("uwp"),
+        ExpandedText::from("windows"),
     );
 
     let mut targets = Vec::new();
@@ -192,19 +207,22 @@ fn targets(properties: &Properties<'_>) -> Vec<Target> {
             }
 
             let architecture = if architecture.text.is_empty() {
-                architecture_of(&platform)
+                &platform
             } else {
-                architecture.text.clone()
+                &architecture.text
             };
+            let architecture = architecture
+                .as_plain()
+                .map_or_else(|| architecture.clone(), |name| architecture_of(name).into());
             let systems = if system.text.is_empty() {
                 default_systems.clone()
             } else {
-                vec![system.text.as_str()]
+                vec![system.text.clone()]
             };
             for system in systems {
                 targets.push(Target {
                     architecture: architecture.clone(),
-                    system: system.to_owned(),
+                    system,
                     uses_md: None,
                 });
             }
@@ -222,8 +240,8 @@ fn gaming_target(platform: &str) -> Option<Target> {
         _ => return None,
     };
     Some(Target {
-        architecture: "x64".to_owned(),
-        system: system.to_owned(),
+        architecture: "x64".into(),
+        system: system.into(),
         uses_md: Some(system == "windows"),
     })
 }

@@ -1,5 +1,7 @@
 //! A text with references to properties, such as `$(ProjectDir)ports`, parsed once for all configurations.
 
+use crate::build::value::LONGEST_VALUE;
+
 /// Functions can take other functions as arguments.
 const DEEPEST_CALL: usize = 4;
 
@@ -35,6 +37,11 @@ pub enum Answer {
 
 impl Template {
     pub fn parse(text: &str) -> Self {
+        if text.len() > LONGEST_VALUE {
+            return Self {
+                parts: vec![Part::Function("…".to_owned())],
+            };
+        }
         Self::parse_at(text, 0)
     }
 
@@ -113,7 +120,7 @@ fn file_above(call: &str, depth: usize) -> Option<Part> {
 }
 
 fn unescape(text: &str) -> String {
-    let decoded = percent_encoding::percent_decode_str(text).decode_utf8_lossy();
-    // Control characters mark unknown parts and protected spaces while a text is being expanded.
-    decoded.replace(['\0', '\u{1}'], "\u{fffd}")
+    percent_encoding::percent_decode_str(text)
+        .decode_utf8_lossy()
+        .into_owned()
 }

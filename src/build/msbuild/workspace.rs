@@ -1,15 +1,14 @@
 //! The files that all the projects below one directory share. Each is read and parsed once.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::xml::{self, Statement};
-use crate::build::budget::{Budget, DISK_COST, LOOKUP_COST};
-use crate::build::value::BuildValue;
+use crate::build::budget::{Budget, DISK_COST, LOOKUP_COST, VALUE_COST};
+use crate::build::unread::{UnreadReason, read_build_file};
 use crate::files::file_tree::FileTree;
 use crate::files::locate::{PathResolver, Presence, ResolvedPath};
-use crate::finding::Place;
 use crate::model::MANIFEST;
 use crate::support::memo::Memo;
 use crate::support::paths;
@@ -17,13 +16,7 @@ use crate::support::paths;
 pub const DIRECTORY_PROPS: &str = "Directory.Build.props";
 pub const DIRECTORY_TARGETS: &str = "Directory.Build.targets";
 
-pub enum ParsedFile {
-    Statements(Vec<Statement>),
-    /// It is invalid, and mentions vcpkg.
-    Unreadable(BuildValue),
-    /// It is absent, or is invalid and cannot matter.
-    Nothing,
-}
+pub type ParsedFile = Result<Vec<Statement>, UnreadReason>;
 
 /// A project, with the nearest files above it. They are the same for all its configurations.
 pub struct ProjectFile<'p> {
@@ -71,14 +64,20 @@ impl<'t> Workspace<'t> {
 
     pub fn project_file<'p>(&self, path: &'p Path) -> ProjectFile<'p> {
         let directory = paths::parent(path);
-        let manifest = self.file_above(directory, MANIFEST);
+
         ProjectFile {
             path,
             directory,
             directory_props: self.file_above(directory, DIRECTORY_PROPS),
             directory_targets: self.file_above(directory, DIRECTORY_TARGETS),
-            manifest_directory: manifest.map(|manifest| paths::parent(&manifest).to_owned()),
+            manifest_directory: self.manifest_directory_of(path),
         }
+    }
+
+    /// The directory of the nearest manifest above a project.
+    pub fn manifest_directory_of(&self, project: &Path) -> Option<PathBuf> {
+        let manifest = self.file_above(paths::parent(project), MANIFEST)?;
+        Some(paths::parent(&manifest).to_owned())
     }
 
     /// For a file that other projects may import too.
@@ -88,20 +87,8 @@ impl<'t> Workspace<'t> {
     }
 
     pub fn parse(&self, path: &Path) -> ParsedFile {
-        let Ok(bytes) = self.tree.files.read(path) else {
-            return ParsedFile::Nothing;
-        };
-        let source = Arc::new(xml::decode(path, bytes));
-        match xml::parse(&source) {
-            Ok(statements) => ParsedFile::Statements(statements),
-            Err(reason) if source.text.to_ascii_lowercase().contains("vcpkg") => {
-                ParsedFile::Unreadable(BuildValue::unreadable(
-                    reason,
-                    Place::in_text(&source, source.line(0)),
-                ))
-            }
-            Err(_) => ParsedFile::Nothing,
-        }
+        let bytes = read_build_file(&*self.tree.files, path)?;
+        xml::parse(&Arc::new(xml::decode(path, bytes)))
     }
 
     /// The solutions, and the imported files.
@@ -129,14 +116,14 @@ impl<'t> Workspace<'t> {
         Some(self.located.get(&path, locate))
     }
 
-    /// `None` if that depends on the machine, or on a submodule that is not checked out.
+    /// Whether a path exists, or `None` if that depends on the machine, on a generated file or on a submodule.
     pub fn exists(&self, base: &Path, written: &str) -> Option<bool> {
         if written.is_empty() {
             return Some(false);
         }
         match self.locate(base, written)?.presence {
             Presence::Directory | Presence::File => Some(true),
-            Presence::Missing(_) | Presence::Ignored => Some(false),
+            Presence::Missing(_) => Some(false),
             _ => None,
         }
     }
@@ -161,9 +148,34 @@ impl<'t> Workspace<'t> {
         })
     }
 
+    /// Those of these projects that the solutions nearest the top build, or all of them if no solution has any. A
+    /// vendored library has a solution of its own further down.
+    pub fn built_projects<'p>(&self, projects: &[&'p Path]) -> Vec<&'p Path> {
+        let keys: Vec<String> = projects.iter().map(|project| key_of(project)).collect();
+        let mut built: BTreeMap<usize, BTreeSet<&Path>> = BTreeMap::new();
+        for solution in &self.solutions {
+            self.budget.spend(keys.len() * VALUE_COST);
+            let members = self.members_of(solution);
+            for (project, _) in projects
+                .iter()
+                .zip(&keys)
+                .filter(|(_, key)| members.contains(*key))
+            {
+                built
+                    .entry(solution.components().count())
+                    .or_default()
+                    .insert(project);
+            }
+        }
+        built
+            .into_values()
+            .next()
+            .map_or_else(|| projects.to_vec(), Vec::from_iter)
+    }
+
     fn find_solution_directories(&self, project: &Path) -> Vec<&Path> {
         self.budget.spend(self.solutions.len() * LOOKUP_COST);
-        let key = project.to_string_lossy().to_lowercase();
+        let key = key_of(project);
         let owners = self
             .solutions
             .iter()
@@ -191,11 +203,12 @@ impl<'t> Workspace<'t> {
             let listed = text.split('"').filter(|part| part.ends_with(".vcxproj"));
             let path_of =
                 |written: &str| paths::join(paths::parent(solution), written.replace('\\', "/"));
-            Arc::new(
-                listed
-                    .map(|written| path_of(written).to_string_lossy().to_lowercase())
-                    .collect(),
-            )
+            Arc::new(listed.map(|written| key_of(&path_of(written))).collect())
         })
     }
+}
+
+/// A solution can write the path of a project in any letter case.
+fn key_of(project: &Path) -> String {
+    project.to_string_lossy().to_lowercase()
 }

@@ -9,11 +9,12 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::condition::Condition;
 use super::template::Template;
+use crate::build::unread::UnreadReason;
 use crate::finding::Place;
 use crate::json::{DEEPEST, MOST_VALUES};
 use crate::source::{Source, Span};
 
-const MALFORMED: &str = "it is not plain, well-formed XML";
+const MALFORMED: UnreadReason = UnreadReason::Invalid;
 
 pub struct Statement {
     pub condition: Arc<Condition>,
@@ -30,6 +31,15 @@ pub enum StatementKind {
     Group(Vec<Statement>),
     /// Only the first of these whose condition holds runs.
     Choose(Vec<Statement>),
+}
+
+/// Whether one of these statements sets a property, under any condition. `name` is in lower case.
+pub fn sets_property(statements: &[Statement], name: &str) -> bool {
+    statements.iter().any(|statement| match &statement.kind {
+        StatementKind::Set(other, _) => other == name,
+        StatementKind::Group(inner) | StatementKind::Choose(inner) => sets_property(inner, name),
+        StatementKind::Import(_) | StatementKind::Configuration(_) => false,
+    })
 }
 
 /// A value, and where it stands.
@@ -71,7 +81,7 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 }
 
 /// The error says why the file cannot be read. An entity or a document type is one such reason.
-pub fn parse(source: &Arc<Source>) -> Result<Vec<Statement>, &'static str> {
+pub fn parse(source: &Arc<Source>) -> Result<Vec<Statement>, UnreadReason> {
     let mut parser = Parser {
         reader: Reader::from_str(&source.text),
         source,
@@ -110,9 +120,9 @@ struct Element<'a> {
 
 impl<'a> Parser<'a> {
     /// Reads up to the end of the open element.
-    fn children(&mut self, parent: Parent, depth: usize) -> Result<Vec<Statement>, &'static str> {
+    fn children(&mut self, parent: Parent, depth: usize) -> Result<Vec<Statement>, UnreadReason> {
         if depth > DEEPEST {
-            return Err("it is nested too deeply");
+            return Err(UnreadReason::TooComplex);
         }
 
         let mut statements = Vec::new();
@@ -129,7 +139,7 @@ impl<'a> Parser<'a> {
 
             self.elements += 1;
             if self.elements > MOST_VALUES {
-                return Err("it is too large");
+                return Err(UnreadReason::TooComplex);
             }
             let element = Element {
                 tag,
@@ -145,7 +155,7 @@ impl<'a> Parser<'a> {
         element: &Element<'a>,
         parent: Parent,
         depth: usize,
-    ) -> Result<Option<Statement>, &'static str> {
+    ) -> Result<Option<Statement>, UnreadReason> {
         let mut children = |parent: Parent| {
             if element.is_empty {
                 Ok(Vec::new())
@@ -185,7 +195,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Returns the span between the element's tags.
-    fn skip_content(&mut self, element: &Element<'a>) -> Result<Span, &'static str> {
+    fn skip_content(&mut self, element: &Element<'a>) -> Result<Span, UnreadReason> {
         if element.is_empty {
             return Ok(Span::at(element.span.end));
         }
@@ -199,7 +209,7 @@ impl<'a> Parser<'a> {
         ))
     }
 
-    fn property_value(&mut self, element: &Element<'a>) -> Result<Arc<Written>, &'static str> {
+    fn property_value(&mut self, element: &Element<'a>) -> Result<Arc<Written>, UnreadReason> {
         let content = self.skip_content(element)?;
         let raw = self.source.slice(content);
         let start = content.start + raw.len() - raw.trim_start().len();
@@ -213,7 +223,7 @@ impl<'a> Parser<'a> {
         &mut self,
         element: &Element<'a>,
         name: &str,
-    ) -> Result<Arc<Written>, &'static str> {
+    ) -> Result<Arc<Written>, UnreadReason> {
         self.skip_content(element)?;
         Ok(self.written(attribute(&element.tag, name)?.trim(), element.span))
     }
@@ -228,7 +238,7 @@ impl<'a> Parser<'a> {
 }
 
 /// Empty if the element does not have it.
-fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<String, &'static str> {
+fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<String, UnreadReason> {
     // The check for repeated attributes takes quadratic time.
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|_| MALFORMED)?;
@@ -240,7 +250,7 @@ fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<String, &'static str> {
 }
 
 /// An element's content without its comments, and with its CDATA sections as they are.
-fn text_of(raw: &str) -> Result<String, &'static str> {
+fn text_of(raw: &str) -> Result<String, UnreadReason> {
     let mut text = String::new();
     let mut rest = raw;
     while let Some((before, markup)) = rest.split_once("<!") {
@@ -256,7 +266,7 @@ fn text_of(raw: &str) -> Result<String, &'static str> {
     Ok(text + &unescape(rest)?)
 }
 
-fn unescape(text: &str) -> Result<String, &'static str> {
+fn unescape(text: &str) -> Result<String, UnreadReason> {
     quick_xml::escape::unescape(text)
         .map(Into::into)
         .map_err(|_| MALFORMED)

@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use super::resolved::{PublishedVersions, Resolved, requesters};
 use crate::build::Build;
-use crate::files::locate::Presence;
 use crate::report::json::emit;
 use crate::resolve::lookup::Resolution;
 use crate::resolve::router::{Route, Router, why_lost};
@@ -89,7 +88,7 @@ fn build_settings<'a>(build: &'a Build, router: &Router<'_>) -> BuildSettings<'a
     let mut overlay_ports = Vec::new();
     let mut overlay_triplets = Vec::new();
     for overlay in router.overlays.iter() {
-        if !overlay.is_from_build() || overlay.located.presence == Presence::UnreadableBuild {
+        if !overlay.is_from_build() {
             continue;
         }
         let listed = BuildOverlay {

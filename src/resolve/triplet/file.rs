@@ -7,7 +7,9 @@ use super::platform::{
     ARCHITECTURE, CRT_LINKAGE, CUSTOM, LIBRARY_LINKAGE, SYSTEM, Triplet, is_system,
 };
 use super::script::TripletScript;
-use crate::model::cmake::{self, Command};
+use crate::model::cmake::Command;
+use crate::model::cmake_blocks::commands_with_reach;
+use crate::model::reach::Reach;
 use crate::source::Source;
 use crate::support::paths;
 
@@ -25,6 +27,7 @@ pub fn read(
         root,
         open,
         files_left: MOST_FILES,
+        open_files: Vec::new(),
         may_name_a_system: false,
         names_an_architecture: false,
         is_complete: true,
@@ -51,6 +54,8 @@ struct FileReader<'a> {
     root: Option<&'a Path>,
     open: &'a dyn Fn(&Path) -> Option<Source>,
     files_left: usize,
+    /// The files that are being read, each included by the one before it.
+    open_files: Vec<PathBuf>,
     may_name_a_system: bool,
     names_an_architecture: bool,
     is_complete: bool,
@@ -59,7 +64,7 @@ struct FileReader<'a> {
 impl FileReader<'_> {
     fn include(&mut self, path: &Path) {
         self.files_left = self.files_left.saturating_sub(1);
-        let source = if self.files_left > 0 {
+        let source = if self.files_left > 0 && !self.open_files.iter().any(|open| open == path) {
             (self.open)(path)
         } else {
             None
@@ -69,12 +74,9 @@ impl FileReader<'_> {
             return;
         };
 
-        let mut depth = 0_usize;
-        // What follows a `return()` under a condition does not run for every port.
-        let mut may_have_returned = false;
-        for command in cmake::commands(&source.text) {
-            depth = depth.saturating_add_signed(command.block_depth_change());
-            let always_runs = depth == 0 && !may_have_returned;
+        self.open_files.push(path.to_owned());
+        for (command, reach) in commands_with_reach(&source.text) {
+            let always_runs = reach == Reach::Always;
 
             let script = self
                 .triplet
@@ -88,8 +90,7 @@ impl FileReader<'_> {
             match (command.name.as_str(), command.words().as_slice()) {
                 ("set", [variable, ..]) if always_runs => self.set(variable, &command),
                 ("set", [variable, ..]) | ("list", [_, variable, ..]) => self.may_set(variable),
-                ("return", _) if depth == 0 => break,
-                ("return", _) => may_have_returned = true,
+
                 ("include", [file, ..]) if always_runs => {
                     match self.expand(file, paths::parent(path)) {
                         Some(included) => self.include(&included),
@@ -100,6 +101,7 @@ impl FileReader<'_> {
                 _ => {}
             }
         }
+        self.open_files.pop();
     }
 
     fn set(&mut self, variable: &str, command: &Command<'_>) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::file;
 use super::platform::Triplet;
+use crate::build::unread::read_build_file;
 use crate::files::{Disk, Files, Listing};
 use crate::project::overlay::{Overlay, triplets_in};
 use crate::source::Source;
@@ -79,9 +80,9 @@ impl Triplets {
                 };
                 let read = |path: &Path| {
                     let bytes = if root.is_some_and(|root| path.starts_with(root)) {
-                        Disk.read(path)
+                        read_build_file(&Disk, path)
                     } else {
-                        self.files.read(path)
+                        read_build_file(&*self.files, path)
                     };
                     Some(Source::new(path.to_owned(), bytes.ok()?))
                 };

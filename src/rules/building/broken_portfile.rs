@@ -59,9 +59,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             continue;
         };
         manifests.insert(planned.name.as_str(), &release.manifest);
-        if let Route::Overlay { overlay, port } = planned.route
-            && !overlay.is_only_possible
-        {
+        if let Route::Overlay { port, .. } = planned.route {
             overlay_ports.insert(&port.directory, port);
         }
     }

@@ -51,7 +51,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
     for name in targets.chain(hosts).collect::<BTreeSet<&str>>() {
         let winner = triplet::files_of(name, &context.router.overlays, None).next();
-        if !matches!(winner, Some((_, Some(overlay))) if !overlay.is_only_possible) {
+        if !matches!(winner, Some((_, Some(_)))) {
             continue;
         }
         let triplet = context.provider.triplet(context.router, name);

@@ -120,7 +120,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     for packages in project
         .build_sets
         .iter()
-        .filter_map(|set| context.builds.packages(set, &project.directory))
+        .filter_map(|set| context.loader.builds.packages(set, &project.directory))
     {
         // A package that is required in both ways gets the warning, and not the note.
         let (config, module): (Vec<_>, Vec<_>) = packages
@@ -154,7 +154,7 @@ fn is_expected_elsewhere(context: &Context<'_>, packages: &Packages, package: &s
     is_installed_separately(&key)
         || packages.has_own_source(package)
         || context
-            .provider
+            .project
             .ci_files
             .iter()
             .any(|file| is_located_by(&file.source.text))
@@ -180,7 +180,7 @@ fn is_declared(context: &Context<'_>, ports: &[String]) -> bool {
 /// Whether the project has a script that finds the package, or a copy of the package.
 fn is_in_repository(context: &Context<'_>, package: &str) -> bool {
     let name = package.to_ascii_lowercase();
-    let contents = (context.search_repository)();
+    let contents = context.repository_contents();
     let scripts = [
         format!("find{name}"),
         format!("{name}config"),

@@ -1,4 +1,7 @@
+use std::collections::HashSet;
+
 use crate::model::configuration::normalized_commit;
+use crate::model::version::Version;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::prelude::*;
 use crate::support::paths;
@@ -42,7 +45,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn check_workflows(context: &Context<'_>, out: &mut Findings) {
-    for (_, declared, snapshot) in context.snapshots() {
+    for (index, declared, snapshot) in context.snapshots() {
         let Some(baseline) = &declared.registry.baseline else {
             continue;
         };
@@ -51,9 +54,16 @@ fn check_workflows(context: &Context<'_>, out: &mut Findings) {
         }
 
         let mut pins: Vec<_> = context.provider.workflow_pins().collect();
+        let planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
+        let from_here = planned.filter(|port| port.route.registry() == Some(index));
+        let versions: HashSet<(&str, &Version)> = from_here
+            .filter_map(|port| Some((port.name.as_str(), port.version()?)))
+            .collect();
         pins.retain(|pin| {
-            !snapshot.is_baseline_far_behind(Some(&pin.commit))
-                && snapshot.is_baseline_ahead_of(&pin.commit)
+            // An old baseline on another branch does no harm while the pinned commit has every version.
+            let is_harmless = snapshot.is_baseline_far_behind(Some(&pin.commit))
+                && snapshot.lists_all_at(&pin.commit, &versions);
+            !is_harmless && snapshot.is_baseline_ahead_of(&pin.commit)
         });
         let Some(first) = pins.first() else { continue };
 

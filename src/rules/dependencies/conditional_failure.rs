@@ -63,7 +63,7 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (finding, condition) in findings(context, describe, |when| *when != Condition::Always) {
-        out.push(with_condition(finding, condition));
+        out.push(context.with_unread_file(with_condition(finding, condition)));
     }
     for finding in invalid_triplet::misspelled_likely_triplets(context) {
         out.push(finding);
@@ -81,6 +81,7 @@ pub fn with_condition(finding: Finding, condition: &Condition) -> Finding {
             )
         }
         Condition::Feature(Some(feature)) => format!("with the feature {}", quote(feature)),
+        Condition::Overlay(overlay) => format!("with the overlay {}", quote(overlay)),
         Condition::WithBaseline => "in a project with a baseline".to_owned(),
         Condition::Feature(None) => "with an optional feature".to_owned(),
         Condition::OtherPlatform | Condition::Always => {

@@ -2,7 +2,6 @@ use std::collections::BTreeSet;
 use std::collections::HashSet;
 use std::path::Path;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use crate::build::BuildValue;
 use crate::finding::Place;
@@ -63,9 +62,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 );
                 Finding::new(place, message, consequence, help).severity(Severity::Note)
             }
-            None if names::is_identifier(&name) => {
-                context.about_this_root(Finding::new(place, message, INSTALLS_NOTHING, help))
-            }
+            None if names::is_identifier(&name) => context.unless_supplied(
+                context.about_this_root(Finding::new(place, message, INSTALLS_NOTHING, help)),
+            ),
             None => Finding::new(place, message, INSTALLS_NOTHING, help),
         };
         out.push(finding.subject(&name));
@@ -78,7 +77,8 @@ fn script_with(context: &Context<'_>, triplet: &str) -> Option<PathBuf> {
         return None;
     }
     let mentions_it = |text: &str| names::words(text).any(|(_, word)| word == triplet);
-    (context.search_repository)()
+    context
+        .repository_contents()
         .script_where(context.tree, mentions_it)
         .map(Path::to_owned)
 }
@@ -111,17 +111,7 @@ impl<'c> Wanted<'c> {
         {
             return true;
         }
-        let sees_all = !self
-            .overlays
-            .iter()
-            .any(|overlay| !overlay.gives_ports() && overlay.is_unavailable());
-        let Some(stock) = triplets_in_root(context) else {
-            return false;
-        };
-        sees_all
-            && !self
-                .known(&stock)
-                .any(|known| known.eq_ignore_ascii_case(&self.name))
+        context.provider.lacks_triplet(&self.overlays, &self.name)
     }
 
     fn known<'s>(&'s self, stock: &'s BTreeSet<String>) -> impl Iterator<Item = &'s str> {
@@ -133,7 +123,10 @@ impl<'c> Wanted<'c> {
     }
 
     fn nearest(&self, context: &Context<'_>) -> Option<String> {
-        let stock = triplets_in_root(context).unwrap_or_default();
+        let stock = context
+            .provider
+            .triplets_of_the_builds_root()
+            .unwrap_or_default();
         // A file can have a name that vcpkg rejects.
         suggest::nearest(
             &self.name,
@@ -156,7 +149,8 @@ impl<'c> Wanted<'c> {
             }
         };
         let elsewhere = if is_valid {
-            (context.search_repository)()
+            context
+                .repository_contents()
                 .triplets
                 .get(&self.name)
                 .cloned()
@@ -232,7 +226,8 @@ pub fn misspelled_likely_triplets(context: &Context<'_>) -> Vec<Finding> {
             let Some(near) = wanted.nearest(context) else {
                 continue;
             };
-            if (context.search_repository)()
+            if context
+                .repository_contents()
                 .triplets
                 .contains_key(&wanted.name)
                 || script_with(context, &wanted.name).is_some()
@@ -258,13 +253,4 @@ pub fn misspelled_likely_triplets(context: &Context<'_>) -> Vec<Finding> {
         }
     }
     findings
-}
-
-/// `None` without a root, and if it only stands in for a pinned commit, which may have other triplets.
-fn triplets_in_root(context: &Context<'_>) -> Option<Arc<BTreeSet<String>>> {
-    let provider = context.provider;
-    if provider.root.commit_to_read().is_some() || !provider.reads_registries() {
-        return None;
-    }
-    provider.triplets_in_root()
 }

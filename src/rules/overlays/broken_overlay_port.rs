@@ -52,7 +52,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         }
     }
 
-    for (overlay, place) in context.project.written_overlays() {
+    for overlay in &context.project.overlays {
+        let Some(place) = &overlay.place else {
+            continue;
+        };
         if let Some(own) = &overlay.ports.own {
             if !reported.contains(&*own.directory) {
                 check_port(own, Position::OverlayItself, out);

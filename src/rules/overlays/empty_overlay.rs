@@ -1,9 +1,9 @@
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::files::{Entry, EntryKind, Listing};
+use crate::build::file_kinds::has_extension;
+use crate::files::{Entry, EntryKind};
 use crate::model::PORTFILE;
-use crate::project::overlay::{Overlay, triplets_in};
+use crate::project::overlay::Overlay;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -20,9 +20,6 @@ pub const RULE: Rule = Rule {
     check,
     ..Rule::DEFAULT
 };
-
-/// The search for the right directory is a courtesy, and must not walk a whole source tree.
-const MOST_DIRECTORIES: usize = 200;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (overlay, place) in context.project.written_overlays() {
@@ -99,34 +96,18 @@ fn is_content(context: &Context<'_>, directory: &Path, entry: &Entry) -> bool {
 }
 
 fn find_ports(context: &Context<'_>, start: &Path) -> Option<PathBuf> {
-    let port = search(context, start, |listing| listing.has(PORTFILE))?;
-    port.parent().map(Path::to_owned)
+    let inventory = context.loader.walker.inventory(start);
+    let port = inventory
+        .source_directories()
+        .find(|directory| directory.has(PORTFILE))?;
+    port.path.parent().map(Path::to_owned)
 }
 
 fn find_triplets(context: &Context<'_>, start: &Path) -> Option<PathBuf> {
-    search(context, start, |listing| {
-        !listing.has(PORTFILE) && triplets_in(listing).any(|name| name.contains('-'))
-    })
-}
-
-fn search(
-    context: &Context<'_>,
-    start: &Path,
-    is_wanted: impl Fn(&Listing) -> bool,
-) -> Option<PathBuf> {
-    let mut queue = VecDeque::from([start.to_owned()]);
-    for _ in 0..MOST_DIRECTORIES {
-        let directory = queue.pop_front()?;
-        let listing = context.tree.list(&directory);
-        if is_wanted(&listing) {
-            return Some(directory);
-        }
-        queue.extend(
-            listing
-                .directories()
-                .take(MOST_DIRECTORIES)
-                .map(|name| directory.join(name)),
-        );
-    }
-    None
+    let is_triplet = |name: &String| name.contains('-') && has_extension(name, &["cmake"]);
+    let inventory = context.loader.walker.inventory(start);
+    let mut directories = inventory.source_directories();
+    let found = directories
+        .find(|directory| !directory.has(PORTFILE) && directory.files.iter().any(is_triplet))?;
+    Some(found.path.clone())
 }

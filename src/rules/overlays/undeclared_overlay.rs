@@ -112,9 +112,11 @@ fn describe(context: &Context<'_>, key: &str, directory: &Path, needed: Needed) 
         "vcpkg will fail unless a script passes that directory",
         format!("add {shown} to `{key}` in the configuration"),
     );
-    finding
-        .subject(&paths::relative(directory, &context.project.directory))
-        .fix(declare(context, key, directory))
+    context.with_unread_file(
+        finding
+            .subject(&paths::relative(directory, &context.project.directory))
+            .fix(declare(context, key, directory)),
+    )
 }
 
 fn declare(context: &Context<'_>, key: &str, directory: &Path) -> Option<Fix> {

@@ -1,6 +1,10 @@
+use std::collections::BTreeSet;
+
 use crate::files::locate::Presence;
+use crate::registry::PortLookup;
+use crate::resolve::invocation::Basis;
+use crate::resolve::plan::PlanErrorKind;
 use crate::rules::prelude::*;
-use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "unverified-overlay",
@@ -9,7 +13,7 @@ pub const RULE: Rule = Rule {
     summary: "An overlay whose contents are not in this checkout.",
     finds: "An overlay in a submodule that is not checked out, one that git ignores or whose ports it ignores, a \
         template's `@NAME@`, and a value in a build file that cannot be evaluated. While a port overlay is \
-        unverified, no dependency is reported as missing.",
+        unverified, no dependency is reported as missing: the note names those that must come from there.",
     vcpkg: "It fails on a missing port overlay and skips a missing triplet overlay, unless the build creates the \
         directory first.",
     bad: &[
@@ -48,16 +52,7 @@ pub fn findings(context: &Context<'_>) -> Vec<Finding> {
                 ),
                 "run `git submodule update --init`",
             ),
-            Presence::UnreadableBuild => {
-                let reason = &overlay.written;
-                let message = format!("this build file was not fully read: {reason}");
-                let consequence = "it may pass overlays, so no dependency is reported as missing";
-                out.push(
-                    Finding::new(place.clone(), message, consequence, IF_NOT_READABLE)
-                        .subject(paths::name(place.file())),
-                );
-                continue;
-            }
+
             Presence::Unevaluated => (
                 "is known only when the build runs".to_owned(),
                 IF_NOT_READABLE,
@@ -76,11 +71,46 @@ pub fn findings(context: &Context<'_>) -> Vec<Finding> {
             _ => continue,
         };
 
-        let message = format!("overlay {} {what}", quote(&overlay.written));
+        let mut message = format!("overlay {} {what}", quote(&overlay.written));
+        let missing = if overlay.gives_ports() {
+            missing_ports(context)
+        } else {
+            missing_triplets(context)
+        };
+        if !missing.is_empty() {
+            message += &format!(", and {} must come from there", list(missing, "and"));
+        }
         let consequence =
             "its contents were not verified, and vcpkg needs them when the build runs";
         let finding = Finding::new(place.clone(), message, consequence, help);
         out.push(finding.subject(&overlay.written));
     }
     out
+}
+
+/// The needed ports that no source which we can see has.
+fn missing_ports<'c>(context: &'c Context<'_>) -> BTreeSet<&'c str> {
+    let errors = context.installs.plans.iter().flat_map(|plan| &plan.errors);
+    let missing = errors.filter(|error| {
+        matches!(
+            error.kind,
+            PlanErrorKind::NoSource | PlanErrorKind::Registry(PortLookup::NoPort)
+        )
+    });
+    missing.map(|error| error.name.as_str()).collect()
+}
+
+/// The named triplets that no file which we can see defines.
+fn missing_triplets<'c>(context: &'c Context<'_>) -> BTreeSet<&'c str> {
+    let mut visible = context.router.overlays.clone();
+    visible.retain(|overlay| !overlay.is_unavailable());
+    let triplets = context
+        .installs
+        .checked
+        .iter()
+        .map(|checked| &checked.triplet);
+    let missing = triplets.filter(|triplet| {
+        triplet.basis == Basis::Named && context.provider.lacks_triplet(&visible, &triplet.name)
+    });
+    missing.map(|triplet| triplet.name.as_str()).collect()
 }

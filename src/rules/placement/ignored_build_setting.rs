@@ -39,7 +39,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .iter()
         .flat_map(|set| set.mistakes.clone());
     let in_ci_files = context
-        .provider
+        .project
         .ci_files
         .iter()
         .flat_map(|file| file.mistakes());
@@ -151,7 +151,7 @@ fn check_features(context: &Context<'_>, out: &mut Findings) {
         .iter()
         .flat_map(|build| &build.build.features)
     {
-        if features.contains_key(&feature.text) || !reported.insert(&feature.text) {
+        if features.contains_key(feature.text.as_str()) || !reported.insert(&feature.text) {
             continue;
         }
         let help = match suggest::nearest(&feature.text, features.keys().map(String::as_str)) {

@@ -25,9 +25,10 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
         return None;
     }
 
-    let mut sets = project.build_sets.iter();
-    let (set, unused_by) =
-        sets.find_map(|set| Some((set, set.project_that_ignores(&project.directory)?)))?;
+    let (set, idle) = project.idle_projects()?;
+    if !idle.unread.is_empty() {
+        return None;
+    }
     let mut build_files = set.files.iter().filter_map(|path| tree.source(path).ok());
     if build_files.any(|source| installs_by_itself(&source.text) || is_on_somewhere(&source.text)) {
         return None;
@@ -35,7 +36,8 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
     let passes_the_property =
         |text: &str| text.to_ascii_lowercase().contains("vcpkgenablemanifest");
     let is_other_way = |text: &str| passes_the_property(text) || installs_by_itself(text);
-    if (context.search_repository)()
+    if context
+        .repository_contents()
         .script_where(tree, is_other_way)
         .is_some()
     {
@@ -45,7 +47,7 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
     let help = format!(
         "write `<VcpkgEnableManifest>true</VcpkgEnableManifest>` in a `<PropertyGroup>` of {}, in place of any `false`, \
          or choose \"Use Vcpkg Manifest\" in its property pages",
-        context.show(unused_by.file())
+        context.show(&idle.first)
     );
     let finding = Finding::new(
         manifest.document.start(),

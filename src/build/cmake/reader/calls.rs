@@ -6,11 +6,12 @@ use super::commands::{Definition, Reader};
 use crate::build::budget::VALUE_COST;
 use crate::build::cmake::expand::Location;
 use crate::build::cmake::packages::is_fetching_command;
-use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, Certainty, unknown};
+use crate::build::text::ExpandedText;
+use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, cost_of};
 use crate::finding::Place;
-use crate::model::cmake::Command;
-use crate::source::{Source, Span};
+use crate::model::cmake::{Command, Quoting};
+use crate::model::reach::Reach;
+use crate::source::Span;
 
 impl Reader<'_, '_> {
     pub(super) fn open_block(&mut self, command: &Command<'_>) {
@@ -41,7 +42,7 @@ impl Reader<'_, '_> {
         &mut self,
         command: &Command<'_>,
         rest: &mut impl Iterator<Item = Command<'c>>,
-        source: &Arc<Source>,
+        location: Location<'_>,
     ) {
         let mut body = Span::at(command.span.end);
         let mut depth = 1;
@@ -59,9 +60,19 @@ impl Reader<'_, '_> {
             may_fetch |= is_fetching_command(&inner.name);
         }
 
+        let outer_arguments = location
+            .macro_arguments
+            .into_iter()
+            .flat_map(|arguments| arguments.values());
+        self.files.budget.spend(
+            outer_arguments
+                .map(|values| cost_of(values) + VALUE_COST)
+                .sum(),
+        );
         if let [name, parameters @ ..] = command.words().as_slice() {
             let definition = Definition {
-                source: Arc::clone(source),
+                source: Arc::clone(location.source),
+                outer_arguments: location.macro_arguments.cloned().unwrap_or_default(),
                 parameters: parameters
                     .iter()
                     .map(|parameter| (*parameter).to_owned())
@@ -89,22 +100,34 @@ impl Reader<'_, '_> {
         }
 
         self.definitions.remove(&command.name);
-        let mut arguments = self.expand(&command.arguments, caller).into_iter();
-
+        let mut arguments = self.arguments(command, caller).into_iter();
+        let mut replacements = definition.outer_arguments.clone();
         if definition.is_function {
             self.scope.enter();
         }
         for parameter in &definition.parameters {
             let place = Place::in_text(caller.source, caller.source.first_line(command.span));
-            let value = arguments
+            let values = arguments
                 .next()
-                .unwrap_or_else(|| BuildValue::new(unknown(parameter), place));
-            self.files.budget.spend(VALUE_COST + parameter.len());
-            self.scope.set(parameter, vec![value], Certainty::Certain);
+                .unwrap_or_else(|| vec![BuildValue::new(ExpandedText::unknown(parameter), place)]);
+            if definition.is_function {
+                self.scope.set(parameter, values, Certainty::Certain);
+            } else {
+                replacements.entry(parameter.clone()).or_insert(values);
+            }
         }
+        let cost: usize = replacements.values().map(|values| cost_of(values)).sum();
+        self.files.budget.spend(
+            cost + definition
+                .parameters
+                .iter()
+                .map(|parameter| parameter.len() + VALUE_COST)
+                .sum::<usize>(),
+        );
         self.read_commands(
             Location {
                 source: &definition.source,
+                macro_arguments: Some(&replacements),
                 ..caller
             },
             definition.body,
@@ -116,5 +139,19 @@ impl Reader<'_, '_> {
 
         // It was taken out meanwhile, so that a recursive call ends.
         self.definitions.insert(command.name.clone(), definition);
+    }
+
+    /// The values that each argument of a call can have. Without quotes, a list is several arguments.
+    fn arguments(&self, command: &Command<'_>, caller: Location<'_>) -> Vec<Vec<BuildValue>> {
+        let mut arguments = Vec::new();
+        for argument in command.arguments.iter().take(MOST_ITEMS) {
+            let values = self.expand(std::slice::from_ref(argument), caller);
+            if argument.quoting == Quoting::Unquoted && values.iter().all(BuildValue::is_certain) {
+                arguments.extend(values.into_iter().map(|value| vec![value]));
+            } else {
+                arguments.push(values);
+            }
+        }
+        arguments
     }
 }

@@ -1,12 +1,12 @@
 //! The state of one reading, and the loop over the commands of a file.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::build::budget::{TOO_COMPLEX, VALUE_COST};
+use crate::build::budget::VALUE_COST;
 use crate::build::cmake::assignments::{Assignment, CachePolicy};
-use crate::build::cmake::blocks::Blocks;
+use crate::build::cmake::conditions;
 use crate::build::cmake::expand::{Expander, Location};
 use crate::build::cmake::files::{CMAKE_LISTS, CmakeFiles};
 use crate::build::cmake::late_settings::LateSettings;
@@ -15,10 +15,12 @@ use crate::build::cmake::scope::Scope;
 use crate::build::cmake::toolchain::{Variables, is_vcpkg_variable};
 use crate::build::definition::Build;
 use crate::build::mistake::BuildMistake;
-use crate::build::reach::Reach;
+use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, cost_of};
 use crate::finding::Place;
 use crate::model::cmake::{self, Argument, Command};
+use crate::model::cmake_blocks::Blocks;
+use crate::model::reach::Reach;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
@@ -26,12 +28,7 @@ use crate::support::paths;
 const DEEPEST_NESTING: usize = 24;
 
 /// Commands that can name a variable without changing it.
-const READ_ONLY: [&str; 4] = [
-    "message",
-    "mark_as_advanced",
-    "set_property",
-    "include_guard",
-];
+const READ_ONLY: [&str; 3] = ["message", "mark_as_advanced", "set_property"];
 
 /// How far the files are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,8 +46,8 @@ pub enum Extent {
 pub struct Reading {
     /// `None` if the variables turn vcpkg's install off.
     pub build: Option<Build>,
-    /// vcpkg's toolchain file is loaded for certain.
-    pub loads_vcpkg: bool,
+    /// Whether the files load vcpkg's toolchain file. If they do not, the command line may.
+    pub loads_vcpkg: Reach,
     pub installs_after_project: bool,
     pub late_settings: Vec<BuildMistake>,
     /// Only for `Extent::Subdirectories`.
@@ -63,6 +60,8 @@ pub(super) struct Definition {
     pub(super) parameters: Vec<String>,
     pub(super) body: Span,
     pub(super) is_function: bool,
+    /// The arguments of the macro in whose body it is defined.
+    pub(super) outer_arguments: Variables,
     /// Its body has a command that downloads something.
     pub(super) may_fetch: bool,
 }
@@ -83,7 +82,9 @@ pub struct Reader<'r, 't> {
     pub(super) has_reached_project: bool,
     pub(super) is_finished: bool,
     pub(super) may_create_files: bool,
-    pub(super) unreadable: Option<BuildValue>,
+    pub(super) unread: UnreadFiles,
+    /// The files with an `include_guard()`, each with whether it has been included already.
+    guarded: HashMap<PathBuf, Reach>,
     pub(super) late: LateSettings,
     pub(super) reading: Reading,
 }
@@ -105,16 +106,18 @@ impl<'r, 't> Reader<'r, 't> {
             has_reached_project: false,
             is_finished: false,
             may_create_files: false,
-            unreadable: None,
+            unread: UnreadFiles::default(),
+            guarded: HashMap::new(),
             late: LateSettings::default(),
             reading: Reading::default(),
         };
 
-        reader.read_file(
-            &source_directory.join(CMAKE_LISTS),
-            source_directory,
-            Reach::Always,
-        );
+        let top_file = source_directory.join(CMAKE_LISTS);
+        if let Err(reason) = reader.read_file(&top_file, source_directory, Reach::Always)
+            && reason != UnreadReason::Unavailable
+        {
+            reader.note_unread(UnreadFile::at(Place::of_file(&top_file), reason));
+        }
         if !reader.has_reached_project {
             reader.load_toolchain();
         }
@@ -122,23 +125,21 @@ impl<'r, 't> Reader<'r, 't> {
         reader.reading
     }
 
-    /// Returns whether the file exists.
     pub(super) fn read_file(
         &mut self,
         path: &Path,
         current_directory: &Path,
         reach: Reach,
-    ) -> bool {
-        let Some(source) = self.files.open(path) else {
-            return false;
-        };
+    ) -> Result<(), UnreadReason> {
+        let source = self.files.open(path)?;
         let location = Location {
             source: &source,
             list_directory: paths::parent(path),
             current_directory,
+            macro_arguments: None,
         };
         self.read_commands(location, Span::new(0, source.text.len()), reach);
-        true
+        Ok(())
     }
 
     pub(super) fn read_commands(&mut self, location: Location<'_>, part: Span, reach: Reach) {
@@ -147,7 +148,7 @@ impl<'r, 't> Reader<'r, 't> {
         let mut commands = cmake::commands_in(&location.source.text, part);
         let mut position = part.start;
 
-        while !self.is_finished {
+        while !self.is_finished && !blocks.has_returned() {
             let command = commands.next();
             let end = command
                 .as_ref()
@@ -162,15 +163,17 @@ impl<'r, 't> Reader<'r, 't> {
             }
             let Some(command) = command else { break };
 
-            if blocks.follow(&command, &self.scope) {
+            if matches!(command.name.as_str(), "macro" | "function") {
+                self.define(&command, &mut commands, location);
+                continue;
+            }
+            if blocks.follow(&command, |words| conditions::evaluate(words, &self.scope)) {
                 self.hide_loop_variable(&command, location);
                 continue;
             }
             match command.name.as_str() {
-                "macro" | "function" => self.define(&command, &mut commands, location.source),
                 _ if blocks.reach() == Reach::Never => {}
-                "return" if blocks.is_at_top_level() => break,
-                "return" => blocks.make_rest_conditional(),
+                "include_guard" => blocks.note_return(self.guard(location, blocks.reach())),
                 "project" => {
                     let runs = self.has_reached_project || blocks.reach() == Reach::Always;
                     if runs || blocks.note_conditional_project() {
@@ -183,9 +186,24 @@ impl<'r, 't> Reader<'r, 't> {
         self.depth -= 1;
     }
 
+    /// Notes that a file with `include_guard()` runs, and returns whether it has run before.
+    fn guard(&mut self, location: Location<'_>, reach: Reach) -> Reach {
+        // Inside a function, the guard may end with that function's variables.
+        let reach = if self.scope.depth() > 1 {
+            reach.max(Reach::Maybe)
+        } else {
+            reach
+        };
+        let guarded = self
+            .guarded
+            .entry(location.source.path.clone())
+            .or_default();
+        std::mem::replace(guarded, reach.min(*guarded))
+    }
+
     fn start_project(&mut self, command: &Command<'_>, location: Location<'_>) {
         if !self.has_reached_project {
-            self.reach_project();
+            self.reach_project(command);
         }
         let Some(name) = command.arguments.first() else {
             return;
@@ -199,12 +217,19 @@ impl<'r, 't> Reader<'r, 't> {
 
     fn give_up(&mut self, source: &Arc<Source>) {
         let place = Place::in_text(source, source.line(0));
-        self.unreadable
-            .get_or_insert_with(|| BuildValue::unreadable(TOO_COMPLEX, place));
-        // What was not read may include the toolchain file, or fetch a package.
-        self.late.forget_all();
+        self.note_unread(UnreadFile::at(place, UnreadReason::TooComplex));
         self.reading.packages.required.clear();
         self.is_finished = true;
+    }
+
+    /// A file that was not read may set anything, create an overlay, fetch a package or load vcpkg's toolchain file.
+    pub(super) fn note_unread(&mut self, file: UnreadFile) {
+        if self.reading.loads_vcpkg != Reach::Always {
+            self.late.forget_all();
+        }
+        self.may_create_files = true;
+        self.files.has_unread_file = true;
+        self.unread.add(file);
     }
 
     fn run(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
@@ -212,6 +237,12 @@ impl<'r, 't> Reader<'r, 't> {
             self.late.forget_those_read_by(command);
         }
         if self.extent == Extent::Subdirectories && !self.definitions.contains_key(&command.name) {
+            // A file that was not read may have fetched the packages that are required after it.
+            let reach = if self.unread.is_empty() {
+                reach
+            } else {
+                reach.max(Reach::Maybe)
+            };
             self.reading.packages.note(command, location, reach);
         }
 

@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use super::commands::Reader;
 use crate::build::cmake::expand::Location;
 use crate::build::cmake::files::CMAKE_LISTS;
+use crate::build::cmake::own_files::comes_with_a_tool;
 use crate::build::cmake::toolchain::{certain, is_vcpkg_toolchain};
-use crate::build::reach::Reach;
-use crate::build::value::{BuildValue, Certainty, UNKNOWN, cost_of};
+use crate::build::text::ExpandedText;
+use crate::build::unread::{UnreadFile, UnreadReason};
+use crate::build::value::{BuildValue, Certainty, cost_of};
 use crate::model::cmake::Command;
+use crate::model::reach::Reach;
 use crate::support::paths;
 
 impl Reader<'_, '_> {
@@ -24,24 +27,46 @@ impl Reader<'_, '_> {
                 continue;
             }
 
-            let candidates = self.include_candidates(&file, location.current_directory);
-            let is_read = candidates
-                .iter()
-                .any(|path| self.read_file(path, location.current_directory, reach));
+            let is_optional = command.keyword("OPTIONAL").is_some();
+            self.run_file(&file, location.current_directory, reach, is_optional);
+        }
+    }
 
-            // It may be the toolchain file.
-            if !is_read && file.text.contains(UNKNOWN) {
-                self.late.forget_all();
-            }
-            let name = file.text.rsplit('/').next().unwrap_or_default();
-            if !is_read && name.to_ascii_lowercase().contains("vcpkg") {
-                self.late.forget_all();
-                self.unreadable = Some(BuildValue::unreadable(
-                    "it includes a file that is not available",
-                    file.place,
-                ));
+    /// Reads a file that the build runs, or else notes that it was not read. An optional file may be absent.
+    pub(super) fn run_file(
+        &mut self,
+        file: &BuildValue,
+        current_directory: &Path,
+        reach: Reach,
+        is_optional: bool,
+    ) {
+        let candidates = self.include_candidates(file, current_directory);
+        let mut reason = UnreadReason::Unavailable;
+        for path in &candidates {
+            match self.read_file(path, current_directory, reach) {
+                Ok(()) => return,
+                Err(UnreadReason::Unavailable) => {}
+                Err(other) => reason = other,
             }
         }
+
+        // A submodule that is not checked out is an empty directory.
+        let is_surely_absent = |path: &PathBuf| {
+            !self
+                .files
+                .tree
+                .list(paths::parent(path))
+                .entries()
+                .is_empty()
+        };
+        let is_left_out =
+            is_optional && !candidates.is_empty() && candidates.iter().all(is_surely_absent);
+        if reason == UnreadReason::Unavailable && (is_left_out || comes_with_a_tool(&file.text)) {
+            return;
+        }
+        let start = format!("{}/", paths::with_slashes(self.files.source_directory));
+        let name = file.text.strip_prefix(&start).unwrap_or(&file.text);
+        self.note_unread(UnreadFile::new(name, file.place.clone(), reason));
     }
 
     pub(super) fn add_subdirectory(
@@ -57,16 +82,20 @@ impl Reader<'_, '_> {
                 self.path_in_repository(&written.text, location.current_directory)
         {
             self.scope.enter();
-            self.read_file(&directory.join(CMAKE_LISTS), &directory, reach);
+            // A directory that is not here still counts as the project's own, by its name.
+            let _ = self.read_file(&directory.join(CMAKE_LISTS), &directory, reach);
             self.scope.leave(&[]);
         }
     }
 
     /// The paths that an `include()` can mean, in the order in which CMake tries them.
     fn include_candidates(&self, file: &BuildValue, current_directory: &Path) -> Vec<PathBuf> {
-        let is_module = !file.text.contains(['/', '.', UNKNOWN]);
-        if !is_module {
-            return Vec::from_iter(self.path_in_repository(&file.text, current_directory));
+        let as_path = self.path_in_repository(&file.text, current_directory);
+        if !file.text.is_known()
+            || paths::is_absolute_anywhere(&file.text)
+            || file.text.ends_with(".cmake")
+        {
+            return Vec::from_iter(as_path);
         }
 
         let directories = self
@@ -76,17 +105,27 @@ impl Reader<'_, '_> {
         self.files
             .budget
             .spend(cost_of(directories) + directories.len() * file.text.len());
-        let module_in = |directory: &BuildValue| format!("{}/{}.cmake", directory.text, file.text);
+        let module_in = |directory: &BuildValue| {
+            directory
+                .text
+                .clone()
+                .followed_by(&format!("/{}.cmake", file.text))
+        };
         directories
             .iter()
             .filter_map(|directory| {
                 self.path_in_repository(&module_in(directory), current_directory)
             })
+            .chain(as_path.filter(|_| file.text.contains(['/', '.'])))
             .collect()
     }
 
-    pub(super) fn path_in_repository(&self, written: &str, base: &Path) -> Option<PathBuf> {
-        if written.contains(UNKNOWN) || paths::is_network_share(written) {
+    pub(super) fn path_in_repository(
+        &self,
+        written: &ExpandedText,
+        base: &Path,
+    ) -> Option<PathBuf> {
+        if !written.is_known() || paths::is_network_share(written) {
             return None;
         }
         Some(paths::join(base, written.replace('\\', "/")))

@@ -1,5 +1,6 @@
 //! One case on the disk, and the checks that its keys ask for.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -62,7 +63,8 @@ impl<'a> Trial<'a> {
             return self.verdict();
         }
         type Step<'a> = fn(&Trial<'a>) -> Outcome;
-        let steps: [(&str, Step<'a>); 5] = [
+        let steps: [(&str, Step<'a>); 6] = [
+            ("triplets", Self::cmake_triplets),
             ("expect", Self::findings),
             ("sources", Self::sources),
             ("plan", Self::plan),
@@ -82,6 +84,11 @@ impl<'a> Trial<'a> {
         let sandbox = &self.registries.sandbox;
         let mut command = sandbox.command(&format!("{arguments} --format json"));
         command.current_dir(&self.project);
+        // The cases run in any order, so none may fill the cache for another.
+        command.env(
+            "VCPKG_LINT_CACHE",
+            sandbox.home.join("caches").join(text(&self.case["name"])),
+        );
         command.args(more.as_array().into_iter().flatten().map(text));
         for (name, value) in self.case["env"].as_object().into_iter().flatten() {
             command.env(name, text(value));
@@ -110,6 +117,13 @@ impl<'a> Trial<'a> {
             })?;
         }
 
+        for triplet in self.case["planned"].as_array().into_iter().flatten() {
+            require(
+                run.triplets().contains(&format!("{} named", text(triplet))),
+                || format!("{triplet} is not among {:?}", run.triplets()),
+            )?;
+        }
+
         let mut allowed: Vec<&Value> = expected.iter().map(|wanted| &wanted["rule"]).collect();
         allowed.extend(self.case["may"].as_array().into_iter().flatten());
         for finding in found
@@ -117,10 +131,43 @@ impl<'a> Trial<'a> {
             .filter(|finding| !allowed.contains(&&finding["rule"]))
         {
             let is_alarm = finding["severity"] == "error"
+                || self.case["silent"] == true
                 || (finding["severity"] == "warning" && self.case["quiet"] == true);
             require(!is_alarm, || format!("false alarm: {}", finding["message"]))?;
         }
         Ok(())
+    }
+
+    /// A triplet is named only if CMake always gives it. Any other that CMake gives is likely, or the report guesses.
+    fn cmake_triplets(&self) -> Outcome {
+        let run = self.call("check", &Value::Null);
+        let planned = run.triplets();
+        let with_basis = |basis: &str| -> BTreeSet<String> {
+            planned
+                .iter()
+                .filter_map(|entry| entry.strip_suffix(basis))
+                .map(str::to_owned)
+                .collect()
+        };
+        let real: BTreeSet<String> = items(&self.case["triplets"])
+            .iter()
+            .map(|triplet| triplet.as_str().unwrap_or("none").to_owned())
+            .collect();
+
+        let is_right = if with_basis(" named").is_empty() {
+            !with_basis(" guessed").is_empty() || real.is_subset(&with_basis(" likely"))
+        } else {
+            with_basis(" named") == real
+        };
+        require(is_right, || {
+            format!("CMake gives {real:?}, and we plan {planned:?}")
+        })?;
+        require(
+            run.findings()
+                .iter()
+                .all(|finding| finding["severity"] == "note"),
+            || format!("false alarm: {:?}", run.rules()),
+        )
     }
 
     /// An object with one value for each resolved port.
@@ -207,6 +254,7 @@ fn matches(finding: &Value, wanted: &Value) -> bool {
     let words = format!("{} {}", text(&finding["message"]), text(&finding["help"])).to_lowercase();
     is_same("rule")
         && is_same("severity")
+        && (wanted.get("fix").is_none() || is_same("fix"))
         && (wanted["line"].is_null() || (is_same("file") && is_same("line")))
         && words.contains(
             &wanted["mentions"]

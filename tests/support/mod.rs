@@ -151,6 +151,25 @@ pub fn read_tree(root: &Path) -> Tree {
     tree
 }
 
+/// The name of the file that makes a directory of `corpus/` a case.
+pub const EXPECTED: &str = "expected.txt";
+
+/// The files of each case in `corpus/`, by its path with a `/` at the end.
+pub fn corpus() -> BTreeMap<String, Tree> {
+    let all = read_tree(&repository_file("corpus"));
+    let files_of = |name: &str| {
+        all.iter()
+            .filter_map(|(file, bytes)| Some((file.strip_prefix(name)?.to_owned(), bytes.clone())))
+            .collect()
+    };
+    let names = all.keys().filter_map(|file| file.strip_suffix(EXPECTED));
+    let cases: BTreeMap<String, Tree> = names
+        .map(|name| (name.to_owned(), files_of(name)))
+        .collect();
+    assert!(cases.len() > 100);
+    cases
+}
+
 pub fn git_registry(repository: &str, baseline: &str, packages: &[&str]) -> Value {
     json!({ "kind": "git", "repository": repository, "baseline": baseline, "packages": packages })
 }

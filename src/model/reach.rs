@@ -1,10 +1,11 @@
 //! Whether a statement of a build file runs.
 
 /// Ordered so that "and" is the maximum, and "or" the minimum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reach {
     Always,
     Maybe,
+    #[default]
     Never,
 }
 
