@@ -124,6 +124,8 @@ pub struct Finding {
     pub related: Vec<Label>,
     pub declarations: Vec<Declaration>,
     pub fix: Option<Fix>,
+    /// The edits that only a person may choose. The editor offers them, and `--fix` never applies one.
+    pub choices: Vec<Fix>,
 }
 
 impl Finding {
@@ -150,6 +152,7 @@ impl Finding {
             related: Vec::new(),
             declarations: Vec::new(),
             fix: None,
+            choices: Vec::new(),
         }
     }
 

@@ -16,6 +16,7 @@ use crate::model::names;
 use crate::source::{Source, Span};
 use crate::support::paths;
 
+const TARGET_TRIPLET: &str = "VCPKG_TARGET_TRIPLET";
 const MOST_PINS: usize = 20;
 const MOST_TRIPLET_WORDS: usize = 500;
 const MOST_OVERLAYS: usize = 50;
@@ -77,20 +78,33 @@ impl CiFile {
     }
 
     pub fn mistakes(&self) -> Vec<BuildMistake> {
-        if !self.source.text.contains(REMOVED_CACHE) {
-            return Vec::new();
-        }
-        let mistake_in = |line: Excerpt<'_>| {
-            let start = line.span.start + find_removed_cache(line.text)?;
-            Some(BuildMistake {
-                kind: MistakeKind::RemovedCache,
-                text: REMOVED_CACHE.to_owned(),
-                place: Place::in_text(&self.source, Span::new(start, start + REMOVED_CACHE.len())),
-            })
+        let mut mistakes = Vec::new();
+        let mut add = |kind: MistakeKind, text: &str, start: usize| {
+            let place = Place::in_text(&self.source, Span::new(start, start + text.len()));
+            mistakes.push(BuildMistake {
+                kind,
+                text: text.to_owned(),
+                place,
+            });
         };
-        code_lines(&self.source.text)
-            .filter_map(mistake_in)
-            .collect()
+
+        if self.source.text.contains(REMOVED_CACHE) {
+            for line in code_lines(&self.source.text) {
+                if let Some(offset) = find_removed_cache(line.text) {
+                    add(
+                        MistakeKind::RemovedCache,
+                        REMOVED_CACHE,
+                        line.span.start + offset,
+                    );
+                }
+            }
+        }
+        if is_workflow(&self.source) && self.source.text.contains(TARGET_TRIPLET) {
+            for start in keys_under_env(&self.source.text, TARGET_TRIPLET) {
+                add(MistakeKind::InWorkflowEnvironment, TARGET_TRIPLET, start);
+            }
+        }
+        mistakes
     }
 
     /// Whether the file has a directory as a path, and not only as a word. `directory` is relative to the repository.
@@ -173,9 +187,33 @@ fn without_checkout_variable(path: &str) -> &str {
     slash.map_or(path, |slash| &path[slash + 1..])
 }
 
+fn is_workflow(source: &Source) -> bool {
+    paths::name(paths::parent(&source.path)) == "workflows"
+}
+
+/// The offset of each key of this name in a block `env:`.
+fn keys_under_env(text: &str, name: &str) -> Vec<usize> {
+    let mut offsets = Vec::new();
+    let mut env_column = None;
+    for line in code_lines(text).filter(|line| !line.text.trim().is_empty()) {
+        let entry = line.text.trim_start_matches([' ', '-']);
+        let column = line.text.len() - entry.len();
+        env_column = env_column.filter(|&outer| column > outer);
+        if entry.trim_end() == "env:" {
+            env_column = Some(column);
+        } else if env_column.is_some()
+            && entry
+                .strip_prefix(name)
+                .is_some_and(|rest| rest.starts_with(':'))
+        {
+            offsets.push(line.span.start + column);
+        }
+    }
+    offsets
+}
+
 fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
-    let is_workflow = paths::name(paths::parent(&source.path)) == "workflows";
-    if !is_workflow || !source.text.contains("vcpkgGitCommitId") {
+    if !is_workflow(source) || !source.text.contains("vcpkgGitCommitId") {
         return Vec::new();
     }
 

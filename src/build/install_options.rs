@@ -13,7 +13,7 @@ pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
             continue;
         };
         // They count as their author meant them, so that the mistake gives one finding.
-        options.extend(split(item));
+        options.extend(intended_arguments(item));
         if item.is_certain() {
             build.mistakes.push(BuildMistake {
                 kind: mistake,
@@ -23,6 +23,23 @@ pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
         }
     }
     apply(build, &options);
+}
+
+/// Splits an item before each option. A value after `=` stays whole, because a directory's name can have spaces.
+fn intended_arguments(item: &BuildValue) -> Vec<BuildValue> {
+    let ends = item.text.match_indices(" --").map(|(space, _)| space);
+    let mut arguments = Vec::new();
+    let mut start = 0;
+    for end in ends.chain([item.text.len()]) {
+        let option = item.part(item.text.slice(start..end));
+        if option.text.contains('=') {
+            arguments.push(option);
+        } else {
+            arguments.extend(split(&option));
+        }
+        start = end + 1;
+    }
+    arguments
 }
 
 fn joined_options(item: &BuildValue) -> Option<MistakeKind> {

@@ -1,6 +1,7 @@
 //! A setting in a build file that does not do what its author meant.
 
 use crate::finding::Place;
+use crate::model::reach::Reach;
 
 pub const REMOVED_CACHE: &str = "x-gha";
 #[derive(Clone, Debug)]
@@ -21,8 +22,18 @@ pub enum MistakeKind {
     Misspelled {
         meant: &'static str,
     },
-    /// A variable is set after vcpkg's toolchain file has read it.
-    SetTooLate(InstallPoint),
+    /// A variable is set after vcpkg's toolchain file has read it, always or under a condition.
+    SetTooLate(InstallPoint, Reach),
+    /// A variable that only a triplet can set is given this value, always or under a condition.
+    TripletVariable(&'static str, Reach),
+    /// A workflow has the triplet in its `env`.
+    InWorkflowEnvironment,
+    /// An MSBuild property that vcpkg does not have stands for this option.
+    InventedProperty {
+        option: &'static str,
+    },
+    /// A CMake variable has an overlay's path that is relative to CMake's working directory.
+    RelativeOverlay,
     /// A CMake variable is in a preset's `environment`, and nothing reads it there.
     InEnvironment,
     /// A preset has `$ENV{NAME}`.
@@ -32,6 +43,30 @@ pub enum MistakeKind {
     ToolchainInHome,
     /// A preset's cache variable has `${pathListSep}`.
     PathListSeparator,
+}
+
+impl BuildMistake {
+    /// The mistake, if this is a variable of triplets with one of its valid values.
+    pub(super) fn of_triplet_variable(
+        name: &str,
+        value: &str,
+        reach: Reach,
+        place: Place,
+    ) -> Option<Self> {
+        let values = match name {
+            "VCPKG_LIBRARY_LINKAGE" | "VCPKG_CRT_LINKAGE" => ["static", "dynamic"],
+            "VCPKG_BUILD_TYPE" => ["release", "debug"],
+            _ => return None,
+        };
+        let value = values
+            .into_iter()
+            .find(|known| known.eq_ignore_ascii_case(value))?;
+        Some(Self {
+            kind: MistakeKind::TripletVariable(value, reach),
+            text: name.to_owned(),
+            place,
+        })
+    }
 }
 
 /// Where vcpkg's toolchain file runs.

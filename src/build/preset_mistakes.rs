@@ -6,6 +6,7 @@ use super::cmake::{CMAKE_VARIABLES, CmakeFiles, ENVIRONMENT_VARIABLES, TOOLCHAIN
 use super::mistake::{BuildMistake, MistakeKind, REMOVED_CACHE, find_removed_cache};
 use super::preset_files::{Preset, PresetFiles};
 use crate::json::{Member, Node};
+use crate::model::reach::Reach;
 use crate::support::suggest;
 
 /// Each is searched for in all the files.
@@ -99,6 +100,13 @@ fn mistake_in_value(
     is_shared: impl Fn() -> bool,
 ) -> Option<BuildMistake> {
     let text = setting.node.as_str()?;
+    let place = || preset.document.place(setting.node.span);
+    if let Some(mistake) =
+        BuildMistake::of_triplet_variable(setting.name, text, Reach::Maybe, place())
+    {
+        return Some(mistake);
+    }
+
     let is_list = setting.is_cache_variable && CMAKE_VARIABLES.contains(&setting.name);
 
     let (kind, subject) = if text.contains("$ENV{") {
@@ -119,7 +127,7 @@ fn mistake_in_value(
     Some(BuildMistake {
         kind,
         text: subject.to_owned(),
-        place: preset.document.place(setting.node.span),
+        place: place(),
     })
 }
 

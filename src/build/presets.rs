@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::budget::Budget;
-use super::cmake::{CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
+use super::cmake::{CHAINLOAD, CMAKE_LISTS, CmakeFiles, Extent, Packages, Reader, Variables};
 use super::definition::{Build, BuildSet};
+use super::mistake::MistakeKind;
 use super::preset_files;
 use super::preset_files::{Preset, PresetFiles};
 use super::preset_macros::Macros;
@@ -77,6 +78,16 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     }
 
     mistakes.extend(preset_mistakes::find(&presets, &files, &cmake));
+    mistakes.extend(without_preset.triplet_settings);
+
+    // A chainloaded toolchain file, such as one of vcpkg's own, reads the variables of a triplet.
+    let may_be_read = without_preset.has_chainloaded_file
+        || files.mention(CHAINLOAD)
+        || cmake.has_unread_file
+        || !files.unread.is_empty();
+    if may_be_read {
+        mistakes.retain(|mistake| !matches!(mistake.kind, MistakeKind::TripletVariable(..)));
+    }
     let paths = files
         .paths
         .iter()

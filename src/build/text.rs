@@ -69,6 +69,11 @@ impl ExpandedText {
         self.slice(start..self.text.len()).is_known()
     }
 
+    /// Whether it is one unknown reference, and nothing else.
+    pub fn is_only_unknown(&self) -> bool {
+        self.marks == [(0..self.text.len(), Mark::Unknown)]
+    }
+
     pub fn starts_with_unknown(&self) -> bool {
         matches!(self.marks.first(), Some((range, Mark::Unknown)) if range.start == 0)
     }

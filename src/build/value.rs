@@ -23,6 +23,8 @@ pub struct BuildValue {
     pub text: ExpandedText,
     pub place: Place,
     pub certainty: Certainty,
+    /// It is set under a condition. An unknown value can be so too, which `certainty` does not show.
+    pub is_conditional: bool,
 }
 
 impl BuildValue {
@@ -37,6 +39,7 @@ impl BuildValue {
             text,
             place,
             certainty,
+            is_conditional: false,
         }
     }
 
@@ -46,12 +49,18 @@ impl BuildValue {
 
     pub fn at_most(mut self, certainty: Certainty) -> Self {
         self.certainty = self.certainty.max(certainty);
+        self.is_conditional |= certainty == Certainty::Possible;
         self
     }
 
     /// A part of this value. A part without an unknown reference is possible, even if the whole is unknown.
     pub fn part(&self, text: ExpandedText) -> Self {
-        Self::new(text, self.place.clone()).at_most(self.certainty.min(Certainty::Possible))
+        let part =
+            Self::new(text, self.place.clone()).at_most(self.certainty.min(Certainty::Possible));
+        Self {
+            is_conditional: self.is_conditional,
+            ..part
+        }
     }
 
     /// The items of a CMake list.

@@ -12,6 +12,7 @@ use super::exceptions::ExceptionUsage;
 use super::options::Purpose;
 use super::placeholders;
 use crate::finding::{Finding, Severity};
+use crate::project::Project;
 use crate::project::settings::{FailOn, Settings};
 use crate::project::target::Target;
 use crate::rules::contents::not_verified;
@@ -70,7 +71,10 @@ impl ProjectReport {
             has_all_inputs(rule, context, unverified.is_empty())
         });
         for rule in rules::ALL {
-            let check = |out: &mut Findings| (rule.check)(context, out);
+            let check = |out: &mut Findings| {
+                (rule.check)(context, out);
+                postpone_consequences(rule, project, &mut out.kept);
+            };
             match purpose {
                 Purpose::VerifyUpdate if rule.in_update == InUpdate::Skipped => {}
                 Purpose::VerifyUpdate if rule.blocks_updates() => {
@@ -143,6 +147,23 @@ fn unverified(context: &Context<'_>) -> BTreeMap<String, Cause> {
         .into_iter()
         .map(describe)
         .collect()
+}
+
+/// The rules read an invalid configuration as it was meant, and vcpkg does not. So what they predict from it happens
+/// only once it is valid.
+fn postpone_consequences(rule: &Rule, project: &Project, findings: &mut [Finding]) {
+    let is_invalid = project.is_dropped
+        || project
+            .configuration()
+            .is_some_and(|parsed| parsed.model.is_refused());
+    let predicts_failure = rule.level == Severity::Error
+        && (rule.requires != Requires::Files || rule.stops_before_resolving);
+    if !is_invalid || !predicts_failure || rule.requires == Requires::Policy {
+        return;
+    }
+    for finding in findings {
+        finding.consequence = format!("once the configuration is valid, {}", finding.consequence);
+    }
 }
 
 /// Returns the gaps that no setting excuses. If a full check is required, they become findings too.

@@ -11,6 +11,13 @@ pub fn package_key(name: &str) -> String {
     key.replace("googletest", "gtest")
 }
 
+/// Whether two keys name one library, as those of `libpng` and `PNG` do, or those of `opencv4` and `OpenCV`.
+pub fn is_same_library(port: &str, package: &str) -> bool {
+    let port = port.strip_prefix("lib").unwrap_or(port);
+    let package = package.strip_prefix("lib").unwrap_or(package);
+    port == package || port.trim_end_matches(|last: char| last.is_ascii_digit()) == package
+}
+
 /// How a port's files show that it provides a package, the best evidence first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Evidence {

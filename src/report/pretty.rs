@@ -1,6 +1,6 @@
 //! Findings for people, drawn by codespan.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -11,11 +11,12 @@ use codespan_reporting::term::{self, Config};
 
 use super::excerpt::Excerpt;
 use super::view::View;
-use crate::check::Report;
+use crate::check::{Detail, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::source::Unit;
 use crate::support::inert;
 use crate::support::prose::count;
+use crate::support::prose::list_up_to;
 
 /// Of one rule in one file. More would bury the other findings.
 const MOST_ALIKE: usize = 20;
@@ -100,7 +101,28 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
 
     let mut alike = HashMap::new();
     let mut left_out = 0;
+    let mut notes: HashMap<&str, Vec<&Finding>> = HashMap::new();
+    if report.detail != Detail::EveryBuild {
+        for note in report
+            .findings
+            .iter()
+            .filter(|finding| finding.severity == Severity::Note)
+        {
+            notes.entry(note.rule).or_default().push(note);
+        }
+    }
+
     for finding in &report.findings {
+        if finding.severity == Severity::Note
+            && let Some([first, others @ ..]) = notes.get(finding.rule).map(Vec::as_slice)
+        {
+            if std::ptr::eq(*first, finding) {
+                draw(finding, command, view, out)?;
+                write_folded(others, view, out)?;
+            }
+            continue;
+        }
+
         let seen: &mut usize = alike
             .entry((finding.place.file(), finding.rule))
             .or_default();
@@ -120,6 +142,33 @@ pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()
         )?;
     }
     Ok(())
+}
+
+/// Writes one line for the notes that repeat the rule of the one above.
+fn write_folded(notes: &[&Finding], view: &View, out: &mut dyn Write) -> io::Result<()> {
+    let Some(first) = notes.first() else {
+        return Ok(());
+    };
+    let name = |note: &&Finding| {
+        note.subject
+            .clone()
+            .unwrap_or_else(|| view.file(note.place.file()))
+    };
+    let mut seen = HashSet::new();
+    let names = list_up_to(
+        notes
+            .iter()
+            .map(name)
+            .filter(|name| seen.insert(name.clone())),
+        "and",
+        4,
+    );
+    let line = format!(
+        "{} of `{}`, on {names}. `--format concise` lists all.",
+        count(notes.len(), "more note"),
+        first.rule
+    );
+    writeln!(out, "{}\n", inert::line(&line))
 }
 
 /// `command` is how the user ran the check.

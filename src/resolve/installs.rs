@@ -31,6 +31,8 @@ pub enum Condition {
 pub struct CheckedBuild {
     pub names: Vec<String>,
     pub triplet: BuildTriplet,
+    /// The index of its plan in `Installs::plans`.
+    pub plan: usize,
     /// It is certain that no file defines the triplet.
     pub lacks_triplet: bool,
     /// The place at which the build computes a triplet that is not known.
@@ -204,6 +206,7 @@ impl<'a> Installs<'a> {
                     .map(|value| value.place.clone()),
                 names: attempt.invocation.names().to_vec(),
                 triplet: attempt.triplet.clone(),
+                plan: attempt.plan,
                 ports,
             });
         }

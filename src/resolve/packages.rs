@@ -8,7 +8,7 @@ use super::provider::PortProvider;
 use super::router::Route;
 use crate::build::PackageRequest;
 use crate::files::file_tree::FileTree;
-use crate::model::package_names::{Evidence, PortTexts, package_key};
+use crate::model::package_names::{Evidence, PortTexts, is_same_library, package_key};
 use crate::model::version::Version;
 use crate::model::{PORTFILE, USAGE};
 use crate::registry::RegistrySnapshot;
@@ -113,29 +113,17 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
             .into_iter()
             .chain(others)
             .any(|Planned { port, texts, .. }| {
-                let texts =
-                    texts.get_or_init(|| self.texts(&port.name, port.route, port.version()));
+                let texts = texts.get_or_init(|| {
+                    port_texts(
+                        self.tree,
+                        self.provider,
+                        &port.name,
+                        port.route,
+                        port.version(),
+                    )
+                });
                 texts.as_ref().is_none_or(|texts| texts.may_provide(key))
             })
-    }
-
-    fn texts(&self, name: &str, route: Route<'_>, version: Option<&Version>) -> Option<PortTexts> {
-        match route {
-            Route::Overlay { port, .. } => {
-                let text_of = |file: &str| {
-                    let source = self.tree.source(&port.directory.join(file));
-                    source.map(|source| source.text).unwrap_or_default()
-                };
-                Some(PortTexts {
-                    portfile: text_of(PORTFILE),
-                    usage: text_of(USAGE),
-                })
-            }
-            Route::Registry { index, .. } => {
-                self.provider.snapshot(index)?.port_texts(name, version)
-            }
-            Route::Nowhere => None,
-        }
     }
 
     fn ports_named_like(&self, key: &str) -> BTreeSet<String> {
@@ -187,7 +175,13 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         }
 
         let with_evidence = |name: String| {
-            let texts = self.texts(&name, self.provider.router.route(&name), None)?;
+            let texts = port_texts(
+                self.tree,
+                self.provider,
+                &name,
+                self.provider.router.route(&name),
+                None,
+            )?;
             let is_similar = is_same_library(&package_key(&name), key) && texts.may_provide(key);
             let evidence = texts
                 .evidence(key)
@@ -208,13 +202,31 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
     }
 }
 
-/// Such as the keys of `libpng` and `PNG`, or of `opencv4` and `OpenCV`.
-fn is_same_library(port: &str, package: &str) -> bool {
-    let port = port.strip_prefix("lib").unwrap_or(port);
-    let package = package.strip_prefix("lib").unwrap_or(package);
-    port == package || port.trim_end_matches(|last: char| last.is_ascii_digit()) == package
-}
-
 fn are_similar(port: &str, package: &str) -> bool {
     port.contains(package) || is_same_library(port, package)
+}
+
+/// The portfile and the `usage` file of a port, or `None` if they cannot be read.
+pub fn port_texts(
+    tree: &FileTree,
+    provider: &PortProvider<'_>,
+    name: &str,
+    route: Route<'_>,
+    version: Option<&Version>,
+) -> Option<PortTexts> {
+    match route {
+        Route::Overlay { port, .. } => {
+            let text_of = |file: &str| {
+                tree.source(&port.directory.join(file))
+                    .map(|source| source.text)
+                    .unwrap_or_default()
+            };
+            Some(PortTexts {
+                portfile: text_of(PORTFILE),
+                usage: text_of(USAGE),
+            })
+        }
+        Route::Registry { index, .. } => provider.snapshot(index)?.port_texts(name, version),
+        Route::Nowhere => None,
+    }
 }

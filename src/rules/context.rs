@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS, Severity};
-use crate::json::{Document, Text};
+use crate::json::{Document, Node, Text};
 use crate::model::registry::RegistryKind;
 use crate::project::load::ProjectLoader;
 use crate::project::local_ports::RepositoryContents;
@@ -72,6 +72,7 @@ impl Context<'_> {
             consequence,
             help,
             fix: None,
+            choices: Vec::new(),
             ..finding
         }
         .related(file.place, "this file was not read")
@@ -99,11 +100,31 @@ impl Context<'_> {
 
     /// What vcpkg does about an error of shape at this span.
     pub fn refusal(&self, document: &Document, span: Span) -> &'static str {
+        if self.is_embedded(document, span) && self.is_in_default_without_kind(span) {
+            return "vcpkg does not report errors in an embedded configuration. It will have no default registry, \
+                and fail for every port that no other source has";
+        }
         if self.is_embedded(document, span) {
             return "vcpkg does not report errors in an embedded configuration, and will continue without this \
                      setting";
         }
         self.file_refusal(document)
+    }
+
+    /// Whether a span lies in a `default-registry` that has no kind which a default can have.
+    fn is_in_default_without_kind(&self, span: Span) -> bool {
+        let configuration = self
+            .project
+            .configuration()
+            .and_then(|parsed| self.project.object(parsed));
+        let Some(default) = configuration.and_then(|object| object.get("default-registry")) else {
+            return false;
+        };
+        let kind = default
+            .get("kind")
+            .and_then(Node::as_str)
+            .and_then(RegistryKind::named);
+        default.span.covers(span) && kind.is_none_or(|kind| kind == RegistryKind::Artifact)
     }
 
     pub fn update_root(&self, commit: Option<&str>, is_shallow: bool) -> String {

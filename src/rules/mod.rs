@@ -67,6 +67,7 @@ pub mod placement {
     pub mod ignored_build_setting;
     pub mod ignored_configuration;
     pub mod ignored_in_port;
+    mod setting_use;
     mod unused_manifest;
 }
 
@@ -101,6 +102,7 @@ pub mod dependencies {
     pub mod missing_port;
     pub mod missing_version;
     pub mod mixed_versions;
+    pub(super) mod similar_ports;
     pub mod unresolved_dependency;
     pub mod unsupported_port;
     pub mod unused_override;

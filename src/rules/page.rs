@@ -37,7 +37,13 @@ impl Rule {
         for (verdict, files) in [("Bad", self.bad), ("Good", self.good)] {
             for (name, text) in files {
                 let is_cmake = name.ends_with(".cmake") || name.ends_with("CMakeLists.txt");
-                let language = if is_cmake { "cmake" } else { "json" };
+                let language = if is_cmake {
+                    "cmake"
+                } else if name.contains(".json") {
+                    "json"
+                } else {
+                    "text"
+                };
                 let _ = write!(
                     page,
                     "\n{verdict} `{name}`:\n\n```{language}\n{text}\n```\n"

@@ -15,12 +15,30 @@ pub fn update_root(
     is_shallow: bool,
 ) -> String {
     let show = |directory| paths::relative(directory, current_directory);
-    let fetch = if is_shallow {
-        "fetch --unshallow origin"
+    let clone = root
+        .submodule
+        .as_ref()
+        .map(|submodule| &submodule.directory)
+        .or(root.directory.as_ref());
+    let ask_git = |arguments: &[&str]| Repository::new(clone?.join(".git")).output(arguments);
+
+    // `git clone --depth 1 --branch TAG` makes a clone that fetches only that tag, and has no `origin/HEAD`.
+    let fetches_one_name = ask_git(&["config", "--get-all", "remote.origin.fetch"])
+        .is_some_and(|names| !names.contains('*'));
+    let (wanted, newest) = if fetches_one_name {
+        (" HEAD", "FETCH_HEAD")
     } else {
-        "fetch origin"
+        ("", "origin/HEAD")
     };
-    let target = commit.unwrap_or("origin/HEAD");
+    let fetch = format!(
+        "fetch{} origin{wanted}",
+        if is_shallow { " --unshallow" } else { "" }
+    );
+
+    // A shallow clone may lack the commit because it is older, and a root must not go back to that.
+    let target = commit
+        .filter(|_| !is_shallow || root.submodule.is_some())
+        .unwrap_or(newest);
     let check_out = |path: &str| {
         format!("`git -C \"{path}\" {fetch}` and `git -C \"{path}\" checkout {target}`")
     };
@@ -54,8 +72,7 @@ pub fn update_root(
         return "update the vcpkg root".to_owned();
     };
     let path = show(directory);
-    let branch =
-        Repository::new(directory.join(".git")).output(&["rev-parse", "--abbrev-ref", "HEAD"]);
+    let branch = ask_git(&["rev-parse", "--abbrev-ref", "HEAD"]);
     let is_detached = branch.as_deref() == Some("HEAD");
     if is_detached {
         format!("update the vcpkg root: run {}", check_out(&path))

@@ -84,7 +84,9 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
             .findings_in(source)
             .filter(|finding| touches(finding.place.span, selected));
         for finding in findings.take(MOST_FINDINGS) {
-            actions.extend(quick_fix(editor, finding));
+            for fix in finding.fix.iter().chain(&finding.choices) {
+                actions.extend(quick_fix(editor, finding, fix));
+            }
             if let Some(project) = project {
                 exceptions.extend(add_exception(editor, project, finding));
             }
@@ -116,8 +118,7 @@ fn touches(left: Span, right: Span) -> bool {
     left.start <= right.end && right.start <= left.end
 }
 
-fn quick_fix(editor: &Editor, finding: &Finding) -> Option<Value> {
-    let fix = finding.fix.as_ref()?;
+fn quick_fix(editor: &Editor, finding: &Finding, fix: &Fix) -> Option<Value> {
     if fix.edits.is_empty() {
         return None;
     }

@@ -212,7 +212,10 @@ fn a_change_to_a_presets_overlay_is_a_reroute() {
 #[test]
 fn a_build_file_stands_for_its_projects() {
     let sandbox = needing_an_overlay();
-    write_presets(&sandbox, json!([passing("dev", "ports;absent")]));
+    write_presets(
+        &sandbox,
+        json!([passing("dev", "${sourceDir}/ports;${sourceDir}/absent")]),
+    );
     sandbox.write("docs/CMakeLists.txt", "");
     sandbox.check(PRESETS).only("missing-overlay");
     sandbox.check("docs/CMakeLists.txt").is_clean();
@@ -234,7 +237,7 @@ fn an_overlay_whose_ports_a_script_generates_is_unverified() {
     let sandbox = needing_an_overlay();
     sandbox.write("generated/.gitignore", "/*\n!/.gitignore\n!/patches\n");
     sandbox.write("generated/patches/gadget/fix.patch", "");
-    write_presets(&sandbox, json!([passing("dev", "generated")]));
+    write_presets(&sandbox, json!([passing("dev", "${sourceDir}/generated")]));
     sandbox.commit(".");
     sandbox.check("").only("unverified-overlay");
 }
@@ -269,7 +272,7 @@ fn less_common_ways_to_pass_an_overlay_are_followed() {
             "<Project><PropertyGroup><VcpkgEnableManifest>true</VcpkgEnableManifest><VcpkgAdditionalInstallOptions>--overlay-ports={path}</VcpkgAdditionalInstallOptions></PropertyGroup></Project>"
         )
     };
-    let presets = json!({ "configurePresets": [passing("dev", "ports")] }).to_string();
+    let presets = json!({ "configurePresets": [passing("dev", "${sourceDir}/ports")] }).to_string();
     let in_macro = "macro(use_ports)\n  set(VCPKG_OVERLAY_PORTS ${CMAKE_CURRENT_LIST_DIR}/ports)\nendmacro()\n";
     for files in [
         [

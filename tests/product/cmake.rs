@@ -168,21 +168,22 @@ fn two_options_in_one_item_are_reported() {
         sandbox.check("")
     };
 
-    let rejected = check("\"--allow-unsupported --overlay-ports=ports\"");
+    let rejected = check("\"--allow-unsupported --overlay-ports=${CMAKE_SOURCE_DIR}/ports\"");
     mentions(&rejected.only("ignored-build-setting"), "`;`");
     assert_eq!(rejected.status, 1);
 
-    let swallowed = check("\"--x-buildtrees-root=out --overlay-ports=ports\"");
+    let swallowed = check("\"--x-buildtrees-root=out --overlay-ports=${CMAKE_SOURCE_DIR}/ports\"");
     swallowed.only("ignored-build-setting");
     assert_eq!(swallowed.status, 0);
 
-    check("\"--allow-unsupported;--overlay-ports=ports\"").is_clean();
+    check("\"--allow-unsupported;--overlay-ports=${CMAKE_SOURCE_DIR}/ports\"").is_clean();
 }
 
 #[test]
 fn a_presets_file_can_be_named_like_a_manifest() {
     let sandbox = needing_an_overlay();
-    let preset = json!({ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "ports" } });
+    let preset =
+        json!({ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "${sourceDir}/ports" } });
     sandbox.write_json(
         "cmake/vcpkg.json",
         json!({ "version": 4, "configurePresets": [preset] }),
@@ -206,7 +207,10 @@ fn a_shadowed_overlay_is_reported_in_the_preset_that_has_both() {
     let passing = |name: &str, overlays: &str| json!({ "name": name, "cacheVariables": { "VCPKG_OVERLAY_PORTS": overlays } });
     write_presets(
         &sandbox,
-        json!([passing("plain", "ports"), passing("both", "mine;ports")]),
+        json!([
+            passing("plain", "${sourceDir}/ports"),
+            passing("both", "${sourceDir}/mine;${sourceDir}/ports")
+        ]),
     );
 
     let line = sandbox.check("").findings()[0]["line"].as_u64().unwrap() as usize;
@@ -216,7 +220,7 @@ fn a_shadowed_overlay_is_reported_in_the_preset_that_has_both() {
             .lines()
             .nth(line - 1)
             .unwrap(),
-        "mine;ports",
+        "mine;${sourceDir}/ports",
     );
 }
 

@@ -1,6 +1,7 @@
 //! The product as its users meet it: the real binary, real files and real git. One crate, so that it links once.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod advice;
 mod authors;
 mod builds;
 mod cmake;

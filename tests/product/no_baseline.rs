@@ -13,7 +13,7 @@ fn workflow(commit: &str) -> String {
 }
 
 #[test]
-fn a_misspelled_port_is_an_error_with_a_fix() {
+fn a_misspelled_port_is_an_error_with_a_suggestion() {
     let sandbox = Sandbox::new();
     sandbox.world();
     sandbox.write_json(MANIFEST, json!({ "dependencies": ["zlibb"] }));
@@ -29,10 +29,13 @@ fn a_misspelled_port_is_an_error_with_a_fix() {
     );
     assert_eq!(run.status, 1);
 
-    sandbox
-        .check(&format!("{ROOT} --fix --unsafe-fixes"))
-        .is_clean();
-    mentions(&sandbox.read(MANIFEST), "\"zlib\"");
+    assert_eq!(
+        sandbox
+            .check(&format!("{ROOT} --fix --unsafe-fixes"))
+            .status,
+        1
+    );
+    mentions(&sandbox.read(MANIFEST), "\"zlibb\"");
 }
 
 #[test]

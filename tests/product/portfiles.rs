@@ -71,9 +71,13 @@ fn what_is_not_certain_from_a_portfile_is_left_alone() {
     ] {
         with_port(json!([]), portfile).check("").is_clean();
     }
-    with_port(json!(["middle"]), "vcpkg_cmake_configure()")
-        .check("")
-        .is_clean();
+    // The script of a dependency can load the helper.
+    let sandbox = with_port(json!(["middle"]), "vcpkg_cmake_configure()");
+    sandbox.write(
+        "ports/middle/portfile.cmake",
+        "file(WRITE share/vcpkg-port-config.cmake \"\")",
+    );
+    sandbox.check("").is_clean();
 }
 
 #[test]
@@ -115,7 +119,7 @@ fn check_triplet(name: &str, text: &str) -> Run {
     let sandbox = with_port(json!([]), "");
     sandbox.write(
         &format!("triplets/{name}.cmake"),
-        format!("set(VCPKG_TARGET_ARCHITECTURE x64)\n{text}"),
+        format!("set(VCPKG_TARGET_ARCHITECTURE x64)\nset(VCPKG_LIBRARY_LINKAGE static)\n{text}"),
     );
     sandbox.write("triplets/parts/flags.cmake", "set(VCPKG_C_FLAGS -O2)");
     sandbox.check(&format!("--triplet {name}"))

@@ -103,7 +103,7 @@ fn the_help_for_an_unsupported_port_first_offers_what_keeps_it() {
     sandbox.publish(
         "../acme",
         &[
-            port("trie", "1", json!([])),
+            json!({ "name": "trie", "version": "1", "supports": "!uwp" }),
             port("converter", "1", json!(["trie"])),
         ],
     );

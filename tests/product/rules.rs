@@ -1,5 +1,7 @@
 //! The rules' pages: their examples run, and the documentation is made of them.
 
+use serde_json::json;
+
 use crate::support::*;
 
 #[test]
@@ -21,21 +23,38 @@ fn an_unknown_rule_gets_a_suggestion() {
 fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    let newer = sandbox.publish("../public", &[port("late", "1.0.0", serde_json::json!([]))]);
+    // The examples name ports and versions of the real catalog.
+    let boost = |version: &str| {
+        [
+            port("boost-core", version, json!([])),
+            port("boost-asio", version, json!(["boost-core"])),
+        ]
+    };
+    sandbox.publish(
+        "../public",
+        &[
+            port("libpng", "1", json!(["zlib"])),
+            port("curlcpp", "1", json!(["curl"])),
+        ],
+    );
+    let older = sandbox.publish("../public", &boost("1.90.0"));
+    let current = sandbox.publish("../public", &boost("1.91.0"));
+    sandbox.git("../root", "pull -q");
+    let newer = sandbox.publish("../public", &[port("late", "1.0.0", json!([]))]);
     let manual = sandbox.run("explain --all").stdout;
     for page in manual.split("\n## ").skip(1) {
         let id = page.lines().next().unwrap();
         for verdict in ["Bad", "Good"] {
             std::fs::remove_dir_all(&sandbox.project).unwrap();
             sandbox.write(MANIFEST, "{}");
-            sandbox.write_port("ports/zlib", port("zlib", "1.3.1", serde_json::json!([])));
+            sandbox.write_port("ports/zlib", port("zlib", "1.3.1", json!([])));
             sandbox.write("triplets/x64-custom.cmake", "");
             let is_for_registries = page.contains("**What it finds.** In `check-registry`");
             if id == "rewritten-version" {
                 sandbox.list_version(
                     ".",
-                    &port("zlib", "1.3.1", serde_json::json!([])),
-                    serde_json::json!({ "path": "$/ports/zlib" }),
+                    &port("zlib", "1.3.1", json!([])),
+                    json!({ "path": "$/ports/zlib" }),
                 );
                 sandbox.commit(".");
             }
@@ -46,8 +65,8 @@ fn each_bad_example_fires_its_rule_and_each_good_one_is_clean() {
                     .split_once("\n```")
                     .unwrap()
                     .0
-                    .replace("<vcpkg commit>", &world.public[1]);
-                let content = content.replace("<older vcpkg commit>", &world.public[0]);
+                    .replace("<vcpkg commit>", &current);
+                let content = content.replace("<older vcpkg commit>", &older);
                 let content = content
                     .replace("<acme commit>", &world.acme[1])
                     .replace("<commit newer than the root>", &newer);

@@ -10,6 +10,7 @@ use crate::build::text::ExpandedText;
 use crate::build::value::{BuildValue, Certainty, LONGEST_VALUE, MOST_ITEMS, cost_of};
 use crate::finding::Place;
 use crate::model::cmake::{Argument, Quoting};
+use crate::model::names::has_placeholder;
 use crate::source::Source;
 use crate::support::paths;
 
@@ -93,6 +94,11 @@ impl Expander<'_> {
             .and_then(|rest| rest.strip_suffix('}'));
         if let Some(list) = whole.and_then(|name| self.variable(name)) {
             return list.clone();
+        }
+
+        // A template's placeholder gets its value when the file is generated.
+        if argument.text.contains('@') && has_placeholder(argument.text) {
+            return vec![BuildValue::new(ExpandedText::unknown(argument.text), place)];
         }
 
         let mut text = ExpandedText::default();

@@ -8,6 +8,7 @@ use crate::build::mistake::{BuildMistake, InstallPoint, MistakeKind};
 use crate::build::value::{BuildValue, is_false};
 use crate::finding::Place;
 use crate::model::cmake::Command;
+use crate::model::reach::Reach;
 
 /// Every later command is searched for each of them.
 const MOST_SETTINGS: usize = 50;
@@ -35,6 +36,7 @@ impl LateSettings {
         name: &str,
         before: &[BuildValue],
         after: &[BuildValue],
+        reach: Reach,
         place: Place,
     ) {
         let command = (place.file().to_owned(), place.span.start);
@@ -50,7 +52,7 @@ impl LateSettings {
             .any(|value| would_matter(name, &value.text));
         if has_effect && !self.early.contains(&command) && self.found.len() < MOST_SETTINGS {
             self.found.push(BuildMistake {
-                kind: MistakeKind::SetTooLate(point),
+                kind: MistakeKind::SetTooLate(point, reach),
                 text: name.to_owned(),
                 place,
             });

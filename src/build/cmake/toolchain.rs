@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use crate::build::definition::Build;
 use crate::build::install_options;
+use crate::build::mistake::{BuildMistake, MistakeKind};
 use crate::build::value::{BuildValue, Certainty, is_false};
 use crate::model::reach::Reach;
 use crate::support::paths;
@@ -128,6 +129,17 @@ pub fn into_build(
     build
         .features
         .retain(|feature| feature.text.as_str() != "core");
+    for overlay in build.overlay_ports.iter().chain(&build.overlay_triplets) {
+        if overlay.text.is_known() && !paths::is_absolute_anywhere(&overlay.text) {
+            let (text, place) = (overlay.text.to_string(), overlay.place.clone());
+            build.mistakes.push(BuildMistake {
+                kind: MistakeKind::RelativeOverlay,
+                text,
+                place,
+            });
+        }
+    }
+
     if !manifest_directories.is_empty() && certain(&manifest_directories).is_none() {
         build.make_uncertain();
     }

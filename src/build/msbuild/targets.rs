@@ -9,6 +9,7 @@ use crate::build::value::{BuildValue, Certainty};
 use crate::finding::Place;
 use crate::model::reach::Reach;
 
+use crate::build::mistake::{BuildMistake, MistakeKind};
 use crate::build::text::ExpandedText;
 use crate::support::paths;
 
@@ -84,6 +85,20 @@ pub fn into_build(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Bui
     {
         if !paths::is_absolute_anywhere(&overlay.text) {
             overlay.certainty = overlay.certainty.max(Certainty::Possible);
+        }
+    }
+
+    for (property, option) in [
+        ("VcpkgOverlayPorts", "--overlay-ports"),
+        ("VcpkgOverlayTriplets", "--overlay-triplets"),
+    ] {
+        if let Some(value) = values(properties, &property.to_ascii_lowercase()).pop() {
+            let kind = MistakeKind::InventedProperty { option };
+            build.mistakes.push(BuildMistake {
+                kind,
+                text: property.to_owned(),
+                place: value.place,
+            });
         }
     }
 

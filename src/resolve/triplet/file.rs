@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::platform::{
-    ARCHITECTURE, CRT_LINKAGE, CUSTOM, LIBRARY_LINKAGE, SYSTEM, Triplet, is_system,
+    ARCHITECTURE, BUILD_TYPE, CRT_LINKAGE, CUSTOM, LIBRARY_LINKAGE, SYSTEM, Triplet, is_system,
 };
 use super::script::TripletScript;
 use crate::model::cmake::Command;
@@ -33,6 +33,8 @@ pub fn read(
         is_complete: true,
     };
     reader.triplet.uncertain.remove(CUSTOM);
+    reader.triplet.uncertain.remove(BUILD_TYPE);
+    reader.triplet.variables.remove(BUILD_TYPE);
     reader.include(path);
 
     // A file that is complete in itself and names no system is one for Windows, whatever its name.
@@ -152,7 +154,7 @@ impl FileReader<'_> {
         } else {
             self.triplet
                 .uncertain
-                .extend([LIBRARY_LINKAGE, CRT_LINKAGE, CUSTOM].map(str::to_owned));
+                .extend([LIBRARY_LINKAGE, CRT_LINKAGE, BUILD_TYPE, CUSTOM].map(str::to_owned));
         }
     }
 }

@@ -5,8 +5,10 @@ mod file;
 mod lookup;
 mod platform;
 mod script;
+mod suggest;
 
 pub use lookup::{TripletFile, Triplets, files_of};
-pub use platform::other_system_in;
+pub use platform::{BUILD_TYPE, LIBRARY_LINKAGE, other_system_in};
 pub use platform::{Triplet, USUAL_TRIPLETS, can_be_a_host, is_stock_name, native};
 pub use script::TripletScript;
+pub use suggest::nearest;

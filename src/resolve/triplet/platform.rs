@@ -9,6 +9,7 @@ pub const ARCHITECTURE: &str = "VCPKG_TARGET_ARCHITECTURE";
 pub const SYSTEM: &str = "VCPKG_CMAKE_SYSTEM_NAME";
 pub const LIBRARY_LINKAGE: &str = "VCPKG_LIBRARY_LINKAGE";
 pub const CRT_LINKAGE: &str = "VCPKG_CRT_LINKAGE";
+pub const BUILD_TYPE: &str = "VCPKG_BUILD_TYPE";
 pub const CUSTOM: &str = "VCPKG_DEP_INFO_OVERRIDE_VARS";
 pub const XBOX: &str = "VCPKG_XBOX_CONSOLE_TARGET";
 
@@ -59,7 +60,7 @@ pub fn is_stock_name(name: &str) -> bool {
     starts_well && has_only_stock_words(name)
 }
 
-/// For the words after the architecture.
+/// Whether every word after the architecture is one that vcpkg's own triplets use.
 fn has_only_stock_words(name: &str) -> bool {
     let is_stock_word =
         |word: &str| is_system(word) || ["static", "dynamic", "md", "release"].contains(&word);
@@ -80,7 +81,7 @@ pub struct Triplet {
     pub(super) variables: HashMap<String, String>,
     /// The variables whose values are only guesses, because they are computed or differ by port.
     pub(super) uncertain: HashSet<String>,
-    /// `None` unless all of its files were read.
+    /// What the triplet's files set, or `None` if one of them could not be read.
     pub script: Option<TripletScript>,
 }
 
@@ -107,6 +108,7 @@ impl Triplet {
                 CRT_LINKAGE,
                 linkage(system.is_empty() && has("static") && !has("md")),
             ),
+            (BUILD_TYPE, if has("release") { "release" } else { "" }),
             (XBOX, if has("xbox") { "xbox" } else { "" }),
         ];
 
@@ -118,7 +120,7 @@ impl Triplet {
             uncertain.extend([SYSTEM, XBOX]);
         }
         if !has_only_stock_words(name) {
-            uncertain.extend([LIBRARY_LINKAGE, CRT_LINKAGE, CUSTOM]);
+            uncertain.extend([LIBRARY_LINKAGE, CRT_LINKAGE, BUILD_TYPE, CUSTOM]);
         }
 
         Self {
@@ -133,6 +135,11 @@ impl Triplet {
 
     fn get(&self, variable: &str) -> &str {
         self.variables.get(variable).map_or("", String::as_str)
+    }
+
+    /// The value of a variable, which is empty if the triplet does not set it, or `None` if it is only a guess.
+    pub fn value_of(&self, variable: &str) -> Option<&str> {
+        (!self.uncertain.contains(variable)).then(|| self.get(variable))
     }
 
     /// The platform identifiers that it defines itself. `None` if they cannot be told.

@@ -51,8 +51,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                  differ or the install can fail",
             )
         };
-        let help = "use the full 40-digit lower-case commit SHA. `vcpkg-lint update-baseline --registry builtin` \
-                 writes that of the newest release";
+        let help = "use a full commit SHA of vcpkg. `vcpkg-lint update-baseline --registry builtin` writes the commit that \
+            this name has in your vcpkg root, or a later release if there is one";
         let finding = Finding::new(
             declared.place(baseline),
             format!("baseline {} {message}", quote(&baseline.value)),

@@ -31,7 +31,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             && let Some(baseline) = &declared.registry.baseline
         {
             let consequence = "vcpkg will fail as soon as it takes a port from this registry";
-            report(declared.document, baseline, consequence, out);
+            report(
+                declared.document,
+                baseline,
+                consequence,
+                "that registry",
+                out,
+            );
         }
     }
 
@@ -39,11 +45,18 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         && let Some(baseline) = &manifest.model.builtin_baseline
     {
         let consequence = context.file_refusal(&manifest.document);
-        report(&manifest.document, baseline, consequence, out);
+        report(&manifest.document, baseline, consequence, "vcpkg", out);
     }
 }
 
-fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Findings) {
+/// `repository` says where the commit comes from.
+fn report(
+    document: &Document,
+    baseline: &Text,
+    consequence: &str,
+    repository: &str,
+    out: &mut Findings,
+) {
     let value = &baseline.value;
     if names::is_commit_id(value) {
         return;
@@ -59,9 +72,9 @@ fn report(document: &Document, baseline: &Text, consequence: &str, out: &mut Fin
     };
     let help = match suggestion {
         Some(_) => "write it in lower case, without surrounding spaces",
-        None => {
-            "use the full 40-digit lower-case commit SHA, as `git rev-parse` prints it in a clone of the registry"
-        }
+        None => &format!(
+            "use the full 40-digit lower-case commit SHA, as `git rev-parse HEAD` prints it in a clone of {repository}"
+        ),
     };
 
     let finding = Finding::new(

@@ -25,8 +25,7 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
-const PIN: &str = "add `builtin-baseline` to vcpkg.json with `vcpkg-lint update-baseline --registry builtin`, or set a \
-         `default-registry` with a baseline";
+const PIN: &str = r#"run `vcpkg-lint update-baseline --registry builtin`, which adds `"builtin-baseline": "COMMIT"` to vcpkg.json with a commit of vcpkg"#;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let Some((place, what)) = baseline_requirement(context) else {
@@ -42,7 +41,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             r#"add `"baseline": "default"` to `default-registry`; it must be explicit when there are other registries"#
         }
         Some(_) => PIN,
-        None => "set a `default-registry` with a baseline, or set it to `null`",
+        None => {
+            r#"add `"default-registry": { "kind": "builtin", "baseline": "COMMIT" }` with a commit of vcpkg, or `"default-registry": null`"#
+        }
     };
     let message = format!("{what} needs a baseline for the default registry, and there is none");
     out.push(Finding::new(place, message, INSTALLS_NOTHING, help));

@@ -1,16 +1,20 @@
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::add_dependency;
-use super::helper_ports::{ManifestOf, lacks_helper};
+use super::helper_ports::Dependencies;
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::PORTFILE;
 use crate::model::cmake::Command;
+use crate::model::manifest::{Dependency, Manifest};
 use crate::model::portfile::{HelperCall, NeededFile, Portfile, is_literal};
 use crate::project::port::Port;
+use crate::resolve::packages::port_texts;
+use crate::resolve::plan::PlannedPort;
 use crate::resolve::router::Route;
+use crate::resolve::triplet::Triplet;
 use crate::rules::RegistryContext;
 use crate::rules::prelude::*;
 use crate::source::{Source, Span};
@@ -25,8 +29,8 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Skipped,
     summary: "A port that cannot be built.",
     finds: "In an overlay port that the project installs, and in `check-registry`: a `SHA512` that is no hash, a `REF` \
-        that is the branch `main`, `master` or `develop`, a patch or another file that the port lacks or has in other \
-        letter case, and a call of a helper port that it does not depend on. In a registry, also a port without \
+        that is the branch `main`, `master` or `develop`, a patch or another file that the port lacks or, outside Windows, \
+        has in other letter case, and a call of a helper port that it does not depend on directly. In a registry, also a port without \
         `portfile.cmake`. Only commands \
         outside any `if()` count, and only literal values.",
     vcpkg: "It fails when it gets to this port. With a branch as `REF`, it does so after that branch's next commit.",
@@ -36,7 +40,7 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
         (
             "ports/zlib/portfile.cmake",
-            "vcpkg_extract_source_archive(SOURCE ARCHIVE \"${ARCHIVE}\" PATCHES absent.patch)",
+            "file(INSTALL \"${CMAKE_CURRENT_LIST_DIR}/usage\" DESTINATION \"${CURRENT_PACKAGES_DIR}/share/${PORT}\")",
         ),
     ],
     good: &[
@@ -44,45 +48,161 @@ pub const RULE: Rule = Rule {
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
         (
             "ports/zlib/portfile.cmake",
-            "vcpkg_extract_source_archive(SOURCE ARCHIVE \"${ARCHIVE}\")",
+            "file(INSTALL \"${CMAKE_CURRENT_LIST_DIR}/usage\" DESTINATION \"${CURRENT_PACKAGES_DIR}/share/${PORT}\")",
         ),
+        ("ports/zlib/usage", "zlib provides CMake targets."),
     ],
     check,
     ..Rule::DEFAULT
 };
 
-fn check(context: &Context<'_>, out: &mut Findings) {
-    let mut manifests = HashMap::new();
-    let mut overlay_ports = BTreeMap::new();
-    for planned in context.installs.plans.iter().flat_map(|plan| &plan.ports) {
-        let Some(release) = &planned.release else {
-            continue;
-        };
-        manifests.insert(planned.name.as_str(), &release.manifest);
-        if let Route::Overlay { port, .. } = planned.route {
-            overlay_ports.insert(&port.directory, port);
+/// What is known of the builds of one port.
+struct PortBuilds<'a> {
+    /// The names of its direct dependencies, for each way in which it is built.
+    dependencies: BTreeSet<Vec<&'a str>>,
+    is_only_for_windows: bool,
+}
+
+impl<'a> PortBuilds<'a> {
+    /// For a port whose triplets are not known, every dependency counts.
+    fn on_any_triplet(manifest: &'a Manifest) -> Self {
+        let names = manifest
+            .every_dependency()
+            .map(|dependency| dependency.name.value.as_str());
+        let without_windows =
+            |word: &str| matches!(word, "windows" | "uwp" | "xbox" | "mingw").then_some(false);
+        let supports = manifest.supports.as_ref();
+        Self {
+            dependencies: BTreeSet::from([names.filter(|name| !manifest.is_named(name)).collect()]),
+            is_only_for_windows: supports
+                .is_some_and(|supports| supports.evaluate(&without_windows) == Some(false)),
         }
     }
 
-    let manifest_of = |name: &str| manifests.get(name).copied().cloned();
-    for port in overlay_ports.into_values() {
-        check_port(context.tree, port, &manifest_of, out);
+    fn on_triplets(manifest: &'a Manifest, builds: &[(&PlannedPort<'_>, Arc<Triplet>)]) -> Self {
+        let dependencies_in = |(planned, triplet): &(&PlannedPort<'_>, Arc<Triplet>)| {
+            let value_of = |word: &str| {
+                (word != "native" && triplet.is_known(word)).then(|| triplet.has(word, false))
+            };
+            let may_apply = |dependency: &&Dependency| {
+                dependency
+                    .platform
+                    .as_ref()
+                    .is_none_or(|platform| platform.evaluate(&value_of) != Some(false))
+            };
+            let features = [None].into_iter().chain(
+                planned
+                    .features
+                    .iter()
+                    .map(|feature| Some(feature.name.as_str())),
+            );
+            let all = features
+                .filter_map(|feature| manifest.dependencies_of(feature))
+                .flatten();
+            all.filter(may_apply)
+                .map(|dependency| dependency.name.value.as_str())
+                .filter(|name| !manifest.is_named(name))
+                .collect()
+        };
+        Self {
+            dependencies: builds.iter().map(dependencies_in).collect(),
+            is_only_for_windows: builds
+                .iter()
+                .all(|(_, triplet)| triplet.has("windows", false)),
+        }
+    }
+}
+
+fn check(context: &Context<'_>, out: &mut Findings) {
+    let Context {
+        installs, provider, ..
+    } = context;
+    let mut planned = HashMap::new();
+    let mut overlay_ports = BTreeMap::new();
+    for port in installs
+        .plans
+        .iter()
+        .flat_map(|plan| &plan.ports)
+        .filter(|port| port.release.is_some())
+    {
+        planned.insert(port.name.as_str(), port);
+        if let Route::Overlay { port, .. } = port.route {
+            overlay_ports.insert(&port.directory, (port, Vec::new()));
+        }
+    }
+
+    let mut seen = HashSet::new();
+    for build in installs
+        .checked
+        .iter()
+        .filter(|build| seen.insert((build.plan, &build.triplet.name)))
+    {
+        for port in &installs.plans[build.plan].ports {
+            if let Route::Overlay { port: own, .. } = port.route
+                && let Some((_, builds)) = overlay_ports.get_mut(&own.directory)
+            {
+                let target = provider.triplet(context.router, &build.triplet.name);
+                builds.push((
+                    port,
+                    if port.is_host {
+                        provider.triplet(context.router, target.usual_host())
+                    } else {
+                        target
+                    },
+                ));
+            }
+        }
+    }
+
+    let dependencies = Dependencies {
+        manifest_of: &|name| Some(Arc::clone(&planned.get(name)?.release.as_ref()?.manifest)),
+        portfile_of: &|name| {
+            let port = planned.get(name)?;
+            Some(port_texts(context.tree, provider, name, port.route, port.version())?.portfile)
+        },
+    };
+    for (port, builds) in overlay_ports.into_values() {
+        let builds = if builds.is_empty() {
+            PortBuilds::on_any_triplet(&port.manifest)
+        } else {
+            PortBuilds::on_triplets(&port.manifest, &builds)
+        };
+        check_port(context.tree, port, &builds, &dependencies, out);
     }
 }
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let registry = context.registry;
-    let manifest_of = |name: &str| {
-        if registry.baseline.contains_key(name) {
-            registry.snapshot.load_port(name, None).manifest()
-        } else {
-            (context.catalog)()?.load_port(name, None).manifest()
-        }
+    let is_own = |name: &str| registry.baseline.contains_key(name);
+    let dependencies = Dependencies {
+        manifest_of: &|name| {
+            if is_own(name) {
+                registry.snapshot.load_port(name, None).manifest()
+            } else {
+                (context.catalog)()?.load_port(name, None).manifest()
+            }
+        },
+        portfile_of: &|name| {
+            let texts = if is_own(name) {
+                registry.snapshot.port_texts(name, None)
+            } else {
+                (context.catalog)()
+                    .filter(|catalog| catalog.has_port(name))?
+                    .port_texts(name, None)
+            };
+            Some(texts?.portfile)
+        },
     };
 
     for port in registry.current_ports() {
         if port.has_portfile {
-            check_port(context.tree, port, &manifest_of, out);
+            check_port(
+                context.tree,
+                port,
+                &PortBuilds::on_any_triplet(&port.manifest),
+                &dependencies,
+                out,
+            );
         } else {
             let name = port.manifest.name.as_ref().map_or("", |name| &name.value);
             let message = format!("the port {} has no `{PORTFILE}`", quote(name));
@@ -92,7 +212,13 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     }
 }
 
-fn check_port(tree: &FileTree, port: &Port, manifest_of: ManifestOf<'_>, out: &mut Findings) {
+fn check_port(
+    tree: &FileTree,
+    port: &Port,
+    builds: &PortBuilds<'_>,
+    dependencies: &Dependencies<'_>,
+    out: &mut Findings,
+) {
     let listing = tree.list(&port.directory);
     let source = listing
         .find_file(PORTFILE)
@@ -108,10 +234,14 @@ fn check_port(tree: &FileTree, port: &Port, manifest_of: ManifestOf<'_>, out: &m
         findings.extend(moving_reference(download, &source));
     }
     for file in portfile.needed_files() {
-        findings.extend(absent_file(tree, &file, &source));
+        findings.extend(absent_file(tree, &file, builds, &source));
     }
     for call in portfile.helper_calls() {
-        if lacks_helper(&port.manifest, call.helper, manifest_of) {
+        if builds
+            .dependencies
+            .iter()
+            .any(|direct| dependencies.lack_helper(direct, call.helper))
+        {
             findings.push(undeclared_helper(port, &call, &source));
         }
     }
@@ -167,6 +297,7 @@ fn moving_reference(download: &Command<'_>, source: &Arc<Source>) -> Option<Find
 fn absent_file(
     tree: &FileTree,
     file: &NeededFile<'_, '_>,
+    builds: &PortBuilds<'_>,
     source: &Arc<Source>,
 ) -> Option<Finding> {
     let place = place(source, file.argument.span);
@@ -177,7 +308,7 @@ fn absent_file(
         .collect();
 
     match name_on_disk(tree, paths::parent(&source.path), &parts) {
-        Some(actual) if actual == parts.join("/") => None,
+        Some(actual) if actual == parts.join("/") || builds.is_only_for_windows => None,
         Some(actual) => Some(Finding::new(
             place,
             format!(
@@ -212,7 +343,18 @@ fn undeclared_helper(port: &Port, call: &HelperCall<'_, '_>, source: &Arc<Source
         "`{}` is a function of `{helper}`, which the port does not depend on",
         command.name
     );
+    let is_declared = port
+        .manifest
+        .every_dependency()
+        .any(|dependency| dependency.name.value == *helper);
     let (help, fix) = match &port.document {
+        _ if is_declared => (
+            format!(
+                "the port has `{helper}` only for some platforms or features; depend on it always, with `{}`",
+                add_dependency::host_entry(helper)
+            ),
+            None,
+        ),
         Some(manifest) => (
             format!(
                 "add `{}` to the port's `dependencies`",

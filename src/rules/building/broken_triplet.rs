@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 
-use crate::resolve::triplet::{self, TripletScript};
+use super::broken_triplet::triplet::{BUILD_TYPE, LIBRARY_LINKAGE};
+use crate::resolve::triplet::{self, Triplet, TripletScript};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -11,23 +12,31 @@ pub const RULE: Rule = Rule {
     summary: "A triplet that cannot build ports.",
     finds: "In a triplet of the project's own that is planned, if all of its file can be read: a name that says Linux, \
         macOS or another system while the file names none, and one of `VCPKG_C_FLAGS` and `VCPKG_CXX_FLAGS` without \
-        the other. The same goes for their `_DEBUG` and `_RELEASE` forms.",
-    vcpkg: "It takes a triplet without a system for Windows, and looks for Visual Studio. With half of a pair of flags, \
-        it fails on every port that uses CMake.",
+        the other. The same goes for their `_DEBUG` and `_RELEASE` forms. Also a triplet without `VCPKG_LIBRARY_LINKAGE`, \
+        and one whose `VCPKG_BUILD_TYPE` is `debug`.",
+    vcpkg: "It takes a triplet without a system for Windows, and looks for Visual Studio. With half of a pair of flags or \
+        no linkage, it fails on every port that uses CMake. With only the debug configuration, ports install no headers.",
     bad: &[
-        (MANIFEST, "{}"),
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["zlib"] }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#),
         (
             "triplets/x64-linux.cmake",
-            "set(VCPKG_TARGET_ARCHITECTURE x64)",
+            "set(VCPKG_TARGET_ARCHITECTURE x64)\nset(VCPKG_CRT_LINKAGE dynamic)\nset(VCPKG_LIBRARY_LINKAGE static)",
         ),
     ],
     good: &[
-        (MANIFEST, "{}"),
+        (
+            MANIFEST,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["zlib"] }"#,
+        ),
         (CONFIGURATION, r#"{ "overlay-triplets": ["triplets"] }"#),
         (
             "triplets/x64-linux.cmake",
-            "set(VCPKG_TARGET_ARCHITECTURE x64)\nset(VCPKG_CMAKE_SYSTEM_NAME Linux)",
+            "set(VCPKG_TARGET_ARCHITECTURE x64)\nset(VCPKG_CRT_LINKAGE dynamic)\nset(VCPKG_LIBRARY_LINKAGE static)\n\
+            set(VCPKG_CMAKE_SYSTEM_NAME Linux)",
         ),
     ],
     check,
@@ -61,6 +70,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         for finding in missing_system(name, script)
             .into_iter()
             .chain(lone_flags(script))
+            .chain(missing_linkage(name, script))
+            .chain(debug_only(&triplet, script))
         {
             out.push(finding.subject(name).past_the_plan());
         }
@@ -81,6 +92,33 @@ fn missing_system(name: &str, script: &TripletScript) -> Option<Finding> {
         ),
         "vcpkg will take it for a triplet for desktop Windows",
         format!("add `set(VCPKG_CMAKE_SYSTEM_NAME {system})`"),
+    ))
+}
+
+fn missing_linkage(name: &str, script: &TripletScript) -> Option<Finding> {
+    if script.may_set(LIBRARY_LINKAGE) {
+        return None;
+    }
+    Some(Finding::new(
+        script.start.clone(),
+        format!(
+            "the triplet {} does not set `{LIBRARY_LINKAGE}`",
+            quote(name)
+        ),
+        "vcpkg will fail to build every port that uses CMake",
+        format!("add `set({LIBRARY_LINKAGE} static)`, or the same with `dynamic`"),
+    ))
+}
+
+fn debug_only(triplet: &Triplet, script: &TripletScript) -> Option<Finding> {
+    if triplet.value_of(BUILD_TYPE) != Some("debug") {
+        return None;
+    }
+    Some(Finding::new(
+        script.definition_of(BUILD_TYPE)?.clone(),
+        format!("`{BUILD_TYPE}` is `debug`, which vcpkg does not support"),
+        "ports will fail to build, or install no headers",
+        "remove the line, so that both configurations are built. The only supported value is `release`",
     ))
 }
 

@@ -1,4 +1,5 @@
-//! Tells whether a port gets a helper port, directly or through its dependencies.
+//! Tells whether a port gets the functions of a helper port. vcpkg loads the scripts of direct dependencies only, but
+//! such a script can load those of its own dependencies.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -8,33 +9,49 @@ use crate::model::manifest::Manifest;
 /// These have never had a dependency, so a port can be judged without the public catalog.
 const SELF_CONTAINED: [&str; 2] = ["vcpkg-cmake", "vcpkg-cmake-config"];
 
-/// Gives the manifest of a dependency, if it can be read.
-pub type ManifestOf<'a> = &'a dyn Fn(&str) -> Option<Arc<Manifest>>;
+/// Reads the ports that another one depends on. Each function returns `None` if it cannot.
+pub struct Dependencies<'a> {
+    pub manifest_of: &'a dyn Fn(&str) -> Option<Arc<Manifest>>,
+    pub portfile_of: &'a dyn Fn(&str) -> Option<String>,
+}
 
-/// False also if a dependency cannot be read.
-pub fn lacks_helper(port: &Arc<Manifest>, helper: &str, manifest_of: ManifestOf<'_>) -> bool {
-    let mut seen = HashSet::new();
-    let mut pending = vec![Arc::clone(port)];
-
-    while let Some(manifest) = pending.pop() {
-        let names = || {
-            manifest
-                .every_dependency()
-                .map(|dependency| dependency.name.value.as_str())
-        };
-        if names().any(|name| name == helper) {
+impl Dependencies<'_> {
+    /// Whether it is certain that none of these direct dependencies is the helper, or loads it.
+    pub fn lack_helper(&self, direct: &[&str], helper: &str) -> bool {
+        if direct.contains(&helper) {
             return false;
         }
-        for name in names() {
-            if manifest.is_named(name) || !seen.insert(name.to_owned()) {
+
+        let mut seen = HashSet::new();
+        let mut pending: Vec<String> = direct.iter().map(|&name| name.to_owned()).collect();
+        while let Some(name) = pending.pop() {
+            if name == helper {
+                return false;
+            }
+            if SELF_CONTAINED.contains(&name.as_str())
+                || !seen.insert(name.clone())
+                || !self.may_have_script(&name)
+            {
                 continue;
             }
-            match manifest_of(name) {
-                Some(dependency) => pending.push(dependency),
-                None if SELF_CONTAINED.contains(&name) => {}
-                None => return false,
-            }
+            let Some(manifest) = (self.manifest_of)(&name) else {
+                return false;
+            };
+            pending.extend(
+                manifest
+                    .every_dependency()
+                    .map(|dependency| dependency.name.value.clone()),
+            );
         }
+        true
     }
-    true
+
+    /// Whether a port may install a script for the ports that depend on it.
+    fn may_have_script(&self, name: &str) -> bool {
+        // A portfile that includes another file may install the script from there.
+        let installs_one = |portfile: String| {
+            portfile.contains("vcpkg-port-config") || portfile.contains("include(")
+        };
+        name.starts_with("vcpkg-") || (self.portfile_of)(name).is_none_or(installs_one)
+    }
 }

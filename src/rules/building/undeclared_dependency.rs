@@ -13,7 +13,7 @@ pub const RULE: Rule = Rule {
     summary: "A package that CMake requires and the manifest does not install.",
     finds: "A `find_package(NAME CONFIG REQUIRED)` that runs with no condition, when a port provides that package and \
         no plan has such a port. Without `CONFIG` it is a note, because the system may have the library. It is silent \
-        for a package that the project fetches, builds or has a `FindNAME.cmake` for, for SDKs such as Qt and CUDA, \
+        for a package that the project fetches or builds (or, without `CONFIG`, has a `FindNAME.cmake` for), for SDKs such as Qt and CUDA, \
         and while a registry or an overlay is unverified.",
     vcpkg: "It installs the manifest and succeeds. CMake then fails, except on a machine that has the library from \
         somewhere else.",
@@ -136,7 +136,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             let ports = finder.missing_providers(request);
             if !ports.is_empty()
                 && !is_declared(context, &ports)
-                && !is_in_repository(context, &request.name)
+                && !is_in_repository(context, request)
             {
                 out.push(describe(context, &finder, request, &ports));
             }
@@ -178,14 +178,15 @@ fn is_declared(context: &Context<'_>, ports: &[String]) -> bool {
 }
 
 /// Whether the project has a script that finds the package, or a copy of the package.
-fn is_in_repository(context: &Context<'_>, package: &str) -> bool {
+fn is_in_repository(context: &Context<'_>, request: &PackageRequest) -> bool {
+    let package = &request.name;
     let name = package.to_ascii_lowercase();
     let contents = context.repository_contents();
-    let scripts = [
-        format!("find{name}"),
-        format!("{name}config"),
-        format!("{name}-config"),
-    ];
+    let mut scripts = vec![format!("{name}config"), format!("{name}-config")];
+    // With `CONFIG`, CMake does not look at find modules.
+    if !request.is_config {
+        scripts.push(format!("find{name}"));
+    }
     scripts.iter().any(|stem| contents.has_cmake_file(stem))
         || contents.cmake_directories.contains(&package_key(package))
 }

@@ -2,9 +2,9 @@ use crate::model::configuration::normalized_commit;
 use crate::registry::PortLookup;
 use crate::registry::{RegistryError, Staleness};
 use crate::resolve::plan::PlanErrorKind;
+use crate::rules::dependencies::similar_ports::similar_ports;
 use crate::rules::plan_errors::{FailedPort, findings};
 use crate::rules::prelude::*;
-use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
@@ -18,9 +18,12 @@ pub const RULE: Rule = Rule {
         project may be right.",
     bad: &[(
         MANIFEST,
-        r#"{ "builtin-baseline": "<commit newer than the root>" }"#,
+        r#"{ "builtin-baseline": "<commit newer than the root>", "dependencies": ["zlib"] }"#,
     )],
-    good: &[(MANIFEST, r#"{ "builtin-baseline": "<vcpkg commit>" }"#)],
+    good: &[(
+        MANIFEST,
+        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["zlib"] }"#,
+    )],
     check,
     ..Rule::DEFAULT
 };
@@ -103,13 +106,13 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         )
     } else {
         let mut help = context.update_root(None, false);
-        if may_be_a_typo
-            && let Some(near) = suggest::nearest(
-                &failed.error.name,
-                snapshot.port_names().iter().map(String::as_str),
-            )
-        {
-            help = format!("did you mean {}? If not, {help}", quote(near));
+        let similar = if may_be_a_typo {
+            similar_ports(&failed.error.name, snapshot.port_names())
+        } else {
+            Vec::new()
+        };
+        if !similar.is_empty() {
+            help = format!("did you mean {}? If not, {help}", list(similar, "or"));
         }
         if upstream.is_none() {
             help.push_str(". It may not exist at all; `--online` checks that");

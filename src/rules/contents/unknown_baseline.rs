@@ -61,7 +61,7 @@ fn explain(
         }
         BaselineError::NotACommit(kind) => (
             format!("the baseline is a git {kind}, not a commit"),
-            "use a commit of the registry, as `git rev-parse HEAD` prints it; a port's `git-tree` \
+            "use what `git rev-parse HEAD` prints in a clone of that registry; a port's `git-tree` \
              is not a commit"
                 .to_owned(),
         ),

@@ -13,18 +13,18 @@ pub const RULE: Rule = Rule {
     bad: &[
         (
             MANIFEST,
-            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["libpng"] }"#,
         ),
         (
             "ports/zlib/vcpkg.json",
-            r#"{ "name": "zlib", "version": "1", "dependencies": ["png"] }"#,
+            r#"{ "name": "zlib", "version": "1", "dependencies": ["libpng"] }"#,
         ),
         (CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#),
     ],
     good: &[
         (
             MANIFEST,
-            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["png"] }"#,
+            r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["libpng"] }"#,
         ),
         (
             "ports/zlib/vcpkg.json",

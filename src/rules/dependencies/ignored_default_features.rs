@@ -14,11 +14,11 @@ pub const RULE: Rule = Rule {
         them off.",
     bad: &[(
         MANIFEST,
-        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "curl", "default-features": false }, "cpr"] }"#,
+        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": [{ "name": "curl", "default-features": false }, "curlcpp"] }"#,
     )],
     good: &[(
         MANIFEST,
-        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["curl", "cpr"] }"#,
+        r#"{ "builtin-baseline": "<vcpkg commit>", "dependencies": ["curl", "curlcpp"] }"#,
     )],
     check,
     ..Rule::DEFAULT

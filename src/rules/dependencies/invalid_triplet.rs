@@ -3,15 +3,15 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::path::PathBuf;
 
-use crate::build::BuildValue;
+use crate::build::{Build, BuildValue, CMAKE_LISTS};
 use crate::finding::Place;
 use crate::model::names;
 use crate::project::ProjectBuild;
 use crate::project::overlay::Overlay;
 use crate::resolve::triplet::is_stock_name;
 
+use crate::resolve::triplet;
 use crate::rules::prelude::*;
-use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "invalid-triplet",
@@ -54,6 +54,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 names::identifier_error(&name)
             ),
         };
+        let message = format!("{message}{}", used_by(context, &name));
         let finding = match script_with(context, &name) {
             Some(script) => {
                 let consequence = format!(
@@ -68,6 +69,28 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             None => Finding::new(place, message, INSTALLS_NOTHING, help),
         };
         out.push(finding.subject(&name));
+    }
+}
+
+/// The end of a message that names the presets or configurations with this triplet.
+fn used_by(context: &Context<'_>, triplet: &str) -> String {
+    let has_it = |build: &&Build| {
+        build
+            .triplet
+            .iter()
+            .chain(&build.host_triplet)
+            .any(|value| value.text.eq_ignore_ascii_case(triplet))
+    };
+    let builds = context.project.builds.iter().map(|build| &*build.build);
+    let names: Vec<&String> = builds
+        .filter(has_it)
+        .flat_map(|build| &build.names)
+        .filter(|name| *name != CMAKE_LISTS)
+        .collect();
+    if names.is_empty() {
+        String::new()
+    } else {
+        format!("; it is used by {}", list_up_to(names, "and", 4))
     }
 }
 
@@ -128,12 +151,11 @@ impl<'c> Wanted<'c> {
             .triplets_of_the_builds_root()
             .unwrap_or_default();
         // A file can have a name that vcpkg rejects.
-        suggest::nearest(
-            &self.name,
-            self.known(&stock)
-                .filter(|known| names::is_identifier(known)),
-        )
-        .map(str::to_owned)
+        let known: Vec<&str> = self
+            .known(&stock)
+            .filter(|known| names::is_identifier(known))
+            .collect();
+        triplet::nearest(&self.name, &known).map(str::to_owned)
     }
 
     fn into_missing(self, context: &Context<'_>) -> MissingTriplet {

@@ -1,3 +1,4 @@
+use super::similar_ports::similar_ports;
 use crate::finding::Fix;
 use crate::json::edit;
 use crate::project::DeclaredRegistry;
@@ -6,9 +7,9 @@ use crate::resolve::plan::PlanErrorKind;
 use crate::resolve::router::Route;
 use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::prose::json_string;
 use crate::support::prose::override_entry;
 use crate::support::prose::with_full_stop;
-use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "missing-port",
@@ -22,7 +23,8 @@ pub const RULE: Rule = Rule {
     vcpkg: "It fails. It never tries another registry, so `qt*` also captures `qtkeychain`, and a private port's own \
         dependencies have to be listed too.",
     fixes: Some(
-        "Unsafe: a misspelled name is corrected, or the name is added to the `packages` of the registry that has it.",
+        "Unsafe: the name is added to the `packages` of the registry that has it. A similar name is never written, \
+        because a private port would become a stranger's. Only the editor offers that.",
     ),
     bad: &[
         (MANIFEST, r#"{ "dependencies": ["acme-db"] }"#),
@@ -47,6 +49,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 struct Remedy {
     help: String,
     fix: Option<Fix>,
+    choices: Vec<Fix>,
 }
 
 impl Remedy {
@@ -54,6 +57,7 @@ impl Remedy {
         Self {
             help: help.into(),
             fix: None,
+            choices: Vec::new(),
         }
     }
 }
@@ -84,7 +88,11 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         where_it_was_sought(failed, index)
     );
     let help = format!("{} {OTHER_OVERLAYS}", with_full_stop(&remedy.help));
-    Some(failed.finding(None, message, help)?.fix(remedy.fix))
+    Some(Finding {
+        fix: remedy.fix,
+        choices: remedy.choices,
+        ..failed.finding(None, message, help)?
+    })
 }
 
 const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has it";
@@ -130,8 +138,8 @@ fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
 
     let action = if other.is_default {
         format!(
-            "narrow the pattern, or list that registry in `registries` with {} in its `packages`",
-            quote(name)
+            "narrow the pattern, or add `{}` to `registries`",
+            registry_entry(other, name)
         )
     } else {
         format!("add {} to that registry's `packages`", quote(name))
@@ -145,6 +153,7 @@ fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
     Some(Remedy {
         help: format!("{} has it; {action}", other.title()),
         fix,
+        choices: Vec::new(),
     })
 }
 
@@ -170,17 +179,45 @@ fn in_own_registry(
         ));
     }
 
-    match suggest::nearest(name, own.port_names().iter().map(String::as_str)) {
-        Some(near) => Remedy {
-            help: format!("did you mean {}?", quote(near)),
-            fix: rename(failed, near),
-        },
-        None if is_unpinned => Remedy::without_fix(format!(
+    let similar = similar_ports(name, own.port_names());
+    if !similar.is_empty() {
+        let choices = similar
+            .iter()
+            .filter_map(|port| rename(failed, port))
+            .collect();
+        Remedy {
+            help: format!("did you mean {}?", list(similar, "or")),
+            fix: None,
+            choices,
+        }
+    } else if is_unpinned {
+        Remedy::without_fix(format!(
             "check the name. If the port is new, {}",
             context.update_root(None, own.is_shallow())
-        )),
-        None => Remedy::without_fix(CHECK_THE_NAME),
+        ))
+    } else {
+        Remedy::without_fix(CHECK_THE_NAME)
     }
+}
+
+/// An entry of `registries` that takes one port from a registry.
+fn registry_entry(declared: DeclaredRegistry<'_>, port: &str) -> String {
+    let address = match declared.registry.kind {
+        Some(RegistryKind::Git) => format!(
+            r#""kind": "git", "repository": {}"#,
+            json_string(declared.location())
+        ),
+        Some(RegistryKind::Filesystem) => format!(
+            r#""kind": "filesystem", "path": {}"#,
+            json_string(declared.location())
+        ),
+        _ => r#""kind": "builtin""#.to_owned(),
+    };
+    let baseline = json_string(declared.baseline().unwrap_or("default"));
+    format!(
+        r#"{{ {address}, "baseline": {baseline}, "packages": [{}] }}"#,
+        json_string(port)
+    )
 }
 
 /// Only the project's own dependencies can be edited.
@@ -216,8 +253,11 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
         Absence::Deleted(commit) => (
             format!("was removed from {registry}, with all its versions"),
             format!(
-                "use a `git` registry whose `baseline` and `reference` are both `{commit}`, the last commit \
-                 that had it"
+                r#"take it from the last commit that had it: add `{{ "kind": "git", "repository": {}, "baseline": "{commit}", "reference": "{commit}", "packages": [{}] }}` to `registries`"#,
+                json_string(
+                    failed.context.router.registries[failed.error.route.registry()?].location()
+                ),
+                json_string(name)
             ),
         ),
         Absence::Unpublished => (

@@ -11,14 +11,15 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Blocks,
     summary: "Libraries that are released together, at different versions.",
     finds: "Boost libraries or Qt modules from different upstream releases, because an override, a `version>=`, an \
-        overlay or a second registry moves only some of them. A mix that is in the baseline itself is not reported.",
+        overlay or a second registry moves only some of them. An override of `boost` moves only that port, which merely \
+        groups the libraries. A mix that is in the baseline itself is not reported.",
     vcpkg: "It installs the mix without a warning. The build then often fails deep inside one of the libraries.",
     bad: &[(
         MANIFEST,
         r#"{
   "builtin-baseline": "<vcpkg commit>",
   "dependencies": ["boost-asio"],
-  "overrides": [{ "name": "boost-core", "version": "1.84.0" }]
+  "overrides": [{ "name": "boost-core", "version": "1.90.0" }]
 }"#,
     )],
     good: &[
@@ -33,7 +34,7 @@ pub const RULE: Rule = Rule {
     "kind": "git",
     "repository": "https://github.com/microsoft/vcpkg",
     "baseline": "<older vcpkg commit>",
-    "packages": ["boost*"]
+    "packages": ["boost*", "vcpkg-boost"]
   }]
 }"#,
         ),
@@ -76,8 +77,8 @@ impl Family {
         let major: u32 = numbers.next()?.parse().ok()?;
         let minor: u32 = numbers.next()?.parse().ok()?;
         let (name, pattern) = match (major, minor) {
-            (1, 60..) if port.starts_with("boost-") => ("Boost", "boost*"),
-            (5, _) if port.starts_with("qt5-") => ("Qt 5", "qt5*"),
+            (1, 60..) if port == "boost" || port.starts_with("boost-") => ("Boost", "boost*"),
+            (5, _) if port == "qt5" || port.starts_with("qt5-") => ("Qt 5", "qt5*"),
             (6, _) if port.starts_with("qt") => ("Qt 6", "qt*"),
             _ => return None,
         };
@@ -171,8 +172,14 @@ fn finding(
         versions.push(format!("{} for {names}", quote(version)));
     }
 
+    // Boost's ports need the build scripts of their own time.
+    let helper = if pattern == "boost*" {
+        r#", "vcpkg-boost""#
+    } else {
+        ""
+    };
     let entry = format!(
-        r#"{{ "kind": "git", "repository": "{PUBLIC_CATALOG}", "baseline": "<commit>", "packages": ["{pattern}"] }}"#
+        r#"{{ "kind": "git", "repository": "{PUBLIC_CATALOG}", "baseline": "<commit>", "packages": ["{pattern}"{helper}] }}"#
     );
     let finding = Finding::new(
         context.project.manifest.as_ref()?.document.place(span),

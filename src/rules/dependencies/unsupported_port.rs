@@ -191,16 +191,32 @@ impl Unsupported<'_> {
         let index = self.failed.error.route.registry()?;
 
         let listed = provider.snapshot(index)?.listed_versions(name)?;
+        let mut is_below_a_restriction = false;
         for entry in listed.iter().take(MOST_VERSIONS) {
-            let lookup = provider.load_port(index, name, Some(&entry.version));
-            if lookup
+            let Some(manifest) = provider
+                .load_port(index, name, Some(&entry.version))
                 .manifest()
-                .is_some_and(|manifest| self.is_supported_by(&manifest))
-            {
+            else {
+                continue;
+            };
+            if !self.is_supported_by(&manifest) {
+                is_below_a_restriction = true;
+            } else if !is_below_a_restriction || self.declares_support(&manifest) {
                 return Some(entry.version.clone());
             }
         }
         None
+    }
+
+    /// An old version without `supports` is usually from before anyone wrote the restriction down.
+    fn declares_support(&self, manifest: &Manifest) -> bool {
+        match self.feature {
+            Some(name) => manifest
+                .features
+                .get(name)
+                .is_some_and(|feature| feature.supports.is_some()),
+            None => manifest.supports.is_some(),
+        }
     }
 
     fn is_supported_by(&self, manifest: &Manifest) -> bool {
@@ -216,7 +232,7 @@ impl Unsupported<'_> {
             && self.allows(feature_supports, self.triplet)
     }
 
-    /// One of vcpkg's triplets for the same system, with another linkage or else for x64.
+    /// One of vcpkg's triplets for the same system and architecture, with another linkage.
     fn supported_triplet(&self) -> Option<String> {
         let mut words = self.triplet.split('-');
         let architecture = words.next()?;
@@ -227,12 +243,9 @@ impl Unsupported<'_> {
             _ => return None,
         };
 
-        let with_linkages = |architecture| {
-            linkages
-                .iter()
-                .map(move |linkage| format!("{architecture}-{system}{linkage}"))
-        };
-        let mut candidates = [architecture, "x64"].into_iter().flat_map(with_linkages);
+        let mut candidates = linkages
+            .iter()
+            .map(|linkage| format!("{architecture}-{system}{linkage}"));
         candidates
             .find(|triplet| triplet != self.triplet && self.allows(Some(self.supports), triplet))
     }

@@ -1,4 +1,5 @@
-use crate::build::MistakeKind;
+use crate::build::file_kinds::has_extension;
+use crate::build::{BuildSet, MistakeKind};
 use crate::files::locate::{Presence, ResolvedPath};
 use crate::finding::Place;
 use crate::json::Document;
@@ -16,7 +17,7 @@ pub const RULE: Rule = Rule {
         letter case. Such a path is followed as Windows would, so that the result is the same on every system. An \
         absolute path of another system, and a network share, are not checked. Also a manifest or portfile whose \
         name has upper-case letters, such as `Vcpkg.json`. In shared CMake presets: a toolchain file in someone's home \
-        directory, and `${pathListSep}` in one of vcpkg's cache variables.",
+        directory, and `${pathListSep}` in one of vcpkg's cache variables. In any CMake variable: a relative overlay.",
     vcpkg: "It passes the path to the system as it is. Linux treats a backslash as part of a name, and is \
         case-sensitive.",
     fixes: Some("Safe: the path is written with `/` and the disk's letter case."),
@@ -29,15 +30,13 @@ pub const RULE: Rule = Rule {
 fn check(context: &Context<'_>, out: &mut Findings) {
     check_paths(context, out);
     check_file_names(context, out);
-    check_presets(context, out);
+    check_builds(context, out);
 }
 
-fn check_presets(context: &Context<'_>, out: &mut Findings) {
-    for mistake in context
-        .project
-        .build_sets
-        .iter()
-        .flat_map(|set| &set.mistakes)
+fn check_builds(context: &Context<'_>, out: &mut Findings) {
+    let sets = context.project.build_sets.iter();
+    for (set, mistake) in
+        sets.flat_map(|set| set.mistakes.iter().map(move |mistake| (set, mistake)))
     {
         let text = quote(&mistake.text);
         let (message, consequence, help) = match mistake.kind {
@@ -53,11 +52,31 @@ fn check_presets(context: &Context<'_>, out: &mut Findings) {
                 "on Linux and macOS that is `:`, and vcpkg will get all the items as one",
                 "separate them with `;`",
             ),
+            // One that does not exist has another fault, and another finding.
+            MistakeKind::RelativeOverlay if is_directory(context, set, &mistake.text) => (
+                format!(
+                    "the overlay {text} is relative to the directory in which CMake is started"
+                ),
+                "vcpkg will find it from the source directory, and fail when Ninja or Make configures again",
+                if has_extension(paths::name(mistake.place.file()), &["json"]) {
+                    "start the path with `${sourceDir}/`"
+                } else {
+                    "start the path with `${CMAKE_CURRENT_SOURCE_DIR}/`"
+                },
+            ),
             _ => continue,
         };
         let finding = Finding::new(mistake.place.clone(), message, consequence, help);
         out.push(finding.subject(&mistake.text).past_the_plan());
     }
+}
+
+fn is_directory(context: &Context<'_>, set: &BuildSet, written: &str) -> bool {
+    let source = set
+        .cmake_directory
+        .as_deref()
+        .unwrap_or(&context.project.directory);
+    context.loader.paths.locate(source, written).presence == Presence::Directory
 }
 
 fn check_paths(context: &Context<'_>, out: &mut Findings) {

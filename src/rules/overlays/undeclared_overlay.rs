@@ -7,6 +7,7 @@ use crate::rules::dependencies::invalid_triplet;
 use crate::rules::plan_errors::undeclared_port;
 use crate::rules::prelude::*;
 use crate::support::paths;
+use crate::support::prose::json_string;
 
 pub const RULE: Rule = Rule {
     id: "undeclared-overlay",
@@ -110,7 +111,10 @@ fn describe(context: &Context<'_>, key: &str, directory: &Path, needed: Needed) 
             list(&needed.names, "and")
         ),
         "vcpkg will fail unless a script passes that directory",
-        format!("add {shown} to `{key}` in the configuration"),
+        format!(
+            r#"add it to the configuration, as in `"{key}": [{}]`"#,
+            json_string(&paths::relative(directory, &context.project.directory))
+        ),
     );
     context.with_unread_file(
         finding

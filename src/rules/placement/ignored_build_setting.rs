@@ -1,8 +1,10 @@
 use std::collections::HashSet;
 
+use super::setting_use;
 use super::unused_manifest;
 use crate::build::{BuildMistake, InstallPoint, MistakeKind};
 use crate::finding::{Fix, Place};
+use crate::model::reach::Reach;
 use crate::rules::prelude::*;
 use crate::source::{Edit, Span};
 use crate::support::suggest;
@@ -17,16 +19,18 @@ pub const RULE: Rule = Rule {
         requests but the manifest does not have. A manifest whose only builds are Visual Studio projects, if none of them \
         turns it on and no script installs it. The binary cache \
         `x-gha`, which vcpkg removed in April 2025. Also two options in one item of `VCPKG_INSTALL_OPTIONS`, which is \
-        an error if vcpkg rejects the item.",
+        an error if vcpkg rejects the item. Unless the project's own files use them: a triplet's linkage or build type \
+        set in the project, `VCPKG_TARGET_TRIPLET` in a workflow's `env`, and the MSBuild properties \
+        `VcpkgOverlayPorts` and `VcpkgOverlayTriplets`.",
     vcpkg: "It never sees the setting. For the feature and for `x-gha` it prints a warning, and continues without it.",
     fixes: Some("Unsafe: `$ENV{` becomes `$env{`."),
     bad: &[(
         "CMakePresets.json",
-        r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORT": "ports" } }] }"#,
+        r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORT": "${sourceDir}/ports" } }] }"#,
     )],
     good: &[(
         "CMakePresets.json",
-        r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "ports" } }] }"#,
+        r#"{ "version": 3, "configurePresets": [{ "name": "dev", "cacheVariables": { "VCPKG_OVERLAY_PORTS": "${sourceDir}/ports" } }] }"#,
     )],
     check,
     ..Rule::DEFAULT
@@ -44,7 +48,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .iter()
         .flat_map(|file| file.mistakes());
     for mistake in in_builds.chain(in_ci_files) {
-        if let Some(finding) = describe(&mistake) {
+        if let Some(finding) = describe(&mistake)
+            && !setting_use::is_harmless(context, &mistake)
+        {
             out.push(finding);
         }
     }
@@ -57,6 +63,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 /// `None` for those that `non-portable-path` reports.
 fn describe(mistake: &BuildMistake) -> Option<Finding> {
     const WITHOUT: &str = "vcpkg will run without this setting";
+    const MOVE_UP: &str = "move it above `project()`, and delete the build directory";
+    const MOVE_UP_WITH_CONDITION: &str = "set it in a preset or above `project()`, and delete the build directory. \
+        Up there the compiler and the target are not known yet, so `if(MSVC)` is false: test `CMAKE_HOST_WIN32` or \
+        an option of your own";
     const SEPARATE: &str =
         "separate the options with `;` instead of a space, and join a value to its option with `=`";
     let text = quote(&mistake.text);
@@ -81,13 +91,31 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             WITHOUT,
             &format!("did you mean `{meant}`?"),
         ),
-        MistakeKind::SetTooLate(InstallPoint::Project) => finding(
+        MistakeKind::SetTooLate(InstallPoint::Project, reach) => finding(
             format!("{text} is set after `project()`"),
             "CMake runs vcpkg's toolchain file during the first `project()`, so this setting will come too late",
-            "move it above `project()`, and delete the build directory",
+            if reach == Reach::Always { MOVE_UP } else { MOVE_UP_WITH_CONDITION },
         )
         .past_the_plan(),
-        MistakeKind::SetTooLate(InstallPoint::Include) => finding(
+        MistakeKind::TripletVariable(value, _) => finding(
+            format!("{text} has no effect outside a triplet"),
+            "vcpkg will build the ports as the triplet says, whatever is set here",
+            &format!("remove it, and set `VCPKG_TARGET_TRIPLET` to a triplet that has `set({} {value})`", mistake.text),
+        )
+        .past_the_plan(),
+        MistakeKind::InWorkflowEnvironment => finding(
+            format!("neither vcpkg nor CMake reads {text} from the environment"),
+            "vcpkg will install for the runner's default triplet",
+            "pass it to CMake with `-DVCPKG_TARGET_TRIPLET=…`. For a plain `vcpkg install`, set `VCPKG_DEFAULT_TRIPLET`",
+        )
+        .past_the_plan(),
+        MistakeKind::InventedProperty { option } => finding(
+            format!("vcpkg has no MSBuild property {text}"),
+            WITHOUT,
+            &format!("write `<VcpkgAdditionalInstallOptions>{option}=PATH</VcpkgAdditionalInstallOptions>`, or list the directory under `{}` in the configuration", &option[2..]),
+        )
+        .past_the_plan(),
+        MistakeKind::SetTooLate(InstallPoint::Include, _) => finding(
             format!("{text} is set after vcpkg's toolchain file is included"),
             "vcpkg installs while that file runs, so this setting will come too late",
             "move it above the `include()` of `vcpkg.cmake`, and delete the build directory",
@@ -112,7 +140,7 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             "use a `files` source in a directory that `actions/cache` saves, or a `nuget` source on GitHub Packages",
         )
         .past_the_plan(),
-        MistakeKind::ToolchainInHome | MistakeKind::PathListSeparator => return None,
+        MistakeKind::ToolchainInHome | MistakeKind::PathListSeparator | MistakeKind::RelativeOverlay => return None,
     })
 }
 

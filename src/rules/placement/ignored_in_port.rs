@@ -1,3 +1,4 @@
+use crate::project::DeclaredRegistry;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -27,6 +28,17 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let overlays = &context.project.overlays;
+    let has_baseline = !context
+        .router
+        .registries
+        .iter()
+        .any(DeclaredRegistry::is_unpinned);
+    let help = if has_baseline {
+        "move it to the project that uses this port"
+    } else {
+        "remove it. To use it in the project instead, first give that a baseline with \
+        `vcpkg-lint update-baseline --registry builtin`, because vcpkg rejects overrides and registries without one"
+    };
     for (name, port) in overlays.iter().flat_map(|overlay| overlay.ports.named()) {
         let Some(document) = &port.document else {
             continue;
@@ -40,7 +52,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     quote(name)
                 ),
                 "vcpkg will ignore it, because only the top-level project decides versions and sources",
-                "move it to the project that uses this port",
+                help,
             );
             out.push(finding.subject(name));
         }

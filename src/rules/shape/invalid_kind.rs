@@ -7,7 +7,8 @@ pub const RULE: Rule = Rule {
     summary: "A registry kind that does not exist, or that cannot be the default.",
     finds: "A `kind` other than `git`, `builtin`, `filesystem` and `artifact`, and an artifact registry as \
         `default-registry`.",
-    vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the registry.",
+    vcpkg: "It ignores the whole configuration file. In an embedded configuration it silently ignores the registry. If that \
+        is the default one, it then fails for every port that no other source has.",
     fixes: Some("Unsafe: a misspelled kind is corrected."),
     bad: &[(
         CONFIGURATION,

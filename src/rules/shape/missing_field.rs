@@ -34,16 +34,19 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
 
         let help = match *field {
-            "kind" => r#"add `"kind"` with `"git"`, `"builtin"` or `"filesystem"`"#,
-            "repository" => r#"add `"repository"` with the URL that `git clone` takes"#,
+            "kind" => r#"add `"kind": "git"`, `"kind": "builtin"` or `"kind": "filesystem"`"#,
+            "repository" => r#"add `"repository": "URL"`, with the URL that `git clone` takes"#,
+            "baseline" if *owner == RegistryKind::Builtin.noun() => {
+                r#"add `"baseline": "COMMIT"`, with what `git rev-parse HEAD` prints in your clone of vcpkg"#
+            }
             "baseline" => {
-                r#"add `"baseline"` with a full commit SHA of the registry, as `git rev-parse HEAD` prints it"#
+                r#"add `"baseline": "COMMIT"`, with what `git rev-parse HEAD` prints in a clone of that registry, and not of this project"#
             }
-            "packages" => {
-                r#"add `"packages"` with the names to take from it, such as `["acme-*"]`"#
+            "packages" => r#"add the names to take from it, as in `"packages": ["acme-*"]`"#,
+            "path" => {
+                r#"add `"path": "DIRECTORY"`, with the directory that contains `versions/baseline.json`"#
             }
-            "path" => r#"add `"path"` with the directory that contains `versions/baseline.json`"#,
-            "location" => r#"add `"location"` with the registry's URL"#,
+            "location" => r#"add `"location": "URL"`, with the registry's URL"#,
             _ => &format!("add `\"{field}\"` with a string"),
         };
         let finding = Finding::new(

@@ -15,7 +15,8 @@ pub const RULE: Rule = Rule {
     summary: "A word in a platform expression that nothing defines.",
     finds: "A word in `platform` or `supports` that neither vcpkg nor one of the project's triplets defines, in the \
         manifest or in an overlay port that it needs.",
-    vcpkg: "It prints a warning and treats the word as false, so the dependency is never installed.",
+    vcpkg: "It prints a warning and treats the word as false. So `macos` holds on no platform, and `!macos` on all \
+        of them, macOS included.",
     fixes: Some("Unsafe: the word is replaced with the one that was probably meant."),
     bad: &[(MANIFEST, r#"{ "supports": "linux | macos" }"#)],
     good: &[(MANIFEST, r#"{ "supports": "linux | osx" }"#)],

@@ -54,3 +54,25 @@ fn the_editors_setting_names_the_root() {
     client.notify("workspace/didChangeConfiguration", settings("../elsewhere"));
     client.until(MANIFEST, &["missing-port"]);
 }
+
+#[test]
+fn the_editor_offers_a_similar_port_for_the_user_to_choose() {
+    let (sandbox, mut client) = without_a_root();
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({ "settings": { "vcpkg-lint": { "vcpkgRoot": "../elsewhere" } } }),
+    );
+    client.until(MANIFEST, &["missing-port"]);
+
+    let range =
+        json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 9, "character": 0 } });
+    let actions = client.request(
+        "textDocument/codeAction",
+        json!({ "textDocument": { "uri": client.uri(MANIFEST) }, "range": range }),
+    );
+    let edits = &actions["result"][0]["edit"]["changes"][client.uri(MANIFEST)];
+    mentions(
+        &super::client::apply(&sandbox.read(MANIFEST), edits),
+        "\"zlib\"",
+    );
+}

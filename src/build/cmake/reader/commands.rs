@@ -50,6 +50,9 @@ pub struct Reading {
     pub loads_vcpkg: Reach,
     pub installs_after_project: bool,
     pub late_settings: Vec<BuildMistake>,
+    /// The places at which the files set a variable that only a triplet can set.
+    pub triplet_settings: Vec<BuildMistake>,
+    pub has_chainloaded_file: bool,
     /// Only for `Extent::Subdirectories`.
     pub packages: Packages,
 }
@@ -85,6 +88,8 @@ pub struct Reader<'r, 't> {
     pub(super) unread: UnreadFiles,
     /// The files with an `include_guard()`, each with whether it has been included already.
     guarded: HashMap<PathBuf, Reach>,
+    /// The template of each file that `configure_file()` generates.
+    pub(super) templates: HashMap<String, PathBuf>,
     pub(super) late: LateSettings,
     pub(super) reading: Reading,
 }
@@ -108,6 +113,7 @@ impl<'r, 't> Reader<'r, 't> {
             may_create_files: false,
             unread: UnreadFiles::default(),
             guarded: HashMap::new(),
+            templates: HashMap::new(),
             late: LateSettings::default(),
             reading: Reading::default(),
         };
@@ -254,6 +260,10 @@ impl<'r, 't> Reader<'r, 't> {
             ("add_subdirectory", [_, ..]) if self.extent == Extent::Subdirectories => {
                 self.add_subdirectory(command, location, reach);
             }
+            ("configure_file", [_, _, ..]) => {
+                self.may_create_files = true;
+                self.note_template(command, location);
+            }
             ("block", _) => self.open_block(command),
             ("endblock", _) => self.close_block(),
             ("cmake_minimum_required" | "cmake_policy", ["VERSION", version, ..]) => {
@@ -264,8 +274,7 @@ impl<'r, 't> Reader<'r, 't> {
             (name, _) if READ_ONLY.contains(&name) => {}
             (name, _) => {
                 self.may_create_files |=
-                    matches!(name, "execute_process" | "file" | "configure_file")
-                        || name.starts_with("fetchcontent");
+                    matches!(name, "execute_process" | "file") || name.starts_with("fetchcontent");
                 self.call(command, location);
                 self.assignment(command, location, reach).unknown_command();
             }
@@ -339,6 +348,21 @@ impl<'r, 't> Reader<'r, 't> {
         {
             return self.set_in_environment(variable, &values);
         }
+        if command.name == "set"
+            && let [value] = values.as_slice()
+            && self.reading.triplet_settings.len() < MOST_ITEMS
+        {
+            let place = Place::in_text(location.source, location.source.first_line(command.span));
+            self.reading
+                .triplet_settings
+                .extend(BuildMistake::of_triplet_variable(
+                    &name,
+                    &value.text,
+                    reach,
+                    place,
+                ));
+        }
+
         let before =
             is_vcpkg_variable(&name).then(|| self.scope.get(&name).cloned().unwrap_or_default());
         let mut assignment = self.assignment(command, location, reach);
@@ -351,7 +375,7 @@ impl<'r, 't> Reader<'r, 't> {
 
         if let (Some(before), Some(after)) = (before, self.scope.get(&name)) {
             let place = Place::in_text(location.source, location.source.first_line(command.span));
-            self.late.note_change(&name, &before, after, place);
+            self.late.note_change(&name, &before, after, reach, place);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::build::cmake::own_files::comes_with_a_tool;
 use crate::build::cmake::toolchain::{certain, is_vcpkg_toolchain};
 use crate::build::text::ExpandedText;
 use crate::build::unread::{UnreadFile, UnreadReason};
-use crate::build::value::{BuildValue, Certainty, cost_of};
+use crate::build::value::{BuildValue, cost_of};
 use crate::model::cmake::Command;
 use crate::model::reach::Reach;
 use crate::support::paths;
@@ -17,7 +17,7 @@ use crate::support::paths;
 impl Reader<'_, '_> {
     pub(super) fn include(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
         for file in self.expand(&command.arguments[..1], location) {
-            let reach = if file.certainty == Certainty::Possible {
+            let reach = if file.is_conditional {
                 Reach::Maybe
             } else {
                 reach
@@ -40,7 +40,18 @@ impl Reader<'_, '_> {
         reach: Reach,
         is_optional: bool,
     ) {
-        let candidates = self.include_candidates(file, current_directory);
+        // Such a line only passes on a file that a user may name on the command line.
+        if reach == Reach::Maybe && file.text.is_only_unknown() {
+            if self.reading.loads_vcpkg != Reach::Always {
+                self.late.forget_all();
+            }
+            return;
+        }
+
+        let candidates = match self.templates.get(file.text.as_str()) {
+            Some(template) => vec![template.clone()],
+            None => self.include_candidates(file, current_directory),
+        };
         let mut reason = UnreadReason::Unavailable;
         for path in &candidates {
             match self.read_file(path, current_directory, reach) {
@@ -67,6 +78,15 @@ impl Reader<'_, '_> {
         let start = format!("{}/", paths::with_slashes(self.files.source_directory));
         let name = file.text.strip_prefix(&start).unwrap_or(&file.text);
         self.note_unread(UnreadFile::new(name, file.place.clone(), reason));
+    }
+
+    /// Takes a `configure_file()`. Its template is read in place of the file that it generates.
+    pub(super) fn note_template(&mut self, command: &Command<'_>, location: Location<'_>) {
+        if let [input, output] = self.expand(&command.arguments[..2], location).as_slice()
+            && let Some(template) = self.path_in_repository(&input.text, location.current_directory)
+        {
+            self.templates.insert(output.text.to_string(), template);
+        }
     }
 
     pub(super) fn add_subdirectory(

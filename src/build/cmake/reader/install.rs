@@ -45,10 +45,10 @@ impl Reader<'_, '_> {
             .iter()
             .filter(|file| !is_vcpkg_toolchain(&file.text) && !is_false(&file.text))
         {
-            let reach = if file.is_certain() {
-                Reach::Always
-            } else {
+            let reach = if file.is_conditional {
                 Reach::Maybe
+            } else {
+                Reach::Always
             };
             self.run_file(file, self.files.source_directory, reach, false);
         }
@@ -77,6 +77,7 @@ impl Reader<'_, '_> {
         // A chainloaded file that includes vcpkg's would otherwise be read again and again.
         self.scope.set(CHAINLOAD, Vec::new(), Certainty::Certain);
         self.run_files(&chainloaded);
+        self.reading.has_chainloaded_file |= !chainloaded.is_empty();
 
         let values_of = |name: &&str| Some(((*name).to_owned(), self.scope.get(name)?.clone()));
         let variables: Variables = CMAKE_VARIABLES.iter().filter_map(values_of).collect();
