@@ -56,6 +56,40 @@ impl Client {
         self.exchange("textDocument/completion", params, true)
     }
 
+    /// The four requests that an editor sends after a keystroke on the first line.
+    pub fn ask_as_usual(&mut self, character: usize) {
+        let position = json!({ "line": 0, "character": character });
+        let document = json!({ "uri": self.uri });
+        let whole =
+            json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 1, "character": 0 } });
+        let cursor = json!({ "start": position, "end": position });
+        for (method, params) in [
+            (
+                "completion",
+                json!({ "textDocument": document, "position": position }),
+            ),
+            (
+                "hover",
+                json!({ "textDocument": document, "position": position }),
+            ),
+            (
+                "inlayHint",
+                json!({ "textDocument": document, "range": whole }),
+            ),
+            (
+                "codeAction",
+                json!({ "textDocument": document, "range": cursor }),
+            ),
+        ] {
+            let (_, reply) = self.exchange(&format!("textDocument/{method}"), params, true);
+            assert!(reply.contains("\"result\""), "{reply}");
+        }
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.server.id()
+    }
+
     fn exchange(&mut self, method: &str, params: Value, is_request: bool) -> (Duration, String) {
         let mut message = json!({ "jsonrpc": "2.0", "method": method, "params": params });
         if is_request {

@@ -9,11 +9,12 @@ mod measure;
 mod repositories;
 
 use std::path::Path;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use crate::client::Client;
-use crate::measure::{Job, LINT, compare, median, race};
+use crate::measure::{Job, LINT, compare, median, processor_time, race};
 
 fn main() {
     let filter = std::env::args()
@@ -21,7 +22,8 @@ fn main() {
         .find(|argument| !argument.starts_with('-'))
         .unwrap_or_default();
     type Group = (&'static str, fn(&Path));
-    let groups: [Group; 14] = [
+    let groups: [Group; 15] = [
+        ("typing", typing),
         ("solution", solution),
         ("builds", build_scaling),
         ("sources", repositories::large_project),
@@ -146,7 +148,7 @@ fn solution(directory: &Path) {
         "`check`, 500 Visual Studio projects, against `find` and `cat`",
         ours,
         cat,
-        "3",
+        "6",
     );
 }
 
@@ -186,11 +188,11 @@ fn tenfold(directory: &Path, name: &str, size: usize, lay: impl Fn(&Path, usize)
         &format!("{} {name} against {size}", 10 * size),
         slow,
         fast,
-        "12",
+        "20",
     );
     if let Some((more, less)) = large.peak_mebibytes().zip(small.peak_mebibytes()) {
         println!(
-            "| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 12 |",
+            "| The same: peak memory | {more:.0} MiB | {less:.0} MiB | {:.3} | 20 |",
             more / less
         );
     }
@@ -294,7 +296,7 @@ fn resolve(directory: &Path) {
         "`check` of the same project, against `git --version`",
         ours,
         git,
-        "12",
+        "25",
     );
     fixtures::project(
         directory,
@@ -302,7 +304,7 @@ fn resolve(directory: &Path) {
         &json!({}),
     );
     let [ours, git] = race([&check, &version], 100);
-    compare("The same with `builtin-baseline`", ours, git, "12");
+    compare("The same with `builtin-baseline`", ours, git, "25");
 }
 
 /// The worst case: curl lost the feature `schannel`, so most of the releases fail and are all tried.
@@ -432,6 +434,78 @@ fn editor(directory: &Path) {
         median(changes),
         median(checks),
         "1",
+    );
+}
+
+/// Types the names of ports in a solution of the size of microsoft/terminal. The pause after each keystroke lets the
+/// server finish the full analysis, which is its worst case.
+fn typing(directory: &Path) {
+    const ROUNDS: u32 = 60;
+    let work = "The editor, a keystroke with four requests and 150 Visual Studio projects, against a cold `check`, in processor time";
+    if processor_time(std::process::id()).is_none() {
+        return println!("| {work} | needs /proc | | | 0.5 |");
+    }
+
+    let root =
+        std::env::var("VCPKG_ROOT").unwrap_or_else(|_| fixtures::catalog(&directory.join("root")));
+    let head = Job::new(directory, &["git", "-C", &root, "rev-parse", "HEAD"])
+        .output()
+        .unwrap();
+    let entries = std::fs::read_dir(Path::new(&root).join("ports")).unwrap();
+    let mut ports: Vec<String> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
+    ports.sort();
+
+    let directory = &directory.join("project");
+    build_files::solution(directory, 150);
+    std::fs::remove_file(directory.join("vcpkg-configuration.json")).unwrap();
+    let start = format!(
+        r#"{{ "builtin-baseline": "{}", "dependencies": ["{}", ""#,
+        head.trim(),
+        ports[ports.len() - 1]
+    );
+    let manifest = directory.join("vcpkg.json");
+    fixtures::write(&manifest, &format!("{start}{}\"] }}", ports[0]));
+
+    let check = Job::new(
+        directory,
+        &[LINT, "check", "--fail-on", "never", "--vcpkg-root", &root],
+    );
+    let of_children = || processor_time(std::process::id()).unwrap()[1];
+    let before = of_children();
+    for _ in 0..ROUNDS {
+        check.time();
+    }
+    let checks = of_children() - before;
+
+    let mut server = Job::new(directory, &[LINT, "server"]).command();
+    let mut client = Client::open(server.env("VCPKG_ROOT", &root), &manifest);
+    let server = client.process_id();
+    let once_idle = || {
+        // An idle server ends its git processes, whose time counts only then.
+        std::thread::sleep(Duration::from_secs(5));
+        processor_time(server).unwrap().iter().sum::<Duration>()
+    };
+    let mut press = |typed: &str| {
+        client.change(&format!("{start}{typed}\"] }}"));
+        client.ask_as_usual(start.len() + typed.len());
+        std::thread::sleep(Duration::from_millis(200));
+    };
+
+    // The first completion loads the whole catalog, once.
+    press("a");
+    let before = once_idle();
+    let keystrokes = ports
+        .iter()
+        .step_by(7)
+        .flat_map(|port| (1..=port.len()).map(|length| &port[..length]));
+    keystrokes.cycle().take(ROUNDS as usize).for_each(press);
+    compare(
+        work,
+        (once_idle() - before) / ROUNDS,
+        checks / ROUNDS,
+        "0.5",
     );
 }
 

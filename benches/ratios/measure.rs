@@ -129,3 +129,15 @@ pub fn compare(work: &str, ours: Duration, yardstick: Duration, target: &str) {
     let ratio = ours.as_secs_f64() / yardstick.as_secs_f64();
     println!("| {work} | {ours:.1?} | {yardstick:.1?} | {ratio:.4} | {target} |");
 }
+
+/// The processor time of a process, and that of its finished children. `None` without Linux's `/proc`.
+pub fn processor_time(process: u32) -> Option<[Duration; 2]> {
+    let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
+    let fields = stat.rsplit_once(") ")?.1.split(' ');
+    let ticks: Vec<u64> = fields
+        .skip(11)
+        .take(4)
+        .map(|field| field.parse().unwrap())
+        .collect();
+    Some([ticks[0] + ticks[1], ticks[2] + ticks[3]].map(|ticks| Duration::from_millis(10 * ticks)))
+}

@@ -11,7 +11,7 @@ use crate::files::file_tree::FileTree;
 use crate::files::{Files, TrackedFiles};
 use crate::finding::Failure;
 use crate::project::discover::ProjectFinder;
-use crate::project::load::ProjectLoader;
+use crate::project::load::{ProjectLoader, Reuse};
 use crate::project::policy::Policy;
 use crate::project::root_finder::RootFinder;
 use crate::project::settings::SettingsLoader;
@@ -33,7 +33,7 @@ pub struct Checker {
     pub tree: Arc<FileTree>,
     pub loader: Arc<ProjectLoader>,
     pub finder: ProjectFinder,
-    pub roots: RootFinder,
+    pub roots: Arc<RootFinder>,
 
     /// `None` if no registry is to be read.
     pub registries: Option<Arc<Registries>>,
@@ -65,7 +65,7 @@ impl Checker {
         ));
         Self {
             finder: ProjectFinder::new(Arc::clone(&tree), Arc::clone(&loader)),
-            roots: RootFinder::new(Arc::clone(&tree), options.root.clone()),
+            roots: Arc::new(RootFinder::new(Arc::clone(&tree), options.root.clone())),
             registries: repositories
                 .map(|repositories| Arc::new(Registries::new(Arc::clone(&files), repositories))),
             triplets: Triplets::new(files),
@@ -83,6 +83,26 @@ impl Checker {
             registries: self.registries.clone(),
             policies: Arc::clone(&self.policies),
             ..Self::new(files, self.options.clone(), None)
+        }
+    }
+
+    /// A checker without registries that shares caches with this one. The caller must know that `files` differ only in
+    /// files that those caches have not read.
+    pub fn reusing(&self, reuse: Reuse, files: Arc<dyn Files>) -> Self {
+        let tree = Arc::new(FileTree::new(
+            Arc::clone(&files),
+            self.options.current_directory.clone(),
+        ));
+        let loader = Arc::new(self.loader.reusing(reuse, Arc::clone(&tree)));
+        Self {
+            options: self.options.clone(),
+            finder: ProjectFinder::new(Arc::clone(&tree), Arc::clone(&loader)),
+            roots: Arc::clone(&self.roots),
+            registries: None,
+            triplets: Triplets::new(files),
+            policies: Arc::default(),
+            tree,
+            loader,
         }
     }
 

@@ -9,7 +9,10 @@ use tempfile::TempPath;
 
 use crate::files::{Disk, Files};
 use crate::source::Source;
-use crate::support::paths;
+use crate::support::{interrupt, paths, removal};
+
+const TEMPORARY_PREFIX: &str = ".vcpkg-lint";
+const TEMPORARY_SUFFIX: &str = ".tmp";
 
 pub struct FileChange {
     pub before: Arc<Source>,
@@ -30,6 +33,13 @@ pub fn replace(change: &FileChange) -> io::Result<()> {
 /// Replaces all files or none. All new contents are on the disk before the first rename, and nothing happens between
 /// the renames. The error has the index of the file that failed.
 pub fn replace_together(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
+    interrupt::finish_first(|| replace_or_undo(changes))
+}
+
+fn replace_or_undo(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
+    for change in changes {
+        remove_leftovers_beside(&change.before.path);
+    }
     let mut created: Vec<&Path> = Vec::new();
     let result = create_new_files(changes, &mut created).and_then(|()| replace_existing(changes));
 
@@ -41,6 +51,32 @@ pub fn replace_together(changes: &[&FileChange]) -> Result<(), (usize, io::Error
         }
     }
     result
+}
+
+/// Removes the temporary files of a run that was killed while it replaced this file.
+fn remove_leftovers_beside(file: &Path) {
+    let Ok(file) = fs::canonicalize(file) else {
+        return;
+    };
+    for entry in removal::entries_of(paths::parent(&file)) {
+        if is_temporary(paths::name(&entry)) {
+            let _ = fs::remove_file(entry);
+        }
+    }
+}
+
+/// Version 0.2 wrote no suffix. An upper-case letter tells such a name from a user's `.vcpkg-lintignore`.
+fn is_temporary(name: &str) -> bool {
+    let Some((random, suffix)) = name
+        .strip_prefix(TEMPORARY_PREFIX)
+        .and_then(|rest| rest.split_at_checked(6))
+    else {
+        return false;
+    };
+    let is_older_form =
+        suffix.is_empty() && random.contains(|character: char| character.is_ascii_uppercase());
+    random.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && (suffix == TEMPORARY_SUFFIX || is_older_form)
 }
 
 /// A new file starts as an empty one, so that it gets the usual permissions and is replaced like
@@ -107,7 +143,8 @@ fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     }
 
     let mut replacement = tempfile::Builder::new()
-        .prefix(".vcpkg-lint")
+        .prefix(TEMPORARY_PREFIX)
+        .suffix(TEMPORARY_SUFFIX)
         .tempfile_in(paths::parent(&path))?;
     replacement.write_all(bytes)?;
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use super::command::cannot_start;
 use super::command::summarize;
 use crate::finding::Failure;
+use crate::support::interrupt::ProcessTree;
 use crate::support::prose::count;
 use crate::support::secret;
 
@@ -150,15 +151,13 @@ impl Online {
         url: &str,
         refspecs: &[&str],
     ) -> Result<(), FetchError> {
-        self.run(
-            fetch_command(git_dir)
-                .arg("--prune")
-                .args(flags)
-                .arg("--")
-                .arg(url)
-                .args(refspecs),
-            url,
-        )
+        let mut command = fetch_command(git_dir);
+        command
+            .arg("--prune")
+            .args(flags)
+            .args(["--", url])
+            .args(refspecs);
+        self.run(command, url)
     }
 
     /// Fetches the objects of `HEAD` and of every branch and tag, but stores no reference.
@@ -170,12 +169,11 @@ impl Online {
         let references = self.list_references(git_dir, url)?;
         let names = file_of_names(&references).map_err(temporary_file_error)?;
 
-        self.run(
-            fetch_command(git_dir)
-                .args(["--no-auto-gc", "--stdin", "--", url])
-                .stdin(names),
-            url,
-        )?;
+        let mut command = fetch_command(git_dir);
+        command
+            .args(["--no-auto-gc", "--stdin", "--", url])
+            .stdin(names);
+        self.run(command, url)?;
         Ok(references)
     }
 
@@ -183,13 +181,12 @@ impl Online {
         let mut listing = tempfile::tempfile().map_err(temporary_file_error)?;
         let output = listing.try_clone().map_err(temporary_file_error)?;
         let patterns = ["HEAD", "refs/heads/*", "refs/tags/*"];
-        self.run(
-            remote_command(git_dir)
-                .args(["ls-remote", "--", url])
-                .args(patterns)
-                .stdout(output),
-            url,
-        )?;
+        let mut command = remote_command(git_dir);
+        command
+            .args(["ls-remote", "--", url])
+            .args(patterns)
+            .stdout(output);
+        self.run(command, url)?;
 
         listing.rewind().map_err(temporary_file_error)?;
         let text = io::read_to_string(listing).map_err(temporary_file_error)?;
@@ -210,28 +207,24 @@ impl Online {
 
     /// Whether the server answers a request that fetches nothing.
     pub fn answers(&self, git_dir: &Path, url: &str) -> bool {
-        self.run(
-            remote_command(git_dir).args(["ls-remote", "--", url, "HEAD"]),
-            url,
-        )
-        .is_ok()
+        let mut command = remote_command(git_dir);
+        command.args(["ls-remote", "--", url, "HEAD"]);
+        self.run(command, url).is_ok()
     }
 
     /// Makes a partial clone fetch one object that it lacks.
     pub fn fetch_missing_object(&self, git_dir: &Path, id: &str) -> Result<(), FetchError> {
-        self.run(
-            remote_command(git_dir).args(["cat-file", "-e", id]),
-            "missing files",
-        )
+        let mut command = remote_command(git_dir);
+        command.args(["cat-file", "-e", id]);
+        self.run(command, "missing files")
     }
 
-    fn run(&self, command: &mut Command, url: &str) -> Result<(), FetchError> {
-        let mut child = command
-            .stderr(Stdio::piped())
-            .spawn()
+    fn run(&self, mut command: Command, url: &str) -> Result<(), FetchError> {
+        command.stderr(Stdio::piped());
+        let git = ProcessTree::spawn(command)
             .map_err(|error| FetchError::of_git(cannot_start(&error)))?;
-        let messages = read_stderr(&mut child);
-        let exit = self.wait(&mut child, &secret::mask(url));
+        let messages = read_stderr(&git);
+        let exit = self.wait(git, &secret::mask(url));
         (self.progress)(None);
 
         match exit {
@@ -253,11 +246,11 @@ impl Online {
         }
     }
 
-    /// Ends git if it runs out of time.
-    fn wait(&self, child: &mut Child, shown_url: &str) -> Exit {
+    /// If git runs out of time, it is ended together with the helper that holds its connection.
+    fn wait(&self, git: ProcessTree, shown_url: &str) -> Exit {
         let started = Instant::now();
         while started.elapsed() < self.timeout {
-            match child.try_wait() {
+            match git.try_wait() {
                 Ok(None) => (self.progress)(Some((shown_url, started.elapsed()))),
                 Ok(Some(status)) if status.success() => return Exit::Succeeded,
                 Ok(Some(_)) | Err(_) => return Exit::Failed,
@@ -268,9 +261,6 @@ impl Online {
             );
         }
 
-        end_descendants(child.id());
-        let _ = child.kill();
-        let _ = child.wait();
         Exit::TimedOut
     }
 }
@@ -285,9 +275,9 @@ fn file_of_names(references: &[Reference]) -> io::Result<File> {
 }
 
 /// The reading thread is never joined: an ssh that outlives git keeps the pipe open.
-fn read_stderr(child: &mut Child) -> mpsc::Receiver<Vec<u8>> {
+fn read_stderr(git: &ProcessTree) -> mpsc::Receiver<Vec<u8>> {
     let (sender, messages) = mpsc::channel();
-    if let Some(mut stderr) = child.stderr.take() {
+    if let Some(mut stderr) = git.take_stderr() {
         let _ = thread::Builder::new().spawn(move || {
             let mut chunk = [0; 4096];
             while let Ok(length @ 1..) = stderr.read(&mut chunk) {
@@ -296,30 +286,6 @@ fn read_stderr(child: &mut Child) -> mpsc::Receiver<Vec<u8>> {
         });
     }
     messages
-}
-
-/// git leaves the connection to a helper, which would go on waiting once git is gone.
-fn end_descendants(parent: u32) {
-    let run = |program: &str, arguments: &[&str]| {
-        let output = Command::new(program)
-            .args(arguments)
-            .stdin(Stdio::null())
-            .output();
-        output
-            .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
-            .unwrap_or_default()
-    };
-    if cfg!(windows) {
-        run("taskkill", &["/T", "/F", "/PID", &parent.to_string()]);
-        return;
-    }
-
-    for line in run("pgrep", &["-P", &parent.to_string()]).lines() {
-        if let Ok(child) = line.parse() {
-            end_descendants(child);
-        }
-    }
-    run("pkill", &["-P", &parent.to_string()]);
 }
 
 fn reason(said: &str, url: &str) -> FetchError {

@@ -14,7 +14,7 @@ use super::command::{self, output, try_output};
 use super::index::Index;
 use super::work_tree::WorkTree;
 use crate::finding::Failure;
-use crate::support::paths;
+use crate::support::{interrupt, paths};
 
 pub struct Scratch {
     top: PathBuf,
@@ -179,7 +179,7 @@ fn cannot_read(error: &io::Error) -> Failure {
 
 /// A directory with a copy of the index, and an empty object directory that borrows from `objects`.
 fn temporary_copy(objects: &Path, index: &Path) -> io::Result<TempDir> {
-    let directory = tempfile::tempdir()?;
+    let directory = interrupt::temporary_directory(&std::env::temp_dir(), "vcpkg-lint-")?;
     fs::create_dir_all(directory.path().join("objects/info"))?;
     let alternates = directory.path().join("objects/info/alternates");
     fs::write(alternates, format!("{}\n", paths::with_slashes(objects)))?;

@@ -30,14 +30,38 @@ pub struct ProjectLoader {
     tree: Arc<FileTree>,
     pub paths: Arc<PathResolver>,
     pub settings: Arc<SettingsLoader>,
-    overlays: OverlayLoader,
-    pub builds: BuildFinder,
-    pub walker: DirectoryWalker,
-    contents: Memo<PathBuf, Arc<RepositoryContents>>,
+    pub builds: Arc<BuildFinder>,
+    pub walker: Arc<DirectoryWalker>,
+    ports: Arc<PortLoaders>,
     /// For each project, the directories that it takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
     /// For each project, the files and directories that its verdict depends on.
     inputs: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
+}
+
+/// The caches that hold the ports of a repository.
+struct PortLoaders {
+    tree: Arc<FileTree>,
+    overlays: OverlayLoader,
+    contents: Memo<PathBuf, Arc<RepositoryContents>>,
+}
+
+/// The caches that a new loader shares with an earlier one. Those go on reading the earlier loader's files.
+#[derive(Clone, Copy)]
+pub enum Reuse {
+    /// The walk, the settings and the build files.
+    Builds,
+    BuildsAndPorts,
+}
+
+impl PortLoaders {
+    fn new(tree: &Arc<FileTree>, paths: &Arc<PathResolver>, options: OverlayOptions) -> Arc<Self> {
+        Arc::new(Self {
+            tree: Arc::clone(tree),
+            overlays: OverlayLoader::new(Arc::clone(tree), Arc::clone(paths), options),
+            contents: Memo::default(),
+        })
+    }
 }
 
 /// The files that make a project.
@@ -51,20 +75,36 @@ struct Documents {
 impl ProjectLoader {
     pub fn new(tree: Arc<FileTree>, settings: SettingsLoader, overlays: OverlayOptions) -> Self {
         let paths = Arc::new(PathResolver::new(Arc::clone(&tree)));
-        let overlays = OverlayLoader::new(Arc::clone(&tree), Arc::clone(&paths), overlays);
         let settings = Arc::new(settings);
+        let walker =
+            DirectoryWalker::new(Arc::clone(&tree), Arc::clone(&paths), Arc::clone(&settings));
         Self {
-            builds: BuildFinder::new(Arc::clone(&tree), Arc::clone(&paths)),
-            walker: DirectoryWalker::new(
-                Arc::clone(&tree),
-                Arc::clone(&paths),
-                Arc::clone(&settings),
-            ),
-            contents: Memo::default(),
+            builds: Arc::new(BuildFinder::new(Arc::clone(&tree), Arc::clone(&paths))),
+            walker: Arc::new(walker),
+            ports: PortLoaders::new(&tree, &paths, overlays),
             tree,
             paths,
             settings,
-            overlays,
+            port_directories: Memo::default(),
+            inputs: Memo::default(),
+        }
+    }
+
+    /// A loader that reads from `tree` whatever it does not reuse.
+    pub fn reusing(&self, reuse: Reuse, tree: Arc<FileTree>) -> Self {
+        let ports = match reuse {
+            Reuse::Builds => {
+                PortLoaders::new(&tree, &self.paths, self.ports.overlays.options.clone())
+            }
+            Reuse::BuildsAndPorts => Arc::clone(&self.ports),
+        };
+        Self {
+            tree,
+            paths: Arc::clone(&self.paths),
+            settings: Arc::clone(&self.settings),
+            builds: Arc::clone(&self.builds),
+            walker: Arc::clone(&self.walker),
+            ports,
             port_directories: Memo::default(),
             inputs: Memo::default(),
         }
@@ -120,7 +160,7 @@ impl ProjectLoader {
             let mut project = base.clone();
             read_configurations(&mut project, documents.separate.as_ref(), reading);
             project.registry_directories = self.registry_directories(&project);
-            (project.overlays, project.builds) = self.overlays.load(&project, &self.builds);
+            (project.overlays, project.builds) = self.ports.overlays.load(&project, &self.builds);
             project
         };
 
@@ -139,7 +179,7 @@ impl ProjectLoader {
             failure = intended
                 .overlays
                 .iter()
-                .find_map(|overlay| self.overlays.failure(overlay));
+                .find_map(|overlay| self.ports.overlays.failure(overlay));
         }
 
         let has_errors = intended.is_dropped
@@ -243,9 +283,9 @@ impl ProjectLoader {
     /// The ports, triplets and scripts in the whole repository of a project. The first call reads every port.
     pub fn repository_contents(&self, project: &Path) -> Arc<RepositoryContents> {
         let top = self.builds.top_of(project);
-        self.contents.get(&top, || {
+        self.ports.contents.get(&top, || {
             Arc::new(RepositoryContents::new(
-                &self.tree,
+                &self.ports.tree,
                 &top,
                 &self.walker.inventory(&top),
             ))

@@ -33,7 +33,7 @@ pub struct OverlayOptions {
 pub struct OverlayLoader {
     tree: Arc<FileTree>,
     paths: Arc<PathResolver>,
-    options: OverlayOptions,
+    pub(super) options: OverlayOptions,
     reader: OverlayReader,
 }
 

@@ -10,8 +10,11 @@ use std::time::{Duration, Instant};
 use crate::finding::Failure;
 use crate::git::{self, FetchError, Online, Reference, Repository};
 use crate::model::names;
+use crate::support::interrupt;
 use crate::support::memo::Memo;
+use crate::support::removal::{entries_of, remove_all};
 use crate::support::{paths, stable_hash};
+use tempfile::TempDir;
 
 /// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
 const EVERYTHING: [&str; 3] = [
@@ -19,6 +22,9 @@ const EVERYTHING: [&str; 3] = [
     "+refs/heads/*:refs/heads/*",
     "+refs/tags/*:refs/tags/*",
 ];
+
+/// What follows the name of a cache in the name of its temporary directories.
+const UNFINISHED: &str = ".new";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Damage {
@@ -56,6 +62,7 @@ impl Mirror {
 
     pub fn update(&self) -> Result<(), FetchError> {
         let _lock = self.lock()?;
+        self.remove_leftovers();
         if !self.directory.exists() {
             return self.rebuild();
         }
@@ -132,8 +139,41 @@ impl Mirror {
             init_bare(empty)?;
             self.ask_for(empty, &["--depth=1"], commit)
         };
-        tempfile::tempdir_in(paths::parent(&self.directory))
+        let Ok(_lock) = self.lock() else {
+            return false;
+        };
+        self.new_directory()
             .is_ok_and(|empty| matches!(ask(empty.path()), Err(FetchError::NoSuchObject)))
+    }
+
+    /// A temporary directory beside the cache. The caller must hold the lock, or another run takes it for a leftover.
+    fn new_directory(&self) -> Result<TempDir, FetchError> {
+        let prefix = format!("{}{UNFINISHED}", paths::name(&self.directory));
+        interrupt::temporary_directory(paths::parent(&self.directory), &prefix)
+            .map_err(|error| self.cannot_write(error))
+    }
+
+    /// Removes what killed runs have left of this cache, and of the others that no run is working on.
+    fn remove_leftovers(&self) {
+        let home = paths::parent(&self.directory);
+        for entry in entries_of(home) {
+            let Some((cache, _)) = paths::name(&entry).split_once(UNFINISHED) else {
+                continue;
+            };
+            let is_idle = || {
+                File::open(home.join(cache).with_extension("lock"))
+                    .is_ok_and(|file| file.try_lock().is_ok())
+            };
+            if cache == paths::name(&self.directory) || is_idle() {
+                remove_all(&entry);
+            }
+        }
+
+        for pack in entries_of(&self.directory.join("objects/pack")) {
+            if paths::name(&pack).starts_with("tmp_") {
+                remove_all(&pack);
+            }
+        }
     }
 
     /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
@@ -180,26 +220,19 @@ impl Mirror {
     /// Fetches into a new directory, which takes the cache's place only once it is whole.
     fn rebuild(&self) -> Result<(), FetchError> {
         let home = paths::parent(&self.directory);
-        let prefix = format!("{}.new", paths::name(&self.directory));
-        for leftover in entries_of(home) {
-            if paths::name(&leftover).starts_with(&prefix) {
-                remove(&leftover);
-            }
-        }
-
-        let fresh = tempfile::Builder::new()
-            .prefix(&prefix)
-            .tempdir_in(home)
-            .map_err(|error| self.cannot_write(error))?;
+        let fresh = self.new_directory()?;
         self.initialise(fresh.path())?;
         self.fetch_everything(fresh.path())?;
 
         // On Windows a removal can fail halfway, while a rename either happens or leaves the cache whole.
         let old = home.join(format!("{}.old", paths::name(fresh.path())));
-        if fs::rename(&self.directory, &old).is_ok() {
-            remove(&old);
-        }
-        fs::rename(fresh.path(), &self.directory).map_err(|error| self.cannot_write(error))
+        let swap = || {
+            if fs::rename(&self.directory, &old).is_ok() {
+                remove_all(&old);
+            }
+            fs::rename(fresh.path(), &self.directory)
+        };
+        interrupt::finish_first(swap).map_err(|error| self.cannot_write(error))
     }
 
     fn initialise(&self, directory: &Path) -> Result<(), FetchError> {
@@ -217,40 +250,11 @@ impl Mirror {
     }
 }
 
-/// What cannot be read is left out.
-fn entries_of(directory: &Path) -> impl Iterator<Item = PathBuf> {
-    let entries = fs::read_dir(directory).into_iter().flatten();
-    entries.flatten().map(|entry| entry.path())
-}
-
-/// What is left is tried again at the next rebuild.
-fn remove(path: &Path) {
-    let removed = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
-    if removed.is_err() && cfg!(windows) {
-        make_writable(path);
-        let _ = fs::remove_dir_all(path);
-    }
-}
-
 /// git's objects are read-only, and some Windows file systems refuse to delete such files.
 #[allow(
     clippy::permissions_set_readonly_false,
     reason = "only on Windows, where it clears one attribute"
 )]
-fn make_writable(path: &Path) {
-    let Ok(metadata) = fs::symlink_metadata(path) else {
-        return;
-    };
-    if metadata.is_dir() {
-        for entry in entries_of(path) {
-            make_writable(&entry);
-        }
-    } else if metadata.is_file() {
-        let mut permissions = metadata.permissions();
-        permissions.set_readonly(false);
-        let _ = fs::set_permissions(path, permissions);
-    }
-}
 
 /// Replaces all references with lines in `packed-refs`, where no two names can clash.
 fn pack_references(directory: &Path, references: &[Reference]) -> io::Result<()> {

@@ -46,6 +46,10 @@ impl Registries {
         }
     }
 
+    pub fn git_snapshot_count(&self) -> usize {
+        self.git_snapshots.keys().len()
+    }
+
     /// `None` if the declaration is too faulty to name a registry of ports.
     pub fn open(
         &self,

@@ -185,8 +185,14 @@ fn fix_all(
     }
 
     let target = Target::at(paths::parent(&source.path));
-    let check = |checker: &Checker| checker.check_target(&target);
-    let mut fixed = fix::converge(checker, &editor.buffers(), check, is_safe_here).ok()?;
+    let check = |fixed: &Checker| {
+        // Only this file is edited, so the build files need not be read again.
+        let text = fixed.tree.source(&source.path)?.original();
+        editor
+            .checker_with_text(&source.path, text)
+            .check_target(&target)
+    };
+    let mut fixed = fix::converge(checker, editor.buffers(), check, is_safe_here).ok()?;
     let change = fixed.changes.remove(&source.path)?;
 
     let after = Source::new(source.path.clone(), change.after);

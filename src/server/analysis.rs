@@ -38,7 +38,7 @@ impl Analysis {
     pub fn of(editor: &Editor, checker: &Checker) -> Self {
         let reads_registries = checker.registries.is_some();
         let files = editor.project_files();
-        // Searching the whole repository is too slow for every keystroke.
+        // Loading every project of the repository is too slow for every keystroke.
         let search = if reads_registries {
             PortSearch::Repository
         } else {
@@ -68,15 +68,13 @@ impl Analysis {
         }
     }
 
-    /// Adds what `check-registry` finds. `None` if no open file belongs to a registry.
-    pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Option<Self> {
-        let open_ports = open_ports(editor, &checker.tree);
-        if open_ports.is_empty() {
-            return None;
-        }
-        let repositories = checker.repositories()?;
+    /// Adds what `check-registry` finds in the open files that belong to a registry.
+    pub fn with_registries(mut self, editor: &Editor, checker: &Checker) -> Self {
+        let Some(repositories) = checker.repositories() else {
+            return self;
+        };
 
-        for (directory, ports) in open_ports {
+        for (directory, ports) in open_ports(editor, &checker.tree) {
             for port in &ports {
                 let port_directory = directory.join("ports").join(port);
                 look_at_files(&checker.tree, &port_directory, DEEPEST_PORT_FILE);
@@ -95,10 +93,17 @@ impl Analysis {
             }
         }
 
-        Some(Self {
-            findings: Report::of_findings(self.findings).findings,
-            ..self
-        })
+        let findings = std::mem::take(&mut self.findings);
+        self.with_findings(findings)
+    }
+
+    /// A copy with other findings, which it sorts.
+    pub fn with_findings(&self, findings: Vec<Finding>) -> Self {
+        Self {
+            findings: Report::of_findings(findings).findings,
+            failures: self.failures.clone(),
+            gaps: self.gaps.clone(),
+        }
     }
 
     fn add_registry_findings(&mut self, findings: Vec<Finding>) {
@@ -161,7 +166,7 @@ fn finding_of_gap(gap: &Gap) -> Finding {
     }
 }
 
-fn identity(finding: &Finding) -> (&'static str, PathBuf, Span) {
+pub fn identity(finding: &Finding) -> (&'static str, PathBuf, Span) {
     (
         finding.rule,
         finding.place.file().to_owned(),

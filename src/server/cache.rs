@@ -1,7 +1,7 @@
 //! What the server keeps of the git repositories on this machine, until one of them changes.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::watch::Watch;
 use crate::files::Disk;
@@ -19,11 +19,16 @@ pub struct TimelineKey {
     vcpkg_root: Option<PathBuf>,
 }
 
+/// Each baseline that is typed opens a snapshot, which takes half a megabyte in the public catalog.
+const MOST_EXTRA_SNAPSHOTS: usize = 16;
+
 pub struct RegistryCache {
     /// It never fetches.
     pub registries: Registries,
     pub watch: Arc<Watch>,
     timelines: Memo<TimelineKey, Option<Arc<Timeline>>>,
+    /// How many snapshots the first full analysis needed.
+    needed_snapshots: OnceLock<usize>,
     /// The text of the inlay hint for each baseline.
     pub baseline_hints: Memo<(TimelineKey, String), Option<String>>,
 }
@@ -42,6 +47,7 @@ impl Default for RegistryCache {
             registries: Registries::new(Arc::new(Disk), Arc::new(repositories)),
             watch,
             timelines: Memo::default(),
+            needed_snapshots: OnceLock::new(),
             baseline_hints: Memo::default(),
         }
     }
@@ -57,6 +63,11 @@ pub fn timeline_key(declared: DeclaredRegistry<'_>, root: &VcpkgRoot) -> Timelin
 }
 
 impl RegistryCache {
+    /// Whether it holds many more snapshots than the open projects need. Call it after each full analysis.
+    pub fn is_overgrown(&self) -> bool {
+        let count = self.registries.git_snapshot_count();
+        count > self.needed_snapshots.get_or_init(|| count) + MOST_EXTRA_SNAPSHOTS
+    }
     pub fn timeline(
         &self,
         declared: DeclaredRegistry<'_>,

@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 
 use super::cache::{AuthoredRegistries, RegistryCache};
 use super::client::Capabilities;
+use super::workspace::Workspace;
 use crate::build::file_kinds::is_input_file;
 use crate::check::{Checker, Options};
-use crate::files::{Buffers, Files};
+use crate::files::Buffers;
 use crate::json::Document;
 use crate::model::CONTROL;
 use crate::project::file_names::{is_near_miss, is_project_file};
@@ -75,6 +76,9 @@ struct Open {
 pub struct Editor {
     pub options: Options,
     open: BTreeMap<PathBuf, Open>,
+    /// The text of the open files.
+    buffers: Arc<Buffers>,
+    pub workspace: Workspace,
     pub capabilities: Capabilities,
     pub cache: Arc<RegistryCache>,
     pub authored: Arc<AuthoredRegistries>,
@@ -125,6 +129,8 @@ pub fn is_whole(source: &Source) -> bool {
 impl Editor {
     pub fn new(options: Options) -> Self {
         Self {
+            workspace: Workspace::new(&options, &Arc::default()),
+            buffers: Arc::default(),
             options,
             open: BTreeMap::new(),
             capabilities: Capabilities::default(),
@@ -144,6 +150,7 @@ impl Editor {
         let source = |bytes: Vec<u8>| Arc::new(Source::new(path.clone(), bytes));
 
         let earlier = self.open.get(&path);
+        let was_open = earlier.is_some();
         let opened = match text {
             Some(text) => source(text.into_bytes()),
             None => Arc::clone(&earlier?.source),
@@ -171,6 +178,16 @@ impl Editor {
             };
             self.open.get_mut(&path)?.source = source(bytes);
         }
+
+        let text = self.open.get(&path)?.source.original();
+        Arc::make_mut(&mut self.buffers)
+            .0
+            .insert(path.clone(), text);
+        if was_open {
+            self.workspace.edit(&path, &self.buffers);
+        } else {
+            self.forget_disk();
+        }
         Some(path)
     }
 
@@ -178,7 +195,23 @@ impl Editor {
     pub fn close(&mut self, params: &Value) -> Option<PathBuf> {
         let path = path_of(params["textDocument"]["uri"].as_str()?)?;
         self.open.remove(&path)?;
+        Arc::make_mut(&mut self.buffers).0.remove(&path);
+        self.forget_disk();
         Some(path)
+    }
+
+    /// Drops all that was read of the disk, except the git repositories that have not changed.
+    pub fn forget_disk(&mut self) {
+        if self.cache.watch.has_changed() {
+            self.cache = Arc::default();
+        }
+        self.workspace = Workspace::new(&self.options, &self.buffers);
+        self.authored = Arc::default();
+        self.updates = Arc::default();
+    }
+
+    pub fn has_disk_changed(&self) -> bool {
+        self.workspace.watch.has_changed() || self.cache.watch.has_changed()
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
@@ -221,30 +254,31 @@ impl Editor {
         )
     }
 
-    pub fn buffers(&self) -> Buffers {
-        Buffers(
-            self.open
-                .iter()
-                .map(|(path, open)| (path.clone(), open.source.original()))
-                .collect(),
-        )
+    pub fn buffers(&self) -> &Arc<Buffers> {
+        &self.buffers
     }
 
     pub fn last_whole(&self, path: &Path) -> Option<&Source> {
         self.open.get(path)?.last_whole.as_deref()
     }
 
+    /// A checker that reads the registries on this machine. It never fetches.
     pub fn checker(&self) -> Checker {
-        self.checker_of(Arc::new(self.buffers()))
+        self.checker_without_registries()
+            .sharing(&self.cache.registries)
     }
 
     pub fn checker_without_registries(&self) -> Checker {
-        Checker::new(Arc::new(self.buffers()), self.options.clone(), None)
+        self.workspace.checker(&self.buffers)
     }
 
-    /// It reads the registries on this machine: a check never fetches.
-    pub fn checker_of(&self, files: Arc<dyn Files>) -> Checker {
-        Checker::new(files, self.options.clone(), None).sharing(&self.cache.registries)
+    /// A checker without registries, for another text of one open file.
+    pub fn checker_with_text(&self, path: &Path, text: Vec<u8>) -> Checker {
+        let mut buffers = Arc::clone(&self.buffers);
+        Arc::make_mut(&mut buffers).0.insert(path.to_owned(), text);
+        self.workspace
+            .without_readers_of(path, &buffers)
+            .checker(&buffers)
     }
 
     /// Most editors strip a byte-order mark. One that sends it also counts it.

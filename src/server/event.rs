@@ -1,15 +1,14 @@
 //! What the main loop waits for.
 
-use std::sync::Arc;
-
 use lsp_server::Message;
 
 use super::analysis::Analysis;
-use super::watch::Watch;
 
 pub enum Event {
     Message(Message),
     Analysed(Analysed),
+    /// The worker has found that what the server keeps of the disk is out of date.
+    DiskChanged,
     /// The fetch that the user has asked for is over. The error says what went wrong.
     Fetched(Result<(), String>),
     EndOfInput,
@@ -19,6 +18,4 @@ pub enum Event {
 pub struct Analysed {
     pub generation: u64,
     pub analysis: Analysis,
-    /// The paths that the findings depend on.
-    pub watch: Arc<Watch>,
 }

@@ -33,7 +33,7 @@ fn fetch(editor: &Editor) -> Result<(), String> {
     };
     let repositories = Arc::new(Repositories::new(Some(online)));
     let checker = Checker::new(
-        Arc::new(editor.buffers()),
+        editor.buffers().clone(),
         editor.options.clone(),
         Some(repositories),
     );

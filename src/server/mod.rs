@@ -4,6 +4,7 @@
 mod actions;
 mod analysis;
 mod cache;
+mod carried;
 mod client;
 mod completion;
 mod cursor;
@@ -20,6 +21,7 @@ mod session;
 mod transport;
 mod watch;
 mod worker;
+mod workspace;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Instant;
@@ -29,6 +31,7 @@ use lsp_server::Message;
 use self::event::Event;
 use self::session::{POLL, Session};
 use crate::check::Options;
+use crate::support::interrupt;
 
 /// Serves until the editor leaves. Tells whether it asked for a shutdown first.
 pub fn run(options: Options) -> bool {
@@ -58,10 +61,13 @@ pub fn run(options: Options) -> bool {
             Event::Message(Message::Request(request)) => session.answer(request),
             Event::Message(Message::Response(_)) => {}
             Event::Analysed(analysed) => session.publish(analysed),
+            Event::DiskChanged => session.reread_disk(),
             Event::Fetched(result) => session.finish_fetch(result),
             Event::EndOfInput => break,
         }
     }
 
+    // A fetch may still be running.
+    interrupt::clean_up();
     session.is_shut_down()
 }

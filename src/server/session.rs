@@ -10,6 +10,7 @@ use lsp_server::{ErrorCode, Notification, Request};
 use serde_json::{Value, json};
 
 use super::analysis::Analysis;
+use super::carried::Carried;
 use super::client::Capabilities;
 use super::editor::Editor;
 use super::event::Analysed;
@@ -18,7 +19,6 @@ use super::fetch;
 use super::published::Published;
 use super::replies::{EditCounts, MessageKind, refuse, reply, reply_later, show_message};
 use super::transport::send;
-use super::watch::Watch;
 use super::worker;
 use super::worker::Job;
 use super::{actions, completion, features, hints, hover, navigation};
@@ -29,6 +29,9 @@ use crate::support::prose::quote;
 
 /// How often the disk is looked at.
 pub const POLL: Duration = Duration::from_secs(2);
+
+/// How long the disk is taken as unchanged during typing, when it has too many paths to watch.
+const LONGEST_UNWATCHED: Duration = Duration::from_secs(10);
 
 #[derive(PartialEq, Eq)]
 enum Phase {
@@ -46,9 +49,12 @@ pub struct Session {
     /// Counts our own requests to the editor.
     requests: i32,
     last_request: Instant,
+    last_disk_read: Instant,
+    /// The newest analysis of the current text.
     analysis: Arc<Analysis>,
-    /// The paths that the last full analysis has read.
-    watch: Arc<Watch>,
+    /// The analysis without registries, unless the disk has changed since.
+    quick_analysis: Option<Arc<Analysis>>,
+    carried: Carried,
     published: Published,
     worker: Sender<Job>,
     events: Sender<Event>,
@@ -65,7 +71,9 @@ impl Session {
             requests: 0,
             last_request: Instant::now(),
             analysis: Arc::default(),
-            watch: Arc::default(),
+            last_disk_read: Instant::now(),
+            quick_analysis: None,
+            carried: Carried::default(),
             published: Published::default(),
             worker: worker::start(events.clone()),
             events,
@@ -230,9 +238,7 @@ impl Session {
     }
 
     pub fn poll(&mut self) {
-        if self.phase == Phase::Running
-            && (self.watch.has_changed() || self.editor.cache.watch.has_changed())
-        {
+        if self.phase == Phase::Running && self.editor.has_disk_changed() {
             self.reread_disk();
         } else if self.last_request.elapsed() >= POLL {
             // On Windows, an idle git would stop others from replacing the files that it has open.
@@ -241,54 +247,77 @@ impl Session {
         }
     }
 
-    fn reread_disk(&mut self) {
-        if self.editor.cache.watch.has_changed() {
-            self.editor.cache = Arc::default();
-        }
-        self.editor.authored = Arc::default();
-        self.editor.updates = Arc::default();
-        self.watch = Arc::default();
+    pub fn reread_disk(&mut self) {
+        self.editor.forget_disk();
+        self.last_disk_read = Instant::now();
+        self.quick_analysis = None;
 
         // The text is the same, so the findings stay until the new ones are ready.
-        self.start_analysis();
+        self.start_analysis(false);
     }
 
+    /// Publishes at once what an edit, or opening or closing a file, changes without a registry.
     fn refresh(&mut self, touched: PathBuf) {
+        if self.editor.workspace.watch.is_over_limit()
+            && self.last_disk_read.elapsed() > LONGEST_UNWATCHED
+        {
+            self.editor.forget_disk();
+            self.last_disk_read = Instant::now();
+        }
         self.editor.updates = Arc::default();
-        self.analysis = Arc::new(Analysis::of(
-            &self.editor,
-            &self.editor.checker_without_registries(),
-        ));
+        match self.editor.source_at(&touched) {
+            Some(source) => self.carried.follow(source),
+            None => self.carried.forget_file(&touched),
+        }
 
-        let diagnostics = self.analysis.diagnostics(&self.editor);
+        self.analysis = self.analyse_without_registries();
+        self.quick_analysis = Some(Arc::clone(&self.analysis));
+        let diagnostics = self
+            .carried
+            .apply_to(&self.analysis)
+            .diagnostics(&self.editor);
         self.published
             .update(&self.editor, diagnostics, Some(touched));
-        self.start_analysis();
+        self.start_analysis(true);
     }
 
-    fn start_analysis(&mut self) {
+    fn analyse_without_registries(&self) -> Arc<Analysis> {
+        Arc::new(Analysis::of(
+            &self.editor,
+            &self.editor.checker_without_registries(),
+        ))
+    }
+
+    fn start_analysis(&mut self, may_be_stale: bool) {
         self.generation += 1;
         let _ = self.worker.send(Job {
             generation: self.generation,
             editor: self.editor.clone(),
+            may_be_stale,
         });
     }
 
-    pub fn publish(&mut self, analysed: Analysed) {
-        if analysed.generation != self.generation {
+    pub fn publish(
+        &mut self,
+        Analysed {
+            generation,
+            analysis,
+        }: Analysed,
+    ) {
+        if generation != self.generation {
             return;
         }
+        self.published
+            .update(&self.editor, analysis.diagnostics(&self.editor), None);
 
-        let diagnostics = analysed.analysis.diagnostics(&self.editor);
-        self.published.update(&self.editor, diagnostics, None);
-
-        // What is kept of a registry may be older than a change that the new watch takes for
-        // granted.
-        let is_stale = !self.editor.authored.keys().is_empty() && self.watch.has_changed();
-        self.analysis = Arc::new(analysed.analysis);
-        self.watch = analysed.watch;
-        if is_stale {
-            self.reread_disk();
+        let quick = self
+            .quick_analysis
+            .take()
+            .unwrap_or_else(|| self.analyse_without_registries());
+        self.carried = Carried::between(&quick, &analysis);
+        self.analysis = Arc::new(analysis);
+        if self.editor.cache.is_overgrown() {
+            self.editor.cache = Arc::default();
         }
 
         // A hint in one file depends on the other file, and on the disk.

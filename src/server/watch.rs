@@ -1,16 +1,24 @@
 //! Notices changes on the disk. Not every editor watches files, and none reports a new directory or a `git pull`.
 
-use std::collections::HashMap;
+use crate::files::Disk;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 use std::time::SystemTime;
 use std::{fs, io};
 
 use crate::files::{Buffers, Entry, EntryKind, Files};
 use crate::support::memo::lock;
 
-/// They are all looked at every few seconds.
-const MOST_PATHS: usize = 10_000;
+/// The limits on what is watched, because all of it is looked at every few seconds. Directories have the lower one, so
+/// that the walk of a huge repository leaves room for the files.
+const MOST_DIRECTORIES: usize = 10_000;
+const MOST_PATHS: usize = 20_000;
+
+/// Two changes within this time can give a file the same time stamp.
+const CLOCK_TICK: Duration = Duration::from_millis(30);
 
 /// What a commit, a checkout or a fetch changes in a git directory.
 const GIT_FILES: [&str; 9] = [
@@ -26,21 +34,34 @@ const GIT_FILES: [&str; 9] = [
 ];
 
 #[derive(Clone, PartialEq, Eq)]
-struct Stamp {
-    modified: SystemTime,
-    size: u64,
+enum Stamp {
+    Absent,
+    Present {
+        modified: SystemTime,
+        size: u64,
+    },
+    /// The path changed just before it was read, so its time stamp cannot rule out a second change.
+    Unsettled,
 }
 
 /// The paths that were read, each as it was just before.
 #[derive(Default)]
-pub struct Watch(Mutex<HashMap<PathBuf, Option<Stamp>>>);
+pub struct Watch {
+    stamps: Mutex<HashMap<PathBuf, Stamp>>,
+    is_over_limit: AtomicBool,
+}
 
-fn stamp(path: &Path) -> Option<Stamp> {
-    let metadata = fs::metadata(path).ok()?;
-    Some(Stamp {
-        modified: metadata.modified().ok()?,
-        size: metadata.len(),
-    })
+impl Stamp {
+    fn of(path: &Path) -> Self {
+        let read = |metadata: fs::Metadata| Ok((metadata.modified()?, metadata.len()));
+        match fs::metadata(path).and_then(read) {
+            Ok((modified, _)) if modified.elapsed().is_ok_and(|age| age < CLOCK_TICK) => {
+                Self::Unsettled
+            }
+            Ok((modified, size)) => Self::Present { modified, size },
+            Err(_) => Self::Absent,
+        }
+    }
 }
 
 fn git_directory(repository: &Path) -> PathBuf {
@@ -59,53 +80,95 @@ fn git_directory(repository: &Path) -> PathBuf {
 }
 
 impl Watch {
-    pub fn add(&self, path: &Path) {
-        let mut paths = lock(&self.0);
-        if paths.len() < MOST_PATHS && !paths.contains_key(path) {
-            paths.insert(path.to_owned(), stamp(path));
+    fn add(&self, path: &Path, limit: usize) {
+        let mut stamps = lock(&self.stamps);
+        if stamps.contains_key(path) {
+            return;
         }
+        if stamps.len() < limit {
+            stamps.insert(path.to_owned(), Stamp::of(path));
+        } else {
+            self.is_over_limit.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Whether some path was read that is not watched.
+    pub fn is_over_limit(&self) -> bool {
+        self.is_over_limit.load(Ordering::Relaxed)
     }
 
     /// The directory may be a work tree, a bare repository, or not exist yet.
     pub fn add_repository(&self, directory: &Path) {
         let git_directory = git_directory(directory);
         for name in GIT_FILES {
-            self.add(&git_directory.join(name));
+            self.add(&git_directory.join(name), MOST_PATHS);
         }
     }
 
     pub fn has_changed(&self) -> bool {
-        let paths = lock(&self.0).clone();
-        paths.iter().any(|(path, old)| stamp(path) != *old)
+        let has_changed =
+            |(path, old): (&PathBuf, &Stamp)| *old == Stamp::Unsettled || Stamp::of(path) != *old;
+        lock(&self.stamps).iter().any(has_changed)
     }
 }
 
-/// Adds every path that it reads to a watch.
+/// The editor's buffers over the disk. It adds every path that it reads to a watch.
 pub struct WatchedFiles {
-    pub files: Buffers,
-    pub watch: Arc<Watch>,
+    buffers: Mutex<Arc<Buffers>>,
+    read_buffers: Mutex<HashSet<PathBuf>>,
+    watch: Arc<Watch>,
+}
+
+impl WatchedFiles {
+    pub fn new(buffers: &Arc<Buffers>, watch: &Arc<Watch>) -> Arc<Self> {
+        Arc::new(Self {
+            buffers: Mutex::new(Arc::clone(buffers)),
+            read_buffers: Mutex::default(),
+            watch: Arc::clone(watch),
+        })
+    }
+
+    pub fn set_buffers(&self, buffers: &Arc<Buffers>) {
+        *lock(&self.buffers) = Arc::clone(buffers);
+    }
+
+    pub fn has_read_buffer(&self, path: &Path) -> bool {
+        lock(&self.read_buffers).contains(path)
+    }
+
+    fn buffers(&self) -> Arc<Buffers> {
+        Arc::clone(&lock(&self.buffers))
+    }
 }
 
 impl Files for WatchedFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.watch.add(path);
-        self.files.read(path)
+        if self.buffers().0.contains_key(path) {
+            lock(&self.read_buffers).insert(path.to_owned());
+        }
+        self.watch.add(path, MOST_PATHS);
+        self.buffers().read(path)
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
         // git writes into its directory all the time, and only whether that exists matters here.
         if !path.ends_with(".git") {
-            self.watch.add(path);
+            self.watch.add(path, MOST_PATHS);
         }
-        self.files.kind(path)
+        self.buffers().kind(path)
     }
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
-        self.watch.add(directory);
-        self.files.list(directory)
+        self.watch.add(directory, MOST_DIRECTORIES);
+        self.buffers().list(directory)
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {
-        self.files.canonical(path)
+        Disk.canonical(path)
+    }
+
+    fn submodule_commit(&self, directory: &Path) -> Option<String> {
+        self.watch.add_repository(directory);
+        Disk.submodule_commit(directory)
     }
 }

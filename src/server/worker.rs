@@ -1,6 +1,5 @@
 //! The thread that reads registries, so that typing never waits for them.
 
-use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
@@ -8,7 +7,6 @@ use std::time::Duration;
 use super::analysis::Analysis;
 use super::editor::Editor;
 use super::event::{Analysed, Event};
-use super::watch::{Watch, WatchedFiles};
 
 /// Registries are read once the typing pauses for this long.
 const PAUSE: Duration = Duration::from_millis(150);
@@ -17,6 +15,8 @@ const PAUSE: Duration = Duration::from_millis(150);
 pub struct Job {
     pub generation: u64,
     pub editor: Editor,
+    /// The disk may have changed since the editor's caches were filled.
+    pub may_be_stale: bool,
 }
 
 pub fn start(events: Sender<Event>) -> Sender<Job> {
@@ -26,32 +26,21 @@ pub fn start(events: Sender<Event>) -> Sender<Job> {
             while let Ok(newer) = jobs.recv_timeout(PAUSE) {
                 job = newer;
             }
-            analyse(job, &events);
+            let _ = events.send(analyse(job));
         }
     });
     sender
 }
 
-fn analyse(Job { generation, editor }: Job, events: &Sender<Event>) {
-    let watch = Arc::<Watch>::default();
-    let files = WatchedFiles {
-        files: editor.buffers(),
-        watch: Arc::clone(&watch),
-    };
-    let checker = editor.checker_of(Arc::new(files));
-    let send = |analysis: Analysis| {
-        let watch = Arc::clone(&watch);
-        let _ = events.send(Event::Analysed(Analysed {
-            generation,
-            analysis,
-            watch,
-        }));
-    };
-
-    let analysis = Analysis::of(&editor, &checker);
-    send(analysis.clone());
-
-    if let Some(analysis) = analysis.with_registries(&editor, &checker) {
-        send(analysis);
+fn analyse(job: Job) -> Event {
+    let editor = &job.editor;
+    if job.may_be_stale && editor.has_disk_changed() {
+        return Event::DiskChanged;
     }
+
+    let checker = editor.checker();
+    Event::Analysed(Analysed {
+        generation: job.generation,
+        analysis: Analysis::of(editor, &checker).with_registries(editor, &checker),
+    })
 }

@@ -1,10 +1,12 @@
 //! Helpers that know nothing of vcpkg.
 
 pub mod inert;
+pub mod interrupt;
 pub mod memo;
 pub mod parallel;
 pub mod paths;
 pub mod prose;
+pub mod removal;
 pub mod secret;
 pub mod suggest;
 

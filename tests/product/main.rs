@@ -14,6 +14,8 @@ mod formats;
 mod git;
 mod hooks;
 mod install;
+#[cfg(unix)]
+mod interrupts;
 mod limits;
 mod machines;
 mod no_baseline;

@@ -1,7 +1,5 @@
 //! A completion request, and the items that answer it.
 
-use std::sync::Arc;
-
 use serde_json::{Value, json};
 
 use crate::json::edit;
@@ -46,9 +44,8 @@ impl Request<'_> {
             _ => &repaired,
         };
 
-        let mut buffers = self.editor.buffers();
-        buffers.0.insert(path.clone(), source.original());
-        let checker = self.editor.checker_of(Arc::new(buffers));
+        let checker = self.editor.checker_with_text(path, source.original());
+        let checker = checker.sharing(&self.editor.cache.registries);
 
         let target = Target::at(paths::parent(path));
         let loaded = checker.loader.load_as_project(&target).ok()?;

@@ -9,6 +9,9 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
+/// The diagnostics on the screen, by URI.
+pub type Shown = std::collections::BTreeMap<String, Vec<Value>>;
+
 pub struct Client {
     pub child: Child,
     messages: Receiver<Value>,
@@ -157,6 +160,26 @@ impl Client {
         self.wait_for(|message| message["params"]["uri"] == uri && codes(message) == rules);
         self.unread
             .retain(|message| message["params"]["uri"] != uri);
+    }
+
+    /// Reads diagnostics into `shown`, by URI, until `is_done` accepts them.
+    #[track_caller]
+    pub fn follow_diagnostics(&mut self, shown: &mut Shown, is_done: impl Fn(&Shown) -> bool) {
+        // The reply comes after the first diagnostics for all that was sent.
+        self.request("unknown/method", Value::Null);
+        loop {
+            for message in self.unread.drain(..) {
+                if let Some(uri) = message["params"]["uri"].as_str() {
+                    shown.insert(uri.to_owned(), items(&message["params"]["diagnostics"]));
+                }
+            }
+            if is_done(shown) {
+                return;
+            }
+            let message = self.messages.recv_timeout(Duration::from_secs(60));
+            self.unread
+                .push(message.unwrap_or_else(|_| panic!("the editor shows {shown:#?}")));
+        }
     }
 
     /// Opens a text, and asks about the place of the `|` in it.

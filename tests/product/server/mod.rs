@@ -1,5 +1,6 @@
 //! The language server, through its protocol.
 
+mod caches;
 mod client;
 mod machines;
 mod registries;
