@@ -16,24 +16,40 @@ download() {
 }
 
 checksum_of() {
-  sha256sum <"$1" | cut -c1-64
+  if command -v sha256sum >/dev/null; then sha256sum; else shasum -a 256; fi <"$1" | cut -c1-64
 }
 
 case "$RUNNER_OS-$RUNNER_ARCH" in
-Linux-X64) file=vcpkg-lint-linux-x86_64 program=$file ;;
-Windows-X64) file=vcpkg-lint-windows-x86_64.zip program=vcpkg-lint.exe ;;
+Linux-X64) file=vcpkg-lint-linux-x86_64 ;;
+Linux-ARM64) file=vcpkg-lint-linux-arm64 ;;
+macOS-ARM64) file=vcpkg-lint-macos-arm64 ;;
+Windows-X64) file=vcpkg-lint-windows-x86_64.zip ;;
 *) file= ;;
 esac
+# A job in an Alpine container has no glibc.
+if [ "$file" = vcpkg-lint-linux-x86_64 ] && ! getconf GNU_LIBC_VERSION >/dev/null 2>&1; then
+  file=$file-musl
+fi
 
-lint=vcpkg-lint
 if [ -n "$LINT_RELEASE" ] && [ -n "$file" ]; then
   directory=$(mktemp -d "$RUNNER_TEMP/vcpkg-lint.XXXXXX")
   (
     cd "$directory"
     download SHA256SUMS
     [ -z "$LINT_CHECKSUM" ] || [ "$(checksum_of SHA256SUMS)" = "$LINT_CHECKSUM" ] || fail "SHA256SUMS does not match the input checksum."
+  )
+  # An older release has fewer programs.
+  cut -c67- "$directory/SHA256SUMS" | grep -Fx "$file" >/dev/null || file=
+fi
+
+lint=vcpkg-lint
+if [ -n "$LINT_RELEASE" ] && [ -n "$file" ]; then
+  program=$file
+  [[ "$file" != *.zip ]] || program=vcpkg-lint.exe
+  (
+    cd "$directory"
     download "$file"
-    grep --quiet --line-regexp --fixed-strings "$(checksum_of "$file")  $file" SHA256SUMS || fail "$file does not match its checksum."
+    grep -qFx "$(checksum_of "$file")  $file" SHA256SUMS || fail "$file does not match its checksum."
     [[ "$file" != *.zip ]] || unzip -q "$file" "$program"
     chmod +x "$program"
   )

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Installs the files of scripts/release.sh where there is no Rust: with pip, as a pre-commit hook, and in the action.
 source "$(dirname "$0")/common.sh"
+source "$checkout/scripts/cross-tools.sh"
+install_packages qemu-user
 python_tools pre-commit zizmor check-jsonschema
 expect 0 "No findings" zizmor --offline "$checkout/.github" "$checkout/action.yml"
 expect 0 "ok" check-jsonschema --builtin-schema vendor.github-workflows "$checkout"/.github/workflows/*.yml
@@ -22,24 +24,25 @@ expect 0 "  serde_json v1." release/vcpkg-lint-linux-x86_64 --licenses
 
 python -m pip install --quiet --disable-pip-version-check --no-index --find-links release vcpkg-lint
 expect 1 "trailing comma" python/bin/vcpkg-lint project
+cmp python/bin/vcpkg-lint release/vcpkg-lint-linux-x86_64
 python -m pip uninstall --quiet --yes vcpkg-lint
+
+# The static programs are installed as pip would do it on their systems.
+install_for() {
+  python -m pip install --quiet --disable-pip-version-check --no-index --find-links release --only-binary :all: \
+    --platform "$1" --target "$2" vcpkg-lint
+}
+install_for musllinux_1_1_x86_64 bare-root
+cp -r project bare-root
+expect 1 "trailing comma" chroot bare-root /bin/vcpkg-lint project
+install_for manylinux2014_aarch64 arm64
+expect 1 "trailing comma" qemu-aarch64 arm64/bin/vcpkg-lint project
 
 cd project
 git init --quiet
-cat >.pre-commit-config.yaml <<YAML
-repos:
-  - repo: local
-    hooks:
-      - id: vcpkg-lint
-        name: vcpkg-lint
-        entry: vcpkg-lint check --fail-on warning
-        language: python
-        always_run: true
-        pass_filenames: false
-        additional_dependencies:
-          - vcpkg-lint @ file://$(echo "$scratch"/release/*win_amd64.whl) ; sys_platform == "win32"
-          - vcpkg-lint @ file://$(echo "$scratch"/release/*linux*.whl) ; sys_platform == "linux"
-YAML
+# The hook is the one in the manual.
+sed -n '/^### From a wheel/,/^### Newer/p' "$checkout/docs/hooks-and-ci.md" | sed -n '/^repos:/,/^```/p' |
+  sed -e '$d' -e "s|RELEASE|file://$scratch/release|" >.pre-commit-config.yaml
 git add -A
 expect 1 "trailing comma" pre-commit run
 
@@ -52,5 +55,7 @@ cp -r ../release ../acme/releases/download/v1
 expect 1 "::error file=vcpkg-configuration.json" action GITHUB_SERVER_URL="file://$scratch" LINT_REPOSITORY=acme LINT_RELEASE=v1 \
   LINT_CHECKSUM="$(sha256sum <../release/SHA256SUMS | cut -c1-64)"
 expect 2 "checksum" action LINT_CHECKSUM=0
+echo >>../release/vcpkg-lint-linux-arm64
+expect 2 "vcpkg-lint-linux-arm64 does not match" action RUNNER_ARCH=ARM64
 echo >>../release/vcpkg-lint-linux-x86_64
 expect 2 "checksum" action

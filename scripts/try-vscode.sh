@@ -5,6 +5,10 @@ python3 -m zipfile --extract "$dist/vcpkg-lint-linux-x64.vsix" linux
 python3 -m zipfile --extract "$dist/vcpkg-lint-win32-x64.vsix" windows
 
 cmp linux/extension/bin/vcpkg-lint "$dist/vcpkg-lint-linux-x86_64"
+for pair in alpine-x64=linux-x86_64-musl linux-arm64=linux-arm64; do
+  python3 -m zipfile --extract "$dist/vcpkg-lint-${pair%=*}.vsix" "$pair"
+  cmp "$pair/extension/bin/vcpkg-lint" "$dist/vcpkg-lint-${pair#*=}"
+done
 expect 0 "vcpkg-lint.exe" ls windows/extension/bin
 version=$("$lint" --version)
 for package in linux windows; do

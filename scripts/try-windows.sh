@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the Windows program of scripts/release.sh under Wine, with a real git.exe.
 source "$(dirname "$0")/common.sh"
-source "$checkout/scripts/windows-tools.sh"
+source "$checkout/scripts/cross-tools.sh"
 start_wine
 trap 'cat "$scratch/repeated" 2>/dev/null || true; kill $(jobs -p) 2>/dev/null || true; wineserver --kill; rm -rf "$scratch"' EXIT
 

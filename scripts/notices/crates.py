@@ -11,7 +11,13 @@ from pathlib import Path
 from typing import Any
 
 ACCEPTED = {"MIT", "MIT-0", "Apache-2.0", "BSD-3-Clause", "Unicode-3.0", "Zlib"}
-TARGETS = ["--target=x86_64-unknown-linux-gnu", "--target=x86_64-pc-windows-gnu"]
+TARGETS = [
+    "--target=x86_64-unknown-linux-gnu",
+    "--target=x86_64-unknown-linux-musl",
+    "--target=aarch64-unknown-linux-musl",
+    "--target=aarch64-apple-darwin",
+    "--target=x86_64-pc-windows-gnu",
+]
 
 
 def cargo(*arguments: str) -> str:

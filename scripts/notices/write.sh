@@ -4,7 +4,7 @@
 set -euo pipefail
 output=$(realpath -m "$1")
 cd "$(dirname "$0")/../.."
-source scripts/windows-tools.sh
+source scripts/cross-tools.sh
 
 bundler=$tools/licenses/bin/cargo-bundle-licenses
 [ -x "$bundler" ] || cargo install --quiet --locked --debug --root "$tools/licenses" cargo-bundle-licenses@5.0.0
@@ -27,6 +27,13 @@ heading() {
   sed -e '/<head>/,/<\/head>/d' -e 's/<[^>]*>//g' -e 's/^ *//' "$rust_notices/COPYRIGHT-library.html" |
     python3 -c 'import html, sys; print(html.unescape(sys.stdin.read()))' | cat --squeeze-blank
   cat "$rust_notices"/licenses/{MIT,Apache-2.0,LLVM-exception}.txt
+
+  zig=$("$tools/python/bin/python" -c 'import ziglang; print(ziglang.__path__[0])')
+  heading "musl, in the static Linux programs only"
+  cat "$zig/lib/libc/musl/COPYRIGHT"
+
+  heading "Zig's runtime support, in the Linux and macOS programs only"
+  cat "$zig/LICENSE"
 
   heading "The MinGW-w64 runtime, in the Windows program only"
   cat /usr/share/doc/mingw-w64-common/copyright

@@ -1,4 +1,4 @@
-# Sourced on Debian 12, as root. Its functions install what builds the Windows program and runs it under Wine.
+# Sourced on Debian 12, as root. Its functions install what builds the programs for other systems, and what runs them here.
 # What they download or build is kept in a cache directory outside the checkout.
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/vcpkg-lint-tools
 windows_target=x86_64-pc-windows-gnu
@@ -23,18 +23,20 @@ unpack_debian_rust() (
   mv "$PWD" "$tools/rust"
 )
 
-# cargo_for_windows COMMAND ARGUMENTS...: uses rustup's Windows target if it is installed, and else builds the standard library.
-cargo_for_windows() {
-  install_packages gcc-mingw-w64-x86-64-win32
-  if [ -d "$(rustc --print sysroot)/lib/rustlib/$windows_target" ]; then
-    cargo "$1" --target "$windows_target" "${@:2}"
+# cargo_for TARGET COMMAND ARGUMENTS...: uses rustup's target if it is installed, and else builds the standard library.
+cargo_for() (
+  [ "$1" != "$windows_target" ] || install_packages gcc-mingw-w64-x86-64-win32
+  if [ -d "$(rustc --print sysroot)/lib/rustlib/$1" ]; then
+    cargo "$2" --target "$1" "${@:3}"
     return
   fi
   install_packages libedit2 libxml2 libz3-4
   unpack_debian_rust
+  # Zig supplies musl, which a standard library that is built here does not bring along.
+  [[ "$1" != *-musl ]] || export RUSTFLAGS="-C link-self-contained=no"
   LD_LIBRARY_PATH="$tools/rust/usr/lib/x86_64-linux-gnu:$tools/rust/usr/lib" RUSTC="$tools/rust/usr/bin/rustc" RUSTC_BOOTSTRAP=1 \
-    cargo "$1" -Zbuild-std --target "$windows_target" "${@:2}"
-}
+    cargo "$2" -Zbuild-std --target "$1" "${@:3}"
+)
 
 # Builds git.exe from Debian's source package. It has no HTTP, and can fetch only from `git://`.
 build_windows_git() (
