@@ -35,7 +35,7 @@ impl fmt::Display for Severity {
 pub struct Place {
     pub source: Arc<Source>,
     pub span: Span,
-    /// Such as `$.registries[1].packages[0]`.
+    /// The path to the value, such as `$.registries[1].packages[0]`.
     pub json_path: String,
 }
 
@@ -87,7 +87,7 @@ pub struct Fix {
     pub safety: Safety,
     /// The file to edit, which need not be the finding's.
     pub source: Arc<Source>,
-    /// In order and without overlaps. None at all means that the file is only saved as UTF-8.
+    /// The edits, in order and without overlaps. With none, the file is only saved as UTF-8.
     pub edits: Vec<Edit>,
 }
 
@@ -104,9 +104,9 @@ pub struct Finding {
     pub severity: Severity,
     /// The rule chose `severity` for this finding, in place of its usual level.
     pub has_own_severity: bool,
-    /// It is about the build and not the install, so `diff` leaves it out if the old side has it too.
-    pub is_past_the_plan: bool,
-    /// Its severity was lowered, because something that was not verified may refute it.
+    /// Whether the finding is about the build and not the install. `diff` leaves it out if the old side has it too.
+    pub is_about_the_build: bool,
+    /// Whether the severity was lowered, because something that was not verified may refute the finding.
     pub is_unconfirmed: bool,
     pub place: Place,
     /// What is wrong.
@@ -119,7 +119,7 @@ pub struct Finding {
     pub label: String,
     /// The name, pattern, key or path that an exception can name.
     pub subject: Option<String>,
-    /// Without a subject, the fingerprint hashes the message. A reworded message keeps its first text here.
+    /// The first wording of a reworded message. Without a subject, the fingerprint hashes this text.
     pub fingerprint_text: Option<String>,
     pub related: Vec<Label>,
     pub declarations: Vec<Declaration>,
@@ -140,7 +140,7 @@ impl Finding {
             rule: "",
             severity: Severity::Note,
             has_own_severity: false,
-            is_past_the_plan: false,
+            is_about_the_build: false,
             is_unconfirmed: false,
             place,
             message: message.into(),
@@ -169,8 +169,8 @@ impl Finding {
         self.severity(severity)
     }
 
-    pub fn past_the_plan(mut self) -> Self {
-        self.is_past_the_plan = true;
+    pub fn about_the_build(mut self) -> Self {
+        self.is_about_the_build = true;
         self
     }
 
@@ -218,7 +218,7 @@ impl Failure {
         }
     }
 
-    /// For a temporary file or directory that cannot be written.
+    /// The failure for a temporary file or directory that cannot be written.
     pub fn of_temporary_directory(error: &std::io::Error) -> Self {
         let directory = std::env::temp_dir();
         Self::new(format!(

@@ -1,11 +1,15 @@
 //! The limit on the work of reading the build files of one directory. Every reader draws on it, so that no small file
 //! can ask for much time or memory.
 
+use crate::support::limit::Limit;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A unit is about one byte that is read, compared or produced.
-const LIMIT: usize = 512 << 20;
+const LIMIT: Limit = Limit::new(
+    512 << 20,
+    "units of work for the build files of one directory",
+);
 /// What it costs to make or to copy one value, besides its text.
 pub const VALUE_COST: usize = 64;
 /// What it costs to look for one file.
@@ -26,7 +30,7 @@ impl Budget {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.spent.load(Ordering::Relaxed) > LIMIT
+        !LIMIT.allows(self.spent.load(Ordering::Relaxed))
     }
 }
 

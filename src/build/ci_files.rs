@@ -14,12 +14,13 @@ use crate::files::inventory::Inventory;
 use crate::finding::Place;
 use crate::model::names;
 use crate::source::{Source, Span};
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::paths;
 
 const TARGET_TRIPLET: &str = "VCPKG_TARGET_TRIPLET";
-const MOST_PINS: usize = 20;
-const MOST_TRIPLET_WORDS: usize = 500;
-const MOST_OVERLAYS: usize = 50;
+const MOST_PINS: Limit = Limit::new(20, "vcpkg commits in one CI file");
+const MOST_TRIPLET_WORDS: Limit = Limit::new(500, "triplet names in one CI file");
+const MOST_OVERLAYS: Limit = Limit::new(50, "overlays in one CI file");
 /// How far before a path the word that announces it is looked for.
 const LONGEST_KEY: usize = 64;
 
@@ -155,7 +156,7 @@ fn overlays_after(source: &Arc<Source>, keys: [&str; 2]) -> Vec<BuildValue> {
 
     for line in code_lines(&source.text) {
         for (offset, key) in keys.iter().flat_map(|key| line.text.match_indices(key)) {
-            if overlays.len() == MOST_OVERLAYS {
+            if !MOST_OVERLAYS.has_room(overlays.len()) {
                 return overlays;
             }
             let start = offset + key.len();
@@ -218,7 +219,7 @@ fn pins_in(source: &Arc<Source>) -> Vec<WorkflowPin> {
     }
 
     let mut pins = Vec::new();
-    for written in values_of(&source.text, "vcpkgGitCommitId").take(MOST_PINS) {
+    for written in values_of(&source.text, "vcpkgGitCommitId").take_within(MOST_PINS) {
         let Some(value) = follow_variable(&source.text, written) else {
             continue;
         };
@@ -238,7 +239,7 @@ struct Excerpt<'a> {
     span: Span,
 }
 
-/// For `${{ env.NAME }}`, the value of that variable if the file sets it exactly once.
+/// The value that `${{ env.NAME }}` stands for, if the file sets that variable exactly once.
 fn follow_variable<'a>(text: &'a str, value: Excerpt<'a>) -> Option<Excerpt<'a>> {
     let Some(expression) = value.text.strip_prefix("${{") else {
         return Some(value);
@@ -296,7 +297,7 @@ fn triplet_words(text: &str) -> Vec<Span> {
     for line in code_lines(text).filter(|line| line.text.contains('-')) {
         let mut is_for_host = false;
         for (offset, word) in names::words(line.text) {
-            if word == "runs-on" || spans.len() == MOST_TRIPLET_WORDS {
+            if word == "runs-on" || !MOST_TRIPLET_WORDS.has_room(spans.len()) {
                 break;
             }
             if is_host_key(word) {
@@ -315,7 +316,7 @@ fn triplet_words(text: &str) -> Vec<Span> {
     spans
 }
 
-/// Such as `--host-triplet`, `VCPKG_HOST_TRIPLET` or `vcpkg_host`.
+/// Whether a word names the host triplet, as `--host-triplet`, `VCPKG_HOST_TRIPLET` and `vcpkg_host` do.
 fn is_host_key(word: &str) -> bool {
     let word = word.to_ascii_lowercase();
     word.ends_with("host") || (word.contains("host") && word.ends_with("triplet"))

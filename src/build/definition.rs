@@ -1,7 +1,7 @@
 //! One way in which a repository calls vcpkg.
 
-use std::collections::HashMap;
 use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use super::mistake::BuildMistake;
 use super::text::ExpandedText;
 use super::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use super::value::{BuildValue, Certainty};
+use crate::source::Source;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Guess {
@@ -19,11 +20,11 @@ pub enum Guess {
     Nothing,
 }
 
-/// Equal for builds that pass the same things.
+/// A key that is equal for builds that pass the same things to vcpkg.
 #[derive(PartialEq, Eq, Hash)]
 struct BuildKey {
     values: [Vec<(ExpandedText, Certainty)>; 9],
-    /// Only if an overlay is relative to it.
+    /// The working directory, only if an overlay is relative to it.
     working_directory: Option<PathBuf>,
     manifest_directories: Vec<PathBuf>,
     guess: Guess,
@@ -33,34 +34,35 @@ struct BuildKey {
 pub struct Build {
     /// The presets or files that call vcpkg in this way.
     pub names: Vec<String>,
-    /// Relative paths start here.
+    /// The directory at which relative paths start.
     pub working_directory: PathBuf,
     /// More than one if the choice depends on a condition.
     pub manifest_directories: Vec<PathBuf>,
-    /// It may be for any project below the working directory.
+    /// Whether the manifest's directory is unknown, so that the build may be for any project below the working
+    /// directory.
     pub has_unknown_manifest: bool,
-    /// Set only if the files make it certain.
+    /// The target triplet, if the files make it certain.
     pub triplet: Option<BuildValue>,
-    /// Those that it has under some condition, or on some machines.
+    /// The triplets that the build has under some condition, or on some machines.
     pub likely_triplets: Vec<BuildValue>,
     /// A value that the triplet can have, and that cannot be evaluated.
     pub computed_triplet: Option<BuildValue>,
     /// What to assume besides, if `triplet` is not set.
     pub guess: Guess,
     pub host_triplet: Option<BuildValue>,
-    /// It may name a host triplet, and the files do not show which.
+    /// Whether the build may name a host triplet that the files do not show.
     pub has_unknown_host: bool,
 
     pub overlay_ports: Vec<BuildValue>,
     pub overlay_triplets: Vec<BuildValue>,
-    /// These come after the configuration's.
+    /// The port overlays from the environment. vcpkg searches them after those of the configuration.
     pub environment_ports: Vec<BuildValue>,
     pub environment_triplets: Vec<BuildValue>,
-    /// Only the certain ones. Every feature is checked anyway, as an option.
+    /// The features that are on for certain. Every other feature is checked as an option.
     pub features: Vec<BuildValue>,
     pub no_default_features: bool,
     pub allows_unsupported: bool,
-    /// It runs commands before vcpkg, which may create an overlay.
+    /// Whether the build runs commands before vcpkg, which may create an overlay.
     pub may_create_files: bool,
     pub unread: UnreadFiles,
     /// `BuildSet` takes them over, because builds that pass the same things are merged.
@@ -144,7 +146,7 @@ impl Build {
         }
     }
 
-    /// For a build that may not apply at all, or of which we could read only a part.
+    /// Lowers the certainty of every value, for a build that may not apply or was read only in part.
     pub(super) fn make_uncertain(&mut self) {
         let lists = [
             &mut self.overlay_ports,
@@ -181,8 +183,10 @@ pub struct BuildSet {
     /// The files that were read.
     pub files: Vec<PathBuf>,
     pub mistakes: Vec<BuildMistake>,
-    /// `None` for Visual Studio projects.
+    /// CMake's source directory, or `None` for Visual Studio projects.
     pub cmake_directory: Option<PathBuf>,
+    /// The CMake files that were opened, so that the search for packages need not read them again.
+    pub cmake_files: BTreeMap<PathBuf, Result<Arc<Source>, UnreadReason>>,
     /// The manifests that Visual Studio projects lie under without turning them on, by their directories.
     pub idle_projects: HashMap<PathBuf, IdleProjects>,
 }

@@ -46,7 +46,7 @@ const INPUT_FILES: &[&str] = &[
     "versions/*-/*.json",
 ];
 
-/// These count only at the top of a repository.
+/// The CI files that count only at the top of a repository.
 const CI_FILES: [&str; 5] = [
     "*azure-pipelines*.yml",
     "*azure-pipelines*.yaml",

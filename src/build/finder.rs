@@ -125,18 +125,23 @@ impl BuildFinder {
         sets
     }
 
-    /// `None` unless the set is a CMake build that uses this project's manifest for certain.
+    /// The packages that a set's CMake files need, or `None` unless it is certain to use this project's manifest.
     pub fn packages(&self, set: &BuildSet, project: &Path) -> Option<Arc<Packages>> {
         let source = set.cmake_directory.as_deref()?;
         let uses_only_this = |build: &Arc<Build>| {
             build.manifest_directories == [project] && !build.has_unknown_manifest
         };
         if !set.builds.iter().any(uses_only_this) {
+            log::debug!(
+                "the packages of {} are not read: no build there is certain to use this manifest",
+                source.display()
+            );
             return None;
         }
         let read = || {
             Arc::new(presets::read_packages(
                 &self.tree,
+                set,
                 source,
                 &self.top_of(project),
             ))

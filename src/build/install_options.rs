@@ -4,7 +4,7 @@ use super::definition::Build;
 use super::mistake::{BuildMistake, MistakeKind};
 use super::value::{BuildValue, Certainty};
 
-/// For a CMake list, in which each item is one argument of vcpkg.
+/// Applies a CMake list, in which each item is one argument of vcpkg.
 pub fn apply_list(build: &mut Build, items: &[BuildValue]) {
     let mut options = Vec::new();
     for item in items {

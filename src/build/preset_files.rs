@@ -9,12 +9,13 @@ use super::unread::{UnreadFile, UnreadFiles, UnreadReason, read_build_source};
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::json::{Document, Member, Node, Value};
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::paths;
 
 pub const PRESET_FILES: [&str; 2] = ["CMakePresets.json", "CMakeUserPresets.json"];
-const MOST_FILES: usize = 100;
-const MOST_PRESETS: usize = 5000;
-const MOST_ANCESTORS: usize = 100;
+const MOST_FILES: Limit = Limit::new(100, "files of CMake presets");
+const MOST_PRESETS: Limit = Limit::new(5000, "CMake presets");
+const MOST_ANCESTORS: Limit = Limit::new(100, "ancestors or variables of one preset");
 
 #[derive(Default)]
 pub struct PresetFiles {
@@ -28,7 +29,7 @@ pub struct Preset<'a> {
     pub document: &'a Arc<Document>,
     pub object: &'a Node,
     fields: HashMap<&'a str, &'a Node>,
-    /// Only those with `vcpkg` in their name, and those that choose the toolchain and the platform.
+    /// The cache variables with `vcpkg` in their name, and those that choose the toolchain and the platform.
     pub cache: Vec<&'a Member>,
     pub environment: HashMap<&'a str, &'a Member>,
 }
@@ -90,7 +91,7 @@ impl PresetFiles {
                 .map(move |object| (document, object))
         });
         objects
-            .take(MOST_PRESETS)
+            .take_within(MOST_PRESETS)
             .filter_map(|(document, object)| Preset::new(document, object))
             .collect()
     }
@@ -111,7 +112,7 @@ impl PendingFile {
                 .unwrap_or_else(|| Place::of_file(&self.path));
             UnreadFile::new(paths::name(&self.path), place, reason)
         };
-        if number > MOST_FILES {
+        if !MOST_FILES.allows(number) {
             return Err(unread(UnreadReason::TooComplex));
         }
 
@@ -137,7 +138,7 @@ fn includes(document: &Document, source_directory: &Path) -> Vec<PendingFile> {
     };
 
     let mut files = Vec::new();
-    for entry in list.items().iter().rev().take(MOST_FILES) {
+    for entry in list.items().iter().rev().take_within(MOST_FILES) {
         let Some(written) = entry
             .as_str()
             .filter(|written| !paths::is_network_share(written))
@@ -192,7 +193,7 @@ impl<'a> Preset<'a> {
                 .collect(),
             cache: members("cacheVariables")
                 .filter(is_relevant)
-                .take(MOST_ANCESTORS)
+                .take_within(MOST_ANCESTORS)
                 .collect(),
             environment: members("environment")
                 .map(|member| (member.key.value.as_str(), member))
@@ -224,7 +225,7 @@ impl<'a> Preset<'a> {
             if lineage.iter().any(|known| std::ptr::eq(*known, preset)) {
                 continue;
             }
-            if lineage.len() == MOST_ANCESTORS {
+            if !MOST_ANCESTORS.has_room(lineage.len()) {
                 return (lineage, false);
             }
             lineage.push(preset);
@@ -240,7 +241,7 @@ impl<'a> Preset<'a> {
         (lineage, is_complete)
     }
 
-    /// `inherits` is one name or a list of names.
+    /// The names in `inherits`, which is one name or a list.
     fn parent_names(&self) -> Vec<&'a str> {
         let Some(inherits) = self.field("inherits") else {
             return Vec::new();
@@ -248,7 +249,7 @@ impl<'a> Preset<'a> {
         let names = inherits
             .items()
             .iter()
-            .take(MOST_ANCESTORS)
+            .take_within(MOST_ANCESTORS)
             .chain([inherits]);
         names.filter_map(Node::as_str).collect()
     }

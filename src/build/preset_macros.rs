@@ -9,11 +9,12 @@ use super::preset_files::Preset;
 use super::text::ExpandedText;
 use super::value::LONGEST_VALUE;
 use crate::json::Node;
+use crate::support::limit::Limit;
 use crate::support::paths;
 
 /// Ends variables that refer to each other, or that double at each step.
-const MOST_REFERENCES: usize = 200;
-/// From this version of the format on, `${fileDir}` belongs to the file that contains it.
+const MOST_REFERENCES: Limit = Limit::new(200, "macros in one value of a preset");
+/// The first version of the format in which `${fileDir}` belongs to the file that contains it.
 const FILE_DIR_IS_LITERAL: u32 = 12;
 
 /// Looks up the variables of the shell that started us.
@@ -45,9 +46,9 @@ pub struct Macros<'p, 'a> {
 }
 
 impl<'p, 'a> Macros<'p, 'a> {
-    /// `owner` is the preset in which the text is written.
+    /// Replaces the macros in a text. `owner` is the preset in which the text is written.
     pub fn expand(&self, text: &str, owner: &Preset<'_>) -> ExpandedText {
-        self.expand_within(text, owner, &Cell::new(MOST_REFERENCES))
+        self.expand_within(text, owner, &Cell::new(0))
     }
 
     /// A field of the preset in use, with the preset that it is inherited from.
@@ -76,7 +77,7 @@ impl<'p, 'a> Macros<'p, 'a> {
         &self,
         text: &str,
         owner: &Preset<'_>,
-        references_left: &Cell<usize>,
+        expanded_references: &Cell<usize>,
     ) -> ExpandedText {
         let mut expanded = ExpandedText::default();
         let mut rest = text;
@@ -84,13 +85,13 @@ impl<'p, 'a> Macros<'p, 'a> {
         while let Some(start) = rest.find('$') {
             self.budget
                 .spend(rest.len() + self.lineage.len() * VALUE_COST);
-            if references_left.get() == 0
-                || expanded.len() + rest.len() > LONGEST_VALUE
+            if !MOST_REFERENCES.has_room(expanded_references.get())
+                || !LONGEST_VALUE.allows(expanded.len() + rest.len())
                 || self.budget.is_exhausted()
             {
                 return ExpandedText::unknown("…");
             }
-            references_left.set(references_left.get() - 1);
+            expanded_references.set(expanded_references.get() + 1);
 
             expanded.push_str(&rest[..start]);
             rest = &rest[start..];
@@ -100,13 +101,18 @@ impl<'p, 'a> Macros<'p, 'a> {
                 continue;
             };
 
-            let value = self.value_of(reference.namespace, reference.name, owner, references_left);
+            let value = self.value_of(
+                reference.namespace,
+                reference.name,
+                owner,
+                expanded_references,
+            );
             expanded.push(&value.unwrap_or_else(|| ExpandedText::unknown(reference.written)));
             rest = &rest[reference.written.len()..];
         }
 
         self.budget.spend(expanded.len() + rest.len());
-        if expanded.len() + rest.len() > LONGEST_VALUE {
+        if !LONGEST_VALUE.allows(expanded.len() + rest.len()) {
             ExpandedText::unknown("…")
         } else {
             expanded.followed_by(rest)
@@ -118,12 +124,12 @@ impl<'p, 'a> Macros<'p, 'a> {
         namespace: &str,
         name: &str,
         owner: &Preset<'_>,
-        references_left: &Cell<usize>,
+        expanded_references: &Cell<usize>,
     ) -> Option<ExpandedText> {
         if namespace == "env"
             && let Some((owner, value)) = self.environment(name)
         {
-            return Some(self.expand_within(value.as_str()?, owner, references_left));
+            return Some(self.expand_within(value.as_str()?, owner, expanded_references));
         }
 
         let used = self.lineage.first()?;
@@ -159,7 +165,7 @@ impl<'p, 'a> Macros<'p, 'a> {
     }
 }
 
-/// Such as `$env{HOME}`.
+/// A macro as it is written, such as `$env{HOME}`.
 struct Reference<'t> {
     namespace: &'t str,
     name: &'t str,

@@ -7,10 +7,11 @@ use super::mistake::{BuildMistake, MistakeKind, REMOVED_CACHE, find_removed_cach
 use super::preset_files::{Preset, PresetFiles};
 use crate::json::{Member, Node};
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 use crate::support::suggest;
 
-/// Each is searched for in all the files.
-const MOST_SUSPECTS: usize = 50;
+/// Each suspect is searched for in all the files.
+const MOST_SUSPECTS: Limit = Limit::new(50, "misspelled preset variables");
 
 /// The accounts that are the same on every machine of a CI service or in every container.
 const COMMON_ACCOUNTS: [&str; 6] = [
@@ -182,7 +183,7 @@ fn misspellings(
 
     let mut seen = HashSet::new();
     suspects.retain(|suspect| seen.insert(suspect.text.clone()));
-    suspects.truncate(MOST_SUSPECTS);
+    MOST_SUSPECTS.truncate(&mut suspects);
     suspects.retain(|suspect| !is_read(&suspect.text, files, cmake));
     suspects
 }

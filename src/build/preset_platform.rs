@@ -7,7 +7,7 @@ use super::value::{BuildValue, Certainty};
 use crate::finding::Place;
 use crate::json::Node;
 
-/// `None` if the preset does not show its system.
+/// The triplet that vcpkg's toolchain file would choose, or `None` if the preset does not show its system.
 pub fn derived_triplet(macros: &Macros<'_, '_>) -> Option<BuildValue> {
     let (system, place) = system_of(macros)?;
     let architecture = architecture_of(macros, system)?;
@@ -76,7 +76,7 @@ fn system_of(macros: &Macros<'_, '_>) -> Option<(&'static str, Place)> {
     Some((system, owner.document.place(node.span)))
 }
 
-/// For a condition that holds on only one system.
+/// The system that a condition requires, if it holds on only one.
 fn required_host(condition: &Node) -> Option<&'static str> {
     let text_of = |key: &str| condition.get(key).and_then(Node::as_str);
     match text_of("type")? {

@@ -23,7 +23,7 @@ struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    /// `owner` is the preset in which the value is written. `None` for a null.
+    /// Reads a value that is written in the preset `owner`. A null gives `None`.
     fn read(node: &Node, owner: &Preset<'a>, macros: &Macros<'_, 'a>) -> Option<Self> {
         let node = node.get("value").unwrap_or(node);
         let text = match &node.value {
@@ -110,7 +110,7 @@ impl<'a> PresetSettings<'a> {
             .any(|(name, setting)| is_vcpkg_switch(name) && is_false(&setting.text))
     }
 
-    /// Equal for presets that set the same values.
+    /// A key that is equal for presets that set the same values.
     pub fn key(&self) -> Vec<String> {
         let cache = self
             .cache

@@ -18,9 +18,10 @@ use super::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::files::file_tree::FileTree;
 use crate::json::Node;
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 
 /// Each different build is resolved on its own.
-const MOST_BUILDS: usize = 500;
+const MOST_BUILDS: Limit = Limit::new(500, "distinct builds among the presets");
 
 /// The presets that set the same values.
 #[derive(Default)]
@@ -36,7 +37,7 @@ struct Candidate {
     loads_vcpkg: Reach,
 }
 
-/// `top` is the highest directory whose files are read.
+/// Reads the builds of one CMake source directory. `top` is the highest directory whose files are read.
 pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     let budget = Budget::default();
     let files = PresetFiles::load(tree, source_directory);
@@ -96,14 +97,21 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
         .collect();
     BuildSet {
         cmake_directory: Some(source_directory.to_owned()),
+        cmake_files: cmake.opened,
         ..BuildSet::new(builds, paths, mistakes)
     }
 }
 
 /// What the CMake files of a source directory, and of those that it adds, say about packages.
-pub fn read_packages(tree: &FileTree, source_directory: &Path, top: &Path) -> Packages {
+pub fn read_packages(
+    tree: &FileTree,
+    set: &BuildSet,
+    source_directory: &Path,
+    top: &Path,
+) -> Packages {
     let budget = Budget::default();
     let mut cmake = CmakeFiles::new(tree, source_directory, top, &budget);
+    cmake.opened.clone_from(&set.cmake_files);
     let mut packages = Reader::read(&mut cmake, Variables::new(), Extent::Subdirectories).packages;
     packages.files = cmake.opened.into_keys().collect();
 
@@ -132,7 +140,7 @@ fn group<'a>(
     for preset in presets.iter().filter(|preset| !preset.is_hidden()) {
         let names = vec![preset.name.to_owned()];
         let place = || preset.document.head(preset.object.span);
-        if groups.len() == MOST_BUILDS || budget.is_exhausted() {
+        if !MOST_BUILDS.has_room(groups.len()) || budget.is_exhausted() {
             let mut unread = UnreadFiles::default();
             unread.add(UnreadFile::at(place(), UnreadReason::TooComplex));
             groups.push(Group {
@@ -194,7 +202,7 @@ fn builds_of(groups: Vec<Group<'_>>, cmake: &mut CmakeFiles<'_>, extent: Extent)
         .map(|candidate| candidate.build)
         .collect()
 }
-/// `None` if the presets turn vcpkg's install off.
+/// The build of a group of presets, or `None` if they turn vcpkg's install off.
 fn evaluate(group: Group<'_>, cmake: &mut CmakeFiles<'_>, extent: Extent) -> Option<Candidate> {
     let cache = group.settings.cache_variables();
     let reading = Reader::read(cmake, cache.clone(), extent);

@@ -10,7 +10,7 @@ use crate::support::paths;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ExpandedText {
     text: String,
-    /// In order, and without overlaps. No separator inside a marked part splits the text.
+    /// The marked parts, in order and without overlaps. No separator inside one splits the text.
     marks: Vec<(Range<usize>, Mark)>,
 }
 

@@ -8,17 +8,18 @@ use crate::files::Files;
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::source::Source;
+use crate::support::limit::Limit;
 use crate::support::paths;
 use crate::support::prose::brief;
 
 /// No real build file is larger. The readers need much more time for a byte than the JSON parser does.
-pub const LARGEST_BUILD_FILE: usize = 2 << 20;
-const MOST_UNREAD_FILES: usize = 20;
+pub const LARGEST_BUILD_FILE: Limit = Limit::new(2 << 20, "bytes in a build file");
+const MOST_UNREAD_FILES: Limit = Limit::new(20, "unread files that are named for one build");
 
 /// A file that runs before vcpkg installs, and that may pass anything to it.
 #[derive(Clone, Debug)]
 pub struct UnreadFile {
-    /// Its path as the build writes it.
+    /// The path as the build writes it.
     pub name: String,
     /// Where the build names it, or else its own start.
     pub place: Place,
@@ -27,7 +28,7 @@ pub struct UnreadFile {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UnreadReason {
-    /// It is not in this checkout, or its path is not known.
+    /// The file is not in this checkout, or its path is not known.
     Unavailable,
     Invalid,
     TooLarge,
@@ -56,7 +57,7 @@ impl UnreadFile {
         }
     }
 
-    /// For the file that `place` is in.
+    /// Names the file that `place` is in as unread.
     pub fn at(place: Place, reason: UnreadReason) -> Self {
         let name = paths::name(place.file()).to_owned();
         Self::new(&name, place, reason)
@@ -69,7 +70,14 @@ pub struct UnreadFiles(Vec<UnreadFile>);
 
 impl UnreadFiles {
     pub fn add(&mut self, file: UnreadFile) {
-        if self.0.len() < MOST_UNREAD_FILES && self.0.iter().all(|known| known.name != file.name) {
+        log::debug!(
+            "a build runs {}, which {}",
+            file.name,
+            file.reason.describe()
+        );
+        if MOST_UNREAD_FILES.has_room(self.0.len())
+            && self.0.iter().all(|known| known.name != file.name)
+        {
             self.0.push(file);
         }
     }
@@ -92,7 +100,7 @@ impl UnreadFiles {
 /// The bytes of a build file, a CI file or a triplet.
 pub fn read_build_file(files: &dyn Files, path: &Path) -> Result<Vec<u8>, UnreadReason> {
     match files.read(path) {
-        Ok(bytes) if bytes.len() <= LARGEST_BUILD_FILE => Ok(bytes),
+        Ok(bytes) if LARGEST_BUILD_FILE.allows(bytes.len()) => Ok(bytes),
 
         Err(error) if error.kind() != io::ErrorKind::FileTooLarge => Err(UnreadReason::Unavailable),
         _ => Err(UnreadReason::TooLarge),

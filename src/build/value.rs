@@ -3,16 +3,17 @@
 use super::budget::VALUE_COST;
 use super::text::ExpandedText;
 use crate::finding::Place;
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::paths;
 
 /// No real value is longer, and references that double a text would otherwise use up all memory.
-pub const LONGEST_VALUE: usize = 16_384;
-pub const MOST_ITEMS: usize = 200;
+pub const LONGEST_VALUE: Limit = Limit::new(16_384, "bytes in one value of a build file");
+pub const MOST_ITEMS: Limit = Limit::new(200, "items in one list of a build file");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Certainty {
     Certain,
-    /// It is set under a condition that is not known.
+    /// The value is set under a condition that is not known.
     Possible,
     /// A part of it cannot be evaluated.
     Unknown,
@@ -23,7 +24,7 @@ pub struct BuildValue {
     pub text: ExpandedText,
     pub place: Place,
     pub certainty: Certainty,
-    /// It is set under a condition. An unknown value can be so too, which `certainty` does not show.
+    /// Whether the value is set under a condition. `certainty` does not show that for an unknown value.
     pub is_conditional: bool,
 }
 
@@ -68,7 +69,7 @@ impl BuildValue {
         self.text
             .parts(|character| character == ';')
             .into_iter()
-            .take(MOST_ITEMS)
+            .take_within(MOST_ITEMS)
             .map(|item| self.part(item))
     }
 
@@ -80,7 +81,7 @@ impl BuildValue {
                 items.push(item);
             } else {
                 let parts = item.text.parts(|character| character == ':').into_iter();
-                items.extend(parts.take(MOST_ITEMS).map(|part| self.part(part)));
+                items.extend(parts.take_within(MOST_ITEMS).map(|part| self.part(part)));
             }
         }
         items

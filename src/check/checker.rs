@@ -14,7 +14,7 @@ use crate::project::discover::ProjectFinder;
 use crate::project::load::{ProjectLoader, Reuse};
 use crate::project::policy::Policy;
 use crate::project::root_finder::RootFinder;
-use crate::project::settings::SettingsLoader;
+use crate::project::settings::{Level, SettingsLoader};
 use crate::project::target::Target;
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
@@ -22,6 +22,7 @@ use crate::resolve::installs::Installs;
 use crate::resolve::provider::Resolver;
 use crate::resolve::provider::{MOST_PLANNED_PORTS, PortProvider};
 use crate::resolve::triplet::Triplets;
+use crate::rules::building::undeclared_dependency;
 use crate::rules::{self, Context};
 use crate::support::memo::Memo;
 
@@ -35,7 +36,7 @@ pub struct Checker {
     pub finder: ProjectFinder,
     pub roots: Arc<RootFinder>,
 
-    /// `None` if no registry is to be read.
+    /// The open registries, or `None` if no registry is to be read.
     pub registries: Option<Arc<Registries>>,
     triplets: Triplets,
     policies: Arc<Policies>,
@@ -174,6 +175,7 @@ impl Checker {
 
     /// Runs every rule on a loaded project, with `pins` in place of its baselines.
     pub fn check_project(&self, project: &Project, pins: &Pins) -> Result<ProjectReport, Failure> {
+        log::debug!("checking {}", project.directory.display());
         let project = &*project.at_pins(pins);
         let policy = self.policy(project)?;
         let provider = self.provider(project);
@@ -217,7 +219,10 @@ impl Checker {
             .build_sets
             .iter()
             .any(|set| set.cmake_directory.is_some());
-        if !has_cmake || !provider.reads_registries() || provider.root.directory.is_none() {
+        let mut layers = project.settings_layers();
+        let level = layers.find_map(|settings| settings.levels.get(undeclared_dependency::RULE.id));
+        let needs_packages = has_cmake && level != Some(&Level::Off);
+        if !needs_packages || !provider.reads_registries() || provider.root.directory.is_none() {
             return Installs::new(provider);
         }
 

@@ -10,7 +10,7 @@ use crate::rules::{Findings, Rule};
 use crate::support::inert;
 
 pub struct Collector {
-    /// One for each layer of settings, by priority. The settings file is the last.
+    /// The use of exceptions in each layer of settings, by priority. The settings file is the last.
     pub usages: Vec<ExceptionUsage>,
     pub findings: Vec<Finding>,
     pub left_out: usize,
@@ -44,7 +44,7 @@ pub fn complete(mut finding: Finding, rule: &Rule, level: Option<Level>) -> Find
 }
 
 impl Collector {
-    /// `has_inputs` says whether a rule's silence means that its exceptions are unused.
+    /// Starts with no findings. `has_inputs` says whether a rule's silence means that its exceptions are unused.
     pub fn new(layers: &[&Arc<Settings>], has_inputs: impl Fn(&Rule) -> bool) -> Self {
         let has_run = |rule: &Rule| {
             let level = layers
@@ -66,6 +66,7 @@ impl Collector {
     /// Runs a rule unless the settings turn it off, and keeps the findings that no setting excludes or excuses.
     pub fn run(&mut self, rule: &Rule, check: impl FnOnce(&mut Findings)) {
         if self.level_of(rule) == Some(Level::Off) {
+            log::debug!("{} is not run: the settings turn it off", rule.id);
             return;
         }
 
@@ -88,8 +89,15 @@ impl Collector {
     pub fn admit(&mut self, rule: &Rule, finding: Finding) -> Option<Finding> {
         let level = self.level_of(rule);
         let finding = complete(finding, rule, level);
-        (level != Some(Level::Off) && !self.is_excluded(&finding) && !self.excuse(&finding))
-            .then_some(finding)
+        if level == Some(Level::Off) || self.is_excluded(&finding) || self.excuse(&finding) {
+            log::debug!(
+                "the settings hide a finding of {}: {}",
+                rule.id,
+                finding.message
+            );
+            return None;
+        }
+        Some(finding)
     }
 
     /// Runs a rule as if there were no settings.

@@ -40,7 +40,7 @@ pub struct PlannedBuild {
     /// The name of the file that the triplet comes from. `None` for a flag or a guess.
     pub file: Option<String>,
     pub ports: usize,
-    /// It is certain that no file defines the triplet, so the plan says nothing.
+    /// Whether it is certain that no file defines the triplet, so that the plan says nothing.
     pub lacks_triplet: bool,
 }
 

@@ -21,7 +21,7 @@ pub struct Options {
     pub schema: Option<PathBuf>,
     pub min_vcpkg: Option<String>,
     pub requires_verified: bool,
-    /// If set, the files that are not among these count as absent.
+    /// The files that git tracks. If this is set, all others count as absent.
     pub tracked: Option<Arc<TrackedPaths>>,
     pub purpose: Purpose,
 }
@@ -30,6 +30,7 @@ pub struct Options {
 pub enum Purpose {
     #[default]
     Report,
-    /// For `update-baseline`: no setting hides a failure, and the rules that say nothing about the install are not run.
+    /// The check is for `update-baseline`: no setting hides a failure, and the rules that say nothing about the install
+    /// are not run.
     VerifyUpdate,
 }

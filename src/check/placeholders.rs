@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use crate::finding::{Finding, Severity};
 use crate::model::names::has_placeholder;
 use crate::project::Project;
+use crate::support::limit::Limit;
 use crate::support::secret;
 
 /// Longer spans are whole objects, not values.
-const LONGEST_VALUE: usize = 1000;
+const LONGEST_VALUE: Limit = Limit::new(1000, "bytes in a value that may be a placeholder");
 
 /// Turns the findings on a placeholder into one note.
 pub fn demote(findings: &mut Vec<Finding>, project: &Project) {
@@ -30,7 +31,7 @@ pub fn demote(findings: &mut Vec<Finding>, project: &Project) {
 
 fn is_on_placeholder(finding: &Finding, project: &Project) -> bool {
     let text = finding.place.source.slice(finding.place.span);
-    if text.len() > LONGEST_VALUE || text.starts_with(['{', '[']) {
+    if !LONGEST_VALUE.allows(text.len()) || text.starts_with(['{', '[']) {
         return false;
     }
 

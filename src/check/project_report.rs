@@ -29,7 +29,7 @@ pub struct RegistrySummary {
     pub unverified_versions: usize,
     pub unverified_because: Option<&'static str>,
     pub packages: Vec<String>,
-    /// For `registries` in a configuration. `None` for a clone of vcpkg itself.
+    /// The entry for `registries` in a configuration, or `None` for a clone of vcpkg itself.
     pub entry: Option<serde_json::Value>,
 }
 
@@ -42,14 +42,14 @@ pub struct ProjectReport {
     pub unverified: BTreeMap<String, Cause>,
     /// What makes the check partial.
     pub gaps: Vec<Gap>,
-    /// `None` if it is not a project.
+    /// What was checked, or `None` if this is not a project.
     pub coverage: Option<Coverage>,
     /// The guessed triplets that some port does not support.
     pub unsupported_triplets: BTreeSet<String>,
     pub fail_on: FailOn,
-    /// False for a directory that only holds a file that vcpkg would not read.
+    /// Whether this is a project, and not a directory that only holds a file that vcpkg would not read.
     pub is_project: bool,
-    /// Set by `check-registry`.
+    /// The summary of `check-registry`.
     pub registry: Option<Box<RegistrySummary>>,
     /// How the exceptions of the settings file were used here.
     pub(super) usage: ExceptionUsage,
@@ -61,16 +61,13 @@ pub struct ProjectReport {
 impl ProjectReport {
     pub(super) fn of(context: &Context<'_>, fail_on: Option<FailOn>, purpose: Purpose) -> Self {
         let project = context.project;
-        let layers: Vec<&Arc<Settings>> = project
-            .inline_settings
-            .iter()
-            .chain([&project.settings])
-            .collect();
-        let unverified = unverified(context);
-        let mut collector = Collector::new(&layers, |rule| {
-            has_all_inputs(rule, context, unverified.is_empty())
-        });
+        let layers: Vec<&Arc<Settings>> = project.settings_layers().collect();
+        let mut collector = Collector::new(&layers, |rule| rule.requires.has_all_inputs(context));
         for rule in rules::ALL {
+            if let Some(reason) = rule.requires.reason_to_skip(context) {
+                log::debug!("{} is not run: {reason}", rule.id);
+                continue;
+            }
             let check = |out: &mut Findings| {
                 (rule.check)(context, out);
                 postpone_consequences(rule, project, &mut out.kept);
@@ -94,7 +91,7 @@ impl ProjectReport {
             file: project.file.clone(),
         };
         Self {
-            unverified,
+            unverified: unverified(context),
             unsupported_triplets: context.installs.unsupported_triplets.clone(),
             gaps,
             undeclared_overlays: undeclared_overlay::port_overlays(context),
@@ -193,32 +190,4 @@ fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
         gaps.push(Gap { finding, cause });
     }
     gaps
-}
-
-/// Whether a rule saw enough for its silence to mean that there is nothing to find.
-fn has_all_inputs(rule: &Rule, context: &Context<'_>, are_registries_verified: bool) -> bool {
-    let sees_overlays = || {
-        context
-            .project
-            .overlays
-            .iter()
-            .all(|overlay| overlay.is_verified())
-    };
-    context.project.has_known_routes()
-        && match rule.requires {
-            Requires::Files => true,
-            Requires::AuthoredRegistry
-            | Requires::EarlierRevision
-            | Requires::PublicCatalog
-            | Requires::OtherRules => false,
-            Requires::Overlays => sees_overlays(),
-            Requires::Registries => {
-                context.router.is_certain()
-                    && are_registries_verified
-                    && context.installs.unverified().is_empty()
-                    && context.provider.reads_registries()
-            }
-            Requires::Policy => context.policy.is_some(),
-            Requires::MinVcpkg => context.min_vcpkg.is_some(),
-        }
 }

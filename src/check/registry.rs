@@ -18,7 +18,7 @@ use crate::rules::{self, RegistryContext, Requires, Rule};
 use crate::support::{paths, secret};
 
 impl Checker {
-    /// With `focus`, a large registry is checked only for those ports.
+    /// Checks a registry. With `focus`, a large registry is checked only for those ports.
     pub fn check_registry(
         &self,
         loader: &RegistryLoader,

@@ -10,11 +10,11 @@ use crate::rules::contents::not_verified;
 use crate::rules::contents::not_verified::{Cause, Gap};
 
 pub struct Report {
-    /// By file and position.
+    /// The findings, sorted by file and position.
     pub findings: Vec<Finding>,
     pub left_out: usize,
     pub projects: usize,
-    /// One for each project.
+    /// What was checked in each project.
     pub coverage: Vec<Coverage>,
     /// The registries whose contents could not be seen, each with the cause.
     pub unverified: BTreeMap<String, Cause>,
@@ -27,7 +27,7 @@ pub struct Report {
     pub failures: Vec<Failure>,
     /// How many fixes were applied.
     pub fixed: usize,
-    /// Set by `check-registry`.
+    /// The summary of `check-registry`.
     pub registry: Option<Box<RegistrySummary>>,
     /// `check` was run in a registry.
     pub is_in_registry: bool,
@@ -37,10 +37,10 @@ pub struct Report {
 /// How much of a report people are shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
-    /// For a hook that passes: one line if the check was partial, and else nothing.
+    /// A hook that passes prints one line if the check was partial, and else nothing.
     OnlyIfPartial,
     Usual,
-    /// For `--verbose`.
+    /// `--verbose` lists every build.
     EveryBuild,
 }
 
@@ -92,7 +92,7 @@ impl Report {
         report
     }
 
-    /// For findings that are not the result of a whole check.
+    /// A report of findings that are not the result of a whole check.
     pub fn of_findings(findings: Vec<Finding>) -> Self {
         let mut report = Self {
             findings,

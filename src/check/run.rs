@@ -22,7 +22,7 @@ impl Checker {
         self.check_and_then(discovery, Ok)
     }
 
-    /// `amend` may replace each project's report, as fixing does.
+    /// Checks the projects, and lets `amend` replace each one's report, as fixing does.
     pub fn check_and_then(
         &self,
         discovery: Discovery,

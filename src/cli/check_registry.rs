@@ -120,8 +120,8 @@ fn apply_fixes(
     Ok(applied)
 }
 
-/// As with `vcpkg x-add-version`, a version is published even if that reveals an error, which is
-/// then reported.
+/// Checks a registry for the fixer. As with `vcpkg x-add-version`, a version is published even if that reveals an
+/// error, which is then reported.
 fn check_fixable(checker: &Checker, loader: &RegistryLoader) -> Result<ProjectReport, Failure> {
     let mut checked = checker.check_registry(loader, None)?;
     checked.findings.retain(|finding| finding.fix.is_some());

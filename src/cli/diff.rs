@@ -109,7 +109,7 @@ fn paths_to_compare(
 
 struct Compared {
     projects: Vec<ProjectDiff>,
-    /// Of the new side.
+    /// The reports of the new side.
     reports: Vec<ProjectReport>,
     failures: Vec<Failure>,
 }
@@ -178,7 +178,7 @@ fn gaps_of_old_side(checker: &Checker, old: &LoadedProject) -> Vec<Finding> {
 
 /// Leaves out the findings about the build that the change did not bring.
 fn drop_inherited(findings: &mut Vec<Finding>, checker: &Checker, old: &LoadedProject) {
-    if !findings.iter().any(|finding| finding.is_past_the_plan) {
+    if !findings.iter().any(|finding| finding.is_about_the_build) {
         return;
     }
     let Ok(before) = old
@@ -196,5 +196,5 @@ fn drop_inherited(findings: &mut Vec<Finding>, checker: &Checker, old: &LoadedPr
         )
     };
     let inherited: HashSet<_> = before.findings.iter().map(key).collect();
-    findings.retain(|finding| !finding.is_past_the_plan || !inherited.contains(&key(finding)));
+    findings.retain(|finding| !finding.is_about_the_build || !inherited.contains(&key(finding)));
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod check_registry;
+mod debug_log;
 mod diff;
 mod environment;
 mod reporting;
@@ -41,6 +42,7 @@ const LICENSES: &str = concat!(
 );
 /// Runs the command line. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    debug_log::start_if_asked();
     let status = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => run_parsed(arguments),
         Err(message) => {

@@ -20,8 +20,8 @@ impl Reporting {
         (self.fix || self.diff) && (self.unsafe_fixes || fix.safety == Safety::Safe)
     }
 
-    /// `changes` are what `--diff` shows, and `filtered` is the fixed text of standard input. Either takes the place of
-    /// the findings on standard output.
+    /// Prints the report, and returns the exit status. `changes` are what `--diff` shows, and `filtered` is the fixed
+    /// text of standard input. Either takes the place of the findings on standard output.
     pub fn finish(
         &self,
         report: &Report,

@@ -34,7 +34,7 @@ fn cannot_read(error: io::Error) -> Failure {
 }
 
 impl Commit {
-    /// `paths` are the files that the hook was given. The untracked files are hidden in `options`.
+    /// Reads what is staged, and hides the untracked files in `options`. `paths` are the files that the hook was given.
     pub fn read(paths: &[PathBuf], options: &mut Options) -> Result<Self, Failure> {
         let directory = &options.current_directory;
         let top = git::work_tree_of(directory).ok_or_else(|| {
@@ -181,13 +181,14 @@ impl Commit {
 /// How the program was started.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Hook {
-    /// By hand, or by a script in `.git/hooks`.
+    /// The check is run by hand, or by a script in `.git/hooks`.
     Plain,
-    /// By pre-commit, which passes every changed file that still exists.
+    /// pre-commit runs the check, and passes every changed file that still exists.
     PreCommit,
-    /// By pre-commit, with `files` in the user's configuration. A JSON file that it passes is meant to be checked.
+    /// pre-commit runs it with `files` in the user's configuration, so a JSON file that it passes is meant to be
+    /// checked.
     WithOwnPattern,
-    /// By pre-commit, with `pass_filenames: false` in the user's configuration. That asks for every project.
+    /// pre-commit runs it with `pass_filenames: false` in the user's configuration, which asks for every project.
     WithoutFiles,
 }
 

@@ -1,6 +1,6 @@
 //! One difference between two revisions of a project.
 
-/// In the order in which a reviewer should read them.
+/// The kinds of change, in the order in which a reviewer should read them.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize,
 )]

@@ -16,7 +16,7 @@ use crate::resolve::router::Router;
 use crate::support::paths;
 use crate::support::prose::{count, list, quote};
 
-/// Equal for registries whose pins are points in one history.
+/// A key for each registry, which is equal for those whose pins are commits of one history.
 fn histories(router: &Router<'_>) -> Vec<String> {
     let history = |declared: &DeclaredRegistry<'_>| match declared.directory {
         Some(located) => directory_identity(router, &located.path),

@@ -75,7 +75,7 @@ pub fn open(directory: &Path, range: &str, online: Option<Online>) -> Result<Sid
 
 struct Range {
     old: String,
-    /// `None` for the work tree.
+    /// The new revision, or `None` for the work tree.
     new: Option<String>,
 }
 

@@ -98,7 +98,7 @@ pub fn reroutes<'a>(
         .collect()
 }
 
-/// For each class, `None` if its source stays.
+/// How the source of each class of names moves, or `None` where it stays.
 fn movements<'a>(
     classes: &[Class<'a>],
     before: &Router<'a>,

@@ -53,7 +53,7 @@ pub fn directory_identity(router: &Router<'_>, directory: &Path) -> String {
         .into_owned()
 }
 
-/// Equal for the spellings of one source. Another transport or server is another source.
+/// A key that is equal for the spellings of one source. Another transport or server is another source.
 fn identity<'a>(router: &Router<'a>, route: Route<'a>) -> Option<(&'static str, String)> {
     if let Route::Overlay { port, .. } = route {
         return Some(("overlay", directory_identity(router, &port.directory)));

@@ -90,7 +90,7 @@ fn added_or_removed(kind: ChangeKind, port: &PlannedPort<'_>) -> Change {
     }
 }
 
-/// `None` if the version stays, or is unknown on either side.
+/// The change of a port's version, or `None` if it stays or is unknown on either side.
 fn version_change(was: &PlannedPort<'_>, is: &PlannedPort<'_>) -> Option<Change> {
     let from = was.version()?;
     let to = is.version()?;

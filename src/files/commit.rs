@@ -23,14 +23,15 @@ pub struct CommitFiles {
     top: Stored,
     trees: Memo<String, Option<Arc<HashMap<String, TreeEntry>>>>,
     submodules: Memo<PathBuf, Option<Arc<Repository>>>,
-    /// Set if a partial clone may fetch the objects that it lacks.
+    /// How a partial clone may fetch the objects that it lacks, or `None` if it may not.
     online: Option<Online>,
     lacks_objects: AtomicBool,
 }
 
 #[derive(Clone)]
 struct Stored {
-    /// `None` for a submodule whose commit is not at hand. It is an empty directory, as in a checkout.
+    /// The repository that has the entry. `None` is a submodule whose commit is not at hand, which reads as an empty
+    /// directory.
     repository: Option<Arc<Repository>>,
     id: String,
     is_directory: bool,

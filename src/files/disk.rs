@@ -22,6 +22,7 @@ fn kind_of(file_type: FileType) -> EntryKind {
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        log::debug!("reading {}", path.display());
         // Opening a pipe would block, so the path is looked at first.
         let metadata = fs::metadata(path).map_err(|error| {
             if path.is_symlink() {
@@ -50,6 +51,7 @@ impl Files for Disk {
     }
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
+        log::trace!("listing {}", directory.display());
         let mut entries = Vec::new();
         for entry in fs::read_dir(directory)? {
             let entry = entry?;

@@ -51,7 +51,7 @@ impl FileTree {
         }
     }
 
-    /// Empty for what is no directory, or cannot be read.
+    /// The entries of a directory, or none if it is not a directory or cannot be read.
     pub fn list(&self, directory: &Path) -> Arc<Listing> {
         self.listings.get(directory, || {
             Arc::new(

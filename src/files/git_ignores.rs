@@ -18,7 +18,7 @@ const ANY_PORT: &str = "zq-any-port";
 pub struct GitIgnores {
     tree: Arc<FileTree>,
     ignore_rules: Memo<PathBuf, Option<Arc<IgnoreFile>>>,
-    /// For each repository, its tracked paths in lower case, sorted.
+    /// The tracked paths of each repository, in lower case and sorted.
     tracked: Memo<PathBuf, Arc<[String]>>,
 }
 

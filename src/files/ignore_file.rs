@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use crate::support::limit::{Limit, TakeWithin};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 /// Each line can be compiled into a matcher of several kilobytes. A real file has hundreds.
-const MOST_LINES: usize = 20_000;
+const MOST_LINES: Limit = Limit::new(20_000, "lines in an ignore file");
 
 /// The ignore files that hold in a directory, innermost first.
 pub struct IgnoreFile {
@@ -55,7 +56,7 @@ impl IgnoreFile {
     pub fn new(directory: &Path, text: String, outer: Option<Arc<Self>>) -> Self {
         let mut lines = Vec::new();
         let mut start = 0;
-        for line in text.split('\n').take(MOST_LINES) {
+        for line in text.split('\n').take_within(MOST_LINES) {
             let pattern = line.trim_end_matches('\r');
             if !pattern.is_empty() && !pattern.starts_with('#') {
                 let needle = needle(pattern);
@@ -99,7 +100,7 @@ impl IgnoreFile {
             .is_some_and(|outer| outer.ignore(path, is_directory))
     }
 
-    /// `None` for a line that is not a pattern. git passes over those too.
+    /// The matcher of one line, or `None` if the line is not a pattern. git skips such lines too.
     fn matcher<'l>(&self, line: &'l Line) -> Option<&'l Gitignore> {
         let compile = || {
             let mut builder = GitignoreBuilder::new(".");

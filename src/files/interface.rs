@@ -31,7 +31,7 @@ pub trait Files: Send + Sync {
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>>;
 
-    /// Equal for all the paths that lead to one place.
+    /// A path that is equal for all the paths that lead to one place.
     fn canonical(&self, path: &Path) -> PathBuf;
 
     /// Whether untracked files are shown too. A git revision has none.
@@ -63,6 +63,7 @@ pub fn within_limit(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
 }
 
 pub fn too_large() -> io::Error {
+    log::debug!("hit the limit of {LARGEST_FILE} bytes in a file");
     io::Error::new(
         io::ErrorKind::FileTooLarge,
         "it is larger than the limit of 16 MiB",

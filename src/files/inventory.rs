@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 pub struct Inventory {
-    /// Those that have such a file, the shallowest first.
+    /// The directories that have such a file, the shallowest first.
     pub directories: Vec<InventoryDirectory>,
 }
 
@@ -12,7 +12,7 @@ pub struct InventoryDirectory {
     pub path: PathBuf,
     /// The names of its files, without those that no search looks for.
     pub files: Vec<String>,
-    /// It is a build directory of CMake, or lies in one.
+    /// Whether this is a build directory of CMake, or lies in one.
     pub is_generated: bool,
 }
 

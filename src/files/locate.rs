@@ -8,21 +8,23 @@ use super::git_ignores::GitIgnores;
 use super::interface::EntryKind;
 use crate::model::names::has_placeholder;
 use crate::model::repository::has_variable;
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::{paths, suggest};
 
 /// Suggestions come from a directory's first entries only. Many misses in a large directory would take quadratic time.
-const MOST_CANDIDATES: usize = 200;
+const MOST_CANDIDATES: Limit =
+    Limit::new(200, "directories that are compared with a misspelled path");
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Presence {
     Directory,
     File,
-    /// With the path that a near name would give.
+    /// The path does not exist. The value is a similar path that does.
     Missing(Option<String>),
     InAbsentSubmodule(PathBuf),
-    /// It is absent, and git ignores it, so the build probably creates it.
+    /// The path is absent and git ignores it, so the build probably creates it.
     Ignored,
-    /// It has a placeholder such as `@NAME@`, which CMake's `configure_file` replaces.
+    /// The path has a placeholder such as `@NAME@`, which CMake's `configure_file` replaces.
     Template,
     /// A value of a build file that cannot be evaluated, or that leads outside the repository.
     Unevaluated,
@@ -148,12 +150,15 @@ impl PathResolver {
             return (path, Presence::InAbsentSubmodule(submodule));
         }
         let listing = self.tree.list(reached);
-        let near = suggest::nearest(&names[index], listing.directories().take(MOST_CANDIDATES))
-            .map(|near| {
-                let mut names = names.to_vec();
-                near.clone_into(&mut names[index]);
-                names.join("/")
-            });
+        let near = suggest::nearest(
+            &names[index],
+            listing.directories().take_within(MOST_CANDIDATES),
+        )
+        .map(|near| {
+            let mut names = names.to_vec();
+            near.clone_into(&mut names[index]);
+            names.join("/")
+        });
         (path, Presence::Missing(near))
     }
 

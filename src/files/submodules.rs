@@ -41,7 +41,7 @@ pub fn parse(directory: &Path, source: Source) -> Submodules {
     submodules
 }
 
-/// `start` is the section's offset in the file.
+/// The value of a key in a section, and its span. `start` is the section's offset in the file.
 fn value_of<'s>(wanted: &str, section: &'s str, start: usize) -> Option<(&'s str, Span)> {
     let mut end = start;
     for line in section.split_inclusive('\n') {

@@ -1,5 +1,6 @@
 //! One long-lived `git cat-file --batch`.
 
+use super::command::Logged;
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
@@ -8,7 +9,8 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 /// A little over the limit on files, so that the reader of a larger one can say so.
 const LARGEST_OBJECT: u64 = 17 << 20;
 
-/// In bytes. With more requests outstanding, a write could block while git waits for us to read.
+/// The size of the smallest pipe in bytes. With more requests outstanding, a write could block while git waits for us
+/// to read.
 const SMALLEST_PIPE: usize = 4096;
 
 pub struct Object {
@@ -92,6 +94,7 @@ impl Batch {
             .args(["cat-file", "--batch"])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
+            .logged()
             .spawn()?;
         let requests = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let replies = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
@@ -105,8 +108,9 @@ impl Batch {
         })
     }
 
-    /// `None` if git knows no such object. An error means that the process is of no more use.
+    /// The object of a name, or `None` if git has none. After an error the process is of no more use.
     pub fn read(&mut self, name: &str) -> io::Result<Option<Object>> {
+        log::trace!("reading the git object {name}");
         self.request([name])?;
         while !self.pending.is_empty() && !self.received.contains_key(name) {
             self.receive()?;
@@ -203,6 +207,7 @@ pub fn read_all(
         .args(["cat-file", "--batch", "--buffer"])
         .stdin(requests)
         .stdout(Stdio::piped())
+        .logged()
         .spawn()?;
     let stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
     let mut replies = BufReader::with_capacity(1 << 16, stdout);

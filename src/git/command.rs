@@ -1,5 +1,7 @@
 //! Builds `git` command lines that are safe inside a hook and in an untrusted repository.
 
+use crate::support::secret;
+use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -32,6 +34,22 @@ const PATHSPEC_VARIABLES: [&str; 4] = [
     "GIT_ICASE_PATHSPECS",
 ];
 
+pub trait Logged {
+    /// Writes the command line to the debug log. Call it just before the command is started.
+    fn logged(&mut self) -> &mut Self;
+}
+
+impl Logged for Command {
+    fn logged(&mut self) -> &mut Self {
+        let masked = |word: &OsStr| secret::mask(&word.to_string_lossy()).into_owned();
+        log::debug!(
+            "running git {}",
+            Vec::from_iter(self.get_args().map(masked)).join(" ")
+        );
+        self
+    }
+}
+
 fn plain_command() -> Command {
     let mut command = Command::new("git");
     for variable in HOOK_VARIABLES.into_iter().chain(PATHSPEC_VARIABLES) {
@@ -49,6 +67,7 @@ pub fn is_trusted(top: &Path) -> bool {
     let status = plain_command()
         .current_dir(top)
         .args(["rev-parse", "--git-dir"])
+        .logged()
         .status();
     status.is_ok_and(|status| status.success())
 }
@@ -58,11 +77,13 @@ pub fn try_output(command: &mut Command) -> io::Result<String> {
     let output = command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
+        .logged()
         .output();
     let output = output.map_err(|error| io::Error::other(cannot_start(&error)))?;
     if !output.status.success() {
         let said = summarize(&String::from_utf8_lossy(&output.stderr));
         let said = said.unwrap_or_else(|| output.status.to_string());
+        log::debug!("git failed: {said}");
         return Err(io::Error::other(format!("git failed: {said}")));
     }
     Ok(String::from_utf8_lossy(&output.stdout)

@@ -8,8 +8,8 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::command::cannot_start;
 use super::command::summarize;
+use super::command::{Logged, cannot_start};
 use crate::finding::Failure;
 use crate::support::interrupt::ProcessTree;
 use crate::support::prose::count;
@@ -54,7 +54,7 @@ const CANNOT_WRITE: [&str; 6] = [
 #[derive(Clone, Copy, Debug)]
 pub struct Online {
     pub timeout: Duration,
-    /// Called with the masked URL and the time so far, and with `None` at the end.
+    /// The function that shows the masked URL and the time so far. It gets `None` at the end.
     pub progress: fn(Option<(&str, Duration)>),
 }
 
@@ -84,7 +84,7 @@ enum Exit {
 }
 
 impl FetchError {
-    /// For a git that does not start, or that fails before it contacts the remote.
+    /// The error for a git that does not start, or that fails before it contacts the remote.
     pub fn of_git(message: String) -> Self {
         local_cause(&message).unwrap_or_else(|| {
             Self::Local(
@@ -220,7 +220,7 @@ impl Online {
     }
 
     fn run(&self, mut command: Command, url: &str) -> Result<(), FetchError> {
-        command.stderr(Stdio::piped());
+        command.stderr(Stdio::piped()).logged();
         let git = ProcessTree::spawn(command)
             .map_err(|error| FetchError::of_git(cannot_start(&error)))?;
         let messages = read_stderr(&git);
@@ -246,7 +246,7 @@ impl Online {
         }
     }
 
-    /// If git runs out of time, it is ended together with the helper that holds its connection.
+    /// Waits for git. If git runs out of time, it is ended together with the helper that holds its connection.
     fn wait(&self, git: ProcessTree, shown_url: &str) -> Exit {
         let started = Instant::now();
         while started.elapsed() < self.timeout {

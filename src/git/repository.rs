@@ -56,7 +56,7 @@ impl Repository {
         is_bare.then(|| directory.to_owned())
     }
 
-    /// `None` if git cannot be started or fails.
+    /// Asks the reading process, and starts it if need be. Returns `None` if git cannot be started or fails.
     fn with_batch<T>(&self, ask: impl FnOnce(&mut Batch) -> io::Result<T>) -> Option<T> {
         let mut batch = lock(&self.batch);
         if batch.is_none() {

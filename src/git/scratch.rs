@@ -10,6 +10,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::batch::{self, Object};
+use super::command::Logged;
 use super::command::{self, output, try_output};
 use super::index::Index;
 use super::work_tree::WorkTree;
@@ -145,6 +146,7 @@ impl Scratch {
             .args(commits)
             .arg("--")
             .stdout(Stdio::piped())
+            .logged()
             .spawn()
             .ok()?;
 

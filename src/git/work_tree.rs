@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
+use super::command::Logged;
 use crate::support::paths;
 
 /// Every answer is empty if git is missing or fails.
@@ -37,6 +38,7 @@ impl WorkTree<'_> {
             .args(arguments)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
+            .logged()
             .spawn()
             .ok()?;
         let mut stdin = child.stdin.take()?;

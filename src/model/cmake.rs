@@ -4,10 +4,10 @@ use crate::source::Span;
 
 #[derive(Debug)]
 pub struct Command<'a> {
-    /// In lower case.
+    /// The command's name in lower case.
     pub name: String,
     pub arguments: Vec<Argument<'a>>,
-    /// From its name to its closing parenthesis.
+    /// The span from the name to the closing parenthesis.
     pub span: Span,
 }
 
@@ -20,7 +20,7 @@ pub enum Quoting {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Argument<'a> {
-    /// Without the quotes or brackets, but with escapes and variable references.
+    /// The text without quotes or brackets. Escapes and variable references are left as they are.
     pub text: &'a str,
     pub quoting: Quoting,
     pub span: Span,

@@ -14,12 +14,12 @@ pub fn commands_with_reach(text: &str) -> impl Iterator<Item = (Command<'_>, Rea
 }
 
 struct Block {
-    /// Of the current branch, with all the blocks around it.
+    /// Whether the current branch runs, given all the blocks around it.
     reach: Reach,
-    /// Of the branches that follow.
+    /// Whether the branches that follow run.
     rest: Reach,
     is_else: bool,
-    /// It is the body of a function, or lies in one. A `return()` there leaves only the function.
+    /// Whether this is the body of a function, or lies in one. A `return()` there leaves only the function.
     is_in_function: bool,
 }
 
@@ -67,7 +67,8 @@ impl Blocks {
         self.open.last().is_some_and(|block| block.is_in_function)
     }
 
-    /// For a `project()` under a condition. Returns whether it is the `else()` of another, so that one of them runs.
+    /// Records a `project()` under a condition. Returns whether it is in the `else()` of another, so that one of them
+    /// runs.
     pub fn note_conditional_project(&mut self) -> bool {
         let is_in_else = matches!(self.open.as_slice(), [block] if block.is_else);
         if is_in_else && self.base_before_project == Some(Reach::Always) {

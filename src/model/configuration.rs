@@ -26,7 +26,7 @@ pub struct Configuration {
     pub span: Span,
     /// The key `default-registry`, whatever its value.
     pub default_key: Option<Span>,
-    /// `None` under a `default_key` means that the value is null, or is lost.
+    /// The default registry. With a `default_key`, `None` means that the value is null or unreadable.
     pub default_registry: Option<Registry>,
     pub registries: Vec<Registry>,
     pub overlay_ports: Vec<Text>,

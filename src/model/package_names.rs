@@ -24,7 +24,7 @@ pub enum Evidence {
     ConfigFixup,
     /// A `usage` file can also name the packages that go with the port.
     Usage,
-    /// Its name is nearly the package's, and its portfile has a path of the package.
+    /// The port's name is nearly the package's, and its portfile has a path of the package.
     SimilarName,
 }
 
@@ -47,7 +47,7 @@ impl PortTexts {
         }
     }
 
-    /// Also true if the portfile only has a directory or a file of that package.
+    /// Whether the port may provide a package. A directory or a file of that name in the portfile is enough.
     pub fn may_provide(&self, key: &str) -> bool {
         let is_separator =
             |character: char| character.is_whitespace() || "\"()".contains(character);
@@ -59,7 +59,7 @@ impl PortTexts {
     }
 }
 
-/// Such as `share/fmt`, `lib/cmake/fmt` or `fmt-config.cmake`.
+/// Whether a path belongs to a package, as `share/fmt`, `lib/cmake/fmt` and `fmt-config.cmake` do.
 fn is_path_of_package(path: &str, key: &str) -> bool {
     let parts: Vec<&str> = path.split('/').collect();
     parts.windows(2).any(|pair| {

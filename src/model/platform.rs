@@ -43,11 +43,11 @@ pub struct Platform {
     pub text: Text,
 }
 
-/// `None` if it depends on an identifier whose value is not known.
+/// The value of an expression, or `None` if it depends on an identifier whose value is not known.
 type Truth = Option<bool>;
 
 impl Platform {
-    /// `lenient` is for `CONTROL` files, where `&&` and `||` pass.
+    /// Parses an expression. `lenient` is for `CONTROL` files, where `&&` and `||` pass.
     pub fn parse(text: &str, lenient: bool) -> Option<Self> {
         let mut parser = Parser {
             rest: text,
@@ -87,7 +87,7 @@ impl Platform {
         self.evaluate(&|name| Some(is_set(name))) == Some(true)
     }
 
-    /// `None` if the result depends on an identifier whose value is not known.
+    /// Whether the expression holds, or `None` if that depends on an identifier whose value is not known.
     pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<bool>) -> Option<bool> {
         Parser {
             rest: &self.text.value,
@@ -123,7 +123,7 @@ fn or(left: Truth, right: Truth) -> Truth {
     }
 }
 
-/// Its methods return `None` for invalid text.
+/// A parser of platform expressions. Its methods return `None` for invalid text.
 struct Parser<'a> {
     rest: &'a str,
     lenient: bool,

@@ -57,7 +57,7 @@ pub struct Portfile<'a> {
 
 /// A file that the portfile reads from the port's directory.
 pub struct NeededFile<'p, 'a> {
-    /// Relative to that directory.
+    /// The path relative to that directory.
     pub path: &'a str,
     pub argument: &'p Argument<'a>,
 }

@@ -117,7 +117,7 @@ impl Problem {
         )
     }
 
-    /// In a few words, for a problem in a port or a registry's file. `None` for those of a configuration.
+    /// The span and a few words for a problem in a port or a registry's file, or `None` for one in a configuration.
     pub fn describe(&self) -> Option<(Span, String)> {
         Some(match self {
             Self::WrongType {
@@ -282,7 +282,7 @@ impl Reader {
 /// Hands out the keys that wrong ones stand for, each at most once.
 pub struct Renames<'a> {
     object: &'a Node,
-    /// Per key asked for so far: it is taken from then on.
+    /// The keys that have been asked for so far, which count as taken from then on.
     asked: Vec<&'static str>,
 }
 

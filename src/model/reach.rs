@@ -18,7 +18,7 @@ impl Reach {
         }
     }
 
-    /// For a condition with one result for each value that it can see. `None` is a result that is not known.
+    /// Combines the results of a condition for each value that it can see. `None` is a result that is not known.
     pub fn of_all(mut results: impl Iterator<Item = Option<bool>>) -> Self {
         match results.next().flatten() {
             Some(first) if results.all(|result| result == Some(first)) => {

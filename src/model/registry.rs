@@ -61,9 +61,9 @@ pub fn fields(kind: Option<RegistryKind>, is_default: bool) -> &'static [&'stati
 /// Where a configuration declares a registry.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// As `default-registry`.
+    /// The registry is the `default-registry`.
     Default,
-    /// In `registries`.
+    /// The registry is in `registries`.
     Listed,
 }
 
@@ -90,7 +90,7 @@ pub struct Registry {
     /// The value of `packages`, unless some of it was lost.
     pub packages_span: Option<Span>,
     pub patterns: Vec<Text>,
-    /// No problem was met in it.
+    /// Whether the registry was read without any problem.
     pub is_valid: bool,
 }
 
@@ -109,7 +109,7 @@ impl Registry {
         }
     }
 
-    /// Its repository, path or location.
+    /// The registry's repository, path or location.
     pub fn address(&self) -> Option<&Text> {
         match self.kind? {
             RegistryKind::Git => self.repository.as_ref(),
@@ -206,7 +206,7 @@ impl<'a> Keys<'a> {
         Some(field)
     }
 
-    /// For a key from the draft of the format, also gives the field that took its place.
+    /// The kind of a key from the draft of the format, and the field that took its place.
     fn draft_form(&self, key: &str) -> Option<(DraftForm, &'static str)> {
         match key {
             "ref" if self.allowed.contains(&"reference") => Some((DraftForm::Ref, "reference")),

@@ -72,7 +72,7 @@ struct Errors<'a> {
 }
 
 impl<'a> Errors<'a> {
-    /// Also returns the top-level object, if there is one to read.
+    /// Starts with a document's syntax errors. Also returns the top-level object, if there is one to read.
     fn of_syntax(document: &'a Document) -> (Self, Option<&'a Node>) {
         let mut errors = Self {
             document,

@@ -11,7 +11,7 @@ pub enum Address<'a> {
     Remote,
     /// An absolute path, a path that starts with `~`, or the path of a `file:` URL.
     Local(String),
-    /// Never handed to git.
+    /// The address is never handed to git.
     Suspicious(Suspicion<'a>),
 }
 
@@ -187,7 +187,7 @@ fn find_page(host: &str, path: &str) -> Option<(usize, &'static str)> {
     None
 }
 
-/// Equal for the spellings of one repository: with any transport, user, `.git` or final slash.
+/// A key that is equal for the spellings of one repository: with any transport, user, `.git` or final slash.
 pub fn identity(repository: &str) -> String {
     let trimmed = repository.trim_end_matches(['/', '\\']);
     let trimmed = trimmed.strip_suffix(".git").unwrap_or(trimmed);

@@ -36,7 +36,7 @@ impl Version {
         })
     }
 
-    /// `None` where vcpkg cannot compare them: across schemes, and between two different strings.
+    /// The order of two versions, or `None` where vcpkg has none: across schemes, and between two different strings.
     pub fn compare(&self, scheme: Scheme, other: &Self, other_scheme: Scheme) -> Option<Ordering> {
         let by_text = match (scheme, other_scheme) {
             _ if scheme == other_scheme && self.text == other.text => Ordering::Equal,

@@ -22,7 +22,7 @@ pub fn written_from(project: &Path, build: &Build, value: &BuildValue) -> String
     )
 }
 
-/// `None` for a possible overlay that does not exist, which is then simply not passed.
+/// Where an overlay of a build is, or `None` for a possible overlay that does not exist and so is not passed.
 pub fn locate(
     resolver: &PathResolver,
     project: &Path,

@@ -39,7 +39,8 @@ pub enum IgnoredReason {
 /// A project whose files were read once, in both of its readings.
 pub struct LoadedProject {
     pub(super) intended: Project,
-    /// `None` if it is the same as `intended`, as it is for every valid configuration.
+    /// The project as vcpkg reads it, or `None` if that is the same as `intended`, as it is for every valid
+    /// configuration.
     pub(super) actual: Option<Project>,
     /// Invalid settings, or a missing overlay from a flag. The project is loaded without them.
     pub(super) failure: Option<Failure>,
@@ -76,7 +77,7 @@ pub type Pins = BTreeMap<usize, String>;
 #[derive(Clone)]
 pub struct Project {
     pub directory: PathBuf,
-    /// Set if the project is one configuration file of another name.
+    /// The file, if the project is one configuration file of another name.
     pub file: Option<PathBuf>,
     /// The manifest and the separate configuration, even where they hold no JSON.
     pub documents: Vec<Arc<Document>>,
@@ -88,14 +89,14 @@ pub struct Project {
     /// The directory has a `.vcpkg-root`.
     pub is_vcpkg_root: bool,
     pub ignored_files: Vec<(Place, IgnoredReason)>,
-    /// In the order in which vcpkg looks at them.
+    /// The overlays, in the order in which vcpkg searches them.
     pub overlays: Vec<Overlay>,
     /// What the build files say that have a build for this project.
     pub build_sets: Vec<Arc<BuildSet>>,
     pub builds: Vec<ProjectBuild>,
     /// The CI files that count for this project.
     pub ci_files: Vec<Arc<CiFile>>,
-    /// Per filesystem registry, in the order of `registries()`: where its path leads.
+    /// Where the path of each filesystem registry leads, in the order of `registries()`.
     pub(super) registry_directories: Vec<Option<ResolvedPath>>,
     /// The registry that stands in when the configuration names no default.
     pub(super) implicit_default: Registry,
@@ -109,13 +110,13 @@ pub struct DeclaredRegistry<'a> {
     pub registry: &'a Registry,
     pub document: &'a Document,
     pub is_default: bool,
-    /// No object declares it: it is the builtin registry, at the manifest's `builtin-baseline` if there is one.
+    /// Whether this is the builtin registry that no object declares. It has the manifest's `builtin-baseline`, if any.
     pub is_implicit: bool,
     pub directory: Option<&'a ResolvedPath>,
 }
 
 impl<'a> DeclaredRegistry<'a> {
-    /// As written.
+    /// The baseline as written.
     pub fn baseline(&self) -> Option<&'a str> {
         self.registry
             .baseline
@@ -131,7 +132,7 @@ impl<'a> DeclaredRegistry<'a> {
         }
     }
 
-    /// Equal for registries whose baselines are commits of one repository.
+    /// A key that is equal for registries whose baselines are commits of one repository.
     pub fn history(&self) -> String {
         repository::identity(if self.is_public_catalog() {
             repository::PUBLIC_CATALOG
@@ -144,7 +145,7 @@ impl<'a> DeclaredRegistry<'a> {
         self.document.place(text.span)
     }
 
-    /// Its repository or path as written, or `builtin`.
+    /// The repository or path as written, or `builtin`.
     pub fn location(&self) -> &str {
         match self.registry.address() {
             Some(address) => &address.value,
@@ -153,7 +154,7 @@ impl<'a> DeclaredRegistry<'a> {
         }
     }
 
-    /// As a sentence names it.
+    /// The registry's name in a sentence.
     pub fn title(&self) -> String {
         match self.registry.address() {
             Some(address) => format!("the registry {}", quote(&address.value)),
@@ -187,6 +188,10 @@ impl<'a> DeclaredRegistry<'a> {
 }
 
 impl Project {
+    /// The settings that apply, by priority. The settings file is the last.
+    pub fn settings_layers(&self) -> impl Iterator<Item = &Arc<Settings>> {
+        self.inline_settings.iter().chain([&self.settings])
+    }
     /// A port as if it were a project, whose only registry is a default one with a baseline.
     pub fn of_port(
         directory: PathBuf,
@@ -299,7 +304,7 @@ impl Project {
                 .is_none_or(|parsed| parsed.model.has_known_routes)
     }
 
-    /// Those in `registries`, then the default unless it is null.
+    /// The entries of `registries`, and then the default unless it is null.
     pub fn registries(&self) -> impl Iterator<Item = DeclaredRegistry<'_>> {
         let written = self
             .configuration()
@@ -324,7 +329,7 @@ impl Project {
         written.chain(self.implicit_registry())
     }
 
-    /// `None` if the configuration has a `default-registry`, even a null one.
+    /// The builtin registry as the default, or `None` if the configuration has a `default-registry`, even a null one.
     fn implicit_registry(&self) -> Option<DeclaredRegistry<'_>> {
         if self
             .configuration()

@@ -37,7 +37,7 @@ impl ProjectFinder {
         self.loader.walker.projects_below(directory)
     }
 
-    /// `paths` are absolute.
+    /// The projects that some absolute paths stand for.
     pub fn find(&self, paths: &[PathBuf], search: PortSearch) -> Discovery {
         let mut discovery = Discovery::default();
         for path in paths {

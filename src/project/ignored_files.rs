@@ -11,7 +11,8 @@ use crate::model::configuration::looks_like_configuration;
 use crate::model::registry::RegistryKind;
 use crate::support::paths;
 
-/// `separate` is the project's configuration file.
+/// The files beside a project that vcpkg does not read, each with the reason. `separate` is the project's configuration
+/// file.
 pub fn find(
     tree: &FileTree,
     project: &Project,

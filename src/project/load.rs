@@ -33,9 +33,9 @@ pub struct ProjectLoader {
     pub builds: Arc<BuildFinder>,
     pub walker: Arc<DirectoryWalker>,
     ports: Arc<PortLoaders>,
-    /// For each project, the directories that it takes ports from.
+    /// The directories that each project takes ports from.
     port_directories: Memo<PathBuf, Arc<[PathBuf]>>,
-    /// For each project, the files and directories that its verdict depends on.
+    /// The files and directories that each project's result depends on.
     inputs: Memo<PathBuf, Arc<BTreeSet<PathBuf>>>,
 }
 

@@ -15,7 +15,7 @@ use crate::support::paths;
 #[derive(Default)]
 pub struct RepositoryContents {
     pub ports: HashMap<String, Vec<Port>>,
-    /// For each triplet, the directory that has it.
+    /// The directory that has each triplet.
     pub triplets: HashMap<String, PathBuf>,
     /// The package key of each directory that has a `CMakeLists.txt`.
     pub cmake_directories: HashSet<String>,
@@ -44,7 +44,7 @@ impl RepositoryContents {
         }
         contents
     }
-    /// `stem` is in lower case.
+    /// Whether the repository has a CMake file of this name, given in lower case and without the extension.
     pub fn has_cmake_file(&self, stem: &str) -> bool {
         self.triplets.contains_key(stem)
     }

@@ -43,9 +43,9 @@ pub enum OverlayOrigin {
 pub struct Overlay {
     pub kind: OverlayKind,
     pub origin: OverlayOrigin,
-    /// Its path as written.
+    /// The path as written.
     pub written: String,
-    /// `None` for a flag or a variable.
+    /// Where the overlay is declared, or `None` for a flag or a variable.
     pub place: Option<Place>,
     pub located: ResolvedPath,
     /// The same for every way to write its directory.
@@ -55,7 +55,7 @@ pub struct Overlay {
     pub is_only_possible: bool,
     /// The directory exists, but git ignores it or its ports, so the build may put others there.
     pub is_ignored: bool,
-    /// False for `overlay-port-dirs`, unless the draft is switched on.
+    /// Whether vcpkg uses the overlay. It ignores `overlay-port-dirs` unless the draft is switched on.
     pub is_honored: bool,
     /// The index of an earlier overlay of this kind that is the same directory.
     pub repeats: Option<usize>,
@@ -116,7 +116,7 @@ impl Overlay {
             )
     }
 
-    /// As the start of a sentence names it.
+    /// The overlay's name at the start of a sentence.
     pub fn title(&self) -> String {
         format!("The overlay {}", quote(&self.written))
     }

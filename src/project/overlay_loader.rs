@@ -262,7 +262,7 @@ impl OverlayLoader {
         }
     }
 
-    /// No finding can point at a flag or a variable, so a missing overlay from one is a failure.
+    /// The failure for a missing overlay from a flag or a variable, at which no finding can point.
     pub fn failure(&self, overlay: &Overlay) -> Option<Failure> {
         // vcpkg skips a missing triplet overlay, so a stale variable does not stop a build.
         let may_be_missing = !overlay.gives_ports() && overlay.origin == OverlayOrigin::Environment;

@@ -19,7 +19,7 @@ pub struct Policy {
 }
 
 pub struct Violation {
-    /// `None` where there is no configuration to point at.
+    /// The span of the violation, or `None` if there is no configuration to point at.
     pub span: Option<Span>,
     pub value: Option<String>,
     pub reason: String,
@@ -67,7 +67,7 @@ impl<'a> Expansion<'a> {
     /// References to an anchor or an id, which are not measured.
     const MOST_UNFOLLOWED: usize = 16;
 
-    /// `None` past a limit.
+    /// The size of a schema with its references followed, or `None` if it is over a limit.
     fn size(&mut self, root: &'a Value, value: &'a Value, depth: usize) -> Option<usize> {
         let children: Vec<&Value> = match value {
             Value::Object(members) => members.values().collect(),
@@ -141,7 +141,8 @@ impl Policy {
         Ok(Self { schema, validator })
     }
 
-    /// No configuration is checked as an empty one, so that deleting the file evades nothing.
+    /// What a configuration does against the policy. A missing one is checked as empty, so that deleting the file
+    /// evades nothing.
     pub fn violations(&self, configuration: Option<&Node>) -> Vec<Violation> {
         let instance =
             configuration.map_or_else(|| Value::Object(serde_json::Map::new()), Node::to_plain);

@@ -19,12 +19,12 @@ pub struct Port {
     /// The name that it declares, or the cause of its `fault`.
     pub place: Place,
     pub manifest: Arc<Manifest>,
-    /// `None` for a `CONTROL` file.
+    /// The manifest, or `None` for a `CONTROL` file.
     pub document: Option<Arc<Document>>,
     /// Why vcpkg cannot load it.
     pub error: Option<PortError>,
     pub has_portfile: bool,
-    /// Its files whose names vcpkg finds only on a case-insensitive disk.
+    /// The files whose names vcpkg finds only on a case-insensitive disk.
     pub miscased_files: Vec<String>,
 }
 
@@ -77,7 +77,8 @@ fn has_control(listing: &Listing) -> bool {
 }
 
 impl Port {
-    /// `None` if the directory is no port. `expected_name` is the name that it is looked up by.
+    /// Loads the port in a directory, or returns `None` if there is none. `expected_name` is the name that it is looked
+    /// up by.
     pub fn load(tree: &FileTree, directory: &Path, expected_name: Option<&str>) -> Option<Self> {
         let listing = tree.list(directory);
         if !has_manifest(&listing) {

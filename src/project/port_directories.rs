@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-/// For each directory of ports, the projects that use it.
+/// The projects that use each directory of ports.
 #[derive(Default)]
 pub struct PortDirectories(HashMap<PathBuf, Vec<PathBuf>>);
 

@@ -133,7 +133,8 @@ impl RootFinder {
             .filter(|directory| !self.is_root(directory))
     }
 
-    /// `own` gives the root in the repository, and `cmake_sources` are the directories that may have presets.
+    /// Tries each source in order. `own` gives the root in the repository, and `cmake_sources` are the directories that
+    /// may have presets.
     fn search(&self, own: &dyn Fn() -> Option<PathBuf>, cmake_sources: &[&Path]) -> VcpkgRoot {
         let steps: [&dyn Fn() -> Vec<Lead>; 5] = [
             &|| leads(RootSource::Flag, self.options.flag.clone()),
@@ -158,16 +159,36 @@ impl RootFinder {
         let mut root = None;
         for lead in steps.iter().flat_map(|step| step()) {
             if !self.is_root(&lead.directory) {
+                log::debug!(
+                    "{} ({:?}) is not a vcpkg root",
+                    lead.directory.display(),
+                    lead.source
+                );
                 continue;
             }
             if lead.source == RootSource::Flag || self.machine.has(&lead.directory, "ports") {
                 root = Some(found(lead, without_ports.is_some()));
                 break;
             }
+            log::debug!(
+                "{} ({:?}) has no `ports` directory",
+                lead.directory.display(),
+                lead.source
+            );
             without_ports.get_or_insert(lead);
         }
 
         let root = root.or_else(|| Some(found(without_ports?, false)));
+        match &root {
+            Some(VcpkgRoot {
+                directory: Some(directory),
+                source: Some(source),
+                ..
+            }) => {
+                log::debug!("chose the vcpkg root {} ({source:?})", directory.display());
+            }
+            _ => log::debug!("found no vcpkg root"),
+        }
         VcpkgRoot {
             assumed_commit: self.options.assumed_commit.clone(),
             ..root.unwrap_or_default()
@@ -237,7 +258,7 @@ impl RootFinder {
         Some(paths::join(&directory, record.text.trim()))
     }
 
-    /// For each `vcpkg` on the `PATH`, the root at or above the program that it leads to.
+    /// The root at or above each `vcpkg` program on the `PATH`, after following symlinks.
     fn roots_on_the_path(&self) -> Vec<PathBuf> {
         let name = format!("vcpkg{}", env::consts::EXE_SUFFIX);
         let search_path = self.options.shell.get("PATH").unwrap_or_default();
@@ -309,7 +330,8 @@ impl RootFinder {
         })
     }
 
-    /// `may_have` saves looking for the entries that a listing has already ruled out.
+    /// A root in one of the usual places of a directory. `may_have` saves looking for the entries that a listing has
+    /// already ruled out.
     fn root_beside(&self, directory: &Path, may_have: impl Fn(&str) -> bool) -> Option<PathBuf> {
         let direct = ["vcpkg", ".vcpkg"]
             .into_iter()

@@ -29,7 +29,7 @@ impl Target {
 
 #[derive(Default)]
 pub struct Discovery {
-    /// Sorted, and each once.
+    /// The projects, sorted and without duplicates.
     pub targets: Vec<Target>,
     /// The directories below which every project was found.
     pub walked: Vec<PathBuf>,

@@ -10,7 +10,7 @@ use crate::support::paths;
 #[derive(Clone, Debug)]
 pub struct VcpkgSubmodule {
     pub directory: PathBuf,
-    /// Its entry in `.gitmodules`.
+    /// The submodule's entry in `.gitmodules`.
     pub place: Place,
     pub commit: String,
 }
@@ -28,7 +28,7 @@ pub struct VcpkgRoot {
     pub git_failure: Option<String>,
     /// The clone is the submodule, checked out at the commit that the project pins.
     pub is_submodule_checkout: bool,
-    /// For a project that has neither a baseline nor a submodule, the commit that its workflows pin.
+    /// The commit that the workflows pin, for a project that has neither a baseline nor a submodule.
     pub workflow_pin: Option<WorkflowPin>,
     /// A commit that the root is assumed to have been updated to.
     pub assumed_commit: Option<String>,

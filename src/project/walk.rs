@@ -62,7 +62,7 @@ struct Walked {
 }
 
 struct Projects {
-    /// Sorted.
+    /// The projects, sorted.
     targets: Arc<[Target]>,
     failures: Vec<Failure>,
 }
@@ -198,6 +198,7 @@ impl DirectoryWalker {
         let listing = Arc::new(Listing::new(entries));
         let mut visit = Visit::default();
         if directory != start && listing.has(ROOT_MARKER) {
+            log::debug!("skipping {}, which is a vcpkg root", directory.display());
             return Ok(visit);
         }
 
@@ -299,6 +300,7 @@ impl DirectoryWalker {
         if let Ok(settings) = &rules.settings
             && settings.excludes(path, is_directory)
         {
+            log::debug!("skipping {}, which the settings exclude", path.display());
             return Verdict::Skipped;
         }
 
@@ -312,6 +314,7 @@ impl DirectoryWalker {
         } else if self.paths.ignores.is_tracked(path) {
             Verdict::IgnoredButTracked
         } else {
+            log::debug!("skipping {}, which git ignores", path.display());
             Verdict::Skipped
         }
     }

@@ -1,29 +1,20 @@
-//! Reads a registry's baseline, versions and ports. The only home of fetching and the cache.
+//! Reads a registry's baseline, versions and ports. `fetch` finds the git repositories on this machine, and is the only
+//! code that fetches into the cache. `open` chooses among them for one declared registry, and gives a snapshot. `read`
+//! answers questions about that snapshot. `authored` loads a whole registry for `check-registry`.
 
-mod absence;
 pub mod authored;
-mod builtin;
-mod checkout;
-mod database;
-mod filesystem;
-mod git;
-mod history;
-mod local_repository;
-mod lookup;
-mod mirror;
-mod port_files;
-mod ports;
-mod quick_pass;
+mod fetch;
+mod open;
+mod read;
 mod registries;
-mod repositories;
-mod snapshot;
 mod spec;
 mod timeline;
 
-pub use absence::Absence;
-pub use database::BaselineError;
-pub use lookup::{LoadedPort, PortLookup, RegistryError, Staleness};
+pub use fetch::repositories::Repositories;
+pub use read::absence::Absence;
+pub use read::database::BaselineError;
+pub use read::lookup::{LoadedPort, PortLookup, RegistryError, Staleness};
+pub use read::search::ports_that_may_mention;
+pub use read::snapshot::RegistrySnapshot;
 pub use registries::Registries;
-pub use repositories::Repositories;
-pub use snapshot::RegistrySnapshot;
 pub use timeline::{Revision, Timeline, is_release_tag};

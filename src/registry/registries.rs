@@ -1,13 +1,14 @@
 //! Opens each registry once for all the projects that share it.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::lookup::{PortLookup, RegistryError};
-use super::repositories::Repositories;
-use super::snapshot::{RegistrySnapshot, Storage};
+use super::fetch::repositories::Repositories;
+use super::open::{builtin, filesystem, git};
+use super::read::lookup::{PortLookup, RegistryError};
+use super::read::snapshot::RegistrySnapshot;
 use super::spec::RegistrySpec;
-use super::{builtin, filesystem, git, history};
 use crate::files::Files;
 use crate::files::locate::Presence;
 use crate::model::configuration::normalized_commit;
@@ -50,7 +51,7 @@ impl Registries {
         self.git_snapshots.keys().len()
     }
 
-    /// `None` if the declaration is too faulty to name a registry of ports.
+    /// Opens a registry, or returns `None` if the declaration is too faulty to name a registry of ports.
     pub fn open(
         &self,
         declared: DeclaredRegistry<'_>,
@@ -106,7 +107,7 @@ impl Registries {
             Presence::File | Presence::Missing(_) => {
                 Arc::new(RegistrySnapshot::failed(RegistryError::NoDirectory))
             }
-            _ => Arc::default(),
+            _ => Arc::new(RegistrySnapshot::unverified()),
         })
     }
 
@@ -137,7 +138,15 @@ impl Registries {
         } else {
             &*self.git_snapshots
         };
-        snapshots.get(spec, || Arc::new(self.open_uncached(spec)))
+        snapshots.get(spec, || {
+            let snapshot = self.open_uncached(spec);
+            log::debug!(
+                "opened {spec:?}: verified {}, error {:?}",
+                snapshot.is_verified(),
+                snapshot.error
+            );
+            Arc::new(snapshot)
+        })
     }
 
     fn open_uncached(&self, spec: &RegistrySpec) -> RegistrySnapshot {
@@ -183,14 +192,20 @@ impl Registries {
         snapshot: &RegistrySnapshot,
         name: &str,
     ) -> Option<Vec<(Version, Option<String>)>> {
-        let baselines = match (&snapshot.store, &snapshot.history, &snapshot.upstream) {
-            (Storage::Directory { directory, .. }, ..) => {
-                history::oldest_keys(&self.baseline_file(directory), name)
-            }
+        let baselines = match (
+            snapshot.storage.directory(),
+            &snapshot.history,
+            &snapshot.upstream,
+        ) {
+            (Some(directory), ..) => filesystem::oldest_keys(&self.baseline_file(directory), name),
+            (_, Some(history), _) => match snapshot.newest_commit() {
+                Some(newest) => history.oldest_commits(name, newest, snapshot.is_small()),
+                None => HashMap::new(),
+            },
             (_, None, Some(upstream)) => {
                 return self.published_versions(&self.snapshot(upstream), name);
             }
-            _ => snapshot.oldest_commits(name),
+            (_, None, None) => HashMap::new(),
         };
 
         let entries = snapshot.listed_versions(name)?;
@@ -231,7 +246,9 @@ impl Registries {
         let catalog = self.snapshot(upstream);
         let upstream = match catalog.load_port(name, version) {
             PortLookup::Found(port) => Some(port),
-            absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. }) if catalog.is_live() => {
+            absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
+                if catalog.storage.is_live_git() =>
+            {
                 return absent;
             }
             _ => None,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 /// All that decides what a registry holds. Projects that agree on it share one `RegistrySnapshot`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum RegistrySpec {
-    /// With no baseline, the one at `reference`.
+    /// A git registry. With no baseline, it is read at `reference`.
     Git {
         repository: String,
         reference: String,

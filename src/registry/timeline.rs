@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::git::{self, LiveHistory, find_reference};
-use super::local_repository::LocalRepository;
-use super::repositories::Repositories;
+use super::fetch::repositories::Repositories;
+use super::open::git::{self, LiveHistory, find_reference};
+use super::read::local_repository::LocalRepository;
 use crate::finding::Failure;
 use crate::model::registry_files::Baseline;
 use crate::model::repository::PUBLIC_CATALOG;
@@ -26,7 +26,7 @@ pub struct Revision {
 }
 
 pub struct Timeline {
-    copy: Arc<LocalRepository>,
+    local: Arc<LocalRepository>,
     /// The newest commit of the registry's reference.
     pub tip: String,
     /// The catalog moves by releases, and any other registry by commits.
@@ -34,7 +34,7 @@ pub struct Timeline {
     /// Each release's commit and tag, newest first.
     releases: Vec<(String, String)>,
     follows_default_branch: bool,
-    /// It was fetched in this run, or is the registry itself.
+    /// Whether the repository was fetched in this run, or is the registry itself.
     pub is_live: bool,
 }
 
@@ -43,8 +43,8 @@ pub fn is_release_tag(name: &str) -> bool {
 }
 
 impl Timeline {
-    /// `wanted` are the commits that a copy on this machine must have to stand in for a fetch. With
-    /// none, it fetches.
+    /// Opens a registry's history. A local clone that has the `wanted` commits saves a fetch. With none wanted, it
+    /// always fetches.
     pub fn open(
         repositories: &Repositories,
         declared: DeclaredRegistry<'_>,
@@ -62,11 +62,11 @@ impl Timeline {
             None
         };
 
-        for copy in repositories.of_remote(url, root) {
-            let has_commit = |commit: &&str| copy.repository.commit(commit).is_some();
+        for local in repositories.of_remote(url, root) {
+            let has_commit = |commit: &&str| local.repository.commit(commit).is_some();
             if !wanted.is_empty()
                 && wanted.iter().all(has_commit)
-                && let Some(timeline) = Self::of_local_copy(declared, copy)
+                && let Some(timeline) = Self::of_local_copy(declared, local)
             {
                 return Ok(timeline);
             }
@@ -75,9 +75,9 @@ impl Timeline {
         let cannot =
             |reason: &str| Failure::new(format!("cannot read {}: {reason}", declared.title()));
         match git::live_history(repositories, url, declared.reference(), root) {
-            LiveHistory::Found { copy, tip } => Ok(Self {
+            LiveHistory::Found { local, tip } => Ok(Self {
                 is_live: true,
-                ..Self::new(declared, copy, tip)
+                ..Self::new(declared, local, tip)
             }),
             LiveHistory::Unreachable(reason) => {
                 Err(cannot(&reason).help("check that `git ls-remote` works with its `repository`"))
@@ -93,16 +93,16 @@ impl Timeline {
         }
     }
 
-    fn new(declared: DeclaredRegistry<'_>, copy: Arc<LocalRepository>, tip: String) -> Self {
+    fn new(declared: DeclaredRegistry<'_>, local: Arc<LocalRepository>, tip: String) -> Self {
         let has_releases = declared.is_public_catalog();
         let releases = if has_releases {
-            releases(&copy)
+            releases(&local)
         } else {
             Vec::new()
         };
 
         Self {
-            copy,
+            local,
             tip,
             has_releases,
             releases,
@@ -111,10 +111,10 @@ impl Timeline {
         }
     }
 
-    /// `None` if the copy does not have the registry's reference.
-    fn of_local_copy(declared: DeclaredRegistry<'_>, copy: Arc<LocalRepository>) -> Option<Self> {
-        let tip = find_reference(&copy, declared.reference(), Some("refs/remotes/origin/"))?;
-        Some(Self::new(declared, copy, tip))
+    /// The history in a local clone, or `None` if that does not have the registry's reference.
+    fn of_local_copy(declared: DeclaredRegistry<'_>, local: Arc<LocalRepository>) -> Option<Self> {
+        let tip = find_reference(&local, declared.reference(), Some("refs/remotes/origin/"))?;
+        Some(Self::new(declared, local, tip))
     }
 
     fn of_newest_copy(
@@ -122,7 +122,7 @@ impl Timeline {
         copies: impl Iterator<Item = Arc<LocalRepository>>,
     ) -> Option<Self> {
         let mut timelines: Vec<Self> = copies
-            .filter_map(|copy| Self::of_local_copy(declared, copy))
+            .filter_map(|local| Self::of_local_copy(declared, local))
             .collect();
         if timelines.len() > 1 {
             timelines.sort_by_cached_key(|timeline| {
@@ -139,26 +139,26 @@ impl Timeline {
         } else {
             Some("refs/remotes/origin/")
         };
-        if let Some(commit) = find_reference(&self.copy, name, remote_branches) {
+        if let Some(commit) = find_reference(&self.local, name, remote_branches) {
             return Some(commit);
         }
 
         let is_id = name.len() >= 7 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
-        if is_id && let Some(commit) = self.copy.repository.commit(name) {
+        if is_id && let Some(commit) = self.local.repository.commit(name) {
             return Some(commit);
         }
 
         if !git::is_fetchable(name) {
             return None;
         }
-        self.copy.fetch_one(name).ok()?
+        self.local.fetch_one(name).ok()?
     }
 
     pub fn revision(&self, commit: &str) -> Option<Revision> {
         self.list(&["--no-walk", commit])?.pop()
     }
 
-    /// Newest first.
+    /// The releases, newest first.
     pub fn releases(&self) -> &[(String, String)] {
         &self.releases
     }
@@ -200,27 +200,27 @@ impl Timeline {
 
     /// Whether `commit` is in the history of `other`. `None` if this copy cannot tell.
     pub fn is_in_history(&self, commit: &str, other: &str) -> Option<bool> {
-        self.copy
+        self.local
             .repository
             .commits_ahead(commit, other)
             .map(|ahead| ahead == 0)
     }
 
     pub fn commits_after(&self, commit: &str) -> Option<usize> {
-        self.copy.repository.commits_ahead(&self.tip, commit)
+        self.local.repository.commits_ahead(&self.tip, commit)
     }
 
     pub fn is_shallow(&self) -> bool {
-        self.copy.repository.is_shallow()
+        self.local.repository.is_shallow()
     }
 
     pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
-        self.copy.baseline_at(commit)
+        self.local.baseline_at(commit)
     }
 
     fn list(&self, revisions: &[&str]) -> Option<Vec<Revision>> {
         let output = self
-            .copy
+            .local
             .repository
             .output(&[&["rev-list", "--format=%H %ct %cs %P"], revisions, &["--"]].concat())?;
         let tags: HashMap<&str, &String> = self
@@ -237,9 +237,9 @@ impl Timeline {
     }
 }
 
-fn releases(copy: &LocalRepository) -> Vec<(String, String)> {
+fn releases(local: &LocalRepository) -> Vec<(String, String)> {
     let format = "--format=%(refname:lstrip=2) %(objectname) %(*objectname)";
-    let output = copy
+    let output = local
         .repository
         .output(&["for-each-ref", "--sort=-refname", format, "refs/tags"])
         .unwrap_or_default();
@@ -259,7 +259,7 @@ fn releases(copy: &LocalRepository) -> Vec<(String, String)> {
     releases
 }
 
-/// `tags` has the release tag of each commit that has one.
+/// Parses one line of git's log. `tags` has the release tag of each commit that has one.
 fn read_revision(line: &str, tags: &HashMap<&str, &String>) -> Option<Revision> {
     let mut words = line.split_whitespace();
     let commit = words.next()?;

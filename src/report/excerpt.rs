@@ -27,7 +27,7 @@ pub struct Origin {
 pub struct Excerpt<'a> {
     pub source: &'a Source,
     pub text: String,
-    /// By the line's index in the source.
+    /// The shown lines, by their index in the source.
     lines: BTreeMap<usize, Line>,
 }
 

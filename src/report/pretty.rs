@@ -18,7 +18,7 @@ use crate::support::inert;
 use crate::support::prose::count;
 use crate::support::prose::list_up_to;
 
-/// Of one rule in one file. More would bury the other findings.
+/// The most findings of one rule that are shown for one file. More would bury the others.
 const MOST_ALIKE: usize = 20;
 const MOST_LABELS: usize = 10;
 
@@ -171,7 +171,7 @@ fn write_folded(notes: &[&Finding], view: &View, out: &mut dyn Write) -> io::Res
     writeln!(out, "{}\n", inert::line(&line))
 }
 
-/// `command` is how the user ran the check.
+/// Prints a finding with its excerpt. `command` is how the user ran the check.
 fn draw(finding: &Finding, command: &str, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let severity = match finding.severity {
         Severity::Error => diagnostic::Severity::Error,

@@ -39,7 +39,7 @@ struct Run<R> {
     results: R,
 }
 
-/// In a message, braces are placeholders and square brackets are links.
+/// Escapes a SARIF message, in which braces are placeholders and square brackets are links.
 fn escape(text: &str) -> String {
     text.replace('{', "{{")
         .replace('}', "}}")

@@ -68,7 +68,7 @@ fn write_verdict(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
 }
 
-/// Such as "1 error, 2 warnings".
+/// The count of the findings, such as "1 error, 2 warnings".
 fn found(report: &Report) -> String {
     let mut counts = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {

@@ -9,7 +9,7 @@ use super::walk::plan;
 pub struct Attempt<'i, 'a> {
     pub invocation: &'i Invocation<'i, 'a>,
     pub triplet: &'i BuildTriplet,
-    /// Its index among all the plans of the project. Triplets can share a plan.
+    /// The plan's index among all the plans of the project. Triplets can share a plan.
     pub plan: usize,
     /// Whether a false `supports` makes it fail.
     obeys_supports: bool,
@@ -19,7 +19,7 @@ pub struct Attempt<'i, 'a> {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 pub struct SkippedTriplet {
     pub triplet: String,
-    /// `None` if it is the project's own `supports`.
+    /// The unsupported port, or `None` for the project's own `supports`.
     pub port: Option<String>,
     /// The feature of that port, if only the feature rules it out.
     #[serde(skip_serializing_if = "Option::is_none")]

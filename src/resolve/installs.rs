@@ -19,11 +19,11 @@ pub enum Condition {
     Triplets(Vec<String>),
     Builds(Vec<String>),
     Feature(Option<String>),
-    /// Only if the build passes this overlay, which it does under a condition.
+    /// The error needs this overlay, which the build passes only under a condition.
     Overlay(String),
     /// A platform that none of the resolved triplets has.
     OtherPlatform,
-    /// Only for a project with a baseline. The ports of a vcpkg root are also used without one.
+    /// The error needs a project with a baseline. The ports of a vcpkg root are also used without one.
     WithBaseline,
 }
 
@@ -33,7 +33,7 @@ pub struct CheckedBuild {
     pub triplet: BuildTriplet,
     /// The index of its plan in `Installs::plans`.
     pub plan: usize,
-    /// It is certain that no file defines the triplet.
+    /// Whether it is certain that no file defines the triplet.
     pub lacks_triplet: bool,
     /// The place at which the build computes a triplet that is not known.
     pub computed_at: Option<Place>,
@@ -43,7 +43,7 @@ pub struct CheckedBuild {
 
 #[derive(Default)]
 pub struct Installs<'a> {
-    /// Those without optional features first.
+    /// The plans, those without optional features first.
     pub plans: Vec<InstallPlan<'a>>,
     /// Each once, and none that something we cannot see might remove.
     pub errors: Vec<(PlanError<'a>, Condition)>,
@@ -51,7 +51,7 @@ pub struct Installs<'a> {
     pub skipped: BTreeSet<SkippedTriplet>,
     /// The guessed triplets that some port does not support. They cause no error.
     pub unsupported_triplets: BTreeSet<String>,
-    /// For the errors that only likely triplets have, those triplets.
+    /// The triplets of each error that only likely triplets have.
     likely_only: HashMap<ErrorKey, Vec<BuildTriplet>>,
 }
 
@@ -295,7 +295,7 @@ impl<'a> Installs<'a> {
     }
 }
 
-/// In the order in which they first happen.
+/// The causes of the errors, in the order in which they first happen.
 fn causes<'t, 'i, 'a>(attempts: &'t Attempts<'i, 'a>) -> Vec<Cause<'t, 'i, 'a>> {
     let mut causes: Vec<Cause<'t, 'i, 'a>> = Vec::new();
     let mut positions: HashMap<ErrorKey, usize> = HashMap::new();

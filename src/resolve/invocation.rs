@@ -20,9 +20,9 @@ use crate::support::paths;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Basis {
-    /// By a flag, the settings, or a build file without any doubt.
+    /// A flag, the settings or a build file names the triplet without any doubt.
     Named,
-    /// Under a condition, or in a CI file. It can cause a warning, but never an error alone.
+    /// The triplet is named under a condition, or in a CI file. It can cause a warning, but never an error alone.
     Likely,
     Guessed,
 }
@@ -31,7 +31,7 @@ pub enum Basis {
 pub struct BuildTriplet {
     pub name: String,
     pub basis: Basis,
-    /// `None` for a flag or a guess.
+    /// Where the triplet is named, or `None` for a flag or a guess.
     pub place: Option<Place>,
 }
 
@@ -52,7 +52,7 @@ impl BuildTriplet {
         }
     }
 
-    /// `None` for a name that vcpkg rejects.
+    /// The triplet that a build file names, or `None` if vcpkg rejects that name.
     fn of_value(value: &BuildValue, basis: Basis) -> Option<Self> {
         let name = value.text.to_ascii_lowercase();
         names::is_identifier(&name).then(|| Self {
@@ -65,13 +65,13 @@ impl BuildTriplet {
 
 /// A build, a CI file, or else a plain `vcpkg install`.
 pub struct Invocation<'p, 'a> {
-    /// It gives the features and the host.
+    /// The build that gives the features and the host triplet.
     pub build: Option<&'a Build>,
     /// The CI file that names its triplets, from the top of the project.
     pub ci_file: Option<String>,
     pub triplets: Vec<BuildTriplet>,
     pub allows_unsupported: bool,
-    /// `None` if it has all the project's overlays.
+    /// The router for this build's overlays, or `None` if it has all the project's overlays.
     own_router: Option<Rc<Router<'a>>>,
     provider: &'p PortProvider<'a>,
 }
@@ -116,7 +116,7 @@ impl<'p, 'a> Invocation<'p, 'a> {
         all
     }
 
-    /// With the overlays of all builds, and the project's default features.
+    /// An invocation with the overlays of all builds, and the project's default features.
     pub fn plain(provider: &'p PortProvider<'a>) -> Self {
         let triplets = match provider.named_triplets() {
             [] => USUAL_TRIPLETS.map(BuildTriplet::guessed).to_vec(),
@@ -213,7 +213,7 @@ pub fn own_triplet(invocations: &[Invocation<'_, '_>]) -> Option<String> {
     Some(best.name.clone())
 }
 
-/// If some builds are for the triplets that a flag or the settings name, those for other triplets are not wanted.
+/// The builds to plan. If some are for the triplets that a flag or the settings name, the others are left out.
 fn wanted_builds<'a>(provider: &PortProvider<'a>) -> Vec<&'a ProjectBuild> {
     let is_named = |build: &ProjectBuild| {
         let own = valid_name(build.build.triplet.as_ref());

@@ -26,7 +26,7 @@ pub struct Resolution<'a> {
     /// The ports between the project and this one.
     pub chain: Vec<String>,
     pub features: Vec<EnabledFeature>,
-    /// It is needed only for the host.
+    /// Whether the port is needed only for the host.
     pub is_host: bool,
     /// Why vcpkg cannot install it.
     pub problem: Option<String>,

@@ -4,7 +4,7 @@ use crate::project::settings::NamedTriplet;
 
 #[derive(Clone, Debug, Default)]
 pub struct ResolveOptions {
-    /// They replace those of the settings.
+    /// The triplets from `--triplet`, which replace those of the settings.
     pub triplets: Vec<NamedTriplet>,
     pub host_triplet: Option<String>,
 }

@@ -23,9 +23,9 @@ use crate::support::{parallel, paths};
 pub enum OwnFailureKind {
     /// The registry does not have the dependency, so users need it from another.
     External(Vec<Requirement>),
-    /// With why the version cannot be used, if it is listed.
+    /// The dependency's version is not available. The text says why, if the version is listed.
     Version(Version, Option<String>),
-    /// With the features that the dependency has.
+    /// The dependency lacks this feature, and has those in the list.
     Feature(String, Vec<String>),
     Cycle(Vec<String>),
 }
@@ -150,7 +150,8 @@ impl OwnPorts<'_> {
         failures
     }
 
-    /// `None` if another port or another rule is to blame, or if it is older than the revision of `--since`.
+    /// The port's own fault behind an error, or `None` if another port or rule is to blame or it is older than
+    /// `--since`.
     fn own_failure(
         &self,
         name: &str,
@@ -256,7 +257,8 @@ impl OwnPorts<'_> {
             .unwrap_or_else(|| registry.baseline_place(&registry.baseline_key, name))
     }
 
-    /// `None` unless the port's manifest on the disk has the same dependency at the same place.
+    /// The place of a dependency in the port's manifest on the disk, or `None` if that differs from the published one
+    /// there.
     fn place_in_port(&self, name: &str, published: &Manifest, span: Span) -> Option<Place> {
         let entries = self.registry.snapshot.listed_versions(name)?;
         let entry = entries

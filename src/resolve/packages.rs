@@ -11,12 +11,13 @@ use crate::files::file_tree::FileTree;
 use crate::model::package_names::{Evidence, PortTexts, is_same_library, package_key};
 use crate::model::version::Version;
 use crate::model::{PORTFILE, USAGE};
-use crate::registry::RegistrySnapshot;
+use crate::registry::{RegistrySnapshot, ports_that_may_mention};
+use crate::support::limit::{Limit, TakeWithin};
 
 /// Each search reads the files of the ports that mention the package.
-const MOST_CANDIDATES: usize = 200;
-/// Of whole registries, for one project. In the public catalog, each reads thousands of files.
-const MOST_SEARCHES: usize = 20;
+const MOST_CANDIDATES: Limit = Limit::new(200, "ports that may provide a CMake package");
+/// In the public catalog, each search reads thousands of files.
+const MOST_SEARCHES: Limit = Limit::new(20, "searches of whole registries for a CMake package");
 
 struct Planned<'p, 'a> {
     port: &'p PlannedPort<'a>,
@@ -34,7 +35,7 @@ pub struct PackageFinder<'p, 'a> {
 }
 
 impl<'p, 'a> PackageFinder<'p, 'a> {
-    /// `None` if a port is not known, because that one may provide any package.
+    /// Returns `None` if a planned port is not known, because that one may provide any package.
     pub fn new(
         tree: &'p FileTree,
         provider: &'p PortProvider<'a>,
@@ -61,27 +62,35 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         })
     }
 
-    /// The ports that best provide a package which no planned port does. The cheap steps come first.
-    pub fn missing_providers(&self, request: &PackageRequest) -> Vec<String> {
+    /// The ports that best provide a package which no planned port does, or the reason why there are none. The cheap
+    /// steps come first.
+    pub fn missing_providers(&self, request: &PackageRequest) -> Result<Vec<String>, &'static str> {
         let key = package_key(&request.name);
         if self.is_named_by_plan(request, &key) {
-            return Vec::new();
+            return Err("a planned port is named after it");
         }
         let similar = self.ports_named_like(&key);
-        // A module that no port is named after finds something of the system, such as a compiler or a tool.
-        if (!request.is_config && similar.is_empty()) || self.is_in_files_of_plan(&key) {
-            return Vec::new();
+        // Such a module finds something of the system, such as a compiler or a tool.
+        if !request.is_config && similar.is_empty() {
+            return Err("it is a find module that no port is named after");
+        }
+        if self.is_in_files_of_plan(&key) {
+            return Err("the files of a planned port suggest that it provides it");
         }
 
-        let providers = self.best_of(similar, &key);
-        if providers.is_empty() && request.is_config && self.searches.get() < MOST_SEARCHES {
+        let mut providers = self.best_of(similar, &key);
+        if providers.is_empty() && request.is_config && MOST_SEARCHES.has_room(self.searches.get())
+        {
             self.searches.update(|count| count + 1);
-            return self.best_of(self.ports_that_mention(&request.name), &key);
+            providers = self.best_of(self.ports_that_mention(&request.name), &key);
         }
-        providers
+        if providers.is_empty() {
+            return Err("no port provides it");
+        }
+        Ok(providers)
     }
 
-    /// For a library that has a port for each component, as Boost does. Empty unless all of them have one.
+    /// The ports of the requested components of a library such as Boost, or none unless each component has one.
     pub fn ports_of_components(&self, port: &str, request: &PackageRequest) -> Vec<String> {
         let available = self.ports_named_like(&package_key(port));
         let port_of = |component: &String| {
@@ -139,7 +148,7 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
     }
 
     fn ports_that_mention(&self, package: &str) -> BTreeSet<String> {
-        self.in_every_source(|snapshot| snapshot.ports_that_may_mention(package))
+        self.in_every_source(|snapshot| ports_that_may_mention(snapshot, package))
             .into_iter()
             .collect()
     }
@@ -163,7 +172,7 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         names
     }
 
-    /// Those with the best evidence.
+    /// The candidates with the best evidence that they provide the package.
     fn best_of(&self, candidates: BTreeSet<String>, key: &str) -> Vec<String> {
         let by_name: Vec<String> = candidates
             .iter()
@@ -190,7 +199,7 @@ impl<'p, 'a> PackageFinder<'p, 'a> {
         };
         let found: Vec<(Evidence, String)> = candidates
             .into_iter()
-            .take(MOST_CANDIDATES)
+            .take_within(MOST_CANDIDATES)
             .filter_map(with_evidence)
             .collect();
         let best = found.iter().map(|(evidence, _)| *evidence).min();

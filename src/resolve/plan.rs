@@ -17,7 +17,7 @@ use crate::source::Span;
 pub struct InstallRequest<'r, 'a> {
     pub router: &'r Router<'a>,
     pub triplet: &'r str,
-    /// `None` means the usual one for the target.
+    /// The host triplet, or `None` for the usual one for the target.
     pub host_triplet: Option<&'r str>,
     pub scope: Scope<'r>,
 }
@@ -33,7 +33,7 @@ pub enum Scope<'a> {
     AllFeatures,
     /// Every feature, as if every platform expression were true.
     AllPlatforms,
-    /// These dependencies, whatever their platform.
+    /// Only these dependencies are planned, whatever their platform.
     Only(&'a [&'a Dependency]),
 }
 
@@ -56,7 +56,7 @@ pub type Requester = Option<String>;
 #[derive(Clone, Debug)]
 pub struct EnabledFeature {
     pub name: String,
-    /// Empty if it is on only because it is a default feature.
+    /// Who asks for the feature. The list is empty if it is on only as a default feature.
     pub requested_by: Vec<Requester>,
 }
 
@@ -64,13 +64,13 @@ pub struct EnabledFeature {
 pub struct PlannedPort<'a> {
     pub name: String,
     pub route: Route<'a>,
-    /// `None` if its registry is unavailable, or it cannot be loaded.
+    /// The selected version, or `None` if its registry is unavailable or it cannot be loaded.
     pub release: Option<LoadedPort>,
     pub path: DependencyPath,
-    /// It is needed only for the host.
+    /// Whether the port is needed only for the host.
     pub is_host: bool,
     pub features: Vec<EnabledFeature>,
-    /// Those that depend on it without `"default-features": false`.
+    /// The dependents that do not set `"default-features": false`.
     pub defaults_requested_by: Vec<Requester>,
 }
 
@@ -153,7 +153,7 @@ impl PlanError<'_> {
         }
     }
 
-    /// Equal for one cause, however it is reached.
+    /// A key that is equal for one cause, however it is reached.
     pub fn key(&self) -> ErrorKey {
         let detail = match &self.kind {
             PlanErrorKind::BrokenOverlay(port) => {
@@ -202,7 +202,7 @@ pub struct InstallPlan<'a> {
     pub fallbacks: Vec<DefaultFallback>,
     /// The registries that could not answer, by their index.
     pub unverified: BTreeSet<usize>,
-    /// Without that, the plan is the same for every triplet.
+    /// Whether a platform expression was evaluated. If not, the plan is the same for every triplet.
     pub depends_on_platform: bool,
     /// The project's own `supports` is false. vcpkg does not check that.
     pub project_is_unsupported: bool,

@@ -26,7 +26,7 @@ pub const MOST_PLANNED_PORTS: usize = 400_000;
 /// What all the projects of a run are resolved with.
 #[derive(Clone, Copy)]
 pub struct Resolver<'a> {
-    /// `None` where no registry is to be read.
+    /// The open registries, or `None` if no registry is to be read.
     pub registries: Option<&'a Registries>,
     pub triplets: &'a Triplets,
     pub options: &'a ResolveOptions,
@@ -39,7 +39,8 @@ pub struct PortProvider<'a> {
 
     pub overrides: HashMap<&'a str, &'a Override>,
     resolver: Resolver<'a>,
-    /// Each is opened when it is first asked for, so that `resolve` fetches only what it needs.
+    /// The registries' snapshots. Each is opened when it is first asked for, so that `resolve` fetches only what it
+    /// needs.
     snapshots: Vec<OnceCell<Option<Arc<RegistrySnapshot>>>>,
 }
 
@@ -84,7 +85,7 @@ impl<'a> PortProvider<'a> {
         }
     }
 
-    /// If so, later plans are empty, and say nothing.
+    /// Whether too many ports have been planned. Later plans are then empty, and say nothing.
     pub fn is_over_limit(&self) -> bool {
         self.planned_ports.get() > MOST_PLANNED_PORTS
     }
@@ -146,7 +147,7 @@ impl<'a> PortProvider<'a> {
         }
     }
 
-    /// Without the names that an override decides.
+    /// Groups names by their registry, without those that an override decides.
     fn by_registry<'n>(
         &self,
         router: &Router<'_>,

@@ -39,7 +39,7 @@ impl Route<'_> {
         matches!(self, Self::Registry { pattern: Some(pattern), .. } if !pattern.value.ends_with('*'))
     }
 
-    /// As the JSON output names it.
+    /// The reason as the JSON output names it.
     pub fn reason(self) -> &'static str {
         match self {
             Self::Overlay { .. } => "overlay",
@@ -58,7 +58,7 @@ impl Route<'_> {
 
 #[derive(Clone, Copy)]
 struct OverlayRoute<'a> {
-    /// Of the overlay, in the order in which vcpkg searches them.
+    /// The overlay's position in the order in which vcpkg searches them.
     position: usize,
     route: Route<'a>,
 }
@@ -103,13 +103,13 @@ pub struct Router<'a> {
     pub default: Option<usize>,
     pub overlays: Vec<&'a Overlay>,
     overlay_ports: OverlayPorts<'a>,
-    /// Per pattern, its declarations in the file's order.
+    /// The declarations of each pattern, in the file's order.
     patterns: HashMap<&'a str, Vec<(usize, &'a Text)>>,
     prefix_lengths: BTreeSet<usize>,
 }
 
 impl<'a> Router<'a> {
-    /// With the overlays of all builds together.
+    /// A router with the overlays of all builds together.
     pub fn new(project: &'a Project) -> Self {
         Self::with_overlays(project, project.overlays.iter().collect())
     }

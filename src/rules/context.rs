@@ -35,12 +35,31 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Why a name may come from another source than the one that was found, if it may.
+    pub fn doubt_about_sources(&self) -> Option<&'static str> {
+        (!self.router.is_certain())
+            .then_some("an overlay or an invalid file leaves the source of a port open")
+    }
+
+    /// Why a planned port may not have been read, if one may not.
+    pub fn doubt_about_ports(&self) -> Option<&'static str> {
+        if !self.provider.reads_registries() {
+            Some("no registry is read")
+        } else if !self.installs.unverified().is_empty() || !self.unverified_registries().is_empty()
+        {
+            Some("a registry is not verified")
+        } else if self.errors().next().is_some() {
+            Some("a registry has an error")
+        } else {
+            self.doubt_about_sources()
+        }
+    }
     /// The ports, triplets and scripts in the whole repository. The first call is slow.
     pub fn repository_contents(&self) -> Arc<RepositoryContents> {
         self.loader.repository_contents(&self.project.directory)
     }
 
-    /// For an error about something that is missing: makes it a warning, if every build runs a file that was not read.
+    /// Makes a warning of an error about something that is missing, if every build runs a file that was not read.
     pub fn unless_supplied(&self, finding: Finding) -> Finding {
         if self.project.file_that_may_supply().is_none() {
             return finding;

@@ -130,7 +130,7 @@ pub mod team {
     pub mod unused_allow;
 }
 
-/// In the order of the documentation.
+/// All rules, in the order of the documentation.
 pub const ALL: &[Rule] = &[
     syntax::invalid_json::RULE,
     syntax::invalid_encoding::RULE,

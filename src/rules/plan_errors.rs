@@ -9,9 +9,10 @@ use crate::resolve::installs::Condition;
 use crate::resolve::plan::{DependencyPath, PlanError, PlanErrorKind};
 use crate::resolve::router::Route;
 use crate::source::Span;
+use crate::support::limit::Limit;
 
 /// Searching for a remedy reads every registry, so only the first findings of a rule get that search.
-const MOST_SEARCHES: usize = 50;
+const MOST_SEARCHES: Limit = Limit::new(50, "failed ports for which a cure is searched");
 
 pub const OTHER_OVERLAYS: &str = "If a script passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
 
@@ -152,7 +153,7 @@ pub fn findings<'c>(
         let failed = FailedPort {
             context,
             error,
-            may_search: findings.len() < MOST_SEARCHES,
+            may_search: MOST_SEARCHES.has_room(findings.len()),
         };
         let Some(mut finding) = describe(&failed) else {
             continue;

@@ -7,7 +7,7 @@ use crate::project::vcpkg_root::VcpkgRoot;
 use crate::support::paths;
 use crate::support::prose::quote;
 
-/// `commit` is the one that the root needs, if that is known.
+/// The commands that update a vcpkg root. `commit` is the one that the root needs, if that is known.
 pub fn update_root(
     root: &VcpkgRoot,
     current_directory: &Path,

@@ -4,12 +4,12 @@ use super::context::{Context, Findings};
 use crate::finding::Severity;
 
 pub struct Rule {
-    /// Permanent.
+    /// The rule's name, which never changes.
     pub id: &'static str,
     pub level: Severity,
     pub requires: Requires,
     pub in_update: InUpdate,
-    /// Its error leaves every route as it is, but stops vcpkg all the same. `resolve` says so.
+    /// Whether the rule's error leaves every route as it is, but stops vcpkg all the same. `resolve` says so.
     pub stops_before_resolving: bool,
     pub summary: &'static str,
     pub finds: &'static str,
@@ -24,7 +24,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// For the fields that a rule leaves out.
+    /// The values of the fields that a rule leaves out.
     pub const DEFAULT: Self = Self {
         id: "",
         level: Severity::Warning,
@@ -50,32 +50,72 @@ impl Rule {
     }
 }
 
+impl Requires {
+    /// Why a rule must not run on a project, if there is a reason.
+    pub fn reason_to_skip(self, context: &Context<'_>) -> Option<&'static str> {
+        match self {
+            Self::Registries => context.doubt_about_sources(),
+            Self::EveryPort => context.doubt_about_ports(),
+            Self::Policy if context.policy.is_none() => Some("there is no policy"),
+            Self::MinVcpkg if context.min_vcpkg.is_none() => Some("no oldest vcpkg is named"),
+            _ => None,
+        }
+    }
+
+    /// Whether a rule saw enough for its silence to mean that there is nothing to find.
+    pub fn has_all_inputs(self, context: &Context<'_>) -> bool {
+        let project = context.project;
+        project.has_known_routes()
+            && match self {
+                Self::Files | Self::Policy | Self::MinVcpkg => {
+                    self.reason_to_skip(context).is_none()
+                }
+                Self::Overlays => project.overlays.iter().all(|overlay| overlay.is_verified()),
+                Self::Registries | Self::EveryPort | Self::WhatWasRead => {
+                    context.doubt_about_ports().is_none()
+                }
+                Self::AuthoredRegistry
+                | Self::EarlierRevision
+                | Self::PublicCatalog
+                | Self::OtherRules => false,
+            }
+    }
+    pub fn reads_registries(self) -> bool {
+        matches!(self, Self::Registries | Self::EveryPort | Self::WhatWasRead)
+    }
+}
+
 /// What a finding at the new baselines means for `update-baseline`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum InUpdate {
     BlocksIfError,
-    /// It is only a warning, but some install fails or does not build.
+    /// The finding is only a warning, but some install fails or does not build.
     Blocks,
     /// The registry cannot be read, so nothing can be verified.
     Aborts,
-    /// It says nothing about the install, and is not run.
+    /// The rule says nothing about the install, and is not run.
     Skipped,
 }
 
-/// What a rule must have before its silence means anything.
+/// What a rule needs. It is not run without that, and its exceptions count as unused only if it has seen everything.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Requires {
     Files,
     Overlays,
+    /// The rule reasons about the whole plan, so the source of every name must be certain.
     Registries,
+    /// The rule reasons from what no planned port provides, so each of them must have been read.
+    EveryPort,
+    /// The rule reports only what a registry or a port that was read proves, so it runs however little that is.
+    WhatWasRead,
     Policy,
     MinVcpkg,
-    /// Only `check-registry` runs it.
+    /// Only `check-registry` runs the rule.
     AuthoredRegistry,
-    /// Only `check-registry --since` runs it.
+    /// Only `check-registry --since` runs the rule.
     EarlierRevision,
-    /// Only `check-registry` with a vcpkg root or `--online` runs it.
+    /// Only `check-registry` with a vcpkg root or `--online` runs the rule.
     PublicCatalog,
-    /// It judges the result of the other rules.
+    /// The rule judges the result of the other rules.
     OtherRules,
 }

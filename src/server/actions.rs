@@ -26,7 +26,7 @@ use crate::update::{self, Request, Verdict};
 pub const QUICK_FIX: &str = "quickfix";
 pub const FIX_ALL: &str = "source.fixAll.vcpkg-lint";
 pub const REWRITE: &str = "refactor.rewrite";
-/// For an editor that takes only commands. Its argument is the edit.
+/// The command that applies the edit in its argument, for an editor that takes only commands.
 pub const APPLY_EDIT: &str = "vcpkg-lint.applyEdit";
 /// The server's command that fetches the registries of the open projects.
 pub const FETCH: &str = "vcpkg-lint.fetchRegistries";

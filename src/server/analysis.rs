@@ -18,10 +18,11 @@ use crate::report::full_text;
 use crate::rules::contents::not_verified;
 use crate::rules::contents::not_verified::{Cause, Gap};
 use crate::source::{Source, Span};
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::{inert, paths};
 
-/// For one file, and for one finding. An editor chokes on more.
-const MOST_DIAGNOSTICS: usize = 1000;
+/// An editor slows down with more diagnostics than this, or with more related places in one.
+const MOST_DIAGNOSTICS: Limit = Limit::new(1000, "diagnostics in one file");
 const MOST_RELATED: usize = 20;
 const DEEPEST_PORT_FILE: usize = 4;
 
@@ -34,7 +35,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// Of the projects that the open files belong to.
+    /// Checks the projects that the open files belong to.
     pub fn of(editor: &Editor, checker: &Checker) -> Self {
         let reads_registries = checker.registries.is_some();
         let files = editor.project_files();
@@ -130,7 +131,7 @@ impl Analysis {
         {
             let diagnostics = findings
                 .iter()
-                .take(MOST_DIAGNOSTICS)
+                .take_within(MOST_DIAGNOSTICS)
                 .map(|finding| diagnostic(editor, finding));
             by_file.insert(findings[0].place.file().to_owned(), diagnostics.collect());
         }
@@ -222,7 +223,7 @@ fn failure_diagnostic(editor: &Editor, failure: &Failure, place: &Place) -> Valu
     })
 }
 
-/// Only git reads a port's patches, so the watch would not learn of them.
+/// Adds a port's files to the watch. Only git reads its patches, so the watch would not learn of them otherwise.
 fn look_at_files(tree: &FileTree, directory: &Path, depth: usize) {
     // Listing a directory adds it to the watch, so the deepest one is listed too.
     let listing = tree.list(directory);

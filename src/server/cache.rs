@@ -23,7 +23,7 @@ pub struct TimelineKey {
 const MOST_EXTRA_SNAPSHOTS: usize = 16;
 
 pub struct RegistryCache {
-    /// It never fetches.
+    /// The open registries. They never fetch.
     pub registries: Registries,
     pub watch: Arc<Watch>,
     timelines: Memo<TimelineKey, Option<Arc<Timeline>>>,

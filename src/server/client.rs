@@ -6,12 +6,12 @@ use serde_json::Value;
 pub struct Capabilities {
     pub watches_files: bool,
     pub has_markdown_hover: bool,
-    /// Without this, an action must be a command.
+    /// Whether the editor takes actions with edits. If not, an action must be a command.
     pub has_action_literals: bool,
-    /// It says nothing about text documents at all, as a script would.
+    /// Whether the client declares nothing about text documents, as a script would.
     pub is_silent: bool,
     pub refreshes_hints: bool,
-    /// It has the command `CHOOSE_ROOT`, as our VS Code extension does.
+    /// Whether the editor has the command `CHOOSE_ROOT`, as our VS Code extension does.
     pub chooses_root: bool,
 }
 

@@ -17,12 +17,12 @@ pub struct Cursor<'a> {
     pub is_in_array: bool,
     /// The other strings of that array.
     pub items: Vec<&'a str>,
-    /// For each object around the cursor, innermost first: its other keys, with their values if they are strings.
+    /// The other members of each object around the cursor, innermost first. Only string values are kept.
     objects: Vec<Vec<Member<'a>>>,
 }
 
 struct Member<'a> {
-    /// In an array, the item.
+    /// The key that is being read, or the item in an array.
     key: &'a str,
     value: &'a str,
 }
@@ -60,7 +60,7 @@ impl<'a> Container<'a> {
         self.members.last().map(|member| member.key)
     }
 
-    /// Its part of the path to a container inside it.
+    /// This container's part of the path to a container inside it.
     fn path_step(&self) -> &'a str {
         if self.is_array {
             ITEM
@@ -126,7 +126,7 @@ struct Nesting<'a> {
 }
 
 impl<'a> Nesting<'a> {
-    /// `None` outside any object or array.
+    /// The cursor at a token, or `None` outside any object or array.
     fn place_cursor(&mut self, token: Span, typed: &'a str) -> Option<Cursor<'a>> {
         for container in &mut self.open {
             container.holds_cursor = true;
@@ -166,7 +166,7 @@ impl<'a> Nesting<'a> {
     }
 }
 
-/// `None` outside any object or array.
+/// The cursor at an offset, or `None` outside any object or array.
 pub fn find(text: &str, offset: usize) -> Option<Cursor<'_>> {
     let mut nesting = Nesting::default();
     let mut cursor: Option<Cursor<'_>> = None;

@@ -64,7 +64,7 @@ struct AtPosition {
 
 #[derive(Clone)]
 struct Open {
-    /// As the editor spells it.
+    /// The URI as the editor spells it.
     uri: String,
     version: i64,
     source: Arc<Source>,
@@ -82,7 +82,7 @@ pub struct Editor {
     pub capabilities: Capabilities,
     pub cache: Arc<RegistryCache>,
     pub authored: Arc<AuthoredRegistries>,
-    /// For the current text, the update of each project's registry. Editors ask at each move of the cursor.
+    /// The update of each project's registry for the current text. Editors ask for it at each move of the cursor.
     pub updates: Arc<Memo<(PathBuf, String), Arc<ProjectUpdate>>>,
 }
 
@@ -105,7 +105,7 @@ pub fn without_nulls(mut object: Value) -> Value {
     object
 }
 
-/// `None` for the files that are none of our business.
+/// The path of a URI, or `None` for a file that no check reads.
 fn path_of(uri: &str) -> Option<PathBuf> {
     let path = paths::join(Path::new(""), paths::from_file_uri(uri, cfg!(windows))?);
     if !path.is_absolute() {

@@ -55,7 +55,7 @@ pub fn hints(editor: &Editor, params: &Value) -> serde_json::Result<Value> {
     Ok(hints.iter().map(to_json).collect())
 }
 
-/// `None` if the file's project does not load.
+/// The hints of a file, or `None` if its project does not load.
 fn hints_in(editor: &Editor, source: &Source) -> Option<Vec<Hint>> {
     let checker = editor.checker();
     let loaded = project_of(&checker, source)?;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::event::Event;
 
-/// If the editor is gone, the end of the input says so soon enough.
+/// Sends a message. An error is ignored, because the end of the input soon shows that the editor is gone.
 pub fn send(message: impl Into<Message>) {
     let _ = message.into().write(&mut io::stdout().lock());
 }

@@ -10,12 +10,13 @@ use std::time::SystemTime;
 use std::{fs, io};
 
 use crate::files::{Buffers, Entry, EntryKind, Files};
+use crate::support::limit::Limit;
 use crate::support::memo::lock;
 
 /// The limits on what is watched, because all of it is looked at every few seconds. Directories have the lower one, so
 /// that the walk of a huge repository leaves room for the files.
-const MOST_DIRECTORIES: usize = 10_000;
-const MOST_PATHS: usize = 20_000;
+const MOST_DIRECTORIES: Limit = Limit::new(10_000, "watched directories");
+const MOST_PATHS: Limit = Limit::new(20_000, "watched paths");
 
 /// Two changes within this time can give a file the same time stamp.
 const CLOCK_TICK: Duration = Duration::from_millis(30);
@@ -80,12 +81,12 @@ fn git_directory(repository: &Path) -> PathBuf {
 }
 
 impl Watch {
-    fn add(&self, path: &Path, limit: usize) {
+    fn add(&self, path: &Path, limit: Limit) {
         let mut stamps = lock(&self.stamps);
         if stamps.contains_key(path) {
             return;
         }
-        if stamps.len() < limit {
+        if limit.has_room(stamps.len()) {
             stamps.insert(path.to_owned(), Stamp::of(path));
         } else {
             self.is_over_limit.store(true, Ordering::Relaxed);

@@ -142,8 +142,7 @@ fn decode_legacy(bytes: &[u8], marked: bool) -> (String, Encoding) {
     (text, Encoding::Legacy { marked, strays })
 }
 
-/// In Shift-JIS, GBK and Big5 the second byte of a character can be that of a backslash. It is one if it starts no
-/// escape.
+/// Whether a backslash is the second byte of a character in Shift-JIS, GBK or Big5. It is if it starts no escape.
 fn is_second_byte(text: &str) -> bool {
     let after = text.trim_start_matches('\\');
     let ends_string = |rest: &str| {

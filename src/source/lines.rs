@@ -5,7 +5,7 @@ use super::span::Span;
 /// Bytes between two recorded counts of characters.
 const STRIDE: usize = 128;
 
-/// Both numbers count from 0.
+/// A line and a column. Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub line: usize,
@@ -39,7 +39,7 @@ impl Unit {
 #[derive(Debug)]
 pub struct LineIndex {
     starts: Vec<usize>,
-    /// Per `Unit`, the count before each stride. Empty for ASCII text.
+    /// The count of each `Unit` before each stride. It is empty for ASCII text.
     counts: Vec<[usize; 2]>,
 }
 

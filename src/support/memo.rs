@@ -14,7 +14,7 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: Hash + Eq, V: Clone> Memo<K, V> {
-    /// `compute` runs outside the lock, so it may ask for other keys.
+    /// The value of a key. `compute` runs outside the lock, so it may ask for other keys.
     pub fn get<Q>(&self, key: &Q, compute: impl FnOnce() -> V) -> V
     where
         K: Borrow<Q>,
@@ -38,7 +38,7 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         lock(&self.0).contains_key(key)
     }
 
-    /// Without those that are still being computed.
+    /// The values, without those that are still being computed.
     pub fn values(&self) -> Vec<V> {
         lock(&self.0)
             .values()

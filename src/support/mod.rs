@@ -2,6 +2,7 @@
 
 pub mod inert;
 pub mod interrupt;
+pub mod limit;
 pub mod memo;
 pub mod parallel;
 pub mod paths;

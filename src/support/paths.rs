@@ -10,7 +10,7 @@ fn is_same(left: Component<'_>, right: Component<'_>) -> bool {
     left == right || (cfg!(windows) && lower(left) == lower(right))
 }
 
-/// Without the `\\?\` that Windows allows before a drive or a share.
+/// A component without the `\\?\` that Windows allows before a drive or a share.
 fn plain(component: Component<'_>) -> Cow<'_, OsStr> {
     match component {
         Component::Prefix(prefix) => match prefix.kind() {
@@ -83,7 +83,7 @@ pub fn relative(path: &Path, base: &Path) -> String {
     }
 }
 
-/// As build files write it on every system.
+/// A path with forward slashes, as build files write it on every system.
 pub fn with_slashes(path: &Path) -> String {
     path.to_string_lossy().replace('\\', "/")
 }

@@ -42,7 +42,7 @@ pub fn mask(text: &str) -> Cow<'_, str> {
     Cow::Owned(masked + &text[copied..])
 }
 
-/// As `find`, for text in which a quote is a character like any other, and ends no URL.
+/// The same as `find`, for text in which a quote is a character like any other, and ends no URL.
 pub fn find_in_value(text: &str) -> Vec<Range<usize>> {
     if text.contains('"') {
         find(&text.replace('"', "_"))
@@ -70,7 +70,7 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
 
 /// An escape that was undone.
 struct Shift {
-    /// Its end in the plain text.
+    /// The end of this part in the plain text.
     end: usize,
     /// The bytes lost up to there.
     lost: usize,

@@ -13,7 +13,7 @@ use crate::support::suggest;
 pub struct Candidates<'a> {
     pub group: Group<'a>,
     pub timeline: Timeline,
-    /// Newest first. With none, the baseline stays.
+    /// The candidates, newest first. With none, the baseline stays.
     pub revisions: Vec<Revision>,
 }
 
@@ -80,7 +80,7 @@ struct RevisionFinder<'f> {
     written: Option<&'f str>,
     /// The commit that the baseline stands for, if the timeline has it.
     current: Option<String>,
-    /// Set if the baseline follows the vcpkg submodule.
+    /// The vcpkg submodule, if the baseline follows it.
     submodule: Option<&'f VcpkgSubmodule>,
 }
 
@@ -138,7 +138,7 @@ impl RevisionFinder<'_> {
             .ok_or_else(|| self.not_found(self.written.unwrap_or("HEAD")))
     }
 
-    /// Without the old commit, nothing shows that the move is forward.
+    /// Fails if the current baseline is unknown, because nothing then shows that the move is forward.
     fn require_current_commit(&self) -> Result<(), Failure> {
         let (Some(written), None) = (self.written, &self.current) else {
             return Ok(());
@@ -197,7 +197,7 @@ impl RevisionFinder<'_> {
         Ok(true)
     }
 
-    /// No revision at all if the current baseline is enough.
+    /// The oldest revision that has what the project needs, or none if the current baseline is enough.
     fn oldest_with_needs(&self, revisions: Vec<Revision>) -> Result<Vec<Revision>, Failure> {
         let has_all = |commit: &str| {
             self.timeline.baseline_at(commit).is_some_and(|baseline| {

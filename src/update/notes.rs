@@ -73,7 +73,7 @@ fn held_back(
         .collect()
 }
 
-/// `None` unless an overlay or an override keeps the port behind a baseline that moved.
+/// The note for a port that an overlay or an override keeps behind a baseline that moved.
 fn held_back_note(
     provider: &PortProvider<'_>,
     port: &PlannedPort<'_>,

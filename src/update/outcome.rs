@@ -8,7 +8,7 @@ use crate::finding::{Failure, Finding, Fix};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Current,
-    /// It has no baseline that could move.
+    /// The project has no baseline that could move.
     Unpinned,
     /// The new baselines are verified, and not written yet.
     Verified,
@@ -19,7 +19,7 @@ pub enum Verdict {
 }
 
 pub struct PinMove {
-    /// Its repository as written, or `builtin`.
+    /// The registry's repository as written, or `builtin`.
     pub registry: String,
     pub from: Option<String>,
     pub to: String,
@@ -29,14 +29,14 @@ pub struct PinMove {
 
 pub struct ProjectUpdate {
     pub verdict: Verdict,
-    /// For a refused project, the move that was refused.
+    /// The moves of the baselines. For a refused project, they are the moves that were refused.
     pub pins: Vec<PinMove>,
     pub diff: ProjectDiff,
     pub blockers: Vec<Finding>,
     pub failure: Option<Failure>,
-    /// It had errors before the update, and the new baselines do not remove them.
+    /// Whether the project had errors before the update that the new baselines do not remove.
     pub still_fails: bool,
-    /// One for each file.
+    /// The edits, one for each file.
     pub edits: Vec<Fix>,
     /// The project's own files, edited or not.
     pub(super) files: Vec<PathBuf>,
@@ -59,7 +59,7 @@ impl ProjectUpdate {
 
 pub struct Outcome {
     pub projects: Vec<ProjectUpdate>,
-    /// Those that belong to no project.
+    /// The failures that belong to no project.
     pub failures: Vec<Failure>,
 }
 

@@ -17,16 +17,16 @@ use crate::model::names::has_placeholder;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::project::{DeclaredRegistry, Pins, Project};
 use crate::resolve::provider::PortProvider;
-use crate::rules::{self, Requires};
+use crate::rules::{self};
 
 /// A choice of baselines, after its check.
 struct CheckedChoice {
     choice: Choice,
-    /// With none, the choice works.
+    /// The findings that stop the update. With none, the choice works.
     blockers: Vec<Finding>,
 }
 
-/// It writes nothing.
+/// Works out the update of one project. It writes nothing.
 pub fn plan(checker: &Checker, project: &Project, request: &Request) -> ProjectUpdate {
     let mut update = ProjectUpdate {
         verdict: Verdict::Current,
@@ -195,7 +195,7 @@ fn errors_in_files(
         .map(|group| (group.indices[0], "0".repeat(40)))
         .collect();
     let is_in_files = |finding: &&Finding| {
-        rules::find(finding.rule).is_some_and(|rule| rule.requires != Requires::Registries)
+        rules::find(finding.rule).is_some_and(|rule| !rule.requires.reads_registries())
     };
     Ok(checker
         .without_registries()
@@ -206,8 +206,7 @@ fn errors_in_files(
         .collect())
 }
 
-/// If the vcpkg root is older than the newest builtin candidate, a commit that it must be updated
-/// to.
+/// The commit that the vcpkg root must be updated to, if it is older than the newest builtin candidate.
 fn commit_to_assume(groups: &[Candidates<'_>], root: &VcpkgRoot) -> Option<String> {
     let builtin = groups
         .iter()

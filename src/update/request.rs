@@ -10,11 +10,11 @@ pub struct Request {
     /// `builtin` or repositories. None at all means every one.
     pub registries: Vec<String>,
     pub to: Option<String>,
-    /// No later commit is a candidate. In seconds since 1970.
+    /// The time of the newest commit that can be a candidate, in seconds since 1970.
     pub latest_time: Option<u64>,
     pub needs: Vec<Need>,
     pub newest_working: bool,
-    /// Called with a line of text, and with `None` at the end.
+    /// The function that shows a line of progress. It gets `None` at the end.
     pub progress: Option<fn(Option<&str>)>,
 }
 

@@ -7,7 +7,7 @@ use crate::model::version::Version;
 use crate::project::Pins;
 use crate::registry::Revision;
 
-/// For each group, a position in its revisions. One past the last means that it stays.
+/// A position in the revisions of each group. One past the last means that the group stays.
 pub type Choice = Vec<usize>;
 
 /// A group, and the revision that it moves to.
@@ -54,7 +54,7 @@ impl<'s, 'a> Search<'s, 'a> {
         pins
     }
 
-    /// For when the newest choice fails. `None` if no baseline can move.
+    /// The newest choice that works, when the newest of all fails, or `None` if no baseline can move.
     pub fn newest_working(&self) -> Result<Option<Choice>, Failure> {
         let unmoved: Choice = self
             .groups

@@ -12,7 +12,7 @@ use crate::support::prose::{list, quote};
 /// The declarations of one repository that are at one baseline, and move together.
 pub struct Group<'a> {
     pub declared: DeclaredRegistry<'a>,
-    /// In `Project::registries`.
+    /// The positions of the registries in `Project::registries`.
     pub indices: Vec<usize>,
     pub has_builtin: bool,
     pub needs: Vec<&'a Need>,
@@ -153,7 +153,7 @@ impl Movable<'_> {
             && (!self.needs.is_empty() || request.needs.is_empty())
     }
 
-    /// As a note for the report.
+    /// The note that says why a baseline must not move, if there is a reason.
     fn reason_to_stay(&self, project: &Project, all: &[Movable<'_>]) -> Option<String> {
         let declared = self.declared;
         if declared.baseline().is_some_and(names::has_placeholder) {

@@ -15,7 +15,7 @@ use crate::rules::{self, Rule};
 use crate::support::prose::list;
 
 pub struct Verifier {
-    /// It reads the builtin registry as it will be once the vcpkg root has the new baseline.
+    /// A checker that reads the builtin registry as it will be once the vcpkg root has the new baseline.
     pub checker: Checker,
     old_checker: Checker,
     project: Project,

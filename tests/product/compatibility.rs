@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::support::*;
 
-const RELEASES: [&str; 2] = ["6deae08", "73b27a6"];
+const RELEASES: [&str; 3] = ["6deae08", "73b27a6", "c21dbc0"];
 
 fn recorded(release: &str, name: &str) -> PathBuf {
     repository_file(&format!("tests/product/released/{release}/{name}"))

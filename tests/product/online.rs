@@ -296,3 +296,25 @@ fn a_server_that_hangs_up_on_a_commit_has_refused_it() {
     check_if_reset_on(&format!("*fetch*{COMMIT}*")).only("unknown-baseline");
     check_if_reset_on(&format!("*fetch*{COMMIT}*|*ls-remote*")).only("unreachable-registry");
 }
+
+#[test]
+fn the_debug_log_masks_secrets_and_says_which_rules_are_not_run() {
+    let sandbox = Sandbox::new();
+    for url in [
+        "https://user:hunter2@git.example.com/registry",
+        "https://user:hunter2\"hunter2@git.example.com/registry",
+        "https://git.example.com/registry?access_token=hunter2",
+    ] {
+        sandbox.write_project(
+            json!({ "dependencies": ["a"] }),
+            json!({ "default-registry": git_default(url, COMMIT) }),
+        );
+        let run = Run::of(
+            sandbox.command("--online").env("VCPKG_LINT_LOG", "trace"),
+            b"",
+        );
+        mentions(&run.stderr, "***");
+        mentions(&run.stderr, "undeclared-dependency is not run");
+        assert!(!run.stderr.contains("hunter2"), "{}", run.stderr);
+    }
+}

@@ -137,3 +137,51 @@ fn an_optional_feature_and_an_unverified_overlay_can_provide_it() {
     sandbox.commit(".");
     sandbox.check(WITH_ROOT).only("unverified-overlay");
 }
+
+#[test]
+fn a_large_catalog_is_searched_in_the_work_tree_and_in_git() {
+    let sandbox = project();
+    for number in 0..101 {
+        let filler = port(&format!("filler{number}"), "1", json!([]));
+        sandbox.write_port(&format!("../root/ports/filler{number}"), filler.clone());
+        sandbox.list_version("../root", &filler, json!({ "git-tree": COMMIT }));
+    }
+    let baseline = sandbox.commit("../root");
+
+    for manifest in [
+        json!({ "builtin-baseline": baseline }),
+        json!({ "configuration": { "default-registry": git_default(PUBLIC, &baseline) } }),
+    ] {
+        sandbox.write_json(MANIFEST, manifest);
+        mentions(
+            &check(&sandbox, "find_package(absl CONFIG REQUIRED)").only(RULE),
+            "add `abseil`",
+        );
+    }
+}
+
+#[test]
+fn the_debug_log_says_why_a_package_is_not_reported() {
+    let sandbox = project();
+    let many_items = "item ".repeat(300);
+    check(
+        &sandbox,
+        &format!("set(LONG {many_items})\nfind_package(Qt6 CONFIG REQUIRED)"),
+    )
+    .is_clean();
+
+    let run = Run::of(
+        sandbox.command(WITH_ROOT).env("VCPKG_LINT_LOG", "debug"),
+        b"",
+    );
+    for line in [
+        "chose the vcpkg root",
+        "CMakeLists.txt",
+        "running git",
+        "hit the limit of 200 items",
+        "the package Qt6 is not reported: it is usually installed separately",
+    ] {
+        mentions(&run.stderr, line);
+    }
+    assert_eq!(run.stdout, sandbox.run(WITH_ROOT).stdout);
+}

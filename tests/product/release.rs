@@ -11,22 +11,30 @@ fn read(name: &str) -> String {
 #[test]
 fn the_documented_wheels_are_those_that_a_release_has() {
     let script = read("scripts/release.sh");
-    let platforms = script
+    let tags = script
         .lines()
-        .filter_map(|line| line.strip_prefix("make_wheel \"")?.rsplit(' ').next());
-    let mut made: Vec<String> = platforms
-        .map(|platform| format!("vcpkg_lint-{VERSION}-py3-none-{platform}.whl"))
+        .filter_map(|line| line.trim().strip_prefix("make_wheel \"$program\" "));
+    let made: Vec<String> = tags
+        .map(|tags| {
+            format!(
+                "vcpkg_lint-{VERSION}-py3-none-{}.whl",
+                tags.replace(' ', ".")
+            )
+        })
         .collect();
-    made.sort();
 
     let page = read("docs/hooks-and-ci.md");
-    let mut documented: Vec<&str> = page
+    let documented: Vec<String> = page
         .split([' ', '/'])
         .filter(|word| word.ends_with(".whl"))
+        .map(str::to_owned)
         .collect();
-    documented.sort_unstable();
-    assert_eq!(documented, made);
-    assert_eq!(made.len(), 2);
+    assert!(
+        documented.iter().all(|wheel| made.contains(wheel)),
+        "{made:?}"
+    );
+    // The hook cannot tell glibc from musl, so it leaves out the glibc wheel and takes the static one.
+    assert_eq!((documented.len(), made.len()), (4, 5));
 }
 
 #[test]

@@ -87,7 +87,8 @@ fn no_files_import_each_other() {
                 .split_last()
                 .is_some_and(|(_, parent)| parent == *from)
         });
-        let used = paths(text)
+        // A visibility is not an import.
+        let used = paths(&text.replace("pub(in crate::", "pub(in "))
             .into_iter()
             .filter_map(resolve)
             .chain(children.cloned());

@@ -19,7 +19,7 @@ pub enum CachePolicy {
 }
 
 impl CachePolicy {
-    /// For `3.21` or `3.15...3.28`.
+    /// The behavior for a `cmake_minimum_required()` version, such as `3.21` or `3.15...3.28`.
     pub fn of_version(range: &str) -> Self {
         let newest = range.rsplit("...").next().unwrap_or(range);
         let numbers: Vec<u32> = newest
@@ -80,7 +80,7 @@ impl Assignment<'_> {
         }
     }
 
-    /// For `option()`, and for `set(CACHE)` without `FORCE`.
+    /// Runs `option()`, or `set(CACHE)` without `FORCE`.
     pub fn set_default(&mut self, name: &str, values: Vec<BuildValue>) {
         match self.scope.cache.get(name) {
             // Some preset sets it, and we do not follow that value.
@@ -102,7 +102,7 @@ impl Assignment<'_> {
         }
     }
 
-    /// `values` are the arguments after the list's name.
+    /// Runs `list()`. `values` are the arguments after the list's name.
     pub fn list(&mut self, operation: &str, name: &str, values: Vec<BuildValue>) {
         let arguments = &self.command.arguments;
         match operation {
@@ -118,14 +118,16 @@ impl Assignment<'_> {
         }
     }
 
-    fn extend(&mut self, name: &str, values: Vec<BuildValue>, is_at_end: bool) {
+    fn extend(&mut self, name: &str, mut values: Vec<BuildValue>, is_at_end: bool) {
         let mut list = self.scope.get(name).cloned().unwrap_or_default();
-        let room = MOST_ITEMS.saturating_sub(list.len());
+
+        if !MOST_ITEMS.allows(list.len() + values.len()) {
+            values.truncate(MOST_ITEMS.most.saturating_sub(list.len()));
+        }
         let position = if is_at_end { list.len() } else { 0 };
 
         let added = values
             .into_iter()
-            .take(room)
             .map(|value| value.at_most(self.certainty));
         list.splice(position..position, added);
         self.scope.set(name, list, Certainty::Certain);

@@ -22,7 +22,7 @@ pub struct Location<'a> {
     pub list_directory: &'a Path,
     /// `CMAKE_CURRENT_SOURCE_DIR`.
     pub current_directory: &'a Path,
-    /// In the body of a macro, its arguments. They replace text, and are not variables.
+    /// The arguments of the macro whose body this is. They replace text, and are not variables.
     pub macro_arguments: Option<&'a Variables>,
 }
 
@@ -41,7 +41,7 @@ pub struct Expander<'a> {
 
 /// What an escape or a reference stands for.
 struct Substitution {
-    /// Of the escape or the reference itself.
+    /// The length of the escape or the reference itself.
     length: usize,
     text: ExpandedText,
     certainty: Certainty,
@@ -62,7 +62,7 @@ impl Expander<'_> {
     pub fn list(&self, arguments: &[Argument<'_>]) -> Vec<BuildValue> {
         let mut values = Vec::new();
         for argument in arguments {
-            if values.len() >= MOST_ITEMS || self.budget.is_exhausted() {
+            if !MOST_ITEMS.has_room(values.len()) || self.budget.is_exhausted() {
                 break;
             }
             let items = self.items(argument);
@@ -105,7 +105,7 @@ impl Expander<'_> {
         let mut certainty = Certainty::Certain;
         let mut rest = argument.text;
         while let Some(start) = rest.find(['$', '\\'])
-            && text.len() < LONGEST_VALUE
+            && LONGEST_VALUE.has_room(text.len())
             && !self.budget.is_exhausted()
         {
             let substitution = self.substitute(&rest[start..]);
@@ -116,7 +116,7 @@ impl Expander<'_> {
             rest = &rest[start + substitution.length..];
         }
 
-        let text = if text.len() + rest.len() < LONGEST_VALUE {
+        let text = if LONGEST_VALUE.has_room(text.len() + rest.len()) {
             text.followed_by(rest)
         } else {
             ExpandedText::unknown("…")
@@ -127,7 +127,7 @@ impl Expander<'_> {
             .collect()
     }
 
-    /// For the escape or the reference at the start of `text`.
+    /// What the escape or the reference at the start of `text` stands for.
     fn substitute(&self, text: &str) -> Substitution {
         if let Some(continuation) = ["\\\n", "\\\r\n"]
             .into_iter()

@@ -14,12 +14,12 @@ pub const CMAKE_LISTS: &str = "CMakeLists.txt";
 pub struct CmakeFiles<'t> {
     pub tree: &'t FileTree,
     pub source_directory: &'t Path,
-    /// No file outside this directory is read, so that the result is the same on every machine.
+    /// The highest directory whose files are read, so that the result is the same on every machine.
     pub top: &'t Path,
     pub budget: &'t Budget,
     /// The names that any preset defines. Only vcpkg's own are followed from a preset into the files.
     pub preset_variables: HashSet<&'t str>,
-    /// Also those that were looked for and not found.
+    /// Each file that was looked for, with its text or the reason why it has none.
     pub opened: BTreeMap<PathBuf, Result<Arc<Source>, UnreadReason>>,
     /// Some file that runs could not be read, before or after the install.
     pub has_unread_file: bool,

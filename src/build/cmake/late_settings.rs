@@ -9,13 +9,14 @@ use crate::build::value::{BuildValue, is_false};
 use crate::finding::Place;
 use crate::model::cmake::Command;
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 
 /// Every later command is searched for each of them.
-const MOST_SETTINGS: usize = 50;
+const MOST_SETTINGS: Limit = Limit::new(50, "CMake settings that come too late");
 
 #[derive(Default)]
 pub struct LateSettings {
-    /// `None` until vcpkg has installed.
+    /// Where vcpkg has installed, or `None` if it has not yet.
     point: Option<InstallPoint>,
     /// The commands that ran in time. A file can be included before the install, and again after it.
     early: HashSet<(PathBuf, usize)>,
@@ -30,7 +31,7 @@ impl LateSettings {
         }
     }
 
-    /// For a command that assigns one of vcpkg's variables.
+    /// Records a command that assigns one of vcpkg's variables.
     pub fn note_change(
         &mut self,
         name: &str,
@@ -50,7 +51,8 @@ impl LateSettings {
             .iter()
             .filter(is_new)
             .any(|value| would_matter(name, &value.text));
-        if has_effect && !self.early.contains(&command) && self.found.len() < MOST_SETTINGS {
+        if has_effect && !self.early.contains(&command) && MOST_SETTINGS.has_room(self.found.len())
+        {
             self.found.push(BuildMistake {
                 kind: MistakeKind::SetTooLate(point, reach),
                 text: name.to_owned(),
@@ -78,7 +80,7 @@ impl LateSettings {
         });
     }
 
-    /// For a command that may load the toolchain file only now.
+    /// Drops the settings found so far, because a later command may be the one that loads the toolchain file.
     pub fn forget_all(&mut self) {
         self.found.clear();
     }

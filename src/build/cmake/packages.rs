@@ -8,12 +8,13 @@ use crate::finding::Place;
 use crate::model::cmake::Command;
 use crate::model::package_names::package_key;
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 
 const PREFIX_PATH: &str = "CMAKE_PREFIX_PATH";
 /// Each may be searched for in a whole registry.
-const MOST_REQUESTS: usize = 500;
+const MOST_REQUESTS: Limit = Limit::new(500, "required CMake packages");
 
-/// With one of these, `find_package()` looks somewhere else or for something else.
+/// The keywords that make `find_package()` look somewhere else or for something else.
 const REDIRECTING_KEYWORDS: [&str; 6] = [
     "PATHS",
     "HINTS",
@@ -37,7 +38,7 @@ const FETCHING_COMMANDS: [&str; 6] = [
 #[derive(Debug)]
 pub struct PackageRequest {
     pub name: String,
-    /// With `CONFIG` or `NO_MODULE`.
+    /// Whether the call has `CONFIG` or `NO_MODULE`.
     pub is_config: bool,
     pub components: Vec<String>,
     pub place: Place,
@@ -50,7 +51,7 @@ pub struct Packages {
     own: BTreeSet<String>,
     /// The keys of the names, addresses and paths that the build takes packages from.
     sources: BTreeSet<String>,
-    /// It always searches a directory of its own for packages, which can have any of them.
+    /// Whether the project always searches a directory of its own, which can hold any package.
     has_own_prefix: bool,
     /// The files that were read.
     pub files: Vec<PathBuf>,
@@ -82,12 +83,12 @@ impl Packages {
         }
     }
 
-    /// For the name of a project, or the path of a directory.
+    /// Records a package that the project builds itself, by the name of a project or the path of a directory.
     pub(super) fn add_own(&mut self, path: &str) {
         self.own.extend(path.split('/').map(package_key));
     }
 
-    /// For a variable of a CMake file or of a preset.
+    /// Records what a variable of a CMake file or of a preset says about packages.
     pub fn note_variable(&mut self, variable: &str, values: &[&str]) {
         let variable = variable.trim_start_matches("ENV{").trim_end_matches('}');
         if variable == PREFIX_PATH {
@@ -113,7 +114,7 @@ impl Packages {
         if has("REQUIRED")
             && is_literal
             && !REDIRECTING_KEYWORDS.into_iter().any(has)
-            && self.required.len() < MOST_REQUESTS
+            && MOST_REQUESTS.has_room(self.required.len())
         {
             self.required.push(PackageRequest {
                 name: name.text.to_owned(),

@@ -98,13 +98,14 @@ fn after_assignment(
     certainty: Certainty,
 ) -> Vec<BuildValue> {
     if certainty == Certainty::Certain {
-        new.truncate(MOST_ITEMS);
+        MOST_ITEMS.truncate(&mut new);
         return new;
     }
 
     let mut values = old.cloned().unwrap_or_default();
     for value in new {
-        if values.len() < MOST_ITEMS && values.iter().all(|known| known.text != value.text) {
+        if MOST_ITEMS.has_room(values.len()) && values.iter().all(|known| known.text != value.text)
+        {
             values.push(value);
         }
     }

@@ -79,7 +79,7 @@ pub fn certain(values: &[BuildValue]) -> Option<&BuildValue> {
     }
 }
 
-/// `None` if the variables turn vcpkg's install off.
+/// The build that the variables describe, or `None` if they turn vcpkg's install off.
 pub fn into_build(
     mut variables: Variables,
     mut environment: Variables,

@@ -2,8 +2,9 @@
 
 use super::template::{Template, reference_length};
 use crate::build::value::LONGEST_VALUE;
+use crate::support::limit::Limit;
 
-const DEEPEST: usize = 32;
+const DEEPEST: Limit = Limit::new(32, "levels in an MSBuild condition");
 
 #[derive(Debug, Default)]
 pub enum Condition {
@@ -16,7 +17,7 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    /// It is invalid, or uses a part of the language that is not evaluated.
+    /// The condition is invalid, or uses a part of the language that is not evaluated.
     Unknown,
 }
 
@@ -26,7 +27,7 @@ impl Condition {
             return Self::Always;
         }
 
-        if text.len() > LONGEST_VALUE {
+        if !LONGEST_VALUE.allows(text.len()) {
             return Self::Unknown;
         }
 
@@ -38,7 +39,7 @@ impl Condition {
     }
 }
 
-/// Its methods return `None` for invalid text.
+/// A parser of conditions. Its methods return `None` for invalid text.
 struct Parser<'a> {
     rest: &'a str,
 }
@@ -71,7 +72,7 @@ impl<'a> Parser<'a> {
     }
 
     fn term(&mut self, depth: usize) -> Option<Condition> {
-        if depth > DEEPEST {
+        if !DEEPEST.allows(depth) {
             return None;
         }
         if self.symbol("!") {
@@ -163,7 +164,7 @@ fn word_length(text: &str) -> usize {
         .count()
 }
 
-/// Up to the closing quote. A property function inside can have quotes of its own.
+/// The length of a string up to its closing quote. A property function inside can have quotes of its own.
 fn quoted_length(text: &str) -> Option<usize> {
     let mut length = 0;
     loop {

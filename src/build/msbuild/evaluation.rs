@@ -16,11 +16,11 @@ use crate::build::text::ExpandedText;
 use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::finding::Place;
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 use crate::support::paths;
 
-const MOST_IMPORTS: usize = 200;
-/// Of groups and imports together.
-const DEEPEST: usize = 200;
+const MOST_IMPORTS: Limit = Limit::new(200, "imports of one MSBuild project");
+const DEEPEST: Limit = Limit::new(200, "nested MSBuild elements and imports");
 
 pub struct Evaluation<'a> {
     pub properties: Properties<'a>,
@@ -101,7 +101,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn run(&mut self, statement: &Statement, file: &Path, reach: Reach) {
-        if reach == Reach::Never || self.depth > DEEPEST {
+        if reach == Reach::Never || !DEEPEST.allows(self.depth) {
             return;
         }
 
@@ -219,7 +219,7 @@ impl<'a> Evaluation<'a> {
         if path == self.properties.file.path || self.imported.contains(&path) {
             return;
         }
-        if self.imported.len() >= MOST_IMPORTS {
+        if !MOST_IMPORTS.has_room(self.imported.len()) {
             return self.unread.add(UnreadFile::at(
                 Place::of_file(&path),
                 UnreadReason::TooComplex,

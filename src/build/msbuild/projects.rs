@@ -19,9 +19,10 @@ use crate::files::locate::PathResolver;
 use crate::finding::Place;
 use crate::model::MANIFEST;
 use crate::model::reach::Reach;
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::{parallel, paths};
 
-const MOST_CONFIGURATIONS: usize = 200;
+const MOST_CONFIGURATIONS: Limit = Limit::new(200, "configurations of one MSBuild project");
 
 /// What one project does with vcpkg.
 #[derive(Default)]
@@ -45,7 +46,7 @@ impl Outcome {
     }
 }
 
-/// `top` is the highest directory in which files are looked for.
+/// Reads the builds of all Visual Studio projects. `top` is the highest directory in which files are looked for.
 pub fn read(tree: &FileTree, paths: &PathResolver, inventory: &Inventory, top: &Path) -> BuildSet {
     // CMake generates projects of its own, which do not call vcpkg. The inventory leaves those out.
     let all = inventory.files(|name| has_extension(name, &["vcxproj"]));
@@ -116,7 +117,7 @@ fn by_manifest<'p>(
     groups
 }
 
-/// For a manifest whose projects are generated later, `Directory.Build.props` still says how vcpkg is called.
+/// The builds that `Directory.Build.props` describes for a manifest whose projects are generated later.
 fn builds_without_project(
     workspace: &Workspace<'_>,
     inventory: &Inventory,
@@ -171,7 +172,7 @@ fn evaluate(workspace: &Workspace<'_>, project: &Path) -> Outcome {
         }
     }
 
-    for (text, written) in listed.iter().take(MOST_CONFIGURATIONS) {
+    for (text, written) in listed.iter().take_within(MOST_CONFIGURATIONS) {
         let Some((name, platform)) = text.split_once('|') else {
             continue;
         };
@@ -206,7 +207,7 @@ fn own_configurations(statements: &[Statement]) -> Vec<(String, Arc<Written>)> {
     listed
 }
 
-/// `None` if the configuration does not install. `item` is its `ProjectConfiguration`.
+/// The build of one configuration, or `None` if it does not install. `item` is its `ProjectConfiguration`.
 fn build_of(evaluation: &Evaluation<'_>, name: String, item: Option<&Written>) -> Option<Build> {
     let properties = &evaluation.properties;
     let installs = targets::installs(properties);

@@ -14,19 +14,20 @@ use crate::build::budget::{BudgetShare, VALUE_COST};
 use crate::build::text::ExpandedText;
 use crate::build::value::LONGEST_VALUE;
 use crate::model::reach::Reach;
+use crate::support::limit::Limit;
 use crate::support::paths;
 
-pub const MOST_ALTERNATIVES: usize = 16;
+pub const MOST_ALTERNATIVES: Limit = Limit::new(16, "possible values of an MSBuild property");
 
 /// One value that a property can have.
 #[derive(Clone, Default)]
 pub struct Alternative {
     pub text: ExpandedText,
-    /// `None` if no file sets it.
+    /// Where the value is written, or `None` if no file sets it.
     pub written: Option<Arc<Written>>,
 }
 
-/// Such as `Debug` and `x64`.
+/// A configuration and a platform, such as `Debug` and `x64`.
 #[derive(Clone, Copy)]
 pub struct Configuration<'a> {
     pub name: &'a str,
@@ -39,7 +40,7 @@ pub struct Properties<'a> {
     pub budget: BudgetShare<'a>,
     /// Whether `vcpkg.props` has been imported. Its place depends on how vcpkg is integrated.
     pub vcpkg_props: Reach,
-    /// `None` if the project lists none.
+    /// The configuration that is evaluated, or `None` if the project lists none.
     configuration: Option<Configuration<'a>>,
     /// A property has several values if it depends on a condition that is not known.
     assigned: HashMap<String, Vec<Alternative>>,
@@ -100,7 +101,9 @@ impl<'a> Properties<'a> {
             }
         }
         // The newest values matter most, because a property usually extends itself.
-        values.drain(..values.len().saturating_sub(MOST_ALTERNATIVES));
+        if !MOST_ALTERNATIVES.allows(values.len()) {
+            values.drain(..values.len() - MOST_ALTERNATIVES.most);
+        }
 
         self.budget
             .spend(name.len() + values.iter().map(|value| value.text.len()).sum::<usize>());
@@ -139,7 +142,7 @@ impl<'a> Properties<'a> {
 
             let length: usize = texts.iter().map(|text| text.len()).sum();
             self.budget.spend(length + VALUE_COST);
-            if length > LONGEST_VALUE || texts.len() > MOST_ALTERNATIVES {
+            if !LONGEST_VALUE.allows(length) || !MOST_ALTERNATIVES.allows(texts.len()) {
                 return vec![ExpandedText::unknown("…")];
             }
         }
@@ -273,7 +276,7 @@ impl<'a> Properties<'a> {
         }
     }
 
-    /// For `'$(Configuration)|$(Platform)'=='Debug|x64'`, which is nearly every condition that Visual Studio writes.
+    /// Evaluates `'$(Configuration)|$(Platform)'=='Debug|x64'` quickly, because nearly every condition has that form.
     fn selects_configuration(&self, left: &Template, right: &Template) -> Option<bool> {
         let Configuration { name, platform } = self.configuration?;
         let (
@@ -356,7 +359,7 @@ fn join_each(starts: &[ExpandedText], endings: &[ExpandedText]) -> Vec<ExpandedT
     joined
 }
 
-/// As vcpkg names it.
+/// vcpkg's name for the architecture of a Visual Studio platform.
 pub fn architecture_of(platform: &str) -> String {
     if platform.eq_ignore_ascii_case("win32") {
         "x86".to_owned()
@@ -376,7 +379,7 @@ fn as_boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// `None` if a part of either is unknown.
+/// Whether two texts are equal, or `None` if a part of either is unknown.
 pub fn are_equal(left: &ExpandedText, right: &ExpandedText) -> Option<bool> {
     if !left.is_known() || !right.is_known() {
         return None;

@@ -168,7 +168,7 @@ fn triplets(properties: &Properties<'_>, place: &dyn Fn() -> Place) -> Vec<Build
                 }
                 // vcpkg takes a triplet's name in any letter case.
                 text.make_ascii_lowercase();
-                if triplets.len() < MOST_ALTERNATIVES
+                if MOST_ALTERNATIVES.has_room(triplets.len())
                     && triplets.iter().all(|known| known.text != text)
                 {
                     triplets.push(Alternative {
@@ -243,7 +243,7 @@ fn targets(properties: &Properties<'_>) -> Vec<Target> {
             }
         }
     }
-    targets.truncate(MOST_ALTERNATIVES);
+    MOST_ALTERNATIVES.truncate(&mut targets);
     targets
 }
 

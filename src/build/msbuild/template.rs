@@ -1,9 +1,10 @@
 //! A text with references to properties, such as `$(ProjectDir)ports`, parsed once for all configurations.
 
 use crate::build::value::LONGEST_VALUE;
+use crate::support::limit::Limit;
 
 /// Functions can take other functions as arguments.
-const DEEPEST_CALL: usize = 4;
+const DEEPEST_CALL: Limit = Limit::new(4, "nested MSBuild function calls");
 
 #[derive(Debug, Default)]
 pub struct Template {
@@ -12,10 +13,10 @@ pub struct Template {
 
 #[derive(Debug)]
 pub enum Part {
-    /// With its `%XX` escapes decoded.
+    /// Literal text, with its `%XX` escapes decoded.
     Text(String),
     Property {
-        /// In lower case.
+        /// The property's name in lower case.
         name: String,
         written: String,
     },
@@ -37,7 +38,7 @@ pub enum Answer {
 
 impl Template {
     pub fn parse(text: &str) -> Self {
-        if text.len() > LONGEST_VALUE {
+        if !LONGEST_VALUE.allows(text.len()) {
             return Self {
                 parts: vec![Part::Function("…".to_owned())],
             };
@@ -94,7 +95,7 @@ fn reference(written: &str, depth: usize) -> Part {
 }
 
 fn file_above(call: &str, depth: usize) -> Option<Part> {
-    if depth == DEEPEST_CALL {
+    if !DEEPEST_CALL.has_room(depth) {
         return None;
     }
     let (function, arguments) = call.strip_suffix(')')?.split_once('(')?;

@@ -29,7 +29,7 @@ pub struct ProjectFile<'p> {
 pub struct Workspace<'t> {
     pub tree: &'t FileTree,
     paths: &'t PathResolver,
-    /// No file outside this directory is read, so that the result is the same on every machine.
+    /// The highest directory whose files are read, so that the result is the same on every machine.
     pub top: &'t Path,
     pub budget: Budget,
     solutions: Vec<PathBuf>,
@@ -37,7 +37,7 @@ pub struct Workspace<'t> {
     located: Memo<PathBuf, Arc<ResolvedPath>>,
     nearest: Memo<PathBuf, Option<PathBuf>>,
     solution_directories: Memo<PathBuf, Arc<[PathBuf]>>,
-    /// For each solution, the paths of its projects in lower case.
+    /// The paths of each solution's projects, in lower case.
     members: Memo<PathBuf, Arc<HashSet<String>>>,
 }
 
@@ -80,7 +80,7 @@ impl<'t> Workspace<'t> {
         Some(paths::parent(&manifest).to_owned())
     }
 
-    /// For a file that other projects may import too.
+    /// Parses and caches a file that other projects may import too.
     pub fn shared_file(&self, path: &Path) -> Arc<ParsedFile> {
         self.budget.spend(LOOKUP_COST);
         self.files.get(path, || Arc::new(self.parse(path)))
@@ -148,8 +148,8 @@ impl<'t> Workspace<'t> {
         })
     }
 
-    /// Those of these projects that the solutions nearest the top build, or all of them if no solution has any. A
-    /// vendored library has a solution of its own further down.
+    /// The projects that the solutions nearest the top build, or all of them if no solution has any. A vendored library
+    /// has a solution of its own further down.
     pub fn built_projects<'p>(&self, projects: &[&'p Path]) -> Vec<&'p Path> {
         let keys: Vec<String> = projects.iter().map(|project| key_of(project)).collect();
         let mut built: BTreeMap<usize, BTreeSet<&Path>> = BTreeMap::new();

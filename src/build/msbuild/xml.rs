@@ -22,14 +22,14 @@ pub struct Statement {
 }
 
 pub enum StatementKind {
-    /// With the property's name in lower case.
+    /// Sets a property, whose name is in lower case.
     Set(String, Arc<Written>),
     Import(Arc<Written>),
     /// The `Include` of a `ProjectConfiguration`, such as `Debug|x64`.
     Configuration(Arc<Written>),
     /// A `PropertyGroup`, an `ImportGroup`, an `ItemGroup`, a `When` or an `Otherwise`.
     Group(Vec<Statement>),
-    /// Only the first of these whose condition holds runs.
+    /// Runs the first of these statements whose condition holds.
     Choose(Vec<Statement>),
 }
 
@@ -237,7 +237,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Empty if the element does not have it.
+/// The value of an attribute, or an empty string if the element does not have it.
 fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<String, UnreadReason> {
     // The check for repeated attributes takes quadratic time.
     for attribute in tag.attributes().with_checks(false) {

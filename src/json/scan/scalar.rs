@@ -80,7 +80,7 @@ fn find_closing_quote(body: &str, opener: char) -> Option<Span> {
 }
 
 struct Escape {
-    /// Of the backslash.
+    /// The offset of the backslash.
     offset: usize,
     is_valid: bool,
 }

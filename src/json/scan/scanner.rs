@@ -33,7 +33,7 @@ pub const MOST_PATCHES: usize = 4 * MOST_FINDINGS;
 #[derive(Default)]
 pub struct Scan {
     pub syntax_errors: Vec<SyntaxError>,
-    /// In order. They turn the text into strict JSON, and none is empty, so that every offset maps back.
+    /// The edits that turn the text into strict JSON, in order. None is empty, so that every offset maps back.
     pub patches: Vec<Edit>,
     /// The offsets of the values that were patched to `null`.
     pub unreadable: Vec<usize>,

@@ -28,6 +28,8 @@ pub const TOP_LEVEL: [&str; 21] = [
     "vcpkg-configuration",
     "configuration",
 ];
+/// The name and the version fields, which come first in `TOP_LEVEL`.
+pub const OVERRIDE: &[&str] = TOP_LEVEL.split_at(6).0;
 pub const DEPENDENCY: [&str; 6] = [
     "name",
     "features",

@@ -13,15 +13,6 @@ use crate::model::problem::{BadValue, FieldOwner, Problem, Reader, without_comme
 use crate::source::Span;
 use crate::support::prose::quote;
 
-const OVERRIDE_FIELDS: [&str; 6] = [
-    "name",
-    "version",
-    "version-semver",
-    "version-date",
-    "version-string",
-    "port-version",
-];
-
 impl Manifest {
     pub fn read_project(node: &Node) -> Self {
         Self::read(Reader::default(), node, None)
@@ -382,7 +373,7 @@ fn read_overrides(reader: &mut Reader, manifest: &Node) -> Vec<Override> {
 }
 
 fn read_override(reader: &mut Reader, item: &Node) -> Option<Override> {
-    fields::report_unknown(reader, item, &OVERRIDE_FIELDS, FieldOwner::ManifestEntry);
+    fields::report_unknown(reader, item, fields::OVERRIDE, FieldOwner::ManifestEntry);
     reader.object(item)?;
 
     // The version's problems are reported even if the name is invalid.

@@ -22,7 +22,7 @@ pub struct Manifest {
     pub features: BTreeMap<String, Feature>,
     pub default_features: Vec<FeatureChoice>,
     pub overrides: Vec<Override>,
-    /// In a port, the keys that vcpkg reads only in a project.
+    /// The keys in a port's manifest that vcpkg reads only in a project.
     pub project_only_keys: Vec<Text>,
     pub problems: Vec<Problem>,
 }

@@ -14,7 +14,7 @@ use crate::support::prose::quote;
 
 pub struct SettingsLoader {
     tree: Arc<FileTree>,
-    /// With this file, no other settings count.
+    /// The file that `--config` names. With it, no other settings count.
     file: Option<PathBuf>,
     /// The ids that settings may name.
     rule_ids: Vec<&'static str>,

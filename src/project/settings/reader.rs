@@ -89,7 +89,7 @@ impl SettingsReader<'_> {
             .help(help)
     }
 
-    /// `none` is the word that stands for no severity.
+    /// Reads a severity. `none` is the word that stands for no severity.
     fn severity(&self, node: &Node, none: &'static str) -> Result<Option<Severity>, Failure> {
         let word = self.one_of(
             &self.text(node)?,

@@ -68,7 +68,7 @@ pub struct Allow {
 #[derive(Clone, Debug)]
 pub struct NamedTriplet {
     pub name: String,
-    /// `None` for a flag.
+    /// Where the triplet is named, or `None` for a flag.
     pub place: Option<Place>,
 }
 

@@ -10,7 +10,7 @@ use crate::finding::Failure;
 use crate::json::Document;
 use crate::model::BASELINE_FILE;
 use crate::model::registry_files::{Baseline, FileError, Locator, read_baseline};
-use crate::registry::database;
+use crate::registry::read::database;
 
 pub struct Baselines {
     pub document: Arc<Document>,

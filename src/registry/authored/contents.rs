@@ -10,7 +10,7 @@ use crate::model::manifest::Manifest;
 use crate::model::registry_files::{Baseline, FileError, Locator};
 use crate::model::version::Version;
 use crate::project::port::Port;
-use crate::registry::snapshot::RegistrySnapshot;
+use crate::registry::read::snapshot::RegistrySnapshot;
 use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub enum Fault {
     NotInHistory,
     /// The tree is the port's directory as it is now, which has not been staged.
     NotStaged,
-    /// With the reason why vcpkg cannot load it.
+    /// vcpkg cannot load the port, for this reason.
     Invalid(String),
 }
 
@@ -31,7 +31,7 @@ pub struct Entry {
     /// The value of `git-tree` or `path`, and where it is in the versions file.
     pub location: String,
     pub span: Span,
-    /// False if it is as it was at the revision of `--since`.
+    /// Whether this differs from the revision of `--since`. Without that flag, it always does.
     pub is_changed: bool,
     pub fault: Option<Fault>,
     pub is_verified: bool,
@@ -43,16 +43,16 @@ pub struct PortDirectory {
     pub port: Port,
     /// What an entry for it has as its `git-tree` or `path`, if that is known.
     pub location: Option<String>,
-    /// False if it is as it was at the revision of `--since`.
+    /// Whether this differs from the revision of `--since`. Without that flag, it always does.
     pub is_changed: bool,
-    /// Its files that git neither tracks nor ignores, by their path in the registry.
+    /// The port's files that git neither tracks nor ignores, by their path in the registry.
     pub untracked: Vec<String>,
 }
 
 /// Why vcpkg cannot use a git registry, whatever its files say.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Unusable {
-    /// With its path in the repository.
+    /// The registry is not at the top of its repository, but at this path.
     BelowTop(String),
     Sha256,
 }
@@ -65,19 +65,19 @@ pub struct Rewrite {
 
 #[derive(Default)]
 pub struct AuthoredPort {
-    /// Its versions file.
+    /// The port's versions file.
     pub document: Option<Arc<Document>>,
-    /// That file is invalid or in the wrong place, so `entries` may be incomplete.
+    /// Whether the versions file is invalid or in the wrong place, so that `entries` may be incomplete.
     pub is_damaged: bool,
-    /// With `--since`: git does not track that file, so a commit would not have it.
+    /// Whether git does not track the versions file, so that a commit would not have it. Only `--since` sets it.
     pub is_untracked: bool,
-    /// Only the first entry of each version, because vcpkg never reads a later one.
+    /// The first entry of each version. vcpkg never reads a later one.
     pub entries: Vec<Entry>,
     pub directories: Vec<PortDirectory>,
     pub rewrites: Vec<Rewrite>,
     /// The baseline selects another version or other files than at the revision of `--since`.
     pub is_selection_changed: bool,
-    /// Its baseline version at that revision.
+    /// The manifest of the port's baseline version at that revision.
     pub old_manifest: Option<Arc<Manifest>>,
 }
 
@@ -101,7 +101,7 @@ pub struct AuthoredRegistry {
     pub is_baseline_damaged: bool,
     /// The other keys of a filesystem registry. With `--since`, only what changed in them.
     pub other_baselines: Vec<(String, Baseline)>,
-    /// With `--since`, only those that changed.
+    /// The ports by name. With `--since`, only the changed ones are here.
     pub ports: BTreeMap<String, AuthoredPort>,
     /// Each with the port whose file it is, or else the file's name.
     pub file_errors: Vec<(String, FileError)>,

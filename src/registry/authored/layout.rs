@@ -11,7 +11,7 @@ use crate::json::Document;
 use crate::model::registry_files::{FileError, Locator, versions_path};
 use crate::model::{BASELINE_FILE, names};
 use crate::project::port::has_manifest;
-use crate::registry::database;
+use crate::registry::read::database;
 use crate::source::Source;
 use crate::support::paths;
 

@@ -16,14 +16,15 @@ use crate::files::file_tree::FileTree;
 use crate::finding::Failure;
 use crate::model::names;
 use crate::model::registry_files::{Baseline, Locator};
-use crate::registry::repositories::Repositories;
-use crate::registry::snapshot::{RegistrySnapshot, Storage};
+use crate::registry::fetch::repositories::Repositories;
+use crate::registry::read::snapshot::RegistrySnapshot;
+use crate::registry::read::storage::Storage;
 use crate::support::parallel;
 
-/// In ports.
+/// The number of ports from which a registry counts as large.
 const LARGE_REGISTRY: usize = 300;
 
-/// It asks git once, and can then read the files several times.
+/// Loads a registry in its author's work tree. It asks git once, and can then read the files several times.
 pub struct RegistryLoader {
     pub directory: PathBuf,
     locator: Locator,
@@ -95,12 +96,12 @@ impl RegistryLoader {
             return (None, None);
         };
 
-        let repository = &trees.copy.repository;
+        let repository = &trees.local.repository;
         let origin = repository.output(&["config", "--get", "remote.origin.url"]);
         (origin, trees.heads.first().cloned())
     }
 
-    /// With `focus`, a large registry is read only for those ports.
+    /// Reads the registry's files. With `focus`, a large registry is read only for those ports.
     pub fn load(
         &self,
         tree: &FileTree,
@@ -169,11 +170,11 @@ impl RegistryLoader {
             unusable: self.unusable.clone(),
             since: self.since.clone(),
             limitation: None,
-            snapshot: Arc::default(),
+            snapshot: Arc::new(RegistrySnapshot::unverified()),
         })
     }
 
-    /// Sorted.
+    /// The names of the ports to check, sorted.
     fn ports_to_check(
         &self,
         tree: &FileTree,
@@ -253,19 +254,16 @@ impl RegistryLoader {
 
     fn snapshot(&self, tree: &FileTree, baseline: &Baseline) -> RegistrySnapshot {
         let trees = match self.locator {
-            Locator::GitTree => self.trees.as_ref().map(|trees| Arc::clone(&trees.copy)),
+            Locator::GitTree => self.trees.as_ref().map(|trees| Arc::clone(&trees.local)),
             Locator::Path => None,
         };
 
-        RegistrySnapshot {
-            baseline: Some(Ok(Arc::new(baseline.clone()))),
-            store: Storage::Directory {
-                files: Arc::clone(&tree.files),
-                directory: self.directory.clone(),
-                trees,
-            },
-            ..RegistrySnapshot::default()
-        }
+        let storage = Storage::Directory {
+            files: Arc::clone(&tree.files),
+            directory: self.directory.clone(),
+            trees,
+        };
+        RegistrySnapshot::new(storage, Some(Ok(Arc::new(baseline.clone()))), None)
     }
 }
 

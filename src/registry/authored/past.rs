@@ -12,7 +12,7 @@ use crate::model::registry_files::{
     Baseline, Locator, VersionEntry, read_baseline, read_versions, versions_path,
 };
 use crate::model::version::Version;
-use crate::registry::database;
+use crate::registry::read::database;
 use crate::support::prose::quote;
 
 pub struct Past {
@@ -52,9 +52,9 @@ impl Suspect {
 }
 
 impl Past {
-    /// `None` for `HEAD` before the first commit, when everything is new.
+    /// Opens a revision. Returns `None` for `HEAD` before the first commit, when everything is new.
     pub fn open(trees: &Trees, name: &str) -> Result<Option<Self>, Failure> {
-        let Some(revision) = trees.copy.repository.commit(name) else {
+        let Some(revision) = trees.local.repository.commit(name) else {
             if name == "HEAD" && trees.heads.is_empty() {
                 return Ok(None);
             }
@@ -108,7 +108,7 @@ impl Past {
     /// so that the commit that repairs it is not blamed for older damage.
     pub fn baseline(&self, trees: &Trees, key: &str, current: &Baseline) -> Baseline {
         let Lookup::Found(bytes) = trees
-            .copy
+            .local
             .file(&self.base, &format!("{}{BASELINE_FILE}", trees.prefix))
         else {
             return Baseline::new();
@@ -137,7 +137,7 @@ impl Past {
         locator: Locator,
     ) -> Vec<VersionEntry> {
         let path = format!("{}{}", trees.prefix, versions_path(name));
-        let Lookup::Found(bytes) = trees.copy.file(&self.base, &path) else {
+        let Lookup::Found(bytes) = trees.local.file(&self.base, &path) else {
             return Vec::new();
         };
         let Ok(document) = database::parse(path.into(), bytes) else {
@@ -170,7 +170,7 @@ impl Past {
                 || selection.is_some_and(|version| has_entry_changed(port, version, &published));
             if let Some(old) = old_selection.and_then(|version| find(&published, version))
                 && !old.tree.is_empty()
-                && let Lookup::Found(Ok(manifest)) = trees.copy.port(&old.tree)
+                && let Lookup::Found(Ok(manifest)) = trees.local.port(&old.tree)
             {
                 port.old_manifest = Some(manifest);
             }
@@ -252,7 +252,7 @@ impl Past {
 /// Where the branch left the revision, or else the revision itself. `None` if a shallow clone may
 /// be hiding that commit.
 fn merge_base(trees: &Trees, revision: &str) -> Option<String> {
-    let repository = &trees.copy.repository;
+    let repository = &trees.local.repository;
     let head = match trees.heads.first() {
         Some(head) if head != revision => head,
         _ => return Some(revision.to_owned()),
@@ -285,7 +285,7 @@ fn changed_files(trees: &Trees, base: &str) -> Option<BTreeSet<String>> {
 /// The first entry of each version. If the versions file was invalid, vcpkg could install none.
 fn published_at(trees: &Trees, commit: &str, name: &str, locator: Locator) -> Vec<Published> {
     let path = format!("{}{}", trees.prefix, versions_path(name));
-    let Lookup::Found(bytes) = trees.copy.file(commit, &path) else {
+    let Lookup::Found(bytes) = trees.local.file(commit, &path) else {
         return Vec::new();
     };
     let Ok(entries) = database::versions(path.into(), bytes, locator) else {
@@ -316,13 +316,13 @@ fn tree_at(trees: &Trees, commit: &str, location: &str) -> String {
 
     let directory = directory.trim_end_matches('/');
     let name = format!("{commit}:{}{directory}", trees.prefix);
-    match trees.copy.repository.object(&name) {
+    match trees.local.repository.object(&name) {
         Lookup::Found(object) => object.id,
         _ => String::new(),
     }
 }
 
-/// Like `tree_at`, for the files on the disk.
+/// The same as `tree_at`, for the files on the disk.
 fn tree_now(trees: &Trees, location: &str) -> String {
     let Some(directory) = location.strip_prefix("$/") else {
         return location.to_owned();

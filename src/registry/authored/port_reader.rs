@@ -53,7 +53,7 @@ impl PortReader<'_> {
         (port, errors)
     }
 
-    /// Without `--since`, everything counts as changed.
+    /// Whether a file has changed since the revision of `--since`. Without that flag, every file has.
     pub fn has_changed(&self, path: &Path) -> bool {
         self.past
             .is_none_or(|past| past.has_changed(&paths::relative(path, self.registry)))

@@ -11,8 +11,8 @@ use crate::finding::Failure;
 use crate::git::{Lookup, Object, Scratch};
 use crate::model::registry_files::Locator;
 use crate::model::{CONTROL, MANIFEST};
-use crate::registry::local_repository::LocalRepository;
-use crate::registry::repositories::Repositories;
+use crate::registry::fetch::repositories::Repositories;
+use crate::registry::read::local_repository::LocalRepository;
 use crate::support::memo::lock;
 use crate::support::paths;
 
@@ -31,7 +31,7 @@ enum Listing {
 
 pub struct Trees {
     pub scratch: Scratch,
-    pub copy: Arc<LocalRepository>,
+    pub local: Arc<LocalRepository>,
     /// The registry's path in the repository: empty, or with a `/` at its end.
     pub prefix: String,
     /// `HEAD` and, during a merge, the commit that is being merged.
@@ -42,7 +42,7 @@ pub struct Trees {
     pub directories: HashMap<String, String>,
     /// The files that git neither tracks nor ignores, by their path in the registry. No port's tree has them.
     pub untracked: BTreeSet<String>,
-    /// `None` if the index has conflicts.
+    /// The trees of the index, or `None` if it has conflicts.
     staged: Option<HashSet<String>>,
     verdicts: Mutex<HashMap<Claim, Verdict>>,
     progress: fn(Option<&str>),
@@ -57,7 +57,7 @@ impl Trees {
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
         let scratch = Scratch::new(top)?;
-        let copy = repositories
+        let local = repositories
             .at(top)
             .ok_or_else(|| Failure::new("the registry's repository has no `.git`"))?;
         let prefix = if top == registry {
@@ -85,7 +85,7 @@ impl Trees {
         Ok(Self {
             heads: ["HEAD", "MERGE_HEAD"]
                 .into_iter()
-                .filter_map(|name| copy.repository.commit(name))
+                .filter_map(|name| local.repository.commit(name))
                 .collect(),
             directories: all
                 .into_iter()
@@ -98,7 +98,7 @@ impl Trees {
                 .collect(),
             verdicts: Mutex::default(),
             scratch,
-            copy,
+            local,
             prefix,
             work_tree,
             progress,
@@ -186,7 +186,7 @@ impl Trees {
             if matches!(
                 verdict,
                 Verdict::Faulty(Fault::Absent | Fault::NotInHistory)
-            ) && !self.copy.repository.is_complete()
+            ) && !self.local.repository.is_complete()
             {
                 *verdict = Verdict::Unknown;
             }

@@ -6,7 +6,7 @@ use super::contents::Fault;
 use crate::git::Lookup;
 use crate::model::manifest::Manifest;
 use crate::model::version::Version;
-use crate::registry::database;
+use crate::registry::read::database;
 
 /// A tree, and what it is listed as.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -19,7 +19,7 @@ pub struct Claim {
 
 #[derive(Clone)]
 pub enum Verdict {
-    /// It has the manifest if the claim asks to keep it.
+    /// The entry is right. The manifest is here if the claim asks to keep it.
     Valid {
         manifest: Option<Arc<Manifest>>,
     },
@@ -28,7 +28,7 @@ pub enum Verdict {
     Unknown,
 }
 
-/// `read` gives the files of the claimed port.
+/// Compares an entry with the port that it points to, whose files `read` gives.
 pub fn judge(claim: &Claim, read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Verdict {
     match database::expect_port(database::port(read), &claim.name, &claim.version) {
         Lookup::Found(Ok(manifest)) => Verdict::Valid {

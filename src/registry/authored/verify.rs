@@ -8,7 +8,7 @@ use super::verdict::{Claim, Verdict, judge};
 use crate::files::EntryKind;
 use crate::files::file_tree::FileTree;
 use crate::model::registry_files::Locator;
-use crate::registry::checkout;
+use crate::registry::read::checkout;
 use crate::support::{parallel, paths};
 
 pub fn verify_entries(tree: &FileTree, trees: Option<&Trees>, registry: &mut AuthoredRegistry) {
@@ -52,7 +52,7 @@ pub fn verify_entries(tree: &FileTree, trees: Option<&Trees>, registry: &mut Aut
             Verdict::Unknown => {}
         }
         if let (Some(manifest), Some(trees)) = (&entry.manifest, trees) {
-            trees.copy.remember_port(&entry.location, manifest);
+            trees.local.remember_port(&entry.location, manifest);
         }
     }
 }
@@ -72,7 +72,7 @@ fn why_unverified(locator: Locator, trees: Option<&Trees>) -> &'static str {
     match (locator, trees) {
         (Locator::Path, _) => "their files cannot be read",
         (Locator::GitTree, None) => "the registry is not in a git repository",
-        (Locator::GitTree, Some(trees)) if trees.copy.repository.is_shallow() => {
+        (Locator::GitTree, Some(trees)) if trees.local.repository.is_shallow() => {
             "this is a shallow clone; run `git fetch --unshallow`"
         }
         (Locator::GitTree, Some(_)) => "this clone is partial or damaged; use a full clone",

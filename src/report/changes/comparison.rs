@@ -6,7 +6,7 @@ use crate::finding::Severity;
 use crate::support::prose::count;
 
 pub struct Comparison {
-    /// Those with a risk first.
+    /// The projects, those with a risk first.
     pub projects: Vec<ProjectDiff>,
     /// The errors of the new side.
     pub errors: Report,

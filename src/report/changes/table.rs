@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::diff::{Change, ChangeKind, ProjectDiff};
 use crate::support::prose::{count, quote};
 
-/// Of one project. A pull request comment holds 65,536 characters.
+/// The most rows for one project. A pull request comment holds 65,536 characters.
 const MOST_ROWS: usize = 300;
 const SMALLEST_FAMILY: usize = 5;
 

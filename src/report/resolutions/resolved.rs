@@ -15,7 +15,7 @@ pub struct Resolved<'a> {
     /// The triplet that was asked about, and the files that define it, the winner first.
     pub triplet: Option<(&'a str, Vec<TripletFile<'a>>)>,
     pub notes: Vec<String>,
-    /// If they were asked for: each port's versions, with the oldest baseline that selects each.
+    /// Each port's versions with the oldest baseline that selects each, if they were asked for.
     pub versions: Option<HashMap<String, PublishedVersions>>,
     pub is_whole_plan: bool,
     pub has_vcpkg_root: bool,
@@ -37,7 +37,7 @@ impl Resolved<'_> {
     }
 }
 
-/// No port can be called `the project` or `default`.
+/// The names of those that turn a feature on. No port can be called `the project` or `default`.
 pub fn requesters(feature: &EnabledFeature) -> Vec<&str> {
     if feature.requested_by.is_empty() {
         return vec!["default"];

@@ -11,10 +11,11 @@ use crate::model::cmake::Command;
 use crate::model::cmake_blocks::commands_with_reach;
 use crate::model::reach::Reach;
 use crate::source::Source;
+use crate::support::limit::Limit;
 use crate::support::paths;
 
 /// Ends files that include each other.
-const MOST_FILES: usize = 16;
+const MOST_FILES: Limit = Limit::new(16, "files of one triplet");
 
 pub fn read(
     name: &str,
@@ -26,7 +27,7 @@ pub fn read(
         triplet: Triplet::from_name(name),
         root,
         open,
-        files_left: MOST_FILES,
+        included_files: 0,
         open_files: Vec::new(),
         may_name_a_system: false,
         names_an_architecture: false,
@@ -55,7 +56,7 @@ struct FileReader<'a> {
     triplet: Triplet,
     root: Option<&'a Path>,
     open: &'a dyn Fn(&Path) -> Option<Source>,
-    files_left: usize,
+    included_files: usize,
     /// The files that are being read, each included by the one before it.
     open_files: Vec<PathBuf>,
     may_name_a_system: bool,
@@ -65,8 +66,10 @@ struct FileReader<'a> {
 
 impl FileReader<'_> {
     fn include(&mut self, path: &Path) {
-        self.files_left = self.files_left.saturating_sub(1);
-        let source = if self.files_left > 0 && !self.open_files.iter().any(|open| open == path) {
+        self.included_files += 1;
+        let source = if MOST_FILES.allows(self.included_files)
+            && !self.open_files.iter().any(|open| open == path)
+        {
             (self.open)(path)
         } else {
             None
@@ -142,7 +145,7 @@ impl FileReader<'_> {
         (!rest.contains('$')).then(|| paths::join(base, format!("./{rest}")))
     }
 
-    /// For a file that cannot be read. If its name is that of a triplet, the name tells what it sets.
+    /// Stands in for a file that cannot be read. If its name is that of a triplet, the name tells what it sets.
     fn guess(&mut self, path: &Path) {
         self.is_complete = false;
         self.may_name_a_system = true;

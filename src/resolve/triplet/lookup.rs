@@ -54,7 +54,7 @@ impl Triplets {
         }
     }
 
-    /// `None` if the root has no directory of triplets.
+    /// The triplets of a vcpkg root, or `None` if it has no directory of triplets.
     pub fn in_root(&self, root: &Path) -> Option<Arc<BTreeSet<String>>> {
         self.in_roots.get(root, || {
             let mut entries = Disk.list(&root.join("triplets")).ok()?;

@@ -11,9 +11,9 @@ use crate::source::Source;
 pub struct TripletScript {
     /// The first line of the triplet's own file.
     pub start: Place,
-    /// Those that are defined for every port.
+    /// The variables that are defined for every port.
     definitions: HashMap<String, Place>,
-    /// Those that any command names.
+    /// The variables that any command names.
     named: HashSet<String>,
     /// Some command sets a variable whose name is computed.
     has_computed_name: bool,
@@ -37,7 +37,7 @@ impl TripletScript {
         self.has_computed_name || self.named.contains(variable)
     }
 
-    /// For any command.
+    /// Records the variables that a command names.
     pub(super) fn note_names(&mut self, command: &Command<'_>) {
         let words = command.words();
         match (command.name.as_str(), words.as_slice()) {
@@ -54,7 +54,7 @@ impl TripletScript {
         self.named.extend(variables.map(str::to_owned));
     }
 
-    /// For a command that runs for every port.
+    /// Records the variable that a command defines, for a command that runs for every port.
     pub(super) fn note_definition(&mut self, command: &Command<'_>, source: &Arc<Source>) {
         let (variable, values) = match (command.name.as_str(), command.words().as_slice()) {
             ("set", [variable, ..]) => (*variable, command.assigned_values()),

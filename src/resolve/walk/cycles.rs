@@ -3,7 +3,7 @@
 #[derive(Clone, Copy)]
 enum State {
     New,
-    /// With its position on the current path.
+    /// The node is on the current path, at this position.
     OnPath(usize),
     Done,
 }

@@ -71,7 +71,7 @@ impl Walk<'_, '_> {
         next
     }
 
-    /// `None` if the port was seen before, or its platform rules it out.
+    /// What to prefetch for a dependency, or `None` if the port was seen before, or its platform rules it out.
     fn newly_wanted(&self, dependency: &Dependency, seen: &mut HashSet<String>) -> Option<Wanted> {
         let name = &dependency.name.value;
         let owner = Owner::Project { feature: None };

@@ -23,7 +23,7 @@ pub type Requesters = BTreeSet<Option<usize>>;
 pub struct Node<'a> {
     pub name: String,
     pub is_host: bool,
-    /// `None` for the project, which its own features may name as a dependency.
+    /// Where the port comes from, or `None` for the project, which its own features may name as a dependency.
     pub route: Option<Route<'a>>,
     /// An overlay or an override decides its version, so no `version>=` counts.
     pub is_pinned: bool,
@@ -88,7 +88,7 @@ pub struct Walk<'s, 'a> {
     pub router: &'s Router<'a>,
     pub platforms: Platforms<'s, 'a>,
     pub nodes: Vec<Node<'a>>,
-    /// For each name, its node for the target and for the host.
+    /// The nodes of each name, for the target and for the host.
     pub by_name: HashMap<String, [Option<usize>; 2]>,
     pub links: Vec<Link>,
     pub frames: Vec<Frame>,
@@ -153,7 +153,7 @@ impl<'s, 'a> Walk<'s, 'a> {
         }
     }
 
-    /// `None` for the project.
+    /// The node of a dependency's owner, or `None` for the project.
     pub fn node_of(&self, owner: Owner<'_>) -> Option<usize> {
         let Owner::Port { link } = owner else {
             return None;

@@ -13,7 +13,7 @@ use crate::resolve::router::Route;
 
 /// The graph of the selected versions.
 struct Graph {
-    /// For each node, the link of its shortest path.
+    /// The last link of the shortest path to each node.
     reached: Vec<Option<usize>>,
     edges: Vec<Vec<usize>>,
     queue: VecDeque<usize>,

@@ -2,6 +2,7 @@ use super::context::RegistryContext;
 use crate::registry::RegistrySnapshot;
 use crate::resolve::own_ports::{OwnFailure, OwnFailureKind, Requirement};
 use crate::rules::prelude::*;
+use crate::support::limit::Limit;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
@@ -43,7 +44,7 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
-const MOST_SUGGESTIONS: usize = 50;
+const MOST_SUGGESTIONS: Limit = Limit::new(50, "unknown dependencies that get a suggestion");
 
 pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
     let is_external = |failure: &OwnFailure| matches!(failure.kind, OwnFailureKind::External(_));
@@ -63,7 +64,7 @@ pub fn check_registry(context: &RegistryContext<'_>, out: &mut Findings) {
             continue;
         };
         if known.binary_search(&failure.dependency).is_err() {
-            let candidates = if out.kept.len() < MOST_SUGGESTIONS {
+            let candidates = if MOST_SUGGESTIONS.has_room(out.kept.len()) {
                 known.as_slice()
             } else {
                 &[]

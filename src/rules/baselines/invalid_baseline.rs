@@ -49,7 +49,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-/// `repository` says where the commit comes from.
+/// Reports one baseline. `repository` says where the commit comes from.
 fn report(
     document: &Document,
     baseline: &Text,

@@ -25,7 +25,7 @@ const FAILS_TO_BUILD: &str = "vcpkg will plan the install, and then fail to buil
 pub const RULE: Rule = Rule {
     id: "broken-portfile",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Skipped,
     summary: "A port that cannot be built.",
     finds: "In an overlay port that the project installs, and in `check-registry`: a `SHA512` that is no hash, a `REF` \
@@ -64,7 +64,7 @@ struct PortBuilds<'a> {
 }
 
 impl<'a> PortBuilds<'a> {
-    /// For a port whose triplets are not known, every dependency counts.
+    /// The helpers that a port has if its triplets are not known, so that every dependency counts.
     fn on_any_triplet(manifest: &'a Manifest) -> Self {
         let names = manifest
             .every_dependency()
@@ -248,7 +248,7 @@ fn check_port(
 
     let name = port.manifest.name.as_ref().map_or("", |name| &name.value);
     for finding in findings {
-        out.push(finding.subject(name).past_the_plan());
+        out.push(finding.subject(name).about_the_build());
     }
 }
 

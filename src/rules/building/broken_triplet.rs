@@ -73,7 +73,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             .chain(missing_linkage(name, script))
             .chain(debug_only(&triplet, script))
         {
-            out.push(finding.subject(name).past_the_plan());
+            out.push(finding.subject(name).about_the_build());
         }
     }
 }

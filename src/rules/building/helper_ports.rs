@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::model::manifest::Manifest;
 
-/// These have never had a dependency, so a port can be judged without the public catalog.
+/// The helper ports that have never had a dependency, so that a port can be judged without the public catalog.
 const SELF_CONTAINED: [&str; 2] = ["vcpkg-cmake", "vcpkg-cmake-config"];
 
 /// Reads the ports that another one depends on. Each function returns `None` if it cannot.

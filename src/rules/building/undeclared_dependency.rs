@@ -9,7 +9,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "undeclared-dependency",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::EveryPort,
     summary: "A package that CMake requires and the manifest does not install.",
     finds: "A `find_package(NAME CONFIG REQUIRED)` that runs with no condition, when a port provides that package and \
         no plan has such a port. Without `CONFIG` it is a note, because the system may have the library. It is silent \
@@ -103,17 +103,11 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         installs,
         ..
     } = context;
-    let sees_every_port = provider.reads_registries()
-        && context.router.is_certain()
-        && installs.unverified().is_empty()
-        && context
-            .snapshots()
-            .all(|(_, _, snapshot)| snapshot.is_verified() && snapshot.error.is_none());
-    if !sees_every_port || project.problems().next().is_some() {
-        return;
+    if project.problems().next().is_some() {
+        return log::debug!("{} is not run: the project's files have a fault", RULE.id);
     }
     let Some(finder) = PackageFinder::new(context.tree, provider, &installs.plans) else {
-        return;
+        return log::debug!("{} is not run: a planned port was not loaded", RULE.id);
     };
 
     let mut seen = HashSet::new();
@@ -128,36 +122,54 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             .iter()
             .partition(|request| request.is_config);
         for request in config.into_iter().chain(module) {
-            if !seen.insert(package_key(&request.name))
-                || is_expected_elsewhere(context, &packages, &request.name)
-            {
+            if !seen.insert(package_key(&request.name)) {
                 continue;
             }
-            let ports = finder.missing_providers(request);
-            if !ports.is_empty()
-                && !is_declared(context, &ports)
-                && !is_in_repository(context, request)
-            {
-                out.push(describe(context, &finder, request, &ports));
+            match missing_ports(context, &finder, &packages, request) {
+                Ok(ports) => out.push(describe(context, &finder, request, &ports)),
+                Err(reason) => {
+                    log::debug!("the package {} is not reported: {reason}", request.name)
+                }
             }
         }
     }
 }
 
-fn is_expected_elsewhere(context: &Context<'_>, packages: &Packages, package: &str) -> bool {
-    let key = package_key(package);
-    let is_located_by = |text: &str| {
-        ["DIR", "ROOT"]
-            .iter()
-            .any(|ending| text.contains(&format!("{package}_{ending}")))
-    };
-    is_installed_separately(&key)
-        || packages.has_own_source(package)
-        || context
-            .project
-            .ci_files
-            .iter()
-            .any(|file| is_located_by(&file.source.text))
+/// The ports that the manifest lacks for a package. The error is the reason why there is nothing to report.
+fn missing_ports(
+    context: &Context<'_>,
+    finder: &PackageFinder<'_, '_>,
+    packages: &Packages,
+    request: &PackageRequest,
+) -> Result<Vec<String>, &'static str> {
+    if is_installed_separately(&package_key(&request.name)) {
+        return Err("it is usually installed separately");
+    }
+    if packages.has_own_source(&request.name) {
+        return Err("the project fetches, builds or locates it");
+    }
+    if is_located_by_ci(context, &request.name) {
+        return Err("a CI file says where it is");
+    }
+
+    let ports = finder.missing_providers(request)?;
+    if is_declared(context, &ports) {
+        return Err("the manifest has its port for another platform or feature");
+    }
+    if is_in_repository(context, request) {
+        return Err("the repository has it, or has a script that finds it");
+    }
+    Ok(ports)
+}
+
+fn is_located_by_ci(context: &Context<'_>, package: &str) -> bool {
+    let variables = [format!("{package}_DIR"), format!("{package}_ROOT")];
+    let mut texts = context
+        .project
+        .ci_files
+        .iter()
+        .map(|file| &file.source.text);
+    texts.any(|text| variables.iter().any(|variable| text.contains(variable)))
 }
 
 fn is_installed_separately(key: &str) -> bool {
@@ -219,7 +231,7 @@ fn describe(
 
     let consequence = "CMake will fail on a machine that does not have it from somewhere else";
     let finding = Finding::new(request.place.clone(), message, consequence, help);
-    let finding = finding.subject(&request.name).fix(fix).past_the_plan();
+    let finding = finding.subject(&request.name).fix(fix).about_the_build();
     if request.is_config {
         finding
     } else {

@@ -9,7 +9,7 @@ use crate::support::paths;
 pub const RULE: Rule = Rule {
     id: "baseline-ahead",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Skipped,
     summary: "A baseline that is newer than the commit at which vcpkg reads versions.",
     finds: "A baseline commit that is not an ancestor of `reference`. For the builtin registry, one that is not an \

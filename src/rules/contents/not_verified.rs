@@ -33,7 +33,7 @@ pub const RULE: Rule = Rule {
 #[derive(Clone)]
 pub struct Gap {
     pub finding: Finding,
-    /// `None` for an overlay.
+    /// Why a registry was not verified, or `None` for an overlay.
     pub cause: Option<Cause>,
 }
 
@@ -44,7 +44,7 @@ pub enum Cause {
     Git(String),
     /// The builtin registry has a baseline, and no root was found.
     NoRoot,
-    /// It has no baseline either, so fetching cannot help.
+    /// There is no vcpkg root and no baseline either, so fetching cannot help.
     NoRootOrBaseline,
     /// The root lacks the baseline, the pinned commit or a version.
     OldRoot,

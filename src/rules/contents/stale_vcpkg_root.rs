@@ -9,7 +9,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A vcpkg root that lacks what the project needs.",
     finds: "A root that is too old for the builtin baseline, is a shallow clone, or is not a git clone. Also a port \
         or version that an old root may not have yet. The help gives the command that fixes it. It is a note \

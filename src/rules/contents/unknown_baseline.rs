@@ -5,7 +5,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unknown-baseline",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A baseline that the registry does not have.",
     finds: "A SHA that is not in the repository or is not a commit, a commit without `versions/baseline.json`, or a \
         key that is missing from that file. Checking that a remote repository lacks a commit requires `--online`.",

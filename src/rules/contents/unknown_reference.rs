@@ -5,7 +5,7 @@ use crate::support::suggest;
 pub const RULE: Rule = Rule {
     id: "unknown-reference",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Aborts,
     summary: "A `reference` that the repository does not have.",
     finds: "A branch or tag that was deleted or misspelled, and a repository whose `HEAD` is invalid. For a remote \

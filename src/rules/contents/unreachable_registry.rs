@@ -5,7 +5,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unreachable-registry",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Aborts,
     summary: "A registry that cannot be found or reached.",
     finds: "A filesystem registry whose directory is missing or is not a registry, and a repository that git cannot \

@@ -12,7 +12,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "conditional-failure",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Blocks,
     summary: "A dependency that fails only in some builds, on some triplets, or with an optional feature.",
     finds: "Any failure of the install plan, such as `missing-port` or `missing-feature`, when only some installs \

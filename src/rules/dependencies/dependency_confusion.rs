@@ -36,9 +36,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let (Some(manifest), Some(default_index)) = (&context.project.manifest, router.default) else {
         return;
     };
-    if !router.is_certain() {
-        return;
-    }
 
     let default = router.registries[default_index];
     let mut reported = HashSet::new();
@@ -74,7 +71,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-/// If the project asks for a version that only the default has, the choice is deliberate.
+/// Whether the project asks for a version that only the default registry has, which makes its choice deliberate.
 fn is_deliberate(context: &Context<'_>, manifest: &Manifest, fallback: &DefaultFallback) -> bool {
     let name = &fallback.name;
     let is_private_too = |version| {

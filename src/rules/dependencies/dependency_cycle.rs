@@ -5,7 +5,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "dependency-cycle",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "Ports that depend on each other.",
     finds: "A cycle in the install plan, including one through features. A port that depends on itself to enable its \
         own features is not a cycle.",

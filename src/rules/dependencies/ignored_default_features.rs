@@ -28,9 +28,6 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     let Some(manifest) = &context.project.manifest else {
         return;
     };
-    if !context.router.is_certain() {
-        return;
-    }
 
     let mut by_entry = HashMap::new();
     for plan in context.installs.plans.iter().rev() {

@@ -8,7 +8,7 @@ use crate::support::paths;
 pub const RULE: Rule = Rule {
     id: "invalid-registry-file",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A registry's baseline or versions file that vcpkg rejects.",
     finds: "Invalid JSON, or any invalid entry, in a `versions/baseline.json` or a port's versions file that the \
         install reads. In a filesystem registry the finding points into that file. `check-registry` reads all of \

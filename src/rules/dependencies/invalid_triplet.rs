@@ -16,7 +16,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "invalid-triplet",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A named triplet that does not exist.",
     finds: "A triplet from a flag, the settings or the build that has an invalid name, or that no file defines. The \
         second is reported only if the vcpkg root and all triplet overlays are available. It is a note if a \
@@ -107,7 +107,7 @@ fn script_with(context: &Context<'_>, triplet: &str) -> Option<PathBuf> {
 }
 /// A triplet that something asks for, with the overlays that vcpkg has there.
 struct Wanted<'c> {
-    /// In lower case, as vcpkg converts it.
+    /// The name in lower case, as vcpkg converts it.
     name: String,
     place: Place,
     overlays: Vec<&'c Overlay>,

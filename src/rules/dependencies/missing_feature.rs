@@ -3,13 +3,14 @@ use crate::registry::PortLookup;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::prose::override_entry;
 use crate::support::suggest;
 
 pub const RULE: Rule = Rule {
     id: "missing-feature",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A requested feature that the selected version of a port does not have.",
     finds: "A misspelled feature, or one that a newer baseline has removed. The help lists the port's features and \
         the last version that had this one.",
@@ -31,7 +32,7 @@ pub const RULE: Rule = Rule {
 };
 
 /// Each version that is searched has to be loaded.
-const MOST_VERSIONS: usize = 100;
+const MOST_VERSIONS: Limit = Limit::new(100, "versions that are searched for a feature");
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
@@ -101,7 +102,7 @@ fn last_version_with(failed: &FailedPort<'_>, feature: &str) -> Option<Version> 
         .snapshot(index)?
         .listed_versions(name)?
         .iter()
-        .take(MOST_VERSIONS)
+        .take_within(MOST_VERSIONS)
         .map(|entry| &entry.version)
         .find(has_feature)
         .cloned()

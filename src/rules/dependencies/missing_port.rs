@@ -14,7 +14,7 @@ use crate::support::prose::with_full_stop;
 pub const RULE: Rule = Rule {
     id: "missing-port",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A required port that its registry does not have.",
     finds: "A dependency, direct or not, that is missing from the baseline of the registry that it is routed to. With no \
         baseline, the vcpkg root is the registry. The finding says why the name was routed there, whether the port was removed or never published, and which other \
@@ -72,7 +72,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         Some(own) if failed.may_search => match in_other_registry(failed) {
             Some(remedy) => remedy,
             None => {
-                let absence = own.why_absent(&failed.error.name);
+                let absence = Absence::of(own, &failed.error.name);
                 if let Some((what, help)) = explain_absence(failed, &absence) {
                     return failed.finding(None, format!("{} {what}", failed.port()), help);
                 }
@@ -220,7 +220,7 @@ fn registry_entry(declared: DeclaredRegistry<'_>, port: &str) -> String {
     )
 }
 
-/// Only the project's own dependencies can be edited.
+/// The fix that replaces a name. Only the project's own dependencies can be edited.
 fn rename(failed: &FailedPort<'_>, name: &str) -> Option<Fix> {
     if !failed.error.path.chain.is_empty() {
         return None;

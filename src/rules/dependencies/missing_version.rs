@@ -8,7 +8,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "missing-version",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A required version that the registry does not have.",
     finds: "A baseline version, override or `version>=` that the registry does not list, lists with a broken entry, \
         or cannot compare with the selected version. A copy of a remote registry may be stale, so there it needs \

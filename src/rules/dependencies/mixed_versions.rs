@@ -43,7 +43,7 @@ pub const RULE: Rule = Rule {
     ..Rule::DEFAULT
 };
 
-/// They have Boost's version numbers, but only help to build it.
+/// The ports that have Boost's version numbers, but only help to build it.
 const BOOST_HELPERS: [&str; 5] = [
     "boost-build",
     "boost-cmake",
@@ -51,7 +51,7 @@ const BOOST_HELPERS: [&str; 5] = [
     "boost-uninstall",
     "boost-vcpkg-helpers",
 ];
-/// They have Qt's name and major version, but their own releases.
+/// The ports that have Qt's name and major version, but their own releases.
 const QT_ADD_ONS: [&str; 5] = [
     "qt5-script",
     "qt5-webengine",
@@ -89,10 +89,6 @@ impl Family {
 type PortsByVersion<'a> = BTreeMap<&'a str, Vec<&'a PlannedPort<'a>>>;
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    if !context.router.is_certain() {
-        return;
-    }
-
     let mut reported = BTreeSet::new();
     for plan in &context.installs.plans {
         for (family, by_version) in families(plan) {

@@ -6,7 +6,7 @@ use crate::rules::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unresolved-dependency",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A dependency that has no usable source.",
     finds: "A dependency, direct or not, that no overlay or pattern has while `default-registry` is null; one that \
         resolves to an overlay port that cannot be loaded; and one with an invalid name.",

@@ -4,12 +4,13 @@ use crate::model::version::Version;
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
+use crate::support::limit::{Limit, TakeWithin};
 use crate::support::prose::{json_string, override_entry};
 
 pub const RULE: Rule = Rule {
     id: "unsupported-port",
     level: Severity::Error,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     summary: "A port or feature whose `supports` excludes the project's triplets.",
     finds: "A false `supports` in the install plan, for triplets that a flag, the settings or the build names. A \
         guessed triplet that `supports` rules out is skipped instead. A value that the triplet computes or sets per \
@@ -49,7 +50,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 /// Each version that is searched has to be loaded.
-const MOST_VERSIONS: usize = 30;
+const MOST_VERSIONS: Limit = Limit::new(30, "versions that are searched for a supported one");
 
 /// What is not supported, and where.
 struct Unsupported<'c> {
@@ -98,7 +99,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 }
 
 impl Unsupported<'_> {
-    /// For what can be built only for the machine that runs the build.
+    /// The help for a port that can be built only for the machine that runs the build.
     fn help_for_tool(&self) -> String {
         let as_host = format!(
             "if the build runs on this platform, also use {} as the host triplet",
@@ -192,7 +193,7 @@ impl Unsupported<'_> {
 
         let listed = provider.snapshot(index)?.listed_versions(name)?;
         let mut is_below_a_restriction = false;
-        for entry in listed.iter().take(MOST_VERSIONS) {
+        for entry in listed.iter().take_within(MOST_VERSIONS) {
             let Some(manifest) = provider
                 .load_port(index, name, Some(&entry.version))
                 .manifest()

@@ -49,7 +49,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         .iter()
         .filter(|entry| is_candidate(&entry.name.value))
         .collect();
-    if candidates.is_empty() || !context.router.is_certain() {
+    if candidates.is_empty() {
         return;
     }
 

@@ -84,7 +84,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-/// `own` is the port that the overlay itself is.
+/// Reports the ports inside an overlay that is itself the port `own`.
 fn check_hidden_ports(overlay: &Overlay, place: &Place, own: &Port, out: &mut Findings) {
     let hidden: Vec<&String> = overlay
         .ports

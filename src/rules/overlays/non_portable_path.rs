@@ -67,7 +67,7 @@ fn check_builds(context: &Context<'_>, out: &mut Findings) {
             _ => continue,
         };
         let finding = Finding::new(mistake.place.clone(), message, consequence, help);
-        out.push(finding.subject(&mistake.text).past_the_plan());
+        out.push(finding.subject(&mistake.text).about_the_build());
     }
 }
 

@@ -12,7 +12,7 @@ use crate::support::prose::json_string;
 pub const RULE: Rule = Rule {
     id: "undeclared-overlay",
     level: Severity::Warning,
-    requires: Requires::Registries,
+    requires: Requires::WhatWasRead,
     in_update: InUpdate::Blocks,
     summary: "A port or triplet that exists only in a directory that is not a declared overlay.",
     finds: "A missing port, version, feature or triplet that a directory elsewhere in the repository would supply. \

@@ -60,7 +60,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-/// `None` for those that `non-portable-path` reports.
+/// The finding for a mistake, or `None` if `non-portable-path` reports it.
 fn describe(mistake: &BuildMistake) -> Option<Finding> {
     const WITHOUT: &str = "vcpkg will run without this setting";
     const MOVE_UP: &str = "move it above `project()`, and delete the build directory";
@@ -96,55 +96,55 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             "CMake runs vcpkg's toolchain file during the first `project()`, so this setting will come too late",
             if reach == Reach::Always { MOVE_UP } else { MOVE_UP_WITH_CONDITION },
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::TripletVariable(value, _) => finding(
             format!("{text} has no effect outside a triplet"),
             "vcpkg will build the ports as the triplet says, whatever is set here",
             &format!("remove it, and set `VCPKG_TARGET_TRIPLET` to a triplet that has `set({} {value})`", mistake.text),
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::InWorkflowEnvironment => finding(
             format!("neither vcpkg nor CMake reads {text} from the environment"),
             "vcpkg will install for the runner's default triplet",
             "pass it to CMake with `-DVCPKG_TARGET_TRIPLET=…`. For a plain `vcpkg install`, set `VCPKG_DEFAULT_TRIPLET`",
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::InventedProperty { option } => finding(
             format!("vcpkg has no MSBuild property {text}"),
             WITHOUT,
             &format!("write `<VcpkgAdditionalInstallOptions>{option}=PATH</VcpkgAdditionalInstallOptions>`, or list the directory under `{}` in the configuration", &option[2..]),
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::SetTooLate(InstallPoint::Include, _) => finding(
             format!("{text} is set after vcpkg's toolchain file is included"),
             "vcpkg installs while that file runs, so this setting will come too late",
             "move it above the `include()` of `vcpkg.cmake`, and delete the build directory",
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::InEnvironment => finding(
             format!("vcpkg does not read {text} from the environment"),
             WITHOUT,
             "move it from `environment` to `cacheVariables`",
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::CmakeSyntaxInPreset => finding(
             "a preset does not expand `$ENV{…}`".to_owned(),
             "CMake will pass the text on as it is written",
             "write `$env{…}`, in lower case",
         )
         .fix(lower_case_macros(&mistake.place))
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::RemovedCache => finding(
             format!("the binary cache {text} no longer works"),
             "vcpkg removed it in April 2025, when GitHub closed the service behind it, so every run will build every port",
             "use a `files` source in a directory that `actions/cache` saves, or a `nuget` source on GitHub Packages",
         )
-        .past_the_plan(),
+        .about_the_build(),
         MistakeKind::ToolchainInHome | MistakeKind::PathListSeparator | MistakeKind::RelativeOverlay => return None,
     })
 }
 
-/// `None` if the macro is written with escapes.
+/// The fix that corrects the letter case of macros, or `None` if the macro is written with escapes.
 fn lower_case_macros(place: &Place) -> Option<Fix> {
     let edit = |(offset, opener): (usize, &str)| {
         let start = place.span.start + offset;

@@ -2,7 +2,7 @@
 
 use crate::rules::prelude::*;
 
-/// With one of these beside the manifest, Visual Studio's projects are not its only build.
+/// The files that show, beside a manifest, that Visual Studio's projects are not its only build.
 const OTHER_BUILD_FILES: [&str; 7] = [
     "CMakeLists.txt",
     "meson.build",
@@ -55,7 +55,7 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
         "MSBuild will install nothing, and use whatever packages the machine has",
         help,
     );
-    Some(finding.subject("VcpkgEnableManifest").past_the_plan())
+    Some(finding.subject("VcpkgEnableManifest").about_the_build())
 }
 
 /// A project that turns the manifest on, and then installs nothing, does so on purpose.

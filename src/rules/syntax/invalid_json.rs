@@ -52,7 +52,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     }
 }
 
-/// These texts are never shown, and must never change.
+/// The text that a finding's fingerprint hashes. It is never shown, and must never change.
 fn fingerprint_text(kind: &SyntaxErrorKind) -> Option<&'static str> {
     Some(match kind {
         SyntaxErrorKind::WrongSeparator { wanted: ',' } => {

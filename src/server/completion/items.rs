@@ -24,7 +24,7 @@ pub struct Request<'a> {
 /// The text to load if the brackets do not add up, so that the keys after the cursor are lost.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fallback {
-    /// Its offsets fit the cursor.
+    /// Only the current text is used, because its offsets fit the cursor.
     CurrentText,
     LastWholeText,
 }
@@ -53,7 +53,7 @@ impl Request<'_> {
     }
 }
 
-/// With the protocol's numbers.
+/// The kinds of completion item, with the protocol's numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Port = 9,
@@ -96,7 +96,7 @@ impl Item {
 
 pub struct Offer {
     pub kind: Kind,
-    /// In the order in which they are shown.
+    /// The items, in the order in which they are shown.
     pub items: Vec<Item>,
 }
 

@@ -54,7 +54,7 @@ fn port_item(name: &str, manifest: Option<&Manifest>, source: &str) -> Item {
     }
 }
 
-/// So that the next keystroke finds every description in memory. A filesystem registry is not kept that long.
+/// Loads all ports, so that the next keystroke finds their descriptions. A filesystem registry is not kept that long.
 fn load_in_background(declared: DeclaredRegistry<'_>, snapshot: &Arc<RegistrySnapshot>) {
     if declared.has_commits() && !snapshot.is_loading_all() {
         let snapshot = Arc::clone(snapshot);
@@ -212,7 +212,7 @@ pub fn features(provider: &PortProvider<'_>, name: &str, minimum: Option<&str>) 
     })
 }
 
-/// Newest first. Beside a `port-version` key, the number after `#` is left out.
+/// Offers a port's versions, newest first. Beside a `port-version` key, the number after `#` is left out.
 pub fn versions(provider: &PortProvider<'_>, name: &str, has_port_version: bool) -> Option<Offer> {
     let snapshot = provider.snapshot(provider.router.route_past_overlays(name).registry()?)?;
     let item = |version: &Version| Item {

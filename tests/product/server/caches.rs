@@ -208,8 +208,7 @@ proptest! {
             }
 
             let expected = trial.expected();
-            println!("after {action:?} of {}: {expected:#?}", FILES[file].0);
-            trial.client.follow_diagnostics(&mut shown, |shown| summaries(shown) == expected);
+            trial.client.follow_diagnostics(&mut shown, summaries, &expected);
         }
     }
 }

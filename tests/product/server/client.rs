@@ -162,9 +162,14 @@ impl Client {
             .retain(|message| message["params"]["uri"] != uri);
     }
 
-    /// Reads diagnostics into `shown`, by URI, until `is_done` accepts them.
+    /// Reads diagnostics into `shown`, by URI, until their summary is the expected one.
     #[track_caller]
-    pub fn follow_diagnostics(&mut self, shown: &mut Shown, is_done: impl Fn(&Shown) -> bool) {
+    pub fn follow_diagnostics<T: PartialEq + std::fmt::Debug>(
+        &mut self,
+        shown: &mut Shown,
+        summary: fn(&Shown) -> T,
+        expected: &T,
+    ) {
         // The reply comes after the first diagnostics for all that was sent.
         self.request("unknown/method", Value::Null);
         loop {
@@ -173,12 +178,13 @@ impl Client {
                     shown.insert(uri.to_owned(), items(&message["params"]["diagnostics"]));
                 }
             }
-            if is_done(shown) {
+            if summary(shown) == *expected {
                 return;
             }
             let message = self.messages.recv_timeout(Duration::from_secs(60));
-            self.unread
-                .push(message.unwrap_or_else(|_| panic!("the editor shows {shown:#?}")));
+            self.unread.push(message.unwrap_or_else(|_| {
+                panic!("expected {expected:#?}, and the editor shows {shown:#?}")
+            }));
         }
     }
 

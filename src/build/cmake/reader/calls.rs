@@ -12,6 +12,7 @@ use crate::finding::Place;
 use crate::model::cmake::{Command, Quoting};
 use crate::model::reach::Reach;
 use crate::source::Span;
+use crate::support::limit::TakeWithin;
 
 impl Reader<'_, '_> {
     pub(super) fn open_block(&mut self, command: &Command<'_>) {
@@ -144,7 +145,7 @@ impl Reader<'_, '_> {
     /// The values that each argument of a call can have. Without quotes, a list is several arguments.
     fn arguments(&self, command: &Command<'_>, caller: Location<'_>) -> Vec<Vec<BuildValue>> {
         let mut arguments = Vec::new();
-        for argument in command.arguments.iter().take(MOST_ITEMS) {
+        for argument in command.arguments.iter().take_within(MOST_ITEMS) {
             let values = self.expand(std::slice::from_ref(argument), caller);
             if argument.quoting == Quoting::Unquoted && values.iter().all(BuildValue::is_certain) {
                 arguments.extend(values.into_iter().map(|value| vec![value]));

@@ -22,10 +22,10 @@ use crate::model::cmake::{self, Argument, Command};
 use crate::model::cmake_blocks::Blocks;
 use crate::model::reach::Reach;
 use crate::source::{Source, Span};
+use crate::support::limit::Limit;
 use crate::support::paths;
 
-/// Of includes, calls and `block()`.
-const DEEPEST_NESTING: usize = 24;
+const DEEPEST_NESTING: Limit = Limit::new(24, "nested CMake blocks, calls and includes");
 
 /// Commands that can name a variable without changing it.
 const READ_ONLY: [&str; 3] = ["message", "mark_as_advanced", "set_property"];
@@ -33,18 +33,18 @@ const READ_ONLY: [&str; 3] = ["message", "mark_as_advanced", "set_property"];
 /// How far the files are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
-    /// Up to the first `project()`.
+    /// The top file is read up to the first `project()`.
     UntilProject,
     /// All of the top file, because it may include vcpkg's toolchain file later.
     TopFile,
-    /// Also the subdirectories that are added with no condition, for the packages that they need.
+    /// The subdirectories that are added with no condition are read too, for the packages that they need.
     Subdirectories,
 }
 
 /// What one reading of the files found.
 #[derive(Default)]
 pub struct Reading {
-    /// `None` if the variables turn vcpkg's install off.
+    /// How vcpkg is called, or `None` if the variables turn vcpkg's install off.
     pub build: Option<Build>,
     /// Whether the files load vcpkg's toolchain file. If they do not, the command line may.
     pub loads_vcpkg: Reach,
@@ -53,7 +53,7 @@ pub struct Reading {
     /// The places at which the files set a variable that only a triplet can set.
     pub triplet_settings: Vec<BuildMistake>,
     pub has_chainloaded_file: bool,
-    /// Only for `Extent::Subdirectories`.
+    /// The packages that the files need. Only `Extent::Subdirectories` collects them.
     pub packages: Packages,
 }
 
@@ -65,7 +65,7 @@ pub(super) struct Definition {
     pub(super) is_function: bool,
     /// The arguments of the macro in whose body it is defined.
     pub(super) outer_arguments: Variables,
-    /// Its body has a command that downloads something.
+    /// Whether the body has a command that downloads something.
     pub(super) may_fetch: bool,
 }
 
@@ -75,9 +75,9 @@ pub struct Reader<'r, 't> {
     pub(super) scope: Scope,
     policy: CachePolicy,
     pub(super) definitions: HashMap<String, Arc<Definition>>,
-    /// Those that have been called since `project()`.
+    /// The macros and functions that have been called since `project()`.
     pub(super) called_late: HashSet<String>,
-    /// For each open `block()`, the variables that it propagates. `None` if it has no scope of its own.
+    /// The variables that each open `block()` propagates, or `None` for a block that has no scope of its own.
     pub(super) open_blocks: Vec<Option<Vec<String>>>,
     /// The overlays that `set(ENV{…})` passes.
     pub(super) environment: Variables,
@@ -95,7 +95,7 @@ pub struct Reader<'r, 't> {
 }
 
 impl<'r, 't> Reader<'r, 't> {
-    /// `cache` has the variables of a preset.
+    /// Reads the CMake files, with the variables of a preset in `cache`.
     pub fn read(files: &'r mut CmakeFiles<'t>, cache: Variables, extent: Extent) -> Reading {
         let source_directory = files.source_directory;
         let mut reader = Self {
@@ -162,7 +162,8 @@ impl<'r, 't> Reader<'r, 't> {
             self.files.budget.spend(end - position + VALUE_COST);
             position = end;
 
-            if self.files.budget.is_exhausted() || self.depth + self.scope.depth() > DEEPEST_NESTING
+            if self.files.budget.is_exhausted()
+                || !DEEPEST_NESTING.allows(self.depth + self.scope.depth())
             {
                 self.give_up(location.source);
                 break;
@@ -329,7 +330,7 @@ impl<'r, 't> Reader<'r, 't> {
         }
     }
 
-    /// For `set()`, `option()`, `unset()` and `list()`.
+    /// Runs `set()`, `option()`, `unset()` or `list()`.
     fn assign(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
         let arguments = command.arguments.as_slice();
         let (name, values) = match command.name.as_str() {
@@ -350,7 +351,7 @@ impl<'r, 't> Reader<'r, 't> {
         }
         if command.name == "set"
             && let [value] = values.as_slice()
-            && self.reading.triplet_settings.len() < MOST_ITEMS
+            && MOST_ITEMS.has_room(self.reading.triplet_settings.len())
         {
             let place = Place::in_text(location.source, location.source.first_line(command.span));
             self.reading
@@ -386,7 +387,7 @@ impl<'r, 't> Reader<'r, 't> {
         let overlays = self.environment.entry(name.to_owned()).or_default();
         let added = values.iter().flat_map(BuildValue::path_list_items);
         overlays.extend(added.map(|overlay| overlay.at_most(Certainty::Possible)));
-        overlays.truncate(MOST_ITEMS);
+        MOST_ITEMS.truncate(overlays);
     }
 
     fn hide_loop_variable(&mut self, command: &Command<'_>, location: Location<'_>) {

@@ -1,0 +1,4 @@
+//! Finds the git repositories that hold a registry, and with `--online` fetches them into the cache.
+
+pub mod mirror;
+pub mod repositories;

@@ -1,0 +1,192 @@
+//! The git repositories on this machine that hold a registry, each opened once a run.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::mirror::Mirror;
+use crate::finding::Failure;
+use crate::git::{FetchError, Online, Repository};
+use crate::model::repository;
+use crate::registry::read::local_repository::LocalRepository;
+use crate::support::memo::{Memo, lock};
+use crate::support::stable_hash;
+
+type Observer = Box<dyn Fn(&Path) + Send + Sync>;
+
+pub struct Repositories {
+    online: Option<Arc<Online>>,
+    by_directory: Memo<PathBuf, Arc<LocalRepository>>,
+    by_url: Memo<String, Result<Arc<LocalRepository>, FetchError>>,
+    /// The spelling that was asked for first, for each URL without its ending.
+    spellings: Memo<String, String>,
+    failures: Mutex<Vec<Failure>>,
+    /// A function that is told each directory in which a repository is looked for.
+    observer: Option<Observer>,
+}
+
+fn directory_from(variable: &str) -> Option<PathBuf> {
+    env::var_os(variable)
+        .map(PathBuf::from)
+        .filter(|directory| directory.is_absolute())
+}
+
+/// The directory in which vcpkg keeps its caches too.
+fn user_cache() -> Option<PathBuf> {
+    if cfg!(windows) {
+        return directory_from("LOCALAPPDATA");
+    }
+    directory_from("XDG_CACHE_HOME").or_else(|| Some(directory_from("HOME")?.join(".cache")))
+}
+
+/// A cache that borrows a root's objects is of no use without that root, so it has a directory of its own.
+fn cache_directory(url: &str, borrowed_root: Option<&Path>) -> Option<PathBuf> {
+    let base =
+        directory_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
+    let borrowed_root = borrowed_root.map(Path::to_string_lossy).unwrap_or_default();
+    Some(base.join("git-v1").join(format!(
+        "{:016x}",
+        stable_hash(&[&repository::identity(url), &borrowed_root])
+    )))
+}
+
+impl Repositories {
+    pub fn new(online: Option<Online>) -> Self {
+        Self {
+            online: online.map(Arc::new),
+            by_directory: Memo::default(),
+            by_url: Memo::default(),
+            spellings: Memo::default(),
+            failures: Mutex::default(),
+            observer: None,
+        }
+    }
+
+    pub fn offline_with_observer(observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+        Self {
+            observer: Some(Box::new(observer)),
+            ..Self::new(None)
+        }
+    }
+
+    pub fn has_any(&self) -> bool {
+        !self.by_directory.keys().is_empty()
+    }
+
+    /// Ends git's processes, which keep files open. They start again when they are needed.
+    pub fn close(&self) {
+        for local in self.by_directory.values() {
+            local.repository.close();
+        }
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.online.is_some()
+    }
+
+    pub fn online(&self) -> Option<Online> {
+        self.online.as_deref().copied()
+    }
+
+    /// What went wrong on this machine, and not in a registry.
+    pub fn take_failures(&self) -> Vec<Failure> {
+        std::mem::take(&mut lock(&self.failures))
+    }
+
+    /// Why git has failed to read a repository on this machine, if it has.
+    pub fn git_failure(&self) -> Option<String> {
+        let repositories = self.by_directory.values();
+        let failures = repositories
+            .iter()
+            .filter_map(|local| local.repository.failure());
+        failures.min().map(str::to_owned)
+    }
+
+    pub(in crate::registry) fn fail(&self, failure: Failure) {
+        lock(&self.failures).push(failure);
+    }
+
+    pub(in crate::registry) fn at(&self, directory: &Path) -> Option<Arc<LocalRepository>> {
+        if let Some(observe) = &self.observer {
+            observe(directory);
+        }
+        let git_dir = Repository::git_dir_of(directory)?;
+        let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
+        Some(self.by_directory.get(&git_dir.canonicalize().ok()?, open))
+    }
+
+    /// The repository of a vcpkg root. It must have a `.git`, because anyone can commit files that look like a bare
+    /// one.
+    fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalRepository>> {
+        self.at(root.filter(|root| root.join(".git").exists())?)
+    }
+
+    /// The copies that a remote registry may have here: the vcpkg root and our caches.
+    pub(in crate::registry) fn of_remote(
+        &self,
+        url: &str,
+        root: Option<&Path>,
+    ) -> impl Iterator<Item = Arc<LocalRepository>> {
+        let borrowing = root.and_then(|root| cache_directory(url, Some(root)));
+        let at = |directory: Option<PathBuf>| self.at(&directory?);
+        [
+            at(borrowing),
+            self.of_root(root),
+            at(cache_directory(url, None)),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
+    pub(in crate::registry) fn vcpkg_cache(&self) -> Option<Arc<LocalRepository>> {
+        let cache = directory_from("X_VCPKG_REGISTRIES_CACHE")
+            .or_else(|| Some(user_cache()?.join("vcpkg/registries")));
+        self.at(&cache?.join("git"))
+    }
+
+    /// Our cache of a repository, brought up to date. `None` without `--online`.
+    pub(in crate::registry) fn fetched(
+        &self,
+        url: &str,
+        root: Option<&Path>,
+    ) -> Option<Result<Arc<LocalRepository>, FetchError>> {
+        let online = self.online.as_ref()?;
+        let without_ending = url.trim_end_matches('/').trim_end_matches(".git");
+        let first = self.spellings.get(without_ending, || url.to_owned());
+        let fetch = |url: &str| self.by_url.get(url, || self.fetch(online, url, root));
+
+        // A server may know only one of the spellings, so one that fails says nothing of another.
+        Some(fetch(&first).or_else(|_| fetch(url)))
+    }
+
+    fn fetch(
+        &self,
+        online: &Arc<Online>,
+        url: &str,
+        root: Option<&Path>,
+    ) -> Result<Arc<LocalRepository>, FetchError> {
+        let borrowed = self.objects_to_borrow(root);
+        let borrowed_root = if borrowed.is_some() { root } else { None };
+        let Some(directory) = cache_directory(url, borrowed_root) else {
+            let failure = Failure::new("there is no directory for the cache")
+                .help("set VCPKG_LINT_CACHE to an absolute path");
+            return Err(FetchError::Local(failure));
+        };
+
+        let mirror = Mirror::new(url, directory.clone(), borrowed, Arc::clone(online));
+        mirror.update()?;
+        Ok(Arc::new(LocalRepository::new(directory, Some(mirror))))
+    }
+
+    /// The path of the vcpkg root's objects.
+    fn objects_to_borrow(&self, root: Option<&Path>) -> Option<String> {
+        let repository = &self.of_root(root)?.repository;
+        // git cannot borrow from a clone that has gaps.
+        if !repository.is_complete() {
+            return None;
+        }
+
+        repository.output(&["rev-parse", "--git-path", "objects"])
+    }
+}

@@ -1,0 +1,5 @@
+//! Opens each kind of registry at a baseline, by choosing the storage that its snapshot reads.
+
+pub mod builtin;
+pub mod filesystem;
+pub mod git;

@@ -1,0 +1,216 @@
+//! Reads and caches a registry's files in one git repository on this machine.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::database::{self, VersionList};
+use crate::git::{FetchError, Lookup, Object, Repository};
+use crate::model::manifest::Manifest;
+use crate::model::registry_files::{Baseline, Locator, versions_path};
+use crate::model::{BASELINE_FILE, MANIFEST};
+use crate::registry::fetch::mirror::{Damage, Mirror};
+use crate::support::memo::Memo;
+
+pub struct LocalRepository {
+    pub repository: Repository,
+    /// How to fetch into the repository, if it is our own cache and was fetched in this run.
+    mirror: Option<Mirror>,
+    /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
+    /// tree.
+    pub(in crate::registry) versions: Memo<(String, String), Lookup<VersionList>>,
+    directories: Memo<String, Option<Arc<Object>>>,
+    ids: Memo<String, Option<String>>,
+    port_trees: Memo<String, Arc<HashMap<String, String>>>,
+    ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
+}
+
+fn objects_of_port(tree: &str) -> [String; 2] {
+    [tree.to_owned(), format!("{tree}:{MANIFEST}")]
+}
+
+impl LocalRepository {
+    pub(in crate::registry) fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
+        Self {
+            repository: Repository::new(git_dir),
+            mirror,
+            versions: Memo::default(),
+            directories: Memo::default(),
+            ids: Memo::default(),
+            port_trees: Memo::default(),
+            ports: Memo::default(),
+        }
+    }
+
+    pub fn port(&self, tree: &str) -> Lookup<Result<Arc<Manifest>, String>> {
+        self.ports.get(tree, || {
+            self.repository.prefetch(&objects_of_port(tree));
+            database::port(self.files_of(tree))
+        })
+    }
+
+    /// Reads the files at the top of a tree. Its listing shows at once which of them are absent.
+    pub fn files_of(&self, tree: &str) -> impl Fn(&str) -> Lookup<Vec<u8>> {
+        let listing = self.repository.object(tree);
+        move |file| match &listing {
+            Lookup::Found(listing)
+                if listing.kind == "tree" && listing.tree_entry(file).is_none() =>
+            {
+                Lookup::Absent
+            }
+            _ => self.file(tree, file),
+        }
+    }
+
+    /// The tree of `ports/NAME` in a commit. Asked for by its path, git would read all of `ports` for each file.
+    pub fn tree_of_port(&self, commit: &str, name: &str) -> Option<String> {
+        let read = || match self.repository.object(&format!("{commit}:ports")) {
+            Lookup::Found(ports) => ports
+                .tree_entries()
+                .into_iter()
+                .map(|entry| (entry.name, entry.id))
+                .collect(),
+            _ => HashMap::new(),
+        };
+        self.port_trees
+            .get(commit, || Arc::new(read()))
+            .get(name)
+            .cloned()
+    }
+
+    pub fn baseline_at(&self, commit: &str) -> Option<Arc<Baseline>> {
+        let Lookup::Found(bytes) = self.file(commit, BASELINE_FILE) else {
+            return None;
+        };
+        database::default_baseline(bytes).ok()?.ok()
+    }
+
+    /// The versions of a port that a commit lists.
+    pub fn versions_at(&self, commit: &str, name: &str) -> Lookup<VersionList> {
+        self.versions
+            .get(&(commit.to_owned(), name.to_owned()), || {
+                let path = versions_path(name);
+                let file = self.file_in_large_directory(commit, &path);
+                file.map(|bytes| database::versions(path.into(), bytes, Locator::GitTree))
+            })
+    }
+
+    pub fn prefetch_port(&self, tree: &str) {
+        if !self.ports.has(tree) {
+            self.repository.prefetch(&objects_of_port(tree));
+        }
+    }
+
+    /// Has git start on the versions files of these ports.
+    pub fn prefetch_versions(&self, commit: &str, names: &[&str]) {
+        let unread = || {
+            names
+                .iter()
+                .filter(|name| !self.versions.has(&(commit.to_owned(), (**name).to_owned())))
+        };
+
+        let directories: Vec<String> = unread()
+            .filter_map(|name| {
+                let path = versions_path(name);
+                let (directory, _) = path.rsplit_once('/')?;
+                Some(format!("{commit}:{directory}"))
+            })
+            .filter(|directory| !self.directories.has(directory))
+            .collect();
+        self.repository.prefetch(&directories);
+
+        let files: Vec<String> = unread()
+            .filter_map(|name| self.id_of(commit, &versions_path(name)))
+            .collect();
+        self.repository.prefetch(&files);
+    }
+
+    /// The same as `file`. It is quicker for many files of one large directory, which git would read anew for each.
+    pub fn file_in_large_directory(&self, commit: &str, path: &str) -> Lookup<Vec<u8>> {
+        if let Some(id) = self.id_of(commit, path)
+            && let Lookup::Found(object) = self.repository.object(&id)
+            && object.kind == "blob"
+        {
+            return Lookup::Found(object.bytes);
+        }
+
+        self.file(commit, path)
+    }
+
+    fn id_of(&self, commit: &str, path: &str) -> Option<String> {
+        let (directory, name) = path.rsplit_once('/')?;
+        let directory = format!("{commit}:{directory}");
+        let read = || {
+            if let Lookup::Found(listing) = self.repository.object(&directory) {
+                Some(Arc::new(listing))
+            } else {
+                None
+            }
+        };
+        self.ids.get(&format!("{commit}:{path}"), || {
+            Some(self.directories.get(&directory, read)?.tree_entry(name)?.id)
+        })
+    }
+
+    /// Caches the manifest of a port that was read elsewhere. Its tree may not be in the repository yet.
+    pub fn remember_port(&self, tree: &str, manifest: &Arc<Manifest>) {
+        self.ports
+            .get(tree, || Lookup::Found(Ok(Arc::clone(manifest))));
+    }
+
+    pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
+        let file = self.repository.file(tree, path);
+        let (Lookup::Unknown, Some(mirror)) = (&file, &self.mirror) else {
+            return file;
+        };
+
+        // A tree that is there but lacks a part is damage for certain. One that is not there may
+        // never have been.
+        let damage = match self.repository.object(tree) {
+            Lookup::Absent => Damage::Possible,
+            _ => Damage::Certain,
+        };
+        if mirror.heal(&self.repository, damage) {
+            self.repository.file(tree, path)
+        } else {
+            file
+        }
+    }
+
+    /// Whether the object is absent from a repository that would have it if it existed.
+    pub fn lacks(&self, name: &str) -> bool {
+        matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
+    }
+
+    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it
+    /// out.
+    pub fn is_gone_upstream(&self, commit: &str) -> bool {
+        let Some(mirror) = &self.mirror else {
+            return false;
+        };
+
+        let unreached = self.repository.output(&[
+            "rev-list",
+            "-n1",
+            commit,
+            "--not",
+            "--branches",
+            "--tags",
+            "--glob=refs/fetched",
+            "--",
+        ]);
+        unreached.is_some_and(|id| !id.is_empty()) && mirror.refuses(commit)
+    }
+
+    /// Fetches a commit or reference that no branch or tag leads to.
+    pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
+        let Some(mirror) = &self.mirror else {
+            return Ok(None);
+        };
+
+        match mirror.fetch_one(&self.repository, name) {
+            Err(FetchError::NoSuchObject) => Ok(None),
+            fetched => fetched,
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Where a registry's versions files and ports are read. Only this file tells the kinds of storage apart.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::checkout::{Checkout, read};
+use super::database::{self, VersionList};
+use super::local_repository::LocalRepository;
+use crate::files::Files;
+use crate::git::Lookup;
+use crate::model::manifest::Manifest;
+use crate::model::package_names::PortTexts;
+use crate::model::registry_files::{Locator, versions_path};
+use crate::model::{PORTFILE, USAGE};
+use crate::support::paths;
+
+#[derive(Clone)]
+pub enum Storage {
+    /// Nothing on this machine has the registry.
+    Unavailable,
+    /// A filesystem registry, or a git registry in its author's work tree.
+    Directory {
+        files: Arc<dyn Files>,
+        directory: PathBuf,
+        /// The repository that has the ports, if this is a git registry.
+        trees: Option<Arc<LocalRepository>>,
+    },
+    /// A git registry that is on this machine, or was fetched in this run.
+    LiveGit {
+        local: Arc<LocalRepository>,
+        tip: String,
+    },
+    /// An earlier clone of a git registry. It cannot prove that a version is absent.
+    OfflineGit {
+        local: Arc<LocalRepository>,
+        /// The commit of the reference, or the baseline if the clone lacks the reference.
+        tip: String,
+        baseline: String,
+    },
+    /// The builtin registry with a baseline. The versions are those that the root has checked out.
+    Root {
+        checkout: Checkout,
+        local: Arc<LocalRepository>,
+    },
+    /// The builtin registry without a baseline, which is only the root's `ports` directory.
+    Ports(Checkout),
+}
+
+/// The commit at which a versions file is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ListedAt {
+    /// Where vcpkg reads it.
+    Tip,
+    /// The baseline commit. Only an offline clone is read there, because its tip can be older than the baseline.
+    Baseline,
+}
+
+impl Storage {
+    pub fn is_available(&self) -> bool {
+        !matches!(self, Self::Unavailable)
+    }
+
+    pub fn is_live_git(&self) -> bool {
+        matches!(self, Self::LiveGit { .. })
+    }
+
+    pub fn is_offline_git(&self) -> bool {
+        matches!(self, Self::OfflineGit { .. })
+    }
+
+    /// The commit at which a git registry's versions are read.
+    pub fn git_tip(&self) -> Option<&str> {
+        match self {
+            Self::LiveGit { tip, .. } | Self::OfflineGit { tip, .. } => Some(tip),
+            _ => None,
+        }
+    }
+
+    pub fn directory(&self) -> Option<&Path> {
+        match self {
+            Self::Directory { directory, .. } => Some(directory),
+            _ => None,
+        }
+    }
+
+    /// The files of the vcpkg root, for the builtin registry.
+    pub fn root(&self) -> Option<&Checkout> {
+        match self {
+            Self::Root { checkout, .. } | Self::Ports(checkout) => Some(checkout),
+            _ => None,
+        }
+    }
+
+    /// The files of the vcpkg root, for the builtin registry without a baseline.
+    pub fn root_without_baseline(&self) -> Option<&Checkout> {
+        match self {
+            Self::Ports(checkout) => Some(checkout),
+            _ => None,
+        }
+    }
+
+    /// The repository that has the tree of each version.
+    pub fn trees(&self) -> Option<&LocalRepository> {
+        match self {
+            Self::LiveGit { local, .. }
+            | Self::OfflineGit { local, .. }
+            | Self::Root { local, .. } => Some(local),
+            Self::Directory { trees, .. } => trees.as_deref(),
+            Self::Ports(_) | Self::Unavailable => None,
+        }
+    }
+
+    /// A file of a registry that is a directory.
+    pub fn file_in_directory(&self, path: &Path) -> Lookup<Vec<u8>> {
+        match self {
+            Self::Directory {
+                files, directory, ..
+            } => read(&**files, &directory.join(path)),
+            _ => Lookup::Unknown,
+        }
+    }
+
+    pub fn versions(&self, name: &str, at: ListedAt) -> Lookup<VersionList> {
+        let path = versions_path(name);
+        let parse = |file: Lookup<Vec<u8>>| {
+            file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
+        };
+
+        match (self, at) {
+            (
+                Self::OfflineGit {
+                    local, baseline, ..
+                },
+                ListedAt::Baseline,
+            ) => local.versions_at(baseline, name),
+            (Self::Unavailable, _) | (_, ListedAt::Baseline) => Lookup::Unknown,
+            (Self::LiveGit { local, tip } | Self::OfflineGit { local, tip, .. }, _) => {
+                local.versions_at(tip, name)
+            }
+            (Self::Root { checkout, local }, _) => {
+                local.versions.get(&(checkout.key(), name.to_owned()), || {
+                    parse(checkout.versions_file(&path))
+                })
+            }
+            (Self::Ports(checkout), _) => parse(checkout.file(&path)),
+            (
+                Self::Directory {
+                    files,
+                    directory,
+                    trees,
+                },
+                _,
+            ) => {
+                let path = directory.join(&path);
+                let locator = if trees.is_some() {
+                    Locator::GitTree
+                } else {
+                    Locator::Path
+                };
+                read(&**files, &path).map(|bytes| database::versions(path, bytes, locator))
+            }
+        }
+    }
+
+    /// Has git start on the versions files of these ports, if they come from git.
+    pub fn prefetch_versions(&self, names: &[&str]) {
+        if let Self::LiveGit { local, tip }
+        | Self::OfflineGit { local, tip, .. }
+        | Self::Root {
+            checkout: Checkout::Commit(local, tip),
+            ..
+        } = self
+        {
+            local.prefetch_versions(tip, names);
+        }
+    }
+
+    /// The manifest at the `git-tree` or the `path` of a version.
+    pub fn manifest(&self, location: &str) -> Lookup<Result<Arc<Manifest>, String>> {
+        match self.trees() {
+            Some(local) => local.port(location),
+            None => database::port(|file| self.file_at_path(location, file)),
+        }
+    }
+
+    /// The portfile and `usage` of a port. Without a location, they come from the vcpkg root's `ports` directory.
+    pub fn port_texts(&self, name: &str, location: Option<&str>) -> Option<PortTexts> {
+        let Some(location) = location.filter(|_| self.root_without_baseline().is_none()) else {
+            let checkout = self.root()?;
+            return match checkout.tree_of_port(name) {
+                Some((local, tree)) => read_texts(local.files_of(&tree)),
+                None => read_texts(|file| checkout.file(&format!("ports/{name}/{file}"))),
+            };
+        };
+        match self.trees() {
+            Some(local) => read_texts(local.files_of(location)),
+            None => read_texts(|file| self.file_at_path(location, file)),
+        }
+    }
+
+    /// A file of a filesystem registry's port. In the `path` of a version, `$` is the registry's directory.
+    fn file_at_path(&self, path: &str, file: &str) -> Lookup<Vec<u8>> {
+        let Some(directory) = self.directory() else {
+            return Lookup::Unknown;
+        };
+        self.file_in_directory(&paths::join(directory, path.replacen('$', ".", 1)).join(file))
+    }
+}
+
+fn read_texts(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Option<PortTexts> {
+    let text_of = |file: &str| match read(file) {
+        Lookup::Found(bytes) => Some(String::from_utf8_lossy(&bytes).into_owned()),
+        Lookup::Absent => Some(String::new()),
+        Lookup::Unknown => None,
+    };
+    Some(PortTexts {
+        portfile: text_of(PORTFILE)?,
+        usage: text_of(USAGE)?,
+    })
+}
