@@ -91,7 +91,7 @@ impl Blocks {
             "elseif" => self.next_branch(condition(&command.words())),
             "else" => self.last_branch(),
             "endif" | "endforeach" | "endwhile" | "endmacro" | "endfunction" => {
-                drop(self.open.pop())
+                self.open.pop();
             }
             "return" => self.note_return(Reach::Always),
             _ => return false,

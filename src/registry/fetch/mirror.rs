@@ -250,12 +250,6 @@ impl Mirror {
     }
 }
 
-/// git's objects are read-only, and some Windows file systems refuse to delete such files.
-#[allow(
-    clippy::permissions_set_readonly_false,
-    reason = "only on Windows, where it clears one attribute"
-)]
-
 /// Replaces all references with lines in `packed-refs`, where no two names can clash.
 fn pack_references(directory: &Path, references: &[Reference]) -> io::Result<()> {
     let line = |Reference { name, id }: &Reference| match name.as_str() {
