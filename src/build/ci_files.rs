@@ -100,7 +100,14 @@ impl CiFile {
                 }
             }
         }
-        if is_workflow(&self.source) && self.source.text.contains(TARGET_TRIPLET) {
+        let is_passed_to_cmake = || {
+            let option = format!("-D{TARGET_TRIPLET}");
+            code_lines(&self.source.text).any(|line| line.text.contains(&option))
+        };
+        if is_workflow(&self.source)
+            && self.source.text.contains(TARGET_TRIPLET)
+            && !is_passed_to_cmake()
+        {
             for start in keys_under_env(&self.source.text, TARGET_TRIPLET) {
                 add(MistakeKind::InWorkflowEnvironment, TARGET_TRIPLET, start);
             }
@@ -156,24 +163,44 @@ fn overlays_after(source: &Arc<Source>, keys: [&str; 2]) -> Vec<BuildValue> {
 
     for line in code_lines(&source.text) {
         for (offset, key) in keys.iter().flat_map(|key| line.text.match_indices(key)) {
-            if !MOST_OVERLAYS.has_room(overlays.len()) {
-                return overlays;
+            let after_key = &line.text[offset + key.len()..];
+            let mut rest =
+                without_cache_type(after_key).trim_start_matches([' ', '=', ':', '"', '\'']);
+            loop {
+                if !MOST_OVERLAYS.has_room(overlays.len()) {
+                    return overlays;
+                }
+                // A step that runs in a build directory starts its paths with `../`.
+                let path = without_checkout_variable(rest).trim_start_matches("../");
+                let length = path
+                    .find(|character: char| {
+                        character.is_whitespace() || "\"',;:`".contains(character)
+                    })
+                    .unwrap_or(path.len());
+                let span = Span::new(
+                    line.span.end - rest.len(),
+                    line.span.end - path.len() + length,
+                );
+                let value = BuildValue::new(&path[..length], Place::in_text(source, span));
+                overlays.push(value.at_most(Certainty::Possible));
+
+                match path[length..].strip_prefix([';', ':']) {
+                    Some(next_item) => rest = next_item,
+                    None => break,
+                }
             }
-            let start = offset + key.len();
-            let rest = line.text[start..].trim_start_matches([' ', '=', ':', '"', '\'']);
-            let path = without_checkout_variable(rest);
-            let length = path
-                .find(|character: char| character.is_whitespace() || "\"',;`".contains(character))
-                .unwrap_or(path.len());
-            let span = Span::new(
-                line.span.end - rest.len(),
-                line.span.end - path.len() + length,
-            );
-            let value = BuildValue::new(&path[..length], Place::in_text(source, span));
-            overlays.push(value.at_most(Certainty::Possible));
         }
     }
     overlays
+}
+
+/// The text after a variable's name, without the type of `-DNAME:TYPE=`.
+fn without_cache_type(after_name: &str) -> &str {
+    let types = [":PATH=", ":FILEPATH=", ":STRING="];
+    types
+        .iter()
+        .find_map(|written| after_name.strip_prefix(written))
+        .unwrap_or(after_name)
 }
 
 /// A path without a leading variable such as `${{ github.workspace }}`, which is taken for the top of the checkout.

@@ -19,7 +19,7 @@ pub fn start_if_asked() {
     static LOG: OnceLock<DebugLog> = OnceLock::new();
 
     let level = match std::env::var("VCPKG_LINT_LOG").as_deref() {
-        Err(_) | Ok("" | "0") => return,
+        Err(_) | Ok("" | "0" | "false") => return,
         Ok(level) => level.parse().unwrap_or(LevelFilter::Debug),
     };
     let log = LOG.get_or_init(|| DebugLog {

@@ -71,6 +71,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
         ));
     }
     let git_failure = checker.repositories().and_then(Repositories::git_failure);
+    let has_git_failure = git_failure.is_some();
     notes.extend(
         git_failure
             .map(|failure| format!("A registry could not be read: {}.", inert::line(&failure))),
@@ -97,6 +98,7 @@ pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> 
                 .collect()
         }),
         ports,
+        has_git_failure,
         has_vcpkg_root: provider.root.directory.is_some(),
         is_whole_plan: arguments.all,
         triplet: shown_triplet.map(|name| (name, files_of(name))),

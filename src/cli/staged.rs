@@ -156,6 +156,8 @@ impl Commit {
             ..checker.options.clone()
         };
         let on_disk = Checker::new(Arc::new(Disk), options, None);
+        // That file is for one developer, and is not meant to be committed.
+        untracked.retain(|file| paths::name(file) != "CMakeUserPresets.json");
         untracked.retain(|file| {
             let mut projects = report
                 .coverage

@@ -1,5 +1,7 @@
 //! Hides the files that git does not track, so that a work tree looks like a clone of the next commit.
 
+use crate::support::paths;
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -56,9 +58,11 @@ impl TrackedPaths {
 
     fn shows(&self, path: &Path) -> bool {
         let path = key(path);
-        !path.starts_with(&self.top)
-            || self.directories.contains(&path)
-            || path.ancestors().any(|above| self.leaves.contains(above))
+        !path.starts_with(&self.top) || self.directories.contains(&path) || self.is_in_leaf(&path)
+    }
+
+    fn is_in_leaf(&self, key: &Path) -> bool {
+        key.ancestors().any(|above| self.leaves.contains(above))
     }
 }
 
@@ -68,9 +72,24 @@ pub struct TrackedFiles {
     pub tracked: Arc<TrackedPaths>,
 }
 
+impl TrackedFiles {
+    /// Where a path leads, if it may go through a tracked symlink to files that are not tracked.
+    fn followed<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
+        if self.tracked.is_in_leaf(&key(path)) {
+            paths::join(Path::new(""), self.files.canonical(path)).into()
+        } else {
+            path.into()
+        }
+    }
+
+    fn shows(&self, path: &Path) -> bool {
+        self.tracked.shows(path) && self.tracked.shows(&self.followed(path))
+    }
+}
+
 impl Files for TrackedFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        if !self.tracked.shows(path) {
+        if !self.shows(path) {
             return Err(io::Error::new(
                 io::ErrorKind::NotFound,
                 "git does not track it",
@@ -80,7 +99,7 @@ impl Files for TrackedFiles {
     }
 
     fn kind(&self, path: &Path) -> Option<EntryKind> {
-        if self.tracked.shows(path) {
+        if self.shows(path) {
             self.files.kind(path)
         } else {
             None
@@ -89,6 +108,7 @@ impl Files for TrackedFiles {
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>> {
         let mut entries = self.files.list(directory)?;
+        let directory = self.followed(directory);
         entries.retain(|entry| self.tracked.shows(&directory.join(&entry.name)));
         Ok(entries)
     }

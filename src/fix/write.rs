@@ -67,16 +67,12 @@ fn remove_leftovers_beside(file: &Path) {
 
 /// Version 0.2 wrote no suffix. An upper-case letter tells such a name from a user's `.vcpkg-lintignore`.
 fn is_temporary(name: &str) -> bool {
-    let Some((random, suffix)) = name
+    let random = name
         .strip_prefix(TEMPORARY_PREFIX)
-        .and_then(|rest| rest.split_at_checked(6))
-    else {
-        return false;
-    };
-    let is_older_form =
-        suffix.is_empty() && random.contains(|character: char| character.is_ascii_uppercase());
-    random.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        && (suffix == TEMPORARY_SUFFIX || is_older_form)
+        .and_then(|rest| rest.strip_suffix(TEMPORARY_SUFFIX));
+    random.is_some_and(|random| {
+        random.len() == 6 && random.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    })
 }
 
 /// A new file starts as an empty one, so that it gets the usual permissions and is replaced like

@@ -242,9 +242,17 @@ impl ProjectFinder {
                     .iter()
                     .any(|ci| ci.source.path == file);
             }
-            target.directory == directory
-                || paths::name(file) == ".gitmodules"
-                || self.loader.depends_on(target, file)
+            if paths::name(file) == ".gitmodules" {
+                return self
+                    .tree
+                    .submodules(directory)
+                    .iter()
+                    .any(|(path, submodule)| {
+                        is_vcpkg_submodule(path, &submodule.url)
+                            || self.loader.depends_on(target, path)
+                    });
+            }
+            target.directory == directory || self.loader.depends_on(target, file)
         };
         candidates.into_iter().filter(is_affected).collect()
     }

@@ -356,7 +356,9 @@ impl ProjectLoader {
             if self.has_project_file(&target.directory)
                 && let Ok(project) = self.load(target)
             {
-                return project.intended.port_directories().cloned().collect();
+                return self
+                    .with_link_targets(project.intended.port_directories())
+                    .collect();
             }
             Arc::default()
         });
@@ -388,15 +390,24 @@ impl ProjectLoader {
             Arc::new(
                 build_files
                     .chain(packages.iter().flat_map(|packages| &packages.files))
-                    .chain(overlays)
-                    .chain(project.port_directories())
                     .cloned()
+                    .chain(self.with_link_targets(overlays.chain(project.port_directories())))
                     .collect(),
             )
         });
         let first_below = inputs.range(file.to_owned()..).next();
         first_below.is_some_and(|input| input.starts_with(file))
             || file.ancestors().any(|path| inputs.contains(path))
+    }
+
+    /// Each directory, and the one that it leads to through symlinks. git names a changed file by the latter.
+    fn with_link_targets<'a>(
+        &'a self,
+        directories: impl Iterator<Item = &'a PathBuf>,
+    ) -> impl Iterator<Item = PathBuf> {
+        let target_of =
+            |directory: &Path| paths::join(Path::new(""), self.tree.files.canonical(directory));
+        directories.flat_map(move |directory| [directory.clone(), target_of(directory)])
     }
 
     pub fn has_project_file(&self, directory: &Path) -> bool {

@@ -10,7 +10,7 @@ mod registries;
 mod spec;
 mod timeline;
 
-pub use fetch::repositories::Repositories;
+pub use fetch::repositories::{Observer, Repositories};
 pub use read::absence::Absence;
 pub use read::database::BaselineError;
 pub use read::lookup::{LoadedPort, PortLookup, RegistryError, Staleness};

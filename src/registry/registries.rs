@@ -6,13 +6,16 @@ use std::sync::Arc;
 
 use super::fetch::repositories::Repositories;
 use super::open::{builtin, filesystem, git};
+use super::read::checkout::Checkout;
 use super::read::lookup::{PortLookup, RegistryError};
 use super::read::snapshot::RegistrySnapshot;
 use super::spec::RegistrySpec;
 use crate::files::Files;
 use crate::files::locate::Presence;
+use crate::model::MANIFEST;
 use crate::model::configuration::normalized_commit;
 use crate::model::registry::RegistryKind;
+use crate::model::registry_files::versions_path;
 use crate::model::repository::{DEFAULT_REFERENCE, PUBLIC_CATALOG};
 use crate::model::version::Version;
 use crate::project::DeclaredRegistry;
@@ -231,6 +234,14 @@ impl Registries {
         name: &str,
         version: Option<&Version>,
     ) -> PortLookup {
+        if let Some(observer) = &self.repositories.observer
+            && let Some(Checkout::WorkTree(root)) = snapshot.storage.root()
+        {
+            for path in [versions_path(name), format!("ports/{name}/{MANIFEST}")] {
+                observer.add_root_file(&root.join(path));
+            }
+        }
+
         let lookup = snapshot.load_port(name, version);
         let (
             PortLookup::NotInRoot {

@@ -86,8 +86,13 @@ impl Timeline {
                 .help("`vcpkg-lint --online` lists its branches")),
             LiveHistory::NotTried => {
                 Self::of_newest_copy(declared, repositories.of_remote(url, root)).ok_or_else(|| {
-                    cannot("there is no copy of it on this machine")
-                        .help(help_without_copy(repositories, root))
+                    match repositories.git_failure() {
+                        Some(reason) => {
+                            cannot(&reason).help("check that `git` works on this machine")
+                        }
+                        None => cannot("there is no copy of it on this machine")
+                            .help(help_without_copy(repositories, root)),
+                    }
                 })
             }
         }

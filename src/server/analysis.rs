@@ -58,7 +58,22 @@ impl Analysis {
                 .retain(|finding| finding.rule != not_verified::RULE.id);
             report.gaps.clear();
         }
-        let mut shown: Vec<Finding> = report.unreported_gaps().map(finding_of_gap).collect();
+        for gap in &mut report.gaps {
+            let Some(help) = help_in_editor(gap) else {
+                continue;
+            };
+            let reported = report
+                .findings
+                .iter_mut()
+                .find(|finding| identity(finding) == identity(&gap.finding));
+            for finding in reported.into_iter().chain([&mut gap.finding]) {
+                finding.help = help.to_owned();
+            }
+        }
+        let mut shown: Vec<Finding> = report
+            .unreported_gaps()
+            .map(|gap| gap.finding.clone())
+            .collect();
         // Each project gets one.
         shown.dedup_by_key(|finding| paths::parent(finding.place.file()).to_owned());
         report.findings.extend(shown);
@@ -152,18 +167,14 @@ impl Analysis {
 }
 
 /// The user of an editor may have no `vcpkg-lint` to run, so the help names the quick fixes.
-fn finding_of_gap(gap: &Gap) -> Finding {
-    let help = match gap.cause {
-        Some(Cause::NoRoot | Cause::OldRoot) => {
-            "use the quick fix that fetches the registries, or choose a vcpkg root in the settings"
-        }
-        Some(Cause::NoRootOrBaseline) => "choose a vcpkg root in the settings, or set `VCPKG_ROOT`",
-        Some(Cause::NotFetched) => "use the quick fix that fetches the registries",
-        _ => &gap.finding.help,
-    };
-    Finding {
-        help: help.to_owned(),
-        ..gap.finding.clone()
+fn help_in_editor(gap: &Gap) -> Option<&'static str> {
+    match gap.cause.as_ref()? {
+        Cause::NoRoot | Cause::OldRoot => Some(
+            "use the quick fix that fetches the registries, or choose a vcpkg root in the settings",
+        ),
+        Cause::NoRootOrBaseline => Some("choose a vcpkg root in the settings, or set `VCPKG_ROOT`"),
+        Cause::NotFetched => Some("use the quick fix that fetches the registries"),
+        _ => None,
     }
 }
 

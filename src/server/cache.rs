@@ -39,10 +39,7 @@ pub type AuthoredRegistries = Memo<PathBuf, Result<Arc<RegistryLoader>, Failure>
 impl Default for RegistryCache {
     fn default() -> Self {
         let watch = Arc::<Watch>::default();
-        let observer = Arc::clone(&watch);
-        let repositories = Repositories::offline_with_observer(move |directory| {
-            observer.add_repository(directory)
-        });
+        let repositories = Repositories::offline_with_observer(watch.clone());
         Self {
             registries: Registries::new(Arc::new(Disk), Arc::new(repositories)),
             watch,

@@ -10,6 +10,7 @@ use std::time::SystemTime;
 use std::{fs, io};
 
 use crate::files::{Buffers, Entry, EntryKind, Files};
+use crate::registry::Observer;
 use crate::support::limit::Limit;
 use crate::support::memo::lock;
 
@@ -98,18 +99,23 @@ impl Watch {
         self.is_over_limit.load(Ordering::Relaxed)
     }
 
-    /// The directory may be a work tree, a bare repository, or not exist yet.
-    pub fn add_repository(&self, directory: &Path) {
+    pub fn has_changed(&self) -> bool {
+        let has_changed =
+            |(path, old): (&PathBuf, &Stamp)| *old == Stamp::Unsettled || Stamp::of(path) != *old;
+        lock(&self.stamps).iter().any(has_changed)
+    }
+}
+
+impl Observer for Watch {
+    fn add_repository(&self, directory: &Path) {
         let git_directory = git_directory(directory);
         for name in GIT_FILES {
             self.add(&git_directory.join(name), MOST_PATHS);
         }
     }
 
-    pub fn has_changed(&self) -> bool {
-        let has_changed =
-            |(path, old): (&PathBuf, &Stamp)| *old == Stamp::Unsettled || Stamp::of(path) != *old;
-        lock(&self.stamps).iter().any(has_changed)
+    fn add_root_file(&self, path: &Path) {
+        self.add(path, MOST_DIRECTORIES);
     }
 }
 

@@ -9,6 +9,7 @@ use crate::check::{Checker, Options};
 use crate::files::Buffers;
 use crate::git;
 use crate::project::load::Reuse;
+use crate::registry::Observer;
 
 /// The caches for one state of the disk and one set of open files.
 #[derive(Clone)]

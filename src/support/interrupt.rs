@@ -12,7 +12,8 @@ use process_wrap::std::{ChildWrapper, CommandWrap};
 use tempfile::TempDir;
 
 use super::memo::lock;
-use super::removal::remove_all;
+use super::paths;
+use super::removal::{entries_of, remove_all};
 
 type SharedChild = Mutex<Box<dyn ChildWrapper>>;
 
@@ -20,11 +21,13 @@ type SharedChild = Mutex<Box<dyn ChildWrapper>>;
 struct Pending {
     processes: Vec<Weak<SharedChild>>,
     directories: Vec<PathBuf>,
+    partial_files: Vec<Weak<PartialFiles>>,
 }
 
 static PENDING: Mutex<Pending> = Mutex::new(Pending {
     processes: Vec::new(),
     directories: Vec::new(),
+    partial_files: Vec::new(),
 });
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 
@@ -47,8 +50,11 @@ fn pending() -> MutexGuard<'static, Pending> {
 fn install_handler() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT])
-    else {
+    let ignored = ignored_signals().unwrap_or(0);
+    let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT]
+        .into_iter()
+        .filter(|signal| ignored & (1 << (signal - 1)) == 0);
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else {
         return;
     };
     let _ = thread::Builder::new().spawn(move || {
@@ -60,6 +66,16 @@ fn install_handler() {
             std::process::exit(128 + signal);
         }
     });
+}
+
+/// The mask of the signals that the caller has set to be ignored, as `nohup` does. Only Linux shows it without `unsafe`.
+#[cfg(unix)]
+fn ignored_signals() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status
+        .lines()
+        .find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u64::from_str_radix(mask.trim(), 16).ok()
 }
 
 #[cfg(windows)]
@@ -80,6 +96,9 @@ pub fn clean_up() {
     for process in pending.processes.iter().filter_map(Weak::upgrade) {
         kill_if_running(&process);
     }
+    for files in pending.partial_files.iter().filter_map(Weak::upgrade) {
+        files.remove();
+    }
     for directory in &pending.directories {
         remove_all(directory);
     }
@@ -98,6 +117,39 @@ pub fn temporary_directory(home: &Path, prefix: &str) -> io::Result<TempDir> {
     pending.directories.retain(|earlier| earlier.exists());
     pending.directories.push(directory.path().to_owned());
     Ok(directory)
+}
+
+/// The files that a killed process can leave in a directory. They are removed when this is dropped, and also after an
+/// interrupt.
+pub struct PartialFiles {
+    directory: PathBuf,
+    prefix: &'static str,
+}
+
+impl PartialFiles {
+    pub fn starting_with(prefix: &'static str, directory: PathBuf) -> Arc<Self> {
+        let files = Arc::new(Self { directory, prefix });
+        let mut pending = pending();
+        pending
+            .partial_files
+            .retain(|earlier| earlier.strong_count() > 0);
+        pending.partial_files.push(Arc::downgrade(&files));
+        files
+    }
+
+    fn remove(&self) {
+        for entry in entries_of(&self.directory) {
+            if paths::name(&entry).starts_with(self.prefix) {
+                remove_all(&entry);
+            }
+        }
+    }
+}
+
+impl Drop for PartialFiles {
+    fn drop(&mut self) {
+        self.remove();
+    }
 }
 
 /// A process with all that it starts. They are killed when this is dropped, and also after an interrupt.

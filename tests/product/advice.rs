@@ -27,7 +27,7 @@ fn depend_on(sandbox: &Sandbox, ports: &[Value], mut manifest: Value) {
 
 #[test]
 fn no_fix_swaps_one_port_for_another() {
-    let (sandbox, _) = project(json!({ "dependencies": ["xlib"] }));
+    let (sandbox, _) = project(json!({ "dependencies": ["zlub"] }));
     let before = sandbox.read(MANIFEST);
     mentions(
         &sandbox

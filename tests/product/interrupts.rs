@@ -66,21 +66,25 @@ fn directories_in_the_cache(sandbox: &Sandbox) -> Vec<String> {
 
 #[test]
 fn a_signal_during_a_fetch_ends_git_and_leaves_no_directory() {
-    for (name, number) in [("INT", 2), ("TERM", 15)] {
-        let (sandbox, helper) = with_a_hanging_server();
-        let mut check = sandbox
-            .command("--online")
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap();
-        wait_until(|| sandbox.home.join("started").exists());
-        signal(&sandbox, name, &check);
-
-        assert_eq!(check.wait().unwrap().signal(), Some(number));
-        helper.join().unwrap();
-        assert!(!sandbox.home.join("survived").exists());
-        assert_eq!(directories_in_the_cache(&sandbox), [""; 0]);
+    let (sandbox, helper) = with_a_hanging_server();
+    let mut under_nohup = sandbox.program("nohup");
+    let mut check = under_nohup
+        .args([BINARY, "--online"])
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_until(|| sandbox.home.join("started").exists());
+    if cfg!(target_os = "linux") {
+        signal(&sandbox, "HUP", &check);
     }
+    // Ctrl-C has the same handler, but a test that runs in the background inherits that signal as ignored.
+    signal(&sandbox, "TERM", &check);
+
+    assert_eq!(check.wait().unwrap().signal(), Some(15));
+    helper.join().unwrap();
+    assert!(!sandbox.home.join("survived").exists());
+    assert_eq!(directories_in_the_cache(&sandbox), [""; 0]);
 }
 
 #[test]
@@ -127,7 +131,7 @@ fn a_fetch_removes_what_a_kill_has_left_in_the_cache() {
 }
 
 #[test]
-fn ctrl_c_during_a_fix_leaves_no_temporary_file() {
+fn a_signal_during_a_fix_leaves_no_temporary_file() {
     let sandbox = Sandbox::new();
     for _ in 0..5 {
         (0..100).for_each(|number| {
@@ -140,7 +144,7 @@ fn ctrl_c_during_a_fix_leaves_no_temporary_file() {
             .spawn()
             .unwrap();
         wait_until(|| !sandbox.read(&format!("0/{MANIFEST}")).contains(','));
-        signal(&sandbox, "INT", &fix);
+        signal(&sandbox, "TERM", &fix);
         fix.wait().unwrap();
 
         let files = read_tree(&sandbox.project);
@@ -152,16 +156,12 @@ fn ctrl_c_during_a_fix_leaves_no_temporary_file() {
 fn a_fix_removes_what_a_kill_has_left_and_nothing_of_the_users() {
     let sandbox = Sandbox::new();
     sandbox.write(MANIFEST, "{\"name\": \"a\",}");
-    for name in [
-        ".vcpkg-lintabc123.tmp",
-        ".vcpkg-lintAbc123",
-        ".vcpkg-lintignore",
-    ] {
+    for name in [".vcpkg-lintabc123.tmp", ".vcpkg-lintIgnore"] {
         sandbox.write(name, "");
     }
     assert_eq!(sandbox.run("--fix").status, 0);
     assert_eq!(
         Vec::from_iter(read_tree(&sandbox.project).into_keys()),
-        [".vcpkg-lintignore", MANIFEST]
+        [".vcpkg-lintIgnore", MANIFEST]
     );
 }

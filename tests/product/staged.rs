@@ -148,3 +148,39 @@ fn a_partial_check_passes_with_one_line() {
         "Partial check: the builtin registry was not verified",
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn an_overlay_behind_a_symlink_is_judged_as_the_commit_has_it() {
+    let sandbox = Sandbox::new();
+    let needing = |name: &str| json!({ "dependencies": [name], "configuration": { "default-registry": null, "overlay-ports": ["link"] } });
+    sandbox.write_json("app/vcpkg.json", needing("a"));
+    sandbox.write_port("shared/a", port("a", "1", json!([])));
+    std::os::unix::fs::symlink("../shared", sandbox.project.join("app/link")).unwrap();
+    sandbox.commit(".");
+
+    sandbox.write("shared/a/vcpkg.json", "{bad");
+    sandbox.git(".", "add -A");
+    assert_eq!(sandbox.run("--staged").status, 1);
+
+    sandbox.git(".", "reset -q --hard");
+    sandbox.write_json("app/vcpkg.json", needing("b"));
+    sandbox.git(".", "add -A");
+    sandbox.write_port("shared/b", port("b", "1", json!([])));
+    assert_eq!(sandbox.run("--staged").status, 1);
+    sandbox.git(".", "add -A");
+    assert_eq!(sandbox.run("--staged").status, 0);
+}
+
+#[test]
+fn an_unrelated_submodule_affects_no_project() {
+    let sandbox = Sandbox::new();
+    sandbox.write("other/vcpkg.json", "{,}");
+    sandbox.commit(".");
+    sandbox.write(
+        ".gitmodules",
+        "[submodule \"docs\"]\npath = docs\nurl = ../docs\n",
+    );
+    sandbox.git(".", "add -A");
+    assert_eq!(sandbox.run("--staged").status, 0);
+}

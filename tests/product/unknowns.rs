@@ -314,3 +314,47 @@ fn an_old_baseline_on_another_branch_is_reported_if_the_workflows_commit_lacks_a
     );
     assert_eq!(sandbox.check(ROOT).rules(), ["baseline-ahead"]);
 }
+
+#[test]
+fn a_directory_that_is_added_before_the_project_can_pass_an_overlay() {
+    let sandbox = Sandbox::new();
+    sandbox.write_project(
+        json!({ "dependencies": ["mine"] }),
+        json!({ "default-registry": null }),
+    );
+    sandbox.write("CMakeLists.txt", "add_subdirectory(tools)\nproject(app)");
+    let unread = sandbox.check("");
+    assert_eq!(unread.status, 0, "{}", unread.stdout);
+    mentions(&unread.stdout, "tools/CMakeLists.txt");
+
+    sandbox.write_port("tools/ports/mine", port("mine", "1", json!([])));
+    sandbox.write(
+        "tools/CMakeLists.txt",
+        "set(VCPKG_OVERLAY_PORTS ${CMAKE_CURRENT_SOURCE_DIR}/ports PARENT_SCOPE)",
+    );
+    sandbox.check("").is_clean();
+}
+
+#[test]
+fn each_way_in_which_a_repository_passes_its_overlay_is_quiet() {
+    let step = |command: &str| format!("jobs:\n  a:\n    steps:\n      - run: {command}\n");
+    let workflow = ".github/workflows/ci.yml";
+    let props = "<Project><PropertyGroup><VcpkgEnableManifest>true</VcpkgEnableManifest><VcpkgAdditionalInstallOptions>--overlay-ports=ports</VcpkgAdditionalInstallOptions></PropertyGroup></Project>";
+    for (file, content) in [
+        (workflow, step("cmake -DVCPKG_OVERLAY_PORTS:PATH=$PWD/ports")),
+        (workflow, step("cmake -DVCPKG_OVERLAY_PORTS=\"other;ports\"")),
+        (workflow, step("cd build && cmake .. -DVCPKG_OVERLAY_PORTS=../ports")),
+        (workflow, "env:\n  VCPKG_OVERLAY_PORTS: ${{ github.workspace }}/a:${{ github.workspace }}/ports\n".to_owned()),
+        ("CMakeLists.txt", "set(VCPKG_OVERLAY_PORTS ports)\ncmake_path(ABSOLUTE_PATH VCPKG_OVERLAY_PORTS)\nproject(app)".to_owned()),
+        ("app.vcxproj", r#"<Project><Import Project="tools-1.2.3\build\x.props"/></Project>"#.to_owned()),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write_project(json!({ "dependencies": ["mine"] }), json!({ "default-registry": null }));
+        sandbox.write_port("ports/mine", port("mine", "1", json!([])));
+        sandbox.write("tools-1.2.3/build/x.props", props);
+        sandbox.write(file, &content);
+        sandbox.commit(".");
+        let run = sandbox.check("--fail-on warning");
+        assert_eq!(run.status, 0, "{content}: {}", run.stdout);
+    }
+}

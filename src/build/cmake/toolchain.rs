@@ -129,21 +129,31 @@ pub fn into_build(
     build
         .features
         .retain(|feature| feature.text.as_str() != "core");
-    for overlay in build.overlay_ports.iter().chain(&build.overlay_triplets) {
-        if overlay.text.is_known() && !paths::is_absolute_anywhere(&overlay.text) {
-            let (text, place) = (overlay.text.to_string(), overlay.place.clone());
-            build.mistakes.push(BuildMistake {
-                kind: MistakeKind::RelativeOverlay,
-                text,
-                place,
-            });
-        }
-    }
+    build
+        .mistakes
+        .extend(relative_overlays(&build.overlay_ports));
+    build
+        .mistakes
+        .extend(relative_overlays(&build.overlay_triplets));
 
     if !manifest_directories.is_empty() && certain(&manifest_directories).is_none() {
         build.make_uncertain();
     }
     Some(build)
+}
+
+fn relative_overlays(overlays: &[BuildValue]) -> impl Iterator<Item = BuildMistake> {
+    // A command such as `get_filename_component()` leaves an unknown value, and may have made the others absolute.
+    let may_be_replaced = overlays.iter().any(|overlay| !overlay.text.is_known());
+    overlays
+        .iter()
+        .filter(move |overlay| overlay.is_certain() || !may_be_replaced)
+        .filter(|overlay| overlay.text.is_known() && !paths::is_absolute_anywhere(&overlay.text))
+        .map(|overlay| BuildMistake {
+            kind: MistakeKind::RelativeOverlay,
+            text: overlay.text.to_string(),
+            place: overlay.place.clone(),
+        })
 }
 
 /// The toolchain file tests these variables with `if()`, so a value such as `OFF` is as good as none.

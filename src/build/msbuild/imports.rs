@@ -103,7 +103,7 @@ pub fn follow(workspace: &Workspace<'_>, written: &ExpandedText, base: &Path) ->
     // Only the part inside the repository counts, so that the place of the checkout makes no difference.
     let top = paths::with_slashes(workspace.top).to_ascii_lowercase();
     let inner = lower.strip_prefix(&top).unwrap_or(&lower);
-    if slashed.is_empty() || is_in_restored_package(inner) {
+    if slashed.is_empty() {
         return Imported::Files(Vec::new());
     }
 
@@ -112,6 +112,12 @@ pub fn follow(workspace: &Workspace<'_>, written: &ExpandedText, base: &Path) ->
     } else {
         None
     };
+    if is_in_restored_package(inner) {
+        // A restored file is left out, so that the result is the same before and after the restore.
+        let mut files = files.unwrap_or_default();
+        files.retain(|file| workspace.paths.ignores.is_tracked(file));
+        return Imported::Files(files);
+    }
     match files {
         Some(files) => Imported::Files(files),
         None if inner.contains("/build/native/") => Imported::Files(Vec::new()),

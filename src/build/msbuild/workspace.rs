@@ -28,7 +28,7 @@ pub struct ProjectFile<'p> {
 }
 pub struct Workspace<'t> {
     pub tree: &'t FileTree,
-    paths: &'t PathResolver,
+    pub paths: &'t PathResolver,
     /// The highest directory whose files are read, so that the result is the same on every machine.
     pub top: &'t Path,
     pub budget: Budget,

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::mirror::interrupt::PartialFiles;
 use crate::finding::Failure;
 use crate::git::{self, FetchError, Online, Reference, Repository};
 use crate::model::names;
@@ -41,6 +42,12 @@ pub struct Mirror {
     online: Arc<Online>,
     was_healed: OnceLock<bool>,
     singles: Memo<String, Result<Option<String>, FetchError>>,
+}
+
+/// The right to write to one cache. The partial packs come first, so that they are removed while the lock is still held.
+struct Lock {
+    _partial_packs: Arc<PartialFiles>,
+    _file: File,
 }
 
 impl Mirror {
@@ -168,12 +175,6 @@ impl Mirror {
                 remove_all(&entry);
             }
         }
-
-        for pack in entries_of(&self.directory.join("objects/pack")) {
-            if paths::name(&pack).starts_with("tmp_") {
-                remove_all(&pack);
-            }
-        }
     }
 
     /// Rebuilds a damaged cache, once a run. Tells whether it is worth reading again.
@@ -197,7 +198,7 @@ impl Mirror {
     }
 
     /// The system frees the lock when its holder dies, so a killed run blocks nobody.
-    fn lock(&self) -> Result<File, FetchError> {
+    fn lock(&self) -> Result<Lock, FetchError> {
         let file = fs::create_dir_all(paths::parent(&self.directory))
             .and_then(|()| File::create(self.directory.with_extension("lock")))
             .map_err(|error| self.cannot_write(error))?;
@@ -205,7 +206,14 @@ impl Mirror {
         let started = Instant::now();
         loop {
             match file.try_lock() {
-                Ok(()) => return Ok(file),
+                Ok(()) => {
+                    let packs =
+                        PartialFiles::starting_with("tmp_", self.directory.join("objects/pack"));
+                    return Ok(Lock {
+                        _partial_packs: packs,
+                        _file: file,
+                    });
+                }
                 Err(TryLockError::WouldBlock) if started.elapsed() / 2 < self.online.timeout => {
                     thread::sleep(Duration::from_millis(20))
                 }

@@ -12,7 +12,14 @@ use crate::registry::read::local_repository::LocalRepository;
 use crate::support::memo::{Memo, lock};
 use crate::support::stable_hash;
 
-type Observer = Box<dyn Fn(&Path) + Send + Sync>;
+/// Learns what on the disk the answers about registries depend on.
+pub trait Observer: Send + Sync {
+    /// A repository is looked for in this directory.
+    fn add_repository(&self, directory: &Path);
+
+    /// This file or directory of a vcpkg root's work tree is read.
+    fn add_root_file(&self, path: &Path);
+}
 
 pub struct Repositories {
     online: Option<Arc<Online>>,
@@ -21,8 +28,7 @@ pub struct Repositories {
     /// The spelling that was asked for first, for each URL without its ending.
     spellings: Memo<String, String>,
     failures: Mutex<Vec<Failure>>,
-    /// A function that is told each directory in which a repository is looked for.
-    observer: Option<Observer>,
+    pub observer: Option<Arc<dyn Observer>>,
 }
 
 fn directory_from(variable: &str) -> Option<PathBuf> {
@@ -62,9 +68,9 @@ impl Repositories {
         }
     }
 
-    pub fn offline_with_observer(observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+    pub fn offline_with_observer(observer: Arc<dyn Observer>) -> Self {
         Self {
-            observer: Some(Box::new(observer)),
+            observer: Some(observer),
             ..Self::new(None)
         }
     }
@@ -107,8 +113,8 @@ impl Repositories {
     }
 
     pub(in crate::registry) fn at(&self, directory: &Path) -> Option<Arc<LocalRepository>> {
-        if let Some(observe) = &self.observer {
-            observe(directory);
+        if let Some(observer) = &self.observer {
+            observer.add_repository(directory);
         }
         let git_dir = Repository::git_dir_of(directory)?;
         let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));

@@ -208,14 +208,16 @@ fn write_unverified(resolved: &Resolved<'_>, out: &mut dyn Write) -> io::Result<
         return Ok(());
     }
 
-    let remedy = if resolved.has_vcpkg_root {
-        "Pass `--online`"
+    let remedy = if resolved.has_git_failure {
+        ""
+    } else if resolved.has_vcpkg_root {
+        " Pass `--online`."
     } else {
-        "Pass `--online` or `--vcpkg-root`"
+        " Pass `--online` or `--vcpkg-root`."
     };
     writeln!(
         out,
-        "\nVersions and further dependencies are unknown for {}. {remedy}.",
+        "\nVersions and further dependencies are unknown for {}.{remedy}",
         list(unverified, "and")
     )
 }

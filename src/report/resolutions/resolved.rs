@@ -19,6 +19,7 @@ pub struct Resolved<'a> {
     pub versions: Option<HashMap<String, PublishedVersions>>,
     pub is_whole_plan: bool,
     pub has_vcpkg_root: bool,
+    pub has_git_failure: bool,
     /// The preset that was asked for.
     pub build: Option<&'a Build>,
 }

@@ -6,6 +6,7 @@ use crate::support::suggest;
 /// The known triplet that is most like `name`. It has the same architecture and system, unless one of those two words
 /// is the misspelled one.
 pub fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+    let name = &with_vcpkg_architecture(name);
     let word = |triplet: &'a str, position: usize| triplet.split('-').nth(position);
     let mut candidates = known.to_vec();
     for (position, own) in name.split('-').take(2).enumerate() {
@@ -32,6 +33,18 @@ pub fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
     suggest::nearest(name, candidates.iter().copied()).or_else(|| longer().copied())
 }
 
+/// Replaces another tool's name for the architecture, which can be nearest in spelling to a different one.
+fn with_vcpkg_architecture(name: &str) -> String {
+    let (written, rest) = name.split_at(name.find('-').unwrap_or(name.len()));
+    let architecture = match written {
+        "amd64" | "x86_64" | "win64" => "x64",
+        "i386" | "i686" | "win32" | "x32" => "x86",
+        "aarch64" => "arm64",
+        other => other,
+    };
+    format!("{architecture}{rest}")
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
@@ -48,6 +61,8 @@ mod tests {
             ("x64-linx", Some("x64-linux")),
             ("x68-windows", Some("x86-windows")),
             ("x64-windows", None),
+            ("amd64-linux", Some("x64-linux")),
+            ("amd64-osx", None),
             ("arm64-ios", None),
         ];
         for (name, wanted) in cases {

@@ -97,6 +97,12 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             if reach == Reach::Always { MOVE_UP } else { MOVE_UP_WITH_CONDITION },
         )
         .about_the_build(),
+        MistakeKind::TripletVariable("debug", _) => finding(
+            format!("{text} has no effect outside a triplet"),
+            "vcpkg will build the ports as the triplet says, whatever is set here",
+            "remove it: vcpkg does not support a build of only the debug libraries",
+        )
+        .about_the_build(),
         MistakeKind::TripletVariable(value, _) => finding(
             format!("{text} has no effect outside a triplet"),
             "vcpkg will build the ports as the triplet says, whatever is set here",

@@ -131,9 +131,16 @@ fn reads_environment(file: &str, text: &str, name: &str) -> bool {
     }
 
     // In a script, every mention that is not an assignment counts.
-    text.match_indices(name).any(|(start, _)| {
-        let is_reference = text[..start].ends_with(['$', '{', '%']);
-        is_reference || !text[start + name.len()..].starts_with([':', '='])
+    let mut code = text
+        .lines()
+        .filter(|line| !line.trim_start().starts_with('#'));
+    code.any(|line| {
+        // Windows ignores the letter case of a variable's name.
+        let line = line.to_ascii_uppercase();
+        line.match_indices(name).any(|(start, _)| {
+            let is_reference = line[..start].ends_with(['$', '{', '%']);
+            is_reference || !line[start + name.len()..].starts_with([':', '='])
+        })
     })
 }
 

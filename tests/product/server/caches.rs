@@ -254,3 +254,14 @@ fn a_switch_that_moves_a_submodule_that_is_not_checked_out_is_noticed() {
     sandbox.git(".", "switch -q main");
     client.until(MANIFEST, &[]);
 }
+
+#[test]
+fn a_port_that_is_added_to_the_vcpkg_root_is_noticed() {
+    let sandbox = Sandbox::new();
+    sandbox.world();
+    let mut client = Client::start(&sandbox);
+    client.open(MANIFEST, r#"{"dependencies": ["late"]}"#);
+    client.until(MANIFEST, &["unpinned-default", "missing-port"]);
+    sandbox.write_port("../root/ports/late", port("late", "1", json!([])));
+    client.until(MANIFEST, &["unpinned-default"]);
+}

@@ -258,6 +258,9 @@ impl<'r, 't> Reader<'r, 't> {
                 self.assign(command, location, reach)
             }
             ("include", [_, ..]) => self.include(command, location, reach),
+            ("add_subdirectory", [_, ..]) if !self.has_reached_project => {
+                self.add_early_subdirectory(command, location, reach);
+            }
             ("add_subdirectory", [_, ..]) if self.extent == Extent::Subdirectories => {
                 self.add_subdirectory(command, location, reach);
             }

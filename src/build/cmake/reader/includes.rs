@@ -89,6 +89,33 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// Reads a directory that is added before `project()`, because it can set vcpkg's variables.
+    pub(super) fn add_early_subdirectory(
+        &mut self,
+        command: &Command<'_>,
+        location: Location<'_>,
+        reach: Reach,
+    ) {
+        for written in self.expand(&command.arguments[..1], location) {
+            let reach = if written.is_conditional {
+                Reach::Maybe
+            } else {
+                reach
+            };
+            self.scope.enter();
+            let read = match self.path_in_repository(&written.text, location.current_directory) {
+                Some(directory) => self.read_file(&directory.join(CMAKE_LISTS), &directory, reach),
+                None => Err(UnreadReason::Unavailable),
+            };
+            self.scope.leave(&[]);
+
+            if let Err(reason) = read {
+                let name = format!("{}/{CMAKE_LISTS}", written.text);
+                self.note_unread(UnreadFile::new(&name, written.place, reason));
+            }
+        }
+    }
+
     pub(super) fn add_subdirectory(
         &mut self,
         command: &Command<'_>,
