@@ -11,6 +11,9 @@ trap 'rm -rf "$scratch"' EXIT
 export GIT_AUTHOR_NAME=trial GIT_AUTHOR_EMAIL=trial@example.com GIT_COMMITTER_NAME=trial GIT_COMMITTER_EMAIL=trial@example.com
 unset VCPKG_ROOT VCPKG_INSTALLATION_ROOT
 cd "$scratch"
+# No variable can override the level that Cargo.toml sets for one package.
+mkdir .cargo
+printf '[profile.release.package.jsonschema]\nopt-level = 0\n' >.cargo/config.toml
 
 # expect STATUS TEXT COMMAND...: the command must exit with STATUS and print TEXT.
 expect() {

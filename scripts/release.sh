@@ -40,7 +40,11 @@ make_wheel() {
 
 # cross_build TARGET COMMAND
 cross_build() {
-  CARGO_PROFILE_RELEASE_OPT_LEVEL=${CROSS_OPT_LEVEL:-3} cargo_for "$@" --locked --release --features notices
+  local levels=()
+  if [ -n "${CROSS_OPT_LEVEL:-}" ]; then
+    levels=(--config "profile.release.opt-level=$CROSS_OPT_LEVEL" --config "profile.release.package.jsonschema.opt-level=$CROSS_OPT_LEVEL")
+  fi
+  cargo_for "$@" --locked --release --features notices "${levels[@]}"
 }
 
 for_vscode=()
