@@ -34,6 +34,8 @@ cargo_for() (
   unpack_debian_rust
   # Zig supplies musl, which a standard library that is built here does not bring along.
   [[ "$1" != *-musl ]] || export RUSTFLAGS="-C link-self-contained=no"
+  # Stripping a macOS program needs `rust-objcopy`, which only rustup's Rust has.
+  PATH="$PATH:$(rustc --print sysroot)/lib/rustlib/x86_64-unknown-linux-gnu/bin"
   LD_LIBRARY_PATH="$tools/rust/usr/lib/x86_64-linux-gnu:$tools/rust/usr/lib" RUSTC="$tools/rust/usr/bin/rustc" RUSTC_BOOTSTRAP=1 \
     cargo "$2" -Zbuild-std --target "$1" "${@:3}"
 )

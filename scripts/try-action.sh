@@ -11,7 +11,8 @@ git add -A
 git commit --quiet -m first
 sed -i.old 's/"qt\*"/"qt5", "qt5"/' "my app/vcpkg-configuration.json"
 
-export GITHUB_ACTION_PATH="$checkout" GITHUB_STEP_SUMMARY="$scratch/summary.md" RUNNER_TEMP="$scratch" CARGO_TARGET_DIR="$checkout/target/trials"
+git clone --quiet "$checkout" "$scratch/action"
+export GITHUB_ACTION_PATH="$scratch/action" GITHUB_STEP_SUMMARY="$scratch/summary.md" RUNNER_TEMP="$scratch" CARGO_TARGET_DIR="$checkout/target/trials"
 export LINT_PATHS="my app" LINT_FAIL_ON="" LINT_CONFIG="" LINT_ONLINE=false LINT_SARIF=report.sarif LINT_DIFF=HEAD LINT_DENY="" LINT_INSTALL=true
 action() {
   env "$@" bash "$checkout/scripts/action.sh"
