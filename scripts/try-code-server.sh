@@ -33,6 +33,21 @@ cat >"$scratch/app/vcpkg.json" <<JSON
   ]
 }
 JSON
+# A second project has a private registry that is not on this machine yet.
+mkdir -p "$scratch/registry/versions" "$scratch/app-private"
+echo '{ "default": {} }' >"$scratch/registry/versions/baseline.json"
+(cd "$scratch/registry" && git init --quiet && git add -A && git commit --quiet --message start)
+cat >"$scratch/app-private/vcpkg.json" <<JSON
+{
+  "dependencies": ["gadgte"],
+  "configuration": {
+    "default-registry": { "kind": "git", "repository": "https://git.example.com/acme", "baseline": "$(git -C "$scratch/registry" rev-parse HEAD)" }
+  }
+}
+JSON
+export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.$scratch/registry.insteadOf" GIT_CONFIG_VALUE_0=https://git.example.com/acme
+export GIT_ALLOW_PROTOCOL=file VCPKG_LINT_CACHE="$scratch/cache"
+
 cat >"$scratch/data/User/settings.json" <<'JSON'
 {
   "workbench.startupEditor": "none", "workbench.activityBar.location": "hidden", "editor.minimap.enabled": false,
@@ -46,4 +61,4 @@ timeout 600 "${code_server[@]}" --auth none --bind-addr 127.0.0.1:8714 --disable
 trap 'kill $!; rm -rf "$scratch"' EXIT
 for _ in $(seq 60); do curl --silent --output /dev/null http://127.0.0.1:8714/healthz && break || sleep 1; done
 cp "$checkout/editors/vscode/trial.mjs" "$server"
-expect 0 "the missing port is added" node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png"
+expect 0 "the registry is fetched" node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png"

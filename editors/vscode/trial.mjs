@@ -5,7 +5,7 @@ import { chromium } from "playwright-core";
 const [address, folder, screenshot] = process.argv.slice(2);
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium", args: ["--no-sandbox"] });
 const page = await browser.newPage({ viewport: { width: 1180, height: 540 } });
-page.setDefaultTimeout(30_000);
+page.setDefaultTimeout(60_000);
 await page.route((url) => url.hostname !== "127.0.0.1", (route) => route.abort());
 
 /** @type {(name: string) => Promise<void>} */
@@ -46,6 +46,7 @@ try {
   await page.locator(".view-line").getByText('"spdlog"').waitFor();
   console.log("the name is completed");
 
+  await page.keyboard.press("End");
   await page.keyboard.type(",");
   await page.locator(".markers-panel").getByText("CMake requires the package").dblclick();
   await page.locator(".view-line").getByText("find_package").waitFor();
@@ -55,6 +56,18 @@ try {
   await page.locator(".tab", { hasText: "vcpkg.json" }).click();
   await page.locator(".view-line").getByText('"simdjson"').waitFor();
   console.log("the missing port is added");
+
+  await page.goto(`${address}/?folder=${encodeURIComponent(`${folder}-private`)}`);
+  await page.locator(".explorer-item", { hasText: "vcpkg.json" }).dblclick();
+  await page.locator(".squiggly-info").first().waitFor();
+  await run("Focus Problems");
+  await page.locator(".markers-panel").getByText("not verified").first().dblclick();
+  await page.locator(".lightBulbWidget").waitFor();
+  await page.keyboard.press("Control+Period");
+  await page.locator(".action-widget", { hasText: "Fetch the registries" }).waitFor();
+  await page.keyboard.press("Enter");
+  await page.locator(".markers-panel", { hasText: "gadgte" }).waitFor();
+  console.log("the registry is fetched");
 } catch (error) {
   await page.screenshot({ path: screenshot.replace("%", "failure") });
   throw error;

@@ -1,5 +1,6 @@
 //! Quick fixes, fix-all, and the actions that add an exception or update a baseline.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -57,6 +58,17 @@ impl ActionContext {
     }
 }
 
+/// The file and the selection for which a request wants quick fixes, if it wants any.
+pub fn quick_fix_selection<'e>(editor: &'e Editor, params: &Value) -> Option<(&'e Path, Span)> {
+    let parameters = Parameters::deserialize(params).ok()?;
+    let source = editor.source(&parameters.text_document)?;
+    let selected = editor.span(source, &parameters.range);
+    parameters
+        .context
+        .wants(QUICK_FIX)
+        .then_some((&source.path, selected))
+}
+
 /// The code actions for a selection, with the exceptions last.
 pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json::Result<Value> {
     let Parameters {
@@ -82,7 +94,7 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     if context.wants(QUICK_FIX) {
         let findings = analysis
             .findings_in(source)
-            .filter(|finding| touches(finding.place.span, selected));
+            .filter(|finding| finding.place.span.touches(selected));
         for finding in findings.take(MOST_FINDINGS) {
             for fix in finding.fix.iter().chain(&finding.choices) {
                 actions.extend(quick_fix(editor, finding, fix));
@@ -114,10 +126,6 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
         .collect())
 }
 
-fn touches(left: Span, right: Span) -> bool {
-    left.start <= right.end && right.start <= left.end
-}
-
 fn quick_fix(editor: &Editor, finding: &Finding, fix: &Fix) -> Option<Value> {
     if fix.edits.is_empty() {
         return None;
@@ -142,13 +150,19 @@ fn cures_of_gaps(
     selected: Span,
 ) -> Vec<Value> {
     let mut causes = Vec::new();
+    let mut diagnostics = Vec::new();
     for Gap { finding, cause } in &analysis.gaps {
-        if finding.place.file() == source.path && touches(finding.place.span, selected) {
+        if finding.place.file() == source.path && finding.place.span.touches(selected) {
             causes.extend(cause);
+            diagnostics.push(diagnostic(editor, finding));
         }
     }
 
-    let action = |title: &str, command: &str| json!({ "title": title, "kind": QUICK_FIX, "command": { "title": title, "command": command } });
+    // VS Code lists the actions that name a diagnostic first, and the exception must not come before the cure.
+    let action = |title: &str, command: &str| {
+        let command = json!({ "title": title, "command": command });
+        json!({ "title": title, "kind": QUICK_FIX, "diagnostics": diagnostics, "command": command })
+    };
     let mut actions = Vec::new();
     if causes.iter().any(|cause| cause.is_cured_by_fetching()) {
         actions.push(action("Fetch the registries with git", FETCH));
@@ -288,7 +302,7 @@ fn selected_baseline(declared: DeclaredRegistry<'_>, selected: Span) -> Option<S
     let baseline = declared.registry.baseline.as_ref()?.span;
     let (object, index) = declared.document.descend(baseline).last()?;
     let with_key = Span::new(object.child_span(index)?.start, baseline.end);
-    touches(with_key, selected).then_some(baseline)
+    with_key.touches(selected).then_some(baseline)
 }
 
 /// One edit over the whole lines that differ, so that no position falls between a CR and its LF.

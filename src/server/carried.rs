@@ -43,6 +43,12 @@ impl Carried {
         }
     }
 
+    pub fn has_finding_at(&self, path: &Path, selected: Span) -> bool {
+        self.added
+            .iter()
+            .any(|finding| finding.place.file() == path && finding.place.span.touches(selected))
+    }
+
     pub fn forget_file(&mut self, path: &Path) {
         self.added.retain(|finding| finding.place.file() != path);
     }

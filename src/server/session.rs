@@ -55,6 +55,10 @@ pub struct Session {
     /// The analysis without registries, unless the disk has changed since.
     quick_analysis: Option<Arc<Analysis>>,
     carried: Carried,
+    /// Whether the full analysis of the current text is still to come.
+    is_analysing: bool,
+    /// The requests for the quick fixes of a carried finding, which only the full analysis has.
+    waiting_for_fixes: Vec<Request>,
     published: Published,
     worker: Sender<Job>,
     events: Sender<Event>,
@@ -74,6 +78,8 @@ impl Session {
             last_disk_read: Instant::now(),
             quick_analysis: None,
             carried: Carried::default(),
+            is_analysing: false,
+            waiting_for_fixes: Vec::new(),
             published: Published::default(),
             worker: worker::start(events.clone()),
             events,
@@ -128,12 +134,7 @@ impl Session {
             "textDocument/hover" => self.answer_later(request, hover::hover),
             "textDocument/completion" => self.answer_later(request, completion::complete),
             "textDocument/inlayHint" => self.answer_later(request, hints::hints),
-            "textDocument/codeAction" => {
-                let analysis = Arc::clone(&self.analysis);
-                self.answer_later(request, move |editor, params| {
-                    actions::offer(editor, &analysis, params)
-                });
-            }
+            "textDocument/codeAction" => self.offer_actions(request),
             "workspace/executeCommand" if request.params["command"] == actions::APPLY_EDIT => {
                 let edit = &request.params["arguments"][0];
                 self.ask("workspace/applyEdit", json!({ "edit": edit }));
@@ -145,6 +146,20 @@ impl Session {
             }
             _ => refuse(request.id, ErrorCode::MethodNotFound, "unknown method"),
         }
+    }
+
+    fn offer_actions(&mut self, request: Request) {
+        let selection = actions::quick_fix_selection(&self.editor, &request.params);
+        if self.is_analysing
+            && selection.is_some_and(|(path, span)| self.carried.has_finding_at(path, span))
+        {
+            return self.waiting_for_fixes.push(request);
+        }
+
+        let analysis = Arc::clone(&self.analysis);
+        self.answer_later(request, move |editor, params| {
+            actions::offer(editor, &analysis, params)
+        });
     }
 
     fn answer_later(
@@ -181,6 +196,13 @@ impl Session {
             "textDocument/didChange" => {
                 if let Some(path) = self.editor.update(&params) {
                     self.edit_counts.count_change(&params);
+                    for request in self.waiting_for_fixes.drain(..) {
+                        refuse(
+                            request.id,
+                            ErrorCode::ContentModified,
+                            "the text has changed",
+                        );
+                    }
                     self.refresh(path);
                 }
             }
@@ -290,6 +312,7 @@ impl Session {
 
     fn start_analysis(&mut self, may_be_stale: bool) {
         self.generation += 1;
+        self.is_analysing = true;
         let _ = self.worker.send(Job {
             generation: self.generation,
             editor: self.editor.clone(),
@@ -316,6 +339,10 @@ impl Session {
             .unwrap_or_else(|| self.analyse_without_registries());
         self.carried = Carried::between(&quick, &analysis);
         self.analysis = Arc::new(analysis);
+        self.is_analysing = false;
+        for request in std::mem::take(&mut self.waiting_for_fixes) {
+            self.offer_actions(request);
+        }
         if self.editor.cache.is_overgrown() {
             self.editor.cache = Arc::default();
         }

@@ -24,6 +24,11 @@ impl Span {
     pub fn covers(self, other: Self) -> bool {
         self.start <= other.start && other.end <= self.end
     }
+
+    /// Whether two spans overlap, or one ends where the other starts.
+    pub fn touches(self, other: Self) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

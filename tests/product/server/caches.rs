@@ -230,6 +230,10 @@ fn a_finding_that_needs_a_registry_stays_and_moves_while_its_replacement_is_made
         json!({ "line": 2, "character": manifest.find("\"zlb") })
     );
 
+    // Opening the file again starts another analysis, for which the request has to wait.
+    let actions = client.ask("codeAction", MANIFEST, &manifest.replace("zlb", "z|lb"));
+    mentions(&actions.to_string(), "zlib");
+
     client.change(MANIFEST, &manifest.replace("zlb", "zlib"));
     client.until(MANIFEST, &[]);
 }
