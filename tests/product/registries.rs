@@ -320,3 +320,19 @@ fn an_old_baseline_on_another_branch_of_a_large_catalog_is_reported_when_a_port_
     assert_eq!(check("zlib"), [""; 0]);
     assert!(check("fmt").contains(&"baseline-ahead".to_owned()));
 }
+
+#[test]
+fn resolve_does_not_call_a_registry_unverified_because_it_lacks_a_port() {
+    let sandbox = Sandbox::new();
+    let world = sandbox.world();
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "builtin-baseline": world.public[1], "dependencies": ["absent"] }),
+    );
+
+    let unknown = "Versions and further dependencies are unknown";
+    mentions(&sandbox.run("resolve --all").stdout, unknown);
+    let with_root = sandbox.run("resolve --all --vcpkg-root ../root");
+    assert_eq!(with_root.status, 1);
+    assert!(!with_root.stdout.contains(unknown), "{}", with_root.stdout);
+}

@@ -358,3 +358,18 @@ fn each_way_in_which_a_repository_passes_its_overlay_is_quiet() {
         assert_eq!(run.status, 0, "{content}: {}", run.stdout);
     }
 }
+
+#[test]
+fn presets_past_the_limit_on_builds_count_as_unread() {
+    let sandbox = Sandbox::new();
+    sandbox.write_json(MANIFEST, json!({}));
+    let preset = |number: usize| json!({ "name": format!("p{number}"), "cacheVariables": { "VCPKG_TARGET_TRIPLET": format!("x64-t{number}") } });
+    sandbox.write_json(
+        "CMakePresets.json",
+        json!({ "version": 3, "configurePresets": Vec::from_iter((0..502).map(preset)) }),
+    );
+
+    let triplets = sandbox.check("").triplets();
+    assert!(triplets.contains(&"x64-t499 named".to_owned()));
+    assert!(!triplets.contains(&"x64-t501 named".to_owned()));
+}

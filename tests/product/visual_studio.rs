@@ -202,3 +202,26 @@ fn resolve_and_update_baseline_use_the_projects_own_triplet() {
     );
     assert_eq!(sandbox.run("update-baseline").status, 0);
 }
+
+#[test]
+fn a_setting_after_hundreds_of_statements_still_counts() {
+    let others = "<PropertyGroup><Other>1</Other></PropertyGroup>".repeat(300);
+    assert_eq!(
+        triplets_with(&format!("{others}<Import Project=\"static.props\"/>")),
+        ["x86-windows-static named"]
+    );
+}
+
+#[test]
+fn the_gaming_platforms_have_their_own_triplets() {
+    for (platform, triplet) in [
+        ("Gaming.Xbox.Scarlett.x64", "x64-xbox-scarlett named"),
+        ("Gaming.Xbox.XboxOne.x64", "x64-xbox-xboxone named"),
+        ("Gaming.Desktop.x64", "x64-windows named"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write_json(MANIFEST, json!({}));
+        sandbox.write(PROJECT, vcxproj(&[&format!("Release|{platform}")], ""));
+        assert_eq!(sandbox.check("").triplets(), [triplet]);
+    }
+}
