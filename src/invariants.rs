@@ -104,7 +104,7 @@ pub fn platform(text: &str) {
     assert!(holds(text).is_none() || Platform::parse(text, true).is_some());
 }
 
-/// The text is two versions with a space between them.
+/// Checks the order of two versions, which the text has with a space between them.
 pub fn versions(text: &str) {
     let (left, right) = text.split_once(' ').unwrap_or((text, text));
     let Some((left, right)) = Version::parse(left).zip(Version::parse(right)) else {

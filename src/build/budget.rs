@@ -14,7 +14,7 @@ const LIMIT: Limit = Limit::new(
 pub const VALUE_COST: usize = 64;
 /// What it costs to look for one file.
 pub const LOOKUP_COST: usize = 512;
-/// What it costs besides, if the disk has to be asked.
+/// The further cost of looking for a file, if the disk has to be asked.
 pub const DISK_COST: usize = 16 * LOOKUP_COST;
 
 const MOST_UNPAID: usize = 1 << 16;

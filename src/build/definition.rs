@@ -47,7 +47,7 @@ pub struct Build {
     pub likely_triplets: Vec<BuildValue>,
     /// A value that the triplet can have, and that cannot be evaluated.
     pub computed_triplet: Option<BuildValue>,
-    /// What to assume besides, if `triplet` is not set.
+    /// The triplets to assume besides the likely ones, if `triplet` is not set.
     pub guess: Guess,
     pub host_triplet: Option<BuildValue>,
     /// Whether the build may name a host triplet that the files do not show.
@@ -167,7 +167,7 @@ impl Build {
         self.features.clear();
     }
 
-    /// What the other files set still counts, unless the reading stopped halfway.
+    /// Records a file that was not read. What the other files set still counts, unless the reading stopped halfway.
     pub(super) fn add_unread(&mut self, file: &UnreadFile) {
         if file.reason == UnreadReason::TooComplex {
             self.make_uncertain();

@@ -67,7 +67,6 @@ const CI_DIRECTORIES: [&str; 7] = [
 ];
 const YAML_FILES: [&str; 2] = ["*.yml", "*.yaml"];
 
-/// All the patterns.
 pub fn patterns() -> Vec<String> {
     let in_ci_directories = CI_DIRECTORIES
         .iter()

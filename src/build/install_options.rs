@@ -54,7 +54,7 @@ fn joined_options(item: &BuildValue) -> Option<MistakeKind> {
     }
 }
 
-/// Each option is one argument of vcpkg.
+/// Applies a list of options, each of which is one argument of vcpkg.
 pub fn apply(build: &mut Build, options: &[BuildValue]) {
     let mut options = options.iter();
     while let Some(option) = options.next() {

@@ -21,7 +21,7 @@ const MOST_UNREAD_FILES: Limit = Limit::new(20, "unread files that are named for
 pub struct UnreadFile {
     /// The path as the build writes it.
     pub name: String,
-    /// Where the build names it, or else its own start.
+    /// Where the build names the file, or else the start of the file itself.
     pub place: Place,
     pub reason: UnreadReason,
 }

@@ -22,7 +22,7 @@ use crate::project::Project;
 pub struct ProjectDiff {
     pub directory: PathBuf,
     pub changes: Vec<Change>,
-    /// What the changes leave unsaid, in sentences like theirs.
+    /// Sentences on what the list of changes does not show.
     pub notes: Vec<String>,
     /// Versions may have changed where we cannot see.
     pub is_incomplete: bool,

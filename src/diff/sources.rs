@@ -44,7 +44,7 @@ impl Numbering {
     }
 }
 
-/// A directory inside the project is the same one after the project has moved.
+/// A key for a directory, which stays the same for one inside the project after the project has moved.
 pub fn directory_identity(router: &Router<'_>, directory: &Path) -> String {
     directory
         .strip_prefix(&router.project.directory)

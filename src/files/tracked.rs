@@ -21,7 +21,7 @@ pub struct TrackedPaths {
     submodule_commits: HashMap<PathBuf, String>,
 }
 
-/// The index and a case-insensitive disk can disagree on letter case.
+/// A path in lower case, because the index and a case-insensitive disk can disagree on letter case.
 fn key(path: &Path) -> PathBuf {
     path.to_string_lossy().to_lowercase().into()
 }

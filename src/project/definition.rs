@@ -91,7 +91,7 @@ pub struct Project {
     pub ignored_files: Vec<(Place, IgnoredReason)>,
     /// The overlays, in the order in which vcpkg searches them.
     pub overlays: Vec<Overlay>,
-    /// What the build files say that have a build for this project.
+    /// The sets of build files that have a build for this project.
     pub build_sets: Vec<Arc<BuildSet>>,
     pub builds: Vec<ProjectBuild>,
     /// The CI files that count for this project.

@@ -110,7 +110,7 @@ impl ProjectLoader {
         }
     }
 
-    /// A port is loaded with no documents.
+    /// Loads the project of a target. A port gets no documents.
     pub fn load(&self, target: &Target) -> Result<LoadedProject, Failure> {
         // A file that the user names is read even in a port.
         if self.is_port(&target.directory) && target.file.is_none() {

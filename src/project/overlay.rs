@@ -121,7 +121,7 @@ impl Overlay {
         format!("The overlay {}", quote(&self.written))
     }
 
-    /// Where it was named.
+    /// The file, flag or variable that names the overlay, as a sentence says it.
     pub fn named_in(&self) -> String {
         match self.origin {
             OverlayOrigin::Flag => format!("--{}", self.kind.key()),

@@ -279,7 +279,7 @@ impl RootFinder {
         roots
     }
 
-    /// The error is the reason why git cannot tell.
+    /// The vcpkg submodule of a directory's repository. The error is the reason why git cannot tell.
     fn vcpkg_submodule(&self, directory: &Path) -> Result<Option<VcpkgSubmodule>, String> {
         let Some(top) = self.tree.repository_root(directory) else {
             return Ok(None);

@@ -119,7 +119,7 @@ fn why_nothing_is_planned(report: &Report) -> &'static str {
     }
 }
 
-/// Each triplet is listed once, under the best basis that it has.
+/// Lists each triplet once, under the best basis that it has.
 fn triplets_by_basis(builds: &[&PlannedBuild]) -> String {
     let mut seen = BTreeSet::new();
     let mut groups = Vec::new();

@@ -45,7 +45,7 @@ pub struct CheckedBuild {
 pub struct Installs<'a> {
     /// The plans, those without optional features first.
     pub plans: Vec<InstallPlan<'a>>,
-    /// Each once, and none that something we cannot see might remove.
+    /// The errors without duplicates, and without those that something we cannot see might remove.
     pub errors: Vec<(PlanError<'a>, Condition)>,
     pub checked: Vec<CheckedBuild>,
     pub skipped: BTreeSet<SkippedTriplet>,

@@ -30,7 +30,7 @@ pub struct Context<'a> {
     pub loader: &'a ProjectLoader,
     pub policy: Option<&'a Policy>,
     pub min_vcpkg: Option<&'a str>,
-    /// What could not be verified is an error.
+    /// Whether something that could not be verified is an error.
     pub requires_verified: bool,
 }
 

@@ -54,7 +54,7 @@ impl Rule {
     }
 }
 
-/// One line per rule.
+/// The list of rules, with one line for each.
 pub fn index(rules: &[Rule]) -> String {
     let width = rules.iter().map(|rule| rule.id.len()).max().unwrap_or(0);
     rules

@@ -16,7 +16,7 @@ pub struct Rule {
     /// What vcpkg does.
     pub vcpkg: &'static str,
     pub fixes: Option<&'static str>,
-    /// Each example is files, as name and text. The tests run them.
+    /// The files of the bad example, as name and text. The tests run the examples.
     pub bad: &'static [(&'static str, &'static str)],
     pub good: &'static [(&'static str, &'static str)],
     /// Checks a project. A rule that is only for registries leaves it out.

@@ -30,7 +30,7 @@ impl Capabilities {
     }
 }
 
-/// The formats are in the editor's order of preference.
+/// The first hover format that the editor lists and we can write.
 fn preferred_hover_format(documents: &Value) -> Option<&str> {
     documents["hover"]["contentFormat"]
         .as_array()?

@@ -120,7 +120,7 @@ fn token_end(text: &str, start: usize, cursor: usize) -> usize {
 /// The structure up to a point in the text.
 #[derive(Default)]
 struct Nesting<'a> {
-    /// Outermost first.
+    /// The containers that are open, the outermost first.
     open: Vec<Container<'a>>,
     follows_colon: bool,
 }

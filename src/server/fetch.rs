@@ -25,7 +25,7 @@ pub fn start(editor: Editor, events: Sender<Event>) {
     });
 }
 
-/// The error says why a registry is still not verified.
+/// Fetches the registries. The error says why a registry is still not verified.
 fn fetch(editor: &Editor) -> Result<(), String> {
     let online = Online {
         timeout: TIMEOUT,

@@ -7,7 +7,7 @@ use crate::json::edit;
 use crate::project::{DeclaredRegistry, Pins, Project};
 use crate::source::Edit;
 
-/// One fix for each file.
+/// The edits that write the new baselines, as one fix for each file.
 pub fn for_pins(project: &Project, pins: &Pins) -> Result<Vec<Fix>, Failure> {
     let mut fixes: Vec<Fix> = Vec::new();
     for (index, declared) in project.registries().enumerate() {

@@ -35,7 +35,7 @@ struct Movable<'a> {
     index: usize,
     declared: DeclaredRegistry<'a>,
     history: String,
-    /// `--registry` names it.
+    /// Whether `--registry` names this registry.
     is_chosen: bool,
     needs: Vec<&'a Need>,
 }

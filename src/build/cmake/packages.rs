@@ -11,7 +11,7 @@ use crate::model::reach::Reach;
 use crate::support::limit::Limit;
 
 const PREFIX_PATH: &str = "CMAKE_PREFIX_PATH";
-/// Each may be searched for in a whole registry.
+/// Each package may be searched for in a whole registry.
 const MOST_REQUESTS: Limit = Limit::new(500, "required CMake packages");
 
 /// The keywords that make `find_package()` look somewhere else or for something else.

@@ -53,7 +53,7 @@ impl<'a> Parser<'a> {
         self.joined_by("and", |parser| parser.term(depth), Condition::All)
     }
 
-    /// One operand, or several with a keyword between them.
+    /// Parses one operand, or several with a keyword between them.
     fn joined_by(
         &mut self,
         keyword: &str,

@@ -208,7 +208,7 @@ impl<'t> Workspace<'t> {
     }
 }
 
-/// A solution can write the path of a project in any letter case.
+/// A project's path in lower case, because a solution can write it in any case.
 fn key_of(project: &Path) -> String {
     project.to_string_lossy().to_lowercase()
 }

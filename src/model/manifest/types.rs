@@ -84,7 +84,7 @@ impl Manifest {
         )
     }
 
-    /// What it needs from elsewhere, with or without a feature.
+    /// The dependencies on other ports, with or without a feature.
     pub fn every_dependency(&self) -> impl Iterator<Item = &Dependency> {
         self.dependency_entries()
             .filter(|dependency| !self.is_named(&dependency.name.value))

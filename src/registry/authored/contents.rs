@@ -41,7 +41,7 @@ pub struct Entry {
 
 pub struct PortDirectory {
     pub port: Port,
-    /// What an entry for it has as its `git-tree` or `path`, if that is known.
+    /// The `git-tree` or `path` that a version entry for this directory has, if that is known.
     pub location: Option<String>,
     /// Whether this differs from the revision of `--since`. Without that flag, it always does.
     pub is_changed: bool,
@@ -103,7 +103,7 @@ pub struct AuthoredRegistry {
     pub other_baselines: Vec<(String, Baseline)>,
     /// The ports by name. With `--since`, only the changed ones are here.
     pub ports: BTreeMap<String, AuthoredPort>,
-    /// Each with the port whose file it is, or else the file's name.
+    /// The errors in versions files, each with the name of its port, or else of its file.
     pub file_errors: Vec<(String, FileError)>,
     /// Versions files that vcpkg will not find, each with its port.
     pub misplaced: Vec<(String, Place)>,

@@ -32,7 +32,7 @@ pub fn find_registry<'p>(tree: &FileTree, path: &'p Path) -> Option<&'p Path> {
 #[derive(Default)]
 pub struct VersionsFiles {
     pub by_port: BTreeMap<String, PathBuf>,
-    /// Each with the port that its name stands for.
+    /// The versions files in the wrong place, each with the port that its name stands for.
     pub misplaced: Vec<(String, PathBuf)>,
 }
 

@@ -24,7 +24,7 @@ pub struct PortReader<'a> {
 }
 
 impl PortReader<'_> {
-    /// The errors are those of the port's versions file.
+    /// Reads a port, and returns it with the errors of its versions file.
     pub fn read(&self, name: &str) -> (AuthoredPort, Vec<FileError>) {
         let mut port = AuthoredPort {
             is_selection_changed: true,

@@ -30,7 +30,7 @@ const UNFINISHED: &str = ".new";
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Damage {
     Certain,
-    /// `git fsck` decides.
+    /// The cache may be damaged, and `git fsck` decides.
     Possible,
 }
 

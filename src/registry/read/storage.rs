@@ -49,7 +49,7 @@ pub enum Storage {
 /// The commit at which a versions file is read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ListedAt {
-    /// Where vcpkg reads it.
+    /// The commit at which vcpkg reads the versions.
     Tip,
     /// The baseline commit. Only an offline clone is read there, because its tip can be older than the baseline.
     Baseline,

@@ -33,7 +33,7 @@ impl Table {
     }
 }
 
-/// A large family is one row.
+/// The rows of the table. A large family of ports gets one row.
 fn rows(changes: &[Change]) -> Vec<Row> {
     let mut sizes = HashMap::new();
     for family in changes.iter().filter_map(Family::of) {

@@ -71,7 +71,7 @@ fn column_width<'a>(cells: impl Iterator<Item = &'a String>) -> usize {
     widest.unwrap_or(0).min(WIDEST_COLUMN)
 }
 
-/// One line for each port.
+/// Writes one line for each port.
 fn write_plan(resolved: &Resolved<'_>, view: &View, out: &mut dyn Write) -> io::Result<()> {
     let rows: Vec<Columns> = resolved
         .ports
@@ -117,7 +117,7 @@ fn details(port: &Resolution<'_>) -> String {
     inert::line(&details.join("; "))
 }
 
-/// Where the port comes from, and why no other source won.
+/// Writes where the port comes from, and why no other source won.
 fn write_port<'a>(
     port: &Resolution<'a>,
     router: &Router<'a>,

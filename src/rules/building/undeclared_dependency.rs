@@ -176,7 +176,7 @@ fn is_installed_separately(key: &str) -> bool {
     INSTALLED_SEPARATELY.contains(&key) || PARTS_OF_SDKS.iter().any(|start| key.starts_with(start))
 }
 
-/// A dependency for another platform is in no plan.
+/// Whether the manifest names one of the ports. A dependency for another platform is in no plan.
 fn is_declared(context: &Context<'_>, ports: &[String]) -> bool {
     context.project.manifest.iter().any(|manifest| {
         let names = manifest

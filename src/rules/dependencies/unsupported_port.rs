@@ -121,7 +121,7 @@ impl Unsupported<'_> {
         }
     }
 
-    /// What keeps the library comes first.
+    /// The help for a library that the triplet does not support. A cure that keeps the library comes first.
     fn help_for_library(&self) -> String {
         let mut remedies = Vec::new();
         if let Some(version) = self.supported_version() {

@@ -45,7 +45,7 @@ pub fn is_harmless(context: &Context<'_>, mistake: &BuildMistake) -> bool {
     }
 }
 
-/// A project can include its own triplet's file.
+/// Whether a setting is in a triplet's file, which a project can include.
 fn is_in_triplet(context: &Context<'_>, mistake: &BuildMistake) -> bool {
     let directory = paths::parent(mistake.place.file());
     let is_overlay =

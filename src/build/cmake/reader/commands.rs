@@ -35,7 +35,7 @@ const READ_ONLY: [&str; 3] = ["message", "mark_as_advanced", "set_property"];
 pub enum Extent {
     /// The top file is read up to the first `project()`.
     UntilProject,
-    /// All of the top file, because it may include vcpkg's toolchain file later.
+    /// The whole top file is read, because it may include vcpkg's toolchain file later.
     TopFile,
     /// The subdirectories that are added with no condition are read too, for the packages that they need.
     Subdirectories,

@@ -28,7 +28,8 @@ impl Reader<'_, '_> {
         self.is_finished |= self.extent == Extent::UntilProject;
     }
 
-    /// The toolchain file can be the project's own wrapper around vcpkg's. If nothing names vcpkg's, the command line may.
+    /// Runs the toolchain file, which can be the project's own wrapper around vcpkg's. If nothing names vcpkg's, the
+    /// command line may.
     pub(super) fn load_toolchain(&mut self) {
         let toolchains = self.scope.get(TOOLCHAIN).cloned().unwrap_or_default();
         self.run_files(&toolchains);
