@@ -1,9 +1,10 @@
 //! The limit on the work of reading the build files of one directory. Every reader draws on it, so that no small file
 //! can ask for much time or memory.
 
-use crate::support::limit::Limit;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::support::limit::Limit;
 
 /// A unit is about one byte that is read, compared or produced.
 const LIMIT: Limit = Limit::new(

@@ -15,5 +15,4 @@ pub use checker::Checker;
 pub use coverage::{Coverage, PlannedBuild};
 pub use options::{Options, Purpose};
 pub use project_report::{ProjectReport, RegistrySummary};
-
 pub use report::{Detail, Report};

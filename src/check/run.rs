@@ -1,21 +1,19 @@
 //! Checks many projects in one run, and finds the exceptions that none of them needs.
 
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
 use super::checker::Checker;
 use super::collector::complete;
 use super::exceptions::ExceptionUsage;
 use super::project_report::ProjectReport;
 use super::report::Report;
-use crate::finding::Failure;
-use crate::finding::Finding;
+use crate::finding::{Failure, Finding};
 use crate::project::port_directories::PortDirectories;
 use crate::project::settings::Level;
-use crate::project::target::Discovery;
-use crate::project::target::Target;
+use crate::project::target::{Discovery, Target};
 use crate::rules::team::unused_allow;
-use crate::support::parallel;
-use crate::support::paths;
-use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+use crate::support::{parallel, paths};
 
 impl Checker {
     pub fn check(&self, discovery: Discovery) -> Report {

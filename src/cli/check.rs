@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Check, Threshold};
+use super::staged::Commit;
 use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Detail, Options, ProjectReport};
@@ -14,8 +15,6 @@ use crate::fix::{self, FileChange};
 use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
-
-use super::staged::Commit;
 use crate::registry::Repositories;
 use crate::registry::authored::find_registry;
 use crate::support::paths;

@@ -11,8 +11,7 @@ use super::terminal::Terminal;
 use crate::check::{Detail, Report};
 use crate::finding::{Failure, Fix, Safety};
 use crate::fix::FileChange;
-use crate::report::coverage;
-use crate::report::{self, Format, View, patch, summary};
+use crate::report::{self, Format, View, coverage, patch, summary};
 use crate::support::paths;
 
 impl Reporting {

@@ -17,17 +17,14 @@ use crate::project::target::Target;
 use crate::project::{LoadedProject, Pins, Project, ProjectBuild};
 use crate::registry::Repositories;
 use crate::report::resolutions::{self, Resolved};
-use crate::resolve::invocation::Invocation;
-use crate::resolve::invocation::{own_triplet, project_triplet};
+use crate::resolve::invocation::{Invocation, own_triplet, project_triplet};
 use crate::resolve::lookup::{self, Resolution};
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::resolve::triplet;
 use crate::rules;
-use crate::support::inert;
-use crate::support::paths;
 use crate::support::prose::{list_up_to, quote};
-use crate::support::suggest;
+use crate::support::{inert, paths, suggest};
 
 pub fn run(arguments: &Resolve, terminal: &Terminal) -> Result<Status, Failure> {
     let checker = checker(arguments, &terminal.current_directory)?;

@@ -15,9 +15,8 @@ use crate::git::{self, Change, Index, Repository};
 use crate::project::discover::PortSearch;
 use crate::project::overlay_loader::OverlayOptions;
 use crate::project::target::{Discovery, Target};
-use crate::support::inert;
-use crate::support::paths;
 use crate::support::prose::list;
+use crate::support::{inert, paths};
 
 /// The next commit of one repository.
 pub struct Commit {

@@ -7,9 +7,8 @@ use crate::model::{CONFIGURATION, MANIFEST};
 use crate::project::Project;
 use crate::project::overlay::Overlay;
 use crate::registry::Repositories;
-use crate::support::inert;
-use crate::support::paths;
 use crate::support::prose::{list, quote};
+use crate::support::{inert, paths};
 
 const DROPPED: &str = "has errors, so vcpkg ignores the whole file and takes every package from \
                        the builtin registry. It is compared as vcpkg reads it.";

@@ -8,7 +8,6 @@ use super::classes::Class;
 use super::side::Side;
 use super::sources::directory_identity;
 use crate::git::Repository;
-
 use crate::model::names;
 use crate::model::registry::RegistryKind;
 use crate::project::DeclaredRegistry;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::support::limit::{Limit, TakeWithin};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
+
+use crate::support::limit::{Limit, TakeWithin};
 
 /// Each line can be compiled into a matcher of several kilobytes. A real file has hundreds.
 const MOST_LINES: Limit = Limit::new(20_000, "lines in an ignore file");

@@ -1,8 +1,9 @@
 //! What every source of files provides.
 
-use crate::git::{self, Repository, WorkTree};
 use std::io;
 use std::path::{Path, PathBuf};
+
+use crate::git::{self, Repository, WorkTree};
 
 pub const LARGEST_FILE: u64 = 16 << 20;
 

@@ -1,7 +1,8 @@
 //! A directory's entries, looked up without regard to letter case.
 
-use super::interface::{Entry, EntryKind};
 use std::cmp::Ordering;
+
+use super::interface::{Entry, EntryKind};
 
 /// A directory's entries, looked up as Windows would.
 #[derive(Debug, Default)]

@@ -1,6 +1,5 @@
 //! Hides the files that git does not track, so that a work tree looks like a clone of the next commit.
 
-use crate::support::paths;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -9,6 +8,7 @@ use std::sync::Arc;
 
 use super::interface::{Entry, EntryKind, Files};
 use crate::git::Index;
+use crate::support::paths;
 
 /// The paths of one work tree that are shown.
 #[derive(Debug)]

@@ -1,10 +1,11 @@
 //! One long-lived `git cat-file --batch`.
 
-use super::command::Logged;
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+
+use super::command::Logged;
 
 /// A little over the limit on files, so that the reader of a larger one can say so.
 const LARGEST_OBJECT: u64 = 17 << 20;

@@ -1,12 +1,11 @@
 //! Builds `git` command lines that are safe inside a hook and in an untrusted repository.
 
-use crate::support::secret;
 use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::support::prose;
+use crate::support::{prose, secret};
 
 /// What git sets for a hook. Each would turn a call on a registry into one on the user's repository.
 const HOOK_VARIABLES: [&str; 14] = [

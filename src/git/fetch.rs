@@ -8,8 +8,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::command::summarize;
-use super::command::{Logged, cannot_start};
+use super::command::{Logged, cannot_start, summarize};
 use crate::finding::Failure;
 use crate::support::interrupt::ProcessTree;
 use crate::support::prose::count;

@@ -10,8 +10,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::batch::{self, Object};
-use super::command::Logged;
-use super::command::{self, output, try_output};
+use super::command::{self, Logged, output, try_output};
 use super::index::Index;
 use super::work_tree::WorkTree;
 use crate::finding::Failure;

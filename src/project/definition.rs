@@ -1,11 +1,15 @@
 //! A project: its manifest, configuration, registries and overlays.
 
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use super::overlay::Overlay;
 use super::settings::Settings;
-use crate::build::IdleProjects;
 use crate::build::ci_files::CiFile;
 use crate::build::unread::{UnreadFile, UnreadFiles};
-use crate::build::{Build, BuildSet};
+use crate::build::{Build, BuildSet, IdleProjects};
 use crate::files::locate::ResolvedPath;
 use crate::finding::{Failure, Place};
 use crate::json::{Document, Node, Text};
@@ -15,10 +19,6 @@ use crate::model::problem::Problem;
 use crate::model::registry::{Registry, RegistryKind};
 use crate::model::repository;
 use crate::support::prose::quote;
-use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
-use std::sync::Arc;
 
 /// A model, with the document that its spans refer to.
 #[derive(Clone)]

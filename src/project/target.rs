@@ -1,8 +1,9 @@
 //! What discovery finds, and loading takes.
 
+use std::path::{Path, PathBuf};
+
 use crate::finding::Failure;
 use crate::support::paths;
-use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Target {

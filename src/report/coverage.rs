@@ -1,7 +1,6 @@
 //! Says which installs were planned: in two lines below the summary's first, or in full with `--verbose`.
 
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::view::View;

@@ -6,15 +6,13 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::view::View;
-use crate::check::{Coverage, PlannedBuild};
-use crate::check::{RegistrySummary, Report};
+use crate::check::{Coverage, PlannedBuild, RegistrySummary, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::project::vcpkg_root::RootSource;
 use crate::resolve::attempts::SkippedTriplet;
 use crate::resolve::invocation::Basis;
 use crate::source::Unit;
-use crate::support::inert;
-use crate::support::paths;
+use crate::support::{inert, paths};
 
 /// An array that is made while it is written, so that a large report is never in memory twice.
 pub struct Each<I>(Cell<Option<I>>);

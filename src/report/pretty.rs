@@ -15,8 +15,7 @@ use crate::check::{Detail, Report};
 use crate::finding::{Finding, Place, Safety, Severity};
 use crate::source::Unit;
 use crate::support::inert;
-use crate::support::prose::count;
-use crate::support::prose::list_up_to;
+use crate::support::prose::{count, list_up_to};
 
 /// The most findings of one rule that are shown for one file. More would bury the others.
 const MOST_ALIKE: usize = 20;

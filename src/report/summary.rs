@@ -9,9 +9,8 @@ use super::view::View;
 use crate::check::{RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
 use crate::rules::contents::not_verified::Cause;
-use crate::support::inert;
-use crate::support::paths;
 use crate::support::prose::{count, first_sentence, list, quote, with_full_stop};
+use crate::support::{inert, paths};
 
 pub fn write(report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     if report.fixed > 0 {

@@ -1,9 +1,7 @@
 //! A project's routes, joined with what its registries hold.
 
 use std::cell::{Cell, OnceCell};
-use std::collections::BTreeSet;
-use std::collections::{BTreeMap, HashMap};
-
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::options::ResolveOptions;

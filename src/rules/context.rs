@@ -18,8 +18,7 @@ use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::source::Span;
 use crate::support::paths;
-use crate::support::prose::quote;
-use crate::support::prose::with_full_stop;
+use crate::support::prose::{quote, with_full_stop};
 
 pub struct Context<'a> {
     pub tree: &'a FileTree,

@@ -10,11 +10,9 @@ mod prelude;
 pub mod root_advice;
 mod rule;
 
-pub use context::{Context, Findings};
-
-pub use rule::{InUpdate, Requires, Rule};
-
 pub use authoring::context::{RegistryCheck, RegistryContext};
+pub use context::{Context, Findings};
+pub use rule::{InUpdate, Requires, Rule};
 
 pub mod authoring {
     pub mod broken_old_version;

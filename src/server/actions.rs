@@ -6,10 +6,9 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::navigation::project_of;
-
 use super::analysis::{Analysis, diagnostic};
 use super::editor::{Editor, Identifier, Range};
+use super::navigation::project_of;
 use crate::check::Checker;
 use crate::finding::{Finding, Fix, Safety};
 use crate::fix;

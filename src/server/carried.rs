@@ -1,12 +1,12 @@
 //! Keeps the findings that need a registry on the screen from one keystroke until the worker replaces them.
 
-use crate::report::full_text;
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::analysis::{Analysis, identity};
 use crate::finding::{Finding, Place};
+use crate::report::full_text;
 use crate::source::{Source, Span};
 
 /// How the last full analysis differed from the quick analysis of the same text.
@@ -31,15 +31,16 @@ impl Carried {
             places.push(&mut finding.place);
             places.extend(finding.related.iter_mut().map(|label| &mut label.place));
         }
-        places.retain(|place| place.file() == edited.path);
+        // A place without text stands for the start of its file.
+        places.retain(|place| place.file() == edited.path && !place.source.text.is_empty());
 
-        let Some(first) = places.first() else {
-            return;
-        };
-        let change = TextChange::between(&first.source.text, &edited.text);
-        for place in places {
-            place.span = change.moved(place.span);
-            place.source = Arc::clone(edited);
+        for same_text in places.chunk_by_mut(|left, right| Arc::ptr_eq(&left.source, &right.source))
+        {
+            let change = TextChange::between(&same_text[0].source.text, &edited.text);
+            for place in same_text {
+                place.span = change.moved(place.span);
+                place.source = Arc::clone(edited);
+            }
         }
     }
 

@@ -12,9 +12,7 @@ use crate::finding::Finding;
 use crate::git::Online;
 use crate::project::discover::PortSearch;
 use crate::registry::Repositories;
-use crate::rules::contents::unknown_baseline;
-use crate::rules::contents::unknown_reference;
-use crate::rules::contents::unreachable_registry;
+use crate::rules::contents::{unknown_baseline, unknown_reference, unreachable_registry};
 
 const TIMEOUT: Duration = Duration::from_secs(900);
 

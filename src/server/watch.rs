@@ -1,15 +1,13 @@
 //! Notices changes on the disk. Not every editor watches files, and none reports a new directory or a `git pull`.
 
-use crate::files::Disk;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 use std::{fs, io};
 
-use crate::files::{Buffers, Entry, EntryKind, Files};
+use crate::files::{Buffers, Disk, Entry, EntryKind, Files};
 use crate::registry::Observer;
 use crate::support::limit::Limit;
 use crate::support::memo::lock;

@@ -1,12 +1,11 @@
 //! Leaves nothing behind when Ctrl-C or a termination signal ends the program. The handler is installed only once there
 //! is something to clean up.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{ChildStderr, Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, Once, Weak};
-use std::thread;
+use std::{io, thread};
 
 use process_wrap::std::{ChildWrapper, CommandWrap};
 use tempfile::TempDir;

@@ -1,14 +1,12 @@
 //! Chooses and verifies the new baselines of one project.
 
 use super::candidates::Candidates;
-use super::edits;
-use super::notes;
 use super::outcome::{ProjectUpdate, Verdict};
-use super::report;
 use super::request::Request;
 use super::search::{Choice, Search};
 use super::select::{self, Group, Selection};
 use super::verify::Verifier;
+use super::{edits, notes, report};
 use crate::check::Checker;
 use crate::diff::{self, ProjectDiff};
 use crate::finding::{Failure, Finding};

@@ -2,16 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::check::Purpose;
-use crate::check::{Checker, Options, ProjectReport};
+use crate::check::{Checker, Options, ProjectReport, Purpose};
 use crate::files::locate::Presence;
 use crate::finding::{Failure, Finding, Severity};
 use crate::project::settings::NamedTriplet;
 use crate::project::target::Target;
 use crate::project::{Pins, Project};
-use crate::rules::InUpdate;
 use crate::rules::contents::not_verified::Cause;
-use crate::rules::{self, Rule};
+use crate::rules::{self, InUpdate, Rule};
 use crate::support::prose::list;
 
 pub struct Verifier {

@@ -1,8 +1,7 @@
 //! Turns CMake variables into a build, as vcpkg's toolchain file does.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::build::definition::Build;
 use crate::build::install_options;

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::condition::Condition;
-use super::imports;
 use super::imports::{Imported, ToolsetFile, imports_default_props};
 use super::properties::{Configuration, Properties};
-use super::targets;
 use super::workspace::{ProjectFile, Workspace};
 use super::xml::{Statement, StatementKind, Written, sets_property};
+use super::{imports, targets};
 use crate::build::budget::VALUE_COST;
 use crate::build::text::ExpandedText;
 use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};

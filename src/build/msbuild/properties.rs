@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::condition::Condition;
-use super::predefined::is_set_elsewhere;
-use super::predefined::vcpkg_default;
+use super::predefined::{is_set_elsewhere, vcpkg_default};
 use super::template::{Answer, Part, Template};
 use super::workspace::{ProjectFile, Workspace};
 use super::xml::Written;

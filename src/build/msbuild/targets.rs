@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use super::properties::{Alternative, MOST_ALTERNATIVES, Properties, architecture_of, are_equal};
 use crate::build::definition::{Build, Guess};
 use crate::build::install_options;
+use crate::build::mistake::{BuildMistake, MistakeKind};
+use crate::build::text::ExpandedText;
 use crate::build::value::{BuildValue, Certainty};
 use crate::finding::Place;
 use crate::model::reach::Reach;
-
-use crate::build::mistake::{BuildMistake, MistakeKind};
-use crate::build::text::ExpandedText;
 use crate::support::paths;
 
 /// The properties that vcpkg puts into a triplet, a path or its command line.

@@ -6,7 +6,6 @@ mod trivia;
 
 pub use self::scanner::{DEEPEST, Limit, MOST_VALUES, Scan};
 use self::scanner::{Scanner, Stop, closer_of};
-
 use super::syntax_error::SyntaxErrorKind;
 use crate::source::{Edit, Span};
 

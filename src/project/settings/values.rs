@@ -1,9 +1,11 @@
 //! The values that settings can hold.
 
-use crate::finding::{Place, Severity};
-use ignore::gitignore::Gitignore;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+
+use ignore::gitignore::Gitignore;
+
+use crate::finding::{Place, Severity};
 
 pub const SETTINGS: &str = "vcpkg-lint.json";
 

@@ -7,15 +7,15 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::mirror::interrupt::PartialFiles;
+use tempfile::TempDir;
+
 use crate::finding::Failure;
 use crate::git::{self, FetchError, Online, Reference, Repository};
 use crate::model::names;
-use crate::support::interrupt;
+use crate::support::interrupt::PartialFiles;
 use crate::support::memo::Memo;
 use crate::support::removal::{entries_of, remove_all};
-use crate::support::{paths, stable_hash};
-use tempfile::TempDir;
+use crate::support::{interrupt, paths, stable_hash};
 
 /// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
 const EVERYTHING: [&str; 3] = [

@@ -1,7 +1,5 @@
 //! Opens a filesystem registry.
 
-use crate::model::registry_files::read_baseline;
-use crate::model::version::Version;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +7,8 @@ use std::sync::Arc;
 use crate::files::Files;
 use crate::git::Lookup;
 use crate::json::Document;
-use crate::model::registry_files::FileError;
+use crate::model::registry_files::{FileError, read_baseline};
+use crate::model::version::Version;
 use crate::model::{BASELINE_FILE, PORTFILE};
 use crate::registry::read::checkout;
 use crate::registry::read::database::{self, BaselineError};

@@ -1,13 +1,13 @@
 //! One registry at one baseline: what it holds, and what is wrong with it.
 
-use super::history::History;
-use super::storage::{ListedAt, Storage};
 use std::collections::HashSet;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use super::database::{BaselineFile, VersionList};
+use super::history::History;
 use super::lookup::{PortLookup, RegistryError};
+use super::storage::{ListedAt, Storage};
 use crate::git::Lookup;
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;

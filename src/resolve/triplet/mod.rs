@@ -8,7 +8,9 @@ mod script;
 mod suggest;
 
 pub use lookup::{TripletFile, Triplets, files_of};
-pub use platform::{BUILD_TYPE, LIBRARY_LINKAGE, other_system_in};
-pub use platform::{Triplet, USUAL_TRIPLETS, can_be_a_host, is_stock_name, native};
+pub use platform::{
+    BUILD_TYPE, LIBRARY_LINKAGE, Triplet, USUAL_TRIPLETS, can_be_a_host, is_stock_name, native,
+    other_system_in,
+};
 pub use script::TripletScript;
 pub use suggest::nearest;

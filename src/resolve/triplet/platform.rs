@@ -1,8 +1,8 @@
 //! The values of a triplet that platform expressions test, and what its name says about them.
 
-use super::script::TripletScript;
-
 use std::collections::{HashMap, HashSet};
+
+use super::script::TripletScript;
 
 pub const USUAL_TRIPLETS: [&str; 3] = ["x64-windows", "x64-linux", "arm64-osx"];
 pub const ARCHITECTURE: &str = "VCPKG_TARGET_ARCHITECTURE";

@@ -1,5 +1,4 @@
 use crate::model::names;
-
 use crate::registry::is_release_tag;
 use crate::rules::prelude::*;
 

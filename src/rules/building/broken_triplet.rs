@@ -1,7 +1,6 @@
 use std::collections::BTreeSet;
 
-use super::broken_triplet::triplet::{BUILD_TYPE, LIBRARY_LINKAGE};
-use crate::resolve::triplet::{self, Triplet, TripletScript};
+use crate::resolve::triplet::{self, BUILD_TYPE, LIBRARY_LINKAGE, Triplet, TripletScript};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {

@@ -1,6 +1,5 @@
 use crate::model::configuration::normalized_commit;
-use crate::registry::PortLookup;
-use crate::registry::{RegistryError, Staleness};
+use crate::registry::{PortLookup, RegistryError, Staleness};
 use crate::resolve::plan::PlanErrorKind;
 use crate::rules::dependencies::similar_ports::similar_ports;
 use crate::rules::plan_errors::{FailedPort, findings};

@@ -1,7 +1,6 @@
-use super::invalid_triplet;
 use super::{
-    dependency_cycle, invalid_registry_file, missing_feature, missing_port, missing_version,
-    unresolved_dependency, unsupported_port,
+    dependency_cycle, invalid_registry_file, invalid_triplet, missing_feature, missing_port,
+    missing_version, unresolved_dependency, unsupported_port,
 };
 use crate::registry::PortLookup;
 use crate::resolve::installs::Condition;

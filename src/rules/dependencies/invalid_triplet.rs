@@ -1,16 +1,13 @@
-use std::collections::BTreeSet;
-use std::collections::HashSet;
-use std::path::Path;
-use std::path::PathBuf;
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
 
 use crate::build::{Build, BuildValue, CMAKE_LISTS};
 use crate::finding::Place;
 use crate::model::names;
 use crate::project::ProjectBuild;
 use crate::project::overlay::Overlay;
-use crate::resolve::triplet::is_stock_name;
-
 use crate::resolve::triplet;
+use crate::resolve::triplet::is_stock_name;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {

@@ -7,9 +7,7 @@ use crate::resolve::plan::PlanErrorKind;
 use crate::resolve::router::Route;
 use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
 use crate::rules::prelude::*;
-use crate::support::prose::json_string;
-use crate::support::prose::override_entry;
-use crate::support::prose::with_full_stop;
+use crate::support::prose::{json_string, override_entry, with_full_stop};
 
 pub const RULE: Rule = Rule {
     id: "missing-port",

@@ -1,3 +1,5 @@
+use std::cmp::Ordering;
+
 use crate::json::Text;
 use crate::model::manifest::Override;
 use crate::model::version::Version;
@@ -5,7 +7,6 @@ use crate::project::overlay::Overlay;
 use crate::resolve::router::Route;
 use crate::rules::prelude::*;
 use crate::source::Span;
-use std::cmp::Ordering;
 
 pub const RULE: Rule = Rule {
     id: "ignored-override",

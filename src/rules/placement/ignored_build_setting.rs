@@ -1,7 +1,6 @@
 use std::collections::HashSet;
 
-use super::setting_use;
-use super::unused_manifest;
+use super::{setting_use, unused_manifest};
 use crate::build::{BuildMistake, InstallPoint, MistakeKind};
 use crate::finding::{Fix, Place};
 use crate::model::reach::Reach;

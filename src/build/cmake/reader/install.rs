@@ -1,9 +1,8 @@
 //! The point at which vcpkg's toolchain file runs, and reads the variables.
 
 use super::commands::{Extent, Reader};
-use crate::build::cmake::toolchain::INCLUDE_BEFORE;
 use crate::build::cmake::toolchain::{
-    self, CHAINLOAD, CMAKE_VARIABLES, TOOLCHAIN, Variables, is_vcpkg_toolchain,
+    self, CHAINLOAD, CMAKE_VARIABLES, INCLUDE_BEFORE, TOOLCHAIN, Variables, is_vcpkg_toolchain,
 };
 use crate::build::mistake::InstallPoint;
 use crate::build::value::{BuildValue, Certainty, cost_of, is_false};
