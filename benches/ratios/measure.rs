@@ -44,6 +44,17 @@ impl Job {
         command
             .env("XDG_CACHE_HOME", self.directory.join("no-cache"))
             .env("LOCALAPPDATA", self.directory.join("no-cache"));
+        // The rows without a vcpkg root must not find the one of this machine.
+        if self.words[0] != "vcpkg" {
+            let search_path = std::env::var_os("PATH").unwrap_or_default();
+            let program = format!("vcpkg{}", std::env::consts::EXE_SUFFIX);
+            let others = std::env::split_paths(&search_path)
+                .filter(|directory| !directory.join(&program).is_file());
+            command
+                .env("PATH", std::env::join_paths(others).unwrap())
+                .env("HOME", &self.directory)
+                .env_remove("VCPKG_INSTALLATION_ROOT");
+        }
         command.stdin(
             self.input
                 .as_ref()
