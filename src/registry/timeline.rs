@@ -66,7 +66,7 @@ impl Timeline {
             let has_commit = |commit: &&str| local.repository.commit(commit).is_some();
             if !wanted.is_empty()
                 && wanted.iter().all(has_commit)
-                && let Some(timeline) = Self::of_local_copy(declared, local)
+                && let Some(timeline) = Self::of_local_clone(declared, local)
             {
                 return Ok(timeline);
             }
@@ -84,17 +84,15 @@ impl Timeline {
             }
             LiveHistory::UnknownReference => Err(cannot("its `reference` was not found")
                 .help("`vcpkg-lint --online` lists its branches")),
-            LiveHistory::NotTried => {
-                Self::of_newest_copy(declared, repositories.of_remote(url, root)).ok_or_else(|| {
-                    match repositories.git_failure() {
-                        Some(reason) => {
-                            cannot(&reason).help("check that `git` works on this machine")
-                        }
-                        None => cannot("there is no copy of it on this machine")
-                            .help(help_without_copy(repositories, root)),
-                    }
-                })
-            }
+            LiveHistory::NotTried => Self::of_newest_clone(
+                declared,
+                repositories.of_remote(url, root),
+            )
+            .ok_or_else(|| match repositories.git_failure() {
+                Some(reason) => cannot(&reason).help("check that `git` works on this machine"),
+                None => cannot("there is no copy of it on this machine")
+                    .help(help_without_clone(repositories, root)),
+            }),
         }
     }
 
@@ -117,17 +115,17 @@ impl Timeline {
     }
 
     /// The history in a local clone, or `None` if that does not have the registry's reference.
-    fn of_local_copy(declared: DeclaredRegistry<'_>, local: Arc<LocalRepository>) -> Option<Self> {
+    fn of_local_clone(declared: DeclaredRegistry<'_>, local: Arc<LocalRepository>) -> Option<Self> {
         let tip = find_reference(&local, declared.reference(), Some("refs/remotes/origin/"))?;
         Some(Self::new(declared, local, tip))
     }
 
-    fn of_newest_copy(
+    fn of_newest_clone(
         declared: DeclaredRegistry<'_>,
         copies: impl Iterator<Item = Arc<LocalRepository>>,
     ) -> Option<Self> {
         let mut timelines: Vec<Self> = copies
-            .filter_map(|local| Self::of_local_copy(declared, local))
+            .filter_map(|local| Self::of_local_clone(declared, local))
             .collect();
         if timelines.len() > 1 {
             timelines.sort_by_cached_key(|timeline| {
@@ -280,7 +278,7 @@ fn read_revision(line: &str, tags: &HashMap<&str, &String>) -> Option<Revision> 
     })
 }
 
-fn help_without_copy(repositories: &Repositories, root: Option<&Path>) -> &'static str {
+fn help_without_clone(repositories: &Repositories, root: Option<&Path>) -> &'static str {
     if repositories.is_online() {
         "`vcpkg-lint --online` says what is wrong with it"
     } else if root.is_some() {

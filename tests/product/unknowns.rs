@@ -327,6 +327,12 @@ fn a_directory_that_is_added_before_the_project_can_pass_an_overlay() {
     assert_eq!(unread.status, 0, "{}", unread.stdout);
     mentions(&unread.stdout, "tools/CMakeLists.txt");
 
+    sandbox.write(
+        "CMakeLists.txt",
+        "if(IS_DIRECTORY tools)\nadd_subdirectory(tools)\nendif()\nproject(app)",
+    );
+    assert_eq!(sandbox.check("").status, 1);
+
     sandbox.write_port("tools/ports/mine", port("mine", "1", json!([])));
     sandbox.write(
         "tools/CMakeLists.txt",

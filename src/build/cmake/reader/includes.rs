@@ -102,8 +102,15 @@ impl Reader<'_, '_> {
             } else {
                 reach
             };
+            let directory = self.path_in_repository(&written.text, location.current_directory);
+            // The condition usually tests for the directory. A submodule that is not checked out exists, and is empty.
+            let is_absent = |directory: &PathBuf| self.files.tree.files.kind(directory).is_none();
+            if reach == Reach::Maybe && directory.as_ref().is_some_and(is_absent) {
+                continue;
+            }
+
             self.scope.enter();
-            let read = match self.path_in_repository(&written.text, location.current_directory) {
+            let read = match directory {
                 Some(directory) => self.read_file(&directory.join(CMAKE_LISTS), &directory, reach),
                 None => Err(UnreadReason::Unavailable),
             };
