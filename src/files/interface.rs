@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::git::{self, Repository, WorkTree};
+use crate::support::paths;
 
 pub const LARGEST_FILE: u64 = 16 << 20;
 
@@ -34,6 +35,11 @@ pub trait Files: Send + Sync {
 
     /// A path that is equal for all the paths that lead to one place.
     fn canonical(&self, path: &Path) -> PathBuf;
+
+    /// Where a path leads through symlinks, in the plain form that the project's other paths have.
+    fn link_target(&self, path: &Path) -> PathBuf {
+        paths::join(Path::new(""), self.canonical(path))
+    }
 
     /// Whether untracked files are shown too. A git revision has none.
     fn is_work_tree(&self) -> bool {

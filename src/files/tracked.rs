@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use super::interface::{Entry, EntryKind, Files};
 use crate::git::Index;
-use crate::support::paths;
 
 /// The paths of one work tree that are shown.
 #[derive(Debug)]
@@ -76,7 +75,7 @@ impl TrackedFiles {
     /// Where a path leads, if it may go through a tracked symlink to files that are not tracked.
     fn followed<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
         if self.tracked.is_in_leaf(&key(path)) {
-            paths::join(Path::new(""), self.files.canonical(path)).into()
+            self.files.link_target(path).into()
         } else {
             path.into()
         }

@@ -23,6 +23,15 @@ pub enum PortSearch {
     Repository,
 }
 
+/// Whether a check can read a file, judged by its path alone.
+pub fn has_a_known_name(path: &Path) -> bool {
+    let name = paths::name(path);
+    is_project_file(name)
+        || is_near_miss(name)
+        || matches!(name, SETTINGS | CONTROL)
+        || is_input_file(path)
+}
+
 pub struct ProjectFinder {
     tree: Arc<FileTree>,
     loader: Arc<ProjectLoader>,
@@ -72,11 +81,7 @@ impl ProjectFinder {
         let mut others = Vec::new();
         for path in changed {
             let name = paths::name(path);
-            let is_known = is_project_file(name)
-                || is_near_miss(name)
-                || matches!(name, SETTINGS | CONTROL)
-                || is_input_file(path);
-            if is_known && self.tree.files.kind(path) == Some(EntryKind::File) {
+            if has_a_known_name(path) && self.tree.files.kind(path) == Some(EntryKind::File) {
                 named.push(path.clone());
             } else if is_project_file(name) && self.tree.list(paths::parent(path)).has(name) {
                 // A symlink that leads nowhere is reported too.
@@ -236,9 +241,10 @@ impl ProjectFinder {
         };
         let is_affected = |target: &Target| {
             if is_ci_file(file, &top) {
+                let area = self.loader.search_area(&target.directory);
                 return self
                     .loader
-                    .ci_files(&target.directory)
+                    .ci_files(&target.directory, &area)
                     .iter()
                     .any(|ci| ci.source.path == file);
             }

@@ -219,10 +219,9 @@ impl ProjectLoader {
                 .as_ref()
                 .is_some_and(|settings| !settings.ignores_builds);
         let (build_sets, ci_files) = if reads_builds {
-            let sets = self
-                .builds
-                .sets_for(&target.directory, &self.search_area(&target.directory));
-            (sets, self.ci_files(&target.directory))
+            let area = self.search_area(&target.directory);
+            let sets = self.builds.sets_for(&target.directory, &area);
+            (sets, self.ci_files(&target.directory, &area))
         } else {
             Default::default()
         };
@@ -248,7 +247,7 @@ impl ProjectLoader {
     }
 
     /// Where the build files of a project are looked for.
-    fn search_area(&self, project: &Path) -> SearchArea {
+    pub(super) fn search_area(&self, project: &Path) -> SearchArea {
         let area_at = |start: PathBuf| SearchArea {
             inventory: self.walker.inventory(&start),
             start,
@@ -264,9 +263,8 @@ impl ProjectLoader {
 
     /// The CI files that count for a project, and its `CMakeSettings.json`. A CI file counts for the project at the top
     /// of the repository, for the only project, and for one whose directory it names.
-    pub(super) fn ci_files(&self, project: &Path) -> Vec<Arc<CiFile>> {
-        let area = self.search_area(project);
-        let mut files = self.builds.ci_files(&area).to_vec();
+    pub(super) fn ci_files(&self, project: &Path, area: &SearchArea) -> Vec<Arc<CiFile>> {
+        let mut files = self.builds.ci_files(area).to_vec();
         if !files.is_empty() && project != area.start {
             let is_other = |other: &Target| {
                 other.directory != project && self.tree.has(&other.directory, MANIFEST)
@@ -405,9 +403,8 @@ impl ProjectLoader {
         &'a self,
         directories: impl Iterator<Item = &'a PathBuf>,
     ) -> impl Iterator<Item = PathBuf> {
-        let target_of =
-            |directory: &Path| paths::join(Path::new(""), self.tree.files.canonical(directory));
-        directories.flat_map(move |directory| [directory.clone(), target_of(directory)])
+        directories
+            .flat_map(|directory| [directory.clone(), self.tree.files.link_target(directory)])
     }
 
     pub fn has_project_file(&self, directory: &Path) -> bool {

@@ -268,7 +268,7 @@ impl RootFinder {
         {
             let program = directory.join(&name);
             if self.machine.files.kind(&program) == Some(EntryKind::File) {
-                let program = paths::join(Path::new(""), self.machine.files.canonical(&program));
+                let program = self.machine.files.link_target(&program);
                 let root = program
                     .ancestors()
                     .skip(1)

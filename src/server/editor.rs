@@ -10,12 +10,11 @@ use serde_json::{Value, json};
 use super::cache::{AuthoredRegistries, RegistryCache};
 use super::client::Capabilities;
 use super::workspace::Workspace;
-use crate::build::file_kinds::is_input_file;
 use crate::check::{Checker, Options};
 use crate::files::Buffers;
 use crate::json::Document;
-use crate::model::CONTROL;
-use crate::project::file_names::{is_near_miss, is_project_file};
+use crate::project::discover::has_a_known_name;
+use crate::project::file_names::is_project_file;
 use crate::project::settings::SETTINGS;
 use crate::source::{Edit, Position, Source, Span, Unit};
 use crate::support::memo::Memo;
@@ -112,13 +111,7 @@ fn path_of(uri: &str) -> Option<PathBuf> {
         return None;
     }
 
-    let name = paths::name(&path);
-    let is_ours = is_project_file(name)
-        || is_near_miss(name)
-        || matches!(name, SETTINGS | CONTROL)
-        || is_input_file(&path)
-        || is_in_versions(&path);
-    is_ours.then_some(path)
+    (has_a_known_name(&path) || is_in_versions(&path)).then_some(path)
 }
 
 pub fn is_whole(source: &Source) -> bool {

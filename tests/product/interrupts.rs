@@ -39,14 +39,7 @@ fn with_a_hanging_server() -> (Sandbox, std::thread::JoinHandle<()>) {
     );
 
     let pipe = sandbox.home.join("held");
-    assert!(
-        sandbox
-            .program("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
+    sandbox.make_pipe(&pipe);
     let home = sandbox.home.display();
     let hook = format!(
         "[uploadpack]\npackObjectsHook = \"exec 3>{home}/held; touch {home}/started; sleep 100; touch {home}/survived #\"\n"

@@ -226,6 +226,11 @@ impl Sandbox {
         self.write(&format!("{directory}/portfile.cmake"), "");
     }
 
+    #[cfg(unix)]
+    pub fn make_pipe(&self, path: &Path) {
+        assert!(self.program("mkfifo").arg(path).status().unwrap().success());
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.project.join(name)).unwrap()
     }

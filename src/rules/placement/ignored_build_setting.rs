@@ -96,16 +96,10 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             if reach == Reach::Always { MOVE_UP } else { MOVE_UP_WITH_CONDITION },
         )
         .about_the_build(),
-        MistakeKind::TripletVariable("debug", _) => finding(
-            format!("{text} has no effect outside a triplet"),
-            "vcpkg will build the ports as the triplet says, whatever is set here",
-            "remove it: vcpkg does not support a build of only the debug libraries",
-        )
-        .about_the_build(),
         MistakeKind::TripletVariable(value, _) => finding(
             format!("{text} has no effect outside a triplet"),
             "vcpkg will build the ports as the triplet says, whatever is set here",
-            &format!("remove it, and set `VCPKG_TARGET_TRIPLET` to a triplet that has `set({} {value})`", mistake.text),
+            &help_for_triplet_variable(&mistake.text, value),
         )
         .about_the_build(),
         MistakeKind::InWorkflowEnvironment => finding(
@@ -208,4 +202,11 @@ fn check_features(context: &Context<'_>, out: &mut Findings) {
             .subject(&feature.text),
         );
     }
+}
+
+fn help_for_triplet_variable(name: &str, value: &str) -> String {
+    if value == "debug" {
+        return "remove it: vcpkg does not support a build of only the debug libraries".to_owned();
+    }
+    format!("remove it, and set `VCPKG_TARGET_TRIPLET` to a triplet that has `set({name} {value})`")
 }

@@ -20,10 +20,7 @@ pub fn is_harmless(context: &Context<'_>, mistake: &BuildMistake) -> bool {
             is_in_triplet(context, mistake)
                 || triplets_agree(context, name, value, reach)
                 || some_file(context, &|file, text| {
-                    is_cmake(file) && cmake_reads(text, name)
-                })
-                || some_file(context, &|file, text| {
-                    file.ends_with(".json") && text.contains(&format!("env{{{name}}}"))
+                    reads_triplet_variable(file, text, name)
                 })
         }
         MistakeKind::InWorkflowEnvironment => {
@@ -109,6 +106,13 @@ fn some_file(context: &Context<'_>, is_wanted: &dyn Fn(&str, &str) -> bool) -> b
 
 fn is_cmake(file: &str) -> bool {
     has_extension(file, &["cmake"]) || file.eq_ignore_ascii_case(CMAKE_LISTS)
+}
+
+fn reads_triplet_variable(file: &str, text: &str, name: &str) -> bool {
+    if is_cmake(file) {
+        return cmake_reads(text, name);
+    }
+    file.ends_with(".json") && text.contains(&format!("env{{{name}}}"))
 }
 
 fn cmake_reads(text: &str, name: &str) -> bool {

@@ -348,14 +348,7 @@ fn slow_answer_while_editing(file: &str) -> Value {
     // git waits for this file until something is written to it.
     let pipe = sandbox.home.join("gitconfig");
     std::fs::remove_file(&pipe).unwrap();
-    assert!(
-        sandbox
-            .program("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
+    sandbox.make_pipe(&pipe);
     sandbox.write("other/vcpkg.json", "{}");
     client.open("other/vcpkg.json", "{}");
     client.open(

@@ -17,11 +17,7 @@ use crate::support::paths;
 impl Reader<'_, '_> {
     pub(super) fn include(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
         for file in self.expand(&command.arguments[..1], location) {
-            let reach = if file.is_conditional {
-                Reach::Maybe
-            } else {
-                reach
-            };
+            let reach = reach_of(&file, reach);
             if is_vcpkg_toolchain(&file.text) {
                 self.include_vcpkg(reach);
                 continue;
@@ -97,11 +93,7 @@ impl Reader<'_, '_> {
         reach: Reach,
     ) {
         for written in self.expand(&command.arguments[..1], location) {
-            let reach = if written.is_conditional {
-                Reach::Maybe
-            } else {
-                reach
-            };
+            let reach = reach_of(&written, reach);
             let directory = self.path_in_repository(&written.text, location.current_directory);
             // The condition usually tests for the directory. A submodule that is not checked out exists, and is empty.
             let is_absent = |directory: &PathBuf| self.files.tree.files.kind(directory).is_none();
@@ -184,5 +176,14 @@ impl Reader<'_, '_> {
         }
         Some(paths::join(base, written.replace('\\', "/")))
             .filter(|path| path.starts_with(self.files.top))
+    }
+}
+
+/// Whether the file that a value names runs, given the reach of the command that uses the value.
+pub(super) fn reach_of(file: &BuildValue, command: Reach) -> Reach {
+    if file.is_conditional {
+        Reach::Maybe
+    } else {
+        command
     }
 }

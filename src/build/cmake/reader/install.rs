@@ -1,6 +1,7 @@
 //! The point at which vcpkg's toolchain file runs, and reads the variables.
 
 use super::commands::{Extent, Reader};
+use super::includes::reach_of;
 use crate::build::cmake::toolchain::{
     self, CHAINLOAD, CMAKE_VARIABLES, INCLUDE_BEFORE, TOOLCHAIN, Variables, is_vcpkg_toolchain,
 };
@@ -45,11 +46,7 @@ impl Reader<'_, '_> {
             .iter()
             .filter(|file| !is_vcpkg_toolchain(&file.text) && !is_false(&file.text))
         {
-            let reach = if file.is_conditional {
-                Reach::Maybe
-            } else {
-                Reach::Always
-            };
+            let reach = reach_of(file, Reach::Always);
             self.run_file(file, self.files.source_directory, reach, false);
         }
     }
