@@ -163,10 +163,19 @@ impl Finding {
             ..self
         }
     }
-    /// Lowers the severity, for a finding that something which was not verified may refute.
-    pub fn unconfirmed(mut self, severity: Severity) -> Self {
-        self.is_unconfirmed = true;
+    /// Gives the finding a lower severity than its rule has. The debug log gets the reason.
+    pub fn lowered(self, severity: Severity, reason: &str) -> Self {
+        log::debug!(
+            "lowered to a {severity}, because {reason}: {}",
+            self.message
+        );
         self.severity(severity)
+    }
+
+    /// Marks a lowered finding that something which was not verified may refute.
+    pub fn unconfirmed(mut self) -> Self {
+        self.is_unconfirmed = true;
+        self
     }
 
     pub fn about_the_build(mut self) -> Self {

@@ -50,7 +50,7 @@ impl Collector {
             let level = layers
                 .iter()
                 .find_map(|settings| settings.levels.get(rule.id));
-            level != Some(&Level::Off) && has_inputs(rule)
+            level != Some(&Level::Off) && !rule.depends_on_the_machine && has_inputs(rule)
         };
         let usages = layers
             .iter()

@@ -33,6 +33,11 @@ pub struct RegistrySummary {
     pub entry: Option<serde_json::Value>,
 }
 
+impl RegistrySummary {
+    /// What the entry has as its baseline while no commit of the default branch is known to have its ports.
+    pub const UNKNOWN_COMMIT: &str = "COMMIT";
+}
+
 pub struct ProjectReport {
     pub target: Target,
     pub findings: Vec<Finding>,
@@ -137,7 +142,7 @@ impl ProjectReport {
 fn unverified(context: &Context<'_>) -> BTreeMap<String, Cause> {
     let describe = |index: usize| {
         let declared = context.router.registries[index];
-        (brief(declared.location()), Cause::of(context, declared))
+        (brief(declared.location()), Cause::of(context, index))
     };
     context
         .unverified_registries()

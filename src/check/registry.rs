@@ -113,7 +113,12 @@ fn configuration_entry(
     if registry.locator == Locator::Path {
         return json!({ "kind": "filesystem", "path": path, "baseline": registry.baseline_key, "packages": packages });
     }
-    let (origin, head) = loader.address();
-    let repository = origin.map_or(path, |url| secret::mask(&url).into_owned());
-    json!({ "kind": "git", "repository": repository, "baseline": head.as_deref().unwrap_or("COMMIT"), "packages": packages })
+    let repository = loader
+        .origin()
+        .map_or(path, |url| secret::mask(&url).into_owned());
+    let baseline = loader.usable_baseline(packages);
+    let baseline = baseline
+        .as_deref()
+        .unwrap_or(RegistrySummary::UNKNOWN_COMMIT);
+    json!({ "kind": "git", "repository": repository, "baseline": baseline, "packages": packages })
 }

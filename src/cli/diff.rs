@@ -8,14 +8,14 @@ use super::arguments::{Diff, DiffFormat};
 use super::status::Status;
 use super::terminal::Terminal;
 use crate::check::{Checker, Options, ProjectReport, Report};
-use crate::diff::{self, ProjectDiff, revisions};
+use crate::diff::{self, ChangeKind, OldFault, ProjectDiff, revisions};
 use crate::finding::{Failure, Finding, Severity};
-use crate::project::settings::FailOn;
-use crate::project::{LoadedProject, Pins};
+use crate::project::settings::{FailOn, Level};
+use crate::project::{LoadedProject, Pins, Project};
 use crate::report::changes::{self, Comparison};
-use crate::rules::contents::not_verified::Gap;
-use crate::support::paths;
-use crate::support::prose::quote;
+use crate::rules::contents::not_verified::{self, Gap};
+use crate::support::prose::{brief, list, quote};
+use crate::support::{inert, paths};
 
 pub fn run(arguments: &Diff, terminal: &Terminal) -> Result<Status, Failure> {
     let comparison = compare(arguments, &terminal.current_directory)?;
@@ -77,7 +77,7 @@ fn compare(arguments: &Diff, directory: &Path) -> Result<Comparison, Failure> {
         mut projects,
         reports,
         mut failures,
-    } = compare_projects(&old, &new, &paths, least_shown);
+    } = compare_projects(&old, &new, &paths, least_shown, &arguments.deny);
     sides.require_complete()?;
 
     failures.extend(new.take_failures());
@@ -119,6 +119,7 @@ fn compare_projects(
     new: &Checker,
     paths: &[PathBuf],
     least_shown: Severity,
+    denied: &[ChangeKind],
 ) -> Compared {
     let (pairs, mut failures) = diff::pairing::pairs(old, new, paths);
     let mut projects = Vec::new();
@@ -141,16 +142,18 @@ fn compare_projects(
             .findings
             .retain(|finding| finding.severity >= least_shown);
         drop_inherited(&mut checked.findings, old, &pair.old);
-        let requires_verified =
-            new.options.requires_verified || pair.new.as_vcpkg_reads().settings.requires_verified;
+
+        let after = pair.new.as_vcpkg_reads();
+        let compared = diff::compare((old, pair.old.as_vcpkg_reads()), (new, after));
+        let requires_verified = new.options.requires_verified || after.settings.requires_verified;
         if requires_verified && checked.gaps.is_empty() {
-            checked.findings.extend(gaps_of_old_side(old, &pair.old));
+            let mut gaps = gaps_of_old_side(old, &pair.old);
+            if gaps.is_empty() {
+                gaps.extend(uncompared(after, &compared.old_faults, denied));
+            }
+            checked.findings.extend(gaps);
         }
 
-        let compared = diff::compare(
-            (old, pair.old.as_vcpkg_reads()),
-            (new, pair.new.as_vcpkg_reads()),
-        );
         if checked.is_project || !compared.notes.is_empty() || !compared.changes.is_empty() {
             projects.push(compared);
         }
@@ -174,6 +177,47 @@ fn gaps_of_old_side(checker: &Checker, old: &LoadedProject) -> Vec<Finding> {
         ..finding
     };
     before.gaps.into_iter().map(as_error).collect()
+}
+
+/// The error for the first fault of the old side that a gate must not pass. The change that repairs such a fault needs
+/// an exception, so the new side's settings count.
+fn uncompared(project: &Project, faults: &[OldFault], denied: &[ChangeKind]) -> Option<Finding> {
+    let rule = not_verified::RULE.id;
+    let hidden = |fault: &OldFault| -> Vec<String> {
+        let kinds = denied.iter().filter(|kind| fault.hides.contains(kind));
+        kinds.map(|kind| kind.name()).collect()
+    };
+    let is_excused = |fault: &OldFault| {
+        project.settings_layers().any(|settings| {
+            settings.levels.get(rule) == Some(&Level::Off)
+                || settings
+                    .allowing(rule, Some(&brief(&fault.subject)))
+                    .next()
+                    .is_some()
+        })
+    };
+    let fault = faults
+        .iter()
+        .find(|fault| (fault.is_unreadable || !hidden(fault).is_empty()) && !is_excused(fault))?;
+
+    let consequence = match hidden(fault).as_slice() {
+        [] => "not every port was compared".to_owned(),
+        kinds => format!(
+            "not every port was compared, so `--deny` cannot see {}",
+            list(kinds, "or")
+        ),
+    };
+    let finding = Finding::new(
+        project.documents.first()?.start(),
+        inert::line(&format!("before the change, {}", fault.reason)),
+        consequence,
+        "review the new versions with `vcpkg-lint resolve --all`. To let this change through, add an exception \
+         for `not-verified`",
+    );
+    Some(Finding {
+        rule,
+        ..finding.subject(&fault.subject).severity(Severity::Error)
+    })
 }
 
 /// Leaves out the findings about the build that the change did not bring.

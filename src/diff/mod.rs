@@ -3,6 +3,7 @@
 mod change;
 mod classes;
 mod notes;
+mod old_faults;
 pub mod pairing;
 mod pins;
 pub mod revisions;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 
 pub use self::change::{Change, ChangeKind};
 use self::classes::Routed;
+pub use self::old_faults::OldFault;
 use self::side::Side;
 use crate::check::Checker;
 use crate::project::Project;
@@ -26,6 +28,8 @@ pub struct ProjectDiff {
     pub notes: Vec<String>,
     /// Versions may have changed where we cannot see.
     pub is_incomplete: bool,
+    /// What keeps the old side from being compared.
+    pub old_faults: Vec<OldFault>,
 }
 
 pub fn compare(
@@ -54,6 +58,11 @@ pub fn compare(
         changes,
         notes,
         is_incomplete,
+        old_faults: if versions_may_differ {
+            old_faults::find(&old)
+        } else {
+            Vec::new()
+        },
     }
 }
 

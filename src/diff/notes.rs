@@ -95,7 +95,7 @@ pub fn gaps(old: &Side<'_>, new: &Side<'_>) -> Vec<String> {
         let failing = failing_ports(side);
         if !failing.is_empty() {
             gaps.push(format!(
-                "On the {which} side vcpkg cannot install {}, so the versions there are not compared.",
+                "On the {which} side vcpkg cannot install {}, so the ports that it needs are not compared.",
                 list(failing, "and")
             ));
         }

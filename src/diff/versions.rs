@@ -52,7 +52,7 @@ pub fn changed(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
         // In a graph with gaps, a port may have been there all along. The manifest's own entries
         // are always seen.
         match (before.get(name), after.get(name)) {
-            (Some(was), Some(is)) => changes.extend(version_change(was, is)),
+            (Some(was), Some(is)) => changes.extend(version_change(old, was, is)),
             (None, Some(port)) if old_is_whole || port.path.chain.is_empty() => {
                 changes.push(added_or_removed(ChangeKind::Added, port));
             }
@@ -91,8 +91,14 @@ fn added_or_removed(kind: ChangeKind, port: &PlannedPort<'_>) -> Change {
 }
 
 /// The change of a port's version, or `None` if it stays or is unknown on either side.
-fn version_change(was: &PlannedPort<'_>, is: &PlannedPort<'_>) -> Option<Change> {
-    let from = was.version()?;
+fn version_change(old: &Side<'_>, was: &PlannedPort<'_>, is: &PlannedPort<'_>) -> Option<Change> {
+    let mut errors = old.installs.plans.iter().flat_map(|plan| &plan.errors);
+    let withdrawn = || {
+        errors
+            .find(|error| error.name == was.name)?
+            .unavailable_version()
+    };
+    let from = was.version().or_else(withdrawn)?;
     let to = is.version()?;
     if from == to {
         return None;

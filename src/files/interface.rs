@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::git::{self, Repository, WorkTree};
+use crate::git::{self, WorkTree};
 use crate::support::paths;
 
 pub const LARGEST_FILE: u64 = 16 << 20;
@@ -46,18 +46,10 @@ pub trait Files: Send + Sync {
         true
     }
 
-    /// The commit that a submodule has checked out, or else the one that the repository records for it.
+    /// The commit that the repository records for a submodule.
     fn submodule_commit(&self, directory: &Path) -> Option<String> {
         let top = git::work_tree_of(directory.parent()?)?;
-        let recorded = WorkTree { top }.submodule_commit(directory)?;
-
-        let dot_git = directory.join(".git");
-        if dot_git.exists()
-            && let Some(checked_out) = Repository::new(dot_git).commit("HEAD")
-        {
-            return Some(checked_out);
-        }
-        Some(recorded)
+        WorkTree { top }.submodule_commit(directory)
     }
 }
 

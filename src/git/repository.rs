@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::batch::{Batch, Object};
 use super::command;
-use crate::support::memo::lock;
+use crate::support::memo::{Memo, lock};
 
 /// An answer that tells "it is not there" from "we cannot see".
 #[derive(Clone, Debug)]
@@ -32,6 +32,7 @@ pub struct Repository {
     is_shallow: OnceLock<bool>,
     is_partial: OnceLock<bool>,
     failure: OnceLock<String>,
+    distances: Memo<(String, String), Option<usize>>,
 }
 
 impl Repository {
@@ -42,6 +43,7 @@ impl Repository {
             is_shallow: OnceLock::new(),
             is_partial: OnceLock::new(),
             failure: OnceLock::new(),
+            distances: Memo::default(),
         }
     }
 
@@ -174,9 +176,11 @@ impl Repository {
         }
 
         let count = self
-            .output(&["rev-list", "--count", commit, &format!("^{other}"), "--"])?
-            .parse()
-            .ok()?;
+            .distances
+            .get(&(commit.to_owned(), other.to_owned()), || {
+                let arguments = ["rev-list", "--count", commit, &format!("^{other}"), "--"];
+                self.output(&arguments)?.parse().ok()
+            })?;
         // A shallow clone has gaps in its history, so there only "none" can be believed.
         (count == 0 || !self.is_shallow()).then_some(count)
     }

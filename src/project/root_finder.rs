@@ -11,7 +11,7 @@ use crate::build::Shell;
 use crate::build::root_hints::{self, PresetPaths};
 use crate::files::file_tree::FileTree;
 use crate::files::{Disk, EntryKind};
-use crate::git;
+use crate::git::{self, Repository};
 use crate::model::ROOT_MARKER;
 use crate::support::memo::Memo;
 use crate::support::paths;
@@ -293,14 +293,26 @@ impl RootFinder {
                 return Ok(None);
             };
             match self.tree.files.submodule_commit(directory) {
-                Some(commit) => Ok(Some(VcpkgSubmodule {
+                Some(recorded_commit) => Ok(Some(VcpkgSubmodule {
                     directory: directory.clone(),
                     place: submodule.place.clone(),
-                    commit,
+                    commit: self
+                        .checked_out_commit(directory)
+                        .unwrap_or_else(|| recorded_commit.clone()),
+                    recorded_commit,
                 })),
                 None => git::failure_in(&top.join(".git")).map_or(Ok(None), Err),
             }
         })
+    }
+
+    /// The commit that a submodule has checked out, if the project is read from the work tree.
+    fn checked_out_commit(&self, directory: &Path) -> Option<String> {
+        let dot_git = directory.join(".git");
+        if !self.tree.files.is_work_tree() || !dot_git.exists() {
+            return None;
+        }
+        Repository::new(dot_git).commit("HEAD")
     }
 
     fn root_in_repository(&self, directory: &Path) -> Option<PathBuf> {

@@ -12,7 +12,10 @@ pub struct VcpkgSubmodule {
     pub directory: PathBuf,
     /// The submodule's entry in `.gitmodules`.
     pub place: Place,
+    /// The commit that is checked out, or else the recorded one.
     pub commit: String,
+    /// The commit that the project's repository records, and that a new clone gets.
+    pub recorded_commit: String,
 }
 
 #[derive(Clone, Debug, Default)]

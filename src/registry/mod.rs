@@ -13,7 +13,7 @@ mod timeline;
 pub use fetch::repositories::{Observer, Repositories};
 pub use read::absence::Absence;
 pub use read::database::BaselineError;
-pub use read::lookup::{LoadedPort, PortLookup, RegistryError, Staleness};
+pub use read::lookup::{LoadedPort, PortLookup, RegistryError, Staleness, Unlisted};
 pub use read::search::ports_that_may_mention;
 pub use read::snapshot::RegistrySnapshot;
 pub use registries::Registries;

@@ -9,6 +9,7 @@ use super::open::{builtin, filesystem, git};
 use super::read::checkout::Checkout;
 use super::read::lookup::{PortLookup, RegistryError};
 use super::read::snapshot::RegistrySnapshot;
+use super::read::storage::Authority;
 use super::spec::RegistrySpec;
 use crate::files::Files;
 use crate::files::locate::Presence;
@@ -219,12 +220,15 @@ impl Registries {
         Some(published.collect())
     }
 
-    /// Whether the public catalog behind a vcpkg root has a port.
-    pub fn is_upstream(&self, snapshot: &RegistrySnapshot, name: &str) -> bool {
-        snapshot
-            .upstream
-            .as_ref()
-            .is_some_and(|upstream| self.snapshot(upstream).has_port(name))
+    /// Whether the newest public catalog that can be read has a port. `root` is the vcpkg root.
+    pub fn is_in_newest_catalog(&self, root: Option<PathBuf>, name: &str) -> bool {
+        let newest = RegistrySpec::Git {
+            repository: PUBLIC_CATALOG.to_owned(),
+            reference: DEFAULT_REFERENCE.to_owned(),
+            baseline: None,
+            root,
+        };
+        self.snapshot(&newest).has_port(name)
     }
 
     /// A port at `version`, or at its baseline version.
@@ -238,7 +242,7 @@ impl Registries {
             && let Some(Checkout::WorkTree(root)) = snapshot.storage.root()
         {
             for path in [versions_path(name), format!("ports/{name}/{MANIFEST}")] {
-                observer.add_root_file(&root.join(path));
+                observer.add_file(&root.join(path));
             }
         }
 
@@ -258,7 +262,7 @@ impl Registries {
         let upstream = match catalog.load_port(name, version) {
             PortLookup::Found(port) => Some(port),
             absent @ (PortLookup::NoPort | PortLookup::NoVersion { .. })
-                if catalog.storage.is_live_git() =>
+                if catalog.storage.authority() == Some(Authority::Live) =>
             {
                 return absent;
             }

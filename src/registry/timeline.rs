@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::fetch::repositories::Repositories;
-use super::open::git::{self, LiveHistory, find_reference};
+use super::open::access::{LiveHistory, live_history};
+use super::open::references::{commit_of, find_reference};
 use super::read::local_repository::LocalRepository;
 use crate::finding::Failure;
 use crate::model::registry_files::Baseline;
@@ -74,7 +75,7 @@ impl Timeline {
 
         let cannot =
             |reason: &str| Failure::new(format!("cannot read {}: {reason}", declared.title()));
-        match git::live_history(repositories, url, declared.reference(), root) {
+        match live_history(repositories, url, declared.reference(), root) {
             LiveHistory::Found { local, tip } => Ok(Self {
                 is_live: true,
                 ..Self::new(declared, local, tip)
@@ -137,24 +138,22 @@ impl Timeline {
 
     /// The commit that a tag, a branch or a full or short commit id stands for.
     pub fn resolve(&self, name: &str) -> Option<String> {
-        let remote_branches = if self.is_live {
-            None
+        let named = if self.is_live {
+            commit_of(&self.local, name).ok().flatten()
         } else {
-            Some("refs/remotes/origin/")
+            find_reference(&self.local, name, Some("refs/remotes/origin/"))
         };
-        if let Some(commit) = find_reference(&self.local, name, remote_branches) {
-            return Some(commit);
+        if named.is_some() {
+            return named;
         }
 
-        let is_id = name.len() >= 7 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
-        if is_id && let Some(commit) = self.local.repository.commit(name) {
-            return Some(commit);
-        }
-
-        if !git::is_fetchable(name) {
+        let is_short_id =
+            (7..40).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_hexdigit());
+        if !is_short_id {
             return None;
         }
-        self.local.fetch_one(name).ok()?
+        let commit = self.local.repository.commit(name)?;
+        self.local.serves(&commit).then_some(commit)
     }
 
     pub fn revision(&self, commit: &str) -> Option<Revision> {
@@ -168,11 +167,40 @@ impl Timeline {
 
     /// The releases, or else the first-parent commits, that descend from `pin`. Newest first.
     pub fn after(&self, pin: Option<&str>) -> Option<Vec<Revision>> {
-        let exclusion = pin.map(|pin| format!("^{pin}"));
-        let mut arguments: Vec<&str> = Vec::new();
-        if let Some(exclusion) = &exclusion {
-            arguments.extend(["--ancestry-path", exclusion]);
+        match pin {
+            Some(pin) => self.candidates(&["--ancestry-path", &format!("^{pin}")]),
+            None => self.candidates(&[]),
         }
+    }
+
+    /// The same for a `pin` outside the branch: those that are not in its history. If the branch was only set back,
+    /// that leaves its newest commit.
+    pub fn beside(&self, pin: &str) -> Option<Vec<Revision>> {
+        let revisions = self.candidates(&[&format!("^{pin}")])?;
+        if revisions.is_empty() && !self.has_releases {
+            return Some(vec![self.revision(&self.tip)?]);
+        }
+        Some(revisions)
+    }
+
+    /// How many commits the default branch has beyond a `reference` that is a commit or a tag, and so never moves.
+    pub fn commits_beyond_fixed(&self, reference: &str) -> Option<usize> {
+        let repository = &self.local.repository;
+        let is_fixed = reference.eq_ignore_ascii_case(&self.tip)
+            || repository
+                .commit(&format!(
+                    "refs/tags/{}",
+                    reference.trim_start_matches("refs/tags/")
+                ))
+                .is_some();
+        if !is_fixed {
+            return None;
+        }
+        repository.commits_ahead(&self.resolve("HEAD")?, &self.tip)
+    }
+
+    fn candidates(&self, limits: &[&str]) -> Option<Vec<Revision>> {
+        let mut arguments = limits.to_vec();
         arguments.push(&self.tip);
         // A clone can have releases that are newer than its branch.
         if self.follows_default_branch

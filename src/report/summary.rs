@@ -210,5 +210,12 @@ fn write_registry(
         out,
         "\nTo use this registry, a project adds this to `registries` in its configuration:"
     )?;
-    writeln!(out, "{{\n{}\n}}", members.join(",\n"))
+    writeln!(out, "{{\n{}\n}}", members.join(",\n"))?;
+    if entry["kind"] == "git" && entry["baseline"] == RegistrySummary::UNKNOWN_COMMIT {
+        writeln!(
+            out,
+            "Replace `COMMIT` with the commit that has these changes on the default branch."
+        )?;
+    }
+    Ok(())
 }

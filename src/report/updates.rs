@@ -47,6 +47,7 @@ fn summary(outcome: &Outcome) -> String {
             outcome.count(Verdict::Unpinned),
             "without a baseline to update",
         ),
+        (outcome.count(Verdict::Frozen), "held back by a `reference`"),
         (not_updated, "not updated"),
     ];
     let parts: Vec<String> = counts

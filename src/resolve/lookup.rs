@@ -42,6 +42,15 @@ impl Resolution<'_> {
     }
 }
 
+/// The problem, with the day of the last fetch if a newer one could cure it.
+fn dated_problem(provider: &PortProvider<'_>, error: &PlanError<'_>) -> Option<String> {
+    let problem = problem(error)?;
+    Some(match provider.date_of_curable_error(error) {
+        Some(date) => format!("as of the fetch on {date}, {problem}; `--online` fetches again"),
+        None => problem,
+    })
+}
+
 fn problem(error: &PlanError<'_>) -> Option<String> {
     let version = |version: &Version| quote(&version.to_string());
     Some(match &error.kind {
@@ -113,7 +122,7 @@ pub fn resolve<'a>(
     } else {
         Some(plan_alone(provider, request, manifest, names))
     };
-    let planned = Planned::new(request.router, &installed, alone.as_ref());
+    let planned = Planned::new(provider, request.router, &installed, alone.as_ref());
 
     let mut resolutions = Vec::new();
     for port in &alone.as_ref().unwrap_or(&installed).ports {
@@ -189,6 +198,7 @@ struct Planned<'p, 'a> {
 
 impl<'p, 'a> Planned<'p, 'a> {
     fn new(
+        provider: &PortProvider<'a>,
         router: &'p Router<'a>,
         installed: &'p InstallPlan<'a>,
         alone: Option<&'p InstallPlan<'a>>,
@@ -212,7 +222,7 @@ impl<'p, 'a> Planned<'p, 'a> {
                 .collect(),
             problems: errors
                 .into_iter()
-                .filter_map(|error| Some((error.name.as_str(), problem(error)?)))
+                .filter_map(|error| Some((error.name.as_str(), dated_problem(provider, error)?)))
                 .collect(),
             unverified_registries,
         }

@@ -143,6 +143,20 @@ impl PlanError<'_> {
         matches!(self.kind, PlanErrorKind::Unsupported { .. })
     }
 
+    /// The version that the baseline or an override selects, if the registry cannot supply it.
+    pub fn unavailable_version(&self) -> Option<&Version> {
+        match (&self.kind, self.version_source) {
+            (_, VersionSource::Minimum(_)) => None,
+            (
+                PlanErrorKind::Registry(
+                    PortLookup::NoVersion { version, .. } | PortLookup::Broken { version, .. },
+                ),
+                _,
+            ) => Some(version),
+            _ => None,
+        }
+    }
+
     /// Whether another host triplet could remove the error.
     pub fn depends_on_host(&self) -> bool {
         match &self.kind {

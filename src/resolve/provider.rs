@@ -5,17 +5,18 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::options::ResolveOptions;
-use super::plan::{InstallRequest, Scope};
+use super::plan::{InstallRequest, PlanError, PlanErrorKind, Scope};
 use super::router::Router;
 use super::triplet::{Triplet, Triplets, is_stock_name};
 use crate::build::ci_files::WorkflowPin;
+use crate::model::BASELINE_FILE;
 use crate::model::manifest::Override;
 use crate::model::version::Version;
 use crate::project::Project;
 use crate::project::overlay::Overlay;
 use crate::project::settings::NamedTriplet;
-use crate::project::vcpkg_root::VcpkgRoot;
-use crate::registry::{PortLookup, Registries, RegistrySnapshot, Repositories};
+use crate::project::vcpkg_root::{VcpkgRoot, VcpkgSubmodule};
+use crate::registry::{PortLookup, Registries, RegistrySnapshot, Repositories, Unlisted};
 use crate::support::parallel;
 
 /// Over all the plans of one project, which are kept in memory together.
@@ -96,14 +97,34 @@ impl<'a> PortProvider<'a> {
             .flat_map(|file| &file.pins)
     }
 
-    /// Whether the public catalog, as far as we can see it, has a port that the vcpkg root lacks.
+    /// Whether a registry is the public catalog, and that has a port now, as far as we can see it.
     pub fn is_in_newer_catalog(&self, index: usize, name: &str) -> bool {
-        let snapshot = self.snapshot(index);
-        self.resolver
-            .registries
-            .zip(snapshot)
-            .is_some_and(|(registries, snapshot)| registries.is_upstream(snapshot, name))
+        self.router.registries[index].is_public_catalog()
+            && self.resolver.registries.is_some_and(|registries| {
+                registries.is_in_newest_catalog(self.root.directory.clone(), name)
+            })
     }
+
+    /// The day of the last fetch, if a port failed to load from our cache and a newer fetch could cure that. Nothing
+    /// cures the baseline itself, which is a commit.
+    pub fn date_of_curable(&self, index: usize, name: &str, lookup: &PortLookup) -> Option<&str> {
+        let is_curable = match lookup {
+            PortLookup::NoVersion { .. } | PortLookup::Broken { .. } => true,
+            PortLookup::InvalidFile(error) => !error.place.file().ends_with(BASELINE_FILE),
+            PortLookup::NoPort => self.overrides.contains_key(name),
+            PortLookup::Found(_) | PortLookup::NotInRoot { .. } | PortLookup::Unknown => false,
+        };
+        self.snapshot(index)?.date_of_ports().filter(|_| is_curable)
+    }
+
+    /// The same as `date_of_curable`, for an error of a plan.
+    pub fn date_of_curable_error(&self, error: &PlanError<'_>) -> Option<&str> {
+        let PlanErrorKind::Registry(lookup) = &error.kind else {
+            return None;
+        };
+        self.date_of_curable(error.route.registry()?, &error.name, lookup)
+    }
+
     pub fn repositories(&self) -> Option<&'a Repositories> {
         Some(&self.resolver.registries?.repositories)
     }
@@ -169,12 +190,29 @@ impl<'a> PortProvider<'a> {
 
     /// A port of a registry at `version`, or at its baseline version.
     pub fn load_port(&self, index: usize, name: &str, version: Option<&Version>) -> PortLookup {
-        self.resolver
-            .registries
-            .zip(self.snapshot(index))
-            .map_or(PortLookup::Unknown, |(registries, snapshot)| {
-                registries.load_port(snapshot, name, version)
-            })
+        let Some((registries, snapshot)) = self.resolver.registries.zip(self.snapshot(index))
+        else {
+            return PortLookup::Unknown;
+        };
+        let is_pinned =
+            |submodule: &VcpkgSubmodule| snapshot.is_read_at(&submodule.recorded_commit);
+
+        match registries.load_port(snapshot, name, version) {
+            // Every clone of the project gets this commit of vcpkg, so the fault is not this machine's.
+            PortLookup::NotInRoot {
+                version: Some(version),
+                ..
+            } if self.root.submodule.as_ref().is_some_and(is_pinned)
+                && !snapshot.lists(name, &version) =>
+            {
+                PortLookup::NoVersion {
+                    version,
+                    listed: snapshot.listed_versions(name).unwrap_or_default(),
+                    cause: Unlisted::OldSubmodule,
+                }
+            }
+            lookup => lookup,
+        }
     }
 
     pub fn published_versions(

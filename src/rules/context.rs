@@ -17,8 +17,8 @@ use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::source::Span;
-use crate::support::paths;
 use crate::support::prose::{quote, with_full_stop};
+use crate::support::{inert, paths};
 
 pub struct Context<'a> {
     pub tree: &'a FileTree,
@@ -68,7 +68,9 @@ impl Context<'_> {
         } else {
             Severity::Warning
         };
-        self.with_unread_file(finding).unconfirmed(severity)
+        self.with_unread_file(finding)
+            .lowered(severity, "a build file that was not read may cure it")
+            .unconfirmed()
     }
 
     /// Names the file that may supply what is missing, if there is one, and withdraws the fix.
@@ -154,6 +156,28 @@ impl Context<'_> {
         )
     }
 
+    /// The command that moves the baselines of this project and of no other, as a code span.
+    pub fn update_command(&self, flags: &str) -> String {
+        let file = self
+            .project
+            .documents
+            .first()
+            .map(|document| &document.source.path);
+        let path = paths::relative(
+            file.unwrap_or(&self.project.directory),
+            &self.tree.current_directory,
+        );
+        let is_plain = path
+            .chars()
+            .all(|character| character.is_alphanumeric() || "./_-".contains(character));
+        let path = if is_plain {
+            path
+        } else {
+            format!("\"{path}\"")
+        };
+        inert::markdown_code(format!("vcpkg-lint update-baseline {path} {flags}").trim_end())
+    }
+
     /// A path as the project's own files would write it.
     pub fn show(&self, path: &Path) -> String {
         quote(&paths::relative(path, &self.project.directory))
@@ -223,12 +247,32 @@ impl Context<'_> {
             help,
             ..finding
         }
-        .unconfirmed(Severity::Note)
+        .lowered(Severity::Note, "the build may use another clone of vcpkg")
+        .unconfirmed()
     }
 
-    pub fn errors(&self) -> impl Iterator<Item = (DeclaredRegistry<'_>, &RegistryError)> {
-        self.snapshots()
-            .filter_map(|(_, declared, snapshot)| Some((declared, snapshot.error.as_ref()?)))
+    /// Each registry that has an error, with that error.
+    pub fn errors(
+        &self,
+    ) -> impl Iterator<Item = (DeclaredRegistry<'_>, &RegistrySnapshot, &RegistryError)> {
+        self.snapshots().filter_map(|(_, declared, snapshot)| {
+            Some((declared, snapshot, snapshot.error.as_ref()?))
+        })
+    }
+
+    /// Whether another machine, or a run with `--online`, could see other ports than this run has.
+    pub fn may_see_other_ports(&self) -> bool {
+        let is_outdated = self
+            .snapshots()
+            .any(|(_, _, snapshot)| snapshot.may_be_outdated());
+        let root = &self.provider.root;
+        let is_root_pinned = root.submodule.is_some() || root.commit_to_read().is_some();
+        let mut planned = self.installs.plans.iter().flat_map(|plan| &plan.ports);
+        let uses_unpinned = planned.any(|port| {
+            let index = port.route.registry();
+            index.is_some_and(|index| self.router.registries[index].is_unpinned())
+        });
+        is_outdated || (uses_unpinned && !is_root_pinned)
     }
 }
 

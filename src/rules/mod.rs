@@ -3,6 +3,7 @@
 #[macro_use]
 mod example;
 mod context;
+mod last_fetch;
 mod missing_path;
 pub mod page;
 mod plan_errors;

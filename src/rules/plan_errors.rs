@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::last_fetch;
 use super::prelude::*;
 use crate::project::port::Port;
 use crate::registry::PortLookup;
@@ -90,6 +91,9 @@ pub fn with_path(name: &str, path: &DependencyPath) -> String {
 /// A port elsewhere in the repository that would remove the error if it were an overlay. `undeclared-overlay` reports
 /// it.
 pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<PathBuf> {
+    if context.provider.date_of_curable_error(error).is_some() {
+        return None;
+    }
     let feature = match &error.kind {
         PlanErrorKind::Registry(
             PortLookup::NoPort | PortLookup::NoVersion { .. } | PortLookup::NotInRoot { .. },
@@ -134,6 +138,19 @@ fn depends_on_the_root(context: &Context<'_>, error: &PlanError<'_>) -> bool {
     }
 }
 
+/// The day of the last fetch, if the port or one that leads to it was read from the cache of a private registry.
+fn date_of_cached_port<'c>(context: &Context<'c>, error: &PlanError<'_>) -> Option<&'c str> {
+    let mut names = [&error.name].into_iter().chain(&error.path.chain);
+    names.find_map(|name| {
+        let snapshot = context
+            .provider
+            .snapshot(context.router.route(name).registry()?)?;
+        snapshot
+            .date_of_ports()
+            .filter(|_| snapshot.may_be_outdated())
+    })
+}
+
 /// The findings that `describe` gives for the errors whose condition is wanted.
 pub fn findings<'c>(
     context: &'c Context<'c>,
@@ -158,8 +175,12 @@ pub fn findings<'c>(
         let Some(mut finding) = describe(&failed) else {
             continue;
         };
-        if depends_on_the_root(context, error) {
+        if let Some(date) = context.provider.date_of_curable_error(error) {
+            finding = last_fetch::as_of(finding, date).unconfirmed();
+        } else if depends_on_the_root(context, error) {
             finding = context.about_this_root(finding);
+        } else if let Some(date) = date_of_cached_port(context, error) {
+            finding = last_fetch::with_caveat(finding, date);
         }
         findings.push((finding, condition));
     }

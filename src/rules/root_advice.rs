@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::git::Repository;
-use crate::project::vcpkg_root::VcpkgRoot;
+use crate::project::vcpkg_root::{VcpkgRoot, VcpkgSubmodule};
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -45,6 +45,12 @@ pub fn update_root(
 
     if let Some(submodule) = &root.submodule {
         let path = show(&submodule.directory);
+        if is_checkout_behind(submodule) {
+            return format!(
+                "the checkout of the vcpkg submodule is behind the commit that the project pins: run \
+                 `git submodule update \"{path}\"`"
+            );
+        }
         let init = if submodule.directory.join(".git").exists() {
             ""
         } else {
@@ -81,4 +87,10 @@ pub fn update_root(
     } else {
         format!("update the vcpkg root: run `git -C \"{path}\" pull`")
     }
+}
+
+/// Whether a submodule is checked out at a commit that does not have the recorded one, as after a `git pull`.
+fn is_checkout_behind(submodule: &VcpkgSubmodule) -> bool {
+    let repository = Repository::new(submodule.directory.join(".git"));
+    repository.commits_ahead(&submodule.recorded_commit, &submodule.commit) != Some(0)
 }

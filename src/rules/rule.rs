@@ -11,6 +11,8 @@ pub struct Rule {
     pub in_update: InUpdate,
     /// Whether the rule's error leaves every route as it is, but stops vcpkg all the same. `resolve` says so.
     pub stops_before_resolving: bool,
+    /// Whether the rule reports what one machine or one kind of run lacks. An exception to it is never unused.
+    pub depends_on_the_machine: bool,
     pub summary: &'static str,
     pub finds: &'static str,
     /// What vcpkg does.
@@ -31,6 +33,7 @@ impl Rule {
         requires: Requires::Files,
         in_update: InUpdate::BlocksIfError,
         stops_before_resolving: false,
+        depends_on_the_machine: false,
         summary: "",
         finds: "",
         vcpkg: "",
@@ -72,7 +75,7 @@ impl Requires {
                 }
                 Self::Overlays => project.overlays.iter().all(|overlay| overlay.is_verified()),
                 Self::Registries | Self::EveryPort | Self::WhatWasRead => {
-                    context.doubt_about_ports().is_none()
+                    context.doubt_about_ports().is_none() && !context.may_see_other_ports()
                 }
                 Self::AuthoredRegistry
                 | Self::EarlierRevision

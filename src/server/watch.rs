@@ -112,7 +112,7 @@ impl Observer for Watch {
         }
     }
 
-    fn add_root_file(&self, path: &Path) {
+    fn add_file(&self, path: &Path) {
         self.add(path, MOST_DIRECTORIES);
     }
 }

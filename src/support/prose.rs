@@ -1,5 +1,8 @@
 //! Puts values, counts and lists into sentences.
 
+use std::fmt::Write;
+use std::time::{SystemTime, UNIX_EPOCH};
+
 use super::{inert, secret};
 
 /// A value may be megabytes long and be named by every finding.
@@ -37,6 +40,14 @@ pub fn quote(value: &str) -> String {
     } else {
         inert::markdown_code(&brief(value))
     }
+}
+
+/// The day in UTC, such as `2025-07-25`, or `None` for a time that no clock shows.
+pub fn day(time: SystemTime) -> Option<String> {
+    time.duration_since(UNIX_EPOCH).ok()?;
+    let mut text = String::new();
+    write!(text, "{}", humantime::format_rfc3339_seconds(time)).ok()?;
+    Some(text.split_once('T')?.0.to_owned())
 }
 
 pub fn count(number: usize, noun: &str) -> String {

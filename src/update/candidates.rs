@@ -7,7 +7,7 @@ use crate::model::configuration::normalized_commit;
 use crate::project::vcpkg_root::VcpkgSubmodule;
 use crate::registry::{Repositories, Revision, Timeline};
 use crate::resolve::provider::PortProvider;
-use crate::support::prose::{list, quote};
+use crate::support::prose::{count, list, quote};
 use crate::support::suggest;
 
 pub struct Candidates<'a> {
@@ -15,6 +15,18 @@ pub struct Candidates<'a> {
     pub timeline: Timeline,
     /// The candidates, newest first. With none, the baseline stays.
     pub revisions: Vec<Revision>,
+    pub standing: Standing,
+}
+
+/// How the current baseline stands to the `reference` that it follows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// It is in the history of a branch, or it follows something else: a submodule, or `--to`.
+    Usual,
+    /// A squash or a force-push has left it outside the history.
+    Stranded,
+    /// The `reference` is a commit or a tag, and the default branch has this many newer commits.
+    Frozen(usize),
 }
 
 impl<'a> Candidates<'a> {
@@ -52,11 +64,13 @@ impl<'a> Candidates<'a> {
                 .and_then(|pin| timeline.resolve(pin)),
             submodule,
         };
-        let revisions = finder.revisions(notes)?;
+        let standing = finder.standing()?;
+        let revisions = finder.revisions(standing, notes)?;
         Ok(Self {
             group,
             timeline,
             revisions,
+            standing,
         })
     }
 }
@@ -85,8 +99,21 @@ struct RevisionFinder<'f> {
 }
 
 impl RevisionFinder<'_> {
-    fn revisions(&self, notes: &mut Vec<String>) -> Result<Vec<Revision>, Failure> {
-        let mut revisions = self.offered(notes)?;
+    fn revisions(
+        &self,
+        standing: Standing,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Revision>, Failure> {
+        if let Standing::Frozen(newer) = standing {
+            notes.push(format!(
+                "The `reference` of {} is a fixed commit, and its default branch has {}. Remove `reference` \
+                 to get updates.",
+                self.title,
+                count(newer, "newer commit")
+            ));
+        }
+
+        let mut revisions = self.offered(standing, notes)?;
         revisions.retain(|revision| Some(&revision.commit) != self.current.as_ref());
         let has_newer = !revisions.is_empty();
 
@@ -94,7 +121,7 @@ impl RevisionFinder<'_> {
             revisions.retain(|revision| revision.time <= latest);
         }
         if !self.group.needs.is_empty() {
-            revisions = self.oldest_with_needs(revisions)?;
+            revisions = self.oldest_with_needs(revisions, standing)?;
         }
         if !revisions.is_empty() {
             return Ok(revisions);
@@ -115,16 +142,16 @@ impl RevisionFinder<'_> {
             notes.push(format!(
                 "All newer candidates of {title} are younger than `--min-age`."
             ));
-        } else if self.is_off_its_branch(current)? {
-            notes.push(format!(
-                "The baseline of {title} is not in the history of its branch, so it stays. `--to` moves it anyway."
-            ));
         }
         Ok(Vec::new())
     }
 
     /// The revisions before `--min-age` and `--need` narrow them.
-    fn offered(&self, notes: &mut Vec<String>) -> Result<Vec<Revision>, Failure> {
+    fn offered(
+        &self,
+        standing: Standing,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Revision>, Failure> {
         if let Some(to) = &self.request.to {
             return Ok(vec![self.revision(to)?]);
         }
@@ -133,9 +160,11 @@ impl RevisionFinder<'_> {
         if let Some(submodule) = self.submodule {
             return self.follow_submodule(submodule, notes);
         }
-        self.timeline
-            .after(self.current.as_deref())
-            .ok_or_else(|| self.not_found(self.written.unwrap_or("HEAD")))
+        let revisions = match &self.current {
+            Some(current) if standing == Standing::Stranded => self.timeline.beside(current),
+            current => self.timeline.after(current.as_deref()),
+        };
+        revisions.ok_or_else(|| self.not_found(self.written.unwrap_or("HEAD")))
     }
 
     /// Fails if the current baseline is unknown, because nothing then shows that the move is forward.
@@ -155,7 +184,8 @@ impl RevisionFinder<'_> {
             quote(written),
             self.title
         );
-        let help = "push that commit if it exists only in your clone, or choose the new baseline with `--to`";
+        let help = "push that commit if it exists only in your clone. If a force-push has removed it, choose the new \
+                    baseline with `--to`";
         Err(Failure::new(message).help(help))
     }
 
@@ -181,24 +211,49 @@ impl RevisionFinder<'_> {
     }
 
     /// Fails if only a shallow clone is at hand, which cannot tell.
-    fn is_off_its_branch(&self, current: &str) -> Result<bool, Failure> {
+    fn standing(&self) -> Result<Standing, Failure> {
         let timeline = self.timeline;
-        let follows_branch = self.request.to.is_none() && self.submodule.is_none();
-        if !follows_branch || timeline.is_in_history(current, &timeline.tip) == Some(true) {
-            return Ok(false);
-        }
-        if !timeline.is_live && timeline.is_shallow() {
-            let message = format!(
-                "the copy of {} on this machine is a shallow clone",
-                self.title
+        let follows_reference = self.request.to.is_none() && self.submodule.is_none();
+        let Some(current) = self.current.as_deref().filter(|_| follows_reference) else {
+            return Ok(Standing::Usual);
+        };
+
+        // A clone can have releases that are newer than its branch.
+        let newest_release = timeline.releases().first().map(|(commit, _)| commit);
+        let mut heads = [&timeline.tip].into_iter().chain(newest_release);
+        if heads.any(|head| timeline.is_in_history(current, head) == Some(true)) {
+            return Ok(
+                match timeline.commits_beyond_fixed(self.group.declared.reference()) {
+                    Some(newer) if newer > 0 => Standing::Frozen(newer),
+                    _ => Standing::Usual,
+                },
             );
+        }
+
+        // An old copy may not have seen the branch get there.
+        if !timeline.is_live {
+            let message = if timeline.is_shallow() {
+                format!(
+                    "the copy of {} on this machine is a shallow clone",
+                    self.title
+                )
+            } else {
+                format!(
+                    "the baseline of {} is not in the history of its branch on this machine",
+                    self.title
+                )
+            };
             return Err(Failure::new(message).help("run without `--offline`"));
         }
-        Ok(true)
+        Ok(Standing::Stranded)
     }
 
     /// The oldest revision that has what the project needs, or none if the current baseline is enough.
-    fn oldest_with_needs(&self, revisions: Vec<Revision>) -> Result<Vec<Revision>, Failure> {
+    fn oldest_with_needs(
+        &self,
+        revisions: Vec<Revision>,
+        standing: Standing,
+    ) -> Result<Vec<Revision>, Failure> {
         let has_all = |commit: &str| {
             self.timeline.baseline_at(commit).is_some_and(|baseline| {
                 self.group
@@ -207,7 +262,7 @@ impl RevisionFinder<'_> {
                     .all(|need| need.is_met_by(&baseline))
             })
         };
-        if self.current.as_deref().is_some_and(has_all) {
+        if standing != Standing::Stranded && self.current.as_deref().is_some_and(has_all) {
             return Ok(Vec::new());
         }
         if let Some(oldest) = revisions

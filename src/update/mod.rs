@@ -10,6 +10,7 @@ mod report;
 mod request;
 mod search;
 mod select;
+mod stranded;
 mod verify;
 mod write;
 

@@ -10,6 +10,8 @@ pub enum Verdict {
     Current,
     /// The project has no baseline that could move.
     Unpinned,
+    /// Nothing can move, and a `reference` that is a commit or a tag holds a baseline back.
+    Frozen,
     /// The new baselines are verified, and not written yet.
     Verified,
     Written,

@@ -1,6 +1,6 @@
 //! Chooses and verifies the new baselines of one project.
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Standing};
 use super::outcome::{ProjectUpdate, Verdict};
 use super::request::Request;
 use super::search::{Choice, Search};
@@ -34,6 +34,7 @@ pub fn plan(checker: &Checker, project: &Project, request: &Request) -> ProjectU
             changes: Vec::new(),
             notes: Vec::new(),
             is_incomplete: false,
+            old_faults: Vec::new(),
         },
         blockers: Vec::new(),
         failure: None,
@@ -72,9 +73,16 @@ fn decide(
     }
 
     let provider = checker.provider(project);
-    let groups = choose_candidates(checker, &provider, groups, request, &mut notes)?;
+    let mut groups = choose_candidates(checker, &provider, groups, request, &mut notes)?;
+    let is_frozen = groups
+        .iter()
+        .any(|group| matches!(group.standing, Standing::Frozen(_)));
+    // A stranded baseline must move, so it stops the update if it has nowhere to go.
+    groups.retain(|group| !group.revisions.is_empty() || group.standing == Standing::Stranded);
     if groups.is_empty() {
-        if !project.registries().any(is_pinned) {
+        if is_frozen {
+            update.verdict = Verdict::Frozen;
+        } else if !project.registries().any(is_pinned) {
             update.verdict = Verdict::Unpinned;
         }
         update.diff.notes = notes;
@@ -92,13 +100,14 @@ fn decide(
     let moves = search.moves(&choice);
     update.pins = moves.iter().map(report::pin_move).collect();
     if !blockers.is_empty() {
+        update.diff.notes = notes;
         update.refuse(blockers, report::refusal(&groups, &moves, request));
         return Ok(());
     }
     report_verified(checker, project, &search, &choice, notes, update)
 }
 
-/// The groups that have a commit to move to.
+/// The commits that each group can move to.
 fn choose_candidates<'a>(
     checker: &Checker,
     provider: &PortProvider<'_>,
@@ -110,14 +119,10 @@ fn choose_candidates<'a>(
         return Err(Failure::new("registries are not read in this mode"));
     };
 
-    let mut movable = Vec::new();
-    for group in groups {
-        let candidates = Candidates::find(group, provider, repositories, request, notes)?;
-        if !candidates.revisions.is_empty() {
-            movable.push(candidates);
-        }
-    }
-    Ok(movable)
+    groups
+        .into_iter()
+        .map(|group| Candidates::find(group, provider, repositories, request, notes))
+        .collect()
 }
 
 /// Checks the newest candidates. If they fail, `--newest-working` goes on to older ones.
@@ -127,7 +132,7 @@ fn verify(
     notes: &mut Vec<String>,
 ) -> Result<CheckedChoice, Failure> {
     let choice = search.newest();
-    let blockers = search.verifier.blockers(&search.pins(&choice))?;
+    let blockers = search.blockers(&search.pins(&choice))?;
 
     if request.newest_working
         && !blockers.is_empty()
@@ -163,6 +168,12 @@ fn report_verified(
         .diff
         .notes
         .extend(notes::after_move(&verifier.checker, &moved, &moves));
+
+    let warnings = verifier.new_warnings(&pins)?;
+    update
+        .diff
+        .notes
+        .extend(warnings.iter().map(report::new_warning));
 
     update.still_fails = verifier.still_fails(&pins)?;
     if update.still_fails {

@@ -1,13 +1,13 @@
 //! Words the result of the search: which baselines move, and why others do not.
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Standing};
 use super::notes::describe;
 use super::outcome::PinMove;
 use super::request::Request;
 use super::search::{Choice, Move, Search};
 use crate::diff::{Change, ChangeKind};
 use crate::finding::Finding;
-use crate::support::prose::{count, first_sentence};
+use crate::support::prose::{count, first_sentence, with_full_stop};
 
 const MOST_BLOCKERS_NAMED: usize = 5;
 
@@ -56,7 +56,27 @@ pub fn newer_candidates_fail(
     notes
 }
 
+pub fn new_warning(finding: &Finding) -> String {
+    format!(
+        "New warning `{}`: {}; {}. Help: {}",
+        finding.rule,
+        finding.message,
+        finding.consequence,
+        with_full_stop(first_sentence(&finding.help))
+    )
+}
+
 pub fn refusal(groups: &[Candidates<'_>], moves: &[Move<'_, '_>], request: &Request) -> String {
+    if let Some(stranded) = groups
+        .iter()
+        .find(|group| group.standing == Standing::Stranded)
+    {
+        return format!(
+            "Not updated: the baseline of {} is outside its branch, and cannot move forward.",
+            stranded.group.declared.title()
+        );
+    }
+
     let refused: Vec<String> = moves
         .iter()
         .map(

@@ -1,8 +1,9 @@
 //! Finds the newest baselines at which a project works. A break need not be permanent, so it never bisects.
 
 use super::candidates::Candidates;
+use super::stranded;
 use super::verify::Verifier;
-use crate::finding::Failure;
+use crate::finding::{Failure, Finding};
 use crate::model::version::Version;
 use crate::project::Pins;
 use crate::registry::Revision;
@@ -52,6 +53,19 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         pins
+    }
+
+    /// The findings that stop a move to these pins.
+    pub fn blockers(&self, pins: &Pins) -> Result<Vec<Finding>, Failure> {
+        let verifier = self.verifier;
+        let mut blockers = verifier.blockers(pins)?;
+        blockers.extend(stranded::blockers(
+            &verifier.checker,
+            &verifier.project,
+            self.groups,
+            pins,
+        ));
+        Ok(blockers)
     }
 
     /// The newest choice that works, when the newest of all fails, or `None` if no baseline can move.
@@ -122,7 +136,7 @@ impl<'s, 'a> Search<'s, 'a> {
             }
 
             let pins = self.pins(&choice);
-            if self.verifier.blockers(&pins)?.is_empty() {
+            if self.blockers(&pins)?.is_empty() {
                 return Ok(Some(choice));
             }
 

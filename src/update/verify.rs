@@ -16,7 +16,7 @@ pub struct Verifier {
     /// A checker that reads the builtin registry as it will be once the vcpkg root has the new baseline.
     pub checker: Checker,
     old_checker: Checker,
-    project: Project,
+    pub project: Project,
     old: ProjectReport,
     has_unavailable_overlay: bool,
 }
@@ -28,8 +28,16 @@ fn is_failure(finding: &&Finding) -> bool {
             && rules::find(finding.rule).is_some_and(Rule::blocks_updates))
 }
 
-/// Messages name versions, so they differ between baselines even for one cause.
 fn new_failures(old: &ProjectReport, new: &ProjectReport) -> Vec<Finding> {
+    new_findings(old, new, is_failure)
+}
+
+/// The findings of one kind that only `new` has. Messages name versions, so they are not compared.
+fn new_findings(
+    old: &ProjectReport,
+    new: &ProjectReport,
+    is_wanted: fn(&&Finding) -> bool,
+) -> Vec<Finding> {
     let identity = |finding: &Finding| {
         (
             finding.rule,
@@ -39,17 +47,17 @@ fn new_failures(old: &ProjectReport, new: &ProjectReport) -> Vec<Finding> {
         )
     };
     let mut known: HashMap<_, usize> = HashMap::new();
-    for finding in old.findings.iter().filter(is_failure) {
+    for finding in old.findings.iter().filter(is_wanted) {
         *known.entry(identity(finding)).or_default() += 1;
     }
-    let mut failures = Vec::new();
-    for finding in new.findings.iter().filter(is_failure) {
+    let mut added = Vec::new();
+    for finding in new.findings.iter().filter(is_wanted) {
         match known.get_mut(&identity(finding)) {
             Some(left) if *left > 0 => *left -= 1,
-            _ => failures.push(finding.clone()),
+            _ => added.push(finding.clone()),
         }
     }
-    failures
+    added
 }
 
 /// `check` reports nothing below an overlay that may not be passed, and nothing at all while one is unavailable. Here
@@ -116,6 +124,14 @@ impl Verifier {
                 .errors()
                 .next()
                 .is_some())
+    }
+
+    /// The warnings that the move brings, although they do not stop it.
+    pub fn new_warnings(&self, pins: &Pins) -> Result<Vec<Finding>, Failure> {
+        let new = self.checker.check_project(&self.project, pins)?;
+        Ok(new_findings(&self.old, &new, |finding| {
+            finding.severity == Severity::Warning
+        }))
     }
 
     /// The findings that stop the move. It fails if a registry cannot be verified.

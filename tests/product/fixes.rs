@@ -155,7 +155,7 @@ fn a_symlink_and_its_targets_mode_are_kept() {
 }
 
 #[test]
-fn a_safe_fix_keeps_a_builtin_baseline_and_leaves_no_empty_registry() {
+fn a_safe_fix_keeps_a_builtin_baseline_and_every_registry() {
     let sandbox = Sandbox::new();
     let registries = [
         git_registry(ACME, COMMIT, &["a", "b"]),
@@ -166,8 +166,18 @@ fn a_safe_fix_keeps_a_builtin_baseline_and_leaves_no_empty_registry() {
         serde_json::json!({ "builtin-baseline": COMMIT }),
         configuration,
     );
-    sandbox.check("--fix").only("ignored-builtin-baseline");
-    assert!(!sandbox.read(CONFIGURATION).contains(PUBLIC));
+    let before = sandbox.read(MANIFEST);
+    sandbox.check("--fix");
+    assert_eq!(sandbox.read(MANIFEST), before);
+    let registries = || {
+        items(
+            &serde_json::from_str::<serde_json::Value>(&sandbox.read(CONFIGURATION)).unwrap()["registries"],
+        )
+    };
+    assert_eq!(registries()[1]["packages"].as_array().unwrap().len(), 1);
+
+    sandbox.check("--fix --unsafe-fixes").is_clean();
+    assert_eq!(registries().len(), 1);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod discovery;
 mod fixes;
 mod formats;
 mod git;
+mod histories;
 mod hooks;
 mod install;
 #[cfg(unix)]

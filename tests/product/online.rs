@@ -139,7 +139,9 @@ fn a_broken_entry_in_the_cache_is_no_error_offline() {
         json!({ "default-registry": default }),
     );
     sandbox.check("--online").only("missing-version");
-    sandbox.check("").is_clean();
+    let offline = sandbox.check("");
+    mentions(&offline.only("missing-version"), "as of the fetch");
+    assert_eq!(offline.status, 0);
 }
 
 #[test]

@@ -188,7 +188,7 @@ fn a_local_git_registry_is_verified_in_full() {
     );
     let other_tree = sandbox.git("../acme", "rev-parse HEAD:ports/acme-log");
     for (version, tree, cause) in [
-        ("2", COMMIT, "is not in the repository"),
+        ("2", COMMIT, "is not in the history"),
         ("3", &other_tree, "points to version `1.0.0`"),
     ] {
         sandbox.list_version(

@@ -78,7 +78,10 @@ fn a_submodule_that_is_moved_back_is_stopped() {
         ".",
         &format!("update-index --cacheinfo 160000,{},vcpkg", world.public[0]),
     );
-    assert_eq!(as_pre_commit(&sandbox, "vcpkg").rules(), ["baseline-ahead"]);
+    assert_eq!(
+        as_pre_commit(&sandbox, "vcpkg").rules(),
+        ["baseline-ahead", "missing-version"]
+    );
 }
 
 #[test]

@@ -66,7 +66,11 @@ pub fn versions_files(tree: &FileTree, registry: &Path) -> VersionsFiles {
     let mut files = VersionsFiles::default();
 
     for name in tree.list(&top).directories() {
-        files.add_directory(tree, registry, &top.join(name));
+        let directory = top.join(name);
+        files.add_directory(tree, registry, &directory);
+        for too_deep in tree.list(&directory).directories() {
+            files.add_directory(tree, registry, &directory.join(too_deep));
+        }
     }
     files.add_directory(tree, registry, &top);
     files

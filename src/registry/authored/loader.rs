@@ -90,15 +90,45 @@ impl RegistryLoader {
         })
     }
 
-    /// The repository's `origin` and `HEAD`.
-    pub fn address(&self) -> (Option<String>, Option<String>) {
-        let Some(trees) = &self.trees else {
-            return (None, None);
-        };
+    /// The URL of the repository's `origin`.
+    pub fn origin(&self) -> Option<String> {
+        let repository = &self.trees.as_ref()?.local.repository;
+        repository.output(&["config", "--get", "remote.origin.url"])
+    }
+
+    /// The commit `HEAD`, if a project can use it as its baseline for these ports. That rules out a commit of a topic
+    /// branch, and the temporary merge commit that CI checks out for a pull request.
+    pub fn usable_baseline(&self, ports: &[String]) -> Option<String> {
+        let trees = self.trees.as_ref()?;
+        let head = trees.heads.first()?;
+        let committed = trees.local.baseline_at(head)?;
+        if !ports.iter().all(|port| committed.contains_key(port)) {
+            return None;
+        }
 
         let repository = &trees.local.repository;
-        let origin = repository.output(&["config", "--get", "remote.origin.url"]);
-        (origin, trees.heads.first().cloned())
+        let default_branch =
+            repository.output(&["symbolic-ref", "--short", "refs/remotes/origin/HEAD"]);
+        let branches = match default_branch
+            .as_deref()
+            .and_then(|name| name.strip_prefix("origin/"))
+        {
+            Some(name) => [
+                format!("refs/heads/{name}"),
+                format!("refs/remotes/origin/{name}"),
+            ],
+            None => ["refs/heads".to_owned(), "refs/remotes/origin".to_owned()],
+        };
+        let arguments = [
+            "for-each-ref",
+            "--count=1",
+            "--contains",
+            head,
+            &branches[0],
+            &branches[1],
+        ];
+        let is_on_branch = !repository.output(&arguments)?.is_empty();
+        is_on_branch.then(|| head.clone())
     }
 
     /// Reads the registry's files. With `focus`, a large registry is read only for those ports.

@@ -9,13 +9,14 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
+use super::cache;
 use crate::finding::Failure;
 use crate::git::{self, FetchError, Online, Reference, Repository};
 use crate::model::names;
 use crate::support::interrupt::PartialFiles;
 use crate::support::memo::Memo;
 use crate::support::removal::{entries_of, remove_all};
-use crate::support::{interrupt, paths, stable_hash};
+use crate::support::{interrupt, paths};
 
 /// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
 const EVERYTHING: [&str; 3] = [
@@ -42,6 +43,7 @@ pub struct Mirror {
     online: Arc<Online>,
     was_healed: OnceLock<bool>,
     singles: Memo<String, Result<Option<String>, FetchError>>,
+    served: Memo<String, bool>,
 }
 
 /// The right to write to one cache. The partial packs come first, so that they are removed while the lock is still held.
@@ -64,12 +66,29 @@ impl Mirror {
             online,
             was_healed: OnceLock::new(),
             singles: Memo::default(),
+            served: Memo::default(),
         }
     }
 
+    /// Brings the cache up to date, and records the outcome for runs without `--online`.
     pub fn update(&self) -> Result<(), FetchError> {
         let _lock = self.lock()?;
         self.remove_leftovers();
+
+        let outcome = self.fetch_or_rebuild();
+        match &outcome {
+            Ok(()) => cache::record_fetch(&self.directory),
+            Err(
+                FetchError::Unreachable(reason)
+                | FetchError::ConnectionLost(reason)
+                | FetchError::TimedOut(reason),
+            ) if !self.directory.exists() => cache::record_failure(&self.directory, reason),
+            Err(_) => {}
+        }
+        outcome
+    }
+
+    fn fetch_or_rebuild(&self) -> Result<(), FetchError> {
         if !self.directory.exists() {
             return self.rebuild();
         }
@@ -101,12 +120,12 @@ impl Mirror {
         name: &str,
     ) -> Result<Option<String>, FetchError> {
         self.singles.get(name, || {
-            let kept_as = format!("refs/single/{:016x}", stable_hash(&[name]));
+            let kept_as = cache::single_reference(name);
             let fetch = || {
                 let _lock = self.lock()?;
                 self.ask_for(&self.directory, &[], &format!("+{name}:{kept_as}"))
             };
-            match fetch() {
+            let outcome = match fetch() {
                 Err(FetchError::Unreachable(_) | FetchError::ConnectionLost(_))
                     if self.heal(repository, Damage::Certain) =>
                 {
@@ -119,8 +138,11 @@ impl Mirror {
                     fetch()
                 }
                 fetched => fetched,
-            }?;
-            Ok(repository.commit(&kept_as))
+            };
+            if matches!(outcome, Err(FetchError::NoSuchObject)) {
+                self.forget(name);
+            }
+            outcome.map(|()| repository.commit(&kept_as))
         })
     }
 
@@ -140,17 +162,32 @@ impl Mirror {
         }
     }
 
-    /// Asks from an empty repository, because git does not ask at all for a commit that it has.
-    pub fn refuses(&self, commit: &str) -> bool {
-        let ask = |empty: &Path| {
-            init_bare(empty)?;
-            self.ask_for(empty, &["--depth=1"], commit)
+    /// Whether the server still hands out a commit that the cache has. It is asked from an empty repository, because
+    /// git does not ask at all for a commit that it has.
+    pub fn serves(&self, commit: &str) -> bool {
+        let ask = || {
+            let _lock = self.lock()?;
+            let empty = self.new_directory()?;
+            init_bare(empty.path())?;
+            self.ask_for(empty.path(), &["--depth=1"], commit)?;
+            let kept_as = cache::single_reference(commit);
+            run_git(&self.directory, &["update-ref", &kept_as, commit])
         };
-        let Ok(_lock) = self.lock() else {
-            return false;
-        };
-        self.new_directory()
-            .is_ok_and(|empty| matches!(ask(empty.path()), Err(FetchError::NoSuchObject)))
+        self.served.get(commit, || {
+            let is_refused = matches!(ask(), Err(FetchError::NoSuchObject));
+            if is_refused {
+                self.forget(commit);
+            }
+            !is_refused
+        })
+    }
+
+    /// Removes the record that the server has handed out a commit or a name.
+    fn forget(&self, name: &str) {
+        if let Ok(_lock) = self.lock() {
+            let kept_as = cache::single_reference(name);
+            let _ = run_git(&self.directory, &["update-ref", "-d", &kept_as]);
+        }
     }
 
     /// A temporary directory beside the cache. The caller must hold the lock, or another run takes it for a leftover.
@@ -164,14 +201,14 @@ impl Mirror {
     fn remove_leftovers(&self) {
         let home = paths::parent(&self.directory);
         for entry in entries_of(home) {
-            let Some((cache, _)) = paths::name(&entry).split_once(UNFINISHED) else {
+            let Some((owner, _)) = paths::name(&entry).split_once(UNFINISHED) else {
                 continue;
             };
             let is_idle = || {
-                File::open(home.join(cache).with_extension("lock"))
+                File::open(home.join(owner).with_extension(cache::LOCK))
                     .is_ok_and(|file| file.try_lock().is_ok())
             };
-            if cache == paths::name(&self.directory) || is_idle() {
+            if owner == paths::name(&self.directory) || is_idle() {
                 remove_all(&entry);
             }
         }
@@ -200,7 +237,7 @@ impl Mirror {
     /// The system frees the lock when its holder dies, so a killed run blocks nobody.
     fn lock(&self) -> Result<Lock, FetchError> {
         let file = fs::create_dir_all(paths::parent(&self.directory))
-            .and_then(|()| File::create(self.directory.with_extension("lock")))
+            .and_then(|()| File::create(self.directory.with_extension(cache::LOCK)))
             .map_err(|error| self.cannot_write(error))?;
 
         let started = Instant::now();
@@ -282,7 +319,13 @@ fn init_bare(directory: &Path) -> Result<(), FetchError> {
 }
 
 fn run_git(directory: &Path, arguments: &[&str]) -> Result<(), FetchError> {
-    match git::try_output(git::command(directory).args(arguments)) {
+    // The user's own hooks are not meant for this repository.
+    let no_hooks = format!("core.hooksPath={}", directory.join("no-hooks").display());
+    match git::try_output(
+        git::command(directory)
+            .args(["-c", &no_hooks])
+            .args(arguments),
+    ) {
         Ok(_) => Ok(()),
         Err(error) => Err(FetchError::of_git(error.to_string())),
     }

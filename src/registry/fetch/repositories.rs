@@ -1,24 +1,22 @@
 //! The git repositories on this machine that hold a registry, each opened once a run.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::cache::{self, FailedFetch};
 use super::mirror::Mirror;
 use crate::finding::Failure;
 use crate::git::{FetchError, Online, Repository};
-use crate::model::repository;
-use crate::registry::read::local_repository::LocalRepository;
+use crate::registry::read::local_repository::{LocalRepository, Origin};
 use crate::support::memo::{Memo, lock};
-use crate::support::stable_hash;
 
 /// Learns what on the disk the answers about registries depend on.
 pub trait Observer: Send + Sync {
     /// A repository is looked for in this directory.
     fn add_repository(&self, directory: &Path);
 
-    /// This file or directory of a vcpkg root's work tree is read.
-    fn add_root_file(&self, path: &Path);
+    /// This file is read: one of a vcpkg root's work tree, or the record of a fetch.
+    fn add_file(&self, path: &Path);
 }
 
 pub struct Repositories {
@@ -29,31 +27,6 @@ pub struct Repositories {
     spellings: Memo<String, String>,
     failures: Mutex<Vec<Failure>>,
     pub observer: Option<Arc<dyn Observer>>,
-}
-
-fn directory_from(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable)
-        .map(PathBuf::from)
-        .filter(|directory| directory.is_absolute())
-}
-
-/// The directory in which vcpkg keeps its caches too.
-fn user_cache() -> Option<PathBuf> {
-    if cfg!(windows) {
-        return directory_from("LOCALAPPDATA");
-    }
-    directory_from("XDG_CACHE_HOME").or_else(|| Some(directory_from("HOME")?.join(".cache")))
-}
-
-/// A cache that borrows a root's objects is of no use without that root, so it has a directory of its own.
-fn cache_directory(url: &str, borrowed_root: Option<&Path>) -> Option<PathBuf> {
-    let base =
-        directory_from("VCPKG_LINT_CACHE").or_else(|| Some(user_cache()?.join("vcpkg-lint")))?;
-    let borrowed_root = borrowed_root.map(Path::to_string_lossy).unwrap_or_default();
-    Some(base.join("git-v1").join(format!(
-        "{:016x}",
-        stable_hash(&[&repository::identity(url), &borrowed_root])
-    )))
 }
 
 impl Repositories {
@@ -112,12 +85,21 @@ impl Repositories {
         lock(&self.failures).push(failure);
     }
 
+    /// The repository in a directory, taken as the registry itself.
     pub(in crate::registry) fn at(&self, directory: &Path) -> Option<Arc<LocalRepository>> {
+        self.open(directory, || Origin::Plain)
+    }
+
+    fn open(
+        &self,
+        directory: &Path,
+        origin: impl FnOnce() -> Origin,
+    ) -> Option<Arc<LocalRepository>> {
         if let Some(observer) = &self.observer {
             observer.add_repository(directory);
         }
         let git_dir = Repository::git_dir_of(directory)?;
-        let open = || Arc::new(LocalRepository::new(git_dir.clone(), None));
+        let open = || Arc::new(LocalRepository::new(git_dir.clone(), origin()));
         Some(self.by_directory.get(&git_dir.canonicalize().ok()?, open))
     }
 
@@ -127,28 +109,49 @@ impl Repositories {
         self.at(root.filter(|root| root.join(".git").exists())?)
     }
 
-    /// The copies that a remote registry may have here: the vcpkg root and our caches.
+    /// Our cache of a URL, as its last fetch has left it.
+    fn cached(&self, url: &str, borrowed_root: Option<&Path>) -> Option<Arc<LocalRepository>> {
+        let directory = cache::directory_of(url, borrowed_root)?;
+        if let Some(observer) = &self.observer {
+            for record in cache::records(&directory) {
+                observer.add_file(&record);
+            }
+        }
+        self.open(&directory, || {
+            cache::last_fetch(&directory).map_or(Origin::Plain, Origin::Cached)
+        })
+    }
+
+    /// The copies that a remote registry has here, best first. `root` is the vcpkg root, if that is a clone of it.
     pub(in crate::registry) fn of_remote(
         &self,
         url: &str,
         root: Option<&Path>,
     ) -> impl Iterator<Item = Arc<LocalRepository>> {
-        let borrowing = root.and_then(|root| cache_directory(url, Some(root)));
-        let at = |directory: Option<PathBuf>| self.at(&directory?);
-        [
-            at(borrowing),
-            self.of_root(root),
-            at(cache_directory(url, None)),
-        ]
-        .into_iter()
-        .flatten()
+        let borrowing_cache = root.and_then(|root| self.cached(url, Some(root)));
+        let own_cache = self.cached(url, None);
+        let root = self.of_root(root);
+
+        // A root with gaps cannot lend its objects, so `--online` has filled the cache that stands alone.
+        let has_gaps = |root: &Arc<LocalRepository>| !root.repository.is_complete();
+        let copies = if own_cache.is_some() && root.as_ref().is_some_and(has_gaps) {
+            [own_cache, borrowing_cache, root]
+        } else {
+            [borrowing_cache, root, own_cache]
+        };
+        copies.into_iter().flatten()
+    }
+
+    /// The last attempt to fetch a URL that has no cache, if there was one.
+    pub(in crate::registry) fn failed_fetch(&self, url: &str) -> Option<FailedFetch> {
+        cache::last_failure(&cache::directory_of(url, None)?)
     }
 
     /// vcpkg's own cache. It holds the objects of all URLs together, so it says nothing about any one URL.
     pub(in crate::registry) fn vcpkg_cache(&self) -> Option<Arc<LocalRepository>> {
-        let cache = directory_from("X_VCPKG_REGISTRIES_CACHE")
-            .or_else(|| Some(user_cache()?.join("vcpkg/registries")));
-        self.at(&cache?.join("git"))
+        let directory = cache::directory_from("X_VCPKG_REGISTRIES_CACHE")
+            .or_else(|| Some(cache::user_cache()?.join("vcpkg/registries")));
+        self.at(&directory?.join("git"))
     }
 
     /// Our cache of a repository, brought up to date. `None` without `--online`.
@@ -158,6 +161,8 @@ impl Repositories {
         root: Option<&Path>,
     ) -> Option<Result<Arc<LocalRepository>, FetchError>> {
         let online = self.online.as_ref()?;
+
+        // `URL`, `URL/` and `URL.git` are one repository, so only the spelling that came first is fetched.
         let without_ending = url.trim_end_matches('/').trim_end_matches(".git");
         let first = self.spellings.get(without_ending, || url.to_owned());
         let fetch = |url: &str| self.by_url.get(url, || self.fetch(online, url, root));
@@ -174,7 +179,7 @@ impl Repositories {
     ) -> Result<Arc<LocalRepository>, FetchError> {
         let borrowed = self.objects_to_borrow(root);
         let borrowed_root = if borrowed.is_some() { root } else { None };
-        let Some(directory) = cache_directory(url, borrowed_root) else {
+        let Some(directory) = cache::directory_of(url, borrowed_root) else {
             let failure = Failure::new("there is no directory for the cache")
                 .help("set VCPKG_LINT_CACHE to an absolute path");
             return Err(FetchError::Local(failure));
@@ -182,7 +187,10 @@ impl Repositories {
 
         let mirror = Mirror::new(url, directory.clone(), borrowed, Arc::clone(online));
         mirror.update()?;
-        Ok(Arc::new(LocalRepository::new(directory, Some(mirror))))
+        Ok(Arc::new(LocalRepository::new(
+            directory,
+            Origin::Fetched(mirror),
+        )))
     }
 
     /// The path of the vcpkg root's objects.

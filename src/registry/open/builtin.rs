@@ -186,13 +186,16 @@ fn from_public_catalog(
     public: &RegistrySnapshot,
     staleness: Option<Staleness>,
 ) -> RegistrySnapshot {
-    let error = match (&public.error, staleness) {
-        (Some(RegistryError::UnknownBaseline(_)), _) | (_, None) => public.error.clone(),
-        (_, Some(staleness)) => Some(RegistryError::StaleRoot(staleness)),
+    let is_baseline_wrong =
+        matches!(public.error, Some(RegistryError::UnknownBaseline(_))) && public.is_verified();
+    let error = match staleness {
+        Some(staleness) if !is_baseline_wrong => Some(RegistryError::StaleRoot(staleness)),
+        _ => public.error.clone(),
     };
 
     RegistrySnapshot {
         error,
+        last_fetch: public.last_fetch.clone(),
         has_unverified_address: public.has_unverified_address,
         ..RegistrySnapshot::new(
             public.storage.clone(),

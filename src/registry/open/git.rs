@@ -1,23 +1,34 @@
-//! Opens a git registry: live where it is local or fetched, else from whichever copy has its baseline.
+//! Opens a git registry as vcpkg does on a new machine, which fetches `reference` and the baseline and nothing else.
+//! The registry itself, a fresh fetch and our cache are all read by `Request::open_in`. A copy that is not ours is of
+//! unknown age, and only shows what it has.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
+use super::access::{Access, access};
+use super::references::{commit_of, find_reference, is_refspec};
 use crate::git::{FetchError, Lookup};
-use crate::model::repository::{self, Address};
-use crate::model::{BASELINE_FILE, names};
+use crate::model::BASELINE_FILE;
+use crate::model::repository::{self, DEFAULT_REFERENCE, PUBLIC_CATALOG};
 use crate::registry::fetch::repositories::Repositories;
 use crate::registry::read::database::{self, BaselineError};
 use crate::registry::read::history::History;
 use crate::registry::read::local_repository::LocalRepository;
 use crate::registry::read::lookup::RegistryError;
 use crate::registry::read::snapshot::RegistrySnapshot;
-use crate::registry::read::storage::Storage;
-use crate::support::paths;
+use crate::registry::read::storage::{Authority, Storage};
+
+/// What a project asks of a git registry.
+struct Request<'a> {
+    reference: &'a str,
+    /// The baseline, or `None` for the commit of the reference.
+    baseline: Option<&'a str>,
+    is_public_catalog: bool,
+}
 
 pub fn open(
     repositories: &Repositories,
-    repository: &str,
+    url: &str,
     reference: &str,
     baseline: Option<&str>,
     root: Option<&Path>,
@@ -25,16 +36,19 @@ pub fn open(
     if is_refspec(reference) {
         return RegistrySnapshot::unverified();
     }
+    let request = Request {
+        reference,
+        baseline,
+        is_public_catalog: repository::identity(url) == repository::identity(PUBLIC_CATALOG),
+    };
 
-    let live = match access(repositories, repository, root) {
+    let live = match access(repositories, url, root) {
         Access::Refused => return RegistrySnapshot::unverified(),
-        Access::Offline => {
-            return open_offline(repositories, repository, reference, baseline, root);
-        }
+        Access::Offline => return request.open_offline(repositories, url, root),
         Access::Live(live) => live,
     };
 
-    match live.and_then(|local| open_live(&local, reference, baseline)) {
+    match live.and_then(|local| request.open_in(&local, Authority::Live)) {
         Ok(snapshot) => snapshot,
         Err(
             FetchError::Unreachable(reason)
@@ -51,174 +65,154 @@ pub fn open(
     }
 }
 
-/// vcpkg hands a reference to `git fetch`, which would take these as a refspec.
-fn is_refspec(reference: &str) -> bool {
-    reference.starts_with('+') || reference.contains(':')
-}
+impl Request<'_> {
+    /// Reads the registry itself or our cache of it.
+    fn open_in(
+        &self,
+        local: &Arc<LocalRepository>,
+        authority: Authority,
+    ) -> Result<RegistrySnapshot, FetchError> {
+        let Some(tip) = commit_of(local, self.reference)? else {
+            return Ok(unknown_reference(local));
+        };
+        let baseline = self.baseline.unwrap_or(&tip);
+        let no_commit = RegistrySnapshot::failed(RegistryError::UnknownBaseline(
+            BaselineError::NoCommit(tip.clone()),
+        ));
 
-pub(in crate::registry) fn is_fetchable(reference: &str) -> bool {
-    is_reference_name(reference) && !is_refspec(reference)
-}
-
-enum Access {
-    /// The address is never handed to git.
-    Refused,
-    Offline,
-    Live(Result<Arc<LocalRepository>, FetchError>),
-}
-
-fn access(repositories: &Repositories, repository: &str, root: Option<&Path>) -> Access {
-    match repository::classify(repository) {
-        Address::Suspicious(_) => Access::Refused,
-        // A file is a bundle, which git can only fetch from.
-        Address::Local(path)
-            if !paths::is_network_share(&path) && !expand_home(&path).is_file() =>
-        {
-            let path = expand_home(&path);
-            if !path.is_absolute() {
-                return Access::Refused;
+        let may_have_grown = self.is_public_catalog && authority != Authority::Live;
+        if let Lookup::Found(object) = local.repository.object(baseline) {
+            let is_in_tip = || local.repository.commits_ahead(baseline, &tip) == Some(0);
+            if object.kind == "commit" && !may_have_grown && !is_in_tip() && !local.serves(baseline)
+            {
+                return Ok(no_commit);
             }
-
-            let local = repositories
-                .at(&path)
-                .or_else(|| repositories.at(Path::new(&format!("{}.git", path.display()))));
-            Access::Live(local.ok_or_else(|| {
-                FetchError::Unreachable("there is no git repository at this path".to_owned())
-            }))
+        } else {
+            // vcpkg too asks for a baseline that no branch leads to.
+            local.fetch_one(baseline)?;
         }
-        _ => repositories
-            .fetched(repository, root)
-            .map_or(Access::Offline, Access::Live),
+
+        Ok(match self.at_baseline(local, baseline, &tip, authority) {
+            Some(snapshot) => snapshot,
+            None if local.lacks(baseline) => no_commit,
+            None => RegistrySnapshot::unverified(),
+        })
     }
-}
 
-pub(in crate::registry) enum LiveHistory {
-    /// The registry itself or a fresh copy, with the commit of the reference.
-    Found {
-        local: Arc<LocalRepository>,
-        tip: String,
-    },
-    /// The registry cannot be reached, for the reason that git gives.
-    Unreachable(String),
-    UnknownReference,
-    /// The run is offline, or the address is never handed to git.
-    NotTried,
-}
+    /// Reads the best copy on this machine. If that is not ours, what our cache lacks is still reported.
+    fn open_offline(
+        &self,
+        repositories: &Repositories,
+        url: &str,
+        root: Option<&Path>,
+    ) -> RegistrySnapshot {
+        let mut fault = None;
+        for local in repositories.of_remote(url, root) {
+            let snapshot = match local.last_fetch() {
+                Some(date) => self.open_in_cache(&local, date),
+                None => self.open_in_other_copy(&local),
+            };
+            match snapshot {
+                Some(snapshot) if snapshot.date_of_curable_error().is_none() => return snapshot,
+                snapshot => fault = fault.or(snapshot),
+            }
+        }
 
-impl From<FetchError> for LiveHistory {
-    fn from(error: FetchError) -> Self {
-        match error {
-            FetchError::Unreachable(reason)
-            | FetchError::ConnectionLost(reason)
-            | FetchError::TimedOut(reason) => Self::Unreachable(reason),
-            FetchError::Local(failure) => Self::Unreachable(failure.message),
-            FetchError::NoSuchObject | FetchError::ReferenceClash => Self::UnknownReference,
+        // The public catalog is always there, so a failure to reach it says nothing about the project.
+        let fault = match fault {
+            None if !self.is_public_catalog => last_failure(repositories, url),
+            fault => fault,
+        };
+        let fault = fault.unwrap_or_else(RegistrySnapshot::unverified);
+
+        let in_vcpkg_cache = repositories
+            .vcpkg_cache()
+            .and_then(|local| self.open_in_other_copy(&local));
+        match in_vcpkg_cache {
+            Some(snapshot) => RegistrySnapshot {
+                error: snapshot.error.or(fault.error),
+                last_fetch: fault.last_fetch,
+                has_unverified_address: true,
+                ..snapshot
+            },
+            None => fault,
         }
     }
-}
 
-pub(in crate::registry) fn live_history(
-    repositories: &Repositories,
-    repository: &str,
-    reference: &str,
-    root: Option<&Path>,
-) -> LiveHistory {
-    let local = match access(repositories, repository, root) {
-        Access::Refused | Access::Offline => return LiveHistory::NotTried,
-        Access::Live(Err(error)) => return error.into(),
-        Access::Live(Ok(local)) => local,
-    };
+    /// Reads our cache, or returns `None` if it is damaged.
+    fn open_in_cache(&self, local: &Arc<LocalRepository>, date: &str) -> Option<RegistrySnapshot> {
+        let snapshot = self.open_in(local, Authority::LastFetch).ok()?;
+        snapshot.is_verified().then(|| RegistrySnapshot {
+            last_fetch: Some(date.to_owned()),
+            ..snapshot
+        })
+    }
 
-    match find_or_fetch(&local, reference) {
-        Ok(Some(tip)) => LiveHistory::Found { local, tip },
-        Ok(None) => LiveHistory::UnknownReference,
-        Err(error) => error.into(),
+    /// Reads a copy that is not ours, or returns `None` if it cannot show the baseline.
+    fn open_in_other_copy(&self, local: &Arc<LocalRepository>) -> Option<RegistrySnapshot> {
+        let tip = find_reference(local, self.reference, Some("refs/remotes/origin/"));
+        let baseline = self.baseline.or(tip.as_deref())?;
+        let newest = tip.as_deref().unwrap_or(baseline);
+
+        let mut snapshot = self.at_baseline(local, baseline, newest, Authority::None)?;
+        snapshot.has_unverified_address =
+            tip.is_none() && self.reference != DEFAULT_REFERENCE && snapshot.error.is_none();
+        Some(snapshot)
+    }
+
+    fn at_baseline(
+        &self,
+        local: &Arc<LocalRepository>,
+        baseline: &str,
+        tip: &str,
+        authority: Authority,
+    ) -> Option<RegistrySnapshot> {
+        let is_tip_known = match authority {
+            Authority::Live => true,
+            Authority::LastFetch => !self.is_public_catalog,
+            Authority::None => false,
+        };
+        let versions_at = if !is_tip_known && self.has_grown_to(local, baseline, tip) {
+            baseline
+        } else {
+            tip
+        };
+
+        let storage = Storage::Git {
+            local: Arc::clone(local),
+            tip: versions_at.to_owned(),
+            authority,
+            only_grows: self.is_public_catalog,
+        };
+        at_baseline(
+            local,
+            baseline,
+            is_tip_known.then(|| tip.to_owned()),
+            storage,
+        )
+    }
+
+    /// Whether the catalog's main branch has moved on to the baseline since this copy saw it at `tip`. A commit that had
+    /// to be fetched by its id is on no branch.
+    fn has_grown_to(&self, local: &LocalRepository, baseline: &str, tip: &str) -> bool {
+        let repository = &local.repository;
+        let follows_main_branch =
+            [DEFAULT_REFERENCE, "master", "refs/heads/master"].contains(&self.reference);
+        follows_main_branch
+            && baseline != tip
+            && repository.commit_time(baseline) >= repository.commit_time(tip)
+            && repository.commits_ahead(baseline, tip) != Some(0)
+            && local.fetched_singly(baseline).is_none()
     }
 }
 
-fn find_or_fetch(local: &LocalRepository, reference: &str) -> Result<Option<String>, FetchError> {
-    match find_reference(local, reference, None) {
-        None if is_fetchable(reference) => local.fetch_one(reference),
-        found => Ok(found),
-    }
-}
-
-/// vcpkg expands nothing, but git expands `~/` in the path of a repository.
-fn expand_home(path: &str) -> PathBuf {
-    let home = || {
-        std::env::var_os("HOME")
-            .map(PathBuf::from)
-            .or_else(std::env::home_dir)
-    };
-    path.strip_prefix("~/")
-        .and_then(|rest| Some(home()?.join(rest)))
-        .unwrap_or_else(|| path.into())
-}
-
-/// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
-pub(in crate::registry) fn find_reference(
-    local: &LocalRepository,
-    reference: &str,
-    extra: Option<&str>,
-) -> Option<String> {
-    if !is_reference_name(reference) {
-        return None;
-    }
-
-    let is_whole = reference == "HEAD"
-        || reference.starts_with("refs/")
-        || names::is_commit_id(&reference.to_ascii_lowercase());
-    let mut homes = Vec::from_iter(extra);
-    if is_whole {
-        homes.push("");
-    }
-    homes.extend(["refs/", "refs/tags/", "refs/heads/", "refs/remotes/"]);
-
-    homes
-        .into_iter()
-        .find_map(|home| local.repository.commit(&format!("{home}{reference}")))
-}
-
-fn is_reference_name(reference: &str) -> bool {
-    let has_operator = reference
-        .contains(|character: char| character.is_control() || " ~^:?*[\\".contains(character));
-    !has_operator
-        && !reference.starts_with('-')
-        && !reference.contains("@{")
-        && !reference.contains("..")
-}
-
-fn open_live(
-    local: &Arc<LocalRepository>,
-    reference: &str,
-    baseline: Option<&str>,
-) -> Result<RegistrySnapshot, FetchError> {
-    let Some(tip) = find_or_fetch(local, reference)? else {
-        return Ok(unknown_reference(local));
-    };
-
-    let baseline = baseline.unwrap_or(&tip);
-    let no_commit = RegistrySnapshot::failed(RegistryError::UnknownBaseline(
-        BaselineError::NoCommit(tip.clone()),
-    ));
-    if let Lookup::Found(object) = local.repository.object(baseline) {
-        if object.kind == "commit" && local.is_gone_upstream(baseline) {
-            return Ok(no_commit);
-        }
-    } else {
-        // vcpkg too asks for a baseline that no branch leads to.
-        local.fetch_one(baseline)?;
-    }
-
-    let storage = Storage::LiveGit {
-        local: Arc::clone(local),
-        tip: tip.clone(),
-    };
-    match at_baseline(local, baseline, Some(tip.clone()), storage) {
-        Some(snapshot) => Ok(snapshot),
-        None if local.lacks(baseline) => Ok(no_commit),
-        None => Ok(RegistrySnapshot::unverified()),
-    }
+/// The error of the last fetch, for a registry that no fetch has reached.
+fn last_failure(repositories: &Repositories, url: &str) -> Option<RegistrySnapshot> {
+    let failed = repositories.failed_fetch(url)?;
+    Some(RegistrySnapshot {
+        last_fetch: Some(failed.date),
+        ..RegistrySnapshot::failed(RegistryError::Unreachable(failed.reason))
+    })
 }
 
 fn unknown_reference(local: &LocalRepository) -> RegistrySnapshot {
@@ -230,51 +224,6 @@ fn unknown_reference(local: &LocalRepository) -> RegistrySnapshot {
 
     let branches = branches.lines().map(str::to_owned).collect();
     RegistrySnapshot::failed(RegistryError::UnknownReference(branches))
-}
-
-fn open_offline(
-    repositories: &Repositories,
-    repository: &str,
-    reference: &str,
-    baseline: Option<&str>,
-    root: Option<&Path>,
-) -> RegistrySnapshot {
-    for local in repositories.of_remote(repository, root) {
-        if let Some(snapshot) = open_offline_in(&local, reference, baseline) {
-            return snapshot;
-        }
-    }
-
-    if let Some(local) = repositories.vcpkg_cache()
-        && let Some(snapshot) = open_offline_in(&local, reference, baseline)
-    {
-        return RegistrySnapshot {
-            has_unverified_address: true,
-            ..snapshot
-        };
-    }
-
-    RegistrySnapshot::unverified()
-}
-
-/// Opens a registry from one local clone, or returns `None` if that clone cannot show the baseline.
-fn open_offline_in(
-    local: &Arc<LocalRepository>,
-    reference: &str,
-    baseline: Option<&str>,
-) -> Option<RegistrySnapshot> {
-    let tip = find_reference(local, reference, Some("refs/remotes/origin/"));
-    let baseline = baseline.or(tip.as_deref())?;
-    let storage = Storage::OfflineGit {
-        local: Arc::clone(local),
-        tip: tip.as_deref().unwrap_or(baseline).to_owned(),
-        baseline: baseline.to_owned(),
-    };
-
-    let mut snapshot = at_baseline(local, baseline, None, storage)?;
-    snapshot.has_unverified_address =
-        tip.is_none() && reference != "HEAD" && snapshot.error.is_none();
-    Some(snapshot)
 }
 
 /// Reads the baseline file, or returns `None` if this clone cannot show it. A commit is the same in every clone, so any

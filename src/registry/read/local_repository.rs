@@ -1,6 +1,6 @@
 //! Reads and caches a registry's files in one git repository on this machine.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,13 +9,23 @@ use crate::git::{FetchError, Lookup, Object, Repository};
 use crate::model::manifest::Manifest;
 use crate::model::registry_files::{Baseline, Locator, versions_path};
 use crate::model::{BASELINE_FILE, MANIFEST};
+use crate::registry::fetch::cache;
 use crate::registry::fetch::mirror::{Damage, Mirror};
 use crate::support::memo::Memo;
 
+/// Where the contents of a repository on this machine come from.
+pub enum Origin {
+    /// It is not ours: a registry at a local path, a vcpkg root, or vcpkg's own cache.
+    Plain,
+    /// It is our cache, and was fetched in this run.
+    Fetched(Mirror),
+    /// It is our cache, and was last fetched on this day.
+    Cached(String),
+}
+
 pub struct LocalRepository {
     pub repository: Repository,
-    /// How to fetch into the repository, if it is our own cache and was fetched in this run.
-    mirror: Option<Mirror>,
+    origin: Origin,
     /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
     /// tree.
     pub(in crate::registry) versions: Memo<(String, String), Lookup<VersionList>>,
@@ -23,6 +33,7 @@ pub struct LocalRepository {
     ids: Memo<String, Option<String>>,
     port_trees: Memo<String, Arc<HashMap<String, String>>>,
     ports: Memo<String, Lookup<Result<Arc<Manifest>, String>>>,
+    trees_in_history: Memo<String, Option<Arc<HashSet<String>>>>,
 }
 
 fn objects_of_port(tree: &str) -> [String; 2] {
@@ -30,15 +41,24 @@ fn objects_of_port(tree: &str) -> [String; 2] {
 }
 
 impl LocalRepository {
-    pub(in crate::registry) fn new(git_dir: PathBuf, mirror: Option<Mirror>) -> Self {
+    pub(in crate::registry) fn new(git_dir: PathBuf, origin: Origin) -> Self {
         Self {
             repository: Repository::new(git_dir),
-            mirror,
+            origin,
             versions: Memo::default(),
             directories: Memo::default(),
             ids: Memo::default(),
             port_trees: Memo::default(),
             ports: Memo::default(),
+            trees_in_history: Memo::default(),
+        }
+    }
+
+    /// The day of the last fetch, if this is our cache and was not fetched in this run.
+    pub fn last_fetch(&self) -> Option<&str> {
+        match &self.origin {
+            Origin::Cached(date) => Some(date),
+            Origin::Plain | Origin::Fetched(_) => None,
         }
     }
 
@@ -160,7 +180,7 @@ impl LocalRepository {
 
     pub fn file(&self, tree: &str, path: &str) -> Lookup<Vec<u8>> {
         let file = self.repository.file(tree, path);
-        let (Lookup::Unknown, Some(mirror)) = (&file, &self.mirror) else {
+        let (Lookup::Unknown, Origin::Fetched(mirror)) = (&file, &self.origin) else {
             return file;
         };
 
@@ -182,35 +202,60 @@ impl LocalRepository {
         matches!(self.repository.object(name), Lookup::Absent) && self.repository.is_complete()
     }
 
-    /// Whether our cache has a commit only from earlier days, or from the vcpkg root, and the remote does not hand it
-    /// out.
-    pub fn is_gone_upstream(&self, commit: &str) -> bool {
-        let Some(mirror) = &self.mirror else {
-            return false;
+    /// Whether a fetch of these commits brings the tree of a port. If git cannot tell, it is taken to.
+    pub fn is_brought_by(&self, commits: [&str; 2], name: &str, tree: &str) -> bool {
+        let is_checked_in =
+            |commit: &&str| self.tree_of_port(commit, name).as_deref() == Some(tree);
+        let is_in_history = |commit: &&str| {
+            self.trees_of(commit)
+                .is_none_or(|trees| trees.contains(tree))
         };
-
-        let unreached = self.repository.output(&[
-            "rev-list",
-            "-n1",
-            commit,
-            "--not",
-            "--branches",
-            "--tags",
-            "--glob=refs/fetched",
-            "--",
-        ]);
-        unreached.is_some_and(|id| !id.is_empty()) && mirror.refuses(commit)
+        commits.iter().any(is_checked_in)
+            || commits.iter().any(is_in_history)
+            || !self.repository.is_complete()
     }
 
-    /// Fetches a commit or reference that no branch or tag leads to.
-    pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
-        let Some(mirror) = &self.mirror else {
-            return Ok(None);
-        };
+    /// The ids of all commits and trees in the history of a commit.
+    fn trees_of(&self, commit: &str) -> Option<Arc<HashSet<String>>> {
+        self.trees_in_history.get(commit, || {
+            let flags = ["--objects", "--no-object-names", "--filter=blob:none"];
+            let ids = self
+                .repository
+                .output(&[&["rev-list"], &flags[..], &[commit, "--"]].concat())?;
+            Some(Arc::new(ids.lines().map(str::to_owned).collect()))
+        })
+    }
 
-        match mirror.fetch_one(&self.repository, name) {
-            Err(FetchError::NoSuchObject) => Ok(None),
-            fetched => fetched,
+    /// Whether the registry hands out a commit that is here. Our cache may have it only from an earlier fetch, or from
+    /// the vcpkg root.
+    pub fn serves(&self, commit: &str) -> bool {
+        let is_on_a_branch = || {
+            let references = ["--branches", "--tags", "--glob=refs/fetched", "--"];
+            let arguments = [&["rev-list", "-n1", commit, "--not"], &references[..]].concat();
+            let unreached = self.repository.output(&arguments);
+            unreached.is_none_or(|id| id.is_empty())
+        };
+        match &self.origin {
+            Origin::Plain => true,
+            Origin::Fetched(mirror) => is_on_a_branch() || mirror.serves(commit),
+            Origin::Cached(_) => self.fetched_singly(commit).is_some() || is_on_a_branch(),
         }
+    }
+
+    /// Fetches a commit or reference that no branch or tag leads to. Without `--online`, the last answer stands.
+    pub fn fetch_one(&self, name: &str) -> Result<Option<String>, FetchError> {
+        match &self.origin {
+            Origin::Plain => Ok(None),
+            Origin::Cached(_) => Ok(self.fetched_singly(name)),
+            Origin::Fetched(mirror) => match mirror.fetch_one(&self.repository, name) {
+                Err(FetchError::NoSuchObject) => Ok(None),
+                fetched => fetched,
+            },
+        }
+    }
+
+    /// The commit that the server gave when it was last asked for this name alone.
+    pub fn fetched_singly(&self, name: &str) -> Option<String> {
+        self.repository.commit(&cache::single_reference(name))
     }
 }

@@ -35,6 +35,16 @@ pub struct LoadedPort {
     pub rank: Option<usize>,
 }
 
+/// Why a registry does not list a version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unlisted {
+    Unknown,
+    /// The version was listed at the baseline commit, and a later commit removed it.
+    Removed,
+    /// The commit that the vcpkg submodule pins may be older than the version.
+    OldSubmodule,
+}
+
 #[derive(Clone, Debug)]
 pub enum PortLookup {
     Found(LoadedPort),
@@ -42,8 +52,7 @@ pub enum PortLookup {
     NoVersion {
         version: Version,
         listed: Arc<[VersionEntry]>,
-        /// The version was listed at the baseline commit, and a later commit removed it.
-        was_removed: bool,
+        cause: Unlisted,
     },
     /// vcpkg rejects the baseline file, or the port's versions file.
     InvalidFile(Box<FileError>),

@@ -5,10 +5,9 @@ use std::sync::atomic::Ordering;
 
 use super::checkout::Checkout;
 use super::database::{self, VersionList};
-use super::local_repository::LocalRepository;
-use super::lookup::{LoadedPort, PortLookup};
+use super::lookup::{LoadedPort, PortLookup, Unlisted};
 use super::snapshot::RegistrySnapshot;
-use super::storage::ListedAt;
+use super::storage::Authority;
 use crate::git::Lookup;
 use crate::model::package_names::PortTexts;
 use crate::model::registry_files::VersionEntry;
@@ -50,24 +49,17 @@ impl RegistrySnapshot {
         }
     }
 
-    fn versions(&self, name: &str, at: ListedAt) -> Lookup<VersionList> {
-        let key = (name.to_owned(), at);
+    fn versions(&self, name: &str) -> Lookup<VersionList> {
         self.cache
             .versions
-            .get(&key, || self.storage.versions(name, at))
+            .get(name, || self.storage.versions(name))
     }
 
     /// The entry of a version, and how many versions were published before it.
     fn entry_of(&self, name: &str, version: &Version) -> Option<(VersionEntry, usize)> {
-        [ListedAt::Tip, ListedAt::Baseline]
-            .into_iter()
-            .find_map(|at| {
-                let Lookup::Found(Ok(listed)) = self.versions(name, at) else {
-                    return None;
-                };
-                let index = listed.iter().position(|entry| entry.version == *version)?;
-                Some((listed[index].clone(), listed.len() - index - 1))
-            })
+        let listed = self.listed_versions(name)?;
+        let index = listed.iter().position(|entry| entry.version == *version)?;
+        Some((listed[index].clone(), listed.len() - index - 1))
     }
 
     /// The portfile and `usage` of a port at `version`, or at the baseline. `None` if they cannot be read.
@@ -88,13 +80,7 @@ impl RegistrySnapshot {
             return;
         };
 
-        let is_new = |name: &&str| {
-            !self
-                .cache
-                .versions
-                .has(&((*name).to_owned(), ListedAt::Tip))
-                && self.has_port(name)
-        };
+        let is_new = |name: &&str| !self.cache.versions.has(*name) && self.has_port(name);
         let names: Vec<&str> = names.iter().copied().filter(is_new).collect();
         self.storage.prefetch_versions(&names);
 
@@ -139,7 +125,7 @@ impl RegistrySnapshot {
 
     /// The versions that a port's versions file lists, newest first.
     pub fn listed_versions(&self, name: &str) -> Option<Arc<[VersionEntry]>> {
-        if let Lookup::Found(Ok(entries)) = self.versions(name, ListedAt::Tip) {
+        if let Lookup::Found(Ok(entries)) = self.versions(name) {
             Some(entries)
         } else {
             None
@@ -159,27 +145,27 @@ impl RegistrySnapshot {
     }
 
     fn look_up(&self, name: &str, version: &Version) -> PortLookup {
-        // An entry may have been added or corrected since the clone was made.
-        let may_be_stale = self.storage.is_offline_git();
+        // An entry may have been added or corrected since the copy was made.
+        let is_of_unknown_age = self.storage.authority() == Some(Authority::None);
 
         let listed = self.entry_of(name, version);
         match listed.map(|(entry, rank)| self.load(name, &entry, rank)) {
-            None | Some(PortLookup::Broken { .. }) if may_be_stale => PortLookup::Unknown,
+            None | Some(PortLookup::Broken { .. }) if is_of_unknown_age => PortLookup::Unknown,
             Some(lookup) => lookup,
             None => self.look_up_unlisted(name, version),
         }
     }
 
     fn look_up_unlisted(&self, name: &str, version: &Version) -> PortLookup {
-        let listed = match self.versions(name, ListedAt::Tip) {
+        let listed = match self.versions(name) {
             Lookup::Found(Ok(listed)) => listed,
             Lookup::Found(Err(error)) => return PortLookup::InvalidFile(Box::new(error)),
             Lookup::Absent => return self.look_up_without_versions_file(name, version),
             Lookup::Unknown => return PortLookup::Unknown,
         };
 
-        let was_removed = self.was_removed(name, version);
-        if !was_removed && self.may_root_be_too_old(version, &listed) {
+        let cause = self.why_unlisted(name, version);
+        if cause != Unlisted::Removed && self.may_root_be_too_old(version, &listed) {
             return PortLookup::NotInRoot {
                 version: Some(version.clone()),
                 upstream: None,
@@ -189,26 +175,28 @@ impl RegistrySnapshot {
         PortLookup::NoVersion {
             version: version.clone(),
             listed,
-            was_removed,
+            cause,
         }
     }
 
     fn look_up_without_versions_file(&self, name: &str, version: &Version) -> PortLookup {
-        let no_version = |was_removed: bool| PortLookup::NoVersion {
+        let no_version = |cause: Unlisted| PortLookup::NoVersion {
             version: version.clone(),
             listed: Arc::default(),
-            was_removed,
+            cause,
         };
 
         if let Some(checkout) = self.storage.root() {
-            return match from_ports_directory(checkout, name, Some(version)) {
-                PortLookup::NotInRoot { .. } if self.was_removed(name, version) => no_version(true),
-                lookup => lookup,
-            };
+            let lookup = from_ports_directory(checkout, name, Some(version));
+            let is_lacking = matches!(lookup, PortLookup::NotInRoot { .. });
+            if is_lacking && self.why_unlisted(name, version) == Unlisted::Removed {
+                return no_version(Unlisted::Removed);
+            }
+            return lookup;
         }
 
         if self.has_port(name) {
-            no_version(self.was_removed(name, version))
+            no_version(self.why_unlisted(name, version))
         } else {
             PortLookup::NoPort
         }
@@ -231,11 +219,24 @@ impl RegistrySnapshot {
         !is_below_newest
     }
 
-    /// Whether a version that is not listed now was listed at the baseline, and a later commit removed it.
-    fn was_removed(&self, name: &str, version: &Version) -> bool {
-        self.history
-            .as_ref()
-            .is_some_and(|history| history.has_removed(name, version))
+    fn why_unlisted(&self, name: &str, version: &Version) -> Unlisted {
+        match &self.history {
+            Some(history) if history.has_removed(name, version) => Unlisted::Removed,
+            _ => Unlisted::Unknown,
+        }
+    }
+
+    /// Whether vcpkg gets the tree of a version, when it fetches only `reference` and the baseline. A search of a large
+    /// registry's history takes seconds, so there every tree counts.
+    fn is_fetched_by_vcpkg(&self, name: &str, tree: &str) -> bool {
+        let (Some(history), Some(tip)) = (&self.history, self.storage.git_tip()) else {
+            return true;
+        };
+        !self.storage.may_be_rewritten()
+            || !self.is_small()
+            || history
+                .local
+                .is_brought_by([tip, &history.baseline], name, tree)
     }
 
     /// Reads the manifest that an entry points to. `rank` is how many versions were published before it.
@@ -245,20 +246,27 @@ impl RegistrySnapshot {
             reason,
         };
         let manifest = self.storage.manifest(&entry.location);
-        if matches!(manifest, Lookup::Unknown) {
-            let lacks_tree = |local: &LocalRepository| local.lacks(&entry.location);
-            if self.storage.is_live_git() && self.storage.trees().is_some_and(lacks_tree) {
-                return broken(format!(
-                    "its `git-tree` {} is not in the repository",
-                    quote(&entry.location)
-                ));
-            }
-            if self.storage.root().is_some() && self.is_shallow() {
-                return PortLookup::NotInRoot {
-                    version: Some(entry.version.clone()),
-                    upstream: None,
-                };
-            }
+        let is_unread = matches!(manifest, Lookup::Unknown);
+        if is_unread && self.storage.root().is_some() && self.is_shallow() {
+            return PortLookup::NotInRoot {
+                version: Some(entry.version.clone()),
+                upstream: None,
+            };
+        }
+
+        // The reason is the same for an absent tree and for one that only an earlier fetch has brought.
+        let is_absent = is_unread
+            && self.storage.authority().is_some()
+            && self
+                .storage
+                .trees()
+                .is_some_and(|local| local.lacks(&entry.location));
+        let is_of_unknown_age = self.storage.authority() == Some(Authority::None);
+        if is_absent || (!is_of_unknown_age && !self.is_fetched_by_vcpkg(name, &entry.location)) {
+            return broken(format!(
+                "its `git-tree` {} is not in the history of the branch or the baseline",
+                quote(&entry.location)
+            ));
         }
 
         match database::expect_port(manifest, name, &entry.version) {

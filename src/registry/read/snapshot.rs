@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
-use super::database::{BaselineFile, VersionList};
+use super::database::{BaselineError, BaselineFile, VersionList};
 use super::history::History;
 use super::lookup::{PortLookup, RegistryError};
-use super::storage::{ListedAt, Storage};
+use super::storage::{Authority, Storage};
 use crate::git::Lookup;
 use crate::model::registry_files::Baseline;
 use crate::model::version::Version;
@@ -16,6 +16,8 @@ use crate::support::memo::Memo;
 
 pub struct RegistrySnapshot {
     pub error: Option<RegistryError>,
+    /// The day of the fetch that the error and the contents come from, or `None` if they do not come from our cache.
+    pub last_fetch: Option<String>,
     pub(in crate::registry) baseline: Option<BaselineFile>,
     /// The contents came from a copy that cannot confirm the registry's URL or `reference`.
     pub(in crate::registry) has_unverified_address: bool,
@@ -29,7 +31,7 @@ pub struct RegistrySnapshot {
 #[derive(Default)]
 pub(in crate::registry) struct Cache {
     pub releases: Memo<(String, Option<Version>), PortLookup>,
-    pub versions: Memo<(String, ListedAt), Lookup<VersionList>>,
+    pub versions: Memo<String, Lookup<VersionList>>,
     pub is_loading_all: AtomicBool,
     pub lowercase_texts: OnceLock<Vec<String>>,
     port_names: OnceLock<Vec<String>>,
@@ -45,6 +47,7 @@ impl RegistrySnapshot {
     ) -> Self {
         Self {
             error: None,
+            last_fetch: None,
             baseline,
             has_unverified_address: false,
             storage,
@@ -68,8 +71,39 @@ impl RegistrySnapshot {
 
     /// Whether we saw its contents, or saw why nobody can.
     pub fn is_verified(&self) -> bool {
-        let is_proved_wrong = !matches!(self.error, None | Some(RegistryError::StaleRoot(_)));
-        (self.storage.is_available() || is_proved_wrong) && !self.has_unverified_address
+        if self.has_unverified_address || self.date_of_curable_error().is_some() {
+            return false;
+        }
+        self.storage.is_available()
+            || !matches!(self.error, None | Some(RegistryError::StaleRoot(_)))
+    }
+
+    /// The day of the last fetch, if the registry had an error then that a newer fetch could cure.
+    pub fn date_of_curable_error(&self) -> Option<&str> {
+        match self.error.as_ref()? {
+            RegistryError::Unreachable(_)
+            | RegistryError::UnknownReference(_)
+            | RegistryError::UnknownBaseline(BaselineError::NoCommit(_)) => {
+                self.last_fetch.as_deref()
+            }
+            _ => None,
+        }
+    }
+
+    /// The day of the last fetch, if the ports are read from our cache.
+    pub fn date_of_ports(&self) -> Option<&str> {
+        let is_cached = self.storage.authority() == Some(Authority::LastFetch);
+        self.last_fetch.as_deref().filter(|_| is_cached)
+    }
+
+    /// Whether a fetch could change what was read. A version of the public catalog is never overwritten.
+    pub fn may_be_outdated(&self) -> bool {
+        self.storage.may_be_rewritten() && self.storage.authority() != Some(Authority::Live)
+    }
+
+    /// Whether the versions are read at this commit.
+    pub fn is_read_at(&self, commit: &str) -> bool {
+        self.newest_commit() == Some(commit)
     }
 
     /// A shallow clone lists every version, but holds only the ports of its own commits.

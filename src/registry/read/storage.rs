@@ -25,17 +25,13 @@ pub enum Storage {
         /// The repository that has the ports, if this is a git registry.
         trees: Option<Arc<LocalRepository>>,
     },
-    /// A git registry that is on this machine, or was fetched in this run.
-    LiveGit {
+    /// A git registry, whose versions are read at the commit `tip`.
+    Git {
         local: Arc<LocalRepository>,
         tip: String,
-    },
-    /// An earlier clone of a git registry. It cannot prove that a version is absent.
-    OfflineGit {
-        local: Arc<LocalRepository>,
-        /// The commit of the reference, or the baseline if the clone lacks the reference.
-        tip: String,
-        baseline: String,
+        authority: Authority,
+        /// Whether this is the public catalog, from whose history nothing is ever taken away.
+        only_grows: bool,
     },
     /// The builtin registry with a baseline. The versions are those that the root has checked out.
     Root {
@@ -46,13 +42,15 @@ pub enum Storage {
     Ports(Checkout),
 }
 
-/// The commit at which a versions file is read.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum ListedAt {
-    /// The commit at which vcpkg reads the versions.
-    Tip,
-    /// The baseline commit. Only an offline clone is read there, because its tip can be older than the baseline.
-    Baseline,
+/// What a copy of a git registry proves about a version that it lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Authority {
+    /// The version does not exist: this is the registry itself, or was fetched in this run.
+    Live,
+    /// The version did not exist when our cache was last fetched.
+    LastFetch,
+    /// It proves nothing, because this copy is of unknown age: a vcpkg root, or vcpkg's own cache.
+    None,
 }
 
 impl Storage {
@@ -60,18 +58,29 @@ impl Storage {
         !matches!(self, Self::Unavailable)
     }
 
-    pub fn is_live_git(&self) -> bool {
-        matches!(self, Self::LiveGit { .. })
+    /// The authority of a git registry's copy, or `None` for any other storage.
+    pub fn authority(&self) -> Option<Authority> {
+        match self {
+            Self::Git { authority, .. } => Some(*authority),
+            _ => None,
+        }
     }
 
-    pub fn is_offline_git(&self) -> bool {
-        matches!(self, Self::OfflineGit { .. })
+    /// Whether this is a git registry whose branches may be squashed or force-pushed.
+    pub fn may_be_rewritten(&self) -> bool {
+        matches!(
+            self,
+            Self::Git {
+                only_grows: false,
+                ..
+            }
+        )
     }
 
     /// The commit at which a git registry's versions are read.
     pub fn git_tip(&self) -> Option<&str> {
         match self {
-            Self::LiveGit { tip, .. } | Self::OfflineGit { tip, .. } => Some(tip),
+            Self::Git { tip, .. } => Some(tip),
             _ => None,
         }
     }
@@ -102,9 +111,7 @@ impl Storage {
     /// The repository that has the tree of each version.
     pub fn trees(&self) -> Option<&LocalRepository> {
         match self {
-            Self::LiveGit { local, .. }
-            | Self::OfflineGit { local, .. }
-            | Self::Root { local, .. } => Some(local),
+            Self::Git { local, .. } | Self::Root { local, .. } => Some(local),
             Self::Directory { trees, .. } => trees.as_deref(),
             Self::Ports(_) | Self::Unavailable => None,
         }
@@ -120,37 +127,26 @@ impl Storage {
         }
     }
 
-    pub fn versions(&self, name: &str, at: ListedAt) -> Lookup<VersionList> {
+    pub fn versions(&self, name: &str) -> Lookup<VersionList> {
         let path = versions_path(name);
         let parse = |file: Lookup<Vec<u8>>| {
             file.map(|bytes| database::versions(path.clone().into(), bytes, Locator::GitTree))
         };
 
-        match (self, at) {
-            (
-                Self::OfflineGit {
-                    local, baseline, ..
-                },
-                ListedAt::Baseline,
-            ) => local.versions_at(baseline, name),
-            (Self::Unavailable, _) | (_, ListedAt::Baseline) => Lookup::Unknown,
-            (Self::LiveGit { local, tip } | Self::OfflineGit { local, tip, .. }, _) => {
-                local.versions_at(tip, name)
-            }
-            (Self::Root { checkout, local }, _) => {
+        match self {
+            Self::Unavailable => Lookup::Unknown,
+            Self::Git { local, tip, .. } => local.versions_at(tip, name),
+            Self::Root { checkout, local } => {
                 local.versions.get(&(checkout.key(), name.to_owned()), || {
                     parse(checkout.versions_file(&path))
                 })
             }
-            (Self::Ports(checkout), _) => parse(checkout.file(&path)),
-            (
-                Self::Directory {
-                    files,
-                    directory,
-                    trees,
-                },
-                _,
-            ) => {
+            Self::Ports(checkout) => parse(checkout.file(&path)),
+            Self::Directory {
+                files,
+                directory,
+                trees,
+            } => {
                 let path = directory.join(&path);
                 let locator = if trees.is_some() {
                     Locator::GitTree
@@ -164,8 +160,7 @@ impl Storage {
 
     /// Has git start on the versions files of these ports, if they come from git.
     pub fn prefetch_versions(&self, names: &[&str]) {
-        if let Self::LiveGit { local, tip }
-        | Self::OfflineGit { local, tip, .. }
+        if let Self::Git { local, tip, .. }
         | Self::Root {
             checkout: Checkout::Commit(local, tip),
             ..

@@ -177,10 +177,11 @@ impl Walk<'_, '_> {
         };
         let (port, error) = self.look_up(node, Some(minimum));
         let Some(port) = port else {
-            let may_exist = matches!(
-                error,
-                None | Some(PlanErrorKind::Registry(PortLookup::NotInRoot { .. }))
-            );
+            let may_exist = match &error {
+                None | Some(PlanErrorKind::Registry(PortLookup::NotInRoot { .. })) => true,
+                Some(PlanErrorKind::Registry(lookup)) => self.is_curable(node, lookup),
+                Some(_) => false,
+            };
             let order = selected
                 .manifest
                 .version

@@ -253,10 +253,11 @@ impl<'s, 'a> Walk<'s, 'a> {
         let lookup = self
             .provider
             .load_port(index, &self.nodes[node].name, version);
-        if matches!(
+        let is_open = matches!(
             lookup,
             PortLookup::NotInRoot { upstream: None, .. } | PortLookup::Unknown
-        ) {
+        );
+        if is_open || self.is_curable(node, &lookup) {
             self.plan.unverified.insert(index);
         }
         match lookup {
@@ -267,5 +268,16 @@ impl<'s, 'a> Walk<'s, 'a> {
             }
             _ => (None, Some(PlanErrorKind::Registry(lookup))),
         }
+    }
+
+    /// Whether a newer fetch of the node's registry could cure this failure.
+    pub fn is_curable(&self, node: usize, lookup: &PortLookup) -> bool {
+        let node = &self.nodes[node];
+        let index = node.route.and_then(Route::registry);
+        index.is_some_and(|index| {
+            self.provider
+                .date_of_curable(index, &node.name, lookup)
+                .is_some()
+        })
     }
 }

@@ -3,6 +3,7 @@ use std::collections::HashSet;
 use crate::model::configuration::normalized_commit;
 use crate::model::version::Version;
 use crate::resolve::plan::PlanErrorKind;
+use crate::rules::last_fetch;
 use crate::rules::prelude::*;
 use crate::support::paths;
 
@@ -11,6 +12,7 @@ pub const RULE: Rule = Rule {
     level: Severity::Warning,
     requires: Requires::WhatWasRead,
     in_update: InUpdate::Skipped,
+    depends_on_the_machine: true,
     summary: "A baseline that is newer than the commit at which vcpkg reads versions.",
     finds: "A baseline commit that is not an ancestor of `reference`. For the builtin registry, one that is not an \
         ancestor of the vcpkg root's `HEAD`, or of the vcpkg commit that a submodule or a GitHub workflow pins.",
@@ -110,8 +112,8 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
                 context.update_root(commit.as_deref(), false),
             )
         } else {
-            let help = "set `reference` to a branch that contains this commit, merge the commit, \
-                        or use an older baseline";
+            let help = "if its branch was squashed or force-pushed, run `vcpkg-lint update-baseline`. Otherwise \
+                        merge the commit, or set `reference` to a branch that contains it";
             (quote(declared.reference()), help.to_owned())
         };
 
@@ -132,6 +134,8 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
                 is_unconfirmed: false,
                 ..context.about_this_root(finding)
             });
+        } else if let Some(date) = snapshot.date_of_ports() {
+            out.push(last_fetch::as_of(finding, date));
         } else {
             out.push(finding);
         }

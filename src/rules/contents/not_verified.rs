@@ -1,7 +1,6 @@
 use std::collections::HashSet;
 
 use crate::files::locate::Presence;
-use crate::project::DeclaredRegistry;
 use crate::registry::Repositories;
 use crate::rules::overlays::unverified_overlay;
 use crate::rules::prelude::*;
@@ -11,6 +10,7 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::Files,
     in_update: InUpdate::Skipped,
+    depends_on_the_machine: true,
     summary: "A needed registry or overlay that could not be verified, if a full check is required.",
     finds: "Only with `--require-verified`, or `\"require-verified\": true` in the settings: each registry that a \
         dependency comes from and that cannot be read here, and each overlay that `unverified-overlay` would report. \
@@ -53,12 +53,15 @@ pub enum Cause {
     /// The registry is in a submodule that is not checked out.
     AbsentSubmodule,
     NotFetched,
+    /// Our cache, as it was fetched on this day, lacks what the project needs.
+    OldFetch(String),
     /// Fetching was allowed, or does not apply, and it still cannot be read.
     Unreadable,
 }
 
 impl Cause {
-    pub fn of(context: &Context<'_>, declared: DeclaredRegistry<'_>) -> Self {
+    pub fn of(context: &Context<'_>, index: usize) -> Self {
+        let declared = context.router.registries[index];
         let root = &context.provider.root;
         let repositories = context.provider.repositories();
         if declared.registry.kind == Some(RegistryKind::Filesystem) {
@@ -80,10 +83,16 @@ impl Cause {
             .directory
             .as_ref()
             .is_some_and(|root| root.join("ports").is_dir());
+        let last_fetch = context
+            .provider
+            .snapshot(index)
+            .and_then(|snapshot| snapshot.last_fetch.clone());
         if declared.is_unpinned() && root.commit_to_read().is_none() && !has_ports {
             Self::NoRootOrBaseline
         } else if repositories.is_some_and(Repositories::is_online) {
             Self::Unreadable
+        } else if let Some(date) = last_fetch.filter(|_| !is_builtin || !has_ports) {
+            Self::OldFetch(date)
         } else if !is_builtin {
             Self::NotFetched
         } else if has_ports {
@@ -98,7 +107,11 @@ impl Cause {
     pub fn is_cured_by_fetching(&self) -> bool {
         matches!(
             self,
-            Self::NoRoot | Self::OldRoot | Self::UnfetchedVcpkg | Self::NotFetched
+            Self::NoRoot
+                | Self::OldRoot
+                | Self::UnfetchedVcpkg
+                | Self::NotFetched
+                | Self::OldFetch(_)
         )
     }
 
@@ -110,16 +123,20 @@ impl Cause {
     }
 
     /// The cause, as the end of a sentence.
-    pub fn reason(&self) -> &str {
-        match self {
+    pub fn reason(&self) -> String {
+        let reason = match self {
             Self::Git(message) => message,
             Self::NoRoot | Self::NoRootOrBaseline => "no clone of vcpkg was found",
             Self::OldRoot => "the vcpkg root lacks what the project needs",
             Self::UnfetchedVcpkg => "the vcpkg submodule is not checked out",
             Self::AbsentSubmodule => "its submodule is not checked out",
             Self::NotFetched => "not fetched yet",
+            Self::OldFetch(date) => {
+                &format!("the fetch on {date} did not bring what the project needs")
+            }
             Self::Unreadable => "its address, path or baseline cannot be read",
-        }
+        };
+        reason.to_owned()
     }
 
     pub fn remedy(&self) -> &'static str {
@@ -132,9 +149,22 @@ impl Cause {
             Self::OldRoot => "update it, or run `vcpkg-lint --online` once",
             Self::UnfetchedVcpkg | Self::AbsentSubmodule => "run `git submodule update --init`",
             Self::NotFetched => "run `vcpkg-lint --online` once",
+            Self::OldFetch(_) => "run `vcpkg-lint --online`",
             Self::Unreadable => "correct it in the configuration",
         }
     }
+}
+
+/// Whether a note names what the last fetch of a registry did not bring. That note then stands for the gap.
+fn has_dated_note(context: &Context<'_>, index: usize) -> bool {
+    let provider = context.provider;
+    let has_own_error = provider
+        .snapshot(index)
+        .is_some_and(|snapshot| snapshot.date_of_curable_error().is_some());
+    has_own_error
+        || context.installs.errors.iter().any(|(error, _)| {
+            error.route.registry() == Some(index) && provider.date_of_curable_error(error).is_some()
+        })
 }
 
 /// The registries that a needed port comes from and that could not be read, and the overlays that could not be seen.
@@ -145,11 +175,11 @@ pub fn gaps(context: &Context<'_>) -> Vec<Gap> {
     let planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
     let needed: HashSet<usize> = planned.filter_map(|port| port.route.registry()).collect();
     for index in context.unverified_registries() {
-        if !needed.contains(&index) {
+        if !needed.contains(&index) || has_dated_note(context, index) {
             continue;
         }
         let declared = context.router.registries[index];
-        let cause = Cause::of(context, declared);
+        let cause = Cause::of(context, index);
         let place = match declared
             .registry
             .address()

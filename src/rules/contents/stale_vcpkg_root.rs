@@ -9,6 +9,7 @@ pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
     level: Severity::Warning,
     requires: Requires::WhatWasRead,
+    depends_on_the_machine: true,
     summary: "A vcpkg root that lacks what the project needs.",
     finds: "A root that is too old for the builtin baseline, is a shallow clone, or is not a git clone. Also a port \
         or version that an old root may not have yet. The help gives the command that fixes it. It is a note \
@@ -35,7 +36,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 }
 
 fn check_baselines(context: &Context<'_>, out: &mut Findings) {
-    for (declared, error) in context.errors() {
+    for (declared, _, error) in context.errors() {
         let (RegistryError::StaleRoot(staleness), Some(baseline)) =
             (error, &declared.registry.baseline)
         else {

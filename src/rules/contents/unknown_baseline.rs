@@ -1,5 +1,6 @@
 use crate::project::DeclaredRegistry;
 use crate::registry::{BaselineError, RegistryError};
+use crate::rules::last_fetch;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -8,7 +9,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::WhatWasRead,
     summary: "A baseline that the registry does not have.",
     finds: "A SHA that is not in the repository or is not a commit, a commit without `versions/baseline.json`, or a \
-        key that is missing from that file. Checking that a remote repository lacks a commit requires `--online`.",
+        key that is missing from that file. Without `--online`, a commit that the last fetch did not bring is a note.",
     vcpkg: "It fails once it needs a port from there.",
     bad: &[(
         CONFIGURATION,
@@ -23,7 +24,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, error) in context.errors() {
+    for (declared, snapshot, error) in context.errors() {
         let RegistryError::UnknownBaseline(error) = error else {
             continue;
         };
@@ -34,7 +35,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
         let (message, help) = explain(declared, &at.value, error);
         let finding = Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help);
-        out.push(finding.subject(&at.value));
+        out.push(last_fetch::of_registry(
+            finding.subject(&at.value),
+            snapshot,
+        ));
     }
 }
 

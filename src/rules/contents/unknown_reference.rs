@@ -1,4 +1,5 @@
 use crate::registry::RegistryError;
+use crate::rules::last_fetch;
 use crate::rules::prelude::*;
 use crate::support::suggest;
 
@@ -8,8 +9,8 @@ pub const RULE: Rule = Rule {
     requires: Requires::WhatWasRead,
     in_update: InUpdate::Aborts,
     summary: "A `reference` that the repository does not have.",
-    finds: "A branch or tag that was deleted or misspelled, and a repository whose `HEAD` is invalid. For a remote \
-        repository it needs `--online`.",
+    finds: "A branch or tag that was deleted or misspelled, and a repository whose `HEAD` is invalid. Without \
+        `--online`, one that the last fetch did not find is a note.",
     vcpkg: "It fails to fetch, once it needs a port from there.",
     bad: &[(
         CONFIGURATION,
@@ -32,7 +33,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, error) in context.errors() {
+    for (declared, snapshot, error) in context.errors() {
         let RegistryError::UnknownReference(branches) = error else {
             continue;
         };
@@ -53,8 +54,10 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             ),
         };
         let message = format!("{} has no reference {}", declared.title(), quote(reference));
-        out.push(
-            Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help).subject(reference),
-        );
+        let finding = Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help);
+        out.push(last_fetch::of_registry(
+            finding.subject(reference),
+            snapshot,
+        ));
     }
 }

@@ -1,4 +1,5 @@
 use crate::registry::RegistryError;
+use crate::rules::last_fetch;
 use crate::rules::missing_path::missing_directory_reason;
 use crate::rules::prelude::*;
 
@@ -7,9 +8,11 @@ pub const RULE: Rule = Rule {
     level: Severity::Error,
     requires: Requires::WhatWasRead,
     in_update: InUpdate::Aborts,
+    depends_on_the_machine: true,
     summary: "A registry that cannot be found or reached.",
     finds: "A filesystem registry whose directory is missing or is not a registry, and a repository that git cannot \
-        reach, with git's reason. A remote repository is tried only with `--online`. Inside a submodule that is not \
+        reach, with git's reason. A remote repository is tried only with `--online`; until one fetch \
+        succeeds, later runs repeat the reason as a note. Inside a submodule that is not \
         checked out, a registry is only unverified.",
     vcpkg: "It fails once it needs a port from there, often with the misleading message that the port does not exist.",
     bad: &[(
@@ -22,7 +25,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
-    for (declared, error) in context.errors() {
+    for (declared, snapshot, error) in context.errors() {
         let (what, help) = match error {
             RegistryError::Unreachable(reason) => (
                 format!("cannot be reached: {reason}"),
@@ -62,6 +65,9 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             FAILS_AT_FIRST_PORT,
             help,
         );
-        out.push(finding.subject(declared.location()));
+        out.push(last_fetch::of_registry(
+            finding.subject(declared.location()),
+            snapshot,
+        ));
     }
 }

@@ -87,7 +87,12 @@ pub fn with_condition(finding: Finding, condition: &Condition) -> Finding {
             "on the platform that it is declared for".to_owned()
         }
     };
-    let consequence = format!("vcpkg will fail {when}, and work otherwise");
+    let failure = format!("vcpkg will fail {when}, and work otherwise");
+    // A lowered finding has a reservation before its consequence, which must stay.
+    let consequence = match finding.consequence.strip_suffix(INSTALLS_NOTHING) {
+        Some(reservation) => format!("{reservation}{failure}"),
+        None => failure,
+    };
     Finding {
         message: format!("{when}, {}", finding.message),
         consequence,

@@ -126,10 +126,11 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
 fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
     let context = failed.context;
     let name = &failed.error.name;
+    // A registry whose patterns are all declared earlier is not open yet, and may be the one that was meant.
     let has_port = |&index: &usize| {
         context
             .provider
-            .snapshot(index)
+            .open(index)
             .is_some_and(|snapshot| snapshot.has_port(name))
     };
     let other = context.router.registries[(0..context.router.registries.len()).find(has_port)?];
@@ -165,15 +166,32 @@ fn in_own_registry(
     let context = failed.context;
     let name = &failed.error.name;
     let is_unpinned = context.router.registries[index].is_unpinned();
-    if is_unpinned && context.provider.is_in_newer_catalog(index, name) {
-        return Remedy::without_fix(format!(
-            "a newer vcpkg has it; {}",
-            context.update_root(None, own.is_shallow())
-        ));
-    }
+    let update = context.update_command(&format!("--need {name}"));
     if let Absence::AddedLater(commit) = absence {
         return Remedy::without_fix(format!(
-            "a newer baseline has it, for example `{commit}`; run `vcpkg-lint update-baseline --need {name}`"
+            "a newer baseline has it, for example `{commit}`; run {update}"
+        ));
+    }
+    if context.provider.is_in_newer_catalog(index, name) {
+        let update_root = || context.update_root(None, own.is_shallow());
+        return Remedy::without_fix(if is_unpinned {
+            format!("a newer vcpkg has it; {}", update_root())
+        } else if context.provider.root.submodule.is_some() {
+            format!(
+                "a newer baseline has it; {}, and run {update}",
+                update_root()
+            )
+        } else {
+            format!("a newer baseline has it; run {update}")
+        });
+    }
+    // The name was written by the author of a port, so it is not a typo of this project's.
+    if !is_unpinned
+        && let Some(dependent) = failed.error.path.chain.last()
+        && context.router.route(dependent).registry().is_some()
+    {
+        return Remedy::without_fix(format!(
+            "route it to a registry that has it. If it is newer than the baseline, run {update}"
         ));
     }
 
@@ -258,14 +276,25 @@ fn explain_absence(failed: &FailedPort<'_>, absence: &Absence) -> Option<(String
                 json_string(name)
             ),
         ),
+        Absence::InOtherBaselines(keys) => (
+            format!("is not in the baseline that the project uses of {registry}"),
+            format!(
+                "set the registry's `baseline` to one that has it: {}",
+                list_up_to(keys, "or", 3)
+            ),
+        ),
         Absence::Unpublished => (
             format!(
                 "was never published in {registry}: `ports/{name}` exists, but the baseline has no entry for it"
             ),
-            format!(
-                "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as \
-                 the baseline"
-            ),
+            if failed.context.router.registries[failed.error.route.registry()?].has_commits() {
+                format!(
+                    "run `vcpkg x-add-version {name}` in the registry, commit the result, and use that commit as \
+                     the baseline"
+                )
+            } else {
+                "run `vcpkg-lint check-registry --fix --unsafe-fixes` in the registry, which publishes it".to_owned()
+            },
         ),
         Absence::AddedLater(_) | Absence::Unknown => return None,
     })

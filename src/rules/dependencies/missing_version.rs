@@ -1,6 +1,7 @@
+use crate::model::registry_files::VersionEntry;
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version::Version;
-use crate::registry::PortLookup;
+use crate::registry::{PortLookup, Unlisted};
 use crate::resolve::plan::{PlanErrorKind, VersionSource};
 use crate::rules::plan_errors::{FailedPort, report_unconditional};
 use crate::rules::prelude::*;
@@ -11,8 +12,8 @@ pub const RULE: Rule = Rule {
     requires: Requires::WhatWasRead,
     summary: "A required version that the registry does not have.",
     finds: "A baseline version, override or `version>=` that the registry does not list, lists with a broken entry, \
-        or cannot compare with the selected version. A copy of a remote registry may be stale, so there it needs \
-        `--online`.",
+        or cannot compare with the selected version. Without `--online`, what the last fetch of a remote registry \
+        did not bring is a note. A version that the vcpkg submodule's commit lacks is an error.",
     vcpkg: "It fails. `version>=` is not a range: the exact version that it names must exist.",
     bad: &[(
         MANIFEST,
@@ -42,7 +43,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let (message, help) = match &failed.error.kind {
         PlanErrorKind::Registry(PortLookup::NoVersion {
             version,
-            was_removed: true,
+            cause: Unlisted::Removed,
             ..
         }) => (
             format!(
@@ -50,26 +51,33 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
                 version_of(version),
                 failed.source()
             ),
-            read_at_baseline(failed)?,
+            after_removal(failed)?,
+        ),
+        PlanErrorKind::Registry(PortLookup::NoVersion {
+            version,
+            listed,
+            cause: Unlisted::OldSubmodule,
+        }) => (
+            format!(
+                "{} was not found in the commit that the vcpkg submodule pins",
+                version_of(version)
+            ),
+            format!("{}. {}", move_submodule(failed)?, available(listed)),
         ),
         PlanErrorKind::Registry(PortLookup::NoVersion {
             version, listed, ..
-        }) => {
-            let available = if listed.is_empty() {
-                "The registry lists no version of it".to_owned()
-            } else {
-                let newest = listed.iter().take(5).map(|entry| entry.version.to_string());
-                format!("Newest versions: {}", list(newest, "and"))
-            };
-            (
-                format!(
-                    "{} was not found in {}",
-                    version_of(version),
-                    failed.source()
-                ),
-                format!("{}. {available}", remedy(failed.error.version_source)),
-            )
-        }
+        }) => (
+            format!(
+                "{} was not found in {}",
+                version_of(version),
+                failed.source()
+            ),
+            format!(
+                "{}. {}",
+                remedy(failed.error.version_source),
+                available(listed)
+            ),
+        ),
         PlanErrorKind::Registry(PortLookup::Broken { version, reason }) => (
             format!(
                 "{} cannot be loaded from {}: {reason}",
@@ -94,11 +102,31 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     failed.finding(failed.error.version_source.span(), message, help)
 }
 
+fn available(listed: &[VersionEntry]) -> String {
+    if listed.is_empty() {
+        return "The registry lists no version of it".to_owned();
+    }
+    let newest = listed.iter().take(5).map(|entry| entry.version.to_string());
+    format!("Newest versions: {}", list(newest, "and"))
+}
+
+fn move_submodule(failed: &FailedPort<'_>) -> Option<String> {
+    let context = failed.context;
+    if failed.error.version_source == VersionSource::Baseline {
+        let snapshot = context.provider.snapshot(failed.error.route.registry()?)?;
+        return Some(context.update_root(snapshot.baseline_commit(), false));
+    }
+    Some(format!(
+        "use a version that it has, or if the version is newer, {}",
+        context.update_root(None, false)
+    ))
+}
+
 fn remedy(source: VersionSource) -> &'static str {
     match source {
         VersionSource::Baseline => {
-            "the baseline selects it; set `reference` to a branch that contains the baseline commit, or add \
-             the version to the registry with `vcpkg x-add-version`"
+            "the baseline selects it; run `vcpkg-lint update-baseline`, set `reference` to a branch that contains \
+             the baseline commit, or add the version to the registry with `vcpkg x-add-version`"
         }
         VersionSource::Minimum(None) => {
             "a port's `version>=` requires it; use a registry that has it, or pin another version in `overrides`"
@@ -107,18 +135,32 @@ fn remedy(source: VersionSource) -> &'static str {
     }
 }
 
-/// How to make vcpkg read the list of versions at the baseline commit.
-fn read_at_baseline(failed: &FailedPort<'_>) -> Option<String> {
+/// The help for a version that was reverted. Reading the versions at the baseline comes last, because that freezes
+/// the registry.
+fn after_removal(failed: &FailedPort<'_>) -> Option<String> {
     let registry = failed.context.router.registries[failed.error.route.registry()?].registry;
     let baseline = quote(&registry.baseline.as_ref()?.value);
-    Some(match registry.kind {
-        Some(RegistryKind::Builtin) => {
-            format!(
-                "use a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {baseline}"
-            )
-        }
-        _ => format!(
-            "set the registry's `reference` to {baseline}, so that vcpkg reads the versions at the baseline"
+    let move_on = match failed.error.version_source {
+        VersionSource::Baseline => format!(
+            "run {} to move past the removal",
+            failed.context.update_command("")
         ),
-    })
+        VersionSource::Override(_) | VersionSource::Minimum(Some(_)) => {
+            "use a version that the registry still has".to_owned()
+        }
+        VersionSource::Minimum(None) => {
+            "pin a version that the registry still has in `overrides`".to_owned()
+        }
+    };
+    let freeze = if registry.kind == Some(RegistryKind::Builtin) {
+        format!(
+            "use a `git` registry for `{PUBLIC_CATALOG}` whose `baseline` and `reference` are both {baseline}"
+        )
+    } else {
+        format!("set the registry's `reference` to {baseline}")
+    };
+    Some(format!(
+        "{move_on}. To keep this version, {freeze}; the project then gets no update from there until you \
+         remove that `reference`"
+    ))
 }

@@ -10,6 +10,7 @@ pub const RULE: Rule = Rule {
     id: "unverified-overlay",
     level: Severity::Note,
     requires: Requires::Overlays,
+    depends_on_the_machine: true,
     summary: "An overlay whose contents are not in this checkout.",
     finds: "An overlay in a submodule that is not checked out, one that git ignores or whose ports it ignores, a \
         template's `@NAME@`, and a value in a build file that cannot be evaluated. While a port overlay is \

@@ -2,6 +2,8 @@ use crate::finding::{Declaration, Fix};
 use crate::json::{Document, Text, edit};
 use crate::model::repository::PUBLIC_CATALOG;
 use crate::project::DeclaredRegistry;
+use crate::registry::PortLookup;
+use crate::resolve::plan::PlanErrorKind;
 use crate::rules::prelude::*;
 use crate::support::prose::brief;
 
@@ -14,7 +16,8 @@ pub const RULE: Rule = Rule {
         with every place. Patterns that only overlap are fine.",
     vcpkg: "It prints a warning and uses the first declaration.",
     fixes: Some(
-        "Safe: the ignored declarations are removed, and so is a registry that has no other pattern.",
+        "Safe: the ignored declarations are removed. Unsafe if a registry has no other pattern, and goes with them. That \
+        is not offered while a port is missing, which only that registry may have.",
     ),
     bad: &[(
         CONFIGURATION,
@@ -55,7 +58,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             })
             .collect();
         if let Some(finding) = describe(document, pattern, &occurrences) {
-            out.push(finding.fix(remove(document, &occurrences[1..])));
+            out.push(finding.fix(remove(context, document, &occurrences[1..])));
         }
     }
 }
@@ -109,17 +112,29 @@ fn describe(document: &Document, pattern: &str, occurrences: &[Occurrence<'_>]) 
 }
 
 /// A registry that would be left with no pattern goes too, because vcpkg takes nothing from it.
-fn remove(document: &Document, ignored: &[Occurrence<'_>]) -> Option<Fix> {
+fn remove(context: &Context<'_>, document: &Document, ignored: &[Occurrence<'_>]) -> Option<Fix> {
     let mut spans = Vec::new();
+    let mut safety = Safety::Safe;
     for group in ignored.chunk_by(|left, right| left.registry_index == right.registry_index) {
         let registry = group[0].declared.registry;
         if group.len() == registry.patterns.len() && registry.is_valid {
             spans.push(registry.span);
+            safety = Safety::Unsafe;
         } else {
             spans.extend(group.iter().map(|occurrence| occurrence.text.span));
         }
     }
 
-    let edits = edit::remove(document, spans);
-    document.fix(Safety::Safe, "remove the ignored declarations", edits)
+    let mut errors = context.installs.errors.iter();
+    if safety == Safety::Unsafe
+        && errors
+            .any(|(error, _)| matches!(error.kind, PlanErrorKind::Registry(PortLookup::NoPort)))
+    {
+        return None;
+    }
+    document.fix(
+        safety,
+        "remove the ignored declarations",
+        edit::remove(document, spans),
+    )
 }

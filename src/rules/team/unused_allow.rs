@@ -8,7 +8,8 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Skipped,
     summary: "An exception that matches nothing.",
     finds: "An entry of `allow` that matched no finding, although its rule ran on every project that the entry \
-        applies to. A rule that needs a registry or an overlay has not run while that is unverified.",
+        applies to. A rule that needs a registry or an overlay has not run while that is unverified. An \
+        exception that another machine or a run with `--online` may need is never reported.",
     vcpkg: "Nothing. A stale exception would hide the next real finding of its kind.",
     bad: &[(
         CONFIGURATION,
