@@ -1,12 +1,15 @@
-# These two always run, because pre-commit names no file that a commit deletes. `--staged` finds the projects that the
-# commit affects, and prints nothing after a full check, so `verbose` shows only a partial one.
+# These two always run, because pre-commit names no file that a commit deletes. `--staged` compares the commit with its
+# parent, and prints nothing after a full check, so `verbose` shows only a partial one.
+# A hook that always runs would do so at every stage, also after a checkout, so each names its stages.
 # A later `--fail-on` in `args` wins.
 - id: vcpkg-lint
   name: vcpkg-lint
-  description: Checks the vcpkg projects that a commit affects. Builds vcpkg-lint from source.
+  description: Checks what a commit does to the vcpkg projects. Builds vcpkg-lint from source.
   entry: vcpkg-lint check --staged --fail-on warning
   language: rust
   always_run: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
+  minimum_pre_commit_version: 3.2.0
   verbose: true
   require_serial: true
   # A symlink is a file to check too. Source files cannot change the verdict, and would split `--all-files` into many runs.
@@ -15,10 +18,12 @@
 
 - id: vcpkg-lint-system
   name: vcpkg-lint
-  description: Checks the vcpkg projects that a commit affects, with the vcpkg-lint on the PATH.
+  description: Checks what a commit does to the vcpkg projects, with the vcpkg-lint on the PATH.
   entry: vcpkg-lint check --staged --fail-on warning
   language: system
   always_run: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
+  minimum_pre_commit_version: 3.2.0
   verbose: true
   require_serial: true
   types: []
@@ -32,6 +37,8 @@
   entry: vcpkg-lint check-registry --since HEAD --quiet
   language: rust
   always_run: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
+  minimum_pre_commit_version: 3.2.0
   pass_filenames: false
   verbose: true
 
@@ -41,5 +48,7 @@
   entry: vcpkg-lint check-registry --since HEAD --quiet
   language: system
   always_run: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
+  minimum_pre_commit_version: 3.2.0
   pass_filenames: false
   verbose: true

@@ -61,6 +61,94 @@ git commit --quiet --no-verify -m "use a toolchain file"
 git add app/clang.cmake
 expect 1 "error[missing-overlay]" git commit -m "change only the toolchain file"
 
+# The flows below share a repository with two projects on one overlay, and an old fault in `legacy`.
+git init --quiet --initial-branch main ../flows
+cd ../flows
+mkdir -p app tests legacy ports/zlib
+echo '{ "name": "zlib", "version": "1", "features": { "mock": { "description": "" } } }' >ports/zlib/vcpkg.json
+touch ports/zlib/portfile.cmake legacy/README
+needing() {
+  echo "{ \"dependencies\": [$1], \"configuration\": { \"default-registry\": null, \"overlay-ports\": [\"../ports\"] } }"
+}
+needing '"zlib"' >app/vcpkg.json
+needing '{ "name": "zlib", "features": ["mock"] }' >tests/vcpkg.json
+echo '{,}' >legacy/vcpkg.json
+echo '{}' >policy.json
+use_hook "--schema, policy.json"
+echo 'exclude: ^legacy/' >>.pre-commit-config.yaml
+git commit --quiet -am start
+start=$(git rev-parse HEAD)
+restart() { git reset --quiet --hard "$start"; }
+
+# The script of docs/hooks-and-ci.md, with no pre-commit to put unstaged changes aside.
+printf '#!/bin/sh\nexec vcpkg-lint --staged --fail-on warning --fix\n' >.git/hooks/pre-commit
+chmod +x .git/hooks/pre-commit
+needing '"zlbi"' >app/vcpkg.json
+git add app
+needing '"zlib"' >app/vcpkg.json
+expect 1 "git add app/vcpkg.json" git commit -m "forget to add the correction"
+needing '"zlib",' >app/vcpkg.json
+git add app
+expect 1 "Fixed 1 finding" git commit -m "a fix is not staged"
+rm .git/hooks/pre-commit
+restart
+
+pre-commit install -t pre-commit -t commit-msg -t post-commit -t post-checkout >/dev/null
+echo '{ "name": "zlib", "version": "2" }' >ports/zlib/vcpkg.json
+expect 1 "error[missing-feature]" git commit -am "break the second project"
+restart
+echo '{ "required": ["registries"] }' >policy.json
+expect 1 "error[policy]" git commit -am "tighten the policy"
+restart
+git rm --quiet legacy/README
+expect 0 "Passed" git commit -m "delete beside an old fault"
+echo '{ ,}' >legacy/vcpkg.json
+expect 0 "Passed" git commit -am "change what pre-commit excludes"
+echo text >./-notes.txt
+git add -A
+[ "$(git commit -m "a name like a flag" 2>&1 | grep -c Passed)" = 1 ]
+expect 0 "HEAD is now at" git worktree add --detach ../second-work-tree
+restart
+echo '*.cmake' >.gitignore
+mkdir ports/png
+sed s/zlib/png/ ports/zlib/vcpkg.json >ports/png/vcpkg.json
+touch ports/png/portfile.cmake
+git add -A
+expect 1 "git add -f ports/png/portfile.cmake" git commit -m "git ignores the portfile"
+restart
+rm -r ports/png
+
+printf 'repos:\n- repo: local\n  hooks:\n  - {id: deps, name: deps, language: system, pass_filenames: false, entry: vcpkg-lint --staged}\n' >../other.yaml
+echo '{,}' >app/vcpkg.json
+git add app
+expect 1 "error[invalid-json]" pre-commit run --config ../other.yaml
+[ -z "$(git commit --quiet --no-verify -m "break the manifest" 2>&1)" ]
+expect 1 "app/vcpkg.json" pre-commit run --config ../other.yaml --all-files
+
+# CI fetches the two ends of a range, and nothing between them.
+git branch base "$start"
+git clone --quiet --depth 1 --no-single-branch "file://$PWD" ../shallow
+(cd ../shallow && expect 1 "error[invalid-json]" pre-commit run --from-ref origin/base --to-ref HEAD)
+(cd ../shallow && expect 0 "Passed" pre-commit run --from-ref HEAD --to-ref origin/base)
+restart
+
+# The ports are a submodule, whose move is forgotten.
+git init --quiet ../ports
+cp -r ports/zlib ../ports
+git -C ../ports add -A
+git -C ../ports commit --quiet -m first
+git rm --quiet -r ports
+git -c protocol.file.allow=always submodule --quiet add "$scratch/ports" ports
+expect 0 "Passed" git commit -m "move the ports out"
+cp -r ports/zlib ports/png
+sed -i s/zlib/png/ ports/png/vcpkg.json
+git -C ports add -A
+git -C ports commit --quiet -m second
+needing '"png"' >app/vcpkg.json
+git add app
+expect 1 "git add ports" git commit -m "forget the submodule"
+expect 0 "Passed" git commit -am "move the submodule"
+
 # A project that pins vcpkg with a submodule.
 git init --quiet ../vcpkg
 mkdir -p ../vcpkg/{ports,versions}
@@ -104,3 +192,5 @@ echo "# changed" >ports/gadget/portfile.cmake
 git add ports
 sed -i "s/$(git rev-parse HEAD:ports/gadget)/$(git write-tree --prefix=ports/gadget)/" versions/g-/gadget.json
 expect 1 "error[rewritten-version]" git commit -am "overwrite a version"
+git commit --quiet --no-verify -am "overwrite a version"
+expect 1 "error[rewritten-version]" pre-commit run --from-ref HEAD~1 --to-ref HEAD

@@ -31,6 +31,7 @@ mod check;
 
 mod diff;
 mod fix;
+mod hook;
 
 mod update;
 

@@ -7,8 +7,8 @@ use std::thread;
 use super::options::Options;
 use super::project_report::ProjectReport;
 use crate::build::ci_files::{self};
+use crate::files::Files;
 use crate::files::file_tree::FileTree;
-use crate::files::{Files, TrackedFiles};
 use crate::finding::Failure;
 use crate::project::discover::ProjectFinder;
 use crate::project::load::{ProjectLoader, Reuse};
@@ -47,10 +47,6 @@ impl Checker {
         options: Options,
         repositories: Option<Arc<Repositories>>,
     ) -> Self {
-        let files = match options.tracked.clone() {
-            Some(tracked) => Arc::new(TrackedFiles { files, tracked }),
-            None => files,
-        };
         let tree = Arc::new(FileTree::new(
             Arc::clone(&files),
             options.current_directory.clone(),
@@ -83,6 +79,15 @@ impl Checker {
             registries: self.registries.clone(),
             policies: Arc::clone(&self.policies),
             ..Self::new(files, self.options.clone(), None)
+        }
+    }
+
+    /// A checker for another state of the repository. It keeps only what was read from git registries.
+    pub fn for_state(&self, files: Arc<dyn Files>) -> Self {
+        let checker = Self::new(files, self.options.clone(), None);
+        match &self.registries {
+            Some(registries) => checker.sharing(registries),
+            None => checker,
         }
     }
 

@@ -16,3 +16,4 @@ pub use coverage::{Coverage, PlannedBuild};
 pub use options::{Options, Purpose};
 pub use project_report::{ProjectReport, RegistrySummary};
 pub use report::{Detail, Report};
+pub use run::Results;

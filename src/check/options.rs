@@ -1,13 +1,12 @@
 //! What flags and environment variables set. Each wins over the settings.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use crate::files::TrackedPaths;
 use crate::project::overlay_loader::OverlayOptions;
 use crate::project::root_finder::RootOptions;
 use crate::project::settings::FailOn;
 use crate::resolve::options::ResolveOptions;
+use crate::support::paths;
 
 /// Each part goes whole to the code that uses it, so a new flag needs only a field there and a line in `cli`.
 #[derive(Clone, Debug, Default)]
@@ -21,9 +20,19 @@ pub struct Options {
     pub schema: Option<PathBuf>,
     pub min_vcpkg: Option<String>,
     pub requires_verified: bool,
-    /// The files that git tracks. If this is set, all others count as absent.
-    pub tracked: Option<Arc<TrackedPaths>>,
     pub purpose: Purpose,
+}
+
+impl Options {
+    /// The overlays that flags and variables name.
+    pub fn given_overlays(&self) -> Vec<PathBuf> {
+        let sources = [&self.overlays.flags, &self.overlays.environment];
+        let all = sources
+            .into_iter()
+            .flat_map(|given| given.ports.iter().chain(&given.triplets));
+        all.map(|overlay| paths::join(&self.current_directory, overlay))
+            .collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -15,17 +15,31 @@ use crate::project::target::{Discovery, Target};
 use crate::rules::team::unused_allow;
 use crate::support::{parallel, paths};
 
+/// What a run has found, project by project.
+#[derive(Default)]
+pub struct Results {
+    pub reports: Vec<ProjectReport>,
+    pub failures: Vec<Failure>,
+}
+
 impl Checker {
     pub fn check(&self, discovery: Discovery) -> Report {
-        self.check_and_then(discovery, Ok)
+        self.report(self.check_all(discovery, Ok))
+    }
+
+    pub fn report(&self, Results { reports, failures }: Results) -> Report {
+        Report {
+            invalid_root_variable: self.roots.invalid_variable(),
+            ..Report::new(reports, failures)
+        }
     }
 
     /// Checks the projects, and lets `amend` replace each one's report, as fixing does.
-    pub fn check_and_then(
+    pub fn check_all(
         &self,
         discovery: Discovery,
         mut amend: impl FnMut(ProjectReport) -> Result<ProjectReport, Failure>,
-    ) -> Report {
+    ) -> Results {
         let (mut reports, mut failures) = (Vec::new(), discovery.failures);
         // A gate whose own files are broken must not pass just because there is no project.
         failures.extend(
@@ -51,10 +65,7 @@ impl Checker {
             self.add_unused_exceptions(&mut reports, &discovery.walked);
         }
         failures.extend(self.take_failures());
-        Report {
-            invalid_root_variable: self.roots.invalid_variable(),
-            ..Report::new(reports, failures)
-        }
+        Results { reports, failures }
     }
 
     /// Leaves out the targets that turn out to be ports of another one.

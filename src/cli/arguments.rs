@@ -104,7 +104,7 @@ pub struct Check {
     /// Files or directories to check; `-` reads standard input [default: .]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// For a git hook: check the projects that the staged changes and each PATH affect, without untracked files
+    /// For a git hook: check the index, and report what the commit breaks and the projects that it or a PATH names
     #[arg(long, conflicts_with = "stdin_filename")]
     pub staged: bool,
     /// Fail if a registry or an overlay that a project needs cannot be verified

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Check, Threshold};
-use super::staged::Commit;
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, Detail, Options, ProjectReport};
-use crate::files::{Buffers, LARGEST_FILE};
+use crate::check::{Checker, Detail, Options, ProjectReport, Results};
+use crate::files::{Buffers, Disk, LARGEST_FILE};
 use crate::finding::{Failure, Fix};
 use crate::fix::{self, FileChange};
+use crate::hook::{self, Commit, PreCommit};
 use crate::model::MANIFEST;
 use crate::project::discover::PortSearch;
 use crate::project::file_names::STANDARD_INPUT;
@@ -22,18 +22,12 @@ use crate::support::paths;
 pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let directory = &terminal.current_directory;
     let (mut paths, buffers) = inputs(arguments, directory)?;
-    let mut options = options(arguments, directory)?;
-    let commit = if arguments.staged {
-        Some(Commit::read(&paths, &mut options)?)
-    } else {
-        None
-    };
-    if paths.is_empty() && commit.is_none() {
+    if paths.is_empty() && !arguments.staged {
         paths.push(directory.clone());
     }
     let checker = Checker::new(
         Arc::new(buffers.clone()),
-        options,
+        options(arguments, directory)?,
         Some(arguments.sources.repositories(arguments.reporting.quiet)),
     );
     let mut fixer = Fixer {
@@ -44,11 +38,14 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
         failures: Vec::new(),
         count: 0,
     };
-    let discovery = match &commit {
-        Some(commit) => commit.projects(&checker),
-        None => checker.finder.find(&paths, PortSearch::Repository),
+
+    let results = if arguments.staged {
+        check_commit(&checker, &paths, &mut fixer)?
+    } else {
+        let discovery = checker.finder.find(&paths, PortSearch::Repository);
+        checker.check_all(discovery, |checked| fixer.amend(checked))
     };
-    let mut report = checker.check_and_then(discovery, |checked| fixer.amend(checked));
+    let mut report = checker.report(results);
     report.fixed = fixer.count;
     report.detail = if arguments.verbose {
         Detail::EveryBuild
@@ -72,17 +69,48 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let status = arguments
         .reporting
         .finish(&report, &fixer.changes, filtered, terminal);
-    if let Some(commit) = &commit
-        && report.fails
-    {
-        terminal.tell(|_, out| commit.write_untracked(&checker, &report, out));
-    }
     // Ending git and freeing a whole catalog takes a tenth of the run, and the process need not wait for that. On
     // Windows it must, because git keeps files open that the next command may want to replace.
     if !cfg!(windows) && checker.repositories().is_some_and(Repositories::has_any) {
         let _ = std::thread::Builder::new().spawn(move || drop(checker));
     }
     status
+}
+
+/// Judges the next commit. A fix changes only the work tree, so the findings stand until it is staged.
+fn check_commit(
+    checker: &Checker,
+    paths: &[PathBuf],
+    fixer: &mut Fixer<'_>,
+) -> Result<Results, Failure> {
+    let pre_commit = PreCommit::detect();
+    if pre_commit.as_ref().is_some_and(|run| run.is_at_other_stage) {
+        return Ok(Results::default());
+    }
+    let range = pre_commit.as_ref().and_then(|run| run.range.as_ref());
+    let online = checker.repositories().and_then(Repositories::online);
+    let mut commit = Commit::read(&checker.options.current_directory, range, online)?;
+    commit.add_untracked(paths);
+
+    let mut results = hook::judge(checker, &commit, pre_commit.as_ref(), paths);
+    for report in &results.reports {
+        if fixer.wants_any_of(report)
+            && let Ok(on_disk) = checker.check_target(&report.target)
+        {
+            fixer.amend(on_disk)?;
+        }
+    }
+    if fixer.count > 0 {
+        commit = Commit::read(&checker.options.current_directory, range, online)?;
+    }
+    if range.is_none() {
+        hook::explain_unstaged(
+            &checker.for_state(Arc::new(Disk)),
+            &commit,
+            &mut results.reports,
+        );
+    }
+    Ok(results)
 }
 
 fn options(arguments: &Check, directory: &Path) -> Result<Options, Failure> {
@@ -159,26 +187,31 @@ struct Fixer<'a> {
 }
 
 impl Fixer<'_> {
-    /// Fixes a project if that is asked for, and gives what is then true of its files.
-    fn amend(&mut self, checked: ProjectReport) -> Result<ProjectReport, Failure> {
+    fn wants(&self, fix: &Fix) -> bool {
         let is_filter = !self.buffers.0.is_empty();
-        let is_wanted = |fix: &Fix| {
-            self.arguments.reporting.wants(fix)
-                && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
-        };
-        if !checked
+        self.arguments.reporting.wants(fix)
+            && (!is_filter || self.buffers.0.contains_key(&fix.source.path))
+    }
+
+    fn wants_any_of(&self, checked: &ProjectReport) -> bool {
+        let mut fixes = checked
             .findings
             .iter()
-            .filter_map(|finding| finding.fix.as_ref())
-            .any(is_wanted)
-        {
+            .filter_map(|finding| finding.fix.as_ref());
+        fixes.any(|fix| self.wants(fix))
+    }
+
+    /// Fixes a project if that is asked for, and gives what is then true of its files.
+    fn amend(&mut self, checked: ProjectReport) -> Result<ProjectReport, Failure> {
+        if !self.wants_any_of(&checked) {
             return Ok(checked);
         }
+        let is_filter = !self.buffers.0.is_empty();
         let fixed = fix::converge(
             self.checker,
             &self.buffers,
             |checker| checker.check_target(&checked.target),
-            is_wanted,
+            |fix| self.wants(fix),
         )?;
         if self.arguments.reporting.diff {
             self.changes.extend(fixed.changes.into_values());

@@ -11,7 +11,8 @@ use crate::files::file_tree::FileTree;
 use crate::files::{Buffers, Disk};
 use crate::finding::Failure;
 use crate::fix::{self, FileChange};
-use crate::registry::authored::{RegistryLoader, find_registry};
+use crate::hook::PreCommit;
+use crate::registry::authored::{RegistryLoader, Since, find_registry};
 use crate::support::paths;
 
 pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Failure> {
@@ -38,13 +39,7 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
     } else {
         terminal::show_status
     };
-    let loader = RegistryLoader::new(
-        tree,
-        &repositories,
-        directory,
-        arguments.since.as_deref(),
-        progress,
-    )?;
+    let loader = RegistryLoader::new(tree, &repositories, directory, since(arguments), progress)?;
     let mut checked = checker.check_registry(&loader, None)?;
 
     let applied = apply_fixes(arguments, &checker, &loader, &mut checked)?;
@@ -56,6 +51,24 @@ pub fn run(arguments: &CheckRegistry, terminal: &Terminal) -> Result<Status, Fai
         ..Report::new(vec![checked], failures)
     };
     reporting.finish(&report, &applied.changes, None, terminal)
+}
+
+/// The revision to compare with. The hook passes `HEAD`, which stands for the start of pre-commit's range if it has one.
+fn since(arguments: &CheckRegistry) -> Option<Since> {
+    let revision = arguments.since.clone()?;
+    let range = PreCommit::detect()
+        .filter(|run| !run.is_at_other_stage)
+        .and_then(|run| run.range);
+    Some(match range {
+        Some((from, _)) if revision == "HEAD" => Since {
+            revision: from,
+            needs_merge_base: false,
+        },
+        _ => Since {
+            revision,
+            needs_merge_base: true,
+        },
+    })
 }
 
 fn registry_directory<'a>(tree: &FileTree, path: &'a Path) -> Result<&'a Path, Failure> {

@@ -8,7 +8,6 @@ mod diff;
 mod environment;
 mod reporting;
 mod resolve;
-mod staged;
 mod status;
 mod terminal;
 mod update;
@@ -43,7 +42,7 @@ const LICENSES: &str = concat!(
 /// Runs the command line. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     debug_log::start_if_asked();
-    let status = match Arguments::try_parse_from(arguments) {
+    let status = match Arguments::try_parse_from(protect_file_names(arguments)) {
         Ok(arguments) => run_parsed(arguments),
         Err(message) => {
             let _ = message.print();
@@ -55,6 +54,21 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     };
     ExitCode::from(status as u8)
+}
+
+/// Puts `./` before each file name that starts with a dash, in a hook. pre-commit passes names with no `--` before them.
+fn protect_file_names(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = arguments.into_iter().collect();
+    let Some(position) = arguments.iter().position(|argument| argument == "--staged") else {
+        return arguments;
+    };
+    for argument in &mut arguments[position + 1..] {
+        let path = Path::new(argument);
+        if argument.as_encoded_bytes().starts_with(b"-") && path.symlink_metadata().is_ok() {
+            *argument = Path::new(".").join(path).into();
+        }
+    }
+    arguments
 }
 
 fn run_parsed(arguments: Arguments) -> Status {

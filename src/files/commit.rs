@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::disk::Disk;
 use super::interface::{Entry, EntryKind, Files, not_regular, within_limit};
-use crate::git::{Lookup, Object, Online, Repository, TreeEntry};
+use crate::git::{Content, Lookup, Object, Online, Repository, TreeEntry};
 use crate::support::memo::Memo;
 use crate::support::paths;
 
@@ -63,6 +63,45 @@ impl CommitFiles {
         }
     }
 
+    /// The commit that would have these paths, which start at `root`. Its trees exist only in memory.
+    pub fn of_paths<'a>(
+        root: PathBuf,
+        repository: Arc<Repository>,
+        paths: impl Iterator<Item = (&'a str, &'a Content)>,
+        online: Option<Online>,
+    ) -> Self {
+        // In place of an id, each of these trees has its path with a `/` in front.
+        let mut trees: HashMap<String, HashMap<String, TreeEntry>> =
+            HashMap::from([("/".to_owned(), HashMap::new())]);
+        for (path, content) in paths {
+            let (mut path, mut mode, mut id) = (path, content.mode, content.id.clone());
+            loop {
+                let (directory, name) = path.rsplit_once('/').unwrap_or(("", path));
+                let key = format!("/{directory}");
+                let is_known = trees.contains_key(&key);
+                let entry = TreeEntry {
+                    mode,
+                    name: name.to_owned(),
+                    id,
+                };
+                trees
+                    .entry(key.clone())
+                    .or_default()
+                    .insert(name.to_owned(), entry);
+                if is_known {
+                    break;
+                }
+                (path, mode, id) = (directory, DIRECTORY, key);
+            }
+        }
+
+        let files = Self::new(root, repository, "/".to_owned(), online);
+        for (key, entries) in trees {
+            files.trees.get(&key, || Some(Arc::new(entries)));
+        }
+        files
+    }
+
     /// Whether something was asked for that the commit has, but this clone does not.
     pub fn lacks_objects(&self) -> bool {
         self.lacks_objects.load(Ordering::Relaxed)
@@ -108,6 +147,19 @@ impl CommitFiles {
                     .collect(),
             ))
         })
+    }
+
+    /// Has git start on the subdirectories of a directory, which a walk lists next.
+    fn prefetch_trees(&self, directory: &Stored, children: &HashMap<String, TreeEntry>) {
+        let unread = children
+            .values()
+            .filter(|entry| entry.mode == DIRECTORY && !self.trees.has(&entry.id));
+        let names: Vec<String> = unread
+            .map(|entry| format!("{}^{{tree}}", entry.id))
+            .collect();
+        if let Some(repository) = &directory.repository {
+            repository.prefetch(&names);
+        }
     }
 
     /// The path after its symlinks, and what is stored there. Nothing is stored outside `root`.
@@ -168,6 +220,10 @@ impl Files for CommitFiles {
         }
     }
 
+    fn read_given(&self, path: &Path) -> io::Result<Vec<u8>> {
+        Disk.read(path)
+    }
+
     fn kind(&self, path: &Path) -> Option<EntryKind> {
         match self.follow(path, MOST_SYMLINKS)? {
             (outside, None) => Disk.kind(&outside),
@@ -188,6 +244,9 @@ impl Files for CommitFiles {
             (_, Some(stored)) if stored.is_directory => stored,
             _ => return Err(io::ErrorKind::NotADirectory.into()),
         };
+        let children = self.children(&stored).ok_or_else(not_in_clone)?;
+        self.prefetch_trees(&stored, &children);
+
         let describe = |entry: &TreeEntry| {
             let kind = match entry.mode {
                 DIRECTORY | SUBMODULE => EntryKind::Directory,
@@ -202,12 +261,7 @@ impl Files for CommitFiles {
                 is_symlink: entry.mode == SYMLINK,
             }
         };
-        Ok(self
-            .children(&stored)
-            .ok_or_else(not_in_clone)?
-            .values()
-            .map(describe)
-            .collect())
+        Ok(children.values().map(describe).collect())
     }
 
     fn is_work_tree(&self) -> bool {

@@ -4,7 +4,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::Disk;
 use super::interface::Files;
 use super::listing::Listing;
 use super::submodules::{self, Submodules};
@@ -80,10 +79,10 @@ impl FileTree {
         self.parse(self.source(path)?)
     }
 
-    /// Settings or a policy. One that the command line names is a file of this machine, whatever revision is read.
+    /// Reads settings or a policy. `is_given` says whether the command line names the file.
     pub fn own_document(&self, path: &Path, is_given: bool) -> Result<Arc<Document>, Failure> {
         let bytes = if is_given {
-            Disk.read(path)
+            self.files.read_given(path)
         } else {
             self.files.read(path)
         };

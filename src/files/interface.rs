@@ -29,6 +29,11 @@ pub trait Files: Send + Sync {
     /// Refuses what is no regular file, or is larger than `LARGEST_FILE`.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
+    /// Reads a file that the command line names. It is a file of this machine, whatever revision is read.
+    fn read_given(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.read(path)
+    }
+
     fn kind(&self, path: &Path) -> Option<EntryKind>;
 
     fn list(&self, directory: &Path) -> io::Result<Vec<Entry>>;

@@ -11,8 +11,8 @@ pub mod inventory;
 mod listing;
 pub mod locate;
 mod sparse;
+mod staged;
 mod submodules;
-mod tracked;
 
 pub use buffers::Buffers;
 pub use commit::CommitFiles;
@@ -20,4 +20,4 @@ pub use disk::Disk;
 pub use interface::{Entry, EntryKind, Files, LARGEST_FILE};
 pub use listing::Listing;
 pub use sparse::SparseCheckout;
-pub use tracked::{TrackedFiles, TrackedPaths};
+pub use staged::StagedFiles;

@@ -42,6 +42,10 @@ impl Files for SparseCheckout {
         self.source_of(path).read(path)
     }
 
+    fn read_given(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.checked_out.read_given(path)
+    }
+
     fn kind(&self, path: &Path) -> Option<EntryKind> {
         self.source_of(path).kind(path)
     }

@@ -1,14 +1,12 @@
-//! Reads what is about to be committed: the index, and how it differs from `HEAD`.
+//! Reads what is about to be committed: the index, and how it differs from a commit and from the work tree.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::command::try_output;
+use super::command::{is_trusted, try_output};
 use super::work_tree::WorkTree;
 use crate::support::paths;
-
-const SUBMODULE_MODE: &str = "160000";
 
 /// The index of a work tree. Inside a hook, it is the one that git is about to commit.
 pub struct Index<'a> {
@@ -17,18 +15,44 @@ pub struct Index<'a> {
     pub file: PathBuf,
 }
 
-/// A path in the index.
-pub struct IndexEntry {
-    pub path: PathBuf,
-    /// The commit, if the path is a submodule.
-    pub submodule_commit: Option<String>,
+/// What git stores for a file, a symlink or a submodule.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Content {
+    pub mode: u32,
+    pub id: String,
 }
 
-/// A path that a commit adds, changes or deletes. A rename is a deletion and an addition.
-pub struct Change {
-    pub path: PathBuf,
-    pub is_deleted: bool,
-    pub is_submodule: bool,
+pub struct IndexEntry {
+    /// The path from the top of the repository.
+    pub path: String,
+    pub content: Content,
+    /// Whether git does not compare the file with the work tree, as in a sparse checkout.
+    pub is_unwatched: bool,
+}
+
+/// A path that differs between an older and a newer state.
+pub struct Difference {
+    pub path: String,
+    /// What the older state has there, if anything.
+    pub older: Option<Content>,
+}
+
+impl Content {
+    /// Whether it is a regular file, executable or not.
+    pub fn is_file(&self) -> bool {
+        self.mode & 0o170000 == 0o100000
+    }
+
+    /// Parses git's two words. The mode of an absent path is zero.
+    fn parse(mode: &str, id: &str) -> Option<Self> {
+        let mode = u32::from_str_radix(mode, 8)
+            .ok()
+            .filter(|&mode| mode != 0)?;
+        Some(Self {
+            mode,
+            id: id.to_owned(),
+        })
+    }
 }
 
 impl<'a> Index<'a> {
@@ -47,49 +71,56 @@ impl<'a> Index<'a> {
     }
 
     pub fn entries(&self) -> io::Result<Vec<IndexEntry>> {
-        let listing = try_output(self.command().args(["ls-files", "--stage", "-z"]))?;
+        let listing = try_output(self.command().args(["ls-files", "--stage", "-v", "-z"]))?;
         let read = |record: &str| {
             let (head, path) = record.split_once('\t')?;
             let mut words = head.split(' ');
-            let is_submodule = words.next()? == SUBMODULE_MODE;
+            let tag = words.next()?;
             Some(IndexEntry {
-                path: paths::join(self.top, path),
-                submodule_commit: words.next().filter(|_| is_submodule).map(str::to_owned),
+                path: path.to_owned(),
+                content: Content::parse(words.next()?, words.next()?)?,
+                is_unwatched: tag != "H",
             })
         };
         Ok(listing.split('\0').filter_map(read).collect())
     }
 
-    /// The changes of a range such as `A...B`, or else those that are staged.
-    pub fn changes(&self, range: Option<&str>) -> io::Result<Vec<Change>> {
-        let mut command = self.command();
-        command.args(["diff", "--raw", "-z", "--no-renames", "--no-ext-diff"]);
-        command.args(["--no-relative", "--ignore-submodules=none"]);
-        match range {
-            Some(range) => command.args(["--end-of-options", range, "--"]),
-            None => command.arg("--cached"),
-        };
-
-        let listing = try_output(&mut command)?;
-        let mut records = listing.split('\0');
-        let mut changes = Vec::new();
-        while let (Some(head), Some(path)) = (records.next(), records.next()) {
-            let mut modes = head.trim_start_matches(':').split(' ').take(2);
-            changes.push(Change {
-                path: paths::join(self.top, path),
-                is_deleted: head.ends_with('D'),
-                is_submodule: modes.any(|mode| mode == SUBMODULE_MODE),
-            });
-        }
-        Ok(changes)
+    /// How the index differs from a commit, which is the older state.
+    pub fn differences_from(&self, commit: &str) -> io::Result<Vec<Difference>> {
+        self.differences(
+            "diff-index",
+            &["--cached", "--ignore-submodules=none", commit, "--"],
+        )
     }
 
-    /// The files that git neither tracks nor ignores.
-    pub fn untracked(&self) -> io::Result<Vec<PathBuf>> {
-        let arguments = ["ls-files", "--others", "--exclude-standard", "-z"];
-        let listing = try_output(self.command().args(arguments))?;
-        let files = listing.split_terminator('\0');
-        Ok(files.map(|file| paths::join(self.top, file)).collect())
+    /// How the work tree differs from the index, which is the older state. It is `None` in a repository that git does
+    /// not trust, because the comparison may run that repository's filters.
+    pub fn unstaged(&self) -> io::Result<Option<Vec<Difference>>> {
+        if !is_trusted(self.top) {
+            return Ok(None);
+        }
+        self.differences("diff-files", &["--ignore-submodules=all"])
+            .map(Some)
+    }
+
+    fn differences(&self, subcommand: &str, arguments: &[&str]) -> io::Result<Vec<Difference>> {
+        // A file that `git add --intent-to-add` has announced is not part of the commit.
+        let flags = ["--raw", "-z", "--no-renames", "--ita-invisible-in-index"];
+        let listing = try_output(self.command().arg(subcommand).args(flags).args(arguments))?;
+
+        let mut records = listing.split('\0');
+        let mut differences = Vec::new();
+        while let (Some(head), Some(path)) = (records.next(), records.next()) {
+            if let [mode, _, id, ..] =
+                head.trim_start_matches(':').split(' ').collect::<Vec<_>>()[..]
+            {
+                differences.push(Difference {
+                    path: path.to_owned(),
+                    older: Content::parse(mode, id),
+                });
+            }
+        }
+        Ok(differences)
     }
 }
 

@@ -11,7 +11,7 @@ mod work_tree;
 pub use batch::{Object, TreeEntry};
 pub use command::{command, failure_in, try_output, work_tree_of};
 pub use fetch::{FetchError, Online, Reference};
-pub use index::{Change, Index};
+pub use index::{Content, Index};
 pub use repository::{Lookup, Repository};
 pub use scratch::Scratch;
 pub use work_tree::WorkTree;

@@ -75,45 +75,6 @@ impl ProjectFinder {
         discovery
     }
 
-    /// The projects whose verdict can depend on these files or submodules. A file that no project reads is passed over.
-    pub fn find_affected(&self, changed: &[PathBuf]) -> Discovery {
-        let mut named = Vec::new();
-        let mut others = Vec::new();
-        for path in changed {
-            let name = paths::name(path);
-            if has_a_known_name(path) && self.tree.files.kind(path) == Some(EntryKind::File) {
-                named.push(path.clone());
-            } else if is_project_file(name) && self.tree.list(paths::parent(path)).has(name) {
-                // A symlink that leads nowhere is reported too.
-                named.push(path.clone());
-            } else {
-                others.push(path);
-            }
-        }
-
-        let mut discovery = self.find(&named, PortSearch::Repository);
-        if let Some(first) = others.first() {
-            let top = self.loader.builds.top_of(paths::parent(first));
-            let submodules = self.tree.submodules(&top);
-            let is_vcpkg = |path: &Path| {
-                submodules
-                    .get(path)
-                    .is_some_and(|submodule| is_vcpkg_submodule(path, &submodule.url))
-            };
-            for target in self.projects_below(&top).iter() {
-                if others
-                    .iter()
-                    .any(|path| is_vcpkg(path) || self.loader.depends_on(target, path))
-                {
-                    discovery.targets.push(target.clone());
-                }
-            }
-        }
-        discovery.targets.sort_unstable();
-        discovery.targets.dedup();
-        discovery
-    }
-
     fn find_from_file(&self, path: &Path, search: PortSearch, discovery: &mut Discovery) {
         let directory = paths::parent(path);
         let settings = self.loader.settings.at(directory);

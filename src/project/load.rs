@@ -372,7 +372,15 @@ impl ProjectLoader {
     /// Whether a project's builds read a file, or it is in one of the project's overlays or filesystem registries.
     /// A submodule counts for all the files in it.
     pub fn depends_on(&self, target: &Target, file: &Path) -> bool {
-        let inputs = self.inputs.get(&target.directory, || {
+        let inputs = self.inputs(target);
+        let first_below = inputs.range(file.to_owned()..).next();
+        first_below.is_some_and(|input| input.starts_with(file))
+            || file.ancestors().any(|path| inputs.contains(path))
+    }
+
+    /// The files that a project's builds read, and the directories of its overlays and filesystem registries.
+    pub fn inputs(&self, target: &Target) -> Arc<BTreeSet<PathBuf>> {
+        self.inputs.get(&target.directory, || {
             let Ok(LoadedProject {
                 intended: project, ..
             }) = self.load(target)
@@ -392,10 +400,7 @@ impl ProjectLoader {
                     .chain(self.with_link_targets(overlays.chain(project.port_directories())))
                     .collect(),
             )
-        });
-        let first_below = inputs.range(file.to_owned()..).next();
-        first_below.is_some_and(|input| input.starts_with(file))
-            || file.ancestors().any(|path| inputs.contains(path))
+        })
     }
 
     /// Each directory, and the one that it leads to through symlinks. git names a changed file by the latter.

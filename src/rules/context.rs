@@ -17,7 +17,7 @@ use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::source::Span;
-use crate::support::prose::{quote, with_full_stop};
+use crate::support::prose::{quote, shell_word, with_full_stop};
 use crate::support::{inert, paths};
 
 pub struct Context<'a> {
@@ -167,14 +167,7 @@ impl Context<'_> {
             file.unwrap_or(&self.project.directory),
             &self.tree.current_directory,
         );
-        let is_plain = path
-            .chars()
-            .all(|character| character.is_alphanumeric() || "./_-".contains(character));
-        let path = if is_plain {
-            path
-        } else {
-            format!("\"{path}\"")
-        };
+        let path = shell_word(&path);
         inert::markdown_code(format!("vcpkg-lint update-baseline {path} {flags}").trim_end())
     }
 

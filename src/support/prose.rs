@@ -110,6 +110,23 @@ pub fn override_entry(name: &str, version: &str) -> String {
     )
 }
 
+/// A path as one word of a command line, in any shell.
+pub fn shell_word(path: &str) -> String {
+    let path = if path.starts_with('-') {
+        format!("./{path}")
+    } else {
+        path.to_owned()
+    };
+    let is_plain = path
+        .chars()
+        .all(|character| character.is_alphanumeric() || "./_-".contains(character));
+    if is_plain {
+        path
+    } else {
+        format!("\"{path}\"")
+    }
+}
+
 pub fn with_full_stop(sentence: &str) -> String {
     if sentence.ends_with('?') {
         sentence.to_owned()

@@ -1,6 +1,10 @@
-//! `check --staged` judges the next commit, in the projects that it affects.
+//! `check --staged` gives the verdict of a clone of the next commit.
 
-use serde_json::json;
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -57,7 +61,10 @@ fn an_untracked_port_counts_as_absent_and_is_named() {
 
     let run = sandbox.run("check --staged");
     assert_eq!(run.status, 1);
-    mentions(&run.stderr, "`ports/png/vcpkg.json`");
+    mentions(
+        &run.stdout,
+        "`git add ports/png/portfile.cmake ports/png/vcpkg.json`",
+    );
 
     sandbox.git(".", "add ports");
     sandbox.check("--staged").is_clean();
@@ -186,4 +193,229 @@ fn an_unrelated_submodule_affects_no_project() {
     );
     sandbox.git(".", "add -A");
     assert_eq!(sandbox.run("--staged").status, 0);
+}
+
+fn needs(sandbox: &Sandbox, name: &str) {
+    let configuration = json!({ "default-registry": null, "overlay-ports": ["../ports"] });
+    sandbox.write_json(
+        "app/vcpkg.json",
+        json!({ "dependencies": [name], "configuration": configuration }),
+    );
+}
+
+#[test]
+fn a_fix_does_not_pass_the_commit_until_it_is_staged() {
+    let sandbox = repository();
+    sandbox.write("old/vcpkg.json", r#"{ "dependencies": [], }"#);
+    sandbox.git(".", "add -A");
+
+    let run = sandbox.check("--staged --fix");
+    assert_eq!(
+        (run.status, sandbox.read("old/vcpkg.json").contains(',')),
+        (1, false)
+    );
+    sandbox.follow_git_advice(&run.only("invalid-json"));
+    sandbox.check("--staged").is_clean();
+}
+
+#[test]
+fn an_ignored_file_needs_a_forced_add() {
+    let sandbox = repository();
+    sandbox.write(".gitignore", "*.cmake\n");
+    sandbox.write_port("ports/png", port("png", "1", json!([])));
+    sandbox.git(".", "add -A");
+
+    let help = sandbox.check("--staged").only("broken-overlay-port");
+    mentions(&help, "`git add -f ports/png/portfile.cmake`");
+    sandbox.follow_git_advice(&help);
+    sandbox.check("--staged").is_clean();
+}
+
+#[test]
+fn a_stricter_policy_stops_the_commit_that_brings_it() {
+    let sandbox = repository();
+    sandbox.write("policy.json", "{}");
+    sandbox.commit(".");
+    sandbox.write_json("policy.json", json!({ "required": ["registries"] }));
+    sandbox.git(".", "add -A");
+    assert!(
+        sandbox
+            .check("--staged --schema policy.json")
+            .rules()
+            .contains(&"policy".to_owned())
+    );
+}
+
+#[test]
+fn what_is_only_announced_or_left_out_is_judged_by_the_index() {
+    let sandbox = repository();
+    sandbox.write("new/vcpkg.json", "{,}");
+    sandbox.git(".", "add --intent-to-add new");
+    needs(&sandbox, "fmt");
+    sandbox.git(".", "add app");
+    sandbox.check("--staged").is_clean();
+
+    sandbox.git(".", "reset -q new");
+    sandbox.git(".", "sparse-checkout set app");
+    assert!(!sandbox.project.join("ports").exists());
+    sandbox.check("--staged").is_clean();
+}
+
+#[test]
+fn a_file_that_a_partial_clone_lacks_is_not_called_broken() {
+    let mut sandbox = repository();
+    sandbox.git(".", "config uploadpack.allowFilter true");
+    sandbox.serve(ACME, "my project");
+    sandbox.git(
+        "..",
+        &format!("clone -q --no-local --filter=blob:none --sparse {ACME} partial"),
+    );
+    sandbox.project = sandbox.home.join("partial");
+    sandbox.git(".", "sparse-checkout set app");
+    needs(&sandbox, "fmt");
+    sandbox.git(".", "add app");
+
+    let run = sandbox.run("--staged --fail-on warning");
+    assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
+    mentions(&run.stderr, "Partial check");
+    sandbox.check("--staged --online").is_clean();
+}
+
+#[cfg(unix)]
+#[test]
+fn an_unchanged_file_is_read_as_git_checks_it_out() {
+    let sandbox = repository();
+    sandbox.write(".gitattributes", "ports/fmt/* filter=reverse\n");
+    for filter in ["clean", "smudge"] {
+        sandbox.git(".", &format!("config filter.reverse.{filter} tac"));
+    }
+    needs(&sandbox, "fmt");
+    sandbox.git(".", "add --renormalize .");
+    assert!(
+        sandbox
+            .git(".", "show :ports/fmt/vcpkg.json")
+            .starts_with('}')
+    );
+    sandbox.check("--staged").is_clean();
+}
+
+#[test]
+fn a_merge_brings_no_blame_for_the_faults_of_the_other_branch() {
+    let sandbox = repository();
+    sandbox.git(".", "switch -q -c topic");
+    sandbox.write("other/vcpkg.json", "{,}");
+    sandbox.commit(".");
+    sandbox.git(".", "switch -q main");
+    sandbox.git(".", "merge -q --no-ff --no-commit topic");
+    sandbox.check("--staged").is_clean();
+}
+
+#[test]
+fn a_file_name_that_starts_with_a_dash_is_no_flag() {
+    let sandbox = repository();
+    sandbox.write("-notes.txt", "text");
+    sandbox.git(".", "add -A");
+    as_pre_commit(&sandbox, "-notes.txt").is_clean();
+}
+
+/// One change to a repository of three projects. They share an overlay.
+fn apply_edit(sandbox: &Sandbox, (kind, which, value): (u8, usize, usize)) {
+    let project = ["a", "b", "a/tests"][which];
+    let name = ["zlib", "fmt", "png"][value];
+    let overlay = format!("{}ports", "../".repeat(project.split('/').count()));
+    let manifest = |dependency: Value| {
+        let configuration = json!({ "default-registry": null, "overlay-ports": [overlay] });
+        sandbox.write_json(
+            &format!("{project}/vcpkg.json"),
+            json!({ "dependencies": [dependency], "configuration": configuration }),
+        );
+    };
+    let directory = format!("ports/{name}");
+    match kind {
+        0 => manifest(json!(name)),
+        1 => manifest(json!({ "name": name, "features": ["extra"] })),
+        2 => sandbox.write(
+            &format!("{project}/vcpkg.json"),
+            ["{,}", "{}", "{ \"nmae\": 1 }"][value],
+        ),
+        3 => sandbox.write_port(&directory, port(name, "1", json!([]))),
+        4 => sandbox.write_port(
+            &directory,
+            json!({ "name": name, "version": "2", "features": { "extra": { "description": "" } } }),
+        ),
+        5 => drop(std::fs::remove_dir_all(sandbox.project.join(directory))),
+        6 => drop(std::fs::remove_file(
+            sandbox.project.join(directory).join("portfile.cmake"),
+        )),
+        7 => sandbox.write(
+            &format!("{project}/CMakeLists.txt"),
+            format!("set(VCPKG_OVERLAY_PORTS ${{CMAKE_SOURCE_DIR}}/{name})\nproject(x)\n"),
+        ),
+        8 => {
+            let level = ["off", "note", "error"][value];
+            sandbox.write_json(
+                "vcpkg-lint.json",
+                json!({ "levels": { "broken-overlay-port": level } }),
+            );
+        }
+        _ => sandbox.write(&format!("{project}/main.cpp"), name),
+    }
+}
+
+/// The errors and warnings of a run, each with its file.
+fn faults(run: &Run) -> BTreeSet<(String, String)> {
+    let serious = run
+        .findings()
+        .into_iter()
+        .filter(|finding| finding["severity"] != "note");
+    serious
+        .map(|finding| {
+            (
+                text(&finding["file"]),
+                format!("{} {}", finding["severity"], finding["message"]),
+            )
+        })
+        .collect()
+}
+
+/// The faults of each project in a clone of `HEAD`.
+fn faults_in_clone(sandbox: &Sandbox, name: &str) -> [BTreeSet<(String, String)>; 3] {
+    sandbox.git(".", &format!("clone -q --template= . ../{name}"));
+    ["a", "b", "a/tests"].map(|project| {
+        let mut command = sandbox.command(&format!("check --format json {project}/vcpkg.json"));
+        faults(&Run::of(command.current_dir(sandbox.home.join(name)), b""))
+    })
+}
+
+fn edits(most: usize) -> impl Strategy<Value = Vec<(u8, usize, usize)>> {
+    prop::collection::vec((0..10_u8, 0..3_usize, 0..3_usize), 0..=most)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_verdict_is_that_of_a_clone(old in edits(4), staged in edits(3), unstaged in edits(3)) {
+        let sandbox = Sandbox::new();
+        let start = (0..3).flat_map(|index| [(0, index, index), (4, 0, index)]);
+        start.chain(old).for_each(|edit| apply_edit(&sandbox, edit));
+        sandbox.commit(".");
+        let before = faults_in_clone(&sandbox, "parent");
+
+        staged.into_iter().for_each(|edit| apply_edit(&sandbox, edit));
+        sandbox.git(".", "add -A");
+        unstaged.into_iter().for_each(|edit| apply_edit(&sandbox, edit));
+        let hook = sandbox.check("--staged --fail-on warning");
+
+        let changed = sandbox.git(".", "diff --cached --name-only --no-renames");
+        sandbox.git(".", "commit -q --allow-empty -m change");
+        let after = faults_in_clone(&sandbox, "commit");
+        let mut expected = BTreeSet::new();
+        for (index, project) in ["a", "b", "a/tests"].iter().enumerate() {
+            let is_named = changed.lines().any(|file| file == format!("{project}/vcpkg.json"));
+            expected.extend(after[index].iter().filter(|fault| is_named || !before[index].contains(fault)).cloned());
+        }
+        prop_assert_eq!(hook.status, i32::from(!expected.is_empty()));
+        prop_assert_eq!(faults(&hook), expected);
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::baselines::Baselines;
 use super::contents::{AuthoredRegistry, Unusable};
 use super::layout::{self, VersionsFiles, read_document};
-use super::past::Past;
+use super::past::{Past, Since};
 use super::port_reader::PortReader;
 use super::sparse::LeftOut;
 use super::trees::Trees;
@@ -41,7 +41,7 @@ impl RegistryLoader {
         tree: &FileTree,
         repositories: &Repositories,
         directory: &Path,
-        since: Option<&str>,
+        since: Option<Since>,
         progress: fn(Option<&str>),
     ) -> Result<Self, Failure> {
         let sparse = tree
@@ -63,7 +63,7 @@ impl RegistryLoader {
             _ => None,
         };
 
-        let past = match (since, &trees) {
+        let past = match (&since, &trees) {
             (None, _) => None,
             (Some(revision), Some(trees)) => Past::open(trees, revision)?,
             (Some(_), None) => {
@@ -84,7 +84,7 @@ impl RegistryLoader {
             locator,
             trees,
             past,
-            since: since.map(str::to_owned),
+            since: since.map(|since| since.revision),
             unusable,
             sparse,
         })

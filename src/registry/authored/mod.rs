@@ -14,3 +14,4 @@ mod verify;
 pub use contents::{AuthoredPort, AuthoredRegistry, Entry, Fault, PortDirectory, Unusable};
 pub use layout::find_registry;
 pub use loader::RegistryLoader;
+pub use past::Since;

@@ -51,9 +51,17 @@ impl Suspect {
     }
 }
 
+/// The revision that a registry is compared with.
+pub struct Since {
+    pub revision: String,
+    /// Whether it is a failure if a shallow clone does not show the merge base. pre-commit does without it.
+    pub needs_merge_base: bool,
+}
+
 impl Past {
     /// Opens a revision. Returns `None` for `HEAD` before the first commit, when everything is new.
-    pub fn open(trees: &Trees, name: &str) -> Result<Option<Self>, Failure> {
+    pub fn open(trees: &Trees, since: &Since) -> Result<Option<Self>, Failure> {
+        let name = since.revision.as_str();
         let Some(revision) = trees.local.repository.commit(name) else {
             if name == "HEAD" && trees.heads.is_empty() {
                 return Ok(None);
@@ -62,7 +70,8 @@ impl Past {
                 .help("pass a commit, branch or tag of this repository; in CI, check out with `fetch-depth: 0`"));
         };
 
-        let Some(base) = merge_base(trees, &revision) else {
+        let fallback = (!since.needs_merge_base).then(|| revision.clone());
+        let Some(base) = merge_base(trees, &revision).or(fallback) else {
             let message = format!(
                 "this shallow clone does not show where the branch left {}",
                 quote(name)
