@@ -8,6 +8,7 @@ use super::mistake::BuildMistake;
 use super::text::ExpandedText;
 use super::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use super::value::{BuildValue, Certainty};
+use crate::finding::Place;
 use crate::source::Source;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -188,6 +189,15 @@ pub struct BuildSet {
     pub cmake_files: BTreeMap<PathBuf, Result<Arc<Source>, UnreadReason>>,
     /// The manifests that Visual Studio projects lie under without turning them on, by their directories.
     pub idle_projects: HashMap<PathBuf, IdleProjects>,
+    pub download: Option<VcpkgDownload>,
+}
+
+/// A CMake command that downloads vcpkg.
+#[derive(Clone, Debug)]
+pub struct VcpkgDownload {
+    /// The commit id or release tag, or `None` if it takes a branch or a value that is not known.
+    pub revision: Option<String>,
+    pub place: Place,
 }
 
 /// The Visual Studio projects below one manifest that do not install it, as far as their files were read.

@@ -22,7 +22,7 @@ pub mod unread;
 mod value;
 
 pub use cmake::{CMAKE_LISTS, PackageRequest, Packages};
-pub use definition::{Build, BuildSet, Guess, IdleProjects};
+pub use definition::{Build, BuildSet, Guess, IdleProjects, VcpkgDownload};
 pub use finder::{BuildFinder, SearchArea};
 pub use mistake::{BuildMistake, InstallPoint, MistakeKind};
 pub use preset_files::is_preset_document;

@@ -1,4 +1,4 @@
-//! The triplet that vcpkg's toolchain file derives for a preset that names none.
+//! The system that a preset is for, and the triplet that vcpkg's toolchain file derives for one that names none.
 
 use super::cmake::Variables;
 use super::definition::{Build, Guess};
@@ -74,6 +74,65 @@ fn system_of(macros: &Macros<'_, '_>) -> Option<(&'static str, Place)> {
         _ => return None,
     };
     Some((system, owner.document.place(node.span)))
+}
+
+/// Whether a preset cannot be used on the system that runs this program.
+pub fn is_for_other_host(macros: &Macros<'_, '_>) -> bool {
+    let host = match std::env::consts::OS {
+        "windows" => "Windows",
+        "macos" => "Darwin",
+        "linux" => "Linux",
+        _ => return false,
+    };
+    let generator = macros
+        .field("generator")
+        .and_then(|(_, node)| node.as_str())
+        .unwrap_or_default();
+    let needs_other_host = (generator.starts_with("Visual Studio") && host != "Windows")
+        || (generator == "Xcode" && host != "Darwin");
+    needs_other_host
+        || macros
+            .field("condition")
+            .is_some_and(|(_, condition)| holds_on(condition, host) == Some(false))
+}
+
+/// Whether a condition holds on a system, or `None` if that depends on more than `${hostSystemName}`.
+fn holds_on(condition: &Node, host: &str) -> Option<bool> {
+    let value_of = |node: &'_ Node| -> Option<String> {
+        Some(node.as_str()?.replace("${hostSystemName}", host)).filter(|text| !text.contains('$'))
+    };
+    let is_equal = || Some(value_of(condition.get("lhs")?)? == value_of(condition.get("rhs")?)?);
+    let is_in_list = || {
+        let wanted = value_of(condition.get("string")?)?;
+        let list: Option<Vec<String>> = condition
+            .get("list")?
+            .items()
+            .iter()
+            .map(value_of)
+            .collect();
+        Some(list?.contains(&wanted))
+    };
+    // One operand with the deciding value is enough, whatever the others are.
+    let combined = |deciding: bool| {
+        let operands = condition.get("conditions")?.items().iter();
+        let values: Vec<Option<bool>> = operands.map(|operand| holds_on(operand, host)).collect();
+        if values.contains(&Some(deciding)) {
+            Some(deciding)
+        } else {
+            (!values.contains(&None)).then_some(!deciding)
+        }
+    };
+
+    match condition.get("type")?.as_str()? {
+        "equals" => is_equal(),
+        "notEquals" => Some(!is_equal()?),
+        "inList" => is_in_list(),
+        "notInList" => Some(!is_in_list()?),
+        "anyOf" => combined(true),
+        "allOf" => combined(false),
+        "not" => Some(!holds_on(condition.get("condition")?, host)?),
+        _ => None,
+    }
 }
 
 /// The system that a condition requires, if it holds on only one.

@@ -95,6 +95,7 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
     BuildSet {
         cmake_directory: Some(source_directory.to_owned()),
         cmake_files: cmake.opened,
+        download: without_preset.download,
         ..BuildSet::new(builds, paths, mistakes)
     }
 }

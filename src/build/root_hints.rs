@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::cmake::TOOLCHAIN;
 use super::preset_files::{self, Preset, PresetFiles};
 use super::preset_macros::{Macros, Shell};
+use super::preset_platform;
 use crate::files::file_tree::FileTree;
 use crate::json::Node;
 use crate::support::paths;
@@ -39,12 +40,15 @@ impl PresetPaths {
                 break;
             }
             let (lineage, _) = preset.lineage(&by_name, &budget);
-            found.add(&Macros {
+            let macros = Macros {
                 source_directory,
                 lineage: &lineage,
                 budget: &budget,
                 shell,
-            });
+            };
+            if !preset_platform::is_for_other_host(&macros) {
+                found.add(&macros);
+            }
         }
         found
     }

@@ -6,7 +6,7 @@ use std::thread;
 
 use super::options::Options;
 use super::project_report::ProjectReport;
-use crate::build::ci_files::{self};
+use super::root_choice::{self, Planned};
 use crate::files::Files;
 use crate::files::file_tree::FileTree;
 use crate::finding::Failure;
@@ -16,6 +16,7 @@ use crate::project::policy::Policy;
 use crate::project::root_finder::RootFinder;
 use crate::project::settings::{Level, SettingsLoader};
 use crate::project::target::Target;
+use crate::project::vcpkg_root::VcpkgRoot;
 use crate::project::{Pins, Project};
 use crate::registry::{Registries, Repositories};
 use crate::resolve::installs::Installs;
@@ -155,14 +156,34 @@ impl Checker {
             .collect()
     }
 
+    /// The ports of a project, from the clone of vcpkg that a check would use.
     pub fn provider<'a>(&'a self, project: &'a Project) -> PortProvider<'a> {
         let mut root = self.roots.root_of(project);
-
-        if !project.is_vcpkg_root && project.registries().any(|declared| declared.is_unpinned()) {
-            root.workflow_pin = ci_files::only_pin(&project.ci_files).cloned();
+        let may_fetch_catalog = root.is_stand_in && self.is_online();
+        if self.registries.is_some()
+            && (may_fetch_catalog || !self.roots.other_roots(project, &root).is_empty())
+        {
+            root = self.plan_with_best_root(project).provider.root;
         }
-
         PortProvider::new(self.resolver(), project, root)
+    }
+
+    fn plan_with_best_root<'a>(&'a self, project: &'a Project) -> Planned<'a> {
+        let plan = |root: VcpkgRoot| {
+            let provider = PortProvider::new(self.resolver(), project, root);
+            let installs = self.plan(&provider);
+            Planned { provider, installs }
+        };
+        let first = plan(self.roots.root_of(project));
+        match &self.registries {
+            Some(registries) => root_choice::choose(
+                first,
+                |root| self.roots.other_roots(project, root),
+                plan,
+                registries,
+            ),
+            None => first,
+        }
     }
 
     pub(super) fn resolver(&self) -> Resolver<'_> {
@@ -182,8 +203,7 @@ impl Checker {
         log::debug!("checking {}", project.directory.display());
         let project = &*project.at_pins(pins);
         let policy = self.policy(project)?;
-        let provider = self.provider(project);
-        let installs = self.plan(&provider);
+        let Planned { provider, installs } = self.plan_with_best_root(project);
         if provider.is_over_limit() {
             let message = format!(
                 "cannot check {}: its install plans have more ports than the limit of {MOST_PLANNED_PORTS}",

@@ -9,6 +9,7 @@ mod placeholders;
 mod project_report;
 mod registry;
 mod report;
+mod root_choice;
 mod run;
 
 pub use checker::Checker;

@@ -9,6 +9,7 @@ use super::named::Named;
 use super::pre_commit::PreCommit;
 use crate::build::file_kinds::has_extension;
 use crate::check::{Checker, ProjectReport, Results};
+use crate::files::Files;
 use crate::finding::{Finding, Severity};
 use crate::project::discover::PortSearch;
 use crate::project::target::Discovery;
@@ -51,7 +52,14 @@ pub fn judge(
     let mut old = Known::default();
     if !results.failures.is_empty() || results.reports.iter().any(may_be_old) {
         for parent in commit.files_of_parents(&given) {
-            let checker = work_tree.for_state(parent);
+            let mut options = work_tree.options.clone();
+            options.root.absent = commit
+                .changed
+                .iter()
+                .filter(|path| parent.kind(path).is_none())
+                .cloned()
+                .collect();
+            let checker = work_tree.with_options(options).for_state(parent);
             old.add(checker.check_all(whole_repository(&checker, commit), Ok));
         }
     }

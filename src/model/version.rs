@@ -172,6 +172,11 @@ fn dated(text: &str) -> Option<(&str, Vec<u64>)> {
     ))
 }
 
+/// Whether a name is a release tag of the public catalog, such as `2025.07.25`.
+pub fn is_release_tag(name: &str) -> bool {
+    !name.contains('-') && is_release_date(&name.replace('.', "-"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::overlay::Overlay;
 use super::settings::Settings;
+use crate::build::VcpkgDownload;
 use crate::build::ci_files::CiFile;
 use crate::build::unread::{UnreadFile, UnreadFiles};
 use crate::build::{Build, BuildSet, IdleProjects};
@@ -344,6 +345,16 @@ impl Project {
             is_implicit: true,
             directory: None,
         })
+    }
+
+    /// Whether it has the builtin registry without a baseline.
+    pub fn is_unpinned(&self) -> bool {
+        self.registries().any(|declared| declared.is_unpinned())
+    }
+
+    /// The command with which its CMake files get a vcpkg of their own.
+    pub fn vcpkg_download(&self) -> Option<&VcpkgDownload> {
+        self.build_sets.iter().find_map(|set| set.download.as_ref())
     }
 
     /// The Visual Studio projects below the manifest, if none of them installs it.

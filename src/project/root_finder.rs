@@ -1,14 +1,18 @@
-//! Finds the vcpkg root of a project. Each source gives leads, and the first lead that is a root with ports counts.
-//! The `vcpkg` program is never run.
+//! Finds the clones of vcpkg that a project may use. Each source gives leads, and the first lead that is a root with
+//! ports is tried first. `check::root_choice` asks for the others if that one falls short. `vcpkg` itself is never run.
 
+use std::collections::HashSet;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::definition::Project;
-use super::vcpkg_root::{RootSource, VcpkgRoot, VcpkgSubmodule, is_vcpkg_submodule};
-use crate::build::Shell;
+use super::vcpkg_root::{
+    PinKind, RootSource, VcpkgPin, VcpkgRoot, VcpkgSubmodule, fetches_its_catalog,
+    is_vcpkg_submodule,
+};
 use crate::build::root_hints::{self, PresetPaths};
+use crate::build::{Shell, ci_files};
 use crate::files::file_tree::FileTree;
 use crate::files::{Disk, EntryKind};
 use crate::git::{self, Repository};
@@ -37,6 +41,8 @@ pub struct RootOptions {
     pub shell: Shell,
     /// Read the builtin registry as if the root had been updated to this commit.
     pub assumed_commit: Option<String>,
+    /// The paths that are on the disk, and that the revision does not have yet. A clone there is not its root.
+    pub absent: Vec<PathBuf>,
 }
 
 /// A directory that may be a vcpkg root.
@@ -51,6 +57,26 @@ fn leads(source: RootSource, directories: impl IntoIterator<Item = PathBuf>) -> 
         .into_iter()
         .map(|directory| Lead { directory, source })
         .collect()
+}
+
+/// The commit of vcpkg that a project's build downloads, or else the one that its workflows pin if it has no baseline.
+fn pin_of(project: &Project) -> Option<VcpkgPin> {
+    let downloaded = project.vcpkg_download().and_then(|download| {
+        Some(VcpkgPin {
+            kind: PinKind::Download,
+            revision: download.revision.clone()?,
+            place: download.place.clone(),
+        })
+    });
+    let in_workflows = || {
+        let pin = ci_files::only_pin(&project.ci_files).filter(|_| project.is_unpinned())?;
+        Some(VcpkgPin {
+            kind: PinKind::Workflow,
+            revision: pin.commit.clone(),
+            place: pin.place.clone(),
+        })
+    };
+    downloaded.or_else(in_workflows)
 }
 
 pub struct RootFinder {
@@ -86,45 +112,53 @@ impl RootFinder {
         }
     }
 
+    /// The clone that comes first in the order of the sources, with what the project pins.
     pub fn root_of(&self, project: &Project) -> VcpkgRoot {
-        let directory = &project.directory;
-        let own = || {
-            if project.is_vcpkg_root {
-                Some(directory.clone())
-            } else {
-                self.root_in_repository(directory)
-            }
-        };
-        let mut sources: Vec<&Path> = vec![directory];
-        sources.extend(
-            project
-                .build_sets
-                .iter()
-                .filter_map(|set| set.cmake_directory.as_deref()),
-        );
-
-        let mut root = self.search(&own, &sources);
+        let mut root = self.first_root(self.leads_of(project));
         if project.is_vcpkg_root {
             return root;
         }
-        match self.vcpkg_submodule(directory) {
+
+        match self.vcpkg_submodule(&project.directory) {
             Ok(Some(submodule)) => {
                 root.is_submodule_checkout = root.directory.as_ref() == Some(&submodule.directory)
                     && self.tree.files.is_work_tree();
                 root.submodule = Some(submodule);
             }
-            Ok(None) => {}
+            Ok(None) if root.source != Some(RootSource::Flag) || project.is_unpinned() => {
+                root.pin = pin_of(project)
+            }
             Err(failure) if root.source != Some(RootSource::Repository) => {
                 root.git_failure = Some(failure)
             }
-            Err(_) => {}
+            Ok(None) | Err(_) => {}
         }
         root
     }
 
+    /// The other clones that the build may use in place of `first`, in the order of their sources.
+    pub fn other_roots(&self, project: &Project, first: &VcpkgRoot) -> Vec<VcpkgRoot> {
+        let Some(directory) = first.directory.as_deref().filter(|_| !first.is_certain()) else {
+            return Vec::new();
+        };
+
+        let mut seen = HashSet::from([self.machine.files.canonical(directory)]);
+        let others = self.leads_of(project).filter(|lead| {
+            self.machine.has(&lead.directory, "ports")
+                && seen.insert(self.machine.files.canonical(&lead.directory))
+        });
+        others
+            .map(|lead| VcpkgRoot {
+                directory: Some(lead.directory),
+                source: Some(lead.source),
+                ..first.clone()
+            })
+            .collect()
+    }
+
     /// The root for `check-registry`. A registry that is a clone of vcpkg is its own root.
     pub fn root_of_registry(&self, directory: &Path) -> VcpkgRoot {
-        self.search(&|| Some(directory.to_owned()), &[])
+        self.first_root(self.leads(|| Some(directory.to_owned()), Vec::new()))
     }
 
     /// The value of `VCPKG_ROOT`, if it is set and is not a vcpkg root.
@@ -133,41 +167,65 @@ impl RootFinder {
             .filter(|directory| !self.is_root(directory))
     }
 
-    /// Tries each source in order. `own` gives the root in the repository, and `cmake_sources` are the directories that
-    /// may have presets.
-    fn search(&self, own: &dyn Fn() -> Option<PathBuf>, cmake_sources: &[&Path]) -> VcpkgRoot {
-        let steps: [&dyn Fn() -> Vec<Lead>; 5] = [
-            &|| leads(RootSource::Flag, self.options.flag.clone()),
-            &|| leads(RootSource::Repository, own()),
-            &|| leads(RootSource::Variable, self.variable("VCPKG_ROOT")),
-            &|| self.cmake_leads(cmake_sources),
-            &|| {
+    fn leads_of<'a>(&'a self, project: &'a Project) -> impl Iterator<Item = Lead> + 'a {
+        let own = || {
+            if project.is_vcpkg_root {
+                Some(project.directory.clone())
+            } else {
+                self.root_in_repository(&project.directory)
+            }
+        };
+        let mut cmake_sources: Vec<&Path> = vec![&project.directory];
+        cmake_sources.extend(
+            project
+                .build_sets
+                .iter()
+                .filter_map(|set| set.cmake_directory.as_deref()),
+        );
+        self.leads(own, cmake_sources)
+    }
+
+    /// The leads that are vcpkg roots, in order. A source is asked only when it is reached. `own` gives the root in the
+    /// repository, and `cmake_sources` are the directories that may have presets.
+    fn leads<'a>(
+        &'a self,
+        own: impl Fn() -> Option<PathBuf> + 'a,
+        cmake_sources: Vec<&'a Path>,
+    ) -> impl Iterator<Item = Lead> + 'a {
+        let sources: [Box<dyn Fn() -> Vec<Lead> + 'a>; 5] = [
+            Box::new(|| leads(RootSource::Flag, self.options.flag.clone())),
+            Box::new(move || leads(RootSource::Repository, own())),
+            Box::new(|| leads(RootSource::Variable, self.variable("VCPKG_ROOT"))),
+            Box::new(move || self.cmake_leads(&cmake_sources)),
+            Box::new(|| {
                 self.machine_wide
                     .get_or_init(|| self.machine_wide_leads())
                     .clone()
-            },
+            }),
         ];
-        let found = |lead: Lead, is_stand_in: bool| VcpkgRoot {
-            directory: Some(lead.directory),
-            source: Some(lead.source),
-            is_stand_in: is_stand_in || lead.source.is_machine_wide(),
-            ..VcpkgRoot::default()
-        };
+        sources
+            .into_iter()
+            .flat_map(|source| source())
+            .filter(|lead| {
+                let is_root = self.is_root(&lead.directory);
+                if !is_root {
+                    log::debug!(
+                        "{} ({:?}) is not a vcpkg root",
+                        lead.directory.display(),
+                        lead.source
+                    );
+                }
+                is_root
+            })
+    }
 
-        // Visual Studio's own vcpkg has no ports to read, and neither has a sparse copy.
+    /// The first root that has ports. Visual Studio's own vcpkg has none to read, and neither has a sparse copy.
+    fn first_root(&self, leads: impl Iterator<Item = Lead>) -> VcpkgRoot {
         let mut without_ports = None;
-        let mut root = None;
-        for lead in steps.iter().flat_map(|step| step()) {
-            if !self.is_root(&lead.directory) {
-                log::debug!(
-                    "{} ({:?}) is not a vcpkg root",
-                    lead.directory.display(),
-                    lead.source
-                );
-                continue;
-            }
+        let mut with_ports = None;
+        for lead in leads {
             if lead.source == RootSource::Flag || self.machine.has(&lead.directory, "ports") {
-                root = Some(found(lead, without_ports.is_some()));
+                with_ports = Some(lead);
                 break;
             }
             log::debug!(
@@ -178,25 +236,31 @@ impl RootFinder {
             without_ports.get_or_insert(lead);
         }
 
-        let root = root.or_else(|| Some(found(without_ports?, false)));
-        match &root {
-            Some(VcpkgRoot {
-                directory: Some(directory),
-                source: Some(source),
-                ..
-            }) => {
-                log::debug!("chose the vcpkg root {} ({source:?})", directory.display());
-            }
-            _ => log::debug!("found no vcpkg root"),
-        }
-        VcpkgRoot {
+        let first = without_ports.as_ref().or(with_ports.as_ref());
+        let may_be_visual_studio =
+            without_ports.is_some() || first.is_some_and(|lead| lead.source == RootSource::Flag);
+        let visual_studio =
+            first.filter(|lead| may_be_visual_studio && fetches_its_catalog(&lead.directory));
+        let mut root = VcpkgRoot {
+            is_stand_in: without_ports.is_some() && with_ports.is_some(),
+            visual_studio: visual_studio.map(|lead| lead.source),
             assumed_commit: self.options.assumed_commit.clone(),
-            ..root.unwrap_or_default()
+            ..VcpkgRoot::default()
+        };
+        match with_ports.or(without_ports) {
+            Some(Lead { directory, source }) => {
+                log::debug!("found the vcpkg root {} ({source:?})", directory.display());
+                root.is_stand_in |= source.is_machine_wide();
+                (root.directory, root.source) = (Some(directory), Some(source));
+            }
+            None => log::debug!("found no vcpkg root"),
         }
+        root
     }
 
     fn is_root(&self, directory: &Path) -> bool {
         self.machine.has(directory, ROOT_MARKER)
+            && !self.options.absent.iter().any(|absent| absent == directory)
     }
 
     fn variable(&self, name: &str) -> Option<PathBuf> {

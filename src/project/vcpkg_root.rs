@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::build::ci_files::WorkflowPin;
+use crate::files::{Disk, Files};
 use crate::finding::Place;
+use crate::json::Node;
 use crate::model::ROOT_MARKER;
 use crate::support::paths;
+use crate::support::prose::quote;
 
 #[derive(Clone, Debug)]
 pub struct VcpkgSubmodule {
@@ -31,28 +33,75 @@ pub struct VcpkgRoot {
     pub git_failure: Option<String>,
     /// The clone is the submodule, checked out at the commit that the project pins.
     pub is_submodule_checkout: bool,
-    /// The commit that the workflows pin, for a project that has neither a baseline nor a submodule.
-    pub workflow_pin: Option<WorkflowPin>,
+    /// The commit that the build files pin, for a project without a submodule.
+    pub pin: Option<VcpkgPin>,
     /// A commit that the root is assumed to have been updated to.
     pub assumed_commit: Option<String>,
+    /// The newest commit of the fetched catalog, if that is read because the clone falls short.
+    pub catalog_commit: Option<String>,
+    /// The source that names Visual Studio's own vcpkg, if that comes first. The clone may then stand in for it.
+    pub visual_studio: Option<RootSource>,
+    /// The clone that comes first in the order of the sources, and that does not serve the project.
+    pub passed_over: Option<(PathBuf, RootSource)>,
+}
+
+/// A commit of vcpkg that a build file names.
+#[derive(Clone, Debug)]
+pub struct VcpkgPin {
+    pub kind: PinKind,
+    /// A commit id, or a release tag.
+    pub revision: String,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PinKind {
+    /// A GitHub workflow's `vcpkgGitCommitId`.
+    Workflow,
+    /// A CMake command that downloads vcpkg.
+    Download,
 }
 
 impl VcpkgRoot {
-    /// Whether the work tree that is read may be older than the one that the build uses.
-    pub fn may_differ_from_the_builds(&self) -> bool {
-        (self.is_stand_in || self.git_failure.is_some()) && self.commit_to_read().is_none()
+    /// Whether the build is sure to use this clone. One that the build has downloaded may be from an earlier pin.
+    pub fn is_certain(&self) -> bool {
+        let may_be_downloaded = self
+            .pin
+            .as_ref()
+            .is_some_and(|pin| pin.kind == PinKind::Download);
+        match self.source {
+            Some(RootSource::Flag) => true,
+            Some(RootSource::Repository) => !may_be_downloaded,
+            _ => false,
+        }
+    }
+
+    /// The commit or tag that the project itself pins.
+    pub fn pinned_revision(&self) -> Option<&str> {
+        match &self.submodule {
+            Some(submodule) => Some(&submodule.commit),
+            None => self.pin.as_ref().map(|pin| pin.revision.as_str()),
+        }
+    }
+
+    /// What pins vcpkg, as a sentence names it.
+    pub fn pinned_by(&self) -> Option<String> {
+        match (&self.submodule, &self.pin) {
+            (Some(_), _) => Some("the vcpkg submodule".to_owned()),
+            (None, Some(pin)) => Some(quote(paths::name(pin.place.file()))),
+            (None, None) => None,
+        }
     }
 
     /// The commit to read instead of the clone's work tree.
     pub fn commit_to_read(&self) -> Option<&str> {
-        if let Some(commit) = &self.assumed_commit {
-            return Some(commit);
-        }
-        match &self.submodule {
-            Some(_) if self.is_submodule_checkout => None,
-            Some(submodule) => Some(&submodule.commit),
-            None => self.workflow_pin.as_ref().map(|pin| pin.commit.as_str()),
-        }
+        let pinned = self
+            .pinned_revision()
+            .filter(|_| !self.is_submodule_checkout);
+        self.assumed_commit
+            .as_deref()
+            .or(pinned)
+            .or(self.catalog_commit.as_deref())
     }
 }
 
@@ -94,6 +143,16 @@ impl RootSource {
 /// A root is always read from the disk: it is a tool of this machine, and no part of a revision.
 pub fn is_vcpkg_root(directory: &Path) -> bool {
     directory.join(ROOT_MARKER).exists()
+}
+
+/// Whether a root is the vcpkg that comes with Visual Studio. It has no ports of its own, and fetches the public
+/// catalog like any git registry.
+pub fn fetches_its_catalog(root: &Path) -> bool {
+    let bundle = Disk
+        .read(&root.join("vcpkg-bundle.json"))
+        .ok()
+        .and_then(|bytes| Node::parse_plain(&bytes).ok());
+    bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)
 }
 
 /// A checkout shows what it is. Without one, only the name can.

@@ -17,4 +17,4 @@ pub use read::lookup::{LoadedPort, PortLookup, RegistryError, Staleness, Unliste
 pub use read::search::ports_that_may_mention;
 pub use read::snapshot::RegistrySnapshot;
 pub use registries::Registries;
-pub use timeline::{Revision, Timeline, is_release_tag};
+pub use timeline::{Revision, Timeline};

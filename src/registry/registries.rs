@@ -117,22 +117,15 @@ impl Registries {
 
     /// The public catalog as it is now: fetched, or else in a vcpkg root. `None` if neither can be read.
     pub fn newest_catalog(&self, root: Option<PathBuf>) -> Option<Arc<RegistrySnapshot>> {
-        let spec = if self.repositories.is_online() {
-            RegistrySpec::Git {
-                repository: PUBLIC_CATALOG.to_owned(),
-                reference: DEFAULT_REFERENCE.to_owned(),
-                baseline: None,
-                root,
-            }
+        let snapshot = if self.repositories.is_online() {
+            self.public_catalog(root)
         } else {
-            RegistrySpec::Builtin {
+            self.snapshot(&RegistrySpec::Builtin {
                 baseline: None,
                 pin: None,
                 root,
-            }
+            })
         };
-
-        let snapshot = self.snapshot(&spec);
         (snapshot.error.is_none() && snapshot.is_verified()).then_some(snapshot)
     }
 
@@ -220,15 +213,22 @@ impl Registries {
         Some(published.collect())
     }
 
-    /// Whether the newest public catalog that can be read has a port. `root` is the vcpkg root.
-    pub fn is_in_newest_catalog(&self, root: Option<PathBuf>, name: &str) -> bool {
-        let newest = RegistrySpec::Git {
+    /// The newest public catalog that can be read, with its history. `root` is the vcpkg root.
+    pub fn public_catalog(&self, root: Option<PathBuf>) -> Arc<RegistrySnapshot> {
+        self.snapshot(&RegistrySpec::Git {
             repository: PUBLIC_CATALOG.to_owned(),
             reference: DEFAULT_REFERENCE.to_owned(),
             baseline: None,
             root,
-        };
-        self.snapshot(&newest).has_port(name)
+        })
+    }
+
+    /// The time of the commit that a clone of vcpkg has checked out, in seconds since 1970.
+    pub fn time_of_root(&self, root: &Path) -> Option<i64> {
+        self.repositories
+            .of_root(Some(root))?
+            .repository
+            .commit_time("HEAD")
     }
 
     /// A port at `version`, or at its baseline version.

@@ -11,7 +11,7 @@ use super::read::local_repository::LocalRepository;
 use crate::finding::Failure;
 use crate::model::registry_files::Baseline;
 use crate::model::repository::PUBLIC_CATALOG;
-use crate::model::version;
+use crate::model::version::is_release_tag;
 use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
 
@@ -37,10 +37,6 @@ pub struct Timeline {
     follows_default_branch: bool,
     /// Whether the repository was fetched in this run, or is the registry itself.
     pub is_live: bool,
-}
-
-pub fn is_release_tag(name: &str) -> bool {
-    !name.contains('-') && version::is_release_date(&name.replace('.', "-"))
 }
 
 impl Timeline {
@@ -81,7 +77,7 @@ impl Timeline {
                 ..Self::new(declared, local, tip)
             }),
             LiveHistory::Unreachable(reason) => {
-                Err(cannot(&reason).help("check that `git ls-remote` works with its `repository`"))
+                Err(cannot(&reason).help("check that `git ls-remote` works with its `repository` without asking anything. Unlock an ssh key with `ssh-add`"))
             }
             LiveHistory::UnknownReference => Err(cannot("its `reference` was not found")
                 .help("`vcpkg-lint --online` lists its branches")),

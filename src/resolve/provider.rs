@@ -11,6 +11,7 @@ use super::triplet::{Triplet, Triplets, is_stock_name};
 use crate::build::ci_files::WorkflowPin;
 use crate::model::BASELINE_FILE;
 use crate::model::manifest::Override;
+use crate::model::registry::RegistryKind;
 use crate::model::version::Version;
 use crate::project::Project;
 use crate::project::overlay::Overlay;
@@ -101,7 +102,9 @@ impl<'a> PortProvider<'a> {
     pub fn is_in_newer_catalog(&self, index: usize, name: &str) -> bool {
         self.router.registries[index].is_public_catalog()
             && self.resolver.registries.is_some_and(|registries| {
-                registries.is_in_newest_catalog(self.root.directory.clone(), name)
+                registries
+                    .public_catalog(self.root.directory.clone())
+                    .has_port(name)
             })
     }
 
@@ -115,6 +118,58 @@ impl<'a> PortProvider<'a> {
             PortLookup::Found(_) | PortLookup::NotInRoot { .. } | PortLookup::Unknown => false,
         };
         self.snapshot(index)?.date_of_ports().filter(|_| is_curable)
+    }
+
+    /// The snapshots of the registries that are read from the vcpkg root, each with its index.
+    pub fn builtin_snapshots(&self) -> impl Iterator<Item = (usize, &RegistrySnapshot)> {
+        let all = self.router.registries.iter().enumerate();
+        all.filter(|(_, declared)| declared.registry.kind == Some(RegistryKind::Builtin))
+            .filter_map(|(index, _)| Some((index, self.snapshot(index)?)))
+    }
+
+    /// Whether the project pins a commit of vcpkg that nothing here has.
+    pub fn lacks_pin(&self) -> bool {
+        self.root.pinned_revision().is_some()
+            && self
+                .builtin_snapshots()
+                .any(|(_, snapshot)| snapshot.lacks_pin)
+    }
+
+    /// Whether the build may use a clone of vcpkg that has other ports and versions than those that are read.
+    pub fn may_differ_from_the_builds(&self) -> bool {
+        let root = &self.root;
+        let is_pinned = root.assumed_commit.is_some() || root.pinned_revision().is_some();
+        (root.is_stand_in || root.git_failure.is_some()) && !is_pinned
+    }
+
+    /// Whether another clone of vcpkg could remove an error.
+    pub fn depends_on_the_root(&self, error: &PlanError<'_>) -> bool {
+        let is_unpinned = |name: &String| {
+            let index = self.router.route(name).registry();
+            index.is_some_and(|index| self.router.registries[index].is_unpinned())
+        };
+        matches!(
+            error.kind,
+            PlanErrorKind::Registry(PortLookup::NotInRoot { .. })
+        ) || [&error.name]
+            .into_iter()
+            .chain(&error.path.chain)
+            .any(is_unpinned)
+    }
+
+    /// The time of the newest commit of the public catalog that a registry shows, in seconds since 1970.
+    pub fn time_of_catalog(&self, index: usize) -> Option<i64> {
+        if !self.router.registries[index].is_public_catalog() {
+            return None;
+        }
+        let of_root = || {
+            self.resolver
+                .registries?
+                .time_of_root(self.root.directory.as_deref()?)
+        };
+        self.snapshot(index)?
+            .time_of_newest_commit()
+            .or_else(of_root)
     }
 
     /// The same as `date_of_curable`, for an error of a plan.

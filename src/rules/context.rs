@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
 
 use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS, Severity};
@@ -17,7 +18,7 @@ use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
 use crate::source::Span;
-use crate::support::prose::{quote, shell_word, with_full_stop};
+use crate::support::prose::{day, quote, shell_word, with_full_stop};
 use crate::support::{inert, paths};
 
 pub struct Context<'a> {
@@ -202,9 +203,11 @@ impl Context<'_> {
     pub fn unverified_registries(&self) -> BTreeSet<usize> {
         let mut indices = self.installs.unverified();
         indices.retain(|&index| {
-            self.provider
-                .snapshot(index)
-                .is_some_and(|snapshot| snapshot.error.is_none())
+            self.provider.snapshot(index).is_some_and(|snapshot| {
+                // An overlay that cannot be seen may be what supplies the version that the vcpkg root lacks.
+                let may_be_in_overlay = !self.router.is_certain() && snapshot.is_whole_root();
+                snapshot.error.is_none() && !may_be_in_overlay
+            })
         });
         for (index, _, snapshot) in self.snapshots() {
             if !snapshot.is_verified() {
@@ -222,9 +225,9 @@ impl Context<'_> {
         indices
     }
 
-    /// Makes a note of a finding about what the vcpkg root lacks, if the build may use another clone.
-    pub fn about_this_root(&self, finding: Finding) -> Finding {
-        if !self.provider.root.may_differ_from_the_builds() {
+    /// Lowers a finding about what the vcpkg root lacks, if the build may use another clone.
+    pub fn about_this_root(&self, finding: Finding, severity: Severity) -> Finding {
+        if !self.provider.may_differ_from_the_builds() {
             return finding;
         }
         let consequence = format!(
@@ -240,8 +243,16 @@ impl Context<'_> {
             help,
             ..finding
         }
-        .lowered(Severity::Note, "the build may use another clone of vcpkg")
+        .lowered(severity, "the build may use another clone of vcpkg")
         .unconfirmed()
+    }
+
+    /// The day of the newest commit that a copy of the public catalog has, if that is months ago.
+    pub fn date_of_old_catalog(&self, index: usize) -> Option<String> {
+        const TWO_MONTHS: Duration = Duration::from_secs(60 * 24 * 60 * 60);
+        let seconds = self.provider.time_of_catalog(index)?.try_into().ok()?;
+        let time = UNIX_EPOCH.checked_add(Duration::from_secs(seconds))?;
+        day(time).filter(|_| time.elapsed().is_ok_and(|age| age > TWO_MONTHS))
     }
 
     /// Each registry that has an error, with that error.
@@ -259,7 +270,7 @@ impl Context<'_> {
             .snapshots()
             .any(|(_, _, snapshot)| snapshot.may_be_outdated());
         let root = &self.provider.root;
-        let is_root_pinned = root.submodule.is_some() || root.commit_to_read().is_some();
+        let is_root_pinned = root.pinned_revision().is_some();
         let mut planned = self.installs.plans.iter().flat_map(|plan| &plan.ports);
         let uses_unpinned = planned.any(|port| {
             let index = port.route.registry();

@@ -126,18 +126,6 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
         .map(|port| port.directory.clone())
 }
 
-/// Whether a newer vcpkg root could remove the error.
-fn depends_on_the_root(context: &Context<'_>, error: &PlanError<'_>) -> bool {
-    let is_unpinned = |index: usize| context.router.registries[index].is_unpinned();
-    match &error.kind {
-        PlanErrorKind::Registry(PortLookup::NotInRoot { .. }) => true,
-        PlanErrorKind::Registry(_) | PlanErrorKind::MissingFeature { .. } => {
-            error.route.registry().is_some_and(is_unpinned)
-        }
-        _ => false,
-    }
-}
-
 /// The day of the last fetch, if the port or one that leads to it was read from the cache of a private registry.
 fn date_of_cached_port<'c>(context: &Context<'c>, error: &PlanError<'_>) -> Option<&'c str> {
     let mut names = [&error.name].into_iter().chain(&error.path.chain);
@@ -177,8 +165,15 @@ pub fn findings<'c>(
         };
         if let Some(date) = context.provider.date_of_curable_error(error) {
             finding = last_fetch::as_of(finding, date).unconfirmed();
-        } else if depends_on_the_root(context, error) {
-            finding = context.about_this_root(finding);
+        } else if context.provider.depends_on_the_root(error) {
+            // A name that no clone has is nearly always a typo, which the hook must stop.
+            let severity = match error.kind {
+                PlanErrorKind::Registry(PortLookup::NoPort) | PlanErrorKind::NoSource => {
+                    Severity::Warning
+                }
+                _ => Severity::Note,
+            };
+            finding = context.about_this_root(finding, severity);
         } else if let Some(date) = date_of_cached_port(context, error) {
             finding = last_fetch::with_caveat(finding, date);
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::git::Repository;
-use crate::project::vcpkg_root::{VcpkgRoot, VcpkgSubmodule};
+use crate::project::vcpkg_root::{PinKind, VcpkgRoot, VcpkgSubmodule};
 use crate::support::paths;
 use crate::support::prose::quote;
 
@@ -67,11 +67,15 @@ pub fn update_root(
         };
     }
 
-    if let Some(pin) = &root.workflow_pin {
-        return format!(
-            "set `vcpkgGitCommitId` in {} to a newer commit",
-            quote(&show(pin.place.file()))
-        );
+    if let Some(pin) = &root.pin {
+        let file = quote(&show(pin.place.file()));
+        return match pin.kind {
+            PinKind::Workflow => format!("set `vcpkgGitCommitId` in {file} to a newer commit"),
+            PinKind::Download => format!(
+                "make {file} download a newer vcpkg than {}",
+                quote(&pin.revision)
+            ),
+        };
     }
 
     let Some(directory) = &root.directory else {
@@ -86,6 +90,19 @@ pub fn update_root(
         format!("update the vcpkg root: run `git -C \"{path}\" pull --unshallow`")
     } else {
         format!("update the vcpkg root: run `git -C \"{path}\" pull`")
+    }
+}
+
+/// How to get the commit that a project pins onto this machine.
+pub fn get_pinned_commit(root: &VcpkgRoot) -> &'static str {
+    match (&root.submodule, &root.pin) {
+        (Some(_), _) => "run `git submodule update --init`",
+        (None, Some(pin)) if pin.kind == PinKind::Download => {
+            "run `vcpkg-lint --online` once, or configure the project again so that it downloads that commit"
+        }
+        (None, _) => {
+            "run `vcpkg-lint --online` once, or fetch the whole history in your clone of vcpkg"
+        }
     }
 }
 

@@ -169,10 +169,12 @@ impl Analysis {
 /// The user of an editor may have no `vcpkg-lint` to run, so the help names the quick fixes.
 fn help_in_editor(gap: &Gap) -> Option<&'static str> {
     match gap.cause.as_ref()? {
-        Cause::NoRoot | Cause::OldRoot => Some(
+        Cause::NoRoot(_) | Cause::OldRoot => Some(
             "use the quick fix that fetches the registries, or choose a vcpkg root in the settings",
         ),
-        Cause::NoRootOrBaseline => Some("choose a vcpkg root in the settings, or set `VCPKG_ROOT`"),
+        Cause::NoRootOrBaseline(_) => {
+            Some("choose a vcpkg root in the settings, or set `VCPKG_ROOT`")
+        }
         Cause::NotFetched => Some("use the quick fix that fetches the registries"),
         _ => None,
     }

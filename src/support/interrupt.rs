@@ -152,13 +152,14 @@ impl Drop for PartialFiles {
 }
 
 /// A process with all that it starts. They are killed when this is dropped, and also after an interrupt.
+/// On Unix they have no terminal, so one that asks for a passphrase fails at once and does not wait unseen.
 pub struct ProcessTree(Arc<SharedChild>);
 
 impl ProcessTree {
     pub fn spawn(command: Command) -> io::Result<Self> {
         let mut command = CommandWrap::from(command);
         #[cfg(unix)]
-        command.wrap(process_wrap::std::ProcessGroup::leader());
+        command.wrap(process_wrap::std::ProcessSession);
         #[cfg(windows)]
         command.wrap(process_wrap::std::JobObject);
 

@@ -26,6 +26,10 @@ const SECRET_PARAMETERS: [&str; 6] = [
     "sig",
 ];
 
+const SHORTEST_TOKEN: usize = 10;
+/// How far past its scheme an address is searched. It keeps the search linear.
+const LONGEST_URL: usize = 1000;
+
 /// The text with each secret replaced by `***`.
 pub fn mask(text: &str) -> Cow<'_, str> {
     let secrets = find_in_value(text);
@@ -42,8 +46,16 @@ pub fn mask(text: &str) -> Cow<'_, str> {
     Cow::Owned(masked + &text[copied..])
 }
 
+/// Whether a URL has a password or a token for certain. A user name that only may be one is masked all the same.
+pub fn has_credential(url: &str) -> bool {
+    let doubtful = doubtful_user_names(url);
+    find_in_value(url)
+        .iter()
+        .any(|secret| !doubtful.contains(secret) || is_token(&url[secret.clone()]))
+}
+
 /// The same as `find`, for text in which a quote is a character like any other, and ends no URL.
-pub fn find_in_value(text: &str) -> Vec<Range<usize>> {
+fn find_in_value(text: &str) -> Vec<Range<usize>> {
     if text.contains('"') {
         find(&text.replace('"', "_"))
     } else {
@@ -104,7 +116,12 @@ fn unescape(text: &str) -> (String, Vec<Shift>) {
 
 fn find_plain(text: &str) -> Vec<Range<usize>> {
     let mut secrets = with_scheme(text);
-    let others = without_scheme(text);
+    let others = [
+        without_scheme(text),
+        in_paths(text),
+        doubtful_user_names(text),
+    ]
+    .concat();
     if others.is_empty() {
         return secrets;
     }
@@ -141,6 +158,71 @@ fn with_scheme(text: &str) -> Vec<Range<usize>> {
         start += piece.len() + "://".len();
     }
     secrets
+}
+
+/// The offset and the text of each web address after its scheme. If the address was taken for a path, it has only one
+/// slash or a backslash after its scheme.
+fn web_authorities(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let may_have_secret = text.contains(['@', '?']);
+    let text = if may_have_secret { text } else { "" };
+    let after_schemes = ["http:", "https:"]
+        .into_iter()
+        .flat_map(move |scheme| text.match_indices(scheme));
+    after_schemes.filter_map(move |(offset, scheme)| {
+        let after_scheme = &text[offset + scheme.len()..];
+        let rest = after_scheme.trim_start_matches(['/', '\\']);
+        let url = rest
+            .char_indices()
+            .nth(LONGEST_URL)
+            .map_or(rest, |(end, _)| &rest[..end]);
+        (rest.len() < after_scheme.len()).then_some((text.len() - rest.len(), url))
+    })
+}
+
+/// The passwords and tokens of web addresses that have become a part of a path.
+fn in_paths(text: &str) -> Vec<Range<usize>> {
+    let mut secrets = Vec::new();
+    for (start, url) in web_authorities(text).filter(|(start, _)| !text[..*start].ends_with("://"))
+    {
+        let url = url.split(['"', '\n', '\r']).next().unwrap_or(url);
+        secrets.extend(
+            in_user_info(url)
+                .into_iter()
+                .chain(in_query(url))
+                .map(|range| moved(range, start)),
+        );
+    }
+    secrets
+}
+
+/// The user names of web addresses that may be tokens. Many servers take a token there, in a form of their own.
+fn doubtful_user_names(text: &str) -> Vec<Range<usize>> {
+    let mut names = Vec::new();
+    for (start, url) in web_authorities(text) {
+        let url = url.split(['"', '`', ' ', '\n', '\r']).next().unwrap_or(url);
+        let Some((user_info, rest)) = url
+            .split_once('@')
+            .filter(|(user_info, _)| !user_info.contains('/'))
+        else {
+            continue;
+        };
+        let (user, password) = user_info.split_once(':').unwrap_or((user_info, ""));
+
+        // An e-mail address is a name, and so is the organization that the rest of the address repeats.
+        let is_name = user.len() < SHORTEST_TOKEN
+            || user.contains("%40")
+            || rest
+                .split(['/', '.'])
+                .any(|part| part.eq_ignore_ascii_case(user))
+            || (user.len() < 2 * SHORTEST_TOKEN
+                && !user.contains(|letter: char| {
+                    letter.is_ascii_digit() || letter.is_ascii_uppercase()
+                }));
+        if matches!(password, "" | "x-oauth-basic") && !is_name && is_written_out(user) {
+            names.push(start..start + user.len());
+        }
+    }
+    names
 }
 
 /// The secrets in addresses such as `me:password@host/path` and `token@host:path`.
@@ -286,6 +368,16 @@ mod tests {
             ("me:hunter2@host:a/b.git", "me:***@host:a/b.git"),
             ("ghp_abc@github.com:a/b", "***@github.com:a/b"),
             ("https:/me:hunter2@host/x", "https:***@host/x"),
+            (
+                "/src/app/https:/me:hunter2@host/x",
+                "/src/app/https:/me:***@host/x",
+            ),
+            (r"C:\app\https:\ghp_abc@host\x", r"C:\app\https:\***@host\x"),
+            ("https://Zk3-x_9QpL2mV7aB@host/x", "https://***@host/x"),
+            (
+                "https://s3cr3tT0k3n:x-oauth-basic@host/x",
+                "https://***:***@host/x",
+            ),
             ("https://:pat@host/x", "https://:***@host/x"),
             (
                 "https://me@corp.com:a/b@git.example.com/x",
@@ -316,6 +408,8 @@ mod tests {
         for text in [
             "ssh://git@host:7999/x",
             "https://host:8443/a@b",
+            "https://Contoso2024Team@dev.azure.com/Contoso2024Team/x",
+            "https://firstname.lastname@host/x",
             "git@host:a/b",
             "C:/a@b/c",
             "mailto:me@example.com",

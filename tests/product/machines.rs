@@ -135,7 +135,7 @@ fn a_lead_that_goes_nowhere_or_has_no_ports_is_passed_over() {
 }
 
 #[test]
-fn what_only_a_found_clone_lacks_is_a_note_unless_a_full_check_is_required() {
+fn what_only_a_found_clone_lacks_is_no_error_unless_a_full_check_is_required() {
     let (sandbox, root) = machine();
     let variables = [("VCPKG_INSTALLATION_ROOT", root.as_str())];
     let late = sandbox.publish("../public", &[port("late", "1", json!([]))]);
@@ -151,7 +151,7 @@ fn what_only_a_found_clone_lacks_is_a_note_unless_a_full_check_is_required() {
         sandbox.write_json(MANIFEST, manifest);
         let run = check_with(
             &sandbox,
-            "check --fail-on warning --format json",
+            "check --format json",
             &variables,
         );
         assert!(

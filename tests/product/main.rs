@@ -4,6 +4,7 @@
 mod advice;
 mod authors;
 mod builds;
+mod clones;
 mod cmake;
 mod compatibility;
 

@@ -175,7 +175,7 @@ fn the_debug_log_says_why_a_package_is_not_reported() {
         b"",
     );
     for line in [
-        "chose the vcpkg root",
+        "found the vcpkg root",
         "CMakeLists.txt",
         "running git",
         "hit the limit of 200 items",

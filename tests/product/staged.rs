@@ -419,3 +419,16 @@ proptest! {
         prop_assert_eq!(faults(&hook), expected);
     }
 }
+
+#[test]
+fn the_parent_does_not_have_the_vcpkg_that_the_commit_adds() {
+    let sandbox = Sandbox::new();
+    let world = sandbox.world();
+    sandbox.write_json(
+        MANIFEST,
+        json!({ "dependencies": ["zlibb"], "builtin-baseline": world.public[1] }),
+    );
+    sandbox.commit(".");
+    sandbox.git(".", &format!("submodule -q add {PUBLIC} vcpkg"));
+    sandbox.check("--staged").only("missing-port");
+}

@@ -3,6 +3,7 @@
 
 mod assignments;
 mod conditions;
+mod download;
 mod expand;
 mod files;
 mod late_settings;

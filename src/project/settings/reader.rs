@@ -14,6 +14,7 @@ use crate::model::problem::is_comment;
 use crate::model::{names, version};
 use crate::source::Span;
 use crate::support::prose::{brief, list, quote};
+use crate::support::secret;
 use crate::support::{paths, suggest};
 
 pub struct SettingsReader<'a> {
@@ -154,9 +155,14 @@ impl SettingsReader<'_> {
         }
 
         for (index, allow) in settings.allow.iter().enumerate() {
+            // A finding's subject is masked, and an earlier release may have masked less of it.
+            let subject = allow
+                .subject
+                .as_deref()
+                .map(|subject| secret::mask(subject).into_owned());
             settings
                 .allow_index
-                .entry((allow.rule, allow.subject.clone()))
+                .entry((allow.rule, subject))
                 .or_default()
                 .push(index);
         }

@@ -105,7 +105,7 @@ impl Repositories {
 
     /// The repository of a vcpkg root. It must have a `.git`, because anyone can commit files that look like a bare
     /// one.
-    fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalRepository>> {
+    pub(in crate::registry) fn of_root(&self, root: Option<&Path>) -> Option<Arc<LocalRepository>> {
         self.at(root.filter(|root| root.join(".git").exists())?)
     }
 

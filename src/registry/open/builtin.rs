@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::git;
-use crate::files::{Disk, Files};
+use super::references::commit_of;
 use crate::git::work_tree_of;
-use crate::json::Node;
 use crate::model::names;
 use crate::model::repository::{DEFAULT_REFERENCE, PUBLIC_CATALOG};
+use crate::project::vcpkg_root::fetches_its_catalog;
 use crate::registry::fetch::repositories::Repositories;
 use crate::registry::read::checkout::Checkout;
 use crate::registry::read::history::History;
@@ -25,19 +25,17 @@ struct Pin {
 }
 
 impl Pin {
-    fn find(repositories: &Repositories, root: Option<&Path>, commit: &str) -> Option<Self> {
-        let with_commit = |local: Arc<LocalRepository>| {
-            local.repository.commit(commit)?;
-            Some(Self {
-                local,
-                commit: commit.to_owned(),
-            })
-        };
+    /// Finds a commit or a tag in a copy on this machine, or else with `--online` in the catalog.
+    fn find(repositories: &Repositories, root: Option<&Path>, revision: &str) -> Option<Self> {
+        for local in repositories.of_remote(PUBLIC_CATALOG, root) {
+            if let Some(commit) = local.repository.commit(revision) {
+                return Some(Self { local, commit });
+            }
+        }
 
-        repositories
-            .of_remote(PUBLIC_CATALOG, root)
-            .find_map(with_commit)
-            .or_else(|| with_commit(repositories.fetched(PUBLIC_CATALOG, root)?.ok()?))
+        let local = repositories.fetched(PUBLIC_CATALOG, root)?.ok()?;
+        let commit = commit_of(&local, revision).ok()??;
+        Some(Self { local, commit })
     }
 
     fn without_baseline(self) -> RegistrySnapshot {
@@ -120,58 +118,45 @@ pub fn open(
     pin: Option<&str>,
 ) -> RegistrySnapshot {
     let root = root.filter(|root| !fetches_its_catalog(root));
+    let found_pin = pin.and_then(|revision| Pin::find(repositories, root, revision));
+    let lacks_pin = pin.is_some() && found_pin.is_none();
     let upstream = RegistrySpec::Git {
         repository: PUBLIC_CATALOG.to_owned(),
         reference: DEFAULT_REFERENCE.to_owned(),
         baseline: baseline.map(str::to_owned),
         root: root.map(Path::to_owned),
     };
-    let Some(baseline) = baseline else {
-        return RegistrySnapshot {
-            upstream: Some(upstream),
-            ..without_baseline(repositories, root, pin)
-        };
+    let upstream = baseline.is_none_or(names::is_commit_id).then_some(upstream);
+
+    let snapshot = match (baseline, found_pin) {
+        (None, Some(pin)) => pin.without_baseline(),
+        (None, None) if lacks_pin => RegistrySnapshot::unverified(),
+        (None, None) => ports_of(root),
+        (Some(baseline), pin) => {
+            let root = || root.map(|directory| Root::open(repositories, directory));
+            let at_pin = pin.and_then(|pin| pin.at_baseline(baseline));
+            let Some(snapshot) = at_pin.or_else(|| root()?.at_baseline(baseline)) else {
+                let public = upstream
+                    .as_ref()
+                    .map_or_else(|| Arc::new(RegistrySnapshot::unverified()), open_upstream);
+                let staleness = root().and_then(|root| root.staleness(baseline));
+                return RegistrySnapshot {
+                    lacks_pin,
+                    ..from_public_catalog(&public, staleness)
+                };
+            };
+            snapshot
+        }
     };
-    let upstream = names::is_commit_id(baseline).then_some(upstream);
-
-    if let Some(commit) = pin
-        && let Some(pin) = Pin::find(repositories, root, commit)
-        && let Some(snapshot) = pin.at_baseline(baseline)
-    {
-        return RegistrySnapshot {
-            upstream,
-            ..snapshot
-        };
+    RegistrySnapshot {
+        upstream,
+        lacks_pin,
+        ..snapshot
     }
-
-    let root = root.map(|directory| Root::open(repositories, directory));
-    if let Some(root) = &root
-        && let Some(snapshot) = root.at_baseline(baseline)
-    {
-        return RegistrySnapshot {
-            upstream,
-            ..snapshot
-        };
-    }
-
-    let staleness = root.and_then(|root| root.staleness(baseline));
-    let public = upstream
-        .as_ref()
-        .map_or_else(|| Arc::new(RegistrySnapshot::unverified()), open_upstream);
-    from_public_catalog(&public, staleness)
 }
 
-/// Opens the builtin registry without a baseline, which is only the `ports` directory.
-fn without_baseline(
-    repositories: &Repositories,
-    root: Option<&Path>,
-    pin: Option<&str>,
-) -> RegistrySnapshot {
-    if let Some(commit) = pin {
-        return Pin::find(repositories, root, commit)
-            .map_or_else(RegistrySnapshot::unverified, Pin::without_baseline);
-    }
-
+/// The builtin registry without a baseline, which is only the root's `ports` directory.
+fn ports_of(root: Option<&Path>) -> RegistrySnapshot {
     match root {
         Some(root) if root.join("ports").is_dir() => {
             let storage = Storage::Ports(Checkout::WorkTree(root.to_owned()));
@@ -203,14 +188,4 @@ fn from_public_catalog(
             public.history.clone(),
         )
     }
-}
-
-/// The vcpkg that comes with Visual Studio has no ports of its own, and fetches the public catalog like any git
-/// registry.
-fn fetches_its_catalog(root: &Path) -> bool {
-    let bundle = Disk
-        .read(&root.join("vcpkg-bundle.json"))
-        .ok()
-        .and_then(|bytes| Node::parse_plain(&bytes).ok());
-    bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)
 }

@@ -18,6 +18,8 @@ pub struct RegistrySnapshot {
     pub error: Option<RegistryError>,
     /// The day of the fetch that the error and the contents come from, or `None` if they do not come from our cache.
     pub last_fetch: Option<String>,
+    /// The project pins a commit of vcpkg that nothing here has, so the versions are not read where vcpkg reads them.
+    pub lacks_pin: bool,
     pub(in crate::registry) baseline: Option<BaselineFile>,
     /// The contents came from a copy that cannot confirm the registry's URL or `reference`.
     pub(in crate::registry) has_unverified_address: bool,
@@ -48,6 +50,7 @@ impl RegistrySnapshot {
         Self {
             error: None,
             last_fetch: None,
+            lacks_pin: false,
             baseline,
             has_unverified_address: false,
             storage,
@@ -74,8 +77,8 @@ impl RegistrySnapshot {
         if self.has_unverified_address || self.date_of_curable_error().is_some() {
             return false;
         }
-        self.storage.is_available()
-            || !matches!(self.error, None | Some(RegistryError::StaleRoot(_)))
+        let is_proved_wrong = !matches!(self.error, None | Some(RegistryError::StaleRoot(_)));
+        is_proved_wrong || (self.storage.is_available() && !self.lacks_pin)
     }
 
     /// The day of the last fetch, if the registry had an error then that a newer fetch could cure.
@@ -101,6 +104,15 @@ impl RegistrySnapshot {
         self.storage.may_be_rewritten() && self.storage.authority() != Some(Authority::Live)
     }
 
+    /// The time of the commit at which the versions are read, in seconds since 1970.
+    pub fn time_of_newest_commit(&self) -> Option<i64> {
+        self.history
+            .as_ref()?
+            .local
+            .repository
+            .commit_time(self.newest_commit()?)
+    }
+
     /// Whether the versions are read at this commit.
     pub fn is_read_at(&self, commit: &str) -> bool {
         self.newest_commit() == Some(commit)
@@ -111,6 +123,11 @@ impl RegistrySnapshot {
         self.history
             .as_ref()
             .is_some_and(|history| history.local.repository.is_shallow())
+    }
+
+    /// Whether it is read from a vcpkg root that has the baseline and every port of its history.
+    pub fn is_whole_root(&self) -> bool {
+        self.storage.root().is_some() && self.is_verified() && !self.is_shallow()
     }
 
     pub fn baseline_commit(&self) -> Option<&str> {
@@ -157,6 +174,9 @@ impl RegistrySnapshot {
 
     /// Whether the baseline lies outside the history of the commit at which the versions are read.
     pub fn is_baseline_ahead(&self) -> bool {
+        if self.lacks_pin {
+            return false;
+        }
         *self.cache.is_ahead.get_or_init(|| {
             self.history
                 .as_ref()

@@ -1,5 +1,5 @@
 use crate::model::names;
-use crate::registry::is_release_tag;
+use crate::model::version::is_release_tag;
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {

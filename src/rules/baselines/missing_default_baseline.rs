@@ -11,7 +11,8 @@ pub const RULE: Rule = Rule {
     finds: "A registry of ports in `registries` while the default is neither null nor pinned; `version>=` or \
         `overrides` with neither `builtin-baseline` nor `default-registry`. If there are other registries, a \
         filesystem default must set `baseline` explicitly. The rule applies only next to a manifest or a \
-        `.vcpkg-root`.",
+        `.vcpkg-root`. Visual Studio's own vcpkg needs a baseline for any port: that is an error if it is the only \
+        vcpkg, and a warning if the machine merely has it or another one.",
     vcpkg: "It fails before it installs anything.",
     bad: &[(
         MANIFEST,
@@ -29,7 +30,7 @@ const PIN: &str = r#"run `vcpkg-lint update-baseline --registry builtin`, which 
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     let Some((place, what)) = baseline_requirement(context) else {
-        return;
+        return out.extend(visual_studio_refusal(context));
     };
 
     let is_filesystem = context
@@ -47,6 +48,52 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     };
     let message = format!("{what} needs a baseline for the default registry, and there is none");
     out.push(Finding::new(place, message, INSTALLS_NOTHING, help));
+}
+
+/// The finding for a project without a baseline, if Visual Studio's vcpkg is the one that its build seems to use.
+pub fn visual_studio_refusal(context: &Context<'_>) -> Option<Finding> {
+    let (project, root) = (context.project, &context.provider.root);
+    let source = root.visual_studio?;
+    let has_own_vcpkg = root.submodule.is_some() || project.vcpkg_download().is_some();
+    let build_names_a_clone = root
+        .source
+        .is_some_and(|used| used != source && !used.is_machine_wide());
+    if has_own_vcpkg
+        || build_names_a_clone
+        || !project.has_known_routes()
+        || !context.router.is_certain()
+        || attempts_builtin_baseline(project)
+    {
+        return None;
+    }
+
+    let default = context
+        .router
+        .default
+        .filter(|&index| context.router.registries[index].is_unpinned())?;
+    let mut planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
+    let port = planned.find(|port| port.route.registry() == Some(default))?;
+    let finding = Finding::new(
+        project.manifest.as_ref()?.document.place(port.path.entry),
+        format!(
+            "Visual Studio's vcpkg ({}) needs a baseline, and there is none",
+            source.describe()
+        ),
+        INSTALLS_NOTHING,
+        format!("{PIN}. If the build uses another vcpkg, set `VCPKG_ROOT` to that one"),
+    );
+    if !root.is_stand_in {
+        return Some(context.unless_supplied(finding));
+    }
+    let consequence = format!("if the build uses this vcpkg, {INSTALLS_NOTHING}");
+    Some(
+        Finding {
+            consequence,
+            ..finding
+        }
+        .lowered(Severity::Warning, "the build may use another vcpkg")
+        .unconfirmed(),
+    )
 }
 
 /// What in the project needs a baseline that the default registry lacks.

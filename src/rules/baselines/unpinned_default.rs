@@ -1,4 +1,4 @@
-use super::missing_default_baseline::baseline_requirement;
+use super::missing_default_baseline::{baseline_requirement, visual_studio_refusal};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Files,
     summary: "Dependencies without any baseline.",
     finds: "A project that takes ports from the builtin registry and has neither `builtin-baseline` nor \
-        `default-registry`, unless a submodule pins vcpkg.",
+        `default-registry`, unless a submodule pins vcpkg, or CMake downloads it at a fixed tag or commit.",
     vcpkg: "It installs whatever the machine's vcpkg root has checked out, so versions differ by machine. The vcpkg \
         that comes with Visual Studio rejects such a project.",
     bad: &[(MANIFEST, r#"{ "dependencies": ["fmt"] }"#)],
@@ -33,8 +33,16 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     };
 
     // A project that is a vcpkg root, or has one as a submodule, is pinned by its own history.
-    let is_pinned = project.is_vcpkg_root || context.provider.root.submodule.is_some();
-    if !project.has_known_routes() || is_pinned || baseline_requirement(context).is_some() {
+    let downloads_pinned = project
+        .vcpkg_download()
+        .is_some_and(|download| download.revision.is_some());
+    let is_pinned =
+        project.is_vcpkg_root || context.provider.root.submodule.is_some() || downloads_pinned;
+    if !project.has_known_routes()
+        || is_pinned
+        || baseline_requirement(context).is_some()
+        || visual_studio_refusal(context).is_some()
+    {
         return;
     }
 

@@ -101,16 +101,15 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
         };
 
         let (history, help) = if declared.registry.kind == Some(RegistryKind::Builtin) {
-            let history = if context.provider.root.submodule.is_some() {
-                "the vcpkg submodule"
-            } else {
-                "the vcpkg root's `HEAD`"
+            let history = match context.provider.root.pinned_by() {
+                Some(file) if context.provider.root.submodule.is_none() => {
+                    format!("the commit of vcpkg that {file} pins")
+                }
+                Some(submodule) => submodule,
+                None => "the vcpkg root's `HEAD`".to_owned(),
             };
             let commit = normalized_commit(&baseline.value);
-            (
-                history.to_owned(),
-                context.update_root(commit.as_deref(), false),
-            )
+            (history, context.update_root(commit.as_deref(), false))
         } else {
             let help = "if its branch was squashed or force-pushed, run `vcpkg-lint update-baseline`. Otherwise \
                         merge the commit, or set `reference` to a branch that contains it";
@@ -132,7 +131,7 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
             // Whatever this clone then lacks has a finding of its own, or leaves the registry unverified.
             out.push(Finding {
                 is_unconfirmed: false,
-                ..context.about_this_root(finding)
+                ..context.about_this_root(finding, Severity::Note)
             });
         } else if let Some(date) = snapshot.date_of_ports() {
             out.push(last_fetch::as_of(finding, date));

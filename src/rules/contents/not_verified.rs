@@ -4,6 +4,7 @@ use crate::files::locate::Presence;
 use crate::registry::Repositories;
 use crate::rules::overlays::unverified_overlay;
 use crate::rules::prelude::*;
+use crate::rules::root_advice;
 
 pub const RULE: Rule = Rule {
     id: "not-verified",
@@ -42,11 +43,13 @@ pub struct Gap {
 pub enum Cause {
     /// git is missing or fails, with its message.
     Git(String),
-    /// The builtin registry has a baseline, and no root was found.
-    NoRoot,
+    /// The builtin registry has a baseline, and no clone with ports was found.
+    NoRoot(Lack),
     /// There is no vcpkg root and no baseline either, so fetching cannot help.
-    NoRootOrBaseline,
-    /// The root lacks the baseline, the pinned commit or a version.
+    NoRootOrBaseline(Lack),
+    /// No clone has the commit that the project pins. The value says how to get it.
+    AbsentPin(&'static str),
+    /// The root lacks the baseline or a version.
     OldRoot,
     /// vcpkg is a submodule that is not checked out.
     UnfetchedVcpkg,
@@ -57,6 +60,14 @@ pub enum Cause {
     OldFetch(String),
     /// Fetching was allowed, or does not apply, and it still cannot be read.
     Unreadable,
+}
+
+/// Why there are no ports of a vcpkg root to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lack {
+    Root,
+    /// The root has no `ports` directory, as with Visual Studio's vcpkg.
+    Ports,
 }
 
 impl Cause {
@@ -87,38 +98,51 @@ impl Cause {
             .provider
             .snapshot(index)
             .and_then(|snapshot| snapshot.last_fetch.clone());
-        if declared.is_unpinned() && root.commit_to_read().is_none() && !has_ports {
-            Self::NoRootOrBaseline
-        } else if repositories.is_some_and(Repositories::is_online) {
-            Self::Unreadable
-        } else if let Some(date) = last_fetch.filter(|_| !is_builtin || !has_ports) {
-            Self::OldFetch(date)
-        } else if !is_builtin {
-            Self::NotFetched
-        } else if has_ports {
-            Self::OldRoot
-        } else if root.submodule.is_some() {
-            Self::UnfetchedVcpkg
+        let is_online = repositories.is_some_and(Repositories::is_online);
+        let is_submodule_absent = root
+            .submodule
+            .as_ref()
+            .is_some_and(|submodule| !submodule.directory.join(".git").exists());
+        let lack = if root.directory.is_some() {
+            Lack::Ports
         } else {
-            Self::NoRoot
+            Lack::Root
+        };
+
+        if is_builtin && is_submodule_absent {
+            Self::UnfetchedVcpkg
+        } else if is_builtin && context.provider.lacks_pin() {
+            Self::AbsentPin(root_advice::get_pinned_commit(root))
+        } else if declared.is_unpinned() && !has_ports {
+            Self::NoRootOrBaseline(lack)
+        } else if is_online {
+            Self::Unreadable
+        } else if is_builtin && has_ports {
+            Self::OldRoot
+        } else if let Some(date) = last_fetch {
+            Self::OldFetch(date)
+        } else if is_builtin {
+            Self::NoRoot(lack)
+        } else {
+            Self::NotFetched
         }
     }
 
     pub fn is_cured_by_fetching(&self) -> bool {
-        matches!(
+        !matches!(
             self,
-            Self::NoRoot
-                | Self::OldRoot
-                | Self::UnfetchedVcpkg
-                | Self::NotFetched
-                | Self::OldFetch(_)
+            Self::Git(_) | Self::NoRootOrBaseline(_) | Self::AbsentSubmodule | Self::Unreadable
         )
     }
 
     pub fn is_cured_by_a_root(&self) -> bool {
         matches!(
             self,
-            Self::NoRoot | Self::NoRootOrBaseline | Self::OldRoot | Self::UnfetchedVcpkg
+            Self::NoRoot(_)
+                | Self::NoRootOrBaseline(_)
+                | Self::OldRoot
+                | Self::UnfetchedVcpkg
+                | Self::AbsentPin(_)
         )
     }
 
@@ -126,7 +150,15 @@ impl Cause {
     pub fn reason(&self) -> String {
         let reason = match self {
             Self::Git(message) => message,
-            Self::NoRoot | Self::NoRootOrBaseline => "no clone of vcpkg was found",
+            Self::NoRoot(Lack::Root) | Self::NoRootOrBaseline(Lack::Root) => {
+                "no clone of vcpkg was found"
+            }
+            Self::NoRoot(Lack::Ports) | Self::NoRootOrBaseline(Lack::Ports) => {
+                "the vcpkg root has no ports of its own"
+            }
+            Self::AbsentPin(_) => {
+                "the commit of vcpkg that the project pins is not on this machine"
+            }
             Self::OldRoot => "the vcpkg root lacks what the project needs",
             Self::UnfetchedVcpkg => "the vcpkg submodule is not checked out",
             Self::AbsentSubmodule => "its submodule is not checked out",
@@ -142,10 +174,17 @@ impl Cause {
     pub fn remedy(&self) -> &'static str {
         match self {
             Self::Git(_) => "install or repair git, until `git status` works",
-            Self::NoRoot => {
+            Self::NoRoot(Lack::Root) => {
                 "name one with `VCPKG_ROOT` or `--vcpkg-root`, or run `vcpkg-lint --online` once"
             }
-            Self::NoRootOrBaseline => "name one with `VCPKG_ROOT` or `--vcpkg-root`",
+            Self::NoRoot(Lack::Ports) => {
+                "run `vcpkg-lint --online` once, or name a clone of vcpkg with `--vcpkg-root`"
+            }
+            Self::NoRootOrBaseline(Lack::Root) => "name one with `VCPKG_ROOT` or `--vcpkg-root`",
+            Self::NoRootOrBaseline(Lack::Ports) => {
+                "add a baseline, or name a clone of vcpkg with `--vcpkg-root`"
+            }
+            Self::AbsentPin(remedy) => remedy,
             Self::OldRoot => "update it, or run `vcpkg-lint --online` once",
             Self::UnfetchedVcpkg | Self::AbsentSubmodule => "run `git submodule update --init`",
             Self::NotFetched => "run `vcpkg-lint --online` once",

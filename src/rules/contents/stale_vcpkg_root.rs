@@ -1,9 +1,13 @@
+use crate::finding::Place;
+use crate::git::Repository;
 use crate::model::configuration::normalized_commit;
+use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, RegistryError, Staleness};
 use crate::resolve::plan::PlanErrorKind;
-use crate::rules::dependencies::similar_ports::similar_ports;
 use crate::rules::plan_errors::{FailedPort, findings};
 use crate::rules::prelude::*;
+use crate::rules::root_advice;
+use crate::support::paths;
 
 pub const RULE: Rule = Rule {
     id: "stale-vcpkg-root",
@@ -13,7 +17,8 @@ pub const RULE: Rule = Rule {
     summary: "A vcpkg root that lacks what the project needs.",
     finds: "A root that is too old for the builtin baseline, is a shallow clone, or is not a git clone. Also a port \
         or version that an old root may not have yet. The help gives the command that fixes it. It is a note \
-        if the root was only found on the machine, because the build may use another one.",
+        if the root was only found on the machine, if another clone serves the project, or if the project pins a commit \
+        that no clone has.",
     vcpkg: "It reads the builtin registry from the root and never fetches, so it fails on this machine although the \
         project may be right.",
     bad: &[(
@@ -29,12 +34,87 @@ pub const RULE: Rule = Rule {
 };
 
 fn check(context: &Context<'_>, out: &mut Findings) {
+    // What a clone without the pinned commit lacks besides says nothing about the one that the build uses.
+    if context.provider.lacks_pin() {
+        return out.extend(absent_pin(context));
+    }
+
+    out.extend(passed_over_clone(context));
     check_baselines(context, out);
     for (finding, _) in findings(context, describe, |_| true) {
         out.push(finding);
     }
 }
 
+/// Where the project first needs the builtin registry: at its baseline, or else at a dependency.
+fn place_of_builtin(context: &Context<'_>) -> Option<Place> {
+    let (index, _) = context.provider.builtin_snapshots().next()?;
+    let declared = context.router.registries[index];
+    if let Some(baseline) = &declared.registry.baseline {
+        return Some(declared.place(baseline));
+    }
+
+    let mut planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
+    let port = planned.find(|port| port.route.registry() == Some(index))?;
+    Some(
+        context
+            .project
+            .manifest
+            .as_ref()?
+            .document
+            .place(port.path.entry),
+    )
+}
+
+/// The note for a project that pins a commit of vcpkg which no clone on this machine has.
+fn absent_pin(context: &Context<'_>) -> Option<Finding> {
+    let root = &context.provider.root;
+    root.directory.as_ref()?;
+    let finding = Finding::new(
+        place_of_builtin(context)?,
+        format!(
+            "no clone of vcpkg on this machine has the commit that {} pins",
+            root.pinned_by()?
+        ),
+        "the ports were not checked at that commit, so vcpkg may still fail",
+        root_advice::get_pinned_commit(root),
+    );
+    let finding = finding.subject(root.pinned_revision()?);
+    Some(finding.lowered(Severity::Note, "the build does not use this clone of vcpkg"))
+}
+
+/// The note for the clone that comes first, if another one was used because this one does not serve the project.
+fn passed_over_clone(context: &Context<'_>) -> Option<Finding> {
+    let (directory, source) = context.provider.root.passed_over.clone()?;
+    let shown = paths::with_slashes(&directory);
+    let old_root = VcpkgRoot {
+        directory: Some(directory),
+        ..VcpkgRoot::default()
+    };
+    let is_shallow = Repository::new(old_root.directory.as_ref()?.join(".git")).is_shallow();
+    let update =
+        root_advice::update_root(&old_root, &context.tree.current_directory, None, is_shallow);
+
+    let first_document = context.project.documents.first()?;
+    let finding = Finding::new(
+        place_of_builtin(context).unwrap_or_else(|| first_document.start()),
+        format!(
+            "the vcpkg root {} ({}) lacks what the project needs, so another clone was used",
+            quote(&shown),
+            source.describe()
+        ),
+        format!("if the build uses this clone of vcpkg, {FAILS_ON_THIS_MACHINE}"),
+        format!("{update}. If the build does not use it, set `VCPKG_ROOT` to the one that it uses"),
+    );
+    Some(
+        finding
+            .subject(&shown)
+            .lowered(Severity::Note, "another clone of vcpkg serves the project")
+            .unconfirmed(),
+    )
+}
+
+/// Reports each baseline that the root cannot show.
 fn check_baselines(context: &Context<'_>, out: &mut Findings) {
     for (declared, _, error) in context.errors() {
         let (RegistryError::StaleRoot(staleness), Some(baseline)) =
@@ -73,19 +153,16 @@ fn check_baselines(context: &Context<'_>, out: &mut Findings) {
             FAILS_ON_THIS_MACHINE,
             help,
         );
-        let mut finding = finding.subject(&baseline.value);
-        if context.provider.root.is_stand_in {
-            // The registry is unverified too, which `not-verified` reports, or else the public catalog has stood in.
-            finding = Finding {
-                is_unconfirmed: false,
-                ..context.about_this_root(finding)
-            }
-            .severity(Severity::Note);
-        }
-        out.push(finding);
+        // The check is not partial because of this note. The registry is either unverified too, which has a line of
+        // its own, or the public catalog has stood in for the root.
+        out.push(Finding {
+            is_unconfirmed: false,
+            ..context.about_this_root(finding.subject(&baseline.value), Severity::Note)
+        });
     }
 }
 
+/// Describes a port or a version that the root lacks, and that a newer one may have.
 fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let PlanErrorKind::Registry(PortLookup::NotInRoot { version, upstream }) = &failed.error.kind
     else {
@@ -98,27 +175,12 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         return None;
     }
 
-    let may_be_a_typo = failed.may_search && version.is_none() && upstream.is_none();
-    let help = if snapshot.is_shallow() {
-        format!(
-            "the root is a shallow clone; {}",
-            context.update_root(None, true)
-        )
-    } else {
-        let mut help = context.update_root(None, false);
-        let similar = if may_be_a_typo {
-            similar_ports(&failed.error.name, snapshot.port_names())
-        } else {
-            Vec::new()
-        };
-        if !similar.is_empty() {
-            help = format!("did you mean {}? If not, {help}", list(similar, "or"));
-        }
-        if upstream.is_none() {
-            help.push_str(". It may not exist at all; `--online` checks that");
-        }
-        help
-    };
+    let mut help = context.update_root(None, snapshot.is_shallow());
+    if snapshot.is_shallow() {
+        help = format!("the root is a shallow clone; {help}");
+    } else if upstream.is_none() {
+        help.push_str(". It may not exist at all; `--online` checks that");
+    }
 
     let version = version
         .as_ref()

@@ -29,7 +29,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let (what, help) = match error {
             RegistryError::Unreachable(reason) => (
                 format!("cannot be reached: {reason}"),
-                "check the address, and that git can fetch it here without asking for a password"
+                "check the address, and that git can fetch it here without asking anything. Unlock an ssh key with \
+                 `ssh-add`, or run `git ls-remote` with the address once to sign in or to accept the host"
                     .to_owned(),
             ),
             RegistryError::NoDirectory => {

@@ -60,9 +60,12 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 );
                 Finding::new(place, message, consequence, help).severity(Severity::Note)
             }
-            None if names::is_identifier(&name) => context.unless_supplied(
-                context.about_this_root(Finding::new(place, message, INSTALLS_NOTHING, help)),
-            ),
+            None if names::is_identifier(&name) => {
+                context.unless_supplied(context.about_this_root(
+                    Finding::new(place, message, INSTALLS_NOTHING, help),
+                    Severity::Note,
+                ))
+            }
             None => Finding::new(place, message, INSTALLS_NOTHING, help),
         };
         out.push(finding.subject(&name));

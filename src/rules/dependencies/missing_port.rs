@@ -2,7 +2,7 @@ use super::similar_ports::similar_ports;
 use crate::finding::Fix;
 use crate::json::edit;
 use crate::project::DeclaredRegistry;
-use crate::registry::{Absence, PortLookup, RegistrySnapshot};
+use crate::registry::{Absence, PortLookup, RegistrySnapshot, Repositories};
 use crate::resolve::plan::PlanErrorKind;
 use crate::resolve::router::Route;
 use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
@@ -93,6 +93,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     })
 }
 
+const ADD_A_REGISTRY: &str = "check the name. If the port is private, add its registry to `registries` in vcpkg-configuration.json, and a `builtin-baseline` to vcpkg.json";
 const CHECK_THE_NAME: &str = "check the name, or route it to a registry that has it";
 
 /// The registry, and why the name was routed there if the project has others.
@@ -103,8 +104,10 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
         format!("{} at its baseline", failed.source())
     } else if root.submodule.is_some() {
         "the vcpkg submodule".to_owned()
-    } else if root.workflow_pin.is_some() {
-        "the commit of vcpkg that the workflow pins".to_owned()
+    } else if let Some(file) = root.pinned_by() {
+        format!("the commit of vcpkg that {file} pins")
+    } else if root.catalog_commit.is_some() {
+        "the public catalog".to_owned()
     } else {
         "the vcpkg root".to_owned()
     };
@@ -196,23 +199,56 @@ fn in_own_registry(
     }
 
     let similar = similar_ports(name, own.port_names());
-    if !similar.is_empty() {
-        let choices = similar
-            .iter()
-            .filter_map(|port| rename(failed, port))
-            .collect();
-        Remedy {
-            help: format!("did you mean {}?", list(similar, "or")),
-            fix: None,
-            choices,
-        }
+    let choices = similar
+        .iter()
+        .filter_map(|port| rename(failed, port))
+        .collect();
+    let has_guess = !similar.is_empty();
+    let mut help = if has_guess {
+        format!("did you mean {}?", list(similar, "or"))
     } else if is_unpinned {
-        Remedy::without_fix(format!(
-            "check the name. If the port is new, {}",
-            context.update_root(None, own.is_shallow())
-        ))
+        ADD_A_REGISTRY.to_owned()
     } else {
-        Remedy::without_fix(CHECK_THE_NAME)
+        CHECK_THE_NAME.to_owned()
+    };
+
+    // With `--online` the catalog has been asked, and does not have the port.
+    if !context
+        .provider
+        .repositories()
+        .is_some_and(Repositories::is_online)
+    {
+        let get_newer = || match context.router.registries[index].registry.kind {
+            _ if is_unpinned => context.update_root(None, own.is_shallow()),
+            Some(RegistryKind::Builtin) => format!(
+                "{}, and run {update}",
+                context.update_root(None, own.is_shallow())
+            ),
+            _ => format!("run {update}"),
+        };
+        match context.date_of_old_catalog(index) {
+            Some(date) if has_guess => {
+                help = format!(
+                    "this copy of the catalog is from {date}; if the port is newer, {}. Otherwise, {help}",
+                    get_newer()
+                );
+            }
+            Some(date) => {
+                help = format!(
+                    "{help}. This copy of the catalog is from {date}; if the port is newer, {}",
+                    get_newer()
+                )
+            }
+            None if is_unpinned && !has_guess => {
+                help = format!("{help}. If the port is new, {}", get_newer())
+            }
+            None => {}
+        }
+    }
+    Remedy {
+        help,
+        fix: None,
+        choices,
     }
 }
 

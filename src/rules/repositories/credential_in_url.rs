@@ -26,7 +26,7 @@ pub const RULE: Rule = Rule {
 
 fn check(context: &Context<'_>, out: &mut Findings) {
     for (declared, url) in context.urls() {
-        if secret::find_in_value(&url.value).is_empty() {
+        if !secret::has_credential(&url.value) {
             continue;
         }
 

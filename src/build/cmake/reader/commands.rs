@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use crate::build::budget::VALUE_COST;
 use crate::build::cmake::assignments::{Assignment, CachePolicy};
-use crate::build::cmake::conditions;
 use crate::build::cmake::expand::{Expander, Location};
 use crate::build::cmake::files::{CMAKE_LISTS, CmakeFiles};
 use crate::build::cmake::late_settings::LateSettings;
 use crate::build::cmake::packages::Packages;
 use crate::build::cmake::scope::Scope;
 use crate::build::cmake::toolchain::{Variables, is_vcpkg_variable};
-use crate::build::definition::Build;
+use crate::build::cmake::{conditions, download};
+use crate::build::definition::{Build, VcpkgDownload};
 use crate::build::mistake::BuildMistake;
 use crate::build::unread::{UnreadFile, UnreadFiles, UnreadReason};
 use crate::build::value::{BuildValue, Certainty, MOST_ITEMS, cost_of};
@@ -53,6 +53,7 @@ pub struct Reading {
     /// The places at which the files set a variable that only a triplet can set.
     pub triplet_settings: Vec<BuildMistake>,
     pub has_chainloaded_file: bool,
+    pub download: Option<VcpkgDownload>,
     /// The packages that the files need. Only `Extent::Subdirectories` collects them.
     pub packages: Packages,
 }
@@ -251,6 +252,11 @@ impl<'r, 't> Reader<'r, 't> {
                 reach.max(Reach::Maybe)
             };
             self.reading.packages.note(command, location, reach);
+        }
+
+        if self.reading.loads_vcpkg != Reach::Always && download::may_download(command) {
+            let arguments = self.expand(&command.arguments, location);
+            download::note(&mut self.reading.download, command, &arguments);
         }
 
         match (command.name.as_str(), command.words().as_slice()) {
