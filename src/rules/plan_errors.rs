@@ -11,6 +11,7 @@ use crate::resolve::plan::{DependencyPath, PlanError, PlanErrorKind};
 use crate::resolve::router::Route;
 use crate::source::Span;
 use crate::support::limit::Limit;
+use crate::support::prose::with_full_stop;
 
 /// Searching for a remedy reads every registry, so only the first findings of a rule get that search.
 const MOST_SEARCHES: Limit = Limit::new(50, "failed ports for which a cure is searched");
@@ -126,6 +127,29 @@ pub fn undeclared_port(context: &Context<'_>, error: &PlanError<'_>) -> Option<P
         .map(|port| port.directory.clone())
 }
 
+/// Adds the date of an old vcpkg root to a finding about what a port of it has or supports.
+fn with_age_of_root(context: &Context<'_>, error: &PlanError<'_>, finding: Finding) -> Finding {
+    // The help for a port or a version that is missing says that already.
+    if matches!(error.kind, PlanErrorKind::Registry(_))
+        || context.provider.root.pinned_revision().is_some()
+    {
+        return finding;
+    }
+    let Some(date) = error
+        .route
+        .registry()
+        .and_then(|index| context.date_of_old_catalog(index))
+    else {
+        return finding;
+    };
+    let help = format!(
+        "{} The vcpkg root is from {date}, and the port may have changed since; {}",
+        with_full_stop(&finding.help),
+        context.update_root(None, false)
+    );
+    Finding { help, ..finding }
+}
+
 /// The day of the last fetch, if the port or one that leads to it was read from the cache of a private registry.
 fn date_of_cached_port<'c>(context: &Context<'c>, error: &PlanError<'_>) -> Option<&'c str> {
     let mut names = [&error.name].into_iter().chain(&error.path.chain);
@@ -173,7 +197,7 @@ pub fn findings<'c>(
                 }
                 _ => Severity::Note,
             };
-            finding = context.about_this_root(finding, severity);
+            finding = context.about_this_root(with_age_of_root(context, error, finding), severity);
         } else if let Some(date) = date_of_cached_port(context, error) {
             finding = last_fetch::with_caveat(finding, date);
         }

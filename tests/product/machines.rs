@@ -149,11 +149,7 @@ fn what_only_a_found_clone_lacks_is_no_error_unless_a_full_check_is_required() {
 
     for (manifest, rule) in manifests {
         sandbox.write_json(MANIFEST, manifest);
-        let run = check_with(
-            &sandbox,
-            "check --format json",
-            &variables,
-        );
+        let run = check_with(&sandbox, "check --format json", &variables);
         assert!(
             run.status == 0 && run.rules().contains(&rule.to_owned()),
             "{}",

@@ -226,23 +226,13 @@ fn in_own_registry(
             ),
             _ => format!("run {update}"),
         };
-        match context.date_of_old_catalog(index) {
-            Some(date) if has_guess => {
-                help = format!(
-                    "this copy of the catalog is from {date}; if the port is newer, {}. Otherwise, {help}",
-                    get_newer()
-                );
-            }
-            Some(date) => {
-                help = format!(
-                    "{help}. This copy of the catalog is from {date}; if the port is newer, {}",
-                    get_newer()
-                )
-            }
-            None if is_unpinned && !has_guess => {
-                help = format!("{help}. If the port is new, {}", get_newer())
-            }
-            None => {}
+        if let Some(date) = context.date_of_old_catalog(index) {
+            help = format!(
+                "this copy of the catalog is from {date}; if the port is newer, {}. Otherwise, {help}",
+                get_newer()
+            );
+        } else if is_unpinned && !has_guess {
+            help = format!("{help}. If the port is new, {}", get_newer());
         }
     }
     Remedy {
