@@ -45,6 +45,34 @@ cat >"$scratch/app-private/vcpkg.json" <<JSON
   }
 }
 JSON
+
+# A third has a broken project that nobody opens, and one without a baseline and with an overlay for only one preset.
+mkdir -p "$scratch"/app-team/{broken,usual,fuzzing}
+cd "$scratch/app-team"
+touch main.cpp {usual,fuzzing}/x64-own.cmake
+cp "$checkout"/corpus/demo/*.json broken
+printf '{\n  "dependencies": ["zlib"],\n  "configuration": { "overlay-triplets": ["usual"] }\n}\n' >vcpkg.json
+printf 'project(app)\nset(VCPKG_TARGET_TRIPLET x64-windows)\n' >CMakeLists.txt
+echo '{ "version": 3, "configurePresets": [{ "name": "release" }, { "name": "fuzzing", "cacheVariables": { "VCPKG_OVERLAY_TRIPLETS": "${sourceDir}/fuzzing" } }] }' >CMakePresets.json
+
+# A fourth has three registries that are not at hand: one at a wrong URL, one at a branch that is not pushed yet, and the builtin one.
+mkdir -p "$scratch/app-gaps" "$scratch/empty-root/ports"
+touch "$scratch/empty-root/.vcpkg-root"
+baseline=$(git -C "$scratch/registry" rev-parse HEAD)
+cat >"$scratch/app-gaps/vcpkg.json" <<JSON
+{
+  "builtin-baseline": "$(git -C "$root" rev-parse '2025.07.25^{commit}')",
+  "dependencies": ["zlibb", "one", "two"],
+  "configuration": { "registries": [
+    { "kind": "git", "repository": "https://wrong.example.com/acme", "baseline": "$baseline", "packages": ["one"] },
+    { "kind": "git", "repository": "https://git.example.com/acme", "reference": "release/1.x", "baseline": "$baseline", "packages": ["two"] }
+  ] }
+}
+JSON
+mkdir "$scratch/app-gaps/.vscode"
+echo '{ "vcpkg-lint.vcpkgRoot": "${workspaceFolder}/../empty-root" }' >"$scratch/app-gaps/.vscode/settings.json"
+cd "$scratch"
+
 export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.$scratch/registry.insteadOf" GIT_CONFIG_VALUE_0=https://git.example.com/acme
 export GIT_ALLOW_PROTOCOL=file VCPKG_LINT_CACHE="$scratch/cache"
 
@@ -61,4 +89,4 @@ timeout 600 "${code_server[@]}" --auth none --bind-addr 127.0.0.1:8714 --disable
 trap 'kill $!; rm -rf "$scratch"' EXIT
 for _ in $(seq 60); do curl --silent --output /dev/null http://127.0.0.1:8714/healthz && break || sleep 1; done
 cp "$checkout/editors/vscode/trial.mjs" "$server"
-expect 0 "the registry is fetched" node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png"
+node "$server/trial.mjs" http://127.0.0.1:8714 "$scratch/app" "$checkout/docs/vscode-%.png" "$lint"

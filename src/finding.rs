@@ -91,6 +91,20 @@ pub struct Fix {
     pub edits: Vec<Edit>,
 }
 
+/// A command that a help names. The editor offers it as an action, because its user may not have the command.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum Cure {
+    /// `--online`, for the repository at this URL.
+    Fetch(String),
+    /// `--vcpkg-root`.
+    ChooseRoot,
+    /// `update-baseline --registry`, with the port for `--need` if there is one.
+    UpdateBaseline {
+        registry: String,
+        need: Option<String>,
+    },
+}
+
 /// Where a duplicated pattern stands, for vcpkg's own layout.
 #[derive(Clone, Debug)]
 pub struct Declaration {
@@ -126,6 +140,7 @@ pub struct Finding {
     pub fix: Option<Fix>,
     /// The edits that only a person may choose. The editor offers them, and `--fix` never applies one.
     pub choices: Vec<Fix>,
+    pub cures: Vec<Cure>,
 }
 
 impl Finding {
@@ -153,6 +168,7 @@ impl Finding {
             declarations: Vec::new(),
             fix: None,
             choices: Vec::new(),
+            cures: Vec::new(),
         }
     }
 
@@ -198,6 +214,11 @@ impl Finding {
             place,
             message: message.into(),
         }));
+        self
+    }
+
+    pub fn cure(mut self, cure: impl Into<Option<Cure>>) -> Self {
+        self.cures.extend(cure.into());
         self
     }
 

@@ -14,7 +14,7 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile" }, {
   },
   ---@param event { buf: integer }
   callback = function(event)
-    local config = { name = "vcpkg-lint", cmd = { "vcpkg-lint", "server" } }
+    local config = { name = "vcpkg-lint", cmd = { "vcpkg-lint", "server" }, root_dir = vim.fn.getcwd() }
     if vim.lsp.start then
       vim.lsp.start(config)
     else

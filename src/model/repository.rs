@@ -1,6 +1,7 @@
 //! What the `repository` of a git registry is, told from its text alone.
 
-use crate::support::{paths, secret};
+use crate::support::prose::brief;
+use crate::support::{inert, paths, secret};
 
 /// What a registry without a `reference` is read at.
 pub const DEFAULT_REFERENCE: &str = "HEAD";
@@ -219,6 +220,21 @@ fn port(url: &str) -> Option<&str> {
 
 pub fn is_public_catalog(repository: &str) -> bool {
     identity(repository) == "github.com/microsoft/vcpkg"
+}
+
+/// The host of a URL, without its user and port. An address that has none is given whole.
+pub fn host(url: &str) -> String {
+    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
+    let authority = rest.split('/').next().unwrap_or_default();
+    let host = authority
+        .rsplit('@')
+        .next()
+        .unwrap_or_default()
+        .split(':')
+        .next()
+        .unwrap_or_default();
+    let is_plain = host.len() > 1 && secret::mask(url).contains(host);
+    inert::line(&brief(if is_plain { host } else { url }))
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ use crate::build::ci_files::CiFile;
 use crate::build::unread::{UnreadFile, UnreadFiles};
 use crate::build::{Build, BuildSet, IdleProjects};
 use crate::files::locate::ResolvedPath;
+use crate::finding::Cure;
 use crate::finding::{Failure, Place};
 use crate::json::{Document, Node, Text};
 use crate::model::configuration::Configuration;
@@ -19,6 +20,7 @@ use crate::model::manifest::{EMBEDDING_KEYS, Manifest};
 use crate::model::problem::Problem;
 use crate::model::registry::{Registry, RegistryKind};
 use crate::model::repository;
+use crate::model::repository::PUBLIC_CATALOG;
 use crate::support::prose::quote;
 
 /// A model, with the document that its spans refer to.
@@ -131,6 +133,22 @@ impl<'a> DeclaredRegistry<'a> {
             Some(reference) if !reference.value.is_empty() => &reference.value,
             _ => repository::DEFAULT_REFERENCE,
         }
+    }
+
+    /// The URL that `--online` fetches for it.
+    pub fn url(&self) -> &'a str {
+        self.registry
+            .repository
+            .as_ref()
+            .map_or(PUBLIC_CATALOG, |repository| &repository.value)
+    }
+
+    /// The cure that moves its baseline: far enough for the port `need`, or else to the newest candidate.
+    pub fn update(&self, need: Option<&str>) -> Option<Cure> {
+        self.has_commits().then(|| Cure::UpdateBaseline {
+            registry: self.url().to_owned(),
+            need: need.map(str::to_owned),
+        })
     }
 
     /// A key that is equal for registries whose baselines are commits of one repository.

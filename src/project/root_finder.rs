@@ -1,7 +1,7 @@
 //! Finds the clones of vcpkg that a project may use. Each source gives leads, and the first lead that is a root with
 //! ports is tried first. `check::root_choice` asks for the others if that one falls short. `vcpkg` itself is never run.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -36,8 +36,10 @@ const USUAL_HOMES: [&str; 10] = [
 
 #[derive(Clone, Debug, Default)]
 pub struct RootOptions {
-    /// The value of `--vcpkg-root`, or of the editor's setting.
+    /// The value of `--vcpkg-root`.
     pub flag: Option<PathBuf>,
+    /// The editor's setting, by the folder that it holds for. It counts like the flag, but after a project's own root.
+    pub settings: BTreeMap<PathBuf, PathBuf>,
     pub shell: Shell,
     /// Read the builtin registry as if the root had been updated to this commit.
     pub assumed_commit: Option<String>,
@@ -158,7 +160,7 @@ impl RootFinder {
 
     /// The root for `check-registry`. A registry that is a clone of vcpkg is its own root.
     pub fn root_of_registry(&self, directory: &Path) -> VcpkgRoot {
-        self.first_root(self.leads(|| Some(directory.to_owned()), Vec::new()))
+        self.first_root(self.leads(directory, || Some(directory.to_owned()), Vec::new()))
     }
 
     /// The value of `VCPKG_ROOT`, if it is set and is not a vcpkg root.
@@ -182,19 +184,21 @@ impl RootFinder {
                 .iter()
                 .filter_map(|set| set.cmake_directory.as_deref()),
         );
-        self.leads(own, cmake_sources)
+        self.leads(&project.directory, own, cmake_sources)
     }
 
     /// The leads that are vcpkg roots, in order. A source is asked only when it is reached. `own` gives the root in the
     /// repository, and `cmake_sources` are the directories that may have presets.
     fn leads<'a>(
         &'a self,
+        directory: &'a Path,
         own: impl Fn() -> Option<PathBuf> + 'a,
         cmake_sources: Vec<&'a Path>,
     ) -> impl Iterator<Item = Lead> + 'a {
-        let sources: [Box<dyn Fn() -> Vec<Lead> + 'a>; 5] = [
+        let sources: [Box<dyn Fn() -> Vec<Lead> + 'a>; 6] = [
             Box::new(|| leads(RootSource::Flag, self.options.flag.clone())),
             Box::new(move || leads(RootSource::Repository, own())),
+            Box::new(|| leads(RootSource::Flag, self.setting_for(directory))),
             Box::new(|| leads(RootSource::Variable, self.variable("VCPKG_ROOT"))),
             Box::new(move || self.cmake_leads(&cmake_sources)),
             Box::new(|| {
@@ -256,6 +260,14 @@ impl RootFinder {
             None => log::debug!("found no vcpkg root"),
         }
         root
+    }
+
+    /// The setting of the innermost folder around a directory. The empty path stands for all others.
+    fn setting_for(&self, directory: &Path) -> Option<PathBuf> {
+        let mut folders = directory.ancestors().chain([Path::new("")]);
+        folders
+            .find_map(|folder| self.options.settings.get(folder))
+            .cloned()
     }
 
     fn is_root(&self, directory: &Path) -> bool {

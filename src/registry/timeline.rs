@@ -10,7 +10,6 @@ use super::open::references::{commit_of, find_reference};
 use super::read::local_repository::LocalRepository;
 use crate::finding::Failure;
 use crate::model::registry_files::Baseline;
-use crate::model::repository::PUBLIC_CATALOG;
 use crate::model::version::is_release_tag;
 use crate::project::DeclaredRegistry;
 use crate::project::vcpkg_root::VcpkgRoot;
@@ -48,11 +47,7 @@ impl Timeline {
         root: &VcpkgRoot,
         wanted: &[&str],
     ) -> Result<Self, Failure> {
-        let url = declared
-            .registry
-            .repository
-            .as_ref()
-            .map_or(PUBLIC_CATALOG, |repository| &repository.value);
+        let url = declared.url();
         let root = if declared.is_public_catalog() {
             root.directory.as_deref()
         } else {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::last_fetch;
 use super::prelude::*;
+use crate::project::DeclaredRegistry;
 use crate::project::port::Port;
 use crate::registry::PortLookup;
 use crate::resolve::installs::Condition;
@@ -32,6 +33,11 @@ impl FailedPort<'_> {
     /// The port's name, with the ports that lead to it.
     pub fn port(&self) -> String {
         with_path(&self.error.name, &self.error.path)
+    }
+
+    /// The registry that the port is routed to.
+    pub fn registry(&self) -> Option<DeclaredRegistry<'_>> {
+        Some(self.context.router.registries[self.error.route.registry()?])
     }
 
     pub fn source(&self) -> String {
@@ -150,16 +156,19 @@ fn with_age_of_root(context: &Context<'_>, error: &PlanError<'_>, finding: Findi
     Finding { help, ..finding }
 }
 
-/// The day of the last fetch, if the port or one that leads to it was read from the cache of a private registry.
-fn date_of_cached_port<'c>(context: &Context<'c>, error: &PlanError<'_>) -> Option<&'c str> {
+/// A private registry from whose cache the port, or one that leads to it, was read, and the day of its last fetch.
+fn cached_registry<'c>(
+    context: &Context<'c>,
+    error: &PlanError<'_>,
+) -> Option<(DeclaredRegistry<'c>, &'c str)> {
     let mut names = [&error.name].into_iter().chain(&error.path.chain);
     names.find_map(|name| {
-        let snapshot = context
-            .provider
-            .snapshot(context.router.route(name).registry()?)?;
-        snapshot
+        let index = context.router.route(name).registry()?;
+        let snapshot = context.provider.snapshot(index)?;
+        let date = snapshot
             .date_of_ports()
-            .filter(|_| snapshot.may_be_outdated())
+            .filter(|_| snapshot.may_be_outdated())?;
+        Some((context.router.registries[index], date))
     })
 }
 
@@ -187,8 +196,11 @@ pub fn findings<'c>(
         let Some(mut finding) = describe(&failed) else {
             continue;
         };
-        if let Some(date) = context.provider.date_of_curable_error(error) {
-            finding = last_fetch::as_of(finding, date).unconfirmed();
+        if let Some((declared, date)) = failed
+            .registry()
+            .zip(context.provider.date_of_curable_error(error))
+        {
+            finding = last_fetch::as_of(finding, declared, date).unconfirmed();
         } else if context.provider.depends_on_the_root(error) {
             // A name that no clone has is nearly always a typo, which the hook must stop.
             let severity = match error.kind {
@@ -198,8 +210,8 @@ pub fn findings<'c>(
                 _ => Severity::Note,
             };
             finding = context.about_this_root(with_age_of_root(context, error, finding), severity);
-        } else if let Some(date) = date_of_cached_port(context, error) {
-            finding = last_fetch::with_caveat(finding, date);
+        } else if let Some((declared, date)) = cached_registry(context, error) {
+            finding = last_fetch::with_caveat(finding, declared, date);
         }
         findings.push((finding, condition));
     }

@@ -2,7 +2,7 @@
 
 pub use super::context::{Context, Findings};
 pub use super::rule::{InUpdate, Requires, Rule};
-pub use crate::finding::{Finding, Safety, Severity};
+pub use crate::finding::{Cure, Finding, Safety, Severity};
 pub use crate::model::problem::Problem;
 pub use crate::model::registry::RegistryKind;
 pub use crate::model::{CONFIGURATION, MANIFEST};

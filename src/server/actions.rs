@@ -1,12 +1,14 @@
 //! Quick fixes, fix-all, and the actions that add an exception or update a baseline.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::analysis::{Analysis, diagnostic};
+use super::commands::{APPLY_EDIT, FIX_ALL, QUICK_FIX, REWRITE, text_edits};
+use super::cures;
 use super::editor::{Editor, Identifier, Range};
 use super::navigation::project_of;
 use crate::check::Checker;
@@ -17,21 +19,10 @@ use crate::project::file_names::is_project_file;
 use crate::project::settings::INLINE_KEY;
 use crate::project::target::Target;
 use crate::project::{DeclaredRegistry, Project};
-use crate::rules::contents::not_verified::Gap;
 use crate::rules::team::unused_allow;
 use crate::source::{Edit, Source, Span};
 use crate::support::paths;
-use crate::update::{self, Request, Verdict};
 
-pub const QUICK_FIX: &str = "quickfix";
-pub const FIX_ALL: &str = "source.fixAll.vcpkg-lint";
-pub const REWRITE: &str = "refactor.rewrite";
-/// The command that applies the edit in its argument, for an editor that takes only commands.
-pub const APPLY_EDIT: &str = "vcpkg-lint.applyEdit";
-/// The server's command that fetches the registries of the open projects.
-pub const FETCH: &str = "vcpkg-lint.fetchRegistries";
-/// The editor's own command that asks for the vcpkg root.
-const CHOOSE_ROOT: &str = "vcpkg-lint.chooseRoot";
 const MOST_FINDINGS: usize = 50;
 
 #[derive(Deserialize)]
@@ -81,16 +72,10 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
     let selected = editor.span(source, &range);
 
     let checker = editor.checker_without_registries();
-    let loaded = if is_project_file(paths::name(&source.path)) {
-        project_of(&checker, source)
-    } else {
-        None
-    };
-    let project = loaded.as_ref().and_then(|loaded| loaded.as_intended().ok());
-
     let mut actions = Vec::new();
     let mut exceptions = Vec::new();
     if context.wants(QUICK_FIX) {
+        let mut projects = HashMap::new();
         let findings = analysis
             .findings_in(source)
             .filter(|finding| finding.place.span.touches(selected));
@@ -98,19 +83,30 @@ pub fn offer(editor: &Editor, analysis: &Analysis, params: &Value) -> serde_json
             for fix in finding.fix.iter().chain(&finding.choices) {
                 actions.extend(quick_fix(editor, finding, fix));
             }
-            if let Some(project) = project {
+
+            let loaded = projects
+                .entry(analysis.owner(finding))
+                .or_insert_with_key(|target| checker.loader.load(target));
+            if let Ok(loaded) = loaded
+                && let Ok(project) = loaded.as_intended()
+            {
+                actions.extend(cures::offer(editor, project, finding));
                 exceptions.extend(add_exception(editor, project, finding));
             }
         }
-    }
-    if context.wants(QUICK_FIX) {
-        actions.extend(cures_of_gaps(editor, analysis, source, selected));
+        // Two findings at one place can have the same cure.
+        let mut titles = HashSet::new();
+        actions.retain(|action| {
+            !action["command"].is_object() || titles.insert(action["command"].to_string())
+        });
     }
     if context.wants(FIX_ALL) {
         actions.extend(fix_all(editor, &checker, analysis, source));
     }
     if context.wants(REWRITE)
-        && let Some(project) = project
+        && is_project_file(paths::name(&source.path))
+        && let Some(loaded) = project_of(&checker, source)
+        && let Ok(project) = loaded.as_intended()
     {
         actions.extend(update_baseline(editor, project, source, selected));
     }
@@ -139,37 +135,6 @@ fn quick_fix(editor: &Editor, finding: &Finding, fix: &Fix) -> Option<Value> {
     action["diagnostics"] = json!([diagnostic(editor, finding)]);
     action["isPreferred"] = is_safe.into();
     Some(action)
-}
-
-/// The commands that would verify a registry at the selection.
-fn cures_of_gaps(
-    editor: &Editor,
-    analysis: &Analysis,
-    source: &Source,
-    selected: Span,
-) -> Vec<Value> {
-    let mut causes = Vec::new();
-    let mut diagnostics = Vec::new();
-    for Gap { finding, cause } in &analysis.gaps {
-        if finding.place.file() == source.path && finding.place.span.touches(selected) {
-            causes.extend(cause);
-            diagnostics.push(diagnostic(editor, finding));
-        }
-    }
-
-    // VS Code lists the actions that name a diagnostic first, and the exception must not come before the cure.
-    let action = |title: &str, command: &str| {
-        let command = json!({ "title": title, "command": command });
-        json!({ "title": title, "kind": QUICK_FIX, "diagnostics": diagnostics, "command": command })
-    };
-    let mut actions = Vec::new();
-    if causes.iter().any(|cause| cause.is_cured_by_fetching()) {
-        actions.push(action("Fetch the registries with git", FETCH));
-    }
-    if editor.capabilities.chooses_root && causes.iter().any(|cause| cause.is_cured_by_a_root()) {
-        actions.push(action("Choose the vcpkg root", CHOOSE_ROOT));
-    }
-    actions
 }
 
 fn add_exception(editor: &Editor, project: &Project, finding: &Finding) -> Option<Value> {
@@ -219,13 +184,6 @@ fn action(editor: &Editor, title: &str, kind: &str, source: &Source, edits: &[Ed
     json!({ "title": title, "kind": kind, "edit": { "changes": changes } })
 }
 
-fn text_edits(editor: &Editor, source: &Source, edits: &[Edit]) -> Value {
-    edits
-        .iter()
-        .map(|edit| json!({ "range": editor.range(source, edit.span), "newText": edit.text }))
-        .collect()
-}
-
 fn as_command(editor: &Editor, action: Value) -> Value {
     if action["command"].is_object() {
         return action["command"].clone();
@@ -257,43 +215,13 @@ fn update_baseline(
         .filter(|declared| declared.has_commits() && declared.document.source.path == source.path)
         .find_map(|declared| Some((declared, selected_baseline(declared, selected)?)))?;
 
-    let request = Request {
-        registries: vec![declared.location().to_owned()],
-        ..Request::default()
-    };
-    let key = (project.directory.clone(), declared.location().to_owned());
-    let plan = || Arc::new(update::plan(&editor.checker(), project, &request));
-    let update = editor.updates.get(&key, plan);
-    if update.verdict != Verdict::Verified || update.still_fails {
-        return None;
-    }
+    let (title, edit) = cures::offline_update(editor, project, declared.url(), None)?;
 
-    let moved = update
-        .edits
-        .iter()
-        .filter(|fix| fix.source.path == source.path)
-        .flat_map(|fix| &fix.edits)
-        .find(|edit| edit.span == baseline)?;
-    let pin = update
-        .pins
-        .iter()
-        .find(|pin| moved.text.contains(&pin.to))?;
-    let title = match &pin.release {
-        Some(release) => format!("Update the baseline to release {release}"),
-        None => format!("Update the baseline to the commit of {}", pin.date),
-    };
-
-    let changes: Value = update
-        .edits
-        .iter()
-        .map(|fix| {
-            (
-                editor.uri(&fix.source.path),
-                text_edits(editor, &fix.source, &fix.edits),
-            )
-        })
-        .collect();
-    Some(json!({ "title": title, "kind": REWRITE, "edit": { "changes": changes } }))
+    // A second declaration of the repository can be a deliberate pin, which stays.
+    let range = editor.range(source, baseline);
+    let edits = edit["changes"][editor.uri(&source.path)].as_array()?;
+    let moves_this_one = edits.iter().any(|edit| edit["range"] == range);
+    moves_this_one.then(|| json!({ "title": title, "kind": REWRITE, "edit": edit }))
 }
 
 /// The span of a registry's baseline, if the selection touches it or its key.

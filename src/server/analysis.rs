@@ -1,6 +1,6 @@
 //! Checks the projects of the open files, and turns the findings into diagnostics.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ use crate::files::file_tree::FileTree;
 use crate::finding::{Failure, Finding, Place, Severity};
 use crate::project::discover::PortSearch;
 use crate::project::settings::SETTINGS;
+use crate::project::target::Target;
 use crate::registry::authored::{RegistryLoader, find_registry};
 use crate::report::full_text;
 use crate::rules::contents::not_verified;
@@ -26,12 +27,17 @@ const MOST_DIAGNOSTICS: Limit = Limit::new(1000, "diagnostics in one file");
 const MOST_RELATED: usize = 20;
 const DEEPEST_PORT_FILE: usize = 4;
 
+/// A finding's rule and place.
+type Identity = (&'static str, PathBuf, Span);
+
 #[derive(Clone, Default)]
 pub struct Analysis {
     pub findings: Vec<Finding>,
     failures: Vec<Failure>,
-    /// The registries that could not be verified.
-    pub gaps: Vec<Gap>,
+    /// The directories of the projects that were checked.
+    pub projects: BTreeSet<PathBuf>,
+    /// The project that each finding comes from. One in a build file can be far from it.
+    owners: Arc<HashMap<Identity, Target>>,
 }
 
 impl Analysis {
@@ -45,7 +51,22 @@ impl Analysis {
         } else {
             PortSearch::Ancestors
         };
-        let mut report = checker.check(checker.finder.find(&files, search));
+        let results = checker.check_all(checker.finder.find(&files, search), Ok);
+        let projects = results
+            .reports
+            .iter()
+            .map(|checked| checked.target.directory.clone())
+            .collect();
+        let mut owners = HashMap::new();
+        for checked in &results.reports {
+            for finding in &checked.findings {
+                owners
+                    .entry(identity(finding))
+                    .or_insert_with(|| checked.target.clone());
+            }
+        }
+
+        let mut report = checker.report(results);
         let faults = editor
             .paths()
             .filter(|path| paths::name(path) == SETTINGS)
@@ -70,18 +91,26 @@ impl Analysis {
                 finding.help = help.to_owned();
             }
         }
-        let mut shown: Vec<Finding> = report
+        let gaps: Vec<Finding> = report
             .unreported_gaps()
             .map(|gap| gap.finding.clone())
             .collect();
-        // Each project gets one.
-        shown.dedup_by_key(|finding| paths::parent(finding.place.file()).to_owned());
-        report.findings.extend(shown);
+        report.findings.extend(gaps);
         Self {
             findings: Report::of_findings(report.findings).findings,
             failures: report.failures,
-            gaps: report.gaps,
+            projects,
+            owners: Arc::new(owners),
         }
+    }
+
+    /// The project that a finding comes from.
+    pub fn owner(&self, finding: &Finding) -> Target {
+        let own_directory = || Target::at(paths::parent(finding.place.file()));
+        self.owners
+            .get(&identity(finding))
+            .cloned()
+            .unwrap_or_else(own_directory)
     }
 
     /// Adds what `check-registry` finds in the open files that belong to a registry.
@@ -118,7 +147,8 @@ impl Analysis {
         Self {
             findings: Report::of_findings(findings).findings,
             failures: self.failures.clone(),
-            gaps: self.gaps.clone(),
+            projects: self.projects.clone(),
+            owners: Arc::clone(&self.owners),
         }
     }
 
@@ -169,18 +199,18 @@ impl Analysis {
 /// The user of an editor may have no `vcpkg-lint` to run, so the help names the quick fixes.
 fn help_in_editor(gap: &Gap) -> Option<&'static str> {
     match gap.cause.as_ref()? {
-        Cause::NoRoot(_) | Cause::OldRoot => Some(
-            "use the quick fix that fetches the registries, or choose a vcpkg root in the settings",
-        ),
+        Cause::NoRoot(_) | Cause::OldRoot => {
+            Some("use the quick fix that fetches it, or choose a vcpkg root in the settings")
+        }
         Cause::NoRootOrBaseline(_) => {
             Some("choose a vcpkg root in the settings, or set `VCPKG_ROOT`")
         }
-        Cause::NotFetched => Some("use the quick fix that fetches the registries"),
+        Cause::NotFetched | Cause::OldFetch(_) => Some("use the quick fix that fetches it"),
         _ => None,
     }
 }
 
-pub fn identity(finding: &Finding) -> (&'static str, PathBuf, Span) {
+pub fn identity(finding: &Finding) -> Identity {
     (
         finding.rule,
         finding.place.file().to_owned(),
@@ -223,7 +253,7 @@ fn place_of(editor: &Editor, failure: &Failure) -> Option<Place> {
     Some(Place::in_text(source, source.line(0)))
 }
 
-fn failure_diagnostic(editor: &Editor, failure: &Failure, place: &Place) -> Value {
+pub fn failure_diagnostic(editor: &Editor, failure: &Failure, place: &Place) -> Value {
     let lines: Vec<String> = std::iter::once(&failure.message)
         .chain(&failure.help)
         .map(|text| inert::line(text))

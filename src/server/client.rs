@@ -11,6 +11,8 @@ pub struct Capabilities {
     /// Whether the client declares nothing about text documents, as a script would.
     pub is_silent: bool,
     pub refreshes_hints: bool,
+    /// Whether the editor answers a request for the settings of a folder.
+    pub has_folder_settings: bool,
     /// Whether the editor has the command `CHOOSE_ROOT`, as our VS Code extension does.
     pub chooses_root: bool,
 }
@@ -25,6 +27,7 @@ impl Capabilities {
             has_action_literals: documents["codeAction"]["codeActionLiteralSupport"].is_object(),
             is_silent: documents.is_null(),
             refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+            has_folder_settings: workspace["configuration"] == true,
             chooses_root: capabilities["experimental"]["vcpkgLintChooseRoot"] == true,
         }
     }

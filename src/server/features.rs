@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::actions::{APPLY_EDIT, FETCH, FIX_ALL, QUICK_FIX, REWRITE};
+use super::commands::{APPLY_EDIT, FETCH, FIX_ALL, QUICK_FIX, REWRITE, UPDATE_BASELINE};
 use crate::build::file_kinds;
 
 /// The result of `initialize`.
@@ -15,8 +15,9 @@ pub fn supported() -> Value {
             "definitionProvider": true,
             "completionProvider": { "triggerCharacters": ["\"", "/"] },
             "codeActionProvider": { "codeActionKinds": [QUICK_FIX, FIX_ALL, REWRITE] },
-            "executeCommandProvider": { "commands": [APPLY_EDIT, FETCH] },
+            "executeCommandProvider": { "commands": [APPLY_EDIT, FETCH, UPDATE_BASELINE] },
             "inlayHintProvider": true,
+            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
         },
         "serverInfo": { "name": "vcpkg-lint", "version": env!("CARGO_PKG_VERSION") },
     })

@@ -1,17 +1,22 @@
 //! The language server. Findings that need no registry are published at once. A second thread then
-//! adds the rest.
+//! adds the rest, and a third checks the projects that have no open file.
 
 mod actions;
 mod analysis;
+mod background;
 mod cache;
 mod carried;
 mod client;
+mod closed;
+mod commands;
 mod completion;
+mod cures;
 mod cursor;
 mod editor;
 mod event;
 mod features;
 mod fetch;
+mod folders;
 mod hints;
 mod hover;
 mod navigation;
@@ -29,7 +34,8 @@ use std::time::Instant;
 use lsp_server::Message;
 
 use self::event::Event;
-use self::session::{POLL, Session};
+use self::session::Session;
+use self::watch::POLL;
 use crate::check::Options;
 use crate::support::interrupt;
 
@@ -59,7 +65,8 @@ pub fn run(options: Options) -> bool {
                 session.notice(notification);
             }
             Event::Message(Message::Request(request)) => session.answer(request),
-            Event::Message(Message::Response(_)) => {}
+            Event::Message(Message::Response(response)) => session.take_response(&response),
+            Event::WorkspaceChecked(closed) => session.publish_closed(closed),
             Event::Analysed(analysed) => session.publish(analysed),
             Event::DiskChanged => session.reread_disk(),
             Event::Fetched(result) => session.finish_fetch(result),

@@ -2,30 +2,35 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::Sender;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lsp_server::{ErrorCode, Notification, Request};
+use lsp_server::{ErrorCode, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
 
 use super::analysis::Analysis;
+use super::background::Background;
 use super::carried::Carried;
 use super::client::Capabilities;
+use super::closed::ClosedDiagnostics;
 use super::editor::Editor;
-use super::event::{Analysed, Event};
+use super::event::{Analysed, Event, Fetched};
+use super::folders::Folders;
 use super::published::Published;
 use super::replies::{EditCounts, MessageKind, refuse, reply, reply_later, show_message};
 use super::transport::send;
+use super::watch::POLL;
 use super::worker::Job;
-use super::{actions, completion, features, fetch, hints, hover, navigation, worker};
+use super::{
+    actions, background, commands, completion, features, fetch, hints, hover, navigation, worker,
+};
 use crate::check::Options;
+use crate::files::Files;
+use crate::finding::Fix;
 use crate::project::vcpkg_root::is_vcpkg_root;
-use crate::support::paths;
 use crate::support::prose::quote;
-
-/// How often the disk is looked at.
-pub const POLL: Duration = Duration::from_secs(2);
 
 /// How long the disk is taken as unchanged during typing, when it has too many paths to watch.
 const LONGEST_UNWATCHED: Duration = Duration::from_secs(10);
@@ -40,6 +45,9 @@ enum Phase {
 pub struct Session {
     phase: Phase,
     editor: Editor,
+    folders: Folders,
+    /// The newest request for the settings of the folders.
+    settings_request: Option<RequestId>,
     /// Counts the states of the files, so that findings for an earlier one are dropped.
     generation: u64,
     edit_counts: EditCounts,
@@ -58,6 +66,7 @@ pub struct Session {
     waiting_for_fixes: Vec<Request>,
     published: Published,
     worker: Sender<Job>,
+    background: Background,
     events: Sender<Event>,
     is_fetching: bool,
 }
@@ -67,6 +76,8 @@ impl Session {
         Self {
             phase: Phase::Starting,
             editor: Editor::new(options),
+            folders: Folders::default(),
+            settings_request: None,
             generation: 0,
             edit_counts: EditCounts::default(),
             requests: 0,
@@ -79,6 +90,7 @@ impl Session {
             waiting_for_fixes: Vec::new(),
             published: Published::default(),
             worker: worker::start(events.clone()),
+            background: Background::start(events.clone()),
             events,
             is_fetching: false,
         }
@@ -96,7 +108,8 @@ impl Session {
                 self.phase = Phase::Running;
                 self.editor.capabilities = Capabilities::read(&request.params["capabilities"]);
                 reply(request.id, Ok(features::supported()));
-                self.configure(&request.params["initializationOptions"]);
+                self.folders = Folders::new(&request.params);
+                self.apply_settings();
             }
             (Phase::Starting, _) => {
                 refuse(
@@ -132,13 +145,16 @@ impl Session {
             "textDocument/completion" => self.answer_later(request, completion::complete),
             "textDocument/inlayHint" => self.answer_later(request, hints::hints),
             "textDocument/codeAction" => self.offer_actions(request),
-            "workspace/executeCommand" if request.params["command"] == actions::APPLY_EDIT => {
+            "workspace/executeCommand" if request.params["command"] == commands::APPLY_EDIT => {
                 let edit = &request.params["arguments"][0];
                 self.ask("workspace/applyEdit", json!({ "edit": edit }));
                 reply(request.id, Ok(Value::Null));
             }
-            "workspace/executeCommand" if request.params["command"] == actions::FETCH => {
-                self.start_fetch();
+            "workspace/executeCommand"
+                if request.params["command"] == commands::FETCH
+                    || request.params["command"] == commands::UPDATE_BASELINE =>
+            {
+                self.start_fetch(request.params);
                 reply(request.id, Ok(Value::Null));
             }
             _ => refuse(request.id, ErrorCode::MethodNotFound, "unknown method"),
@@ -170,10 +186,22 @@ impl Session {
         });
     }
 
-    fn ask(&mut self, method: &str, params: Value) {
+    fn ask(&mut self, method: &str, params: Value) -> RequestId {
         self.requests = self.requests.wrapping_add(1);
-        let id = format!("vcpkg-lint-{}", self.requests);
-        send(Request::new(id.into(), method.to_owned(), params));
+        let id = RequestId::from(format!("vcpkg-lint-{}", self.requests));
+        send(Request::new(id.clone(), method.to_owned(), params));
+        id
+    }
+
+    pub fn take_response(&mut self, response: &Response) {
+        if self.settings_request.as_ref() != Some(&response.id) {
+            return;
+        }
+        let response = serde_json::to_value(response).unwrap_or_default();
+        self.folders.set_each(&response["result"]);
+        if self.apply_settings() {
+            self.recheck_all();
+        }
     }
 
     pub fn notice(&mut self, Notification { method, params }: Notification) {
@@ -182,8 +210,12 @@ impl Session {
         }
 
         match method.as_str() {
-            "initialized" if self.editor.capabilities.watches_files => {
-                self.ask("client/registerCapability", features::watched_files());
+            "initialized" => {
+                if self.editor.capabilities.watches_files {
+                    self.ask("client/registerCapability", features::watched_files());
+                }
+                self.ask_for_settings();
+                self.check_workspace();
             }
             "textDocument/didOpen" => {
                 if let Some(path) = self.editor.update(&params) {
@@ -208,52 +240,99 @@ impl Session {
                     self.refresh(path);
                 }
             }
-            "workspace/didChangeConfiguration" if params["settings"]["vcpkg-lint"].is_object() => {
-                self.configure(&params["settings"]["vcpkg-lint"]);
-                self.reread_disk();
+            "workspace/didChangeConfiguration" | "workspace/didChangeWorkspaceFolders" => {
+                self.folders.set_shared(&params["settings"]);
+                self.folders.change(&params["event"]);
+                self.ask_for_settings();
+                self.apply_settings();
+                self.recheck_all();
             }
             // Any file may be part of an overlay or a registry, or be the policy.
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.reread_disk(),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.recheck_all(),
             _ => {}
         }
     }
 
-    /// Takes the editor's settings.
-    fn configure(&mut self, settings: &Value) {
-        let options = &mut self.editor.options;
-        let written = settings["vcpkgRoot"]
-            .as_str()
-            .filter(|root| !root.is_empty());
-        options.root.flag = written.map(|root| paths::join(&options.current_directory, root));
-        if let Some(root) = &options.root.flag
-            && !is_vcpkg_root(root)
+    fn ask_for_settings(&mut self) {
+        if self.editor.capabilities.has_folder_settings
+            && let Some(params) = self.folders.settings_request()
         {
-            let root = quote(&root.to_string_lossy());
+            self.settings_request = Some(self.ask("workspace/configuration", params));
+        }
+    }
+
+    /// Takes the vcpkg roots that the settings name, and returns whether they have changed.
+    fn apply_settings(&mut self) -> bool {
+        let roots = self.folders.roots(&self.editor.options.current_directory);
+        let earlier = std::mem::replace(&mut self.editor.options.root.settings, roots.clone());
+        let is_new = |root: &&PathBuf| earlier.values().all(|known| known != *root);
+        if let Some(wrong) = roots
+            .values()
+            .filter(is_new)
+            .find(|root| !is_vcpkg_root(root))
+        {
+            let root = quote(&wrong.to_string_lossy());
             show_message(
                 MessageKind::Warning,
                 &format!("the setting `vcpkgRoot` is {root}, which is not a vcpkg root"),
             );
         }
+        roots != earlier
     }
 
-    fn start_fetch(&mut self) {
-        if !std::mem::replace(&mut self.is_fetching, true) {
-            show_message(
-                MessageKind::Info,
-                "fetching the registries; the first time, this can take minutes",
-            );
-            fetch::start(self.editor.clone(), self.events.clone());
+    fn recheck_all(&mut self) {
+        self.reread_disk();
+        self.check_workspace();
+    }
+
+    fn check_workspace(&self) {
+        self.background.check(background::Job {
+            folders: self.folders.to_check(),
+            options: self.editor.options.clone(),
+        });
+    }
+
+    pub fn publish_closed(&mut self, closed: ClosedDiagnostics) {
+        self.published.update_closed(&self.editor, closed);
+    }
+
+    fn start_fetch(&mut self, params: Value) {
+        if std::mem::replace(&mut self.is_fetching, true) {
+            return show_message(MessageKind::Info, "a fetch is still running");
         }
+        fetch::start(
+            self.editor.clone(),
+            params,
+            self.folders.to_check(),
+            self.events.clone(),
+        );
     }
 
-    pub fn finish_fetch(&mut self, result: Result<(), String>) {
+    pub fn finish_fetch(&mut self, outcome: Fetched) {
         self.is_fetching = false;
-        match result {
-            Ok(()) => show_message(MessageKind::Info, "the registries are fetched"),
-            Err(reason) => show_message(MessageKind::Warning, &reason),
+        match outcome {
+            Fetched::Done(message) => show_message(MessageKind::Info, &message),
+            Fetched::Failed(reason) => show_message(MessageKind::Warning, &reason),
+            Fetched::Edits(fixes) => self.apply_if_current(&fixes),
         }
         self.editor.cache = Arc::default();
-        self.reread_disk();
+        self.recheck_all();
+    }
+
+    fn apply_if_current(&mut self, fixes: &[Fix]) {
+        let is_current = |fix: &Fix| {
+            let now = self.editor.buffers().read(&fix.source.path);
+            now.is_ok_and(|bytes| bytes == fix.source.original())
+        };
+        if fixes.iter().all(is_current) {
+            let edit = commands::workspace_edit(&self.editor, fixes);
+            self.ask("workspace/applyEdit", json!({ "edit": edit }));
+        } else {
+            show_message(
+                MessageKind::Warning,
+                "the file has changed during the fetch; choose the action again",
+            );
+        }
     }
 
     pub fn poll(&mut self) {
@@ -291,12 +370,9 @@ impl Session {
 
         self.analysis = self.analyse_without_registries();
         self.quick_analysis = Some(Arc::clone(&self.analysis));
-        let diagnostics = self
-            .carried
-            .apply_to(&self.analysis)
-            .diagnostics(&self.editor);
+        let expected = self.carried.apply_to(&self.analysis);
         self.published
-            .update(&self.editor, diagnostics, Some(touched));
+            .update_open(&self.editor, &expected, Some(&touched));
         self.start_analysis(true);
     }
 
@@ -310,6 +386,7 @@ impl Session {
     fn start_analysis(&mut self, may_be_stale: bool) {
         self.generation += 1;
         self.is_analysing = true;
+        self.background.must_wait.store(true, Ordering::Relaxed);
         let _ = self.worker.send(Job {
             generation: self.generation,
             editor: self.editor.clone(),
@@ -327,8 +404,7 @@ impl Session {
         if generation != self.generation {
             return;
         }
-        self.published
-            .update(&self.editor, analysis.diagnostics(&self.editor), None);
+        self.published.update_open(&self.editor, &analysis, None);
 
         let quick = self
             .quick_analysis
@@ -337,6 +413,7 @@ impl Session {
         self.carried = Carried::between(&quick, &analysis);
         self.analysis = Arc::new(analysis);
         self.is_analysing = false;
+        self.background.must_wait.store(false, Ordering::Relaxed);
         for request in std::mem::take(&mut self.waiting_for_fixes) {
             self.offer_actions(request);
         }

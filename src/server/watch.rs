@@ -12,16 +12,20 @@ use crate::registry::Observer;
 use crate::support::limit::Limit;
 use crate::support::memo::lock;
 
+/// How often the disk is looked at.
+pub const POLL: Duration = Duration::from_secs(2);
+
 /// The limits on what is watched, because all of it is looked at every few seconds. Directories have the lower one, so
 /// that the walk of a huge repository leaves room for the files.
 const MOST_DIRECTORIES: Limit = Limit::new(10_000, "watched directories");
 const MOST_PATHS: Limit = Limit::new(20_000, "watched paths");
+const MOST_BRANCH_DIRECTORIES: usize = 100;
 
 /// Two changes within this time can give a file the same time stamp.
 const CLOCK_TICK: Duration = Duration::from_millis(30);
 
 /// What a commit, a checkout or a fetch changes in a git directory.
-const GIT_FILES: [&str; 9] = [
+const GIT_FILES: [&str; 10] = [
     "HEAD",
     "index",
     "logs/HEAD",
@@ -31,6 +35,7 @@ const GIT_FILES: [&str; 9] = [
     "refs/fetched",
     "refs/heads",
     "refs/tags",
+    "reftable",
 ];
 
 #[derive(Clone, PartialEq, Eq)]
@@ -107,8 +112,27 @@ impl Watch {
 impl Observer for Watch {
     fn add_repository(&self, directory: &Path) {
         let git_directory = git_directory(directory);
+        if lock(&self.stamps).contains_key(&git_directory.join(GIT_FILES[0])) {
+            return;
+        }
         for name in GIT_FILES {
             self.add(&git_directory.join(name), MOST_PATHS);
+        }
+
+        // A branch such as `release/1.x` is a file in a directory of its own.
+        let mut pending = vec![
+            git_directory.join("refs/heads"),
+            git_directory.join("refs/tags"),
+        ];
+        for _ in 0..MOST_BRANCH_DIRECTORIES {
+            let Some(branches) = pending.pop() else { break };
+            self.add(&branches, MOST_DIRECTORIES);
+            let entries = Disk.list(&branches).unwrap_or_default().into_iter();
+            pending.extend(
+                entries
+                    .filter(|entry| entry.kind == EntryKind::Directory)
+                    .map(|entry| branches.join(entry.name)),
+            );
         }
     }
 

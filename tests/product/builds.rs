@@ -309,3 +309,25 @@ fn less_common_ways_to_pass_an_overlay_are_followed() {
         sandbox.check("").is_clean();
     }
 }
+
+#[test]
+fn an_overlay_that_only_one_build_puts_in_front_shadows_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write_project(json!({}), json!({ "overlay-triplets": ["usual"] }));
+    for overlay in ["usual", "fuzzing"] {
+        sandbox.write(&format!("{overlay}/x64-own.cmake"), "");
+    }
+    let fuzzing = json!({ "name": "fuzzing", "cacheVariables": { "VCPKG_OVERLAY_TRIPLETS": "${sourceDir}/fuzzing" } });
+    let is_reported = |presets: serde_json::Value| {
+        sandbox.write_json(
+            "CMakePresets.json",
+            json!({ "version": 3, "configurePresets": presets }),
+        );
+        sandbox
+            .check("")
+            .rules()
+            .contains(&"shadowed-overlay".to_owned())
+    };
+    assert!(is_reported(json!([fuzzing])));
+    assert!(!is_reported(json!([fuzzing, { "name": "release" }])));
+}

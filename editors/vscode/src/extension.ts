@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
-import { ConfigurationTarget, ExtensionContext, commands, window, workspace } from "vscode";
+import { homedir } from "node:os";
+import { isAbsolute, relative, sep } from "node:path";
+import { ConfigurationTarget, ExtensionContext, Uri, WorkspaceFolder, commands, window, workspace } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
 const PATTERNS: string[] = [
@@ -22,10 +24,26 @@ function program(context: ExtensionContext): string {
 }
 
 /** Asks for the directory of a vcpkg clone, and saves it in the user's settings. */
-async function chooseRoot(): Promise<void> {
+/** A directory as the setting writes it, so that the value may also be right on a colleague's machine. */
+function portable(directory: string, folder: WorkspaceFolder | undefined): string {
+  const bases: [string, string | undefined][] = [["${workspaceFolder}", folder?.uri.fsPath], ["~", homedir()]];
+  for (const [name, base] of bases) {
+    const inside: string = base === undefined ? ".." : relative(base, directory);
+    if (!inside.startsWith("..") && !isAbsolute(inside)) {
+      return [name, ...inside.split(sep)].join("/");
+    }
+  }
+  return directory;
+}
+
+/** Asks for the directory of a vcpkg clone, and saves it for the folder of a project, or else of the active file. */
+async function chooseRoot(project?: string): Promise<void> {
+  const resource: Uri | undefined = project ? Uri.parse(project) : window.activeTextEditor?.document.uri;
+  const folder: WorkspaceFolder | undefined = resource ? workspace.getWorkspaceFolder(resource) : workspace.workspaceFolders?.[0];
   const chosen = await window.showOpenDialog({ canSelectFiles: false, canSelectFolders: true, title: "Choose the vcpkg root" });
   if (chosen?.length) {
-    await workspace.getConfiguration("vcpkg-lint").update("vcpkgRoot", chosen[0].fsPath, ConfigurationTarget.Global);
+    const target: ConfigurationTarget = folder ? ConfigurationTarget.WorkspaceFolder : ConfigurationTarget.Global;
+    await workspace.getConfiguration("vcpkg-lint", folder).update("vcpkgRoot", portable(chosen[0].fsPath, folder), target);
   }
 }
 

@@ -6,6 +6,6 @@ mod reader;
 mod types;
 mod versions;
 
-pub use fields::{EMBEDDING_KEYS, is_manifest_field};
+pub use fields::{DEPENDENCY, EMBEDDING_KEYS, FEATURE, OVERRIDE, TOP_LEVEL, is_manifest_field};
 pub use types::{Dependency, Feature, FeatureChoice, Manifest, Override};
 pub use versions::{VERSION_FIELDS, read_port_version, read_schemed_version};

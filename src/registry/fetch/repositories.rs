@@ -7,6 +7,7 @@ use super::cache::{self, FailedFetch};
 use super::mirror::Mirror;
 use crate::finding::Failure;
 use crate::git::{FetchError, Online, Repository};
+use crate::model::repository;
 use crate::registry::read::local_repository::{LocalRepository, Origin};
 use crate::support::memo::{Memo, lock};
 
@@ -21,6 +22,8 @@ pub trait Observer: Send + Sync {
 
 pub struct Repositories {
     online: Option<Arc<Online>>,
+    /// The identities of the only repositories that may be fetched, if there is such a limit.
+    allowed: Option<Vec<String>>,
     by_directory: Memo<PathBuf, Arc<LocalRepository>>,
     by_url: Memo<String, Result<Arc<LocalRepository>, FetchError>>,
     /// The spelling that was asked for first, for each URL without its ending.
@@ -33,11 +36,20 @@ impl Repositories {
     pub fn new(online: Option<Online>) -> Self {
         Self {
             online: online.map(Arc::new),
+            allowed: None,
             by_directory: Memo::default(),
             by_url: Memo::default(),
             spellings: Memo::default(),
             failures: Mutex::default(),
             observer: None,
+        }
+    }
+
+    /// Fetches only these URLs, and reads all others as a run without `--online` does.
+    pub fn fetching_only(online: Online, urls: &[String]) -> Self {
+        Self {
+            allowed: Some(urls.iter().map(|url| repository::identity(url)).collect()),
+            ..Self::new(Some(online))
         }
     }
 
@@ -65,6 +77,21 @@ impl Repositories {
 
     pub fn online(&self) -> Option<Online> {
         self.online.as_deref().copied()
+    }
+
+    /// Why a fetch of this run has not reached its repository, if one has not.
+    pub fn unreachable(&self) -> Option<String> {
+        self.by_url
+            .values()
+            .into_iter()
+            .find_map(|fetched| match fetched {
+                Err(
+                    FetchError::Unreachable(reason)
+                    | FetchError::ConnectionLost(reason)
+                    | FetchError::TimedOut(reason),
+                ) => Some(reason),
+                _ => None,
+            })
     }
 
     /// What went wrong on this machine, and not in a registry.
@@ -161,6 +188,13 @@ impl Repositories {
         root: Option<&Path>,
     ) -> Option<Result<Arc<LocalRepository>, FetchError>> {
         let online = self.online.as_ref()?;
+        if self
+            .allowed
+            .as_ref()
+            .is_some_and(|allowed| !allowed.contains(&repository::identity(url)))
+        {
+            return None;
+        }
 
         // `URL`, `URL/` and `URL.git` are one repository, so only the spelling that came first is fetched.
         let without_ending = url.trim_end_matches('/').trim_end_matches(".git");

@@ -47,7 +47,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         }
     };
     let message = format!("{what} needs a baseline for the default registry, and there is none");
-    out.push(Finding::new(place, message, INSTALLS_NOTHING, help));
+    out.push(Finding::new(place, message, INSTALLS_NOTHING, help).cure(first_baseline(context)));
+}
+
+/// The cure that adds `builtin-baseline`, if the project has a manifest to take it.
+pub fn first_baseline(context: &Context<'_>) -> Option<Cure> {
+    context.project.manifest.as_ref()?;
+    context.router.registries[context.router.default?].update(None)
 }
 
 /// The finding for a project without a baseline, if Visual Studio's vcpkg is the one that its build seems to use.
@@ -81,7 +87,8 @@ pub fn visual_studio_refusal(context: &Context<'_>) -> Option<Finding> {
         ),
         INSTALLS_NOTHING,
         format!("{PIN}. If the build uses another vcpkg, set `VCPKG_ROOT` to that one"),
-    );
+    )
+    .cure(first_baseline(context));
     if !root.is_stand_in {
         return Some(context.unless_supplied(finding));
     }

@@ -1,4 +1,6 @@
-use super::missing_default_baseline::{baseline_requirement, visual_studio_refusal};
+use super::missing_default_baseline::{
+    baseline_requirement, first_baseline, visual_studio_refusal,
+};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -57,5 +59,5 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         "vcpkg will install the versions that each machine's vcpkg root has, and Visual Studio's \
          vcpkg will reject the project",
         "add `builtin-baseline` with `vcpkg-lint update-baseline --registry builtin`",
-    ));
+    ).cure(first_baseline(context)));
 }

@@ -134,9 +134,9 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
                 ..context.about_this_root(finding, Severity::Note)
             });
         } else if let Some(date) = snapshot.date_of_ports() {
-            out.push(last_fetch::as_of(finding, date));
+            out.push(last_fetch::as_of(finding, declared, date).cure(declared.update(None)));
         } else {
-            out.push(finding);
+            out.push(finding.cure(declared.update(None)));
         }
     }
 }

@@ -128,14 +128,14 @@ impl Cause {
         }
     }
 
-    pub fn is_cured_by_fetching(&self) -> bool {
+    fn is_cured_by_fetching(&self) -> bool {
         !matches!(
             self,
             Self::Git(_) | Self::NoRootOrBaseline(_) | Self::AbsentSubmodule | Self::Unreadable
         )
     }
 
-    pub fn is_cured_by_a_root(&self) -> bool {
+    fn is_cured_by_a_root(&self) -> bool {
         matches!(
             self,
             Self::NoRoot(_)
@@ -228,7 +228,13 @@ pub fn gaps(context: &Context<'_>) -> Vec<Gap> {
             None => declared.document.start(),
         };
         let message = format!("{} was not verified: {}", declared.title(), cause.reason());
-        let finding = Finding::new(place, message, CONSEQUENCE, cause.remedy());
+        let finding = Finding::new(place, message, CONSEQUENCE, cause.remedy())
+            .cure(
+                cause
+                    .is_cured_by_fetching()
+                    .then(|| Cure::Fetch(declared.url().to_owned())),
+            )
+            .cure(cause.is_cured_by_a_root().then_some(Cure::ChooseRoot));
         gaps.push(Gap {
             finding: finding.subject(declared.location()),
             cause: Some(cause),

@@ -1,6 +1,7 @@
 use crate::finding::Place;
 use crate::git::Repository;
 use crate::model::configuration::normalized_commit;
+use crate::model::repository::PUBLIC_CATALOG;
 use crate::project::vcpkg_root::VcpkgRoot;
 use crate::registry::{PortLookup, RegistryError, Staleness};
 use crate::resolve::plan::PlanErrorKind;
@@ -79,7 +80,9 @@ fn absent_pin(context: &Context<'_>) -> Option<Finding> {
         "the ports were not checked at that commit, so vcpkg may still fail",
         root_advice::get_pinned_commit(root),
     );
-    let finding = finding.subject(root.pinned_revision()?);
+    let finding = finding
+        .subject(root.pinned_revision()?)
+        .cure(Cure::Fetch(PUBLIC_CATALOG.to_owned()));
     Some(finding.lowered(Severity::Note, "the build does not use this clone of vcpkg"))
 }
 
@@ -193,6 +196,10 @@ fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     let finding = failed.finding(failed.error.version_source.span(), message, help)?;
     Some(Finding {
         consequence: FAILS_ON_THIS_MACHINE.to_owned(),
-        ..finding
+        ..finding.cure(
+            upstream
+                .is_none()
+                .then(|| Cure::Fetch(PUBLIC_CATALOG.to_owned())),
+        )
     })
 }

@@ -37,6 +37,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         let finding = Finding::new(declared.place(at), message, FAILS_AT_FIRST_PORT, help);
         out.push(last_fetch::of_registry(
             finding.subject(&at.value),
+            declared,
             snapshot,
         ));
     }

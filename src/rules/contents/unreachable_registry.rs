@@ -68,6 +68,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         );
         out.push(last_fetch::of_registry(
             finding.subject(declared.location()),
+            declared,
             snapshot,
         ));
     }

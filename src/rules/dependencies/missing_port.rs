@@ -48,6 +48,7 @@ struct Remedy {
     help: String,
     fix: Option<Fix>,
     choices: Vec<Fix>,
+    cure: Option<Cure>,
 }
 
 impl Remedy {
@@ -56,6 +57,7 @@ impl Remedy {
             help: help.into(),
             fix: None,
             choices: Vec::new(),
+            cure: None,
         }
     }
 }
@@ -89,7 +91,7 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
     Some(Finding {
         fix: remedy.fix,
         choices: remedy.choices,
-        ..failed.finding(None, message, help)?
+        ..failed.finding(None, message, help)?.cure(remedy.cure)
     })
 }
 
@@ -156,6 +158,7 @@ fn in_other_registry(failed: &FailedPort<'_>) -> Option<Remedy> {
         help: format!("{} has it; {action}", other.title()),
         fix,
         choices: Vec::new(),
+        cure: None,
     })
 }
 
@@ -170,30 +173,34 @@ fn in_own_registry(
     let name = &failed.error.name;
     let is_unpinned = context.router.registries[index].is_unpinned();
     let update = context.update_command(&format!("--need {name}"));
+    let by_updating = |help: String| Remedy {
+        cure: context.router.registries[index].update(Some(name)),
+        ..Remedy::without_fix(help)
+    };
     if let Absence::AddedLater(commit) = absence {
-        return Remedy::without_fix(format!(
+        return by_updating(format!(
             "a newer baseline has it, for example `{commit}`; run {update}"
         ));
     }
     if context.provider.is_in_newer_catalog(index, name) {
         let update_root = || context.update_root(None, own.is_shallow());
-        return Remedy::without_fix(if is_unpinned {
-            format!("a newer vcpkg has it; {}", update_root())
+        return if is_unpinned {
+            Remedy::without_fix(format!("a newer vcpkg has it; {}", update_root()))
         } else if context.provider.root.submodule.is_some() {
-            format!(
+            by_updating(format!(
                 "a newer baseline has it; {}, and run {update}",
                 update_root()
-            )
+            ))
         } else {
-            format!("a newer baseline has it; run {update}")
-        });
+            by_updating(format!("a newer baseline has it; run {update}"))
+        };
     }
-    // The name was written by the author of a port, so it is not a typo of this project's.
-    if !is_unpinned
-        && let Some(dependent) = failed.error.path.chain.last()
-        && context.router.route(dependent).registry().is_some()
+
+    // The name was written by the author of a registry's port, so it is not a typo of this project's.
+    let dependent = failed.error.path.chain.last();
+    if !is_unpinned && dependent.is_some_and(|port| context.router.route(port).registry().is_some())
     {
-        return Remedy::without_fix(format!(
+        return by_updating(format!(
             "route it to a registry that has it. If it is newer than the baseline, run {update}"
         ));
     }
@@ -212,6 +219,7 @@ fn in_own_registry(
         CHECK_THE_NAME.to_owned()
     };
 
+    let mut cure = None;
     // With `--online` the catalog has been asked, and does not have the port.
     if !context
         .provider
@@ -227,6 +235,9 @@ fn in_own_registry(
             _ => format!("run {update}"),
         };
         if let Some(date) = context.date_of_old_catalog(index) {
+            cure = context.router.registries[index]
+                .update(Some(name))
+                .filter(|_| !is_unpinned);
             help = format!(
                 "this copy of the catalog is from {date}; if the port is newer, {}. Otherwise, {help}",
                 get_newer()
@@ -239,6 +250,7 @@ fn in_own_registry(
         help,
         fix: None,
         choices,
+        cure,
     }
 }
 

@@ -99,7 +99,24 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
         ),
         _ => return None,
     };
-    failed.finding(failed.error.version_source.span(), message, help)
+
+    let is_cured_by_updating = failed.error.version_source == VersionSource::Baseline
+        && matches!(
+            failed.error.kind,
+            PlanErrorKind::Registry(PortLookup::NoVersion {
+                cause: Unlisted::Removed | Unlisted::Unknown,
+                ..
+            })
+        );
+    let cure = failed
+        .registry()
+        .filter(|_| is_cured_by_updating)
+        .and_then(|declared| declared.update(None));
+    Some(
+        failed
+            .finding(failed.error.version_source.span(), message, help)?
+            .cure(cure),
+    )
 }
 
 fn available(listed: &[VersionEntry]) -> String {

@@ -2,6 +2,7 @@
 
 use super::items::{Fallback, Kind, Offer, Request};
 use super::ports;
+use crate::model::manifest::{DEPENDENCY, FEATURE, OVERRIDE, TOP_LEVEL};
 use crate::model::platform::IDENTIFIERS;
 use crate::model::registry::Registry;
 use crate::model::version::SCHEMES;
@@ -10,6 +11,10 @@ use crate::server::cursor::ITEM;
 
 pub fn offer(request: &Request<'_>) -> Option<Offer> {
     let cursor = &request.cursor;
+    if cursor.value_of.is_none() && !cursor.is_in_array {
+        return keys(request);
+    }
+
     let path = match cursor.path.as_slice() {
         ["features", _, inner @ ..] if !inner.is_empty() => inner,
         path => path,
@@ -31,6 +36,28 @@ pub fn offer(request: &Request<'_>) -> Option<Offer> {
         (["dependencies", ITEM, "features", ITEM], _) if is_name => features(request),
         _ => None,
     }
+}
+
+/// The keys that the object at the cursor can still get.
+fn keys(request: &Request<'_>) -> Option<Offer> {
+    let cursor = &request.cursor;
+    let all: &[&str] = match cursor.path.as_slice() {
+        [] => &TOP_LEVEL,
+        ["overrides", ITEM] => OVERRIDE,
+        ["features", _] => &FEATURE,
+        [.., "dependencies", ITEM] => &DEPENDENCY,
+        [.., "default-features" | "features", ITEM] => &["name", "platform"],
+        _ => return None,
+    };
+
+    let has = |key: &str| cursor.value(0, key).is_some();
+    let is_version = |key: &str| SCHEMES.iter().any(|(scheme, _)| *scheme == key);
+    let has_version = SCHEMES.iter().any(|(scheme, _)| has(scheme));
+    let unused = all
+        .iter()
+        .copied()
+        .filter(|key| !(has(key) || (has_version && is_version(key))));
+    Some(Offer::of_labels(Kind::Key, unused))
 }
 
 fn builtin_baselines(request: &Request<'_>) -> Option<Offer> {

@@ -122,7 +122,7 @@ impl Trial {
                 Some(_) => self.client.change(name, &text),
                 None => self.client.open(name, &text),
             },
-            // The manifest stays open, because the server reports only on open projects.
+            // The manifest stays open, because a project without an open file shows no notes.
             Action::Close if name == MANIFEST => {}
             Action::Close => {
                 self.buffers.remove(name);
@@ -135,8 +135,8 @@ impl Trial {
         }
     }
 
-    /// The URI, line, rule and message of each finding of the command line.
-    fn expected(&self) -> BTreeSet<(String, u64, String, String)> {
+    /// The URI, line, severity, rule and message of each finding of the command line.
+    fn expected(&self) -> BTreeSet<(String, u64, String, String, String)> {
         for (name, _) in FILES {
             let saved = fs::read_to_string(self.sandbox.project.join(name)).ok();
             let twin = self.sandbox.home.join("twin").join(name);
@@ -155,6 +155,7 @@ impl Trial {
             (
                 uri,
                 finding["line"].as_u64().unwrap(),
+                text(&finding["severity"]),
                 text(&finding["rule"]),
                 text(&finding["message"]),
             )
@@ -167,7 +168,7 @@ impl Trial {
     }
 }
 
-fn summaries(shown: &Shown) -> BTreeSet<(String, u64, String, String)> {
+fn summaries(shown: &Shown) -> BTreeSet<(String, u64, String, String, String)> {
     let mut all = BTreeSet::new();
     for (uri, diagnostics) in shown {
         for diagnostic in diagnostics {
@@ -180,6 +181,8 @@ fn summaries(shown: &Shown) -> BTreeSet<(String, u64, String, String)> {
             all.insert((
                 uri.clone(),
                 line,
+                ["error", "warning", "note"][diagnostic["severity"].as_u64().unwrap() as usize - 1]
+                    .to_owned(),
                 diagnostic["code"].as_str().unwrap_or("failure").to_owned(),
                 message,
             ));

@@ -75,6 +75,26 @@ impl Client {
         client
     }
 
+    /// Starts as VS Code does, with these directories of the project as its folders.
+    pub fn start_in_folders(sandbox: &Sandbox, folders: &[&str]) -> Self {
+        let mut client = Self::spawn(sandbox);
+        let folders: Vec<Value> = folders
+            .iter()
+            .map(|folder| json!({ "uri": client.uri(folder), "name": folder }))
+            .collect();
+        let capabilities = json!({
+            "textDocument": { "codeAction": { "codeActionLiteralSupport": {} } },
+            "workspace": { "configuration": true },
+            "experimental": { "vcpkgLintChooseRoot": true },
+        });
+        client.request(
+            "initialize",
+            json!({ "capabilities": capabilities, "workspaceFolders": folders }),
+        );
+        client.notify("initialized", json!({}));
+        client
+    }
+
     pub fn uri(&self, file: &str) -> String {
         format!("{}/{file}", self.base)
     }

@@ -4,6 +4,7 @@ mod caches;
 mod client;
 mod machines;
 mod registries;
+mod workspace;
 
 use serde_json::{Value, json};
 
@@ -285,7 +286,11 @@ fn completion_works_in_half_typed_text() {
             "",
         ),
         (CONFIGURATION, r#"{"registries": [|]}"#, ""),
-        (MANIFEST, r#"{"dependencies": [{|"#, ""),
+        (
+            MANIFEST,
+            r#"{"dependencies": [{|"#,
+            "name features default-features host platform version>=",
+        ),
     ] {
         let offered: Vec<String> = items(&client.ask("completion", file, marked))
             .iter()
