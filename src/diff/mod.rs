@@ -66,7 +66,7 @@ pub fn compare(
     }
 }
 
-/// The risks come first.
+/// All changes between the two sides, with the risky ones first and then by kind.
 fn changes<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Change> {
     let mut changes = Vec::new();
     if old.exists() && new.exists() {

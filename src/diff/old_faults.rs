@@ -1,5 +1,5 @@
-//! Finds the faults of the old side that hide changes. Nobody can correct that side any more, so they are no findings,
-//! but a gate must know of them.
+//! Finds the errors in the old revision that can hide changes. They are not findings, because that revision can no
+//! longer be corrected, but a CI check must know that the comparison is incomplete.
 
 use std::sync::Arc;
 

@@ -11,7 +11,7 @@ use crate::project::target::Target;
 use crate::project::{LoadedProject, Project};
 use crate::support::parallel;
 
-/// The two are in different directories only if the project moved.
+/// The old and new state of one project. Their directories differ only if the project moved.
 pub struct Pair {
     pub old: LoadedProject,
     pub new: LoadedProject,

@@ -1,4 +1,4 @@
-//! Baselines and references that moved for names whose registry stayed.
+//! Finds the changes of baseline and `reference` for the packages that still come from the same registry.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
@@ -79,7 +79,8 @@ pub fn moved(classes: &[Class<'_>], old: &Side<'_>, new: &Side<'_>) -> Vec<Chang
     changes
 }
 
-/// Leaves out a class that has the same registries as its parent.
+/// Groups the names and patterns by their old and new registry. A class with the same pair as its parent is left out,
+/// because the parent's pattern covers it.
 fn subjects_by_pair<'c>(classes: &'c [Class<'_>]) -> BTreeMap<RegistryPair, Vec<&'c str>> {
     let mut subjects: BTreeMap<RegistryPair, Vec<&str>> = BTreeMap::new();
     for class in classes {

@@ -10,7 +10,8 @@ use crate::support::prose::quote;
 
 type Graph<'s, 'a> = BTreeMap<&'s str, &'s PlannedPort<'a>>;
 
-/// Over all triplets and features. The default install's version stands for a port.
+/// The ports of all install plans, by name. A port that is in several plans is taken from the first one; plans without
+/// optional features come first.
 fn graph<'s, 'a>(side: &'s Side<'a>) -> Graph<'s, 'a> {
     side.installs
         .plans

@@ -63,7 +63,7 @@ impl CommitFiles {
         }
     }
 
-    /// The commit that would have these paths, which start at `root`. Its trees exist only in memory.
+    /// Builds a virtual commit from files whose paths are relative to `root`. Its trees exist only in memory.
     pub fn of_paths<'a>(
         root: PathBuf,
         repository: Arc<Repository>,
@@ -149,7 +149,7 @@ impl CommitFiles {
         })
     }
 
-    /// Has git start on the subdirectories of a directory, which a walk lists next.
+    /// Requests the trees of a directory's subdirectories from git in advance, because a walk lists them next.
     fn prefetch_trees(&self, directory: &Stored, children: &HashMap<String, TreeEntry>) {
         let unread = children
             .values()
@@ -162,7 +162,8 @@ impl CommitFiles {
         }
     }
 
-    /// The path after its symlinks, and what is stored there. Nothing is stored outside `root`.
+    /// Resolves the symlinks in a path, and returns the resolved path with its git entry. A path outside `root` has no
+    /// entry. Returns `None` if the path cannot be found in the commit.
     fn follow(&self, path: &Path, symlinks_left: usize) -> Option<(PathBuf, Option<Stored>)> {
         let Ok(inner) = path.strip_prefix(&self.root) else {
             return Some((path.to_owned(), None));

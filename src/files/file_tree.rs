@@ -33,7 +33,7 @@ impl FileTree {
         }
     }
 
-    /// Asks for one entry, which is cheaper than listing a large directory.
+    /// Whether a directory has an entry of this name. It does not list the directory, which may be large.
     pub fn has(&self, directory: &Path, name: &str) -> bool {
         self.files.kind(&directory.join(name)).is_some()
     }

@@ -1,5 +1,6 @@
-//! `.gitignore` files. A usual one for Visual Studio has hundreds of lines, and compiling them all would take longer
-//! than the whole check. So a line is compiled only once a path has the plain text that the line needs.
+//! Matches paths against `.gitignore` files. A typical one for Visual Studio has hundreds of patterns, and compiling
+//! them all would take longer than the whole check. So a pattern is compiled only when a path contains its longest run
+//! of literal text.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use crate::support::limit::{Limit, TakeWithin};
 /// Each line can be compiled into a matcher of several kilobytes. A real file has hundreds.
 const MOST_LINES: Limit = Limit::new(20_000, "lines in an ignore file");
 
-/// The ignore files that hold in a directory, innermost first.
+/// One ignore file, linked to the next outer one, which decides when no line of this file matches.
 pub struct IgnoreFile {
     directory: PathBuf,
     text: String,

@@ -24,9 +24,9 @@ pub struct Entry {
     pub is_symlink: bool,
 }
 
-/// Every path is absolute.
+/// A source of files, such as the disk, an editor's buffers or a git revision. All paths are absolute.
 pub trait Files: Send + Sync {
-    /// Refuses what is no regular file, or is larger than `LARGEST_FILE`.
+    /// Reads a file. It fails if the path is not a regular file, or if the file is larger than `LARGEST_FILE`.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
     /// Reads a file that the command line names. It is a file of this machine, whatever revision is read.

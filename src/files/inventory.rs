@@ -1,16 +1,17 @@
-//! The files below one directory that any search looks for. One walk makes it, so all searches skip the same things.
+//! An index of the files below a directory that matter to the checks: manifests, configurations, build files and
+//! scripts. One directory walk builds it, so every search skips the same ignored and excluded paths.
 
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 pub struct Inventory {
-    /// The directories that have such a file, the shallowest first.
+    /// The directories that contain an indexed file, the shallowest first.
     pub directories: Vec<InventoryDirectory>,
 }
 
 pub struct InventoryDirectory {
     pub path: PathBuf,
-    /// The names of its files, without those that no search looks for.
+    /// The names of the indexed files in this directory.
     pub files: Vec<String>,
     /// Whether this is a build directory of CMake, or lies in one.
     pub is_generated: bool,
@@ -42,7 +43,7 @@ impl Inventory {
         files
     }
 
-    /// The directory at this path, if it has a file that any search looks for.
+    /// The directory at this path, if it contains an indexed file.
     pub fn directory(&self, path: &Path) -> Option<&InventoryDirectory> {
         let position = self
             .directories

@@ -1,4 +1,5 @@
-//! Follows a path from a file as Windows would, so that the result is the same on every system.
+//! Resolves a path that is written in a project file. As on Windows, letter case is ignored and `\` is a separator, so
+//! that the result is the same on every system.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -97,7 +98,8 @@ impl PathResolver {
         }
     }
 
-    /// Gives each of `names` that is found the disk's letter case.
+    /// Follows the path components `names` from `base`, and returns the path and what is there. Each component that is
+    /// found is rewritten to the letter case that it has on the disk.
     fn follow(&self, base: &Path, names: &mut [String]) -> (PathBuf, Presence) {
         let mut here = base.to_owned();
         let mut presence = Presence::Directory;
@@ -133,6 +135,7 @@ impl PathResolver {
         (here, presence)
     }
 
+    /// The result for a path whose component `names[index]` was not found in the directory `reached`.
     fn lost_at(
         &self,
         base: &Path,

@@ -15,7 +15,7 @@ pub struct StagedFiles {
     stored: CommitFiles,
     /// The files that the work tree has unchanged. They are read there, after git's filters and line-end conversion.
     on_disk: HashSet<PathBuf>,
-    /// The paths that belong to this machine and not to the commit, with all that is below them.
+    /// The paths that the user named and git does not track. They and everything below them are read from the disk.
     of_machine: Vec<PathBuf>,
     /// The files that were asked for, and that a partial clone has not fetched.
     unfetched: Mutex<Vec<PathBuf>>,

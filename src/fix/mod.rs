@@ -1,4 +1,5 @@
-//! Applies fixes in memory: sort, skip overlaps, check again, and take back what adds an error.
+//! Applies fixes in memory, in passes. Each pass applies the fixes that do not overlap and checks the project again. A
+//! fix that adds an error is dropped. `write` puts the result on the disk.
 
 pub mod write;
 
@@ -12,7 +13,7 @@ use crate::files::Buffers;
 use crate::finding::{Failure, Finding, Fix};
 use crate::source::{Edit, Source, Span};
 
-/// Fixes that touch each other take a pass each. This only bounds the time on hostile input.
+/// The limit on passes. Overlapping fixes need one pass each, so hostile input could otherwise take very long.
 const MOST_PASSES: usize = 200;
 
 pub struct Fixed {
@@ -78,7 +79,8 @@ impl<'a> Batch<'a> {
         edited
     }
 
-    /// A file that an earlier pass changed keeps its first `before`.
+    /// Records the new contents of the batch's files in `changes`. A file that an earlier pass changed keeps its
+    /// original `before`.
     fn record(&self, edited: &Buffers, changes: &mut BTreeMap<PathBuf, FileChange>) {
         for (&path, file) in &self.files {
             let change = changes
@@ -132,7 +134,7 @@ fn adds_an_error(before: &ProjectReport, after: &ProjectReport) -> bool {
     balance.values().any(|&added| added > 0)
 }
 
-/// Offers the first `size` fixes that are wanted and not refused.
+/// Builds a batch from the first `size` fixes that are wanted and not refused, without those that clash.
 fn next_batch<'a>(
     findings: &'a [Finding],
     is_wanted: impl Fn(&Fix) -> bool,
@@ -188,7 +190,7 @@ pub fn converge(
             refused.insert(culprit);
             batch_size = usize::MAX;
         } else {
-            // Halving finds the fix that is to blame, and lets the others through.
+            // One of these fixes adds an error. Retry with half of them, until that fix is alone in its batch.
             batch_size = batch.findings.len() / 2;
         }
     }

@@ -36,6 +36,7 @@ pub fn replace_together(changes: &[&FileChange]) -> Result<(), (usize, io::Error
     interrupt::finish_first(|| replace_or_undo(changes))
 }
 
+/// Creates the new files and then replaces the contents of all files. After a failure, it removes the new files again.
 fn replace_or_undo(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     for change in changes {
         remove_leftovers_beside(&change.before.path);
@@ -65,7 +66,8 @@ fn remove_leftovers_beside(file: &Path) {
     }
 }
 
-/// Version 0.2 wrote no suffix. An upper-case letter tells such a name from a user's `.vcpkg-lintignore`.
+/// Whether a file name is one that `prepare` gives its temporary files: the prefix, six random letters or digits, and
+/// the suffix.
 fn is_temporary(name: &str) -> bool {
     let random = name
         .strip_prefix(TEMPORARY_PREFIX)
@@ -75,8 +77,8 @@ fn is_temporary(name: &str) -> bool {
     })
 }
 
-/// A new file starts as an empty one, so that it gets the usual permissions and is replaced like
-/// any other.
+/// Creates an empty file for each change that adds one, and records its path in `created`. The file thus gets the usual
+/// permissions, and can then be replaced like any other.
 fn create_new_files<'a>(
     changes: &[&'a FileChange],
     created: &mut Vec<&'a Path>,
@@ -93,6 +95,8 @@ fn create_new_files<'a>(
     Ok(())
 }
 
+/// Replaces the files in three steps: write every temporary file, check that no original has changed since it was read,
+/// and rename them all. If a rename fails, the files that were already replaced are restored.
 fn replace_existing(changes: &[&FileChange]) -> Result<(), (usize, io::Error)> {
     let mut ready = Vec::new();
     for (index, change) in changes.iter().enumerate() {
@@ -128,7 +132,7 @@ fn restore(changes: &[&FileChange]) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes a temporary file that can take the place of the returned path.
+/// Writes `bytes` to a temporary file with the permissions of `path`. Returns that file, and the path to rename it to.
 fn prepare(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     // The link's target is replaced, so that a symlink stays one.
     let path = fs::canonicalize(path)?;

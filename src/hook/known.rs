@@ -47,7 +47,7 @@ impl Known {
         self.failures.contains(&failure.message)
     }
 
-    /// Whether a finding is known. Each known one answers only once, so a second fault of the same kind is new.
+    /// Whether a finding is known. Each match uses up one known finding, so an additional identical finding is new.
     pub fn take(&mut self, target: &Target, finding: &Finding) -> bool {
         match self.findings.get_mut(&identity(target, finding)) {
             Some(left) if *left > 0 => {

@@ -63,7 +63,8 @@ impl Named {
         }
         named.targets = checker.finder.find(&others, PortSearch::Repository).targets;
 
-        // A run by hand that names no file, and has nothing else to judge, can only be `--all-files`.
+        // A manual pre-commit run is taken for `--all-files` if it passes no files, and either nothing is staged or the
+        // hook sets `pass_filenames`.
         named.is_everything = pre_commit
             .is_some_and(|run| !run.is_in_commit && run.range.is_none())
             && paths.is_empty()

@@ -9,7 +9,7 @@ const CONFIGURATIONS: [&str; 3] = [
     "prek.toml",
 ];
 
-/// The variables that only hooks get which run when no commit is made, such as `post-checkout`.
+/// The `PRE_COMMIT_` variables that are set only at stages that make no commit, such as `post-checkout`.
 const OTHER_STAGES: [&str; 4] = [
     "CHECKOUT_TYPE",
     "REWRITE_COMMAND",

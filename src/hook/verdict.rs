@@ -36,6 +36,7 @@ pub fn judge(
         return Results::default();
     }
 
+    // Check every project as the commit has it.
     let mut discovery = whole_repository(&checker, commit);
     discovery.targets.extend(named.targets.iter().cloned());
     discovery.targets.sort_unstable();
@@ -43,6 +44,7 @@ pub fn judge(
     let mut results = checker.check_all(discovery, Ok);
     excuse_unfetched(&checker, &files.unfetched(), &mut results);
 
+    // Check the parents too, but only if some failure or finding could be left out for being old.
     let may_be_old = |report: &ProjectReport| {
         report
             .findings
@@ -64,6 +66,7 @@ pub fn judge(
         }
     }
 
+    // Keep what is new, and everything in the projects that were named.
     results
         .failures
         .retain(|failure| !old.has_failure(failure) || named.is_stopped_by(failure));
@@ -98,7 +101,8 @@ fn whole_repository(checker: &Checker, commit: &Commit) -> Discovery {
         .find(std::slice::from_ref(&commit.top), PortSearch::Repository)
 }
 
-/// Lowers what a partial clone makes up: a file that it has not fetched reads as a broken one.
+/// Handles the files that a partial clone has not fetched, which would otherwise look broken. Failures to read them are
+/// dropped. In a project that depends on one, the findings that may result from it become notes.
 fn excuse_unfetched(checker: &Checker, unfetched: &[PathBuf], results: &mut Results) {
     results.failures.retain(|failure| {
         !failure

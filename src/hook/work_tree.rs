@@ -1,5 +1,5 @@
-//! Explains a finding that the commit has and the work tree does not. Its author sees nothing wrong, because the cure
-//! is on the disk and not staged.
+//! Explains a finding that the commit has and the work tree does not. The author sees nothing wrong, because the
+//! correction is on the disk but not staged.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -22,7 +22,8 @@ const MOST_FILES_NAMED: usize = 8;
 /// The file that is for one developer, and is not meant to be committed.
 const USER_PRESETS: &str = "CMakeUserPresets.json";
 
-/// Gives each error and warning that only the commit has the help to stage its cure. `work_tree` reads the disk.
+/// Replaces the help of each error and warning that only the commit has with the `git add` command that resolves it.
+/// `work_tree` reads the disk.
 pub fn explain_unstaged(work_tree: &Checker, commit: &Commit, reports: &mut [ProjectReport]) {
     let is_failing = |report: &&mut ProjectReport| {
         report
@@ -60,7 +61,7 @@ pub fn explain_unstaged(work_tree: &Checker, commit: &Commit, reports: &mut [Pro
     }
 }
 
-/// The files on the disk that a project reads, and that the commit lacks or has otherwise.
+/// The project's input files on the disk that are missing from the commit, or have other contents there.
 fn unstaged_inputs(
     work_tree: &Checker,
     staged: &StagedFiles,

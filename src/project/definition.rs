@@ -39,7 +39,7 @@ pub enum IgnoredReason {
     Alone,
 }
 
-/// A project whose files were read once, in both of its readings.
+/// A project in two interpretations: as its author intended it, and as vcpkg reads it.
 pub struct LoadedProject {
     pub(super) intended: Project,
     /// The project as vcpkg reads it, or `None` if that is the same as `intended`, as it is for every valid
@@ -50,12 +50,13 @@ pub struct LoadedProject {
 }
 
 impl LoadedProject {
-    /// A misspelled part counts as what its author meant, so that one mistake gives one finding.
+    /// The project as its author intended it. A misspelled part counts as what was meant, so that one mistake gives one
+    /// finding.
     pub fn as_intended(&self) -> Result<&Project, Failure> {
         self.failure.clone().map_or(Ok(&self.intended), Err)
     }
 
-    /// An invalid part is left out, and an invalid configuration file is ignored completely.
+    /// The project as vcpkg reads it. An invalid part is left out, and an invalid configuration file is ignored.
     pub fn as_vcpkg_reads(&self) -> &Project {
         self.actual.as_ref().unwrap_or(&self.intended)
     }
@@ -85,7 +86,8 @@ pub struct Project {
     /// The manifest and the separate configuration, even where they hold no JSON.
     pub documents: Vec<Arc<Document>>,
     pub manifest: Option<Parsed<Arc<Manifest>>>,
-    /// The first is in force. Any other conflicts with it.
+    /// The configurations, from the separate file and from the manifest. Only the first applies, and any other
+    /// conflicts with it.
     pub configurations: Vec<Parsed<Configuration>>,
     /// The separate file has errors, so vcpkg goes on without it.
     pub is_dropped: bool,
@@ -288,7 +290,8 @@ impl Project {
             .map_or(Some(root), |key| root.get(&key.value))
     }
 
-    /// Each problem of shape. Those that a stray bracket can cause are left out while there is one.
+    /// The structural problems of the configurations and the manifest. In a partly parsed file, those that a misplaced
+    /// bracket could cause are left out.
     pub fn problems(&self) -> impl Iterator<Item = (&Document, &Problem)> {
         let configurations = self
             .configurations

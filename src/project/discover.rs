@@ -122,7 +122,8 @@ impl ProjectFinder {
         vec![Target::of_configuration(path)]
     }
 
-    /// Hooks pass files by name, and a script can be called `vcpkg-config`.
+    /// Whether a file is not JSON, although its name resembles a configuration's. A hook may pass a script that is
+    /// called `vcpkg-config`.
     fn is_script(&self, path: &Path) -> bool {
         let is_other_text = |source: Source| !source.text.trim_start().starts_with(['{', '/']);
         !paths::name(path).ends_with(".json") && self.tree.source(path).is_ok_and(is_other_text)
@@ -169,7 +170,8 @@ impl ProjectFinder {
         targets
     }
 
-    /// A manifest without a portfile may be a port too, if a project above it says so.
+    /// The projects to check for a manifest or configuration. If a project above it takes ports from its directory, the
+    /// manifest is a port of that project, even without a portfile.
     fn targets_of_project_file(&self, path: &Path) -> Vec<Target> {
         let directory = paths::parent(path);
         let mut targets = self.users_above(directory);

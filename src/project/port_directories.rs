@@ -26,7 +26,8 @@ impl PortDirectories {
                 .ancestors()
                 .any(|above| self.0.contains_key(above))
         };
-        // Two projects that name each other must not both vanish.
+        // A project that is itself inside a port directory does not count. Otherwise two projects that use each other
+        // as overlays would both be taken for ports.
         !self.0.is_empty()
             && directory
                 .ancestors()

@@ -1,5 +1,6 @@
-//! Finds the clones of vcpkg that a project may use. Each source gives leads, and the first lead that is a root with
-//! ports is tried first. `check::root_choice` asks for the others if that one falls short. `vcpkg` itself is never run.
+//! Finds the clones of vcpkg that a project may use. Each source, such as a flag, a variable or a CMake preset, gives
+//! candidate directories, called leads. The first lead that is a vcpkg root with ports is tried first, and
+//! `check::root_choice` asks for the others if that one lacks something. `vcpkg` itself is never run.
 
 use std::collections::{BTreeMap, HashSet};
 use std::env;
@@ -43,7 +44,7 @@ pub struct RootOptions {
     pub shell: Shell,
     /// Read the builtin registry as if the root had been updated to this commit.
     pub assumed_commit: Option<String>,
-    /// The paths that are on the disk, and that the revision does not have yet. A clone there is not its root.
+    /// The paths that exist on the disk but not in the revision being checked. A clone at one of them is not used.
     pub absent: Vec<PathBuf>,
 }
 

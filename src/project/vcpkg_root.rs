@@ -140,7 +140,7 @@ impl RootSource {
     }
 }
 
-/// A root is always read from the disk: it is a tool of this machine, and no part of a revision.
+/// Whether a directory is a vcpkg root. This always reads the disk, because a root is not part of a git revision.
 pub fn is_vcpkg_root(directory: &Path) -> bool {
     directory.join(ROOT_MARKER).exists()
 }
@@ -155,7 +155,7 @@ pub fn fetches_its_catalog(root: &Path) -> bool {
     bundle.is_some_and(|bundle| bundle.to_plain()["usegitregistry"] == true)
 }
 
-/// A checkout shows what it is. Without one, only the name can.
+/// Whether a submodule is vcpkg. If it is checked out, its files decide. Otherwise its URL or directory name does.
 pub(super) fn is_vcpkg_submodule(directory: &Path, url: &str) -> bool {
     if is_vcpkg_root(directory) {
         return true;

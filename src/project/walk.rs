@@ -63,7 +63,8 @@ struct Projects {
     targets: Arc<[Target]>,
     failures: Vec<Failure>,
 }
-/// A symlink may loop, and what it leads to inside the tree is found anyway.
+/// Whether the walk descends into an entry. Symlinks are skipped, because they may loop and a target inside the tree is
+/// found anyway.
 fn is_entered(entry: &Entry) -> bool {
     entry.kind == EntryKind::Directory
         && !entry.is_symlink
@@ -118,7 +119,8 @@ impl DirectoryWalker {
             .get(start, || Arc::new(self.find_projects(start)))
     }
 
-    /// Leaves out the projects that git ignores by other rules than the repository's own.
+    /// The projects that the walk found below `start`. The walk applies only the repository's ignore files, so git is
+    /// asked here about other rules, such as the user's global ones.
     fn find_projects(&self, start: &Path) -> Projects {
         let Walked {
             project_files: files,

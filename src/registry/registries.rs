@@ -257,7 +257,7 @@ impl Registries {
             return lookup;
         };
 
-        // The root may only be old. The public catalog, where we can see it, tells.
+        // The vcpkg root may just be out of date, so look the port up in the public catalog, if that can be read.
         let catalog = self.snapshot(upstream);
         let upstream = match catalog.load_port(name, version) {
             PortLookup::Found(port) => Some(port),

@@ -164,8 +164,8 @@ impl Timeline {
         }
     }
 
-    /// The same for a `pin` outside the branch: those that are not in its history. If the branch was only set back,
-    /// that leaves its newest commit.
+    /// Like `after`, for a `pin` that is not on the branch: the candidates that are not in the history of `pin`. If the
+    /// branch was reset to an ancestor of `pin`, a registry without releases offers its tip.
     pub fn beside(&self, pin: &str) -> Option<Vec<Revision>> {
         let revisions = self.candidates(&[&format!("^{pin}")])?;
         if revisions.is_empty() && !self.has_releases {

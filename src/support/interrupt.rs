@@ -30,7 +30,8 @@ static PENDING: Mutex<Pending> = Mutex::new(Pending {
 });
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 
-/// An interrupt waits while the result is held. After an interrupt this never returns, so that no new work starts.
+/// Locks the cleanup list, and installs the signal handler on first use. Cleanup waits until the guard is dropped.
+/// After an interrupt this never returns, so that no new work starts.
 fn pending() -> MutexGuard<'static, Pending> {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(install_handler);
@@ -189,7 +190,8 @@ impl Drop for ProcessTree {
     }
 }
 
-/// What a finished process has left running stays, because that can be a shared ssh connection or a credential cache.
+/// Kills a process and its descendants, if it is still running. The descendants of a finished process are left alone,
+/// because they may be a shared ssh connection or a credential cache.
 fn kill_if_running(child: &SharedChild) {
     let mut child = lock(child);
     if matches!(child.inner_mut().try_wait(), Ok(None)) {

@@ -1,4 +1,5 @@
-//! Path arithmetic that touches no disk. Paths are absolute inside, and relative with `/` at the edges.
+//! Path operations that do not touch the disk. The program uses absolute paths internally, and shows them as relative
+//! paths with `/`.
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
@@ -31,7 +32,8 @@ fn plain(component: Component<'_>) -> Cow<'_, OsStr> {
     }
 }
 
-/// `path` from `base`, without `.` and `..`. The directories that both have are spelled as in `base`.
+/// Joins `path` to `base` and resolves `.` and `..`. On Windows, the leading directories that both share keep the
+/// letter case of `base`.
 pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
     let whole = base.join(path);
     let shared = whole

@@ -24,7 +24,8 @@ pub fn brief(value: &str) -> String {
 
 /// A value without its secrets, in at most so many characters.
 pub fn masked(value: &str, characters: usize) -> String {
-    // The first cut bounds the work. It may take the `@` that marks a very long secret, so the ellipsis becomes one.
+    // Clip first, so that masking a huge value is cheap. That may cut off the `@` after a very long password, so the
+    // ellipsis is replaced with `@` and the password is still recognized.
     let start = clip(value, 4000 + characters);
     let start = start
         .strip_suffix('…')
@@ -110,7 +111,7 @@ pub fn override_entry(name: &str, version: &str) -> String {
     )
 }
 
-/// A path as one word of a command line, in any shell.
+/// A path as one word of a command line, in double quotes unless it is plain. Nothing inside the quotes is escaped.
 pub fn shell_word(path: &str) -> String {
     let path = if path.starts_with('-') {
         format!("./{path}")

@@ -70,7 +70,8 @@ impl SettingsLoader {
                 .help("keep one of the two"));
         }
 
-        // A gate's own file usually lies outside the tree that it judges.
+        // A `--config` file, as CI passes one, often lies outside the checked tree. Its `exclude` globs are then
+        // relative to the current directory.
         let is_outside = self.file.is_some() && !path.starts_with(&self.tree.current_directory);
         let is_above = self.tree.current_directory.starts_with(paths::parent(path));
         let globs_base = if is_outside && !is_above {

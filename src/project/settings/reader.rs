@@ -155,7 +155,8 @@ impl SettingsReader<'_> {
         }
 
         for (index, allow) in settings.allow.iter().enumerate() {
-            // A finding's subject is masked, and an earlier release may have masked less of it.
+            // Secrets are masked in a finding's subject, so the exception's subject must be masked too in order to
+            // match.
             let subject = allow
                 .subject
                 .as_deref()

@@ -57,7 +57,7 @@ pub enum Unusable {
     Sha256,
 }
 
-/// A version that could be installed at the revision of `--since`.
+/// A version that could be installed at the revision of `--since`, and has since been removed or given other files.
 pub struct Rewrite {
     pub version: Version,
     pub old_location: String,

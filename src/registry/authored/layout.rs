@@ -125,7 +125,8 @@ fn has_version_directories(tree: &FileTree, registry: &Path) -> bool {
         .any(|directory| paths::parent(&directory) != ports && has_manifest(&tree.list(&directory)))
 }
 
-/// A filesystem registry usually has one directory for each version, below that of the port.
+/// The directories that may hold a port's files. That is `ports/NAME`, or in a filesystem registry usually one
+/// subdirectory of it for each version.
 pub fn port_directories(
     tree: &FileTree,
     registry: &Path,

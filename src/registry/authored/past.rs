@@ -16,7 +16,8 @@ use crate::registry::read::database;
 use crate::support::prose::quote;
 
 pub struct Past {
-    /// Where the branch left the revision. What only the revision has gained since then is not missing here.
+    /// The merge base of `HEAD` and `revision`. Changes are measured from it, so that versions that were added to
+    /// `revision` later do not count as removed.
     base: String,
     revision: String,
     /// The changed files, by their path in the registry.
@@ -228,7 +229,7 @@ impl Past {
         }
     }
 
-    /// A version that was broken anyway may be rewritten.
+    /// Records each suspect as a rewrite of its port, unless the old version was broken: replacing that one is allowed.
     fn record_rewrites(
         &self,
         trees: &Trees,
@@ -258,8 +259,8 @@ impl Past {
     }
 }
 
-/// Where the branch left the revision, or else the revision itself. `None` if a shallow clone may
-/// be hiding that commit.
+/// The merge base of `HEAD` and `revision`, or `revision` itself if there is none. Returns `None` if a shallow clone
+/// may be hiding the merge base.
 fn merge_base(trees: &Trees, revision: &str) -> Option<String> {
     let repository = &trees.local.repository;
     let head = match trees.heads.first() {
@@ -291,7 +292,8 @@ fn changed_files(trees: &Trees, base: &str) -> Option<BTreeSet<String>> {
     Some(in_registry.map(str::to_owned).collect())
 }
 
-/// The first entry of each version. If the versions file was invalid, vcpkg could install none.
+/// The versions of a port that vcpkg could install at a commit: the first entry of each version, or none if the
+/// versions file was invalid.
 fn published_at(trees: &Trees, commit: &str, name: &str, locator: Locator) -> Vec<Published> {
     let path = format!("{}{}", trees.prefix, versions_path(name));
     let Lookup::Found(bytes) = trees.local.file(commit, &path) else {

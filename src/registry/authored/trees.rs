@@ -128,7 +128,7 @@ impl Trees {
             .collect()
     }
 
-    /// While the index has conflicts, the disk stands in for it.
+    /// Whether the claim's tree is staged. While the index has conflicts, the work tree is used instead.
     fn is_in_next_commit(&self, claim: &Claim) -> bool {
         match &self.staged {
             Some(staged) => staged.contains(&claim.tree),
@@ -250,7 +250,8 @@ impl Trees {
     }
 }
 
-/// A git registry publishes only the files of a port that git tracks, so that a stray `portfile.cmake.orig` stays out.
+/// Writes the registry's files on the disk as a git tree, and returns its id. In a git registry, untracked files under
+/// `ports` are left out, so that a stray `portfile.cmake.orig` is not published.
 fn tree_of_work_tree(
     scratch: &Scratch,
     parts: &[&str],

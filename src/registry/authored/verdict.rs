@@ -8,7 +8,7 @@ use crate::model::manifest::Manifest;
 use crate::model::version::Version;
 use crate::registry::read::database;
 
-/// A tree, and what it is listed as.
+/// What an entry of a versions file claims: that `tree`, its `git-tree` or `path`, holds this version of this port.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Claim {
     pub tree: String,

@@ -1,5 +1,5 @@
-//! The layout of our cache: one bare repository for each registry, and a record of its last fetch. The records are
-//! optional, because earlier releases did not write them.
+//! The layout of our cache: one bare repository for each registry, and a record of its last fetch. A record may be
+//! missing, so readers must not rely on it.
 
 use std::env;
 use std::fs;
@@ -40,7 +40,8 @@ pub fn directory_of(url: &str, borrowed_root: Option<&Path>) -> Option<PathBuf> 
     Some(base.join("git-v1").join(format!("{name:016x}")))
 }
 
-/// The git reference that records that the server has handed out a commit or a name which no branch or tag leads to.
+/// The git reference under which the cache keeps a commit or name that was fetched on its own, because no branch or tag
+/// leads to it.
 pub fn single_reference(name: &str) -> String {
     format!("refs/single/{:016x}", stable_hash(&[name]))
 }
@@ -64,7 +65,8 @@ pub fn record_failure(directory: &Path, reason: &str) {
     let _ = fs::write(directory.with_extension(FAILURE), reason);
 }
 
-/// The day of the last fetch, in UTC. Every release has written the lock file at each fetch.
+/// The day of the last fetch, in UTC. Without a stamp file it uses the time of the lock file, which each fetch writes,
+/// or else of the directory.
 pub fn last_fetch(directory: &Path) -> Option<String> {
     let witnesses = [
         directory.join(FETCH_STAMP),

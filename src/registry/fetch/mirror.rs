@@ -18,7 +18,8 @@ use crate::support::memo::Memo;
 use crate::support::removal::{entries_of, remove_all};
 use crate::support::{interrupt, paths};
 
-/// A pattern may match nothing, so a remote whose `HEAD` is invalid does not fail the whole fetch.
+/// The refspecs that fetch `HEAD`, all branches and all tags. `HEAD*` is a glob because a glob may match nothing, so a
+/// remote whose `HEAD` is invalid does not fail the whole fetch.
 const EVERYTHING: [&str; 3] = [
     "+HEAD*:refs/fetched/HEAD*",
     "+refs/heads/*:refs/heads/*",
@@ -113,7 +114,7 @@ impl Mirror {
         }
     }
 
-    /// Gives the commit that `name` leads to.
+    /// Fetches one commit or reference by name, once per run, and returns its commit.
     pub fn fetch_one(
         &self,
         repository: &Repository,
@@ -131,7 +132,8 @@ impl Mirror {
                 {
                     fetch()
                 }
-                // A server that hands out no commit by its id does not show that damage has not lost it here.
+                // Some servers refuse all requests by commit id, so the commit may exist and be missing here only
+                // because the cache is damaged.
                 Err(FetchError::NoSuchObject)
                     if names::is_commit_id(name) && self.heal(repository, Damage::Possible) =>
                 {
@@ -234,7 +236,8 @@ impl Mirror {
         FetchError::Local(failure.help("set VCPKG_LINT_CACHE to a directory that can be written"))
     }
 
-    /// The system frees the lock when its holder dies, so a killed run blocks nobody.
+    /// Locks the cache, waiting up to twice the fetch timeout for another run. The system releases the lock when its
+    /// holder dies, so a killed run blocks nobody.
     fn lock(&self) -> Result<Lock, FetchError> {
         let file = fs::create_dir_all(paths::parent(&self.directory))
             .and_then(|()| File::create(self.directory.with_extension(cache::LOCK)))

@@ -11,7 +11,7 @@ use crate::model::repository;
 use crate::registry::read::local_repository::{LocalRepository, Origin};
 use crate::support::memo::{Memo, lock};
 
-/// Learns what on the disk the answers about registries depend on.
+/// Is told about the repositories and files that registry lookups depend on.
 pub trait Observer: Send + Sync {
     /// A repository is looked for in this directory.
     fn add_repository(&self, directory: &Path);
@@ -159,7 +159,7 @@ impl Repositories {
         let own_cache = self.cached(url, None);
         let root = self.of_root(root);
 
-        // A root with gaps cannot lend its objects, so `--online` has filled the cache that stands alone.
+        // A shallow or partial root cannot share its objects, so `--online` fetches into the standalone cache.
         let has_gaps = |root: &Arc<LocalRepository>| !root.repository.is_complete();
         let copies = if own_cache.is_some() && root.as_ref().is_some_and(has_gaps) {
             [own_cache, borrowing_cache, root]

@@ -1,6 +1,6 @@
-//! Opens a git registry as vcpkg does on a new machine, which fetches `reference` and the baseline and nothing else.
-//! The registry itself, a fresh fetch and our cache are all read by `Request::open_in`. A copy that is not ours is of
-//! unknown age, and only shows what it has.
+//! Opens a git registry as vcpkg does on a new machine, where it fetches only `reference` and the baseline.
+//! `Request::open_in` reads a registry at a local path, a fresh fetch or our cache. Any other copy, such as a vcpkg
+//! root, is of unknown age, so something that is missing from it may still exist in the registry.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -99,7 +99,8 @@ impl Request<'_> {
         })
     }
 
-    /// Reads the best copy on this machine. If that is not ours, what our cache lacks is still reported.
+    /// Reads the best copy on this machine. If it falls back to vcpkg's own cache, an error from our last fetch is
+    /// still reported.
     fn open_offline(
         &self,
         repositories: &Repositories,

@@ -4,7 +4,7 @@ use crate::git::FetchError;
 use crate::model::names;
 use crate::registry::read::local_repository::LocalRepository;
 
-/// vcpkg hands a reference to `git fetch`, which would take these as a refspec.
+/// Whether `git fetch`, to which vcpkg passes the reference, would read it as a refspec and not as a name.
 pub fn is_refspec(reference: &str) -> bool {
     reference.starts_with('+') || reference.contains(':')
 }
@@ -22,7 +22,8 @@ pub fn commit_of(local: &LocalRepository, name: &str) -> Result<Option<String>, 
     }
 }
 
-/// The commit of a reference, looked for where `git fetch` looks. `extra` is one more home for branches.
+/// The commit of a reference, searched for in the same namespaces as `git fetch` does. `extra` is a prefix to try
+/// first, such as `refs/remotes/origin/`.
 pub fn find_reference(
     local: &LocalRepository,
     reference: &str,

@@ -87,7 +87,7 @@ pub fn versions(path: PathBuf, bytes: Vec<u8>, locator: Locator) -> VersionList 
     }
 }
 
-/// The error says why vcpkg cannot load the port.
+/// Parses a port's `vcpkg.json` or `CONTROL`, which `read` supplies. The error says why vcpkg cannot load the port.
 pub fn port(read: impl Fn(&str) -> Lookup<Vec<u8>>) -> Lookup<Result<Arc<Manifest>, String>> {
     match (read(MANIFEST), read(CONTROL)) {
         (Lookup::Found(_), Lookup::Found(_)) => {

@@ -26,8 +26,7 @@ pub enum Origin {
 pub struct LocalRepository {
     pub repository: Repository,
     origin: Origin,
-    /// What all baselines of the repository share: the versions of a port by where they are read, and each port by its
-    /// tree.
+    /// The parsed versions files, by commit or work tree path and by port name. All baselines share them.
     pub(in crate::registry) versions: Memo<(String, String), Lookup<VersionList>>,
     directories: Memo<String, Option<Arc<Object>>>,
     ids: Memo<String, Option<String>>,
@@ -121,7 +120,7 @@ impl LocalRepository {
         }
     }
 
-    /// Has git start on the versions files of these ports.
+    /// Requests the versions files of these ports from git in advance.
     pub fn prefetch_versions(&self, commit: &str, names: &[&str]) {
         let unread = || {
             names
@@ -184,8 +183,8 @@ impl LocalRepository {
             return file;
         };
 
-        // A tree that is there but lacks a part is damage for certain. One that is not there may
-        // never have been.
+        // If the tree exists but its file cannot be read, the cache is certainly damaged. If the tree is absent, the
+        // registry may never have had it.
         let damage = match self.repository.object(tree) {
             Lookup::Absent => Damage::Possible,
             _ => Damage::Certain,

@@ -70,7 +70,7 @@ impl RegistrySnapshot {
         self.storage.port_texts(name, location.as_deref())
     }
 
-    /// Has git start on the baseline versions of all these ports, so that we need not wait for each in turn.
+    /// Requests the baseline versions of these ports from git in advance, to avoid waiting for each in turn.
     pub fn prefetch(&self, names: &[&str]) {
         if let Some(checkout) = self.storage.root_without_baseline() {
             return prefetch_from_ports_directory(checkout, names);
@@ -202,8 +202,8 @@ impl RegistrySnapshot {
         }
     }
 
-    /// Whether a newer vcpkg root might list the version. The catalog only grows at its top, so
-    /// below the newest version even an old root is complete.
+    /// Whether a newer vcpkg root might list the version. The catalog only adds newer versions, so even an old root
+    /// lists every version below its newest one.
     fn may_root_be_too_old(&self, version: &Version, listed: &[VersionEntry]) -> bool {
         if self.storage.root().is_none() {
             return false;

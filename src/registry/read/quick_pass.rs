@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 use crate::model::registry_files::{Baseline, Locator, VersionEntry};
 use crate::model::version::{Scheme, Version};
 
-/// Unlike `Option`, it does not accept `null`.
+/// A string field that may be absent. Unlike `Option`, it does not accept `null`.
 #[derive(Default)]
 struct Present<'a>(Option<&'a str>);
 
@@ -63,8 +63,8 @@ pub fn usual_baseline(bytes: &[u8]) -> Option<Baseline> {
     }
 
     let text = std::str::from_utf8(bytes).ok()?;
-    // serde takes an array for an object, and drops a duplicate key. The brackets and braces rule
-    // out both.
+    // serde accepts an array in place of a struct, so any `[` is left to the full parser, as is a `#` in a version. The
+    // count of `{` at the end detects duplicate port names, which the map would silently merge.
     if text.contains('[') || text.contains('#') {
         return None;
     }

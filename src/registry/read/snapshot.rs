@@ -72,7 +72,7 @@ impl RegistrySnapshot {
         }
     }
 
-    /// Whether we saw its contents, or saw why nobody can.
+    /// Whether the registry could be read, or has an error that is certain.
     pub fn is_verified(&self) -> bool {
         if self.has_unverified_address || self.date_of_curable_error().is_some() {
             return false;
@@ -185,9 +185,8 @@ impl RegistrySnapshot {
         })
     }
 
-    /// Whether the baseline is so much older than a commit, by default the one at which the versions are read, that a
-    /// search of the history between them is slow. In the
-    /// public catalog, that search takes longer than all the rest of a check.
+    /// Whether the registry is large and its baseline is more than a month older than `commit`, which defaults to the
+    /// commit at which the versions are read. Searching that much history takes longer than the rest of a check.
     pub fn is_baseline_far_behind(&self, commit: Option<&str>) -> bool {
         const MONTH: i64 = 30 * 24 * 60 * 60;
         let distance = || {

@@ -158,7 +158,7 @@ impl Storage {
         }
     }
 
-    /// Has git start on the versions files of these ports, if they come from git.
+    /// Requests the versions files of these ports in advance, if they come from git.
     pub fn prefetch_versions(&self, names: &[&str]) {
         if let Self::Git { local, tip, .. }
         | Self::Root {
