@@ -172,20 +172,29 @@ impl Finding {
         }
     }
 
-    pub fn severity(self, severity: Severity) -> Self {
+    /// Makes the finding an error, whatever level its rule has.
+    pub fn raised_to_error(self) -> Self {
         Self {
-            severity,
+            severity: Severity::Error,
             has_own_severity: true,
             ..self
         }
     }
+
     /// Gives the finding a lower severity than its rule has. The debug log gets the reason.
-    pub fn lowered(self, severity: Severity, reason: &str) -> Self {
+    pub fn lowered(mut self, severity: Severity, reason: &str) -> Self {
+        self.lower(severity, reason);
+        self
+    }
+
+    /// Does what `lowered` does, in place.
+    pub fn lower(&mut self, severity: Severity, reason: &str) {
         log::debug!(
             "lowered to a {severity}, because {reason}: {}",
             self.message
         );
-        self.severity(severity)
+        self.severity = severity;
+        self.has_own_severity = true;
     }
 
     /// Marks a lowered finding that something which was not verified may refute.

@@ -100,16 +100,11 @@ impl CiFile {
                 }
             }
         }
-        let is_passed_to_cmake = || {
-            let option = format!("-D{TARGET_TRIPLET}");
-            code_lines(&self.source.text).any(|line| line.text.contains(&option))
-        };
-        if is_workflow(&self.source)
-            && self.source.text.contains(TARGET_TRIPLET)
-            && !is_passed_to_cmake()
-        {
-            for start in keys_under_env(&self.source.text, TARGET_TRIPLET) {
-                add(MistakeKind::InWorkflowEnvironment, TARGET_TRIPLET, start);
+        if is_workflow(&self.source) && self.source.text.contains(TARGET_TRIPLET) {
+            for (start, triplet) in keys_under_env(&self.source.text, TARGET_TRIPLET) {
+                if !may_pass_to_cmake(&self.source.text, triplet) {
+                    add(MistakeKind::InWorkflowEnvironment, TARGET_TRIPLET, start);
+                }
             }
         }
         mistakes
@@ -219,8 +214,20 @@ fn is_workflow(source: &Source) -> bool {
     paths::name(paths::parent(&source.path)) == "workflows"
 }
 
-/// The offset of each key of this name in a block `env:`.
-fn keys_under_env(text: &str, name: &str) -> Vec<usize> {
+/// Whether a workflow passes this triplet with `-D`, or passes a variable that may hold it.
+fn may_pass_to_cmake(workflow: &str, triplet: &str) -> bool {
+    let option = format!("-D{TARGET_TRIPLET}");
+    let passes_it = |after_option: &str| {
+        let (_, value) = after_option.split_once('=').unwrap_or_default();
+        let mut words = value.split([' ', '"', '\'', '\r', '\n']);
+        let value = words.find(|word| !word.is_empty()).unwrap_or_default();
+        value.is_empty() || value == triplet || value.contains(['$', '%'])
+    };
+    code_lines(workflow).any(|line| line.text.split(&option).skip(1).any(passes_it))
+}
+
+/// The offset and the value of each key of this name in a block `env:`.
+fn keys_under_env<'a>(text: &'a str, name: &str) -> Vec<(usize, &'a str)> {
     let mut offsets = Vec::new();
     let mut env_column = None;
     for line in code_lines(text).filter(|line| !line.text.trim().is_empty()) {
@@ -230,11 +237,14 @@ fn keys_under_env(text: &str, name: &str) -> Vec<usize> {
         if entry.trim_end() == "env:" {
             env_column = Some(column);
         } else if env_column.is_some()
-            && entry
+            && let Some(value) = entry
                 .strip_prefix(name)
-                .is_some_and(|rest| rest.starts_with(':'))
+                .and_then(|rest| rest.strip_prefix(':'))
         {
-            offsets.push(line.span.start + column);
+            offsets.push((
+                line.span.start + column,
+                value.trim().trim_matches(['"', '\'']),
+            ));
         }
     }
     offsets

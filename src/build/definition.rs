@@ -222,7 +222,10 @@ impl BuildSet {
             let position = *positions.entry(build.key()).or_insert(merged.len());
             match merged.get_mut(position) {
                 Some(same) => {
-                    same.names.extend(build.names);
+                    // A preset is evaluated once for each host that includes a file of its own.
+                    if same.names != build.names {
+                        same.names.extend(build.names);
+                    }
                     same.unread.add_all(&build.unread);
                 }
                 None => merged.push(build),

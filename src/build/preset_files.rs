@@ -13,6 +13,9 @@ use crate::support::limit::{Limit, TakeWithin};
 use crate::support::paths;
 
 pub const PRESET_FILES: [&str; 2] = ["CMakePresets.json", "CMakeUserPresets.json"];
+pub const HOST_MACRO: &str = "${hostSystemName}";
+/// The values that `HOST_MACRO` usually has.
+pub const HOST_SYSTEMS: [&str; 3] = ["Windows", "Linux", "Darwin"];
 const MOST_FILES: Limit = Limit::new(100, "files of CMake presets");
 const MOST_PRESETS: Limit = Limit::new(5000, "CMake presets");
 const MOST_ANCESTORS: Limit = Limit::new(100, "ancestors or variables of one preset");
@@ -22,6 +25,8 @@ pub struct PresetFiles {
     documents: Vec<Arc<Document>>,
     pub paths: BTreeSet<PathBuf>,
     pub unread: UnreadFiles,
+    /// The files that only one system includes, each with that system.
+    hosts: HashMap<PathBuf, &'static str>,
 }
 
 pub struct Preset<'a> {
@@ -45,6 +50,7 @@ impl PresetFiles {
             .map(|entry| PendingFile {
                 path: source_directory.join(&entry.name),
                 included_at: None,
+                host: None,
             })
             .collect();
 
@@ -54,9 +60,12 @@ impl PresetFiles {
             if !files.paths.insert(file.path.clone()) {
                 continue;
             }
+            files
+                .hosts
+                .extend(file.host.map(|host| (file.path.clone(), host)));
             match file.open(tree, files.paths.len()) {
                 Ok(document) => {
-                    pending.extend(includes(&document, source_directory));
+                    pending.extend(includes(tree, &document, source_directory));
                     files.documents.push(document);
                 }
                 Err(unread) => files.unread.add(unread),
@@ -72,6 +81,26 @@ impl PresetFiles {
         };
         let mut shared = self.documents.iter().take_while(|other| !is_users(other));
         shared.any(|other| Arc::ptr_eq(other, document))
+    }
+
+    /// The presets that each system sees. It is one list, unless an included file is named after the host.
+    pub fn by_host<'p, 'a>(&self, presets: &'p [Preset<'a>]) -> Vec<Vec<&'p Preset<'a>>> {
+        if self.hosts.is_empty() {
+            return vec![presets.iter().collect()];
+        }
+        let seen_on = |host: &str| {
+            let is_seen = |preset: &&Preset<'a>| {
+                self.hosts
+                    .get(&preset.document.source.path)
+                    .is_none_or(|only| *only == host)
+            };
+            presets.iter().filter(is_seen).collect()
+        };
+        HOST_SYSTEMS
+            .into_iter()
+            .filter(|host| self.hosts.values().any(|known| known == host))
+            .map(seen_on)
+            .collect()
     }
 
     pub fn mention(&self, text: &str) -> bool {
@@ -100,6 +129,8 @@ impl PresetFiles {
 struct PendingFile {
     path: PathBuf,
     included_at: Option<Place>,
+    /// The system that the file is named after.
+    host: Option<&'static str>,
 }
 
 impl PendingFile {
@@ -125,8 +156,8 @@ impl PendingFile {
     }
 }
 
-/// The last one first.
-fn includes(document: &Document, source_directory: &Path) -> Vec<PendingFile> {
+/// The files that a document includes, the last one first.
+fn includes(tree: &FileTree, document: &Document, source_directory: &Path) -> Vec<PendingFile> {
     let directory = paths::parent(&document.source.path);
     let macros = [
         ("${sourceDir}", source_directory),
@@ -146,21 +177,36 @@ fn includes(document: &Document, source_directory: &Path) -> Vec<PendingFile> {
             continue;
         };
         let written = written.replace('\\', "/");
-        let after_macro = |(name, base): (&str, &Path)| {
-            Some(paths::join(
-                base,
-                format!("./{}", written.strip_prefix(name)?),
-            ))
+        let pending = |written: &str, host: Option<&'static str>| {
+            let after_macro = |(name, base): (&str, &Path)| {
+                Some(paths::join(
+                    base,
+                    format!("./{}", written.strip_prefix(name)?),
+                ))
+            };
+            let path = macros
+                .into_iter()
+                .find_map(after_macro)
+                .unwrap_or_else(|| paths::join(directory, written));
+            PendingFile {
+                path,
+                included_at: Some(document.place(entry.span)),
+                host,
+            }
         };
 
-        let path = macros
-            .into_iter()
-            .find_map(after_macro)
-            .unwrap_or_else(|| paths::join(directory, &written));
-        files.push(PendingFile {
-            path,
-            included_at: Some(document.place(entry.span)),
-        });
+        let mut of_hosts: Vec<PendingFile> = Vec::new();
+        if written.contains(HOST_MACRO) {
+            let of_host =
+                |host: &'static str| pending(&written.replace(HOST_MACRO, host), Some(host));
+            of_hosts.extend(HOST_SYSTEMS.into_iter().rev().map(of_host));
+            // A project need not support every system.
+            of_hosts.retain(|file| tree.files.kind(&file.path).is_some());
+        }
+        if of_hosts.is_empty() {
+            files.push(pending(&written, None));
+        }
+        files.extend(of_hosts);
     }
     files
 }
@@ -256,12 +302,10 @@ impl<'a> Preset<'a> {
 }
 
 /// The presets by their names. Of two with one name, the first counts.
-pub fn by_name<'p, 'a>(presets: &'p [Preset<'a>]) -> HashMap<&'a str, &'p Preset<'a>> {
-    presets
-        .iter()
-        .rev()
-        .map(|preset| (preset.name, preset))
-        .collect()
+pub fn by_name<'p, 'a>(
+    presets: impl DoubleEndedIterator<Item = &'p Preset<'a>>,
+) -> HashMap<&'a str, &'p Preset<'a>> {
+    presets.rev().map(|preset| (preset.name, preset)).collect()
 }
 
 /// Whether a JSON file is one of CMake presets, whatever its name.

@@ -57,7 +57,11 @@ pub fn read(tree: &FileTree, source_directory: &Path, top: &Path) -> BuildSet {
         Extent::UntilProject
     };
 
-    let groups = group(&presets, &files, source_directory, &budget);
+    let groups = files
+        .by_host(&presets)
+        .into_iter()
+        .flat_map(|presets| group(&presets, &files, source_directory, &budget))
+        .collect();
     let mut builds = builds_of(groups, &mut cmake, extent);
 
     // Without an install, nothing comes too late for it.
@@ -126,12 +130,12 @@ pub fn read_packages(
 }
 
 fn group<'a>(
-    presets: &[Preset<'a>],
+    presets: &[&Preset<'a>],
     files: &PresetFiles,
     source_directory: &Path,
     budget: &Budget,
 ) -> Vec<Group<'a>> {
-    let by_name = preset_files::by_name(presets);
+    let by_name = preset_files::by_name(presets.iter().copied());
     let mut groups: Vec<Group<'a>> = Vec::new();
     let mut positions = HashMap::new();
 

@@ -26,7 +26,7 @@ impl PresetPaths {
         let budget = Budget::default();
         let files = PresetFiles::load(tree, source_directory);
         let presets = files.presets();
-        let by_name = preset_files::by_name(&presets);
+        let by_name = preset_files::by_name(presets.iter());
 
         let mut visible: Vec<&Preset<'_>> = presets
             .iter()

@@ -26,6 +26,11 @@ pub fn complete(mut finding: Finding, rule: &Rule, level: Option<Level>) -> Find
         } else {
             severity
         };
+        log::debug!(
+            "set to the level `{}` by the settings: {}",
+            finding.severity,
+            finding.message
+        );
     } else if !finding.has_own_severity {
         finding.severity = rule.level;
     }

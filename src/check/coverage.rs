@@ -8,6 +8,7 @@ use crate::project::vcpkg_root::RootSource;
 use crate::resolve::attempts::SkippedTriplet;
 use crate::resolve::invocation::Basis;
 use crate::rules::Context;
+use crate::rules::building::undeclared_dependency;
 use crate::support::paths;
 
 pub struct Coverage {
@@ -30,6 +31,8 @@ pub struct UnreadBuildFile {
     pub reason: &'static str,
     /// The file that names it.
     pub named_in: PathBuf,
+    /// Whether it keeps `undeclared-dependency` from judging the packages that are required after it.
+    pub hides_packages: bool,
 }
 
 /// One build on one triplet. It keeps no file's text, because a run can have many projects.
@@ -67,11 +70,6 @@ impl Coverage {
             lacks_triplet: checked.lacks_triplet,
         });
         let manifest = context.project.manifest.as_ref();
-        let unread = |file: &UnreadFile| UnreadBuildFile {
-            name: file.name.clone(),
-            reason: file.reason.describe(),
-            named_in: file.place.file().to_owned(),
-        };
         let computed = installs
             .checked
             .iter()
@@ -80,7 +78,7 @@ impl Coverage {
         Self {
             directory: context.project.directory.clone(),
             builds: builds.collect(),
-            unread: context.project.unread_files().iter().map(unread).collect(),
+            unread: unread_files(context),
             computing_files: computed
                 .map(|place| paths::name(place.file()).to_owned())
                 .collect(),
@@ -99,4 +97,19 @@ impl Coverage {
             }),
         }
     }
+}
+
+/// The files that were not read before the install, and then those that only the search for packages missed.
+fn unread_files(context: &Context<'_>) -> Vec<UnreadBuildFile> {
+    let hiding_packages = undeclared_dependency::unread_files(context);
+    let mut files = context.project.unread_files();
+    files.add_all(&hiding_packages);
+
+    let describe = |file: &UnreadFile| UnreadBuildFile {
+        name: file.name.clone(),
+        reason: file.reason.describe(),
+        named_in: file.place.file().to_owned(),
+        hides_packages: hiding_packages.iter().any(|other| other.name == file.name),
+    };
+    files.iter().map(describe).collect()
 }

@@ -19,7 +19,7 @@ pub fn demote(findings: &mut Vec<Finding>, project: &Project) {
             return true;
         }
 
-        finding.severity = Severity::Note;
+        finding.lower(Severity::Note, "the value is a template's placeholder");
         finding.consequence =
             "it has a template's placeholder, so the value that vcpkg will see is not known"
                 .to_owned();

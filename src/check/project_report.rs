@@ -190,7 +190,7 @@ fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
         if is_reported {
             collector.findings.push(finding.clone());
         } else {
-            finding.severity = Severity::Note;
+            finding.lower(Severity::Note, "a full check is not required");
         }
         gaps.push(Gap { finding, cause });
     }

@@ -140,6 +140,12 @@ fn inputs(arguments: &Check, directory: &Path) -> Result<(Vec<PathBuf>, Buffers)
     );
     let mut buffers = Buffers::default();
     if arguments.paths.iter().any(is_stdin) {
+        if arguments.staged {
+            return Err(
+                Failure::new("`--staged` checks the index, and not standard input")
+                    .help("leave out `--staged` or `-`"),
+            );
+        }
         if (arguments.reporting.fix || arguments.reporting.diff) && arguments.paths.len() > 1 {
             return Err(
                 Failure::new("standard input cannot be fixed together with other paths")

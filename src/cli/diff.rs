@@ -216,7 +216,7 @@ fn uncompared(project: &Project, faults: &[OldFault], denied: &[ChangeKind]) -> 
     );
     Some(Finding {
         rule,
-        ..finding.subject(&fault.subject).severity(Severity::Error)
+        ..finding.subject(&fault.subject).raised_to_error()
     })
 }
 

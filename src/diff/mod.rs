@@ -45,11 +45,19 @@ pub fn compare(
     let versions_may_differ = !changes.is_empty()
         || old.manifest_text() != new.manifest_text()
         || versions::overlay_texts(&old) != versions::overlay_texts(&new);
-    let gaps = if versions_may_differ {
-        notes::gaps(&old, &new)
+    let (mut gaps, old_faults) = if versions_may_differ {
+        (notes::gaps(&old, &new), old_faults::find(&old))
     } else {
-        Vec::new()
+        (Vec::new(), Vec::new())
     };
+    if gaps.is_empty()
+        && let Some(fault) = old_faults.iter().find(|fault| fault.is_unreadable)
+    {
+        gaps.push(format!(
+            "Before the change, {}, so the old versions are not known.",
+            fault.reason
+        ));
+    }
     let is_incomplete = !gaps.is_empty();
     notes.extend(gaps);
 
@@ -58,11 +66,7 @@ pub fn compare(
         changes,
         notes,
         is_incomplete,
-        old_faults: if versions_may_differ {
-            old_faults::find(&old)
-        } else {
-            Vec::new()
-        },
+        old_faults,
     }
 }
 

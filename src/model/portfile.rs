@@ -3,6 +3,7 @@
 use super::cmake::{self, Argument, Command};
 use super::cmake_blocks::commands_with_reach;
 use super::reach::Reach;
+use crate::support::limit::{Limit, TakeWithin};
 
 /// The ports that define functions for other ports, each with those functions that vcpkg itself does not have.
 const HELPERS: [(&str, &[&str]); 12] = [
@@ -47,6 +48,8 @@ const HELPERS: [(&str, &[&str]); 12] = [
     ("vcpkg-tool-meson", &["vcpkg_generate_meson_cmd_args"]),
 ];
 
+pub const MOST_SCRIPTS: Limit = Limit::new(50, "scripts that one portfile includes");
+
 const PORT_DIRECTORY: [&str; 2] = ["${CMAKE_CURRENT_LIST_DIR}", "${CURRENT_PORT_DIR}"];
 
 pub struct Portfile<'a> {
@@ -60,6 +63,12 @@ pub struct NeededFile<'p, 'a> {
     /// The path relative to that directory.
     pub path: &'a str,
     pub argument: &'p Argument<'a>,
+}
+
+pub struct Include<'a> {
+    /// The path relative to the port's directory, or `None` for a script from elsewhere.
+    pub path: Option<&'a str>,
+    pub always_runs: bool,
 }
 
 pub struct HelperCall<'p, 'a> {
@@ -115,28 +124,47 @@ impl<'a> Portfile<'a> {
 
     /// The first call of a function of each helper port.
     pub fn helper_calls(&self) -> Vec<HelperCall<'_, 'a>> {
-        // An included script can define any function.
-        let includes_a_script = |command: &Command<'_>| {
-            command.name == "include"
-                && command
-                    .words()
-                    .iter()
-                    .any(|word| word.contains(['$', '/', '.']))
-        };
-        if self.all.iter().any(includes_a_script) {
-            return Vec::new();
-        }
-
         let first_call = |(helper, functions): (&'static str, &[&str])| {
             let command = self
                 .commands()
                 .find(|command| functions.contains(&command.name.as_str()))?;
-            (!self.defines(&command.name)).then_some(HelperCall { helper, command })
+            Some(HelperCall { helper, command })
         };
         HELPERS.into_iter().filter_map(first_call).collect()
     }
 
-    fn defines(&self, function: &str) -> bool {
+    /// The scripts that it includes by a path. CMake's own modules are left out.
+    pub fn includes(&self) -> Vec<Include<'a>> {
+        let include_of = |command: &Command<'a>| {
+            let written = command.arguments.first()?.text;
+            (command.name == "include" && written.contains(['$', '/', '.'])).then(|| Include {
+                path: in_port(written).filter(|path| is_plain_path(path)),
+                always_runs: self.commands().any(|other| other.span == command.span),
+            })
+        };
+        self.all
+            .iter()
+            .filter_map(include_of)
+            .take_within(MOST_SCRIPTS)
+            .collect()
+    }
+
+    /// The `REF` of each `vcpkg_from_git()`.
+    pub fn git_references(&self) -> impl Iterator<Item = &Argument<'a>> {
+        self.commands()
+            .filter(|command| command.name == "vcpkg_from_git")
+            .filter_map(|command| command.value_of("REF"))
+    }
+
+    /// Whether the port installs nothing, and exists only for its dependencies.
+    pub fn is_empty_package(&self) -> bool {
+        let sets_policy = |command: &Command<'_>| {
+            command.name == "set" && command.words() == ["VCPKG_POLICY_EMPTY_PACKAGE", "enabled"]
+        };
+        self.commands().any(sets_policy) && self.downloads().next().is_none()
+    }
+
+    pub fn defines(&self, function: &str) -> bool {
         self.all.iter().any(|command| {
             matches!(command.name.as_str(), "function" | "macro")
                 && command

@@ -13,6 +13,13 @@ use crate::source::Source;
 use crate::support::paths;
 use crate::support::prose::quote;
 
+const PORTFILE_TEMPLATES: [&str; 4] = [
+    "portfile.cmake.in",
+    "portfile.in.cmake",
+    "portfile.in",
+    "portfile.cmake.template",
+];
+
 #[derive(Debug)]
 pub struct Port {
     pub directory: PathBuf,
@@ -24,6 +31,8 @@ pub struct Port {
     /// Why vcpkg cannot load it.
     pub error: Option<PortError>,
     pub has_portfile: bool,
+    /// Whether it has a template such as `portfile.cmake.in`, from which a build or a release makes the portfile.
+    pub has_portfile_template: bool,
     /// The files whose names vcpkg finds only on a case-insensitive disk.
     pub miscased_files: Vec<String>,
 }
@@ -118,6 +127,7 @@ impl Port {
             document,
             error,
             has_portfile: listing.has(PORTFILE),
+            has_portfile_template: PORTFILE_TEMPLATES.iter().any(|name| listing.has(name)),
             miscased_files: ([MANIFEST, PORTFILE].into_iter())
                 .filter_map(|name| listing.find_file(name).filter(|entry| entry.name != name))
                 .map(|entry| entry.name.clone())

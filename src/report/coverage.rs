@@ -216,8 +216,13 @@ pub fn write_every_build(report: &Report, view: &View, out: &mut dyn Write) -> i
             )?;
         }
         for file in &project.unread {
+            let effect = if file.hides_packages {
+                "; `undeclared-dependency` does not check the packages that are required after it"
+            } else {
+                ""
+            };
             let line = format!(
-                "not read: {} {} (named in {})",
+                "not read: {} {} (named in {}){effect}",
                 quote(&file.name),
                 file.reason,
                 quote(&view.file(&file.named_in))

@@ -128,6 +128,7 @@ struct Unread<'a> {
     name: &'a str,
     reason: &'a str,
     named_in: String,
+    hides_packages: bool,
 }
 
 #[derive(Serialize)]
@@ -162,6 +163,7 @@ fn project<'a>(coverage: &'a Coverage, view: &View) -> Project<'a> {
                 name: &file.name,
                 reason: file.reason,
                 named_in: view.file(&file.named_in),
+                hides_packages: file.hides_packages,
             })
             .collect(),
         vcpkg_root: coverage.root.as_ref().map(|(directory, source)| Root {

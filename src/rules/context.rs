@@ -5,6 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
+use crate::build::CMAKE_LISTS;
+use crate::build::unread::read_build_source;
 use crate::files::file_tree::FileTree;
 use crate::finding::{Finding, MOST_FINDINGS, Severity};
 use crate::json::{Document, Node, Text};
@@ -17,6 +19,7 @@ use crate::registry::{RegistryError, RegistrySnapshot};
 use crate::resolve::installs::Installs;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Router;
+use crate::source::Source;
 use crate::source::Span;
 use crate::support::prose::{day, quote, shell_word, with_full_stop};
 use crate::support::{inert, paths};
@@ -57,6 +60,16 @@ impl Context<'_> {
     /// The ports, triplets and scripts in the whole repository. The first call is slow.
     pub fn repository_contents(&self) -> Arc<RepositoryContents> {
         self.loader.repository_contents(&self.project.directory)
+    }
+
+    /// Each `CMakeLists.txt` in the repository's directories above the project, the nearest first.
+    pub fn cmake_files_above(&self) -> Vec<Source> {
+        let top = self.loader.builds.top_of(&self.project.directory);
+        let above = self.project.directory.ancestors().skip(1);
+        above
+            .take_while(|directory| directory.starts_with(&top))
+            .filter_map(|directory| read_build_source(self.tree, &directory.join(CMAKE_LISTS)).ok())
+            .collect()
     }
 
     /// Makes a warning of an error about something that is missing, if every build runs a file that was not read.

@@ -112,6 +112,7 @@ pub mod building {
     pub mod broken_portfile;
     pub mod broken_triplet;
     mod helper_ports;
+    mod port_scripts;
     pub mod undeclared_dependency;
 }
 pub mod contents {

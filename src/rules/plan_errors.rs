@@ -15,7 +15,7 @@ use crate::support::limit::Limit;
 use crate::support::prose::with_full_stop;
 
 /// Searching for a remedy reads every registry, so only the first findings of a rule get that search.
-const MOST_SEARCHES: Limit = Limit::new(50, "failed ports for which a cure is searched");
+pub const MOST_SEARCHES: Limit = Limit::new(50, "failed ports for which a cure is searched");
 
 pub const OTHER_OVERLAYS: &str = "If a script passes an overlay that has it, list that directory under `overlay-ports` in vcpkg-lint.json";
 

@@ -111,7 +111,7 @@ pub fn override_entry(name: &str, version: &str) -> String {
     )
 }
 
-/// A path as one word of a command line, in double quotes unless it is plain. Nothing inside the quotes is escaped.
+/// A path as one word of a command line. Double quotes suit every shell, unless it would expand something inside them.
 pub fn shell_word(path: &str) -> String {
     let path = if path.starts_with('-') {
         format!("./{path}")
@@ -123,6 +123,8 @@ pub fn shell_word(path: &str) -> String {
         .all(|character| character.is_alphanumeric() || "./_-".contains(character));
     if is_plain {
         path
+    } else if path.contains(['$', '`', '"', '!']) {
+        format!("'{}'", path.replace('\'', r"'\''"))
     } else {
         format!("\"{path}\"")
     }

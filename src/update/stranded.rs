@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::candidates::{Candidates, Standing};
 use crate::check::Checker;
-use crate::finding::{Finding, Severity};
+use crate::finding::Finding;
 use crate::model::version::Version;
 use crate::project::{Pins, Project};
 use crate::resolve::installs::Installs;
@@ -90,6 +90,6 @@ fn describe(candidates: &Candidates<'_>, obstacle: &str) -> Option<Finding> {
     );
     Some(Finding {
         rule: baseline_ahead::RULE.id,
-        ..finding.subject(&baseline.value).severity(Severity::Error)
+        ..finding.subject(&baseline.value).raised_to_error()
     })
 }

@@ -46,7 +46,11 @@ impl LateSettings {
             return;
         };
 
-        let is_new = |value: &&BuildValue| before.iter().all(|old| old.text != value.text);
+        // `set(NAME ${NAME} CACHE …)` keeps whatever value the command line gave.
+        let own_value = format!("${{{name}}}");
+        let is_new = |value: &&BuildValue| {
+            value.text.as_str() != own_value && before.iter().all(|old| old.text != value.text)
+        };
         let has_effect = after
             .iter()
             .filter(is_new)

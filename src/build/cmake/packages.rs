@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::expand::Location;
+use crate::build::unread::UnreadFiles;
 use crate::finding::Place;
 use crate::model::cmake::Command;
 use crate::model::package_names::package_key;
@@ -55,6 +56,8 @@ pub struct Packages {
     has_own_prefix: bool,
     /// The files that were read.
     pub files: Vec<PathBuf>,
+    /// The files that were not read. They may fetch any package, so no later `find_package()` is in `required`.
+    pub unread: UnreadFiles,
 }
 
 impl Packages {

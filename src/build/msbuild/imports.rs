@@ -23,6 +23,17 @@ const TOOLSET_DIRECTORIES: [&str; 9] = [
     "wdkcontentroot",
 ];
 
+/// The ends of the paths that only vcpkg's own files have.
+const OF_VCPKG: [&str; 4] = [
+    "buildsystems/msbuild/vcpkg.props",
+    "buildsystems/msbuild/vcpkg.targets",
+    "vcpkg.user.props",
+    "vcpkg.user.targets",
+];
+
+/// A path with such an end is vcpkg's file only if the repository has no file there.
+const NAMED_LIKE_VCPKGS: [&str; 2] = ["msbuild/vcpkg.props", "msbuild/vcpkg.targets"];
+
 /// A file that comes with Visual C++. Three of them import files of the project.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ToolsetFile {
@@ -90,13 +101,7 @@ pub fn follow(workspace: &Workspace<'_>, written: &ExpandedText, base: &Path) ->
     let path = written.clone().without_unset();
     let slashed = path.trim().replace('\\', "/");
     let lower = slashed.to_ascii_lowercase();
-    let of_vcpkg = [
-        "msbuild/vcpkg.props",
-        "msbuild/vcpkg.targets",
-        "vcpkg.user.props",
-        "vcpkg.user.targets",
-    ];
-    if of_vcpkg.iter().any(|ending| lower.ends_with(ending)) {
+    if OF_VCPKG.iter().any(|ending| lower.ends_with(ending)) {
         return Imported::Vcpkg;
     }
 
@@ -120,6 +125,12 @@ pub fn follow(workspace: &Workspace<'_>, written: &ExpandedText, base: &Path) ->
     }
     match files {
         Some(files) => Imported::Files(files),
+        None if NAMED_LIKE_VCPKGS
+            .iter()
+            .any(|ending| lower.ends_with(ending)) =>
+        {
+            Imported::Vcpkg
+        }
         None if inner.contains("/build/native/") => Imported::Files(Vec::new()),
         None => Imported::Unavailable,
     }

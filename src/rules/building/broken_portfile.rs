@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::add_dependency;
 use super::helper_ports::Dependencies;
+use super::port_scripts::{PortScript, PortScripts};
 use crate::files::file_tree::FileTree;
 use crate::finding::Place;
 use crate::model::PORTFILE;
-use crate::model::cmake::Command;
+use crate::model::cmake::{Argument, Command};
 use crate::model::manifest::{Dependency, Manifest};
+use crate::model::names;
 use crate::model::portfile::{HelperCall, NeededFile, Portfile, is_literal};
 use crate::project::port::Port;
 use crate::resolve::packages::port_texts;
@@ -29,10 +31,11 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Skipped,
     summary: "A port that cannot be built.",
     finds: "In an overlay port that the project installs, and in `check-registry`: a `SHA512` that is no hash, a `REF` \
-        that is the branch `main`, `master` or `develop`, a patch or another file that the port lacks or, outside Windows, \
+        that is the branch `main`, `master` or `develop`, a `REF` of `vcpkg_from_git` that is no commit id, \
+        a patch or another file that the port lacks or, outside Windows, \
         has in other letter case, and a call of a helper port that it does not depend on directly. In a registry, also a port without \
         `portfile.cmake`. Only commands \
-        outside any `if()` count, and only literal values.",
+        outside any `if()` count, and only literal values. Scripts of the port that the portfile includes are read too.",
     vcpkg: "It fails when it gets to this port. With a branch as `REF`, it does so after that branch's next commit.",
     fixes: Some("Unsafe: the helper port is added as a host dependency."),
     bad: &[
@@ -219,30 +222,55 @@ fn check_port(
     dependencies: &Dependencies<'_>,
     out: &mut Findings,
 ) {
-    let listing = tree.list(&port.directory);
-    let source = listing
-        .find_file(PORTFILE)
-        .and_then(|entry| tree.source(&port.directory.join(&entry.name)).ok());
-    let Some(source) = source.map(Arc::new) else {
+    let Some(PortScripts {
+        scripts,
+        is_complete,
+    }) = PortScripts::read(tree, &port.directory)
+    else {
         return;
     };
-    let portfile = Portfile::parse(&source.text);
+    let parsed: Vec<Portfile<'_>> = scripts
+        .iter()
+        .map(|script| Portfile::parse(&script.source.text))
+        .collect();
+    let lacks_function = |call: &HelperCall<'_, '_>| {
+        let lacks_helper = |direct: &Vec<&str>| dependencies.lack_helper(direct, call.helper);
+        is_complete
+            && !parsed
+                .iter()
+                .any(|script| script.defines(&call.command.name))
+            && builds.dependencies.iter().any(lacks_helper)
+    };
 
     let mut findings = Vec::new();
-    for download in portfile.downloads() {
-        findings.extend(invalid_hash(download, &source));
-        findings.extend(moving_reference(download, &source));
+    let mut missing_helpers = HashSet::new();
+    for (
+        PortScript {
+            source,
+            always_runs,
+        },
+        script,
+    ) in scripts.iter().zip(&parsed)
+    {
+        if !always_runs {
+            continue;
+        }
+        for download in script.downloads() {
+            findings.extend(invalid_hash(download, source));
+            findings.extend(moving_reference(download, source));
+        }
+        for reference in script.git_references() {
+            findings.extend(reference_that_is_no_commit(reference, source));
+        }
+        for call in script.helper_calls() {
+            if lacks_function(&call) && missing_helpers.insert(call.helper) {
+                findings.push(undeclared_helper(port, &call, source));
+            }
+        }
     }
-    for file in portfile.needed_files() {
-        findings.extend(absent_file(tree, &file, builds, &source));
-    }
-    for call in portfile.helper_calls() {
-        if builds
-            .dependencies
-            .iter()
-            .any(|direct| dependencies.lack_helper(direct, call.helper))
-        {
-            findings.push(undeclared_helper(port, &call, &source));
+    if let Some((script, portfile)) = scripts.first().zip(parsed.first()) {
+        for file in portfile.needed_files() {
+            findings.extend(absent_file(tree, &file, builds, &script.source));
         }
     }
 
@@ -268,6 +296,8 @@ fn invalid_hash(download: &Command<'_>, source: &Arc<Source>) -> Option<Finding>
             format!("`SHA512` has {length} digits, and not 128"),
             "with `SHA512 0`",
         )
+    } else if !hash.text.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        ("`SHA512` is not hexadecimal".to_owned(), "with `SHA512 0`")
     } else {
         return None;
     };
@@ -290,6 +320,19 @@ fn moving_reference(download: &Command<'_>, source: &Arc<Source>) -> Option<Find
             format!("`REF` is the branch {}, but the download has a fixed hash", quote(branch)),
             "vcpkg will fail to build this port after the next commit on that branch",
             "write a tag or a commit, and the `SHA512` of its archive. The branch belongs in `HEAD_REF`",
+        )
+    })
+}
+
+/// `vcpkg_from_git()` compares its `REF` with the id of the commit that it has fetched.
+fn reference_that_is_no_commit(reference: &Argument<'_>, source: &Arc<Source>) -> Option<Finding> {
+    let is_known = is_literal(&reference.text.replace("${VERSION}", ""));
+    (is_known && !names::is_commit_id(reference.text)).then(|| {
+        Finding::new(
+            place(source, reference.span),
+            format!("the `REF` of `vcpkg_from_git` is {}, and not a commit id", quote(reference.text)),
+            FAILS_TO_BUILD,
+            "write all 40 digits of the commit's id, which `git rev-list -1 NAME` shows. A tag or a branch belongs in `FETCH_REF`",
         )
     })
 }

@@ -1,8 +1,11 @@
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::add_dependency;
+use crate::build::unread::UnreadFiles;
 use crate::build::{PackageRequest, Packages};
-use crate::model::package_names::package_key;
+use crate::model::cmake::{self, Command};
+use crate::model::package_names::{is_same_library, package_key};
 use crate::resolve::packages::PackageFinder;
 use crate::rules::prelude::*;
 
@@ -111,11 +114,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     };
 
     let mut seen = HashSet::new();
-    for packages in project
-        .build_sets
-        .iter()
-        .filter_map(|set| context.loader.builds.packages(set, &project.directory))
-    {
+    for packages in packages_of_builds(context) {
         // A package that is required in both ways gets the warning, and not the note.
         let (config, module): (Vec<_>, Vec<_>) = packages
             .required
@@ -133,6 +132,28 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             }
         }
     }
+}
+
+fn packages_of_builds(context: &Context<'_>) -> Vec<Arc<Packages>> {
+    let Context {
+        project, loader, ..
+    } = context;
+    project
+        .build_sets
+        .iter()
+        .filter_map(|set| loader.builds.packages(set, &project.directory))
+        .collect()
+}
+
+/// The files after which this rule judges no package. There are none if the rule does not run at all.
+pub fn unread_files(context: &Context<'_>) -> UnreadFiles {
+    let mut files = UnreadFiles::default();
+    if RULE.requires.reason_to_skip(context).is_none() {
+        for packages in packages_of_builds(context) {
+            files.add_all(&packages.unread);
+        }
+    }
+    files
 }
 
 /// The ports that the manifest lacks for a package. The error is the reason why there is nothing to report.
@@ -159,7 +180,24 @@ fn missing_ports(
     if is_in_repository(context, request) {
         return Err("the repository has it, or has a script that finds it");
     }
+    if is_enclosing_project(context, &request.name) {
+        return Err("it is the project in a directory above, which this one tests");
+    }
     Ok(ports)
+}
+
+/// Whether a `CMakeLists.txt` above the project has a `project()` of this name.
+fn is_enclosing_project(context: &Context<'_>, package: &str) -> bool {
+    let key = package_key(package);
+    let declares_it = |command: Command<'_>| {
+        let name = command.arguments.first();
+        command.name == "project"
+            && name.is_some_and(|name| is_same_library(&package_key(name.text), &key))
+    };
+    let files = context.cmake_files_above();
+    files
+        .iter()
+        .any(|source| cmake::commands(&source.text).any(declares_it))
 }
 
 fn is_located_by_ci(context: &Context<'_>, package: &str) -> bool {
@@ -235,6 +273,6 @@ fn describe(
     if request.is_config {
         finding
     } else {
-        finding.severity(Severity::Note)
+        finding.lowered(Severity::Note, "the system may have the library")
     }
 }

@@ -58,7 +58,8 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                     "vcpkg will fail unless {} creates it first",
                     context.show(&script)
                 );
-                Finding::new(place, message, consequence, help).severity(Severity::Note)
+                Finding::new(place, message, consequence, help)
+                    .lowered(Severity::Note, "a script may create the triplet")
             }
             None if names::is_identifier(&name) => {
                 context.unless_supplied(context.about_this_root(

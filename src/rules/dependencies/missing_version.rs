@@ -148,7 +148,13 @@ fn remedy(source: VersionSource) -> &'static str {
         VersionSource::Minimum(None) => {
             "a port's `version>=` requires it; use a registry that has it, or pin another version in `overrides`"
         }
-        _ => "use a version that the registry has, exactly as it is published",
+        VersionSource::Minimum(Some(_)) => {
+            "use a version that the registry has, exactly as it is published; one below the baseline's is installed \
+             only with an entry in `overrides`"
+        }
+        VersionSource::Override(_) => {
+            "use a version that the registry has, exactly as it is published"
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 use crate::model::names;
 use crate::resolve::plan::PlanErrorKind;
-use crate::rules::plan_errors::{FailedPort, OTHER_OVERLAYS, report_unconditional};
+use crate::resolve::router::Route;
+use crate::rules::dependencies::similar_ports::similar_ports;
+use crate::rules::plan_errors::{FailedPort, MOST_SEARCHES, OTHER_OVERLAYS, report_unconditional};
 use crate::rules::prelude::*;
 
 pub const RULE: Rule = Rule {
@@ -63,13 +65,17 @@ pub fn describe(failed: &FailedPort<'_>) -> Option<Finding> {
 fn check(context: &Context<'_>, out: &mut Findings) {
     report_unconditional(context, describe, out);
 
+    let mut searches = 0;
     for (document, problem) in context.project.problems() {
         let Problem::InvalidPortName(name) = problem else {
             continue;
         };
 
         let help = match names::repair_identifier(&name.value) {
-            Some(repaired) => format!("write {}", quote(&repaired)),
+            Some(repaired) => {
+                searches += 1;
+                help_for_repaired(context, &repaired, MOST_SEARCHES.allows(searches))
+            }
             None if name.value.contains('*') => {
                 "dependencies and overrides name one port each; to pin a group, add a `git` registry with an \
                  older `baseline` and this pattern in `packages`"
@@ -90,5 +96,35 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             )
             .subject(&name.value),
         );
+    }
+}
+
+/// A name that follows the rules need not be a port, as `lua5-4` for `lua5.4` shows.
+fn help_for_repaired(context: &Context<'_>, name: &str, may_search: bool) -> String {
+    const RULES: &str = "use lower-case letters, digits and single dashes";
+    let route = context.router.route(name);
+    let snapshot = route
+        .registry()
+        .and_then(|index| context.provider.open(index));
+    if matches!(route, Route::Overlay { .. })
+        || snapshot
+            .as_ref()
+            .is_some_and(|snapshot| snapshot.has_port(name))
+    {
+        return format!("write {}", quote(name));
+    }
+    let Some(snapshot) = snapshot.filter(|_| may_search) else {
+        return format!("{RULES}; write {} if the port has that name", quote(name));
+    };
+
+    let without_version = name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '-');
+    let similar = match similar_ports(name, snapshot.port_names()) {
+        none if none.is_empty() && snapshot.has_port(without_version) => vec![without_version],
+        similar => similar,
+    };
+    if similar.is_empty() {
+        format!("{RULES}, and check the name, because the registry has no such port")
+    } else {
+        format!("did you mean {}?", list(similar, "or"))
     }
 }

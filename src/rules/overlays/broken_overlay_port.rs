@@ -2,6 +2,8 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use crate::finding::Place;
+use crate::model::PORTFILE;
+use crate::model::cmake::{self, Command};
 use crate::project::overlay::Overlay;
 use crate::project::port::Port;
 use crate::resolve::plan::PlanErrorKind;
@@ -14,7 +16,7 @@ pub const RULE: Rule = Rule {
     requires: Requires::Overlays,
     summary: "An overlay port that vcpkg cannot load, build or see.",
     finds: "A name that differs from its directory's, an invalid manifest, both `vcpkg.json` and `CONTROL`, no \
-        `portfile.cmake`, no manifest, and an overlay that is itself a port and so hides the ports below it. If the \
+        `portfile.cmake` unless it is generated, no manifest, and an overlay that is itself a port and so hides the ports below it. If the \
         project needs a port that cannot be loaded, that is `unresolved-dependency`.",
     vcpkg: "It fails only when that name is asked for, or when it comes to build the port. A directory that it does \
         not see as a port is silently skipped.",
@@ -58,13 +60,13 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         };
         if let Some(own) = &overlay.ports.own {
             if !reported.contains(&*own.directory) {
-                check_port(own, Position::OverlayItself, out);
+                check_port(context, own, Position::OverlayItself, out);
             }
             check_hidden_ports(overlay, place, own, out);
         } else {
             for port in overlay.ports.below.values() {
                 if !reported.contains(&*port.directory) {
-                    check_port(port, Position::Subdirectory, out);
+                    check_port(context, port, Position::Subdirectory, out);
                 }
             }
         }
@@ -114,7 +116,7 @@ fn check_hidden_ports(overlay: &Overlay, place: &Place, own: &Port, out: &mut Fi
     );
 }
 
-fn check_port(port: &Port, position: Position, out: &mut Findings) {
+fn check_port(context: &Context<'_>, port: &Port, position: Position, out: &mut Findings) {
     let directory = paths::name(&port.directory);
     let (what, consequence, help) = match &port.error {
         Some(error) => {
@@ -132,7 +134,7 @@ fn check_port(port: &Port, position: Position, out: &mut Findings) {
             "vcpkg will find it on Windows, but take that name from a registry on Linux",
             "rename the directory to lower case with `git mv`".to_owned(),
         ),
-        None if !port.has_portfile => (
+        None if !port.has_portfile && !may_generate_portfile(context, port) => (
             "has no `portfile.cmake`".to_owned(),
             "vcpkg will plan to install it, and then fail to build it",
             "add a `portfile.cmake`".to_owned(),
@@ -142,4 +144,22 @@ fn check_port(port: &Port, position: Position, out: &mut Findings) {
 
     let message = format!("overlay port {} {what}", quote(directory));
     out.push(Finding::new(port.place.clone(), message, consequence, help).subject(directory));
+}
+
+/// Whether the port has a template for its portfile, or a CMake file of the build writes a portfile.
+fn may_generate_portfile(context: &Context<'_>, port: &Port) -> bool {
+    let writes_one =
+        |command: Command<'_>| match (command.name.as_str(), command.words().as_slice()) {
+            ("configure_file", [_, output, ..])
+            | ("file", ["WRITE", output, ..])
+            | ("file", ["CONFIGURE", "OUTPUT", output, ..])
+            | ("file", ["COPY_FILE", _, output, ..]) => output.ends_with(PORTFILE),
+            _ => false,
+        };
+    let sets = context.project.build_sets.iter();
+    let mut files = sets.flat_map(|set| set.cmake_files.values().flatten());
+    port.has_portfile_template
+        || files.any(|source| {
+            source.text.contains(PORTFILE) && cmake::commands(&source.text).any(writes_one)
+        })
 }

@@ -1,21 +1,26 @@
 use std::cmp::Ordering;
 
-use crate::json::Text;
+use crate::json::{Document, Text};
 use crate::model::manifest::Override;
+use crate::model::portfile::Portfile;
 use crate::model::version::Version;
 use crate::project::overlay::Overlay;
+use crate::resolve::packages::port_texts;
+use crate::resolve::plan::PlannedPort;
 use crate::resolve::router::Route;
 use crate::rules::prelude::*;
 use crate::source::Span;
+use crate::support::prose::override_entry;
 
 pub const RULE: Rule = Rule {
     id: "ignored-override",
     level: Severity::Warning,
     requires: Requires::Overlays,
-    summary: "An override or a `version>=` that has no effect because of an overlay.",
+    summary: "An override or a `version>=` that has no effect on what is installed.",
     finds: "An entry of `overrides` for a port that an overlay supplies at another version, and a `version>=` of the \
-        project that the overlay's version does not meet.",
-    vcpkg: "It silently installs the overlay's version.",
+        project that the overlay's version does not meet. Also an override of an empty port that only points to another, \
+        as `opencv` does to `opencv4`.",
+    vcpkg: "It silently installs the overlay's version, or the baseline's version of the other port.",
     bad: &[
         (
             MANIFEST,
@@ -106,6 +111,79 @@ fn check(context: &Context<'_>, out: &mut Findings) {
             report(&dependency.name, *span, what, &is_met);
         }
     }
+
+    for entry in &manifest.model.overrides {
+        out.extend(of_empty_port(context, &manifest.document, entry));
+    }
+}
+
+/// The finding for an override of an empty port, such as `opencv`, whose library comes from a dependency.
+fn of_empty_port(context: &Context<'_>, document: &Document, entry: &Override) -> Option<Finding> {
+    let Context {
+        provider, installs, ..
+    } = context;
+    let planned = |name: &str| {
+        let mut ports = installs.plans.iter().flat_map(|plan| &plan.ports);
+        ports.find(|port| port.name == name)
+    };
+    let name = entry.name.value.as_str();
+    let pointer = planned(name)?;
+    let texts = port_texts(
+        context.tree,
+        provider,
+        name,
+        pointer.route,
+        pointer.version(),
+    )?;
+    if !Portfile::parse(&texts.portfile).is_empty_package() {
+        return None;
+    }
+
+    // The two ports count their port versions separately.
+    let wanted = Version {
+        text: entry.version.text.clone(),
+        port_version: 0,
+    };
+    let is_left_behind = |port: &&PlannedPort<'_>| {
+        let snapshot = port
+            .route
+            .registry()
+            .and_then(|index| provider.snapshot(index));
+        !provider.overrides.contains_key(port.name.as_str())
+            && port
+                .version()
+                .is_some_and(|version| version.text != wanted.text)
+            && snapshot.is_some_and(|snapshot| {
+                snapshot
+                    .load_port(&port.name, Some(&wanted))
+                    .manifest()
+                    .is_some()
+            })
+    };
+    let dependencies = pointer.release.as_ref()?.manifest.dependencies_of(None)?;
+    let library = dependencies
+        .iter()
+        .filter(|dependency| !dependency.is_host)
+        .filter_map(|dependency| planned(&dependency.name.value))
+        .find(is_left_behind)?;
+
+    let finding = Finding::new(
+        document.place(entry.name.span),
+        format!(
+            "the override of {} does not pin the library, because that port is empty",
+            quote(name)
+        ),
+        format!(
+            "vcpkg will install version {} of {}, which has the library",
+            quote(&library.version()?.to_string()),
+            quote(&library.name)
+        ),
+        format!(
+            "add {} to `overrides` too",
+            override_entry(&library.name, &wanted.text)
+        ),
+    );
+    Some(finding.subject(name))
 }
 
 fn surely_has_port(overlay: &Overlay, wanted: &str) -> bool {

@@ -3,9 +3,11 @@ use std::path::{Path, PathBuf};
 
 use crate::finding::{Fix, Place};
 use crate::json::{Value, edit};
+use crate::model::cmake;
 use crate::rules::dependencies::invalid_triplet;
 use crate::rules::plan_errors::undeclared_port;
 use crate::rules::prelude::*;
+use crate::source::Source;
 use crate::support::paths;
 use crate::support::prose::json_string;
 
@@ -16,7 +18,8 @@ pub const RULE: Rule = Rule {
     in_update: InUpdate::Blocks,
     summary: "A port or triplet that exists only in a directory that is not a declared overlay.",
     finds: "A missing port, version, feature or triplet that a directory elsewhere in the repository would supply. \
-        Usually a script or CI passes that directory to vcpkg. It is reported instead of the error.",
+        Usually a script or CI passes that directory to vcpkg. It is reported instead of the error. For the \
+        manifest of a directory that a larger CMake build adds, it is a note.",
     vcpkg: "It works when the script runs it, and fails from an IDE or on the command line.",
     fixes: Some("Unsafe: the directory is added to `overlay-ports` or `overlay-triplets`."),
     bad: &[(
@@ -116,11 +119,42 @@ fn describe(context: &Context<'_>, key: &str, directory: &Path, needed: Needed) 
             json_string(&paths::relative(directory, &context.project.directory))
         ),
     );
-    context.with_unread_file(
+    let finding = context.with_unread_file(
         finding
             .subject(&paths::relative(directory, &context.project.directory))
             .fix(declare(context, key, directory)),
-    )
+    );
+    if !is_part_of_outer_build(context) {
+        return finding;
+    }
+    let consequence = "vcpkg does not read this manifest when the build above adds the directory, but will fail if \
+        the directory is configured alone";
+    Finding {
+        consequence: consequence.to_owned(),
+        ..finding
+    }
+    .lowered(Severity::Note, "the build above uses another manifest")
+}
+
+/// Whether CMake files above add this directory to a build that has a manifest of its own.
+fn is_part_of_outer_build(context: &Context<'_>) -> bool {
+    let files = context.cmake_files_above();
+    let adds_project = |source: &Source| {
+        let relative = paths::relative(&context.project.directory, paths::parent(&source.path));
+        let is_project = |written: &str| {
+            let written = written.trim_end_matches('/');
+            written == relative || written.ends_with(&format!("/{relative}"))
+        };
+        cmake::commands(&source.text).any(|command| {
+            command.name == "add_subdirectory"
+                && command
+                    .arguments
+                    .first()
+                    .is_some_and(|directory| is_project(directory.text))
+        })
+    };
+    let has_manifest = |source: &Source| context.tree.has(paths::parent(&source.path), MANIFEST);
+    files.iter().any(adds_project) && files.iter().any(has_manifest)
 }
 
 fn declare(context: &Context<'_>, key: &str, directory: &Path) -> Option<Fix> {

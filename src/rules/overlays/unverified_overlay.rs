@@ -4,7 +4,10 @@ use crate::files::locate::Presence;
 use crate::registry::PortLookup;
 use crate::resolve::invocation::Basis;
 use crate::resolve::plan::PlanErrorKind;
+use crate::rules::dependencies::similar_ports::similar_ports;
+use crate::rules::plan_errors::MOST_SEARCHES;
 use crate::rules::prelude::*;
+use crate::support::limit::TakeWithin;
 
 pub const RULE: Rule = Rule {
     id: "unverified-overlay",
@@ -78,6 +81,12 @@ pub fn findings(context: &Context<'_>) -> Vec<Finding> {
         } else {
             missing_triplets(context)
         };
+        let mut help = help.to_owned();
+        if overlay.gives_ports()
+            && let Some(question) = question_about_typo(context, &missing)
+        {
+            help = format!("{help}. {question}");
+        }
         if !missing.is_empty() {
             message += &format!(", and {} must come from there", list(missing, "and"));
         }
@@ -87,6 +96,23 @@ pub fn findings(context: &Context<'_>) -> Vec<Finding> {
         out.push(finding.subject(&overlay.written));
     }
     out
+}
+
+/// Asks about the first of the missing names that is close to a port of its registry.
+fn question_about_typo(context: &Context<'_>, missing: &BTreeSet<&str>) -> Option<String> {
+    missing.iter().take_within(MOST_SEARCHES).find_map(|name| {
+        let snapshot = context
+            .provider
+            .snapshot(context.router.route(name).registry()?)?;
+        let similar = similar_ports(name, snapshot.port_names());
+        (!similar.is_empty()).then(|| {
+            format!(
+                "If {} is not there, did you mean {}?",
+                quote(name),
+                list(similar, "or")
+            )
+        })
+    })
 }
 
 /// The needed ports that no source which we can see has.

@@ -79,7 +79,7 @@ fn describe(mistake: &BuildMistake) -> Option<Finding> {
             "vcpkg will reject it as an unknown option, and install nothing",
             SEPARATE,
         )
-        .severity(Severity::Error),
+        .raised_to_error(),
         MistakeKind::OptionInValue => finding(
             format!("{text} is passed to vcpkg as one argument"),
             "vcpkg will take the second option as a part of the first one's value",

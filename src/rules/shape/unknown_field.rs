@@ -1,8 +1,13 @@
+use crate::json::{Document, Text};
 use crate::model::configuration::{PORT_FIELDS, is_configuration_field};
 use crate::model::manifest::{EMBEDDING_KEYS, is_manifest_field};
 use crate::model::problem::FieldOwner;
 use crate::model::registry::fields;
+use crate::model::version::SCHEMES;
 use crate::rules::prelude::*;
+use crate::support::prose::override_entry;
+
+const MINIMUM: &str = "version>=";
 
 pub const RULE: Rule = Rule {
     id: "unknown-field",
@@ -13,7 +18,10 @@ pub const RULE: Rule = Rule {
         `vcpkg.json`. Any unknown key in the manifest, where it is an error.",
     vcpkg: "In a configuration it prints a warning and ignores the key, so misspelled `registries` sends every name \
         to the default registry. It rejects a manifest that has an unknown key.",
-    fixes: Some("Unsafe: the key is renamed to the one that was probably meant."),
+    fixes: Some(
+        "Unsafe: the key is renamed to the one that was probably meant. A dependency's `version` is not, \
+        because `version>=` means something else.",
+    ),
     bad: &[(CONFIGURATION, r#"{ "overlay_ports": ["ports"] }"#)],
     good: &[(CONFIGURATION, r#"{ "overlay-ports": ["ports"] }"#)],
     check,
@@ -33,21 +41,34 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 
         let name = key.value.as_str();
         let mut fix = None;
-        let help = match (help_to_move(name, home), suggestion) {
-            (Some(help), _) => help.to_owned(),
-            (None, Some(near)) if near.is_taken => format!("merge it into `{}`", near.key),
-            (None, Some(near)) => {
+        let mut choices = Vec::new();
+        let exact = suggestion
+            .filter(|near| near.key == MINIMUM)
+            .and_then(|_| exact_version(document, key));
+        let help = match (help_to_move(name, home), suggestion, exact) {
+            (Some(help), ..) => help.to_owned(),
+            (None, Some(near), Some(entry)) => {
+                // A minimum would pass the check and install a later version, so only a person may choose it.
+                if !near.is_taken {
+                    choices.extend(document.rewrite(Safety::Unsafe, key.span, MINIMUM));
+                }
+                format!(
+                    "for exactly this version, remove the field and add {entry} to `overrides`, which needs a \
+                     baseline. For this version or any later one, write `{MINIMUM}`"
+                )
+            }
+            (None, Some(near), None) if near.is_taken => format!("merge it into `{}`", near.key),
+            (None, Some(near), None) => {
                 fix = document.rewrite(Safety::Unsafe, key.span, near.key);
                 format!("write `{}`", near.key)
             }
-            (None, None) => "remove it, or start it with `$` to make it a comment".to_owned(),
+            (None, None, _) => "remove it, or start it with `$` to make it a comment".to_owned(),
         };
 
         let place = document.place(key.span);
         let message = format!("unknown field {}", quote(name));
         let finding = if problem.is_refused() {
-            Finding::new(place, message, context.file_refusal(document), help)
-                .severity(Severity::Error)
+            Finding::new(place, message, context.file_refusal(document), help).raised_to_error()
         } else {
             Finding::new(
                 place,
@@ -56,8 +77,29 @@ fn check(context: &Context<'_>, out: &mut Findings) {
                 help,
             )
         };
-        out.push(finding.subject(name).fix(fix));
+        out.push(Finding { choices, ..finding }.subject(name).fix(fix));
     }
+}
+
+/// The entry of `overrides` for a key of a dependency that asks for one version, such as `version` or `version=`.
+fn exact_version(document: &Document, key: &Text) -> Option<String> {
+    let field = key.value.trim_end_matches(['=', ' ']);
+    if !SCHEMES
+        .iter()
+        .any(|(scheme, _)| field.eq_ignore_ascii_case(scheme))
+    {
+        return None;
+    }
+    let (dependency, index) = document.descend(key.span).last()?;
+    let version = dependency
+        .members()
+        .get(index)?
+        .value
+        .as_str()?
+        .trim_start_matches(['=', ' ']);
+    let is_range = version.starts_with(['>', '^', '~']);
+    let name = dependency.get("name")?.as_str()?;
+    (!is_range).then(|| override_entry(name, version))
 }
 
 /// The help for a field that belongs in another object.

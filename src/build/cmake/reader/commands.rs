@@ -128,6 +128,7 @@ impl<'r, 't> Reader<'r, 't> {
         if !reader.has_reached_project {
             reader.load_toolchain();
         }
+        reader.reading.packages.unread = reader.unread;
         reader.reading.late_settings = reader.late.into_mistakes();
         reader.reading
     }
@@ -218,6 +219,15 @@ impl<'r, 't> Reader<'r, 't> {
         };
         let directory = paths::with_slashes(location.current_directory);
         let directory = BuildValue::new(directory, location.place(name));
+        let expanded = self.expand(std::slice::from_ref(name), location);
+        if let [name] = expanded.as_slice()
+            && name.text.is_known()
+        {
+            let variable = format!("{}_SOURCE_DIR", name.text);
+            self.scope
+                .set_in_cache(&variable, vec![directory.clone()], Certainty::Certain);
+        }
+        self.scope.set("PROJECT_NAME", expanded, Certainty::Certain);
         self.scope
             .set("PROJECT_SOURCE_DIR", vec![directory], Certainty::Certain);
         self.reading.packages.add_own(name.text);

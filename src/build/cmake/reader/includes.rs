@@ -7,12 +7,16 @@ use crate::build::cmake::expand::Location;
 use crate::build::cmake::files::CMAKE_LISTS;
 use crate::build::cmake::own_files::comes_with_a_tool;
 use crate::build::cmake::toolchain::{certain, is_vcpkg_toolchain};
+use crate::build::preset_files::{HOST_MACRO, HOST_SYSTEMS};
 use crate::build::text::ExpandedText;
 use crate::build::unread::{UnreadFile, UnreadReason};
 use crate::build::value::{BuildValue, cost_of};
 use crate::model::cmake::Command;
 use crate::model::reach::Reach;
 use crate::support::paths;
+
+/// How a preset and a CMake file write the name of the host's system.
+const HOST_REFERENCES: [&str; 2] = [HOST_MACRO, "${CMAKE_HOST_SYSTEM_NAME}"];
 
 impl Reader<'_, '_> {
     pub(super) fn include(&mut self, command: &Command<'_>, location: Location<'_>, reach: Reach) {
@@ -44,7 +48,13 @@ impl Reader<'_, '_> {
             return;
         }
 
+        if self.run_file_of_each_host(file, current_directory) {
+            return;
+        }
+
         let candidates = match self.templates.get(file.text.as_str()) {
+            // A generator such as cmkr runs a copy of `CMakeLists.txt` in place of the rest, which is read anyway.
+            Some(template) if *template == current_directory.join(CMAKE_LISTS) => return,
             Some(template) => vec![template.clone()],
             None => self.include_candidates(file, current_directory),
         };
@@ -74,6 +84,26 @@ impl Reader<'_, '_> {
         let start = format!("{}/", paths::with_slashes(self.files.source_directory));
         let name = file.text.strip_prefix(&start).unwrap_or(&file.text);
         self.note_unread(UnreadFile::new(name, file.place.clone(), reason));
+    }
+
+    /// Reads a file that is named after the host, for every host that has one. Returns whether there was any.
+    fn run_file_of_each_host(&mut self, file: &BuildValue, current_directory: &Path) -> bool {
+        let Some(reference) = HOST_REFERENCES
+            .iter()
+            .find(|name| file.text.contains(**name))
+        else {
+            return false;
+        };
+        let mut has_any = false;
+        for host in HOST_SYSTEMS {
+            let written = ExpandedText::from(file.text.replace(reference, host));
+            if let Some(path) = self.path_in_repository(&written, current_directory) {
+                has_any |= self
+                    .read_file(&path, current_directory, Reach::Maybe)
+                    .is_ok();
+            }
+        }
+        has_any
     }
 
     /// Takes a `configure_file()`. Its template is read in place of the file that it generates.
