@@ -71,7 +71,8 @@ for platform in $platforms; do
     for_vscode+=("linux-arm64=$program" "alpine-arm64=$program")
     ;;
   macos-arm64)
-    MACOSX_DEPLOYMENT_TARGET=13.0 cross_build aarch64-apple-darwin zigbuild
+    # Stripping can misalign the string table, which macOS then refuses, and nothing here can run the program to see.
+    CARGO_PROFILE_RELEASE_STRIP=false MACOSX_DEPLOYMENT_TARGET=13.0 cross_build aarch64-apple-darwin zigbuild
     program=$target/aarch64-apple-darwin/release/vcpkg-lint
     make_wheel "$program" macosx_13_0_arm64
     for_vscode+=("darwin-arm64=$program")

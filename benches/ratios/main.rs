@@ -112,9 +112,9 @@ fn tree(directory: &Path) {
         "`check`, 10,000 projects, against `find` and `cat`",
         ours,
         cat,
-        "2",
+        "1.5",
     );
-    memory("The same", &check, "100 MiB");
+    memory("The same", &check, "60 MiB");
 }
 
 fn scaling(directory: &Path) {

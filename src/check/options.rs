@@ -39,6 +39,8 @@ impl Options {
 pub enum Purpose {
     #[default]
     Report,
+    /// The report only names the unverified registries. A `Gap` keeps its file's text, so none is made for it.
+    ReportWithoutGaps,
     /// The check is for `update-baseline`: no setting hides a failure, and the rules that say nothing about the install
     /// are not run.
     VerifyUpdate,

@@ -1,6 +1,6 @@
 //! Runs every rule on one project, under its settings.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -44,7 +44,7 @@ pub struct ProjectReport {
     /// Findings past the limit for one rule.
     pub left_out: usize,
     /// The registries whose contents could not be seen, each with the cause.
-    pub unverified: BTreeMap<String, Cause>,
+    pub unverified: Vec<(String, Cause)>,
     /// What makes the check partial.
     pub gaps: Vec<Gap>,
     /// What was checked, or `None` if this is not a project.
@@ -82,12 +82,12 @@ impl ProjectReport {
                 Purpose::VerifyUpdate if rule.blocks_updates() => {
                     collector.run_unfiltered(rule, check)
                 }
-                Purpose::VerifyUpdate | Purpose::Report => collector.run(rule, check),
+                _ => collector.run(rule, check),
             }
         }
         let mut gaps = Vec::new();
-        if purpose == Purpose::Report {
-            gaps = collect_gaps(context, &mut collector);
+        if purpose != Purpose::VerifyUpdate {
+            gaps = collect_gaps(context, &mut collector, purpose);
             collector.report_unused(project.inline_settings.len());
         }
         placeholders::demote(&mut collector.findings, project);
@@ -117,7 +117,7 @@ impl ProjectReport {
             target,
             findings: collector.findings,
             left_out: collector.left_out,
-            unverified: BTreeMap::new(),
+            unverified: Vec::new(),
             gaps: Vec::new(),
             unsupported_triplets: BTreeSet::new(),
             fail_on: fail_on
@@ -139,7 +139,7 @@ impl ProjectReport {
     }
 }
 
-fn unverified(context: &Context<'_>) -> BTreeMap<String, Cause> {
+fn unverified(context: &Context<'_>) -> Vec<(String, Cause)> {
     let describe = |index: usize| {
         let declared = context.router.registries[index];
         (brief(declared.location()), Cause::of(context, index))
@@ -169,7 +169,7 @@ fn postpone_consequences(rule: &Rule, project: &Project, findings: &mut [Finding
 }
 
 /// Returns the gaps that no setting excuses. If a full check is required, they become findings too.
-fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
+fn collect_gaps(context: &Context<'_>, collector: &mut Collector, purpose: Purpose) -> Vec<Gap> {
     if context.requires_verified {
         for finding in collector
             .findings
@@ -183,6 +183,9 @@ fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
     let rule = &not_verified::RULE;
     let is_reported = context.requires_verified || collector.level_of(rule).is_some();
     let mut gaps = Vec::new();
+    if purpose == Purpose::ReportWithoutGaps && !is_reported {
+        return gaps;
+    }
     for Gap { finding, cause } in not_verified::gaps(context) {
         let Some(mut finding) = collector.admit(rule, finding) else {
             continue;
@@ -194,5 +197,6 @@ fn collect_gaps(context: &Context<'_>, collector: &mut Collector) -> Vec<Gap> {
         }
         gaps.push(Gap { finding, cause });
     }
+    gaps.shrink_to_fit();
     gaps
 }

@@ -1,7 +1,5 @@
 //! Runs the rules of `check-registry`.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 
 use super::checker::Checker;
@@ -60,12 +58,12 @@ impl Checker {
             collector.run(rule, |out| check(&context, out));
         }
         collector.report_unused(layers.len());
-        let mut unverified = BTreeMap::new();
+        let mut unverified = Vec::new();
         if registry.limitation.is_some() {
-            unverified.insert(
+            unverified.push((
                 paths::relative(&loader.directory, &self.tree.current_directory),
                 Cause::Unreadable,
-            );
+            ));
         }
         Ok(ProjectReport {
             registry: Some(Box::new(summarize(&registry, loader))),

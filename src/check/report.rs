@@ -75,6 +75,7 @@ impl Report {
         report
             .findings
             .reserve_exact(reports.iter().map(|checked| checked.findings.len()).sum());
+        report.coverage.reserve_exact(reports.len());
         for checked in reports {
             report.fails |= checked
                 .findings

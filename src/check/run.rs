@@ -40,7 +40,7 @@ impl Checker {
         discovery: Discovery,
         mut amend: impl FnMut(ProjectReport) -> Result<ProjectReport, Failure>,
     ) -> Results {
-        let (mut reports, mut failures) = (Vec::new(), discovery.failures);
+        let mut failures = discovery.failures;
         // A gate whose own files are broken must not pass just because there is no project.
         failures.extend(
             self.options
@@ -54,12 +54,15 @@ impl Checker {
                 .as_ref()
                 .and_then(|file| self.load_policy(file).err()),
         );
-        for result in self.check_targets(&discovery.targets) {
-            match result.and_then(&mut amend) {
-                Ok(report) => reports.push(report),
-                Err(failure) => failures.push(failure),
-            }
-        }
+        let results = self.check_targets(&discovery.targets).into_iter();
+        let mut reports: Vec<ProjectReport> = results
+            .filter_map(|result| {
+                result
+                    .and_then(&mut amend)
+                    .map_err(|failure| failures.push(failure))
+                    .ok()
+            })
+            .collect();
         // A project that failed to load may be the one that needs an exception.
         if failures.is_empty() && self.registries.is_some() {
             self.add_unused_exceptions(&mut reports, &discovery.walked);

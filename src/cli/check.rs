@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::arguments::{Check, Threshold};
 use super::status::Status;
 use super::terminal::Terminal;
+use crate::check::Purpose;
 use crate::check::{Checker, Detail, Options, ProjectReport, Results};
 use crate::files::{Buffers, Disk, LARGEST_FILE};
 use crate::finding::{Failure, Fix};
@@ -69,10 +70,12 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     let status = arguments
         .reporting
         .finish(&report, &fixer.changes, filtered, terminal);
-    // Ending git and freeing a whole catalog takes a tenth of the run, and the process need not wait for that. On
+    // Ending git and freeing a large result takes a tenth of the run, and the process need not wait for that. On
     // Windows it must, because git keeps files open that the next command may want to replace.
-    if !cfg!(windows) && checker.repositories().is_some_and(Repositories::has_any) {
-        let _ = std::thread::Builder::new().spawn(move || drop(checker));
+    let is_large =
+        report.projects > 100 || checker.repositories().is_some_and(Repositories::has_any);
+    if !cfg!(windows) && is_large {
+        let _ = std::thread::Builder::new().spawn(move || drop((checker, report)));
     }
     status
 }
@@ -119,7 +122,19 @@ fn options(arguments: &Check, directory: &Path) -> Result<Options, Failure> {
         .schema
         .as_ref()
         .map(|file| paths::join(directory, file));
+    let reporting = &arguments.reporting;
+    let shows_gaps = arguments.staged
+        || reporting.format.shows_gaps()
+        || reporting
+            .report
+            .iter()
+            .any(|(format, _)| format.shows_gaps());
     Ok(Options {
+        purpose: if shows_gaps {
+            Purpose::Report
+        } else {
+            Purpose::ReportWithoutGaps
+        },
         fail_on,
         schema,
         min_vcpkg: arguments.min_vcpkg.clone(),

@@ -45,6 +45,13 @@ pub enum Format {
     Json,
 }
 
+impl Format {
+    /// Whether the format shows the place of something that was not verified, and not only its name.
+    pub fn shows_gaps(self) -> bool {
+        matches!(self, Self::Github | Self::Json)
+    }
+}
+
 pub fn write(format: Format, report: &Report, view: &View, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Pretty => pretty::write(report, view, out),

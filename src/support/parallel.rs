@@ -48,8 +48,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
     });
 
     batches.sort_by_key(|&(index, _)| index);
-    batches
-        .into_iter()
-        .flat_map(|(_, results)| results)
-        .collect()
+    let mut results = Vec::with_capacity(items.len());
+    results.extend(batches.into_iter().flat_map(|(_, results)| results));
+    results
 }

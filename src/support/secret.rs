@@ -115,6 +115,11 @@ fn unescape(text: &str) -> (String, Vec<Shift>) {
 }
 
 fn find_plain(text: &str) -> Vec<Range<usize>> {
+    // A secret stands before an `@` or after a `?`, and most texts have neither.
+    if !text.contains(['@', '?']) {
+        return Vec::new();
+    }
+
     let mut secrets = with_scheme(text);
     let others = [
         without_scheme(text),

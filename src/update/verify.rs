@@ -151,7 +151,7 @@ impl Verifier {
             blockers = self.failures_on_lost_triplets(&new, pins)?;
         }
         if blockers.is_empty() && !new.unverified.is_empty() {
-            return Err(self.cannot_verify(&new.unverified));
+            return Err(self.cannot_verify(&new.unverified.iter().cloned().collect()));
         }
         Ok(blockers)
     }

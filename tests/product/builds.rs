@@ -331,3 +331,56 @@ fn an_overlay_that_only_one_build_puts_in_front_shadows_nothing() {
     assert!(is_reported(json!([fuzzing])));
     assert!(!is_reported(json!([fuzzing, { "name": "release" }])));
 }
+
+#[test]
+fn each_host_gets_the_presets_that_are_named_after_it() {
+    let sandbox = needing_an_overlay();
+    let preset = json!({ "name": "dev", "inherits": "host" });
+    sandbox.write_json(PRESETS, json!({ "version": 9, "include": ["cmake/${hostSystemName}.json"], "configurePresets": [preset] }));
+    for (host, triplet) in [("Windows", "x64-windows"), ("Linux", "x64-linux")] {
+        let variables =
+            json!({ "VCPKG_OVERLAY_PORTS": "${sourceDir}/ports", "VCPKG_TARGET_TRIPLET": triplet });
+        let base = json!({ "name": "host", "hidden": true, "cacheVariables": variables });
+        sandbox.write_json(
+            &format!("cmake/{host}.json"),
+            json!({ "version": 9, "configurePresets": [base] }),
+        );
+    }
+
+    let run = sandbox.check("");
+    run.is_clean();
+    assert_eq!(run.json()["projects"][0]["unread"], json!([]));
+    assert_eq!(run.triplets().len(), 2, "{:?}", run.triplets());
+}
+
+#[test]
+fn a_toolchain_file_that_is_named_after_the_host_is_read() {
+    let sandbox = needing_an_overlay();
+    sandbox.write("CMakeLists.txt", "project(app)");
+    sandbox.write(
+        "cmake/Linux.cmake",
+        "set(VCPKG_OVERLAY_PORTS ${CMAKE_SOURCE_DIR}/ports)",
+    );
+    write_presets(
+        &sandbox,
+        json!([{ "name": "dev", "toolchainFile": "${sourceDir}/cmake/${hostSystemName}.cmake" }]),
+    );
+    let run = sandbox.check("");
+    run.is_clean();
+    assert_eq!(run.json()["projects"][0]["unread"], json!([]));
+}
+
+#[test]
+fn caching_a_variable_unchanged_is_not_a_late_setting() {
+    let sandbox = Sandbox::new();
+    sandbox.write(MANIFEST, "{}");
+    let caching = |value: &str| {
+        sandbox.write(
+            "CMakeLists.txt",
+            format!("project(app)\nset(VCPKG_TARGET_TRIPLET \"{value}\" CACHE STRING \"\" FORCE)"),
+        );
+        sandbox.check("")
+    };
+    caching("${VCPKG_TARGET_TRIPLET}").is_clean();
+    caching("${VCPKG_TARGET_TRIPLET}-static").only("ignored-build-setting");
+}

@@ -208,7 +208,7 @@ fn a_shadowed_overlay_is_reported_in_the_preset_that_has_both() {
     write_presets(
         &sandbox,
         json!([
-            passing("plain", "${sourceDir}/ports"),
+            passing("plain", "${sourceDir}/mine"),
             passing("both", "${sourceDir}/mine;${sourceDir}/ports")
         ]),
     );

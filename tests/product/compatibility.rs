@@ -1,12 +1,12 @@
 //! What worked with a release keeps working. `released/` has what each release printed and stored.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
 
 use crate::support::*;
 
-const RELEASES: [&str; 3] = ["6deae08", "73b27a6", "c21dbc0"];
+const RELEASES: [&str; 4] = ["6deae08", "73b27a6", "c21dbc0", "ef22072"];
 
 fn recorded(release: &str, name: &str) -> PathBuf {
     repository_file(&format!("tests/product/released/{release}/{name}"))
@@ -178,6 +178,52 @@ fn update_cache_of(sandbox: &Sandbox) {
         "2.0",
     );
     assert!(caches() == before && before[0].join("marker").exists());
+}
+
+/// The values of a key in a file of pre-commit's hook definitions.
+fn hook_values(path: &Path, key: &str) -> Vec<String> {
+    let definition = std::fs::read_to_string(path).unwrap();
+    let values = definition
+        .lines()
+        .filter_map(|line| line.trim_start_matches([' ', '-']).strip_prefix(key));
+    values.map(|value| value.trim().to_owned()).collect()
+}
+
+/// A team that pins the `-system` hooks at a release runs that definition with whatever program is installed.
+#[test]
+fn a_released_hook_definition_still_stops_only_a_broken_commit() {
+    let released = recorded("ef22072", "pre-commit-hooks.yaml");
+    let ids = hook_values(&repository_file(".pre-commit-hooks.yaml"), "id:");
+    for id in hook_values(&released, "id:") {
+        assert!(ids.contains(&id), "{id}");
+    }
+
+    let entries = hook_values(&released, "entry: vcpkg-lint");
+    assert_eq!(entries.len(), 4);
+    for entry in entries {
+        let sandbox = Sandbox::new();
+        let (file, names) = if entry.starts_with("check-registry") {
+            sandbox.publish(".", &[port("gadget", "1", serde_json::json!([]))]);
+            ("versions/g-/gadget.json", "")
+        } else {
+            sandbox.write(MANIFEST, "{}");
+            sandbox.commit(".");
+            (MANIFEST, MANIFEST)
+        };
+        assert_eq!(
+            sandbox.run(&format!("{entry} {names}")).status,
+            0,
+            "{entry}"
+        );
+
+        sandbox.write(file, "{,");
+        sandbox.git(".", "add -A");
+        assert_eq!(
+            sandbox.run(&format!("{entry} {names}")).status,
+            1,
+            "{entry}"
+        );
+    }
 }
 
 #[test]

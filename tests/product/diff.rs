@@ -328,3 +328,17 @@ fn a_files_text_stays_inert() {
         );
     }
 }
+
+#[test]
+fn an_old_manifest_that_cannot_be_read_leaves_the_comparison_incomplete() {
+    let sandbox = Sandbox::new();
+    sandbox.write_json(
+        CONFIGURATION,
+        json!({ "default-registry": null, "overlay-ports": ["ports"] }),
+    );
+    sandbox.write_port("ports/gadget", port("gadget", "1", json!([])));
+    sandbox.write(MANIFEST, "{,");
+    sandbox.commit(".");
+    sandbox.write_json(MANIFEST, json!({ "dependencies": ["gadget"] }));
+    assert_eq!(sandbox.run("diff --format json").json()["complete"], false);
+}

@@ -185,3 +185,44 @@ fn the_debug_log_says_why_a_package_is_not_reported() {
     }
     assert_eq!(run.stdout, sandbox.run(WITH_ROOT).stdout);
 }
+
+#[test]
+fn a_file_that_is_unread_after_project_is_listed_with_its_effect() {
+    let sandbox = project();
+    let run = check(
+        &sandbox,
+        "include(kit/Setup.cmake)\nfind_package(absl CONFIG REQUIRED)",
+    );
+    run.is_clean();
+    let unread = &run.json()["projects"][0]["unread"][0];
+    assert_eq!(
+        (&unread["name"], &unread["hides_packages"]),
+        (&json!("kit/Setup.cmake"), &json!(true))
+    );
+    mentions(
+        &sandbox.run(&format!("check --verbose {WITH_ROOT}")).stdout,
+        "`undeclared-dependency` does not check",
+    );
+}
+
+#[test]
+fn a_directory_that_is_named_after_the_project_is_followed() {
+    let sandbox = project();
+    sandbox.write("cmake/needs.cmake", "find_package(absl CONFIG REQUIRED)");
+    for directory in ["${app_SOURCE_DIR}", "${${PROJECT_NAME}_SOURCE_DIR}"] {
+        check(&sandbox, &format!("include({directory}/cmake/needs.cmake)")).only(RULE);
+    }
+}
+
+#[test]
+fn a_test_may_require_the_package_of_its_own_repository() {
+    let sandbox = project();
+    sandbox.write("consumer/vcpkg.json", sandbox.read(MANIFEST));
+    sandbox.write(
+        "consumer/CMakeLists.txt",
+        "project(consumer)\nfind_package(absl CONFIG REQUIRED)",
+    );
+    check(&sandbox, "").only(RULE);
+    sandbox.write("CMakeLists.txt", "project(absl)");
+    sandbox.check(WITH_ROOT).is_clean();
+}

@@ -31,7 +31,7 @@ fn each_kind_of_fault_in_a_portfile_is_named() {
         ("vcpkg_from_gitlab(REF v1 SHA512 \"HASH0\")", "129 digits"),
         ("VCPKG_FROM_GITHUB(REF develop SHA512 HASH)", "`develop`"),
         (
-            "vcpkg_from_git(PATCHES patches/fix.patch\r\n gone.diff\r\n REF abc)",
+            "vcpkg_from_git(PATCHES patches/fix.patch\r\n gone.diff\r\n REF ${COMMIT})",
             "no file `gone.diff`",
         ),
         (
@@ -155,5 +155,52 @@ fn a_triplet_that_may_be_complete_is_left_alone() {
         "set(VCPKG_CMAKE_SYSTEM_NAME Linux)\nif(PORT STREQUAL a)\nset(VCPKG_CXX_FLAGS -O2)\nendif()",
     ] {
         check_triplet("x64-linux-own", text).is_clean();
+    }
+}
+
+#[test]
+fn a_git_source_needs_a_commit_id() {
+    for reference in ["v1.2", "\"v${VERSION}\"", "abc1234"] {
+        let sandbox = with_port(json!([]), &format!("vcpkg_from_git(REF {reference})"));
+        mentions(&sandbox.check("").only("broken-portfile"), "FETCH_REF");
+    }
+    with_port(json!([]), "vcpkg_from_git(REF ${COMMIT})")
+        .check("")
+        .is_clean();
+}
+
+#[test]
+fn a_helper_is_needed_unless_an_included_script_may_define_its_function() {
+    let include = "include(${CMAKE_CURRENT_LIST_DIR}/steps.cmake)\n";
+    let sandbox = with_port(json!([]), &format!("{include}vcpkg_cmake_install()"));
+    sandbox.write(
+        "ports/gadget/steps.cmake",
+        format!("{include}vcpkg_cmake_build()"),
+    );
+    sandbox.check("").only("broken-portfile");
+
+    for script in [
+        "function(vcpkg_cmake_install)\nendfunction()",
+        "include(${CURRENT_INSTALLED_DIR}/share/kit/kit.cmake)",
+    ] {
+        sandbox.write("ports/gadget/steps.cmake", script);
+        sandbox.check("").is_clean();
+    }
+}
+
+#[test]
+fn a_portfile_that_is_generated_is_not_missing() {
+    for (file, content) in [
+        ("ports/gadget/portfile.cmake.in", ""),
+        (
+            "CMakeLists.txt",
+            "configure_file(cmake/port.in ${CMAKE_SOURCE_DIR}/ports/gadget/portfile.cmake)\nproject(app)",
+        ),
+    ] {
+        let sandbox = with_port(json!([]), "");
+        std::fs::remove_file(sandbox.project.join(PORTFILE)).unwrap();
+        sandbox.check("").only("broken-overlay-port");
+        sandbox.write(file, content);
+        sandbox.check("").is_clean();
     }
 }

@@ -156,3 +156,72 @@ fn a_tool_feature_gets_a_second_dependency_for_the_host() {
     check(json!([{ "name": "server", "features": ["orm"] }, { "name": "server", "features": ["ctl"], "host": true }]))
         .is_clean();
 }
+
+/// A catalog in which `opencv` is empty, and points to `opencv4`. Returns its baseline.
+fn catalog_with_empty_port(sandbox: &Sandbox) -> String {
+    sandbox.world();
+    for version in ["4.7.0", "4.8.0"] {
+        let pointer = port("opencv", version, json!(["opencv4"]));
+        sandbox.write_port("../root/ports/opencv", pointer.clone());
+        sandbox.write(
+            "../root/ports/opencv/portfile.cmake",
+            "SET(VCPKG_POLICY_EMPTY_PACKAGE enabled)",
+        );
+        sandbox.commit("../root");
+        let tree = sandbox.git("../root", "rev-parse HEAD:ports/opencv");
+        sandbox.list_version("../root", &pointer, json!({ "git-tree": tree }));
+        sandbox.publish("../root", &[port("opencv4", version, json!([]))]);
+    }
+    sandbox.publish("../root", &[port("lua", "5.4", json!([]))])
+}
+
+#[test]
+fn an_exact_version_leads_to_the_overrides_that_install_it() {
+    let sandbox = Sandbox::new();
+    let baseline = catalog_with_empty_port(&sandbox);
+    let check = |dependency: serde_json::Value, pinned: &[&str]| {
+        let overrides: Vec<_> = pinned
+            .iter()
+            .map(|name| json!({ "name": name, "version": "4.7.0" }))
+            .collect();
+        sandbox.write_json(MANIFEST, json!({ "builtin-baseline": baseline, "dependencies": [dependency], "overrides": overrides }));
+        sandbox.check("--vcpkg-root ../root")
+    };
+
+    for key in ["version", "version=", "version=="] {
+        let finding = check(json!({ "name": "opencv", key: "4.7.0" }), &[])
+            .findings()
+            .remove(0);
+        mentions(
+            &text(&finding["help"]),
+            r#"{ "name": "opencv", "version": "4.7.0" }"#,
+        );
+        assert!(finding["fix"].is_null());
+    }
+    let finding = check(json!("opencv"), &["opencv"]).findings().remove(0);
+    mentions(
+        &text(&finding["help"]),
+        r#"{ "name": "opencv4", "version": "4.7.0" }"#,
+    );
+    check(json!("opencv"), &["opencv", "opencv4"]).is_clean();
+}
+
+#[test]
+fn only_a_port_that_exists_is_suggested() {
+    let sandbox = Sandbox::new();
+    let baseline = catalog_with_empty_port(&sandbox);
+    let help_for = |name: &str| {
+        sandbox.write_json(
+            MANIFEST,
+            json!({ "builtin-baseline": baseline, "dependencies": [name] }),
+        );
+        text(&sandbox.check("--vcpkg-root ../root").findings()[0]["help"])
+    };
+    assert_eq!(help_for("lua5.4"), "did you mean `lua`?");
+    assert_eq!(help_for("OpenCV"), "write `opencv`");
+    mentions(&help_for("Acme_Net"), "no such port");
+
+    sandbox.write(".gitmodules", "[submodule \"tools\"]\n  path = tools");
+    sandbox.write_json(CONFIGURATION, json!({ "overlay-ports": ["tools/ports"] }));
+    mentions(&help_for("opnecv"), "did you mean `opencv`?");
+}

@@ -432,3 +432,10 @@ fn the_parent_does_not_have_the_vcpkg_that_the_commit_adds() {
     sandbox.git(".", &format!("submodule -q add {PUBLIC} vcpkg"));
     sandbox.check("--staged").only("missing-port");
 }
+
+#[test]
+fn standard_input_is_refused() {
+    Sandbox::new()
+        .run("check --staged -")
+        .failed_with("standard input");
+}

@@ -148,7 +148,11 @@ impl Expander<'_> {
         let Some(end) = text.find('}') else {
             return Substitution::certain(text.len(), ExpandedText::unknown(text));
         };
-        let name = &text[opener.len()..end];
+        let nested = self.nested_name(text, end);
+        let (name, end) = match &nested {
+            Some((name, end)) => (name.as_str(), *end),
+            None => (&text[opener.len()..end], end),
+        };
         let reference = &text[..=end];
 
         let values = match opener {
@@ -171,6 +175,18 @@ impl Expander<'_> {
                 )
             }
         }
+    }
+
+    /// The name in a reference such as `${${PROJECT_NAME}_SOURCE_DIR}`, and the offset of its last brace. `inner_end` is
+    /// that of the first closing brace.
+    fn nested_name(&self, text: &str, inner_end: usize) -> Option<(String, usize)> {
+        let (before, inner) = text[..inner_end].strip_prefix("${")?.split_once("${")?;
+        let [value] = self.variable(inner)?.as_slice() else {
+            return None;
+        };
+        let (after, _) = text[inner_end + 1..].split_once('}')?;
+        let name = format!("{before}{}{after}", value.text);
+        (value.is_certain() && !name.contains('$')).then(|| (name, inner_end + 1 + after.len()))
     }
 
     /// The value of a variable that no file has set, if that is known.

@@ -113,7 +113,9 @@ fn help_for_repaired(context: &Context<'_>, name: &str, may_search: bool) -> Str
     {
         return format!("write {}", quote(name));
     }
-    let Some(snapshot) = snapshot.filter(|_| may_search) else {
+    let Some(snapshot) =
+        snapshot.filter(|snapshot| may_search && !snapshot.port_names().is_empty())
+    else {
         return format!("{RULES}; write {} if the port has that name", quote(name));
     };
 

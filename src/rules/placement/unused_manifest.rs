@@ -17,7 +17,9 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
     let Context { project, tree, .. } = context;
     let manifest = project.manifest.as_ref()?;
     manifest.model.every_dependency().next()?;
+    let (set, idle) = project.idle_projects()?;
     if !project.builds.is_empty()
+        || !idle.unread.is_empty()
         || OTHER_BUILD_FILES
             .iter()
             .any(|name| tree.has(&project.directory, name))
@@ -25,10 +27,6 @@ pub fn find(context: &Context<'_>) -> Option<Finding> {
         return None;
     }
 
-    let (set, idle) = project.idle_projects()?;
-    if !idle.unread.is_empty() {
-        return None;
-    }
     let mut build_files = set.files.iter().filter_map(|path| tree.source(path).ok());
     if build_files.any(|source| installs_by_itself(&source.text) || is_on_somewhere(&source.text)) {
         return None;
