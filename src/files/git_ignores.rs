@@ -10,6 +10,7 @@ use super::ignore_file::IgnoreFile;
 use crate::git::WorkTree;
 use crate::model::{CONTROL, MANIFEST};
 use crate::support::memo::Memo;
+use crate::support::parallel;
 use crate::support::paths;
 
 /// A name that no ignore rule mentions, to test the rules that match every subdirectory.
@@ -117,10 +118,9 @@ impl GitIgnores {
 
     /// The paths below `start` that git ignores by any source of rules, such as the user's own ignore file.
     pub fn ignored_by_git<'p>(&self, start: &Path, candidates: &[&'p Path]) -> HashSet<&'p Path> {
-        let chains: Vec<Vec<PathBuf>> = candidates
-            .iter()
-            .map(|path| self.with_nested_repositories(path, start))
-            .collect();
+        let chains: Vec<Vec<PathBuf>> = parallel::map(candidates, |path| {
+            self.with_nested_repositories(path, start)
+        });
         let mut asked: Vec<&Path> = chains.iter().flatten().map(PathBuf::as_path).collect();
         if !asked.is_empty() && !self.tree.is_repository_top(start) {
             asked.push(start);
