@@ -7,7 +7,7 @@ import { chromium } from "playwright-core";
 const [address, folder, screenshot, program] = process.argv.slice(2);
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium", args: ["--no-sandbox"] });
 const page = await browser.newPage({ viewport: { width: 1180, height: 540 } });
-page.setDefaultTimeout(60_000);
+page.setDefaultTimeout(30_000);
 await page.route((url) => url.hostname !== "127.0.0.1", (route) => route.abort());
 
 /** @type {(name: string) => Promise<void>} */
@@ -41,6 +41,13 @@ const open = async (suffix, file) => {
   await page.locator(".explorer-item", { hasText: file }).first().dblclick();
   await page.locator(".tab", { hasText: file }).waitFor();
   await run("Focus Problems");
+  // The list draws only the rows that fit, so its upper edge is dragged up.
+  await page.locator(".markers-panel").waitFor();
+  const panel = await page.locator(".part.panel").boundingBox();
+  await page.mouse.move(panel.x + panel.width / 2, panel.y);
+  await page.mouse.down();
+  await page.mouse.move(panel.x + panel.width / 2, 450, { steps: 5 });
+  await page.mouse.up();
 };
 
 try {
@@ -85,7 +92,7 @@ try {
   await page.locator(".view-line").getByText('"simdjson"').waitFor();
   console.log("the missing port is added");
 
-  await page.setViewportSize({ width: 1400, height: 1400 });
+  await page.setViewportSize({ width: 1800, height: 1100 });
   await open("-private", "vcpkg.json");
   await cure("not verified", "Fetch the registry from git.example.com");
   await problem("gadgte").waitFor();
