@@ -102,6 +102,8 @@ pub enum Cure {
     UpdateBaseline {
         registry: String,
         need: Option<String>,
+        /// Whether no commit on this machine can help. The editor then plans no update for each half-typed name.
+        must_fetch: bool,
     },
 }
 

@@ -150,6 +150,16 @@ impl<'a> DeclaredRegistry<'a> {
         self.has_commits().then(|| Cure::UpdateBaseline {
             registry: self.url().to_owned(),
             need: need.map(str::to_owned),
+            must_fetch: false,
+        })
+    }
+
+    /// The cure for a port that only a commit which is not on this machine can have.
+    pub fn update_after_fetch(&self, need: &str) -> Option<Cure> {
+        self.has_commits().then(|| Cure::UpdateBaseline {
+            registry: self.url().to_owned(),
+            need: Some(need.to_owned()),
+            must_fetch: true,
         })
     }
 

@@ -25,7 +25,12 @@ pub fn offer(editor: &Editor, project: &Project, finding: &Finding) -> Vec<Value
                 command("Choose the vcpkg root", CHOOSE_ROOT, json!([directory]))
             }
             Cure::ChooseRoot => continue,
-            Cure::UpdateBaseline { registry, need } => {
+            Cure::UpdateBaseline {
+                registry,
+                need,
+                must_fetch: true,
+            } => fetch_and_update(editor, project, registry, need.as_deref()),
+            Cure::UpdateBaseline { registry, need, .. } => {
                 update_action(editor, project, registry, need.as_deref())
             }
         };
@@ -46,7 +51,10 @@ fn update_action(editor: &Editor, project: &Project, url: &str, need: Option<&st
     if let Some((title, edit)) = offline_update(editor, project, url, need) {
         return json!({ "title": title, "kind": QUICK_FIX, "edit": edit });
     }
+    fetch_and_update(editor, project, url, need)
+}
 
+fn fetch_and_update(editor: &Editor, project: &Project, url: &str, need: Option<&str>) -> Value {
     let verb = if has_baseline(project, url) {
         "update the"
     } else {

@@ -236,7 +236,7 @@ fn in_own_registry(
         };
         if let Some(date) = context.date_of_old_catalog(index) {
             cure = context.router.registries[index]
-                .update(Some(name))
+                .update_after_fetch(name)
                 .filter(|_| !is_unpinned);
             help = format!(
                 "this copy of the catalog is from {date}; if the port is newer, {}. Otherwise, {help}",
