@@ -2,6 +2,7 @@
 
 use super::cmake::Variables;
 use super::definition::{Build, Guess};
+use super::preset_files::HOST_MACRO;
 use super::preset_macros::Macros;
 use super::value::{BuildValue, Certainty};
 use crate::finding::Place;
@@ -99,7 +100,7 @@ pub fn is_for_other_host(macros: &Macros<'_, '_>) -> bool {
 /// Whether a condition holds on a system, or `None` if that depends on more than `${hostSystemName}`.
 fn holds_on(condition: &Node, host: &str) -> Option<bool> {
     let value_of = |node: &'_ Node| -> Option<String> {
-        Some(node.as_str()?.replace("${hostSystemName}", host)).filter(|text| !text.contains('$'))
+        Some(node.as_str()?.replace(HOST_MACRO, host)).filter(|text| !text.contains('$'))
     };
     let is_equal = || Some(value_of(condition.get("lhs")?)? == value_of(condition.get("rhs")?)?);
     let is_in_list = || {
@@ -146,7 +147,7 @@ fn required_host(condition: &Node) -> Option<&'static str> {
             .take(20)
             .find_map(required_host),
         "equals" => match (text_of("lhs")?, text_of("rhs")?) {
-            ("${hostSystemName}", system) | (system, "${hostSystemName}") => match system {
+            (HOST_MACRO, system) | (system, HOST_MACRO) => match system {
                 "Windows" => Some("windows"),
                 "Linux" => Some("linux"),
                 "Darwin" => Some("osx"),

@@ -83,6 +83,16 @@ enum Exit {
 }
 
 impl FetchError {
+    /// git's reason, if the fetch did not get through to the repository.
+    pub fn why_unreachable(&self) -> Option<&str> {
+        match self {
+            Self::Unreachable(reason) | Self::ConnectionLost(reason) | Self::TimedOut(reason) => {
+                Some(reason)
+            }
+            _ => None,
+        }
+    }
+
     /// The error for a git that does not start, or that fails before it contacts the remote.
     pub fn of_git(message: String) -> Self {
         local_cause(&message).unwrap_or_else(|| {

@@ -126,18 +126,13 @@ fn excuse_unfetched(checker: &Checker, unfetched: &[PathBuf], results: &mut Resu
             .iter_mut()
             .filter(|finding| needs_other_files(finding))
         {
-            let help = format!(
+            finding.lower(Severity::Note, "a partial clone lacks a file");
+            finding.is_unconfirmed = true;
+            finding.fix = None;
+            finding.help = format!(
                 "this partial clone lacks {}; pass `--online` to fetch it",
                 checker.tree.show(file)
             );
-            let lowered = finding
-                .clone()
-                .lowered(Severity::Note, "a partial clone lacks a file");
-            *finding = Finding {
-                help,
-                fix: None,
-                ..lowered.unconfirmed()
-            };
         }
     }
 }

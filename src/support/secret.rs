@@ -168,8 +168,6 @@ fn with_scheme(text: &str) -> Vec<Range<usize>> {
 /// The offset and the text of each web address after its scheme. If the address was taken for a path, it has only one
 /// slash or a backslash after its scheme.
 fn web_authorities(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let may_have_secret = text.contains(['@', '?']);
-    let text = if may_have_secret { text } else { "" };
     let after_schemes = ["http:", "https:"]
         .into_iter()
         .flat_map(move |scheme| text.match_indices(scheme));

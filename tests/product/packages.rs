@@ -12,14 +12,11 @@ fn project() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.world();
     let abseil = port("abseil", "1", json!([]));
-    sandbox.write_port("../root/ports/abseil", abseil.clone());
-    sandbox.write(
-        "../root/ports/abseil/portfile.cmake",
+    sandbox.add_port_with_portfile(
+        "../root",
+        &abseil,
         "vcpkg_cmake_config_fixup(PACKAGE_NAME absl)",
     );
-    sandbox.commit("../root");
-    let tree = sandbox.git("../root", "rev-parse HEAD:ports/abseil");
-    sandbox.list_version("../root", &abseil, json!({ "git-tree": tree }));
 
     let baseline = sandbox.publish(
         "../root",

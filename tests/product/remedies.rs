@@ -162,14 +162,11 @@ fn catalog_with_empty_port(sandbox: &Sandbox) -> String {
     sandbox.world();
     for version in ["4.7.0", "4.8.0"] {
         let pointer = port("opencv", version, json!(["opencv4"]));
-        sandbox.write_port("../root/ports/opencv", pointer.clone());
-        sandbox.write(
-            "../root/ports/opencv/portfile.cmake",
+        sandbox.add_port_with_portfile(
+            "../root",
+            &pointer,
             "SET(VCPKG_POLICY_EMPTY_PACKAGE enabled)",
         );
-        sandbox.commit("../root");
-        let tree = sandbox.git("../root", "rev-parse HEAD:ports/opencv");
-        sandbox.list_version("../root", &pointer, json!({ "git-tree": tree }));
         sandbox.publish("../root", &[port("opencv4", version, json!([]))]);
     }
     sandbox.publish("../root", &[port("lua", "5.4", json!([]))])

@@ -60,6 +60,16 @@ impl Sandbox {
         self.write_json(&baseline, versions);
     }
 
+    /// Adds a port with this portfile to a git registry. Its entry in the versions file is left to the next commit.
+    pub fn add_port_with_portfile(&self, registry: &str, manifest: &Value, portfile: &str) {
+        let directory = format!("ports/{}", manifest["name"].as_str().unwrap());
+        self.write_port(&format!("{registry}/{directory}"), manifest.clone());
+        self.write(&format!("{registry}/{directory}/portfile.cmake"), portfile);
+        self.commit(registry);
+        let tree = self.git(registry, &format!("rev-parse HEAD:{directory}"));
+        self.list_version(registry, manifest, json!({ "git-tree": tree }));
+    }
+
     /// Adds ports to a git registry in one commit.
     pub fn publish(&self, registry: &str, ports: &[Value]) -> String {
         let directory = |manifest: &Value| format!("ports/{}", manifest["name"].as_str().unwrap());

@@ -79,12 +79,13 @@ impl Mirror {
         let outcome = self.fetch_or_rebuild();
         match &outcome {
             Ok(()) => cache::record_fetch(&self.directory),
-            Err(
-                FetchError::Unreachable(reason)
-                | FetchError::ConnectionLost(reason)
-                | FetchError::TimedOut(reason),
-            ) if !self.directory.exists() => cache::record_failure(&self.directory, reason),
-            Err(_) => {}
+            Err(error) => {
+                if let Some(reason) = error.why_unreachable()
+                    && !self.directory.exists()
+                {
+                    cache::record_failure(&self.directory, reason);
+                }
+            }
         }
         outcome
     }

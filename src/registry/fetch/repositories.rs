@@ -84,14 +84,7 @@ impl Repositories {
         self.by_url
             .values()
             .into_iter()
-            .find_map(|fetched| match fetched {
-                Err(
-                    FetchError::Unreachable(reason)
-                    | FetchError::ConnectionLost(reason)
-                    | FetchError::TimedOut(reason),
-                ) => Some(reason),
-                _ => None,
-            })
+            .find_map(|fetched| Some(fetched.err()?.why_unreachable()?.to_owned()))
     }
 
     /// What went wrong on this machine, and not in a registry.

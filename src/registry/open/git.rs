@@ -9,7 +9,7 @@ use super::access::{Access, access};
 use super::references::{commit_of, find_reference, is_refspec};
 use crate::git::{FetchError, Lookup};
 use crate::model::BASELINE_FILE;
-use crate::model::repository::{self, DEFAULT_REFERENCE, PUBLIC_CATALOG};
+use crate::model::repository::{self, DEFAULT_REFERENCE};
 use crate::registry::fetch::repositories::Repositories;
 use crate::registry::read::database::{self, BaselineError};
 use crate::registry::read::history::History;
@@ -39,7 +39,7 @@ pub fn open(
     let request = Request {
         reference,
         baseline,
-        is_public_catalog: repository::identity(url) == repository::identity(PUBLIC_CATALOG),
+        is_public_catalog: repository::is_public_catalog(url),
     };
 
     let live = match access(repositories, url, root) {
