@@ -72,7 +72,8 @@ def server(program: str, project: Path) -> None:
     assert list(actions[0]["edit"]["changes"]) == [uri], actions
     ask("shutdown", {})
     requests.close()
-    assert process.wait() == 0
+    status = process.wait()
+    assert status == 0, f"the server ended with {status} after `shutdown`; -9 means that it hung and was killed"
     link.unlink()
     print("ok: the language server answers for a URI with c%3A")
 

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread;
 
 use super::options::Options;
 use super::project_report::ProjectReport;
@@ -25,6 +24,7 @@ use crate::resolve::triplet::Triplets;
 use crate::rules::building::undeclared_dependency;
 use crate::rules::{self, Context};
 use crate::support::memo::Memo;
+use crate::support::parallel;
 
 type Policies = Memo<PathBuf, Result<Arc<Policy>, Failure>>;
 
@@ -255,11 +255,9 @@ impl Checker {
                 self.loader.builds.packages(set, &project.directory);
             }
         };
-        thread::scope(|scope| {
-            // Without that thread, the rule reads them itself.
-            let _ = thread::Builder::new().spawn_scoped(scope, read_packages);
-            Installs::new(provider)
-        })
+        // Without the second thread, the rule reads the packages itself.
+        let (installs, _) = parallel::both(|| Installs::new(provider), read_packages);
+        installs
     }
 
     pub(super) fn load_policy(&self, path: &Path) -> Result<Arc<Policy>, Failure> {

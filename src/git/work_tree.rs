@@ -3,10 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::thread;
 
 use super::command::Logged;
-use crate::support::paths;
+use crate::support::{parallel, paths};
 
 /// Every answer is empty if git is missing or fails.
 pub struct WorkTree<'a> {
@@ -44,11 +43,11 @@ impl WorkTree<'_> {
         let mut stdin = child.stdin.take()?;
 
         // git answers while it reads, so writing everything first could block both sides.
-        thread::scope(|scope| {
-            let _ = thread::Builder::new()
-                .spawn_scoped(scope, move || stdin.write_all(input.as_bytes()));
-            Some(child.wait_with_output().ok()?.stdout)
-        })
+        let (output, _) = parallel::both(
+            || child.wait_with_output(),
+            move || stdin.write_all(input.as_bytes()),
+        );
+        Some(output.ok()?.stdout)
     }
 
     /// The files and submodules in the index, relative to the top.

@@ -1,16 +1,16 @@
 //! Reads the commit that the hook judges, and its parents. Each is the index with some paths replaced.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::env;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, thread};
 
 use crate::files::{CommitFiles, StagedFiles};
 use crate::finding::Failure;
 use crate::git::{self, Content, Index, Online, Repository};
-use crate::support::paths;
 use crate::support::prose::quote;
+use crate::support::{parallel, paths};
 
 const REGULAR_FILE: u32 = 0o100644;
 
@@ -58,15 +58,10 @@ impl Commit {
 
         let index = Index::of(top).map_err(cannot_read)?;
         let repository = Arc::clone(&commit.repository);
-        let (staged, states) = thread::scope(|scope| {
-            let read_states = || read_states(&repository, &index, range);
-            let other_thread = thread::Builder::new().spawn_scoped(scope, read_states);
-            let staged = commit.read_index(&index);
-            let states = other_thread.ok().and_then(|thread| thread.join().ok());
-            (staged, states.unwrap_or_else(read_states))
-        });
+        let read_states = || read_states(&repository, &index, range);
+        let (staged, states) = parallel::both(|| commit.read_index(&index), read_states);
         staged.map_err(cannot_read)?;
-        (commit.own, commit.parents) = states?;
+        (commit.own, commit.parents) = states.unwrap_or_else(read_states)?;
 
         commit.changed = commit.changed_paths();
         Ok(commit)

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use super::analysis::{diagnostic, failure_diagnostic};
 use super::closed::ClosedDiagnostics;
 use super::editor::Editor;
 use super::event::Event;
+use super::threads;
 use super::watch::{POLL, Watch};
 use crate::check::{Checker, Options, ProjectReport, Results};
 use crate::finding::{Place, Severity};
@@ -50,7 +50,9 @@ impl Background {
             events,
             must_wait: Arc::clone(&must_wait),
         };
-        let _ = thread::Builder::new().spawn(move || thread.run());
+        let _ = threads::spawn(move || {
+            thread.run();
+        });
         Self { jobs, must_wait }
     }
 
@@ -69,7 +71,7 @@ impl Thread {
     fn run(&self) -> Option<()> {
         let mut job = self.jobs.recv().ok()?;
         loop {
-            job = self.after_a_pause(job);
+            job = self.after_a_pause(job)?;
             let started = Instant::now();
             let (diagnostics, watches) = check(&job);
             self.events
@@ -81,13 +83,15 @@ impl Thread {
         }
     }
 
-    /// The newest job, once no other has come for a while and the open files are checked.
-    fn after_a_pause(&self, mut job: Job) -> Job {
+    /// The newest job, once no other has come for a while and the open files are checked. `None` means that the server
+    /// has ended.
+    fn after_a_pause(&self, mut job: Job) -> Option<Job> {
         loop {
             match self.jobs.recv_timeout(PAUSE) {
                 Ok(newer) => job = newer,
                 Err(RecvTimeoutError::Timeout) if self.must_wait.load(Ordering::Relaxed) => {}
-                Err(_) => return job,
+                Err(RecvTimeoutError::Timeout) => return Some(job),
+                Err(RecvTimeoutError::Disconnected) => return None,
             }
         }
     }
@@ -184,4 +188,29 @@ fn diagnostics(editor: &Editor, Results { reports, failures }: Results) -> Close
         }
     }
     closed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_check_starts_when_the_server_ends() {
+        let (sender, jobs) = mpsc::channel();
+        let (events, results) = mpsc::channel();
+        let job = Job {
+            folders: Vec::new(),
+            options: Options::default(),
+        };
+        sender.send(job).unwrap();
+        drop(sender);
+
+        let thread = Thread {
+            jobs,
+            events,
+            must_wait: Arc::default(),
+        };
+        thread.run();
+        assert!(results.try_recv().is_err());
+    }
 }

@@ -14,6 +14,7 @@ pub enum Event {
     WorkspaceChecked(ClosedDiagnostics),
     /// The fetch that the user has asked for is over.
     Fetched(Fetched),
+    /// The editor has sent `exit`, or has closed the input.
     EndOfInput,
 }
 

@@ -34,6 +34,7 @@ const ONLINE: Online = Online {
 /// Runs a command on a thread of its own, which sends `Event::Fetched` at the end. `params` are those of
 /// `executeCommand`, and `folders` those of the workspace.
 pub fn start(editor: Editor, params: Value, folders: Vec<PathBuf>, events: Sender<Event>) {
+    // The exit does not wait for this thread, because a fetch can take minutes. It kills git instead.
     let _ = thread::Builder::new().spawn(move || {
         let arguments = &params["arguments"];
         let project = arguments[0]

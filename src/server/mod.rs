@@ -23,6 +23,7 @@ mod navigation;
 mod published;
 mod replies;
 mod session;
+mod threads;
 mod transport;
 mod watch;
 mod worker;
@@ -58,12 +59,7 @@ pub fn run(options: Options) -> bool {
             Err(RecvTimeoutError::Disconnected) => break,
         };
         match event {
-            Event::Message(Message::Notification(notification)) => {
-                if notification.method == "exit" {
-                    break;
-                }
-                session.notice(notification);
-            }
+            Event::Message(Message::Notification(notification)) => session.notice(notification),
             Event::Message(Message::Request(request)) => session.answer(request),
             Event::Message(Message::Response(response)) => session.take_response(&response),
             Event::WorkspaceChecked(closed) => session.publish_closed(closed),
@@ -74,7 +70,11 @@ pub fn run(options: Options) -> bool {
         }
     }
 
+    let was_shut_down = session.is_shut_down();
+    // This closes the channels of the threads that wait for work, which ends them.
+    drop(session);
+    threads::wait_for_all();
     // A fetch may still be running.
     interrupt::clean_up();
-    session.is_shut_down()
+    was_shut_down
 }

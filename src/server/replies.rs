@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread;
 
 use lsp_server::{ErrorCode, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
 
+use super::threads;
 use super::transport::send;
 use crate::support::inert;
 use crate::support::memo::Memo;
@@ -83,7 +83,7 @@ pub fn reply_later(
         );
     };
 
-    if let Err(error) = thread::Builder::new().spawn(answer) {
+    if let Err(error) = threads::spawn(answer) {
         refuse(
             id,
             ErrorCode::InternalError,

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::Sender;
-use std::thread;
 use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Notification, Request, RequestId, Response};
@@ -24,7 +23,8 @@ use super::transport::send;
 use super::watch::POLL;
 use super::worker::Job;
 use super::{
-    actions, background, commands, completion, features, fetch, hints, hover, navigation, worker,
+    actions, background, commands, completion, features, fetch, hints, hover, navigation, threads,
+    worker,
 };
 use crate::check::Options;
 use crate::files::Files;
@@ -341,7 +341,7 @@ impl Session {
         } else if self.last_request.elapsed() >= POLL {
             // On Windows, an idle git would stop others from replacing the files that it has open.
             let cache = Arc::clone(&self.editor.cache);
-            let _ = thread::Builder::new().spawn(move || cache.registries.repositories.close());
+            let _ = threads::spawn(move || cache.registries.repositories.close());
         }
     }
 

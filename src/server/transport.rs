@@ -2,12 +2,12 @@
 
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::Sender;
-use std::thread;
 
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 
 use super::event::Event;
+use super::threads;
 
 /// Sends a message. An error is ignored, because the end of the input soon shows that the editor is gone.
 pub fn send(message: impl Into<Message>) {
@@ -29,11 +29,15 @@ fn refuse(id: &Value, code: ErrorCode, message: &str) {
 }
 
 pub fn listen(events: Sender<Event>) {
-    let _ = thread::Builder::new().spawn(move || {
+    let _ = threads::spawn(move || {
         let mut input = io::stdin().lock();
         while let Some(body) = read_frame(&mut input) {
-            if let Some(message) = decode(&body) {
-                let _ = events.send(Event::Message(message));
+            match decode(&body) {
+                Some(Message::Notification(notification)) if notification.method == "exit" => break,
+                Some(message) => {
+                    let _ = events.send(Event::Message(message));
+                }
+                None => {}
             }
         }
         let _ = events.send(Event::EndOfInput);

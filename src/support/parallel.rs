@@ -1,7 +1,7 @@
 //! Spreads independent work over the cores.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::thread::{self, ScopedJoinHandle};
 
 /// Items that a thread takes at a time. Fewer than this are not worth starting one.
 const BATCH: usize = 16;
@@ -38,11 +38,7 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
             .collect();
         let mut batches = take_batches();
         for helper in helpers {
-            batches.extend(
-                helper
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            );
+            batches.extend(join(helper));
         }
         batches
     });
@@ -51,4 +47,24 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
     let mut results = Vec::with_capacity(items.len());
     results.extend(batches.into_iter().flat_map(|(_, results)| results));
     results
+}
+
+/// Does `other` on a second thread while this one does `own`. The result of `other` is `None` if the system refuses the
+/// thread.
+pub fn both<A, B: Send>(
+    own: impl FnOnce() -> A,
+    other: impl FnOnce() -> B + Send,
+) -> (A, Option<B>) {
+    thread::scope(|scope| {
+        let helper = thread::Builder::new().spawn_scoped(scope, other);
+        (own(), helper.ok().map(join))
+    })
+}
+
+/// The end of a scope waits only for a thread's work. This also waits for the thread, so that it cannot be running at the
+/// program's exit.
+fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
+    thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
-use std::thread;
 
 use super::contents::Fault;
 use super::verdict::{Claim, Verdict, judge};
@@ -14,7 +13,7 @@ use crate::model::{CONTROL, MANIFEST};
 use crate::registry::fetch::repositories::Repositories;
 use crate::registry::read::local_repository::LocalRepository;
 use crate::support::memo::lock;
-use crate::support::paths;
+use crate::support::{parallel, paths};
 
 /// A manifest that has to be read to judge a claim.
 struct UnreadManifest {
@@ -157,15 +156,12 @@ impl Trees {
         }
 
         let search = || self.scratch.not_in_history(commits, wanted.clone());
-        let unreachable = thread::scope(|scope| {
-            let searcher = thread::Builder::new().spawn_scoped(scope, search);
+        let read_manifests = || {
             self.read_manifests(claims, &manifests, &mut verdicts);
             (self.progress)(Some("Searching the history for the trees"));
-            match searcher {
-                Ok(searcher) => searcher.join().ok().flatten(),
-                Err(_) => search(),
-            }
-        });
+        };
+        let ((), unreachable) = parallel::both(read_manifests, search);
+        let unreachable = unreachable.unwrap_or_else(search);
         (self.progress)(None);
 
         for (claim, verdict) in claims.iter().zip(&mut verdicts) {

@@ -1,7 +1,6 @@
 //! The items that come from overlays and registries.
 
 use std::sync::Arc;
-use std::thread;
 
 use super::items::{Item, Kind, MOST_ITEMS, Offer, Request};
 use crate::model::manifest::Manifest;
@@ -11,6 +10,7 @@ use crate::registry::RegistrySnapshot;
 use crate::resolve::provider::PortProvider;
 use crate::resolve::router::Route;
 use crate::server::hover::plain_description;
+use crate::server::threads;
 use crate::support::inert;
 
 /// The names that start with the typed text, and then those that contain it.
@@ -58,7 +58,7 @@ fn port_item(name: &str, manifest: Option<&Manifest>, source: &str) -> Item {
 fn load_in_background(declared: DeclaredRegistry<'_>, snapshot: &Arc<RegistrySnapshot>) {
     if declared.has_commits() && !snapshot.is_loading_all() {
         let snapshot = Arc::clone(snapshot);
-        let _ = thread::Builder::new().spawn(move || snapshot.load_all());
+        let _ = threads::spawn(move || snapshot.load_all());
     }
 }
 
