@@ -73,7 +73,16 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE data, SIZE_T size) { return 
 C
   export WINEPREFIX="$tools/wine" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree=;mshtml=" WINEPATH="Z:${tools//\//\\}\\windows"
   export LANG=C.UTF-8 LC_ALL=C.UTF-8
-  mkdir -p "$WINEPREFIX"
+  mkdir -p "$WINEPREFIX" "$tools/bin"
+  # Debian's Wine does not reserve the fixed addresses that Windows uses. In one start of several thousand, Linux puts the
+  # heap there, and Wine exits with 1 before the program runs. The programs that Wine starts inherit this setting.
+  printf '#!/bin/sh\nexec setarch --addr-no-randomize /usr/bin/wine "$@"\n' >"$tools/bin/wine"
+  chmod +x "$tools/bin/wine"
+  if setarch --addr-no-randomize true; then
+    export PATH="$tools/bin:$PATH"
+  else
+    echo "warning: this system does not allow fixed addresses, so a start of Wine can fail without any output" >&2
+  fi
   wineserver --persistent || true
   # Wine's services would otherwise inherit the first command's pipes, and keep them open.
   wine wineboot </dev/null >/dev/null 2>&1

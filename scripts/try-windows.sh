@@ -3,14 +3,14 @@
 source "$(dirname "$0")/common.sh"
 source "$checkout/scripts/cross-tools.sh"
 start_wine
-trap 'cat "$scratch/repeated" 2>/dev/null || true; kill $(jobs -p) 2>/dev/null || true; wineserver --kill; rm -rf "$scratch"' EXIT
+trap 'kill $(jobs -p) 2>/dev/null || true; wineserver --kill; rm -rf "$scratch"' EXIT
 
 python3 -m zipfile --extract "$dist/vcpkg-lint-windows-x86_64.zip" zip
 python_tools pip
 python -m pip install --quiet --disable-pip-version-check --no-index --find-links "$dist" --platform win_amd64 --only-binary :all: --target wheel vcpkg-lint
 cmp wheel/bin/vcpkg-lint.exe zip/vcpkg-lint.exe
 program=$scratch/wheel/bin/vcpkg-lint.exe
-printf '#!/bin/sh\nexec sh "%s" "%s" "%s" "$@"\n' "$checkout/scripts/run-in-wine.sh" "$scratch/repeated" "$program" >vcpkg-lint
+printf '#!/bin/sh\nexec wine "%s" "$@"\n' "$program" >vcpkg-lint
 chmod +x vcpkg-lint
 lint=$scratch/vcpkg-lint
 on_windows() {
