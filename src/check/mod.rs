@@ -16,5 +16,5 @@ pub use checker::Checker;
 pub use coverage::{Coverage, PlannedBuild};
 pub use options::{Options, Purpose};
 pub use project_report::{ProjectReport, RegistrySummary};
-pub use report::{Detail, Report};
+pub use report::{Detail, NoProject, Report};
 pub use run::Results;

@@ -29,9 +29,19 @@ pub struct Report {
     pub fixed: usize,
     /// The summary of `check-registry`.
     pub registry: Option<Box<RegistrySummary>>,
-    /// `check` was run in a registry.
-    pub is_in_registry: bool,
+    /// What to say if `projects` is 0.
+    pub no_project: NoProject,
     pub detail: Detail,
+}
+
+/// Why a run has checked no project.
+#[derive(Clone, Copy)]
+pub enum NoProject {
+    NoneFound,
+    /// `check` was run in a registry.
+    InRegistry,
+    /// A hook reports only the projects that the commit affects.
+    NoneAffected,
 }
 
 /// How much of a report people are shown.
@@ -69,7 +79,7 @@ impl Report {
             failures,
             fixed: 0,
             registry: None,
-            is_in_registry: false,
+            no_project: NoProject::NoneFound,
             detail: Detail::Usual,
         };
         report

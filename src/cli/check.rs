@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::arguments::{Check, Threshold};
 use super::status::Status;
 use super::terminal::Terminal;
-use crate::check::{Checker, Detail, Options, ProjectReport, Purpose, Results};
+use crate::check::{Checker, Detail, NoProject, Options, ProjectReport, Purpose, Results};
 use crate::files::{Buffers, Disk, LARGEST_FILE};
 use crate::finding::{Failure, Fix};
 use crate::fix::{self, FileChange};
@@ -56,10 +56,12 @@ pub fn run(arguments: &Check, terminal: &Terminal) -> Result<Status, Failure> {
     };
     report.failures.append(&mut fixer.failures);
 
-    report.is_in_registry = report.projects == 0
-        && paths
-            .iter()
-            .any(|path| find_registry(&checker.tree, path).is_some());
+    let is_in_registry = |path: &PathBuf| find_registry(&checker.tree, path).is_some();
+    if report.projects == 0 && paths.iter().any(is_in_registry) {
+        report.no_project = NoProject::InRegistry;
+    } else if arguments.staged {
+        report.no_project = NoProject::NoneAffected;
+    }
     // With standard input, `--fix` is a filter.
     let filtered = if arguments.reporting.fix {
         fixer.buffers.0.values().next()

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::coverage;
 use super::view::View;
-use crate::check::{RegistrySummary, Report};
+use crate::check::{NoProject, RegistrySummary, Report};
 use crate::finding::{Safety, Severity};
 use crate::rules::contents::not_verified::Cause;
 use crate::support::prose::{count, first_sentence, list, quote, with_full_stop};
@@ -57,13 +57,15 @@ fn write_verdict(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "Checked {projects}: {found}.")
     } else if !report.failures.is_empty() {
         Ok(())
-    } else if report.is_in_registry {
-        writeln!(
-            out,
-            "No vcpkg project found. This is a registry: check it with `vcpkg-lint check-registry`."
-        )
     } else {
-        writeln!(out, "No vcpkg project found.")
+        let reason = match report.no_project {
+            NoProject::NoneFound => "No vcpkg project found.",
+            NoProject::InRegistry => {
+                "No vcpkg project found. This is a registry: check it with `vcpkg-lint check-registry`."
+            }
+            NoProject::NoneAffected => "The commit affects no vcpkg project.",
+        };
+        writeln!(out, "{reason}")
     }
 }
 

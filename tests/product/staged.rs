@@ -50,6 +50,18 @@ fn a_renamed_overlay_and_a_deleted_port_are_stopped() {
 }
 
 #[test]
+fn a_commit_that_affects_no_project_does_not_deny_that_there_are_any() {
+    let sandbox = repository();
+    sandbox.write("notes.txt", "text");
+    sandbox.git(".", "add notes.txt");
+    let run = sandbox.run("check --staged --format concise");
+    assert_eq!(
+        (run.status, run.stderr.as_str()),
+        (0, "The commit affects no vcpkg project.\n")
+    );
+}
+
+#[test]
 fn an_untracked_port_counts_as_absent_and_is_named() {
     let sandbox = repository();
     sandbox.write(
