@@ -1,7 +1,6 @@
 //! The thread that checks every project of the workspace as it is on the disk, so that a fault shows while its files are
 //! closed. It checks again when the editor reports a change, or when its own look at the disk finds one.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,7 +13,7 @@ use super::editor::Editor;
 use super::event::Event;
 use super::threads;
 use super::watch::{POLL, Watch};
-use crate::check::{Checker, Options, ProjectReport, Results};
+use crate::check::{Checker, Options, Purpose, Results};
 use crate::finding::{Place, Severity};
 use crate::git;
 use crate::project::discover::PortSearch;
@@ -71,7 +70,8 @@ impl Thread {
     fn run(&self) -> Option<()> {
         let mut job = self.jobs.recv().ok()?;
         loop {
-            job = self.after_a_pause(job)?;
+            let must_wait = || self.must_wait.load(Ordering::Relaxed);
+            job = threads::after_a_pause(job, &self.jobs, PAUSE, must_wait)?;
             let started = Instant::now();
             let (diagnostics, watches) = check(&job);
             self.events
@@ -80,19 +80,6 @@ impl Thread {
 
             let rest = POLL.max(started.elapsed() * REST_AFTER_CHECK);
             job = self.wait_for_a_change(job, &watches, rest)?;
-        }
-    }
-
-    /// The newest job, once no other has come for a while and the open files are checked. `None` means that the server
-    /// has ended.
-    fn after_a_pause(&self, mut job: Job) -> Option<Job> {
-        loop {
-            match self.jobs.recv_timeout(PAUSE) {
-                Ok(newer) => job = newer,
-                Err(RecvTimeoutError::Timeout) if self.must_wait.load(Ordering::Relaxed) => {}
-                Err(RecvTimeoutError::Timeout) => return Some(job),
-                Err(RecvTimeoutError::Disconnected) => return None,
-            }
         }
     }
 
@@ -129,7 +116,10 @@ struct Watches {
 
 /// Checks the folders with caches of its own, which end with the check.
 fn check(job: &Job) -> (ClosedDiagnostics, Watches) {
-    let editor = Editor::new(job.options.clone());
+    let editor = Editor::new(Options {
+        purpose: Purpose::ReportWithoutGaps,
+        ..job.options.clone()
+    });
     let watches = Watches {
         repositories: Arc::clone(&editor.cache.watch),
         files: Arc::clone(&editor.workspace.watch),
@@ -150,19 +140,6 @@ fn check(job: &Job) -> (ClosedDiagnostics, Watches) {
 
 /// The errors and warnings. Notes are shown only for open files, because nobody has asked for them.
 fn diagnostics(editor: &Editor, Results { reports, failures }: Results) -> ClosedDiagnostics {
-    let mut by_severity: BTreeMap<Severity, Vec<_>> = BTreeMap::new();
-    for ProjectReport {
-        target, findings, ..
-    } in &reports
-    {
-        for finding in findings {
-            by_severity
-                .entry(finding.severity)
-                .or_default()
-                .push((&target.directory, finding));
-        }
-    }
-
     // Errors come first, because the number of files is limited.
     let mut closed = ClosedDiagnostics::default();
     for failure in &failures {
@@ -181,10 +158,13 @@ fn diagnostics(editor: &Editor, Results { reports, failures }: Results) -> Close
         }
     }
     for severity in [Severity::Error, Severity::Warning] {
-        for (project, finding) in by_severity.remove(&severity).unwrap_or_default() {
-            closed.add(project, finding.place.file(), || {
-                diagnostic(editor, finding)
-            });
+        for report in &reports {
+            let findings = report.findings.iter();
+            for finding in findings.filter(|finding| finding.severity == severity) {
+                closed.add(&report.target.directory, finding.place.file(), || {
+                    diagnostic(editor, finding)
+                });
+            }
         }
     }
     closed

@@ -3,6 +3,7 @@
 
 use std::io;
 use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -37,5 +38,22 @@ pub fn wait_for_all() {
 fn join_finished() {
     for thread in lock(&RUNNING).extract_if(.., |thread| thread.is_finished()) {
         let _ = thread.join();
+    }
+}
+
+/// The newest job, once no other has come for `pause` and `must_wait` is false. `None` means that the server has ended.
+pub fn after_a_pause<Job>(
+    mut job: Job,
+    jobs: &Receiver<Job>,
+    pause: Duration,
+    must_wait: impl Fn() -> bool,
+) -> Option<Job> {
+    loop {
+        match jobs.recv_timeout(pause) {
+            Ok(newer) => job = newer,
+            Err(RecvTimeoutError::Timeout) if must_wait() => {}
+            Err(RecvTimeoutError::Timeout) => return Some(job),
+            Err(RecvTimeoutError::Disconnected) => return None,
+        }
     }
 }

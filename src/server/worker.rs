@@ -1,6 +1,6 @@
 //! The thread that reads registries, so that typing never waits for them.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
 use super::analysis::Analysis;
@@ -22,23 +22,15 @@ pub struct Job {
 pub fn start(events: Sender<Event>) -> Sender<Job> {
     let (sender, jobs) = mpsc::channel();
     let _ = threads::spawn(move || {
-        while let Some(job) = after_a_pause(&jobs) {
+        while let Some(job) = next_job(&jobs) {
             let _ = events.send(analyse(job));
         }
     });
     sender
 }
 
-/// The newest job, once no other has come for a while. `None` means that the server has ended.
-fn after_a_pause(jobs: &Receiver<Job>) -> Option<Job> {
-    let mut job = jobs.recv().ok()?;
-    loop {
-        match jobs.recv_timeout(PAUSE) {
-            Ok(newer) => job = newer,
-            Err(RecvTimeoutError::Timeout) => return Some(job),
-            Err(RecvTimeoutError::Disconnected) => return None,
-        }
-    }
+fn next_job(jobs: &Receiver<Job>) -> Option<Job> {
+    threads::after_a_pause(jobs.recv().ok()?, jobs, PAUSE, || false)
 }
 
 fn analyse(job: Job) -> Event {
@@ -69,10 +61,10 @@ mod tests {
         let (sender, jobs) = mpsc::channel();
         sender.send(job(1)).unwrap();
         sender.send(job(2)).unwrap();
-        assert_eq!(after_a_pause(&jobs).unwrap().generation, 2);
+        assert_eq!(next_job(&jobs).unwrap().generation, 2);
 
         sender.send(job(3)).unwrap();
         drop(sender);
-        assert!(after_a_pause(&jobs).is_none());
+        assert!(next_job(&jobs).is_none());
     }
 }
