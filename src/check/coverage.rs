@@ -50,11 +50,7 @@ pub struct PlannedBuild {
 impl Coverage {
     pub(super) fn of(context: &Context<'_>) -> Self {
         let installs = context.installs;
-        let planned = installs
-            .plans
-            .iter()
-            .flat_map(|plan| &plan.ports)
-            .filter(|port| port.release.is_some());
+        let planned = installs.ports().filter(|port| port.release.is_some());
         let ports: BTreeSet<&String> = planned.map(|port| &port.name).collect();
 
         let builds = installs.checked.iter().map(|checked| PlannedBuild {

@@ -39,7 +39,7 @@ impl<'a> Side<'a> {
 
     /// The manifest's dependencies and the ports of every plan. A name can repeat.
     pub fn needed_ports(&self) -> impl Iterator<Item = &str> {
-        let planned = self.installs.plans.iter().flat_map(|plan| &plan.ports);
+        let planned = self.installs.ports();
         self.direct_dependencies()
             .chain(planned.map(|port| port.name.as_str()))
     }

@@ -158,7 +158,7 @@ fn feature_changes(
 
 /// Each port with each feature that is on in any plan.
 fn features<'s>(side: &'s Side<'_>) -> BTreeSet<(&'s str, &'s str)> {
-    let ports = side.installs.plans.iter().flat_map(|plan| &plan.ports);
+    let ports = side.installs.ports();
     ports
         .flat_map(|port| {
             port.features

@@ -93,6 +93,16 @@ impl VcpkgRoot {
         }
     }
 
+    /// The pinned vcpkg itself, as a sentence names it.
+    pub fn describe_pinned(&self) -> Option<String> {
+        let pinned_by = self.pinned_by()?;
+        if self.submodule.is_some() {
+            Some(pinned_by)
+        } else {
+            Some(format!("the commit of vcpkg that {pinned_by} pins"))
+        }
+    }
+
     /// The commit to read instead of the clone's work tree.
     pub fn commit_to_read(&self) -> Option<&str> {
         let pinned = self

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::attempts::{Attempt, Attempts, SkippedTriplet, certain_errors, plan_each};
 use super::invocation::{Basis, BuildTriplet, Invocation};
-use super::plan::{ErrorKey, InstallPlan, InstallRequest, PlanError, Scope};
+use super::plan::{ErrorKey, InstallPlan, InstallRequest, PlanError, PlannedPort, Scope};
 use super::provider::PortProvider;
 use super::router::Route;
 use super::triplet::USUAL_TRIPLETS;
@@ -127,6 +127,17 @@ impl<'a> Installs<'a> {
             }
             !error.is_unsupported()
         });
+    }
+
+    /// The ports of every plan. One that several plans have comes once for each.
+    pub fn ports(&self) -> impl Iterator<Item = &PlannedPort<'a>> {
+        self.plans.iter().flat_map(|plan| &plan.ports)
+    }
+
+    /// The first planned port that is routed to a registry.
+    pub fn first_port_from(&self, registry: usize) -> Option<&PlannedPort<'a>> {
+        self.ports()
+            .find(|port| port.route.registry() == Some(registry))
     }
 
     /// The triplets on which an error happens, if all of them are only likely.

@@ -284,7 +284,7 @@ impl Context<'_> {
             .any(|(_, _, snapshot)| snapshot.may_be_outdated());
         let root = &self.provider.root;
         let is_root_pinned = root.pinned_revision().is_some();
-        let mut planned = self.installs.plans.iter().flat_map(|plan| &plan.ports);
+        let mut planned = self.installs.ports();
         let uses_unpinned = planned.any(|port| {
             let index = port.route.registry();
             index.is_some_and(|index| self.router.registries[index].is_unpinned())

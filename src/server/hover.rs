@@ -91,8 +91,7 @@ fn about_source(provider: &PortProvider<'_>, name: &str) -> Option<Vec<String>> 
 
 fn about_port(provider: &PortProvider<'_>, name: &str, is_markdown: bool) -> Vec<String> {
     let installs = Installs::new(provider);
-    let planned = || installs.plans.iter().flat_map(|plan| &plan.ports);
-    let own = || planned().filter(|port| port.name == name);
+    let own = || installs.ports().filter(|port| port.name == name);
     let Some(manifest) = own().find_map(|port| Some(&port.release.as_ref()?.manifest)) else {
         return Vec::new();
     };
@@ -125,7 +124,11 @@ fn about_port(provider: &PortProvider<'_>, name: &str, is_markdown: bool) -> Vec
             .flatten();
         port.name != name && dependencies.any(|dependency| dependency.name.value == name)
     };
-    let users: BTreeSet<&String> = planned().filter(needs_it).map(|port| &port.name).collect();
+    let users: BTreeSet<&String> = installs
+        .ports()
+        .filter(needs_it)
+        .map(|port| &port.name)
+        .collect();
     let line = |label: &str, names: Vec<&String>| {
         (!names.is_empty()).then(|| format!("{label}: {}.", list_up_to(names, "and", MOST_NAMES)))
     };

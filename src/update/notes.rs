@@ -62,9 +62,7 @@ fn held_back(
     moves: &[Move<'_, '_>],
 ) -> Vec<String> {
     let ports: BTreeMap<&str, _> = installs
-        .plans
-        .iter()
-        .flat_map(|plan| &plan.ports)
+        .ports()
         .map(|port| (port.name.as_str(), port))
         .collect();
     ports

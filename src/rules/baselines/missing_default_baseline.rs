@@ -77,8 +77,7 @@ pub fn visual_studio_refusal(context: &Context<'_>) -> Option<Finding> {
         .router
         .default
         .filter(|&index| context.router.registries[index].is_unpinned())?;
-    let mut planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
-    let port = planned.find(|port| port.route.registry() == Some(default))?;
+    let port = context.installs.first_port_from(default)?;
     let finding = Finding::new(
         project.manifest.as_ref()?.document.place(port.path.entry),
         format!(

@@ -29,8 +29,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     if !context.router.registries[default].is_unpinned() {
         return;
     }
-    let mut needed = context.installs.plans.iter().flat_map(|plan| &plan.ports);
-    let Some(port) = needed.find(|port| port.route.registry() == Some(default)) else {
+    let Some(port) = context.installs.first_port_from(default) else {
         return;
     };
 

@@ -122,12 +122,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
     } = context;
     let mut planned = HashMap::new();
     let mut overlay_ports = BTreeMap::new();
-    for port in installs
-        .plans
-        .iter()
-        .flat_map(|plan| &plan.ports)
-        .filter(|port| port.release.is_some())
-    {
+    for port in installs.ports().filter(|port| port.release.is_some()) {
         planned.insert(port.name.as_str(), port);
         if let Route::Overlay { port, .. } = port.route {
             overlay_ports.insert(&port.directory, (port, Vec::new()));

@@ -56,7 +56,7 @@ fn check_workflows(context: &Context<'_>, out: &mut Findings) {
         }
 
         let mut pins: Vec<_> = context.provider.workflow_pins().collect();
-        let planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
+        let planned = context.installs.ports();
         let from_here = planned.filter(|port| port.route.registry() == Some(index));
         let versions: HashSet<(&str, &Version)> = from_here
             .filter_map(|port| Some((port.name.as_str(), port.version()?)))
@@ -101,13 +101,8 @@ fn check_registries(context: &Context<'_>, out: &mut Findings) {
         };
 
         let (history, help) = if declared.registry.kind == Some(RegistryKind::Builtin) {
-            let history = match context.provider.root.pinned_by() {
-                Some(file) if context.provider.root.submodule.is_none() => {
-                    format!("the commit of vcpkg that {file} pins")
-                }
-                Some(submodule) => submodule,
-                None => "the vcpkg root's `HEAD`".to_owned(),
-            };
+            let pinned = context.provider.root.describe_pinned();
+            let history = pinned.unwrap_or_else(|| "the vcpkg root's `HEAD`".to_owned());
             let commit = normalized_commit(&baseline.value);
             (history, context.update_root(commit.as_deref(), false))
         } else {

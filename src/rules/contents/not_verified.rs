@@ -211,7 +211,7 @@ pub fn gaps(context: &Context<'_>) -> Vec<Gap> {
     const CONSEQUENCE: &str = "the ports from there were not checked, so vcpkg may still fail";
 
     let mut gaps = Vec::new();
-    let planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
+    let planned = context.installs.ports();
     let needed: HashSet<usize> = planned.filter_map(|port| port.route.registry()).collect();
     for index in context.unverified_registries() {
         if !needed.contains(&index) || has_dated_note(context, index) {

@@ -55,8 +55,7 @@ fn place_of_builtin(context: &Context<'_>) -> Option<Place> {
         return Some(declared.place(baseline));
     }
 
-    let mut planned = context.installs.plans.iter().flat_map(|plan| &plan.ports);
-    let port = planned.find(|port| port.route.registry() == Some(index))?;
+    let port = context.installs.first_port_from(index)?;
     Some(
         context
             .project

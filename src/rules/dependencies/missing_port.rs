@@ -104,10 +104,8 @@ fn where_it_was_sought(failed: &FailedPort<'_>, index: usize) -> String {
     let root = &failed.context.provider.root;
     let registry = if !router.registries[index].is_unpinned() {
         format!("{} at its baseline", failed.source())
-    } else if root.submodule.is_some() {
-        "the vcpkg submodule".to_owned()
-    } else if let Some(file) = root.pinned_by() {
-        format!("the commit of vcpkg that {file} pins")
+    } else if let Some(pinned) = root.describe_pinned() {
+        pinned
     } else if root.catalog_commit.is_some() {
         "the public catalog".to_owned()
     } else {

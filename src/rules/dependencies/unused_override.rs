@@ -32,13 +32,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
         return;
     }
 
-    let needed: HashSet<&String> = context
-        .installs
-        .plans
-        .iter()
-        .flat_map(|plan| &plan.ports)
-        .map(|port| &port.name)
-        .collect();
+    let needed: HashSet<&String> = context.installs.ports().map(|port| &port.name).collect();
     // An override of an overlay port belongs to `ignored-override`.
     let is_candidate = |name: &String| {
         !needed.contains(name) && context.router.overlay_candidates(name).next().is_none()

@@ -122,10 +122,7 @@ fn of_empty_port(context: &Context<'_>, document: &Document, entry: &Override) -
     let Context {
         provider, installs, ..
     } = context;
-    let planned = |name: &str| {
-        let mut ports = installs.plans.iter().flat_map(|plan| &plan.ports);
-        ports.find(|port| port.name == name)
-    };
+    let planned = |name: &str| installs.ports().find(|port| port.name == name);
     let name = entry.name.value.as_str();
     let pointer = planned(name)?;
     let texts = port_texts(

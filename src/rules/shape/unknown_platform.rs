@@ -47,7 +47,7 @@ fn check(context: &Context<'_>, out: &mut Findings) {
 /// The project's manifest, and those of the overlay ports that it installs.
 fn own_manifests<'a>(context: &Context<'a>) -> Vec<(&'a Document, &'a Manifest)> {
     let mut by_directory = BTreeMap::new();
-    for planned in context.installs.plans.iter().flat_map(|plan| &plan.ports) {
+    for planned in context.installs.ports() {
         if let Route::Overlay { port, .. } = planned.route
             && let Some(document) = port.document.as_deref()
         {
