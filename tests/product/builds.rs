@@ -246,10 +246,7 @@ fn an_overlay_whose_ports_a_script_generates_is_unverified() {
 fn a_workflow_that_pins_an_older_vcpkg_is_reported() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlib"));
     let workflow = |commit: &str| {
         format!(
             "steps:\n  - uses: lukka/run-vcpkg@v11\n    with:\n      vcpkgGitCommitId: '{commit}'\n"

@@ -76,7 +76,7 @@ fn a_clone_that_serves_the_project_is_used_and_the_other_is_named() {
     configured_with(&sandbox, "root");
     for manifest in [
         json!({ "dependencies": ["simdjson"] }),
-        json!({ "dependencies": ["simdjson"], "builtin-baseline": world.public[1] }),
+        world.manifest("simdjson"),
     ] {
         needs(&sandbox, manifest);
         assert_eq!(verdict(&sandbox, "", &OLD), ["note stale-vcpkg-root"]);
@@ -193,10 +193,7 @@ fn the_tag_that_cmake_downloads_decides() {
 #[test]
 fn an_absent_submodule_is_not_judged_by_an_older_clone() {
     let (mut sandbox, world) = machine();
-    needs(
-        &sandbox,
-        json!({ "dependencies": ["simdjson"], "builtin-baseline": world.public[1] }),
-    );
+    needs(&sandbox, world.manifest("simdjson"));
     sandbox.add_vcpkg_submodule();
     sandbox.git(".", "clone -q . ../colleague");
     sandbox.project = sandbox.home.join("colleague");
@@ -229,10 +226,7 @@ fn visual_studios_vcpkg_needs_a_baseline() {
     assert_eq!(verdict(&sandbox, "", &prompt), NOTHING);
 
     sandbox.write("build/CMakeCache.txt", "");
-    needs(
-        &sandbox,
-        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
-    );
+    needs(&sandbox, world.manifest("zlib"));
     let report = run_with(&sandbox, "", &prompt).stdout;
     assert!(
         report.contains("has no ports of its own") && !report.contains("no clone"),

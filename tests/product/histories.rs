@@ -236,10 +236,7 @@ fn an_update_names_a_new_warning_and_a_public_port_that_is_too_new() {
 fn a_submodule_behind_a_needed_version_is_an_error_once_it_is_staged() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlib"));
     sandbox.add_vcpkg_submodule();
     let move_back = || sandbox.git("vcpkg", &format!("checkout -q {}", world.public[0]));
 

@@ -10,10 +10,7 @@ use crate::support::*;
 fn machine() -> (Sandbox, String) {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlibb"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlibb"));
     sandbox.commit(".");
     let root = sandbox
         .home

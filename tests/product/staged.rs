@@ -86,10 +86,7 @@ fn an_untracked_port_counts_as_absent_and_is_named() {
 fn a_submodule_that_is_moved_back_is_stopped() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlib"));
     sandbox.add_vcpkg_submodule();
 
     // What counts is the commit in the index, and not the one that is checked out.
@@ -436,10 +433,7 @@ proptest! {
 fn the_parent_does_not_have_the_vcpkg_that_the_commit_adds() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlibb"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlibb"));
     sandbox.commit(".");
     sandbox.git(".", &format!("submodule -q add {PUBLIC} vcpkg"));
     sandbox.check("--staged").only("missing-port");

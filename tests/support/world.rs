@@ -15,6 +15,11 @@ pub struct World {
 }
 
 impl World {
+    /// A manifest with one dependency, at the newest public baseline.
+    pub fn manifest(&self, dependency: &str) -> Value {
+        json!({ "dependencies": [dependency], "builtin-baseline": self.public[1] })
+    }
+
     pub fn configuration(&self, packages: &[&str]) -> Value {
         json!({ "default-registry": git_default(PUBLIC, &self.public[1]), "registries": [git_registry(ACME, &self.acme[1], packages)] })
     }

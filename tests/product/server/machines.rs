@@ -12,7 +12,7 @@ fn without_a_root() -> (Sandbox, Client) {
     std::fs::rename(sandbox.home.join("root"), sandbox.home.join("elsewhere")).unwrap();
 
     let mut client = Client::start(&sandbox);
-    let manifest = json!({ "dependencies": ["zlibb"], "builtin-baseline": world.public[1] });
+    let manifest = world.manifest("zlibb");
     sandbox.write_json(MANIFEST, manifest);
     client.open(MANIFEST, &sandbox.read(MANIFEST));
     client.until(MANIFEST, &["not-verified"]);

@@ -150,10 +150,7 @@ fn each_registry_has_its_own_note_and_a_fetch_leaves_what_it_has_learned() {
 fn the_command_fetches_for_closed_projects_and_says_when_there_is_nothing() {
     let sandbox = Sandbox::new();
     let world = sandbox.world();
-    sandbox.write_json(
-        MANIFEST,
-        json!({ "dependencies": ["zlib"], "builtin-baseline": world.public[1] }),
-    );
+    sandbox.write_json(MANIFEST, world.manifest("zlib"));
     let mut client = Client::start_in_folders(&sandbox, &[""]);
     let fetch = |client: &mut Client| {
         client.request(
